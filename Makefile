@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+UV := .tools/bin/uv
+READY := .venv/.ready
+
+.PHONY: run serve test lint browser lock
+
+run: $(READY)
+	$(BIN)/flowtwin plan
+
+serve: $(READY)
+	$(BIN)/flowtwin serve
+
+test: lint browser
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+browser: $(READY)
+	$(BIN)/python tests/install_browser.py
+
+lock: $(UV)
+	$(UV) pip compile -q pyproject.toml --all-extras --group dev --group benchmarks --universal \
+		--python-version 3.11 --no-annotate --no-header -o requirements.lock
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/pip install -q uv
+
+$(READY): pyproject.toml requirements.lock | $(UV)
+	$(UV) venv -q --allow-existing --python .tools/bin/python .venv
+	$(UV) pip install -q --compile-bytecode --python $(BIN)/python -r requirements.lock -e .
+	touch $@

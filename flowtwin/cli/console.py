@@ -1,0 +1,62 @@
+"""Results go to standard output; progress and messages to standard error. Users' names are never markup."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from flowtwin.twin.errors import InputError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+# A name must not be able to move the cursor or recolour the terminal.
+_CONTROL_CHARACTERS = {code: f"\\x{code:02x}" for code in [*range(32), *range(127, 160)] if code != ord("\n")}
+
+
+def printable(text: object) -> str:
+    return str(text).translate(_CONTROL_CHARACTERS)
+
+
+def say(text: object = "") -> None:
+    print(printable(text))
+
+
+def tell(message: object) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def say_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, allow_nan=False))
+
+
+def say_table(headers: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
+    """The first `text_columns` are aligned left, and the figures after them right."""
+    from rich.table import Table
+
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for index, header in enumerate(headers):
+        table.add_column(
+            printable(header), justify="left" if index < text_columns else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*map(printable, row))
+    rich_console().print(table)
+
+
+def rich_console(stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 200
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def named_values(flag: str, texts: Iterable[str] | None) -> dict[str, str]:
+    """Of a flag that is repeated as NAME=VALUE."""
+    values = {}
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f'{flag} takes NAME=VALUE, not "{text}".')
+        values[name.strip()] = value.strip()
+    return values

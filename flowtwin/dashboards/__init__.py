@@ -1,0 +1,1 @@
+"""The dashboard, its charts, its workspace and the HTML report."""

@@ -1,0 +1,1 @@
+"""Decoders, searches, exact models and bounds: everything that makes a schedule."""
