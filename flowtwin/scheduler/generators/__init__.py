@@ -1,0 +1,1 @@
+"""Seeded test problems, drawn as the papers drew theirs."""

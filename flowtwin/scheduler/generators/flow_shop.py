@@ -1,0 +1,14 @@
+"""One machine a stage, one job order and anticipatory setups: Zandieh and others (2008)."""
+
+from dataclasses import replace
+from random import Random
+
+from flowtwin.scheduler.generators.problem import Problem, Size, machine_counts, plant_of, random_setups
+from flowtwin.twin.rows import Settings
+
+
+def flow_shop(size: Size, random: Random) -> Problem:
+    run_times = [[random.randint(1, 99) for _ in range(size.stages)] for _ in range(size.orders)]
+    plant = plant_of(run_times, machine_counts(size, random))
+    setups = random_setups(plant, (1, 9), random)
+    return Problem(replace(plant, settings=Settings(permutation=True), setups=setups))

@@ -1,0 +1,29 @@
+"""Identical parallel machines and stage skipping, without setups or with attached ones."""
+
+from dataclasses import replace
+from random import Random
+
+from flowtwin.scheduler.generators.problem import Problem, Size, Span, machine_counts, plant_of, random_setups
+from flowtwin.twin.rows import Settings
+
+SKIP_CHANCE = 0.2
+
+
+def skipping(size: Size, random: Random, run_times: Span) -> Problem:
+    """Naderi, Gohari and Yazdani (2014)."""
+    routes = [_route(size.stages, run_times, random) for _ in range(size.orders)]
+    return Problem(plant_of(routes, machine_counts(size, random)))
+
+
+def attached_setups(size: Size, random: Random) -> Problem:
+    """Zandieh, Fatemi Ghomi and Moattar Husseini give sizes but no times, so these are our choice."""
+    plant = skipping(size, random, run_times=(20, 100)).plant
+    setups = random_setups(plant, (12, 24), random)
+    return Problem(replace(plant, settings=Settings(setup_mode="attached"), setups=setups))
+
+
+def _route(stages: int, run_times: Span, random: Random) -> list[int]:
+    while True:
+        times = [0 if random.random() < SKIP_CHANCE else random.randint(*run_times) for _ in range(stages)]
+        if any(times):
+            return times
