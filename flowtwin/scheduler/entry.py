@@ -1,0 +1,19 @@
+"""What the registry knows of a method without importing it."""
+
+import pkgutil
+from dataclasses import dataclass
+
+from flowtwin.scheduler.features import Feature
+from flowtwin.scheduler.search import Method, Objective
+
+
+@dataclass(frozen=True)
+class Entry:
+    function: str  # "module:name"
+    summary: str
+    honours: frozenset[Feature]
+    objectives: tuple[Objective, ...] = ("makespan",)
+    has_parameters: bool = False
+
+    def load(self) -> Method:
+        return pkgutil.resolve_name(self.function)

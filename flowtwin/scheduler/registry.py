@@ -1,0 +1,67 @@
+"""Every method by name. The command line, the dashboard and the benchmarks all read this."""
+
+import difflib
+import importlib.util
+
+from flowtwin.scheduler.entry import Entry
+from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.search import OBJECTIVES, Search
+from flowtwin.twin.errors import InputError, UnsupportedError
+from flowtwin.twin.plant import Plant
+
+METHODS: dict[str, Entry] = {
+    "auto": Entry(
+        "flowtwin.scheduler.auto.auto:auto",
+        "The best that we have, chosen from the plant's shape and size",
+        frozenset(Feature),
+        OBJECTIVES,
+    ),
+    "neh": Entry(
+        "flowtwin.scheduler.neh:neh",
+        "Nawaz, Enscore and Ham's insertion of the longest lots first",
+        frozenset(Feature) - {Feature.HISTORY},
+        OBJECTIVES,
+    ),
+}
+for _package in ("papers", "exact"):
+    try:
+        METHODS |= importlib.import_module(f"flowtwin.scheduler.{_package}.entries").ENTRIES
+    except ModuleNotFoundError:
+        continue
+
+
+def methods_for(plant: Plant, objective: str = "makespan") -> list[str]:
+    return _able(features_of(plant), objective)
+
+
+def _able(features: frozenset[Feature], objective: str) -> list[str]:
+    return [
+        name for name, entry in METHODS.items() if features <= entry.honours and objective in entry.objectives
+    ]
+
+
+def entry_for(plant: Plant, method: str, search: Search) -> Entry:
+    """Refuses what the method cannot honour, and names the methods that can."""
+    if method not in METHODS:
+        raise InputError(_unknown("method", method, list(METHODS)))
+    if search.objective not in OBJECTIVES:
+        raise InputError(_unknown("objective", search.objective, list(OBJECTIVES)))
+    entry = METHODS[method]
+    features = features_of(plant)
+    if search.start is not None and search.start.now_ticks is not None:
+        features |= {Feature.HISTORY}
+    refused = [feature.value for feature in Feature if feature in features - entry.honours]
+    if search.objective not in entry.objectives:
+        refused.append(f'the objective "{search.objective}"')
+    if refused:
+        able = ", ".join(_able(features, search.objective))
+        raise UnsupportedError(f'Method "{method}" cannot honour: {"; ".join(refused)}. These can: {able}.')
+    if search.parameters and not entry.has_parameters:
+        raise InputError(f'Method "{method}" has no parameters.')
+    return entry
+
+
+def _unknown(what: str, name: str, known: list[str]) -> str:
+    near = difflib.get_close_matches(str(name).lower(), known, n=1)
+    hint = f' Did you mean "{near[0]}"?' if near else ""
+    return f'There is no {what} "{name}".{hint} Choose from: {", ".join(known)}.'

@@ -1,0 +1,73 @@
+"""Run any method the same way: refuse what it cannot do, time it fairly, and sign its schedule."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import Any
+
+from numba.core import event
+
+from flowtwin.scheduler.bounds import lower_bound
+from flowtwin.scheduler.registry import entry_for
+from flowtwin.scheduler.search import Search
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.schedule import Schedule
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def solve(plant: Plant, method: str, search: Search) -> Schedule:
+    function = entry_for(plant, method, search).load()
+    search = replace(search, lower_bound_ticks=lower_bound(plant, search.start))
+    with _clock_stopped_while_compiling(search):
+        search.stop.begin()
+        schedule = function(plant, search)
+    bound = max(search.lower_bound_ticks, schedule.lower_bound_ticks or 0)
+    optimal = schedule.status == "optimal" or (
+        search.objective == "makespan" and schedule.makespan_ticks == bound
+    )
+    return replace(
+        schedule,
+        lower_bound_ticks=bound,
+        status="optimal" if optimal else "feasible",
+        plant=plant.fingerprint,
+        method=method,
+        seed=search.seed,
+        objective=search.objective,
+    )
+
+
+class _CompilerWatch(event.Listener):
+    """Numba holds its compiler lock both to compile and to load what it compiled before."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._pauses: dict[int, list[ExitStack]] = {}
+        self._told = False
+
+    def on_start(self, happening: Any) -> None:
+        if happening.kind == "numba:compile":
+            if not self._told:
+                self._told = True
+                self._search.listener.compiling()
+            return
+        pause = ExitStack()
+        pause.enter_context(self._search.stop.paused())
+        self._pauses.setdefault(threading.get_ident(), []).append(pause)
+
+    def on_end(self, happening: Any) -> None:
+        # Another search may have taken the lock before this one began to listen.
+        pauses = self._pauses.get(threading.get_ident())
+        if happening.kind != "numba:compile" and pauses:
+            pauses.pop().close()
+
+
+@contextmanager
+def _clock_stopped_while_compiling(search: Search) -> Iterator[None]:
+    watch = _CompilerWatch(search)
+    with event.install_listener("numba:compiler_lock", watch), event.install_listener("numba:compile", watch):
+        yield
