@@ -1,0 +1,42 @@
+"""Two single-machine stages as the bottleneck, which Johnson's rule solves (with Mitten's time lags)."""
+
+from itertools import combinations
+
+import numpy as np
+
+from flowtwin.scheduler.bounds.staffing import Times
+from flowtwin.scheduler.bounds.stages import visits_of
+from flowtwin.scheduler.bounds.workload import Workload
+
+_BUSIEST_STAGES = 20
+
+
+def two_machine_bound(
+    workload: Workload, arrivals: list[Times], tails: list[Times], permutation: bool
+) -> float:
+    single = [index for index, stage in enumerate(workload.stages) if len(stage.ready) == 1]
+    single = sorted(sorted(single, key=lambda s: -workload.stages[s].least_work.sum())[:_BUSIEST_STAGES])
+    rows = []
+    for index in single:
+        stage = workload.stages[index]
+        visits = visits_of(stage, arrivals[index], tails[index])
+        whole = stage.most_lots == 1
+        row = np.full((3, len(workload.release)), np.nan)  # head, work and tail; NaN for jobs left out
+        row[:, stage.jobs[whole]] = visits.head[whole], visits.work[whole], visits.tail[whole]
+        rows.append(row)
+    return max((_johnson(first, second, permutation) for first, second in combinations(rows, 2)), default=0.0)
+
+
+def _johnson(first: Times, second: Times, permutation: bool) -> float:
+    both = ~np.isnan(first[0] + second[0])
+    if not both.any():
+        return 0.0
+    (head, early, first_tail), (_, late, tail) = first[:, both], second[:, both]
+    lag = first_tail - tail - late  # negative where an anticipatory setup can overlap the earlier run
+    if not permutation:
+        # Overtaking could exploit unequal lags, but gains nothing when they are all the same.
+        lag = np.full(len(lag), lag.min())
+    opens_up = early <= late
+    sequence = np.lexsort((np.where(opens_up, early + lag, -late - lag), ~opens_up))
+    spans = np.cumsum(early[sequence]) + lag[sequence] + np.cumsum(late[sequence][::-1])[::-1]
+    return float(head.min() + spans.max() + tail.min())

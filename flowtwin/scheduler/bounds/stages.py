@@ -1,0 +1,101 @@
+"""One stage as the bottleneck: machines wait for their first lots, share the work, and the last lots leave.
+
+The form with one head and one tail for each machine is Carlier's.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowtwin.scheduler.bounds.staffing import Times
+from flowtwin.scheduler.bounds.workload import Indices, StageLoad
+
+Mask = NDArray[np.bool_]
+
+_HEAD_THRESHOLDS = 24
+_REFINED_SUBSETS = 3
+_POOLS = 8
+
+
+class Visits(NamedTuple):
+    """Jobs at a stage, with the cheapest setup of every lot counted as work."""
+
+    head: Times
+    work: Times
+    tail: Times
+    lots: Indices  # at most
+
+    def only(self, chosen: Mask) -> "Visits":
+        return Visits(self.head[chosen], self.work[chosen], self.tail[chosen], self.lots[chosen])
+
+
+def visits_of(stage: StageLoad, arrival: Times, tail: Times) -> Visits:
+    setup = stage.changeovers.entry
+    head = np.maximum(arrival if stage.attached else arrival - setup, stage.ready.min())
+    return Visits(head, stage.least_work + setup * stage.fewest_lots, tail, stage.most_lots)
+
+
+def stage_bound(stage: StageLoad, arrival: Times, tail: Times) -> float:
+    visits = visits_of(stage, arrival, tail)
+    eligible = np.isfinite(stage.work)
+    bound = 0.0
+    for machines, confined in _pools(eligible, visits.work):
+        ready = stage.ready[machines]
+        bound = max(bound, _by_thresholds(visits.only(confined), ready))
+        if np.array_equal(confined, eligible[:, machines].any(axis=1)):
+            bound = max(bound, _with_changeovers(stage, arrival, tail, machines, confined))
+    return bound
+
+
+def _pools(eligible: Mask, work: Times) -> Iterator[tuple[Mask, Mask]]:
+    """Sets of machines, each with the jobs that can go nowhere else: all machines, and the busiest others."""
+    yield eligible.any(axis=0), np.ones(len(eligible), bool)
+    if eligible.all():
+        return
+    sets, which = np.unique(np.packbits(eligible, axis=1), axis=0, return_inverse=True)
+    own_work = np.bincount(which.ravel(), work)
+    heaviest = np.argsort(-own_work)[: _POOLS * _POOLS]
+    pools = np.unpackbits(sets[heaviest], axis=1, count=eligible.shape[1]).astype(bool)
+    confined = ~(eligible @ ~pools.T)
+    for pool in np.argsort(-(work @ confined) / pools.sum(axis=1))[:_POOLS]:
+        yield pools[pool], confined[:, pool]
+
+
+def _by_thresholds(visits: Visits, ready: Times) -> float:
+    """The jobs that come late and have far to go may prove more than all of them together."""
+    heads = np.unique(visits.head)
+    if len(heads) > _HEAD_THRESHOLDS:
+        heads = heads[np.linspace(0, len(heads) - 1, _HEAD_THRESHOLDS).astype(int)]
+    by_tail = np.argsort(-visits.tail)
+    tails = visits.tail[by_tail]
+    late = visits.head[by_tail] >= heads[:, None]  # [threshold, job]
+    rough = late * (heads[:, None] + np.cumsum(late * visits.work[by_tail], axis=1) / len(ready) + tails)
+    bound = max(rough.max(), _shared(visits, ready))
+    for row in np.argsort(-rough.max(axis=1))[:_REFINED_SUBSETS]:
+        subset = (visits.head >= heads[row]) & (visits.tail >= tails[rough[row].argmax()])
+        if subset.any():
+            bound = max(bound, _shared(visits.only(subset), ready))
+    return bound
+
+
+def _with_changeovers(stage: StageLoad, arrival: Times, tail: Times, machines: Mask, jobs: Mask) -> float:
+    """For machines that run these jobs and no others, so that every setup is a first one or between two."""
+    if not stage.changeovers.any:
+        return 0.0
+    first, ready = stage.changeovers.first[:, machines], stage.ready[machines]
+    arrival = arrival[:, None]
+    opening = np.maximum(arrival, ready) + first if stage.attached else np.maximum(arrival, ready + first)
+    visits = Visits(opening.min(axis=1), stage.least_work, tail, stage.most_lots).only(jobs)
+    between = stage.changeovers.least_between(jobs, len(ready))
+    return _shared(visits, ready, between)
+
+
+def _shared(visits: Visits, ready: Times, setups: float = 0.0) -> float:
+    """The mean of the machines' spans, for whichever number of machines in use makes it least."""
+    copies = np.minimum(visits.lots, len(ready))
+    heads = np.sort(np.repeat(visits.head, copies))[: len(ready)]
+    tails = np.sort(np.repeat(visits.tail, copies))[: len(ready)]
+    waiting = np.cumsum(np.maximum(heads, np.sort(ready)[: len(heads)]) + tails)
+    return float(((waiting + visits.work.sum() + setups) / np.arange(1, len(heads) + 1)).min())
