@@ -3,7 +3,7 @@
 import hashlib
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -14,13 +14,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """A kernel that Python calls. It may allocate."""
+    return _cached(function)
+
+
+def tight_kernel(function: Function) -> Function:
+    """A kernel that Python calls and that, like a `step`, cannot allocate."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Function, **options: bool) -> Function:
     # Numba's cache watches only the kernel's own file, and would serve stale code after a change to a
     # kernel that this one calls. The cache file is named after the function, so the name carries the rest.
     function.__qualname__ += "_" + _digest(function.__module__)
+    compiled = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, compiled(cache=True)(function))
     except RuntimeError:  # Neither the installation nor the home folder can be written to.
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, compiled()(function))
 
 
 def step(function: Function) -> Function:

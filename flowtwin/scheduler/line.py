@@ -11,6 +11,7 @@ from flowtwin.twin.plant import Plant
 from flowtwin.twin.rows import Machine
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
 NONE = -1  # no product, no lot, no machine, no limit
 NEVER = 2**60
@@ -32,6 +33,7 @@ class Line(NamedTuple):
     setup_row: Ints  # [machine, product + 1], where in `setup` the row "from this product" begins
     setup: Ints  # all matrices, flat
     repeat_setup: Ints  # [machine, product], between two lots of one product
+    prepared: Ints  # [machine], the lot that must come first because its setup has begun, or NONE
 
 
 @inlined
@@ -76,4 +78,5 @@ def line_of(plant: Plant) -> Line:
         setup_row=setups.row,
         setup=setups.matrices,
         repeat_setup=setups.repeat,
+        prepared=ints([NONE] * len(machines)),
     )
