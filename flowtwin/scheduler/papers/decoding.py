@@ -1,0 +1,69 @@
+"""From a sequence of lots to a makespan: the decoder that all these searches share.
+
+Stage by stage, each lot goes to the machine that would finish it first. On identical machines without
+setups, taking lots as they arrive, that gives the very times of the first-available-machine rule.
+"""
+
+from flowtwin.scheduler.compiling import inlined, step, tight_kernel
+from flowtwin.scheduler.line import NEVER, NONE, Ints, setup_time
+from flowtwin.scheduler.papers.operators import sort_by
+from flowtwin.scheduler.papers.shop import Shop
+from flowtwin.scheduler.papers.taillard import fill_heads
+from flowtwin.scheduler.sequences import operate
+
+
+@tight_kernel
+def decode(shop: Shop, sequence: Ints, length: int) -> int:
+    """The makespan of the first `length` lots. The decisions are left in `shop.queue` and `shop.chosen`."""
+    line, through, makespan = shop.line, shop.through, 0
+    for machine in range(len(line.ready)):
+        shop.free[machine], shop.made[machine] = line.ready[machine], line.initial_product[machine]
+    for position in range(length):
+        through[position] = shop.dispatched[sequence[position]]
+    for stage in range(len(line.attached)):
+        queue, waiting, attached = shop.queue[stage], 0, line.attached[stage]
+        for position in range(length):
+            queue[waiting] = position
+            waiting += shop.visits[sequence[position], stage]
+        queue[waiting] = NONE
+        if stage and shop.overtaking:
+            sort_by(through, queue, waiting)
+        for turn in range(waiting):
+            position = queue[turn]
+            lot, arrival = sequence[position], through[position] + line.transport[stage]
+            product, chosen, earliest, latest_free = shop.product[lot], 0, 2 * NEVER, 0
+            for machine in range(line.first_machine[stage], line.first_machine[stage + 1]):
+                run, free = shop.run[lot, machine], shop.free[machine]
+                if run == NONE:
+                    continue
+                setup = setup_time(line, machine, shop.made[machine], product)
+                if shop.has_hours:
+                    end = operate(shop.hours, machine, attached, free, arrival, setup, run)[2]
+                else:
+                    end = operate(None, machine, attached, free, arrival, setup, run)[2]
+                # Of two that tie, the one that is free sooner is kept for a lot that may need it.
+                if (end < earliest) | ((end == earliest) & (free > latest_free)):
+                    chosen, earliest, latest_free = machine, end, free
+            shop.chosen[stage, position], shop.made[chosen] = chosen, product
+            shop.free[chosen] = through[position] = earliest
+            makespan = max(makespan, earliest)
+    return makespan
+
+
+@step
+def judge(shop: Shop, sequence: Ints, length: int) -> int:
+    """The makespan of a sequence that makes every order."""
+    makespan = fill_heads(shop, sequence, length) if shop.is_flow_shop else decode(shop, sequence, length)
+    keep_if_best(shop, sequence, length, makespan)
+    return makespan
+
+
+@inlined
+def keep_if_best(shop: Shop, sequence: Ints, length: int, makespan: int) -> None:
+    tally = shop.tally
+    if makespan < tally.makespan:
+        for position in range(length):
+            shop.best[position] = sequence[position]
+        tally.makespan, tally.length = makespan, length
+        if makespan <= tally.bound:
+            tally.halted = True

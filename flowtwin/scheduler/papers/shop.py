@@ -1,0 +1,106 @@
+"""What every search kernel is handed: the plant as arrays, room to decode in, and the best so far."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.hours import Hours, hours_of
+from flowtwin.scheduler.line import NEVER, NONE, Ints, Line, ints, line_of
+from flowtwin.scheduler.lots import Lots, lots_of
+from flowtwin.scheduler.papers.operators import Floats
+from flowtwin.scheduler.sequences import dispatched
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.ticks import TICKS_PER_UNIT
+
+# One record, which the kernel and the thread that watches it both read and write.
+Tally = Any
+_TALLY_FIELDS = (
+    "halted",
+    "iterations",  # begun so far
+    "max_iterations",
+    "makespan",  # of the best sequence
+    "length",  # of the best sequence; 0 until there is one
+    "bound",  # a makespan that nothing can beat
+)
+
+_FLOW_SHOP_FEATURES = {
+    Feature.ANTICIPATORY_SETUPS,
+    Feature.PERMUTATION,
+    Feature.READY_TIMES,
+    Feature.SEVERAL_LOTS,
+    Feature.LOT_SIZING,
+}
+
+
+class Shop(NamedTuple):
+    line: Line
+    has_hours: bool  # a flag rather than None, so that each search is compiled only once
+    hours: Hours
+    overtaking: bool  # later stages take lots as they arrive, not in the order of the sequence
+    is_flow_shop: bool  # a plain one, in which Taillard's acceleration holds
+    product: Ints  # [lot]
+    dispatched: Ints  # [lot], its release less the transport to its first stage
+    visits: Ints  # [lot, stage]
+    run: Ints  # [lot, machine], NONE where the lot may not use the machine
+    through: Ints  # [position], when the lot left its last stage so far
+    queue: Ints  # [stage, turn], positions in the order in which the stage took them, then NONE
+    chosen: Ints  # [stage, position], the machine
+    free: Ints  # [machine]
+    made: Ints  # [machine], its last product
+    heads: Ints  # [position + 1, stage]
+    tails: Ints  # [stage]
+    best: Ints  # [position]
+    tally: Tally
+
+
+def shop_of(
+    plant: Plant, overtaking: int, sizes: Sequence[Sequence[int]] | None = None, positions: int | None = None
+) -> tuple[Shop, Lots]:
+    """`positions` is the length of the longest sequence, if that is not the number of lots."""
+    line = line_of(plant)
+    lots = lots_of(plant, line, sizes)
+    positions = max(positions or 0, len(lots.order))
+    stages, machines = len(plant.stages), len(plant.machines)
+    hours = hours_of(plant, 0)
+    overtakes = bool(overtaking) and not plant.settings.permutation
+    tally = np.zeros(1, [(name, np.int64) for name in _TALLY_FIELDS]).view(np.recarray)[0]
+    tally.makespan = NEVER
+    shop = Shop(
+        line=line,
+        has_hours=hours is not None,
+        hours=hours or Hours(*np.zeros((len(Hours._fields), 1), np.int64)),
+        overtaking=overtakes,
+        is_flow_shop=not overtakes and features_of(plant) <= _FLOW_SHOP_FEATURES,
+        product=lots.product,
+        dispatched=dispatched(line, lots),
+        visits=np.ascontiguousarray(lots.visits),
+        run=np.ascontiguousarray(lots.run),
+        through=np.zeros(positions, np.int64),
+        queue=np.zeros((stages, positions + 1), np.int64),
+        chosen=np.zeros((stages, positions), np.int64),
+        free=np.zeros(machines, np.int64),
+        made=np.zeros(machines, np.int64),
+        heads=np.zeros((positions + 1, stages), np.int64),
+        tails=np.zeros(stages, np.int64),
+        best=np.zeros(positions, np.int64),
+        tally=tally,
+    )
+    return shop, lots
+
+
+def stage_times(shop: Shop) -> Floats:
+    """[lot, stage], the mean over the machines that the lot may use; 0 where it skips the stage."""
+    firsts = shop.line.first_machine[:-1]
+    machines = np.add.reduceat(shop.run != NONE, firsts, axis=1, dtype=np.int64)
+    return np.add.reduceat(np.maximum(shop.run, 0), firsts, axis=1) / np.maximum(machines, 1)
+
+
+def longest_first(shop: Shop) -> Ints:
+    return ints(np.argsort(-stage_times(shop).sum(axis=1), kind="stable"))
+
+
+def mean_run_time(shop: Shop) -> float:
+    """In the time unit."""
+    return float(stage_times(shop).mean()) / TICKS_PER_UNIT
