@@ -1,0 +1,105 @@
+"""The places in front of each stage, and the finished lots that block their machines for want of one."""
+
+from collections import defaultdict
+
+from simpy import Environment, Event
+from simpy.events import NORMAL, EventPriority
+
+from flowtwin.twin.simulation.deadlock import circle_from, is_stuck
+from flowtwin.twin.simulation.visits import Station, Visit
+
+
+class _AfterAllElse(Event):
+    """Happens at this same instant, once nothing else does."""
+
+    def __init__(self, env: Environment) -> None:
+        super().__init__(env)
+        self._ok, self._value = True, None
+        env.schedule(self, EventPriority(NORMAL + 1))
+
+
+class Buffers:
+    """A `simpy.Resource` would serve whoever asks first, and within one instant that is an accident."""
+
+    def __init__(self, env: Environment, clear_jams: bool) -> None:
+        self.env = env
+        self.clear_jams = clear_jams
+        self.jams = 0
+        self.blocked: dict[Visit, Visit] = {}  # the visit that is over, by the one that the lot wants next
+        self.holders: defaultdict[str, set[Visit]] = defaultdict(set)  # by stage
+        self._last_released: dict[str, Visit] = {}
+        self._review_due = False
+
+    def wait_for_place_or_call(self, finished: Visit, onward: Visit) -> Event:
+        self.blocked[onward] = finished
+        onward.signal = Event(self.env)
+        self.review()
+        return onward.signal
+
+    def release(self, called: Visit) -> None:
+        """A lot that is called gives up its place, or its claim to one."""
+        holders = self.holders[called.station.stage]
+        if called in holders:
+            holders.remove(called)
+            self._last_released[called.station.stage] = called
+        elif called in self.blocked:
+            self._unblock(called, called)
+
+    def review(self) -> None:
+        if not self._review_due:
+            self._review_due = True
+            _AfterAllElse(self.env).callbacks.append(self._give_one_place)
+
+    def _give_one_place(self, _: Event) -> None:
+        """To the lot that finished first. What follows from that happens before the next place is given."""
+        self._review_due = False
+        claims = [visit for visit in self.blocked if self._has_room(visit.station)]
+        if claims:
+            onward = min(claims, key=self._seniority)
+            self.holders[onward.station.stage].add(onward)
+            self._send_on(onward, self._last_released.get(onward.station.stage))
+        elif self.clear_jams and (circle := self._jam()):
+            # As people would: put one lot down beside the full buffer, and carry on.
+            self.jams += 1
+            onward = min(
+                (visit for visit in self.blocked if self.blocked[visit].station in circle),
+                key=self._seniority,
+            )
+            self._send_on(onward, None)
+
+    def _has_room(self, station: Station) -> bool:
+        return len(self.holders[station.stage]) < (station.places or 0)
+
+    def _seniority(self, onward: Visit) -> tuple[int, int]:
+        finished = self.blocked[onward]
+        return finished.end, finished.station.rank
+
+    def _send_on(self, onward: Visit, thanks_to: Visit | None) -> None:
+        self._unblock(onward, thanks_to)
+        signal, onward.signal = onward.signal, None
+        assert signal is not None
+        signal.succeed()
+
+    def _unblock(self, onward: Visit, thanks_to: Visit | None) -> None:
+        finished = self.blocked.pop(onward)
+        if finished.end < self.env.now:
+            finished.let_go_by = thanks_to
+
+    def _jam(self) -> list[Station]:
+        for finished in self.blocked.values():
+            if is_stuck(finished.station, self.waits_for):
+                return circle_from(finished.station, self.waits_for)
+        return []
+
+    def waits_for(self, station: Station) -> list[Station]:
+        """The machines of which one must act before this one can; none if it is getting on with its work."""
+        visit = station.current
+        if visit is None or not visit.called:
+            return []
+        elsewhere = visit.lot.current
+        if elsewhere and elsewhere is not visit:
+            return [elsewhere.station]
+        onward = visit.next_in_route
+        if onward and onward in self.blocked:
+            return [onward.station, *(holder.station for holder in self.holders[onward.station.stage])]
+        return []

@@ -1,0 +1,107 @@
+"""Stated times that the held replay did not meet, traced back so that only the first of a chain is named."""
+
+from collections.abc import Iterable
+
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.simulation import Problem
+from flowtwin.twin.simulation.deadlock import is_blocking
+from flowtwin.twin.simulation.decisions import Decisions
+from flowtwin.twin.simulation.visits import Visit
+from flowtwin.twin.validation.timetable import is_measurable
+from flowtwin.twin.wording import moment
+
+
+def delay_problems(decisions: Decisions, known: Iterable[Problem]) -> list[Problem]:
+    """To be asked right after the held replay, whose times are still on the visits."""
+    late = [visit for visit in decisions.visits() if _took_place(visit) and _is_off_plan(visit)]
+    errors = [problem for problem in known if not problem.warning]
+    named = {problem.row for problem in errors}
+
+    def is_explained(visit: Visit) -> bool:
+        return visit.row in named or not is_measurable(visit) or visit.station.stage in decisions.left_out
+
+    spoilt = dict.fromkeys(late, True) | {visit: True for visit in decisions.visits() if is_explained(visit)}
+    first = [visit for visit in late if not is_explained(visit) and not _follows_from(visit, spoilt)]
+    if decisions.unfinished or any(problem.kind == "duplicate" for problem in errors):
+        # With lots missing, others take places in the buffers that the schedule never meant them to.
+        first = [visit for visit in first if not _blocker(visit)]
+    if late and not first and not errors:
+        first = [min(late, key=lambda visit: visit.start)]
+    return [_described(decisions.plant, visit) for visit in first]
+
+
+def _took_place(visit: Visit) -> bool:
+    return visit.left or is_blocking(visit)
+
+
+def _setup_is_late(visit: Visit) -> bool:
+    return bool(visit.setup_ticks) and visit.planned_setup_start not in (None, visit.setup_start)
+
+
+def _is_off_plan(visit: Visit) -> bool:
+    return visit.begun != "run" and (
+        visit.planned_start not in (None, visit.start)
+        or visit.stated.end_ticks not in (None, visit.end)
+        or _setup_is_late(visit)
+    )
+
+
+def _cause(visit: Visit) -> Visit | None:
+    """As `waited_for`, but an anticipatory setup that is late waited for the machine alone."""
+    if visit.station.attached or not _setup_is_late(visit):
+        return visit.waited_for()
+    cause = visit.before_on_machine
+    while cause and cause.let_go_by:
+        cause = cause.let_go_by.before_on_machine
+    return cause
+
+
+def _follows_from(visit: Visit, spoilt: dict[Visit, bool]) -> bool:
+    """Looks back through operations without times, and notes in `spoilt` what it learns about them."""
+    untimed: dict[Visit, None] = {}
+    cause = _cause(visit)
+    while cause and cause not in spoilt and cause not in untimed and cause.planned_start is None:
+        untimed[cause] = None
+        cause = cause.waited_for()
+    verdict = cause is not None and spoilt.get(cause, False)
+    spoilt.update(dict.fromkeys(untimed, verdict))
+    return verdict
+
+
+def _waits_for_lot(visit: Visit) -> bool:
+    return visit.arrival > visit.call and (visit.station.attached or not _setup_is_late(visit))
+
+
+def _blocker(visit: Visit) -> Visit | None:
+    """The visit just before this one, on its machine or in its route, if that one could not leave."""
+    before = visit.before_in_route if _waits_for_lot(visit) else visit.before_on_machine
+    return before if before and before.leave > before.end else None
+
+
+def _described(plant: Plant, visit: Visit) -> Problem:
+    station, before = visit.station, visit.before_on_machine
+    what, planned, actual = visit.lot.name, visit.planned_start, visit.start
+    if _setup_is_late(visit):
+        what, planned, actual = f"the setup for {what}", visit.planned_setup_start, visit.setup_start
+    assert planned is not None
+    opening = (
+        f"{what} is planned on {station.machine.name} at {moment(plant, planned)}, "
+        f"but cannot start until {moment(plant, actual)}"
+    )
+    if (blocker := _blocker(visit)) and blocker.next_in_route:
+        cause = (
+            f"{blocker.lot.name} blocks {blocker.station.machine.name} until {moment(plant, blocker.leave)}, "
+            f"with no place to go at {blocker.next_in_route.station.stage}"
+        )
+        return visit.problem("blocked", f"{opening}: {cause}.", planned)
+    if _waits_for_lot(visit) and visit.arrival > planned:
+        kind = "before_arrival" if visit.before_in_route else "before_release"
+        return visit.problem(kind, f"{opening}: the lot arrives at {moment(plant, visit.arrival)}.", planned)  # type: ignore[arg-type]
+    if before and before.leave > planned:
+        cause = f"{before.lot.name} is there until {moment(plant, before.leave)}"
+        return visit.problem("overlap", f"{opening}: {cause}.", planned)
+    if visit.setup_ticks and not _setup_is_late(visit):
+        return visit.problem(
+            "setup", f"{opening}: its setup lasts until {moment(plant, visit.setup_end)}.", planned
+        )
+    return visit.problem("before_ready", f"{opening}: the machine is not available sooner.", planned)
