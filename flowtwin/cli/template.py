@@ -1,0 +1,24 @@
+"""`flowtwin template`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flowtwin.cli.console import say
+
+
+def template(
+    out: Annotated[
+        Path, typer.Argument(metavar="OUT", help=".xlsx, .json, or no ending for a folder of CSV files.")
+    ],
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Write an example instead: boards, tiles or paint.")
+    ] = None,
+) -> None:
+    """Write a small plant to fill in, with a note on every header."""
+    from flowtwin.scenarios.examples import example_plant, template_plant
+    from flowtwin.twin.files.plant_out import write_plant
+
+    write_plant(template_plant() if example is None else example_plant(example), out)
+    say(f"Wrote {out}. Plan it with: flowtwin plan {out}")

@@ -1,0 +1,155 @@
+"""From tables of cells to a checked plant, with every row's place kept for the messages."""
+
+from bisect import bisect_right
+from dataclasses import replace
+from datetime import date
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any
+
+from flowtwin.twin.errors import Fault
+from flowtwin.twin.files.checks import PlantChecks
+from flowtwin.twin.files.columns import MACHINE_COUNT, MACHINES, PLANT_TABLES, SETTINGS
+from flowtwin.twin.files.findings import Findings, quoted
+from flowtwin.twin.files.grids import Cells, Table, Tables
+from flowtwin.twin.files.limits import MAX_MACHINES
+from flowtwin.twin.files.notation import BAD, Notation
+from flowtwin.twin.files.settings import Entries, reading_of, settings_of, with_clock
+from flowtwin.twin.files.spellings import Columns, Names, unify_spellings
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.rows import Settings
+
+# What takes the place of a refused cell, so that the rest of its row can still be checked.
+_STAND_INS: dict[str, Any] = {"time": Fraction(1), "day": date(2000, 1, 1), "weekdays": (0,)}
+
+
+class Assembly:
+    def __init__(self, tables: Tables, entries: Entries, place: Fault, findings: Findings) -> None:
+        self.tables = {name: list(tables.get(name, ())) for name in PLANT_TABLES}
+        self.entries = entries
+        self.place = place
+        self.findings = findings
+        self.kept: dict[str, list[int]] = {}  # of a table that lost rows, those that remain
+        self.unread: set[tuple[str, int]] = set()
+
+    def plant(self, defaults: Settings) -> Plant:
+        complete = not self.findings.faults
+        neighbours = [
+            (column, self.tables[name]) for name, table in PLANT_TABLES.items() for column in table.columns
+        ]
+        neighbours += [
+            (column, [self.entries[column.name]]) for column in SETTINGS if column.name in self.entries
+        ]
+        notation = Notation(self.findings, reading_of(self.entries, self.findings), neighbours)
+        settings = settings_of(self.entries, notation, defaults)
+        notation.reading = with_clock(notation.reading, settings)
+        columns: Columns = {
+            name: {column.name: notation.column(self.tables[name], column) for column in table.columns}
+            for name, table in PLANT_TABLES.items()
+        }
+        self._add_counted_machines(columns, notation)
+        unify_spellings(columns)
+        self._settle_dates(columns, settings)
+        plant = Plant(settings=settings, **{name: self._rows(name, columns[name]) for name in PLANT_TABLES})
+        # With a whole table or column missing, every row that refers to it would be a fault as well.
+        if complete or all(self._is_whole(name) for name in PLANT_TABLES):
+            PlantChecks(plant, self.findings, self._locate).run(self.unread)
+        self.findings.raise_faults()
+        return plant
+
+    def _is_whole(self, name: str) -> bool:
+        parts = [part for part in self.tables[name] if part.rows]
+        needed = {column.name for column in PLANT_TABLES[name].columns if column.required}
+        optional = name not in ("stages", "machines", "orders", "times")
+        return all(needed <= set(part.columns) for part in parts) and (optional or bool(parts))
+
+    def _add_counted_machines(self, columns: Columns, notation: Notation) -> None:
+        """A stage "Oven" with a count of 2 and no machines of its own gets "Oven-1" and "Oven-2"."""
+        stages, machines = columns["stages"]["stage"], columns["machines"]
+        counts = notation.column(self.tables["stages"], MACHINE_COUNT)
+        known = Names(stages)
+        own = [known.find(stage) for stage in machines["stage"] if stage is not BAD]
+        for index, (stage, count) in enumerate(zip(stages, counts, strict=True)):
+            if count is None or stage is BAD or stages.index(stage) < index:
+                continue
+            place = self._locate("stages", index, "machines")
+            if count is not BAD and not 1 <= count <= MAX_MACHINES - len(machines["machine"]) + own.count(
+                stage
+            ):
+                message = f"a stage needs 1 machine or more, and the limit for a plant is {MAX_MACHINES:,}."
+                self.findings.fault(place, message)
+                count = BAD
+            if stage in own:
+                if count not in (BAD, own.count(stage)):
+                    self.findings.fault(
+                        place, f"the machines table has {own.count(stage)} at {quoted(stage)}, not {count}."
+                    )
+                continue
+            names = [f"{stage}-{number}" for number in range(1, 2 if count is BAD else count + 1)]
+            cells = {
+                "machine": Cells(place.column, names),
+                "stage": Cells(place.column, [stage] * len(names)),
+            }
+            part = Table(replace(place, row=None, column=None), [place.row] * len(names), cells)
+            self.tables["machines"].append(part)
+            for column in MACHINES:
+                machines[column.name] += notation.column([part], column)
+
+    def _settle_dates(self, columns: Columns, settings: Settings) -> None:
+        """A date before the start is as good as the start. A negative number stays, to be refused."""
+        for table, column in (
+            ("orders", "release"),
+            ("machines", "ready"),
+            ("downtime", "start"),
+            ("downtime", "end"),
+        ):
+            values = columns[table][column]
+            for index, ticks in enumerate(values if settings.start else ()):
+                if ticks is not BAD and ticks < 0:
+                    part, at = self._part_with(table, index)
+                    if not str(part.columns[column].values[at]).startswith(("-", "−")):
+                        values[index] = 0
+        holidays = columns["holidays"]
+        holidays["end"] = [
+            last or first for first, last in zip(holidays["date"], holidays["end"], strict=True)
+        ]
+
+    def _rows(self, name: str, values: dict[str, list[Any]]) -> tuple[Any, ...]:
+        table = PLANT_TABLES[name]
+        nameless: set[int] = set()
+        unread: set[int] = set()
+        for column in table.columns:
+            cells = values[column.name]
+            for index in [index for index, value in enumerate(cells) if value is BAD]:
+                (nameless if column.kind == "name" else unread).add(index)
+                cells[index] = (
+                    _STAND_INS.get(column.kind, 0)
+                    if column.required
+                    else column.default or _STAND_INS.get(column.kind)
+                )
+        rows = tuple(map(table.row_class, *values.values()))
+        kept = (
+            range(len(rows))
+            if not nameless
+            else [index for index in range(len(rows)) if index not in nameless]
+        )
+        if nameless:
+            self.kept[name] = list(kept)
+            rows = tuple(rows[index] for index in kept)
+        if unread:
+            self.unread.update((name, new) for new, old in enumerate(kept) if old in unread)
+        return rows
+
+    def _part_with(self, table: str, index: int) -> tuple[Table, int]:
+        parts = self.tables[table]
+        starts = [0, *accumulate(len(part.rows) for part in parts)]
+        at = bisect_right(starts, index) - 1
+        return parts[at], index - starts[at]
+
+    def _locate(self, table: str, index: int | None, column: str | None) -> Fault:
+        if table == "settings" and column in self.entries:
+            return self.entries[column].place_of(0, column)
+        if index is None:
+            return self.tables[table][0].place if self.tables.get(table) else self.place
+        part, at = self._part_with(table, self.kept[table][index] if table in self.kept else index)
+        return part.place_of(at, column)

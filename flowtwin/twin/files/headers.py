@@ -1,0 +1,197 @@
+"""Finds a grid's header, and which of our columns each of its headings means."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+from flowtwin.twin.files.columns import Column
+from flowtwin.twin.files.findings import Findings, listed, quoted
+from flowtwin.twin.files.grids import Cell, Cells, Grid, Line, Table
+from flowtwin.twin.files.margins import without_margins
+from flowtwin.twin.files.numbers import UNIT_SECONDS
+
+_LINES_ABOVE_A_HEADER = 30
+_BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]][ *:]*")
+_TRAILING_UNIT = re.compile(r"(?:(.*?)(?: in |[ _,/]+))?([a-z]+|%)\.?", re.IGNORECASE)
+_LABEL = re.compile(r"(?<=.)(?:number|name|code|num|ref|no|nr|id)$")
+
+
+def folded(text: object) -> str:
+    """Letters and digits only, so that "Due date", "due_date" and "DueDate" are one word."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(text)[:300]).casefold()))
+
+
+def heading(cell: Cell) -> str:
+    return "" if cell is None else " ".join(str(cell)[:300].split())
+
+
+def name_and_unit(text: str) -> tuple[str, str | None]:
+    if bracketed := _BRACKETED.fullmatch(text):
+        return bracketed[1], bracketed[2].strip()
+    trailing = _TRAILING_UNIT.fullmatch(text)
+    if trailing and (trailing[2].lower() in UNIT_SECONDS or trailing[2] == "%"):
+        return trailing[1] or "time", trailing[2]
+    return text, None
+
+
+@cache
+def _words(column: Column) -> dict[str, int]:
+    """What the column may be called, each with its rank. Its own name ranks 0."""
+    words = [column.name, *filter(None, column.synonyms.split(", "))]
+    return {folded(word): rank for rank, word in reversed(list(enumerate(words)))}
+
+
+def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[float, int, Column, str | None]]:
+    """Every (rank, position, column, unit) that a heading could mean."""
+    found = []
+    for position, cell in enumerate(cells):
+        if not isinstance(cell, str):
+            continue
+        name, unit = name_and_unit(heading(cell))
+        whole, bare = folded(cell), folded(name)
+        spellings = [(whole, None, 0), (bare, unit, 0), (_LABEL.sub("", bare), unit, 0.5)]
+        if bare.endswith("s") and bare != "machines":
+            spellings.append((bare[:-1], unit, 0.75))
+        for column in columns:
+            words = _words(column)
+            for word, its_unit, penalty in spellings:
+                if word in words:
+                    # "Machine name" and "Product name" tend to describe what another column identifies.
+                    described = 50 if penalty and bare.endswith("name") else 0
+                    found.append((words[word] + penalty + described, position, column, its_unit))
+                    break
+    return found
+
+
+def assigned(cells: Sequence[Cell], columns: Sequence[Column]) -> dict[str, tuple[int, str | None]]:
+    """Column name → (position, unit). Own names go first, and then required columns pick their synonyms."""
+    taken: dict[str, tuple[int, str | None]] = {}
+    matches = _matches(cells, columns)
+    for _, position, column, unit in sorted(
+        matches, key=lambda match: (match[0] >= 1, not match[2].required, match[0], match[1])
+    ):
+        if column.name not in taken and all(position != used for used, _ in taken.values()):
+            taken[column.name] = position, unit
+    return taken
+
+
+@dataclass(frozen=True)
+class Headed:
+    """A grid, split at its header."""
+
+    grid: Grid
+    columns: Sequence[Column]
+    header: Line
+    body: list[Line]
+    found: dict[str, tuple[int, str | None]]
+
+    @classmethod
+    def of(cls, grid: Grid, columns: Sequence[Column]) -> "Headed":
+        if not grid.lines:
+            return cls(grid, columns, Line(1, []), [], {})
+        index = 0 if grid.keyed else _header_index(grid.lines[:_LINES_ABOVE_A_HEADER], columns)
+        header = grid.lines[index]
+        return cls(grid, columns, header, grid.lines[index + 1 :], assigned(header.cells, columns))
+
+    @property
+    def missing(self) -> list[str]:
+        return [column.name for column in self.columns if column.required and column.name not in self.found]
+
+    @cached_property
+    def others(self) -> list[int]:
+        """The positions of the columns that are none of ours."""
+        used = {position for position, _ in self.found.values()}
+        return [position for position in range(len(self.header.cells)) if position not in used]
+
+    def trimmed(self, findings: Findings) -> "Headed":
+        """Without totals, footnotes and repeats of the header."""
+        if self.grid.keyed:
+            return self
+        required = [
+            self.found[each.name][0] for each in self.columns if each.required and each.name in self.found
+        ]
+        return replace(
+            self, body=without_margins(self.header, self.body, required, self.grid.place, findings)
+        )
+
+    def cells(self, position: int, unit: str | None = None) -> Cells:
+        values = [line.cells[position] for line in self.body]
+        return Cells(heading(self.header.cells[position]) or None, values, unit)
+
+    def known_columns(self) -> Table:
+        columns = {name: self.cells(position, unit) for name, (position, unit) in self.found.items()}
+        return Table(self.grid.place, [line.number for line in self.body], columns, self.grid.delimiter)
+
+    def table(self, findings: Findings, unmentioned: Sequence[str] = ()) -> Table:
+        """Notes the columns that are missing, doubled or ignored."""
+        headed = self.trimmed(findings)
+        if headed.body:
+            headed.note_missing(findings)
+            headed.note_ignored([at for at in self.others if self._name_at(at) not in unmentioned], findings)
+        return headed.known_columns()
+
+    def _name_at(self, position: int) -> str:
+        return name_and_unit(heading(self.header.cells[position]))[0]
+
+    def note_missing(self, findings: Findings) -> None:
+        place = replace(self.grid.place, row=None if self.grid.keyed else self.header.number)
+        spare = [text for position in self.others if (text := heading(self.header.cells[position]))]
+        for name in self.missing:
+            match = findings.closest(name, spare)
+            has = f"The header has {listed([heading(cell) for cell in self.header.filled])}."
+            hint = f"If {quoted(match)} is meant, rename it." if match else has
+            findings.fault(place, f'there is no column "{name}". {hint}')
+
+    def note_ignored(self, positions: Sequence[int], findings: Findings) -> None:
+        free = {
+            word: column.name
+            for column in self.columns
+            if column.name not in self.found
+            for word in _words(column)
+        }
+        used = {folded(self._name_at(position)): position for position, _ in self.found.values()}
+        for position in positions:
+            text, values, _ = self.cells(position)
+            place = replace(self.grid.place, column=text)
+            word = folded(self._name_at(position))
+            filled = next((line for line in self.body if line.cells[position] is not None), None)
+            if filled is None:
+                continue
+            if text is None:
+                self._note_headless(position, filled, findings)
+            elif word in used and values != self.cells(used[word]).values:
+                findings.fault(place, "two columns have this heading. Remove or rename one.")
+            else:
+                match = findings.closest(word, free, likeness=0.7)
+                hint = f' Did you mean "{free[match]}"?' if match else ""
+                findings.remark(place, f"this column is ignored.{hint}")
+
+    def _note_headless(self, position: int, line: Line, findings: Findings) -> None:
+        place, cell = replace(self.grid.place, row=line.number), line.cells[position]
+        past_the_header = all(later is None for later in self.header.cells[position:])
+        if self.grid.delimiter == "," and past_the_header:
+            findings.fault(
+                place,
+                f"the row has more values than the header has columns: {quoted(cell)} is left over. "
+                "Put quotes around a value that holds a comma.",
+            )
+        else:
+            findings.remark(place, f"the column with {quoted(cell)} has no heading, and is ignored.")
+
+
+def _header_index(lines: Sequence[Line], columns: Sequence[Column]) -> int:
+    """The line that names most of our columns. A title may name one too, but it is narrower than the table."""
+    widths = [len(set(line.filled)) for line in lines]
+    named = [len(assigned(line.cells, columns)) for line in lines]
+    if max(named) > 1:
+        return named.index(max(named))
+    if max(named) == 1:
+        naming = [index for index, count in enumerate(named) if count]
+        widest = max(naming, key=lambda index: (widths[index], index == naming[0] + 1))
+        if widths[widest] > 1 or (len(columns) > 0 and sum(column.required for column in columns) == 1):
+            return widest
+    return next(
+        index for index, width in enumerate(widths) if width >= max(min(2, max(widths)), max(widths) - 1)
+    )

@@ -1,0 +1,159 @@
+"""Reads whole columns, because only a column can settle whether 1,250 is above a thousand or 03/04 in March."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from flowtwin.twin.files import dates, numbers
+from flowtwin.twin.files.columns import Column
+from flowtwin.twin.files.findings import BadValueError, Findings, quoted
+from flowtwin.twin.files.grids import Cell, Cells, Table
+from flowtwin.twin.files.values import DATED, MOMENTS, NUMERIC, TIMED, Reading
+
+BAD: Any = object()  # in the place of a value that was refused
+
+_PER_UNIT = re.compile(r"(?:/|\bper\b) ?(?:unit|piece|pcs?|ea|each|item|part|lot|batch|job)\.?$")
+_NO_UNIT = re.compile(r"|optional|required|dates?|local|date.time|[dmy]+[-/.][dmy]+[-/.][dmy]+.*")
+
+
+@dataclass
+class Notation:
+    """`reading` holds the plant's settings; `neighbours` are all the columns of the input."""
+
+    findings: Findings
+    reading: Reading = field(default_factory=Reading)
+    neighbours: Sequence[tuple[Column, Sequence[Table]]] = ()
+
+    def rows(self, parts: Sequence[Table], columns: Sequence[Column]) -> Iterable[tuple[Any, ...]]:
+        return zip(*(self.column(parts, column) for column in columns), strict=True)
+
+    def column(self, parts: Sequence[Table], column: Column) -> list[Any]:
+        """A value for each row: the default for a blank, and BAD once a fault is noted."""
+        settled = self._settled(parts, column)
+        known: dict[str | None, dict[Cell, Any]] = {}
+        values: list[Any] = []
+        for part in parts:
+            cells = part.columns.get(column.name)
+            if cells is None:
+                values += [BAD if column.required else column.default] * len(part.rows)
+                continue
+            try:
+                reading = _under_header(settled, cells, column)
+            except BadValueError as error:
+                self.findings.fault(replace(part.place, column=cells.header), str(error))
+                values += [BAD] * len(part.rows)
+                continue
+            values += self._part(part, column, reading, known.setdefault(cells.unit, {}))
+        return values
+
+    def _part(self, part: Table, column: Column, reading: Reading, known: dict[Cell, Any]) -> list[Any]:
+        """Each distinct cell is read once, which is what makes 200,000 setups quick."""
+        cells = part.columns[column.name].values
+        refused: dict[Cell, str] = {}
+        for cell in dict.fromkeys(cells):
+            if cell not in known:
+                try:
+                    known[cell] = _filled(reading.value(cell, column.kind), column)
+                except BadValueError as error:
+                    refused[cell] = str(error)
+        settings_named = set()
+        for index, cell in enumerate(cells if refused else ()):
+            if message := refused.get(cell):
+                # One setting mends the whole column, so it is asked for once.
+                setting = re.search(r"--set (\w+)=", message)
+                if not setting or setting[1] not in settings_named:
+                    self.findings.fault(part.place_of(index, column.name), message)
+                settings_named.add(setting and setting[1])
+        return [known.get(cell, BAD) for cell in cells]
+
+    def _settled(self, parts: Sequence[Table], column: Column) -> Reading:
+        reading = self.reading
+        if column.kind in NUMERIC and reading.decimal_mark is None:
+            reading = replace(reading, decimal_mark=self._decimal_mark(parts, column))
+        if column.kind in DATED and reading.date_order is None:
+            reading = replace(reading, date_order=self._date_order(parts, column))
+        return reading
+
+    def _date_order(self, parts: Sequence[Table], column: Column) -> str | None:
+        texts = [text for text in _texts(parts, column) if re.search(r"\d[-/.] ?\d\d?[-/.]", text)]
+        shown = set(map(dates.order_shown, texts)) - {None}
+        if texts and not shown:
+            dated = [_texts(tables, other) for other, tables in self.neighbours if other.kind in DATED]
+            marks = {mark for text in texts for mark in "/-." if mark in text}
+            alike = [text for others in dated for text in others if marks & set(text[:3])]
+            shown = set(map(dates.order_shown, alike)) - {None}
+        if len(shown) > 1:
+            examples = {dates.order_shown(text): text for text in sorted(texts)}
+            if "dmy" in examples and "mdy" in examples:
+                self.findings.fault(
+                    replace(parts[0].place, column=column.name),
+                    f"{quoted(examples['dmy'])} has the day first, and {quoted(examples['mdy'])} the month. "
+                    "Write all dates one way.",
+                )
+        return shown.pop() if len(shown) == 1 else None
+
+    def _decimal_mark(self, parts: Sequence[Table], column: Column) -> str | None:
+        texts = _texts(parts, column)
+        if shown := _marks_shown(texts):
+            return shown.pop() if len(shown) == 1 else None
+        doubtful = [text for text in texts if re.search(r"(?<![\d.,:])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", text)]
+        if not doubtful:
+            return None
+        files = {part.place.file for part in parts}
+        nearby = _marks_shown(
+            text
+            for other, tables in self.neighbours
+            if other.kind in NUMERIC
+            for text in _texts([table for table in tables if table.place.file in files], other)
+        )
+        semicolons = any(part.delimiter == ";" for part in parts)
+        written = {mark for text in doubtful for mark in ".," if mark in text}
+        if written == {"."} and (nearby == {"."} or not (nearby or semicolons)):
+            return "."
+        if nearby == {","} and semicolons:
+            return ","
+        if column.kind == "whole" and len(written) == 1:
+            # Some systems export every quantity with three decimals, so 1,000 alone settles nothing.
+            all_three_decimals = all(re.search(r"[.,]000$", text) for text in texts if text[0].isdigit())
+            if not all_three_decimals:
+                return "," if written == {"."} else "."
+        return None
+
+
+def _texts(parts: Sequence[Table], column: Column) -> set[str]:
+    distinct = {
+        cell for part in parts if column.name in part.columns for cell in part.columns[column.name].values
+    }
+    return {cell for cell in distinct if isinstance(cell, str)}
+
+
+def _marks_shown(texts: Iterable[str]) -> set[str]:
+    figures = (text for text in texts if ("," in text or "." in text) and not _is_dated(text))
+    return {next(iter(fit)) for fit in map(numbers.marks_that_fit, figures) if len(fit) == 1}
+
+
+def _is_dated(text: str) -> bool:
+    return bool(re.search(r":|\d[-/]\d|\d\.\d\d?\.|, ", text))
+
+
+def _filled(value: Any, column: Column) -> Any:
+    if value is None and column.required:
+        raise BadValueError(f"the {column.name} is missing. Fill it in, or remove the row.")
+    return column.default if value is None else value
+
+
+def _under_header(reading: Reading, cells: Cells, column: Column) -> Reading:
+    unit = (cells.unit or "").lower()
+    if column.kind not in TIMED:
+        return replace(reading, percent=True) if unit == "%" else reading
+    unit = _PER_UNIT.sub("", unit).removeprefix("in ").strip(" .,")
+    if seconds := numbers.UNIT_SECONDS.get(unit):
+        return replace(reading, unit_seconds=seconds, colons="h:mm" if seconds > 60 else None)
+    if re.fullmatch(r"h+:mm(:ss)?|m+:ss", unit):
+        return replace(reading, colons="h:mm" if unit[0] == "h" else "m:ss")
+    if _NO_UNIT.fullmatch(unit):
+        if column.kind in MOMENTS and unit[:2] in ("dd", "mm"):
+            return replace(reading, date_order="dmy" if unit[0] == "d" else "mdy")
+        return reading
+    raise BadValueError(f"{quoted(cells.unit)} is not a unit of time. Give times in s, min, h or days.")

@@ -1,0 +1,66 @@
+"""Output is refused before any work is done, never replaces an input, and appears whole or not at all."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from flowtwin.twin.errors import Fault
+from flowtwin.twin.files.findings import refusal
+
+PathLike = str | os.PathLike[str]
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike | None], endings: Collection[str]) -> None:
+    """`endings` are like ".json"; "" among them allows a folder."""
+    target, place = Path(path), Fault("", file=str(path))
+    try:
+        if problem := _problem(target, [Path(each) for each in inputs if each is not None], endings):
+            raise refusal(place, problem)
+    except OSError as error:
+        raise refusal(place, f"this cannot be written: {error.strerror}.") from None
+
+
+def _problem(target: Path, inputs: list[Path], endings: Collection[str]) -> str | None:
+    for source in filter(Path.exists, inputs):
+        if target.exists() and target.samefile(source):
+            return "this is an input, and would be overwritten. Choose another name."
+        if source.is_dir() and target.parent.exists() and target.parent.samefile(source):
+            from flowtwin.twin.files.layouts import table_named
+
+            if table_named(target.stem) and target.suffix.lower() != ".json":
+                return "this would replace a table of the input. Choose another name or folder."
+    if target.is_dir():
+        return None if "" in endings else "this is a folder. Name a file."
+    if target.suffix.lower() not in endings:
+        choices = ", ".join(ending or "no ending for a folder of CSV files" for ending in endings)
+        return f"the ending says what to write. Use one of: {choices}."
+    if not target.parent.is_dir():
+        return f'there is no folder "{target.parent}". Create it first.'
+    if target.exists() and not target.is_file():
+        return "this is not an ordinary file. Choose another name."
+    if not os.access(target.parent, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
+        return "there is no permission to write here."
+    return None
+
+
+@contextmanager
+def atomic_path(path: PathLike) -> Iterator[Path]:
+    """Yields a path beside the target with the same ending, which replaces the target if all goes well."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
+    try:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
+        raise refusal(Fault("", file=str(path)), f"this cannot be written: {error.strerror}.{hint}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

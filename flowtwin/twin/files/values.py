@@ -1,0 +1,196 @@
+"""One cell as the value that its column holds."""
+
+import math
+import re
+import unicodedata
+import zoneinfo
+from dataclasses import dataclass
+from datetime import UTC, datetime, time
+from fractions import Fraction
+from typing import Any
+
+from flowtwin.twin.clock import Clock
+from flowtwin.twin.files import dates, numbers
+from flowtwin.twin.files.columns import Kind
+from flowtwin.twin.files.findings import BadValueError, Findings, quoted
+from flowtwin.twin.files.grids import Cell, Unreadable
+from flowtwin.twin.files.limits import MAX_NAME_LENGTH
+from flowtwin.twin.rows import SECONDS_PER_UNIT, TimeUnit
+from flowtwin.twin.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
+
+MOMENTS = frozenset(["moment", "deadline", "stated", "measured"])
+TIMED = MOMENTS | {"time", "duration"}
+NUMERIC = TIMED | {"whole", "number", "real"}
+DATED = MOMENTS | {"datetime", "day"}
+
+_CHOICES: dict[str, dict[Any, str]] = {
+    "flag": {True: "true, yes, y, 1, on, x, wahr, vrai", False: "false, no, n, 0, off, falsch, faux"},
+    "time_unit": {
+        "s": "s, sec, secs, second, seconds",
+        "min": "min, m, mins, minute, minutes",
+        "h": "h, hr, hrs, hour, hours",
+    },
+    "setup_mode": {"anticipatory": "anticipatory, detached", "attached": "attached, non-anticipatory"},
+    "date_order": {"dmy": "dmy, dd/mm/yyyy, day first", "mdy": "mdy, mm/dd/yyyy, month first"},
+    "decimal_mark": {".": "point, ., dot", ",": "comma, ,"},
+}
+_SPREADSHEET_ERRORS = frozenset(
+    ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"]
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_CURRENCY = re.compile(r"^(?:[$€£¥]|[A-Z]{3} )\s*|\s?(?:[$€£¥]| [A-Z]{3})$")
+_PIECES = re.compile(r"(?<=\d)\s?(?:pcs?|pieces?|units?|ea)\.?$", re.IGNORECASE)
+_FLOAT_NOISE_TICKS = Fraction(1, 10**5)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All that is needed to read the cells of one column."""
+
+    time_unit: TimeUnit = "min"
+    clock: Clock | None = None
+    decimal_mark: str | None = None
+    date_order: str | None = None
+    unit_seconds: Fraction | None = None  # of a plain number, if the header names a unit
+    colons: str | None = "h:mm"
+    percent: bool = False
+
+    def value(self, cell: Cell, kind: Kind) -> Any:
+        """None for a blank, or for a dash and its like where a figure belongs."""
+        if isinstance(cell, Unreadable):
+            raise BadValueError(cell.reason)
+        if cell in _SPREADSHEET_ERRORS:
+            raise BadValueError(f"the cell holds the spreadsheet error {cell}. Mend its formula.")
+        if cell is None:
+            return None
+        if kind in ("name", "text"):
+            return name(cell, MAX_NAME_LENGTH if kind == "name" else 10_000) or None
+        if isinstance(cell, str) and cell.lower() in numbers.NO_VALUE:
+            return None
+        if kind in _CHOICES:
+            return _choice(cell, _CHOICES[kind])
+        if kind in MOMENTS:
+            return _on_a_tick(self._ticks_since_start(cell), kind, cell)
+        return getattr(self, f"_{kind}")(cell)
+
+    def _whole(self, cell: Cell) -> int | None:
+        if str(cell).lower() in ("unlimited", "inf", "infinite", "∞"):
+            return None
+        value = numbers.number(_PIECES.sub("", cell) if isinstance(cell, str) else cell, self.decimal_mark)
+        if value.denominator != 1:
+            raise BadValueError(f"{quoted(cell)} is not a whole number.")
+        return int(value)
+
+    def _number(self, cell: Cell) -> Fraction:
+        if isinstance(cell, str) and cell.endswith("%"):
+            return numbers.number(cell[:-1].strip(), self.decimal_mark) / 100
+        return numbers.number(cell, self.decimal_mark) / (100 if self.percent else 1)
+
+    def _real(self, cell: Cell) -> float:
+        value = float(self._number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell))
+        return cell if isinstance(cell, float) and not self.percent and cell else value
+
+    def _time(self, cell: Cell) -> Fraction:
+        per_unit = SECONDS_PER_UNIT[self.time_unit]
+        seconds = numbers.spelled_seconds(cell, self.decimal_mark, self.colons)
+        if seconds is not None:
+            return seconds / per_unit
+        if isinstance(cell, str) and not re.fullmatch(r"[-+−\d.,'’_/\seE]+", cell):
+            raise BadValueError(f"{quoted(cell)} is not a time. Write it like 90, 90 min, 1.5 h or 1:30.")
+        plain = numbers.number(cell, self.decimal_mark)
+        return numbers.converted(plain, self.unit_seconds / per_unit) if self.unit_seconds else plain
+
+    def _duration(self, cell: Cell) -> int:
+        return _on_a_tick(self._time(cell) * TICKS_PER_UNIT, "duration", cell)
+
+    def _ticks_since_start(self, cell: Cell) -> Fraction:
+        # 20270304 is a date only if, as a time, it would lie decades ahead.
+        is_number = dates.looks_compact(cell) and (self.clock is None or self.time_unit == "s")
+        overlong_clock_time = getattr(cell, "year", None) == 1900
+        if not is_number and not overlong_clock_time and (wall := dates.moment(cell, self.date_order)):
+            if self.clock is None:
+                raise BadValueError(
+                    f"{quoted(cell)} is a date, so the plant needs a start. Give one in the settings, "
+                    f'or as --set start="{wall:%Y-%m-%d} 06:00".'
+                )
+            if wall.tzinfo and self.clock.zone is UTC and wall.utcoffset():
+                raise BadValueError(f"{quoted(cell)} has an offset, so the settings need a timezone.")
+            return self.clock.ticks_at(dates.placed(wall, self.clock.zone))
+        is_clock_time = isinstance(cell, time) or re.fullmatch(r"\d\d?:\d\d(:\d\d)?", str(cell))
+        if is_clock_time and self.clock and self.clock.moment_at(0).time() != time():
+            raise BadValueError(
+                f"{quoted(cell)} can be a clock time or a time since the start. Write the date with it, "
+                'or a length such as "90 min".'
+            )
+        if isinstance(cell, str) and re.search(r"[a-z]{3}|\d[-/]\d", cell.lower()):
+            seconds = numbers.spelled_seconds(cell, self.decimal_mark)
+            if seconds is None:
+                raise BadValueError(
+                    f"{quoted(cell)} is neither a time nor a date. Write it like 90 or 2027-03-04 14:30."
+                )
+        return self._time(cell) * TICKS_PER_UNIT
+
+    def _datetime(self, cell: Cell) -> datetime:
+        if wall := dates.moment(cell, self.date_order):
+            return wall
+        raise BadValueError(f"{quoted(cell)} is not a date. Write it like 2027-03-04 or 2027-03-04 06:00.")
+
+    def _day(self, cell: Cell) -> object:
+        wall = self._datetime(cell)
+        if wall.time() != time():
+            raise BadValueError(f"{quoted(cell)} is not a whole day. Put shorter stops in downtime.")
+        return wall.date()
+
+    def _clock(self, cell: Cell) -> int:
+        return dates.second_of_day(cell)
+
+    def _weekdays(self, cell: Cell) -> tuple[int, ...]:
+        return dates.weekdays(cell)
+
+    def _timezone(self, cell: Cell) -> str:
+        zones = {zone.lower(): zone for zone in zoneinfo.available_timezones() - {"localtime"}}
+        if found := zones.get(str(cell).lower().replace(" ", "_")):
+            return found
+        hint = Findings().did_you_mean(str(cell)[:60], zones.values(), 'Write it like "Europe/Berlin".')
+        raise BadValueError(f"there is no time zone {quoted(cell)}.{hint}")
+
+
+def name(cell: Cell, longest: int = MAX_NAME_LENGTH) -> str:
+    """As typed. The number 7 in a spreadsheet is "7", not "7.0"."""
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    text = str(cell)
+    if len(text) > longest:
+        raise BadValueError(f"{quoted(text)} is longer than the limit of {longest:,} characters.")
+    if not text.isascii():
+        if re.search("[\ud800-\udfff]", text):
+            raise BadValueError(f"{quoted(text)} holds a broken character. Type it again.")
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).replace("\xa0", " ").strip()
+    return text
+
+
+def _choice(cell: Cell, choices: dict[Any, str]) -> Any:
+    word = name(cell).lower()
+    for choice, words in choices.items():
+        if word in words.split(", "):
+            return choice
+    usual = [words.split(", ")[0] for words in choices.values()]
+    raise BadValueError(f"write {', '.join(usual[:-1])} or {usual[-1]}, not {quoted(cell)}.")
+
+
+def _on_a_tick(ticks: Fraction, kind: Kind, cell: Cell) -> int:
+    if abs(ticks) > MAX_HORIZON_TICKS:
+        limit = MAX_HORIZON_TICKS // TICKS_PER_UNIT
+        raise BadValueError(f"{quoted(cell)} is past the limit of {limit:,} time units.")
+    nearest = round(ticks)
+    if ticks.denominator == 1 or kind == "measured":
+        return nearest
+    if abs(ticks - nearest) <= max(_FLOAT_NOISE_TICKS, abs(ticks) / 10**15):
+        return nearest
+    if kind == "stated":
+        raise BadValueError(
+            f"{quoted(cell)} lies between two steps of 0.001 of the time unit, so no schedule can meet it "
+            "exactly. Round the times to three decimals, or leave them out to have them worked out."
+        )
+    # A small negative length must stay negative, to be refused.
+    return math.floor(ticks) if kind == "deadline" or ticks < 0 else math.ceil(ticks)
