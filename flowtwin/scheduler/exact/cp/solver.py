@@ -1,0 +1,83 @@
+"""CP-SAT itself, kept to a search's budget."""
+
+from collections.abc import Callable
+
+from ortools.sat.python import cp_model
+
+from flowtwin.scheduler.exact.watching import watched
+from flowtwin.scheduler.search import Search
+
+_DETERMINISTIC_SECONDS_PER_ITERATION = 0.01
+_SMALL_MODEL_VARIABLES = 2500
+
+
+class Solver:
+    """Serves one model after another from the same budget."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._effort = 0.0  # in the solver's deterministic seconds
+
+    @property
+    def budget_left(self) -> float:
+        stop = self._search.stop
+        if stop.cancelled.is_set():
+            return 0.0
+        if stop.iterations is None:
+            return stop.seconds_left or 0.0
+        return max(0.0, stop.iterations * _DETERMINISTIC_SECONDS_PER_ITERATION - self._effort)
+
+    def any_solution(self, model: cp_model.CpModel) -> list[int] | None:
+        """The value of every variable, for a model that leaves nothing to search for."""
+        solver = self._limited(1.0)
+        solver.parameters.num_workers = 1
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+        solver.parameters.linearization_level = 0
+        solver.parameters.max_presolve_iterations = 1
+        status = self._solve(solver, model, None, lambda: None)
+        return list(solver.response_proto.solution) if status == cp_model.OPTIMAL else None
+
+    def minimise(
+        self, model: cp_model.CpModel, share: float, makespan: cp_model.LinearExprT, known_ticks: int
+    ) -> tuple[cp_model.CpSolver, cp_model.CpSolverStatus]:
+        """With a share of the budget that is left. `makespan` is in ticks, and only for reports."""
+        solver = self._limited(share)
+        _tune(solver.parameters, self._search, len(model.proto.variables) <= _SMALL_MODEL_VARIABLES)
+        best = _Best(makespan, known_ticks)
+        return solver, self._solve(solver, model, best, lambda: best.ticks)
+
+    def _limited(self, share: float) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        solver.parameters.random_seed = self._search.seed % 2**31
+        solver.parameters.catch_sigint_signal = False
+        if self._search.stop.iterations is None:
+            solver.parameters.max_time_in_seconds = share * self.budget_left
+        else:
+            solver.parameters.max_deterministic_time = share * self.budget_left
+        return solver
+
+    def _solve(
+        self,
+        solver: cp_model.CpSolver,
+        model: cp_model.CpModel,
+        callback: "_Best | None",
+        best: Callable[[], int | None],
+    ) -> cp_model.CpSolverStatus:
+        status = watched(self._search, lambda: solver.solve(model, callback), solver.stop_search, best)
+        self._effort += solver.response_proto.deterministic_time
+        return status
+
+
+class _Best(cp_model.CpSolverSolutionCallback):
+    def __init__(self, makespan: cp_model.LinearExprT, ticks: int) -> None:
+        super().__init__()
+        self._makespan = makespan
+        self.ticks = ticks
+
+    def on_solution_callback(self) -> None:
+        self.ticks = self.value(self._makespan)
+
+
+def _tune(parameters: cp_model.SatParameters, search: Search, small: bool) -> None:
+    parameters.num_workers = search.threads
+    parameters.interleave_search = search.stop.iterations is not None and search.threads > 1
