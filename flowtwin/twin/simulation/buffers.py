@@ -3,19 +3,10 @@
 from collections import defaultdict
 
 from simpy import Environment, Event
-from simpy.events import NORMAL, EventPriority
 
 from flowtwin.twin.simulation.deadlock import circle_from, is_stuck
+from flowtwin.twin.simulation.events import AfterAllElse
 from flowtwin.twin.simulation.visits import Station, Visit
-
-
-class _AfterAllElse(Event):
-    """Happens at this same instant, once nothing else does."""
-
-    def __init__(self, env: Environment) -> None:
-        super().__init__(env)
-        self._ok, self._value = True, None
-        env.schedule(self, EventPriority(NORMAL + 1))
 
 
 class Buffers:
@@ -30,11 +21,17 @@ class Buffers:
         self._last_released: dict[str, Visit] = {}
         self._review_due = False
 
-    def wait_for_place_or_call(self, finished: Visit, onward: Visit) -> Event:
-        self.blocked[onward] = finished
-        onward.signal = Event(self.env)
-        self.review()
-        return onward.signal
+    def ask_for_place_at_end(self, visit: Visit, onward: Visit) -> None:
+        """A finished lot that has not been called blocks its machine, until it gets a place or the call."""
+
+        def finish(_: Event) -> None:
+            if onward.called:
+                visit.departure.happen_at(visit.end)
+            else:
+                self.blocked[onward] = visit
+                self.review()
+
+        self.env.timeout(max(0, visit.end - self.env.now)).callbacks.append(finish)
 
     def release(self, called: Visit) -> None:
         """A lot that is called gives up its place, or its claim to one."""
@@ -43,12 +40,13 @@ class Buffers:
             holders.remove(called)
             self._last_released[called.station.stage] = called
         elif called in self.blocked:
-            self._unblock(called, called)
+            self._send_on(called, called)
 
     def review(self) -> None:
+        """Something has moved, so a blocked lot may now get a place, or turn out to be stuck."""
         if not self._review_due:
             self._review_due = True
-            _AfterAllElse(self.env).callbacks.append(self._give_one_place)
+            AfterAllElse(self.env).callbacks.append(self._give_one_place)
 
     def _give_one_place(self, _: Event) -> None:
         """To the lot that finished first. What follows from that happens before the next place is given."""
@@ -75,15 +73,10 @@ class Buffers:
         return finished.end, finished.station.rank
 
     def _send_on(self, onward: Visit, thanks_to: Visit | None) -> None:
-        self._unblock(onward, thanks_to)
-        signal, onward.signal = onward.signal, None
-        assert signal is not None
-        signal.succeed()
-
-    def _unblock(self, onward: Visit, thanks_to: Visit | None) -> None:
         finished = self.blocked.pop(onward)
         if finished.end < self.env.now:
             finished.let_go_by = thanks_to
+        finished.departure.succeed(self.env.now)
 
     def _jam(self) -> list[Station]:
         for finished in self.blocked.values():

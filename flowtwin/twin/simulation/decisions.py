@@ -5,6 +5,9 @@ Whatever cannot be run is set aside as a problem, so that the rest can still be 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, partial
+from itertools import chain
+from operator import attrgetter
 
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Operation, Schedule
@@ -28,8 +31,7 @@ class Decisions:
     left_out: dict[str, dict[str, int]]  # the least size of a lot that is missing, by stage and product
 
     def visits(self) -> Iterator[Visit]:
-        for station in self.stations:
-            yield from station.sequence
+        return chain.from_iterable(station.sequence for station in self.stations)
 
 
 def decisions_of(plant: Plant, schedule: Schedule) -> Decisions:
@@ -38,10 +40,8 @@ def decisions_of(plant: Plant, schedule: Schedule) -> Decisions:
     placing = Placing(plant, stations, rows)
     lotting = Lotting(plant, placing)
     problems += placing.problems + lotting.problems
-    for lot in lotting.lots:
-        for visit in lot.route:
-            visit.station.sequence.append(visit)
     for station in stations.values():
+        station.sequence = [visit for visit in station.sequence if visit not in lotting.doubled]
         _put_in_sequence(station.sequence)
         problems += _measure(plant, station)
     if schedule.now_ticks is not None:
@@ -76,15 +76,12 @@ def _stations(plant: Plant) -> dict[str, Station]:
 
 def _put_in_sequence(sequence: list[Visit]) -> None:
     """History comes first. Rows with times go by them, and a row without keeps its place among the rows."""
-    sequence.sort(key=lambda visit: visit.row)
     timed = {place: span for place, visit in enumerate(sequence) if (span := _span(visit.stated))}
     in_time = [sequence[place] for place in sorted(timed, key=timed.__getitem__)]
     for place, visit in zip(timed, in_time, strict=True):
         sequence[place] = visit
-    sequence.sort(key=lambda visit: _HISTORY_FIRST[visit.begun])
-
-
-_HISTORY_FIRST = {"run": 0, "setup": 1, None: 2}
+    if any(map(attrgetter("begun"), sequence)):
+        sequence.sort(key=lambda visit: ("run", "setup", None).index(visit.begun))
 
 
 def _span(stated: Operation) -> tuple[int, int, int] | None:
@@ -100,18 +97,17 @@ def _span(stated: Operation) -> tuple[int, int, int] | None:
 def _measure(plant: Plant, station: Station) -> Iterator[Problem]:
     """Give each visit the length of its setup and its run."""
     machine, before, last_product = station.machine, None, station.machine.initial_product
-    has_setups = bool(plant.setup_table.layers(machine))
+    setup_ticks = cache(partial(plant.setup_ticks, machine)) if plant.setup_table.layers(machine) else None
+    run_ticks = cache(lambda product, quantity: plant.run_ticks(product, machine, quantity))
     for visit in station.sequence:
         product, end = visit.lot.order.product, visit.stated.end_ticks
         visit.before_on_machine, visit.eligible = before, True
-        visit.setup_ticks = visit.setup_takes = (
-            plant.setup_ticks(machine, last_product, product) if has_setups else 0
-        )
+        visit.setup_ticks = visit.setup_takes = setup_ticks(last_product, product) if setup_ticks else 0
         if visit.begun == "run":
             length = _stated_length(visit) or 0
         else:
             try:
-                length = plant.run_ticks(product, machine, visit.lot.quantity)
+                length = run_ticks(product, visit.lot.quantity)
             except KeyError:
                 allowed = plant.eligible(product, station.stage)
                 length = _stated_length(visit) or plant.run_ticks(product, allowed[0], visit.lot.quantity)

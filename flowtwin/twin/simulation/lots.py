@@ -16,6 +16,7 @@ class Lotting:
     def __init__(self, plant: Plant, placing: Placing) -> None:
         self.lots: list[Lot] = []
         self.problems: list[Problem] = []
+        self.doubled: set[Visit] = set()
         self.unfinished: set[str] = set()
         self.left_out: defaultdict[str, dict[str, int]] = defaultdict(
             dict
@@ -32,6 +33,7 @@ class Lotting:
             for batch, stops in numbered.items()
         ]
         self.lots += lots
+        self.doubled.update(doubled)
         for visit in doubled:
             self._report_doubled(order, visit, len(lots) > 1)
         for lot in lots:

@@ -28,10 +28,14 @@ class Placing:
         for row, operation in enumerate(operations):
             route, station = routes.get(operation.order), stations.get(operation.machine)
             if route and station and station.stage in route and operation.stage in (None, station.stage):
-                self.visits[operation.order].append(Visit(row, operation, station))
+                self._place(Visit(row, operation, station))
             else:
                 self._sort_out(row, operation, station)
         self._report_unknown_names()
+
+    def _place(self, visit: Visit) -> None:
+        self.visits[visit.stated.order].append(visit)
+        visit.station.sequence.append(visit)
 
     def _sort_out(self, row: int, operation: Operation, station: Station | None) -> None:
         order, stage = self.plant.order_named.get(operation.order), operation.stage
@@ -59,7 +63,7 @@ class Placing:
                     f"Order {order.name} skips {stage}, and {operation.machine} belongs to {station.stage}."
                 )
                 self.problems.append(row_problem("ineligible", message, row, operation))
-            self.visits[order.name].append(Visit(row, operation, station))
+            self._place(Visit(row, operation, station))
         else:
             message = (
                 f"Order {order.name} is planned on {operation.machine}, "

@@ -1,8 +1,10 @@
 """Run a schedule on the twin's floor, and write down what happened."""
 
 import gc
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from operator import attrgetter
 
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Schedule
@@ -26,19 +28,18 @@ def replay(plant: Plant, schedule: Schedule, hold: bool = False) -> Replay:
 
 def run(decisions: Decisions, hold: bool, clear_jams: bool = False) -> Floor:
     """Leaves the times on the visits."""
-    floor = Floor(decisions.lots, decisions.stations, decisions.now_ticks, hold, clear_jams)
-    floor.run()
+    floor = Floor(decisions.now_ticks, hold, clear_jams)
+    floor.play(decisions.lots, decisions.stations)
     return floor
 
 
 def record(decisions: Decisions, floor: Floor) -> Replay:
     circles = deadlocks(decisions.plant, decisions.stations, floor.buffers.waits_for)
     done = [visit for visit in decisions.visits() if visit.left or is_blocking(visit)]
-    makespan = max(0, max((visit.end for visit in done), default=0))
     stranded = {lot.order.name for lot in decisions.lots if not lot.route[-1].left}
     path = critical_path(done)
-    on_path = set(path)
-    index_of = {visit: index for index, visit in enumerate(done) if visit in on_path}
+    makespan = max(0, path[-1].end) if path else 0
+    index_of = dict(zip(done, itertools.count()))
     return Replay(
         decisions.plant,
         tuple([_timed(visit, makespan) for visit in done]),
@@ -50,10 +51,10 @@ def record(decisions: Decisions, floor: Floor) -> Replay:
     )
 
 
-def critical_path(done: Iterable[Visit]) -> list[Visit]:
+def critical_path(done: Sequence[Visit]) -> list[Visit]:
     """The chain of visits that ends at the makespan, each of which waited for the one before."""
     path: dict[Visit, None] = {}
-    visit = max(done, key=lambda visit: (visit.end, visit.station.rank), default=None)
+    visit = max(reversed(done), key=attrgetter("end"), default=None)
     while visit and visit not in path:
         path[visit] = None
         visit = visit.waited_for()

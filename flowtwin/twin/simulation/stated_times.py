@@ -1,5 +1,8 @@
 """Times and marks of history that a schedule states but the twin cannot use."""
 
+from itertools import chain
+from operator import attrgetter
+
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Operation, Schedule
 from flowtwin.twin.simulation.hours import last_tick
@@ -13,7 +16,11 @@ def usable_rows(plant: Plant, schedule: Schedule) -> tuple[list[Operation], list
     # Half of what the calendars reach, which leaves room for the work that follows.
     limit = min(last_tick(plant.calendar(machine)) for machine in plant.machines) // 2
     rows, problems = list(schedule.operations), list[Problem]()
-    if schedule.now_ticks is None and any(row.begun for row in rows):
+    has_history = any(map(attrgetter("begun"), rows))
+    times = chain.from_iterable(map(attrgetter("setup_start_ticks", "start_ticks", "end_ticks"), rows))
+    if not has_history and max(map(abs, filter(None, times)), default=0) <= limit:
+        return rows, problems
+    if has_history and schedule.now_ticks is None:
         message = (
             "Operations are marked as begun, but the schedule has no `now`. They are checked like any other."
         )
@@ -32,8 +39,8 @@ def usable_rows(plant: Plant, schedule: Schedule) -> tuple[list[Operation], list
             needed = (row.start_ticks, row.end_ticks) if row.begun == "run" else (row.setup_start_ticks,)
             if None in needed:
                 rows[index] = row._replace(begun=None)
-                times = "a start and an end" if row.begun == "run" else "a setup_start"
-                message = f"Order {row.order} on {row.machine} is marked as begun, so it needs {times}."
+                lacking = "a start and an end" if row.begun == "run" else "a setup_start"
+                message = f"Order {row.order} on {row.machine} is marked as begun, so it needs {lacking}."
                 problems.append(row_problem("history", message, index, row))
             elif row.setup_start_ticks is None:
                 rows[index] = row._replace(setup_start_ticks=row.start_ticks)

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from simpy import Event
-
 from flowtwin.twin.rows import Machine, Order
 from flowtwin.twin.schedule import Begun, Operation
+from flowtwin.twin.simulation.events import Departure
 from flowtwin.twin.simulation.hours import Hours
 from flowtwin.twin.simulation.problems import Kind, Problem
 
@@ -44,7 +43,7 @@ class Visit:
         "begun", "eligible", "moved_on", "setup_ticks", "run_ticks", "setup_takes", "run_takes",
         "planned_setup_start", "planned_start",
         "arrival", "call", "setup_start", "setup_end", "start", "end", "leave",
-        "called", "left", "setup_held", "run_held", "let_go_by", "signal", "departure",
+        "called", "left", "setup_held", "run_held", "let_go_by", "departure",
     )  # fmt: skip
 
     # What the schedule decides, and what the plant makes of it.
@@ -71,8 +70,7 @@ class Visit:
     setup_held: bool  # it could have begun sooner than planned
     run_held: bool
     let_go_by: "Visit | None"  # whose call ended the blocking of this one
-    signal: Event | None  # wakes the lot while it waits to be called
-    departure: Event  # wakes the machine
+    departure: Departure
 
     def __init__(self, row: int, stated: Operation, station: Station) -> None:
         self.row = row

@@ -1,0 +1,131 @@
+"""Replay a schedule many times under breakdowns and spread."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from flowtwin.twin.calendars import Window
+from flowtwin.twin.errors import FlowtwinError, InputError
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.risk.assessment import MachineRisk, Risk
+from flowtwin.twin.risk.luck import Breakdown, breaks_down
+from flowtwin.twin.risk.replications import Batch, Findings, Trial, replicate
+from flowtwin.twin.schedule import Schedule
+from flowtwin.twin.simulation import Replay
+from flowtwin.twin.simulation.replaying import record
+from flowtwin.twin.validation import Validation, validate
+
+Map = Callable[[Callable[[Batch], Findings], list[Batch]], Iterable[Findings]]
+
+MAX_CV = 10
+MAX_REPLICATIONS = 1_000_000
+MAX_ORDER_ENDS = 20_000_000  # replications × orders, which are kept
+MAX_BREAKDOWNS = 100_000  # to be expected of one machine in one replication
+
+# A batch must outweigh its own preparation. Its size never depends on the workers, so sums add up the same.
+_LEAST_BATCH_OPERATIONS = 20_000
+_MOST_BATCH_OPERATIONS = 2_000_000
+_BATCHES = 20
+_MOST_PROBLEMS = 20
+
+
+class InvalidScheduleError(FlowtwinError):
+    """A schedule that cannot be run even as planned has no risk to speak of."""
+
+    def __init__(self, validation: Validation) -> None:
+        super().__init__(validation)
+        self.validation = validation
+
+    def __str__(self) -> str:
+        errors = self.validation.errors
+        lines = [f"- {problem.message}" for problem in errors[:_MOST_PROBLEMS]]
+        more = [f"... and {len(errors) - len(lines):,} more."] if len(errors) > len(lines) else []
+        return "\n".join(["The schedule is invalid, so it cannot be simulated:", *lines, *more])
+
+
+def simulate(
+    plant: Plant,
+    schedule: Schedule,
+    replications: int = 1000,
+    cv: float | None = None,
+    seed: int = 0,
+    map: Map = map,
+    progress: Callable[[float], None] | None = None,
+) -> Risk:
+    """The makespan's distribution, each order's chance of being on time, and the causes of delay.
+
+    `cv` replaces the plant's own spread of run times. `map` runs batches of replications and yields their
+    results in order: pass an executor's to use more cores. `progress` hears the share that is done.
+    """
+    most = min(MAX_REPLICATIONS, MAX_ORDER_ENDS // len(plant.orders))
+    if not 1 <= replications <= most:
+        raise InputError(f"Replications must be between 1 and {most:,} for this plant, not {replications:,}.")
+    planned = _checked(plant, schedule, cv)
+    batches = [
+        Batch(plant, schedule, cv, seed, part) for part in _parts(replications, len(planned.operations))
+    ]
+    found = []
+    # Starting workers takes longer than a single batch does.
+    for findings in map(replicate, batches) if len(batches) > 1 else [replicate(batches[0])]:
+        found.append(findings)
+        if progress:
+            progress(len(found) / len(batches))
+    means = sum(np.array(findings[2:]) for findings in found) / replications
+    machines = zip(plant.machines, np.transpose(means).tolist(), strict=True)
+    return Risk(
+        plant,
+        planned.makespan_ticks,
+        np.concatenate([findings.order_ends for findings in found]),
+        tuple(MachineRisk(machine.name, machine.stage, *figures) for machine, figures in machines),
+        sum(findings.jammed for findings in found) / replications,
+        cv,
+        seed,
+    )
+
+
+def random_replay(
+    plant: Plant, schedule: Schedule, cv: float | None = None, seed: int = 0, replication: int = 0
+) -> Replay:
+    """One of `simulate`'s replications in full, with its repairs as time down."""
+    _checked(plant, schedule, cv)
+    trial = Trial(Batch(plant, schedule, cv, seed, range(replication, replication + 1)))
+    floor, breakdowns = next(trial.replications())
+    repairs: defaultdict[str, list[Window]] = defaultdict(list)
+    for breakdown in breakdowns:
+        repairs[breakdown.visit.station.machine.name].append(_repair_window(breakdown))
+    return replace(
+        record(trial.decisions, floor), breakdowns={name: tuple(each) for name, each in repairs.items()}
+    )
+
+
+def _checked(plant: Plant, schedule: Schedule, cv: float | None) -> Replay:
+    if cv is not None and not 0 <= cv <= MAX_CV:
+        raise InputError(f"cv must be between 0 and {MAX_CV}, not {cv:g}. A spread of 20% is 0.2.")
+    validation = validate(plant, schedule)
+    if not validation.valid:
+        raise InvalidScheduleError(validation)
+    for machine, time in zip(plant.machines, validation.replay.machines, strict=True):
+        expected = (time.busy_ticks + time.setup_ticks) // (machine.mtbf_ticks or 1)
+        if breaks_down(machine) and expected > MAX_BREAKDOWNS:
+            raise InputError(
+                f"{machine.name} would break down about {expected:,} times, and the limit is "
+                f"{MAX_BREAKDOWNS:,}. Check that its mtbf is in {plant.settings.time_unit}."
+            )
+    return validation.replay
+
+
+def _parts(replications: int, operations: int) -> list[range]:
+    size = max(math.ceil(replications / _BATCHES), _LEAST_BATCH_OPERATIONS // operations)
+    size = max(1, min(size, _MOST_BATCH_OPERATIONS // operations))
+    return [range(first, min(first + size, replications)) for first in range(0, replications, size)]
+
+
+def _repair_window(breakdown: Breakdown) -> Window:
+    visit, in_setup, after, repair = breakdown
+    start, hours = visit.setup_start if in_setup else visit.start, visit.station.hours
+    if hours is None:
+        return start + after, start + after + repair
+    return hours.end_despite_downtime(start, after), hours.end_despite_downtime(start, after + repair)
