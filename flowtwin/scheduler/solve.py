@@ -1,6 +1,5 @@
 """Run any method the same way: refuse what it cannot do, time it fairly, and sign its schedule."""
 
-import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -14,10 +13,6 @@ from flowtwin.scheduler.registry import entry_for
 from flowtwin.scheduler.search import Search
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Schedule
-
-
-def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def solve(plant: Plant, method: str, search: Search) -> Schedule:

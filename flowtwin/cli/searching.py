@@ -1,0 +1,91 @@
+"""What `plan` and `replan` share: a search that the user can watch and stop, and the showing of its result."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from flowtwin.cli.console import named_values, say_json, tell
+from flowtwin.cli.progress import ctrl_c_cancels, progress_bar
+from flowtwin.cli.summary import say_summary
+from flowtwin.scheduler.request import search_for
+from flowtwin.scheduler.search import Listener, Progress, Search
+from flowtwin.twin.files.schedule_files import schedule_to_json, write_schedule
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.schedule import Schedule
+from flowtwin.twin.validation import Validation
+from flowtwin.twin.wording import duration
+
+SCHEDULE_ENDINGS = ".json", ".csv", ".xlsx", ".html"
+
+
+class _OnTerminal(Listener):
+    def __init__(self, plant: Plant, show: Callable[[float, str], None]) -> None:
+        self._plant, self._show = plant, show
+
+    def compiling(self) -> None:
+        tell(
+            "Compiling the search for this kind of plant. That is done once, and is not part of the time limit."
+        )
+
+    def progress(self, progress: Progress) -> None:
+        best = (
+            ""
+            if progress.makespan_ticks is None
+            else f"makespan {duration(self._plant, progress.makespan_ticks)}, "
+        )
+        self._show(progress.spent, f"{best}bound {duration(self._plant, progress.lower_bound_ticks)}")
+
+
+@contextmanager
+def watched_search(
+    plant: Plant,
+    objective: str,
+    time_limit: float,
+    iterations: int | None,
+    seed: int,
+    threads: int | None,
+    parameters: list[str] | None,
+) -> Iterator[Search]:
+    with ctrl_c_cancels() as cancelled, progress_bar("Searching") as show:
+        yield search_for(
+            objective,
+            time_limit,
+            iterations,
+            seed,
+            threads,
+            named_values("--parameter", parameters),
+            cancelled=cancelled,
+            listener=_OnTerminal(plant, show),
+        )
+
+
+def present(
+    plant: Plant,
+    schedule: Schedule,
+    validation: Validation,
+    out: Path | None,
+    as_json: bool,
+    more: Mapping[str, Any] | None = None,
+) -> None:
+    """`more` has further keys for the JSON object. Exits with 1 if the twin does not bear the schedule out."""
+    if as_json:
+        say_json({**schedule_to_json(schedule, plant), "validation": validation.to_json(), **(more or {})})
+    else:
+        say_summary(plant, schedule, validation)
+    if not validation.valid:
+        tell(
+            "The twin and the search disagree. That is a defect in flowtwin, and the schedule must not be used."
+        )
+        raise typer.Exit(1)
+    if out is None:
+        return
+    if out.suffix.lower() == ".html":
+        from flowtwin.dashboards.report import write_report
+
+        write_report(out, plant, schedule, validation)
+    else:
+        write_schedule(schedule, out, plant, validation)
+    tell(f"Wrote {out}")

@@ -1,0 +1,92 @@
+"""Run searches side by side, one on each thread, for a share of the budget."""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import Protocol
+
+from flowtwin.scheduler.costs import Cost
+from flowtwin.scheduler.search import Search
+from flowtwin.scheduler.workload import Draft
+
+# A slice is a fixed amount of work, of about two milliseconds, so that a run can be repeated.
+ITERATIONS_IN_A_SLICE = 10
+
+
+class Searcher(Protocol):
+    @property
+    def cost(self) -> Cost:
+        """Of the best that it has found."""
+
+    def best(self) -> Draft: ...
+
+    def advance(self, progress: float) -> int:
+        """Work for a slice, or for as little more as it can, and return how many slices that was.
+
+        `progress` runs from 0 to 1 over the searcher's life.
+        """
+
+
+class Crew:
+    """Keeps the best draft so far, and the account of the budget."""
+
+    def __init__(self, search: Search, first: Draft, unbeatable: Cost) -> None:
+        self.search = search
+        self.best = first
+        self.unbeatable = unbeatable
+        self.iterations = 0
+        self._halt = threading.Event()
+        search.report(0, int(first.cost.makespan))
+
+    @property
+    def spent(self) -> float:
+        return self.search.stop.spent(self.iterations)
+
+    @property
+    def done(self) -> bool:
+        return self.spent >= 1 or self.best.cost <= self.unbeatable
+
+    def offer(self, draft: Draft) -> None:
+        if draft.cost < self.best.cost:
+            self.best = draft
+
+    def run(self, searchers: Sequence[Searcher], share: float, life: tuple[float, float] = (0, 1)) -> None:
+        """For a share of the budget that is left, during which the searchers go through this part of their life."""
+        if self.done:
+            return
+        span = self.spent, self.spent + share * (1 - self.spent)
+        with ThreadPoolExecutor(len(searchers)) as pool:
+            counts = [pool.submit(self._work, searcher, searchers, span, life) for searcher in searchers]
+            try:
+                wait(counts, return_when=FIRST_EXCEPTION)
+            finally:
+                self._halt.set()
+        self._halt.clear()
+        self.iterations = max(count.result() for count in counts)
+        leader = min(searchers, key=lambda searcher: searcher.cost)
+        if leader.cost < self.best.cost:
+            self.best = leader.best()
+        self.search.report(self.iterations, int(self.best.cost.makespan))
+
+    def _work(
+        self,
+        searcher: Searcher,
+        rivals: Sequence[Searcher],
+        span: tuple[float, float],
+        life: tuple[float, float],
+    ) -> int:
+        stop, iterations, reported = self.search.stop, self.iterations, 0.0
+        while (spent := stop.spent(iterations)) < min(span[1], 1) and not self._halt.is_set():
+            through = (spent - span[0]) / (span[1] - span[0])
+            iterations += ITERATIONS_IN_A_SLICE * searcher.advance(life[0] + through * (life[1] - life[0]))
+            if searcher.cost <= self.unbeatable:
+                # Under a count of iterations the result must not depend on which thread was quicker.
+                if stop.iterations is None:
+                    self._halt.set()
+                break
+            if searcher is rivals[0] and stop.elapsed > reported + 0.05:
+                reported = stop.elapsed
+                self.search.report(
+                    iterations, int(min(self.best.cost, *(rival.cost for rival in rivals)).makespan)
+                )
+        return iterations
