@@ -67,7 +67,7 @@ def _faults(
     if machine and actual.stage in plant.stage_named and machine.stage != actual.stage:
         yield (
             "machine",
-            f"machine {quoted(machine.name)} is at stage {quoted(machine.stage)}, not at {quoted(actual.stage)}.",
+            f"{quoted(machine.name)} is at stage {quoted(machine.stage)}, not {quoted(actual.stage)}.",
         )
     elif order and actual.stage in plant.stage_named and actual.stage not in plant.route(order.product):
         yield "stage", f"order {quoted(order.name)} skips stage {quoted(actual.stage)}."

@@ -9,7 +9,7 @@ from typing import Any
 
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.checks import PlantChecks
-from flowtwin.twin.files.columns import MACHINE_COUNT, MACHINES, PLANT_TABLES, SETTINGS
+from flowtwin.twin.files.columns import MACHINE_COUNT, MACHINES, PLANT_TABLES, REQUIRED_TABLES, SETTINGS
 from flowtwin.twin.files.findings import Findings, quoted
 from flowtwin.twin.files.grids import Cells, Table, Tables
 from flowtwin.twin.files.limits import MAX_MACHINES
@@ -60,7 +60,7 @@ class Assembly:
     def _is_whole(self, name: str) -> bool:
         parts = [part for part in self.tables[name] if part.rows]
         needed = {column.name for column in PLANT_TABLES[name].columns if column.required}
-        optional = name not in ("stages", "machines", "orders", "times")
+        optional = name not in REQUIRED_TABLES
         return all(needed <= set(part.columns) for part in parts) and (optional or bool(parts))
 
     def _add_counted_machines(self, columns: Columns, notation: Notation) -> None:

@@ -117,7 +117,9 @@ class PlantChecks:
                 hint = self.findings.did_you_mean(
                     order.product, timed, "Give it a time at one stage or more."
                 )
-                message = f"product {quoted(order.product)} has no times, so order {quoted(order.name)} has no route."
+                message = (
+                    f"product {quoted(order.product)} has no times, so {quoted(order.name)} has no route."
+                )
                 self._fault("orders", index, "product", message + hint)
         products = timed | {*self._values("products", "product"), *self._values("orders", "product")}
         # What a machine made last week needs no times, as long as the setups know it too.

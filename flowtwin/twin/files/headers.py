@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import takewhile
 
 from flowtwin.twin.files.columns import Column
 from flowtwin.twin.files.findings import Findings, listed, quoted
@@ -20,7 +21,8 @@ _LABEL = re.compile(r"(?<=.)(?:number|name|code|num|ref|no|nr|id)$")
 
 def folded(text: object) -> str:
     """Letters and digits only, so that "Due date", "due_date" and "DueDate" are one word."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(text)[:300]).casefold()))
+    plain = unicodedata.normalize("NFKC", "" if text is None else str(text)[:300])
+    return "".join(filter(str.isalnum, plain.casefold()))
 
 
 def heading(cell: Cell) -> str:
@@ -39,7 +41,7 @@ def name_and_unit(text: str) -> tuple[str, str | None]:
 @cache
 def _words(column: Column) -> dict[str, int]:
     """What the column may be called, each with its rank. Its own name ranks 0."""
-    words = [column.name, *filter(None, column.synonyms.split(", "))]
+    words = [column.name, *column.synonyms]
     return {folded(word): rank for rank, word in reversed(list(enumerate(words)))}
 
 
@@ -98,6 +100,10 @@ class Headed:
     @property
     def missing(self) -> list[str]:
         return [column.name for column in self.columns if column.required and column.name not in self.found]
+
+    @property
+    def above(self) -> list[Line]:
+        return list(takewhile(lambda line: line is not self.header, self.grid.lines))
 
     @cached_property
     def others(self) -> list[int]:
@@ -182,16 +188,19 @@ class Headed:
 
 
 def _header_index(lines: Sequence[Line], columns: Sequence[Column]) -> int:
-    """The line that names most of our columns. A title may name one too, but it is narrower than the table."""
+    """The line that names most of our columns. A title may name one too, but is narrower than the table."""
     widths = [len(set(line.filled)) for line in lines]
     named = [len(assigned(line.cells, columns)) for line in lines]
-    if max(named) > 1:
-        return named.index(max(named))
-    if max(named) == 1:
-        naming = [index for index, count in enumerate(named) if count]
-        widest = max(naming, key=lambda index: (widths[index], index == naming[0] + 1))
-        if widths[widest] > 1 or (len(columns) > 0 and sum(column.required for column in columns) == 1):
-            return widest
-    return next(
-        index for index, width in enumerate(widths) if width >= max(min(2, max(widths)), max(widths) - 1)
-    )
+    best = named.index(max(named))
+    is_upper_half = best + 1 < len(lines) and named[best + 1] == named[best] > 0
+    if is_upper_half and (widths[best + 1] > widths[best] or widths[best] == 1):
+        best += 1  # of a header in two rows, or the "Stages" above "stage"
+    if named[best] > 1:
+        return best
+    below = [len(line.filled) for line in lines]
+    wide = [at for at in range(len(lines)) if below[at] >= max(min(2, max(below)), max(below) - 1)]
+    naming = [at for at in range(best, len(lines)) if named[at] and widths[at] > 1 and at <= wide[0]]
+    if naming:
+        return max(naming, key=widths.__getitem__)
+    needs_one = sum(column.required for column in columns) == 1
+    return best if named[best] and needs_one and max(widths[best:]) <= 2 else wide[0]

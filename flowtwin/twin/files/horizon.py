@@ -75,7 +75,7 @@ def _latest_ticks(plant: Plant) -> tuple[int, str]:
 
 
 def _slowest_work_ticks(plant: Plant) -> list[float]:
-    """For each order: in its smallest lots, on the slowest machines, after the longest setups, one at a time."""
+    """Of each order: in its smallest lots, on the slowest machines, after the longest setups."""
     overhead = {stage.name: stage.transport_ticks + 1 for stage in plant.stages}
     longest_setup: defaultdict[str, int] = defaultdict(int)
     for setup in plant.setups:

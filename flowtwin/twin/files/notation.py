@@ -1,4 +1,4 @@
-"""Reads whole columns, because only a column can settle whether 1,250 is above a thousand or 03/04 in March."""
+"""Reads whole columns: only its column can settle whether 1,250 is above a thousand, or 03/04 in March."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ from flowtwin.twin.files import dates, numbers
 from flowtwin.twin.files.columns import Column
 from flowtwin.twin.files.findings import BadValueError, Findings, quoted
 from flowtwin.twin.files.grids import Cell, Cells, Table
-from flowtwin.twin.files.values import DATED, MOMENTS, NUMERIC, TIMED, Reading
+from flowtwin.twin.files.values import DATED, NUMERIC, TIMED, Reading
 
 BAD: Any = object()  # in the place of a value that was refused
 
@@ -143,17 +143,26 @@ def _filled(value: Any, column: Column) -> Any:
     return column.default if value is None else value
 
 
+def unit_of_time(text: str) -> str | None:
+    """The "min" of "min/piece" or "in min", or a pattern such as "h:mm"."""
+    unit = _bare(text)
+    return unit if unit in numbers.UNIT_SECONDS or re.fullmatch(r"h+:mm(:ss)?|m+:ss", unit) else None
+
+
+def _bare(unit: str) -> str:
+    return _PER_UNIT.sub("", unit.lower()).removeprefix("in ").strip(" .,")
+
+
 def _under_header(reading: Reading, cells: Cells, column: Column) -> Reading:
-    unit = (cells.unit or "").lower()
+    unit = _bare(cells.unit or "")
+    if column.kind in DATED and re.match(r"(dd?.mm?|mm?.dd?).yy", unit):
+        return replace(reading, date_order="dmy" if unit[0] == "d" else "mdy")
     if column.kind not in TIMED:
         return replace(reading, percent=True) if unit == "%" else reading
-    unit = _PER_UNIT.sub("", unit).removeprefix("in ").strip(" .,")
     if seconds := numbers.UNIT_SECONDS.get(unit):
         return replace(reading, unit_seconds=seconds, colons="h:mm" if seconds > 60 else None)
-    if re.fullmatch(r"h+:mm(:ss)?|m+:ss", unit):
+    if unit_of_time(unit):
         return replace(reading, colons="h:mm" if unit[0] == "h" else "m:ss")
     if _NO_UNIT.fullmatch(unit):
-        if column.kind in MOMENTS and unit[:2] in ("dd", "mm"):
-            return replace(reading, date_order="dmy" if unit[0] == "d" else "mdy")
         return reading
     raise BadValueError(f"{quoted(cells.unit)} is not a unit of time. Give times in s, min, h or days.")

@@ -32,6 +32,7 @@ _RATIO = re.compile(r"(-?\d{1,60})/([1-9]\d{0,59})", re.ASCII)
 _FIGURES = re.compile(r"[\d.,]*\d")
 _AMOUNT_WITH_UNIT = re.compile(r"(\d[\d.,\s]*?|[.,]\d+)\s*([a-z]+)\.?\s*")
 _COLONS = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d{1,9}))?", re.ASCII)
+_ISO_DURATION = re.compile(r"p((?:\d+d)?t[\d.hms]+)")
 _LONGEST = 130
 
 # A spreadsheet shows 15 digits. What lies beyond them is noise, which rounding up would turn into a tick.
@@ -109,6 +110,8 @@ def spelled_seconds(cell: Cell, mark: str | None, colons: str | None = "h:mm") -
         return None if seconds is None else -seconds
     if parts := _COLONS.fullmatch(text.removesuffix("h").strip()):
         return _colon_seconds(parts, "h:mm" if text.endswith("h") else colons)
+    if iso := _ISO_DURATION.fullmatch(text):  # how .ods files hold 24 hours or more
+        text = iso[1].replace("t", "")
     text = re.sub(r"^(\d+\s*h)\s*([0-5]\d)$", r"\1\2min", text)
     amounts = _AMOUNT_WITH_UNIT.findall(text)
     if amounts and not _AMOUNT_WITH_UNIT.sub("", text) and all(unit in UNIT_SECONDS for _, unit in amounts):

@@ -28,7 +28,7 @@ def _problem(target: Path, inputs: list[Path], endings: Collection[str]) -> str 
         if target.exists() and target.samefile(source):
             return "this is an input, and would be overwritten. Choose another name."
         if source.is_dir() and target.parent.exists() and target.parent.samefile(source):
-            from flowtwin.twin.files.layouts import table_named
+            from flowtwin.twin.files.layouts.table_names import table_named
 
             if table_named(target.stem) and target.suffix.lower() != ".json":
                 return "this would replace a table of the input. Choose another name or folder."

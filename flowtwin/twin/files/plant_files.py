@@ -12,7 +12,8 @@ from flowtwin.twin.files.assembly import Assembly
 from flowtwin.twin.files.checks import PlantChecks, place_in_code
 from flowtwin.twin.files.findings import NOWHERE, Findings, Notify, refusal
 from flowtwin.twin.files.grids import Grid
-from flowtwin.twin.files.layouts import table_named, tables_of
+from flowtwin.twin.files.layouts.recognition import Recognition
+from flowtwin.twin.files.layouts.table_names import table_named
 from flowtwin.twin.files.notation import Notation
 from flowtwin.twin.files.plant_out import FORMAT, VERSION, plant_to_tables, write_plant
 from flowtwin.twin.files.records import check_format, is_frame, records_grid
@@ -120,13 +121,11 @@ def _folder_grids(folder: Path, overrides: Entries, findings: Findings) -> list[
 
 
 def _from_grids(grids: list[Grid], name: str, place: Fault, overrides: Entries, findings: Findings) -> Plant:
-    entries: Entries = {}
-    for grid in grids:
-        if table_named(grid.name) == "settings":
-            entries |= entries_of(grid, findings)
-    stamps = {key: cell_in(entries, key) for key in ("format", "version")}
-    check_format(stamps, FORMAT, VERSION, place)
-    tables = tables_of([grid for grid in grids if table_named(grid.name) != "settings"], place, findings)
+    recognition = Recognition(grids, place, findings)
+    settings = recognition.settings_grid()
+    entries = entries_of(settings, findings) if settings else {}
+    check_format({key: cell_in(entries, key) for key in ("format", "version")}, FORMAT, VERSION, place)
+    tables = recognition.plant_tables()
     # A plant that came with settings keeps its name, even a blank one, whatever its file is called.
     defaults = Settings(name="" if entries else name)
     return Assembly(tables, entries | overrides, place, findings).plant(defaults)

@@ -44,7 +44,7 @@ def date_text(moment: datetime) -> str:
 def write_sheets(
     path: PathLike, sheets: Mapping[str, Sheet], notes: Mapping[str, Mapping[str, str]] | None = None
 ) -> None:
-    """Sheet names are changed as far as Excel demands. `notes` (sheet → header → text) pop up over headers."""
+    """Sheet names change as far as Excel demands. `notes` (sheet → header → text) pop up over headers."""
     import xlsxwriter
 
     content = io.BytesIO()

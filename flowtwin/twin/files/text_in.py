@@ -133,7 +133,7 @@ def _unguarded(cell: Cell) -> Cell:
 
 
 def _delimiter(text: str) -> str:
-    """The one that splits most lines into equally many cells. A comma loses a tie: it may be a decimal mark."""
+    """The one that splits most lines alike. A comma loses a tie, as it may be a decimal mark."""
 
     def evenness(delimiter: str) -> int:
         reader = csv.reader(

@@ -1,0 +1,117 @@
+"""Names from the plain tables, by which the headings of a grid or a matrix are recognised."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import time, timedelta
+from typing import NamedTuple
+
+from flowtwin.twin.files.findings import Findings, quoted
+from flowtwin.twin.files.grids import Cell, Cells, Grid, Line, Table, Tables, Unreadable
+from flowtwin.twin.files.headers import folded, heading, name_and_unit
+from flowtwin.twin.files.notation import unit_of_time
+from flowtwin.twin.files.numbers import NO_VALUE
+from flowtwin.twin.files.spellings import loosely
+
+_STATED_UNIT = re.compile(
+    r"[(\[](?:in )?([a-z/ ]{1,20})[)\]]|\bin (seconds|minutes|hours|days)\b", re.IGNORECASE
+)
+_TIME = re.compile(
+    r"[-−]?[\d.,:'’/\s]*\d(e[-+]?\d+)?\.?(\s*(h|m|s|d|hrs?|hours?|min\w*|sec\w*|days?)\.?[\d\s]*)*",
+    re.IGNORECASE,
+)
+
+
+class Owner(NamedTuple):
+    """A stage, or one of its machines."""
+
+    stage: Cell
+    machine: Cell = None
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    stages: list[Cell]
+    owners: dict[str, Owner]
+    products: set[str]
+    families: set[str]
+
+    @classmethod
+    def of(cls, tables: Tables) -> "Landmarks":
+        def cells(table: str, column: str) -> list[Cell]:
+            parts = [part for part in tables.get(table, ()) if column in part.columns]
+            return [cell for part in parts for cell in part.columns[column].values]
+
+        def names(table: str, column: str) -> set[str]:
+            return {loosely(str(cell)) for cell in set(cells(table, column)) if cell is not None}
+
+        stages = [cell for cell in cells("stages", "stage") if cell is not None]
+        machines = zip(cells("machines", "machine"), cells("machines", "stage"), strict=False)
+        named = [
+            *((name, Owner(stage, name)) for name, stage in machines),
+            *((name, Owner(name)) for name in stages),
+        ]
+        # A file's name has "wave_solder" for "Wave solder". Exact spellings come last, and so win.
+        owners = {
+            spell(str(name)): owner for spell in (folded, loosely, str) for name, owner in named if name
+        }
+        owners.pop("", None)
+        products = names("products", "product") | names("times", "product") | names("orders", "product")
+        return cls(stages, owners, products, names("products", "family"))
+
+    def owner(self, cell: Cell) -> Owner | None:
+        text = str(cell)
+        return self.owners.get(text) or self.owners.get(loosely(text)) or self.owners.get(folded(text))
+
+    def is_product_or_family(self, cell: Cell) -> bool:
+        word = loosely(str(cell))
+        return cell is not None and (word in self.products or word in self.families or word == "*")
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and (cell.lower() in NO_VALUE or cell in ("x", "X", "×")))
+
+
+def is_time(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return (
+            len(cell) < 40
+            and (bool(_TIME.fullmatch(cell)) or cell in ("#N/A", "#REF!", "#VALUE!"))
+            and cell.count("/") < 2
+            and cell.count(".") < 2
+        )
+    return isinstance(cell, int | float | time | timedelta | Unreadable) or getattr(cell, "year", 0) == 1900
+
+
+def without_unit(cell: Cell) -> tuple[str, str | None]:
+    """ "Cut (h)" and "cut_h" have a unit. "Oven (large)" and "Line H" do not."""
+    text = heading(cell)
+    name, unit = name_and_unit(text)
+    is_a_letter = (
+        unit is not None and len(unit) == 1 and not text.endswith((")", "]", f"_{unit}", f" in {unit}"))
+    )
+    if unit and name and text.startswith(name) and unit_of_time(unit) and not is_a_letter:
+        return name, unit
+    return text, None
+
+
+def stated_unit(grid: Grid, above: Sequence[Line], corner: Cell, findings: Findings) -> str | None:
+    """One that the sheet's name, a title or the corner cell gives for all its times."""
+    for text in (corner, *(cell for line in above for cell in line.filled), grid.name):
+        for bracketed, spelled in _STATED_UNIT.findall(heading(text)):
+            if unit_of_time(unit := bracketed or spelled):
+                findings.remark(grid.place, f"times are read in {unit}, as {quoted(text)} says.")
+                return str(unit)
+    return None
+
+
+def constant(table: Table, header: str | None, **values: Cell) -> Table:
+    """With more columns, each the same in every row."""
+    added = {name: Cells(header, [value] * len(table.rows)) for name, value in values.items()}
+    return replace(table, columns=table.columns | added)
+
+
+def filled_rows(table: Table) -> Table:
+    return table.only(
+        [index for index, cell in enumerate(table.columns["time"].values) if not is_blank(cell)]
+    )

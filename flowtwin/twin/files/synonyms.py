@@ -1,0 +1,95 @@
+"""What else planners call our tables and columns. Words are separated by commas, the likeliest first."""
+
+TABLES = {
+    "settings": "parameters, config, configuration, options",
+    "stages": "work centers, work centres, steps, process steps, processes",
+    "machines": "resources, equipment",
+    "products": "skus, items, parts, articles, families, product families",
+    "orders": "jobs, work orders, production orders, order book, demand",
+    "times": "run times, processing times, process times, cycle times, routings, routes",
+    "setups": "setup times, changeovers, changeover times, setup matrix, changeover matrix",
+    "downtime": "downtimes, maintenance, planned downtime, outages",
+    "shifts": "working hours, shift pattern, shift calendar",
+    "holidays": "days off, closures, public holidays",
+}
+
+_IN_ANY_TABLE = {
+    "order": "job, work order, production order, shop order, manufacturing order, wo, mo, sales order, po, "
+    "task, id",
+    "product": "sku, item, part, article, material, model, job, order",
+    "family": "product family, setup family, setup group, product group, group",
+    "stage": "work center, work centre, wc, process, process step, operation, station, department, step",
+    "machine": "resource, equipment, asset, workstation",
+    "machines": "machine count, number of machines, no of machines, num machines, n machines, "
+    "parallel machines, count, resources",
+    "quantity": "qty, order quantity, order qty, units, pieces, pcs, amount, demand",
+    "batch": "lot, sublot",
+    "min_batch": "min lot, min lot size, min batch size, minimum batch, minimum lot, minimum batch size, "
+    "minimum lot size, batch min, lot min",
+    "max_batch": "max lot, max lot size, max batch size, maximum batch, maximum lot, maximum batch size, "
+    "maximum lot size, batch max, lot max",
+    "release": "release date, release time, released, earliest start, available, available from, not before, "
+    "ready, arrival",
+    "due": "due date, due time, due by, deadline, delivery date, need by, required date, ship date",
+    "weight": "priority weight, tardiness weight, importance",
+    "ready": "ready time, ready at, ready date, available, available from, available at, free from",
+    "initial_product": "current product, last product, initial sku",
+    "speed": "speed factor, relative speed",
+    "mtbf": "mean time between failures",
+    "mttr": "mean time to repair",
+    "cost": "price, investment",
+    "transport": "transport time, transfer, transfer time, move time, travel time",
+    "buffer": "buffer size, buffer capacity, queue size",
+    "setup_mode": "changeover mode",
+    "fixed": "fixed time, time per lot, per lot, lot time, batch time",
+    "cv": "spread, coefficient of variation",
+    "from": "from product, from family, from sku, from item, from job, previous, previous product, before",
+    "to": "to product, to family, to sku, to item, to job, next, next product, after",
+    "days": "day, weekdays, weekday, working days",
+    "date": "day, first day, start, start date, from, holiday",
+    "setup_start": "changeover start, setup start time, setup start date",
+    "start": "start time, start date, from, begin, begins, starts",
+    "end": "end time, end date, to, until, finish, finish time, ends, stop",
+}
+_THE_MACHINE = "work center, work centre, station, line"  # in a table that has no need of a stage
+_IN_ONE_TABLE = {
+    "settings": {
+        "name": "plant, plant name, title",
+        "time_unit": "unit, units, time units",
+        "start": "plan start",
+        "timezone": "tz, zone",
+        "permutation": "no overtaking",
+        "date_order": "date format",
+        "decimal_mark": "decimal, decimal separator",
+        "encoding": "code page, charset",
+    },
+    "stages": {"stage": "name, id"},
+    "machines": {"machine": "name, id, work center, work centre"},
+    "products": {"product": "name, id"},
+    "orders": {"order": "name"},
+    "times": {
+        "time": "run time, processing time, process time, cycle time, unit time, time per unit, "
+        "time per piece, duration, run"
+    },
+    "setups": {"time": "setup, changeover, setup time, changeover time, duration"},
+    "downtime": {"machine": _THE_MACHINE},
+    "shifts": {"start": "shift start", "end": "shift end"},
+    "holidays": {"end": "last day"},
+    "operations": {
+        "machine": _THE_MACHINE,
+        "quantity": "lot size, batch size",
+        "start": "run start, planned start",
+        "end": "run end, planned end, completion",
+    },
+    "actuals": {
+        "machine": _THE_MACHINE,
+        "quantity": "lot size, batch size",
+        "start": "actual start, started",
+        "end": "actual end, actual finish, ended, finished",
+    },
+}
+
+
+def synonyms_of(table: str, column: str) -> tuple[str, ...]:
+    texts = _IN_ANY_TABLE.get(column), _IN_ONE_TABLE[table].get(column)
+    return tuple(word for text in texts if text for word in text.split(", "))

@@ -1,0 +1,109 @@
+"""Looks through an .xlsx file's XML for what the workbook reader would hide or choke on.
+
+That reader gives a blank for an error or a formula without a result, and a blank skips a stage. It also
+reserves memory for the whole rectangle around a sheet's cells, however few they are.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from flowtwin.twin.files.grids import Unreadable
+from flowtwin.twin.files.limits import MAX_CELLS, MAX_ROWS
+
+Position = tuple[int, int]  # row and column, from 0
+
+ERROR = Unreadable("the cell holds a formula's error, such as #REF! or #N/A. Mend the formula.")
+NO_RESULT = Unreadable(
+    "the cell's formula has never been calculated. Open the workbook in a spreadsheet, and save it."
+)
+
+_CHUNK_BYTES = 2**22
+_FILLED = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)??r=["']([A-Z]{1,7})(\d{1,10})["'][^>]*(?<!/)>""")
+_WHOLE_CELL = re.compile(_FILLED.pattern + rb"(.*?)</(?:\w+:)?c>", re.DOTALL)
+_SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[ >]""")
+_RESULT = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
+
+
+@dataclass
+class Survey:
+    """Of one sheet."""
+
+    height: int = 0
+    width: int = 0
+    unreadable: dict[Position, Unreadable] = field(default_factory=dict)
+    merged: list[tuple[Position, Position]] = field(default_factory=list)
+
+
+def chunks(archive: ZipFile, member: str, boundary: bytes) -> Iterator[bytes]:
+    """Each ends just after a `boundary`, where there is one."""
+    rest = b""
+    with archive.open(member) as stream:
+        while data := stream.read(_CHUNK_BYTES):
+            head, found, rest = (rest + data).rpartition(boundary)
+            if not found:
+                head, rest = rest[:-1000], rest[-1000:]
+            yield head + found
+    yield rest
+
+
+def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    members = {name.lower(): name for name in archive.namelist()}
+    targets = {
+        link.get("Id"): posixpath.join("/xl", link.get("Target", "").removeprefix("xl/")) for link in links
+    }
+    # Programs that write formulas without calculating them store 0, and ask for a calculation on opening.
+    uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind(".//{*}calcPr"))
+    surveys = {}
+    for sheet in book.iterfind(".//{*}sheet"):
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        member = members[posixpath.normpath(targets[link]).lstrip("/").lower()]
+        surveys[sheet.get("name", "")] = _glance(archive, member) or _survey(archive, member, uncalculated)
+    return surveys
+
+
+def _glance(archive: ZipFile, member: str) -> Survey | None:
+    """Finds a sheet with too many rows or cells several times sooner than the full survey would."""
+    cells = 0
+    for chunk in chunks(archive, member, b"c>"):
+        cells += chunk.count(b"</c>")
+        height = max((int(row) for _, row in _FILLED.findall(chunk[-2000:])), default=0)
+        if height > MAX_ROWS + 1 or cells > MAX_CELLS:
+            return Survey(max(height, 1), cells // max(height, 1) + 1)
+    return None
+
+
+def _survey(archive: ZipFile, member: str, uncalculated: bool) -> Survey:
+    survey = Survey()
+    results: dict[Position, bytes] = {}
+    for chunk in chunks(archive, member, b"row>"):
+        if found := _FILLED.findall(chunk):
+            letters, rows = (set(each) for each in zip(*found, strict=True))
+            survey.width = max(survey.width, *map(_column_number, letters))
+            survey.height = max(survey.height, *map(int, rows))
+        for cell in _WHOLE_CELL.finditer(chunk) if _SUSPECT.search(chunk) else ():
+            if _SUSPECT.search(cell[0]):
+                _note(cell, survey, results)
+    if uncalculated and set(results.values()) == {b"0"}:
+        survey.unreadable |= dict.fromkeys(results, NO_RESULT)
+    return survey
+
+
+def _note(cell: re.Match[bytes], survey: Survey, results: dict[Position, bytes]) -> None:
+    position = int(cell[2]) - 1, _column_number(cell[1]) - 1
+    opening = cell[0][: cell[0].index(b">")].replace(b"'", b'"')
+    if b't="e"' in opening:
+        survey.unreadable[position] = ERROR
+    elif result := _RESULT.search(cell[3]):
+        results[position] = result[1]
+    elif b't="str"' not in opening and b't="inlineStr"' not in opening:
+        survey.unreadable[position] = NO_RESULT
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
