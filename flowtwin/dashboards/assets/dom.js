@@ -1,0 +1,68 @@
+// Building elements and canvases. Users' names only ever become text nodes.
+"use strict";
+
+function make(tag, properties = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties)) {
+    if (name.startsWith("on")) element[name] = value;
+    else element.setAttribute(name, value);
+  }
+  element.append(...children.filter((child) => child || child === 0));
+  return element;
+}
+
+function makeButton(text, label, onclick) {
+  return make("button", { type: "button", class: "tool", title: label, "aria-label": label, onclick }, text);
+}
+
+/** `options` are [value, text] pairs. */
+function makeSelect(label, options, chosen, onChoice) {
+  const select = make("select", { class: "tool", "aria-label": label, onchange: () => onChoice(select.value) });
+  for (const [value, text] of options) select.append(make("option", { value }, text));
+  select.value = chosen;
+  return select;
+}
+
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/** A cleared context that counts in CSS pixels and is sharp on any screen. */
+function clearedContext(canvas, width, height) {
+  const scale = Math.min(window.devicePixelRatio || 1, 16000 / Math.max(width, height));
+  const [pixelWidth, pixelHeight] = [Math.round(width * scale), Math.round(height * scale)];
+  if (canvas.width !== pixelWidth || canvas.height !== pixelHeight) {
+    Object.assign(canvas, { width: pixelWidth, height: pixelHeight });
+    Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+  }
+  const context = canvas.getContext("2d");
+  context.setTransform(scale, 0, 0, scale, 0, 0);
+  context.clearRect(0, 0, width, height);
+  return context;
+}
+
+/** The style sheet's colours, for drawing on a canvas. */
+function themeOf(element) {
+  const style = getComputedStyle(element);
+  const names = ["ink", "muted", "line", "card", "wash", "accent", "bad"];
+  const colours = names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]);
+  return { ...Object.fromEntries(colours), font: style.fontFamily };
+}
+
+/** Hands a value to the Dash store with this id. A report has no Dash, and nothing to tell. */
+function tellDash(id, data) {
+  if (id) window.dash_clientside?.set_props(id, { data });
+}
+
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+/** How many values of a sorted list are at most `limit`. */
+function countUpTo(sorted, limit) {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

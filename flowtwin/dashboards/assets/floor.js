@@ -1,0 +1,73 @@
+// The floor at one moment: stages from left to right, each a queue and its machines.
+"use strict";
+
+class Floor {
+  constructor(scene) {
+    this.scene = scene;
+    this.cards = scene.machines.map((machine) => this.#card(machine));
+    this.queues = scene.stages.map((stage) => this.#heap("queue", stage.name));
+    this.finished = this.#heap("finished", "Finished");
+    const stages = scene.stages.map((stage, number) => {
+      const cards = this.cards.filter((_, machine) => scene.machines[machine].stage === number);
+      const machines = make("div", { class: "floor-machines" }, ...cards.map((card) => card.root));
+      const title = make("h4", { title: stage.name }, stage.name);
+      return make("div", { class: "floor-stage" }, title, this.queues[number].root, machines);
+    });
+    const end = make("div", { class: "floor-end" }, make("h4", {}, "Done"), this.finished.root);
+    this.line = make("div", { class: "floor-line" }, ...stages, end);
+    this.root = make("div", { class: "floor" }, this.line);
+    this.traffic = new FloorTraffic(this);
+  }
+
+  /** True while some lot is still gliding to its place. */
+  show(time, glideMilliseconds) {
+    const { scene } = this;
+    const places = scene.lots.map((lot) => scene.whereIs(lot, time));
+    const waiting = scene.stages.map(() => []);
+    const [finished, onMachine] = [[], new Map()];
+    places.forEach(({ place, step }, lot) => {
+      const operation = scene.lots[lot].operations[step];
+      if (place === "queue") waiting[operation.stage].push(operation);
+      else if (place === "machine") onMachine.set(operation.machine, operation);
+      else if (place === "finished") finished.push(scene.lots[lot].operations[step - 1]);
+    });
+    scene.machines.forEach((machine, number) => this.#showMachine(number, time, onMachine.get(number)));
+    waiting.forEach((operations, stage) => {
+      const { buffer } = scene.stages[stage];
+      setText(this.queues[stage].count, String(operations.length));
+      setText(this.queues[stage].limit, buffer === null || !stage ? "" : `max ${buffer}`);
+      operations.sort((one, other) => one.entered - other.entered);
+    });
+    setText(this.finished.count, String(finished.length));
+    finished.sort((one, other) => one.left - other.left);
+    return this.traffic.show(time, places, waiting, finished, glideMilliseconds);
+  }
+
+  #showMachine(number, time, held) {
+    const { scene } = this;
+    const [machine, card] = [scene.machines[number], this.cards[number]];
+    const { state, operation } = scene.spanAt(machine, time);
+    if (card.root.dataset.state !== state.key) {
+      card.root.dataset.state = state.key;
+      card.root.style.setProperty("--colour", state.colour);
+      setText(card.state, state.name);
+    }
+    const inHand = held ?? operation;
+    setText(card.lot, inHand ? scene.lots[inHand.lot].name : "");
+    const progress = Math.round(scene.progressAt(machine, time) * 100) / 100;
+    if (card.progress !== progress) card.bar.style.transform = `scaleX(${(card.progress = progress)})`;
+  }
+
+  #card({ name }) {
+    const [state, lot, bar, seat] = ["state", "lot", "bar", "seat"].map((part) => make("span", { class: `machine-${part}` }));
+    const title = make("span", { class: "machine-name" }, name);
+    const root = make("div", { class: "machine", title: name, "data-machine": name }, title, state, seat, lot, bar);
+    return { root, state, lot, bar, seat };
+  }
+
+  #heap(kind, name) {
+    const [count, limit, room] = ["count", "limit", "room"].map((part) => make("span", { class: `heap-${part}` }));
+    const title = kind === "queue" ? `Lots waiting at ${name}` : "Finished lots";
+    return { root: make("div", { class: `heap ${kind}`, title, "data-heap": name }, count, limit, room), count, limit, room };
+  }
+}

@@ -1,0 +1,149 @@
+// The lots on the floor, and their ways between queues and machines.
+//
+// Most moves take no time in the twin. So that the eye can follow them, a lot glides to its new place for a
+// moment of the viewer's time; at rest, every lot is where the log says.
+"use strict";
+
+class FloorTraffic {
+  static #PITCH = 13;
+  static #SIZE = 10;
+
+  constructor(floor) {
+    Object.assign(this, { floor, scene: floor.scene, tokens: new Map(), followed: undefined });
+    this.ways = make("canvas", { class: "floor-ways" });
+    this.canvas = make("canvas", { class: "floor-lots" });
+    floor.line.prepend(this.ways);
+    floor.line.append(this.canvas);
+  }
+
+  /** The style sheet lays the floor out; this reads where things ended up. */
+  measure() {
+    const { line, cards, queues, finished } = this.floor;
+    const origin = line.getBoundingClientRect();
+    const box = (element) => {
+      const { left, top, width, height } = element.getBoundingClientRect();
+      const [x, y] = [left - origin.left, top - origin.top];
+      return { x, y, width, height, right: x + width, centre: { x: x + width / 2, y: y + height / 2 } };
+    };
+    Object.assign(this, { width: origin.width, height: origin.height, theme: themeOf(line) });
+    this.machines = cards.map(({ root, seat }) => ({ ...box(root), seat: box(seat).centre }));
+    this.heaps = [...queues, finished].map(({ root, room }) => ({ ...box(root), room: box(room) }));
+    this.tokens.clear();
+    this.#paintWays();
+  }
+
+  show(time, places, waiting, finished, glideMilliseconds) {
+    if (!this.width) return false;
+    const slots = new Map();
+    [...waiting, finished].forEach((operations, heap) =>
+      operations.forEach(({ lot }, rank) => slots.set(lot, this.#slot(heap, rank))),
+    );
+    const context = clearedContext(this.canvas, this.width, this.height);
+    const now = performance.now();
+    let gliding = false;
+    places.forEach((where, number) => {
+      const lot = this.scene.lots[number];
+      if (where.place === "unreleased" || where.place === "stranded") return this.tokens.delete(number);
+      const target = slots.get(number) ?? this.#spot(lot, where, time);
+      const token = this.#advance(number, where, target, now, glideMilliseconds);
+      gliding ||= Boolean(token.way);
+      if (token.way || !target.hidden) this.#paintLot(context, number, token.at, where.place);
+    });
+    return gliding;
+  }
+
+  #advance(number, where, target, now, milliseconds) {
+    let token = this.tokens.get(number);
+    if (!token) this.tokens.set(number, (token = { where, at: target }));
+    const { place, step } = token.where;
+    if (place !== where.place || step !== where.step) {
+      const onward = where.step === step + 1 && place !== "moving" && where.place !== "moving";
+      token.way = [token.at, ...(onward ? this.#corners(this.scene.lots[number], where.step) : [])];
+      Object.assign(token, { where, since: now, milliseconds: milliseconds * (token.way.length > 3 ? 2 : 1) });
+    }
+    const share = token.way && milliseconds ? (now - token.since) / token.milliseconds : 1;
+    if (!(share < 1)) token.way = null;
+    token.at = token.way ? FloorTraffic.#along([...token.way, target], share * share * (3 - 2 * share)) : target;
+    return token;
+  }
+
+  #spot(lot, { place, step }, time) {
+    const next = lot.operations[step];
+    if (place === "machine") return this.machines[next.machine].seat;
+    const last = lot.operations[step - 1];
+    const way = [this.machines[last.machine].seat, ...this.#corners(lot, step), this.heaps[next.stage].centre];
+    return FloorTraffic.#along(way, (time - last.left) / (next.arrived - last.left));
+  }
+
+  /** The turns on the way from the machine before `step` to the queue of `step`. */
+  #corners(lot, step) {
+    const last = lot.operations[step - 1];
+    return this.#cornersBetween(last.machine, lot.operations[step]?.stage ?? this.scene.stages.length);
+  }
+
+  #cornersBetween(machine, stage) {
+    const [from, heap] = [this.machines[machine], this.heaps[stage]];
+    const next = this.scene.machines[machine].stage + 1;
+    const exit = { x: (from.right + this.heaps[next].x) / 2, y: from.centre.y };
+    if (stage === next) return [exit, { x: exit.x, y: heap.centre.y }];
+    const lane = this.height - 14;
+    return [exit, { x: exit.x, y: lane }, { x: heap.centre.x, y: lane }];
+  }
+
+  #slot(heap, rank) {
+    const { room, centre } = this.heaps[heap];
+    const pitch = FloorTraffic.#PITCH;
+    const columns = Math.max(1, Math.floor(room.width / pitch));
+    const row = Math.floor(rank / columns);
+    if ((row + 1) * pitch > room.height) return { ...centre, hidden: true };
+    return { x: room.centre.x + ((columns - 1) / 2 - (rank % columns)) * pitch, y: room.y + (row + 0.5) * pitch };
+  }
+
+  #paintLot(context, number, { x, y }, place) {
+    const size = FloorTraffic.#SIZE + (place === "machine" || place === "moving" ? 3 : 0);
+    context.globalAlpha = this.followed === undefined || this.followed === number ? 1 : 0.25;
+    context.fillStyle = this.scene.colourOf(this.scene.orders[this.scene.lots[number].order], "product");
+    context.beginPath();
+    context.roundRect(x - size / 2, y - size / 2, size, size, 3);
+    context.fill();
+    if (this.followed !== number) return;
+    Object.assign(context, { strokeStyle: this.theme.ink, lineWidth: 2 });
+    context.stroke();
+  }
+
+  #paintWays() {
+    const context = clearedContext(this.ways, this.width, this.height);
+    Object.assign(context, { strokeStyle: this.theme.line, lineWidth: 2, lineJoin: "round" });
+    const trace = (points) => points.forEach(({ x, y }, index) => context[index ? "lineTo" : "moveTo"](x, y));
+    context.beginPath();
+    this.scene.machines.forEach(({ stage }, number) => {
+      const { centre } = this.machines[number];
+      trace([{ x: this.heaps[stage].centre.x, y: centre.y }, centre]);
+      trace([centre, ...this.#cornersBetween(number, stage + 1), this.heaps[stage + 1].centre]);
+    });
+    context.stroke();
+    const skips = new Map();
+    for (const { operations } of this.scene.lots) {
+      operations.forEach(({ machine, stage }, step) => {
+        const to = operations[step + 1]?.stage ?? this.scene.stages.length;
+        if (to > stage + 1) skips.set(`${stage} ${to}`, [machine, to]);
+      });
+    }
+    context.beginPath();
+    for (const [machine, to] of skips.values()) trace([...this.#cornersBetween(machine, to), this.heaps[to].centre]);
+    context.stroke();
+  }
+
+  static #along(points, share) {
+    const lengths = points.slice(1).map(({ x, y }, leg) => Math.hypot(x - points[leg].x, y - points[leg].y));
+    let rest = clamp(share, 0, 1) * lengths.reduce((sum, length) => sum + length, 0);
+    for (const [leg, length] of lengths.entries()) {
+      if (rest < length) {
+        const [from, to, part] = [points[leg], points[leg + 1], rest / length];
+        return { x: from.x + (to.x - from.x) * part, y: from.y + (to.y - from.y) * part };
+      }
+      rest -= length;
+    }
+    return points.at(-1);
+  }
+}

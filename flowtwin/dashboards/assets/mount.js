@@ -1,0 +1,44 @@
+// Brings to life each element with a `data-widget`, whether Dash has just drawn it or a report holds it.
+"use strict";
+
+document.addEventListener("DOMContentLoaded", () => {
+  const kinds = { gantt: Gantt, playback: Playback };
+  const mounted = new Map();
+  const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => target.widget?.draw()));
+
+  async function mount(element) {
+    const settings = element.dataset.widget;
+    const { kind, scene: key, ...options } = JSON.parse(settings);
+    mounted.set(element, settings);
+    try {
+      const scene = await Scene.load(key);
+      if (mounted.get(element) !== settings || element.widget) return;
+      element.replaceChildren();
+      element.widget = new kinds[kind](element, scene, options);
+      resizes.observe(element);
+    } catch (error) {
+      element.replaceChildren(make("p", { class: "muted", role: "alert" }, error.message));
+    }
+  }
+
+  function unmount(element) {
+    mounted.delete(element);
+    resizes.unobserve(element);
+    element.widget?.remove?.();
+    element.widget = null;
+  }
+
+  function scan() {
+    for (const [element, settings] of mounted) {
+      if (!element.isConnected || element.dataset.widget !== settings) unmount(element);
+    }
+    for (const element of document.querySelectorAll("[data-widget]")) if (!mounted.has(element)) mount(element);
+  }
+
+  new MutationObserver((changes) => {
+    const outside = ({ target, type }) => type === "attributes" || !target.closest?.("[data-widget]");
+    if (changes.some(outside)) scan();
+  }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-widget"] });
+  document.addEventListener("themechange", () => mounted.forEach((_, element) => element.widget?.draw()));
+  scan();
+});

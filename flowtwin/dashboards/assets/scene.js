@@ -1,0 +1,100 @@
+// The twin's log of one schedule (see scene.py), and what it says about any moment. It works out no times.
+"use strict";
+
+class Scene {
+  static #loaded = new Map();
+
+  /** From the page itself in a report, else from the server. */
+  static load(key) {
+    if (!Scene.#loaded.has(key)) {
+      if (Scene.#loaded.size > 8) Scene.#loaded.delete(Scene.#loaded.keys().next().value);
+      const loading = Scene.#read(key).then((log) => new Scene(log));
+      loading.catch(() => Scene.#loaded.delete(key));
+      Scene.#loaded.set(key, loading);
+    }
+    return Scene.#loaded.get(key);
+  }
+
+  static async #read(key) {
+    const embedded = document.getElementById(`scene-${key}`);
+    if (embedded) return JSON.parse(embedded.textContent);
+    const response = await fetch(`/scenes/${key}`);
+    if (!response.ok) throw new Error("The chart is no longer on the server. Reload the page.");
+    return response.json();
+  }
+
+  constructor(log) {
+    Object.assign(this, log);
+    this.clock = new PlantClock(log.clock);
+    this.stateNumber = Object.fromEntries(this.states.map((state, number) => [state.key, number]));
+    for (const lot of this.lots) lot.operations = [];
+    for (const machine of this.machines) machine.sequence = [];
+    // The log lists each machine's operations in sequence.
+    const columns = Object.entries(log.operations);
+    this.operations = log.operations.lot.map((_, number) => {
+      const operation = { number };
+      for (const [name, values] of columns) operation[name] = values[number];
+      operation.stage = this.machines[operation.machine].stage;
+      this.lots[operation.lot].operations.push(operation);
+      this.machines[operation.machine].sequence.push(operation);
+      return operation;
+    });
+    for (const lot of this.lots) lot.operations.sort((one, other) => one.stage - other.stage);
+  }
+
+  orderOf(operation) {
+    return this.orders[this.lots[operation.lot].order];
+  }
+
+  /** `by` is "product", "family" or "lateness". */
+  colourOf(order, by) {
+    return this.colourings[by][order[by]].colour;
+  }
+
+  /** A machine's spans follow each other without gaps, and the last lasts for ever. */
+  spanAt(machine, time) {
+    const { start, state, operation } = machine.spans;
+    const index = Math.max(0, countUpTo(start, time) - 1);
+    return { index, state: this.states[state[index]], operation: this.operations[operation[index]] };
+  }
+
+  /** The share of the setup or run in hand that is done, not counting its pauses. */
+  progressAt(machine, time) {
+    const { start, state, operation } = machine.spans;
+    const { index } = this.spanAt(machine, time);
+    const inHand = this.operations[operation[index]];
+    if (!inHand) return 0;
+    if (time >= inHand.end) return 1;
+    const work = time < inHand.start ? this.stateNumber.setup : this.stateNumber.busy;
+    let [done, all] = [0, 0];
+    const first = Math.max(0, countUpTo(start, Math.min(inHand.setupStart, time)) - 1);
+    for (let span = first; span < start.length - 1 && start[span] < inHand.end; span++) {
+      if (state[span] !== work || operation[span] !== inHand.number) continue;
+      all += start[span + 1] - start[span];
+      done += clamp(time, start[span], start[span + 1]) - start[span];
+    }
+    return all ? done / all : 0;
+  }
+
+  /** `place` is unreleased, moving, queue, machine, finished or stranded; `step` counts along its route. */
+  whereIs(lot, time) {
+    const route = lot.operations;
+    let step = 0;
+    while (step < route.length && route[step].left <= time) step++;
+    if (step === route.length) return { place: lot.finishes ? "finished" : "stranded", step };
+    if (route[step].entered <= time) return { place: "machine", step };
+    if (route[step].arrived <= time) return { place: "queue", step };
+    return { place: step ? "moving" : "unreleased", step };
+  }
+
+  /** Every time at which something changes, in order. */
+  get events() {
+    if (!this.eventTimes) {
+      const times = new Set([0, this.end]);
+      for (const machine of this.machines) for (const time of machine.spans.start) times.add(time);
+      for (const { arrived, entered, left } of this.operations) times.add(arrived).add(entered).add(left);
+      this.eventTimes = Float64Array.from(times).filter((time) => time >= 0 && time <= this.end).sort();
+    }
+    return this.eventTimes;
+  }
+}

@@ -1,0 +1,69 @@
+"""A background job as the planner sees it: progress and a Stop button, or why it failed."""
+
+import dash_mantine_components as dmc
+from dash import MATCH, Dash, Input, ctx, dcc, html, set_props
+
+from flowtwin.dashboards.actions import redraw
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.desk import Desk
+from flowtwin.dashboards.jobs import Job
+
+_POLL_MILLISECONDS = 500
+
+
+def job_panel(desk: Desk, kind: str, *children: object) -> html.Section | html.Div | None:
+    """The page is drawn anew when the job ends. `children` show only while it runs."""
+    job = desk.jobs.latest(kind)
+    if job is None or not (job.running or job.error):
+        return None
+    if job.error:
+        dismiss = dmc.Button("Dismiss", id=_part("dismiss", kind), variant="default")
+        return blocks.notice("bad", html.B(f"{job.title}: "), job.error, actions=[dismiss])
+    return blocks.card(
+        job.title,
+        dmc.Progress(id=_part("bar", kind), value=100 * job.share, transitionDuration=_POLL_MILLISECONDS),
+        *children,
+        dcc.Interval(id=job_tick(kind), interval=_POLL_MILLISECONDS),
+        note=html.Span(_status(job), id=_part("status", kind)),
+        actions=[dmc.Button("Stop", id=_part("stop", kind), variant="default")],
+    )
+
+
+def job_tick(kind: str) -> dict[str, object]:
+    """The id of the interval that ticks while the job runs, for callbacks that show more of it."""
+    return _part("tick", kind)
+
+
+def register(app: Dash, desk: Desk) -> None:
+    @app.callback(Input(_part("tick", MATCH), "n_intervals"), prevent_initial_call=True)
+    def follow(_: int) -> None:
+        kind = _triggering_kind()
+        if job := desk.jobs.running(kind):
+            set_props(_part("bar", kind), {"value": 100 * job.share})
+            set_props(_part("status", kind), {"children": _status(job)})
+        else:
+            set_props(job_tick(kind), {"disabled": True})
+            redraw()
+
+    @app.callback(Input(_part("stop", MATCH), "n_clicks"), prevent_initial_call=True)
+    def stop(clicks: int | None) -> None:
+        if clicks and (job := desk.jobs.running(_triggering_kind())):
+            job.cancelled.set()
+
+    @app.callback(Input(_part("dismiss", MATCH), "n_clicks"), prevent_initial_call=True)
+    def dismiss(clicks: int | None) -> None:
+        if clicks and (job := desk.jobs.latest(_triggering_kind())):
+            job.error = None
+            redraw()
+
+
+def _triggering_kind() -> str:
+    return ctx.inputs_list[0]["id"]["kind"]
+
+
+def _part(name: str, kind: object) -> dict[str, object]:
+    return {"job": name, "kind": kind}
+
+
+def _status(job: Job) -> str:
+    return "Stopping with what there is…" if job.cancelled.is_set() else job.text or "Starting…"

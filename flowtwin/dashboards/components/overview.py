@@ -1,0 +1,150 @@
+"""A schedule at a glance: its key figures, the twin's verdict, and where the time goes."""
+
+from collections.abc import Sequence
+
+from dash import html
+
+from flowtwin.dashboards import figures
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.blocks import card, chart, tile
+from flowtwin.dashboards.showing import Showing
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.rows import SECONDS_PER_UNIT
+from flowtwin.twin.simulation import Replay
+from flowtwin.twin.ticks import TICKS_PER_UNIT
+from flowtwin.twin.wording import counted, date, duration, rough_duration
+
+_MOST_LATE_ORDERS = 12
+
+
+def overview(showing: Showing) -> html.Div:
+    replay = showing.replay
+    over_time = figures.utilisation_over_time(replay).update_layout(showlegend=False, height=190)
+    in_progress = figures.work_in_progress(replay).update_layout(height=170)
+    return blocks.stack(
+        key_figures(showing),
+        problems(showing),
+        blocks.notice("plain", html.B("Bottleneck. "), bottleneck_sentence(replay))
+        if replay.operations
+        else None,
+        blocks.columns(
+            card("Utilisation by machine", chart(figures.utilisation(replay)), note="Share of the makespan"),
+            blocks.stack(
+                card(
+                    "Utilisation over time",
+                    chart(over_time),
+                    note="Share of all machines, in the same colours",
+                ),
+                card("Work in progress", chart(in_progress), note="Lots started and not yet finished"),
+            ),
+        ),
+        _late_orders(replay),
+    )
+
+
+def key_figures(showing: Showing) -> html.Div:
+    plant, replay, validation = showing.plant, showing.replay, showing.validation
+    setups = sum(operation.setup_ticks > 0 for operation in replay.operations)
+    return blocks.tiles(
+        _makespan(showing),
+        _gap(showing),
+        _lateness(replay),
+        tile("Setup time", hours(plant, replay.setup_ticks), counted(setups, "setup")),
+        tile("Twin's verdict", "Valid", f"{counted(len(replay.operations), 'operation')} replayed", "good")
+        if validation.valid
+        else tile("Twin's verdict", "Invalid", counted(len(validation.errors), "problem"), "bad"),
+    )
+
+
+def problems(showing: Showing, actions: Sequence[object] = ()) -> html.Div | None:
+    validation = showing.validation
+    if validation.valid:
+        return None
+    messages = [problem.message for problem in validation.errors]
+    return blocks.notice(
+        "bad",
+        html.B("The twin cannot run this schedule as it stands."),
+        blocks.bullets(messages, 5),
+        actions=actions,
+    )
+
+
+def bottleneck_sentence(replay: Replay) -> str:
+    stage = replay.bottleneck
+    count = len(replay.plant.machines_at[stage.name])
+    machines = "its machine is" if count == 1 else f"its {count} machines are"
+    load = f"running or being set up {stage.load:.0%} of the available time"
+    sentence = f"{stage.name} sets the pace: {machines} {load}."
+    others = [other for other in replay.stages if other.name != stage.name]
+    if not others:
+        return sentence
+    second = max(others, key=lambda other: other.load)
+    return f"{sentence} Next comes {second.name}, at {second.load:.0%}."
+
+
+def plant_facts(plant: Plant) -> str:
+    sizes = (plant.orders, "order"), (plant.stages, "stage"), (plant.machines, "machine")
+    return " · ".join(counted(len(things), noun) for things, noun in sizes)
+
+
+def hours(plant: Plant, ticks: int) -> str:
+    """Work is counted in hours, not in days, which would depend on the shifts."""
+    count = ticks / TICKS_PER_UNIT * SECONDS_PER_UNIT[plant.settings.time_unit] / 3600
+    return f"{count:,.1f} h" if count >= 1 else rough_duration(plant, ticks)
+
+
+def when(plant: Plant, ticks: int) -> str:
+    return date(plant, ticks) or duration(plant, ticks)
+
+
+def _makespan(showing: Showing) -> html.Div:
+    plant, ticks = showing.plant, showing.validation.makespan_ticks
+    if ticks is None:
+        return tile(
+            "Makespan", "None", f"{counted(len(showing.replay.unfinished), 'order')} unfinished", "bad"
+        )
+    ends = date(plant, ticks)
+    return tile("Makespan", rough_duration(plant, ticks), f"ends {ends}" if ends else duration(plant, ticks))
+
+
+def _gap(showing: Showing) -> html.Div:
+    bound, ticks = showing.lower_bound_ticks, showing.validation.makespan_ticks
+    if bound is None or ticks is None or not showing.validation.valid or bound > ticks:
+        return tile("Gap to the bound", "Unknown", "a search works out the bound")
+    if bound == ticks:
+        return tile("Gap to the bound", "Optimal", "no schedule is shorter", "good")
+    gap = 1 - bound / ticks
+    note = f"none is shorter than {rough_duration(showing.plant, bound)}"
+    return tile("Gap to the bound", f"{gap:.1%}" if gap >= 0.001 else "< 0.1%", note)
+
+
+def _lateness(replay: Replay) -> html.Div:
+    late, with_dates = replay.late_orders, sum(order.due_ticks is not None for order in replay.orders)
+    if not with_dates:
+        return tile("Late orders", "0", "no order has a due date")
+    if not late:
+        return tile(
+            "Late orders", f"0 of {with_dates:,}", "all on time" if replay.complete else "of those finished"
+        )
+    worst = rough_duration(replay.plant, late[0].tardiness_ticks or 0)
+    return tile("Late orders", f"{len(late):,} of {with_dates:,}", f"by up to {worst}", "warn")
+
+
+def _late_orders(replay: Replay) -> html.Section | None:
+    plant, late = replay.plant, replay.late_orders
+    if not late:
+        return None
+    rows = [
+        (
+            order.order,
+            plant.order_named[order.order].product,
+            when(plant, order.due_ticks or 0),
+            when(plant, order.end_ticks or 0),
+            rough_duration(plant, order.tardiness_ticks or 0),
+        )
+        for order in late[:_MOST_LATE_ORDERS]
+    ]
+    note = f"The {len(rows)} latest of {len(late):,}" if len(rows) < len(late) else None
+    return card(
+        "Late orders", blocks.table(["Order", "Product", "Due", "Ends", "Late by"], rows, 2), note=note
+    )

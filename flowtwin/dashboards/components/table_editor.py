@@ -1,0 +1,121 @@
+"""A plant's tables as grids, and their rows as a plant again. See also assets/table_editor.js."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash_ag_grid import AgGrid
+
+from flowtwin.dashboards.components import blocks
+from flowtwin.twin.errors import Fault
+from flowtwin.twin.files.columns import PLANT_TABLES, SETTINGS
+from flowtwin.twin.files.plant_files import plant_to_tables, read_plant
+from flowtwin.twin.plant import Plant
+
+TABLES = "orders", *(name for name in PLANT_TABLES if name != "orders"), "settings"
+MAX_GRID_ROWS = 20_000
+
+Rows = list[dict[str, Any]]
+
+_CELLS = {
+    "editable": True,
+    "cellDataType": False,  # the plant's reader decides what a cell means, as it does for a file
+    "flex": 1,
+    "minWidth": 110,
+    "filter": "agTextColumnFilter",
+    "cellClassRules": {"faulty": "faultAt(params)"},
+    "tooltipValueGetter": {"function": "faultAt(params)"},
+}
+_ROW_NUMBER = {
+    "headerName": "Row",
+    "colId": "row",
+    "valueGetter": {"function": "params.node.sourceRowIndex + 1"},
+    "cellClass": "row-number",
+    "editable": False,
+    "filter": False,
+    "minWidth": 68,
+    "maxWidth": 68,
+}
+_OPTIONS = {
+    "rowSelection": {
+        "mode": "multiRow",
+        "checkboxes": False,
+        "headerCheckbox": False,
+        "enableClickSelection": True,
+    },
+    "stopEditingWhenCellsLoseFocus": True,
+    "undoRedoCellEditing": True,
+    "tooltipShowDelay": 200,
+    "animateRows": False,
+    "suppressMovableColumns": True,
+}
+
+
+def table_editor(plant: Plant) -> dmc.Tabs:
+    tables = plant_to_tables(plant)
+    tabs = [dmc.TabsTab(name.capitalize(), value=name, id=f"tab-{name}") for name in TABLES]
+    panels = [dmc.TabsPanel(_grid(name, tables[name]), value=name, pt="sm") for name in TABLES]
+    return dmc.Tabs(
+        [dmc.TabsList(tabs), *panels],
+        id="table",
+        value=TABLES[0],
+        keepMountedMode="display-none",
+        persistence=True,
+        persistence_type="memory",
+    )
+
+
+def edited_plant(plant: Plant, grids: dict[str, Rows]) -> Plant:
+    """`grids` holds the tables that were edited; the others stay as they are in `plant`."""
+    tables = plant_to_tables(plant) | grids
+    if "settings" in grids:
+        tables["settings"] = {row["setting"]: row.get("value") for row in grids["settings"]}
+    return read_plant(tables)
+
+
+def cell_of(fault: Fault) -> dict[str, Any]:
+    """Where the grids show a fault. Rows count from 1."""
+    row, column = fault.row, fault.column
+    names = [setting.name for setting in SETTINGS]
+    if fault.table == "settings" and column in names:
+        row, column = names.index(column) + 1, "value"
+    return {"table": fault.table, "row": row, "column": column, "message": fault.message, "text": str(fault)}
+
+
+def _grid(name: str, content: Any) -> AgGrid | html.Div:
+    columns: list[dict[str, Any]]
+    if name == "settings":
+        values = {
+            key: str(value).lower() if isinstance(value, bool) else value for key, value in content.items()
+        }
+        rows = [
+            {"setting": each.name, "value": values.get(each.name), "meaning": each.meaning}
+            for each in SETTINGS
+        ]
+        columns = [
+            {"field": "setting", "editable": False},
+            {"field": "value", "flex": 2},
+            {"field": "meaning", "editable": False, "flex": 5, "cellClass": "row-number"},
+        ]
+    elif len(content) > MAX_GRID_ROWS:
+        advice = (
+            f"The grid takes up to {MAX_GRID_ROWS:,}. Download the plant, edit the workbook and upload it."
+        )
+        return blocks.notice("plain", f"This table has {len(content):,} rows. {advice}")
+    else:
+        rows = content
+        columns = [_ROW_NUMBER] + [
+            {"field": column.name, "headerName": column.name, "headerTooltip": column.meaning}
+            | ({"minWidth": 150} if column.kind in ("name", "moment", "deadline") else {})
+            for column in PLANT_TABLES[name].columns
+        ]
+    return AgGrid(
+        id=f"grid-{name}",
+        className="grid",
+        rowData=rows,
+        columnDefs=columns,
+        defaultColDef=_CELLS,
+        dashGridOptions=_OPTIONS,
+        eventListeners={"cellValueChanged": [f"tableEdited('{name}')"]},
+        style={"height": "max(320px, 100vh - 390px)"},
+    )

@@ -1,0 +1,66 @@
+"""The whole line as time goes by: what its machines are doing, and how many lots are on it."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from flowtwin.dashboards.figures.style import TimeAxis, new_figure
+from flowtwin.dashboards.palette import BLUE, STATES
+from flowtwin.twin.simulation import Replay
+
+_PERIODS = 96
+_HEIGHT = 220
+
+
+def utilisation_over_time(replay: Replay) -> go.Figure:
+    """The share of all machines in each state, averaged over equal periods."""
+    axis = TimeAxis(replay.plant, replay.makespan_ticks)
+    edges = np.linspace(0, max(1, replay.makespan_ticks), _PERIODS + 1)
+    moments = [axis.at(edge) for edge in edges.tolist()]
+    areas = []
+    for state, look in STATES.items():
+        shares = np.diff(_time_in_state_until(replay, state, edges)) / edges[1] / len(replay.machines)
+        if shares.any():
+            hatching = {"shape": look.hatching, "fgcolor": "#ffffff", "bgcolor": look.colour, "size": 5}
+            areas.append(
+                go.Scatter(
+                    name=look.name,
+                    x=moments,
+                    y=[*shares.tolist(), float(shares[-1])],
+                    stackgroup="states",
+                    mode="lines",
+                    line={"shape": "hv", "width": 0, "color": look.colour},
+                    fillcolor=look.colour,
+                    fillpattern=hatching | {"solidity": 0.15} if look.hatching else None,
+                    hovertemplate="%{y:.0%}",
+                )
+            )
+    yaxis = {"tickformat": ".0%", "range": [0, 1]}
+    return new_figure(areas, height=_HEIGHT, hovermode="x unified", xaxis=axis.layout, yaxis=yaxis)
+
+
+def _time_in_state_until(replay: Replay, state: str, edges: np.ndarray) -> np.ndarray:
+    """Summed over the machines."""
+    total = np.zeros_like(edges)
+    for intervals in replay.intervals.values():
+        ends = [0, *(interval.end_ticks for interval in intervals)]
+        counts = [0, *(interval.state == state for interval in intervals)]
+        total += np.interp(edges, ends, np.cumsum(np.diff(ends, prepend=0) * counts))
+    return total
+
+
+def work_in_progress(replay: Replay) -> go.Figure:
+    """The number of lots that have entered their first machine and not left their last."""
+    axis = TimeAxis(replay.plant, replay.makespan_ticks)
+    counts = [lots for _, lots in replay.work_in_progress]
+    steps = go.Scatter(
+        name="Lots in progress",
+        x=[axis.at(ticks) for ticks, _ in replay.work_in_progress],
+        y=counts,
+        mode="lines",
+        line={"shape": "hv", "width": 1.75, "color": BLUE},
+        fill="tozeroy",
+        fillcolor="rgba(47,126,216,0.14)",
+        hovertemplate="%{y} lots<extra></extra>",
+    )
+    yaxis = {"rangemode": "tozero", "tickformat": ",d", "dtick": 1 if max(counts) < 6 else None}
+    return new_figure([steps], height=_HEIGHT, hovermode="x unified", xaxis=axis.layout, yaxis=yaxis)

@@ -1,0 +1,74 @@
+"""What all figures share: their look, their axis of time, and names that stay text."""
+
+import html
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+import plotly.graph_objects as go
+
+from flowtwin.dashboards.palette import Look
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.ticks import TICKS_PER_UNIT
+from flowtwin.twin.wording import wall_clock
+
+_GRID = "rgba(138,148,163,0.22)"
+_AXIS = {"gridcolor": _GRID, "zeroline": False, "automargin": True, "title": {"standoff": 8}}
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": "Inter, system-ui, 'Liberation Sans', sans-serif", "size": 12, "color": "#66707f"},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS | {"ticklabelstandoff": 6},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"bgcolor": "#1b2330", "bordercolor": "#1b2330", "font": {"color": "#ffffff"}},
+    }
+}
+
+
+def new_figure(traces: Iterable[Any], **layout: Any) -> go.Figure:
+    return go.Figure(list(traces), {"template": _TEMPLATE, **layout})
+
+
+def as_text(name: str) -> str:
+    """Plotly reads tags in any label, formulas between dollar signs, and %{...} in hover templates."""
+    return html.escape(name, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def as_label(name: str, most: int = 24) -> str:
+    return as_text(name if len(name) <= most else f"{name[: most - 1]}…")
+
+
+def bar_marker(look: Look) -> dict[str, Any]:
+    hatching = {
+        "shape": look.hatching,
+        "fgcolor": "#ffffff",
+        "fillmode": "overlay",
+        "size": 5,
+        "solidity": 0.25,
+    }
+    return {"color": look.colour, "line": {"width": 0}} | ({"pattern": hatching} if look.hatching else {})
+
+
+class TimeAxis:
+    """The plant's wall clock if it has one, else its time unit."""
+
+    def __init__(self, plant: Plant, end_ticks: int) -> None:
+        self._plant = plant
+        self.dated = wall_clock(plant, end_ticks) is not None
+
+    def at(self, ticks: float) -> datetime | float | None:
+        return wall_clock(self._plant, round(ticks)) if self.dated else ticks / TICKS_PER_UNIT
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        if not self.dated:
+            return {"ticksuffix": f" {self._plant.settings.time_unit}", "tickformat": ",~f", "tickangle": 0}
+        formats = [
+            {"dtickrange": [None, 59_999], "value": "%H:%M:%S"},
+            {"dtickrange": [60_000, 86_399_999], "value": "%H:%M\n%a %-d %b"},
+            {"dtickrange": [86_400_000, None], "value": "%a %-d\n%b"},
+        ]
+        return {"type": "date", "tickformatstops": formats, "hoverformat": "%a %-d %b %H:%M", "tickangle": 0}

@@ -1,0 +1,55 @@
+"""How each machine spends its time."""
+
+import plotly.graph_objects as go
+
+from flowtwin.dashboards.figures.style import as_label, as_text, bar_marker, new_figure
+from flowtwin.dashboards.palette import STATES
+from flowtwin.twin.simulation import Replay, TimeByState
+from flowtwin.twin.wording import rough_duration
+
+
+def utilisation(replay: Replay) -> go.Figure:
+    """Each machine's states, stacked, as shares of the makespan."""
+    plant = replay.plant
+    stages = {stage.name: number for number, stage in enumerate(plant.stages)}
+    machines = sorted(replay.machines, key=lambda machine: stages[machine.stage])
+    rows = [row + 0.5 * stages[machine.stage] for row, machine in enumerate(machines)]
+    bars = []
+    for state, look in STATES.items():
+        ticks = [_ticks_in(state, machine) for machine in machines]
+        if not any(ticks):
+            continue
+        labels = [
+            as_text(f"{machine.name} ({machine.stage})") + f"<br>{look.name}: {rough_duration(plant, each)}"
+            for machine, each in zip(machines, ticks, strict=True)
+        ]
+        bars.append(
+            go.Bar(
+                name=look.name,
+                orientation="h",
+                y=rows,
+                x=[each / (replay.makespan_ticks or 1) for each in ticks],
+                width=0.78,
+                marker=bar_marker(look),
+                hovertext=labels,
+                hovertemplate="%{hovertext}, %{x:.0%}<extra></extra>",
+            )
+        )
+    return new_figure(
+        bars,
+        barmode="stack",
+        showlegend=True,
+        height=round(70 + (rows[-1] + 1) * max(14, min(44, 420 / (rows[-1] + 1)))),
+        xaxis={"tickformat": ".0%", "range": [0, 1]},
+        yaxis={
+            "tickvals": rows,
+            "ticktext": [as_label(machine.name) for machine in machines],
+            "range": [rows[-1] + 0.6, -0.6],
+            "showgrid": False,
+        },
+    )
+
+
+def _ticks_in(state: str, machine: TimeByState) -> int:
+    ticks: int = getattr(machine, f"{state}_ticks")
+    return ticks - machine.off_shift_ticks if state == "down" else ticks

@@ -1,0 +1,48 @@
+"""What is on the desk when the dashboard starts, and when another plant is brought to it."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from flowtwin.dashboards import searching
+from flowtwin.dashboards.desk import Desk
+from flowtwin.scenarios.examples import example_plant
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.schedule import Schedule
+
+_FIRST_PLAN = searching.Request(seconds=2)
+
+
+def open_desk(desk: Desk, plant: Plant | None, path: Path | None, tell: Callable[[str], None]) -> None:
+    """Carry on with the workspace, unless the file is new to it: a restart must not undo edits."""
+    results = desk.workspace.results
+    if plant is not None and path is not None:
+        opened = {"name": plant.settings.name, "fingerprint": plant.fingerprint}
+        if results.load("start", "plant file") == opened:
+            tell(f"{path} has not changed since it was last opened. Carrying on with {desk.workspace.path}.")
+        else:
+            open_plant(desk, desk.versions.head().revision, plant, f"Opened {path.name}")
+            results.save("start", "plant file", opened)
+    elif desk.versions.head().plant_id is None:
+        open_plant(desk, desk.versions.head().revision, example_plant(), "The example")
+    current = desk.current()
+    if current.showing is None:
+        tell("Making a first plan. The first time after installing, this takes a minute or so.")
+        job = searching.start(desk, current.revision, _FIRST_PLAN)
+        job.finished.wait()
+        if job.error:
+            tell(job.error)
+
+
+def open_plant(desk: Desk, seen: int, plant: Plant, note: str) -> None:
+    """A new version of the same plant keeps the open schedule, so that the twin can say what it breaks."""
+    run_id = desk.versions.head().run_id
+    schedule = None if run_id is None else desk.versions.schedule(run_id)
+    desk.adopt(seen, plant, schedule if schedule and _mostly_fits(schedule, plant) else None, note)
+
+
+def _mostly_fits(schedule: Schedule, plant: Plant) -> bool:
+    known = sum(
+        operation.order in plant.order_named and operation.machine in plant.machine_named
+        for operation in schedule.operations
+    )
+    return 2 * known > len(schedule.operations)

@@ -1,0 +1,19 @@
+"""A schedule's report: overview, Gantt chart and playback in one file that can be mailed."""
+
+from pathlib import Path
+
+from flowtwin.dashboards.components.blocks import card, stack
+from flowtwin.dashboards.components.overview import overview, plant_facts
+from flowtwin.dashboards.components.widgets import gantt, playback
+from flowtwin.dashboards.showing import Showing
+from flowtwin.dashboards.static_page import write_page
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.schedule import Schedule
+from flowtwin.twin.validation import Validation
+
+
+def write_report(path: Path | str, plant: Plant, schedule: Schedule, validation: Validation) -> None:
+    showing = Showing(plant, schedule, validation, key="report")
+    body = stack(overview(showing), card("Gantt chart", gantt(showing)), card("Playback", playback(showing)))
+    method = f" · method: {schedule.method}" if schedule.method else ""
+    write_page(Path(path), plant.settings.name or "Schedule", plant_facts(plant) + method, body, [showing])

@@ -1,0 +1,22 @@
+"""Plain HTTP routes beside the pages, one module each. The guard stands in front of them all."""
+
+import importlib
+
+from flask import Flask, Response, jsonify
+
+from flowtwin.dashboards.desk import Desk
+from flowtwin.twin.errors import FlowtwinError, InputError
+
+_NAMES = (
+    "scenes",
+    "downloads",
+)
+
+
+def register(server: Flask, desk: Desk) -> None:
+    for name in _NAMES:
+        importlib.import_module(f"{__name__}.{name}").register(server, desk)
+
+    @server.errorhandler(FlowtwinError)
+    def refuse(error: FlowtwinError) -> tuple[Response, int]:
+        return jsonify(error=str(error)), 400 if isinstance(error, InputError) else 409

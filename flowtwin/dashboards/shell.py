@@ -1,0 +1,134 @@
+"""The frame around every view: the menu, the heading, messages, and the watch for changes in other tabs."""
+
+import secrets
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+
+from flowtwin.dashboards import searching
+from flowtwin.dashboards.actions import SEEN, on_click, redraw
+from flowtwin.dashboards.components import blocks, job_panel
+from flowtwin.dashboards.components.overview import plant_facts
+from flowtwin.dashboards.components.upload import upload_button
+from flowtwin.dashboards.desk import Current, Desk
+from flowtwin.dashboards.jobs import explain
+from flowtwin.dashboards.view import View
+from flowtwin.twin.wording import counted
+
+_WATCH_MILLISECONDS = 3000
+_BLUES = "#e9f2fe #d3e3fb #a6c5f5 #76a5ef #4f8bea #387ae7 #1c64d1 #1a5cc0 #1450aa #064596"
+_THEME = {
+    "primaryColor": "blue",
+    "primaryShade": 6,
+    "colors": {"blue": _BLUES.split()},
+    "defaultRadius": "md",
+    "fontFamily": "var(--font)",
+}
+
+
+def layout() -> dmc.MantineProvider:
+    brand = html.Div(
+        [html.Img(src="/assets/icons/logo.svg", alt=""), html.Span("flowtwin")], className="brand"
+    )
+    theme = html.Button(
+        [_icon("theme"), html.Span("Light or dark")], className="theme-switch", title="Light or dark"
+    )
+    stale = blocks.notice(
+        "warn",
+        "The plant or the schedule has changed since this page was drawn.",
+        actions=[dmc.Button("Show the latest", id="show-latest", size="xs")],
+    )
+    main = [html.Header(id="heading"), html.Div(stale, id="stale", hidden=True), html.Div(id="page")]
+    return dmc.MantineProvider(
+        [
+            html.Div([html.Aside([brand, html.Nav(id="menu"), theme]), html.Main(main)], className="shell"),
+            dcc.Location(id="url", refresh=False),
+            dcc.Interval(id="watch", interval=_WATCH_MILLISECONDS),
+            *(dcc.Store(id=name) for name in ("seen", "redraw", "message", "paused-at")),
+        ],
+        theme=_THEME,
+        defaultColorScheme="auto",
+    )
+
+
+def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
+    @app.callback(
+        Output("menu", "children"),
+        Output("heading", "children"),
+        Output("page", "children"),
+        Output("seen", "data"),
+        Input("url", "pathname"),
+        Input("redraw", "data"),
+    )
+    def draw(path: str | None, _: object) -> tuple[Any, ...]:
+        view = next((view for view in views if f"/{view.name}" == path), views[0])
+        # Looked at first: a search that ends in between is then still followed, and the page drawn again.
+        planning = job_panel.job_panel(desk, searching.KIND)
+        current = desk.current()
+        unplanned = view.needs_schedule and current.showing is None
+        page = blocks.stack(planning, _offer_to_plan(desk)) if unplanned else _page(desk, current, view)
+        # A new key makes React start afresh, so that nothing of the last drawing lingers in a control.
+        fresh = html.Div(page, key=secrets.token_hex(4))
+        return _menu(views, view, current), _heading(desk, view, current), fresh, current.revision
+
+    app.clientside_callback(
+        ClientsideFunction("flowtwin", "isUpToDate"),
+        Output("stale", "hidden"),
+        Input("watch", "n_intervals"),
+        Input(SEEN.component_id, "data"),
+    )
+    app.clientside_callback(ClientsideFunction("flowtwin", "showMessage"), Input("message", "data"))
+    on_click(app, "show-latest")(lambda seen: redraw())
+
+    @on_click(app, "plan-now")
+    def plan_now(seen: int) -> None:
+        searching.start(desk, seen, searching.Request())
+        redraw()
+
+    job_panel.register(app, desk)
+
+
+def _page(desk: Desk, current: Current, view: View) -> Any:
+    try:
+        return view.layout(desk, current)
+    except Exception as error:
+        return blocks.notice("bad", explain(error))
+
+
+def _offer_to_plan(desk: Desk) -> html.Section | None:
+    if desk.jobs.running(searching.KIND):
+        return None
+    note = f"A first plan takes about {searching.Request().seconds:g} seconds. Re-optimise has more choices."
+    actions = [upload_button("upload-schedule", "Upload a schedule"), dmc.Button("Plan it", id="plan-now")]
+    return blocks.card("This plant has no schedule yet", note=note, actions=actions)
+
+
+def _menu(views: Sequence[View], shown: View, current: Current) -> list[dcc.Link]:
+    def link(view: View) -> dcc.Link:
+        waiting = view.name == "optimise" and current.proposal_id is not None
+        classes = " ".join(["chosen"] * (view is shown) + ["waiting"] * waiting)
+        return dcc.Link([_icon(view.name), html.Span(view.title)], href=f"/{view.name}", className=classes)
+
+    return [link(view) for view in views]
+
+
+def _heading(desk: Desk, view: View, current: Current) -> list[Any]:
+    facts = current.plant.settings.name, plant_facts(current.plant)
+    words = html.Div([html.H1(view.title), html.P(" · ".join(filter(None, facts)), className="muted")])
+    return [words, html.Div(_standing(desk, current), id="standing", className="row")]
+
+
+def _standing(desk: Desk, current: Current) -> list[html.Span]:
+    if current.showing is None:
+        return [blocks.badge("Not planned")]
+    if errors := current.showing.validation.errors:
+        return [blocks.badge(f"Twin: {counted(len(errors), 'problem')}", "bad")]
+    release = desk.release_of(current)
+    released = blocks.badge(f"Release {release.id}", "good") if release else blocks.badge("Not released")
+    return [blocks.badge("Twin: valid", "good"), released]
+
+
+def _icon(name: str) -> html.I:
+    return html.I(className="icon", style={"maskImage": f"url(/assets/icons/{name}.svg)"})

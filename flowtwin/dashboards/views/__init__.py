@@ -1,0 +1,18 @@
+"""The pages of the dashboard, one module each, in the order of the menu."""
+
+import importlib
+
+from flowtwin.dashboards.view import View
+
+_NAMES = (
+    "overview",
+    "gantt",
+    "playback",
+    "optimise",
+    "data",
+    "release",
+)
+
+
+def all_views() -> list[View]:
+    return [importlib.import_module(f"{__name__}.{name}").VIEW for name in _NAMES]

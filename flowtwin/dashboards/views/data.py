@@ -1,0 +1,114 @@
+"""Upload a plant, or edit its tables. Every edit is checked at once, and saved only on request."""
+
+from pathlib import Path
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
+
+from flowtwin.dashboards.actions import (
+    SEEN,
+    go_to,
+    notify,
+    on_click,
+    on_click_of_any,
+    on_upload,
+    one_of,
+    redraw,
+)
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.overview import plant_facts
+from flowtwin.dashboards.components.table_editor import cell_of, edited_plant, table_editor
+from flowtwin.dashboards.components.upload import upload_button
+from flowtwin.dashboards.desk import Current, Desk
+from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES
+from flowtwin.dashboards.opening import open_plant
+from flowtwin.dashboards.routes.downloads import download_link
+from flowtwin.dashboards.view import View
+from flowtwin.scenarios.examples import EXAMPLES, example_plant
+from flowtwin.twin.errors import Fault, InputError
+from flowtwin.twin.files.plant_files import read_plant
+from flowtwin.twin.wording import counted, listed
+
+
+def layout(desk: Desk, current: Current) -> html.Div:
+    examples = [dmc.MenuItem(name.capitalize(), id=one_of("example", name)) for name in EXAMPLES]
+    files = [
+        dmc.Menu([dmc.MenuTarget(dmc.Button("Examples", variant="default")), dmc.MenuDropdown(examples)]),
+        download_link("Download the plant", "plant.xlsx", current.plant_id, button=True),
+        upload_button("upload-plant", "Upload a plant", variant="filled"),
+    ]
+    tools = [
+        dmc.Button("Add a row", id="add-row", variant="default"),
+        dmc.Button("Delete selected rows", id="delete-rows", variant="default"),
+        html.Span(className="spacer"),
+        dmc.Button("Discard changes", id="discard-tables", variant="default", disabled=True),
+        dmc.Button("Save changes", id="save-tables", disabled=True),
+    ]
+    return blocks.stack(
+        blocks.card(
+            f"Plant {current.plant_id}",
+            note=f"Upload a workbook, a CSV file or JSON of up to {MAX_UPLOAD_MEGABYTES} MB. "
+            "To make your own, download this plant and change it.",
+            actions=files,
+        ),
+        blocks.card(None, table_editor(current.plant), blocks.row(*tools), html.Div(id="table-faults")),
+        dcc.Store(id="draft"),
+        dcc.Store(id="faults"),
+    )
+
+
+def register(app: Dash, desk: Desk) -> None:
+    @on_upload(app, "upload-plant")
+    def upload(seen: int, path: Path) -> None:
+        remarks: list[Fault] = []
+        plant = read_plant(path, notify=remarks.append)
+        open_plant(desk, seen, plant, f"Uploaded {path.name}")
+        lines = [str(remark).replace(str(path), path.name) for remark in remarks]
+        notify("\n".join([f"Opened {path.name}: {plant_facts(plant)}.", *lines]))
+        go_to("/overview")
+
+    @on_click_of_any(app, "example")
+    def open_example(seen: int, name: str) -> None:
+        desk.adopt(seen, example_plant(name), None, "An example")
+        go_to("/overview")
+
+    @app.callback(Input("draft", "data"), SEEN, prevent_initial_call=True)
+    def check(draft: dict[str, Any] | None, seen: int) -> None:
+        if not draft:
+            return
+        current = desk.current(seen)
+        try:
+            plant = edited_plant(current.plant, draft["tables"])
+        except InputError as error:
+            set_props("faults", {"data": {"draft": draft["number"], "cells": [*map(cell_of, error.faults)]}})
+            if draft["save"]:
+                raise InputError(
+                    f"Nothing was saved: the tables have {counted(len(error.faults), 'fault')}."
+                ) from None
+            return
+        set_props("faults", {"data": {"draft": draft["number"], "cells": []}})
+        if draft["save"]:
+            schedule = current.showing and current.showing.schedule
+            desk.adopt(seen, plant, schedule, f"Edited {listed(draft['tables'])}")
+            notify(f"Saved. {_consequence(desk.current())}")
+            redraw()
+
+    on_click(app, "discard-tables")(lambda seen: redraw())
+    app.clientside_callback(ClientsideFunction("tables", "showFaults"), Input("faults", "data"))
+    for function, button in ("addRow", "add-row"), ("deleteRows", "delete-rows"), ("save", "save-tables"):
+        app.clientside_callback(
+            ClientsideFunction("tables", function), Input(button, "n_clicks"), State("table", "value")
+        )
+
+
+def _consequence(current: Current) -> str:
+    if current.showing is None:
+        return "The plant is ready to be planned."
+    if errors := current.showing.validation.errors:
+        problems = counted(len(errors), "problem")
+        return f"The twin now finds {problems} in the schedule: see Gantt, or re-optimise."
+    return "The twin still passes the schedule."
+
+
+VIEW = View("data", "Data", layout, register, needs_schedule=False)

@@ -1,0 +1,138 @@
+"""Release the open schedule to the floor, take its files, and find earlier work again."""
+
+from datetime import datetime
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, State, html, set_props
+
+from flowtwin.dashboards.actions import go_to, notify, on_click, on_click_of_any, one_of, redraw
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.overview import key_figures, problems
+from flowtwin.dashboards.desk import Current, Desk
+from flowtwin.dashboards.routes.downloads import download_link
+from flowtwin.dashboards.view import View
+from flowtwin.dashboards.views.gantt import repairs
+from flowtwin.dashboards.workspace.versions import Entry
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.rows import Settings
+from flowtwin.twin.wording import rough_duration
+
+_FILES = {
+    "dispatch.xlsx": "Dispatch lists",
+    "schedule.xlsx": "Schedule",
+    "schedule.csv": "Schedule as CSV",
+    "schedule.json": "Schedule as JSON",
+    "plant.xlsx": "Plant",
+    "report.html": "Report",
+}
+_FILES_IN_HISTORY = {"Releases": ["dispatch.xlsx", "report.html"], "Schedules": [], "Plants": ["plant.xlsx"]}
+_MOST_ENTRIES = 8
+
+
+def layout(desk: Desk, current: Current) -> html.Div:
+    showing = current.showing
+    return blocks.stack(
+        showing and key_figures(showing),
+        showing and problems(showing, actions=repairs(showing)),
+        showing and blocks.columns(_release_form(desk, current), _files(current)),
+        *(_history(title, _entries(desk, title), current) for title in _FILES_IN_HISTORY),
+    )
+
+
+def register(app: Dash, desk: Desk) -> None:
+    @on_click(app, "release", State("release-note", "value"))
+    def release(seen: int, note: str | None) -> None:
+        notify(f"Release {desk.release(seen, (note or '').strip())} is saved.")
+        redraw()
+
+    @on_click_of_any(app, "reopen")
+    def reopen(seen: int, which: str) -> None:
+        _, plant_id, run_id = which.split()
+        desk.versions.open(seen, int(plant_id), int(run_id) or None)
+        notify("Reopened. What was open before is still in the history.")
+        go_to("/overview")
+
+    @on_click_of_any(app, "older")
+    def show_older(seen: int, title: str) -> None:
+        entries = _entries(desk, title)
+        set_props(f"history-{title}", {"children": _table(title, entries, desk.current())})
+
+
+def _release_form(desk: Desk, current: Current) -> html.Section:
+    if released := desk.release_of(current):
+        note = f"Released on {_local_time(released.saved)}. {released.note}"
+        return blocks.card(
+            f"This is release {released.id}", note=note, actions=[blocks.badge("Released", "good")]
+        )
+    valid = current.planned.validation.valid
+    return blocks.card(
+        f"Release schedule {current.run_id}",
+        blocks.row(
+            dmc.TextInput(
+                id="release-note", label="Note", placeholder="Such as the week or the reason", flex=1
+            ),
+            dmc.Button("Release", id="release", disabled=not valid),
+        ),
+        note="The twin has passed it against the plant as it is now."
+        if valid
+        else "Only a schedule that the twin passes can be released.",
+    )
+
+
+def _files(current: Current) -> html.Section:
+    valid = current.planned.validation.valid
+    links = [
+        download_link(text, name, current.plant_id, current.run_id, button=True)
+        for name, text in _FILES.items()
+        if valid or name != "dispatch.xlsx"
+    ]
+    return blocks.card(
+        "Download", blocks.row(*links), note="The dispatch lists have one sheet for each machine."
+    )
+
+
+def _entries(desk: Desk, title: str) -> list[Entry]:
+    versions = desk.versions
+    return {"Releases": versions.releases, "Schedules": versions.runs, "Plants": versions.plants}[title]()
+
+
+def _history(title: str, entries: list[Entry], current: Current) -> html.Section:
+    if not entries:
+        return blocks.card(title, note="There are none yet.")
+    more = len(entries) > _MOST_ENTRIES
+    actions = [dmc.Button(f"Show all {len(entries):,}", id=one_of("older", title), variant="default")] * more
+    table = html.Div(_table(title, entries[:_MOST_ENTRIES], current), id=f"history-{title}")
+    return blocks.card(title, table, actions=actions)
+
+
+def _table(title: str, entries: list[Entry], current: Current) -> html.Div:
+    def cells(entry: Entry) -> list[Any]:
+        is_open = entry.plant_id == current.plant_id and entry.run_id in (None, current.run_id)
+        which = f"{title}{entry.id} {entry.plant_id} {entry.run_id or 0}"
+        reopen = html.Button("Reopen", id=one_of("reopen", which), className="tool")
+        files = [
+            download_link(_FILES[name], name, entry.plant_id, entry.run_id)
+            for name in _FILES_IN_HISTORY[title]
+        ]
+        return [
+            *(entry.id, _local_time(entry.saved), entry.plant_name, entry.note, _makespan(entry)),
+            blocks.row(*files, blocks.badge("Open now") if is_open else reopen),
+        ]
+
+    headers = ["No.", "Saved", "Plant", "Note", "" if title == "Plants" else "Makespan", ""]
+    return blocks.table(headers, map(cells, entries), text_columns=4)
+
+
+def _makespan(entry: Entry) -> str:
+    # Only the time unit matters here, and reading each whole plant for it would be slow.
+    plant = Plant((), (), (), (), Settings(time_unit=entry.time_unit))
+    return "" if entry.makespan_ticks is None else rough_duration(plant, entry.makespan_ticks)
+
+
+def _local_time(saved: str) -> str:
+    moment = datetime.fromisoformat(saved).astimezone()
+    return f"{moment.day} {moment:%b %Y, %H:%M}"
+
+
+VIEW = View("release", "Release", layout, register, needs_schedule=False)

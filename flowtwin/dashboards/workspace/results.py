@@ -1,0 +1,24 @@
+"""Results that took time to get, such as a risk run or a study, kept as JSON."""
+
+import json
+from typing import Any
+
+from flowtwin.dashboards.workspace.database import Database, timestamp
+
+
+class Results:
+    """One result for each kind and subject. The subject says what it is about: a plant, say."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def save(self, kind: str, subject: str, result: dict[str, Any]) -> None:
+        with self._database.transaction() as connection:
+            connection.execute(
+                "INSERT OR REPLACE INTO results (saved, kind, subject, result) VALUES (?, ?, ?, ?)",
+                (timestamp(), kind, subject, json.dumps(result)),
+            )
+
+    def load(self, kind: str, subject: str) -> dict[str, Any] | None:
+        rows = self._database.rows("SELECT result FROM results WHERE kind = ? AND subject = ?", kind, subject)
+        return json.loads(rows[0][0]) if rows else None
