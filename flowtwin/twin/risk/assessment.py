@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowtwin.twin.plant import Plant
+from flowtwin.twin.risk.luck import breaks_down
 from flowtwin.twin.ticks import TICKS_PER_UNIT, to_units
 
 
@@ -92,6 +93,12 @@ class Risk:
         error = float((self.makespans_ticks - self.mean_ticks).std(ddof=1)) / math.sqrt(self.replications)
         margin = float(stdtrit(self.replications - 1, 0.975)) * error / TICKS_PER_UNIT
         return self.mean - margin, self.mean + margin
+
+    @property
+    def is_certain(self) -> bool:
+        """True if neither spread nor breakdowns were given."""
+        spread = any(row.cv for row in self.plant.times) if self.cv is None else self.cv
+        return not spread and not any(map(breaks_down, self.plant.machines))
 
     @property
     def on_plan(self) -> float:

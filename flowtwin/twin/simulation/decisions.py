@@ -39,7 +39,7 @@ def decisions_of(plant: Plant, schedule: Schedule) -> Decisions:
     rows, problems = usable_rows(plant, schedule)
     placing = Placing(plant, stations, rows)
     lotting = Lotting(plant, placing)
-    problems += placing.problems + lotting.problems
+    problems += placing.problems + lotting.problems + lotting.warnings
     for station in stations.values():
         station.sequence = [visit for visit in station.sequence if visit not in lotting.doubled]
         _put_in_sequence(station.sequence)

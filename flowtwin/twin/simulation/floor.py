@@ -1,7 +1,8 @@
 """The floor in motion: one SimPy process for each lot, and one for each machine.
 
 Events are what a replay costs, so there is one only for what another process could notice.
-With unlimited buffers that is a single event for each operation: the lot leaves its machine.
+With unlimited buffers that is a single event for each operation: the lot leaves its machine. For
+the same reason the later of two times is found by comparing them, which is several times faster than `max`.
 """
 
 from collections.abc import Generator, Sequence
@@ -33,7 +34,6 @@ class Floor:
             for visit in lot.route:
                 visit.called = visit.left = visit.setup_held = visit.run_held = False
                 visit.let_go_by = None
-                visit.departure = Departure(self.env)
             self.env.process(self.travel(lot))
         self.env.run()
 
@@ -58,8 +58,11 @@ class Floor:
             lot.current, visit.arrival = visit, arrival
             if visit.called:
                 self.begin(visit)
+            else:
+                visit.departure = Departure(self.env)
             visit.leave = yield visit.departure
             visit.left = True
+            del visit.departure
             if visit.next_in_route:
                 arrival = visit.leave + visit.next_in_route.station.transport_ticks
             if self.buffers.blocked:
@@ -81,6 +84,8 @@ class Floor:
             self.buffers.release(visit)
         if visit.lot.current is visit:
             self.begin(visit)
+        else:
+            visit.departure = Departure(self.env)
         if self.buffers.blocked:
             self.buffers.review()
 
@@ -89,7 +94,9 @@ class Floor:
         if visit.begun == "run":
             recall_run(visit)
         else:
-            ready = max(visit.call, visit.arrival, self.new_work_from)
+            ready = visit.call if visit.call > visit.arrival else visit.arrival
+            if ready < self.new_work_from:
+                ready = self.new_work_from
             if visit.setup_ticks or visit.begun:
                 if visit.station.attached and not visit.begun:
                     set_up(visit, ready, self.hold)

@@ -16,6 +16,7 @@ class Lotting:
     def __init__(self, plant: Plant, placing: Placing) -> None:
         self.lots: list[Lot] = []
         self.problems: list[Problem] = []
+        self.warnings: list[Problem] = []
         self.doubled: set[Visit] = set()
         self.unfinished: set[str] = set()
         self.left_out: defaultdict[str, dict[str, int]] = defaultdict(
@@ -78,9 +79,9 @@ class Lotting:
         unsized = [lot for lot in lots if not self._take_stated_size(lot)]
         if unsized:
             self._share_out(order, lots, unsized)
-        if not any(not problem.warning for problem in self.problems[found:]):
+        if len(self.problems) == found:
             self._check_sizes(order, route, lots)
-        if any(not problem.warning for problem in self.problems[found:]):
+        if len(self.problems) > found:
             for lot in lots:
                 lot.size_in_doubt = True
                 lot.quantity = max(0, min(lot.quantity, order.quantity))
@@ -112,7 +113,7 @@ class Lotting:
                 f"The schedule does not say how large the lots of order {order.name} are, so they are taken "
                 f"to be {listed(f'{lot.quantity:,}' for lot in unsized)}. Add a quantity column to choose."
             )
-            self.problems.append(Problem("lot_size", message, order.name, warning=True))
+            self.warnings.append(Problem("lot_size", message, order.name, warning=True))
 
     def _check_sizes(self, order: Order, route: Sequence[str], lots: list[Lot]) -> None:
         allowed, total = order.lot_sizes, sum(lot.quantity for lot in lots)

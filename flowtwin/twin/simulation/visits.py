@@ -70,7 +70,7 @@ class Visit:
     setup_held: bool  # it could have begun sooner than planned
     run_held: bool
     let_go_by: "Visit | None"  # whose call ended the blocking of this one
-    departure: Departure
+    departure: Departure  # made by lot or machine, whichever comes first, and kept until it has happened
 
     def __init__(self, row: int, stated: Operation, station: Station) -> None:
         self.row = row

@@ -1,8 +1,9 @@
 """The twin's verdict on a schedule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from flowtwin.twin.schedule import Schedule
 from flowtwin.twin.simulation import Problem, Replay
 from flowtwin.twin.ticks import to_units
 from flowtwin.twin.wording import iso_date
@@ -49,6 +50,17 @@ class Validation:
     @property
     def earliest_makespan(self) -> float | None:
         return _in_units(self.earliest_makespan_ticks)
+
+    def completed(self, schedule: Schedule) -> Schedule:
+        """The validated schedule, with what it left to the twin filled in. An invalid one stays as it is."""
+        if not self.valid:
+            return schedule
+        timed = self.replay.to_schedule()
+        if schedule.plant not in (None, timed.plant):
+            schedule = replace(schedule, lower_bound_ticks=None, status=None, notes=())
+        return replace(
+            schedule, operations=timed.operations, makespan_ticks=timed.makespan_ticks, plant=timed.plant
+        )
 
     def to_json(self) -> dict[str, Any]:
         """Times are in the plant's time unit."""
