@@ -1,0 +1,64 @@
+"""What callers see of an executor, wherever its workers are."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent import futures
+from dataclasses import dataclass
+from typing import TypeVar
+
+from flowtwin.twin.errors import FlowtwinError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_SECONDS_BETWEEN_LOOKS = 0.1
+
+
+class WorkerLostError(FlowtwinError):
+    """The worker died in the middle of a task, or the cluster went away."""
+
+
+@dataclass(frozen=True)
+class Executor:
+    """Functions must be importable by name, and tasks and results must pickle."""
+
+    pool: futures.Executor
+    workers: int
+    local: bool = True  # the workers share this machine's compiled kernels
+
+    def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        """Results in the order of the tasks. A failure is raised."""
+        submitted = [self.pool.submit(function, task) for task in tasks]
+        return (future.result() for future in submitted)
+
+    def as_finished(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterable[Task],
+        cancelled: threading.Event | None = None,
+    ) -> Iterator[tuple[Task, Result | Exception]]:
+        """Each task with its result, or with the error that it ended in. Ends early once `cancelled` is set.
+
+        Tasks are drawn only a little ahead of the workers, so a generator of large ones takes little memory.
+        """
+        waiting = iter(tasks)
+        running: dict[futures.Future[Result], Task] = {}
+        try:
+            while not (cancelled and cancelled.is_set()):
+                for _, task in zip(range(2 * self.workers - len(running)), waiting, strict=False):
+                    running[self.pool.submit(function, task)] = task
+                if not running:
+                    return
+                futures.wait(running, _SECONDS_BETWEEN_LOOKS, futures.FIRST_COMPLETED)
+                for future in [future for future in running if future.done()]:
+                    yield running.pop(future), _outcome(future)
+        finally:
+            for future in running:
+                future.cancel()
+
+
+def _outcome(future: futures.Future[Result]) -> Result | Exception:
+    try:
+        return future.result()
+    except Exception as error:
+        return error
