@@ -82,6 +82,14 @@ def generate(
     seed: int = 0,
 ) -> Problem:
     """The same arguments give the same problem. `machines` is a count, or a range to draw from."""
+    size = size_for(kind, orders, stages, machines)
+    name = f"{kind}-{size}-{seed}"
+    plant, known = KINDS[kind].generator(size, Random(name))
+    plant = replace(plant, settings=plant.settings._replace(name=name))
+    return Problem(plant, known and replace(known, plant=plant.fingerprint))
+
+
+def size_for(kind: str, orders: int | None, stages: int | None, machines: int | Span | None) -> Size:
     default = kind_named(kind).design[0]
     size = Size(
         default.orders if orders is None else orders,
@@ -89,10 +97,7 @@ def generate(
         default.machines if machines is None else _span(machines),
     )
     _check(size, KINDS[kind])
-    name = f"{kind}-{size}-{seed}"
-    plant, known = KINDS[kind].generator(size, Random(name))
-    plant = replace(plant, settings=plant.settings._replace(name=name))
-    return Problem(plant, known and replace(known, plant=plant.fingerprint))
+    return size
 
 
 def _check(size: Size, kind: Kind) -> None:

@@ -4,9 +4,13 @@ from dataclasses import replace
 from random import Random
 
 from flowtwin.scheduler.generators.problem import Problem, Size, Span, machine_counts, plant_of, random_setups
+from flowtwin.twin.plant import Plant
 from flowtwin.twin.rows import Settings
 
 SKIP_CHANCE = 0.2
+
+# Zandieh, Fatemi Ghomi and Moattar Husseini give sizes but no times, so these are our choice.
+SETUP_MODEL_RUN_TIMES, SETUP_MODEL_SETUPS = (20, 100), (12, 24)
 
 
 def skipping(size: Size, random: Random, run_times: Span) -> Problem:
@@ -16,10 +20,12 @@ def skipping(size: Size, random: Random, run_times: Span) -> Problem:
 
 
 def attached_setups(size: Size, random: Random) -> Problem:
-    """Zandieh, Fatemi Ghomi and Moattar Husseini give sizes but no times, so these are our choice."""
-    plant = skipping(size, random, run_times=(20, 100)).plant
-    setups = random_setups(plant, (12, 24), random)
-    return Problem(replace(plant, settings=Settings(setup_mode="attached"), setups=setups))
+    return Problem(with_attached_setups(skipping(size, random, SETUP_MODEL_RUN_TIMES).plant, random))
+
+
+def with_attached_setups(plant: Plant, random: Random) -> Plant:
+    setups = random_setups(plant, SETUP_MODEL_SETUPS, random)
+    return replace(plant, settings=Settings(setup_mode="attached"), setups=setups)
 
 
 def _route(stages: int, run_times: Span, random: Random) -> list[int]:

@@ -27,7 +27,7 @@ def decode(shop: Shop, sequence: Ints, length: int) -> int:
             waiting += shop.visits[sequence[position], stage]
         queue[waiting] = NONE
         if stage and shop.overtaking:
-            sort_by(through, queue, waiting)
+            sort_by(through, queue[:waiting])
         for turn in range(waiting):
             position = queue[turn]
             lot, arrival = sequence[position], through[position] + line.transport[stage]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.chance import Chance, below, shuffle, uniform
-from flowtwin.scheduler.compiling import kernel, step
+from flowtwin.scheduler.compiling import step, tight_kernel
 from flowtwin.scheduler.line import NEVER, Ints
 from flowtwin.scheduler.papers.decoding import judge
 from flowtwin.scheduler.papers.fuzzy import mitosis_share
@@ -52,7 +52,7 @@ def cells_of(population: int, lots: int) -> Cells:
     )
 
 
-@kernel
+@tight_kernel
 def _search(shop: Shop, chance: Chance, tuning: Tuning, cells: Cells) -> None:
     count = cells.sequences.shape[2]
     for population in range(2):

@@ -1,7 +1,7 @@
 """The genetic algorithm that `msga` is measured against: the same, but each generation replaces the last."""
 
 from flowtwin.scheduler.chance import Chance
-from flowtwin.scheduler.compiling import kernel
+from flowtwin.scheduler.compiling import tight_kernel
 from flowtwin.scheduler.papers.breeding import (
     Breeding,
     Generation,
@@ -21,10 +21,10 @@ from flowtwin.twin.schedule import Schedule
 
 def ga(plant: Plant, search: Search) -> Schedule:
     shop, lots, nursery, parents, born = prepare(plant, tuned(Breeding(), search.parameters))
-    return run(plant, search, shop, lots, _search, nursery, parents, born)
+    return run(plant, search, shop, lots, _search, nursery, parents, born, sizes_lots=True)
 
 
-@kernel
+@tight_kernel
 def _search(shop: Shop, chance: Chance, nursery: Nursery, parents: Generation, born: Generation) -> None:
     populate(shop, nursery, parents, chance)
     while goes_on(shop.tally):

@@ -53,7 +53,8 @@ def _search(shop: Shop, chance: Chance, tuning: Tuning, members: Members, temper
     priorities, force = np.empty(count, np.float64), np.empty(count, np.float64)
     for member in range(tuning.population):
         # NEHT-RMB; the modified form, for all but the first, begins with a lot drawn at random.
-        swap(members.sequences[member], 0, below(chance, count) if member else 0)
+        if member:
+            move(members.sequences[member], below(chance, count), 0)
         members.makespans[member] = insert_all(shop, members.sequences[member])
         assign_priorities(members.sequences[member], members.priorities[member], chance)
         if shop.tally.halted:

@@ -54,13 +54,13 @@ def _search(shop: Shop, chance: Chance, tuning: Tuning, current: Ints, temperatu
 
 @step
 def rebuild(shop: Shop, sequence: Ints, removed: int, chance: Chance) -> int:
-    count, makespan = len(sequence), 0
+    count = len(sequence)
     for gone in range(removed):
         move(sequence, below(chance, count - gone), count - 1)
-    for length in range(count - removed + 1, count + 1):
-        # Once halted, one last insertion gives the makespan of the whole.
-        if length == count or not shop.tally.halted:
-            makespan = insert_last(shop, sequence, length)
+    for length in range(count - removed + 1, count):
+        if not shop.tally.halted:
+            insert_last(shop, sequence, length)
+    makespan = insert_last(shop, sequence, count)
     keep_if_best(shop, sequence, count, makespan)
     return makespan
 

@@ -7,7 +7,7 @@ child wins with Boltzmann's probability. The paper stops once it has cooled; wit
 from typing import NamedTuple
 
 from flowtwin.scheduler.chance import Chance
-from flowtwin.scheduler.compiling import kernel, step
+from flowtwin.scheduler.compiling import step, tight_kernel
 from flowtwin.scheduler.papers.breeding import (
     Breeding,
     ExtraLots,
@@ -47,10 +47,10 @@ def msga(plant: Plant, search: Search) -> Schedule:
         raise InputError('Parameter "final_temperature" may not be above "temperature".')
     breeding = Breeding(*(getattr(tuning, name) for name in Breeding._fields))
     shop, lots, nursery, parents, born = prepare(plant, breeding)
-    return run(plant, search, shop, lots, _search, tuning, nursery, parents, born)
+    return run(plant, search, shop, lots, _search, tuning, nursery, parents, born, sizes_lots=True)
 
 
-@kernel
+@tight_kernel
 def _search(
     shop: Shop, chance: Chance, tuning: Tuning, nursery: Nursery, parents: Generation, born: Generation
 ) -> None:

@@ -44,10 +44,10 @@ def another(chance: Chance, position: int, count: int) -> int:
 
 
 @step
-def sort_by(keys: Values, items: Ints, count: int) -> None:
-    """Put the first `count` items in order of their keys, and the lower item first where keys tie."""
+def sort_by(keys: Values, items: Ints) -> None:
+    """Put the items in order of their keys, and the lower item first where keys tie."""
     # Shell's sort needs no memory, and is close to linear on lots that are almost in order already.
-    gap = 1
+    gap, count = 1, len(items)
     while 9 * gap < count:
         gap = 3 * gap + 1
     while gap:
@@ -68,7 +68,7 @@ def sort_by(keys: Values, items: Ints, count: int) -> None:
 def smallest_first(keys: Values, sequence: Ints) -> None:
     for item in range(len(sequence)):
         sequence[item] = item
-    sort_by(keys, sequence, len(sequence))
+    sort_by(keys, sequence)
 
 
 @step

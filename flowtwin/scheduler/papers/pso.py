@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.chance import Chance, below, uniform
-from flowtwin.scheduler.compiling import kernel, step
+from flowtwin.scheduler.compiling import step, tight_kernel
 from flowtwin.scheduler.line import NEVER, NONE, Ints
 from flowtwin.scheduler.papers.decoding import judge
 from flowtwin.scheduler.papers.insertion import insert_all
@@ -28,7 +28,7 @@ class Tuning(NamedTuple):
     inertia: Factor = 1.0
     cognition: Factor = 1.5  # the pull of a particle's own memory
     social: Factor = 1.5  # the pull of a guide
-    max_velocity: Factor = 0.25
+    max_velocity: Factor = 1.0  # the range of the first keys
     temperature: Temperature = 1500.0
     cooling: Share = 0.8
     tries: Annotated[int, Between(0, 10**6)] = 8  # swaps tried on a leader that is tabu
@@ -65,7 +65,7 @@ def swarm_of(tuning: Tuning, sequence: Ints) -> Swarm:
     return Swarm(keys, velocity, memory, remembered, guides, trial_keys, trial_velocity, tabu, sequence)
 
 
-@kernel
+@tight_kernel
 def _search(shop: Shop, chance: Chance, tuning: Tuning, swarm: Swarm) -> None:
     insert_all(shop, swarm.sequence)
     for particle in range(tuning.particles):

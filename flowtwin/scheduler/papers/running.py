@@ -8,6 +8,7 @@ at after every decoding.
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
 from flowtwin.scheduler.chance import seeded
 from flowtwin.scheduler.compiling import inlined
@@ -22,6 +23,9 @@ from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Operation, Schedule
 
 _LONGEST_WAIT, _SHORTEST_WAIT = 0.05, 0.001  # seconds between two looks at the stop rule
+_FEWEST_LOTS = (
+    "This method makes each order in as few lots as it may. auto, msga and ga also choose lot sizes."
+)
 
 
 @inlined
@@ -34,7 +38,13 @@ def goes_on(tally: Tally) -> bool:
 
 
 def run(
-    plant: Plant, search: Search, shop: Shop, lots: Lots, kernel: Callable[..., None], *arguments: object
+    plant: Plant,
+    search: Search,
+    shop: Shop,
+    lots: Lots,
+    kernel: Callable[..., None],
+    *arguments: object,
+    sizes_lots: bool = False,
 ) -> Schedule:
     """`kernel(shop, chance, *arguments)` must judge at least one sequence, even if it starts halted."""
     shop, stop, tally = _with_enough_hours(plant, shop), search.stop, shop.tally
@@ -51,6 +61,8 @@ def run(
         running.result()
     schedule = timetable(plant, decisions(plant, shop, lots), line=shop.line)
     search.report(int(tally.iterations), schedule.makespan_ticks)
+    if not sizes_lots and any(len(order.lot_counts) > 1 for order in plant.orders):
+        return replace(schedule, notes=(_FEWEST_LOTS,))
     return schedule
 
 

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.line import Ints, ints
-from flowtwin.scheduler.lots import Lots, even_sizes
+from flowtwin.scheduler.lots import Lots
 from flowtwin.scheduler.papers.operators import Floats
 from flowtwin.scheduler.papers.shop import Shop, stage_times
 from flowtwin.twin.plant import Plant
+
+MAX_EXTRA_LOTS = 100_000  # in all orders together
 
 
 class Splits(NamedTuple):
@@ -22,15 +24,20 @@ class Splits(NamedTuple):
 
 
 def lot_counts(plant: Plant, extra_lots: int) -> list[range]:
+    extra_lots = min(extra_lots, MAX_EXTRA_LOTS // len(plant.orders))
     return [order.lot_counts[: extra_lots + 1] for order in plant.orders]
 
 
 def possible_sizes(plant: Plant, counts: list[range]) -> list[list[int]]:
     """For each order, ascending."""
     return [
-        sorted({size for count in choices for size in even_sizes(order, count)})
+        sorted({size for count in choices for size in _sizes(order.quantity, count)})
         for order, choices in zip(plant.orders, counts, strict=True)
     ]
+
+
+def _sizes(quantity: int, count: int) -> tuple[int, int]:
+    return quantity // count, -(-quantity // count)
 
 
 def splits_of(plant: Plant, counts: list[range], shop: Shop, lots: Lots) -> Splits:
