@@ -34,15 +34,14 @@ def open_desk(desk: Desk, plant: Plant | None, path: Path | None, tell: Callable
 
 
 def open_plant(desk: Desk, seen: int, plant: Plant, note: str) -> None:
-    """A new version of the same plant keeps the open schedule, so that the twin can say what it breaks."""
+    """The open schedule stays if the twin still passes it, or if it holds the history of this plant."""
     run_id = desk.versions.head().run_id
     schedule = None if run_id is None else desk.versions.schedule(run_id)
-    desk.adopt(seen, plant, schedule if schedule and _mostly_fits(schedule, plant) else None, note)
+    stays = schedule and (_holds_history(schedule, plant) or desk.show(plant, schedule).validation.valid)
+    desk.adopt(seen, plant, schedule if stays else None, note)
 
 
-def _mostly_fits(schedule: Schedule, plant: Plant) -> bool:
-    known = sum(
-        operation.order in plant.order_named and operation.machine in plant.machine_named
-        for operation in schedule.operations
-    )
-    return 2 * known > len(schedule.operations)
+def _holds_history(schedule: Schedule, plant: Plant) -> bool:
+    begun = [operation for operation in schedule.operations if operation.begun]
+    known = sum(each.order in plant.order_named and each.machine in plant.machine_named for each in begun)
+    return 2 * known > len(begun)

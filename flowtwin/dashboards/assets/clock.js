@@ -54,11 +54,9 @@ class PlantClock {
     for (let wall = Math.ceil((first - monday) / step) * step + monday; wall <= last; wall += step) {
       const utc = wall - this.#offset(wall - this.#offset(wall));
       const major = wall % DAY === 0;
-      const text = major ? this.#day(wall) : this.#timeOfDay(wall, step < 60000);
+      const weekday = marks.length ? "" : `${PlantClock.WEEKDAYS[new Date(wall).getUTCDay()]} `;
+      const text = major ? this.#day(wall) : weekday + this.#timeOfDay(wall, step < 60000);
       marks.push({ ticks: (utc - this.origin) / this.tickMilliseconds, text, major });
-    }
-    if (marks.length && !marks.some((mark) => mark.major)) {
-      marks[0].text = `${PlantClock.WEEKDAYS[new Date(first).getUTCDay()]} ${marks[0].text}`;
     }
     return marks;
   }

@@ -54,6 +54,7 @@ class Floor {
     }
     const inHand = held ?? operation;
     setText(card.lot, inHand ? scene.lots[inHand.lot].name : "");
+    setText(card.seat, inHand && !held ? "for" : "");
     const progress = Math.round(scene.progressAt(machine, time) * 100) / 100;
     if (card.progress !== progress) card.bar.style.transform = `scaleX(${(card.progress = progress)})`;
   }

@@ -113,7 +113,7 @@ class FloorTraffic {
 
   #paintWays() {
     const context = clearedContext(this.ways, this.width, this.height);
-    Object.assign(context, { strokeStyle: this.theme.line, lineWidth: 2, lineJoin: "round" });
+    Object.assign(context, { strokeStyle: this.theme.muted, globalAlpha: 0.4, lineWidth: 1.5, lineJoin: "round" });
     const trace = (points) => points.forEach(({ x, y }, index) => context[index ? "lineTo" : "moveTo"](x, y));
     context.beginPath();
     this.scene.machines.forEach(({ stage }, number) => {
@@ -132,6 +132,10 @@ class FloorTraffic {
     context.beginPath();
     for (const [machine, to] of skips.values()) trace([...this.#cornersBetween(machine, to), this.heaps[to].centre]);
     context.stroke();
+    if (!skips.size) return;
+    const x = Math.min(...[...skips.values()].map(([machine]) => this.machines[machine].right));
+    Object.assign(context, { globalAlpha: 1, fillStyle: this.theme.muted, textAlign: "right", font: `11px ${this.theme.font}` });
+    context.fillText("bypass", x, this.height - 10);
   }
 
   static #along(points, share) {

@@ -15,6 +15,9 @@ class GanttPainter {
       return (bottom += this.rowHeight) - this.rowHeight;
     });
     this.height = bottom + GanttPainter.STAGE_GAP / 2;
+    // Where all orders begin with "WO-", a narrow bar can do without it.
+    const [prefix] = scene.orders[0].name.match(/^\D*/);
+    this.sharedPrefix = scene.orders.every(({ name }) => name.startsWith(prefix)) ? prefix.length : 0;
   }
 
   x(ticks) {
@@ -122,10 +125,10 @@ class GanttPainter {
     context.roundRect(x, y, width - 1, height, 3);
     context.fill();
     const { name } = scene.lots[operation.lot];
-    if (height >= 13 && width > 16 && context.measureText(name).width < width - 7) {
-      context.fillStyle = ink;
-      context.fillText(name, x + 4, y + height / 2 + 0.5);
-    }
+    if (height < 13 || width < 16) return;
+    const label = [name, name.slice(this.sharedPrefix)].find((text) => context.measureText(text).width < width - 7);
+    context.fillStyle = ink;
+    if (label) context.fillText(label, x + 4, y + height / 2 + 0.5);
   }
 
   #isDimmed(operation) {

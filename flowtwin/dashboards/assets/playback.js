@@ -18,7 +18,8 @@ class Playback {
     this.speed = fitting < 0 ? Playback.#SPEEDS.length - 1 : fitting;
     this.floor = new Floor(scene);
     const chart = make("div", { class: "playback-gantt" });
-    root.append(this.#controls(), this.floor.root, chart);
+    const keys = "Space plays and pauses, ← and → step, with Shift they leap, + and − change the speed.";
+    root.append(this.#controls(), this.floor.root, chart, make("p", { class: "muted keys" }, keys));
     this.gantt = new Gantt(chart, scene, {
       compact: true,
       onSeek: (time) => this.seek(time),

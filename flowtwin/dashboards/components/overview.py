@@ -15,15 +15,16 @@ from flowtwin.twin.ticks import TICKS_PER_UNIT
 from flowtwin.twin.wording import counted, date, duration, rough_duration
 
 _MOST_LATE_ORDERS = 12
+_ALIGNED = {"height": 190, "margin": {"l": 48, "r": 24}}  # one above the other, on one scale of time
 
 
-def overview(showing: Showing) -> html.Div:
+def overview(showing: Showing, repairs: Sequence[object] = ()) -> html.Div:
     replay = showing.replay
-    over_time = figures.utilisation_over_time(replay).update_layout(showlegend=False, height=190)
-    in_progress = figures.work_in_progress(replay).update_layout(height=170)
+    over_time = figures.utilisation_over_time(replay).update_layout(showlegend=False, **_ALIGNED)
+    in_progress = figures.work_in_progress(replay).update_layout(**_ALIGNED)
     return blocks.stack(
         key_figures(showing),
-        problems(showing),
+        problems(showing, repairs),
         blocks.notice("plain", html.B("Bottleneck. "), bottleneck_sentence(replay))
         if replay.operations
         else None,

@@ -21,7 +21,7 @@ _CELLS = {
     "editable": True,
     "cellDataType": False,  # the plant's reader decides what a cell means, as it does for a file
     "flex": 1,
-    "minWidth": 110,
+    "minWidth": 100,
     "filter": "agTextColumnFilter",
     "cellClassRules": {"faulty": "faultAt(params)"},
     "tooltipValueGetter": {"function": "faultAt(params)"},
@@ -106,7 +106,11 @@ def _grid(name: str, content: Any) -> AgGrid | html.Div:
         rows = content
         columns = [_ROW_NUMBER] + [
             {"field": column.name, "headerName": column.name, "headerTooltip": column.meaning}
-            | ({"minWidth": 150} if column.kind in ("name", "moment", "deadline") else {})
+            | {
+                "minWidth": 140
+                if column.kind in ("name", "moment", "deadline")
+                else 58 + 7 * len(column.name)
+            }
             for column in PLANT_TABLES[name].columns
         ]
     return AgGrid(

@@ -57,6 +57,7 @@ class TimeAxis:
 
     def __init__(self, plant: Plant, end_ticks: int) -> None:
         self._plant = plant
+        self._end_ticks = max(1, end_ticks)
         self.dated = wall_clock(plant, end_ticks) is not None
 
     def at(self, ticks: float) -> datetime | float | None:
@@ -64,6 +65,14 @@ class TimeAxis:
 
     @property
     def layout(self) -> dict[str, Any]:
+        return {
+            "range": [self.at(0), self.at(self._end_ticks)],
+            "ticks": "outside",
+            "tickcolor": _GRID,
+            **self._format(),
+        }
+
+    def _format(self) -> dict[str, Any]:
         if not self.dated:
             return {"ticksuffix": f" {self._plant.settings.time_unit}", "tickformat": ",~f", "tickangle": 0}
         formats = [

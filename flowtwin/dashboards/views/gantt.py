@@ -8,6 +8,7 @@ from dash import Dash, Input, dcc, html
 from flowtwin.dashboards.actions import SEEN, notify, on_click, on_click_of_any, on_upload, one_of, redraw
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import key_figures, problems
+from flowtwin.dashboards.components.repairs import RETIME, repairs
 from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.components.widgets import gantt
 from flowtwin.dashboards.desk import Current, Desk
@@ -34,12 +35,6 @@ def layout(desk: Desk, current: Current) -> html.Div:
     )
 
 
-def repairs(showing: Showing) -> list[object]:
-    retime = dmc.Button("Keep the sequence, correct the times", id="retime", variant="default")
-    optimise = dcc.Link(dmc.Button("Re-optimise", tabIndex=-1), href="/optimise")
-    return [retime, optimise] if showing.replay.complete else [optimise]
-
-
 def register(app: Dash, desk: Desk) -> None:
     def change(current: Current, schedule: Schedule, note: str) -> None:
         desk.adopt(current.revision, current.plant, schedule, note)
@@ -52,7 +47,7 @@ def register(app: Dash, desk: Desk) -> None:
             current, move = desk.current(seen), Move(*(dragged[field] for field in Move._fields))
             change(current, moved(current.planned, move), f"Moved {move.order} on {move.machine}")
 
-    @on_click(app, "retime")
+    @on_click(app, RETIME)
     def retime(seen: int) -> None:
         current = desk.current(seen)
         change(current, retimed(current.planned), "Corrected the times")

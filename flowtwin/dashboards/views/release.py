@@ -9,10 +9,10 @@ from dash import Dash, State, html, set_props
 from flowtwin.dashboards.actions import go_to, notify, on_click, on_click_of_any, one_of, redraw
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import key_figures, problems
+from flowtwin.dashboards.components.repairs import repairs
 from flowtwin.dashboards.desk import Current, Desk
 from flowtwin.dashboards.routes.downloads import download_link
 from flowtwin.dashboards.view import View
-from flowtwin.dashboards.views.gantt import repairs
 from flowtwin.dashboards.workspace.versions import Entry
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.rows import Settings

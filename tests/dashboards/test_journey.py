@@ -1,0 +1,105 @@
+"""The planner's whole job, against the real command, which is killed on the way."""
+
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import openpyxl
+from playwright.sync_api import expect
+
+from flowtwin.scheduler.generators.kinds import generate
+from flowtwin.twin.files.plant_files import read_plant, write_plant
+from flowtwin.twin.files.schedule_files import read_schedule
+from flowtwin.twin.validation import validate
+from flowtwin.twin.wording import rough_duration
+from tests.dashboards.gestures import download, message, press, tile, upload, visit
+
+
+@contextmanager
+def command_until_killed(page, folder):
+    command = [sys.executable, "-m", "flowtwin", "serve", "--port", "0"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            page.goto(re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())[0])
+            yield
+            page.goto("about:blank")
+        finally:
+            process.kill()
+
+
+def test_upload_plan_play_reoptimise_release_download_and_find_it_again(page, tmp_path):
+    plant = generate("skipping", orders=30, stages=3, machines=2).plant
+    write_plant(plant, tmp_path / "week.xlsx")
+
+    with command_until_killed(page, tmp_path):
+        expect(tile(page, "Twin's verdict")).to_have_text("Valid")  # the example, already planned
+        plan_uploaded(page, tmp_path / "week.xlsx")
+        first = tile(page, "Makespan").inner_text()
+        play(page)
+        reoptimise(page, first)
+        kept = tile(page, "Makespan").inner_text()
+
+        visit(page, "Release")
+        page.get_by_label("Note").fill("Week 12")
+        press(page, "Release")
+        expect(page.locator("#standing")).to_contain_text("Release 1")
+        files = [download(page, link, tmp_path) for link in ("Plant", "Schedule", "Dispatch lists")]
+
+        page.get_by_role("row", name="The example").get_by_role("button", name="Reopen").first.click()
+        expect(page.locator("#standing")).to_contain_text("Not released")
+
+    assert read_plant(files[0]).fingerprint == plant.fingerprint
+    verdict = validate(plant, read_schedule(files[1], plant))
+    assert verdict.valid
+    assert rough_duration(plant, verdict.makespan_ticks) == kept
+    for sheet, machine in zip(openpyxl.load_workbook(files[2]), plant.machines, strict=True):
+        sequence = [each.order for each in verdict.replay.operations if each.machine == machine.name]
+        assert [row[2] for row in sheet.values] == ["order", *sequence]
+
+    with command_until_killed(page, tmp_path):
+        expect(page.locator("#heading")).to_contain_text("made up")
+        visit(page, "Release")
+        page.get_by_role("row", name="Week 12").get_by_role("button", name="Reopen").click()
+        expect(page.locator("#standing")).to_contain_text("Release 1")
+        expect(tile(page, "Makespan")).to_have_text(kept)
+
+
+def plan_uploaded(page, path):
+    visit(page, "Data")
+    upload(page, path)
+    expect(message(page)).to_contain_text("Opened week.xlsx: 30 orders")
+    visit(page, "Re-optimise")
+    choose_method(page, "neh")
+    press(page, "Start the search")
+    expect(tile(page, "Twin's verdict")).to_have_text("Valid")
+
+
+def choose_method(page, name):
+    page.locator("#method").click()
+    page.get_by_role("option", name=name, exact=True).click()
+
+
+def play(page):
+    visit(page, "Playback")
+    expect(page.get_by_role("timer")).to_have_text("0 min")
+    press(page, "Play")
+    expect(page.locator(".machine[data-state=busy]").first).to_be_visible()
+    expect(page.get_by_role("timer")).not_to_have_text("0 min")
+    press(page, "Pause")
+
+
+def reoptimise(page, first):
+    visit(page, "Re-optimise")
+    page.get_by_label("Seconds").fill("600")
+    press(page, "Start the search")
+    expect(page.get_by_text("Best so far")).to_be_visible()
+    page.reload()
+    expect(page.locator("#curve .scatterlayer .trace")).to_have_count(2)
+    press(page, "Stop")
+    expect(page.locator(".gantt canvas")).to_have_count(2)
+    before, after = page.get_by_role("row", name="Makespan").get_by_role("cell").all_inner_texts()[1:3]
+    assert before == first
+    press(page, "Keep")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Overview")
+    expect(tile(page, "Makespan")).to_have_text(after)
