@@ -4,11 +4,49 @@ from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.features import Feature
 from flowtwin.scheduler.search import OBJECTIVES
 
+_SKIPPING = {Feature.PARALLEL_MACHINES, Feature.SKIPPING}
+_ATTACHED = _SKIPPING | {Feature.ATTACHED_SETUPS, Feature.READY_TIMES}
+_UNRELATED = {Feature.UNRELATED_MACHINES, Feature.ELIGIBILITY}
+
+
+def _milp(formulation: str, summary: str, honours: set[Feature]) -> Entry:
+    """Lots of one fixed size are simply more jobs, so every model takes them."""
+    function = f"flowtwin.scheduler.exact.milp.{formulation}.solve"
+    return Entry(function, summary, frozenset(honours | {Feature.SEVERAL_LOTS}))
+
+
 ENTRIES: dict[str, Entry] = {
     "cpsat": Entry(
         "flowtwin.scheduler.exact.cpsat:cpsat",
         "A constraint model on CP-SAT, which proves small plants optimal",
         frozenset(Feature) - {Feature.SHIFTS, Feature.BUFFERS, Feature.HISTORY},
         OBJECTIVES,
+    ),
+    "milp-skip-1": _milp("skip_1:DirectSuccessors", "MILP for stage skipping: direct successors", _SKIPPING),
+    "milp-skip-2": _milp(
+        "skip_2:TimesByMachine", "MILP for stage skipping: pairs on each machine", _SKIPPING
+    ),
+    "milp-skip-3": _milp("skip_3:StagePositions", "MILP for stage skipping: positions at a stage", _SKIPPING),
+    "milp-skip-4": _milp("skip_4:PairsByStage", "MILP for stage skipping: pairs at each stage", _SKIPPING),
+    "milp-setup-1": _milp("setup_1:Salesmen", "MILP for attached setups: a tour for each machine", _ATTACHED),
+    "milp-setup-2": _milp(
+        "setup_2:MachinePositions",
+        "MILP for attached setups, unrelated machines and maintenance: positions on machines",
+        _ATTACHED | _UNRELATED | {Feature.DOWNTIME},
+    ),
+    "milp-batch": _milp(
+        "batch:LotSizes",
+        "MILP for lot sizes, unrelated machines and anticipatory setups",
+        _SKIPPING | _UNRELATED | {Feature.LOT_SIZING, Feature.ANTICIPATORY_SETUPS},
+    ),
+    "milp-flowshop": _milp(
+        "flowshop:OneTour",
+        "MILP for a flow shop with one job order and anticipatory setups",
+        {Feature.PERMUTATION, Feature.ANTICIPATORY_SETUPS},
+    ),
+    "milp-lanes": _milp(
+        "lanes:Lanes",
+        "MILP that keeps each lot in one lane of machines",
+        {Feature.PARALLEL_MACHINES, Feature.PERMUTATION},
     ),
 }

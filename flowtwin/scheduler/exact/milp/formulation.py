@@ -1,0 +1,120 @@
+"""What the MILPs share: variables by index, named families of constraints, and the makespan to minimise."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar
+
+from ortools.math_opt.python import mathopt
+
+from flowtwin.scheduler.exact.milp.shop import Shop
+from flowtwin.scheduler.exact.milp.solving import solve_milp
+from flowtwin.scheduler.search import Search
+from flowtwin.twin.errors import NoScheduleError, UnsupportedError
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.schedule import Operation, Schedule
+from flowtwin.twin.ticks import TICKS_PER_UNIT
+
+Rows = Iterator[Any]  # linear constraints
+Values = Mapping[mathopt.Variable, float]
+
+MAX_CONSTRAINTS = 200_000
+_INTEGRALITY_TOLERANCE = 1e-6
+
+
+class Family(dict[Any, mathopt.Variable]):
+    """Variables of one letter. Each comes into being when it is first named."""
+
+    def __init__(self, model: mathopt.Model, letter: str, most: Callable[[], int], whole: bool) -> None:
+        self._model, self._letter, self._most, self._whole = model, letter, most, whole
+
+    def __missing__(self, index: Any) -> mathopt.Variable:
+        parts = index if isinstance(index, tuple) else (index,)
+        name = "_".join([self._letter, *(str(0 if part is None else part + 1) for part in parts)])
+        self[index] = self._model.add_variable(lb=0, ub=self._most(), is_integer=self._whole, name=name)
+        return self[index]
+
+
+class Formulation(ABC):
+    name: ClassVar[str]
+
+    def __init__(self, plant: Plant) -> None:
+        self._refuse_above_the_limit(sum(order.lot_counts[-1] for order in plant.orders), "at least")
+        self.shop = Shop(plant)
+        self.model = mathopt.Model(name=self.name)
+        self.makespan = self.model.add_integer_variable(lb=0, name="makespan")
+        self.turn = self.numbers("turn", lambda: len(self.shop.jobs))
+        self.declare()
+        self._refuse_above_the_limit(self.size(), "about")
+
+    @classmethod
+    def solve(cls, plant: Plant, search: Search) -> Schedule:
+        formulation = cls(plant)
+        formulation.build(lambda: search.stop.reached(0))
+        return solve_milp(formulation, search)
+
+    @abstractmethod
+    def declare(self) -> None:
+        """Name the families of variables."""
+
+    @abstractmethod
+    def size(self) -> int:
+        """Roughly the number of constraints."""
+
+    @abstractmethod
+    def constraints(self) -> list[Callable[[], Rows]]: ...
+
+    @abstractmethod
+    def decisions(self, values: Values) -> list[Operation]: ...
+
+    def restriction(self) -> str | None:
+        """Why the model's optimum may lie above the plant's."""
+        return None
+
+    def build(self, out_of_time: Callable[[], bool] = lambda: False) -> mathopt.Model:
+        for family in self.constraints():
+            for number, row in enumerate(family(), 1):
+                self.model.add_linear_constraint(row, name=f"{family.__name__}_{number}")
+                if number % 200 == 0 and out_of_time():
+                    raise NoScheduleError(
+                        f'The search ended before the model of "{self.name}" was built (about {self.size():,} '
+                        'constraints). Give it more time, or use "auto".'
+                    )
+        # Times are whole grains, which lets the solver round its bound. The objective is in the time unit.
+        self.model.minimize(self.shop.grain / TICKS_PER_UNIT * self.makespan)
+        return self.model
+
+    def binaries(self, letter: str) -> Family:
+        return Family(self.model, letter, lambda: 1, whole=True)
+
+    def times(self, letter: str) -> Family:
+        return self.numbers(letter, lambda: self.shop.horizon)
+
+    def numbers(self, letter: str, most: Callable[[], int], whole: bool = False) -> Family:
+        return Family(self.model, letter, most, whole)
+
+    def is_instant(self, run: int) -> bool:
+        """Whether times alone may fail to order such runs, so that they could follow each other in a ring."""
+        return run <= 10 * _INTEGRALITY_TOLERANCE * self.shop.big
+
+    def in_turn(self, first: int, second: int, stage: int, follows: Any) -> Any:
+        """Miller, Tucker and Zemlin's guard against such rings."""
+        slack = len(self.shop.jobs) * (1 - follows)
+        return self.turn[second, stage] >= self.turn[first, stage] + 1 - slack
+
+    def _refuse_above_the_limit(self, size: int, roughly: str) -> None:
+        if size > MAX_CONSTRAINTS:
+            raise UnsupportedError(
+                f'The plant is too large for "{self.name}": its model has {roughly} {size:,} constraints, and '
+                f'the limit is {MAX_CONSTRAINTS:,}. Use "auto".'
+            )
+
+
+def chosen(variables: Family, values: Values) -> list[Any]:
+    """The indices of the binaries that are 1."""
+    return [index for index, variable in variables.items() if values[variable] > 0.5]
+
+
+def chain(first: int | None, following: Mapping[Any, int | None]) -> Iterator[int]:
+    while first is not None:
+        yield first
+        first = following.get(first)

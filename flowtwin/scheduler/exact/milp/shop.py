@@ -1,0 +1,117 @@
+"""The plant in the papers' terms: numbered jobs, stages and machines, and times in grains."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from flowtwin.scheduler.exact.run_lines import RunLine, run_line
+from flowtwin.scheduler.grain import grain_of
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.rows import Machine, Order
+from flowtwin.twin.schedule import Operation
+
+
+class Job(NamedTuple):
+    """A lot that an order may be made in."""
+
+    order: Order
+    batch: int
+
+
+class Shop:
+    """A machine's number counts within its stage."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.lots = [Job(order, n + 1) for order in plant.orders for n in range(order.lot_counts[-1])]
+        self.jobs = range(len(self.lots))
+        self.stages = range(len(plant.stages))
+        self._machines = [plant.machines_at[stage.name] for stage in plant.stages]
+        self.machines = [range(len(machines)) for machines in self._machines]
+        number = {stage.name: index for index, stage in enumerate(plant.stages)}
+        self.route = [[number[stage] for stage in plant.route(lot.order.product)] for lot in self.lots]
+        self.visitors = [[job for job in self.jobs if stage in self.route[job]] for stage in self.stages]
+        self._lines: dict[tuple[int, int, int], RunLine] = {}
+
+    @cached_property
+    def grain(self) -> int:
+        return grain_of(self.plant)
+
+    @cached_property
+    def visits(self) -> list[tuple[int, int]]:
+        """Every (job, stage)."""
+        return [(job, stage) for job in self.jobs for stage in self.route[job]]
+
+    def counts(self) -> list[tuple[int, int]]:
+        """The number of jobs and of machines at each stage."""
+        return [(len(self.visitors[stage]), len(self.machines[stage])) for stage in self.stages]
+
+    def stage_before(self, job: int, stage: int) -> int | None:
+        step = self.route[job].index(stage)
+        return self.route[job][step - 1] if step else None
+
+    def machine(self, stage: int, machine: int) -> Machine:
+        return self._machines[stage][machine]
+
+    def users(self, stage: int, machine: int) -> list[int]:
+        return [job for job in self.visitors[stage] if self.may_use(job, stage, machine)]
+
+    def eligible(self, job: int, stage: int) -> list[int]:
+        return [machine for machine in self.machines[stage] if self.may_use(job, stage, machine)]
+
+    def may_use(self, job: int, stage: int, machine: int) -> bool:
+        return self.plant.time_row(self.lots[job].order.product, self.machine(stage, machine)) is not None
+
+    def sizes(self, job: int) -> range:
+        order = self.lots[job].order
+        return order.lot_sizes if order.lot_counts[-1] > 1 else range(order.quantity, order.quantity + 1)
+
+    def line(self, job: int, stage: int, machine: int) -> RunLine:
+        if (key := (job, stage, machine)) not in self._lines:
+            product, on = self.lots[job].order.product, self.machine(stage, machine)
+            self._lines[key] = run_line(self.plant, product, on, self.sizes(job), self.grain)
+        return self._lines[key]
+
+    def run(self, job: int, stage: int, machine: int = 0) -> int:
+        """Of the job's smallest size, which is its only one unless lots are sized."""
+        return self.line(job, stage, machine).at(self.sizes(job)[0])
+
+    def setup(self, previous: int | None, job: int, stage: int, machine: int = 0) -> int:
+        """None is the papers' job 0, which stands for the machine as it is at first."""
+        on = self.machine(stage, machine)
+        source = on.initial_product if previous is None else self.lots[previous].order.product
+        return self.plant.setup_ticks(on, source, self.lots[job].order.product) // self.grain
+
+    def ready(self, stage: int, machine: int) -> int:
+        return self.machine(stage, machine).ready_ticks // self.grain
+
+    def downtime(self, stage: int, machine: int) -> list[tuple[int, int]]:
+        windows = self.plant.calendar(self.machine(stage, machine)).downtime
+        return [(down // self.grain, up // self.grain) for down, up in windows]
+
+    @cached_property
+    def horizon(self) -> int:
+        """Long enough to do one operation at a time, after the last machine is ready and back up."""
+        moments = [machine.ready_ticks for machine in self.plant.machines]
+        moments += [row.end_ticks for row in self.plant.downtime]
+        return max(moments) // self.grain + sum(self._longest_steps)
+
+    @cached_property
+    def big(self) -> int:
+        """The papers' M."""
+        return self.horizon + max(self._longest_steps)
+
+    @cached_property
+    def _longest_steps(self) -> list[int]:
+        setups = dict.fromkeys(self.plant.stage_named, 0)
+        for row in self.plant.setups:
+            setups[row.stage] = max(setups[row.stage], row.time_ticks // self.grain)
+        return [
+            setups[self.plant.stages[stage].name]
+            + max(self.line(job, stage, on).at(self.sizes(job)[-1]) for on in self.eligible(job, stage))
+            for job, stage in self.visits
+        ]
+
+    def operation(self, job: int, stage: int, machine: int, quantity: int | None = None) -> Operation:
+        order, batch = self.lots[job]
+        on = self.machine(stage, machine)
+        return Operation(order.name, on.name, on.stage, batch, quantity or self.sizes(job)[0])
