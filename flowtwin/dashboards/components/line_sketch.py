@@ -1,0 +1,93 @@
+"""A picture of the line, on which the planner adds and removes machines."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dash import html
+
+from flowtwin.dashboards.actions import one_of
+from flowtwin.scenarios.studies.changes import RemoveMachine, changed
+from flowtwin.scenarios.studies.purchases import MAX_ADDED, Kind, kinds_of, purchase
+from flowtwin.scenarios.studies.scenario import Scenario, money
+from flowtwin.twin.errors import InputError
+from flowtwin.twin.plant import Plant
+
+BUTTON = "sketch"
+
+
+@dataclass
+class Sketch:
+    """The browser keeps it between clicks. `added` counts among the kinds, `removed` among the machines."""
+
+    plant: Plant
+    kinds: list[Kind]
+    added: list[int]
+    removed: list[int]
+
+    @classmethod
+    def of(cls, plant: Plant, stored: dict[str, Any] | None) -> "Sketch":
+        if not stored or stored["plant"] != plant.fingerprint:
+            stored = {"added": [], "removed": []}
+        return cls(plant, kinds_of(plant), stored["added"], stored["removed"])
+
+    def stored(self) -> dict[str, Any]:
+        return {"plant": self.plant.fingerprint, "added": sorted(self.added), "removed": sorted(self.removed)}
+
+    def click(self, button: str) -> None:
+        """Refuses a line on which a product would have no machine."""
+        verb, _, number = button.partition(" ")
+        marked, at = self.added if verb in ("add", "drop") else self.removed, int(number)
+        if verb == "add" and len(self.added) >= MAX_ADDED:
+            raise InputError(f"Up to {MAX_ADDED} machines can be added.")
+        if verb == "add" or (verb == "remove" and at not in marked):
+            marked.append(at)
+        elif verb in ("drop", "restore") and at in marked:
+            marked.remove(at)
+        try:
+            changed(self.plant, self.scenario().changes)
+        except InputError as error:
+            raise InputError(f"That cannot be done: {error}") from None
+
+    def scenario(self) -> Scenario:
+        bought = purchase([self.kinds[at] for at in sorted(self.added)])
+        gone = [self.plant.machines[at].name for at in sorted(self.removed)]
+        name = ", ".join(filter(None, [bought.name, *(f"without {machine}" for machine in gone)]))
+        return Scenario(name, (*bought.changes, *map(RemoveMachine, gone)), bought.cost)
+
+    def picture(self) -> html.Div:
+        return html.Div([self._stage(stage.name) for stage in self.plant.stages], className="sketch")
+
+    def _stage(self, stage: str) -> html.Div:
+        kinds = {at: kind for at, kind in enumerate(self.kinds) if kind.model.stage == stage}
+        boxes = [
+            _box(machine.name, "gone", "↺", f"restore {at}", f"Put {machine.name} back")
+            if at in self.removed
+            else _box(machine.name, "", "×", f"remove {at}", f"Remove {machine.name}")
+            for at, machine in enumerate(self.plant.machines)
+            if machine.stage == stage
+        ]
+        for at, kind in kinds.items():
+            if count := self.added.count(at):
+                name = f"{count} new" + (f", like {kind.model.name}" if len(kinds) > 1 else "")
+                boxes.append(_box(name, "new", "−", f"drop {at}", f"One fewer at {kind.label}"))
+        offers = [_offer(at, kind, only=len(kinds) == 1) for at, kind in kinds.items()]
+        return html.Div([html.H4(stage, title=stage), *boxes, *offers], className="sketch-stage")
+
+
+def _box(name: str, look: str, sign: str, click: str, meaning: str) -> html.Div:
+    label: dict[str, Any] = {"aria-label": meaning}
+    button = html.Button(sign, id=one_of(BUTTON, click), title=meaning, **label)
+    return html.Div([html.Span(name, title=name), button], className=f"sketch-machine {look}")
+
+
+def _offer(at: int, kind: Kind, only: bool) -> html.Button:
+    label: dict[str, Any] = {"aria-label": f"Add a machine at {kind.label}"}
+    price = None if kind.model.cost is None else html.Small(money(kind.model.cost))
+    words = "+ Add" if only else f"+ Like {kind.model.name}"
+    return html.Button(
+        [html.Span(words), price],
+        id=one_of(BUTTON, f"add {at}"),
+        className="sketch-offer",
+        title=words,
+        **label,
+    )

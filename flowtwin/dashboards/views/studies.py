@@ -1,0 +1,219 @@
+"""Change the line or ask for the best machines to add, compare the scenarios, and adopt one."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, dcc, html, set_props
+
+from flowtwin.dashboards import studying
+from flowtwin.dashboards.actions import SEEN, go_to, notify, on_click, on_click_of_any, one_of, redraw
+from flowtwin.dashboards.components import blocks, line_sketch, study_results
+from flowtwin.dashboards.components.comparison import compared_charts, compared_figures
+from flowtwin.dashboards.components.job_panel import job_panel
+from flowtwin.dashboards.components.line_sketch import Sketch
+from flowtwin.dashboards.components.upload import upload_button, uploaded_file
+from flowtwin.dashboards.components.widgets import playback
+from flowtwin.dashboards.desk import Current, Desk
+from flowtwin.dashboards.view import View
+from flowtwin.scenarios.studies import Study
+from flowtwin.scenarios.studies.purchases import MAX_ADDED
+from flowtwin.scenarios.studies.scenario import money
+from flowtwin.scenarios.studies.scenario_file import read_scenarios
+from flowtwin.twin.errors import InputError
+
+_SECONDS, _SKETCH = State("study-seconds", "value"), State("study-sketch", "data")
+
+
+def layout(desk: Desk, current: Current) -> html.Div:
+    panel = job_panel(desk, studying.KIND)
+    if desk.jobs.running(studying.KIND):
+        return blocks.stack(panel)
+    study = studying.latest(desk, current.plant)
+    if study is None:
+        return blocks.stack(panel, *_questions(current))
+    winner = study.recommended
+    adopt = [dmc.Button("Adopt as the plant", id=one_of("study-adopt", winner.name))] if winner else []
+    return blocks.stack(
+        panel,
+        study_results.recommendation(study, adopt),
+        *study_results.charts(study),
+        study_results.scenario_table(study, _name_button, _downloads(current)),
+        _closer_look(study),
+        *_questions(current),
+    )
+
+
+def register(app: Dash, desk: Desk) -> None:
+    _register_questions(app, desk)
+    _register_sketch(app, desk)
+
+    @app.callback(Output("study-detail", "children"), Input("study-shown", "value"), SEEN)
+    def show(name: str, seen: int) -> list[Any]:
+        study, result = studying.scenario_named(desk, desk.current(seen).plant, name)
+        before = desk.show(study.plant, study.baseline.schedule)
+        after = desk.show(result.plant_from(study.plant), result.schedule)
+        names = study.baseline.name, name
+        changes = "; ".join(map(str, result.scenario.changes)) or None
+        return [
+            blocks.card(
+                name, compared_figures(before, after, names), note=changes and f"Changes: {changes}."
+            ),
+            compared_charts(before, after, names),
+            blocks.card("Playback", playback(after)),
+        ]
+
+    @on_click_of_any(app, "study-show")
+    def choose(seen: int, name: str) -> None:
+        set_props("study-shown", {"value": name})
+
+    @on_click_of_any(app, "study-adopt")
+    def adopt(seen: int, name: str) -> None:
+        notify(studying.adopt(desk, seen, name))
+        go_to("/overview")
+
+    @on_click(app, "study-adopt-shown", State("study-shown", "value"))
+    def adopt_shown(seen: int, name: str) -> None:
+        notify(studying.adopt(desk, seen, name))
+        go_to("/overview")
+
+
+def _register_questions(app: Dash, desk: Desk) -> None:
+    @on_click(app, "study-best", State("study-count", "value"), State("study-budget", "value"), _SECONDS)
+    def ask_for_the_best(seen: int, count: object, budget: object, seconds: object) -> None:
+        most = _number(count)
+        if not most:
+            raise InputError("Say how many machines may be added.")
+        studying.start(desk, seen, _number(seconds), add_machines=int(most), budget=_number(budget))
+        redraw()
+
+    @app.callback(
+        Input("study-file", "contents"),
+        State("study-file", "filename"),
+        SEEN,
+        _SECONDS,
+        prevent_initial_call=True,
+    )
+    def compare_a_file(contents: str | None, name: str, seen: int, seconds: object) -> None:
+        if contents:
+            set_props("study-file", {"contents": None})
+            with uploaded_file(name, contents) as path:
+                scenarios = read_scenarios(path, desk.current(seen).plant)
+            studying.start(desk, seen, _number(seconds), scenarios=scenarios)
+            redraw()
+
+
+def _register_sketch(app: Dash, desk: Desk) -> None:
+    @app.callback(
+        Output("study-line", "children"),
+        Output("study-sketched", "children"),
+        Output("study-compare", "disabled"),
+        Input("study-sketch", "data"),
+    )
+    def draw(stored: dict[str, Any] | None) -> tuple[html.Div, str, bool]:
+        sketch = Sketch.of(desk.current().plant, stored)
+        scenario = sketch.scenario()
+        words = scenario.name + (f", at a cost of {money(scenario.cost)}" if scenario.cost else "")
+        return sketch.picture(), words or "Add or remove machines on the picture.", not scenario.changes
+
+    @on_click_of_any(app, line_sketch.BUTTON, _SKETCH)
+    def edit(seen: int, button: str, stored: dict[str, Any] | None) -> None:
+        sketch = Sketch.of(desk.current(seen).plant, stored)
+        sketch.click(button)
+        set_props("study-sketch", {"data": sketch.stored()})
+
+    @on_click(app, "study-compare", _SKETCH, _SECONDS)
+    def compare(seen: int, stored: dict[str, Any] | None, seconds: object) -> None:
+        scenario = Sketch.of(desk.current(seen).plant, stored).scenario()
+        studying.start(desk, seen, _number(seconds), scenarios=[scenario])
+        redraw()
+
+
+def _questions(current: Current) -> list[html.Section]:
+    priced = any(machine.cost is not None for machine in current.plant.machines)
+    fields = [
+        dmc.NumberInput(
+            id="study-count",
+            label="Machines, up to",
+            value=1,
+            min=1,
+            max=MAX_ADDED,
+            allowDecimal=False,
+            w=130,
+        ),
+        dmc.NumberInput(
+            id="study-budget",
+            label="Budget",
+            placeholder="No limit" if priced else "Needs costs",
+            disabled=not priced,
+            min=0,
+            thousandSeparator=",",
+            hideControls=True,
+            w=150,
+        ),
+        dmc.NumberInput(
+            id="study-seconds",
+            label="Seconds a scenario",
+            placeholder="Automatic",
+            min=0.1,
+            max=studying.MAX_SECONDS,
+            persistence=True,
+            w=150,
+        ),
+        dmc.Button("Find the best", id="study-best"),
+        upload_button("study-file", "Compare a scenario file"),
+    ]
+    best = blocks.card(
+        "Which machine should we buy?",
+        blocks.row(*fields),
+        note="Each way to add them is planned anew and replayed in the twin. That takes up to about a minute.",
+    )
+    sketch = blocks.card(
+        "Try a line of your own",
+        html.Div(id="study-line"),
+        dcc.Store("study-sketch", storage_type="session"),
+        note=html.Span(id="study-sketched"),
+        actions=[dmc.Button("Compare this line", id="study-compare", disabled=True)],
+    )
+    return [best, sketch]
+
+
+def _closer_look(study: Study) -> html.Div | None:
+    if not study.scenarios:
+        return None
+    choice = dmc.Select(
+        id="study-shown",
+        value=(study.recommended or study.scenarios[0]).name,
+        data=[result.name for result in study.scenarios],
+        allowDeselect=False,
+        searchable=True,
+        w=340,
+        **{"aria-label": "Scenario"},
+    )
+    adopt = dmc.Button("Adopt this scenario", id="study-adopt-shown", variant="default")
+    heading = blocks.card("A closer look", actions=[choice, adopt])
+    return blocks.stack(html.Div(heading, id="closer-look"), html.Div(id="study-detail", className="stack"))
+
+
+def _name_button(position: int, name: str) -> Any:
+    if not position:
+        return name
+    button = html.Button(name, id=one_of("study-show", name), className="study-name")
+    return html.A(button, href="#closer-look", tabIndex=-1)
+
+
+def _downloads(current: Current) -> list[html.A]:
+    return [
+        html.A(text, href=f"/plants/{current.plant_id}/study.{ending}", download="", className="download")
+        for text, ending in (("Report", "html"), ("Workbook", "xlsx"))
+    ]
+
+
+def _number(value: object) -> float | None:
+    """A number field gives text while it is blank, and for some numbers."""
+    try:
+        return float(str(value).replace(",", ""))
+    except ValueError:
+        return None
+
+
+VIEW = View("studies", "Studies", layout, register, needs_schedule=False)

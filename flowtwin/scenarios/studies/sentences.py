@@ -1,0 +1,117 @@
+"""A study in words."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from flowtwin.scenarios.studies import comparison
+from flowtwin.scenarios.studies.changes import AddMachine
+from flowtwin.scenarios.studies.effort import LOOK_SHARE
+from flowtwin.scenarios.studies.purchases import kinds_of
+from flowtwin.scenarios.studies.results import Result
+from flowtwin.scenarios.studies.scenario import money
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.ticks import TICKS_PER_UNIT
+from flowtwin.twin.wording import counted, listed
+
+if TYPE_CHECKING:
+    from flowtwin.scenarios.studies.outcome import Study
+
+
+def figure(ticks: float) -> str:
+    """In the time unit, with the decimals that its size deserves."""
+    units = ticks / TICKS_PER_UNIT
+    text = f"{units:,.{1 if abs(units) >= 100 else 2 if abs(units) >= 1 else 3}f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
+
+
+def span(plant: Plant, ticks: float) -> str:
+    return f"{figure(ticks)} {plant.settings.time_unit}"
+
+
+def recommendation(study: "Study") -> str:
+    chosen, baseline = study.recommended, study.baseline
+    if chosen is None:
+        return _why_nothing(study)
+    before, after = baseline.expected_ticks, chosen.expected_ticks
+    price = "" if chosen.cost is None else f" at a cost of {money(chosen.cost)}"
+    paired = comparison.paired_gain(chosen, baseline)
+    interval = f"; 95% interval {figure(paired.low)} to {span(study.plant, paired.high)}" if paired else ""
+    old, new = baseline.finding.bottleneck, chosen.finding.bottleneck
+    return (
+        f"{_advice(study.plant, chosen)}{price}: the {'mean ' if paired else ''}makespan falls from "
+        f"{figure(before)} to {span(study.plant, after)} ({1 - after / before:.1%} less{interval}), and the "
+        f"bottleneck {f'stays at {old}' if old == new else f'moves from {old} to {new}'}."
+    )
+
+
+def _advice(plant: Plant, result: Result) -> str:
+    if result.scenario.by_request:
+        return f'Choose "{result.name}"'
+    changes = result.scenario.changes
+    counts = {kind.label: changes.count(AddMachine(kind.model.name)) for kind in kinds_of(plant)}
+    return "Add " + listed(
+        f"{counted(count, 'machine')} at {label}" for label, count in counts.items() if count
+    )
+
+
+def _why_nothing(study: "Study") -> str:
+    record = study.record
+    makespan = span(study.plant, study.baseline.makespan_ticks)
+    if comparison.comparable(study.baseline, study.scenarios) or (record.pruned and record.finished):
+        return f"Keep the plant as it is: no scenario clearly shortens its makespan of {makespan}."
+    if record.failed or not record.finished:
+        return "There is no recommendation, because no scenario was finished."
+    if study.scenarios:
+        return "There is nothing to choose between, because every scenario changes the demand."
+    if record.budget is not None:
+        return f"Keep the plant as it is: a budget of {money(record.budget)} buys none of the changes."
+    return f"There was no change to compare with the plant as it is, which takes {makespan}."
+
+
+def notes(study: "Study") -> Iterator[str]:
+    record, results = study.record, [study.baseline, *study.scenarios]
+    if not record.finished:
+        yield "The study was stopped early, so it is incomplete. Start the same study again to resume it."
+    for error in dict.fromkeys(failure.error for failure in record.failed):
+        yield f"{_some([each.name for each in record.failed if each.error == error])} failed: {error}"
+    yield from _close_calls(study)
+    if any(result.finding.gap_ticks for result in results):
+        yield (
+            f"A scenario got up to {record.effort} of search, and the plant as it is at least twice that. "
+            f"Unless bounds prove it, a difference of up to {span(study.plant, study.noise_ticks)} counts as "
+            "search noise."
+        )
+    else:
+        yield "Every makespan is proven optimal."
+    if glanced := sum(not result.in_full and result.finding.gap_ticks > 0 for result in study.scenarios):
+        yield f"Only a first look, {LOOK_SHARE:.0%} of that, went to {counted(glanced, 'scenario')}."
+    if beaten := [each.scenario.name for each in record.pruned if each.beaten_by]:
+        yield (
+            f"Pruned by bounds, since they cannot beat a scenario that costs no more: "
+            f"{counted(len(beaten), 'combination')} ({_some(beaten)})."
+        )
+    if skipped := [each.scenario.name for each in record.pruned if not each.beaten_by]:
+        yield f"Skipped as least promising: {counted(len(skipped), 'combination')} ({_some(skipped)})."
+    if record.over_budget:
+        yield f"Over the budget: {_some(record.over_budget)}."
+    if replications := len(study.baseline.makespans_ticks):
+        yield f"Means are of {replications:,} replications, in which all scenarios met the same luck."
+    if any(result.scenario.demand for result in results):
+        yield "Scenarios that change the demand make other orders, so they are not recommended."
+
+
+def _close_calls(study: "Study") -> Iterator[str]:
+    chosen = study.recommended
+    if chosen is None:
+        return
+    level = [
+        each.name
+        for each in comparison.comparable(study.baseline, study.scenarios)
+        if each is not chosen and not comparison.clearly_better(chosen, each, study.noise_ticks)
+    ]
+    if level:
+        yield f'There is no clear difference between "{chosen.name}" and {_some(level)}.'
+
+
+def _some(names: list[str]) -> str:
+    return listed((f'"{name}"' for name in names), most=4)
