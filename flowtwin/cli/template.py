@@ -15,10 +15,10 @@ def template(
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Write an example instead: boards, tiles or paint.")
     ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that has been filled in.")] = False,
 ) -> None:
     """Write a small plant to fill in, with a note on every header."""
-    from flowtwin.scenarios.examples import example_plant, template_plant
-    from flowtwin.twin.files.plant_out import write_plant
+    from flowtwin.scenarios.examples import write_template
 
-    write_plant(template_plant() if example is None else example_plant(example), out)
+    write_template(out, example, force)
     say(f"Wrote {out}. Plan it with: flowtwin plan {out}")

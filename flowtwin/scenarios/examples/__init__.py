@@ -1,5 +1,6 @@
 """Three made-up plants, shipped as workbooks, and a small one to fill in."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,7 +21,7 @@ def example_path(name: str | None = None) -> Path:
 
 
 def example_plant(name: str | None = None) -> "Plant":
-    """ "boards" (circuit boards, the default), "tiles" (ceramic tiles) or "paint" (a paint shop)."""
+    """One of "boards" (circuit boards, the default), "tiles" (ceramic tiles) and "paint" (a paint shop)."""
     from flowtwin.twin.files.plant_files import read_plant
 
     return read_plant(example_path(name))
@@ -31,3 +32,25 @@ def template_plant() -> "Plant":
     from flowtwin.twin.files.plant_files import read_plant
 
     return read_plant(_FOLDER / "template.json")
+
+
+def write_template(path: Path, example: str | None = None, force: bool = False) -> None:
+    """Without `force` it replaces only what it has written itself, never a planner's work."""
+    from flowtwin.twin.files.plant_files import write_plant
+
+    plant = template_plant() if example is None else example_plant(example)
+    if not force and _holds_work(path):
+        raise InputError(f"{path} exists, and has been filled in. Choose another name, or add --force.")
+    write_plant(plant, path)
+
+
+def _holds_work(path: Path) -> bool:
+    from flowtwin.twin.files.plant_files import read_plant
+
+    if not os.path.exists(path) or (path.is_dir() and not any(path.glob("*.csv"))):  # noqa: PTH110
+        return False
+    try:
+        there = read_plant(path)
+    except InputError:
+        return path.is_dir() or path.stat().st_size > 0
+    return there != template_plant() and there not in map(example_plant, EXAMPLES)

@@ -2,16 +2,18 @@
 
 from bisect import bisect_right
 from dataclasses import replace
-from datetime import date
+from datetime import date, time
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
+from flowtwin.twin.clock import Clock
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.checks import PlantChecks
 from flowtwin.twin.files.columns import MACHINE_COUNT, MACHINES, PLANT_TABLES, REQUIRED_TABLES, SETTINGS
 from flowtwin.twin.files.findings import Findings, quoted
 from flowtwin.twin.files.grids import Cells, Table, Tables
+from flowtwin.twin.files.layouts.landmarks import is_blank
 from flowtwin.twin.files.limits import MAX_MACHINES
 from flowtwin.twin.files.notation import BAD, Notation
 from flowtwin.twin.files.settings import Entries, reading_of, settings_of, with_clock
@@ -33,7 +35,6 @@ class Assembly:
         self.unread: set[tuple[str, int]] = set()
 
     def plant(self, defaults: Settings) -> Plant:
-        complete = not self.findings.faults
         neighbours = [
             (column, self.tables[name]) for name, table in PLANT_TABLES.items() for column in table.columns
         ]
@@ -50,9 +51,10 @@ class Assembly:
         self._add_counted_machines(columns, notation)
         unify_spellings(columns)
         self._settle_dates(columns, settings)
+        self._remark_on_orders(columns["orders"], notation.reading.clock)
         plant = Plant(settings=settings, **{name: self._rows(name, columns[name]) for name in PLANT_TABLES})
         # With a whole table or column missing, every row that refers to it would be a fault as well.
-        if complete or all(self._is_whole(name) for name in PLANT_TABLES):
+        if all(self._is_whole(name) for name in PLANT_TABLES) or not self.findings.faults:
             PlantChecks(plant, self.findings, self._locate).run(self.unread)
         self.findings.raise_faults()
         return plant
@@ -61,7 +63,8 @@ class Assembly:
         parts = [part for part in self.tables[name] if part.rows]
         needed = {column.name for column in PLANT_TABLES[name].columns if column.required}
         optional = name not in REQUIRED_TABLES
-        return all(needed <= set(part.columns) for part in parts) and (optional or bool(parts))
+        has_rows = bool(parts) and self.kept.get(name) != []
+        return all(needed <= set(part.columns) for part in parts) and (optional or has_rows)
 
     def _add_counted_machines(self, columns: Columns, notation: Notation) -> None:
         """A stage "Oven" with a count of 2 and no machines of its own gets "Oven-1" and "Oven-2"."""
@@ -114,6 +117,20 @@ class Assembly:
             last or first for first, last in zip(holidays["date"], holidays["end"], strict=True)
         ]
 
+    def _remark_on_orders(self, orders: dict[str, list[Any]], clock: Clock | None) -> None:
+        """Two defaults that a planner may not expect."""
+        for part in self.tables["orders"]:
+            quantities = part.columns["quantity"].values if "quantity" in part.columns else []
+            blank = [index for index, cell in enumerate(quantities) if is_blank(cell)]
+            if 0 < len(blank) < len(quantities):
+                self.findings.remark(
+                    part.place_of(blank[0], "quantity"), "an order without a quantity is for 1 unit."
+                )
+        dues = {due for due in orders["due"] if due is not None and due is not BAD}
+        if clock and dues and all(_is_midnight(due, clock) for due in dues):
+            place = replace(self._locate("orders", 0, "due"), row=None)
+            self.findings.remark(place, "a due date without a time means 00:00, the start of that day.")
+
     def _rows(self, name: str, values: dict[str, list[Any]]) -> tuple[Any, ...]:
         table = PLANT_TABLES[name]
         nameless: set[int] = set()
@@ -153,3 +170,10 @@ class Assembly:
             return self.tables[table][0].place if self.tables.get(table) else self.place
         part, at = self._part_with(table, self.kept[table][index] if table in self.kept else index)
         return part.place_of(at, column)
+
+
+def _is_midnight(ticks: int, clock: Clock) -> bool:
+    try:
+        return clock.moment_at(ticks).time() == time()
+    except OverflowError:  # the checks refuse it
+        return False

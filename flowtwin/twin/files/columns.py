@@ -10,6 +10,7 @@ Kind = Literal[
     "name",
     "text",
     "whole",
+    "capacity",  # whole, or a word for unlimited
     "number",  # exact
     "real",  # a float
     "time",  # an exact length of time, in the time unit
@@ -72,7 +73,7 @@ STAGES = _table(
     _needed("stage", "name", "One row for each stage, in flow order."),
     Column("setup_mode", "setup_mode", "anticipatory or attached. Blank: as in the settings."),
     Column("transport", "duration", "Time to bring a lot here from its previous stage.", 0),
-    Column("buffer", "whole", "How many lots may wait before this stage. Blank: any number."),
+    Column("buffer", "capacity", "How many lots may wait before this stage. Blank: any number."),
 )
 (MACHINE_COUNT,) = _table("stages", Column("machines", "whole"))
 MACHINES = _table(
@@ -97,7 +98,7 @@ ORDERS = _table(
     _needed("product", "name", "What to make."),
     Column("quantity", "whole", "How many units. Blank: 1.", 1),
     Column("min_batch", "whole", "The smallest lot. With max_batch blank too, the order is one lot."),
-    Column("max_batch", "whole", "The largest lot."),
+    Column("max_batch", "capacity", "The largest lot."),
     Column("release", "moment", "The earliest start, as a time or a date. Blank: at the start.", 0),
     Column("due", "deadline", "When it should be finished, as a time or a date. A bare date is 00:00."),
     Column("weight", "number", "How much its lateness counts. Blank: 1.", Fraction(1)),

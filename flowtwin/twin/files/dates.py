@@ -1,6 +1,7 @@
 """Dates, clock times and days of the week as people write them."""
 
 import re
+import unicodedata
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from flowtwin.twin.files.findings import BadValueError, quoted
@@ -39,17 +40,18 @@ _SPELLINGS = [
     re.compile(rf"{_WEEKDAY}{spelling}(?:(?:t|,? | at ){_CLOCK}{_OFFSET})?", re.ASCII) for spelling in _DATES
 ]
 _COMPACT = re.compile(r"(19[7-9]\d|2[01]\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])(t\d{4}(\d\d)?z?)?", re.ASCII)
+_SERIAL_ZERO = datetime(1899, 12, 30)
 _CLOCK_ALONE = re.compile(_CLOCK, re.ASCII)
 
 
 def _parts(text: str) -> dict[str, str] | None:
-    plain = " ".join(text[:80].lower().split())
+    plain = " ".join(unicodedata.normalize("NFKC", text[:80]).lower().split())
     match = next(filter(None, (spelling.fullmatch(plain) for spelling in _SPELLINGS)), None)
     return match.groupdict("") if match else None
 
 
 def order_shown(text: str) -> str | None:
-    """ "dmy" or "mdy" if the text is a date that can be read in only that order."""
+    """The order, dmy or mdy, of a date that can be read in only one."""
     parts = _parts(text)
     if not parts or "first" not in parts:
         return None
@@ -60,6 +62,15 @@ def order_shown(text: str) -> str | None:
 def looks_compact(cell: Cell) -> bool:
     """Like 20270304, which is also a number."""
     return bool(_COMPACT.fullmatch(str(cell).lower().removesuffix(".0")))
+
+
+def serial_of(moment: datetime) -> int:
+    """The number that a spreadsheet shows for the day when its cell has no date format."""
+    return (moment - _SERIAL_ZERO).days
+
+
+def from_serial(days: float) -> datetime:
+    return _SERIAL_ZERO + timedelta(seconds=round(days * 86400))
 
 
 def moment(cell: Cell, order: str | None) -> datetime | None:
@@ -149,7 +160,7 @@ def second_of_day(cell: Cell) -> int:
         cell = datetime.combine(date.min, cell, None) - datetime.min
     elif isinstance(cell, float) and 0 < cell < 1:  # a clock time that has lost its format
         cell = timedelta(days=cell)
-    elif isinstance(cell, str | int):
+    elif isinstance(cell, str | int) and not re.fullmatch(r"0\.0*[1-9]\d*", str(cell)):
         text = re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", str(cell).lower())
         if parts := _CLOCK_ALONE.fullmatch(" ".join(text.split())):
             try:

@@ -94,8 +94,10 @@ class Headed:
         if not grid.lines:
             return cls(grid, columns, Line(1, []), [], {})
         index = 0 if grid.keyed else _header_index(grid.lines[:_LINES_ABOVE_A_HEADER], columns)
-        header = grid.lines[index]
-        return cls(grid, columns, header, grid.lines[index + 1 :], assigned(header.cells, columns))
+        header, body = grid.lines[index], grid.lines[index + 1 :]
+        if body and not grid.keyed and (with_units := _with_units(header, body[0])):
+            header, body = with_units, body[1:]
+        return cls(grid, columns, header, body, assigned(header.cells, columns))
 
     @property
     def missing(self) -> list[str]:
@@ -103,7 +105,7 @@ class Headed:
 
     @property
     def above(self) -> list[Line]:
-        return list(takewhile(lambda line: line is not self.header, self.grid.lines))
+        return list(takewhile(lambda line: line.number < self.header.number, self.grid.lines))
 
     @cached_property
     def others(self) -> list[int]:
@@ -185,6 +187,17 @@ class Headed:
             )
         else:
             findings.remark(place, f"the column with {quoted(cell)} has no heading, and is ignored.")
+
+
+def _with_units(header: Line, below: Line) -> Line | None:
+    """The header, joined with a row of nothing but units under it."""
+    units = [None if cell in (None, "-") else str(cell).strip("()[]") for cell in below.cells]
+    first = next(position for position, cell in enumerate(header.cells) if cell is not None)
+    words = {unit.lower().partition("/")[0] for unit in units if unit}
+    if units[first] or not words or not words <= {*UNIT_SECONDS, "pcs", "pieces", "units", "%", "date"}:
+        return None
+    pairs = zip(header.cells, units, strict=True)
+    return Line(header.number, [f"{cell} ({unit})" if cell and unit else cell for cell, unit in pairs])
 
 
 def _header_index(lines: Sequence[Line], columns: Sequence[Column]) -> int:

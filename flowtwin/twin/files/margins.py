@@ -8,11 +8,11 @@ from dataclasses import replace
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.findings import BadValueError, Findings, quoted
 from flowtwin.twin.files.grids import Cell, Line
-from flowtwin.twin.files.numbers import number
+from flowtwin.twin.files.numbers import NO_VALUE, number
 
 TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|totaal|totale)\b[^\d]{0,20}", re.IGNORECASE)
 _BARE_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum):?", re.IGNORECASE)
-_RULE = re.compile(r"[-=_+ ]{3,}")
+_RULE = re.compile(r"[-=_+ ]{3,}|```\w*")
 
 
 def without_margins(
@@ -26,7 +26,7 @@ def without_margins(
         if cells == header.cells:
             continue
         incomplete = any(cells[position] is None for position in required) or cells[0] is None
-        if (incomplete or str(cells[0])[0] in "#-=") and _is_aside(line, required, narrow):
+        if (incomplete or str(cells[0])[0] in "#-=`") and _is_aside(line, required, narrow):
             if not _RULE.fullmatch(str(line.filled[0])):
                 _note(line, place, findings)
         else:
@@ -70,15 +70,19 @@ def _is_total(lines: list[Line], required: Sequence[int], narrow: bool) -> bool:
     labelled = bool(TOTAL.fullmatch(label))
     if not labelled and not (required and all(last.cells[position] is None for position in required)):
         return False
+    if any(isinstance(cell, str) and _is_word(cell) for cell in last.filled[labelled:]):
+        return False
     if labelled and len(required) < 2 and _BARE_TOTAL.fullmatch(label):
         return True
-    if any(isinstance(cell, str) and _figure(cell) is None for cell in last.filled[labelled:]):
-        return False
     return not narrow and any(
         math.isclose(total, sum(_figure(line.cells[position]) or 0 for line in lines[:-1]), rel_tol=1e-6)
         for position, cell in enumerate(last.cells)
         if (total := _figure(cell))
     )
+
+
+def _is_word(text: str) -> bool:
+    return text[0].isalpha() and text.lower() not in NO_VALUE
 
 
 def _figure(cell: Cell) -> float | None:

@@ -9,7 +9,7 @@ from flowtwin.twin.files import dates, numbers
 from flowtwin.twin.files.columns import Column
 from flowtwin.twin.files.findings import BadValueError, Findings, quoted
 from flowtwin.twin.files.grids import Cell, Cells, Table
-from flowtwin.twin.files.values import DATED, NUMERIC, TIMED, Reading
+from flowtwin.twin.files.values import DATED, MOMENTS, NUMERIC, TIMED, Reading
 
 BAD: Any = object()  # in the place of a value that was refused
 
@@ -44,6 +44,8 @@ class Notation:
                 self.findings.fault(replace(part.place, column=cells.header), str(error))
                 values += [BAD] * len(part.rows)
                 continue
+            if column.kind in MOMENTS and column.kind != "stated":
+                self._check_for_serials(part, cells, reading)
             values += self._part(part, column, reading, known.setdefault(cells.unit, {}))
         return values
 
@@ -66,6 +68,22 @@ class Notation:
                     self.findings.fault(part.place_of(index, column.name), message)
                 settings_named.add(setting and setting[1])
         return [known.get(cell, BAD) for cell in cells]
+
+    def _check_for_serials(self, part: Table, cells: Cells, reading: Reading) -> None:
+        """Dates that have lost their format are numbers near 46,000, which would pass for times."""
+        plain = {cell for cell in cells.values if re.fullmatch(r"\d+([.,]\d+)?", str(cell))}
+        if not plain or reading.unit_seconds or part.place.table:
+            return
+        days = [float(str(cell).replace(",", ".")) for cell in plain]
+        if all(reading.could_be_serial(day) for day in days):
+            index = next(index for index, cell in enumerate(cells.values) if cell in plain)
+            day = dates.from_serial(float(str(cells.values[index]).replace(",", ".")))
+            note = self.findings.fault if reading.clock else self.findings.remark
+            note(
+                replace(part.place, row=part.rows[index], column=cells.header),
+                f"{quoted(cells.values[index])} looks like {day:%Y-%m-%d} in a cell that has lost its date "
+                f'format. Format the column as dates, or end its header with "({reading.time_unit})".',
+            )
 
     def _settled(self, parts: Sequence[Table], column: Column) -> Reading:
         reading = self.reading
@@ -113,7 +131,7 @@ class Notation:
             return "."
         if nearby == {","} and semicolons:
             return ","
-        if column.kind == "whole" and len(written) == 1:
+        if column.kind in ("whole", "capacity") and len(written) == 1:
             # Some systems export every quantity with three decimals, so 1,000 alone settles nothing.
             all_three_decimals = all(re.search(r"[.,]000$", text) for text in texts if text[0].isdigit())
             if not all_three_decimals:
@@ -139,7 +157,7 @@ def _is_dated(text: str) -> bool:
 
 def _filled(value: Any, column: Column) -> Any:
     if value is None and column.required:
-        raise BadValueError(f"the {column.name} is missing. Fill it in, or remove the row.")
+        raise BadValueError("the value is missing. Fill it in, or remove the row.")
     return column.default if value is None else value
 
 

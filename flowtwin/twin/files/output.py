@@ -9,6 +9,7 @@ from pathlib import Path
 
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.findings import refusal
+from flowtwin.twin.files.layouts.table_names import setups_owner, table_mentioned, table_named
 
 PathLike = str | os.PathLike[str]
 
@@ -27,11 +28,8 @@ def _problem(target: Path, inputs: list[Path], endings: Collection[str]) -> str 
     for source in filter(Path.exists, inputs):
         if target.exists() and target.samefile(source):
             return "this is an input, and would be overwritten. Choose another name."
-        if source.is_dir() and target.parent.exists() and target.parent.samefile(source):
-            from flowtwin.twin.files.layouts.table_names import table_named
-
-            if table_named(target.stem) and target.suffix.lower() != ".json":
-                return "this would replace a table of the input. Choose another name or folder."
+        if _is_table_of(target, source) or _is_table_of(source, target):
+            return "this would replace a table of the input. Choose another name or folder."
     if target.is_dir():
         return None if "" in endings else "this is a folder. Name a file."
     if target.suffix.lower() not in endings:
@@ -44,6 +42,33 @@ def _problem(target: Path, inputs: list[Path], endings: Collection[str]) -> str 
     if not os.access(target.parent, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
         return "there is no permission to write here."
     return None
+
+
+def _is_table_of(file: Path, folder: Path) -> bool:
+    if not (folder.is_dir() and file.parent.exists() and file.parent.samefile(folder)):
+        return False
+    is_read = (
+        table_named(file.stem) or setups_owner(file.stem) or (file.exists() and table_mentioned(file.stem))
+    )
+    return bool(is_read) and file.suffix.lower() not in (".json", ".html")
+
+
+@contextmanager
+def atomic_folder(path: Path) -> Iterator[Path]:
+    """Yields a folder whose files move into the target once all are written."""
+    exists = path.is_dir()
+    draft = (path if exists else path.parent) / f".{uuid.uuid4().hex[:12]}"
+    try:
+        draft.mkdir()
+        yield draft
+        if not exists:
+            draft.rename(path)
+        for file in list(draft.iterdir()) if exists else ():
+            file.replace(path / file.name)
+    except OSError as error:
+        raise refusal(Fault("", file=str(path)), f"this cannot be written: {error.strerror}.") from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 @contextmanager

@@ -15,8 +15,9 @@ from flowtwin.twin.files import dates
 from flowtwin.twin.files.columns import PLANT_TABLES, SETTINGS, Column
 from flowtwin.twin.files.findings import BadValueError, refusal
 from flowtwin.twin.files.limits import FIRST_YEAR, LAST_YEAR, MAX_ROWS
-from flowtwin.twin.files.output import PathLike, atomic_path, check_output
+from flowtwin.twin.files.output import PathLike, atomic_folder, atomic_path, check_output
 from flowtwin.twin.files.sheets_out import Sheet, date_text, write_csv, write_sheets
+from flowtwin.twin.files.values import Reading
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.ticks import to_units
 
@@ -90,16 +91,12 @@ def _write_workbook(plant: Plant, path: Path) -> None:
 
 def _write_folder(plant: Plant, folder: Path) -> None:
     """Empty tables are written too if the folder has them, so that no rows of an older plant stay."""
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise refusal(Fault("", file=str(folder)), f"the folder cannot be made: {error.strerror}.") from None
     stamped = {**_settings(plant), "format": FORMAT, "version": VERSION}
-    write_csv(folder / "settings.csv", ("setting", "value"), stamped.items())
-    for name in PLANT_TABLES:
-        path = folder / f"{name}.csv"
-        if getattr(plant, name) or path.exists():
-            write_csv(path, *_sheet(plant, name))
+    with atomic_folder(folder) as draft:
+        write_csv(draft / "settings.csv", ("setting", "value"), stamped.items())
+        for name in PLANT_TABLES:
+            if getattr(plant, name) or (folder / f"{name}.csv").exists():
+                write_csv(draft / f"{name}.csv", *_sheet(plant, name))
 
 
 def _settings(plant: Plant) -> dict[str, Any]:
@@ -113,35 +110,40 @@ def _settings(plant: Plant) -> dict[str, Any]:
 
 def _sheet(plant: Plant, name: str) -> Sheet:
     columns = PLANT_TABLES[name].columns
+    reading = Reading(plant.settings.time_unit, plant.clock)
     values = zip(*getattr(plant, name), strict=True)
-    cells = [_cells(each, column, plant.clock) for column, each in zip(columns, values, strict=False)]
+    cells = [_cells(each, column, reading) for column, each in zip(columns, values, strict=False)]
     return [column.name for column in columns], zip(*cells, strict=True)
 
 
-def _cells(values: Sequence[Any], column: Column, clock: Clock | None) -> Iterable[Any]:
-    if column.kind in ("name", "whole", "real", "setup_mode", "day"):
+def _cells(values: Sequence[Any], column: Column, reading: Reading) -> Iterable[Any]:
+    if column.kind in ("name", "whole", "capacity", "setup_mode", "day"):
         return values
     spelled = {
-        value: None if value in (None, column.default) else _cell(value, column, clock)
+        value: None if value in (None, column.default) else _cell(value, column, reading)
         for value in set(values)
     }
     return map(spelled.__getitem__, values)
 
 
-def _cell(value: Any, column: Column, clock: Clock | None) -> Any:
+def _cell(value: Any, column: Column, reading: Reading) -> Any:
+    if column.kind == "real":
+        return value if float(f"{value:.16g}") == value else repr(float(value))  # a cell keeps 16 digits
     if column.kind in ("number", "time"):
         return _exact(Fraction(value))
     if column.kind == "weekdays":
         return _days_text(value)
     if column.kind == "clock":
         return f"{value // 3600:02}:{value // 60 % 60:02}:{value % 60:02}".removesuffix(":00")
-    if column.kind == "duration" or clock is None:
-        return to_units(value)
-    wall = clock.moment_at(value)
-    fits = FIRST_YEAR <= wall.year <= LAST_YEAR and _unmistakable(wall, clock)
-    if fits or not dates.looks_compact(to_units(value)):
-        return wall if fits else to_units(value)
-    return f"{to_units(value)} {'min' if clock.tick.seconds == 0 else 'h'}"
+    time = to_units(value)
+    if column.kind == "duration" or reading.clock is None:
+        return time
+    wall = reading.clock.moment_at(value)
+    if FIRST_YEAR <= wall.year <= LAST_YEAR and _unmistakable(wall, reading.clock):
+        return wall
+    return (
+        f"{time} {reading.time_unit}" if dates.looks_compact(time) or reading.could_be_serial(time) else time
+    )
 
 
 def _unmistakable(wall: datetime, clock: Clock) -> datetime | None:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.columns import OPERATIONS, Column
 from flowtwin.twin.files.findings import NOWHERE, Findings, Notify, quoted, refusal
 from flowtwin.twin.files.grids import Cells, Grid, Table
-from flowtwin.twin.files.headers import Headed, folded
+from flowtwin.twin.files.headers import Headed
 from flowtwin.twin.files.notation import BAD, Notation
 from flowtwin.twin.files.records import cell_of, check_format, records_grid
 from flowtwin.twin.files.schedule_out import (
@@ -33,6 +34,7 @@ from flowtwin.twin.files.settings import (
 from flowtwin.twin.files.sources import PathLike, content_of
 from flowtwin.twin.files.spellings import Names
 from flowtwin.twin.plant import Plant
+from flowtwin.twin.rows import SECONDS_PER_UNIT
 from flowtwin.twin.schedule import Operation, Schedule
 
 __all__ = ["read_schedule", "schedule_to_json", "write_schedule"]
@@ -47,7 +49,8 @@ _FACTS = (
     Column("objective", "text"),
     Column("status", "text"),
 )
-_SUMMARY = (*_FACTS, *(Column(name, "text") for name in ("format", "version", "time_unit", "notes")))
+_TIME_UNIT = Column("time_unit", "time_unit")
+_SUMMARY = (*_FACTS, _TIME_UNIT, *(Column(name, "text") for name in ("format", "version", "notes")))
 # A CSV file has no summary, so what a replan needs is repeated in every row.
 _COLUMNS = (*OPERATIONS, Column("now", "stated"))
 
@@ -67,7 +70,7 @@ def read_schedule(
     place, grids, document = opened(source, overrides, findings)
     if grids:
         headed = likeliest(grids, _COLUMNS, "schedule")
-        summary = [grid for grid in grids if folded(grid.name) == "summary" and grid is not headed.grid]
+        summary = [grid for grid in grids if grid.name.lower() == "summary" and grid is not headed.grid]
         facts = entries_of(summary[0], Findings(), _SUMMARY) if summary else {}
         check_format({key: cell_in(facts, key) for key in ("format", "version")}, FORMAT, VERSION, place)
         notes = tuple(str(cell_in(facts, "notes") or "").splitlines())
@@ -77,6 +80,9 @@ def read_schedule(
         headed.note_missing(findings)
     table = headed.table(findings, unmentioned=DERIVED_COLUMNS)
     notation = notation_for(table, _COLUMNS, plant, overrides, findings)
+    unit = values_of(facts, [_TIME_UNIT], notation).get("time_unit")
+    if plant and unit:
+        notation.reading = replace(notation.reading, unit_seconds=Fraction(SECONDS_PER_UNIT[unit]))
     columns = {column.name: notation.column([table], column) for column in _COLUMNS}
     stated = values_of(facts, _FACTS, notation)
     nows = set(columns.pop("now")) - {None}
@@ -112,7 +118,7 @@ def opened(source: Any, overrides: Entries, findings: Findings) -> tuple[Fault, 
 
 def likeliest(grids: list[Grid], columns: tuple[Column, ...], name: str) -> Headed:
     """The sheet with that name, or else the first that has the required columns."""
-    named = [grid for grid in grids if folded(grid.name) == name]
+    named = [grid for grid in grids if grid.name.lower() == name]
     return min((Headed.of(grid, columns) for grid in named or grids), key=lambda headed: len(headed.missing))
 
 
@@ -139,7 +145,7 @@ def _from_document(document: Any, place: Fault) -> tuple[Headed, Entries, tuple[
     grid = records_grid(document["operations"], "operations", replace(place, table="operations"))
     facts = {
         fact.name: Table(place, [None], {fact.name: Cells(fact.name, [cell_of(document[fact.name])])})
-        for fact in _FACTS
+        for fact in (*_FACTS, _TIME_UNIT)
         if fact.name in document
     }
     notes = document.get("notes")

@@ -11,8 +11,8 @@ from flowtwin.twin.errors import Fault
 from flowtwin.twin.files import dates
 from flowtwin.twin.files.columns import READING_SETTINGS, SETTINGS, Column
 from flowtwin.twin.files.findings import BadValueError, Findings, listed, quoted
-from flowtwin.twin.files.grids import Cell, Cells, Grid, Table
-from flowtwin.twin.files.headers import assigned, folded, heading
+from flowtwin.twin.files.grids import Cell, Cells, Grid, Line, Table
+from flowtwin.twin.files.headers import assigned, heading
 from flowtwin.twin.files.notation import BAD, Notation
 from flowtwin.twin.files.records import cell_of
 from flowtwin.twin.files.values import Reading
@@ -24,7 +24,7 @@ Entries = dict[
 
 _STAMPS = (Column("format", "text"), Column("version", "text"))
 ALL_SETTINGS = (*SETTINGS, *READING_SETTINGS, *_STAMPS)
-_HEADINGS = ("value", "values")
+_LIST_COLUMNS = Column("setting", "text", synonyms=("key", "parameter", "name")), Column("value", "text")
 
 
 def entries_of(grid: Grid, findings: Findings, known: Sequence[Column] = ALL_SETTINGS) -> Entries:
@@ -45,23 +45,30 @@ def entries_of(grid: Grid, findings: Findings, known: Sequence[Column] = ALL_SET
 def _pairs(grid: Grid, known: Sequence[Column]) -> list[tuple[int | None, Cell, Cell, str | None]]:
     """Each is (row, name, value, column heading)."""
     lines = grid.lines
-    for index, header in enumerate(lines[:10]):
-        words = [folded(cell) for cell in header.filled]
-        if len(words) > 1 and words[1] in _HEADINGS:
-            key_at, value_at = [at for at, cell in enumerate(header.cells) if cell is not None][:2]
+    for index, header in enumerate(lines[: 1 if grid.keyed else 10]):
+        found = assigned(header.cells, _LIST_COLUMNS)
+        if "value" in found and len(header.filled) > 1:
+            value_at = found["value"][0]
+            others = [at for at, cell in enumerate(header.cells) if cell is not None and at != value_at]
+            key_at = found["setting"][0] if "setting" in found else others[0]
             title = heading(header.cells[value_at])
             return [
                 (line.number, line.cells[key_at], line.cells[value_at], title) for line in lines[index + 1 :]
             ]
-        is_last_but_one = index == len(lines) - 2
-        if is_last_but_one and (grid.keyed or len(assigned(header.cells, known)) > min(1, len(words) - 1)):
-            row = None if grid.keyed else lines[-1].number
-            return [
-                (row, key, value, heading(key))
-                for key, value in zip(header.cells, lines[-1].cells, strict=True)
-            ]
-    pairs = [(line.number, line.filled) for line in lines[grid.keyed :]]
-    return [(row, filled[0], filled[1], None) for row, filled in pairs if len(filled) > 1]
+    if len(lines) > 1 and (grid.keyed or _is_one_row(lines[-2], lines[-1], known)):
+        row = None if grid.keyed else lines[-1].number
+        return [
+            (row, key, value, heading(key))
+            for key, value in zip(lines[-2].cells, lines[-1].cells, strict=True)
+        ]
+    filled = [(line.number, line.filled) for line in lines[grid.keyed :]]
+    return [(row, cells[0], cells[1], None) for row, cells in filled if len(cells) > 1]
+
+
+def _is_one_row(header: Line, values: Line, known: Sequence[Column]) -> bool:
+    return len(assigned(header.cells, known)) >= min(2, len(header.filled)) and not assigned(
+        values.filled[:1], known
+    )
 
 
 def overriding_entries(overrides: Mapping[str, Any] | None, findings: Findings) -> Entries:

@@ -1,5 +1,6 @@
 """A name that differs from a known one only in letter case or spaces is that name."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -14,7 +15,7 @@ _ANY = ("any", "all", "other", "others")
 
 
 def loosely(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Names:

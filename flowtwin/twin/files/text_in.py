@@ -34,14 +34,26 @@ def decoded(data: bytes, encoding: str | None, place: Fault, findings: Findings)
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
-        if marked:
+        if marked or (not encoding and _is_mostly_utf8(data)):
             row = data.count(b"\n", 0, error.start) + 1
-            raise refusal(replace(place, row=row), "the text is damaged here. Save the file again.") from None
+            message = (
+                "a character here is in another encoding than the rest. Type it again, and save as UTF-8."
+            )
+            raise refusal(replace(place, row=row), message) from None
         text = _from_code_page(data, encoding, place, findings)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise refusal(place, "this is not a workbook, a CSV file or a JSON file.")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise refusal(
+            replace(place, row=row), "there is a NUL character here, so this is damaged or not text."
+        )
     return text
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= 2 * broken
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 import zoneinfo
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
 from fractions import Fraction
@@ -20,7 +21,7 @@ from flowtwin.twin.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
 
 MOMENTS = frozenset(["moment", "deadline", "stated", "measured"])
 TIMED = MOMENTS | {"time", "duration"}
-NUMERIC = TIMED | {"whole", "number", "real"}
+NUMERIC = TIMED | {"whole", "capacity", "number", "real"}
 DATED = MOMENTS | {"datetime", "day"}
 
 _CHOICES: dict[str, dict[Any, str]] = {
@@ -38,6 +39,7 @@ _SPREADSHEET_ERRORS = frozenset(
     ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"]
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_PLAIN_FIGURES = _INVISIBLE | {full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)}
 _CURRENCY = re.compile(r"^(?:[$€£¥]|[A-Z]{3} )\s*|\s?(?:[$€£¥]| [A-Z]{3})$")
 _PIECES = re.compile(r"(?<=\d)\s?(?:pcs?|pieces?|units?|ea)\.?$", re.IGNORECASE)
 _FLOAT_NOISE_TICKS = Fraction(1, 10**5)
@@ -65,17 +67,26 @@ class Reading:
             return None
         if kind in ("name", "text"):
             return name(cell, MAX_NAME_LENGTH if kind == "name" else 10_000) or None
-        if isinstance(cell, str) and cell.lower() in numbers.NO_VALUE:
-            return None
+        if isinstance(cell, str):
+            cell = cell if cell.isascii() else cell.translate(_PLAIN_FIGURES).strip()
+            if cell.lower() in numbers.NO_VALUE:
+                return None
         if kind in _CHOICES:
             return _choice(cell, _CHOICES[kind])
         if kind in MOMENTS:
             return _on_a_tick(self._ticks_since_start(cell), kind, cell)
         return getattr(self, f"_{kind}")(cell)
 
-    def _whole(self, cell: Cell) -> int | None:
-        if str(cell).lower() in ("unlimited", "inf", "infinite", "∞"):
-            return None
+    def could_be_serial(self, number: float) -> bool:
+        """Whether a spreadsheet would show a date near the plant's start as this number."""
+        if self.clock is None:
+            return 45_000 <= number <= 50_000
+        return -60 <= number - dates.serial_of(self.clock.moment_at(0)) <= 400
+
+    def _capacity(self, cell: Cell) -> int | None:
+        return None if str(cell).lower() in ("unlimited", "inf", "infinite", "∞") else self._whole(cell)
+
+    def _whole(self, cell: Cell) -> int:
         value = numbers.number(_PIECES.sub("", cell) if isinstance(cell, str) else cell, self.decimal_mark)
         if value.denominator != 1:
             raise BadValueError(f"{quoted(cell)} is not a whole number.")
@@ -88,7 +99,10 @@ class Reading:
 
     def _real(self, cell: Cell) -> float:
         value = float(self._number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell))
-        return cell if isinstance(cell, float) and not self.percent and cell else value
+        with suppress(ValueError):
+            if math.isclose(all_digits := float(str(cell)), value, rel_tol=1e-14):
+                return all_digits + 0.0  # never -0.0
+        return value
 
     def _time(self, cell: Cell) -> Fraction:
         per_unit = SECONDS_PER_UNIT[self.time_unit]
@@ -133,6 +147,8 @@ class Reading:
     def _datetime(self, cell: Cell) -> datetime:
         if wall := dates.moment(cell, self.date_order):
             return wall
+        if re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", str(cell)):
+            return dates.from_serial(float(str(cell).replace(",", ".")))
         raise BadValueError(f"{quoted(cell)} is not a date. Write it like 2027-03-04 or 2027-03-04 06:00.")
 
     def _day(self, cell: Cell) -> object:
@@ -148,6 +164,10 @@ class Reading:
         return dates.weekdays(cell)
 
     def _timezone(self, cell: Cell) -> str:
+        with suppress(KeyError, ValueError, OSError):
+            # Listing all zones takes a tenth of a second, so a name that looks right is tried first.
+            if re.fullmatch(r"UTC|[A-Z][a-z]+(/[A-Z][a-z]+(_[A-Z][a-z]+)*)+", str(cell)):
+                return zoneinfo.ZoneInfo(str(cell)).key
         zones = {zone.lower(): zone for zone in zoneinfo.available_timezones() - {"localtime"}}
         if found := zones.get(str(cell).lower().replace(" ", "_")):
             return found

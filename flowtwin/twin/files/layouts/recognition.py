@@ -17,12 +17,13 @@ from flowtwin.twin.files.layouts.time_grid import melted, stage_columns, turned
 class Recognition:
     def __init__(self, grids: list[Grid], place: Fault, findings: Findings) -> None:
         self.spare = list(grids)
+        self.single = sum(bool(grid.lines) for grid in grids) < 2
         self.place = place
         self.findings = findings
         self.tables: Tables = {}
 
     def settings_grid(self) -> Grid | None:
-        return self._take("settings") if len(self.spare) > 1 else None
+        return None if self.single else self._take("settings")
 
     def plant_tables(self) -> Tables:
         # Names claim their grids first, so that no table takes another's by its columns.
@@ -62,7 +63,7 @@ class Recognition:
         return not Headed.of(grid, _columns(table)).missing
 
     def _take_by_columns(self, table: str) -> Grid | None:
-        if len(self.spare) < 2 and not self.tables and table != "orders":
+        if self.single:
             return None
         fitting = [
             grid for grid in self.spare if not setups_owner(grid.name) and _table_by_columns(grid) == table

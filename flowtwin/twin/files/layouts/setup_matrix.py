@@ -48,9 +48,7 @@ def matrices_in(grid: Grid, marks: Landmarks) -> list[Matrix]:
             matrices.append(Matrix(above, line))
             above = []
         elif not matrices or (
-            len(filled) <= 2
-            and not marks.is_product_or_family(filled[0])
-            and not any(map(is_time, filled[1:]))
+            len(filled) <= 2 and not marks.is_product_or_family(filled[0]) and not any(map(is_time, filled))
         ):
             above.append(line)
         else:

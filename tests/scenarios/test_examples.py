@@ -1,0 +1,27 @@
+import pytest
+
+from flowtwin.scenarios.examples import EXAMPLES, example_plant
+from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.twin.errors import InputError
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_is_a_week_of_dated_orders_and_says_that_it_is_made_up(name):
+    plant = example_plant(name)
+    assert 30 <= len(plant.orders) <= 100
+    assert plant.settings.start and all(order.due_ticks for order in plant.orders)
+    assert "made up" in plant.settings.name
+
+
+def test_the_default_has_no_calendars_or_buffers():
+    assert not features_of(example_plant()) & {Feature.SHIFTS, Feature.DOWNTIME, Feature.BUFFERS}
+
+
+def test_the_examples_show_nearly_every_feature():
+    shown = frozenset().union(*(features_of(example_plant(name)) for name in EXAMPLES))
+    assert set(Feature) - shown == {Feature.PERMUTATION, Feature.READY_TIMES, Feature.HISTORY}
+
+
+def test_an_unknown_example_lists_the_known():
+    with pytest.raises(InputError, match="boards, tiles, paint"):
+        example_plant("cakes")
