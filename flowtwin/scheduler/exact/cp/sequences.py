@@ -53,6 +53,9 @@ def _arcs_form_routes(v: Variables, pool: Pool, arcs: Arcs) -> None:
     avoidable = [task for task in pool.tasks if v.chosen[task, pool] is not v.always]
     edges += [(node[task], node[task], ~v.chosen[task, pool]) for task in avoidable]
     if len(pool.machines) > 1:
+        if len(avoidable) == len(pool.nodes):
+            # The solver insists on at least one route, and the pool may stay unused.
+            edges += [(0, len(node), v.always), (len(node), 0, v.always)]
         v.model.add_multiple_circuit(edges)
         v.model.add(LinearExpr.sum([arcs[None, task] for task in pool.tasks]) <= len(pool.machines))
         return
