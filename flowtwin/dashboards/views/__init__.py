@@ -9,6 +9,7 @@ _NAMES = (
     "gantt",
     "playback",
     "optimise",
+    "studies",
     "data",
     "release",
 )

@@ -165,7 +165,7 @@ def _questions(current: Current) -> list[html.Section]:
     best = blocks.card(
         "Which machine should we buy?",
         blocks.row(*fields),
-        note="Each way to add them is planned anew and replayed in the twin. That takes up to about a minute.",
+        note="Each way to add them is planned anew and replayed in the twin, in about a minute.",
     )
     sketch = blocks.card(
         "Try a line of your own",
