@@ -17,15 +17,15 @@ def simulate(
     workers: Annotated[
         int | None, typer.Option("--workers", "--threads", min=1, help="Default: all cores.")
     ] = None,
+    cluster: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run on.")] = None,
     settings: options.Settings = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Replay a schedule under breakdowns and spread in run times."""
-    from concurrent.futures import ProcessPoolExecutor
-
     from flowtwin.cli.console import named_values, say_json, tell
     from flowtwin.cli.progress import progress_bar
     from flowtwin.cli.risk_summary import say_risk
+    from flowtwin.scenarios.executors import open_executor
     from flowtwin.twin import risk as twin
     from flowtwin.twin.files.plant_files import read_plant
     from flowtwin.twin.files.schedule_files import read_schedule
@@ -34,9 +34,15 @@ def simulate(
     plant = read_plant(plant_path, overrides, tell)
     schedule = read_schedule(schedule_path, plant, tell, overrides)
     try:
-        with ProcessPoolExecutor(workers) as pool, progress_bar("Simulating") as show:
+        with open_executor(workers, cluster) as executor, progress_bar("Simulating") as show:
             risk = twin.simulate(
-                plant, schedule, replications, cv, seed, pool.map, lambda share: show(share, f"{share:.0%}")
+                plant,
+                schedule,
+                replications,
+                cv,
+                seed,
+                executor.map,
+                lambda share: show(share, f"{share:.0%}"),
             )
     except twin.InvalidScheduleError as error:
         if as_json:

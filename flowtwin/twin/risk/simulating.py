@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from flowtwin.twin.bygones import with_stand_ins
 from flowtwin.twin.calendars import Window
 from flowtwin.twin.errors import FlowtwinError, InputError
 from flowtwin.twin.plant import Plant
@@ -60,6 +61,7 @@ def simulate(
     `cv` replaces the plant's own spread of run times. `map` runs batches of replications and yields their
     results in order: pass an executor's to use more cores. `progress` hears the share that is done.
     """
+    plant, schedule = with_stand_ins(plant, schedule)
     most = min(MAX_REPLICATIONS, MAX_ORDER_ENDS // len(plant.orders))
     if not 1 <= replications <= most:
         raise InputError(f"Replications must be between 1 and {most:,} for this plant, not {replications:,}.")
@@ -90,6 +92,7 @@ def random_replay(
     plant: Plant, schedule: Schedule, cv: float | None = None, seed: int = 0, replication: int = 0
 ) -> Replay:
     """One of `simulate`'s replications in full, with its repairs as time down."""
+    plant, schedule = with_stand_ins(plant, schedule)
     _checked(plant, schedule, cv)
     trial = Trial(Batch(plant, schedule, cv, seed, range(replication, replication + 1)))
     floor, breakdowns = next(trial.replications())

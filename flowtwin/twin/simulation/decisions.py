@@ -9,6 +9,7 @@ from functools import cache, partial
 from itertools import chain
 from operator import attrgetter
 
+from flowtwin.twin.bygones import with_stand_ins
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Operation, Schedule
 from flowtwin.twin.simulation.hours import hours_of
@@ -35,6 +36,7 @@ class Decisions:
 
 
 def decisions_of(plant: Plant, schedule: Schedule) -> Decisions:
+    plant, schedule = with_stand_ins(plant, schedule)
     stations = _stations(plant)
     rows, problems = usable_rows(plant, schedule)
     placing = Placing(plant, stations, rows)
@@ -137,7 +139,7 @@ def _mark_moved_on(lots: list[Lot], stations: list[Station]) -> None:
     for station in stations:
         for visit in station.sequence:
             if visit.begun and visit.before_on_machine:
-                visit.before_on_machine.moved_on = visit.before_on_machine.begun == "run"
+                visit.before_on_machine.moved_on |= visit.before_on_machine.begun == "run"
     for lot in lots:
         seen_later = False
         for visit in reversed(lot.route):

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.rows import Order
@@ -59,6 +60,9 @@ class Lotting:
         order = lot.order
         absent = [stage for stage in route if stage not in stops]
         self._leave_out(order, absent)
+        for stage, next_stage in pairwise(route):
+            if stage in stops and next_stage not in stops:
+                stops[stage].moved_on = True  # or the gap might show up once more, as a deadlock
         for stage in absent:
             if excuse := next(
                 (key for key in [(order.name, stage), (order.name, None)] if self._unplaced[key]), None

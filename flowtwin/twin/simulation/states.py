@@ -3,6 +3,8 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import attrgetter
 
 from flowtwin.twin.calendars import Window, merged
 from flowtwin.twin.plant import Plant
@@ -29,7 +31,7 @@ def intervals_of(
             timeline = _interrupted(timeline, hours.staffed.off_shift(makespan), "off_shift", facts)
             down += hours.downtime
         if windows := merged(down):
-            timeline = _interrupted(timeline, windows, "down", facts)
+            timeline = _joined(_interrupted(timeline, windows, "down", facts))
         intervals[machine.name] = tuple(timeline)
     return intervals
 
@@ -74,6 +76,13 @@ def _interrupted(
             reached = closes
         if reached < end:
             yield Interval(was, reached, end, operation)
+
+
+def _joined(timeline: Iterable[Interval]) -> Iterator[Interval]:
+    """Downtime that spans the end of a shift is still one interval."""
+    for _, alike in groupby(timeline, key=attrgetter("state", "operation")):
+        first, *others = alike
+        yield first._replace(end_ticks=others[-1].end_ticks) if others else first
 
 
 def time_by_state(name: str, stage: str, intervals: Iterable[Interval]) -> TimeByState:

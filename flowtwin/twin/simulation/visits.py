@@ -77,7 +77,7 @@ class Visit:
         self.stated = stated
         self.station = station
         self.begun: Begun | None = stated.begun
-        self.moved_on = False  # history shows that the lot left the machine as its run ended
+        self.moved_on = False  # the lot leaves as its run ends, whatever the buffer says
         self.planned_setup_start = stated.setup_start_ticks
         self.planned_start = stated.start_ticks
 

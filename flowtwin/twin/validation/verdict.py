@@ -58,8 +58,13 @@ class Validation:
         timed = self.replay.to_schedule()
         if schedule.plant not in (None, timed.plant):
             schedule = replace(schedule, lower_bound_ticks=None, status=None, notes=())
+        # A cancelled order's lots may go by other names in the replay.
+        names = (schedule.operations[operation.row].order for operation in self.replay.operations)
+        operations = tuple(
+            row._replace(order=name) for row, name in zip(timed.operations, names, strict=True)
+        )
         return replace(
-            schedule, operations=timed.operations, makespan_ticks=timed.makespan_ticks, plant=timed.plant
+            schedule, operations=operations, makespan_ticks=timed.makespan_ticks, plant=timed.plant
         )
 
     def to_json(self) -> dict[str, Any]:
