@@ -59,8 +59,8 @@ def run(
         finally:
             tally.halted = True
         running.result()
+    _watch(search, tally)
     schedule = timetable(plant, decisions(plant, shop, lots), line=shop.line)
-    search.report(int(tally.iterations), schedule.makespan_ticks)
     if not sizes_lots and any(len(order.lot_counts) > 1 for order in plant.orders):
         return replace(schedule, notes=(_FEWEST_LOTS,))
     return schedule
