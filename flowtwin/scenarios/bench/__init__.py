@@ -1,0 +1,1 @@
+"""Methods × problems × seeds at equal time, each schedule checked by the twin."""

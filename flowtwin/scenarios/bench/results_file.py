@@ -1,0 +1,86 @@
+"""The results as a tidy CSV file, one row to a trial, from which an interrupted comparison goes on."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar, cast, get_args
+
+from flowtwin.scenarios.bench.deviation import best_known, deviation_of
+from flowtwin.scenarios.bench.trials import Result, Status, Terms
+from flowtwin.twin.errors import Fault, InputError
+from flowtwin.twin.files.sheets_out import write_csv
+
+VERSION = 1
+COLUMNS = (
+    *("problem", "plant", "method", "seed", "time_limit", "iterations", "status", "seconds"),
+    *("makespan", "lower_bound", "deviation", "message", "version"),
+)
+
+Value = TypeVar("Value")
+
+
+def write_results(path: Path, results: Sequence[Result]) -> None:
+    best = best_known(results)
+    rows = []
+    for result in results:
+        problem, _, *outcome, message = result
+        deviation = deviation_of(result, best)
+        rows.append([problem, *result.terms, *outcome, deviation and round(deviation, 4), message, VERSION])
+    write_csv(path, COLUMNS, rows)
+
+
+def read_results(path: Path) -> list[Result]:
+    """Nothing if there is no such file yet. Any other file is refused, since it would be overwritten."""
+    if not path.exists() or not path.stat().st_size:
+        return []
+    foreign = Fault("this is not a file of results as `bench` writes them. Choose another name.", str(path))
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            reader = csv.DictReader(file, restval="")
+            rows = [(reader.line_num, row) for row in reader]
+    except (UnicodeDecodeError, csv.Error):
+        raise InputError([foreign]) from None
+    except OSError as error:
+        raise InputError([Fault(f"this cannot be read: {error.strerror}.", str(path))]) from None
+    if any((row.get("version") or "").isdecimal() and int(row["version"]) > VERSION for _, row in rows):
+        raise InputError([Fault("a newer flowtwin wrote this. Upgrade, or choose another name.", str(path))])
+    if tuple(reader.fieldnames or ()) != COLUMNS:
+        raise InputError([foreign])
+    return [_result(row, path, line) for line, row in rows]
+
+
+def _result(row: dict[str, str], path: Path, line: int) -> Result:
+    def cell(column: str, kind: Callable[[str], Value]) -> Value:
+        try:
+            return kind(row[column])
+        except ValueError:
+            message = f'"{row[column][:40]}" does not belong here. Delete the row to run its trial again.'
+            raise InputError([Fault(message, str(path), row=line, column=column)]) from None
+
+    iterations = cell("iterations", int) if row["iterations"] else None
+    terms = Terms(row["plant"], row["method"], cell("seed", int), cell("time_limit", _figure), iterations)
+    figures = cell("seconds", _figure), cell("makespan", _figure), cell("lower_bound", _figure)
+    result = Result(_text(row["problem"]), terms, cell("status", _status), *figures, _text(row["message"]))
+    cell("version", int)  # the last column, so a row that was cut short fails here
+    return result
+
+
+def _figure(text: str) -> float | None:
+    if not text:
+        return None
+    if not 0 <= float(text) < math.inf:
+        raise ValueError(text)
+    return int(text) if text.isdecimal() else float(text)
+
+
+def _status(text: str) -> Status:
+    if text not in get_args(Status):
+        raise ValueError(text)
+    return cast(Status, text)
+
+
+def _text(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return re.sub(r"^'(?='*[=+\-@]|[\t\r])", "", cell)
