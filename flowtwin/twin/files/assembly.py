@@ -1,20 +1,22 @@
 """From tables of cells to a checked plant, with every row's place kept for the messages."""
 
 from bisect import bisect_right
+from collections import Counter
 from dataclasses import replace
 from datetime import date, time
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, compress, count, repeat
+from operator import is_
 from typing import Any
 
 from flowtwin.twin.clock import Clock
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.checks import PlantChecks
 from flowtwin.twin.files.columns import MACHINE_COUNT, MACHINES, PLANT_TABLES, REQUIRED_TABLES, SETTINGS
-from flowtwin.twin.files.findings import Findings, quoted
+from flowtwin.twin.files.findings import Findings, quoted, refusal
 from flowtwin.twin.files.grids import Cells, Table, Tables
-from flowtwin.twin.files.layouts.landmarks import is_blank
-from flowtwin.twin.files.limits import MAX_MACHINES
+from flowtwin.twin.files.layouts.landmarks import constant, is_blank
+from flowtwin.twin.files.limits import MAX_LOTS, MAX_MACHINES, MAX_STAGES
 from flowtwin.twin.files.notation import BAD, Notation
 from flowtwin.twin.files.settings import Entries, reading_of, settings_of, with_clock
 from flowtwin.twin.files.spellings import Columns, Names, unify_spellings
@@ -35,6 +37,7 @@ class Assembly:
         self.unread: set[tuple[str, int]] = set()
 
     def plant(self, defaults: Settings) -> Plant:
+        self._refuse_long_tables()
         neighbours = [
             (column, self.tables[name]) for name, table in PLANT_TABLES.items() for column in table.columns
         ]
@@ -66,37 +69,42 @@ class Assembly:
         has_rows = bool(parts) and self.kept.get(name) != []
         return all(needed <= set(part.columns) for part in parts) and (optional or has_rows)
 
+    def _refuse_long_tables(self) -> None:
+        """Before any cell is read, so that the refusal is quick."""
+        for name, limit in (("stages", MAX_STAGES), ("machines", MAX_MACHINES), ("orders", MAX_LOTS)):
+            if (rows := sum(len(part.rows) for part in self.tables[name])) > limit:
+                raise refusal(
+                    self.tables[name][0].place, f"there are {rows:,} {name}, and the limit is {limit:,}."
+                )
+
     def _add_counted_machines(self, columns: Columns, notation: Notation) -> None:
         """A stage "Oven" with a count of 2 and no machines of its own gets "Oven-1" and "Oven-2"."""
         stages, machines = columns["stages"]["stage"], columns["machines"]
-        counts = notation.column(self.tables["stages"], MACHINE_COUNT)
         known = Names(stages)
-        own = [known.find(stage) for stage in machines["stage"] if stage is not BAD]
-        for index, (stage, count) in enumerate(zip(stages, counts, strict=True)):
-            if count is None or stage is BAD or stages.index(stage) < index:
+        listed = Counter(known.find(stage) for stage in machines["stage"] if stage is not BAD)
+        for index, wanted in enumerate(notation.column(self.tables["stages"], MACHINE_COUNT)):
+            stage = stages[index]
+            if wanted is None or stage is BAD or stage in stages[:index]:
                 continue
             place = self._locate("stages", index, "machines")
-            if count is not BAD and not 1 <= count <= MAX_MACHINES - len(machines["machine"]) + own.count(
-                stage
-            ):
+            if listed[stage]:
+                if wanted not in (BAD, listed[stage]):
+                    message = f"the machines table has {listed[stage]} at {quoted(stage)}, not {wanted}."
+                    self.findings.fault(place, message)
+                continue
+            fits = wanted is not BAD and 1 <= wanted <= MAX_MACHINES - len(machines["machine"])
+            if not fits and wanted is not BAD:
                 message = f"a stage needs 1 machine or more, and the limit for a plant is {MAX_MACHINES:,}."
                 self.findings.fault(place, message)
-                count = BAD
-            if stage in own:
-                if count not in (BAD, own.count(stage)):
-                    self.findings.fault(
-                        place, f"the machines table has {own.count(stage)} at {quoted(stage)}, not {count}."
-                    )
-                continue
-            names = [f"{stage}-{number}" for number in range(1, 2 if count is BAD else count + 1)]
-            cells = {
-                "machine": Cells(place.column, names),
-                "stage": Cells(place.column, [stage] * len(names)),
-            }
-            part = Table(replace(place, row=None, column=None), [place.row] * len(names), cells)
-            self.tables["machines"].append(part)
+            names = [f"{stage}-{number + 1}" for number in range(wanted if fits else 1)]
+            rows = Table(
+                replace(place, row=None, column=None),
+                [place.row] * len(names),
+                {"machine": Cells(place.column, names)},
+            )
+            self.tables["machines"].append(constant(rows, place.column, stage=stage))
             for column in MACHINES:
-                machines[column.name] += notation.column([part], column)
+                machines[column.name] += notation.column(self.tables["machines"][-1:], column)
 
     def _settle_dates(self, columns: Columns, settings: Settings) -> None:
         """A date before the start is as good as the start. A negative number stays, to be refused."""
@@ -137,7 +145,7 @@ class Assembly:
         unread: set[int] = set()
         for column in table.columns:
             cells = values[column.name]
-            for index in [index for index, value in enumerate(cells) if value is BAD]:
+            for index in list(compress(count(), map(is_, cells, repeat(BAD)))):
                 (nameless if column.kind == "name" else unread).add(index)
                 cells[index] = (
                     _STAND_INS.get(column.kind, 0)

@@ -202,6 +202,9 @@ def _with_units(header: Line, below: Line) -> Line | None:
 
 def _header_index(lines: Sequence[Line], columns: Sequence[Column]) -> int:
     """The line that names most of our columns. A title may name one too, but is narrower than the table."""
+    required = {column.name for column in columns if column.required}
+    if len(first := assigned(lines[0].cells, columns)) > 2 and required <= set(first):
+        return 0
     widths = [len(set(line.filled)) for line in lines]
     named = [len(assigned(line.cells, columns)) for line in lines]
     best = named.index(max(named))

@@ -120,7 +120,7 @@ def _with_calendars(plant: Plant, latest_ticks: int, work_ticks: float) -> float
         seconds = len(shift.days) * ((shift.end_second - shift.start_second) % 86400 or 86400)
         staffed[shift.machine, shift.stage] = max(staffed[shift.machine, shift.stage], seconds)
     week_ticks = _WEEK_SECONDS * TICKS_PER_UNIT / SECONDS_PER_UNIT[plant.settings.time_unit]
-    # Each operation may also wait up to a week for its machine's next shift.
+    # Where calendars differ, each operation may also wait up to a week for its machine's next shift.
     operations = sum(order.lot_counts[0] * len(plant.route(order.product)) for order in plant.orders)
-    waits = operations * week_ticks if len(staffed) > 1 else week_ticks
-    return latest_ticks + work_ticks * _WEEK_SECONDS / min(staffed.values()) + min(waits, 52 * week_ticks)
+    waits = week_ticks * (operations if len(staffed) > 1 else 1)
+    return latest_ticks + work_ticks * _WEEK_SECONDS / min(staffed.values()) + waits

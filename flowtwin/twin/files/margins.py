@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import itemgetter
 
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.findings import BadValueError, Findings, quoted
@@ -21,11 +22,12 @@ def without_margins(
     """`required` are the positions that every row of data fills."""
     kept = []
     narrow = len(header.filled) < 2
+    essentials = itemgetter(0, 0, *required)  # the first twice, so that it always gives a tuple
     for line in body:
         cells = line.cells
         if cells == header.cells:
             continue
-        incomplete = any(cells[position] is None for position in required) or cells[0] is None
+        incomplete = None in essentials(cells)
         if (incomplete or str(cells[0])[0] in "#-=`") and _is_aside(line, required, narrow):
             if not _RULE.fullmatch(str(line.filled[0])):
                 _note(line, place, findings)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from typing import Any
 
 from flowtwin.twin.files import dates, numbers
@@ -24,9 +25,6 @@ class Notation:
     findings: Findings
     reading: Reading = field(default_factory=Reading)
     neighbours: Sequence[tuple[Column, Sequence[Table]]] = ()
-
-    def rows(self, parts: Sequence[Table], columns: Sequence[Column]) -> Iterable[tuple[Any, ...]]:
-        return zip(*(self.column(parts, column) for column in columns), strict=True)
 
     def column(self, parts: Sequence[Table], column: Column) -> list[Any]:
         """A value for each row: the default for a blank, and BAD once a fault is noted."""
@@ -67,7 +65,7 @@ class Notation:
                 if not setting or setting[1] not in settings_named:
                     self.findings.fault(part.place_of(index, column.name), message)
                 settings_named.add(setting and setting[1])
-        return [known.get(cell, BAD) for cell in cells]
+        return list(map(known.get, cells, repeat(BAD)))
 
     def _check_for_serials(self, part: Table, cells: Cells, reading: Reading) -> None:
         """Dates that have lost their format are numbers near 46,000, which would pass for times."""
@@ -140,9 +138,9 @@ class Notation:
 
 
 def _texts(parts: Sequence[Table], column: Column) -> set[str]:
-    distinct = {
-        cell for part in parts if column.name in part.columns for cell in part.columns[column.name].values
-    }
+    distinct = set[Cell]().union(
+        *(part.columns[column.name].values for part in parts if column.name in part.columns)
+    )
     return {cell for cell in distinct if isinstance(cell, str)}
 
 

@@ -13,11 +13,11 @@ from flowtwin.twin.files.limits import MAX_NUMBER
 UNIT_SECONDS: dict[str, Fraction] = {
     word: Fraction(seconds)
     for words, seconds in {
-        "ms": "1/1000",
-        "s sec secs second seconds": 1,
-        "m min mins minute minutes": 60,
-        "h hr hrs hour hours": 3600,
-        "d day days": 86400,
+        "ms": "0.001",
+        "s sec secs second seconds": "1",
+        "m min mins minute minutes": "60",
+        "h hr hrs hour hours": "3600",
+        "d day days": "86400",
     }.items()
     for word in words.split()
 }

@@ -101,7 +101,7 @@ def records_grid(records: Any, name: str, place: Fault) -> Grid:
         rows = (map(record.get, keys) for record in records)
     else:
         raise refusal(place, "a table must be a list of records, each with its columns as keys.")
-    body = numbered([[cell_of(value) for value in row] for row in rows])
+    body = numbered([list(map(cell_of, row)) for row in rows])
     return Grid(name, place, [Line(0, [cell_of(key) for key in keys]), *body], keyed=True)
 
 

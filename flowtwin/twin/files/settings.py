@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -117,15 +117,24 @@ def settings_of(entries: Entries, notation: Notation, defaults: Settings) -> Set
     if settings.start is None or "start" not in entries:
         return settings
     try:
-        return settings._replace(start=_wall_clock_start(settings.start, settings.timezone))
+        timezone = settings.timezone or _zone_of(settings.start)
+        return settings._replace(start=_wall_clock_start(settings.start, timezone), timezone=timezone)
     except BadValueError as error:
         notation.findings.fault(entries["start"].place_of(0, "start"), str(error))
         return settings._replace(start=settings.start.replace(tzinfo=None))
 
 
-def _wall_clock_start(start: datetime, timezone: str | None) -> datetime:
-    if start.utcoffset() and not timezone:
+def _zone_of(start: datetime) -> str | None:
+    """A start with an offset, and no timezone beside it, keeps that offset all year."""
+    if isinstance(start.tzinfo, ZoneInfo):
+        return start.tzinfo.key
+    hours = (start.utcoffset() or timedelta()) / timedelta(hours=1)
+    if hours not in range(-12, 15):
         raise BadValueError("the start has an offset. Leave it out, or give a timezone in the settings.")
+    return f"Etc/GMT{-hours:+.0f}" if hours else None  # these names have the opposite sign
+
+
+def _wall_clock_start(start: datetime, timezone: str | None) -> datetime:
     zone = ZoneInfo(timezone) if timezone else UTC
     wall = dates.placed(start, zone).astimezone(zone).replace(tzinfo=None)
     if wall.fold:

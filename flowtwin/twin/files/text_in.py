@@ -11,7 +11,7 @@ from itertools import islice
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.findings import Findings, quoted, refusal
 from flowtwin.twin.files.grids import Cell, Grid, numbered
-from flowtwin.twin.files.limits import MAX_CELLS, MAX_ROWS
+from flowtwin.twin.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -113,6 +113,8 @@ def csv_grid(text: str, name: str, place: Fault) -> Grid:
     rows: list[list[Cell]] = []
     try:
         for row in reader:
+            if len(row) > MAX_COLUMNS:
+                raise refusal(replace(place, row=len(rows) + 1), f"the limit is {MAX_COLUMNS:,} columns.")
             rows.append([cell.strip() or None for cell in row])
     except csv.Error:
         message = "a value that starts here is far too long. Is a closing quote missing?"

@@ -70,18 +70,27 @@ def _settings_faults(plant: Plant) -> Iterator[ValueFault]:
 def _range_faults(plant: Plant) -> Iterator[ValueFault]:
     for table, ranges in _RANGES.items():
         for position, column in enumerate(PLANT_TABLES[table].columns):
-            if column.name not in ranges:
-                continue
-            zero_allowed, largest = ranges[column.name]
-            for index, value in enumerate(map(itemgetter(position), getattr(plant, table))):
-                if not value:
-                    if value is not None and not zero_allowed:
-                        yield table, index, column.name, "this must be more than 0, or blank."
-                elif value < 0:
-                    yield table, index, column.name, f"the {column.name} is negative. Write 0 or more."
-                elif not value <= largest:
-                    limit = "the horizon" if largest == MAX_HORIZON_TICKS else f"{largest:,}"
-                    yield table, index, column.name, f"the {column.name} is past the limit of {limit}."
+            if column.name in ranges:
+                values = list(map(itemgetter(position), getattr(plant, table)))
+                # Equal cells share one value, and identities are far quicker to compare than Fractions.
+                distinct = dict(zip(map(id, values), values, strict=True))
+                wrong = {
+                    key: why
+                    for key, value in distinct.items()
+                    if (why := _why_out_of_range(value, *ranges[column.name]))
+                }
+                for index, value in enumerate(values if wrong else ()):
+                    if id(value) in wrong:
+                        yield table, index, column.name, wrong[id(value)]
+
+
+def _why_out_of_range(value: float | None, zero_allowed: bool, largest: int) -> str | None:
+    if not value:
+        return None if value is None or zero_allowed else "this must be more than 0, or blank."
+    if value < 0:
+        return f"this is negative. Write {'0 or more' if zero_allowed else 'more than 0'}."
+    limit = "the horizon" if largest == MAX_HORIZON_TICKS else f"{largest:,}"
+    return None if value <= largest else f"this is past the limit of {limit}."
 
 
 def _why_no_lots(order: Order) -> str | None:

@@ -54,7 +54,13 @@ def _zipped_sheets(data: bytes, place: Fault) -> _Sheets:
             sheet = book.get_sheet_by_name(name)
             survey.merged += sheet.merged_cell_ranges or ()
             rows = sheet.to_python(skip_empty_area=False)
-            yield name, [list(map(cell_of, row)) if row.count("") < len(row) else [] for row in rows], survey
+            yield name, list(map(_cells_of, rows)), survey
+
+
+def _cells_of(row: list[Any]) -> list[Cell]:
+    if row.count("") == len(row):
+        return []
+    return [value.strip() or None if type(value) is str else cell_of(value) for value in row]
 
 
 def _xls_sheets(data: bytes, place: Fault) -> _Sheets:

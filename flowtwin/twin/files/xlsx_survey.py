@@ -23,6 +23,7 @@ NO_RESULT = Unreadable(
 
 _CHUNK_BYTES = 2**22
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)??r=["']([A-Z]{1,7})(\d{1,10})["'][^>]*(?<!/)>""")
+_USUALLY_FILLED = re.compile(rb'<c r="([A-Z]{1,7}+)[^>]*+(?<!/)')  # as Excel writes it, and much quicker
 _WHOLE_CELL = re.compile(_FILLED.pattern + rb"(.*?)</(?:\w+:)?c>", re.DOTALL)
 _SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[ >]""")
 _RESULT = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
@@ -72,7 +73,7 @@ def _glance(archive: ZipFile, member: str) -> Survey | None:
     cells = 0
     for chunk in chunks(archive, member, b"c>"):
         cells += chunk.count(b"</c>")
-        height = max((int(row) for _, row in _FILLED.findall(chunk[-2000:])), default=0)
+        height = _last_filled_row(chunk)
         if height > MAX_ROWS + 1 or cells > MAX_CELLS:
             return Survey(max(height, 1), cells // max(height, 1) + 1)
     return None
@@ -82,16 +83,28 @@ def _survey(archive: ZipFile, member: str, uncalculated: bool) -> Survey:
     survey = Survey()
     results: dict[Position, bytes] = {}
     for chunk in chunks(archive, member, b"row>"):
-        if found := _FILLED.findall(chunk):
-            letters, rows = (set(each) for each in zip(*found, strict=True))
+        if letters := _filled_columns(chunk):
             survey.width = max(survey.width, *map(_column_number, letters))
-            survey.height = max(survey.height, *map(int, rows))
-        for cell in _WHOLE_CELL.finditer(chunk) if _SUSPECT.search(chunk) else ():
+            survey.height = max(survey.height, _last_filled_row(chunk))
+        has_suspects = any(mark in chunk for mark in (b't="e"', b"t='e'", b"<f", b":f"))
+        for cell in _WHOLE_CELL.finditer(chunk) if has_suspects else ():
             if _SUSPECT.search(cell[0]):
                 _note(cell, survey, results)
     if uncalculated and set(results.values()) == {b"0"}:
         survey.unreadable |= dict.fromkeys(results, NO_RESULT)
     return survey
+
+
+def _filled_columns(chunk: bytes) -> set[bytes]:
+    if 0 < chunk.count(b'<c r="') == chunk.count(b"<c "):
+        return set(_USUALLY_FILLED.findall(chunk))
+    return {letters for letters, _ in _FILLED.findall(chunk)}
+
+
+def _last_filled_row(chunk: bytes) -> int:
+    end = max(chunk.rfind(b"</c>"), chunk.rfind(b":c>"), 0)
+    found = _FILLED.findall(chunk, max(0, end - 2000), end) or _FILLED.findall(chunk, 0, end)
+    return max((int(row) for _, row in found), default=0)
 
 
 def _note(cell: re.Match[bytes], survey: Survey, results: dict[Position, bytes]) -> None:

@@ -59,10 +59,12 @@ def test_a_fault_in_a_grid_is_placed_in_the_grid(tmp_path):
         },
         {"setups": "Paint,Door,Gate\nDoor,,10\nGate,20,\n\nCut,wood,steel\nwood,,3\n(first),4,"},
         {
-            "setups": "Stage: Paint\n,Door,Gate\nDoor,,10\nGate,20,\nCut (s)\n,wood,steel\nwood,,180\nstart,240,"
+            "setups": "Stage: Paint\n,Door,Gate\nDoor,,10\nGate,20,\n"
+            "Cut (s)\n,wood,steel\nwood,,180\nstart,240,"
         },
         {
-            "setups": "stage,from,Door,Gate,wood,steel\nPaint,Door,,10,,\nPaint,Gate,20,,,\nCut,wood,,,,3\nCut,,,,4,"
+            "setups": "stage,from,Door,Gate,wood,steel\nPaint,Door,,10,,\nPaint,Gate,20,,,\n"
+            "Cut,wood,,,,3\nCut,,,,4,"
         },
         {
             "setups Paint": "from,to,time\nDoor,Gate,10\nGate,Door,20",

@@ -141,6 +141,13 @@ def test_an_offset_tells_the_repeated_hour_apart(tmp_path):
     assert second.due_ticks - first.due_ticks == 60_000
 
 
+def test_a_start_with_an_offset_keeps_it(tmp_path):
+    plant = read_plant(
+        with_orders(tmp_path, "due", "2027-03-01T06:00Z", settings="start,2027-03-01T06:00+01:00")
+    )
+    assert (plant.settings.start, plant.orders[0].due_ticks) == (datetime(2027, 3, 1, 6), 60_000)
+
+
 def test_a_date_before_the_start_is_released_and_overdue(tmp_path):
     assert read_plant(with_orders(tmp_path, "release", "2027-02-01")).orders[0].release_ticks == 0
     assert read_plant(with_orders(tmp_path, "due", "2027-03-01 05:00")).orders[0].due_ticks == -60_000

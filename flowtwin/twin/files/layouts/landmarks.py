@@ -31,7 +31,7 @@ class Owner(NamedTuple):
 
 @dataclass(frozen=True)
 class Landmarks:
-    stages: list[Cell]
+    stages: Sequence[Cell]
     owners: dict[str, Owner]
     products: set[str]
     families: set[str]
