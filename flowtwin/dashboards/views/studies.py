@@ -21,6 +21,7 @@ from flowtwin.scenarios.studies.scenario import money
 from flowtwin.scenarios.studies.scenario_file import read_scenarios
 from flowtwin.twin.errors import InputError
 
+_INVITATION = "Add or remove machines on the picture."
 _SECONDS, _SKETCH = State("study-seconds", "value"), State("study-sketch", "data")
 
 
@@ -113,7 +114,7 @@ def _register_sketch(app: Dash, desk: Desk) -> None:
         sketch = Sketch.of(desk.current().plant, stored)
         scenario = sketch.scenario()
         words = scenario.name + (f", at a cost of {money(scenario.cost)}" if scenario.cost else "")
-        return sketch.picture(), words or "Add or remove machines on the picture.", not scenario.changes
+        return sketch.picture(), words or _INVITATION, not scenario.changes
 
     @on_click_of_any(app, line_sketch.BUTTON, _SKETCH)
     def edit(seen: int, button: str, stored: dict[str, Any] | None) -> None:
@@ -171,7 +172,7 @@ def _questions(current: Current) -> list[html.Section]:
         "Try a line of your own",
         html.Div(id="study-line"),
         dcc.Store("study-sketch", storage_type="session"),
-        note=html.Span(id="study-sketched"),
+        note=html.Span(_INVITATION, id="study-sketched"),
         actions=[dmc.Button("Compare this line", id="study-compare", disabled=True)],
     )
     return [best, sketch]

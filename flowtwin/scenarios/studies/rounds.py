@@ -52,10 +52,11 @@ class Rounds:
         many = sum(not scenario.by_request for scenario in self.scenarios) > FEW
         for size in sorted({len(scenario.changes) for scenario in self.scenarios}):
             peers = [scenario for scenario in self.scenarios if len(scenario.changes) == size]
+            # What each single machine brings is worth showing even where it is nothing.
+            if many and (size > 1 or len(peers) > FEW):
+                peers = self._unpruned(peers)
             # A scenario inherits its parents' search, so the baseline takes part in every round.
-            self._search(
-                [BASELINE, *(self._unpruned(peers) if many else peers)], look, "First look", LOOK_SHARE
-            )
+            self._search([BASELINE, *peers], look, "First look", LOOK_SHARE)
         chosen = [scenario for scenario in self.scenarios if scenario in self.found]
         if many:
             best = selection.contenders([each for each in chosen if not each.by_request], self.found)
