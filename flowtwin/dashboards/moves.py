@@ -50,7 +50,7 @@ def retimed(showing: Showing) -> Schedule:
 
 
 def _sequences(showing: Showing) -> Sequences:
-    sequences: Sequences = {machine.name: [] for machine in showing.plant.machines}
+    sequences: Sequences = {machine.name: [] for machine in showing.replay.plant.machines}
     for operation in showing.replay.to_schedule().operations:
         untimed = operation._replace(setup_start_ticks=None, start_ticks=None, end_ticks=None)
         sequences[operation.machine].append(operation if operation.begun else untimed)

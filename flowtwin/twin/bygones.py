@@ -34,6 +34,14 @@ def with_stand_ins(plant: Plant, schedule: Schedule) -> tuple[Plant, Schedule]:
     return wider, replace(schedule, operations=rows)
 
 
+def without_stand_ins(result: Schedule, renamed: Schedule, original: Schedule) -> Schedule:
+    """Gives the orders their names back, in a result that was worked out from the renamed schedule."""
+    pairs = zip(renamed.operations, original.operations, strict=True)
+    names = {stand_in.order: row.order for stand_in, row in pairs if stand_in.order != row.order}
+    rows = (row._replace(order=names[row.order]) if row.order in names else row for row in result.operations)
+    return replace(result, operations=tuple(rows))
+
+
 def with_retired_machines(plant: Plant, operations: Iterable[Operation]) -> Plant:
     """Adds the machines that only the operations know, as machines that can make nothing."""
     retired = {

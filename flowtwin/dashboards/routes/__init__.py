@@ -10,6 +10,7 @@ from flowtwin.twin.errors import FlowtwinError, InputError
 _NAMES = (
     "scenes",
     "downloads",
+    "live",
     "studies",
 )
 

@@ -9,6 +9,8 @@ _NAMES = (
     "gantt",
     "playback",
     "optimise",
+    "risk",
+    "floor",
     "studies",
     "data",
     "release",

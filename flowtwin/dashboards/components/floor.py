@@ -1,0 +1,90 @@
+"""The floor against its plan: how far it has drifted, and when it will finish if it carries on."""
+
+from collections.abc import Iterable
+
+from dash import html
+
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.overview import when
+from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual, runs_finished
+from flowtwin.scenarios.replanning import Projection
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.wording import counted, rough_duration
+
+_MOST_ORDERS = 50
+
+
+def floor_report(projection: Projection) -> html.Div:
+    notes = projection.schedule.notes
+    lanes = blocks.chart(plan_against_actual(projection))
+    return blocks.stack(
+        _figures(projection),
+        blocks.card(
+            "Plan against actual", lanes, note="The red line is now. Projected is carrying on as planned."
+        ),
+        blocks.columns(
+            blocks.card("Runs finished", blocks.chart(runs_finished(projection))), _orders(projection)
+        ),
+        blocks.notice("plain", html.B("What was assumed"), blocks.bullets(notes)) if notes else None,
+    )
+
+
+def _figures(projection: Projection) -> html.Div:
+    plant, schedule, drift = projection.old.plant, projection.schedule, projection.drift
+    finish = schedule.makespan_ticks or 0
+    slip = finish - projection.planned_ticks
+    against = f"{rough_duration(plant, abs(slip))} {'later' if slip > 0 else 'earlier'} than planned"
+    behind = f"order {drift.worst_order}" if drift.worst_order else "nothing is behind"
+    return blocks.tiles(
+        blocks.tile("Now", when(plant, schedule.now_ticks or 0), "the latest report"),
+        blocks.tile(
+            "Runs begun", f"{drift.begun:,} of {len(schedule.operations):,}", f"{drift.overdue:,} overdue"
+        ),
+        blocks.tile("Furthest behind", rough_duration(plant, max(0, drift.worst_ticks)), behind),
+        blocks.tile("Planned finish", when(plant, projection.planned_ticks)),
+        blocks.tile(
+            "Projected finish",
+            when(plant, finish),
+            against if slip else "as planned",
+            "warn" if slip > 0 else "good",
+        ),
+    )
+
+
+def _orders(projection: Projection) -> html.Section:
+    plant = projection.old.plant
+    planned = _ends((work.order, work.end) for work in projection.old.work.values())
+    ends = _ends((run.order, run.end_ticks or 0) for run in projection.schedule.operations)
+    slips = {
+        order.name: ends[order.name] - planned.get(order.name, ends[order.name]) for order in plant.orders
+    }
+    lateness = {
+        order.name: ends[order.name] - order.due_ticks
+        for order in plant.orders
+        if order.due_ticks is not None
+    }
+    names = [name for name, slip in slips.items() if slip > 0 or lateness.get(name, 0) > 0]
+    if not names:
+        return blocks.card("Orders behind", note="Every order ends as planned or sooner, and none is late.")
+    names.sort(key=lambda name: (-max(0, lateness.get(name, 0)), -slips[name]))
+    rows = [
+        (name, when(plant, ends[name]), _signed(plant, slips[name]), _due(plant, lateness.get(name)))
+        for name in names[:_MOST_ORDERS]
+    ]
+    table = blocks.table(["Order", "Projected end", "Against plan", "Due date"], rows)
+    table.style = {"maxHeight": 280}  # type: ignore[attr-defined]
+    return blocks.card("Orders behind", table, note=counted(len(names), "order"))
+
+
+def _ends(runs: Iterable[tuple[str, int]]) -> dict[str, int]:
+    return dict(sorted(runs, key=lambda run: run[1]))
+
+
+def _signed(plant: Plant, ticks: int) -> str:
+    return f"{'+' if ticks > 0 else '−'}{rough_duration(plant, abs(ticks))}" if ticks else "same"
+
+
+def _due(plant: Plant, lateness: int | None) -> html.Span | str:
+    if lateness is None:
+        return ""
+    return blocks.badge(f"{rough_duration(plant, lateness)} late", "warn") if lateness > 0 else "met"

@@ -1,0 +1,122 @@
+"""What a risk run found, drawn from the form in which the workspace keeps it."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.overview import when
+from flowtwin.dashboards.figures.makespans import makespan_histogram
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.risk import Risk
+from flowtwin.twin.ticks import TICKS_PER_UNIT
+from flowtwin.twin.wording import chance, counted, date, rough_duration
+
+Findings = dict[str, Any]
+
+_BINS = 36
+_MOST_ROWS = 50
+
+
+def findings_of(risk: Risk) -> Findings:
+    counts, edges = np.histogram(risk.makespans, _BINS)
+    histogram = {"edges": edges.tolist(), "counts": counts.tolist()}
+    return risk.to_json() | {"histogram": histogram, "certain": risk.is_certain}
+
+
+def risk_report(plant: Plant, findings: Findings) -> list[Any]:
+    makespan, histogram = findings["makespan"], findings["histogram"]
+    marks = {"Planned": makespan["planned"]} | ({} if findings["certain"] else {"9 in 10": makespan["p90"]})
+    figure = makespan_histogram(histogram["edges"], histogram["counts"], marks, plant.settings.time_unit)
+    spread = "the plant's own spread" if findings["cv"] is None else f"a spread of {findings['cv']:.0%}"
+    note = f"{counted(findings['replications'], 'replication')}, with {spread} in run times"
+    return [
+        _figures(plant, findings),
+        _remark(findings),
+        blocks.card("Makespan", blocks.chart(figure), note=note),
+        blocks.columns(_orders(plant, findings), _causes(plant, findings)),
+    ]
+
+
+def _figures(plant: Plant, findings: Findings) -> html.Div:
+    makespan, dated = (
+        findings["makespan"],
+        [order for order in findings["orders"] if order["due"] is not None],
+    )
+
+    def span(label: str, key: str, note: str = "") -> html.Div:
+        ends = date(plant, _ticks(makespan[key]))
+        return blocks.tile(label, _span(plant, makespan[key]), note or (f"ends {ends}" if ends else ""))
+
+    interval = makespan["ci95"]
+    margin = interval and f"± {_span(plant, (interval[1] - interval[0]) / 2)}, at 95% confidence"
+    at_risk = sum(order["on_time"] < 1 for order in dated)
+    return blocks.tiles(
+        span("Planned", "planned"),
+        span("Mean", "mean", margin),
+        span("9 in 10 within", "p90"),
+        blocks.tile("On plan", chance(makespan["on_plan"]), "of the replications"),
+        blocks.tile("Orders at risk", f"{at_risk:,} of {len(dated):,}", "were ever late", "warn")
+        if at_risk
+        else blocks.tile("Orders at risk", "0", "none was ever late" if dated else "no order has a due date"),
+    )
+
+
+def _remark(findings: Findings) -> html.Div | None:
+    if findings["certain"]:
+        advice = "Give machines an mtbf and mttr or times a cv under Data, or enter a spread above."
+        return blocks.notice("plain", html.B("Nothing was left to chance. "), advice)
+    if findings["jammed"]:
+        text = "of the replications a lot had to be put down beside a full buffer."
+        return blocks.notice("warn", html.B("The line can jam. "), f"In {chance(findings['jammed'])} {text}")
+    return None
+
+
+def _orders(plant: Plant, findings: Findings) -> html.Section:
+    orders = sorted(
+        (each for each in findings["orders"] if each["on_time"] < 1), key=lambda each: each["on_time"]
+    )
+    if not orders:
+        return blocks.card("Orders at risk", note="No order was late in any replication.")
+    rows = [
+        (
+            order["order"],
+            when(plant, _ticks(order["due"])),
+            when(plant, _ticks(order["p90"])),
+            blocks.badge(chance(order["on_time"]), _tone(order["on_time"])),
+        )
+        for order in orders[:_MOST_ROWS]
+    ]
+    note = "The least likely to be on time first" + (
+        f"; {len(rows)} of {len(orders):,}" * (len(orders) > len(rows))
+    )
+    return blocks.card(
+        "Orders at risk", blocks.table(["Order", "Due", "9 in 10 done by", "On time"], rows), note=note
+    )
+
+
+def _causes(plant: Plant, findings: Findings) -> html.Section:
+    machines = sorted(
+        (each for each in findings["machines"] if each["delay"]), key=lambda each: -each["delay"]
+    )
+    if not machines:
+        return blocks.card("Causes of delay", note="No replication ended later than planned.")
+    rows = [
+        (each["machine"], _span(plant, each["delay"]), chance(each["critical"]), f"{each['breakdowns']:.2f}")
+        for each in machines[:_MOST_ROWS]
+    ]
+    table = blocks.table(["Machine", "Delay caused", "On critical path", "Breakdowns"], rows)
+    return blocks.card("Causes of delay", table, note="Means over the replications")
+
+
+def _tone(on_time: float) -> blocks.Tone:
+    return "good" if on_time >= 0.9 else "warn" if on_time >= 0.5 else "bad"
+
+
+def _ticks(units: float) -> int:
+    return round(units * TICKS_PER_UNIT)
+
+
+def _span(plant: Plant, units: float) -> str:
+    return rough_duration(plant, _ticks(units))

@@ -1,0 +1,93 @@
+"""The open schedule under breakdowns and spread in run times."""
+
+from contextlib import suppress
+
+import dash_mantine_components as dmc
+from dash import Dash, State, html
+
+from flowtwin.dashboards.actions import on_click, redraw
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.job_panel import job_panel
+from flowtwin.dashboards.components.overview import problems
+from flowtwin.dashboards.components.risk import Findings, findings_of, risk_report
+from flowtwin.dashboards.desk import Current, Desk
+from flowtwin.dashboards.jobs import Job
+from flowtwin.dashboards.searching import spare_cores
+from flowtwin.dashboards.view import View
+from flowtwin.scenarios.executors import open_executor
+from flowtwin.twin.errors import InputError
+from flowtwin.twin.risk import simulate
+
+KIND = "risk"
+
+
+class _StoppedError(Exception):
+    pass
+
+
+def layout(desk: Desk, current: Current) -> html.Div:
+    findings = desk.workspace.results.load(KIND, _subject(current))
+    return blocks.stack(
+        problems(current.planned),
+        job_panel(desk, KIND),
+        None if desk.jobs.running(KIND) else _form(current, findings),
+        *(risk_report(current.plant, findings) if findings else ()),
+    )
+
+
+def register(app: Dash, desk: Desk) -> None:
+    @on_click(app, "risk-start", State("risk-replications", "value"), State("risk-spread", "value"))
+    def start(seen: int, replications: object, percent: object) -> None:
+        current = desk.current(seen)
+        if not isinstance(replications, int):
+            raise InputError("Give a whole number of replications, such as 1,000.")
+        cv = percent / 100 if isinstance(percent, int | float) else None
+        desk.jobs.start(KIND, "Simulating", lambda job: _simulate(desk, current, replications, cv, job))
+        redraw()
+
+
+def _simulate(desk: Desk, current: Current, replications: int, cv: float | None, job: Job) -> None:
+    def report(share: float) -> None:
+        if job.cancelled.is_set():
+            raise _StoppedError
+        job.report(share, f"{round(share * replications):,} of {replications:,} replications")
+
+    # In other processes, so that the pages stay quick.
+    with suppress(_StoppedError), open_executor(spare_cores()) as executor:
+        risk = simulate(current.plant, current.planned.schedule, replications, cv, 0, executor.map, report)
+        desk.workspace.results.save(KIND, _subject(current), findings_of(risk))
+
+
+def _subject(current: Current) -> str:
+    return f"plant {current.plant_id}, schedule {current.run_id}"
+
+
+def _form(current: Current, findings: Findings | None) -> html.Section:
+    last = findings or {"replications": 1000, "cv": None}
+    replications = dmc.NumberInput(
+        id="risk-replications",
+        label="Replications",
+        value=last["replications"],
+        min=1,
+        allowDecimal=False,
+        w=130,
+    )
+    spread = dmc.NumberInput(
+        id="risk-spread",
+        label="Spread of run times",
+        placeholder="As in the plant",
+        value="" if last["cv"] is None else round(100 * last["cv"], 6),
+        suffix="%",
+        min=0,
+        max=1000,
+        w=170,
+    )
+    start = dmc.Button("Simulate", id="risk-start", disabled=not current.planned.validation.valid)
+    return blocks.card(
+        "How likely is this schedule to hold?",
+        note="The twin runs it many times, with the plant's breakdowns and uneven run times.",
+        actions=[replications, spread, start],
+    )
+
+
+VIEW = View("risk", "Risk", layout, register)

@@ -1,0 +1,78 @@
+"""Where the floor stands, and where it ends up if it carries on as planned."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from flowtwin.scenarios.replanning.carrying_on import carry_on
+from flowtwin.scenarios.replanning.drift import Drift, drift_of
+from flowtwin.scenarios.replanning.history import History
+from flowtwin.scenarios.replanning.lot_sizes import lots_from_now
+from flowtwin.scenarios.replanning.notes import notes_on
+from flowtwin.scenarios.replanning.old_plan import OldPlan, old_plan_of
+from flowtwin.scenarios.replanning.reports import reports_of
+from flowtwin.scenarios.replanning.setups import runs_with_setups, setups_under_way
+from flowtwin.twin.actuals import Actual
+from flowtwin.twin.errors import InputError
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.rows import SECONDS_PER_UNIT
+from flowtwin.twin.schedule import Schedule
+from flowtwin.twin.ticks import TICKS_PER_UNIT
+from flowtwin.twin.wording import moment
+
+MOST_YEARS = 20  # from the plant's time 0 to now
+
+
+@dataclass(frozen=True, repr=False)
+class Projection:
+    old: OldPlan
+    schedule: Schedule  # history, and then the old decisions; its notes say what was assumed
+    drift: Drift
+
+    @property
+    def planned_ticks(self) -> int:
+        """The makespan of the old plan."""
+        return max((work.end for work in self.old.work.values()), default=0)
+
+
+def project(
+    plant: Plant,
+    schedule: Schedule,
+    now_ticks: int | None = None,
+    actuals: Iterable[Actual] = (),
+    *,
+    only_actuals: bool = False,
+) -> Projection:
+    """`now_ticks` defaults to the latest time in the actuals."""
+    actuals = tuple(actuals)
+    now = _checked_now(plant, schedule, actuals, now_ticks)
+    old = old_plan_of(plant, schedule)
+    history = History(old, reports_of(old, actuals, now), now, only_actuals)
+    sizes = lots_from_now(history)
+    runs, setups = list(runs_with_setups(history)), list(setups_under_way(history))
+    carried_on = carry_on(plant, old, runs, setups, sizes, now)
+    signed = replace(carried_on, plant=plant.fingerprint, notes=tuple(notes_on(history, sizes)))
+    return Projection(old, signed, drift_of(history))
+
+
+def latest_time(actuals: Iterable[Actual]) -> int:
+    return max((max(actual.start_ticks, actual.end_ticks or 0) for actual in actuals), default=0)
+
+
+def furthest_now(plant: Plant) -> int:
+    return MOST_YEARS * 366 * 86_400 * TICKS_PER_UNIT // SECONDS_PER_UNIT[plant.settings.time_unit]
+
+
+def _checked_now(plant: Plant, schedule: Schedule, actuals: tuple[Actual, ...], now: int | None) -> int:
+    earliest = schedule.now_ticks or 0
+    if now is None:
+        if not actuals:
+            raise InputError("Say what time it is now, or give actuals.")
+        now = max(earliest, latest_time(actuals))
+    if now < earliest:
+        since = "the plant starts" if schedule.now_ticks is None else "the schedule was last replanned"
+        raise InputError(f"Now cannot be {moment(plant, now)}: {since} at {moment(plant, earliest)}.")
+    if now > furthest_now(plant):
+        raise InputError(
+            f"Now is more than {MOST_YEARS} years after the plant's start. Check the date and unit."
+        )
+    return now
