@@ -62,7 +62,7 @@ def _rules(plant, lots, lanes):
     """What all stages must share: (the order of the lots, each lot's lane), with None for free."""
     numbers = range(len(lots))
     if lanes:
-        lane_count = len(plant.machines) // len(plant.stages)
+        lane_count = min(map(len, plant.machines_at.values()))
         return product(permutations(numbers), product(range(lane_count), repeat=len(lots)))
     return [(one, None) for one in permutations(numbers)] if plant.settings.permutation else [(None, None)]
 

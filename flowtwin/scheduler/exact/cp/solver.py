@@ -8,7 +8,7 @@ from flowtwin.scheduler.exact.watching import watched
 from flowtwin.scheduler.search import Search
 
 _DETERMINISTIC_SECONDS_PER_ITERATION = 0.01
-_SMALL_MODEL_VARIABLES = 2500
+_SMALL_MODEL_VARIABLES = 1200
 
 
 class Solver:
@@ -80,4 +80,17 @@ class _Best(cp_model.CpSolverSolutionCallback):
 
 def _tune(parameters: cp_model.SatParameters, search: Search, small: bool) -> None:
     parameters.num_workers = search.threads
-    parameters.interleave_search = search.stop.iterations is not None and search.threads > 1
+    # Taking turns is what makes several threads repeatable, and what gives a single one neighbourhood search.
+    parameters.interleave_search = search.stop.iterations is not None if search.threads > 1 else not small
+    # The LP knows little about sequences and makes proofs several times slower, but it does bound setups.
+    lead = "default_lp" if search.objective == "setups" else "no_lp"
+    parameters.linearization_level = int(search.objective == "setups")
+    if small:
+        # The start is nearly always optimal already, so every thread works on the proof.
+        parameters.use_lns = parameters.use_feasibility_jump = parameters.use_feasibility_pump = False
+        parameters.num_full_subsolvers = search.threads
+        parameters.subsolvers.extend([lead, lead, "max_lp", "pseudo_costs"][: search.threads])
+    else:
+        parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        parameters.max_presolve_iterations = 1
+        parameters.subsolvers.extend([lead, "quick_restart_no_lp", "max_lp"][: max(1, search.threads // 2)])

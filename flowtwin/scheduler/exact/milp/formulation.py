@@ -76,8 +76,8 @@ class Formulation(ABC):
                 self.model.add_linear_constraint(row, name=f"{family.__name__}_{number}")
                 if number % 200 == 0 and out_of_time():
                     raise NoScheduleError(
-                        f'The search ended before the model of "{self.name}" was built (about {self.size():,} '
-                        'constraints). Give it more time, or use "auto".'
+                        f'The search ended before the model of "{self.name}" was built (about '
+                        f'{self.size():,} constraints). Give it more time, or use "auto".'
                     )
         # Times are whole grains, which lets the solver round its bound. The objective is in the time unit.
         self.model.minimize(self.shop.grain / TICKS_PER_UNIT * self.makespan)
@@ -104,8 +104,8 @@ class Formulation(ABC):
     def _refuse_above_the_limit(self, size: int, roughly: str) -> None:
         if size > MAX_CONSTRAINTS:
             raise UnsupportedError(
-                f'The plant is too large for "{self.name}": its model has {roughly} {size:,} constraints, and '
-                f'the limit is {MAX_CONSTRAINTS:,}. Use "auto".'
+                f'The plant is too large for "{self.name}": its model has {roughly} {size:,} constraints, '
+                f'and the limit is {MAX_CONSTRAINTS:,}. Use "auto".'
             )
 
 

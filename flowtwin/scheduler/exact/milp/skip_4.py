@@ -1,4 +1,4 @@
-"""Naderi, Gohari and Yazdani's model 4: one binary orders two jobs at a stage, and another gives the machine."""
+"""Naderi, Gohari and Yazdani's model 4: one binary orders two jobs at a stage, one gives the machine."""
 
 from collections.abc import Callable
 from itertools import combinations
