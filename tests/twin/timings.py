@@ -6,7 +6,7 @@ from flowtwin.twin.validation import validate
 
 
 def rows(*given, now=None, makespan=None):
-    """Each is (order, machine), then (start, end) or (setup_start, start, end), then perhaps what has begun."""
+    """Each is order, machine, then start and end with or without a setup_start, then what has begun."""
     operations = []
     for order, machine, *rest in given:
         begun = rest.pop() if rest and isinstance(rest[-1], str) else None

@@ -173,7 +173,7 @@ class Risk:
 
 
 def _quantile(ticks: NDArray[np.int64], share: float) -> NDArray[np.int64]:
-    return np.quantile(ticks, share, axis=0, method="inverted_cdf")
+    return np.quantile(ticks, share, axis=0, method="inverted_cdf").astype(np.int64)
 
 
 def _chance(ends: NDArray[np.int64], due_ticks: int | None) -> float:

@@ -46,6 +46,7 @@ def _timeline(operations: Sequence[TimedOperation], indexes: list[int], makespan
             ("blocked", timed.end_ticks, timed.leave_ticks),
         )
         for state, start, end in phases:
+            end = min(end, makespan)  # history that contradicts itself may reach further
             if end > start and end > reached:
                 if start > reached:
                     yield Interval("idle", reached, start)

@@ -1,11 +1,12 @@
 """Stated times that the held replay did not meet, traced back so that only the first of a chain is named."""
 
 from collections.abc import Iterable
+from functools import partial
 
-from flowtwin.twin.plant import Plant
 from flowtwin.twin.simulation import Problem
 from flowtwin.twin.simulation.deadlock import is_blocking
 from flowtwin.twin.simulation.decisions import Decisions
+from flowtwin.twin.simulation.problems import Kind
 from flowtwin.twin.simulation.visits import Visit
 from flowtwin.twin.validation.timetable import is_measurable
 from flowtwin.twin.wording import moment
@@ -27,7 +28,7 @@ def delay_problems(decisions: Decisions, known: Iterable[Problem]) -> list[Probl
         first = [visit for visit in first if not _blocker(visit)]
     if late and not first and not errors:
         first = [min(late, key=lambda visit: visit.start)]
-    return [_described(decisions.plant, visit) for visit in first]
+    return [_described(decisions, visit) for visit in first]
 
 
 def _took_place(visit: Visit) -> bool:
@@ -78,30 +79,37 @@ def _blocker(visit: Visit) -> Visit | None:
     return before if before and before.leave > before.end else None
 
 
-def _described(plant: Plant, visit: Visit) -> Problem:
-    station, before = visit.station, visit.before_on_machine
+def _described(decisions: Decisions, visit: Visit) -> Problem:
     what, planned, actual = visit.lot.name, visit.planned_start, visit.start
     if _setup_is_late(visit):
         what, planned, actual = f"the setup for {what}", visit.planned_setup_start, visit.setup_start
     assert planned is not None
-    opening = (
-        f"{what} is planned on {station.machine.name} at {moment(plant, planned)}, "
-        f"but cannot start until {moment(plant, actual)}"
+    kind, reason = _reason(decisions, visit, planned)
+    message = (
+        f"{what} is planned on {visit.station.machine.name} at {moment(decisions.plant, planned)}, "
+        f"but cannot start until {moment(decisions.plant, actual)}: {reason}."
     )
+    return visit.problem(kind, message, planned)
+
+
+def _reason(decisions: Decisions, visit: Visit, planned: int) -> tuple[Kind, str]:
+    at, before, hours = partial(moment, decisions.plant), visit.before_on_machine, visit.station.hours
     if (blocker := _blocker(visit)) and blocker.next_in_route:
-        cause = (
-            f"{blocker.lot.name} blocks {blocker.station.machine.name} until {moment(plant, blocker.leave)}, "
+        return "blocked", (
+            f"{blocker.lot.name} blocks {blocker.station.machine.name} until {at(blocker.leave)}, "
             f"with no place to go at {blocker.next_in_route.station.stage}"
         )
-        return visit.problem("blocked", f"{opening}: {cause}.", planned)
     if _waits_for_lot(visit) and visit.arrival > planned:
-        kind = "before_arrival" if visit.before_in_route else "before_release"
-        return visit.problem(kind, f"{opening}: the lot arrives at {moment(plant, visit.arrival)}.", planned)  # type: ignore[arg-type]
+        kind: Kind = "before_arrival" if visit.before_in_route else "before_release"
+        return kind, f"the lot arrives at {at(visit.arrival)}"
     if before and before.leave > planned:
-        cause = f"{before.lot.name} is there until {moment(plant, before.leave)}"
-        return visit.problem("overlap", f"{opening}: {cause}.", planned)
+        return "overlap", f"{before.lot.name} is there until {at(before.leave)}"
     if visit.setup_ticks and not _setup_is_late(visit):
-        return visit.problem(
-            "setup", f"{opening}: its setup lasts until {moment(plant, visit.setup_end)}.", planned
-        )
-    return visit.problem("before_ready", f"{opening}: the machine is not available sooner.", planned)
+        return "setup", f"its setup lasts until {at(visit.setup_end)}"
+    if decisions.now_ticks is not None and planned < decisions.now_ticks:
+        return "before_now", "it had not begun by the time of the replan"
+    if hours is None or planned < visit.station.machine.ready_ticks:
+        return "before_ready", "the machine is not ready"
+    if hours.staffed.next_staffed(planned) > planned:
+        return "off_shift", "the machine is off shift"
+    return "downtime", "it would run into downtime"

@@ -71,6 +71,15 @@ def test_impossible_history_is_one_problem(history):
     assert kinds(tiny_plant({"A": [1, 1], "B": [1, 1]}), rows(*history, now=5)) == ["history"]
 
 
+def test_states_add_up_even_if_history_contradicts_itself():
+    replayed = replay(
+        tiny_plant({"A": [1], "B": [1]}), rows(("A", "m1a", 0, 9, "run"), ("B", "m1a", 1, 2, "run"), now=5)
+    )
+    assert replayed.machines[0].total_ticks == 9000
+    plant = tiny_plant({"A": [1]}, setups={("s1", None, "A"): 2})
+    assert states(replay(plant, rows(("A", "m1a", 40, 0, 1, "run"), now=5)), "m1a") == [("busy", 0, 1)]
+
+
 def test_new_work_before_now_is_a_problem():
     assert kinds(tiny_plant({"A": [1]}), rows(("A", "m1a", 2, 3), now=5)) == ["before_now"]
 

@@ -117,7 +117,8 @@ def test_an_attached_setup_may_not_start_before_the_lot_is_there():
 def test_a_run_that_cannot_fit_where_it_is_stated_is_named():
     plant = tiny_plant({"A": [3]}, shifts=[shift(6, 14)], downtime=[("m1a", 8, 9)])
     assert only_problem(plant, rows(("A", "m1a", 2, 5))).message == (
-        "Order A starts on m1a at Mon 5 Jan 02:00 (2 h), outside its shifts. It first fits at Mon 5 Jan 09:00 (9 h)."
+        "Order A starts on m1a at Mon 5 Jan 02:00 (2 h), outside its shifts. "
+        "It first fits at Mon 5 Jan 09:00 (9 h)."
     )
     assert kinds(plant, rows(("A", "m1a", 6, 9))) == ["downtime"]
     assert "pauses between shifts" in only_problem(plant, rows(("A", "m1a", 12, 15))).message
@@ -158,6 +159,13 @@ def test_a_stated_time_is_checked_against_operations_that_state_none():
     assert kinds(plant, rows(("A", "m1a"), ("A", "m2a", 2, 3), ("A", "m3a", 3, 4))) == ["before_arrival"]
 
 
+@pytest.mark.parametrize(("setup_start", "kind"), [(0, "before_ready"), (3, "off_shift"), (7, "downtime")])
+def test_a_setup_start_alone_is_checked_too(setup_start, kind):
+    calendar = {"ready": {"m1a": 1}, "shifts": [shift(6, 14)], "downtime": [("m1a", 8, 9)]}
+    plant = tiny_plant({"A": [1]}, setups={("s1", None, "A"): 2}, **calendar)
+    assert kinds(plant, rows(("A", "m1a", setup_start, None, None))) == [kind]
+
+
 def test_ends_alone_are_a_timetable():
     plant = tiny_plant({"A": [10]}, shifts=[shift(6, 14)])
     validation = validate(plant, rows(("A", "m1a", None, 35)))
@@ -167,6 +175,11 @@ def test_ends_alone_are_a_timetable():
 def test_a_time_in_another_millennium_is_named_rather_than_waited_for():
     plant = tiny_plant({"A": [1]}, shifts=[shift(6, 14)])
     assert kinds(plant, rows(("A", "m1a", 10**10, 10**10 + 1))) == ["out_of_range"]
+
+
+def test_a_missing_operation_is_not_also_a_deadlock():
+    plant = tiny_plant({"A": [1, 1, 1], "B": [1, None, 1]}, buffer={"s3": 0})
+    assert kinds(plant, sequences(m1a="A B", m3a="B A")) == ["missing"]
 
 
 def test_an_empty_schedule_misses_every_order():
