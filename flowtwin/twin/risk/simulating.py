@@ -34,7 +34,7 @@ _MOST_PROBLEMS = 20
 
 
 class InvalidScheduleError(FlowtwinError):
-    """A schedule that cannot be run even as planned has no risk to speak of."""
+    """The schedule cannot be run as it is stated. `validation` lists why."""
 
     def __init__(self, validation: Validation) -> None:
         super().__init__(validation)
@@ -44,7 +44,7 @@ class InvalidScheduleError(FlowtwinError):
         errors = self.validation.errors
         lines = [f"- {problem.message}" for problem in errors[:_MOST_PROBLEMS]]
         more = [f"... and {len(errors) - len(lines):,} more."] if len(errors) > len(lines) else []
-        return "\n".join(["The schedule is invalid, so it cannot be simulated:", *lines, *more])
+        return "\n".join(["The twin finds the schedule invalid:", *lines, *more])
 
 
 def simulate(

@@ -19,7 +19,7 @@ class Buffers:
         self.blocked: dict[Visit, Visit] = {}  # the visit that is over, by the one that the lot wants next
         self.holders: defaultdict[str, set[Visit]] = defaultdict(set)  # by stage
         self._last_released: dict[str, Visit] = {}
-        self._review_due = False
+        self._review_due = self._jam_suspected = False
 
     def ask_for_place_at_end(self, visit: Visit, onward: Visit) -> None:
         """A finished lot that has not been called blocks its machine, until it gets a place or the call."""
@@ -29,7 +29,9 @@ class Buffers:
                 visit.departure.happen_at(visit.end)
             else:
                 self.blocked[onward] = visit
-                self.review()
+                if self._has_room(onward.station):
+                    self._review()
+                self.look_for_jam(visit.station)
 
         self.env.timeout(max(0, visit.end - self.env.now)).callbacks.append(finish)
 
@@ -39,11 +41,18 @@ class Buffers:
         if called in holders:
             holders.remove(called)
             self._last_released[called.station.stage] = called
+            if self.blocked:
+                self._review()
         elif called in self.blocked:
             self._send_on(called, called)
 
-    def review(self) -> None:
-        """Something has moved, so a blocked lot may now get a place, or turn out to be stuck."""
+    def look_for_jam(self, station: Station) -> None:
+        """A circle can only close where someone has just begun to wait."""
+        if self.clear_jams and not self._jam_suspected and is_stuck(station, self.waits_for):
+            self._jam_suspected = True
+            self._review()
+
+    def _review(self) -> None:
         if not self._review_due:
             self._review_due = True
             AfterAllElse(self.env).callbacks.append(self._give_one_place)
@@ -56,7 +65,7 @@ class Buffers:
             onward = min(claims, key=self._seniority)
             self.holders[onward.station.stage].add(onward)
             self._send_on(onward, self._last_released.get(onward.station.stage))
-        elif self.clear_jams and (circle := self._jam()):
+        elif self._jam_suspected and (circle := self._jam()):
             # As people would: put one lot down beside the full buffer, and carry on.
             self.jams += 1
             onward = min(
@@ -64,6 +73,11 @@ class Buffers:
                 key=self._seniority,
             )
             self._send_on(onward, None)
+        else:
+            self._jam_suspected = False
+            return
+        if self.blocked or self._jam_suspected:
+            self._review()
 
     def _has_room(self, station: Station) -> bool:
         return len(self.holders[station.stage]) < (station.places or 0)

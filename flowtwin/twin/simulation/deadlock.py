@@ -17,8 +17,10 @@ def is_stuck(station: Station, waits_for: WaitsFor) -> bool:
         others = waits_for(to_ask.pop())
         if not others:
             return False
-        to_ask += set(others) - seen
-        seen.update(others)
+        for other in others:
+            if other not in seen:
+                seen.add(other)
+                to_ask.append(other)
     return True
 
 

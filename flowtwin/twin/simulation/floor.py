@@ -60,13 +60,13 @@ class Floor:
                 self.begin(visit)
             else:
                 visit.departure = Departure(self.env)
+                if self.buffers.blocked:
+                    self.buffers.look_for_jam(visit.station)
             visit.leave = yield visit.departure
             visit.left = True
             del visit.departure
             if visit.next_in_route:
                 arrival = visit.leave + visit.next_in_route.station.transport_ticks
-            if self.buffers.blocked:
-                self.buffers.review()
 
     def get_ready(self, visit: Visit, free: int) -> int:
         """Returns when the machine can take the lot in. An anticipatory setup comes before that."""
@@ -86,8 +86,8 @@ class Floor:
             self.begin(visit)
         else:
             visit.departure = Departure(self.env)
-        if self.buffers.blocked:
-            self.buffers.review()
+            if self.buffers.blocked:
+                self.buffers.look_for_jam(visit.station)
 
     def begin(self, visit: Visit) -> None:
         """The machine has called, and the lot is there or on its way. The work can now be timed."""

@@ -1,4 +1,5 @@
 import pickle
+import random
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -8,7 +9,10 @@ from hypothesis import strategies as st
 
 from flowtwin.twin.errors import InputError
 from flowtwin.twin.risk import InvalidScheduleError, random_replay, simulate, simulating
+from flowtwin.twin.schedule import Operation, Schedule
 from flowtwin.twin.simulation import replay
+from flowtwin.twin.simulation.decisions import decisions_of
+from flowtwin.twin.simulation.replaying import run
 from tests.plants import cut_at, decisions, plants, sequences, shift, tiny_plant
 from tests.twin.timings import rows, states, times
 
@@ -115,6 +119,19 @@ def test_a_jam_is_cleared_as_it_forms_and_counted():
     risk = simulate(plant, sequences(m1a="A B", m1b="C", m1c="X", m2a="B A C"), 100, cv=0.2)
     assert 0.15 < risk.jammed < 0.55
     assert risk.order_ends_ticks[:, :3].max() < 30_000
+
+
+@pytest.mark.parametrize("places", [0, 1, 2])
+def test_no_jam_is_overlooked_however_tangled_the_sequences(places):
+    chance = random.Random(places)
+    lots = {f"O{number}": [chance.choice([0, 1, 2, 5]) for _ in range(4)] for number in range(15)}
+    plant = tiny_plant(lots, [3] * 4, buffer=dict.fromkeys(["s2", "s3", "s4"], places))
+    for _ in range(15):
+        tangled = [Operation(name, f"m{stage}{chance.choice('abc')}") for name in lots for stage in "1234"]
+        chance.shuffle(tangled)
+        decided = decisions_of(plant, Schedule(tuple(tangled)))
+        assert run(decided, hold=False, clear_jams=True).buffers.jams
+        assert all(visit.left for visit in decided.visits())
 
 
 def test_an_invalid_schedule_is_refused_with_its_problems():
