@@ -7,10 +7,10 @@ from flowtwin.scheduler.generators.problem import plant_of
 from flowtwin.scheduler.generators.skipping import SETUP_MODEL_RUN_TIMES, with_attached_setups
 from flowtwin.twin.plant import Plant
 
-ORDERS = range(1, 7)
+ORDERS = 1, 2, 3, 4, 5, 6
 MODELS = "milp-setup-1", "milp-setup-2"
 # Machines at a stage, the orders that visit each stage, and the paper's time for each model.
-PROBLEMS = {
+PROBLEMS: dict[str, tuple[int, list[tuple[int, ...]], list[str]]] = {
     "1 machine a stage": (1, [ORDERS, ORDERS], ["251 s", "321 s"]),
     "2 machines a stage": (2, [ORDERS, ORDERS], ["31 s", "21% gap after 3,100 s"]),
     "2 machines, skipping": (2, [(1, 4, 6), (2, 3, 4, 5, 6)], ["0.31 s", "3.2 s"]),

@@ -60,7 +60,8 @@ def bench(
         )
     _present(comparison, as_json)
     if out and comparison.results:
-        tell(f"Results are in {out}; {comparison.resumed:,} of them were there already.")
+        resumed = f"; {comparison.resumed:,} of them were there already" if comparison.resumed else ""
+        tell(f"Results are in {out}{resumed}.")
     if plot:
         from flowtwin.scenarios.bench.plot import deviation_figure, write_plot
 

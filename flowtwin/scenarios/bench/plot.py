@@ -22,7 +22,7 @@ def deviation_figure(
         y=[_plain(result.terms.method) for result in solved],
         text=[f"{_plain(result.problem)}, seed {result.terms.seed}" for result in solved],
         mode="markers",
-        marker={"color": "#8a94a3", "opacity": 0.45, "size": 6},
+        marker={"color": "#8a94a3", "opacity": 0.5, "size": 9},
         hovertemplate="%{text}: %{x:.2f}%<extra></extra>",
     )
     means = go.Scatter(

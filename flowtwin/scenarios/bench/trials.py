@@ -1,5 +1,6 @@
 """One method on one problem with one seed, and what came of it."""
 
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from flowtwin.scheduler.request import search_for
@@ -9,6 +10,8 @@ from flowtwin.twin.plant import Plant
 from flowtwin.twin.validation import validate
 
 Status = Literal["optimal", "feasible", "refused", "no schedule", "invalid"]
+
+_warm: set[str] = set()  # the methods that this process has run
 
 
 class Terms(NamedTuple):
@@ -44,12 +47,21 @@ def method_and_parameters(spelling: str) -> tuple[str, dict[str, str]]:
     return method, dict(setting.split("=", 1) for setting in settings)
 
 
+def _warm_up(plant: Plant, method: str) -> None:
+    """A method's first call in a process is slow for reasons that are not search, even once compiled."""
+    if method not in _warm:
+        _warm.add(method)
+        with suppress(NoScheduleError):
+            solve(plant, method, search_for(time_limit=0, threads=1))
+
+
 def run_trial(trial: Trial) -> Result:
     """On one thread, since most of the methods cannot use more."""
     problem, plant, terms = trial
     method, parameters = method_and_parameters(terms.method)
     search = search_for("makespan", terms.time_limit or 0, terms.iterations, terms.seed, 1, parameters)
     try:
+        _warm_up(plant, method)
         schedule = solve(plant, method, search)
     except UnsupportedError as error:
         return Result(problem, terms, "refused", message=str(error))

@@ -146,7 +146,7 @@ def spell(nursery: Nursery, orders: Ints, splits: Ints) -> int:
     length = 0
     for position in range(len(orders)):
         split = splits[orders[position]]
-        for batch in range(nursery.splits.count[split]):
+        for batch in range(nursery.splits.lot_count[split]):
             nursery.sequence[length] = nursery.splits.lot[split] + (batch < nursery.splits.larger[split])
             length += 1
     return length

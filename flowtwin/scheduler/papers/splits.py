@@ -17,7 +17,7 @@ class Splits(NamedTuple):
     """The shop holds one lot for each order and size, which a sequence repeats as often as it needs it."""
 
     first: Ints  # [order + 1], an order's splits are numbered from here
-    count: Ints  # [split], of lots
+    lot_count: Ints  # [split]
     larger: Ints  # [split], how many of them hold one piece more
     lot: Ints  # [split], the shop's lot of the smaller size; the next lot is of the larger
     bottleneck_time: Floats  # [split], of one lot

@@ -192,7 +192,7 @@ def splittable():
 
 def test_lots_of_one_order_differ_by_one_piece_at_most():
     _, lots, nursery, *_ = breeding.prepare(splittable(), breeding.Breeding())
-    assert list(nursery.splits.count) == [2, 3, 1, 1]
+    assert list(nursery.splits.lot_count) == [2, 3, 1, 1]
     length = breeding.spell(nursery, ints([1, 0, 2]), ints([1, 2, 3]))
     assert list(lots.quantity[nursery.sequence[:length]]) == [4, 4, 4, 3, 9]
 
