@@ -194,7 +194,7 @@ def _with_units(header: Line, below: Line) -> Line | None:
     units = [None if cell in (None, "-") else str(cell).strip("()[]") for cell in below.cells]
     first = next(position for position, cell in enumerate(header.cells) if cell is not None)
     words = {unit.lower().partition("/")[0] for unit in units if unit}
-    if units[first] or not words or not words <= {*UNIT_SECONDS, "pcs", "pieces", "units", "%", "date"}:
+    if below.cells[first] is not None or not words <= {*UNIT_SECONDS, "pcs", "pieces", "units", "%", "date"}:
         return None
     pairs = zip(header.cells, units, strict=True)
     return Line(header.number, [f"{cell} ({unit})" if cell and unit else cell for cell, unit in pairs])

@@ -14,6 +14,7 @@ from flowtwin.twin.files.values import DATED, MOMENTS, NUMERIC, TIMED, Reading
 
 BAD: Any = object()  # in the place of a value that was refused
 
+_DIGITS_ALIKE = str.maketrans("23456789", "11111111")
 _PER_UNIT = re.compile(r"(?:/|\bper\b) ?(?:unit|piece|pcs?|ea|each|item|part|lot|batch|job)\.?$")
 _NO_UNIT = re.compile(r"|optional|required|dates?|local|date.time|[dmy]+[-/.][dmy]+[-/.][dmy]+.*")
 
@@ -145,8 +146,10 @@ def _texts(parts: Sequence[Table], column: Column) -> set[str]:
 
 
 def _marks_shown(texts: Iterable[str]) -> set[str]:
-    figures = (text for text in texts if ("," in text or "." in text) and not _is_dated(text))
-    return {next(iter(fit)) for fit in map(numbers.marks_that_fit, figures) if len(fit) == 1}
+    # Only the pattern of a figure matters, and a long column has few patterns.
+    patterns = {text.translate(_DIGITS_ALIKE) for text in texts if "," in text or "." in text}
+    fits = (numbers.marks_that_fit(pattern) for pattern in patterns if not _is_dated(pattern))
+    return {next(iter(fit)) for fit in fits if len(fit) == 1}
 
 
 def _is_dated(text: str) -> bool:

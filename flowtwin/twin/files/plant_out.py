@@ -117,7 +117,7 @@ def _sheet(plant: Plant, name: str) -> Sheet:
 
 
 def _cells(values: Sequence[Any], column: Column, reading: Reading) -> Iterable[Any]:
-    if column.kind in ("name", "whole", "capacity", "setup_mode", "day"):
+    if column.kind in ("name", "whole", "capacity", "real", "setup_mode", "day"):
         return values
     spelled = {
         value: None if value in (None, column.default) else _cell(value, column, reading)
@@ -127,8 +127,6 @@ def _cells(values: Sequence[Any], column: Column, reading: Reading) -> Iterable[
 
 
 def _cell(value: Any, column: Column, reading: Reading) -> Any:
-    if column.kind == "real":
-        return value if float(f"{value:.16g}") == value else repr(float(value))  # a cell keeps 16 digits
     if column.kind in ("number", "time"):
         return _exact(Fraction(value))
     if column.kind == "weekdays":

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, Protocol
 
+from flowtwin.twin.clock import Clock
 from flowtwin.twin.files.output import PathLike, check_output
 from flowtwin.twin.files.plant_out import write_json
 from flowtwin.twin.files.sheets_out import Sheet, date_text, write_csv, write_sheets
@@ -19,6 +20,7 @@ SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
 
 _FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
 _DATES = ("setup_start_date", "start_date", "end_date")
+_HALF_A_SECOND = timedelta(seconds=0.5)
 DERIVED_COLUMNS = ("product", *_DATES)  # written for people, and not read back
 
 
@@ -63,11 +65,14 @@ def _units(ticks: int | None) -> float | None:
 
 
 def _date(plant: Plant | None, ticks: int | None) -> datetime | None:
+    return None if plant is None or plant.clock is None or ticks is None else _wall_clock(plant.clock, ticks)
+
+
+def _wall_clock(clock: Clock, ticks: int) -> datetime | None:
     """To the second, for people. The time beside it is the exact one."""
-    if plant is None or plant.clock is None or ticks is None:
-        return None
     try:
-        return (plant.clock.moment_at(ticks) + timedelta(seconds=0.5)).replace(microsecond=0)
+        moment = clock.moment_at(ticks)
+        return (moment + _HALF_A_SECOND).replace(microsecond=0) if moment.microsecond else moment
     except OverflowError:  # someone else's schedule may state any time
         return None
 

@@ -2,15 +2,16 @@
 
 import csv
 import io
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from itertools import chain, islice
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from flowtwin.twin.errors import InputError
 from flowtwin.twin.files.output import PathLike, atomic_path
+from flowtwin.twin.files.xlsx_rows import NUMBER_FORMATS, sheet_xml
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]  # headers, rows
 
@@ -47,25 +48,34 @@ def write_sheets(
     """Sheet names change as far as Excel demands. `notes` (sheet → header → text) pop up over headers."""
     import xlsxwriter
 
-    content = io.BytesIO()
-    book = xlsxwriter.Workbook(content, {"in_memory": True})
-    styles = {
-        "header": book.add_format({"bold": True, "bg_color": "#E7ECF2", "bottom": 1}),
-        "text": book.add_format({"num_format": "@"}),
-        "day": book.add_format({"num_format": "yyyy-mm-dd"}),
-        "minute": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
-        "second": book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
-    }
+    frames = io.BytesIO()
+    book = xlsxwriter.Workbook(frames, {"in_memory": True})
+    header_style = book.add_format({"bold": True, "bg_color": "#E7ECF2", "bottom": 1})
+    styles = [book.add_format({"num_format": pattern}) for pattern in NUMBER_FORMATS]
     taken = {"history"}  # Excel keeps this name for itself
-    for name, (headers, rows) in sheets.items():
+    bodies = {}
+    for number, (name, (headers, rows)) in enumerate(sheets.items(), 1):
+        body = list(islice(rows, _ROWS_IN_A_SHEET))
+        if len(body) == _ROWS_IN_A_SHEET:
+            raise InputError(f'Sheet "{name}" would have more rows than a workbook holds. Write CSV.')
+        bodies[f"xl/worksheets/sheet{number}.xml"] = body, len(headers)
         sheet = book.add_worksheet(_sheet_name(name, taken))
-        _fill(sheet, headers, iter(rows), styles)
+        _lay_out(sheet, headers, body[:_ROWS_THAT_SET_WIDTHS], styles)
         for column, header in enumerate(headers):
+            _write_header(sheet, column, header, header_style)
             if note := (notes or {}).get(name, {}).get(header):
                 sheet.write_comment(0, column, note, {"x_scale": 2, "font_size": 10})
     book.close()
-    with atomic_path(path) as draft:
-        draft.write_bytes(content.getbuffer())
+    with (
+        atomic_path(path) as draft,
+        ZipFile(frames) as empty,
+        ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=3) as filled,
+    ):
+        for member in empty.namelist():
+            content = empty.read(member)
+            if member in bodies:
+                content = "".join(sheet_xml(content.decode(), *bodies.pop(member))).encode()
+            filled.writestr(member, content)
 
 
 def _sheet_name(wanted: str, taken: set[str]) -> str:
@@ -78,39 +88,24 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _fill(sheet: Any, headers: Sequence[str], rows: Iterable[Sequence[Any]], styles: dict[str, Any]) -> None:
-    first = list(islice(rows, _ROWS_THAT_SET_WIDTHS))
+def _lay_out(sheet: Any, headers: Sequence[str], rows: Sequence[Sequence[Any]], styles: list[Any]) -> None:
     for column, header in enumerate(headers):
-        values = [row[column] for row in first if column < len(row) and row[column] is not None]
+        values = [row[column] for row in rows if column < len(row) and row[column] is not None]
         width = max(len(str(value)) for value in [header, *values])
         # A column of names is formatted as text, so that a 007 typed into it later stays 007.
         is_text = values and all(isinstance(value, str) for value in values)
-        sheet.set_column(column, column, min(max(width + 3, 10), 100), styles["text"] if is_text else None)
-        sheet.write_string(0, column, header, styles["header"])
+        sheet.set_column(column, column, min(max(width + 3, 10), 100), styles[0] if is_text else None)
+    for column, style in enumerate(styles):
+        sheet.write_blank(1, column, None, style)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    for number, row in enumerate(chain(first, rows), 1):
-        if number >= _ROWS_IN_A_SHEET:
-            raise InputError(f'Sheet "{sheet.name}" would have more rows than a workbook holds. Write CSV.')
-        for column, value in enumerate(row):
-            if isinstance(value, str):
-                _write_text(sheet, number, column, value, styles["text"])
-            elif isinstance(value, bool):
-                sheet.write_boolean(number, column, value)
-            elif isinstance(value, datetime):
-                style = styles["second" if value.second else "minute"]
-                sheet.write_datetime(number, column, value.replace(tzinfo=None), style)
-            elif isinstance(value, date):
-                sheet.write_datetime(number, column, value, styles["day"])
-            elif value is not None and math.isfinite(value):
-                sheet.write_number(number, column, value)
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+def _write_header(sheet: Any, column: int, text: str, style: Any) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would pass this through as markup. In pieces, it is escaped.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+        sheet.write_rich_string(0, column, text[0], text[1], text[2:], style)
     else:
-        sheet.write_string(row, column, text, style)
+        sheet.write_string(0, column, text, style)

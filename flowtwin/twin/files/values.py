@@ -40,6 +40,8 @@ _SPREADSHEET_ERRORS = frozenset(
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _PLAIN_FIGURES = _INVISIBLE | {full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)}
+_IN_TICKS = MOMENTS | {"duration"}
+_PLAIN_TIME = re.compile(r"([0-9]{1,7})(?:\.([0-9]{1,3}))?")
 _CURRENCY = re.compile(r"^(?:[$€£¥]|[A-Z]{3} )\s*|\s?(?:[$€£¥]| [A-Z]{3})$")
 _PIECES = re.compile(r"(?<=\d)\s?(?:pcs?|pieces?|units?|ea)\.?$", re.IGNORECASE)
 _FLOAT_NOISE_TICKS = Fraction(1, 10**5)
@@ -71,11 +73,24 @@ class Reading:
             cell = cell if cell.isascii() else cell.translate(_PLAIN_FIGURES).strip()
             if cell.lower() in numbers.NO_VALUE:
                 return None
+        if kind in _IN_TICKS and (ticks := self._plain_ticks(cell)) is not None:
+            return ticks
         if kind in _CHOICES:
             return _choice(cell, _CHOICES[kind])
         if kind in MOMENTS:
             return _on_a_tick(self._ticks_since_start(cell), kind, cell)
         return getattr(self, f"_{kind}")(cell)
+
+    def _plain_ticks(self, cell: Cell) -> int | None:
+        """A short cut for nearly every time in a schedule: a few digits, with at most three decimals."""
+        plain = _PLAIN_TIME.fullmatch(str(cell))
+        if (
+            not plain
+            or self.unit_seconds
+            or (plain[2] and isinstance(cell, str) and self.decimal_mark != ".")
+        ):
+            return None
+        return int(plain[1] + (plain[2] or "").ljust(3, "0"))
 
     def could_be_serial(self, number: float) -> bool:
         """Whether a spreadsheet would show a date near the plant's start as this number."""

@@ -19,7 +19,7 @@ SAMPLES = Path(__file__).parent / "samples"
 AWKWARD = [
     "=1+1", "+1", "-1", "@SUM(A1)", "'=1", "'quoted", '="007"', "{=A1}", "007", "7", "1E5", "NA", "-",
     "Total", "a,b", "a;b;c;d;e;f;g;h;i", 'say "hi"', "two\nlines", "http://example.org", "<r>x</r>",
-    "_x000D_", "order", "Ünï 名前", "first", "any", "machines", "TRUE", "1.0",
+    "_x000D_", "order", "Ünï 名前", "first", "any", "machines", "TRUE", "a\x01\r&b", "1.0",
 ]  # fmt: skip
 
 
