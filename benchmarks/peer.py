@@ -44,7 +44,7 @@ def solve_with_pyjobshop(plant: Plant, seconds: float, threads: int, pooled: boo
         route = [tasks[stage].setdefault(order, model.add_task()) for stage in plant.route(order.product)]
         for task, following in pairwise(route):
             model.add_end_before_start(task, following)
-    machines_of = []  # by resource
+    machines_of: list[tuple[Machine, ...]] = []  # by resource
     for stage, machines in plant.machines_at.items():
         pools = (
             [machines] if pooled and _is_pool(plant, machines, tasks[stage]) else [(one,) for one in machines]

@@ -36,7 +36,7 @@ def cost_of(plant, schedule, objective="makespan"):
 
 
 def optimum(plant, objective="makespan", lanes=False):
-    """With `lanes`, lots keep one order, and a lot on a stage's k-th machine is on the k-th of every stage."""
+    """With `lanes`, lots keep one order, and each stays on the k-th machine of every stage."""
     work = _timer(plant)
     candidates = (
         Schedule(operations, max(operation.end_ticks for operation in operations))

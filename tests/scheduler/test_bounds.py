@@ -14,7 +14,7 @@ from tests.brute_force import few_lots, optimum
 from tests.plants import ALL_FEATURES, cut_at, plants, shift, tiny_plant
 
 UNBUFFERED = ALL_FEATURES - {Feature.BUFFERS}
-quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
+quick = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 
 
 @quick

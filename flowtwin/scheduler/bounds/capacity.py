@@ -54,10 +54,9 @@ def _offered_by(stage: StageLoad, opens: Times, prices: Times, cost: float) -> f
     edges = [edge for staffing in set(stage.staffing) for edge in (staffing.opens, staffing.closes[:-1])]
     moments = np.unique(np.concatenate([opens, *edges]))
     moments = np.append(moments, moments[-1] + cost / prices.sum() + 1)
-    offered = sum(
-        price * np.maximum(staffing.worked_by(moments) - staffing.worked_by(opening), 0)
-        for price, staffing, opening in zip(prices, stage.staffing, opens, strict=True)
-    )
+    offered = np.zeros(len(moments))
+    for price, staffing, opening in zip(prices, stage.staffing, opens, strict=True):
+        offered += price * np.maximum(staffing.worked_by(moments) - staffing.worked_by(opening), 0)
     # A hair less, lest a rounding error carry the answer across a night.
     cost *= 1 - 1e-11
     after = int(np.searchsorted(offered, cost))

@@ -94,7 +94,7 @@ class Changeovers:
             [way_in[np.setdiff1d(first_of_product, first_of_kind)], cheapest.repeat(listed)]
         )
         np.fill_diagonal(into, np.inf)
-        successors = np.bincount(kind, self._most_lots[jobs])
+        successors = np.bincount(kind, self._most_lots[jobs]).astype(np.float64)
         return float(cheapest @ (again - listed)) + _cheapest_entries(into, successors, others, machine_count)
 
 

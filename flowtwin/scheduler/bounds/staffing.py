@@ -43,7 +43,7 @@ class Staffing:
     def after(self, start: ArrayLike, work: ArrayLike) -> Times:
         if self.unbroken:
             return np.add(start, work)
-        return np.where(np.greater(work, 0), self.moment_of(self.worked_by(start) + work), start)
+        return np.where(np.greater(work, 0), self.moment_of(np.add(self.worked_by(start), work)), start)
 
 
 ALWAYS = Staffing([(0, _NEVER)])

@@ -51,7 +51,7 @@ def stage_bound(stage: StageLoad, arrival: Times, tail: Times) -> float:
 
 def _pools(eligible: Mask, work: Times) -> Iterator[tuple[Mask, Mask]]:
     """Sets of machines, each with the jobs that can go nowhere else: all machines, and the busiest others."""
-    yield eligible.any(axis=0), np.ones(len(eligible), bool)
+    yield eligible.sum(axis=0) > 0, np.ones(len(eligible), bool)
     if eligible.all():
         return
     sets, which = np.unique(np.packbits(eligible, axis=1), axis=0, return_inverse=True)

@@ -32,8 +32,8 @@ def cpsat(plant: Plant, search: Search) -> Schedule:
     if lot_counts != [order.lot_counts[-1] for order in plant.orders]:
         note = "The model left out the splits into many more lots, so it proves nothing about the plant."
         return replace(outcome.schedule, notes=(note,))
-    status = "optimal" if outcome.proven else None
-    return replace(outcome.schedule, lower_bound_ticks=outcome.bound_ticks, status=status)
+    bounded = replace(outcome.schedule, lower_bound_ticks=outcome.bound_ticks)
+    return replace(bounded, status="optimal") if outcome.proven else bounded
 
 
 def improve_window(

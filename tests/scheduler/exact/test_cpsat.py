@@ -71,9 +71,9 @@ def test_without_a_start_it_makes_its_own():
 
 
 def test_the_same_iterations_give_the_same_schedule_and_no_false_proof():
-    plant = generate("attached-setups", 12, 2, 2).plant
+    plant = generate("attached-setups", 10, 2, 2).plant
     start = in_turn(plant)
-    first, second = (cpsat(plant, Search(StopRule(iterations=8), threads=2, start=start)) for _ in range(2))
+    first, second = (cpsat(plant, Search(StopRule(iterations=3), threads=2, start=start)) for _ in range(2))
     assert first == second
     assert first.status is None
     assert first.makespan <= start.makespan

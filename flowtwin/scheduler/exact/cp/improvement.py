@@ -64,7 +64,7 @@ def _minimise(
     v.model.minimize(v.makespan if makespan else total.expression)
 
     share = 1.0 if makespan else _FIRST_OBJECTIVE_SHARE
-    solved, status = solver.minimise(v.model, share, v.makespan * problem.grain, known_ticks)
+    solved, status = solver.minimise(v, share, known_ticks)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Outcome(known)
     found = timetable(problem.plant, decisions_of(v, solved.value))

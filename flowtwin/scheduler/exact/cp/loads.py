@@ -17,7 +17,7 @@ def work_fits_the_makespan(v: Variables) -> None:
         if pool in v.arcs and not pool.closing:
             for (previous, task), arc in v.arcs[pool].items():
                 setup = v.problem.setup(pool, previous, task) if task else tail[previous]
-                if previous is None:
+                if previous is None and task is not None:
                     setup = _first_start(v.problem, pool, task, head[task], setup)
                 terms.append(setup * arc)
         else:

@@ -20,8 +20,8 @@ def setups_follow_the_sequence(v: Variables) -> None:
         pairs = [*ends, *permutations(pool.tasks, 2), *((a, b) for a in pool.tasks for b in pool.closing[:1])]
         key = tuple(task.lot for task in pool.tasks) if _takes_the_job_order(v, pool) else pool
         if is_new := key not in shared:
-            shared[key] = {(a and a.lot, b and b.lot): v.choice() for a, b in pairs}
-        v.arcs[pool] = {(a, b): shared[key][a and a.lot, b and b.lot] for a, b in pairs}
+            shared[key] = {(_lot(a), _lot(b)): v.choice() for a, b in pairs}
+        v.arcs[pool] = {(a, b): shared[key][_lot(a), _lot(b)] for a, b in pairs}
         if is_new:
             _arcs_form_routes(v, pool, v.arcs[pool])
         for (previous, task), arc in v.arcs[pool].items():
@@ -31,6 +31,10 @@ def setups_follow_the_sequence(v: Variables) -> None:
                 )
                 if previous is not None:
                     v.model.add(v.timing[previous].end <= v.timing[task].begin).only_enforce_if(arc)
+
+
+def _lot(task: Task | None) -> Lot | None:
+    return None if task is None else task.lot
 
 
 def _needs_arcs(v: Variables, pool: Pool) -> bool:

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
+from flowtwin.scheduler.exact.cp.variables import Variables
 from flowtwin.scheduler.exact.watching import watched
 from flowtwin.scheduler.search import Search
 
 _DETERMINISTIC_SECONDS_PER_ITERATION = 0.01
 _SMALL_MODEL_VARIABLES = 1200
+_MANY_LOT_SIZES = 100
 
 
 class Solver:
@@ -38,13 +40,13 @@ class Solver:
         return list(solver.response_proto.solution) if status == cp_model.OPTIMAL else None
 
     def minimise(
-        self, model: cp_model.CpModel, share: float, makespan: cp_model.LinearExprT, known_ticks: int
+        self, v: Variables, share: float, known_ticks: int
     ) -> tuple[cp_model.CpSolver, cp_model.CpSolverStatus]:
-        """With a share of the budget that is left. `makespan` is in ticks, and only for reports."""
+        """With a share of the budget that is left."""
         solver = self._limited(share)
-        _tune(solver.parameters, self._search, len(model.proto.variables) <= _SMALL_MODEL_VARIABLES)
-        best = _Best(makespan, known_ticks)
-        return solver, self._solve(solver, model, best, lambda: best.ticks)
+        _tune(solver.parameters, self._search, v)
+        best = _Best(v.makespan * v.problem.grain, known_ticks)
+        return solver, self._solve(solver, v.model, best, lambda: best.ticks)
 
     def _limited(self, share: float) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()
@@ -78,13 +80,18 @@ class _Best(cp_model.CpSolverSolutionCallback):
         self.ticks = self.value(self._makespan)
 
 
-def _tune(parameters: cp_model.SatParameters, search: Search, small: bool) -> None:
+def _tune(parameters: cp_model.SatParameters, search: Search, v: Variables) -> None:
+    small = len(v.model.proto.variables) <= _SMALL_MODEL_VARIABLES
     parameters.num_workers = search.threads
     # Taking turns is what makes several threads repeatable, and what gives a single one neighbourhood search.
     parameters.interleave_search = search.stop.iterations is not None if search.threads > 1 else not small
     # The LP knows little about sequences and makes proofs several times slower, but it does bound setups.
     lead = "default_lp" if search.objective == "setups" else "no_lp"
     parameters.linearization_level = int(search.objective == "setups")
+    if any(len(lot.sizes) > _MANY_LOT_SIZES for lot in v.problem.lots):
+        # Or else each new solution is better by one unit moved between two lots, thousands of times over.
+        parameters.binary_search_num_conflicts = 100
+        lead, parameters.linearization_level = "max_lp", 2
     if small:
         # The start is nearly always optimal already, so every thread works on the proof.
         parameters.use_lns = parameters.use_feasibility_jump = parameters.use_feasibility_pump = False

@@ -174,6 +174,6 @@ class LotSizes(ByCompletions):
             if place[1:] == other[1:]:
                 lots_before[other if values[self.earlier[place[0], other[0], place[1]]] > 0.5 else place] += 1
         return [
-            self.shop.operation(*place, quantity=round(values[self.quantity[place[0]]]))
-            for place in sorted(places, key=lots_before.__getitem__)
+            self.shop.operation(lot, stage, machine, round(values[self.quantity[lot]]))
+            for lot, stage, machine in sorted(places, key=lots_before.__getitem__)
         ]
