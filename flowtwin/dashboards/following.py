@@ -11,7 +11,7 @@ from flowtwin.dashboards.showing import Showing
 from flowtwin.scenarios.replanning import Projection, project
 from flowtwin.scenarios.replanning.events import admitted, as_actuals, check_news
 from flowtwin.scenarios.replanning.old_plan import OldPlan, old_plan_of
-from flowtwin.scenarios.replanning.projection import furthest_now
+from flowtwin.scenarios.replanning.projection import furthest_now, latest_time
 from flowtwin.twin.actuals import Actual
 from flowtwin.twin.errors import InputError
 from flowtwin.twin.rows import SECONDS_PER_UNIT, Downtime
@@ -49,7 +49,11 @@ def replan_after_breakdown(
     broken = replace(plant, downtime=(*plant.downtime, Downtime(machine, now, now + length)))
     since = date(plant, now) or duration(plant, now)
     cause = f"{machine} is down for {rough_duration(plant, length)} from {since}"
-    situation = searching.Situation(broken, now, reported(desk, current.planned, now), False, cause)
+    schedule, actuals = current.planned.schedule, reported(desk, current.planned, now)
+    if actuals and latest_time(reported(desk, current.planned)) < now:
+        # This moment is yet to come, so a run without an end is not overdue: the floor carries on till then.
+        schedule, actuals = projected(current.planned, actuals, False).schedule, ()
+    situation = searching.Situation(broken, schedule, now, actuals, False, cause)
     return searching.start_replanning(desk, current, situation, request)
 
 

@@ -33,9 +33,10 @@ class Request:
 
 
 class Situation(NamedTuple):
-    """What a replan starts from, besides the open schedule."""
+    """What a replan starts from."""
 
     plant: Plant
+    schedule: Schedule
     now_ticks: int | None
     actuals: tuple[Actual, ...] = ()
     only_actuals: bool = False
@@ -74,7 +75,8 @@ def start(desk: Desk, seen: int, request: Request) -> Job:
     plant, showing = current.plant, current.showing
     if showing and showing.schedule.now_ticks is not None:
         # What has begun on the floor is never dropped, however the plant has changed since.
-        return start_replanning(desk, current, Situation(plant, showing.schedule.now_ticks), request)
+        situation = Situation(plant, showing.schedule, showing.schedule.now_ticks)
+        return start_replanning(desk, current, situation, request)
     fits = showing and showing.validation.valid and request.method == "auto"
     search = _search(desk, plant, request, showing.replay.to_schedule() if showing and fits else None)
 
@@ -93,8 +95,7 @@ def start(desk: Desk, seen: int, request: Request) -> Job:
 
 
 def start_replanning(desk: Desk, current: Current, situation: Situation, request: Request) -> Job:
-    plant, now, actuals, only_actuals, cause = situation
-    schedule = current.planned.schedule
+    plant, schedule, now, actuals, only_actuals, cause = situation
     search = _search(desk, plant, request, replace(schedule, now_ticks=0))
 
     def work(job: Job) -> int:

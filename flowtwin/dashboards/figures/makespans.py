@@ -7,12 +7,19 @@ import plotly.graph_objects as go
 
 from flowtwin.dashboards.figures.style import new_figure
 from flowtwin.dashboards.palette import BLUE, GREY
+from flowtwin.twin.rows import SECONDS_PER_UNIT, TimeUnit
+
+_HOURS_FROM = 10
 
 
 def makespan_histogram(
-    edges: Sequence[float], counts: Sequence[int], marks: Mapping[str, float], unit: str
+    edges: Sequence[float], counts: Sequence[int], marks: Mapping[str, float], unit: TimeUnit
 ) -> go.Figure:
     """Times are in the plant's unit. There is one more edge than there are counts."""
+    if unit != "h" and edges[-1] * SECONDS_PER_UNIT[unit] > _HOURS_FROM * 3600:
+        hours = SECONDS_PER_UNIT[unit] / 3600
+        in_hours = {name: at * hours for name, at in marks.items()}
+        return makespan_histogram([edge * hours for edge in edges], counts, in_hours, "h")
     bins = list(pairwise(edges))
     bars = go.Bar(
         x=[(low + high) / 2 for low, high in bins],

@@ -28,7 +28,7 @@ _UNREPORTED = {"planned": "Went as planned", "waiting": "Have not begun"}
 
 def layout(desk: Desk, current: Current) -> html.Div:
     return blocks.stack(
-        html.Div(id="floor-report"),
+        html.Div(blocks.card("Looking at the floor…"), id="floor-report"),
         _form(),
         dcc.Store(id="floor-drawn"),
         dcc.Interval(id="floor-tick", interval=_POLL_MILLISECONDS),
@@ -71,7 +71,9 @@ def register(app: Dash, desk: Desk) -> None:
         current = desk.current(seen)
         now_ticks = parse_moment(now, current.plant) if now and now.strip() else None
         actuals = following.reported(desk, current.planned, now_ticks)
-        situation = searching.Situation(current.plant, now_ticks, actuals, unreported == "waiting")
+        situation = searching.Situation(
+            current.plant, current.planned.schedule, now_ticks, actuals, unreported == "waiting"
+        )
         searching.start_replanning(desk, current, situation, searching.Request("auto", objective, seconds))
         go_to("/optimise")
 
