@@ -1,0 +1,36 @@
+"""Plan a flexible flow line, and prove the plan in a simulation of it.
+
+    plant = flowtwin.read_plant("week12.xlsx")
+    schedule = flowtwin.plan(plant, time_limit=5)
+    flowtwin.validate(plant, schedule).replay.event_log()
+
+The names here are the public API. The subpackages may change in any release.
+"""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from flowtwin.api import *  # noqa: F403
+
+_SUBPACKAGES = "api", "cli", "dashboards", "scenarios", "scheduler", "twin"
+
+
+def __getattr__(name: str) -> object:
+    # On first use, so that the command line starts without it.
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version(__name__)
+    if name not in _SUBPACKAGES and (name == "__all__" or name in _api().__all__):
+        return getattr(_api(), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*_api().__all__, "__version__"]
+
+
+def _api() -> ModuleType:
+    return importlib.import_module("flowtwin.api")

@@ -1,12 +1,12 @@
 """A progress bar on standard error, and Ctrl-C as a request to finish with what there is."""
 
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from flowtwin.cli.console import printable, rich_console, tell
+from flowtwin.scheduler import interrupting
 
 
 @contextmanager
@@ -23,18 +23,5 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
         yield lambda share, text: bar.update(task, completed=min(share, 0.999), description=printable(text))
 
 
-@contextmanager
-def ctrl_c_cancels() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event, and a second one interrupts as usual."""
-    cancelled = threading.Event()
-
-    def cancel(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        cancelled.set()
-        tell("Stopping with the best so far. Press Ctrl-C again to quit.")
-
-    previous = signal.signal(signal.SIGINT, cancel)
-    try:
-        yield cancelled
-    finally:
-        signal.signal(signal.SIGINT, previous)
+def ctrl_c_cancels() -> AbstractContextManager[threading.Event]:
+    return interrupting.ctrl_c_cancels(lambda: tell("Stopping with the best so far. Press Ctrl-C again to quit."))

@@ -27,8 +27,8 @@ class Sizing(NamedTuple):
     per_unit: Floats  # [product, machine], ticks
 
 
-def sizing_of(plant: Plant, lots: Lots, settled: set[int]) -> Sizing | None:
-    """`settled` lots, which come first in their order, keep their size. None if there is nothing to decide."""
+def sizing_of(plant: Plant, lots: Lots, settled: set[int]) -> Sizing:
+    """`settled` lots, which come first in their order, keep their size."""
     sizes = [plant.orders[order].lot_sizes for order in lots.order.tolist()]
     is_settled = np.isin(np.arange(len(sizes)), list(settled))
     first = (
@@ -38,8 +38,6 @@ def sizing_of(plant: Plant, lots: Lots, settled: set[int]) -> Sizing | None:
     end = np.searchsorted(lots.order, lots.order, side="right")
     smallest, largest = ints([size[0] for size in sizes]), ints([size[-1] for size in sizes])
     open_lots = np.flatnonzero(~is_settled & (end - first > 1) & (largest > smallest))
-    if not len(open_lots):
-        return None
     products, machines = products_of(plant), machines_of(plant)
     per_lot, per_unit = np.zeros((2, len(products), len(machines)))
     for product in {plant.orders[order].product for order in lots.order[open_lots].tolist()}:

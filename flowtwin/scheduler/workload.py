@@ -43,7 +43,7 @@ class Workload:
     lots: Lots
     hours: Hours | None
     traffic: Traffic | None
-    sizing: Sizing | None
+    sizing: Sizing
     goal: Goal
     history: tuple[Operation, ...]
     now_ticks: int | None

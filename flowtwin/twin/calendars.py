@@ -49,12 +49,20 @@ class Calendar:
         yield start, FOREVER
 
     def _shift_windows(self, clock: Clock) -> Iterator[Window]:
-        # Shifts are joined before they are rounded, or a tick would go missing at each handover.
+        # Shifts are joined before they are rounded, or a tick would go missing at each handover. They are
+        # joined again after it, because a break may lie in the hour that the clock skips.
+        held: Window | None = None
         for opens, closes in self._staffed_spans(clock.moment_at(0).date() - _DAY):
             start = max(0, math.ceil(clock.ticks_at(opens)))
             end = FOREVER if closes is None else math.floor(clock.ticks_at(closes))
-            if start < end:
-                yield start, end
+            if held and start <= held[1]:
+                held = held[0], max(held[1], end)
+            elif start < end:
+                if held:
+                    yield held
+                held = start, end
+        if held:
+            yield held
 
     def _staffed_spans(self, first_day: date) -> Iterator[tuple[datetime, datetime | None]]:
         """Overlapping shifts as one span. The last has no end if the machine is staffed around the clock."""

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Protocol
 
+from flowtwin.scheduler.chance import Chance, seeded
 from flowtwin.scheduler.costs import Cost
 from flowtwin.scheduler.search import Search
 from flowtwin.scheduler.workload import Draft
 
 # A slice is a fixed amount of work, of about two milliseconds, so that a run can be repeated.
 ITERATIONS_IN_A_SLICE = 10
+_SECONDS_IN_A_SLICE = 0.002
 
 
 class Searcher(Protocol):
@@ -35,6 +37,8 @@ class Crew:
         self.best = first
         self.unbeatable = unbeatable
         self.iterations = 0
+        self.allowed = 1.0  # the share of the whole budget that this crew may use
+        self._streams = 0
         self._halt = threading.Event()
         search.report(0, int(first.cost.makespan))
 
@@ -44,17 +48,25 @@ class Crew:
 
     @property
     def done(self) -> bool:
-        return self.spent >= 1 or self.best.cost <= self.unbeatable
+        return self.spent >= self.allowed or self.best.cost <= self.unbeatable
 
-    def offer(self, draft: Draft) -> None:
-        if draft.cost < self.best.cost:
-            self.best = draft
+    @property
+    def slices_left(self) -> float:
+        """Roughly, for each thread."""
+        stop = self.search.stop
+        whole = stop.seconds / _SECONDS_IN_A_SLICE if stop.iterations is None else stop.iterations / ITERATIONS_IN_A_SLICE
+        return whole * max(0.0, self.allowed - self.spent)
+
+    def chances(self) -> list[Chance]:
+        """A fresh stream of random numbers for each thread."""
+        self._streams += 1
+        return [seeded(self.search.seed, self._streams, thread) for thread in range(self.search.threads)]
 
     def run(self, searchers: Sequence[Searcher], share: float, life: tuple[float, float] = (0, 1)) -> None:
         """For a share of the budget that is left, during which the searchers go through this part of their life."""
         if self.done:
             return
-        span = self.spent, self.spent + share * (1 - self.spent)
+        span = self.spent, self.spent + share * (self.allowed - self.spent)
         with ThreadPoolExecutor(len(searchers)) as pool:
             counts = [pool.submit(self._work, searcher, searchers, span, life) for searcher in searchers]
             try:

@@ -74,7 +74,7 @@ def _anneal(
     lots: Lots,
     hours: Hours | None,
     traffic: Traffic | None,
-    sizing: Sizing | None,
+    sizing: Sizing,
     goal: Goal,
     priorities: Priorities,
     board: Board,
@@ -85,6 +85,7 @@ def _anneal(
     uphill_share: float,
 ) -> None:
     """With no moves, it judges the priorities as they are. `before` is scratch for undoing a move."""
+    sized = len(sizing.open_lots) > 0
     chance, order_before, quantity_before = walk.chance, before[0], before[1]
     for _ in range(max(1, moves)):
         count = priorities.count[0]
@@ -101,7 +102,7 @@ def _anneal(
             setting_before, dial[0] = dial[0], setting
             if setting == setting_before:
                 continue
-        elif sizing is not None and luck > 0.6:
+        elif sized and luck > 0.6:
             resized = resize_an_order(chance, lots, sizing, priorities, freedom.first_rank, quantity_before)
             if resized == NONE:
                 continue
@@ -110,14 +111,14 @@ def _anneal(
         objective = makespan = energy = math.inf
         if dispatch(line, lots, hours, traffic, priorities, board):
             objective, makespan, energy = measure(line, lots, goal, board.sequences, board.times)
-            keep_if_best(walk, objective, makespan, lots, board.sequences, sizing is not None)
+            keep_if_best(walk, objective, makespan, lots, board.sequences, sized)
         if walk.gauges[ENERGY] == math.inf:
             walk.gauges[ENERGY] = energy
         elif not accepts(walk, energy, uphill_share):
             dial[0] = setting_before
             priorities.count[0] = count
             copy_values(order_before, priorities.order, count)
-            if sizing is not None and resized != NONE:
+            if resized != NONE:
                 for lot in range(sizing.first[resized], sizing.end[resized]):
                     if lots.quantity[lot] != quantity_before[lot]:
                         resize(lots, sizing, lot, quantity_before[lot])

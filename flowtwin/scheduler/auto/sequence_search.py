@@ -61,7 +61,7 @@ def _anneal(
     lots: Lots,
     hours: Hours | None,
     traffic: Traffic | None,
-    sizing: Sizing | None,
+    sizing: Sizing,
     goal: Goal,
     sequences: Sequences,
     times: Times,
@@ -70,13 +70,13 @@ def _anneal(
     moves: int,
     uphill_share: float,
 ) -> None:
-    chance = walk.chance
+    chance, sized = walk.chance, len(sizing.open_lots) > 0
     stale = 0  # the first stage whose times are those of a move that was undone
     # The first turn times the sequences as they are.
     for turn in range(moves + 1):
         one = other = Stretch(0, 0, 0)
         giver = taker = units = stage = 0
-        if turn and sizing is not None and not below(chance, 5):
+        if turn and sized and not below(chance, 5):
             giver = sizing.open_lots[below(chance, len(sizing.open_lots))]
             taker = sibling(chance, sizing, giver)
             units = units_to_shift(chance, lots, sizing, giver, taker) if lots.quantity[taker] else 0
@@ -94,11 +94,11 @@ def _anneal(
         objective = makespan = energy = math.inf
         if time_sequences(line, lots, hours, traffic, sequences, times, min(stage, stale)):
             objective, makespan, energy = measure(line, lots, goal, sequences, times)
-            keep_if_best(walk, objective, makespan, lots, sequences, sizing is not None)
+            keep_if_best(walk, objective, makespan, lots, sequences, sized)
         stale = len(line.attached)
         if not accepts(walk, energy, uphill_share) and turn:
             stale = stage
-            if sizing is not None and units:
+            if units:
                 _shift_units(lots, sizing, taker, giver, units)
             else:
                 one, other = exchanged(one, other)

@@ -1,0 +1,54 @@
+"""The public API, which `flowtwin` hands on. It holds no logic."""
+
+from flowtwin.api.charts import gantt_chart, utilisation_chart, work_in_progress_chart, write_report
+from flowtwin.api.files import (
+    InputWarning,
+    example_plant,
+    plant_tables,
+    read_plant,
+    read_schedule,
+    write_plant,
+    write_schedule,
+)
+from flowtwin.api.verbs import methods, plan, replan, simulate, study, validate
+from flowtwin.scenarios.replanning import Replan
+from flowtwin.scenarios.studies import Study
+from flowtwin.twin.errors import FlowtwinError, InputError, NoScheduleError, UnsupportedError
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.risk import InvalidScheduleError, Risk
+from flowtwin.twin.schedule import Operation, Schedule
+from flowtwin.twin.simulation import Replay
+from flowtwin.twin.validation import Validation
+
+__all__ = [
+    "FlowtwinError",
+    "InputError",
+    "InputWarning",
+    "InvalidScheduleError",
+    "NoScheduleError",
+    "Operation",
+    "Plant",
+    "Replan",
+    "Replay",
+    "Risk",
+    "Schedule",
+    "Study",
+    "UnsupportedError",
+    "Validation",
+    "example_plant",
+    "gantt_chart",
+    "methods",
+    "plan",
+    "plant_tables",
+    "read_plant",
+    "read_schedule",
+    "replan",
+    "simulate",
+    "study",
+    "utilisation_chart",
+    "validate",
+    "work_in_progress_chart",
+    "write_plant",
+    "write_report",
+    "write_schedule",
+]

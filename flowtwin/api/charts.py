@@ -1,0 +1,42 @@
+"""Charts of a replay, as Plotly figures, and the HTML report. `validate(...).replay` gives the replay."""
+
+from typing import TYPE_CHECKING, Literal
+
+from flowtwin.api.files import PathLike
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.schedule import Schedule
+from flowtwin.twin.simulation import Replay
+from flowtwin.twin.validation import validate
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+def gantt_chart(
+    replay: Replay, *, colour_by: Literal["product", "family", "lateness"] = "product", critical_path: bool = False
+) -> "Figure":
+    """Machines grouped by stage, with setups drawn apart from runs."""
+    from flowtwin.dashboards.figures import gantt
+
+    return gantt(replay, colour_by, critical_path)
+
+
+def utilisation_chart(replay: Replay) -> "Figure":
+    """Each machine's time by state."""
+    from flowtwin.dashboards.figures import utilisation
+
+    return utilisation(replay)
+
+
+def work_in_progress_chart(replay: Replay) -> "Figure":
+    """The number of lots on the line over time."""
+    from flowtwin.dashboards.figures import work_in_progress
+
+    return work_in_progress(replay)
+
+
+def write_report(schedule: Schedule, path: PathLike, plant: Plant) -> None:
+    """One self-contained HTML file with the overview, the Gantt chart and the playback."""
+    from flowtwin.dashboards import report
+
+    report.write_report(str(path), plant, schedule, validate(plant, schedule))

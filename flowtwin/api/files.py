@@ -1,0 +1,76 @@
+"""Plants and schedules, in and out."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from flowtwin.scenarios import examples
+from flowtwin.twin.errors import Fault
+from flowtwin.twin.files import plant_files, schedule_files
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.schedule import Schedule
+from flowtwin.twin.validation import validate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Source: TypeAlias = "PathLike | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame"
+
+
+class InputWarning(UserWarning):
+    """Something in the input was ignored or assumed, such as a column that flowtwin does not know."""
+
+
+def warn(remark: Fault | str) -> None:
+    warnings.warn(str(remark), InputWarning, stacklevel=2)
+
+
+def read_plant(source: Source, *, settings: Mapping[str, Any] | None = None) -> Plant:
+    """Read and check a plant. An `InputError` lists every fault with its place.
+
+    `source` is a workbook, a CSV file or folder, a JSON file, a mapping of table names to DataFrames or to
+    lists of records, or one DataFrame of jobs × stages. `settings` override the plant's own.
+    """
+    return plant_files.read_plant(source, settings, warn)
+
+
+def example_plant(name: str = "boards") -> Plant:
+    """A made-up plant: "boards" (circuit boards), "tiles" (ceramic tiles) or "paint" (a paint shop)."""
+    return examples.example_plant(name)
+
+
+def plant_tables(plant: Plant) -> dict[str, Any]:
+    """A DataFrame for each table, and a dict for `settings`. Edit them, and `read_plant` takes them back."""
+    import pandas as pd
+
+    tables = plant_files.plant_to_tables(plant)
+    frames = {name: pd.DataFrame(rows) for name, rows in tables.items() if isinstance(rows, list)}
+    return {"settings": tables["settings"], **frames}
+
+
+def write_plant(plant: Plant, path: PathLike) -> None:
+    """As .xlsx or .json, or as a folder of CSV files if the path has no ending."""
+    plant_files.write_plant(plant, path)
+
+
+def read_schedule(source: Source, plant: Plant | None = None, *, settings: Mapping[str, Any] | None = None) -> Schedule:
+    """Read anyone's schedule from JSON, CSV, a workbook, a DataFrame or records. `validate` judges it.
+
+    Only `order` and `machine` are needed. Times written as dates need the `plant`.
+    """
+    return schedule_files.read_schedule(source, plant, warn, settings)
+
+
+def write_schedule(schedule: Schedule, path: PathLike, plant: Plant | None = None) -> None:
+    """As .json, .csv or .xlsx. With the `plant`, dates and the twin's figures are written too."""
+    schedule_files.write_schedule(schedule, path, plant, plant and validate(plant, schedule))
+
+
+def as_plant(plant: "Plant | Source") -> Plant:
+    return plant if isinstance(plant, Plant) else read_plant(plant)
+
+
+def as_schedule(schedule: "Schedule | Source", plant: Plant) -> Schedule:
+    return schedule if isinstance(schedule, Schedule) else read_schedule(schedule, plant)

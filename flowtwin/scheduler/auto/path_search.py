@@ -1,0 +1,169 @@
+"""Anneal the machines' sequences on the smooth makespan of `paths`, sweeping the line stage by stage."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowtwin.scheduler.auto.annealing import cooled
+from flowtwin.scheduler.auto.exchanges import Stretch, exchange
+from flowtwin.scheduler.auto.path_moves import TO_THE_END, Draw, across_machines, along_the_machine
+from flowtwin.scheduler.auto.paths import (
+    Paths,
+    Station,
+    enter_stage,
+    leave_stage,
+    paths_for,
+    set_blur,
+    survey,
+    weigh_tails,
+)
+from flowtwin.scheduler.chance import Chance, below
+from flowtwin.scheduler.compiling import inlined, step, tight_kernel
+from flowtwin.scheduler.costs import Cost
+from flowtwin.scheduler.line import NONE, Floats, Ints, Line, ints
+from flowtwin.scheduler.lots import Lots
+from flowtwin.scheduler.sequences import Sequences, Times, copy_sequences, time_stages, times_for
+from flowtwin.scheduler.workload import Draft, Workload
+
+_EFFORT_IN_A_SLICE = 100_000
+_ALLOWANCES = 4096
+_WIDEST_WINDOW = 40
+_COOLING_STEPS = 60
+CURRENT, BEST = range(2)
+TUNE = dict(b0=1.0, b1=0.15, T0=0.5, T1=0.05, floor=0.3, per_op=30, near=3, far=8, blk=3, power=1.0, own=4)
+
+
+class Sweep(NamedTuple):
+    chance: Chance
+    sequences: Sequences
+    best: Sequences
+    makespans: Ints  # of those two
+    effort: Ints  # [stage], in exchanges weighed
+    pull: Floats  # [machine], see `leave_stage`
+    totals: Floats  # [stage, 2], the weight of all paths on entering and on leaving the stage
+    allowances: Floats
+    times: Times
+    spare: Ints  # [lot]
+    tune: Ints
+
+
+class PathSearch:
+    """For the makespan, on a line without calendars or finite buffers. Lot sizes stay as they are."""
+
+    def __init__(self, workload: Workload, start: Draft, chance: Chance) -> None:
+        self._line, self._lots = line, lots = workload.line, start.lots
+        self._paths = paths_for(line, lots)
+        self._sweep = Sweep(
+            chance, start.sequences.copy(), start.sequences.copy(), ints([start.cost.makespan] * 2),
+            np.zeros_like(line.attached), np.ones(len(line.ready)), np.zeros((len(line.attached), 2)), np.zeros(_ALLOWANCES + 8 * _WIDEST_WINDOW),
+            times_for(line, workload.lots), np.zeros_like(lots.order),
+            ints([TUNE[k] for k in ("near", "far", "blk", "own")]),
+        )  # fmt: skip
+        self._luck = np.random.default_rng(int(chance[0])).exponential(size=len(self._sweep.allowances))
+        self._typical_run = float(lots.run[(lots.run != NONE) & (lots.visits[:, line.stage_of] > 0)].mean()) + 1
+        self._pull = self._sweep.pull.copy()
+        self._operations = int(lots.visits.sum())
+        self._set_for = -1, 0
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(0, float(self._sweep.makespans[BEST]))
+
+    def best(self) -> Draft:
+        return Draft(self.cost, self._lots, self._sweep.best.copy())
+
+    def advance(self, progress: float) -> int:
+        sweep, (cooling_step, makespan) = self._sweep, self._set_for
+        if int(progress * _COOLING_STEPS) != cooling_step or abs(sweep.makespans[CURRENT] - makespan) > makespan / 50:
+            self._cool(progress)
+        effort = int(sweep.effort.sum()) + 5 * self._operations + 100
+        _sweep_the_line(self._line, self._lots, self._paths, sweep, max(1, _EFFORT_IN_A_SLICE // effort))
+        if np.isfinite(sweep.pull).all():
+            self._pull += 0.1 * (sweep.pull - self._pull)
+        return max(1, effort // _EFFORT_IN_A_SLICE)
+
+    def _cool(self, progress: float) -> None:
+        sweep, pull = self._sweep, self._pull + 1e-9
+        makespan = int(sweep.makespans[CURRENT])
+        self._set_for = int(progress * _COOLING_STEPS), makespan
+        blur = self._typical_run * cooled(TUNE["b0"], TUNE["b1"], progress)
+        blur = set_blur(self._paths, self._line, self._lots, blur, makespan)
+        # The more machines share the critical paths, the less a minute on one of them weighs.
+        self.critical = critical = pull.sum() ** 2 / (pull**2).sum()
+        temperature = self._typical_run * cooled(TUNE["T0"], TUNE["T1"], progress) / critical ** TUNE["power"]
+        sweep.allowances[:] = np.expm1(self._luck * temperature / blur)
+        by_stage = np.add.reduceat(pull, self._line.first_machine[:-1])
+        shares = by_stage / by_stage.sum() + TUNE["floor"] / len(by_stage)
+        sweep.effort[:] = TUNE["per_op"] * self._operations * shares / shares.sum()
+
+
+@tight_kernel
+def _sweep_the_line(line: Line, lots: Lots, paths: Paths, sweep: Sweep, sweeps: int) -> None:
+    sequences = sweep.sequences
+    for _ in range(sweeps):
+        weigh_tails(line, lots, paths, sequences)
+        for stage in range(len(line.attached)):
+            sweep.totals[stage, 0] = total = enter_stage(line, lots, paths, sequences, stage)
+            sweep.totals[stage, 1] = total = _anneal_stage(line, lots, paths, sweep, stage, total)
+            leave_stage(line, paths, sequences, stage, total, sweep.pull)
+        time_stages(line, lots, None, sequences, sweep.times, 0)
+        makespan = 0
+        for lot in range(len(lots.order)):
+            makespan = max(makespan, sweep.times.through[-1, lot])
+        sweep.makespans[CURRENT] = makespan
+        if makespan < sweep.makespans[BEST]:
+            sweep.makespans[BEST] = makespan
+            copy_sequences(sequences, sweep.best)
+
+
+@step
+def _anneal_stage(line: Line, lots: Lots, paths: Paths, sweep: Sweep, stage: int, total: float) -> float:
+    chance, sequences, effort = sweep.chance, sweep.sequences, sweep.effort[stage]
+    first_machine, machines = line.first_machine[stage], line.first_machine[stage + 1] - line.first_machine[stage]
+    while effort > 0:
+        effort -= 5
+        on = Station(first_machine + below(chance, machines), stage, line.attached[stage] != 0)
+        length, fixed = sequences.length[on.machine], int(line.prepared[on.machine] != NONE)
+        if length <= fixed:
+            continue
+        first = fixed + below(chance, length - fixed)
+        moved = Stretch(on.machine, first, min(length, first + 1 + below(chance, 1 + below(chance, sweep.tune[2]))))
+        reach = sweep.tune[0] if below(chance, 4) else sweep.tune[1]
+        draw = Draw(sweep.allowances, below(chance, _ALLOWANCES), total)
+        if machines == 1 or below(chance, 10) < sweep.tune[3]:
+            window = Stretch(on.machine, max(fixed, first - 2 * reach), min(length, moved.end + 2 * reach))
+            choice = along_the_machine(line, paths, on, moved, window, length, draw)
+        else:
+            rival = first_machine + below(chance, machines - 1)
+            rival += rival >= on.machine
+            rival_length, beside = sequences.length[rival], _gap_beside(paths, sequences, moved, rival)
+            window = Stretch(rival, max(int(line.prepared[rival] != NONE), beside + 1 - reach), min(rival_length, beside + reach))
+            size = 1 + below(chance, 1 + below(chance, sweep.tune[2]))
+            choice = across_machines(line, paths, on, moved, length, window, rival_length, size, draw)
+        effort -= 2 * max(0, window.end - window.first)
+        if choice.margin < 0:
+            other = Stretch(window.machine, choice.place, choice.place + choice.size)
+            if choice.size == TO_THE_END:
+                moved = Stretch(on.machine, first, length)
+                other = Stretch(window.machine, choice.place, sequences.length[window.machine])
+            if other.machine == moved.machine and other.first < moved.first:
+                moved, other = other, moved
+            exchange(sequences, moved, other, sweep.spare)
+            survey(line, lots, paths, sequences, on, moved.first)
+            if other.machine != on.machine:
+                survey(line, lots, paths, sequences, Station(other.machine, stage, on.attached), other.first)
+            total += choice.growth
+            effort -= length
+    return total
+
+
+@inlined
+def _gap_beside(paths: Paths, sequences: Sequences, moved: Stretch, rival: int) -> int:
+    """The rival's last gap that is no later than the block. Heads grow with time, so they can be bisected."""
+    head, gaps = paths.gaps[moved.machine, moved.first].head, paths.gaps[np.uint64(rival)]
+    place, count = 0, sequences.length[rival] + 1
+    while count > 1:
+        half = count >> 1
+        place += half * (gaps[np.uint64(place + half)].head <= head)
+        count -= half
+    return place

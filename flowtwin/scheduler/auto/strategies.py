@@ -1,0 +1,133 @@
+"""Which searches a plant gets, in what order, and for what share of the budget."""
+
+from typing import Protocol
+
+from flowtwin.scheduler.auto.beam_search import BeamSearch
+from flowtwin.scheduler.auto.crew import Crew
+from flowtwin.scheduler.auto.flow_shop import Changeovers, FlowShop, draft_of, flow_shop_of
+from flowtwin.scheduler.auto.greedy_search import GreedySearch
+from flowtwin.scheduler.auto.openings import frozen_ranks, priorities_behind, rules_of_thumb
+from flowtwin.scheduler.auto.order_search import OrderSearch
+from flowtwin.scheduler.auto.path_search import PathSearch
+from flowtwin.scheduler.auto.pipeline import is_pipeline
+from flowtwin.scheduler.auto.pipeline_search import PipelineSearch
+from flowtwin.scheduler.auto.plain_line import has_setups
+from flowtwin.scheduler.auto.sequence_search import SequenceSearch
+from flowtwin.scheduler.chance import seeded
+from flowtwin.scheduler.costs import MAKESPAN, Cost
+from flowtwin.scheduler.dispatching import Priorities
+from flowtwin.scheduler.line import Ints
+from flowtwin.scheduler.workload import Draft, Workload
+
+_IDLE_WEIGHTS = 0.04, 0.25, 0.1, 1.0
+_POLISHING = 0.6  # how far into its cooling a path search begins when its start is already good
+
+
+class Strategy(Protocol):
+    first: Draft
+
+    def search(self, crew: Crew) -> None: ...
+
+
+def strategy_for(workload: Workload) -> Strategy:
+    if workload.keeps_order and (flow_shop := flow_shop_of(workload)):
+        return ForFlowShop(workload, *flow_shop)
+    return ForPipeline(workload) if is_pipeline(workload) else ForAnyLine(workload)
+
+
+def _first_order(workload: Workload) -> Ints:
+    priorities = next(rules_of_thumb(workload)) if workload.start is None else priorities_behind(workload, workload.start)
+    return priorities.order[: priorities.count[0]]
+
+
+class ForFlowShop:
+    """Iterated greedy. Without setups, beams follow once it has given them a bound to prune by."""
+
+    def __init__(self, workload: Workload, shop: FlowShop, setups: Changeovers | None) -> None:
+        self._workload, self._shop, self._setups = workload, shop, setups
+        untimed = draft_of(workload, _first_order(workload), Cost(0, 0))
+        self.first = untimed._replace(cost=Cost(0, workload.schedule(untimed).makespan_ticks or 0))
+
+    def search(self, crew: Crew) -> None:
+        if self._setups is None:
+            self._iterate(crew, 0.15, (0, 1))
+            weights = [_IDLE_WEIGHTS[thread % len(_IDLE_WEIGHTS)] for thread in range(crew.search.threads)]
+            crew.run([BeamSearch(self._workload, self._shop, crew.best, weight) for weight in weights], 0.55)
+            self._iterate(crew, 1, (0.3, 1))
+        else:
+            self._iterate(crew, 0.8, (0, 0.8))
+            self._iterate(crew, 1, (0.6, 1))
+
+    def _iterate(self, crew: Crew, share: float, life: tuple[float, float]) -> None:
+        problem = self._workload, self._shop, self._setups
+        crew.run([GreedySearch(*problem, crew.best, chance) for chance in crew.chances()], share, life)
+
+
+class ForPipeline:
+    """The order of the lots, on the line and on its mirror image; then the sequences themselves."""
+
+    def __init__(self, workload: Workload) -> None:
+        self._workload, self._order = workload, _first_order(workload)
+        self.first = PipelineSearch(workload, self._order, False, seeded(0)).best()
+
+    def search(self, crew: Crew) -> None:
+        workload, chances = self._workload, crew.chances()
+        searches = [PipelineSearch(workload, self._order, thread % 2 == 1, chance) for thread, chance in enumerate(chances)]
+        crew.run(searches, 0.8)
+        if not crew.done:
+            crew.run([PathSearch(workload, crew.best, chance) for chance in crew.chances()], 1, (_POLISHING, 1))
+
+
+class ForAnyLine:
+    """The order and sizes of the lots, and then the sequences, by the quickest search that can honour the plant."""
+
+    def __init__(self, workload: Workload) -> None:
+        self._frozen = frozen_ranks(workload)
+        openings = list(rules_of_thumb(workload))
+        if workload.start is not None:
+            openings.insert(0, priorities_behind(workload, workload.start))
+        if workload.hours is not None:
+            decisions = workload.start or self._decoded(workload, openings[0]).sequences
+            makespan = workload.schedule(Draft(Cost(0, 0), workload.lots, decisions)).makespan_ticks or 0
+            workload = workload.with_horizon(3 * makespan)
+        self._workload = workload
+        self.first, self._opening = min(
+            ((self._decoded(workload, opening), opening) for opening in openings), key=lambda pair: pair[0].cost
+        )
+        if workload.start is not None:
+            given = SequenceSearch(workload, workload.lots, workload.start, seeded(0)).best()
+            self.first = min(given, self.first, key=lambda draft: draft.cost)
+
+    def _decoded(self, workload: Workload, priorities: Priorities) -> Draft:
+        return OrderSearch(workload, priorities, self._frozen, seeded(0)).best()
+
+    def search(self, crew: Crew) -> None:
+        workload = self._workload
+        sized = workload.sizing.open_lots.size > 0
+        if workload.keeps_order:
+            self._search_orders(crew, 1)
+        elif workload.goal.objective != MAKESPAN or workload.hours is not None or workload.traffic is not None:
+            self._search_orders(crew, 0.6)
+            self._search_sequences(crew, 1)
+        elif sized:
+            self._search_orders(crew, 0.6)
+            self._search_paths(crew, 0.7, _POLISHING)
+            self._search_sequences(crew, 1)
+        elif has_setups(workload):
+            self._search_orders(crew, 0.1)
+            self._search_paths(crew, 1, 0)
+        else:
+            self._search_orders(crew, 0.6)
+            self._search_paths(crew, 1, _POLISHING)
+
+    def _search_orders(self, crew: Crew, share: float) -> None:
+        crew.run([OrderSearch(self._workload, self._opening, self._frozen, chance) for chance in crew.chances()], share)
+
+    def _search_paths(self, crew: Crew, share: float, begin: float) -> None:
+        if not crew.done:
+            crew.run([PathSearch(self._workload, crew.best, chance) for chance in crew.chances()], share, (begin, 1))
+
+    def _search_sequences(self, crew: Crew, share: float) -> None:
+        if not crew.done:
+            _, lots, sequences = crew.best
+            crew.run([SequenceSearch(self._workload, lots, sequences, chance) for chance in crew.chances()], share)

@@ -1,0 +1,27 @@
+"""Ctrl-C as a request to finish with what there is."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def ctrl_c_cancels(notice: Callable[[], None] = lambda: None) -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, and a second one interrupts as usual. Only the main thread hears it."""
+    cancelled = threading.Event()
+    previous = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or previous is None:
+        yield cancelled
+        return
+
+    def cancel(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        cancelled.set()
+        notice()
+
+    signal.signal(signal.SIGINT, cancel)
+    try:
+        yield cancelled
+    finally:
+        signal.signal(signal.SIGINT, previous)
