@@ -20,7 +20,7 @@ def study(
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(min=0, help="Seconds of search for each scenario. Default: a share of one minute."),
+        typer.Option(min=0, help="Seconds of search for each scenario. Default: a share of 45."),
     ] = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,

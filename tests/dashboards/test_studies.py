@@ -10,7 +10,7 @@ from tests.dashboards.gestures import download, message, press, tile, upload, vi
 from tests.dashboards.serving import desk_with
 from tests.plants import cut_at, tiny_plant
 
-PLANT = tiny_plant({"A": [1, 5], "B": [1, 5]}, cost={"m1a": 10, "m2a": 40})
+PLANT = tiny_plant({"A": [1, 5], "B": [1, 5]}, cost={"m1a": 10.0, "m2a": 40.0})
 STORED = json.loads(Path(__file__).with_name("study_version_1.json").read_text())
 
 

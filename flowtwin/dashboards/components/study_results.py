@@ -9,6 +9,7 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.figures import study as figures
 from flowtwin.scenarios.studies import Study
 from flowtwin.scenarios.studies.overview import legend, overview
+from flowtwin.twin.wording import counted
 
 _TONES: dict[str, blocks.Tone] = {"better": "good", "worse": "warn"}
 
@@ -26,7 +27,7 @@ def charts(study: Study) -> list[Any]:
     gains = blocks.card(
         "What each scenario saves",
         blocks.chart(figures.gains(study)),
-        note="Orange is the recommendation. Grey is no clear gain.",
+        note="Orange is the recommendation. The grey band is search noise.",
     )
     front = blocks.card(
         "What it costs",
@@ -53,5 +54,9 @@ def scenario_table(
         cells.append(list({**row, "Scenario": title_of(at, row["Scenario"]), "Verdict": verdict}.values()))
     notes = html.Div(blocks.bullets(study.notes, most=20), className="muted study-notes")
     return blocks.card(
-        "All scenarios", blocks.table(list(rows[0]), cells), notes, note=legend(study), actions=actions
+        counted(len(study.scenarios), "scenario"),
+        blocks.table(list(rows[0]), cells),
+        notes,
+        note=legend(study),
+        actions=actions,
     )

@@ -36,11 +36,13 @@ def layout(desk: Desk, current: Current) -> html.Div:
     adopt = [dmc.Button("Adopt as the plant", id=one_of("study-adopt", winner.name))] if winner else []
     return blocks.stack(
         panel,
-        study_results.recommendation(study, adopt),
+        study_results.recommendation(
+            study, [html.A("New study", href="#new-study", className="download"), *adopt]
+        ),
         *study_results.charts(study),
         study_results.scenario_table(study, _name_button, _downloads(current)),
         _closer_look(study),
-        *_questions(current),
+        html.Div(_questions(current), id="new-study", className="stack"),
     )
 
 

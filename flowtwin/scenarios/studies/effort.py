@@ -11,7 +11,7 @@ MOST_CONTENDERS = 10
 LOOK_SHARE = 0.15  # of a scenario's search goes into a first look, and the rest to contenders only
 BASELINE_SEARCHES = 2  # side by side at the start and at the end, so that their difference shows the noise
 
-_DEFAULT_CORE_SECONDS = 60
+_DEFAULT_CORE_SECONDS = 45
 _DEFAULT_SECONDS_RANGE = 0.5, 5.0
 
 
@@ -31,7 +31,7 @@ class Effort(NamedTuple):
 
 
 def default_effort(scenarios: Sequence[Scenario]) -> Effort:
-    """About a minute of one core's time for the whole study. It never depends on the workers."""
+    """A share of the whole study's time on one core. It never depends on the workers."""
     least, most = _DEFAULT_SECONDS_RANGE
     return Effort(round(min(most, max(least, _DEFAULT_CORE_SECONDS / searches_in(scenarios))), 1))
 

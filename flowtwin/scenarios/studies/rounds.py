@@ -20,7 +20,6 @@ from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Schedule
 
 _BOUNDS_IN_A_TASK = 6
-_MOST_LOANS = 5
 
 
 @dataclass
@@ -75,12 +74,9 @@ class Rounds:
         self._report("Comparing the schedules")
         while True:
             loans = []
-            used = {each: {op.machine for op in self.found[each].schedule.operations} for each in self.found}
             for scenario, own in self.found.items():
-                offers = [
-                    (scenario, each, self.found[each].makespan_ticks)
-                    for each in self._lenders(scenario, used)
-                ]
+                lenders = selection.lenders(scenario, self.found, scenario in self.in_full)
+                offers = [(scenario, lender, self.found[lender].makespan_ticks) for lender in lenders]
                 if others := tuple(self.found[offer[1]].schedule for offer in offers if offer not in offered):
                     loans.append(trials.Loan(self.plant, scenario, own.schedule, others))
                 offered.update(offers)
@@ -142,18 +138,6 @@ class Rounds:
             return (self.start,) if self.start else ()
         sources = dict.fromkeys([scenario, selection.best_parent(scenario, self.found)])
         return tuple(self.found[source].schedule for source in sources if source in self.found)
-
-    def _lenders(self, scenario: Scenario, used: dict[Scenario, set[str]]) -> list[Scenario]:
-        """Its best parent, and the scenarios just ahead of it that use no machine which it lacks."""
-        own = self.found[scenario]
-        ahead = [each for each in self.found if self.found[each].makespan_ticks < own.makespan_ticks]
-        if not ahead or not own.gap_ticks:
-            return []
-        machines = self.plant.machine_named.keys() | used[scenario]
-        fitting = [each for each in ahead if each.demand == scenario.demand and used[each] <= machines]
-        fitting.sort(key=lambda each: -self.found[each].makespan_ticks)
-        parent = selection.best_parent(scenario, self.found)
-        return list(dict.fromkeys([*([parent] if parent in ahead else []), *fitting[:_MOST_LOANS]]))
 
     def _unpruned(self, peers: list[Scenario]) -> list[Scenario]:
         doubtful = [scenario for scenario in peers if not scenario.by_request]

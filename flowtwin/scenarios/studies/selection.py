@@ -10,6 +10,7 @@ from flowtwin.scenarios.studies.scenario import BASELINE, Scenario
 Findings = Mapping[Scenario, Finding]
 
 _BEST_OF_EACH_SIZE = 2
+_MOST_LENDERS = 5
 
 
 def prune(bounds: Mapping[Scenario, int], found: Findings) -> list[Pruned]:
@@ -67,6 +68,19 @@ def best_parent(scenario: Scenario, found: Findings) -> Scenario:
     """Of those that it builds on with the same orders, the one with the shortest makespan."""
     parents = [each for each in found if scenario.builds_on(each) and each.demand == scenario.demand]
     return next(iter(_best_first(parents, found)), BASELINE)
+
+
+def lenders(scenario: Scenario, found: Findings, contender: bool) -> list[Scenario]:
+    """Its best parent, if that is ahead. For a contender also those just ahead, whose lead may be luck."""
+    own = found[scenario]
+    ahead = [
+        each
+        for each in _best_first(found, found)
+        if each.demand == scenario.demand and found[each].makespan_ticks < own.makespan_ticks
+    ]
+    parent = best_parent(scenario, found)
+    chosen = [*([parent] if parent in ahead else []), *(ahead[-_MOST_LENDERS:] if contender else [])]
+    return list(dict.fromkeys(chosen)) if own.gap_ticks else []
 
 
 def _best_first(scenarios: Iterable[Scenario], found: Findings) -> list[Scenario]:

@@ -16,6 +16,8 @@ from flowtwin.twin.wording import counted, listed
 if TYPE_CHECKING:
     from flowtwin.scenarios.studies.outcome import Study
 
+_MOST_OF_THE_GAIN = 0.75
+
 
 def figure(ticks: float) -> str:
     """In the time unit, with the decimals that its size deserves."""
@@ -37,11 +39,26 @@ def recommendation(study: "Study") -> str:
     paired = comparison.paired_gain(chosen, baseline)
     interval = f"; 95% interval {figure(paired.low)} to {span(study.plant, paired.high)}" if paired else ""
     old, new = baseline.finding.bottleneck, chosen.finding.bottleneck
+    neck = f"stays at {old}" if old == new else f"moves from {old} to {new}"
     return (
         f"{_advice(study.plant, chosen)}{price}: the {'mean ' if paired else ''}makespan falls from "
         f"{figure(before)} to {span(study.plant, after)} ({1 - after / before:.1%} less{interval}), and the "
-        f"bottleneck {f'stays at {old}' if old == new else f'moves from {old} to {new}'}."
+        f"bottleneck {neck}{_bargain(study, chosen)}."
     )
+
+
+def _bargain(study: "Study", chosen: Result) -> str:
+    """A cheaper scenario that has most of the gain, and more of it for its money."""
+    before = study.baseline.expected_ticks
+    for result in comparison.comparable(study.baseline, study.front):
+        if result.cost and chosen.cost and 0 < result.cost < chosen.cost:
+            gain, cost = (
+                (before - result.expected_ticks) / (before - chosen.expected_ticks),
+                result.cost / chosen.cost,
+            )
+            if gain >= _MOST_OF_THE_GAIN and gain > cost:
+                return f'; "{result.name}" gets {gain:.0%} of that gain for {cost:.0%} of the cost'
+    return ""
 
 
 def _advice(plant: Plant, result: Result) -> str:
@@ -76,15 +93,15 @@ def notes(study: "Study") -> Iterator[str]:
         yield f"{_some([each.name for each in record.failed if each.error == error])} failed: {error}"
     yield from _close_calls(study)
     if any(result.finding.gap_ticks for result in results):
+        ours = "got at least twice as much" if study.baseline.finding.gap_ticks else "is proven optimal"
         yield (
-            f"A scenario got up to {record.effort} of search, and the plant as it is at least twice that. "
-            f"Unless bounds prove it, a difference of up to {span(study.plant, study.noise_ticks)} counts as "
-            "search noise."
+            f"Each scenario got up to {record.effort} of search; the baseline {ours}. Unless bounds prove it, "
+            f"a difference of up to {span(study.plant, study.noise_ticks)} counts as search noise."
         )
     else:
         yield "Every makespan is proven optimal."
     if glanced := sum(not result.in_full and result.finding.gap_ticks > 0 for result in study.scenarios):
-        yield f"Only a first look, {LOOK_SHARE:.0%} of that, went to {counted(glanced, 'scenario')}."
+        yield f"{counted(glanced, 'scenario')} got only a first look ({LOOK_SHARE:.0%} of that)."
     if beaten := [each.scenario.name for each in record.pruned if each.beaten_by]:
         yield (
             f"Pruned by bounds, since they cannot beat a scenario that costs no more: "

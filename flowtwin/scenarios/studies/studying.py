@@ -60,7 +60,7 @@ def study(
     """Compare the ways to add up to `add_machines` machines, and the `scenarios` of a TOML file.
 
     With neither, it adds one machine, or as many as the `budget` buys. `time_limit` and `iterations` are for
-    each scenario; by default the whole study gets about a minute of one core. `start` is a schedule for the
+    each scenario; by default the whole study gets 45 seconds of one core. `start` is a schedule for the
     plant as it is. Once `cancelled` is set the study ends with what it has, and the same call resumes it.
     """
     search_for(time_limit=time_limit or 0, iterations=iterations)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from flowtwin.scenarios.studies.changes import changed
 from flowtwin.scenarios.studies.effort import Effort
+from flowtwin.scenarios.studies.folding import folded
 from flowtwin.scenarios.studies.results import Finding
 from flowtwin.scenarios.studies.scenario import Scenario
 from flowtwin.scheduler.auto.warm_start import carried_over
@@ -43,7 +44,7 @@ class Loan(NamedTuple):
 def borrow(loan: Loan) -> Finding | None:
     """Another scenario's decisions, if they do better on this plant than its own."""
     plant, own = changed(loan.plant, loan.scenario.changes), loan.own
-    best = _best_fit(plant, loan.others)
+    best = _best_fit(plant, tuple(folded(plant, schedule) for schedule in loan.others))
     if best is None or (best.makespan_ticks or 0) >= (own.makespan_ticks or 0):
         return None
     schedule = replace(own, operations=best.operations, makespan_ticks=best.makespan_ticks, notes=())

@@ -2,18 +2,22 @@ import json
 import shutil
 import threading
 from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 from flowtwin.scenarios.studies import selection, trials
 from flowtwin.scenarios.studies.comparison import paired_gain, verdict
+from flowtwin.scenarios.studies.folding import folded
 from flowtwin.scenarios.studies.journal import Journal
 from flowtwin.scenarios.studies.results import Finding, Result
 from flowtwin.scenarios.studies.scenario import BASELINE
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.twin.errors import InputError
-from flowtwin.twin.schedule import Schedule
+from flowtwin.twin.rows import Machine, RunTime, Stage
+from flowtwin.twin.schedule import Operation, Schedule
 from flowtwin.twin.validation import validate
 from tests.brute_force import optimum
 from tests.plants import tiny_plant
@@ -97,6 +101,36 @@ def test_a_change_that_changes_nothing_gains_nothing_by_luck(study_here):
     for seed in range(3):
         found = study_here(hard_plant(), scenarios={"scenario": [placebo]}, iterations=20, seed=seed)
         assert {result.makespan for result in found.scenarios} == {found.baseline.makespan}
+
+
+def test_a_machine_that_is_not_needed_gains_nothing_by_luck(study_here):
+    plant = hard_plant()
+    rows = [RunTime(order.product, "Label", Fraction(0)) for order in plant.orders]
+    plant = replace(
+        plant,
+        stages=(*plant.stages, Stage("Label")),
+        machines=(*plant.machines, Machine("Labeller", "Label")),
+        times=(*plant.times, *rows),
+    )
+    spares = {"name": "Spare", "add_machine": {"stage": "Label", "count": [1, 2, 3]}}
+    for seed in range(3):
+        found = study_here(plant, scenarios={"scenario": [spares]}, iterations=20, seed=seed)
+        assert {result.makespan for result in found.scenarios} == {found.baseline.makespan}
+
+
+def test_lots_of_a_missing_machine_go_to_the_first_one_free():
+    runs = [("A", "m1a", 0, 9), ("B", "m1b", 0, 2), ("C", "gone", 1, 3), ("D", "m1a", 9, 10)]
+    schedule = Schedule(
+        tuple(Operation(order, on, "s1", 1, 1, start, start, end) for order, on, start, end in runs)
+    )
+    moved = folded(tiny_plant({name: [1] for name in "ABCD"}, [2]), schedule).operations
+    assert {op.order: op.machine for op in moved} == {"A": "m1a", "B": "m1b", "C": "m1b", "D": "m1a"}
+
+
+def test_a_cheaper_scenario_with_most_of_the_gain_is_named(study_here):
+    ideas = {"name": "Tune", "change_speed": {"factor": [4, 5]}, "cost": [10, 100]}
+    found = study_here(tiny_plant({"A": [100]}), scenarios={"scenario": ideas})
+    assert found.recommendation.endswith('; "Tune (factor 4)" gets 94% of that gain for 10% of the cost.')
 
 
 def test_among_many_combinations_bounds_prune_but_keep_machines_that_help_only_together(study_here, searches):
