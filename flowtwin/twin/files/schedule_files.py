@@ -81,7 +81,7 @@ def read_schedule(
     table = headed.table(findings, unmentioned=DERIVED_COLUMNS)
     notation = notation_for(table, _COLUMNS, plant, overrides, findings)
     unit = values_of(facts, [_TIME_UNIT], notation).get("time_unit")
-    if plant and unit:
+    if plant and unit and unit != plant.settings.time_unit:
         notation.reading = replace(notation.reading, unit_seconds=Fraction(SECONDS_PER_UNIT[unit]))
     columns = {column.name: notation.column([table], column) for column in _COLUMNS}
     stated = values_of(facts, _FACTS, notation)

@@ -124,6 +124,10 @@ def test_one_table_of_jobs_is_a_plant(tmp_path, text):
     assert runs(plant) == {("A", "Cut"): 2, ("A", "Paint"): 3, ("B", "Paint"): 5}
 
 
+def test_one_table_holds_the_jobs_whatever_its_file_is_called(tmp_path):
+    assert read_plant(single(tmp_path, "part,Cut\nA,2", "parts.csv")).times[0].time == 2
+
+
 def test_one_table_says_what_it_took_for_stages(tmp_path):
     assert '"Cut", "Paint", with one machine each' in remarks(single(tmp_path, "job,Cut,Paint\nA,2,3"))
 
@@ -169,7 +173,8 @@ def test_one_table_as_a_sheet_a_data_frame_or_records(tmp_path):
         ("job,product,Cut\nA,Door,2\nB,Door,3", "already"),
         ("job,stage,time\nA,Cut,1\nA,Paint,1\nB,Paint,1\nB,Cut,1", "different orders"),
         ("order,stage,machine,start,end\nA,Cut,Saw,0,3", "not a plant"),
-        (LINE["orders"], 'no table "times"'),
+        (LINE["orders"], "no column of times"),
+        ("job,Cut", "no orders"),
     ],
 )
 def test_one_table_that_is_no_plant_says_why(tmp_path, text, cause):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.columns import MACHINE_COUNT, PLANT_TABLES, REQUIRED_TABLES, SETUPS, TIMES, Column
-from flowtwin.twin.files.findings import Findings, listed, quoted
+from flowtwin.twin.files.findings import Findings, listed, quoted, refusal
 from flowtwin.twin.files.grids import Grid, Table, Tables
 from flowtwin.twin.files.headers import Headed, folded
 from flowtwin.twin.files.layouts.jobs_table import JOB_COLUMNS, jobs_tables, stages_of
@@ -17,7 +17,9 @@ from flowtwin.twin.files.layouts.time_grid import melted, stage_columns, turned
 class Recognition:
     def __init__(self, grids: list[Grid], place: Fault, findings: Findings) -> None:
         self.spare = list(grids)
-        self.single = sum(bool(grid.lines) for grid in grids) < 2
+        self.single = sum(bool(grid.lines) for grid in grids) < 2 and not any(
+            grid.keyed and grid.name != "jobs" for grid in grids
+        )
         self.place = place
         self.findings = findings
         self.tables: Tables = {}
@@ -26,6 +28,8 @@ class Recognition:
         return None if self.single else self._take("settings")
 
     def plant_tables(self) -> Tables:
+        if self.single:
+            return self._from_single_table()
         # Names claim their grids first, so that no table takes another's by its columns.
         grids = {name: self._take(name) for name in PLANT_TABLES}
         for name in REQUIRED_TABLES:
@@ -37,6 +41,19 @@ class Recognition:
         self._read_setups(grids["setups"])
         self._note_spare()
         self._note_missing()
+        return self.tables
+
+    def _from_single_table(self) -> Tables:
+        """It holds the jobs, whatever it is called."""
+        grid = next((grid for grid in self.spare if grid.lines), None)
+        if grid is None or len(grid.lines) < 2:
+            raise refusal(self.place, "there are no orders. Add a header, and a row for each job.")
+        self._read_orders_and_times(grid, None)
+        if "times" not in self.tables:
+            raise refusal(
+                grid.place,
+                "there is no column of times. Add one for each stage, or name a folder of tables.",
+            )
         return self.tables
 
     def _take(self, table: str) -> Grid | None:
@@ -63,8 +80,6 @@ class Recognition:
         return not Headed.of(grid, _columns(table)).missing
 
     def _take_by_columns(self, table: str) -> Grid | None:
-        if self.single:
-            return None
         fitting = [
             grid for grid in self.spare if not setups_owner(grid.name) and _table_by_columns(grid) == table
         ]
