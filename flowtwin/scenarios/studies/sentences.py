@@ -95,8 +95,8 @@ def notes(study: "Study") -> Iterator[str]:
     if any(result.finding.gap_ticks for result in results):
         ours = "got at least twice as much" if study.baseline.finding.gap_ticks else "is proven optimal"
         yield (
-            f"Each scenario got up to {record.effort} of search; the baseline {ours}. Unless bounds prove it, "
-            f"a difference of up to {span(study.plant, study.noise_ticks)} counts as search noise."
+            f"Each scenario got up to {record.effort} of search; the baseline {ours}. Unless bounds prove "
+            f"it, a difference of up to {span(study.plant, study.noise_ticks)} counts as search noise."
         )
     else:
         yield "Every makespan is proven optimal."

@@ -3,11 +3,12 @@
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from importlib.metadata import version
+from os import PathLike
 
 from flowtwin.scenarios.executors import Executor, open_executor
 from flowtwin.scenarios.studies import trials
@@ -125,15 +126,17 @@ def _candidates(
     """The scenarios within the budget, and the names of those that were asked for but cost too much."""
     if source is None:
         return purchases(plant, 1 if add_machines is budget is None else add_machines, budget), []
-    ready_made = isinstance(source, Sequence) and not isinstance(source, str)
-    requested = list(source) if ready_made else read_scenarios(source, plant)  # type: ignore[arg-type]
+    requested = (
+        read_scenarios(source, plant) if isinstance(source, str | PathLike | Mapping) else list(source)
+    )
+    if not all(isinstance(each, Scenario) for each in requested):
+        raise InputError('Give scenarios as the path of a TOML file, or as {"scenario": [...]}.')
     if budget is not None and (unpriced := [f'"{each.name}"' for each in requested if each.cost is None]):
         raise InputError(f"A budget needs costs, and there is none for {listed(unpriced)}. Give each a cost.")
     too_dear = [each for each in requested if budget is not None and (each.cost or 0) > budget]
     bought = purchases(plant, add_machines, budget) if add_machines else []
-    return _named_apart([*(each for each in requested if each not in too_dear), *bought]), [
-        each.name for each in too_dear
-    ]
+    affordable = [each for each in requested if each not in too_dear]
+    return _named_apart([*affordable, *bought]), [each.name for each in too_dear]
 
 
 def _named_apart(scenarios: list[Scenario]) -> list[Scenario]:
