@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from playwright.sync_api import Playwright, sync_playwright
+from playwright.sync_api import Browser, Playwright, sync_playwright
 
 NAMES = "chromium", "chromium-browser", "google-chrome", "google-chrome-stable"
 # Without these, Chromium calls its maker at every start.
@@ -19,11 +19,12 @@ def find_browser(playwright: Playwright) -> str | None:
     return next((path for path in candidates if Path(path).exists() and _succeeds([path, "--version"])), None)
 
 
-def launch_browser(playwright: Playwright):
+def launch_browser(playwright: Playwright) -> Browser:
     path = find_browser(playwright)
     if path is None:
         raise RuntimeError(ADVICE)
-    return playwright.chromium.launch(executable_path=path, args=QUIET)
+    # Drawing in software is much faster than emulating a graphics card.
+    return playwright.chromium.launch(executable_path=path, args=[*QUIET, "--disable-gpu"])
 
 
 def install_with_apt() -> None:

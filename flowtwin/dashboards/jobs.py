@@ -52,8 +52,12 @@ class Jobs:
         job = self.latest(kind)
         return job if job and job.running else None
 
+    def all_running(self) -> list[Job]:
+        with self._lock:
+            return [job for job in self._latest.values() if job.running]
+
     def stop_all(self, patience_seconds: float = 10) -> None:
-        jobs = list(self._latest.values())
+        jobs = self.all_running()
         for job in jobs:
             job.cancelled.set()
         for job in jobs:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from flowtwin.dashboards import searching
+from flowtwin.dashboards.components.overview import overview
 from flowtwin.dashboards.desk import Desk
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.twin.plant import Plant
@@ -31,6 +32,8 @@ def open_desk(desk: Desk, plant: Plant | None, path: Path | None, tell: Callable
         job.finished.wait()
         if job.error:
             tell(job.error)
+    if showing := desk.current().showing:
+        overview(showing)  # Plotly is slow the first time, and nobody is waiting yet
 
 
 def open_plant(desk: Desk, seen: int, plant: Plant, note: str) -> None:

@@ -30,7 +30,7 @@ STATES: dict[State, Look] = {
 # From Okabe and Ito's palette and Paul Tol's, with neighbours far apart in lightness.
 _GROUP_COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"),
-    *("#e3d352", "#6f5bc4", "#99ddc8", "#a23b72", "#999933", "#ffb3a7"),
+    *("#e3d352", "#6f5bc4", "#99ddc8", "#a23b72", "#999933", "#ffb3a7", "#7a5230", "#c9b8f5"),
 )
 _LATENESS = (
     Look("On time", BLUE),

@@ -64,11 +64,11 @@ def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
     )
     def draw(path: str | None, _: object) -> tuple[Any, ...]:
         view = next((view for view in views if f"/{view.name}" == path), views[0])
-        # Looked at first: a search that ends in between is then still followed, and the page drawn again.
-        planning = job_panel.job_panel(desk, searching.KIND)
+        running = desk.jobs.all_running()
         current = desk.current()
-        unplanned = view.needs_schedule and current.showing is None
-        page = blocks.stack(planning, _offer_to_plan(desk)) if unplanned else _page(desk, current, view)
+        page = _page(desk, current, view)
+        if not all(job.running for job in running):
+            redraw()  # the page may show neither that job's progress nor its result
         # A new key makes React start afresh, so that nothing of the last drawing lingers in a control.
         fresh = html.Div(page, key=secrets.token_hex(4))
         return _menu(views, view, current), _heading(desk, view, current), fresh, current.revision
@@ -91,6 +91,8 @@ def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
 
 
 def _page(desk: Desk, current: Current, view: View) -> Any:
+    if view.needs_schedule and current.showing is None:
+        return blocks.stack(job_panel.job_panel(desk, searching.KIND), _offer_to_plan(desk))
     try:
         return view.layout(desk, current)
     except Exception as error:

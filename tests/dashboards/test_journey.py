@@ -4,11 +4,12 @@ import re
 import subprocess
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 
 import openpyxl
 from playwright.sync_api import expect
 
-from flowtwin.scheduler.generators.kinds import generate
+from flowtwin.scenarios.examples import example_plant
 from flowtwin.twin.files.plant_files import read_plant, write_plant
 from flowtwin.twin.files.schedule_files import read_schedule
 from flowtwin.twin.validation import validate
@@ -29,7 +30,7 @@ def command_until_killed(page, folder):
 
 
 def test_upload_plan_play_reoptimise_release_download_and_find_it_again(page, tmp_path):
-    plant = generate("skipping", orders=30, stages=3, machines=2).plant
+    plant = replace(example_plant(), orders=example_plant().orders[:40])
     write_plant(plant, tmp_path / "week.xlsx")
 
     with command_until_killed(page, tmp_path):
@@ -46,7 +47,7 @@ def test_upload_plan_play_reoptimise_release_download_and_find_it_again(page, tm
         expect(page.locator("#standing")).to_contain_text("Release 1")
         files = [download(page, link, tmp_path) for link in ("Plant", "Schedule", "Dispatch lists")]
 
-        page.get_by_role("row", name="The example").get_by_role("button", name="Reopen").first.click()
+        page.get_by_role("row", name="Found by").last.get_by_role("button", name="Reopen").click()
         expect(page.locator("#standing")).to_contain_text("Not released")
 
     assert read_plant(files[0]).fingerprint == plant.fingerprint
@@ -58,7 +59,7 @@ def test_upload_plan_play_reoptimise_release_download_and_find_it_again(page, tm
         assert [row[2] for row in sheet.values] == ["order", *sequence]
 
     with command_until_killed(page, tmp_path):
-        expect(page.locator("#heading")).to_contain_text("made up")
+        expect(page.locator("#heading")).to_contain_text("48 orders")
         visit(page, "Release")
         page.get_by_role("row", name="Week 12").get_by_role("button", name="Reopen").click()
         expect(page.locator("#standing")).to_contain_text("Release 1")
@@ -68,7 +69,7 @@ def test_upload_plan_play_reoptimise_release_download_and_find_it_again(page, tm
 def plan_uploaded(page, path):
     visit(page, "Data")
     upload(page, path)
-    expect(message(page)).to_contain_text("Opened week.xlsx: 30 orders")
+    expect(message(page)).to_contain_text("Opened week.xlsx: 40 orders")
     visit(page, "Re-optimise")
     choose_method(page, "neh")
     press(page, "Start the search")
@@ -82,10 +83,10 @@ def choose_method(page, name):
 
 def play(page):
     visit(page, "Playback")
-    expect(page.get_by_role("timer")).to_have_text("0 min")
+    expect(page.get_by_role("timer")).to_have_text("Mon 1 Mar 06:00")
     press(page, "Play")
     expect(page.locator(".machine[data-state=busy]").first).to_be_visible()
-    expect(page.get_by_role("timer")).not_to_have_text("0 min")
+    expect(page.get_by_role("timer")).not_to_have_text("Mon 1 Mar 06:00")
     press(page, "Pause")
 
 

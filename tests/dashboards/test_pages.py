@@ -85,7 +85,7 @@ def test_faults_show_at_their_cells_and_bad_input_changes_nothing(serve, page, t
     press(page, "Add a row")
     cell(page, 2, "order").locator("input").fill("007")
     page.keyboard.press("Tab")
-    page.keyboard.type("A")
+    cell(page, 2, "product").locator("input").fill("A")
     press(page, "Save changes")  # with the last cell still being edited
     expect(message(page)).to_contain_text("Saved. The twin now finds")
     orders = [order[:3] for order in server.desk.current().plant.orders]

@@ -38,13 +38,15 @@ _SHOWN_AT = """(root, times) => times.map((time) => {
     const lots = root.querySelector(".floor-lots");
     const isDrawn = (seat) => {
         const [box, origin] = [seat.getBoundingClientRect(), lots.getBoundingClientRect()];
-        return lots.getContext("2d").getImageData(box.x + 8 - origin.x, box.y + 8 - origin.y, 1, 1).data[3] > 0;
+        const pixel = lots.getContext("2d").getImageData(box.x + 8 - origin.x, box.y + 8 - origin.y, 1, 1);
+        return pixel.data[3] > 0;
     };
     return {
         clock: text(root, "[role=timer]"),
         states: all(".machine", (card) => [card.dataset.machine, card.dataset.state]),
         lots: all(".machine", (card) => [
-            card.dataset.machine, isDrawn(card.querySelector(".machine-seat")) ? text(card, ".machine-lot") : null,
+            card.dataset.machine,
+            isDrawn(card.querySelector(".machine-seat")) ? text(card, ".machine-lot") : null,
         ]),
         heaps: all(".heap", (heap) => [heap.dataset.heap, +text(heap, ".heap-count")]),
     };

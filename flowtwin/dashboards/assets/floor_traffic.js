@@ -71,7 +71,8 @@ class FloorTraffic {
     const next = lot.operations[step];
     if (place === "machine") return this.machines[next.machine].seat;
     const last = lot.operations[step - 1];
-    const way = [this.machines[last.machine].seat, ...this.#corners(lot, step), this.heaps[next.stage].centre];
+    const { right, centre } = this.machines[last.machine];
+    const way = [{ x: right, y: centre.y }, ...this.#corners(lot, step), this.heaps[next.stage].centre];
     return FloorTraffic.#along(way, (time - last.left) / (next.arrived - last.left));
   }
 

@@ -1,4 +1,4 @@
-// Callbacks of the shell that run in the browser: messages, and the watch for changes made elsewhere.
+// The shell's part in the browser: messages, the watch for changes made elsewhere, and the size of charts.
 "use strict";
 
 /** A failure stays until it is closed or the next message comes. */
@@ -24,5 +24,9 @@ async function isUpToDate(_, seen) {
     return true;
   }
 }
+
+window.addEventListener("resize", () => {
+  for (const plot of document.querySelectorAll(".js-plotly-plot")) Plotly.Plots.resize(plot);
+});
 
 window.dash_clientside = { ...window.dash_clientside, flowtwin: { showMessage, isUpToDate } };

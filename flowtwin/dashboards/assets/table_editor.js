@@ -5,6 +5,7 @@
   const gridOf = (table) => window.dash_ag_grid.getApi(`grid-${table}`);
   const panel = () => document.getElementById("table-faults");
   let edits = null;
+  let rowsAdded = 0;
 
   /** Edits belong to one drawing of the page, and end with it. */
   function currentEdits() {
@@ -18,9 +19,11 @@
     return nodes.sort((one, other) => one.sourceRowIndex - other.sourceRowIndex);
   }
 
+  const cellsOf = ({ data: { rowId, ...cells } }) => cells;
+
   function send(save) {
     const { tables } = currentEdits();
-    const rows = Object.fromEntries([...tables].map((table) => [table, rowsOf(table).map((node) => node.data)]));
+    const rows = Object.fromEntries([...tables].map((table) => [table, rowsOf(table).map(cellsOf)]));
     tellDash("draft", JSON.parse(JSON.stringify({ tables: rows, save, number: ++edits.number })));
   }
 
@@ -35,7 +38,7 @@
     const grid = gridOf(table);
     const addIndex = (grid.getSelectedNodes().at(-1)?.sourceRowIndex ?? rowsOf(table).length - 1) + 1;
     grid.setFilterModel(null);
-    const [{ rowIndex }] = grid.applyTransaction({ add: [{}], addIndex }).add;
+    const [{ rowIndex }] = grid.applyTransaction({ add: [{ rowId: `new-${++rowsAdded}` }], addIndex }).add;
     grid.ensureIndexVisible(rowIndex);
     grid.refreshCells();
     grid.startEditingCell({ rowIndex, colKey: grid.getColumns()[1] });
@@ -47,6 +50,16 @@
     if (!remove.length) return showMessage({ text: "Click a row first. Hold Shift or Ctrl to select several." });
     gridOf(table).applyTransaction({ remove });
     tableEdited(table);
+  }
+
+  function save(clicks, table) {
+    if (!clicks) return;
+    if (document.getElementById(`grid-${table}`)?.querySelector(".ag-cell-inline-editing")) {
+      gridOf(table).stopEditing();
+      currentEdits().tables.add(table);
+    }
+    // The grid reports its last edit a moment late, and that check must not overtake the save.
+    setTimeout(() => send(true), 50);
   }
 
   function showFaults(answer) {
@@ -94,7 +107,6 @@
   );
 
   const faultAt = ({ node, column }) => edits?.faults.get(node)?.[column.getColId()];
-  const save = (clicks) => void (clicks && send(true));
   window.dashAgGridFunctions = { faultAt, tableEdited };
   window.dash_clientside = { ...window.dash_clientside, tables: { addRow, deleteRows, save, showFaults } };
 }

@@ -65,10 +65,11 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: i
 
 
 def chart(figure: go.Figure, **properties: Any) -> dcc.Graph:
-    figure.update_layout(dragmode=False)
+    """A responsive Graph is drawn twice at first, so assets/shell.js does the resizing instead."""
+    figure.layout.dragmode = False
     style = {"height": f"{figure.layout.height or 280}px"}
     return dcc.Graph(
-        figure=figure, config={"displayModeBar": False}, responsive=True, style=style, **properties
+        figure=figure, config={"displayModeBar": False}, responsive=False, style=style, **properties
     )
 
 

@@ -9,7 +9,7 @@ from flowtwin.dashboards.components.overview import when
 from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual, runs_finished
 from flowtwin.scenarios.replanning import Projection
 from flowtwin.twin.plant import Plant
-from flowtwin.twin.wording import counted, rough_duration
+from flowtwin.twin.wording import counted, rough_duration, wall_clock
 
 _MOST_ORDERS = 50
 
@@ -33,22 +33,30 @@ def _figures(projection: Projection) -> html.Div:
     plant, schedule, drift = projection.old.plant, projection.schedule, projection.drift
     finish = schedule.makespan_ticks or 0
     slip = finish - projection.planned_ticks
-    against = f"{rough_duration(plant, abs(slip))} {'later' if slip > 0 else 'earlier'} than planned"
+    against = f"{rough_duration(plant, abs(slip))} {'later' if slip > 0 else 'earlier'}"
     behind = f"order {drift.worst_order}" if drift.worst_order else "nothing is behind"
     return blocks.tiles(
-        blocks.tile("Now", when(plant, schedule.now_ticks or 0), "the latest report"),
+        _moment("Now", plant, schedule.now_ticks or 0, "the latest report"),
         blocks.tile(
             "Runs begun", f"{drift.begun:,} of {len(schedule.operations):,}", f"{drift.overdue:,} overdue"
         ),
         blocks.tile("Furthest behind", rough_duration(plant, max(0, drift.worst_ticks)), behind),
-        blocks.tile("Planned finish", when(plant, projection.planned_ticks)),
-        blocks.tile(
+        _moment("Planned finish", plant, projection.planned_ticks),
+        _moment(
             "Projected finish",
-            when(plant, finish),
+            plant,
+            finish,
             against if slip else "as planned",
             "warn" if slip > 0 else "good",
         ),
     )
+
+
+def _moment(label: str, plant: Plant, ticks: int, note: str = "", tone: blocks.Tone = "plain") -> html.Div:
+    """A whole date is too wide for a tile, so the day of the month goes with the note."""
+    if shown := wall_clock(plant, ticks):
+        return blocks.tile(label, f"{shown:%a %H:%M}", f"{shown.day} {shown:%b}{note and ', '}{note}", tone)
+    return blocks.tile(label, when(plant, ticks), note, tone)
 
 
 def _orders(projection: Projection) -> html.Section:

@@ -15,7 +15,7 @@ from flowtwin.twin.ticks import TICKS_PER_UNIT
 from flowtwin.twin.wording import counted, date, duration, rough_duration
 
 _MOST_LATE_ORDERS = 12
-_ALIGNED = {"height": 190, "margin": {"l": 48, "r": 24}}  # one above the other, on one scale of time
+_ALIGNED = {"height": 190, "margin": {"l": 52, "r": 28, "b": 46}}  # one above the other, on one scale of time
 
 
 def overview(showing: Showing, repairs: Sequence[object] = ()) -> html.Div:

@@ -116,7 +116,9 @@ def _grid(name: str, content: Any) -> AgGrid | html.Div:
     return AgGrid(
         id=f"grid-{name}",
         className="grid",
-        rowData=rows,
+        # Without ids the grid starts afresh after each edit, and drops the cell that Tab has just opened.
+        rowData=[{"rowId": str(number), **row} for number, row in enumerate(rows)],
+        getRowId="params.data.rowId",
         columnDefs=columns,
         defaultColDef=_CELLS,
         dashGridOptions=_OPTIONS,

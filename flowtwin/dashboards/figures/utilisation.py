@@ -14,6 +14,7 @@ def utilisation(replay: Replay) -> go.Figure:
     stages = {stage.name: number for number, stage in enumerate(plant.stages)}
     machines = sorted(replay.machines, key=lambda machine: stages[machine.stage])
     rows = [row + 0.5 * stages[machine.stage] for row, machine in enumerate(machines)]
+    longest = max(len(machine.name) for machine in machines)
     bars = []
     for state, look in STATES.items():
         ticks = [_ticks_in(state, machine) for machine in machines]
@@ -39,8 +40,10 @@ def utilisation(replay: Replay) -> go.Figure:
         bars,
         barmode="stack",
         showlegend=True,
+        # Room enough for the labels, or Plotly draws everything again to make it.
+        margin={"l": 16 + 7 * min(24, longest), "r": 22, "t": 36, "b": 28},
         height=round(70 + (rows[-1] + 1) * max(14, min(44, 420 / (rows[-1] + 1)))),
-        xaxis={"tickformat": ".0%", "range": [0, 1]},
+        xaxis={"tickformat": ".0%", "range": [0, 1], "dtick": 0.25},
         yaxis={
             "tickvals": rows,
             "ticktext": [as_label(machine.name) for machine in machines],
