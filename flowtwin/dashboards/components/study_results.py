@@ -17,8 +17,7 @@ _TONES: dict[str, blocks.Tone] = {"better": "good", "worse": "warn"}
 def recommendation(study: Study, actions: Sequence[Any] = ()) -> html.Div:
     whole = study.record.finished and not study.record.failed
     tone: blocks.Tone = "warn" if not whole else "good" if study.recommended else "plain"
-    title = "Recommendation: " if whole else "From an incomplete study: "
-    return blocks.notice(tone, html.B(title), study.recommendation, actions=actions)
+    return blocks.notice(tone, html.B("Recommendation: "), study.recommendation, actions=actions)
 
 
 def charts(study: Study) -> list[Any]:

@@ -31,9 +31,19 @@ def span(plant: Plant, ticks: float) -> str:
 
 
 def recommendation(study: "Study") -> str:
-    chosen, baseline = study.recommended, study.baseline
+    chosen = study.recommended
+    if study.record.finished and not study.record.failed:
+        return _case_for(study, chosen) if chosen else _why_nothing(study)
     if chosen is None:
-        return _why_nothing(study)
+        return (
+            "There is no recommendation yet: the study is incomplete, and nothing so far is clearly better."
+        )
+    case = _case_for(study, chosen)
+    return f"As far as this incomplete study goes, {case[0].lower()}{case[1:]}"
+
+
+def _case_for(study: "Study", chosen: Result) -> str:
+    baseline = study.baseline
     before, after = baseline.expected_ticks, chosen.expected_ticks
     price = "" if chosen.cost is None else f" at a cost of {money(chosen.cost)}"
     paired = comparison.paired_gain(chosen, baseline)
@@ -74,10 +84,8 @@ def _advice(plant: Plant, result: Result) -> str:
 def _why_nothing(study: "Study") -> str:
     record = study.record
     makespan = span(study.plant, study.baseline.makespan_ticks)
-    if comparison.comparable(study.baseline, study.scenarios) or (record.pruned and record.finished):
+    if comparison.comparable(study.baseline, study.scenarios) or record.pruned:
         return f"Keep the plant as it is: no scenario clearly shortens its makespan of {makespan}."
-    if record.failed or not record.finished:
-        return "There is no recommendation, because no scenario was finished."
     if study.scenarios:
         return "There is nothing to choose between, because every scenario changes the demand."
     if record.budget is not None:

@@ -211,6 +211,9 @@ def test_one_failed_scenario_is_reported_and_the_rest_go_on(study_here, monkeypa
     found = study_here(line_with_slow(2))
     assert found.to_json()["failed"] == [{"name": "+1 s1", "error": "MemoryError: too large"}]
     assert [result.name for result in found.scenarios] == ["+1 s2", "+1 s3"]
+    assert found.recommendation.startswith("As far as this incomplete study goes, add 1 machine at s2")
+    # Here the scenario that fails is the one that would win.
+    assert study_here(line_with_slow(1)).recommendation.startswith("There is no recommendation yet")
 
 
 def test_an_interrupted_study_resumes_to_the_same_table(study_here, searches, journals):
