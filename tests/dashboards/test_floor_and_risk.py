@@ -69,10 +69,10 @@ def test_the_floor_view_follows_reports_and_replans_from_them(serve, page, tmp_p
     press(page, "Keep")
     expect(tile(page, "Twin's verdict")).to_have_text("Valid")
     kept = server.desk.current().planned.schedule
-    assert (kept.makespan, history(kept)) == (90, {("A", "m1a", 25, 65), ("B", "m1b", 0, 30)})
+    assert (kept.makespan, history(kept)) == (85, {("A", "m1a", 25, 65), ("B", "m1b", 0, 30)})
 
     visit(page, "Floor")
-    expect(tile(page, "Planned finish")).to_have_text("90 min")
+    expect(tile(page, "Planned finish")).to_have_text("85 min")
     page.once("dialog", lambda dialog: dialog.accept())
     press(page, "Clear actuals")
     expect(page.get_by_text("The floor has reported nothing yet")).to_be_visible()

@@ -10,7 +10,7 @@ from flowtwin.scenarios.replanning import project, replan
 from flowtwin.scenarios.replanning.events import as_actuals, check_news
 from flowtwin.scenarios.replanning.feeding import events_of
 from flowtwin.scenarios.replanning.old_plan import old_plan_of
-from flowtwin.scheduler.costs import cost_of
+from flowtwin.scheduler.objectives import cost_of
 from flowtwin.scheduler.search import OBJECTIVES, Search
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.scheduler.timetable import DeadlockError, timetable
@@ -133,7 +133,7 @@ def test_a_replan_is_valid_keeps_history_and_is_no_worse_than_carrying_on(data, 
         history = [{op[:6] for op in each.operations if op.begun} for each in (schedule, result.carry_on)]
         assert history[0] == history[1]
         widened = [with_stand_ins(plant, each) for each in (schedule, result.carry_on)]
-        after, before = (cost_of(wider, objective, each) for wider, each in widened)
+        after, before = (cost_of(wider, each, objective) for wider, each in widened)
         assert after <= before
         assert schedule.lower_bound_ticks <= schedule.makespan_ticks
 
