@@ -28,7 +28,7 @@ def admitted(old: OldPlan, events: Sequence[Actual]) -> list[Actual]:
         for event in events
     ]
     if any(faults):
-        raise InputError(filter(None, faults))
+        raise InputError(each for each in faults if each)
     return [event._replace(batch=step_of(old, event)[1]) for event in events]
 
 
