@@ -74,7 +74,8 @@ def served(plant: Plant, schedule: Schedule, folder: Path) -> Iterator[str]:
 
 
 def new_page(browser: Browser) -> Page:
-    page = browser.new_page(viewport={"width": 1366, "height": 900})
+    # Playwright waits by evaluating text as code, which the dashboard forbids.
+    page = browser.new_page(viewport={"width": 1366, "height": 900}, bypass_csp=True)
     page.set_default_timeout(PATIENCE_MILLISECONDS)
     return page
 

@@ -29,7 +29,7 @@ def screenshot(page: Page, address: str, drawn: str, name: str) -> None:
     page.goto(address)
     page.locator(drawn).wait_for(state="attached")
     page.wait_for_timeout(1000)
-    picture(page.screenshot()).quantize(256, Image.Quantize.FASTOCTREE).save(FOLDER / name, optimize=True)
+    picture(page.screenshot()).save(FOLDER / name, optimize=True)
 
 
 def animation(page: Page, address: str, name: str) -> None:

@@ -68,9 +68,7 @@ def chart(figure: go.Figure, **properties: Any) -> dcc.Graph:
     """A responsive Graph is drawn twice at first, so assets/shell.js does the resizing instead."""
     figure.layout.dragmode = False
     style = {"height": f"{figure.layout.height or 280}px"}
-    return dcc.Graph(
-        figure=figure, config={"displayModeBar": False}, responsive=False, style=style, **properties
-    )
+    return dcc.Graph(figure=figure, config={"displayModeBar": False}, style=style, **properties)
 
 
 def data(**values: str) -> dict[str, Any]:

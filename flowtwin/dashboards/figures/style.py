@@ -29,7 +29,7 @@ _TEMPLATE = {
 
 
 def new_figure(traces: Iterable[Any], **layout: Any) -> go.Figure:
-    return go.Figure(list(traces), {"template": _TEMPLATE, **layout})
+    return go.Figure(list(traces), {"template": _TEMPLATE, "autosize": True, **layout})
 
 
 def as_text(name: str) -> str:
