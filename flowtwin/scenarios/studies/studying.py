@@ -21,7 +21,6 @@ from flowtwin.scenarios.studies.results import Failure, Result
 from flowtwin.scenarios.studies.rounds import Rounds
 from flowtwin.scenarios.studies.scenario import BASELINE, Scenario
 from flowtwin.scenarios.studies.scenario_file import Source, read_scenarios
-from flowtwin.scheduler.auto.warm_start import carried_over
 from flowtwin.scheduler.features import features_of
 from flowtwin.scheduler.request import search_for
 from flowtwin.scheduler.search import Listener, Search
@@ -169,12 +168,14 @@ def _warm_up(plant: Plant, scenarios: list[Scenario], executor: Executor, listen
     """Compile here while the workers start, so that they all find the kernels on disk."""
     for _ in range(min(executor.workers, len(scenarios) + 2)):
         executor.pool.submit(trials.wake)
-    kinds = {features_of(plant): plant}
-    for scenario in scenarios:
-        if not scenario.only_buys:
-            other = changed(plant, scenario.changes)
-            kinds.setdefault(features_of(other), other)
-    for example in kinds.values():
+    # The kernels depend on the plant's features, on whether it has new machines, and on having a start.
+    kinds: dict[object, Plant] = {}
+    for scenario in [*scenarios[-1:], *(each for each in scenarios if not each.only_buys)]:
+        other = changed(plant, scenario.changes)
+        kinds.setdefault((features_of(other), len(other.machines) > len(plant.machines)), other)
+    start = None
+    for example in plant, *kinds.values():
         with suppress(Exception):  # The scenario's own search will meet the same failure, and report it.
-            search = Search(StopRule(iterations=_WARM_UP_ITERATIONS), listener=listener)
-            carried_over(example, solve(example, "auto", search))
+            search = Search(StopRule(iterations=_WARM_UP_ITERATIONS), listener=listener, start=start)
+            found = solve(example, "auto", search)
+            start = start or found
