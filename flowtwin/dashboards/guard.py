@@ -70,7 +70,7 @@ class Guard:
         answer = self._refusal(Request(environ, shallow=True, populate_request=False)) or self._app
         return answer(
             environ,
-            lambda status, headers, *error: start_response(status, headers + self._headers, *error),  # type: ignore[arg-type]
+            lambda status, headers, *error: start_response(status, headers + self._headers, *error),
         )
 
     def _refusal(self, request: Request) -> Response | None:

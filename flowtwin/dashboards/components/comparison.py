@@ -22,7 +22,7 @@ def compared_figures(
         cells = ["unfinished" if value is None else spell(value) for value in (old, new)]
         return [label, *cells, "" if old is None or new is None else _change(old, new, spell)]
 
-    rows = [
+    rows: list[list[object]] = [
         line("Makespan", lambda replay: replay.makespan_ticks, span),
         line("Late orders", lambda replay: len(replay.late_orders), str),
         line("Weighted tardiness", lambda replay: round(replay.weighted_tardiness_ticks), span),

@@ -89,7 +89,7 @@ def register(app: Dash, desk: Desk) -> None:
             return
         set_props("faults", {"data": {"draft": draft["number"], "cells": []}})
         if draft["save"]:
-            schedule = current.showing and current.showing.schedule
+            schedule = current.showing.schedule if current.showing else None
             desk.adopt(seen, plant, schedule, f"Edited {listed(draft['tables'])}")
             notify(f"Saved. {_consequence(desk.current())}")
             redraw()

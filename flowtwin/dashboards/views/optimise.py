@@ -116,7 +116,7 @@ def _proposal(desk: Desk, current: Current, run_id: int) -> list[Any]:
     before = current.showing
     figures = compared_figures(before, after) if before else key_figures(after)
     notes = blocks.bullets(after.schedule.notes) if after.schedule.notes else None
-    summary = blocks.card(f"Schedule {run_id} is ready", figures, notes, note=run.note, actions=actions)
+    summary: Any = blocks.card(f"Schedule {run_id} is ready", figures, notes, note=run.note, actions=actions)
     job = desk.jobs.latest(searching.KIND)
     if job and job.outcome == run_id and job.detail:
         summary = blocks.columns(summary, blocks.card("The search", blocks.chart(_curve(desk))))
