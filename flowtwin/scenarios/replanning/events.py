@@ -66,6 +66,11 @@ def _closed(old: OldPlan, known: Iterable[Actual]) -> Reports:
         for actual in known
         if actual.machine in old.plant.machine_named and not misfit(old, actual)
     }
+    # Of two runs that start together on one machine, the first took no time.
+    taken = {(each.machine, each.start_ticks) for each in reports.values() if _took_time(each)}
+    for step, actual in reports.items():
+        if actual.end_ticks is None and (actual.machine, actual.start_ticks) in taken:
+            reports[step] = actual._replace(end_ticks=actual.start_ticks)
     overtaken = [each for each in clashes(old, reports) if reports[each.earlier].end_ticks is None]
     sizes = old.sizes | {step[:2]: actual.quantity for step, actual in reports.items() if actual.quantity}
     ends = RunEnds(old, sizes, old.now)
@@ -75,6 +80,10 @@ def _closed(old: OldPlan, known: Iterable[Actual]) -> Reports:
         end = min(usual if actual.end_ticks is None else actual.end_ticks, reports[later].start_ticks)
         reports[earlier] = actual._replace(end_ticks=max(start, end))
     return reports
+
+
+def _took_time(actual: Actual) -> bool:
+    return (actual.end_ticks or 0) > actual.start_ticks
 
 
 def record_of(event: Actual) -> dict[str, object]:
