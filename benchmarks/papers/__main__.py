@@ -2,7 +2,7 @@
 
     python -m benchmarks.papers [--scale 1] [--only NAME ...]
 
-At scale 1 it takes under ten minutes on one core. `--scale` multiplies the time limits, and the number of
+At scale 1 it takes about ten minutes on one core. `--scale` multiplies the time limits, and the number of
 problems or runs up to the paper's own. The twin checks every schedule.
 """
 

@@ -16,16 +16,16 @@ def small(scale: float) -> None:
     gaps: dict[str, list[float]] = {method: [] for method in SEARCHES}
     for size in design:
         plant = generate("skipping-small", *size).plant
-        schedules = {model: modelled(plant, model, 0.75 * scale)[0] for model in PAPER_SOLVED}
+        schedules = {model: modelled(plant, model, 0.5 * scale)[0] for model in PAPER_SOLVED}
         for model, schedule in schedules.items():
             solved[model] += is_optimal(schedule)
-        optimum = next(filter(is_optimal, schedules.values()), None) or modelled(plant, "cpsat", 5 * scale)[0]
+        optimum = next(filter(is_optimal, schedules.values()), None) or modelled(plant, "cpsat", 2 * scale)[0]
         if optimum and is_optimal(optimum):
             for method in SEARCHES:
                 makespan = searched(plant, method, CpuTime(size.orders**2 * size.stages / 1000))
                 gaps[method].append(above(makespan, optimum.makespan or 0))
     print_table(
-        f"{len(design)} small problems; {0.75 * scale:g} s for a MILP, and n²m ms for a search.",
+        f"{len(design)} small problems; {0.5 * scale:g} s for a MILP, and n²m ms for a search.",
         ["method", "paper", "ours"],
         [
             *(
