@@ -7,10 +7,12 @@ JOBS = pd.DataFrame({"job": ["A", "B", "C"], "cut": [1, 7, 4], "sew": [6, 2, 7]}
 
 
 def test_the_public_names_stay():
-    released = """FlowtwinError InputError InputWarning InvalidScheduleError NoScheduleError Operation Plant Replan
-        Replay Risk Schedule Study UnsupportedError Validation example_plant gantt_chart methods plan plant_tables
-        read_plant read_schedule replan simulate study utilisation_chart validate work_in_progress_chart write_plant
-        write_report write_schedule"""
+    released = """
+        FlowtwinError InputError InputWarning InvalidScheduleError NoScheduleError Operation Plant
+        Replan Replay Risk Schedule Study UnsupportedError Validation example_plant gantt_chart methods
+        plan plant_tables read_plant read_schedule replan simulate study utilisation_chart validate
+        work_in_progress_chart write_plant write_report write_schedule
+    """
     assert [name for name in released.split() if not getattr(flowtwin, name).__doc__] == []
 
 

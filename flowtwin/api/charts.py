@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 
 def gantt_chart(
-    replay: Replay, *, colour_by: Literal["product", "family", "lateness"] = "product", critical_path: bool = False
+    replay: Replay,
+    *,
+    colour_by: Literal["product", "family", "lateness"] = "product",
+    critical_path: bool = False,
 ) -> "Figure":
     """Machines grouped by stage, with setups drawn apart from runs."""
     from flowtwin.dashboards.figures import gantt

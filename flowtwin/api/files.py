@@ -55,7 +55,9 @@ def write_plant(plant: Plant, path: PathLike) -> None:
     plant_files.write_plant(plant, path)
 
 
-def read_schedule(source: Source, plant: Plant | None = None, *, settings: Mapping[str, Any] | None = None) -> Schedule:
+def read_schedule(
+    source: Source, plant: Plant | None = None, *, settings: Mapping[str, Any] | None = None
+) -> Schedule:
     """Read anyone's schedule from JSON, CSV, a workbook, a DataFrame or records. `validate` judges it.
 
     Only `order` and `machine` are needed. Times written as dates need the `plant`.

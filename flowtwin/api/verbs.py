@@ -97,7 +97,9 @@ def replan(
     now_ticks = None if now is None else parse_moment(now, plant)
     with ctrl_c_cancels() as cancelled:
         search = search_for(objective, time_limit, iterations, seed, threads, cancelled=cancelled)
-        result = replanning.replan(plant, schedule, now_ticks, reported, method, search, only_actuals=only_actuals)
+        result = replanning.replan(
+            plant, schedule, now_ticks, reported, method, search, only_actuals=only_actuals
+        )
     _insist_on(result.validation)
     return result
 

@@ -1,6 +1,9 @@
 """The `flowtwin` command: its subcommands, and how errors become exit statuses."""
 
+import atexit
+import gc
 import importlib
+import io
 import sys
 
 import typer
@@ -33,14 +36,17 @@ def build_app() -> typer.Typer:
     )
     app.callback()(lambda: None)
     for name in COMMANDS:
-        try:
-            app.command(name)(getattr(importlib.import_module(f"flowtwin.cli.{name}"), name))
-        except ModuleNotFoundError:
-            continue
+        app.command(name)(getattr(importlib.import_module(f"flowtwin.cli.{name}"), name))
     return app
 
 
 def main() -> None:
+    # Importing Numba makes a great many objects that live to the end. Looking through them for garbage, while
+    # they are made and again on the way out, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()()
     except FlowtwinError as error:

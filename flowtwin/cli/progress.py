@@ -24,4 +24,6 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
 
 
 def ctrl_c_cancels() -> AbstractContextManager[threading.Event]:
-    return interrupting.ctrl_c_cancels(lambda: tell("Stopping with the best so far. Press Ctrl-C again to quit."))
+    return interrupting.ctrl_c_cancels(
+        lambda: tell("Stopping with the best so far. Press Ctrl-C again to quit.")
+    )

@@ -1,6 +1,5 @@
-"""What a timed set of sequences is worth, by each objective."""
+"""What timed sequences cost inside a search. `objectives` has the exact figures of a finished schedule."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ from flowtwin.scheduler.lots import Lots
 from flowtwin.scheduler.search import OBJECTIVES, Objective
 from flowtwin.scheduler.sequences import Sequences, Times
 from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
 from flowtwin.twin.ticks import TICKS_PER_UNIT
 
 MAKESPAN, TARDINESS, SETUPS = range(len(OBJECTIVES))
@@ -87,25 +85,3 @@ def _total_setups(line: Line, lots: Lots, sequences: Sequences) -> int:
             total += setup_time(line, machine, made, product)
             made = product
     return total
-
-
-def cost_of(plant: Plant, objective: Objective, schedule: Schedule) -> tuple[Fraction, int]:
-    """Exact, for choosing between finished schedules. Each machine's operations are in sequence."""
-    total = Fraction(0)
-    if objective == "tardiness":
-        ends: dict[str, int] = {}
-        for operation in schedule.operations:
-            ends[operation.order] = max(ends.get(operation.order, 0), operation.end_ticks or 0)
-        for order in plant.orders:
-            if order.due_ticks is not None:
-                total += order.weight * max(0, ends[order.name] - order.due_ticks)
-    elif objective == "setups":
-        made = {machine.name: machine.initial_product for machine in plant.machines}
-        for operation in schedule.operations:
-            machine, product = (
-                plant.machine_named[operation.machine],
-                plant.order_named[operation.order].product,
-            )
-            total += plant.setup_ticks(machine, made[machine.name], product)
-            made[machine.name] = product
-    return total, schedule.makespan_ticks or 0

@@ -185,7 +185,6 @@ def _line_up(line: Line, lots: Lots, board: Board, stage: int, count: int) -> in
 @inlined
 def _queue_for_next_stage(board: Board, stage: int, count: int) -> None:
     ahead = 0
-    # Lots leave a stage almost in the order they came, so insertion sort is close to linear.
     for rank in range(count):
         lot = board.queue[rank]
         turn = board.times.through[stage + 1, lot]
@@ -193,11 +192,17 @@ def _queue_for_next_stage(board: Board, stage: int, count: int) -> None:
         if turn == board.times.through[0, lot]:
             turn = max(turn, ahead)
         board.turn[lot] = ahead = turn
-        place = rank
-        while place and board.turn[board.queue[place - 1]] > turn:
-            board.queue[place] = board.queue[place - 1]
-            place -= 1
-        board.queue[place] = lot
+    # Lots leave a stage almost in the order they came, so insertion sort is close to linear. In a long queue
+    # those that skipped it have far to go, and Shell's strides take them there.
+    stride = count // 3 if count > 400 else 1
+    while stride:
+        for rank in range(stride, count):
+            lot, place = board.queue[rank], rank
+            while place >= stride and board.turn[board.queue[place - stride]] > board.turn[lot]:
+                board.queue[place] = board.queue[place - stride]
+                place -= stride
+            board.queue[place] = lot
+        stride = (stride + 1) // 3
 
 
 @inlined

@@ -87,7 +87,9 @@ def look_up(_: Any, table: Any, offset: Any, keys: Any, row: Any, mask: Any) -> 
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         entries = _address(context, builder, table, arguments[0], arguments[1])
-        first = _address(context, builder, keys, arguments[2], builder.mul(arguments[3], arguments[3].type(LANES)))
+        first = _address(
+            context, builder, keys, arguments[2], builder.mul(arguments[3], arguments[3].type(LANES))
+        )
         found = ir.Constant(context.get_value_type(lanes), None)
         for lane in map(ir.IntType(32), range(LANES)):
             key = builder.zext(builder.load(builder.gep(first, [lane])), arguments[4].type)

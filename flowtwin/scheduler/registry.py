@@ -1,10 +1,11 @@
 """Every method by name. The command line, the dashboard and the benchmarks all read this."""
 
 import difflib
-import importlib.util
 
 from flowtwin.scheduler.entry import Entry
+from flowtwin.scheduler.exact.entries import ENTRIES as EXACT_METHODS
 from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
 from flowtwin.scheduler.search import OBJECTIVES, Search
 from flowtwin.twin.errors import InputError, UnsupportedError
 from flowtwin.twin.plant import Plant
@@ -22,12 +23,12 @@ METHODS: dict[str, Entry] = {
         frozenset(Feature) - {Feature.HISTORY},
         OBJECTIVES,
     ),
+    **PAPER_METHODS,
+    **EXACT_METHODS,
 }
-for _package in ("papers", "exact"):
-    try:
-        METHODS |= importlib.import_module(f"flowtwin.scheduler.{_package}.entries").ENTRIES
-    except ModuleNotFoundError:
-        continue
+
+# The searches keep tables of lots × machines, several on each thread.
+MAX_LOTS_TIMES_MACHINES = 5_000_000
 
 
 def methods_for(plant: Plant, objective: str = "makespan") -> list[str]:
@@ -56,6 +57,12 @@ def entry_for(plant: Plant, method: str, search: Search) -> Entry:
     if refused:
         able = ", ".join(_able(features, search.objective))
         raise UnsupportedError(f'Method "{method}" cannot honour: {"; ".join(refused)}. These can: {able}.')
+    lots, machines = sum(order.lot_counts[0] for order in plant.orders), len(plant.machines)
+    if lots * machines > MAX_LOTS_TIMES_MACHINES:
+        raise UnsupportedError(
+            f"The plant is too large to plan: it has {lots:,} lots and {machines:,} machines, and the limit on "
+            f"the two multiplied is {MAX_LOTS_TIMES_MACHINES:,}. Plan fewer weeks at a time."
+        )
     if search.parameters and not entry.has_parameters:
         raise InputError(f'Method "{method}" has no parameters.')
     return entry

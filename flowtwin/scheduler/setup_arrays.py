@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.rows import ANY
-from flowtwin.twin.setups import Pairs
+from flowtwin.twin.setups import Pairs, SetupTable
 
 Ints = NDArray[np.int64]
 
@@ -26,7 +27,19 @@ class SetupArrays(NamedTuple):
     repeat: Ints
 
 
+# The bound, the search and the timetable all ask, and a full matrix takes as long to convert as to read.
+_KNOWN: WeakKeyDictionary[SetupTable, dict[tuple[str, ...], SetupArrays]] = WeakKeyDictionary()
+
+
 def setup_arrays(plant: Plant, products: Sequence[str]) -> SetupArrays:
+    """Shared between callers, who must not write to them."""
+    known = _KNOWN.setdefault(plant.setup_table, {})
+    if tuple(products) not in known:
+        known[tuple(products)] = _converted(plant, products)
+    return known[tuple(products)]
+
+
+def _converted(plant: Plant, products: Sequence[str]) -> SetupArrays:
     kind_rows, machine_rows, repeat_rows, matrices = [], [], [], []
     size = 0
     for machines in plant.machines_at.values():

@@ -73,10 +73,9 @@ class Calendar:
                 yield opens, closes
                 opens = next_opens
             closes = max(closes, next_closes)
-            if closes - opens > 8 * _DAY:
-                # A whole week without a gap: only a holiday can end this span.
-                if all(holiday.last < closes.date() - _DAY for holiday in self.holidays):
-                    break
+            # After a whole week without a gap, only a holiday can end this span.
+            if closes - opens > 8 * _DAY and all(day.last < closes.date() - _DAY for day in self.holidays):
+                break
         yield opens, None
 
     def _worked_shifts(self, first_day: date) -> Iterator[tuple[datetime, datetime]]:

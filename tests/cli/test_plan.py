@@ -64,7 +64,9 @@ def test_a_decoder_that_is_a_tick_off_is_caught(jobs, monkeypatch):
 
 def test_bad_input_exits_with_2_and_no_traceback(jobs):
     jobs.write_text("job,cut,sew\nA,-1,6\nB,7,soon\n")
-    done = subprocess.run([sys.executable, "-m", "flowtwin", "plan", jobs], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, "-m", "flowtwin", "plan", jobs], capture_output=True, text=True, check=False
+    )
     assert (done.returncode, done.stdout) == (2, "")
     assert 'row 2, column "cut"' in done.stderr
     assert 'row 3, column "sew"' in done.stderr
@@ -87,5 +89,7 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
 
 def test_help_imports_nothing_heavy():
     script = "import sys; from flowtwin.cli.app import build_app; build_app(); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert not {"numpy", "numba", "pandas", "dash", "ortools", "simpy", "rich.console"} & set(loaded)

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowtwin.scenarios.planning import plan
-from flowtwin.scheduler.costs import cost_of
+from flowtwin.scheduler.objectives import cost_of
 from flowtwin.scheduler.search import OBJECTIVES, Listener, Search
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.scheduler.timetable import timetable
@@ -36,12 +36,16 @@ def test_history_stays_and_the_rest_is_no_worse(data, objective):
     carried_on = timetable(plant, cut_at(planned, now).operations, now)
     schedule, validation = plan(plant, "auto", briefly(objective=objective, start=carried_on))
     assert validation.valid, validation.problems
-    assert cost_of(plant, objective, schedule) <= cost_of(plant, objective, carried_on)
-    assert {op[:6] for op in schedule.operations if op.begun} == {op[:6] for op in carried_on.operations if op.begun}
+    assert cost_of(plant, schedule, objective) <= cost_of(plant, carried_on, objective)
+    assert {op[:6] for op in schedule.operations if op.begun} == {
+        op[:6] for op in carried_on.operations if op.begun
+    }
 
 
 def crowded(**columns):
-    times = {f"P{number}": [3 + number * 7 % 11, 2 + number * 5 % 13, 4 + number * 3 % 7] for number in range(14)}
+    times = {
+        f"P{number}": [3 + number * 7 % 11, 2 + number * 5 % 13, 4 + number * 3 % 7] for number in range(14)
+    }
     setups = {("s2", f"P{a}", f"P{b}"): (a * 5 + b * 3) % 9 for a in range(14) for b in range(14)}
     return tiny_plant(times, [2, 2, 1], setups=setups, **columns)
 
@@ -81,7 +85,7 @@ def test_a_small_plant_is_proven_optimal(objective):
     plant = tiny_plant(times, [2, 1], setups=setups, due={"B": 9, "C": 12, "A": 14}, weight={"C": 3})
     schedule = plan(plant, "auto", briefly(20_000, objective=objective)).schedule
     assert schedule.status == "optimal"
-    assert cost_of(plant, objective, schedule) == cost_of(plant, objective, optimum(plant, objective)[1])
+    assert cost_of(plant, schedule, objective) == cost_of(plant, optimum(plant, objective)[1], objective)
 
 
 def test_a_start_that_no_longer_fits_is_left_aside():

@@ -9,7 +9,7 @@ import pytest
 from flowtwin.scheduler.auto.beam_search import BeamSearch
 from flowtwin.scheduler.auto.flow_shop import flow_shop_of
 from flowtwin.scheduler.auto.greedy_search import GreedySearch
-from flowtwin.scheduler.auto.path_search import PathSearch
+from flowtwin.scheduler.auto.path_search import MELTING, PathSearch
 from flowtwin.scheduler.auto.pipeline import is_pipeline
 from flowtwin.scheduler.auto.pipeline_search import PipelineSearch
 from flowtwin.scheduler.auto.strategies import strategy_for
@@ -23,13 +23,18 @@ def random_plant(seed, lots, machines, *, setups=False, skipping=0.0, **columns)
     chance = random.Random(seed)
     names = [f"P{number}" for number in range(lots)]
     times = {
-        name: [None if stage and chance.random() < skipping else chance.randint(1, 30) for stage in range(len(machines))]
+        name: [
+            None if stage and chance.random() < skipping else chance.randint(1, 30)
+            for stage in range(len(machines))
+        ]
         for name in names
     }
     stages = [f"s{number + 1}" for number in range(len(machines))]
     pairs = [(stage, a, b) for stage in stages for a in [None, *names] for b in names] if setups else []
     orders = {name: name for name in names} | {"again": "P0"}
-    return tiny_plant(times, machines, orders=orders, setups={pair: chance.randint(0, 20) for pair in pairs}, **columns)
+    return tiny_plant(
+        times, machines, orders=orders, setups={pair: chance.randint(0, 20) for pair in pairs}, **columns
+    )
 
 
 def checked_makespan(workload, search, slices=10):
@@ -88,11 +93,13 @@ def test_the_total_weight_of_paths_is_the_same_seen_from_every_stage(mode):
         release={"P3": 40}, ready={"m2a": 25}, transport={"s2": 4}, speed={"m2b": 2},
     )  # fmt: skip
     workload = workload_of(plant, "makespan")
-    search = PathSearch(workload, strategy_for(workload).first, seeded(0))
+    search = PathSearch(workload, strategy_for(workload).first, MELTING, seeded(0))
     checked_makespan(workload, search)
     totals = search._sweep.totals
     assert totals[0, 0] != totals[-1, 1]
-    assert all(math.isclose(left, entered) for left, entered in zip(totals[:-1, 1], totals[1:, 0], strict=True))
+    assert all(
+        math.isclose(left, entered) for left, entered in zip(totals[:-1, 1], totals[1:, 0], strict=True)
+    )
 
 
 def test_the_path_search_reaches_what_no_list_decoder_can():
@@ -102,4 +109,7 @@ def test_the_path_search_reaches_what_no_list_decoder_can():
     for stage, (tour,) in cheap.items():
         setups |= {(stage, a, b): 0 for a, b in zip([None, *tour], tour, strict=False)}
     workload = workload_of(tiny_plant({name: [5, 5] for name in "ABCD"}, setups=setups), "makespan")
-    assert checked_makespan(workload, PathSearch(workload, strategy_for(workload).first, seeded(0))) == 40_000
+    assert (
+        checked_makespan(workload, PathSearch(workload, strategy_for(workload).first, MELTING, seeded(0)))
+        == 40_000
+    )

@@ -28,12 +28,18 @@ def starts(schedule, machine):
 def assert_twin_agrees(plant, schedule):
     validation = validate(plant, schedule)
     assert validation.valid, validation.problems
-    untimed = [op if op.begun == "run" else op._replace(start_ticks=None, end_ticks=None) for op in schedule.operations]
+    untimed = [
+        op if op.begun == "run" else op._replace(start_ticks=None, end_ticks=None)
+        for op in schedule.operations
+    ]
     untimed = [op if op.begun else op._replace(setup_start_ticks=None) for op in untimed]
     earliest = validate(plant, type(schedule)(tuple(untimed), now_ticks=schedule.now_ticks)).replay
 
     def times(operations):
-        return {(op.order, op.batch, op.machine): (op.setup_start_ticks, op.start_ticks, op.end_ticks) for op in operations}
+        return {
+            (op.order, op.batch, op.machine): (op.setup_start_ticks, op.start_ticks, op.end_ticks)
+            for op in operations
+        }
 
     assert times(earliest.operations) == times(schedule.operations)
 
@@ -56,7 +62,9 @@ def test_twin_and_decoder_agree_on_any_decisions(data):
 def test_twin_and_decoder_agree_after_history(data):
     plant = data.draw(plants())
     schedule = timetable(plant, data.draw(decisions(plant, overtaking=False)).operations)
-    now = data.draw(st.sampled_from([op.start_ticks + late for op in schedule.operations for late in (0, 250)]))
+    now = data.draw(
+        st.sampled_from([op.start_ticks + late for op in schedule.operations for late in (0, 250)])
+    )
     assert_twin_agrees(plant, timetable(plant, cut_at(schedule, now).operations, now))
 
 
@@ -67,7 +75,9 @@ def test_setup_arrays_hold_what_the_table_says(plant):
     for number, machine in enumerate(machines_of(plant)):
         for previous, source in [*products.items(), (None, -1)]:
             for product, target in products.items():
-                stored = line.setup[line.setup_row[number, source] + line.setup_kind[line.stage_of[number], target]]
+                stored = line.setup[
+                    line.setup_row[number, source] + line.setup_kind[line.stage_of[number], target]
+                ]
                 found = line.repeat_setup[number, target] if previous == product else stored
                 assert found == plant.setup_ticks(machine, previous, product)
 

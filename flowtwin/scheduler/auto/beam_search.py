@@ -19,7 +19,7 @@ from flowtwin.scheduler.line import Ints
 from flowtwin.scheduler.workload import Draft, Workload
 
 FRONT, BACK = 0, 1
-_CELLS_IN_A_SLICE = 1_500_000
+_CELLS_IN_A_SLICE = 800_000
 _MOST_CELLS_IN_A_BEAM = 20_000_000
 _GROWTH = 5
 
@@ -92,7 +92,10 @@ class BeamSearch:
                 parent, count = _expand(shop, level, children, first, end, count, limit, worst, *weights)
                 if count > width and (parent == parents or count > room - lots):
                     kept = np.argpartition(children.guide[:count], width - 1)[:width]
-                    children.guide[:width], children.origin[:width] = children.guide[kept], children.origin[kept]
+                    children.guide[:width], children.origin[:width] = (
+                        children.guide[kept],
+                        children.origin[kept],
+                    )
                     count, worst = width, float(children.guide[width - 1])
                 effort += parent - first + stride // 50
                 if effort >= stride:
@@ -142,7 +145,9 @@ def _expand(
         # The share of its time that each machine idles, at both ends, summed.
         idle_elsewhere = 0.0
         for stage in range(stages):
-            idle_elsewhere += 1 - nodes.busy[node, 1 - end, stage] / max(nodes.free[node, 1 - end, stage], 1e-9)
+            idle_elsewhere += 1 - nodes.busy[node, 1 - end, stage] / max(
+                nodes.free[node, 1 - end, stage], 1e-9
+            )
         for group in range(groups):
             bound = load(children.bounds, end * groups + group)
             alive = lanes_below(bound, spread(shop.run, limit))
@@ -167,7 +172,9 @@ def _expand(
 
 
 @inlined
-def _bound_children(shop: FlowShop, nodes: Nodes, children: Children, node: int, end: int, limit: int) -> tuple[int, int]:
+def _bound_children(
+    shop: FlowShop, nodes: Nodes, children: Children, node: int, end: int, limit: int
+) -> tuple[int, int]:
     """How many stay under the limit, and how far in all: the end with less of either is the one to grow."""
     stages, groups = shop.run.shape[1], len(shop.run_lanes)
     zero, one, ceiling = spread(shop.run, 0), spread(shop.run, 1), spread(shop.run, limit)

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from typing import Protocol
+from typing import Protocol, Self
 
 from flowtwin.scheduler.chance import Chance, seeded
 from flowtwin.scheduler.costs import Cost
@@ -13,6 +13,7 @@ from flowtwin.scheduler.workload import Draft
 # A slice is a fixed amount of work, of about two milliseconds, so that a run can be repeated.
 ITERATIONS_IN_A_SLICE = 10
 _SECONDS_IN_A_SLICE = 0.002
+_HEATS = 12
 
 
 class Searcher(Protocol):
@@ -27,6 +28,15 @@ class Searcher(Protocol):
 
         `progress` runs from 0 to 1 over the searcher's life.
         """
+
+
+class Racer(Searcher, Protocol):
+    @property
+    def standing(self) -> float:
+        """Where its walk has been lately. Lower is better."""
+
+    def follow(self, leader: Self) -> None:
+        """Go on from where the leader is."""
 
 
 class Crew:
@@ -54,7 +64,11 @@ class Crew:
     def slices_left(self) -> float:
         """Roughly, for each thread."""
         stop = self.search.stop
-        whole = stop.seconds / _SECONDS_IN_A_SLICE if stop.iterations is None else stop.iterations / ITERATIONS_IN_A_SLICE
+        whole = (
+            stop.seconds / _SECONDS_IN_A_SLICE
+            if stop.iterations is None
+            else stop.iterations / ITERATIONS_IN_A_SLICE
+        )
         return whole * max(0.0, self.allowed - self.spent)
 
     def chances(self) -> list[Chance]:
@@ -79,6 +93,16 @@ class Crew:
         if leader.cost < self.best.cost:
             self.best = leader.best()
         self.search.report(self.iterations, int(self.best.cost.makespan))
+
+    def race(self, racers: Sequence[Racer], share: float, life: tuple[float, float] = (0, 1)) -> None:
+        """Like `run`, but in heats, after each of which all go on from the leader."""
+        stride = (life[1] - life[0]) / _HEATS
+        for heat in range(_HEATS):
+            begin = life[0] + heat * stride
+            self.run(racers, share / (_HEATS - share * heat), (begin, begin + stride))
+            leader = min(racers, key=lambda racer: racer.standing)
+            for racer in racers:
+                racer.follow(leader)
 
     def _work(
         self,

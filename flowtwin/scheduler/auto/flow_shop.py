@@ -77,7 +77,9 @@ class Insertions(NamedTuple):
     # The order is framed by two marks at either end, so that every lot has neighbours: lot `rank` is at `rank + 2`.
     framed: Ints  # [rank + 4]
     rank_of: Narrow  # [group, lane], NONE for a lot that is out of the order
-    tails: Narrow  # [rank + 1, stage, lane], from the start of that run to the end, without the lane's own lot
+    tails: (
+        Narrow  # [rank + 1, stage, lane], from the start of that run to the end, without the lane's own lot
+    )
     heads: Narrow  # [stage, lane]
     makespan: Narrow  # [lane], with the lane's lot at its best other place
     before: Narrow  # [lane], the rank of the lot that it would then precede
@@ -86,7 +88,9 @@ class Insertions(NamedTuple):
 def insertions_for(shop: FlowShop, order: Ints) -> Insertions:
     (lots, stages), groups = shop.run.shape, len(shop.run_lanes)
     shapes = (groups, LANES), (lots + 1, stages, LANES), (stages, LANES), LANES, LANES
-    insertions = Insertions(ints([lots, lots, *order, lots, lots]), *(np.zeros(s, shop.run.dtype) for s in shapes))
+    insertions = Insertions(
+        ints([lots, lots, *order, lots, lots]), *(np.zeros(s, shop.run.dtype) for s in shapes)
+    )
     insertions.rank_of[:] = NONE
     insertions.rank_of.ravel()[order] = np.arange(lots)
     return insertions
@@ -125,7 +129,9 @@ def best_places(
             free = for_inserted = for_next = load(heads, stage)
             tail = load(tails, rank * stages + stage)
             if setups is not None:
-                for_inserted = free + load(setups.into_lanes, (group * (lots + 1) + previous) * stages + stage)
+                for_inserted = free + load(
+                    setups.into_lanes, (group * (lots + 1) + previous) * stages + stage
+                )
                 tail = tail + load(setups.out_of_lanes, (group * (lots + 1) + next_lot) * stages + stage)
                 usual = spread(run, setups.between[np.uint64(previous), lot, np.uint64(stage)])
                 bridge = spread(run, setups.between[np.uint64(earlier), lot, np.uint64(stage)])

@@ -6,7 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.auto.annealing import cooled
-from flowtwin.scheduler.auto.flow_shop import Changeovers, FlowShop, Insertions, best_places, draft_of, insertions_for
+from flowtwin.scheduler.auto.flow_shop import (
+    Changeovers,
+    FlowShop,
+    Insertions,
+    best_places,
+    draft_of,
+    insertions_for,
+)
 from flowtwin.scheduler.chance import Chance, below, uniform
 from flowtwin.scheduler.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.costs import Cost
@@ -16,8 +23,9 @@ from flowtwin.scheduler.line import NONE, Ints, ints
 from flowtwin.scheduler.sequences import copy_values
 from flowtwin.scheduler.workload import Draft, Workload
 
-_CELLS_IN_A_SLICE = 250_000
-TUNE = dict(T0=0.06, T1=0.02, d=4, side=1)
+_CELLS_IN_A_SLICE = 300_000
+_TAKEN_OUT = 4
+_TEMPERATURES = 0.12, 0.02  # in typical operations
 CURRENT, BEST, TRIAL, CALM = range(4)
 
 
@@ -36,7 +44,8 @@ class GreedySearch:
         order = start.sequences.lot_at[0, : len(shop.run)]
         self._insertions = insertions_for(shop, order)
         self._orders = Orders(order.copy(), order.copy(), ints([start.cost.makespan // shop.grain] * 3 + [0]))
-        self._typical_run = float(shop.run.mean())
+        # A move changes three setups, so they roughen the landscape more than runs do.
+        self._typical = float(shop.run.mean() + (0 if setups is None else 1.5 * setups.between.mean()))
 
     @property
     def cost(self) -> Cost:
@@ -46,9 +55,9 @@ class GreedySearch:
         return draft_of(self._workload, self._orders.best, self.cost)
 
     def advance(self, progress: float) -> int:
-        passes = 1 + _CELLS_IN_A_SLICE // (self._shop.run.size + 50)
-        temperature = self._typical_run * cooled(TUNE["T0"], TUNE["T1"], progress)
-        _iterate(self._shop, self._setups, self._insertions, self._orders, self._chance, passes, temperature, TUNE["d"], TUNE["side"])
+        passes = 1 + _CELLS_IN_A_SLICE // ((self._shop.run.size + 50) * (1 if self._setups is None else 2))
+        temperature = self._typical * cooled(*_TEMPERATURES, progress)
+        _iterate(self._shop, self._setups, self._insertions, self._orders, self._chance, passes, temperature)
         return 1
 
 
@@ -61,22 +70,20 @@ def _iterate(
     chance: Chance,
     passes: int,
     temperature: float,
-    taken_out: int,
-    side: int,
 ) -> None:
     lots, groups, gauges = len(shop.run), len(shop.run_lanes), orders.gauges
     order = insertions.framed[2:]
     group = below(chance, groups)
     while passes > 0:
         passes -= 1
-        if gauges[CALM] < groups * max(side, 1):
+        if gauges[CALM] < groups:
             group = (group + 1) % groups
             best_places(shop, setups, insertions, lots, group, chance)
             lane = _best_lane(insertions, min(LANES, lots - group * LANES), chance)
             gain = gauges[TRIAL] - insertions.makespan[lane]
             gauges[CALM] = 0 if gain > 0 else gauges[CALM] + 1
             # Moves that change nothing are taken too: they lead off a plateau.
-            if gain > 0 or (gain == 0 and side):
+            if gain >= 0:
                 source, target = insertions.rank_of[group, lane], insertions.before[lane]
                 _move(insertions, source, target - (target > source))
                 gauges[TRIAL] -= gain
@@ -85,7 +92,7 @@ def _iterate(
                 copy_values(order, orders.current, lots)
                 gauges[CURRENT] = gauges[TRIAL]
             copy_values(orders.current, order, lots)
-            count = min(taken_out, lots - 1)
+            count = min(_TAKEN_OUT, lots - 1)
             gauges[TRIAL], gauges[CALM] = _rebuild(shop, setups, insertions, count, chance), 0
             passes -= count
         if gauges[TRIAL] < gauges[BEST]:
@@ -117,7 +124,9 @@ def _move(insertions: Insertions, source: int, target: int) -> None:
 
 
 @step
-def _rebuild(shop: FlowShop, setups: Changeovers | None, insertions: Insertions, taken_out: int, chance: Chance) -> int:
+def _rebuild(
+    shop: FlowShop, setups: Changeovers | None, insertions: Insertions, taken_out: int, chance: Chance
+) -> int:
     """Returns the new makespan. Lots that are out wait behind the order's closing marks."""
     lots, framed = len(shop.run), insertions.framed
     for count in range(lots, lots - taken_out, -1):

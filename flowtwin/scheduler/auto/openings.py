@@ -31,10 +31,13 @@ def rules_of_thumb(workload: Workload) -> Iterator[Priorities]:
     rules: list[tuple[Ints | Floats, ...]] = [(johnson,), (lots.release, johnson)]
     if workload.line.setup.any():
         campaign = _campaign_ranks(workload, neck)
-        rules += [(campaign, lots.product, johnson), (lots.release, campaign, lots.product)]
+        by_product = (np.bincount(lots.product, johnson) / np.bincount(lots.product).clip(1))[lots.product]
+        rules += [(campaign, by_product, lots.product), (lots.release, campaign, lots.product)]
     if workload.goal.objective == TARDINESS:
         urgency = load.sum(axis=1) / workload.goal.weight[lots.order].clip(1e-9)
         rules += [(lots.due, lots.release), (lots.due == NEVER, urgency)]
+    if not lots.release.any():
+        rules = [rule for rule in rules if rule[0] is not lots.release]
     front = _begun_first(workload)
     for rule in rules:
         order = in_use[np.lexsort([key[in_use] for key in reversed(rule)])]

@@ -20,7 +20,7 @@ from flowtwin.scheduler.sizing import Sizing, resize
 from flowtwin.scheduler.workload import Draft, Workload
 
 _UPHILL_SHARES = 0.12, 0.004
-_MACHINE_VISITS_IN_A_SLICE = 250_000
+_MACHINE_VISITS_IN_A_SLICE = 200_000
 
 
 class Freedom(NamedTuple):
@@ -38,6 +38,7 @@ class OrderSearch:
         self._board = board_for(work.line, work.lots, work.keeps_order)
         self._walk = walk_from(chance, work.lots, self._board.sequences)
         self._before = np.zeros((2, len(priorities.order)), dtype=np.int64)
+        self._overtakes = not work.keeps_order and work.traffic is None
         has_choice = len(work.line.ready) > len(work.line.attached)
         # Where lots cannot overtake, no search of the sequences follows, so machines are chosen here.
         insisting = 0.3 if work.keeps_order else 0.1 if work.traffic else 0.0
@@ -55,7 +56,10 @@ class OrderSearch:
 
     def advance(self, progress: float) -> int:
         work = self._workload
-        effort = len(work.line.ready) * (int(self._priorities.count[0]) + 10)
+        looks = int(np.diff(work.line.first_machine) @ (1 + self._priorities.lookahead * self._overtakes))
+        effort = (looks + 2 * len(work.line.attached)) * (
+            int(self._priorities.count[0]) + 10
+        ) + work.lots.visits.size
         effort *= 1 + (work.hours is not None) + 2 * (work.traffic is not None)
         self._anneal(max(1, _MACHINE_VISITS_IN_A_SLICE // effort), cooled(*_UPHILL_SHARES, progress))
         return max(1, effort // _MACHINE_VISITS_IN_A_SLICE)
@@ -126,9 +130,9 @@ def _anneal(
 
 @inlined
 def _a_habit(chance: Chance, priorities: Priorities) -> tuple[Ints, int]:
-    """A setting of the decoder, as a view that begins with it, and a new value: 0, 1, 3 or 7."""
-    habit = priorities.thrift if below(chance, 2) else priorities.lookahead
-    return habit[below(chance, len(habit)) :], (1 << below(chance, 4)) - 1
+    """A setting of the decoder, as a view that begins with it, and a new value: 0, 1, 3, and so on."""
+    habit, values = (priorities.thrift, 4) if below(chance, 2) else (priorities.lookahead, 3)
+    return habit[below(chance, len(habit)) :], (1 << below(chance, values)) - 1
 
 
 @inlined

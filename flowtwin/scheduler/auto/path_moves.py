@@ -5,7 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.auto.exchanges import Stretch
-from flowtwin.scheduler.auto.paths import Block, Front, Paths, Station, block_of, followed_by, front_at, joined, rest_at
+from flowtwin.scheduler.auto.paths import (
+    Block,
+    Front,
+    Paths,
+    Station,
+    block_of,
+    followed_by,
+    front_at,
+    joined,
+    rest_at,
+)
 from flowtwin.scheduler.compiling import inlined
 from flowtwin.scheduler.line import Floats, Line
 
@@ -78,7 +88,15 @@ def along_the_machine(
 
 @inlined
 def across_machines(
-    line: Line, paths: Paths, on: Station, moved: Stretch, length: int, window: Stretch, rival_length: int, size: int, draw: Draw
+    line: Line,
+    paths: Paths,
+    on: Station,
+    moved: Stretch,
+    length: int,
+    window: Stretch,
+    rival_length: int,
+    size: int,
+    draw: Draw,
 ) -> Choice:
     """Move the block to a gap in the window, swap it with `size` lots there, or swap all from there on."""
     rival = Station(window.machine, on.stage, on.attached)
@@ -92,9 +110,13 @@ def across_machines(
     for place in range(window.first, window.end + 1):
         gap, number = rival_gaps[np.uint64(place)], 3 * (place - window.first)
         entered = followed_by(paths, rival, front_at(gap), block)
-        best = _weigh(draw, best, number, without + followed_by(paths, rival, entered, rest_at(gap)).left, place, 0)
+        best = _weigh(
+            draw, best, number, without + followed_by(paths, rival, entered, rest_at(gap)).left, place, 0
+        )
         if place + size <= rival_length:
-            here = _whole(paths, on, front, _block(line, paths, on, Stretch(rival.machine, place, place + size)), rest)
+            here = _whole(
+                paths, on, front, _block(line, paths, on, Stretch(rival.machine, place, place + size)), rest
+            )
             there = followed_by(paths, rival, entered, rest_at(rival_gaps[np.uint64(place + size)])).left
             best = _weigh(draw, best, number + 1, here + there - old, place, size)
         if twins:

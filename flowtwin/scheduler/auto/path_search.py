@@ -25,12 +25,26 @@ from flowtwin.scheduler.lots import Lots
 from flowtwin.scheduler.sequences import Sequences, Times, copy_sequences, time_stages, times_for
 from flowtwin.scheduler.workload import Draft, Workload
 
-_EFFORT_IN_A_SLICE = 100_000
+_EFFORT_IN_A_SLICE = 70_000
 _ALLOWANCES = 4096
-_WIDEST_WINDOW = 40
+_EFFORT_FOR_AN_OPERATION = 20  # in one sweep
+_EFFORT_WITHOUT_PULL = 0.3  # for stages that no critical path waits at, beside 1 that goes by the pull
+_NEAR, _FAR = 2, 8  # positions
+_LONGEST_BLOCK = 6
 _COOLING_STEPS = 60
 CURRENT, BEST = range(2)
-TUNE = dict(b0=1.0, b1=0.15, T0=0.5, T1=0.05, floor=0.3, per_op=30, near=3, far=8, blk=3, power=1.0, own=4)
+
+
+class Cooling(NamedTuple):
+    """From first to last, in typical runs."""
+
+    blur: tuple[float, float]
+    temperature: tuple[float, float]
+
+
+# Setups that differ from lot to lot can only be sorted out from the melt. Otherwise a good start is worth keeping.
+MELTING = Cooling(blur=(1.5, 0.12), temperature=(0.35, 0.02))
+POLISHING = Cooling(blur=(0.17, 0.05), temperature=(0.035, 0.004))
 
 
 class Sweep(NamedTuple):
@@ -44,26 +58,28 @@ class Sweep(NamedTuple):
     allowances: Floats
     times: Times
     spare: Ints  # [lot]
-    tune: Ints
 
 
 class PathSearch:
     """For the makespan, on a line without calendars or finite buffers. Lot sizes stay as they are."""
 
-    def __init__(self, workload: Workload, start: Draft, chance: Chance) -> None:
+    def __init__(self, workload: Workload, start: Draft, cooling: Cooling, chance: Chance) -> None:
+        self._cooling = cooling
         self._line, self._lots = line, lots = workload.line, start.lots
         self._paths = paths_for(line, lots)
         self._sweep = Sweep(
             chance, start.sequences.copy(), start.sequences.copy(), ints([start.cost.makespan] * 2),
-            np.zeros_like(line.attached), np.ones(len(line.ready)), np.zeros((len(line.attached), 2)), np.zeros(_ALLOWANCES + 8 * _WIDEST_WINDOW),
+            np.zeros_like(line.attached), np.ones(len(line.ready)), np.zeros((len(line.attached), 2)), np.zeros(_ALLOWANCES + 10 * (_FAR + _LONGEST_BLOCK)),
             times_for(line, workload.lots), np.zeros_like(lots.order),
-            ints([TUNE[k] for k in ("near", "far", "blk", "own")]),
         )  # fmt: skip
         self._luck = np.random.default_rng(int(chance[0])).exponential(size=len(self._sweep.allowances))
-        self._typical_run = float(lots.run[(lots.run != NONE) & (lots.visits[:, line.stage_of] > 0)].mean()) + 1
+        self._typical_run = (
+            float(lots.run[(lots.run != NONE) & (lots.visits[:, line.stage_of] > 0)].mean()) + 1
+        )
         self._pull = self._sweep.pull.copy()
         self._operations = int(lots.visits.sum())
         self._set_for = -1, 0
+        self.standing = start.cost.makespan
 
     @property
     def cost(self) -> Cost:
@@ -72,12 +88,21 @@ class PathSearch:
     def best(self) -> Draft:
         return Draft(self.cost, self._lots, self._sweep.best.copy())
 
+    def follow(self, leader: "PathSearch") -> None:
+        for own, leading in zip(self._sweep.sequences, leader._sweep.sequences, strict=True):
+            own[:] = leading
+        self._sweep.makespans[CURRENT], self.standing = leader._sweep.makespans[CURRENT], leader.standing
+
     def advance(self, progress: float) -> int:
         sweep, (cooling_step, makespan) = self._sweep, self._set_for
-        if int(progress * _COOLING_STEPS) != cooling_step or abs(sweep.makespans[CURRENT] - makespan) > makespan / 50:
+        if (
+            int(progress * _COOLING_STEPS) != cooling_step
+            or abs(sweep.makespans[CURRENT] - makespan) > makespan / 50
+        ):
             self._cool(progress)
         effort = int(sweep.effort.sum()) + 5 * self._operations + 100
         _sweep_the_line(self._line, self._lots, self._paths, sweep, max(1, _EFFORT_IN_A_SLICE // effort))
+        self.standing += 0.05 * (sweep.makespans[CURRENT] - self.standing)
         if np.isfinite(sweep.pull).all():
             self._pull += 0.1 * (sweep.pull - self._pull)
         return max(1, effort // _EFFORT_IN_A_SLICE)
@@ -86,15 +111,15 @@ class PathSearch:
         sweep, pull = self._sweep, self._pull + 1e-9
         makespan = int(sweep.makespans[CURRENT])
         self._set_for = int(progress * _COOLING_STEPS), makespan
-        blur = self._typical_run * cooled(TUNE["b0"], TUNE["b1"], progress)
+        blur = self._typical_run * cooled(*self._cooling.blur, progress)
         blur = set_blur(self._paths, self._line, self._lots, blur, makespan)
         # The more machines share the critical paths, the less a minute on one of them weighs.
-        self.critical = critical = pull.sum() ** 2 / (pull**2).sum()
-        temperature = self._typical_run * cooled(TUNE["T0"], TUNE["T1"], progress) / critical ** TUNE["power"]
+        critical = pull.sum() ** 2 / (pull**2).sum()
+        temperature = self._typical_run * cooled(*self._cooling.temperature, progress) / critical**0.6
         sweep.allowances[:] = np.expm1(self._luck * temperature / blur)
         by_stage = np.add.reduceat(pull, self._line.first_machine[:-1])
-        shares = by_stage / by_stage.sum() + TUNE["floor"] / len(by_stage)
-        sweep.effort[:] = TUNE["per_op"] * self._operations * shares / shares.sum()
+        shares = by_stage / by_stage.sum() + _EFFORT_WITHOUT_PULL / len(by_stage)
+        sweep.effort[:] = _EFFORT_FOR_AN_OPERATION * self._operations * shares / shares.sum()
 
 
 @tight_kernel
@@ -119,7 +144,10 @@ def _sweep_the_line(line: Line, lots: Lots, paths: Paths, sweep: Sweep, sweeps: 
 @step
 def _anneal_stage(line: Line, lots: Lots, paths: Paths, sweep: Sweep, stage: int, total: float) -> float:
     chance, sequences, effort = sweep.chance, sweep.sequences, sweep.effort[stage]
-    first_machine, machines = line.first_machine[stage], line.first_machine[stage + 1] - line.first_machine[stage]
+    first_machine, machines = (
+        line.first_machine[stage],
+        line.first_machine[stage + 1] - line.first_machine[stage],
+    )
     while effort > 0:
         effort -= 5
         on = Station(first_machine + below(chance, machines), stage, line.attached[stage] != 0)
@@ -127,18 +155,24 @@ def _anneal_stage(line: Line, lots: Lots, paths: Paths, sweep: Sweep, stage: int
         if length <= fixed:
             continue
         first = fixed + below(chance, length - fixed)
-        moved = Stretch(on.machine, first, min(length, first + 1 + below(chance, 1 + below(chance, sweep.tune[2]))))
-        reach = sweep.tune[0] if below(chance, 4) else sweep.tune[1]
+        moved = Stretch(
+            on.machine, first, min(length, first + 1 + below(chance, 1 + below(chance, _LONGEST_BLOCK)))
+        )
+        reach = _NEAR if below(chance, 4) else _FAR
         draw = Draw(sweep.allowances, below(chance, _ALLOWANCES), total)
-        if machines == 1 or below(chance, 10) < sweep.tune[3]:
+        if machines == 1 or below(chance, 5) < 2:
             window = Stretch(on.machine, max(fixed, first - 2 * reach), min(length, moved.end + 2 * reach))
             choice = along_the_machine(line, paths, on, moved, window, length, draw)
         else:
             rival = first_machine + below(chance, machines - 1)
             rival += rival >= on.machine
             rival_length, beside = sequences.length[rival], _gap_beside(paths, sequences, moved, rival)
-            window = Stretch(rival, max(int(line.prepared[rival] != NONE), beside + 1 - reach), min(rival_length, beside + reach))
-            size = 1 + below(chance, 1 + below(chance, sweep.tune[2]))
+            window = Stretch(
+                rival,
+                max(int(line.prepared[rival] != NONE), beside + 1 - reach),
+                min(rival_length, beside + reach),
+            )
+            size = 1 + below(chance, 1 + below(chance, _LONGEST_BLOCK))
             choice = across_machines(line, paths, on, moved, length, window, rival_length, size, draw)
         effort -= 2 * max(0, window.end - window.first)
         if choice.margin < 0:

@@ -58,8 +58,17 @@ def paths_for(line: Line, lots: Lots) -> Paths:
     (lot_count, stage_count), machine_count = lots.visits.shape, len(line.ready)
     firsts: dict[bytes, int] = {}
     traits = zip(line.stage_of, lots.run.T, line.setup_row[:, :-1], line.repeat_setup, strict=True)
-    twin = [firsts.setdefault(b"".join(part.tobytes() for part in trait), number) for number, trait in enumerate(traits)]
-    shapes = [(machine_count, lot_count), line.setup.shape, line.repeat_setup.shape, machine_count, stage_count]
+    twin = [
+        firsts.setdefault(b"".join(part.tobytes() for part in trait), number)
+        for number, trait in enumerate(traits)
+    ]
+    shapes = [
+        (machine_count, lot_count),
+        line.setup.shape,
+        line.repeat_setup.shape,
+        machine_count,
+        stage_count,
+    ]
     shapes += [(stage_count + 1, lot_count)] * 2 + [stage_count + 1]
     weights = [np.zeros(shape) for shape in shapes]  # type: ignore[call-overload]
     return Paths(*weights, np.zeros((machine_count, lot_count + 2), GAP), ints(twin))  # type: ignore[call-arg]
@@ -201,7 +210,9 @@ def weigh_tails(line: Line, lots: Lots, paths: Paths, sequences: Sequences) -> N
             for position in range(sequences.length[machine]):
                 gap = paths.gaps[machine, position]
                 setup = _setup(paths, on, gap.row, gap.made, rest_at(gap))[0]
-                paths.rest[stage, gap.lot] = paths.transport[stage] * gap.tail * (setup if on.attached else 1.0)
+                paths.rest[stage, gap.lot] = (
+                    paths.transport[stage] * gap.tail * (setup if on.attached else 1.0)
+                )
                 if not position:
                     paths.from_machines[stage] += gap.head * setup * gap.tail
 
@@ -220,7 +231,9 @@ def enter_stage(line: Line, lots: Lots, paths: Paths, sequences: Sequences, stag
 
 
 @step
-def leave_stage(line: Line, paths: Paths, sequences: Sequences, stage: int, total: float, pull: Floats) -> None:
+def leave_stage(
+    line: Line, paths: Paths, sequences: Sequences, stage: int, total: float, pull: Floats
+) -> None:
     """Pass the heads on. `pull` gets how many changeovers of each machine lie on an average path."""
     for lot in range(paths.reach.shape[1]):
         paths.reach[stage + 1, lot] = paths.reach[stage, lot]

@@ -83,7 +83,11 @@ def flow(pipeline: Pipeline, first: int) -> None:
         last, held, added = pipeline.machines[stage] - 1, pipeline.held[stage], pipeline.added[stage]
         coming, going = pipeline.streams[stage], pipeline.streams[stage + 1]
         for rank in range(first, lots):
-            before, after, key = held[np.uint64(rank)], held[np.uint64(rank + 1)], coming[np.uint64(margin + rank)]
+            before, after, key = (
+                held[np.uint64(rank)],
+                held[np.uint64(rank + 1)],
+                coming[np.uint64(margin + rank)],
+            )
             key = (max(before[0], key) & ~lot_bits) + added[np.uint64(key & lot_bits)]
             for machine in range(last):
                 other = before[np.uint64(machine + 1)]
@@ -101,7 +105,11 @@ def flow_lanes(pipeline: Pipeline, stage: int, first: int) -> None:
     margin, lots, machines = pipeline.margin, pipeline.added.shape[1], pipeline.machines[stage]
     stream, held = pipeline.stream_lanes, pipeline.held_lanes
     for machine in range(max(machines, _IN_REGISTERS)):
-        store(held, machine, spread(held, pipeline.held[stage, first, machine] if machine < machines else _LARGEST_KEY))
+        store(
+            held,
+            machine,
+            spread(held, pipeline.held[stage, first, machine] if machine < machines else _LARGEST_KEY),
+        )
     a, b, c, d, e = load(held, 0), load(held, 1), load(held, 2), load(held, 3), load(held, 4)
     time_bits = spread(held, ~pipeline.lot_bits)
     for row in range(margin + first, margin + lots):

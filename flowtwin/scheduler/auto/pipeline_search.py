@@ -13,12 +13,14 @@ from flowtwin.scheduler.compiling import inlined, tight_kernel
 from flowtwin.scheduler.costs import Cost
 from flowtwin.scheduler.dispatching import shift
 from flowtwin.scheduler.lanes import LANES, spread, store
-from flowtwin.scheduler.line import NEVER, NONE, Floats, Ints, ints
+from flowtwin.scheduler.line import NEVER, NONE, Ints, ints
 from flowtwin.scheduler.workload import Draft, Workload
 
 _OPERATIONS_IN_A_SLICE = 120_000
+_TEMPERATURES = 0.055, 0.005  # in typical runs
+_EVENNESS = 0.8
+_NEAR = 8  # ranks
 SWAP, LATER, EARLIER = range(3)
-TUNE = dict(T0=0.06, T1=0.008, w0=0.8, w1=0.8, ends=0.2, far=0.5, near=8, swap=0.5)
 
 
 class Moves(NamedTuple):
@@ -26,7 +28,6 @@ class Moves(NamedTuple):
     tried: Ints  # [lane, 3]: kind, first rank, last rank
     best: Ints  # [rank]
     best_makespan: Ints  # [1], in keys
-    tune: Floats
 
 
 class PipelineSearch:
@@ -35,8 +36,8 @@ class PipelineSearch:
         self._pipeline = pipeline_of(workload, order, mirrored)
         self._grain, run = grain_and_runs(workload)
         self._typical_run = float(run.mean()) * (self._pipeline.lot_bits + 1)
-        self._moves = Moves(chance, np.zeros((LANES, 3), np.int64), order.copy(), ints([NEVER]), np.array([float(TUNE[k]) for k in ("ends", "far", "near", "swap")]))
-        _anneal(self._pipeline, self._moves, 0, 0.0, 0.0)
+        self._moves = Moves(chance, np.zeros((LANES, 3), np.int64), order.copy(), ints([NEVER]))
+        self.standing = _anneal(self._pipeline, self._moves, 0, 0.0)
 
     @property
     def cost(self) -> Cost:
@@ -46,20 +47,21 @@ class PipelineSearch:
         sequences = sequences_behind(self._workload, self._pipeline, self._moves.best, self.mirrored)
         return Draft(self.cost, self._workload.lots, sequences)
 
-    def best_order(self) -> Ints:
-        return self._moves.best[::-1] if self.mirrored else self._moves.best
+    def follow(self, leader: "PipelineSearch") -> None:
+        self._pipeline.streams[0], self.standing = leader._pipeline.streams[0], leader.standing
 
     def advance(self, progress: float) -> int:
         batches = 1 + _OPERATIONS_IN_A_SLICE // (self._pipeline.added.size + 200)
-        temperature = self._typical_run * cooled(TUNE["T0"], TUNE["T1"], progress)
-        _anneal(self._pipeline, self._moves, batches, temperature, TUNE["w0"] + progress * (TUNE["w1"] - TUNE["w0"]))
+        temperature = self._typical_run * cooled(*_TEMPERATURES, progress)
+        energy = _anneal(self._pipeline, self._moves, batches, temperature)
+        self.standing += 0.05 * (energy - self.standing)
         return 1
 
 
 @tight_kernel
-def _anneal(pipeline: Pipeline, moves: Moves, batches: int, temperature: float, evenness: float) -> None:
+def _anneal(pipeline: Pipeline, moves: Moves, batches: int, temperature: float) -> float:
     """Any change shuffles how evenly the last machines finish, which drowns what the change is worth. So the
-    energy is their mean end, by the share `evenness`, and the makespan only for the rest."""
+    energy is their mean end, by the share `_EVENNESS`, and the makespan only for the rest."""
     margin, lots, last = pipeline.margin, pipeline.added.shape[1], len(pipeline.machines) - 1
     order, machines, time_bits = pipeline.streams[0][margin:], pipeline.machines[last], ~pipeline.lot_bits
     changed, energy = 0, 0.0
@@ -67,7 +69,7 @@ def _anneal(pipeline: Pipeline, moves: Moves, batches: int, temperature: float, 
         if changed != NONE:
             flow(pipeline, changed)
             ends = pipeline.held[last, lots]
-            energy = _energy(ends, machines, time_bits, evenness)
+            energy = _energy(ends, machines, time_bits)
             if ends[machines - 1] & time_bits < moves.best_makespan[0]:
                 moves.best_makespan[0] = ends[machines - 1] & time_bits
                 for rank in range(lots):
@@ -81,7 +83,7 @@ def _anneal(pipeline: Pipeline, moves: Moves, batches: int, temperature: float, 
         chosen, best_margin, changed = NONE, 0.0, NONE
         for lane in range(LANES):
             ends = pipeline.held_lanes[:, lane]
-            rise = _energy(ends, machines, time_bits, evenness) - energy
+            rise = _energy(ends, machines, time_bits) - energy
             if ends[machines - 1] & time_bits < moves.best_makespan[0]:
                 rise = -math.inf
             if rise < 12 * temperature:
@@ -94,14 +96,15 @@ def _anneal(pipeline: Pipeline, moves: Moves, batches: int, temperature: float, 
                 order[changed], order[end] = order[end], order[changed]
             else:
                 shift(order, changed if kind == LATER else end, end if kind == LATER else changed)
+    return energy
 
 
 @inlined
-def _energy(ends: Ints, machines: int, time_bits: int, evenness: float) -> float:
+def _energy(ends: Ints, machines: int, time_bits: int) -> float:
     total = 0
     for machine in range(machines):
         total += ends[machine] & time_bits
-    return evenness * total / machines + (1 - evenness) * (ends[machines - 1] & time_bits)
+    return _EVENNESS * total / machines + (1 - _EVENNESS) * (ends[machines - 1] & time_bits)
 
 
 @inlined
@@ -111,9 +114,9 @@ def _propose(pipeline: Pipeline, moves: Moves) -> int:
     order, stream = pipeline.streams[0], pipeline.stream_lanes
     # How the line fills and empties matters most.
     luck = uniform(chance)
-    if luck > moves.tune[0]:
+    if luck > 0.2:
         first = below(chance, lots - 1)
-    elif luck < 0.7 * moves.tune[0]:
+    elif luck < 0.14:
         first = lots - 2 - below(chance, min(lots - 1, 15))
     else:
         first = below(chance, min(lots - 1, 6))
@@ -122,8 +125,8 @@ def _propose(pipeline: Pipeline, moves: Moves) -> int:
     for lane in range(LANES):
         low = first + below(chance, min(4, lots - 1 - first))
         room = lots - 1 - low
-        high = low + 1 + below(chance, room if uniform(chance) < moves.tune[1] else min(room, int(moves.tune[2])))
-        kind = SWAP if uniform(chance) < moves.tune[3] else LATER + below(chance, 2)
+        high = low + 1 + below(chance, room if below(chance, 5) < 3 else min(room, _NEAR))
+        kind = SWAP if below(chance, 2) else LATER + below(chance, 2)
         moves.tried[lane, 0], moves.tried[lane, 1], moves.tried[lane, 2] = kind, low, high
         low, high = margin + low, margin + high
         if kind != SWAP:

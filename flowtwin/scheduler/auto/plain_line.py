@@ -35,5 +35,10 @@ def has_setups(workload: Workload) -> bool:
 def grain_and_runs(workload: Workload) -> tuple[int, Ints]:
     """The largest number of ticks that divides every time, and [lot, stage] in those."""
     line, run = workload.line, workload.lots.run[:, workload.line.first_machine[:-1]]
-    grain = max(1, int(np.gcd.reduce([np.gcd.reduce(times, axis=None) for times in (run, line.setup, line.repeat_setup)])))
+    grain = max(
+        1,
+        int(
+            np.gcd.reduce([np.gcd.reduce(times, axis=None) for times in (run, line.setup, line.repeat_setup)])
+        ),
+    )
     return grain, run // grain

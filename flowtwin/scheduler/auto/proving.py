@@ -23,7 +23,9 @@ _ITERATIONS_FOR_ONE_OF_CPSAT = 50
 def share_before_proving(workload: Workload, search: Search) -> float:
     """The share of the budget for heuristics: all of it, unless a proof is within reach."""
     plant, stop = workload.plant, search.stop
-    has_time = stop.seconds >= _LEAST_SECONDS if stop.iterations is None else stop.iterations >= _LEAST_ITERATIONS
+    has_time = (
+        stop.seconds >= _LEAST_SECONDS if stop.iterations is None else stop.iterations >= _LEAST_ITERATIONS
+    )
     operations = sum(order.lot_counts[-1] * len(plant.route(order.product)) for order in plant.orders)
     within_reach = (
         has_time

@@ -146,7 +146,7 @@ def _can_go(line: Line, lots: Lots, sequences: Sequences, stretch: Stretch, inst
         return False
     if stretch.end > sequences.length[stretch.machine]:
         return False
-    for position in range(stretch.first, stretch.end):  # noqa: SIM110
+    for position in range(stretch.first, stretch.end):
         if lots.run[sequences.lot_at[stretch.machine, position], instead_of.machine] == NONE:
             return False
     return True

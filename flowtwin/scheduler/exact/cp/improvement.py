@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from flowtwin.scheduler.exact.costs import cost_of
 from flowtwin.scheduler.exact.cp import constraints, loads, objective, sequences
 from flowtwin.scheduler.exact.cp.decisions import decisions_of, pinned_to
 from flowtwin.scheduler.exact.cp.problem import Problem
 from flowtwin.scheduler.exact.cp.solver import Solver
 from flowtwin.scheduler.exact.cp.variables import Variables
+from flowtwin.scheduler.objectives import cost_of
 from flowtwin.scheduler.search import Search
 from flowtwin.scheduler.timetable import timetable
 from flowtwin.twin.schedule import Schedule

@@ -1,0 +1,135 @@
+"""The decoders' speed and the command's start-up, each beside a peer in the same run.
+
+    python benchmarks/search_speed.py [--cold]
+
+`--cold` also times the first run on each example, with nothing compiled.
+"""
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from fractions import Fraction
+
+import numpy as np
+
+from flowtwin.scenarios.examples import EXAMPLES, example_path
+from flowtwin.scheduler.compiling import tight_kernel
+from flowtwin.scheduler.dispatching import Board, Priorities, board_for, dispatch, priorities_of
+from flowtwin.scheduler.hours import Hours
+from flowtwin.scheduler.line import Line
+from flowtwin.scheduler.lots import Lots
+from flowtwin.scheduler.workload import workload_of
+from flowtwin.twin.plant import Plant
+from flowtwin.twin.rows import Downtime, Machine, Order, RunTime, Settings, Setup, Shift, Stage
+
+ORDERS, STAGES, MACHINES = 50, 8, 2
+DECODES = 20_000
+
+
+def made_up_line() -> Plant:
+    chance = random.Random(0)
+    names, stages = [f"p{n}" for n in range(ORDERS)], [f"s{n}" for n in range(STAGES)]
+    return Plant(
+        stages=tuple(map(Stage, stages)),
+        machines=tuple(Machine(f"{stage}-{n}", stage) for stage in stages for n in range(MACHINES)),
+        orders=tuple(Order(name, name) for name in names),
+        times=tuple(
+            RunTime(name, stage, Fraction(chance.randint(1, 99))) for name in names for stage in stages
+        ),
+        setups=tuple(
+            Setup(at, a, b, 1000 * chance.randint(1, 50)) for at in stages for a in names for b in names
+        ),
+    )
+
+
+def with_calendars(plant: Plant) -> Plant:
+    return replace(
+        plant,
+        settings=Settings(start=datetime(2027, 3, 1, 6)),
+        shifts=(Shift(tuple(range(5)), 6 * 3600, 22 * 3600),),
+        downtime=tuple(Downtime(machine.name, 600_000, 720_000) for machine in plant.machines[::3]),
+    )
+
+
+@tight_kernel
+def _decode(
+    line: Line, lots: Lots, hours: Hours | None, priorities: Priorities, board: Board, count: int
+) -> None:
+    order = priorities.order
+    for turn in range(count):
+        # A new order each time, as in a search, so that the processor cannot learn the branches.
+        one, other = turn % ORDERS, turn * 7919 % (ORDERS - 1)
+        order[one], order[other] = order[other], order[one]
+        dispatch(line, lots, hours, None, priorities, board)
+
+
+def compiled_rate(plant: Plant) -> float:
+    work = workload_of(plant, "makespan").with_horizon(10**8)
+    problem = work.line, work.lots, work.hours, priorities_of(work.lots, np.arange(ORDERS))
+    board = board_for(work.line, work.lots, keeps_order=False)
+    return ORDERS * STAGES * DECODES / best_seconds(lambda: _decode(*problem, board, DECODES))
+
+
+def python_rate(plant: Plant) -> float:
+    """The peer: the same decoder on plain lists."""
+    run = [[int(row.time) * 1000 for row in plant.times[stage::STAGES]] for stage in range(STAGES)]
+    setup = np.array([row.time_ticks for row in plant.setups]).reshape(STAGES, ORDERS, ORDERS).tolist()
+
+    def decode() -> None:
+        through = [0] * ORDERS
+        for stage in range(STAGES):
+            free, made = [0] * MACHINES, [0] * MACHINES
+            for lot in sorted(range(ORDERS), key=through.__getitem__):
+                start, on = min(
+                    (max(free[on] + setup[stage][made[on]][lot], through[lot]), on) for on in range(MACHINES)
+                )
+                through[lot] = free[on] = start + run[stage][lot]
+                made[on] = lot
+
+    return ORDERS * STAGES / best_seconds(decode)
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    def timed() -> float:
+        began = time.perf_counter()
+        work()
+        return time.perf_counter() - began
+
+    return min(timed() for _ in range(repeats))
+
+
+def command_seconds(*arguments: str, repeats: int = 3, **environment: str) -> float:
+    command = [sys.executable, *arguments]
+    return best_seconds(
+        lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | environment),
+        repeats,
+    )
+
+
+def main() -> None:
+    plant = made_up_line()
+    plain, peer, calendars = compiled_rate(plant), python_rate(plant), compiled_rate(with_calendars(plant))
+    print(f"decoder: {plain / 1e6:.0f} million operations a second, {plain / peer:.0f} times plain Python")
+    print(f"with calendars: {calendars / 1e6:.0f} million, {calendars / plain:.2f} of that")
+    help_seconds, bare = command_seconds("-m", "flowtwin", "--help"), command_seconds("-c", "import typer")
+    print(f"--help: {help_seconds:.2f} s, {help_seconds / bare:.1f} times importing Typer")
+    bare = command_seconds("-c", "import numba")
+    for example in EXAMPLES:
+        plan = "-m", "flowtwin", "plan", str(example_path(example)), "--time-limit", "1"
+        seconds = command_seconds(*plan)
+        print(
+            f"plan {example} --time-limit 1: {seconds:.2f} s; the rest is {(seconds - 1) / bare:.1f} times importing Numba"
+        )
+        if "--cold" in sys.argv:
+            with tempfile.TemporaryDirectory() as empty:
+                print(f"  first run: {command_seconds(*plan, repeats=1, NUMBA_CACHE_DIR=empty):.0f} s")
+
+
+if __name__ == "__main__":
+    main()
