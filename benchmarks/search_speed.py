@@ -123,9 +123,7 @@ def main() -> None:
     for example in EXAMPLES:
         plan = "-m", "flowtwin", "plan", str(example_path(example)), "--time-limit", "1"
         seconds = command_seconds(*plan)
-        print(
-            f"plan {example} --time-limit 1: {seconds:.2f} s; the rest is {(seconds - 1) / bare:.1f} times importing Numba"
-        )
+        print(f"plan {example} --time-limit 1: {seconds:.2f} s, {seconds / bare:.1f} times importing Numba")
         if "--cold" in sys.argv:
             with tempfile.TemporaryDirectory() as empty:
                 print(f"  first run: {command_seconds(*plan, repeats=1, NUMBA_CACHE_DIR=empty):.0f} s")

@@ -17,7 +17,7 @@ SKIPPING = "skipping-setups"
 
 
 def families_in(folder: Path) -> Families:
-    """`reference.csv` has a row for each: its `file`, under its family's folder, and its `reference` makespan."""
+    """`reference.csv` lists each `file`, under its family's folder, with its `reference` makespan."""
     families: Families = {}
     with (folder / "reference.csv").open(newline="") as lines:
         for row in csv.DictReader(lines):

@@ -67,7 +67,7 @@ def read_schedule(
 
 def write_schedule(schedule: Schedule, path: PathLike, plant: Plant | None = None) -> None:
     """As .json, .csv or .xlsx. With the `plant`, dates and the twin's figures are written too."""
-    schedule_files.write_schedule(schedule, path, plant, plant and validate(plant, schedule))
+    schedule_files.write_schedule(schedule, path, plant, validate(plant, schedule) if plant else None)
 
 
 def as_plant(plant: "Plant | Source") -> Plant:

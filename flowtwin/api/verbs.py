@@ -47,7 +47,7 @@ def methods(plant: "Plant | Source | None" = None, *, objective: str = "makespan
 
 
 def validate(plant: "Plant | Source", schedule: "Schedule | Source") -> validation.Validation:
-    """Replay anyone's schedule in the twin. What is wrong with it comes back as `problems`, not as an error."""
+    """Replay anyone's schedule in the twin. What is wrong comes back as `problems`, not as an error."""
     plant = as_plant(plant)
     return validation.validate(plant, as_schedule(schedule, plant))
 
@@ -118,7 +118,7 @@ def study(
     workers: int | None = None,
     cluster: str | None = None,
 ) -> studies.Study:
-    """Compare the ways to add up to `add_machines` machines within a `budget`, and the `scenarios` of a TOML file.
+    """Compare the ways to add up to `add_machines` machines within a `budget`, and TOML `scenarios`.
 
     `time_limit` and `iterations` are for each scenario. If a study is interrupted, the same call resumes it.
     """

@@ -1,4 +1,4 @@
-"""What `plan` and `replan` share: a search that the user can watch and stop, and the showing of its result."""
+"""What `plan` and `replan` share: a search that the user can watch and stop, and its result."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -26,9 +26,7 @@ class _OnTerminal(Listener):
         self._plant, self._show = plant, show
 
     def compiling(self) -> None:
-        tell(
-            "Compiling the search for this kind of plant. That is done once, and is not part of the time limit."
-        )
+        tell("Compiling the search for this kind of plant: once only, and outside the time limit.")
 
     def progress(self, progress: Progress) -> None:
         best = (
@@ -70,15 +68,13 @@ def present(
     as_json: bool,
     more: Mapping[str, Any] | None = None,
 ) -> None:
-    """`more` has further keys for the JSON object. Exits with 1 if the twin does not bear the schedule out."""
+    """`more` has further keys for the JSON object. Exits with 1 if the twin rejects the schedule."""
     if as_json:
         say_json({**schedule_to_json(schedule, plant), "validation": validation.to_json(), **(more or {})})
     else:
         say_summary(plant, schedule, validation)
     if not validation.valid:
-        tell(
-            "The twin and the search disagree. That is a defect in flowtwin, and the schedule must not be used."
-        )
+        tell("The twin and the search disagree. That is a defect in flowtwin: do not use the schedule.")
         raise typer.Exit(1)
     if out is None:
         return

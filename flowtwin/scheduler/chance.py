@@ -9,7 +9,9 @@ Chance = NDArray[np.uint64]  # one element
 
 
 def seeded(*seed: int) -> Chance:
-    return np.random.SeedSequence([part % 2**64 for part in seed]).generate_state(1, np.uint64)
+    return (
+        np.random.SeedSequence([part % 2**64 for part in seed]).generate_state(1, np.uint64).astype(np.uint64)
+    )
 
 
 @inlined

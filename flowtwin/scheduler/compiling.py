@@ -2,12 +2,14 @@
 
 import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,9 +30,23 @@ def _cached(function: Function, **options: bool) -> Function:
     function.__qualname__ += "_" + _digest(function.__module__)
     compiled = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
-        return cast(Function, compiled(cache=True)(function))
+        dispatcher = compiled(cache=True)(function)
     except RuntimeError:  # Neither the installation nor the home folder can be written to.
         return cast(Function, compiled()(function))
+    lock = Path(dispatcher.stats.cache_path, f"{function.__module__}.{function.__name__}.lock")
+    dispatcher.compile = _one_process_at_a_time(lock)(dispatcher.compile)
+    return cast(Function, dispatcher)
+
+
+@contextmanager
+def _one_process_at_a_time(lock: Path) -> Iterator[None]:
+    """Two workers that store different variants of a kernel at once could each take the same file name."""
+    with global_compiler_lock, ExitStack() as held:
+        with suppress(ImportError, OSError):  # Not every system has such locks.
+            import fcntl
+
+            fcntl.flock(held.enter_context(lock.open("a")), fcntl.LOCK_EX)
+        yield
 
 
 def step(function: Function) -> Function:

@@ -16,7 +16,7 @@ MAKESPAN, TARDINESS, SETUPS = range(len(OBJECTIVES))
 
 # In an annealer's energy a tick of the objective counts for so many of the makespan, which only breaks ties.
 _OBJECTIVE_WEIGHT = 20.0
-# Most moves leave the makespan as it is. Preferring those that free machines earlier gives the plateau a slope.
+# Most moves leave the makespan as it is. Preferring those that free machines early tilts that plateau.
 _SLOPE = 0.25
 
 

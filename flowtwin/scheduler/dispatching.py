@@ -16,7 +16,7 @@ class Priorities(NamedTuple):
     """What a list decoder goes by. With all but the order at 0 it is first in, first out, earliest end."""
 
     order: Ints  # [rank], lots
-    count: Ints  # [1], how many ranks are in use
+    length: Ints  # [1], how many ranks are in use
     thrift: Ints  # [stage], how much machine time counts, in halves, beside ending early
     lookahead: Ints  # [stage], how many lots behind the first in the queue may go ahead of it
     insists: Ints  # [stage, lot], 1 + the machine that the lot must take; 0 leaves the choice open
@@ -116,7 +116,7 @@ def _append(lots: Lots, board: Board, machine: int, lot: int, end: int) -> None:
 def _lot_by_lot(line: Line, lots: Lots, hours: Hours | None, priorities: Priorities, board: Board) -> bool:
     """With finite buffers the times are only good enough to choose machines by."""
     through = board.times.through
-    for rank in range(priorities.count[0]):
+    for rank in range(priorities.length[0]):
         lot, holder = priorities.order[rank], NONE
         for stage in range(len(line.attached)):
             through[stage + 1, lot] = through[stage, lot]
@@ -141,7 +141,7 @@ def _lot_by_lot(line: Line, lots: Lots, hours: Hours | None, priorities: Priorit
 def _stage_by_stage(
     line: Line, lots: Lots, hours: Hours | None, priorities: Priorities, board: Board
 ) -> None:
-    through, count = board.times.through, priorities.count[0]
+    through, count = board.times.through, priorities.length[0]
     for rank in range(count):
         board.queue[rank] = priorities.order[rank]
     for stage in range(len(line.attached)):

@@ -26,7 +26,7 @@ class Outset(NamedTuple):
 def after_history(
     plant: Plant, line: Line, lots: Lots, numbers: Mapping[LotName, int], begun: Iterable[Operation], now: int
 ) -> Outset:
-    """`begun` lists each machine's operations in sequence. A lot with nothing left is "released" at its end."""
+    """`begun` lists each machine's operations in sequence. A finished lot is "released" at its end."""
     machines, products = machines_of(plant), products_of(plant)
     machine_numbers = {machine.name: number for number, machine in enumerate(machines)}
     free, made, prepared = line.ready.copy(), line.initial_product.copy(), line.prepared.copy()

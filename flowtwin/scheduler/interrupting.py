@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def ctrl_c_cancels(notice: Callable[[], None] = lambda: None) -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event, and a second one interrupts as usual. Only the main thread hears it."""
+    """The first Ctrl-C sets the event, and a second interrupts as usual. Only the main thread hears it."""
     cancelled = threading.Event()
     previous = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or previous is None:

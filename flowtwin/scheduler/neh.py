@@ -30,7 +30,7 @@ def neh(plant: Plant, search: Search) -> Schedule:
     if work.hours is not None:
         work = work.with_horizon(3 * (_decoded(work, priorities, board).makespan_ticks or 0))
     for rank in range(1, count):
-        priorities.count[0] = rank + 1
+        priorities.length[0] = rank + 1
         if not _insert_last(work, priorities, board, search):
             note = f"NEH was stopped after {rank} of {count} lots. The rest follow, longest first."
             return replace(_decoded(work, priorities, board), notes=(note,))
@@ -39,7 +39,7 @@ def neh(plant: Plant, search: Search) -> Schedule:
 
 
 def _insert_last(work: Workload, priorities: Priorities, board: Board, search: Search) -> bool:
-    last = int(priorities.count[0]) - 1
+    last = int(priorities.length[0]) - 1
     best = math.inf, math.inf, last
     for first in range(0, last + 1, _PLACES_AT_A_TIME):
         if search.stop.cancelled.is_set() or search.stop.seconds_left == 0:
@@ -50,7 +50,7 @@ def _insert_last(work: Workload, priorities: Priorities, board: Board, search: S
 
 
 def _decoded(work: Workload, priorities: Priorities, board: Board) -> Schedule:
-    count = priorities.count[0] = len(work.lots.order)
+    count = priorities.length[0] = len(work.lots.order)
     objective, makespan, _ = _try(work, priorities, board, count - 1, count)
     return work.schedule(Draft(Cost(objective, makespan), work.lots, board.sequences))
 
@@ -76,7 +76,7 @@ def _best_place(
     end: int,
 ) -> tuple[float, float, int]:
     """The cost with the last lot at the best of these ranks, and that rank."""
-    last = priorities.count[0] - 1
+    last = priorities.length[0] - 1
     best = math.inf, math.inf, last
     for rank in range(first, end):
         shift(priorities.order, last, rank)

@@ -60,8 +60,8 @@ def entry_for(plant: Plant, method: str, search: Search) -> Entry:
     lots, machines = sum(order.lot_counts[0] for order in plant.orders), len(plant.machines)
     if lots * machines > MAX_LOTS_TIMES_MACHINES:
         raise UnsupportedError(
-            f"The plant is too large to plan: it has {lots:,} lots and {machines:,} machines, and the limit on "
-            f"the two multiplied is {MAX_LOTS_TIMES_MACHINES:,}. Plan fewer weeks at a time."
+            f"The plant is too large to plan: it has {lots:,} lots and {machines:,} machines, and the limit "
+            f"on their product is {MAX_LOTS_TIMES_MACHINES:,}. Plan fewer weeks at a time."
         )
     if search.parameters and not entry.has_parameters:
         raise InputError(f'Method "{method}" has no parameters.')

@@ -1,4 +1,4 @@
-"""The decisions of a schedule as arrays, and their earliest times on a line where no machine is ever blocked."""
+"""The decisions of a schedule as arrays, and their earliest times where no machine is ever blocked."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -50,7 +50,7 @@ def times_for(line: Line, lots: Lots) -> Times:
 
 
 def dispatched(line: Line, lots: Lots) -> Ints:
-    """[lot]. As if it had been sent off to arrive at its release, so that its first stage is no special case."""
+    """[lot]. As if sent off to arrive at its release, so that its first stage is no special case."""
     return lots.release - line.transport[lots.visits.argmax(axis=1)] * lots.visits.any(axis=1)
 
 

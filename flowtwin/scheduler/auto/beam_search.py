@@ -74,7 +74,7 @@ class BeamSearch:
             width = max(1, min(int(wider), widest))
 
     def _search(self, width: int) -> Generator[None, None, None]:
-        shop, (lots, stages) = self._shop, self._shop.run.shape
+        shop, lots = self._shop, len(self._shop.run)
         level, below = _nodes(shop, width), _nodes(shop, width)
         room, padded = 3 * width + lots, level.taken.shape[1]
         children = Children(
@@ -114,7 +114,8 @@ class BeamSearch:
 def _nodes(shop: FlowShop, width: int) -> Nodes:
     (lots, stages), padded = shop.run.shape, len(shop.run_lanes) * LANES
     shapes = (width, 2, stages), (width, 2, stages), (width, padded), (width, lots)
-    nodes = Nodes(*(np.zeros(shape, shop.run.dtype) for shape in shapes), at_front=np.zeros(width, np.int64))
+    free, busy, taken, order = (np.zeros(shape, shop.run.dtype) for shape in shapes)
+    nodes = Nodes(free, busy, taken, order, np.zeros(width, np.int64))
     nodes.taken[0, lots:] = shop.never
     return nodes
 

@@ -77,7 +77,7 @@ class Crew:
         return [seeded(self.search.seed, self._streams, thread) for thread in range(self.search.threads)]
 
     def run(self, searchers: Sequence[Searcher], share: float, life: tuple[float, float] = (0, 1)) -> None:
-        """For a share of the budget that is left, during which the searchers go through this part of their life."""
+        """For a share of the budget that is left, in which the searchers live this part of their life."""
         if self.done:
             return
         span = self.spent, self.spent + share * (self.allowed - self.spent)

@@ -74,7 +74,7 @@ def draft_of(workload: Workload, order: Ints, cost: Cost) -> Draft:
 
 
 class Insertions(NamedTuple):
-    # The order is framed by two marks at either end, so that every lot has neighbours: lot `rank` is at `rank + 2`.
+    # Two marks at either end give every lot neighbours, so the lot of a rank is at `rank + 2`.
     framed: Ints  # [rank + 4]
     rank_of: Narrow  # [group, lane], NONE for a lot that is out of the order
     tails: (

@@ -104,7 +104,7 @@ def _common_order(workload: Workload, sequences: Sequences) -> Ints:
 
 
 def _campaign_ranks(workload: Workload, neck: int) -> Ints:
-    """[lot]: kinds of product in a nearest-neighbour tour of the setups, at the stage where they weigh most."""
+    """[lot]: kinds of product in a nearest-neighbour tour of the setups where they weigh most."""
     line, products = workload.line, workload.lots.product
     tours = []
     for stage, machine in enumerate(line.first_machine[:-1].tolist()):

@@ -58,7 +58,7 @@ class OrderSearch:
         work = self._workload
         looks = int(np.diff(work.line.first_machine) @ (1 + self._priorities.lookahead * self._overtakes))
         effort = (looks + 2 * len(work.line.attached)) * (
-            int(self._priorities.count[0]) + 10
+            int(self._priorities.length[0]) + 10
         ) + work.lots.visits.size
         effort *= 1 + (work.hours is not None) + 2 * (work.traffic is not None)
         self._anneal(max(1, _MACHINE_VISITS_IN_A_SLICE // effort), cooled(*_UPHILL_SHARES, progress))
@@ -92,9 +92,9 @@ def _anneal(
     sized = len(sizing.open_lots) > 0
     chance, order_before, quantity_before = walk.chance, before[0], before[1]
     for _ in range(max(1, moves)):
-        count = priorities.count[0]
+        count = priorities.length[0]
         copy_values(priorities.order, order_before, count)
-        dial, setting_before, resized = priorities.count, count, NONE
+        dial, setting_before, resized = priorities.length, count, NONE
         luck = uniform(chance)
         if not moves:
             pass
@@ -120,7 +120,7 @@ def _anneal(
             walk.gauges[ENERGY] = energy
         elif not accepts(walk, energy, uphill_share):
             dial[0] = setting_before
-            priorities.count[0] = count
+            priorities.length[0] = count
             copy_values(order_before, priorities.order, count)
             if resized != NONE:
                 for lot in range(sizing.first[resized], sizing.end[resized]):
@@ -138,7 +138,7 @@ def _a_habit(chance: Chance, priorities: Priorities) -> tuple[Ints, int]:
 @inlined
 def _a_machine(chance: Chance, line: Line, lots: Lots, priorities: Priorities) -> tuple[Ints, int]:
     """Likewise. Half of these moves give the choice back to the decoder."""
-    lot, machine = priorities.order[below(chance, priorities.count[0])], below(chance, len(line.ready))
+    lot, machine = priorities.order[below(chance, priorities.length[0])], below(chance, len(line.ready))
     insists = lots.run[lot, machine] != NONE and below(chance, 2)
     return priorities.insists[line.stage_of[machine]][lot:], machine + 1 if insists else 0
 

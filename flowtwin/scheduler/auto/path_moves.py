@@ -21,7 +21,7 @@ from flowtwin.scheduler.line import Floats, Line
 
 
 class Draw(NamedTuple):
-    """An exchange is drawn if the total grows by less than its allowance; of several, the furthest under it."""
+    """Of the exchanges that grow the total by less than their allowance, the furthest under is drawn."""
 
     allowances: Floats  # random shares of the total, one for each exchange weighed
     first: int

@@ -42,7 +42,7 @@ class Cooling(NamedTuple):
     temperature: tuple[float, float]
 
 
-# Setups that differ from lot to lot can only be sorted out from the melt. Otherwise a good start is worth keeping.
+# Setups that differ from lot to lot are best sorted out from the melt. Other starts are worth keeping.
 MELTING = Cooling(blur=(1.5, 0.12), temperature=(0.35, 0.02))
 POLISHING = Cooling(blur=(0.17, 0.05), temperature=(0.035, 0.004))
 
@@ -68,10 +68,17 @@ class PathSearch:
         self._line, self._lots = line, lots = workload.line, start.lots
         self._paths = paths_for(line, lots)
         self._sweep = Sweep(
-            chance, start.sequences.copy(), start.sequences.copy(), ints([start.cost.makespan] * 2),
-            np.zeros_like(line.attached), np.ones(len(line.ready)), np.zeros((len(line.attached), 2)), np.zeros(_ALLOWANCES + 10 * (_FAR + _LONGEST_BLOCK)),
-            times_for(line, workload.lots), np.zeros_like(lots.order),
-        )  # fmt: skip
+            chance=chance,
+            sequences=start.sequences.copy(),
+            best=start.sequences.copy(),
+            makespans=ints([start.cost.makespan] * 2),
+            effort=np.zeros_like(line.attached),
+            pull=np.ones(len(line.ready)),
+            totals=np.zeros((len(line.attached), 2)),
+            allowances=np.zeros(_ALLOWANCES + 10 * (_FAR + _LONGEST_BLOCK)),
+            times=times_for(line, workload.lots),
+            spare=np.zeros_like(lots.order),
+        )
         self._luck = np.random.default_rng(int(chance[0])).exponential(size=len(self._sweep.allowances))
         self._typical_run = (
             float(lots.run[(lots.run != NONE) & (lots.visits[:, line.stage_of] > 0)].mean()) + 1

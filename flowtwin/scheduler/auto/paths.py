@@ -18,7 +18,7 @@ from flowtwin.scheduler.line import NONE, Floats, Ints, Line, ints
 from flowtwin.scheduler.lots import Lots
 from flowtwin.scheduler.sequences import Sequences, dispatched
 
-# Floats reach exp(±709). Weights are centred on the middle of the schedule, and need room for the number of paths.
+# Floats reach exp(±709). Weights are centred on the middle of the schedule, with room for counting paths.
 _MOST_BLURS_IN_A_SCHEDULE = 1050
 
 # The gap before a position on a machine, with what lies on either side of it.
@@ -70,7 +70,7 @@ def paths_for(line: Line, lots: Lots) -> Paths:
         stage_count,
     ]
     shapes += [(stage_count + 1, lot_count)] * 2 + [stage_count + 1]
-    weights = [np.zeros(shape) for shape in shapes]  # type: ignore[call-overload]
+    weights = [np.zeros(shape) for shape in shapes]
     return Paths(*weights, np.zeros((machine_count, lot_count + 2), GAP), ints(twin))  # type: ignore[call-arg]
 
 
@@ -97,7 +97,7 @@ class Front(NamedTuple):
 
     head: float
     left: float
-    row: int
+    row: Any  # unsigned, which spares Numba the test for a negative index
     made: int
 
 
@@ -111,7 +111,7 @@ class Block(NamedTuple):
     own_head: float
     to_left: float  # and the paths that leave are into × to_left + own_left
     own_left: float
-    row: int
+    row: Any
     made: int
 
 

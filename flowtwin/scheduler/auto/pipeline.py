@@ -1,8 +1,8 @@
 """The first-in, first-out decoder for identical machines without setups, with no sorting and no branches.
 
-A lot in work is a key: its end in the high bits, its number in the low. A stage holds one key for each machine,
-in order. A new lot takes the place of the smallest, and the smallest after that is the next lot to leave. So
-each stage turns a sorted stream of keys into another, by minimum and maximum alone, in all lanes at once.
+A lot in work is a key: its end in the high bits, its number in the low. A stage holds one key for each
+machine, in order. A new lot takes the place of the smallest, and the smallest after that is the next to
+leave. So a stage turns one sorted stream of keys into another by minimum and maximum, in all lanes at once.
 """
 
 import heapq
@@ -46,7 +46,7 @@ def is_pipeline(workload: Workload) -> bool:
 
 
 def pipeline_of(workload: Workload, order: Ints, mirrored: bool) -> Pipeline:
-    """A mirrored line is run from its last stage to its first, which gives the same makespans by other schedules."""
+    """A mirrored line is run from its last stage to its first. Its schedules, read backwards, are ours."""
     way = -1 if mirrored else 1
     run = grain_and_runs(workload)[1][:, ::way]
     (lots, stages), bits = run.shape, (len(run) - 1).bit_length()
@@ -54,7 +54,7 @@ def pipeline_of(workload: Workload, order: Ints, mirrored: bool) -> Pipeline:
     margin = max(int(machines.max()), _IN_REGISTERS)
     added = np.ascontiguousarray((run.T << bits) | np.arange(lots), np.int32)
     shapes = (stages + 1, margin + lots), (stages, lots + 1, margin), (margin + lots, LANES), (margin, LANES)
-    pipeline = Pipeline((1 << bits) - 1, margin, machines, added, *(np.zeros(s, np.int32) for s in shapes))  # type: ignore[call-arg]
+    pipeline = Pipeline((1 << bits) - 1, margin, machines, added, *(np.zeros(s, np.int32) for s in shapes))
     pipeline.streams[0, margin:] = order[::way]
     return pipeline
 

@@ -109,7 +109,7 @@ def _energy(ends: Ints, machines: int, time_bits: int) -> float:
 
 @inlined
 def _propose(pipeline: Pipeline, moves: Moves) -> int:
-    """Fill the lanes with moves that begin at about the same rank, so that all before it is decoded already."""
+    """Fill the lanes with moves that begin at about one rank, so that all before it is decoded already."""
     chance, margin, lots = moves.chance, pipeline.margin, pipeline.added.shape[1]
     order, stream = pipeline.streams[0], pipeline.stream_lanes
     # How the line fills and empties matters most.

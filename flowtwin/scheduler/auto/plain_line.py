@@ -13,7 +13,7 @@ Narrow = NDArray[Any]  # 16 or 32 bits, whichever the plant's times need
 
 
 def is_plain(workload: Workload) -> bool:
-    """Every lot is there from the start and visits every stage, whose machines are identical and always on."""
+    """Every lot is there from the start and visits every stage, whose machines are alike and always on."""
     line, lots = workload.line, workload.lots
     return bool(
         workload.goal.objective == MAKESPAN

@@ -41,8 +41,8 @@ def resize_an_order(
     if splits:
         _rank_beside(chance, priorities, first_rank, other, lot)
     elif not lots.quantity[other]:
-        shift(priorities.order, _rank_of(priorities, other), priorities.count[0] - 1)
-        priorities.count[0] -= 1
+        shift(priorities.order, _rank_of(priorities, other), priorities.length[0] - 1)
+        priorities.length[0] -= 1
     return lot
 
 
@@ -83,9 +83,9 @@ def _rank_of(priorities: Priorities, lot: int) -> int:
 @inlined
 def _rank_beside(chance: Chance, priorities: Priorities, first_rank: int, new: int, lot: int) -> None:
     """Mostly just before or after the lot, where it needs no setup; sometimes anywhere."""
-    count = priorities.count[0]
+    count = priorities.length[0]
     beside = _rank_of(priorities, lot) + below(chance, 2)
-    priorities.order[count], priorities.count[0] = new, count + 1
+    priorities.order[count], priorities.length[0] = new, count + 1
     shift(
         priorities.order,
         count,

@@ -44,7 +44,7 @@ def _first_order(workload: Workload) -> Ints:
         if workload.start is None
         else priorities_behind(workload, workload.start)
     )
-    return priorities.order[: priorities.count[0]]
+    return priorities.order[: priorities.length[0]]
 
 
 class ForFlowShop:
@@ -113,7 +113,7 @@ def _search_paths(workload: Workload, crew: Crew, cooling: Cooling, share: float
 
 
 class ForAnyLine:
-    """The order and sizes of the lots, and then the sequences, by the quickest search that can honour the plant."""
+    """The order and sizes of the lots, then the sequences, by the quickest search that fits the plant."""
 
     def __init__(self, workload: Workload, out_of_time: Callable[[], bool]) -> None:
         self._frozen = frozen_ranks(workload)
