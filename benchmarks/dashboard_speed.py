@@ -94,7 +94,7 @@ def seconds_to_open(page: Page, view: str, selector: str) -> float:
 def measure_dashboard(page: Page, url: str, say: Callable[[str, float, str], None]) -> tuple[float, float]:
     page.goto(url, wait_until="commit")
     say("first view: key figures", shown_at(page, ".tile"), "s")
-    first_view = shown_at(page, ".js-plotly-plot .cartesianlayer .trace:first-child", 3)
+    first_view = shown_at(page, ".usage-bars, .steps canvas[width]", 3)
     say("first view: with its charts", first_view, "s")
     say("opening the Gantt chart", seconds_to_open(page, "gantt", ".gantt canvas[width]"), "s")
     say("panning the Gantt chart", page.evaluate(_FRAMES, "pan"), "frames/s")

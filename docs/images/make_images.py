@@ -60,7 +60,7 @@ def main() -> None:
         with serving(desk) as server, launch_browser(playwright) as browser:
             page = browser.new_page(viewport={"width": 1366, "height": 880})
             page.set_default_timeout(120_000)
-            screenshot(page, f"{server.url}/overview", ".js-plotly-plot .js-line >> nth=-1", "overview.png")
+            screenshot(page, f"{server.url}/overview", ".steps canvas[width] >> nth=-1", "overview.png")
             screenshot(page, f"{server.url}/gantt", ".gantt canvas[width]", "gantt.png")
             animation(page, f"{server.url}/playback", "playback.gif")
 

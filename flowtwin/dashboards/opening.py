@@ -33,7 +33,7 @@ def open_desk(desk: Desk, plant: Plant | None, path: Path | None, tell: Callable
         if job.error:
             tell(job.error)
     if showing := desk.current().showing:
-        overview(showing)  # Plotly is slow the first time, and nobody is waiting yet
+        _ = overview(showing), showing.scene_json  # slow the first time, and nobody is waiting yet
 
 
 def open_plant(desk: Desk, seen: int, plant: Plant, note: str) -> None:

@@ -36,7 +36,7 @@ def scene_of(validation: Validation) -> dict[str, Any]:
     lots, lot_column = _lots(replay)
     colourings = {by: colouring(replay, by) for by in COLOURINGS if by != "family" or plant.family_of}
     return {
-        "clock": _clock(plant),
+        "clock": clock_of(plant),
         "end": replay.makespan_ticks,
         "now": replay.now_ticks,
         "states": [{"key": key, "name": look.name, "colour": look.colour} for key, look in STATES.items()],
@@ -69,7 +69,7 @@ def scene_of(validation: Validation) -> dict[str, Any]:
     }
 
 
-def _clock(plant: Plant) -> dict[str, Any]:
+def clock_of(plant: Plant) -> dict[str, Any]:
     unit = plant.settings.time_unit
     tick = timedelta(seconds=SECONDS_PER_UNIT[unit]) / TICKS_PER_UNIT
     return {

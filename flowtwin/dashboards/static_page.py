@@ -16,20 +16,22 @@ from flowtwin.twin.files.output import atomic_path
 
 _ASSETS = Path(__file__).with_name("assets")
 _ONLY_WITH_SERVER = "shell", "table_editor", "upload"
+_FIGURE_OPENING = '<script type="application/json" class="figure">'
 
 
 def write_page(path: Path, title: str, subtitle: str, body: Any, showings: Iterable[Showing] = ()) -> None:
     """`body` is made of dash.html and components.blocks. `showings` are those that its widgets draw."""
+    markup = _markup(body)
     page = Template((_ASSETS / "report" / "page.html").read_text(encoding="utf-8")).substitute(
         title=html.escape(title),
         subtitle=html.escape(subtitle),
         logo=(_ASSETS / "icons" / "logo.svg").read_text(encoding="utf-8"),
         styles=_joined("css"),
-        body=_markup(body),
+        body=markup,
         scenes="".join(
             _json_element(showing.scene_json, f'id="scene-{showing.key}"') for showing in showings
         ),
-        plotly=get_plotlyjs(),
+        plotly=get_plotlyjs() if _FIGURE_OPENING in markup else "",
         scripts=_joined("js"),
     )
     with atomic_path(path) as scratch:

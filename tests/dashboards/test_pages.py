@@ -1,6 +1,5 @@
 """The views in a real browser. Loading the app is what costs time, so each test covers one whole errand."""
 
-import pytest
 from playwright.sync_api import expect
 
 from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES, Access
@@ -117,12 +116,13 @@ def test_markup_in_names_stays_text_in_every_view_behind_a_password(serve, page)
     page.context.set_extra_http_headers({"Authorization": "Bearer geheim"})
     page.goto(server.url)
     expect(page.locator("#heading")).to_contain_text(MARKUP)
-    expect(page.locator(".ytick").first).to_contain_text(MARKUP[:20])
-    chart_width = page.locator(".main-svg").first.bounding_box()["width"]
-    assert chart_width == pytest.approx(page.locator(".dash-graph").first.bounding_box()["width"], abs=1)
-    page.locator(".barlayer .point").first.hover(force=True)
-    expect(page.locator(".hovertext")).to_contain_text(f"{MARKUP} machine")
-    assert page.locator("#page img, #page u, .js-plotly-plot a").count() == 0
+    expect(page.locator(".usage-name")).to_contain_text(MARKUP)
+    page.locator(".usage-part").first.hover()
+    expect(page.get_by_role("tooltip")).to_contain_text(f"{MARKUP} machine")
+    page.get_by_role("img", name="Work in progress").hover()
+    expect(page.get_by_role("tooltip")).to_contain_text("Lots in progress: 1")
+    assert page.locator("#page img, #page u").count() == 0
+    assert page.evaluate("typeof Plotly") == "undefined"
 
     visit(page, "Gantt")
     page.mouse.move(*point_on_bar(page, f"{MARKUP} order"))

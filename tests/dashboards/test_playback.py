@@ -130,7 +130,8 @@ def test_a_report_keeps_names_as_text(page, open_report):
     open_report(*marked_up_plant())
     assert page.title() == MARKUP
     expect(tile(page, "Makespan")).to_have_text("5 min")
-    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    expect(page.locator(".steps canvas[width]")).to_have_count(2)
+    expect(page.locator(".usage-name")).to_have_text(f"{MARKUP} machine")
     expect(page.locator(".machine-name")).to_have_text(f"{MARKUP} machine")
     assert page.locator("img, u, main a").count() == 0
 

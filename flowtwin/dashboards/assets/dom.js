@@ -27,17 +27,30 @@ function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-/** A cleared context that counts in CSS pixels and is sharp on any screen. */
-function clearedContext(canvas, width, height) {
+/** Shows a tooltip beside the pointer, within the width of the element that holds it. */
+function showTip(tip, { clientX, clientY }, title, ...lines) {
+  tip.replaceChildren(make("strong", {}, title), ...lines.map((line) => make("div", {}, line)));
+  tip.hidden = false;
+  const { left, top, width } = tip.parentElement.getBoundingClientRect();
+  tip.style.left = `${clamp(clientX - left + 14, 0, width - tip.offsetWidth)}px`;
+  tip.style.top = `${clientY - top - tip.offsetHeight - 12}px`;
+}
+
+/**
+ * A cleared context that counts in CSS pixels and is sharp on any screen.
+ * With a `background` the canvas is opaque, which spares the browser from drawing what lies beneath.
+ */
+function clearedContext(canvas, width, height, background) {
   const scale = Math.min(window.devicePixelRatio || 1, 16000 / Math.max(width, height));
   const [pixelWidth, pixelHeight] = [Math.round(width * scale), Math.round(height * scale)];
   if (canvas.width !== pixelWidth || canvas.height !== pixelHeight) {
     Object.assign(canvas, { width: pixelWidth, height: pixelHeight });
     Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
   }
-  const context = canvas.getContext("2d");
+  const context = canvas.getContext("2d", { alpha: !background });
   context.setTransform(scale, 0, 0, scale, 0, 0);
-  context.clearRect(0, 0, width, height);
+  if (background) Object.assign(context, { fillStyle: background, globalAlpha: 1 }).fillRect(0, 0, width, height);
+  else context.clearRect(0, 0, width, height);
   return context;
 }
 

@@ -19,8 +19,8 @@ class Floor {
     this.traffic = new FloorTraffic(this);
   }
 
-  /** True while some lot is still gliding to its place. */
-  show(time, glideMilliseconds) {
+  /** True while some lot is still gliding to its place. Without `withWords`, only the lots move. */
+  show(time, glideMilliseconds, withWords) {
     const { scene } = this;
     const places = scene.lots.map((lot) => scene.whereIs(lot, time));
     const waiting = scene.stages.map(() => []);
@@ -31,16 +31,21 @@ class Floor {
       else if (place === "machine") onMachine.set(operation.machine, operation);
       else if (place === "finished") finished.push(scene.lots[lot].operations[step - 1]);
     });
+    for (const operations of waiting) operations.sort((one, other) => one.entered - other.entered);
+    finished.sort((one, other) => one.left - other.left);
+    if (withWords) this.#showWords(time, onMachine, waiting, finished);
+    return this.traffic.show(time, places, waiting, finished, glideMilliseconds);
+  }
+
+  #showWords(time, onMachine, waiting, finished) {
+    const { scene } = this;
     scene.machines.forEach((machine, number) => this.#showMachine(number, time, onMachine.get(number)));
     waiting.forEach((operations, stage) => {
       const { buffer } = scene.stages[stage];
       setText(this.queues[stage].count, String(operations.length));
       setText(this.queues[stage].limit, buffer === null || !stage ? "" : `max ${buffer}`);
-      operations.sort((one, other) => one.entered - other.entered);
     });
     setText(this.finished.count, String(finished.length));
-    finished.sort((one, other) => one.left - other.left);
-    return this.traffic.show(time, places, waiting, finished, glideMilliseconds);
   }
 
   #showMachine(number, time, held) {

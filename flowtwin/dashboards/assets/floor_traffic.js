@@ -25,10 +25,12 @@ class FloorTraffic {
       const [x, y] = [left - origin.left, top - origin.top];
       return { x, y, width, height, right: x + width, centre: { x: x + width / 2, y: y + height / 2 } };
     };
-    Object.assign(this, { width: origin.width, height: origin.height, theme: themeOf(line) });
+    // A canvas of a fractional size would be rescaled in every frame.
+    Object.assign(this, { width: Math.floor(origin.width), height: Math.floor(origin.height), theme: themeOf(line) });
     this.machines = cards.map(({ root, seat }) => ({ ...box(root), seat: box(seat).centre }));
     this.heaps = [...queues, finished].map(({ root, room }) => ({ ...box(root), room: box(room) }));
     this.tokens.clear();
+    this.stamps = new Map();
     this.#paintWays();
   }
 
@@ -103,17 +105,31 @@ class FloorTraffic {
   #paintLot(context, number, { x, y }, place) {
     const size = FloorTraffic.#SIZE + (place === "machine" || place === "moving" ? 3 : 0);
     context.globalAlpha = this.followed === undefined || this.followed === number ? 1 : 0.25;
-    context.fillStyle = this.scene.colourOf(this.scene.orders[this.scene.lots[number].order], "product");
-    context.beginPath();
-    context.roundRect(x - size / 2, y - size / 2, size, size, 3);
-    context.fill();
+    const colour = this.scene.colourOf(this.scene.orders[this.scene.lots[number].order], "product");
+    const [left, top] = [Math.round(x - size / 2), Math.round(y - size / 2)];
+    context.drawImage(this.#stamp(colour, size), left, top, size, size);
     if (this.followed !== number) return;
+    context.beginPath();
+    context.roundRect(left, top, size, size, 3);
     Object.assign(context, { strokeStyle: this.theme.ink, lineWidth: 2 });
     context.stroke();
   }
 
+  /** Copying a small picture is much quicker than filling its curves again. */
+  #stamp(colour, size) {
+    const key = colour + size;
+    if (!this.stamps.has(key)) {
+      const context = clearedContext(make("canvas"), size, size);
+      context.fillStyle = colour;
+      context.roundRect(0, 0, size, size, 3);
+      context.fill();
+      this.stamps.set(key, context.canvas);
+    }
+    return this.stamps.get(key);
+  }
+
   #paintWays() {
-    const context = clearedContext(this.ways, this.width, this.height);
+    const context = clearedContext(this.ways, this.width, this.height, this.theme.wash);
     Object.assign(context, { strokeStyle: this.theme.muted, globalAlpha: 0.4, lineWidth: 1.5, lineJoin: "round" });
     const trace = (points) => points.forEach(({ x, y }, index) => context[index ? "lineTo" : "moveTo"](x, y));
     context.beginPath();

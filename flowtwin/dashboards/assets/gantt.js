@@ -25,16 +25,15 @@ class Gantt {
   }
 
   draw() {
+    cancelAnimationFrame(this.drawing);
+    this.drawing = null;
     if (!this.plot.clientWidth) return;
     this.painter.paint(this.plot.clientWidth, this.view);
     if (this.time !== undefined) this.#placeCursor();
   }
 
   drawSoon() {
-    this.drawing ??= requestAnimationFrame(() => {
-      this.drawing = null;
-      this.draw();
-    });
+    this.drawing ??= requestAnimationFrame(() => this.draw());
   }
 
   /** Moves the cursor, and turns the page if the chart is zoomed in and the cursor has left it. */
@@ -91,8 +90,8 @@ class Gantt {
   }
 
   #placeCursor() {
-    this.cursor.hidden = this.time < this.view.from || this.time > this.view.to;
-    this.cursor.style.transform = `translateX(${this.painter.x(this.time)}px)`;
+    this.cursor.toggleAttribute("hidden", this.time < this.view.from || this.time > this.view.to);
+    this.cursor.style.transform = `translateX(${Math.round(this.painter.x(this.time))}px)`;
   }
 
   #tools() {

@@ -4,9 +4,12 @@
 class GanttPainter {
   static AXIS = 28;
   static STAGE_GAP = 8;
+  // Curves and textures are slow without a graphics card, and on bars narrower than these nobody sees them.
+  static #ROUNDED_FROM = 28;
+  static #TEXTURED_FROM = 4;
 
   constructor(canvas, scene, compact) {
-    Object.assign(this, { canvas, scene });
+    Object.assign(this, { canvas, scene, labelWidths: new Map(), patterns: new Map() });
     const count = scene.machines.length;
     this.rowHeight = compact ? clamp(Math.floor(260 / count), 13, 22) : clamp(Math.floor(540 / count), 16, 36);
     let bottom = GanttPainter.AXIS;
@@ -37,7 +40,7 @@ class GanttPainter {
   /** `view` holds from, to, colourBy, critical and the chosen operation. */
   paint(width, view) {
     Object.assign(this, { width, view, theme: themeOf(this.canvas) });
-    const context = (this.context = clearedContext(this.canvas, width, this.height));
+    const context = (this.context = clearedContext(this.canvas, width, this.height, this.theme.card));
     context.textBaseline = "middle";
     this.#paintNames();
     context.save();
@@ -45,9 +48,8 @@ class GanttPainter {
     context.rect(this.left, 0, width, this.height);
     context.clip();
     this.#paintAxis();
-    this.patterns = Object.fromEntries(this.scene.states.map((state) => [state.key, this.#pattern(state)]));
     this.critical = view.critical ? new Set(this.scene.critical) : null;
-    this.scene.machines.forEach((machine, row) => this.#paintMachine(machine, this.tops[row]));
+    this.#paintBars();
     if (view.chosen) this.#paintLot(this.scene.lots[view.chosen.lot]);
     if (view.critical) for (const number of this.critical) this.#outline(this.scene.operations[number], "ink");
     for (const problem of this.scene.problems) this.#paintProblem(problem);
@@ -89,46 +91,80 @@ class GanttPainter {
     }
   }
 
-  #paintMachine({ spans }, top) {
-    const { context, scene, view, rowHeight } = this;
-    const inset = rowHeight > 20 ? 3 : 1;
+  /** Changing the fill costs more than filling a bar, so bars are gathered by opacity and fill. */
+  #paintBars() {
+    const { context, scene } = this;
+    Object.assign(this, { bars: new Map(), labels: [] });
     this.#font(500, 11);
+    scene.machines.forEach((machine, row) => this.#gatherMachine(machine, this.tops[row]));
+    for (const [globalAlpha, fills] of this.bars) {
+      for (const [fillStyle, bars] of fills) {
+        Object.assign(context, { globalAlpha, fillStyle });
+        for (const bar of bars) this.#paintBar(bar);
+      }
+    }
+    for (const { text, x, y, globalAlpha, fillStyle } of this.labels) {
+      Object.assign(context, { globalAlpha, fillStyle }).fillText(text, x, y);
+    }
+    context.globalAlpha = 1;
+  }
+
+  #paintBar({ x, y, width, height, rounded }) {
+    if (!rounded) return this.context.fillRect(x, y, width, height);
+    this.context.beginPath();
+    this.context.roundRect(x, y, width, height, 3);
+    this.context.fill();
+  }
+
+  #gather(opacity, fill, bar) {
+    const fills = this.bars.get(opacity) ?? this.bars.set(opacity, new Map()).get(opacity);
+    (fills.get(fill) ?? fills.set(fill, []).get(fill)).push(bar);
+  }
+
+  #gatherMachine({ spans }, top) {
+    const { scene, view, rowHeight } = this;
+    const inset = rowHeight > 20 ? 3 : 1;
+    const margins = { busy: inset, setup: inset, blocked: Math.round(rowHeight * 0.3) };
     let paintedTo = -Infinity;
     const first = Math.max(0, countUpTo(spans.start, view.from) - 1);
     for (let span = first; span < spans.start.length && spans.start[span] < view.to; span++) {
-      const { key } = scene.states[spans.state[span]];
+      const state = scene.states[spans.state[span]];
+      const { key } = state;
       const from = Math.max(this.left, Math.round(this.x(spans.start[span])));
       const to = Math.min(this.width, Math.round(this.x(spans.start[span + 1] ?? scene.end)));
       // Of all that shares one pixel, a run is drawn once and the rest not at all.
       if (key === "idle" || (to <= from && (key !== "busy" || from < paintedTo))) continue;
       paintedTo = Math.max(to, from + 1);
       const operation = scene.operations[spans.operation[span]];
-      const working = key === "busy" || key === "setup" || key === "blocked";
-      context.globalAlpha = working && this.#isDimmed(operation) ? 0.2 : 1;
-      if (key === "busy") this.#paintRun(operation, from, paintedTo - from, top + inset, rowHeight - 2 * inset);
-      else {
-        const margin = { setup: inset, blocked: Math.round(rowHeight * 0.3) }[key] ?? 0;
-        context.fillStyle = this.patterns[key];
-        context.fillRect(from, top + margin, to - from, rowHeight - 2 * margin);
-      }
+      const opacity = key in margins && this.#isDimmed(operation) ? 0.2 : 1;
+      const margin = margins[key] ?? 0;
+      const bar = { x: from, y: top + margin, width: paintedTo - from, height: rowHeight - 2 * margin, rounded: false };
+      if (key === "busy") this.#gatherRun(operation, opacity, bar);
+      else if (bar.width < GanttPainter.#TEXTURED_FROM) this.#gather(0.35 * opacity, this.#colourOf(state), bar);
+      else this.#gather(opacity, this.#pattern(state), bar);
     }
-    context.globalAlpha = 1;
   }
 
-  #paintRun(operation, x, width, y, height) {
-    const { context, scene } = this;
-    const order = scene.orderOf(operation);
-    const { colour, ink } = scene.colourings[this.view.colourBy][order[this.view.colourBy]];
-    context.fillStyle = colour;
-    if (width < 6) return context.fillRect(x, y, width > 2 ? width - 1 : width, height);
-    context.beginPath();
-    context.roundRect(x, y, width - 1, height, 3);
-    context.fill();
-    const { name } = scene.lots[operation.lot];
+  #gatherRun(operation, opacity, bar) {
+    const { scene, view } = this;
+    const { x, y, width, height } = bar;
+    const { colour, ink } = scene.colourings[view.colourBy][scene.orderOf(operation)[view.colourBy]];
+    if (width > 2) bar.width--;
+    bar.rounded = width >= GanttPainter.#ROUNDED_FROM;
+    this.#gather(opacity, colour, bar);
     if (height < 13 || width < 16) return;
-    const label = [name, name.slice(this.sharedPrefix)].find((text) => context.measureText(text).width < width - 7);
-    context.fillStyle = ink;
-    if (label) context.fillText(label, x + 4, y + height / 2 + 0.5);
+    const { name } = scene.lots[operation.lot];
+    const text = [name, name.slice(this.sharedPrefix)].find((each) => this.#labelWidth(each) < width - 7);
+    if (text) this.labels.push({ text, x: x + 4, y: y + height / 2 + 0.5, globalAlpha: opacity, fillStyle: ink });
+  }
+
+  #labelWidth(text) {
+    if (!this.labelWidths.has(text)) this.labelWidths.set(text, this.context.measureText(text).width);
+    return this.labelWidths.get(text);
+  }
+
+  #colourOf({ key, colour }) {
+    return key === "setup" ? this.theme.muted : colour;
   }
 
   #isDimmed(operation) {
@@ -184,15 +220,18 @@ class GanttPainter {
   }
 
   /** States differ from products, and from each other, by texture and not only by colour. */
-  #pattern({ key, colour }) {
+  #pattern(state) {
+    const [{ key }, colour] = [state, this.#colourOf(state)];
+    if (this.patterns.has(key + colour)) return this.patterns.get(key + colour);
     const tile = make("canvas", { width: 6, height: 6 }).getContext("2d");
-    tile.fillStyle = tile.strokeStyle = key === "setup" ? this.theme.muted : colour;
+    tile.fillStyle = tile.strokeStyle = colour;
     tile.globalAlpha = key === "off_shift" ? 0.3 : 0.18;
     tile.fillRect(0, 0, 6, 6);
     tile.globalAlpha = 0.9;
     const strokes = { setup: "M-1 7L7-1M-1 1L1-1M5 7L7 5", down: "M0 6L6 0M0 0L6 6", blocked: "M1 0v6M2 0v6M3 0v6" };
     tile.stroke(new Path2D(strokes[key] ?? ""));
-    return this.context.createPattern(tile.canvas, "repeat");
+    this.patterns.set(key + colour, this.context.createPattern(tile.canvas, "repeat"));
+    return this.patterns.get(key + colour);
   }
 
   #font(weight, size) {

@@ -2,7 +2,7 @@
 "use strict";
 
 document.addEventListener("DOMContentLoaded", () => {
-  const kinds = { gantt: Gantt, playback: Playback };
+  const kinds = { gantt: Gantt, playback: Playback, usage: UsageChart, steps: StepChart };
   const mounted = new Map();
   const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => target.widget?.draw()));
 
@@ -11,7 +11,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const { kind, scene: key, ...options } = JSON.parse(settings);
     mounted.set(element, settings);
     try {
-      const scene = await Scene.load(key);
+      const scene = key && (await Scene.load(key));
       if (mounted.get(element) !== settings || element.widget) return;
       element.replaceChildren();
       element.widget = new kinds[kind](element, scene, options);

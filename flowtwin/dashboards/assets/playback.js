@@ -9,6 +9,8 @@ class Playback {
   ]; // seconds of the plant to one of the viewer
   static #SECONDS_FOR_ALL = 90;
   static #GLIDE_MILLISECONDS = 420;
+  // Lots move in every frame. Words cost a layout, so the more machines there are, the longer they stand.
+  static #WORDS_MILLISECONDS = { perMachine: 5, most: 200 };
 
   /** Options: pausedAt (id of the store that hears the paused time, and null while it plays). */
   constructor(root, scene, options = {}) {
@@ -16,6 +18,8 @@ class Playback {
     const wanted = (scene.end * scene.clock.tickMilliseconds) / 1000 / Playback.#SECONDS_FOR_ALL;
     const fitting = Playback.#SPEEDS.findIndex(([seconds]) => seconds >= wanted);
     this.speed = fitting < 0 ? Playback.#SPEEDS.length - 1 : fitting;
+    const { perMachine, most } = Playback.#WORDS_MILLISECONDS;
+    this.wordsMilliseconds = Math.min(most, perMachine * scene.machines.length);
     this.floor = new Floor(scene);
     const chart = make("div", { class: "playback-gantt" });
     const keys = "Space plays and pauses, ← and → step, with Shift they leap, + and − change the speed.";
@@ -76,15 +80,20 @@ class Playback {
     if (paused !== this.told) tellDash(this.options.pausedAt, (this.told = paused));
   }
 
-  #show() {
-    const gliding = this.floor.show(this.time, this.glide);
+  #show(withWords = true) {
+    const gliding = this.floor.show(this.time, this.glide, withWords);
+    if (withWords) this.#showTime();
+    if (this.playing || gliding) this.#frameSoon();
+  }
+
+  #showTime() {
+    this.wordsShown = performance.now();
     this.gantt.showTime(this.time);
     this.scrubber.value = this.time;
     // While it plays, thousandths of a unit would only flicker.
     const { ticksPerUnit } = this.scene.clock;
     const grain = this.playing ? ticksPerUnit / (this.scene.end > 100 * ticksPerUnit ? 1 : 10) : 1;
     setText(this.readout, this.scene.clock.moment(Math.floor(this.time / grain) * grain));
-    if (this.playing || gliding) this.#frameSoon();
   }
 
   #frameSoon() {
@@ -99,7 +108,7 @@ class Playback {
         this.glide = Playback.#GLIDE_MILLISECONDS;
       }
       if (this.playing && this.time >= this.scene.end) this.toggle();
-      else this.#show();
+      else this.#show(now - this.wordsShown >= this.wordsMilliseconds || !this.playing);
     });
   }
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from dash import html
 
-from flowtwin.dashboards import figures
-from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.blocks import card, chart, tile
+from flowtwin.dashboards.components import blocks, overview_charts
+from flowtwin.dashboards.components.blocks import card, tile
 from flowtwin.dashboards.showing import Showing
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.rows import SECONDS_PER_UNIT
@@ -15,13 +14,10 @@ from flowtwin.twin.ticks import TICKS_PER_UNIT
 from flowtwin.twin.wording import counted, date, duration, rough_duration
 
 _MOST_LATE_ORDERS = 12
-_ALIGNED = {"height": 190, "margin": {"l": 52, "r": 28, "b": 46}}  # one above the other, on one scale of time
 
 
 def overview(showing: Showing, repairs: Sequence[object] = ()) -> html.Div:
     replay = showing.replay
-    over_time = figures.utilisation_over_time(replay).update_layout(showlegend=False, **_ALIGNED)
-    in_progress = figures.work_in_progress(replay).update_layout(**_ALIGNED)
     return blocks.stack(
         key_figures(showing),
         problems(showing, repairs),
@@ -29,14 +25,18 @@ def overview(showing: Showing, repairs: Sequence[object] = ()) -> html.Div:
         if replay.operations
         else None,
         blocks.columns(
-            card("Utilisation by machine", chart(figures.utilisation(replay)), note="Share of the makespan"),
+            card("Utilisation by machine", overview_charts.utilisation(replay), note="Share of the makespan"),
             blocks.stack(
                 card(
                     "Utilisation over time",
-                    chart(over_time),
+                    overview_charts.utilisation_over_time(replay),
                     note="Share of all machines, in the same colours",
                 ),
-                card("Work in progress", chart(in_progress), note="Lots started and not yet finished"),
+                card(
+                    "Work in progress",
+                    overview_charts.work_in_progress(replay),
+                    note="Lots started and not yet finished",
+                ),
             ),
         ),
         _late_orders(replay),

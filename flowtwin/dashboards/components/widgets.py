@@ -12,14 +12,15 @@ def gantt(
     showing: Showing, *, compact: bool = False, until_ticks: int = 0, moves: str | None = None
 ) -> html.Div:
     """Charts with the same `until_ticks` share a scale. `moves` names a store that hears of dragged lots."""
-    return _widget("gantt", showing, compact=compact, until=until_ticks, moves=moves)
+    return widget("gantt", scene=showing.key, compact=compact, until=until_ticks, moves=moves)
 
 
 def playback(showing: Showing, *, paused_at: str | None = None) -> html.Div:
     """`paused_at` names a store, which then holds the time in ticks while paused and None while playing."""
-    return _widget("playback", showing, pausedAt=paused_at)
+    return widget("playback", scene=showing.key, pausedAt=paused_at)
 
 
-def _widget(kind: str, showing: Showing, **options: object) -> html.Div:
-    settings = json.dumps({"kind": kind, "scene": showing.key, **options})
+def widget(kind: str, **options: object) -> html.Div:
+    """An element that assets/mount.js brings to life."""
+    settings = json.dumps({"kind": kind, **options})
     return html.Div(className=f"widget {kind}", **data(widget=settings))

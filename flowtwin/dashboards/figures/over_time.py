@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from flowtwin.dashboards.figures.style import TimeAxis, new_figure
 from flowtwin.dashboards.palette import BLUE, STATES
 from flowtwin.twin.simulation import Replay
+from flowtwin.twin.simulation.records import State
 
 _PERIODS = 96
 _HEIGHT = 220
@@ -14,28 +15,36 @@ _HEIGHT = 220
 def utilisation_over_time(replay: Replay) -> go.Figure:
     """The share of all machines in each state, averaged over equal periods."""
     axis = TimeAxis(replay.plant, replay.makespan_ticks)
-    edges = np.linspace(0, max(1, replay.makespan_ticks), _PERIODS + 1)
+    edges, shares_by_state = shares_over_time(replay)
     moments = [axis.at(edge) for edge in edges.tolist()]
     areas = []
-    for state, look in STATES.items():
-        shares = np.diff(_time_in_state_until(replay, state, edges)) / edges[1] / len(replay.machines)
-        if shares.any():
-            hatching = {"shape": look.hatching, "fgcolor": "#ffffff", "bgcolor": look.colour, "size": 5}
-            areas.append(
-                go.Scatter(
-                    name=look.name,
-                    x=moments,
-                    y=[*shares.tolist(), float(shares[-1])],
-                    stackgroup="states",
-                    mode="lines",
-                    line={"shape": "hv", "width": 0, "color": look.colour},
-                    fillcolor=look.colour,
-                    fillpattern=hatching | {"solidity": 0.15} if look.hatching else None,
-                    hovertemplate="%{y:.0%}",
-                )
+    for state, shares in shares_by_state.items():
+        look = STATES[state]
+        hatching = {"shape": look.hatching, "fgcolor": "#ffffff", "bgcolor": look.colour, "size": 5}
+        areas.append(
+            go.Scatter(
+                name=look.name,
+                x=moments,
+                y=[*shares.tolist(), float(shares[-1])],
+                stackgroup="states",
+                mode="lines",
+                line={"shape": "hv", "width": 0, "color": look.colour},
+                fillcolor=look.colour,
+                fillpattern=hatching | {"solidity": 0.15} if look.hatching else None,
+                hovertemplate="%{y:.0%}",
             )
+        )
     yaxis = {"tickformat": ".0%", "range": [0, 1]}
     return new_figure(areas, height=_HEIGHT, hovermode="x unified", xaxis=axis.layout, yaxis=yaxis)
+
+
+def shares_over_time(replay: Replay) -> tuple[np.ndarray, dict[State, np.ndarray]]:
+    """The edges of equal periods and, for each state that occurs, its share of all machines in them."""
+    edges = np.linspace(0, max(1, replay.makespan_ticks), _PERIODS + 1)
+    ticks = {state: np.diff(_time_in_state_until(replay, state, edges)) for state in STATES}
+    return edges, {
+        state: each / edges[1] / len(replay.machines) for state, each in ticks.items() if each.any()
+    }
 
 
 def _time_in_state_until(replay: Replay, state: str, edges: np.ndarray) -> np.ndarray:

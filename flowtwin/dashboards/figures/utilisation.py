@@ -17,7 +17,7 @@ def utilisation(replay: Replay) -> go.Figure:
     longest = max(len(machine.name) for machine in machines)
     bars = []
     for state, look in STATES.items():
-        ticks = [_ticks_in(state, machine) for machine in machines]
+        ticks = [ticks_in(state, machine) for machine in machines]
         if not any(ticks):
             continue
         labels = [
@@ -53,6 +53,6 @@ def utilisation(replay: Replay) -> go.Figure:
     )
 
 
-def _ticks_in(state: str, machine: TimeByState) -> int:
+def ticks_in(state: str, machine: TimeByState) -> int:
     ticks: int = getattr(machine, f"{state}_ticks")
     return ticks - machine.off_shift_ticks if state == "down" else ticks
