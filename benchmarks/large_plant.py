@@ -24,7 +24,16 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         plant, schedule = Path(folder, "plant.xlsx"), Path(folder, "plan.xlsx")
         write_plant(made_up_plant(ORDERS, FAMILIES), plant)
-        command = sys.executable, "-m", "flowtwin", "plan", plant, f"--time-limit={SECONDS}", "--out", schedule
+        command = (
+            sys.executable,
+            "-m",
+            "flowtwin",
+            "plan",
+            plant,
+            f"--time-limit={SECONDS}",
+            "--out",
+            schedule,
+        )
         began = time.perf_counter()
         subprocess.run(command, check=True)
         ours = time.perf_counter() - began
@@ -35,7 +44,7 @@ def main() -> None:
         pd.read_excel(plant, None, engine="calamine")
         operations.to_excel(Path(folder, "copy.xlsx"), engine="xlsxwriter")
         peer = time.perf_counter() - began
-    print(f"{ours:.1f} s and {megabytes:.0f} MB; all but the search is {(ours - SECONDS) / peer:.1f} times pandas")
+    print(f"{ours:.1f} s and {megabytes:.0f} MB; less the search, {(ours - SECONDS) / peer:.1f} times pandas")
 
 
 if __name__ == "__main__":

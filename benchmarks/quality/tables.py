@@ -19,36 +19,17 @@ def percent(ratios: Iterable[float]) -> str:
 
 
 def against_references(runs: Runs, families: Families, _: int) -> Table:
-    yield (
-        "family",
-        "problems",
-        "measured against",
-        "1 s",
-        f"{SECONDS} s",
-        "worst",
-        "longer on",
-        "proven optimal",
-    )
+    yield "family", "problems", "1 s", f"{SECONDS} s", "worst", "shorter on", "longer on", "proven optimal"
     for family, problems in families.items():
-        quick, full = (
-            [runs.of(problem, "auto", seconds) for problem in problems] for seconds in (1, SECONDS)
-        )
-        yardsticks = [problem.reference or run.bound for problem, run in zip(problems, full, strict=True)]
-        first, ratios = (
-            [run.makespan / by for run, by in zip(found, yardsticks, strict=True)] for found in (quick, full)
-        )
-        against = "reference" if problems[0].reference else "our lower bound"
-        longer, proven = sum(ratio > 1 for ratio in ratios), sum(run.optimal for run in full)
-        yield (
-            family,
-            len(problems),
-            against,
-            percent(first),
-            percent(ratios),
-            percent([max(ratios)]),
-            longer,
-            proven,
-        )
+        known = [(problem, problem.reference) for problem in problems if problem.reference]
+        if known:
+            quick, full = (
+                [runs.of(problem, "auto", seconds).makespan / reference for problem, reference in known]
+                for seconds in (1, SECONDS)
+            )
+            counts = sum(ratio < 1 for ratio in full), sum(ratio > 1 for ratio in full)
+            proven = sum(runs.of(problem, "auto", SECONDS).optimal for problem in problems)
+            yield family, len(known), percent(quick), percent(full), percent([max(full)]), *counts, proven
 
 
 def against_the_peer(runs: Runs, families: Families, count: int) -> Table:
@@ -102,8 +83,7 @@ def proofs(runs: Runs, _: Families, __: int) -> Table:
 
 def more_time_and_threads(runs: Runs, families: Families, _: int) -> Table:
     yield "problem", f"{SECONDS} s, one thread", f"{SECONDS} s", "60 s"
-    for problems in families.values():
-        (problem,) = sample(problems[len(problems) // 2 :], 1)
+    for problem in sample(families.get(SKIPPING, []), 2)[1:] + sample(families.get("parallel", []), 2)[1:]:
         budgets = (SECONDS, 1), (SECONDS, None), (60, None)
         yield problem.name, *(f"{runs.of(problem, 'auto', *budget).makespan:g}" for budget in budgets)
 

@@ -1,5 +1,7 @@
 """What `plan` and `replan` share: a search that the user can watch and stop, and its result."""
 
+import importlib
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,6 +49,7 @@ def watched_search(
     threads: int | None,
     parameters: list[str] | None,
 ) -> Iterator[Search]:
+    _load_numba_without_blas()
     with ctrl_c_cancels() as cancelled, progress_bar("Searching") as show:
         yield search_for(
             objective,
@@ -58,6 +61,17 @@ def watched_search(
             cancelled=cancelled,
             listener=_OnTerminal(plant, show),
         )
+
+
+def _load_numba_without_blas() -> None:
+    """Numba imports most of SciPy to see whether it has BLAS. No kernel needs that, and it takes 0.3 s."""
+    blas = "scipy.linalg.cython_blas"
+    if blas not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[blas]
 
 
 def present(

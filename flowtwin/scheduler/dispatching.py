@@ -5,11 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.blocking import Traffic, time_sequences
+from flowtwin.scheduler.branchless import choose
 from flowtwin.scheduler.compiling import inlined, step
 from flowtwin.scheduler.hours import Hours
-from flowtwin.scheduler.line import NEVER, NONE, Ints, Line, setup_time
+from flowtwin.scheduler.line import NEVER, NONE, Ints, Line
 from flowtwin.scheduler.lots import Lots
-from flowtwin.scheduler.sequences import Sequences, Times, operate, sequences_of, times_for
+from flowtwin.scheduler.sequences import Sequences, Times, copy_values, operate, sequences_of, times_for
+
+# An unsigned index spares Numba the test for a negative one.
+index = np.uint64
 
 
 class Priorities(NamedTuple):
@@ -19,7 +23,7 @@ class Priorities(NamedTuple):
     length: Ints  # [1], how many ranks are in use
     thrift: Ints  # [stage], how much machine time counts, in halves, beside ending early
     lookahead: Ints  # [stage], how many lots behind the first in the queue may go ahead of it
-    insists: Ints  # [stage, lot], 1 + the machine that the lot must take; 0 leaves the choice open
+    insists: Ints  # [stage, lot], where lots keep their order: 1 + the machine to take, or 0 for any
 
 
 def priorities_of(lots: Lots, order: Ints) -> Priorities:
@@ -38,9 +42,11 @@ class Board(NamedTuple):
     sequences: Sequences
     times: Times
     free: Ints  # [machine]
-    made: Ints  # [machine]
+    made: Ints  # [machine], its last product
+    row: Ints  # [machine], of that product in the setups
+    reserved: Ints  # [machine], for the lot whose setup has begun, until that has come
     queue: Ints  # [rank]
-    turn: Ints  # [lot], what the queue is sorted by
+    turn: Ints  # [rank], what the queue is sorted by
     waiting: Ints  # [rank], the part of the queue that visits the stage
     called: Ints  # [stage, rank], when each lot that came to the stage was taken in
     arrivals: Ints  # [stage]
@@ -48,7 +54,7 @@ class Board(NamedTuple):
 
 def board_for(line: Line, lots: Lots, keeps_order: bool) -> Board:
     (lot_count, stage_count), machine_count = lots.visits.shape, len(line.ready)
-    shapes = [machine_count] * 2 + [lot_count] * 3 + [(stage_count, lot_count), stage_count]
+    shapes = [machine_count] * 4 + [lot_count] * 3 + [(stage_count, lot_count), stage_count]
     scratch = (np.zeros(shape, dtype=np.int64) for shape in shapes)
     return Board(keeps_order, sequences_of(lots), times_for(line, lots), *scratch)
 
@@ -60,11 +66,12 @@ def dispatch(
     """False if history leaves these priorities no way through."""
     for machine in range(len(line.ready)):
         board.free[machine], board.made[machine] = line.ready[machine], line.initial_product[machine]
-        board.sequences.length[machine] = 0
+        board.row[machine] = line.setup_row[machine, board.made[machine]]
+        board.reserved[machine], board.sequences.length[machine] = line.prepared[machine], 0
     for stage in range(len(line.attached)):
         board.arrivals[stage] = 0
-        for lot in range(len(lots.order)):
-            board.times.through[stage + 1, lot] = board.times.through[0, lot]
+        if traffic is not None or stage + 1 == len(line.attached):  # for the lots that are not in the order
+            copy_values(board.times.through[0], board.times.through[stage + 1], len(lots.order))
     if traffic is not None:
         # If all machines follow one order, its first unfinished lot can always move: there is no deadlock.
         flows = _lot_by_lot(line, lots, hours, priorities, board)
@@ -77,39 +84,44 @@ def dispatch(
 
 @inlined
 def _best_machine(
-    line: Line,
-    lots: Lots,
-    hours: Hours | None,
-    priorities: Priorities,
-    board: Board,
-    stage: int,
-    lot: int,
-    arrival: int,
+    line: Line, lots: Lots, hours: Hours | None, priorities: Priorities, board: Board, stage: int, lot: int
 ) -> tuple[int, int, int]:
     """The machine, the end of the run there, and how soon and how cheaply the run could start."""
-    first, last = line.first_machine[stage], line.first_machine[stage + 1]
-    insisted = priorities.insists[stage, lot]
+    at, product = index(stage), lots.product[index(lot)]
+    first, last = line.first_machine[at], line.first_machine[index(stage + 1)]
+    insisted = priorities.insists[at, index(lot)]
     if insisted:
         first, last = insisted - 1, insisted
-    attached, thrift, product = line.attached[stage], priorities.thrift[stage], lots.product[lot]
+    attached, thrift, kind = line.attached[at], priorities.thrift[at], line.setup_kind[at, index(product)]
+    arrival = board.times.through[at, index(lot)] + line.transport[at]
     best, best_score, best_end, urgency = NONE, 4 * NEVER, 0, 0
     for machine in range(first, last):
-        run = lots.run[lot, machine]
-        if run == NONE or (line.prepared[machine] not in (NONE, lot) and not board.sequences.length[machine]):
+        on = index(machine)
+        run, reserved = lots.run[index(lot), on], board.reserved[on]
+        if run == NONE or (reserved != NONE and reserved != lot):
             continue
-        setup = setup_time(line, machine, board.made[machine], product)
-        _, start, end = operate(hours, machine, attached, board.free[machine], arrival, setup, run)
+        setup = line.setup[index(board.row[on] + kind)]
+        if board.made[on] == product:
+            setup = line.repeat_setup[on, index(product)]
+        _, start, end = operate(hours, machine, attached, board.free[on], arrival, setup, run)
         score = 2 * end + thrift * (setup + run)
-        if score < best_score:
-            best, best_score, best_end, urgency = machine, score, end, 2 * start + thrift * setup
+        wins = score < best_score
+        best, best_end = choose(wins, machine, best), choose(wins, end, best_end)
+        urgency, best_score = (
+            choose(wins, 2 * start + thrift * setup, urgency),
+            choose(wins, score, best_score),
+        )
     return best, best_end, urgency
 
 
 @inlined
-def _append(lots: Lots, board: Board, machine: int, lot: int, end: int) -> None:
-    board.sequences.lot_at[machine, board.sequences.length[machine]] = lot
-    board.sequences.length[machine] += 1
-    board.free[machine], board.made[machine] = end, lots.product[lot]
+def _append(line: Line, lots: Lots, board: Board, stage: int, machine: int, lot: int, end: int) -> None:
+    on, product = index(machine), lots.product[index(lot)]
+    board.sequences.lot_at[on, index(board.sequences.length[on])] = lot
+    board.sequences.length[on] += 1
+    board.free[on], board.made[on], board.reserved[on] = end, product, NONE
+    board.row[on] = line.setup_row[on, index(product)]
+    board.times.through[index(stage + 1), index(lot)] = end
 
 
 @inlined
@@ -122,8 +134,7 @@ def _lot_by_lot(line: Line, lots: Lots, hours: Hours | None, priorities: Priorit
             through[stage + 1, lot] = through[stage, lot]
             if not lots.visits[lot, stage]:
                 continue
-            arrival = through[stage, lot] + line.transport[stage]
-            machine, end, _ = _best_machine(line, lots, hours, priorities, board, stage, lot, arrival)
+            machine, end, _ = _best_machine(line, lots, hours, priorities, board, stage, lot)
             if machine == NONE:
                 return False
             places, before = line.buffer[stage], board.arrivals[stage]
@@ -132,8 +143,8 @@ def _lot_by_lot(line: Line, lots: Lots, hours: Hours | None, priorities: Priorit
                 if before >= places:
                     room = min(board.free[machine], board.called[stage, before - places])
                     board.free[holder] = max(board.free[holder], room)
-            _append(lots, board, machine, lot, end)
-            through[stage + 1, lot], holder = end, machine
+            _append(line, lots, board, stage, machine, lot, end)
+            holder = machine
     return True
 
 
@@ -141,36 +152,81 @@ def _lot_by_lot(line: Line, lots: Lots, hours: Hours | None, priorities: Priorit
 def _stage_by_stage(
     line: Line, lots: Lots, hours: Hours | None, priorities: Priorities, board: Board
 ) -> None:
-    through, count = board.times.through, priorities.length[0]
-    for rank in range(count):
-        board.queue[rank] = priorities.order[rank]
+    count = priorities.length[0]
+    copy_values(priorities.order, board.queue, count)
     for stage in range(len(line.attached)):
         waiting = _line_up(line, lots, board, stage, count)
-        for front in range(waiting):
-            chosen, machine, end, best = front, NONE, 0, 4 * NEVER
-            for place in range(front, min(waiting, front + 1 + priorities.lookahead[stage])):
-                lot = board.waiting[place]
-                arrival = through[stage, lot] + line.transport[stage]
-                on, until, urgency = _best_machine(line, lots, hours, priorities, board, stage, lot, arrival)
-                if on != NONE and urgency < best:
-                    chosen, machine, end, best = place, on, until, urgency
-            lot = board.waiting[chosen]
-            for place in range(chosen, front, -1):
-                board.waiting[place] = board.waiting[place - 1]
-            _append(lots, board, machine, lot, end)
-            through[stage + 1, lot] = end
-        _queue_for_next_stage(board, stage, count)
+        if priorities.lookahead[stage]:
+            _with_lookahead(line, lots, hours, priorities, board, stage, waiting)
+        else:
+            _as_they_come(line, lots, hours, priorities, board, stage, waiting)
+        if stage + 1 < len(line.attached):
+            _queue_for_next_stage(board, stage, count)
+
+
+@inlined
+def _as_they_come(
+    line: Line,
+    lots: Lots,
+    hours: Hours | None,
+    priorities: Priorities,
+    board: Board,
+    stage: int,
+    waiting: int,
+) -> None:
+    """Most of a search's time goes here, so this is `_best_machine` cut down to what this case needs."""
+    first, end = line.first_machine[stage], line.first_machine[stage + 1]
+    attached, thrift, transport = line.attached[stage], priorities.thrift[stage], line.transport[stage]
+    kinds, before = line.setup_kind[stage], board.times.through[stage]
+    for front in range(waiting):
+        lot = index(board.waiting[index(front)])
+        product, arrival, runs = lots.product[lot], before[lot] + transport, lots.run[lot]
+        kind, best, best_score, best_end = kinds[index(product)], first, 4 * NEVER, 0
+        for machine in range(first, end):
+            on = index(machine)
+            setup = line.setup[index(board.row[on] + kind)]
+            if board.made[on] == product:
+                setup = line.repeat_setup[on, index(product)]
+            if runs[on] != NONE:
+                until = operate(hours, machine, attached, board.free[on], arrival, setup, runs[on])[2]
+                score = 2 * until + thrift * (setup + runs[on])
+                wins = score < best_score
+                best, best_end = choose(wins, machine, best), choose(wins, until, best_end)
+                best_score = choose(wins, score, best_score)
+        _append(line, lots, board, stage, best, lot, best_end)
+
+
+@inlined
+def _with_lookahead(
+    line: Line,
+    lots: Lots,
+    hours: Hours | None,
+    priorities: Priorities,
+    board: Board,
+    stage: int,
+    waiting: int,
+) -> None:
+    queue = board.waiting
+    for front in range(waiting):
+        chosen, machine, end, best = front, NONE, 0, 4 * NEVER
+        for place in range(front, min(waiting, front + 1 + priorities.lookahead[stage])):
+            on, until, urgency = _best_machine(
+                line, lots, hours, priorities, board, stage, queue[index(place)]
+            )
+            if on != NONE and urgency < best:
+                chosen, machine, end, best = place, on, until, urgency
+        shift(queue, chosen, front)
+        _append(line, lots, board, stage, machine, queue[index(front)], end)
 
 
 @inlined
 def _line_up(line: Line, lots: Lots, board: Board, stage: int, count: int) -> int:
     """Those in the queue that visit the stage, with the lots whose setups have begun at the front."""
-    waiting = 0
+    waiting, before, after = 0, board.times.through[stage], board.times.through[stage + 1]
     for rank in range(count):
-        lot = board.queue[rank]
-        board.times.through[stage + 1, lot] = board.times.through[stage, lot]
-        board.waiting[waiting] = lot
-        waiting += lots.visits[lot, stage]
+        lot = index(board.queue[index(rank)])
+        after[lot], board.waiting[index(waiting)] = before[lot], lot
+        waiting += lots.visits[lot, index(stage)]
     for machine in range(line.first_machine[stage], line.first_machine[stage + 1]):
         if line.prepared[machine] != NONE:
             for place in range(waiting - 1, 0, -1):
@@ -184,24 +240,25 @@ def _line_up(line: Line, lots: Lots, board: Board, stage: int, count: int) -> in
 
 @inlined
 def _queue_for_next_stage(board: Board, stage: int, count: int) -> None:
-    ahead = 0
+    queue, turns = board.queue, board.turn
+    ahead, outset, through = 0, board.times.through[0], board.times.through[stage + 1]
     for rank in range(count):
-        lot = board.queue[rank]
-        turn = board.times.through[stage + 1, lot]
+        lot = index(queue[index(rank)])
         # A lot that has not entered the line keeps its place, or all such lots would rush to the front.
-        if turn == board.times.through[0, lot]:
-            turn = max(turn, ahead)
-        board.turn[lot] = ahead = turn
+        turns[index(rank)] = ahead = max(through[lot], ahead if through[lot] == outset[lot] else -NEVER)
     # Lots leave a stage almost in the order they came, so insertion sort is close to linear. In a long queue
     # those that skipped it have far to go, and Shell's strides take them there.
     stride = count // 3 if count > 400 else 1
     while stride:
         for rank in range(stride, count):
-            lot, place = board.queue[rank], rank
-            while place >= stride and board.turn[board.queue[place - stride]] > board.turn[lot]:
-                board.queue[place] = board.queue[place - stride]
+            moving, turn, place = queue[index(rank)], turns[index(rank)], rank
+            while place >= stride and turns[index(place - stride)] > turn:
+                queue[index(place)], turns[index(place)] = (
+                    queue[index(place - stride)],
+                    turns[index(place - stride)],
+                )
                 place -= stride
-            board.queue[place] = lot
+            queue[index(place)], turns[index(place)] = moving, turn
         stride = (stride + 1) // 3
 
 
@@ -209,8 +266,8 @@ def _queue_for_next_stage(board: Board, stage: int, count: int) -> None:
 def shift(values: Ints, source: int, target: int) -> None:
     """Take one value out and put it back in at another index."""
     value = values[source]
-    for index in range(source, target):
-        values[index] = values[index + 1]
-    for index in range(source, target, -1):
-        values[index] = values[index - 1]
+    for place in range(source, target):
+        values[index(place)] = values[index(place + 1)]
+    for place in range(source, target, -1):
+        values[index(place)] = values[index(place - 1)]
     values[target] = value

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowtwin.scheduler.branchless import latest
 from flowtwin.scheduler.compiling import inlined, step
 from flowtwin.scheduler.hours import Hours, fit
 from flowtwin.scheduler.line import Ints, Line, setup_time
@@ -59,8 +60,8 @@ def operate(
     hours: Hours | None, machine: int, attached: int, free: int, arrival: int, setup: int, run: int
 ) -> tuple[int, int, int]:
     """The start of the setup, the start of the run, and its end."""
-    setup_start, setup_end = fit(hours, machine, max(free, arrival) if attached else free, setup)
-    start, end = fit(hours, machine, max(setup_end, arrival), run)
+    setup_start, setup_end = fit(hours, machine, latest(free, arrival) if attached else free, setup)
+    start, end = fit(hours, machine, latest(setup_end, arrival), run)
     return setup_start if setup else start, start, end
 
 

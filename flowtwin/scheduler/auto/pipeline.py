@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.auto.plain_line import Narrow, grain_and_runs, has_setups, is_plain
+from flowtwin.scheduler.branchless import latest
 from flowtwin.scheduler.compiling import inlined, step
 from flowtwin.scheduler.lanes import LANES, later, load, look_up, sooner, spread, store
 from flowtwin.scheduler.line import Ints
@@ -88,10 +89,11 @@ def flow(pipeline: Pipeline, first: int) -> None:
                 held[np.uint64(rank + 1)],
                 coming[np.uint64(margin + rank)],
             )
-            key = (max(before[0], key) & ~lot_bits) + added[np.uint64(key & lot_bits)]
+            key = (latest(before[0], key) & ~lot_bits) + added[np.uint64(key & lot_bits)]
             for machine in range(last):
                 other = before[np.uint64(machine + 1)]
-                after[np.uint64(machine)], key = min(other, key), max(other, key)
+                larger = latest(other, key)
+                after[np.uint64(machine)], key = other + key - larger, larger
             after[np.uint64(last)] = key
             going[np.uint64(margin + rank - last)] = after[0]
         for machine in range(1, last + 1):
