@@ -93,7 +93,9 @@ def old_plan_of(plant: Plant, schedule: Schedule) -> OldPlan:
 
 
 def _check_names(plant: Plant, wider: Plant, schedule: Schedule) -> None:
-    if not any(row.machine in plant.machine_named for row in schedule.operations):
+    # Every machine that it used may be gone, if its orders are still there to be made on others.
+    rows = [row for row in schedule.operations if row.machine in wider.machine_named]
+    if not any(row.machine in plant.machine_named or row.order in plant.order_named for row in rows):
         raise InputError("The schedule uses none of this plant's machines. Was it made for another plant?")
     for row in schedule.operations:
         machine = wider.machine_named.get(row.machine)

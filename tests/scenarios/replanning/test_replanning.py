@@ -243,3 +243,13 @@ def test_a_rush_order_is_appended_by_carrying_on_and_fitted_in_by_replanning():
 def test_a_method_that_cannot_keep_history_is_refused():
     with pytest.raises(UnsupportedError, match="work already begun"):
         replan(LINE, PLAN, 1000, method="neh")
+
+
+def test_the_only_machine_that_the_plan_used_may_be_gone():
+    plant = tiny_plant({"A": [4], "B": [3]}, [2])
+    without_it = replace(plant, machines=plant.machines[1:])
+    carried_on = project(without_it, timed(plant, m1a="A B"), to_ticks(4)).schedule
+    assert {(op.order, op.machine, op.end) for op in carried_on.operations} == {
+        ("A", "m1a", 4),
+        ("B", "m1b", 7),
+    }
