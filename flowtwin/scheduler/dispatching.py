@@ -1,6 +1,6 @@
 """List decoders: from an order of the lots to each machine's sequence, and its times."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from flowtwin.scheduler.lots import Lots
 from flowtwin.scheduler.sequences import Sequences, Times, copy_values, operate, sequences_of, times_for
 
 # An unsigned index spares Numba the test for a negative one.
-index = np.uint64
+index: Any = np.uint64
 
 
 class Priorities(NamedTuple):
