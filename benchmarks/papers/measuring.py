@@ -11,8 +11,6 @@ from flowtwin.twin.errors import NoScheduleError
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Schedule
 
-_A_DAY = 86_400
-
 
 class _Timekeeper(Listener):
     """A solver would measure its limit on the wall clock, so it is cancelled instead."""
@@ -38,7 +36,8 @@ def searched(plant: Plant, method: str, stop: StopRule, seed: int = 0, **paramet
 
 def modelled(plant: Plant, method: str, seconds: float) -> tuple[Schedule | None, float]:
     """With the CPU time that it took."""
-    stop = CpuTime(_A_DAY)
+    # SCIP hears the timekeeper only between nodes. Its own limit, by the wall clock, is the backstop.
+    stop = CpuTime(2 * seconds)
     try:
         schedule = checked(plant, method, Search(stop, listener=_Timekeeper(stop, seconds)))
     except NoScheduleError:
