@@ -83,7 +83,12 @@ def next_situation(data, plant, schedule):
         actuals = [actual for actual in actuals if actual.order in plant.order_named]
         if not (only_actuals := data.draw(st.booleans())):
             actuals = [actual for actual in actuals if data.draw(st.booleans())]
-    return upset(data, plant, now), now, actuals, only_actuals
+    plant = upset(data, plant, now)
+    # With neither an order nor a machine in common it is another plant, and is refused as that.
+    assume(
+        any(op.order in plant.order_named or op.machine in plant.machine_named for op in schedule.operations)
+    )
+    return plant, now, actuals, only_actuals
 
 
 def unless_refused(function, *arguments, **keywords):

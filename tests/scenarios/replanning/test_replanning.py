@@ -253,3 +253,9 @@ def test_the_only_machine_that_the_plan_used_may_be_gone():
         ("A", "m1a", 4),
         ("B", "m1b", 7),
     }
+
+
+def test_a_schedule_with_no_order_or_machine_in_common_is_refused():
+    other = Schedule((Operation("X", "lathe", "s1", 1, 1, 0, 0, 1000),))
+    with pytest.raises(InputError, match="made for another plant"):
+        project(LINE, other, 0)
