@@ -21,22 +21,22 @@ class Look(NamedTuple):
 STATES: dict[State, Look] = {
     "busy": Look("Running", BLUE),
     "setup": Look("Setup", ORANGE),
-    "blocked": Look("Blocked", "#c56fb0", "|"),
+    "blocked": Look("Blocked", "#8e4585", "|"),
     "idle": Look("Idle", "rgba(138,148,163,0.22)"),
     "down": Look("Down", RED, "x"),
     "off_shift": Look("Off shift", "rgba(110,122,142,0.55)"),
 }
 
-# From Okabe and Ito's palette and Paul Tol's, with neighbours far apart in lightness.
-_GROUP_COLOURS = (
-    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"),
-    *("#e3d352", "#6f5bc4", "#99ddc8", "#a23b72", "#999933", "#ffb3a7", "#7a5230", "#c9b8f5"),
+# Okabe and Ito's hues and Paul Tol's, moved apart until no two are alike with any of the three dichromacies.
+GROUP_COLOURS = (
+    *("#2566a4", "#e99707", "#0e9983", "#c67fbe", "#4facfb", "#e6555f", "#e4e163"),
+    *("#a064dc", "#99eddb", "#a13572", "#658406", "#f1b692", "#765228", "#c0c3ff"),
 )
-_LATENESS = (
+LATENESS = (
     Look("On time", BLUE),
     Look("Late", "#e0641b"),
     Look("No due date", GREY),
-    Look("Unfinished", "#6f5bc4"),
+    Look("Unfinished", "#a13572"),
 )
 
 
@@ -53,19 +53,19 @@ def colouring(replay: Replay, by: ColourBy) -> Colouring:
     names = {order.name: name_of(order.product) for order in plant.orders}
     # By name, so that a product keeps its colour when orders come and go or change places.
     numbers = {name: number for number, name in enumerate(sorted(set(names.values())))}
-    groups = [Look(name, _GROUP_COLOURS[number % len(_GROUP_COLOURS)]) for name, number in numbers.items()]
+    groups = [Look(name, GROUP_COLOURS[number % len(GROUP_COLOURS)]) for name, number in numbers.items()]
     return Colouring(groups, {order: numbers[name] for order, name in names.items()})
 
 
 def _by_lateness(replay: Replay) -> Colouring:
-    on_time, late, no_date, unfinished = _LATENESS
+    on_time, late, no_date, unfinished = LATENESS
     looks = {
         order.order: unfinished
         if order.end_ticks is None
         else (no_date if order.due_ticks is None else late if order.tardiness_ticks else on_time)
         for order in replay.orders
     }
-    groups = [look for look in _LATENESS if look in looks.values()]
+    groups = [look for look in LATENESS if look in looks.values()]
     return Colouring(groups, {order: groups.index(look) for order, look in looks.items()})
 
 
