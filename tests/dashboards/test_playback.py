@@ -101,6 +101,7 @@ def test_the_floor_shows_the_twins_state_at_every_time_and_obeys_the_keys(page, 
     states = {state for moment in expected for state in moment["states"].values()}
     assert states == {"busy", "setup", "idle", "blocked", "down", "off_shift"}
     assert page.locator(".playback").evaluate(_SHOWN_AT, list(times)) == expected
+    assert page.locator(".playback").evaluate(_SHOWN_AT, list(times)[::-1]) == expected[::-1]
 
     clock = page.get_by_role("timer")
     for key, shown in (

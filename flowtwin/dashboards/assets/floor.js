@@ -6,6 +6,9 @@ class Floor {
     this.scene = scene;
     this.cards = scene.machines.map((machine) => this.#card(machine));
     this.queues = scene.stages.map((stage) => this.#heap("queue", stage.name));
+    scene.stages.forEach(({ buffer }, stage) => {
+      if (stage && buffer !== null) setText(this.queues[stage].limit, `max ${buffer}`);
+    });
     this.finished = this.#heap("finished", "Finished");
     const stages = scene.stages.map((stage, number) => {
       const cards = this.cards.filter((_, machine) => scene.machines[machine].stage === number);
@@ -16,36 +19,21 @@ class Floor {
     const end = make("div", { class: "floor-end" }, make("h4", {}, "Done"), this.finished.root);
     this.line = make("div", { class: "floor-line" }, ...stages, end);
     this.root = make("div", { class: "floor" }, this.line);
+    this.census = new FloorCensus(scene);
     this.traffic = new FloorTraffic(this);
   }
 
   /** True while some lot is still gliding to its place. Without `withWords`, only the lots move. */
   show(time, glideMilliseconds, withWords) {
-    const { scene } = this;
-    const places = scene.lots.map((lot) => scene.whereIs(lot, time));
-    const waiting = scene.stages.map(() => []);
-    const [finished, onMachine] = [[], new Map()];
-    places.forEach(({ place, step }, lot) => {
-      const operation = scene.lots[lot].operations[step];
-      if (place === "queue") waiting[operation.stage].push(operation);
-      else if (place === "machine") onMachine.set(operation.machine, operation);
-      else if (place === "finished") finished.push(scene.lots[lot].operations[step - 1]);
-    });
-    for (const operations of waiting) operations.sort((one, other) => one.entered - other.entered);
-    finished.sort((one, other) => one.left - other.left);
-    if (withWords) this.#showWords(time, onMachine, waiting, finished);
-    return this.traffic.show(time, places, waiting, finished, glideMilliseconds);
+    this.census.take(time);
+    if (withWords) this.#showWords(time);
+    return this.traffic.show(time, glideMilliseconds);
   }
 
-  #showWords(time, onMachine, waiting, finished) {
-    const { scene } = this;
-    scene.machines.forEach((machine, number) => this.#showMachine(number, time, onMachine.get(number)));
-    waiting.forEach((operations, stage) => {
-      const { buffer } = scene.stages[stage];
-      setText(this.queues[stage].count, String(operations.length));
-      setText(this.queues[stage].limit, buffer === null || !stage ? "" : `max ${buffer}`);
-    });
-    setText(this.finished.count, String(finished.length));
+  #showWords(time) {
+    const { held, counts } = this.census;
+    this.scene.machines.forEach((_, number) => this.#showMachine(number, time, held.get(number)));
+    [...this.queues, this.finished].forEach(({ count }, heap) => setText(count, String(counts[heap])));
   }
 
   #showMachine(number, time, held) {

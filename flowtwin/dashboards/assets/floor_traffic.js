@@ -9,7 +9,7 @@ class FloorTraffic {
   static #SIZE = 10;
 
   constructor(floor) {
-    Object.assign(this, { floor, scene: floor.scene, tokens: new Map(), followed: undefined });
+    Object.assign(this, { floor, scene: floor.scene, followed: undefined });
     this.ways = make("canvas", { class: "floor-ways" });
     this.canvas = make("canvas", { class: "floor-lots" });
     floor.line.prepend(this.ways);
@@ -28,35 +28,31 @@ class FloorTraffic {
     // A canvas of a fractional size would be rescaled in every frame.
     Object.assign(this, { width: Math.floor(origin.width), height: Math.floor(origin.height), theme: themeOf(line) });
     this.machines = cards.map(({ root, seat }) => ({ ...box(root), seat: box(seat).centre }));
-    this.heaps = [...queues, finished].map(({ root, room }) => ({ ...box(root), room: box(room) }));
-    this.tokens.clear();
+    this.heaps = [...queues, finished].map(({ root, room }) => ({ ...box(root), slots: FloorTraffic.#slots(box(room)) }));
+    this.tokens = this.scene.lots.map(() => null);
     this.stamps = new Map();
     this.#paintWays();
   }
 
-  show(time, places, waiting, finished, glideMilliseconds) {
+  show(time, glideMilliseconds) {
     if (!this.width) return false;
-    const slots = new Map();
-    [...waiting, finished].forEach((operations, heap) =>
-      operations.forEach(({ lot }, rank) => slots.set(lot, this.#slot(heap, rank))),
-    );
+    const { places, heapOf, rankOf } = this.floor.census;
     const context = clearedContext(this.canvas, this.width, this.height);
     const now = performance.now();
     let gliding = false;
     places.forEach((where, number) => {
-      const lot = this.scene.lots[number];
-      if (where.place === "unreleased" || where.place === "stranded") return this.tokens.delete(number);
-      const target = slots.get(number) ?? this.#spot(lot, where, time);
+      if (where.place === "unreleased" || where.place === "stranded") return (this.tokens[number] = null);
+      const heap = heapOf[number] < 0 ? null : this.heaps[heapOf[number]];
+      const target = heap ? (heap.slots[rankOf[number]] ?? heap.centre) : this.#spot(number, where, time);
       const token = this.#advance(number, where, target, now, glideMilliseconds);
       gliding ||= Boolean(token.way);
-      if (token.way || !target.hidden) this.#paintLot(context, number, token.at, where.place);
+      if (token.way || target !== heap?.centre) this.#paintLot(context, number, token.at, where.place);
     });
     return gliding;
   }
 
   #advance(number, where, target, now, milliseconds) {
-    let token = this.tokens.get(number);
-    if (!token) this.tokens.set(number, (token = { where, at: target }));
+    const token = (this.tokens[number] ??= { where, at: target, way: null });
     const { place, step } = token.where;
     if (place !== where.place || step !== where.step) {
       const onward = where.step === step + 1 && place !== "moving" && where.place !== "moving";
@@ -69,7 +65,8 @@ class FloorTraffic {
     return token;
   }
 
-  #spot(lot, { place, step }, time) {
+  #spot(number, { place, step }, time) {
+    const lot = this.scene.lots[number];
     const next = lot.operations[step];
     if (place === "machine") return this.machines[next.machine].seat;
     const last = lot.operations[step - 1];
@@ -93,13 +90,14 @@ class FloorTraffic {
     return [exit, { x: exit.x, y: lane }, { x: heap.centre.x, y: lane }];
   }
 
-  #slot(heap, rank) {
-    const { room, centre } = this.heaps[heap];
+  /** Where the first lots of a heap lie. The rest are only counted. */
+  static #slots({ width, height, y, centre }) {
     const pitch = FloorTraffic.#PITCH;
-    const columns = Math.max(1, Math.floor(room.width / pitch));
-    const row = Math.floor(rank / columns);
-    if ((row + 1) * pitch > room.height) return { ...centre, hidden: true };
-    return { x: room.centre.x + ((columns - 1) / 2 - (rank % columns)) * pitch, y: room.y + (row + 0.5) * pitch };
+    const columns = Math.max(1, Math.floor(width / pitch));
+    return Array.from({ length: columns * Math.floor(height / pitch) }, (_, rank) => ({
+      x: centre.x + ((columns - 1) / 2 - (rank % columns)) * pitch,
+      y: y + (Math.floor(rank / columns) + 0.5) * pitch,
+    }));
   }
 
   #paintLot(context, number, { x, y }, place) {

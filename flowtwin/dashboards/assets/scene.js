@@ -76,15 +76,19 @@ class Scene {
     return all ? done / all : 0;
   }
 
-  /** `place` is unreleased, moving, queue, machine, finished or stranded; `step` counts along its route. */
+  /**
+   * `place` is unreleased, moving, queue, machine, finished or stranded, and `step` counts along the lot's route.
+   * The answer holds `from` one time `until` another.
+   */
   whereIs(lot, time) {
     const route = lot.operations;
-    let step = 0;
-    while (step < route.length && route[step].left <= time) step++;
-    if (step === route.length) return { place: lot.finishes ? "finished" : "stranded", step };
-    if (route[step].entered <= time) return { place: "machine", step };
-    if (route[step].arrived <= time) return { place: "queue", step };
-    return { place: step ? "moving" : "unreleased", step };
+    let [step, from] = [0, -Infinity];
+    while (step < route.length && route[step].left <= time) from = Math.max(from, route[step++].left);
+    if (step === route.length) return { place: lot.finishes ? "finished" : "stranded", step, from, until: Infinity };
+    const { arrived, entered, left } = route[step];
+    if (entered <= time) return { place: "machine", step, from: Math.max(from, entered), until: left };
+    if (arrived <= time) return { place: "queue", step, from: Math.max(from, arrived), until: entered };
+    return { place: step ? "moving" : "unreleased", step, from, until: Math.min(arrived, entered) };
   }
 
   /** Every time at which something changes, in order. */
