@@ -96,6 +96,7 @@ def measure_dashboard(page: Page, url: str, say: Callable[[str, float, str], Non
     say("first view: key figures", shown_at(page, ".tile"), "s")
     first_view = shown_at(page, ".usage-bars, .steps canvas[width]", 3)
     say("first view: with its charts", first_view, "s")
+    say("first view: Dash has started", shown_at(page, "#page .tile"), "s")
     say("opening the Gantt chart", seconds_to_open(page, "gantt", ".gantt canvas[width]"), "s")
     say("panning the Gantt chart", page.evaluate(_FRAMES, "pan"), "frames/s")
     say("opening the playback", seconds_to_open(page, "playback", ".floor-lots[width]"), "s")

@@ -3,32 +3,43 @@
 from pathlib import Path
 
 from dash import Dash, _dash_renderer
+from flask import request
 
 from flowtwin.dashboards import routes, shell
 from flowtwin.dashboards.actions import show_failure
+from flowtwin.dashboards.asset_files import ASSETS, assets
 from flowtwin.dashboards.desk import Desk
 from flowtwin.dashboards.guard import MAX_REQUEST_BYTES, Access, Guard
+from flowtwin.dashboards.markup import markup
 from flowtwin.dashboards.views import all_views
-
-_FOLDER = Path(__file__).parent
 
 
 def build_app(desk: Desk, access: Access) -> Guard:
     """A WSGI application."""
+    views = all_views()
+    scripts = "".join(f'<script src="/assets/{file.name}"></script>' for file in assets("js"))
+
+    class Dashboard(Dash):
+        def interpolate_index(self, *parts: str, **named_parts: str) -> str:
+            """Dash takes seconds to start, so the page comes with a still of itself (assets/start.js)."""
+            # Filled in last, or Dash would look for its placeholders among the plant's names.
+            still = markup(shell.still(desk, views, request.path))
+            return super().interpolate_index(*parts, **named_parts).replace("{%still%}", still + scripts, 1)
+
     _dash_renderer._set_react_version("19.2.4")  # as Dash Mantine Components asks
-    app = Dash(
+    app = Dashboard(
         __name__,
         title="flowtwin",
         update_title=None,
-        assets_folder=str(_FOLDER / "assets"),
+        assets_folder=str(ASSETS),
         assets_path_ignore=["report"],
-        index_string=(_FOLDER / "index.html").read_text(),
+        assets_ignore=r"\.js$",
+        index_string=Path(__file__).with_name("index.html").read_text(),
         suppress_callback_exceptions=True,
         on_error=show_failure,
     )
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     app.layout = shell.layout()
-    views = all_views()
     shell.register(app, desk, views)
     for view in views:
         view.register(app, desk)

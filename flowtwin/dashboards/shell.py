@@ -29,12 +29,6 @@ _THEME = {
 
 
 def layout() -> dmc.MantineProvider:
-    brand = html.Div(
-        [html.Img(src="/assets/icons/logo.svg", alt=""), html.Span("flowtwin")], className="brand"
-    )
-    theme = html.Button(
-        [_icon("theme"), html.Span("Light or dark")], className="theme-switch", title="Light or dark"
-    )
     stale = blocks.notice(
         "warn",
         "The plant or the schedule has changed since this page was drawn.",
@@ -43,7 +37,7 @@ def layout() -> dmc.MantineProvider:
     main = [html.Header(id="heading"), html.Div(stale, id="stale", hidden=True), html.Div(id="page")]
     return dmc.MantineProvider(
         [
-            html.Div([html.Aside([brand, html.Nav(id="menu"), theme]), html.Main(main)], className="shell"),
+            _frame(html.Nav(id="menu"), main),
             dcc.Location(id="url", refresh=False),
             dcc.Interval(id="watch", interval=_WATCH_MILLISECONDS),
             *(dcc.Store(id=name) for name in ("seen", "redraw", "message", "paused-at")),
@@ -51,6 +45,18 @@ def layout() -> dmc.MantineProvider:
         theme=_THEME,
         defaultColorScheme="auto",
     )
+
+
+def still(desk: Desk, views: Sequence[View], path: str) -> html.Div | None:
+    """The page as far as it needs no Dash. assets/shell.js takes it away once Dash has drawn its own."""
+    view = _view_at(views, path)
+    try:
+        current = desk.current()
+        page = view.still(current.showing) if view.still and current.showing else None
+        main = [html.Header(_heading(desk, view, current)), page or html.P("Loading…", className="muted")]
+    except Exception:  # Drawing the real page meets the same failure, and explains it.
+        return None
+    return html.Div(_frame(html.Nav(_menu(views, view, current)), main), id="still")
 
 
 def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
@@ -63,7 +69,7 @@ def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
         Input("redraw", "data"),
     )
     def draw(path: str | None, _: object) -> tuple[Any, ...]:
-        view = next((view for view in views if f"/{view.name}" == path), views[0])
+        view = _view_at(views, path)
         running = desk.jobs.all_running()
         current = desk.current()
         page = _page(desk, current, view)
@@ -88,6 +94,19 @@ def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
         redraw()
 
     job_panel.register(app, desk)
+
+
+def _view_at(views: Sequence[View], path: str | None) -> View:
+    return next((view for view in views if f"/{view.name}" == path), views[0])
+
+
+def _frame(menu: html.Nav, main: list[Any]) -> html.Div:
+    logo = html.Img(src="/assets/icons/logo.svg", alt="")
+    brand = html.Div([logo, html.Span("flowtwin")], className="brand")
+    theme = html.Button(
+        [_icon("theme"), html.Span("Light or dark")], className="theme-switch", title="Light or dark"
+    )
+    return html.Div([html.Aside([brand, menu, theme]), html.Main(main)], className="shell")
 
 
 def _page(desk: Desk, current: Current, view: View) -> Any:

@@ -4,7 +4,7 @@ from flowtwin.twin.files.plant_files import read_plant
 from flowtwin.twin.schedule import Operation, Schedule
 from flowtwin.twin.simulation import replay
 
-MARKUP = "<u>a</u>&lt; $x$ %{y}</script><!--<img src=x><a href='/'>b</a>"
+MARKUP = "<u>a</u>&lt; $x$ %{y} {%scripts%}</script><!--<img src=x><a href='/'>b</a>"
 
 
 def marked_up_plant():

@@ -95,7 +95,7 @@ def test_faults_show_at_their_cells_and_bad_input_changes_nothing(serve, page, t
 def test_a_stale_tab_is_told_and_cannot_overwrite_the_other(serve, page):
     server = serve(PLANT, SCHEDULE)
     page.goto(f"{server.url}/release")
-    expect(page.locator("#standing")).to_contain_text("Not released")
+    expect(page.locator("#heading")).to_contain_text("Not released")
     other = replay(PLANT, sequences(m1a="A", m1b="B C", m2a="B A")).to_schedule()
     server.desk.adopt(1, PLANT, other, "From another tab")
     press(page, "Release")
@@ -111,11 +111,23 @@ def test_a_stale_tab_is_told_and_cannot_overwrite_the_other(serve, page):
     expect(tile(page, "Makespan")).to_have_text("7 min")
 
 
+def test_the_overview_is_there_before_dash_has_started(serve, page):
+    server = serve(*marked_up_plant())
+    page.route("**/_dash-layout*", lambda route: None)  # never answered
+    page.goto(server.url)
+    expect(tile(page, "Makespan")).to_have_text("5 min")
+    expect(page.locator("#still header").first).to_contain_text(MARKUP)
+    expect(page.locator("#still .steps canvas[width]")).to_have_count(2)
+    expect(page.get_by_role("link", name="Gantt")).to_have_attribute("href", "/gantt")
+    assert page.locator("main img, main u, main a").count() == 0
+
+
 def test_markup_in_names_stays_text_in_every_view_behind_a_password(serve, page):
     server = serve(*marked_up_plant(), access=Access(password="geheim"))
     page.context.set_extra_http_headers({"Authorization": "Bearer geheim"})
     page.goto(server.url)
     expect(page.locator("#heading")).to_contain_text(MARKUP)
+    expect(page.locator("#still")).to_have_count(0)
     expect(page.locator(".usage-name")).to_contain_text(MARKUP)
     page.locator(".usage-part").first.hover()
     expect(page.get_by_role("tooltip")).to_contain_text(f"{MARKUP} machine")

@@ -32,8 +32,9 @@ class Gantt {
     if (this.time !== undefined) this.#placeCursor();
   }
 
+  /** The first drawing waits until the chart has its width. */
   drawSoon() {
-    this.drawing ??= requestAnimationFrame(() => this.draw());
+    if (this.painter.view) this.drawing ??= requestAnimationFrame(() => this.draw());
   }
 
   /** Moves the cursor, and turns the page if the chart is zoomed in and the cursor has left it. */

@@ -7,6 +7,12 @@ class GanttPainter {
   // Curves and textures are slow without a graphics card, and on bars narrower than these nobody sees them.
   static #ROUNDED_FROM = 28;
   static #TEXTURED_FROM = 4;
+  static #TEXTURES = {
+    setup: "M-1 7L7-1M-1 1L1-1M5 7L7 5",
+    down: "M0 6L6 0M0 0L6 6",
+    blocked: "M1 0v6M2 0v6M3 0v6",
+    off_shift: "M1 1.5h1M4 4.5h1",
+  };
 
   constructor(canvas, scene, compact) {
     Object.assign(this, { canvas, scene, labelWidths: new Map(), patterns: new Map() });
@@ -225,11 +231,10 @@ class GanttPainter {
     if (this.patterns.has(key + colour)) return this.patterns.get(key + colour);
     const tile = make("canvas", { width: 6, height: 6 }).getContext("2d");
     tile.fillStyle = tile.strokeStyle = colour;
-    tile.globalAlpha = key === "off_shift" ? 0.3 : 0.18;
+    tile.globalAlpha = 0.18;
     tile.fillRect(0, 0, 6, 6);
     tile.globalAlpha = 0.9;
-    const strokes = { setup: "M-1 7L7-1M-1 1L1-1M5 7L7 5", down: "M0 6L6 0M0 0L6 6", blocked: "M1 0v6M2 0v6M3 0v6" };
-    tile.stroke(new Path2D(strokes[key] ?? ""));
+    tile.stroke(new Path2D(GanttPainter.#TEXTURES[key]));
     this.patterns.set(key + colour, this.context.createPattern(tile.canvas, "repeat"));
     return this.patterns.get(key + colour);
   }
@@ -238,10 +243,12 @@ class GanttPainter {
     this.context.font = `${weight} ${size}px ${this.theme.font}`;
   }
 
+  /** Machines often differ only in a number at the end, so that stays. */
   #shortened(text, width) {
     if (this.context.measureText(text).width <= width) return text;
-    let kept = text.slice(0, 60);
-    while (kept && this.context.measureText(`${kept}…`).width > width) kept = kept.slice(0, -1);
-    return `${kept}…`;
+    const [ending] = text.match(/\d{1,3}\w?$| \w$|$/);
+    let kept = text.slice(0, Math.min(60, text.length - ending.length));
+    while (kept && this.context.measureText(`${kept}…${ending}`).width > width) kept = kept.slice(0, -1);
+    return `${kept}…${ending}`;
   }
 }

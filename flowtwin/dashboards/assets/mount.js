@@ -1,10 +1,16 @@
 // Brings to life each element with a `data-widget`, whether Dash has just drawn it or a report holds it.
 "use strict";
 
-document.addEventListener("DOMContentLoaded", () => {
+{
   const kinds = { gantt: Gantt, playback: Playback, usage: UsageChart, steps: StepChart };
   const mounted = new Map();
-  const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => target.widget?.draw()));
+  // Drawing sets a widget's height, so only a new width is a reason to draw again.
+  const resizes = new ResizeObserver((entries) => {
+    for (const { target, contentRect } of entries) {
+      if (contentRect.width !== target.drawnWidth) target.widget?.draw();
+      target.drawnWidth = contentRect.width;
+    }
+  });
 
   async function mount(element) {
     const settings = element.dataset.widget;
@@ -25,7 +31,7 @@ document.addEventListener("DOMContentLoaded", () => {
     mounted.delete(element);
     resizes.unobserve(element);
     element.widget?.remove?.();
-    element.widget = null;
+    element.widget = element.drawnWidth = null;
   }
 
   function scan() {
@@ -41,4 +47,4 @@ document.addEventListener("DOMContentLoaded", () => {
   }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-widget"] });
   document.addEventListener("themechange", () => mounted.forEach((_, element) => element.widget?.draw()));
   scan();
-});
+}

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dash import html
 
 from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.overview import hours
 from flowtwin.dashboards.components.widgets import gantt
 from flowtwin.dashboards.showing import Showing
 from flowtwin.twin.simulation import Replay
@@ -26,7 +27,7 @@ def compared_figures(
         line("Makespan", lambda replay: replay.makespan_ticks, span),
         line("Late orders", lambda replay: len(replay.late_orders), str),
         line("Weighted tardiness", lambda replay: round(replay.weighted_tardiness_ticks), span),
-        line("Setup time", lambda replay: replay.setup_ticks, span),
+        line("Setup time", lambda replay: replay.setup_ticks, lambda ticks: hours(after.plant, ticks)),
         ["Twin's verdict", _verdict(before), _verdict(after), ""],
     ]
     return blocks.table(["", *names, "Change"], rows)

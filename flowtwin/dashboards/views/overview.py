@@ -12,4 +12,4 @@ def layout(desk: Desk, current: Current) -> html.Div:
     return overview(current.planned, repairs(current.planned))
 
 
-VIEW = View("overview", "Overview", layout)
+VIEW = View("overview", "Overview", layout, still=overview)
