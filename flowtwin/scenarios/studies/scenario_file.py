@@ -66,7 +66,7 @@ def _document(path: Path, place: Fault) -> Mapping[str, Any]:
         raise refusal(place, "this is a workbook. Scenarios are written in a TOML file.")
     text = decoded(data, None, place, Findings()).lstrip("\ufeff").replace("\xa0", " ")
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
         hint = ' Use straight quotes (").' if "“" in text or "”" in text else ""
         raise refusal(place, f"this is not valid TOML: {error}.{hint}") from None
@@ -74,7 +74,7 @@ def _document(path: Path, place: Fault) -> Mapping[str, Any]:
 
 def _scenario_tables(document: Mapping[str, Any], place: Fault) -> list[Table]:
     version = document.get("version", VERSION)
-    if version != VERSION:
+    if version not in (VERSION, str(VERSION)):
         newer = isinstance(version, int) and version > VERSION
         way_out = "Upgrade flowtwin." if newer else f"Write version = {VERSION}."
         raise refusal(place, f"this has version {version!r}, and this flowtwin reads {VERSION}. {way_out}")

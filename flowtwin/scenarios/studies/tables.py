@@ -115,7 +115,15 @@ def _sheets(study: "Study") -> dict[str, Sheet]:
     }
     if pruned := study_to_json(study)["pruned"]:
         sheets["pruned"] = list(pruned[0]), [list(each.values()) for each in pruned]
-    return sheets
+    return {
+        name: (headers, [[_readable(value) for value in row] for row in rows])
+        for name, (headers, rows) in sheets.items()
+    }
+
+
+def _readable(value: Any) -> Any:
+    """Shares and ratios, to four figures. Times have three decimals, and stay whole."""
+    return float(f"{value:.4g}") if isinstance(value, float) and abs(value) < 1 else value
 
 
 def _in_units(ticks: float) -> float:

@@ -18,6 +18,7 @@ Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]  # headers, rows
 _FORMULA = re.compile(r"'*[=+\-@]|[\t\r]")
 _ROWS_IN_A_SHEET = 1_048_576
 _ROWS_THAT_SET_WIDTHS = 200
+_HEADER = {"bold": True, "bg_color": "#E7ECF2", "bottom": 1}
 
 
 def write_csv(path: PathLike, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -50,8 +51,11 @@ def write_sheets(
 
     frames = io.BytesIO()
     book = xlsxwriter.Workbook(frames, {"in_memory": True})
-    header_style = book.add_format({"bold": True, "bg_color": "#E7ECF2", "bottom": 1})
+    over_text, over_figures = (
+        book.add_format(_HEADER | align) for align in ({"indent": 1}, {"align": "right"})
+    )
     styles = [book.add_format({"num_format": pattern}) for pattern in NUMBER_FORMATS]
+    styles[0].set_indent(1)
     taken = {"history"}  # Excel keeps this name for itself
     bodies = {}
     for number, (name, (headers, rows)) in enumerate(sheets.items(), 1):
@@ -60,9 +64,15 @@ def write_sheets(
             raise InputError(f'Sheet "{name}" would have more rows than a workbook holds. Write CSV.')
         bodies[f"xl/worksheets/sheet{number}.xml"] = body, len(headers)
         sheet = book.add_worksheet(_sheet_name(name, taken))
-        _lay_out(sheet, headers, body[:_ROWS_THAT_SET_WIDTHS], styles)
+        _lay_out(sheet, styles)
         for column, header in enumerate(headers):
-            _write_header(sheet, column, header, header_style)
+            values = _first_values(body, column)
+            texts = sum(isinstance(value, str) for value in values)
+            width = max(len(str(value)) for value in [header, *values])
+            # A column of names is formatted as text, so that a 007 typed into it later stays 007.
+            style = styles[0] if texts and texts == len(values) else None
+            sheet.set_column(column, column, min(max(width + 4, 10), 100), style)
+            _write_header(sheet, column, header, over_figures if values and not texts else over_text)
             if note := (notes or {}).get(name, {}).get(header):
                 sheet.write_comment(0, column, note, {"x_scale": 2, "font_size": 10})
     book.close()
@@ -88,13 +98,13 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _lay_out(sheet: Any, headers: Sequence[str], rows: Sequence[Sequence[Any]], styles: list[Any]) -> None:
-    for column, header in enumerate(headers):
-        values = [row[column] for row in rows if column < len(row) and row[column] is not None]
-        width = max(len(str(value)) for value in [header, *values])
-        # A column of names is formatted as text, so that a 007 typed into it later stays 007.
-        is_text = values and all(isinstance(value, str) for value in values)
-        sheet.set_column(column, column, min(max(width + 3, 10), 100), styles[0] if is_text else None)
+def _first_values(rows: Sequence[Sequence[Any]], column: int) -> list[Any]:
+    return [
+        row[column] for row in rows[:_ROWS_THAT_SET_WIDTHS] if column < len(row) and row[column] is not None
+    ]
+
+
+def _lay_out(sheet: Any, styles: list[Any]) -> None:
     for column, style in enumerate(styles):
         sheet.write_blank(1, column, None, style)
     sheet.freeze_panes(1, 0)

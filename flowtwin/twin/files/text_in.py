@@ -86,10 +86,11 @@ def _from_code_page(data: bytes, encoding: str | None, place: Fault, findings: F
 
 def _likeliest_code_page(data: bytes) -> str:
     """A few accents fit many code pages, so the Western one stands unless it gives gibberish."""
-    words = [match[0] for match in islice(re.finditer(rb"[A-Za-z\x80-\xff]{1,99}", data), 200_000)]
+    # The second byte of a Japanese or Chinese character may be any from "@" on.
+    words = [match[0] for match in islice(re.finditer(rb"[@-\xff]{1,99}", data), 200_000)]
     sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))[:20_000]
     western = sample.decode("cp1252", errors="replace")
-    if not re.search(r"\ufffd|[^\0-\x7f]{3}|[a-z][£¥³¹¾¿¯]|[£¥³¹¿¯][a-z]", western):
+    if not re.search(r"[\ufffdƒ]|[^\0-\x7f]{3}|[a-z][£¥³¹¾¿¯]|[£¥³¹¿¯][a-z]", western):
         return "cp1252"
     from charset_normalizer import from_bytes
 

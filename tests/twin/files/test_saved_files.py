@@ -126,6 +126,21 @@ def test_a_code_page_is_guessed_aloud_or_named(tmp_path):
     assert read_plant(czech).orders[0].name == "Dveře"
 
 
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("表示パネルの注文", "cp932"),
+        ("ソファ", "cp932"),
+        ("中央厨房专用不锈钢水槽订单", "cp936"),
+        ("주방 문 주문", "cp949"),
+    ],
+)
+def test_code_pages_of_two_bytes_are_guessed(tmp_path, name, page):
+    assert (
+        read_plant(folder(tmp_path, orders=f"order,product\n{name},Door".encode(page))).orders[0].name == name
+    )
+
+
 NAMES = ["007", "1E5", "NA", "null", "TRUE", "1.10", "2027-03-04", "-", "Total", "#1"]
 
 
