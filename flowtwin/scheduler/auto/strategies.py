@@ -1,7 +1,7 @@
 """Which searches a plant gets, in what order, and for what share of the budget."""
 
 from collections.abc import Callable
-from itertools import chain, cycle, takewhile
+from itertools import chain, cycle, islice, takewhile
 from typing import Protocol
 
 from flowtwin.scheduler.auto.beam_search import BeamSearch
@@ -21,7 +21,7 @@ from flowtwin.scheduler.dispatching import Priorities
 from flowtwin.scheduler.line import Ints
 from flowtwin.scheduler.workload import Draft, Workload
 
-_IDLE_WEIGHTS = 0.04, 0.25, 0.1, 1.0
+_BEAM_GUIDES = (0.1, 1.1), (0.04, 0.5), (0.25, 1.5), (0.25, 0.2)  # idle weight and slant, by thread
 _LEISURE_TO_MELT = 0.15
 _LEISURE_TO_WARM = 0.5
 
@@ -58,8 +58,8 @@ class ForFlowShop:
     def search(self, crew: Crew) -> None:
         if self._setups is None:
             self._iterate(crew, 0.15, (0, 1))
-            weights = [_IDLE_WEIGHTS[thread % len(_IDLE_WEIGHTS)] for thread in range(crew.search.threads)]
-            crew.run([BeamSearch(self._workload, self._shop, crew.best, weight) for weight in weights], 0.55)
+            guides = islice(cycle(_BEAM_GUIDES), crew.search.threads)
+            crew.run([BeamSearch(self._workload, self._shop, crew.best, *guide) for guide in guides], 0.55)
             self._iterate(crew, 1, (0.3, 1))
         else:
             self._iterate(crew, 0.8, (0, 0.8))
