@@ -13,7 +13,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the public problems, with their reference.csv")
     parser.add_argument("--only", nargs="+", choices=[*TABLES, "plot"], default=[*TABLES, "plot"])
-    parser.add_argument("--sample", type=int, default=2, help="problems of each family that the rivals get")
+    parser.add_argument("--sample", type=int, default=3, help="problems of each family for the 60 s runs")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("results"), help="a run resumes from what is there")
     arguments = parser.parse_args()

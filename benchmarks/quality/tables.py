@@ -1,6 +1,7 @@
 """Each comparison, as a Markdown table."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from statistics import mean
 
@@ -48,44 +49,63 @@ def against_the_peer(runs: Runs, families: Families, count: int) -> Table:
                 )
 
 
-def against_the_papers(runs: Runs, families: Families, count: int) -> Table:
-    yield "problem", *PAPER_METHODS, "auto", "against the best"
-    for problem in sample(families.get(SKIPPING, []), count):
-        *theirs, ours = (runs.of(problem, method, SECONDS).makespan for method in (*PAPER_METHODS, "auto"))
-        yield problem.name, *(f"{makespan:g}" for makespan in (*theirs, ours)), percent([ours / min(theirs)])
+def against_the_papers(runs: Runs, families: Families, _: int) -> Table:
+    """Each method's mean makespan relative to that of `auto`, by size."""
+    yield "jobs", "problems", *PAPER_METHODS, "auto against the best", "at worst"
+    everything = families.get(SKIPPING, [])
+    groups = {
+        str(size): [problem for problem in everything if len(problem.plant.orders) == size]
+        for size in sorted({len(problem.plant.orders) for problem in everything})
+    }
+    for title, problems in (groups | {"all": everything} if everything else {}).items():
+        ratios = [
+            [
+                runs.of(problem, method, SECONDS).makespan / runs.of(problem, "auto", SECONDS).makespan
+                for method in PAPER_METHODS
+            ]
+            for problem in problems
+        ]
+        leads = [1 / min(row) for row in ratios]
+        methods = map(percent, zip(*ratios, strict=True))
+        yield title, len(problems), *methods, percent(leads), percent([max(leads)])
 
 
 def lot_sizing(runs: Runs, _: Families, __: int) -> Table:
-    yield "problem", "msga", "auto", "against msga"
+    yield "problem", "msga", "auto", "against msga", "lower bound"
     for kind in "lot-sizing", "lot-sizing-unrelated":
-        for size in (20, 6, 5), (50, 12, 3):
+        for size in (20, 6, 5), (30, 9, 4), (50, 12, 3):
             problem = generated(kind, *size, seed=100)
-            theirs, ours = (runs.of(problem, method, SECONDS).makespan for method in ("msga", "auto"))
-            yield problem.name, f"{theirs:g}", f"{ours:g}", percent([ours / theirs])
+            theirs, ours = (runs.of(problem, method, SECONDS) for method in ("msga", "auto"))
+            lead = percent([ours.makespan / theirs.makespan])
+            yield problem.name, f"{theirs.makespan:g}", f"{ours.makespan:g}", lead, f"{ours.bound:g}"
 
 
 def proofs(runs: Runs, _: Families, __: int) -> Table:
     yield "problems", "proven optimal"
     designs = {
-        "lot sizing, 3 orders × 2 stages": [("lot-sizing-small", 3, 2)],
-        "attached setups and skipping, 6 to 8 orders × 3 stages": [
-            ("attached-setups", n, 3) for n in (8, 7, 6)
-        ],
-        "skipping, 8 orders × 3 stages": [("skipping", 8, 3)],
+        "lot sizing, 3 orders × 2 stages": ("lot-sizing-small", 3, 2),
+        "skipping, 8 orders × 3 stages": ("skipping", 8, 3),
+        "attached setups and skipping, 6 orders × 3 stages": ("attached-setups", 6, 3),
+        "attached setups and skipping, 8 orders × 3 stages": ("attached-setups", 8, 3),
     }
-    for title, sizes in designs.items():
-        problems = [generated(*sizes[seed % len(sizes)], machines=2, seed=100 + seed) for seed in range(9)]
-        yield (
-            title,
-            f"{sum(runs.of(problem, 'auto', SECONDS).optimal for problem in problems)} of {len(problems)}",
-        )
+    for title, design in designs.items():
+        problems = [generated(*design, machines=2, seed=seed) for seed in range(100, 120)]
+        proven = sum(runs.of(problem, "auto", SECONDS).optimal for problem in problems)
+        yield title, f"{proven} of {len(problems)}"
 
 
-def more_time_and_threads(runs: Runs, families: Families, _: int) -> Table:
-    yield "problem", f"{SECONDS} s, one thread", f"{SECONDS} s", "60 s"
-    for problem in sample(families.get(SKIPPING, []), 2)[1:] + sample(families.get("parallel", []), 2)[1:]:
-        budgets = (SECONDS, 1), (SECONDS, None), (60, None)
-        yield problem.name, *(f"{runs.of(problem, 'auto', *budget).makespan:g}" for budget in budgets)
+def more_time_and_threads(runs: Runs, families: Families, count: int) -> Table:
+    """Relative to the default, on the problems that it does not prove optimal."""
+    yield "family", "problems", "one thread", "better, same, worse", "60 s", "better, same, worse"
+    for family, problems in families.items():
+        usual = {problem: runs.of(problem, "auto", SECONDS) for problem in problems}
+        chosen = sample([problem for problem in problems if not usual[problem].optimal], count)
+        cells: list[str] = []
+        for budget in (SECONDS, 1), (60, None):
+            ratios = [runs.of(one, "auto", *budget).makespan / usual[one].makespan for one in chosen]
+            signs = Counter((ratio > 1) - (ratio < 1) for ratio in ratios)
+            cells += percent(ratios or [1]), f"{signs[-1]}, {signs[0]}, {signs[1]}"
+        yield family, len(chosen), *cells
 
 
 TABLES = {
