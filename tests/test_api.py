@@ -33,8 +33,9 @@ def test_a_plant_comes_back_from_its_frames(name):
 def test_an_ignored_column_is_a_warning():
     tables = flowtwin.plant_tables(flowtwin.read_plant(JOBS))
     tables["orders"]["relase"] = 5
-    with pytest.warns(flowtwin.InputWarning, match='Did you mean "release"'):
+    with pytest.warns(flowtwin.InputWarning, match='Did you mean "release"') as caught:
         flowtwin.read_plant(tables)
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """Plants and schedules, in and out."""
 
+import inspect
 import os
+import traceback
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -24,7 +26,12 @@ class InputWarning(UserWarning):
 
 
 def warn(remark: Fault | str) -> None:
-    warnings.warn(str(remark), InputWarning, stacklevel=2)
+    """At the caller's line, however deep in flowtwin the remark was made."""
+    modules = [
+        frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe())
+    ]
+    ours = [level for level, module in enumerate(modules, 1) if module.partition(".")[0] == "flowtwin"]
+    warnings.warn(str(remark), InputWarning, stacklevel=ours[-1] + 1)
 
 
 def read_plant(source: Source, *, settings: Mapping[str, Any] | None = None) -> Plant:
