@@ -1,6 +1,7 @@
 """Simulated annealing that finds its own temperature, whatever the objective and the time unit."""
 
 import math
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from flowtwin.scheduler.costs import Cost
 from flowtwin.scheduler.line import Floats, Ints
 from flowtwin.scheduler.lots import Lots
 from flowtwin.scheduler.sequences import Sequences, copy_sequences, copy_values
-from flowtwin.scheduler.workload import Draft
+from flowtwin.scheduler.workload import Draft, Workload
 
 ENERGY, TEMPERATURE, CEILING, BEST_OBJECTIVE, BEST_MAKESPAN = range(5)
 _GAIN = 0.05
@@ -27,21 +28,32 @@ class Walk(NamedTuple):
     best_visits: Ints  # [lot, stage]
     best_run: Ints  # [lot, machine]
 
+
+class Annealer(ABC):
+    """`workload` is its own, for its kernel to write to."""
+
+    def __init__(self, workload: Workload, sequences: Sequences, chance: Chance) -> None:
+        self._workload, lots = workload, workload.lots
+        typical_run = max(1.0, float(lots.run.clip(0).mean()))
+        gauges = np.array([math.inf, typical_run / 1000, 50 * typical_run, math.inf, math.inf])
+        sizes = lots.quantity.copy(), lots.visits.copy(), lots.run.copy()
+        self._walk = Walk(chance, gauges, sequences.copy(), *sizes)
+        self._anneal(0, 0.0)
+
     @property
     def cost(self) -> Cost:
-        return Cost(self.gauges[BEST_OBJECTIVE], self.gauges[BEST_MAKESPAN])
+        return Cost(self._walk.gauges[BEST_OBJECTIVE], self._walk.gauges[BEST_MAKESPAN])
 
-    def draft(self, lots: Lots) -> Draft:
-        sized = lots._replace(
-            quantity=self.best_quantity.copy(), visits=self.best_visits.copy(), run=self.best_run.copy()
+    def best(self) -> Draft:
+        walk = self._walk
+        sized = self._workload.lots._replace(
+            quantity=walk.best_quantity.copy(), visits=walk.best_visits.copy(), run=walk.best_run.copy()
         )
-        return Draft(self.cost, sized, self.best.copy())
+        return Draft(self.cost, sized, walk.best.copy())
 
-
-def walk_from(chance: Chance, lots: Lots, sequences: Sequences) -> Walk:
-    typical_run = max(1.0, float(lots.run.clip(0).mean()))
-    gauges = np.array([math.inf, typical_run / 1000, 50 * typical_run, math.inf, math.inf])
-    return Walk(chance, gauges, sequences.copy(), lots.quantity.copy(), lots.visits.copy(), lots.run.copy())
+    @abstractmethod
+    def _anneal(self, moves: int, uphill_share: float) -> None:
+        """With no moves, it judges where it stands."""
 
 
 def cooled(first: float, last: float, progress: float) -> float:

@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.auto.annealing import ENERGY, Walk, accepts, cooled, keep_if_best, walk_from
+from flowtwin.scheduler.auto.annealing import ENERGY, Annealer, Walk, accepts, cooled, keep_if_best
 from flowtwin.scheduler.auto.resizing import resize_an_order
 from flowtwin.scheduler.blocking import Traffic
 from flowtwin.scheduler.chance import Chance, below, uniform
 from flowtwin.scheduler.compiling import inlined, tight_kernel
-from flowtwin.scheduler.costs import Cost, Goal, measure
+from flowtwin.scheduler.costs import Goal, measure
 from flowtwin.scheduler.dispatching import Board, Priorities, board_for, dispatch, shift
 from flowtwin.scheduler.hours import Hours
 from flowtwin.scheduler.line import NONE, Ints, Line
 from flowtwin.scheduler.lots import Lots
 from flowtwin.scheduler.sequences import copy_values
 from flowtwin.scheduler.sizing import Sizing, resize
-from flowtwin.scheduler.workload import Draft, Workload
+from flowtwin.scheduler.workload import Workload
 
 _UPHILL_SHARES = 0.12, 0.004
 _MACHINE_VISITS_IN_A_SLICE = 200_000
@@ -31,12 +31,11 @@ class Freedom(NamedTuple):
     insisting: float  # the share of moves that pin a lot to a machine
 
 
-class OrderSearch:
+class OrderSearch(Annealer):
     def __init__(self, workload: Workload, priorities: Priorities, first_rank: int, chance: Chance) -> None:
-        self._workload = work = workload.for_one_thread()
+        work = workload.for_one_thread()
         self._priorities = Priorities(*(array.copy() for array in priorities))
         self._board = board_for(work.line, work.lots, work.keeps_order)
-        self._walk = walk_from(chance, work.lots, self._board.sequences)
         self._before = np.zeros((2, len(priorities.order)), dtype=np.int64)
         self._overtakes = not work.keeps_order and work.traffic is None
         has_choice = len(work.line.ready) > len(work.line.attached)
@@ -45,14 +44,7 @@ class OrderSearch:
         self._freedom = Freedom(
             first_rank, 0.03 * (has_choice or not work.keeps_order), insisting * has_choice
         )
-        self._anneal(0, 0.0)
-
-    @property
-    def cost(self) -> Cost:
-        return self._walk.cost
-
-    def best(self) -> Draft:
-        return self._walk.draft(self._workload.lots)
+        super().__init__(work, self._board.sequences, chance)
 
     def advance(self, progress: float) -> int:
         work = self._workload
@@ -88,7 +80,7 @@ def _anneal(
     moves: int,
     uphill_share: float,
 ) -> None:
-    """With no moves, it judges the priorities as they are. `before` is scratch for undoing a move."""
+    """`before` is scratch for undoing a move."""
     sized = len(sizing.open_lots) > 0
     chance, order_before, quantity_before = walk.chance, before[0], before[1]
     for _ in range(max(1, moves)):

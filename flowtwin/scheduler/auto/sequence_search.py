@@ -7,38 +7,30 @@ import math
 
 import numpy as np
 
-from flowtwin.scheduler.auto.annealing import Walk, accepts, cooled, keep_if_best, walk_from
+from flowtwin.scheduler.auto.annealing import Annealer, Walk, accepts, cooled, keep_if_best
 from flowtwin.scheduler.auto.exchanges import Stretch, exchange, exchanged
 from flowtwin.scheduler.blocking import Traffic, time_sequences
 from flowtwin.scheduler.chance import Chance, below
 from flowtwin.scheduler.compiling import inlined, tight_kernel
-from flowtwin.scheduler.costs import Cost, Goal, measure
+from flowtwin.scheduler.costs import Goal, measure
 from flowtwin.scheduler.hours import Hours
 from flowtwin.scheduler.line import NONE, Ints, Line
 from flowtwin.scheduler.lots import Lots
 from flowtwin.scheduler.sequences import Sequences, Times, times_for
 from flowtwin.scheduler.sizing import Sizing, resize, sibling, units_to_shift
-from flowtwin.scheduler.workload import Draft, Workload
+from flowtwin.scheduler.workload import Workload
 
 _UPHILL_SHARES = 0.05, 0.002
 _OPERATIONS_IN_A_SLICE = 400_000
 
 
-class SequenceSearch:
+class SequenceSearch(Annealer):
     def __init__(self, workload: Workload, lots: Lots, sequences: Sequences, chance: Chance) -> None:
-        self._workload = work = workload.for_one_thread(lots)
+        work = workload.for_one_thread(lots)
         self._sequences = sequences.copy()
         self._times = times_for(work.line, workload.lots)
-        self._walk = walk_from(chance, work.lots, sequences)
         self._spare = np.zeros(len(lots.order), dtype=np.int64)
-        self._anneal(0, 0.0)
-
-    @property
-    def cost(self) -> Cost:
-        return self._walk.cost
-
-    def best(self) -> Draft:
-        return self._walk.draft(self._workload.lots)
+        super().__init__(work, sequences, chance)
 
     def advance(self, progress: float) -> int:
         work = self._workload
