@@ -1,6 +1,6 @@
 """Anneal the machines' sequences on the smooth makespan of `paths`, sweeping the line stage by stage."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -85,8 +85,8 @@ class PathSearch:
         )
         self._pull = self._sweep.pull.copy()
         self._operations = int(lots.visits.sum())
-        self._set_for = -1, 0
         self.standing = start.cost.makespan
+        self._weigh_afresh()
 
     @property
     def cost(self) -> Cost:
@@ -95,7 +95,7 @@ class PathSearch:
     def best(self) -> Draft:
         return Draft(self.cost, self._lots, self._sweep.best.copy())
 
-    def follow(self, leader: "PathSearch") -> None:
+    def follow(self, leader: Self) -> None:
         for own, leading in zip(self._sweep.sequences, leader._sweep.sequences, strict=True):
             own[:] = leading
         self._sweep.makespans[CURRENT], self.standing = leader._sweep.makespans[CURRENT], leader.standing
@@ -114,12 +114,15 @@ class PathSearch:
             self._pull += 0.1 * (sweep.pull - self._pull)
         return max(1, effort // _EFFORT_IN_A_SLICE)
 
+    def _weigh_afresh(self) -> None:
+        self._set_for = -1, 0
+
     def _cool(self, progress: float) -> None:
         sweep, pull = self._sweep, self._pull + 1e-9
         makespan = int(sweep.makespans[CURRENT])
         self._set_for = int(progress * _COOLING_STEPS), makespan
         blur = self._typical_run * cooled(*self._cooling.blur, progress)
-        blur = set_blur(self._paths, self._line, self._lots, blur, makespan)
+        self._blur = blur = set_blur(self._paths, self._line, self._lots, blur, makespan)
         # The more machines share the critical paths, the less a minute on one of them weighs.
         critical = pull.sum() ** 2 / (pull**2).sum()
         temperature = self._typical_run * cooled(*self._cooling.temperature, progress) / critical**0.6

@@ -244,3 +244,26 @@ def leave_stage(
             paths.reach[stage + 1, gap.lot] = paths.gaps[machine, position + 1].head
             through += gap.head * _setup(paths, on, gap.row, gap.made, rest_at(gap))[0] * gap.tail
         pull[machine] = through / total
+
+
+@step
+def total_weight(line: Line, lots: Lots, paths: Paths, sequences: Sequences) -> float:
+    """In one pass down the line, without the gaps. The last row of `reach` is its scratch."""
+    reach = paths.reach[-1]
+    for lot in range(len(reach)):
+        reach[lot] = paths.reach[0, lot]
+    for machine in range(len(line.ready)):
+        stage, head, made = line.stage_of[machine], paths.ready[machine], line.initial_product[machine]
+        for position in range(sequences.length[machine]):
+            placed = np.uint64(sequences.lot_at[machine, position])
+            product = lots.product[placed]
+            setup = paths.setup[line.setup_row[machine, made] + line.setup_kind[stage, product]]
+            if made == product:
+                setup = paths.repeat_setup[machine, made]
+            arriving = reach[placed] * paths.transport[stage] * (setup if line.attached[stage] else 1.0)
+            reach[placed] = head = (head * setup + arriving) * paths.run[machine, placed]
+            made = product
+    total = 0.0
+    for lot in range(len(reach)):
+        total += reach[lot] * paths.rest[-1, lot]
+    return total

@@ -11,6 +11,7 @@ from flowtwin.scheduler.auto.greedy_search import GreedySearch
 from flowtwin.scheduler.auto.openings import frozen_ranks, priorities_behind, rules_of_thumb
 from flowtwin.scheduler.auto.order_search import OrderSearch
 from flowtwin.scheduler.auto.path_search import MELTING, POLISHING, Cooling, PathSearch
+from flowtwin.scheduler.auto.path_sizing import SizingPathSearch
 from flowtwin.scheduler.auto.pipeline import is_pipeline
 from flowtwin.scheduler.auto.pipeline_search import PipelineSearch
 from flowtwin.scheduler.auto.plain_line import has_setups
@@ -107,9 +108,8 @@ def _search_paths(workload: Workload, crew: Crew, cooling: Cooling, share: float
         warmth = min(1.0, max(0.05, _leisure(workload, crew) / _LEISURE_TO_WARM))
         first, last = cooling.temperature
         cooling = cooling._replace(temperature=(warmth * first, warmth * last))
-    crew.race(
-        [PathSearch(workload, crew.best, cooling, chance) for chance in crew.chances()], share, (begin, 1)
-    )
+    search = SizingPathSearch if workload.sizing.open_lots.size else PathSearch
+    crew.race([search(workload, crew.best, cooling, chance) for chance in crew.chances()], share, (begin, 1))
 
 
 class ForAnyLine:
@@ -148,9 +148,8 @@ class ForAnyLine:
             self._search_orders(crew, 0.6)
             self._search_sequences(crew, 1)
         elif sized:
-            self._search_orders(crew, 0.35)
-            _search_paths(workload, crew, self._cooling(crew), 0.9, 0.3)
-            self._search_sequences(crew, 1)
+            self._search_orders(crew, 0.15)
+            _search_paths(workload, crew, self._cooling(crew), 1, 0.1)
         elif self._cooling(crew) is POLISHING:
             self._search_orders(crew, 0.6 if _leisure(workload, crew) >= _LEISURE_TO_WARM else 0.1)
             _search_paths(workload, crew, POLISHING, 1)
