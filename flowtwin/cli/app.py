@@ -8,6 +8,7 @@ import sys
 
 import typer
 
+from flowtwin.cli.console import tell
 from flowtwin.twin.errors import FlowtwinError, InputError
 
 COMMANDS = (
@@ -50,5 +51,5 @@ def main() -> None:
     try:
         build_app()()
     except FlowtwinError as error:
-        print(error, file=sys.stderr)
+        tell(error)
         sys.exit(2 if isinstance(error, InputError) else 1)

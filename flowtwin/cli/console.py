@@ -1,9 +1,10 @@
 """Results go to standard output; progress and messages to standard error. Users' names are never markup."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from flowtwin.twin.errors import InputError
 
@@ -18,16 +19,24 @@ def printable(text: object) -> str:
     return str(text).translate(_CONTROL_CHARACTERS)
 
 
+def _write(stream: TextIO, text: str) -> None:
+    """A reader that leaves early, as `head` does, must not cost the files that are still to be written."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def say(text: object = "") -> None:
-    print(printable(text))
+    _write(sys.stdout, printable(text))
 
 
 def tell(message: object) -> None:
-    print(printable(message), file=sys.stderr)
+    _write(sys.stderr, printable(message))
 
 
 def say_json(result: dict[str, Any]) -> None:
-    print(json.dumps(result, allow_nan=False))
+    _write(sys.stdout, json.dumps(result, allow_nan=False))
 
 
 def say_table(headers: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
@@ -41,7 +50,10 @@ def say_table(headers: Sequence[str], rows: Iterable[Sequence[object]], text_col
         )
     for row in rows:
         table.add_row(*map(printable, row))
-    rich_console().print(table)
+    console = rich_console()
+    with console.capture() as captured:
+        console.print(table)
+    _write(sys.stdout, captured.get().removesuffix("\n"))
 
 
 def rich_console(stderr: bool = False) -> "Console":

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from flowtwin.cli.console import tell
+from flowtwin.cli.console import say, tell
 
 
 def serve(
@@ -42,5 +42,5 @@ def serve(
         open_desk(desk, plant, path, tell)
         server = Server(desk, listener, access)
         tell(f"Your work is saved in {workspace}. Press Ctrl-C to stop.")
-        print(f"The dashboard is at {server.url}", flush=True)
+        say(f"The dashboard is at {server.url}")
         server.run()

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -93,3 +94,13 @@ def test_help_imports_nothing_heavy():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
     assert not {"numpy", "numba", "pandas", "dash", "ortools", "simpy", "rich.console"} & set(loaded)
+
+
+def test_the_schedule_is_written_though_nobody_reads_the_summary(jobs):
+    reader, writer = os.pipe()
+    os.close(reader)
+    out = jobs.with_name("plan.json")
+    command = [sys.executable, "-m", "flowtwin", "plan", jobs, *QUICKLY, "--out", out]
+    status = subprocess.run(command, stdout=writer, stderr=writer, check=False).returncode
+    os.close(writer)
+    assert (status, json.loads(out.read_text())["makespan"]) == (0, 16)
