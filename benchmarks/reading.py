@@ -1,6 +1,6 @@
 """Reading large plants beside pandas, and refusing input that is past a limit.
 
-    python benchmarks/reading.py [SCALE]
+    python -m benchmarks.reading [SCALE]
 
 Each measurement runs in a process of its own, so that its peak memory is its own too.
 """

@@ -1,6 +1,6 @@
 """The decoders' speed and the command's start-up, each beside a peer in the same run.
 
-    python benchmarks/search_speed.py [--cold]
+    python -m benchmarks.search_speed [--cold]
 
 `--cold` also times the first run on each example, with nothing compiled.
 """

@@ -1,6 +1,6 @@
 """How long `flowtwin study --add-machines 2` takes, and what a second worker gains.
 
-    python benchmarks/study_speed.py [--orders 50] [--stages 8] [--iterations 15000]
+    python -m benchmarks.study_speed [--orders 50] [--stages 8] [--iterations 30000]
 
 Times are of the whole command, with kernels already compiled. The peer for the second worker is this
 machine's own limit: two plain Python loops side by side, against one after the other.
@@ -62,7 +62,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--orders", type=int, default=50)
     parser.add_argument("--stages", type=int, default=8)
-    parser.add_argument("--iterations", type=int, default=15_000)
+    parser.add_argument("--iterations", type=int, default=30_000)
     wishes = parser.parse_args()
     size = wishes.orders, wishes.stages
     with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,6 @@
 """The twin's speed and memory, beside a bare SimPy model of the same line.
 
-    python benchmarks/twin_speed.py [--operations 100000] [--replications 1000] [--workers 2]
+    python -m benchmarks.twin_speed [--operations 100000] [--replications 1000] [--workers 2]
 
 The peer is the textbook model: a process for each lot and a `simpy.Resource` for each machine. It is handed
 its durations, knows no setups or sequences, checks nothing and records nothing.
