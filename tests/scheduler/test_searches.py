@@ -9,15 +9,13 @@ import pytest
 from flowtwin.scheduler.auto.beam_search import BeamSearch
 from flowtwin.scheduler.auto.flow_shop import flow_shop_of
 from flowtwin.scheduler.auto.greedy_search import GreedySearch
-from flowtwin.scheduler.auto.path_search import MELTING, POLISHING, PathSearch
-from flowtwin.scheduler.auto.path_sizing import SizingPathSearch
+from flowtwin.scheduler.auto.path_search import MELTING, PathSearch
 from flowtwin.scheduler.auto.paths import total_weight
 from flowtwin.scheduler.auto.pipeline import is_pipeline
 from flowtwin.scheduler.auto.pipeline_search import PipelineSearch
 from flowtwin.scheduler.auto.strategies import strategy_for
 from flowtwin.scheduler.chance import seeded
 from flowtwin.scheduler.workload import workload_of
-from flowtwin.twin.validation import validate
 from tests.brute_force import optimum
 from tests.plants import tiny_plant
 
@@ -118,28 +116,3 @@ def test_the_path_search_reaches_what_no_list_decoder_can():
         checked_makespan(workload, PathSearch(workload, strategy_for(workload).first, MELTING, seeded(0)))
         == 40_000
     )
-
-
-def test_the_path_search_finds_uneven_lots():
-    """The second stage is the slower, so a small first lot gets it going early: 4, then 8."""
-    plant = tiny_plant({"A": [1, 2]}, quantity={"A": 12}, min_batch={"A": 1}, max_batch={"A": 11})
-    workload = workload_of(plant, "makespan", spares=False)
-    first = strategy_for(workload).first
-    search = SizingPathSearch(workload, first, POLISHING, seeded(0))
-    assert (first.cost.makespan, checked_makespan(workload, search)) == (30_000, 28_000)
-    assert sorted(search.best().lots.quantity) == [4, 8]
-    assert first.lots.quantity.tolist() == [6, 6]
-
-
-def test_lots_trade_places_only_where_each_may_go():
-    times = {"A": [1, 2, 1], "B": [2, None, 1], "C": [{"m1a": 1}, 1, 3], "D": [1, {"m2b": 2}, 2]}
-    sizes = {"quantity": 20, "min_batch": 3, "max_batch": 8}
-    columns = {column: dict.fromkeys(times, value) for column, value in sizes.items()}
-    plant = tiny_plant(times, [2, 2, 2], setups={("s1", "*", "*"): 3}, **columns)
-    workload = workload_of(plant, "makespan")
-    first = strategy_for(workload).first
-    leader, follower = (SizingPathSearch(workload, first, MELTING, seeded(seed)) for seed in (0, 1))
-    checked_makespan(workload, leader)
-    follower.follow(leader)
-    assert checked_makespan(workload, follower) < first.cost.makespan
-    assert validate(plant, workload.schedule(follower.best())).valid

@@ -107,12 +107,19 @@ class PathSearch:
             or abs(sweep.makespans[CURRENT] - makespan) > makespan / 50
         ):
             self._cool(progress)
-        effort = int(sweep.effort.sum()) + 5 * self._operations + 100
-        _sweep_the_line(self._line, self._lots, self._paths, sweep, max(1, _EFFORT_IN_A_SLICE // effort))
+        slices = self._work()
         self.standing += 0.05 * (sweep.makespans[CURRENT] - self.standing)
         if np.isfinite(sweep.pull).all():
             self._pull += 0.1 * (sweep.pull - self._pull)
+        return slices
+
+    def _work(self) -> int:
+        effort = int(self._sweep.effort.sum()) + 5 * self._operations + 100
+        self._sweep_the_line(max(1, _EFFORT_IN_A_SLICE // effort))
         return max(1, effort // _EFFORT_IN_A_SLICE)
+
+    def _sweep_the_line(self, sweeps: int) -> None:
+        _sweep_the_line(self._line, self._lots, self._paths, self._sweep, sweeps)
 
     def _weigh_afresh(self) -> None:
         self._set_for = -1, 0

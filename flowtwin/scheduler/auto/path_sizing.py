@@ -44,14 +44,17 @@ class SizingPathSearch(PathSearch):
         self._lots.quantity[:], self._lots.run[:] = leader._lots.quantity, leader._lots.run
         self._weigh_afresh()
 
-    def advance(self, progress: float) -> int:
+    def _work(self) -> int:
+        slices = super()._work()
+        moves = slices * _OPERATIONS_IN_A_SLICE // self._operations
+        _anneal_lots(self._line, self._lots, self._sizing, self._paths, self._sweep, self._blur, moves)
+        return 2 * slices
+
+    def _sweep_the_line(self, sweeps: int) -> None:
         lots, before = self._lots, self.cost
-        slices = super().advance(progress)
+        super()._sweep_the_line(sweeps)
         if self.cost < before:
             self._best_lots = lots._replace(quantity=lots.quantity.copy(), run=lots.run.copy())
-        moves = slices * _OPERATIONS_IN_A_SLICE // self._operations
-        _anneal_lots(self._line, lots, self._sizing, self._paths, self._sweep, self._blur, moves)
-        return 2 * slices
 
 
 @tight_kernel
@@ -62,21 +65,26 @@ def _anneal_lots(
     total = total_weight(line, lots, paths, sequences)
     for _ in range(moves):
         if len(sizing.open_lots) and below(chance, 5) < 2:
-            move = _a_shift(chance, lots, sizing)
+            move = a_shift(chance, lots, sizing)
         else:
             move = _a_swap(chance, line, lots, sequences)
         if move.giver == move.taker:
             continue
         _make(lots, sizing, paths, sequences, blur, move)
         moved = total_weight(line, lots, paths, sequences)
-        if moved <= total * (1 + sweep.allowances[below(chance, len(sweep.allowances))]):
+        if is_allowed(sweep, total, moved):
             total = moved
         else:
             _make(lots, sizing, paths, sequences, blur, LotMove(move.taker, move.giver, move.units))
 
 
 @inlined
-def _a_shift(chance: Chance, lots: Lots, sizing: Sizing) -> LotMove:
+def is_allowed(sweep: Sweep, total: float, moved: float) -> bool:
+    return bool(moved <= total * (1 + sweep.allowances[below(sweep.chance, len(sweep.allowances))]))
+
+
+@inlined
+def a_shift(chance: Chance, lots: Lots, sizing: Sizing) -> LotMove:
     giver = sizing.open_lots[below(chance, len(sizing.open_lots))]
     taker = sibling(chance, sizing, giver)
     units = units_to_shift(chance, lots, sizing, giver, taker) if lots.quantity[taker] else 0
@@ -116,14 +124,19 @@ def _can_trade_places(line: Line, lots: Lots, one: int, other: int) -> bool:
 def _make(lots: Lots, sizing: Sizing, paths: Paths, sequences: Sequences, blur: float, move: LotMove) -> None:
     giver, taker, units = move
     if units:
-        for lot, change in (giver, -units), (taker, units):
-            resize(lots, sizing, lot, lots.quantity[lot] + change)
-            for machine in range(len(sequences.length)):
-                if lots.run[lot, machine] != NONE:
-                    paths.run[machine, lot] = np.exp(min(700.0, lots.run[lot, machine] / blur))
+        shift_units(lots, sizing, paths, blur, move)
         return
     for machine in range(len(sequences.length)):
         lot_at = sequences.lot_at[machine]
         for position in range(sequences.length[machine]):
             lot = lot_at[position]
             lot_at[position] = taker if lot == giver else giver if lot == taker else lot
+
+
+@step
+def shift_units(lots: Lots, sizing: Sizing, paths: Paths, blur: float, move: LotMove) -> None:
+    for lot, change in (move.giver, -move.units), (move.taker, move.units):
+        resize(lots, sizing, lot, lots.quantity[lot] + change)
+        for machine in range(lots.run.shape[1]):
+            if lots.run[lot, machine] != NONE:
+                paths.run[machine, lot] = np.exp(min(700.0, lots.run[lot, machine] / blur))

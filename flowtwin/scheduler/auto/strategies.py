@@ -6,6 +6,7 @@ from typing import Protocol
 
 from flowtwin.scheduler.auto.beam_search import BeamSearch
 from flowtwin.scheduler.auto.crew import Crew
+from flowtwin.scheduler.auto.cutting import well_cut
 from flowtwin.scheduler.auto.flow_shop import Changeovers, FlowShop, draft_of, flow_shop_of
 from flowtwin.scheduler.auto.greedy_search import GreedySearch
 from flowtwin.scheduler.auto.openings import frozen_ranks, priorities_behind, rules_of_thumb
@@ -16,6 +17,7 @@ from flowtwin.scheduler.auto.pipeline import is_pipeline
 from flowtwin.scheduler.auto.pipeline_search import PipelineSearch
 from flowtwin.scheduler.auto.plain_line import has_setups
 from flowtwin.scheduler.auto.sequence_search import SequenceSearch
+from flowtwin.scheduler.auto.track_search import ON_TRACKS, TrackSearch, on_tracks
 from flowtwin.scheduler.chance import seeded
 from flowtwin.scheduler.costs import MAKESPAN, Cost
 from flowtwin.scheduler.dispatching import Priorities
@@ -116,6 +118,8 @@ class ForAnyLine:
     """The order and sizes of the lots, then the sequences, by the quickest search that fits the plant."""
 
     def __init__(self, workload: Workload, out_of_time: Callable[[], bool]) -> None:
+        if workload.start is None and workload.goal.objective == MAKESPAN and workload.traffic is None:
+            workload = well_cut(workload)
         self._frozen = frozen_ranks(workload)
         openings = list(rules_of_thumb(workload))
         if workload.start is not None:
@@ -148,8 +152,7 @@ class ForAnyLine:
             self._search_orders(crew, 0.6)
             self._search_sequences(crew, 1)
         elif sized:
-            self._search_orders(crew, 0.15)
-            _search_paths(workload, crew, self._cooling(crew), 1, 0.1)
+            self._search_with_sizes(crew)
         elif self._cooling(crew) is POLISHING:
             self._search_orders(crew, 0.6 if _leisure(workload, crew) >= _LEISURE_TO_WARM else 0.1)
             _search_paths(workload, crew, POLISHING, 1)
@@ -159,6 +162,16 @@ class ForAnyLine:
         else:
             self._search_orders(crew, 0.03)
             _search_paths(workload, crew, MELTING, 1)
+
+    def _search_with_sizes(self, crew: Crew) -> None:
+        workload = self._workload
+        self._search_orders(crew, 0.15)
+        can_melt = self._cooling(crew) is MELTING
+        if can_melt and not crew.done and (start := on_tracks(workload, crew.best)):
+            crew.race([TrackSearch(workload, start, ON_TRACKS, chance) for chance in crew.chances()], 0.6)
+            _search_paths(workload, crew, POLISHING, 1)
+        else:
+            _search_paths(workload, crew, self._cooling(crew), 1, 0.1)
 
     def _cooling(self, crew: Crew) -> Cooling:
         has_time = _leisure(self._workload, crew) >= _LEISURE_TO_MELT
