@@ -50,12 +50,12 @@ def against_the_peer(runs: Runs, families: Families, count: int) -> Table:
 
 
 def against_the_papers(runs: Runs, families: Families, _: int) -> Table:
-    """Each method's mean makespan relative to that of `auto`, by size."""
-    yield "jobs", "problems", *PAPER_METHODS, "auto against the best", "at worst"
+    """Each method's mean makespan relative to that of `auto`, by the length of the line."""
+    yield "stages", "problems", *PAPER_METHODS, "auto against the best", "at worst"
     everything = families.get(SKIPPING, [])
     groups = {
-        str(size): [problem for problem in everything if len(problem.plant.orders) == size]
-        for size in sorted({len(problem.plant.orders) for problem in everything})
+        str(size): [problem for problem in everything if len(problem.plant.stages) == size]
+        for size in sorted({len(problem.plant.stages) for problem in everything})
     }
     for title, problems in (groups | {"all": everything} if everything else {}).items():
         ratios = [
