@@ -1,11 +1,13 @@
 """What is on the desk when the dashboard starts, and when another plant is brought to it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from flowtwin.dashboards import searching
 from flowtwin.dashboards.components.overview import overview
 from flowtwin.dashboards.desk import Desk
+from flowtwin.dashboards.workspace.versions import StaleError
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Schedule
@@ -21,10 +23,12 @@ def open_desk(desk: Desk, plant: Plant | None, path: Path | None, tell: Callable
         if results.load("start", "plant file") == opened:
             tell(f"{path} has not changed since it was last opened. Carrying on with {desk.workspace.path}.")
         else:
-            open_plant(desk, desk.versions.head().revision, plant, f"Opened {path.name}")
+            with suppress(StaleError):  # another server, started in the same moment, was first
+                open_plant(desk, desk.versions.head().revision, plant, f"Opened {path.name}")
             results.save("start", "plant file", opened)
-    elif desk.versions.head().plant_id is None:
-        open_plant(desk, desk.versions.head().revision, example_plant(), "The example")
+    elif (head := desk.versions.head()).plant_id is None:
+        with suppress(StaleError):
+            open_plant(desk, head.revision, example_plant(), "The example")
     current = desk.current()
     if current.showing is None:
         tell("Making a first plan. The first time after installing, this takes a minute or so.")

@@ -1,6 +1,7 @@
 import shutil
 import sqlite3
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 from flowtwin.dashboards.opening import open_desk, open_plant
 from flowtwin.dashboards.workspace import Workspace
+from flowtwin.dashboards.workspace.database import Database
 from flowtwin.dashboards.workspace.versions import StaleError
 from flowtwin.twin.actuals import Actual
 from flowtwin.twin.errors import InputError
@@ -53,6 +55,23 @@ def test_a_file_that_is_no_database_is_refused(tmp_path):
     (tmp_path / "plant.csv").write_text("order,product\n" * 20)
     with pytest.raises(InputError, match="cannot be opened as a workspace"):
         Workspace(tmp_path / "plant.csv")
+
+
+def test_many_may_open_a_new_workspace_at_once(tmp_path):
+    """Each has a connection of its own, and SQLite locks those as it locks processes."""
+    together = threading.Barrier(6)
+
+    def revision(path):
+        together.wait(30)
+        return Workspace(path).versions.head().revision
+
+    with ThreadPoolExecutor(6) as pool:
+        for attempt in range(10):
+            assert list(pool.map(revision, [tmp_path / f"{attempt}.sqlite"] * 6)) == [0] * 6
+
+
+def test_a_commit_is_synced_with_its_folder(tmp_path):
+    assert Database(tmp_path / "work.sqlite").rows("PRAGMA synchronous") == [(3,)]  # EXTRA
 
 
 def test_of_changes_from_one_revision_exactly_one_wins(desk):

@@ -42,16 +42,19 @@ class Database:
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(self.path, timeout=30, isolation_level=None)
-        connection.execute("PRAGMA synchronous = FULL")
+        # A commit deletes the journal, and only EXTRA makes that deletion outlast a power cut.
+        connection.execute("PRAGMA synchronous = EXTRA")
         connection.execute("PRAGMA foreign_keys = ON")
         return connection
 
     def _prepare(self, connection: sqlite3.Connection) -> None:
+        """Under the write lock, so that of several processes only the first finds the file empty."""
+        connection.execute("BEGIN IMMEDIATE")
         (application,) = connection.execute("PRAGMA application_id").fetchone()
         (version,) = connection.execute("PRAGMA user_version").fetchone()
         if not application and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
             marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {VERSION};"
-            connection.executescript(f"BEGIN IMMEDIATE; {_SCHEMA.read_text()} {marks} COMMIT;")
+            _run_script(connection, _SCHEMA.read_text(encoding="utf-8") + marks)
         elif application != _APPLICATION_ID:
             raise InputError(f"{self.path} is a database, but not a flowtwin workspace. Choose another file.")
         elif version > VERSION:
@@ -59,6 +62,17 @@ class Database:
                 f"{self.path} is a workspace of version {version}, and this flowtwin reads up to "
                 f"version {VERSION}. Upgrade flowtwin, or choose another file."
             )
+        connection.execute("COMMIT")
+
+
+def _run_script(connection: sqlite3.Connection, script: str) -> None:
+    """Unlike `executescript`, this does not end the transaction."""
+    statement = ""
+    for part in script.split(";"):
+        statement += f"{part};"
+        if sqlite3.complete_statement(statement):
+            connection.execute(statement)
+            statement = ""
 
 
 def timestamp() -> str:
