@@ -35,6 +35,7 @@ def bench(
 ) -> None:
     """Compare methods on the same plants at equal time."""
     from flowtwin.cli.progress import ctrl_c_cancels, progress_bar
+    from flowtwin.cli.saving import say_where, write_out
     from flowtwin.scenarios.bench.comparing import compare, trials_of
     from flowtwin.scenarios.bench.problems import problem_paths
     from flowtwin.scenarios.examples import EXAMPLES, example_path
@@ -59,14 +60,16 @@ def bench(
             trials, executor, out, cancelled, lambda done, total: show(done / total, f"{done} of {total}")
         )
     _present(comparison, as_json)
-    if out and comparison.results:
+    if out and comparison.results and comparison.path == out:
         resumed = f"; {comparison.resumed:,} of them were there already" if comparison.resumed else ""
         tell(f"Results are in {out}{resumed}.")
     if plot:
         from flowtwin.scenarios.bench.plot import deviation_figure, write_plot
 
-        write_plot(plot, deviation_figure(comparison.standings, comparison.results, comparison.best))
-        tell(f"Wrote {plot}")
+        figure = deviation_figure(comparison.standings, comparison.results, comparison.best)
+        write_out(plot, lambda path: write_plot(path, figure))
+    if out and comparison.path and comparison.path != out:
+        say_where(out, comparison.path)
     if any(result.status == "invalid" for result in comparison.results):
         raise typer.Exit(1)
 

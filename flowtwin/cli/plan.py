@@ -24,7 +24,8 @@ def plan(
 ) -> None:
     """Find a short schedule, and prove it in the twin."""
     from flowtwin.cli.console import named_values, say_json, tell
-    from flowtwin.cli.searching import SCHEDULE_ENDINGS, present, watched_search
+    from flowtwin.cli.saving import SCHEDULE_ENDINGS
+    from flowtwin.cli.searching import present, watched_search
     from flowtwin.scenarios import planning
     from flowtwin.scenarios.examples import EXAMPLES, example_path
     from flowtwin.twin.files.output import check_output

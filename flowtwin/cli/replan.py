@@ -34,7 +34,8 @@ def replan(
     """Keep what has begun, and optimise the rest for the plant as it now is."""
     from flowtwin.cli.console import named_values, tell
     from flowtwin.cli.replan_summary import say_replan
-    from flowtwin.cli.searching import SCHEDULE_ENDINGS, present, watched_search
+    from flowtwin.cli.saving import SCHEDULE_ENDINGS
+    from flowtwin.cli.searching import present, watched_search
     from flowtwin.scenarios import replanning
     from flowtwin.twin.errors import InputError
     from flowtwin.twin.files.actuals_files import parse_moment

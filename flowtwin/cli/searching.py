@@ -11,16 +11,15 @@ import typer
 
 from flowtwin.cli.console import named_values, say_json, tell
 from flowtwin.cli.progress import ctrl_c_cancels, progress_bar
+from flowtwin.cli.saving import write_schedule_out
 from flowtwin.cli.summary import say_summary
 from flowtwin.scheduler.request import search_for
 from flowtwin.scheduler.search import Listener, Progress, Search
-from flowtwin.twin.files.schedule_files import schedule_to_json, write_schedule
+from flowtwin.twin.files.schedule_files import schedule_to_json
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Schedule
 from flowtwin.twin.validation import Validation
 from flowtwin.twin.wording import duration
-
-SCHEDULE_ENDINGS = ".json", ".csv", ".xlsx", ".html"
 
 
 class _OnTerminal(Listener):
@@ -90,12 +89,5 @@ def present(
     if not validation.valid:
         tell("The twin and the search disagree. That is a defect in flowtwin: do not use the schedule.")
         raise typer.Exit(1)
-    if out is None:
-        return
-    if out.suffix.lower() == ".html":
-        from flowtwin.dashboards.report import write_report
-
-        write_report(out, plant, schedule, validation)
-    else:
-        write_schedule(schedule, out, plant, validation)
-    tell(f"Wrote {out}")
+    if out:
+        write_schedule_out(out, plant, schedule, validation)

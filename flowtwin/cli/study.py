@@ -44,6 +44,7 @@ def study(
     """Which machine should we buy? Compare changed plants."""
     from flowtwin.cli.console import named_values, say_json, tell
     from flowtwin.cli.progress import ctrl_c_cancels, progress_bar
+    from flowtwin.cli.saving import write_out
     from flowtwin.cli.study_summary import say_study
     from flowtwin.scenarios import studies
     from flowtwin.scenarios.studies.tables import ENDINGS
@@ -81,7 +82,6 @@ def study(
     if out.suffix.lower() == ".html":
         from flowtwin.dashboards.study_report import write_study_report
 
-        write_study_report(out, result)
+        write_out(out, lambda path: write_study_report(path, result))
     else:
-        result.write(out)
-    tell(f"Wrote {out}")
+        write_out(out, result.write)

@@ -12,6 +12,7 @@ from flowtwin.scenarios.executors import Executor
 from flowtwin.scheduler.registry import METHODS
 from flowtwin.scheduler.request import search_for
 from flowtwin.twin.errors import InputError
+from flowtwin.twin.files.output import save
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.wording import did_you_mean
 
@@ -23,6 +24,7 @@ class Comparison(NamedTuple):
     best: dict[str, float]  # by fingerprint, from everything in the file
     resumed: int  # results that were in the file already
     missing: int  # trials that a cancellation left undone
+    path: Path | None = None  # of the results: beside the file asked for, if that was opened meanwhile
 
     @property
     def standings(self) -> list[Standing]:
@@ -74,7 +76,7 @@ def compare(
         known[trial.terms] = result
         kept.append(result)
         if path:
-            write_results(path, kept)
+            path = save(path, lambda target: write_results(target, kept))
         progress(done, len(trials))
     results = [known[trial.terms] for trial in trials if trial.terms in known]
-    return Comparison(results, best_known(kept), resumed, len(trials) - len(results))
+    return Comparison(results, best_known(kept), resumed, len(trials) - len(results), path)

@@ -2,16 +2,20 @@
 
 import os
 import shutil
+import tempfile
 import uuid
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from flowtwin.twin.errors import Fault
+from flowtwin.twin.errors import Fault, InputError
 from flowtwin.twin.files.findings import refusal
 from flowtwin.twin.files.layouts.table_names import setups_owner, table_mentioned, table_named
 
 PathLike = str | os.PathLike[str]
+
+_HELD = "is open in another program, such as Excel. Close it there, or choose another name."
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike | None], endings: Collection[str]) -> None:
@@ -31,7 +35,10 @@ def _problem(target: Path, inputs: list[Path], endings: Collection[str]) -> str 
         if _is_table_of(target, source) or _is_table_of(source, target):
             return "this would replace a table of the input. Choose another name or folder."
     if target.is_dir():
-        return None if "" in endings else "this is a folder. Name a file."
+        if "" not in endings:
+            return "this is a folder. Name a file."
+        held = [file.name for file in target.glob("*.csv") if table_named(file.stem) and _is_held(file)]
+        return f'"{held[0]}" in this folder {_HELD}' if held else None
     if target.suffix.lower() not in endings:
         choices = ", ".join(ending or "no ending for a folder of CSV files" for ending in endings)
         return f"the ending says what to write. Use one of: {choices}."
@@ -41,7 +48,31 @@ def _problem(target: Path, inputs: list[Path], endings: Collection[str]) -> str 
         return "this is not an ordinary file. Choose another name."
     if not os.access(target.parent, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
         return "there is no permission to write here."
-    return None
+    return f"this {_HELD}" if target.exists() and _is_held(target) else None
+
+
+def _is_held(file: Path) -> bool:
+    """Windows does not let us replace a file that is open. Neither attempt changes it."""
+    try:
+        file.open("rb+").close()
+        file.rename(file)  # fails even where the other program lets us write
+    except PermissionError:
+        return True
+    return False
+
+
+def save(path: Path, write: Callable[[Path], object]) -> Path:
+    """For a result that took work: returns where it went, which is elsewhere if `path` cannot be written."""
+    try:
+        write(path)
+    except InputError:
+        for folder in path.parent, Path(tempfile.gettempdir()):
+            with suppress(InputError, OSError):
+                names = (folder / f"{path.stem}-{copy}{path.suffix}" for copy in count(2))
+                write(spare := next(name for name in names if not os.path.lexists(name)))
+                return spare
+        raise
+    return path
 
 
 def _is_table_of(file: Path, folder: Path) -> bool:
