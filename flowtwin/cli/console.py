@@ -1,5 +1,6 @@
 """Results go to standard output; progress and messages to standard error. Users' names are never markup."""
 
+import errno
 import json
 import os
 import sys
@@ -23,7 +24,9 @@ def _write(stream: TextIO, text: str) -> None:
     """A reader that leaves early, as `head` does, must not cost the files that are still to be written."""
     try:
         print(text, file=stream, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as the second.
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
@@ -43,14 +46,15 @@ def say_table(headers: Sequence[str], rows: Iterable[Sequence[object]], text_col
     """The first `text_columns` are aligned left, and the figures after them right."""
     from rich.table import Table
 
-    table = Table(box=None, pad_edge=False, header_style="bold")
+    console = rich_console()
+    # An old Windows console would print the codes for bold as they are.
+    table = Table(box=None, pad_edge=False, header_style="" if console.legacy_windows else "bold")
     for index, header in enumerate(headers):
         table.add_column(
             printable(header), justify="left" if index < text_columns else "right", overflow="fold"
         )
     for row in rows:
         table.add_row(*map(printable, row))
-    console = rich_console()
     with console.capture() as captured:
         console.print(table)
     _write(sys.stdout, captured.get().removesuffix("\n"))

@@ -7,7 +7,7 @@ from flask import request
 
 from flowtwin.dashboards import routes, shell
 from flowtwin.dashboards.actions import show_failure
-from flowtwin.dashboards.asset_files import ASSETS, assets
+from flowtwin.dashboards.asset_files import ASSETS, assets, register_media_types
 from flowtwin.dashboards.desk import Desk
 from flowtwin.dashboards.guard import MAX_REQUEST_BYTES, Access, Guard
 from flowtwin.dashboards.markup import markup
@@ -16,6 +16,7 @@ from flowtwin.dashboards.views import all_views
 
 def build_app(desk: Desk, access: Access) -> Guard:
     """A WSGI application."""
+    register_media_types()
     views = all_views()
     scripts = "".join(f'<script src="/assets/{file.name}"></script>' for file in assets("js"))
 
@@ -34,7 +35,7 @@ def build_app(desk: Desk, access: Access) -> Guard:
         assets_folder=str(ASSETS),
         assets_path_ignore=["report"],
         assets_ignore=r"\.js$",
-        index_string=Path(__file__).with_name("index.html").read_text(),
+        index_string=Path(__file__).with_name("index.html").read_text(encoding="utf-8"),
         suppress_callback_exceptions=True,
         on_error=show_failure,
     )

@@ -1,8 +1,25 @@
 """Our own scripts and style sheets."""
 
+import mimetypes
 from pathlib import Path
 
 ASSETS = Path(__file__).with_name("assets")
+
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".html": "text/html",
+    ".json": "application/json",
+    ".csv": "text/csv",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def register_media_types() -> None:
+    """A Windows registry often calls a script text/plain, and under `nosniff` no browser would run it."""
+    for ending, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, ending)
 
 
 def assets(ending: str) -> list[Path]:

@@ -9,6 +9,7 @@ from flowtwin.dashboards.components.overview import overview
 from flowtwin.dashboards.desk import Desk
 from flowtwin.dashboards.workspace.versions import StaleError
 from flowtwin.scenarios.examples import example_plant
+from flowtwin.scheduler.interrupting import wait_until
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Schedule
 
@@ -33,7 +34,7 @@ def open_desk(desk: Desk, plant: Plant | None, path: Path | None, tell: Callable
     if current.showing is None:
         tell("Making a first plan. The first time after installing, this takes a minute or so.")
         job = searching.start(desk, current.revision, _FIRST_PLAN)
-        job.finished.wait()
+        wait_until(job.finished.wait)
         if job.error:
             tell(job.error)
     if showing := desk.current().showing:

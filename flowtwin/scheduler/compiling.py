@@ -2,16 +2,19 @@
 
 import hashlib
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, partial
+from collections.abc import Callable
+from functools import cache
+from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.compiler_lock import global_compiler_lock
+
+from flowtwin.scheduler.kernel_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SCHEDULER = "flowtwin.scheduler."
 
 
 def kernel(function: Function) -> Function:
@@ -28,25 +31,9 @@ def _cached(function: Function, **options: bool) -> Function:
     # Numba's cache watches only the kernel's own file, and would serve stale code after a change to a
     # kernel that this one calls. The cache file is named after the function, so the name carries the rest.
     function.__qualname__ += "_" + _digest(function.__module__)
-    compiled = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    try:
-        dispatcher = compiled(cache=True)(function)
-    except RuntimeError:  # Neither the installation nor the home folder can be written to.
-        return cast(Function, compiled()(function))
-    lock = Path(dispatcher.stats.cache_path, f"{function.__module__}.{function.__name__}.lock")
-    dispatcher.compile = _one_process_at_a_time(lock)(dispatcher.compile)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    keep_on_disk(dispatcher)
     return cast(Function, dispatcher)
-
-
-@contextmanager
-def _one_process_at_a_time(lock: Path) -> Iterator[None]:
-    """Two workers that store different variants of a kernel at once could each take the same file name."""
-    with global_compiler_lock, ExitStack() as held:
-        with suppress(ImportError, OSError):  # Not every system has such locks.
-            import fcntl
-
-            fcntl.flock(held.enter_context(lock.open("a")), fcntl.LOCK_EX)
-        yield
 
 
 def step(function: Function) -> Function:
@@ -68,12 +55,15 @@ _STEP_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": Tr
 
 @cache
 def _digest(module_name: str) -> str:
-    """Of the module's source, and of the scheduler modules that it imports from."""
+    """Of the module's source, of the scheduler modules that it imports from, and of its constants."""
     module = sys.modules[module_name]
     origins = {getattr(value, "__module__", None) for value in vars(module).values()}
     origins |= {value.__name__ for value in vars(module).values() if isinstance(value, type(sys))}
-    ours = sorted(name for name in origins if isinstance(name, str) and name.startswith(f"{__package__}."))
+    ours = sorted(name for name in origins if isinstance(name, str) and name.startswith(_SCHEDULER))
     digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
+    # An imported number does not tell where it comes from, and Numba compiles it in.
+    numbers = [(name, value) for name, value in vars(module).items() if isinstance(value, Number)]
+    digest.update(repr(numbers).encode())
     for name in ours:
         if name != module_name:
             digest.update(_digest(name).encode())

@@ -5,6 +5,15 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+# On Windows, Ctrl-C cannot interrupt the wait for a lock. So the main thread never waits longer at a time.
+POLL_SECONDS = 0.05
+
+
+def wait_until(done: Callable[[float], object]) -> None:
+    """`done` waits for up to the seconds that it is given, as `Event.wait` does."""
+    while not done(POLL_SECONDS):
+        pass
+
 
 @contextmanager
 def ctrl_c_cancels(notice: Callable[[], None] = lambda: None) -> Iterator[threading.Event]:

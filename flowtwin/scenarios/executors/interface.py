@@ -6,12 +6,11 @@ from concurrent import futures
 from dataclasses import dataclass
 from typing import TypeVar
 
+from flowtwin.scheduler.interrupting import POLL_SECONDS, wait_until
 from flowtwin.twin.errors import FlowtwinError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-
-_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class WorkerLostError(FlowtwinError):
@@ -29,7 +28,7 @@ class Executor:
     def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Results in the order of the tasks. A failure is raised."""
         submitted = [self.pool.submit(function, task) for task in tasks]
-        return (future.result() for future in submitted)
+        return map(_result, submitted)
 
     def as_finished(
         self,
@@ -49,12 +48,17 @@ class Executor:
                     running[self.pool.submit(function, task)] = task
                 if not running:
                     return
-                futures.wait(running, _SECONDS_BETWEEN_LOOKS, futures.FIRST_COMPLETED)
+                futures.wait(running, POLL_SECONDS, futures.FIRST_COMPLETED)
                 for future in [future for future in running if future.done()]:
                     yield running.pop(future), _outcome(future)
         finally:
             for future in running:
                 future.cancel()
+
+
+def _result(future: futures.Future[Result]) -> Result:
+    wait_until(lambda seconds: futures.wait([future], seconds).done or future.cancelled())
+    return future.result()
 
 
 def _outcome(future: futures.Future[Result]) -> Result | Exception:

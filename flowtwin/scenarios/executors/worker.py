@@ -4,7 +4,6 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import traceback
 from typing import BinaryIO
@@ -14,8 +13,11 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a task prints must not be taken for a reply.
+    # On Windows, loading a library such as NumPy's hangs for as long as a thread is reading standard input.
+    caller = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
+    threading.Thread(target=_listen, args=(caller, requests), daemon=True).start()
     while True:
         pickle.dump(_answer(requests.get()), replies)
         replies.flush()

@@ -7,6 +7,7 @@ from typing import Protocol, Self
 
 from flowtwin.scheduler.chance import Chance, seeded
 from flowtwin.scheduler.costs import Cost
+from flowtwin.scheduler.interrupting import POLL_SECONDS
 from flowtwin.scheduler.search import Search
 from flowtwin.scheduler.workload import Draft
 
@@ -84,7 +85,10 @@ class Crew:
         with ThreadPoolExecutor(len(searchers)) as pool:
             counts = [pool.submit(self._work, searcher, searchers, span, life) for searcher in searchers]
             try:
-                wait(counts, return_when=FIRST_EXCEPTION)
+                while not all(count.done() for count in counts):
+                    done, _ = wait(counts, POLL_SECONDS, FIRST_EXCEPTION)
+                    if any(count.exception() for count in done):
+                        break
             finally:
                 self._halt.set()
         self._halt.clear()
