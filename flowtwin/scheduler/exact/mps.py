@@ -22,8 +22,10 @@ def export_mps(plant: Plant, method: str, path: str | Path) -> None:
     formulation = pkgutil.resolve_name(entry_for(plant, method, Search()).function.removesuffix(".solve"))(
         plant
     )
-    text = model_proto_to_mps(formulation.build().export_model())
     grain, unit = to_units(formulation.shop.grain), plant.settings.time_unit
+    model = formulation.build()
+    model.minimize(grain * formulation.makespan)
+    text = model_proto_to_mps(model.export_model())
     with atomic_path(Path(path)) as partial:
         heading = f"* The objective is the makespan in {unit}. Other times count steps of {grain} {unit}.\n"
         partial.write_text(heading + text, encoding="ascii")

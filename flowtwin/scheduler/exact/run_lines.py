@@ -24,6 +24,17 @@ class RunLine(NamedTuple):
     def at(self, quantity: int) -> int:
         return -(-(self.per_lot + self.per_unit * quantity) // self.divisor)
 
+    def rounded_down(self, step: int, sizes: range) -> "RunLine":
+        """In steps of so many grains, and never above this line."""
+        if step == 1:
+            return self
+        if len(sizes) == 1:
+            return RunLine(self.at(sizes[0]) // step)
+        # A unit may take far less than a step. With this divisor, the largest lot loses one step at most.
+        divisor = sizes[-1]
+        per_lot, per_unit = (part * divisor // (self.divisor * step) for part in self[:2])
+        return RunLine(per_lot - divisor + 1, per_unit, divisor)
+
 
 def run_line(plant: Plant, product: str, machine: Machine, sizes: range, grain: int) -> RunLine:
     """Exact for every quantity in `sizes`."""

@@ -111,9 +111,13 @@ def test_a_time_limit_that_ends_with_no_schedule_says_so(orders):
 def test_cancelling_ends_a_solve_that_has_no_time_limit_in_sight(monkeypatch):
     cancelled = threading.Event()
     build = Formulation.build
-    monkeypatch.setattr(
-        Formulation, "build", lambda *given: (build(*given), threading.Timer(0.3, cancelled.set).start())
-    )
+
+    def build_and_cancel_soon(*given):
+        model = build(*given)
+        threading.Timer(0.3, cancelled.set).start()
+        return model
+
+    monkeypatch.setattr(Formulation, "build", build_and_cancel_soon)
     try:
         status = run(
             "milp-skip-1", generate("skipping", 12, 3, 2).plant, StopRule(10**6, None, cancelled)

@@ -33,7 +33,7 @@ class LotSizes(ByCompletions):
         pairs = sum(lots * (lots + 5) * machines for lots, machines in self.shop.counts())
         if pairs > MAX_CONSTRAINTS:
             return pairs
-        return pairs + sum(3 * len(self.shop.visitors[stage]) for _, _, stage, _ in self._avoidable)
+        return pairs + sum(3 * len(self.shop.visitors[stage]) for _, _, stage, _ in self._find_avoidable())
 
     def constraints(self) -> list[Callable[[], Rows]]:
         return [
@@ -80,10 +80,10 @@ class LotSizes(ByCompletions):
         for place in self._places():
             per_lot, per_unit, divisor = self.shop.line(*place)
             if divisor > 1:
-                yield (
-                    divisor * self.rounded_run[place]
-                    >= per_lot * self.on[place] + per_unit * self.units[place]
-                )
+                # Whole numbers round exactly, but only small ones are safe with the solver.
+                scale = 1 if self.shop.step == self.shop.grain else divisor
+                exact = per_lot / scale * self.on[place] + per_unit / scale * self.units[place]
+                yield divisor / scale * self.rounded_run[place] >= exact
 
     def time_taken(self, job: int, stage: int) -> Any:
         """(5) and (6)"""
@@ -152,6 +152,9 @@ class LotSizes(ByCompletions):
 
     @cached_property
     def _avoidable(self) -> dict[Change, None]:
+        return self._find_avoidable()
+
+    def _find_avoidable(self) -> dict[Change, None]:
         """The setups that take longer than some way through other lots (Floyd and Warshall)."""
         changes: dict[Change, None] = {}
         for stage in self.shop.stages:

@@ -2,23 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from ortools.math_opt.python import mathopt
 
 from flowtwin.scheduler.exact.milp.shop import Shop
-from flowtwin.scheduler.exact.milp.solving import solve_milp
+from flowtwin.scheduler.exact.milp.solving import MOST_STEPS, TOLERANCE, solve_milp
 from flowtwin.scheduler.search import Search
+from flowtwin.scheduler.timetable import timetable
 from flowtwin.twin.errors import NoScheduleError, UnsupportedError
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.ticks import TICKS_PER_UNIT
+from flowtwin.twin.ticks import to_units
 
 Rows = Iterator[Any]  # linear constraints
 Values = Mapping[mathopt.Variable, float]
 
 MAX_CONSTRAINTS = 200_000
-_INTEGRALITY_TOLERANCE = 1e-6
 
 
 class Family(dict[Any, mathopt.Variable]):
@@ -37,7 +38,8 @@ class Family(dict[Any, mathopt.Variable]):
 class Formulation(ABC):
     name: ClassVar[str]
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, most_steps: int | None = None) -> None:
+        """With `most_steps`, time is counted so coarsely that no big M is larger."""
         self._refuse_above_the_limit(sum(order.lot_counts[-1] for order in plant.orders), "at least")
         self.shop = Shop(plant)
         self.model = mathopt.Model(name=self.name)
@@ -45,12 +47,38 @@ class Formulation(ABC):
         self.turn = self.numbers("turn", lambda: len(self.shop.jobs))
         self.declare()
         self._refuse_above_the_limit(self.size(), "about")
+        if most_steps and self.shop.big > most_steps:
+            self.shop = Shop(plant, coarseness=-(-self.shop.big // most_steps))
 
     @classmethod
     def solve(cls, plant: Plant, search: Search) -> Schedule:
-        formulation = cls(plant)
-        formulation.build(lambda: search.stop.reached(0))
-        return solve_milp(formulation, search)
+        formulation = cls(plant, MOST_STEPS)
+        values, steps = solve_milp(formulation.build(lambda: search.stop.reached(0)), search)
+        # The solver's own times are floats. Its decisions are exact, and are timed afresh.
+        return formulation._with_claims(timetable(plant, formulation.decisions(values)), steps)
+
+    def _with_claims(self, schedule: Schedule, bound_steps: int | None) -> Schedule:
+        """Say no more about the plant than the model proves."""
+        makespan, shop = schedule.makespan_ticks or 0, self.shop
+        if bound_steps is None or bound_steps * shop.step > makespan:
+            note = "The model's numbers are too large for the solver's tolerances, so it proves nothing."
+            return replace(schedule, notes=(note,))
+        bound = bound_steps * shop.step
+        notes = []
+        if shop.step > shop.grain and bound < makespan:
+            notes.append(
+                f"The model rounds times down to steps of {to_units(shop.step)} "
+                f"{shop.plant.settings.time_unit}, since the solver cannot tell finer ones apart here."
+            )
+        if restriction := self.restriction():
+            proof = (
+                "this schedule is optimal" if bound == makespan else f"the lower bound is {to_units(bound)}"
+            )
+            return replace(
+                schedule, notes=(f"The model {restriction}. Under that restriction {proof}.", *notes)
+            )
+        bounded = replace(schedule, lower_bound_ticks=bound, notes=tuple(notes))
+        return replace(bounded, status="optimal") if bound == makespan else bounded
 
     @abstractmethod
     def declare(self) -> None:
@@ -79,8 +107,7 @@ class Formulation(ABC):
                         f'The search ended before the model of "{self.name}" was built (about '
                         f'{self.size():,} constraints). Give it more time, or use "auto".'
                     )
-        # Times are whole grains, which lets the solver round its bound. The objective is in the time unit.
-        self.model.minimize(self.shop.grain / TICKS_PER_UNIT * self.makespan)
+        self.model.minimize(self.makespan)
         return self.model
 
     def binaries(self, letter: str) -> Family:
@@ -94,7 +121,7 @@ class Formulation(ABC):
 
     def is_instant(self, run: int) -> bool:
         """Whether times alone may fail to order such runs, so that they could follow each other in a ring."""
-        return run <= 10 * _INTEGRALITY_TOLERANCE * self.shop.big
+        return run <= 10 * TOLERANCE * self.shop.big
 
     def in_turn(self, first: int, second: int, stage: int, follows: Any) -> Any:
         """Miller, Tucker and Zemlin's guard against such rings."""

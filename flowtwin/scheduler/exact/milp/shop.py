@@ -1,4 +1,4 @@
-"""The plant in the papers' terms: numbered jobs, stages and machines, and times in grains."""
+"""The plant in the papers' terms: numbered jobs, stages and machines, and times in whole steps."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -18,10 +18,16 @@ class Job(NamedTuple):
 
 
 class Shop:
-    """A machine's number counts within its stage."""
+    """A machine's number counts within its stage.
 
-    def __init__(self, plant: Plant) -> None:
+    A step is the plant's grain times `coarseness`. Times are rounded down to steps, so every schedule of the
+    plant stays one of the shop, and a lower bound for the shop is one for the plant.
+    """
+
+    def __init__(self, plant: Plant, coarseness: int = 1) -> None:
         self.plant = plant
+        self.grain = grain_of(plant)
+        self.step = self.grain * coarseness
         self.lots = [Job(order, n + 1) for order in plant.orders for n in range(order.lot_counts[-1])]
         self.jobs = range(len(self.lots))
         self.stages = range(len(plant.stages))
@@ -31,10 +37,6 @@ class Shop:
         self.route = [[number[stage] for stage in plant.route(lot.order.product)] for lot in self.lots]
         self.visitors = [[job for job in self.jobs if stage in self.route[job]] for stage in self.stages]
         self._lines: dict[tuple[int, int, int], RunLine] = {}
-
-    @cached_property
-    def grain(self) -> int:
-        return grain_of(self.plant)
 
     @cached_property
     def visits(self) -> list[tuple[int, int]]:
@@ -68,7 +70,8 @@ class Shop:
     def line(self, job: int, stage: int, machine: int) -> RunLine:
         if (key := (job, stage, machine)) not in self._lines:
             product, on = self.lots[job].order.product, self.machine(stage, machine)
-            self._lines[key] = run_line(self.plant, product, on, self.sizes(job), self.grain)
+            exact = run_line(self.plant, product, on, self.sizes(job), self.grain)
+            self._lines[key] = exact.rounded_down(self.step // self.grain, self.sizes(job))
         return self._lines[key]
 
     def run(self, job: int, stage: int, machine: int = 0) -> int:
@@ -79,21 +82,21 @@ class Shop:
         """None is the papers' job 0, which stands for the machine as it is at first."""
         on = self.machine(stage, machine)
         source = on.initial_product if previous is None else self.lots[previous].order.product
-        return self.plant.setup_ticks(on, source, self.lots[job].order.product) // self.grain
+        return self.plant.setup_ticks(on, source, self.lots[job].order.product) // self.step
 
     def ready(self, stage: int, machine: int) -> int:
-        return self.machine(stage, machine).ready_ticks // self.grain
+        return self.machine(stage, machine).ready_ticks // self.step
 
     def downtime(self, stage: int, machine: int) -> list[tuple[int, int]]:
         windows = self.plant.calendar(self.machine(stage, machine)).downtime
-        return [(down // self.grain, up // self.grain) for down, up in windows]
+        return [(down // self.step, up // self.step) for down, up in windows]
 
     @cached_property
     def horizon(self) -> int:
         """Long enough to do one operation at a time, after the last machine is ready and back up."""
         moments = [machine.ready_ticks for machine in self.plant.machines]
         moments += [row.end_ticks for row in self.plant.downtime]
-        return max(moments) // self.grain + sum(self._longest_steps)
+        return max(moments) // self.step + sum(self._longest_steps)
 
     @cached_property
     def big(self) -> int:
@@ -104,7 +107,7 @@ class Shop:
     def _longest_steps(self) -> list[int]:
         setups = dict.fromkeys(self.plant.stage_named, 0)
         for row in self.plant.setups:
-            setups[row.stage] = max(setups[row.stage], row.time_ticks // self.grain)
+            setups[row.stage] = max(setups[row.stage], row.time_ticks // self.step)
         return [
             setups[self.plant.stages[stage].name]
             + max(self.line(job, stage, on).at(self.sizes(job)[-1]) for on in self.eligible(job, stage))

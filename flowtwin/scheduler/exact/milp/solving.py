@@ -1,11 +1,10 @@
-"""Solve a built MILP with SCIP, and say no more about the plant than the model proves."""
+"""Solve a built MILP with SCIP, and believe its bound only as far as its tolerances carry."""
 
 import ctypes
 import math
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from datetime import timedelta
-from typing import TYPE_CHECKING
 
 from ortools.math_opt.core.python import solver
 from ortools.math_opt.python import mathopt
@@ -13,41 +12,35 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from flowtwin.scheduler.exact.watching import watched
 from flowtwin.scheduler.search import Search
-from flowtwin.scheduler.timetable import timetable
 from flowtwin.twin.errors import NoScheduleError
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.ticks import TICKS_PER_UNIT, to_units
 
-if TYPE_CHECKING:
-    from flowtwin.scheduler.exact.milp.formulation import Formulation
-
+TOLERANCE = 1e-6  # SCIP's, for whole numbers and for rows
+# A binary that is off by the tolerance must be worth less than a step, also in a row with several big Ms.
+MOST_STEPS = 300_000
+_LARGEST_COEFFICIENT = 1 / TOLERANCE
 _LONGEST_SECONDS = 10**9
 
 
-def solve_milp(formulation: "Formulation", search: Search) -> Schedule:
+def solve_milp(model: mathopt.Model, search: Search) -> tuple[Mapping[mathopt.Variable, float], int | None]:
+    """The best values found, and a lower bound on the whole-numbered objective if one can be trusted."""
     # SCIP rather than HiGHS, which cannot be interrupted through MathOpt.
     _silence_scip_errors()
     interrupter = SolveInterrupter()
     result = watched(
         search,
         lambda: mathopt.solve(
-            formulation.model, mathopt.SolverType.GSCIP, params=_parameters(search), interrupter=interrupter
+            model, mathopt.SolverType.GSCIP, params=_parameters(search), interrupter=interrupter
         ),
         interrupter.interrupt,
         lambda: None,
     )
     if not result.has_primal_feasible_solution():
-        raise NoScheduleError(_why_none(formulation.name, result.termination))
-    # The solver's own times are floats. Its decisions are exact, and are timed afresh.
-    schedule = timetable(formulation.shop.plant, formulation.decisions(result.variable_values()))
-    makespan = schedule.makespan_ticks or 0
-    bound = min(
-        makespan, _bound_ticks(result.termination.objective_bounds.dual_bound, formulation.shop.grain)
-    )
-    if restriction := formulation.restriction():
-        verdict = "this schedule is optimal" if bound == makespan else f"the lower bound is {to_units(bound)}"
-        return replace(schedule, notes=(f"The model {restriction}. Under that restriction {verdict}.",))
-    return replace(schedule, lower_bound_ticks=bound, status="optimal" if bound == makespan else None)
+        raise NoScheduleError(_why_none(model.name, result.termination))
+    coefficients = model.export_model().linear_constraint_matrix.coefficients
+    if max(map(abs, coefficients), default=0) > _LARGEST_COEFFICIENT:
+        return result.variable_values(), None
+    bound = max(result.termination.objective_bounds.dual_bound, 0)
+    return result.variable_values(), math.ceil(bound * (1 - TOLERANCE) - 100 * TOLERANCE)
 
 
 def _silence_scip_errors() -> None:
@@ -70,11 +63,6 @@ def _parameters(search: Search) -> mathopt.SolveParameters:
     parameters.gscip.silence_output = True
     parameters.gscip.bool_params["misc/catchctrlc"] = False
     return parameters
-
-
-def _bound_ticks(dual_bound: float, grain: int) -> int:
-    grains = max(dual_bound, 0) * TICKS_PER_UNIT / grain
-    return math.ceil(grains * (1 - 1e-9) - 1e-4) * grain
 
 
 def _why_none(name: str, termination: mathopt.Termination) -> str:
