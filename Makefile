@@ -3,7 +3,7 @@ BIN := .venv/bin
 UV := .tools/bin/uv
 READY := .venv/.ready
 
-.PHONY: run serve test lint browser lock
+.PHONY: run serve test test-lowest lint browser lock
 
 run: $(READY)
 	$(BIN)/flowtwin plan
@@ -13,6 +13,12 @@ serve: $(READY)
 
 test: lint browser
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+# The tests again, on the oldest libraries that pyproject.toml allows. TESTS=tests/files runs a part.
+test-lowest: browser
+	$(UV) venv -q --clear --python .tools/bin/python .venv-lowest
+	$(UV) pip install -q --python .venv-lowest/bin/python --resolution lowest-direct -e ".[cluster]" --group dev
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/pytest -q -n 2 --dist loadfile $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

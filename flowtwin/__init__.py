@@ -20,9 +20,7 @@ _SUBPACKAGES = "api", "cli", "dashboards", "scenarios", "scheduler", "twin"
 def __getattr__(name: str) -> object:
     # On first use, so that the command line starts without it.
     if name == "__version__":
-        from importlib.metadata import version
-
-        return version(__name__)
+        return importlib.import_module("flowtwin.version").version()
     if name not in _SUBPACKAGES and (name == "__all__" or name in _api().__all__):
         return getattr(_api(), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,9 +5,11 @@ import gc
 import importlib
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+import flowtwin
 from flowtwin.cli.console import tell
 from flowtwin.twin.errors import FlowtwinError, InputError
 
@@ -35,10 +37,23 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    app.callback()(lambda: None)
+
+    @app.callback()
+    def _options(
+        version: Annotated[
+            bool, typer.Option("--version", callback=_print_version, help="Print the version and stop.")
+        ] = False,
+    ) -> None: ...
+
     for name in COMMANDS:
         app.command(name)(getattr(importlib.import_module(f"flowtwin.cli.{name}"), name))
     return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"flowtwin {flowtwin.__version__}")
+        raise typer.Exit
 
 
 def main() -> None:

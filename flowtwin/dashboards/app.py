@@ -27,7 +27,8 @@ def build_app(desk: Desk, access: Access) -> Guard:
             still = markup(shell.still(desk, views, request.path))
             return super().interpolate_index(*parts, **named_parts).replace("{%still%}", still + scripts, 1)
 
-    _dash_renderer._set_react_version("19.2.4")  # as Dash Mantine Components asks
+    # Dash Mantine Components needs React 19, and Dash has no public call for it. So pyproject.toml caps Dash.
+    _dash_renderer._set_react_version("19.2.4")
     app = Dashboard(
         __name__,
         title="flowtwin",

@@ -4,11 +4,12 @@ import logging
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
+from pkgutil import resolve_name
 from typing import Any
 
 from flowtwin.scenarios.executors.interface import Executor, WorkerLostError
 from flowtwin.twin.errors import InputError
+from flowtwin.version import version
 
 PATIENCE_SECONDS = 5.0
 
@@ -28,7 +29,7 @@ def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('A cluster needs Dask. Install it with: pip install "flowtwin[cluster]"') from None
+        raise InputError("A cluster needs Dask. Install it with: pip install distributed") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     way_out = 'Give the address that "dask scheduler" prints, such as tcp://10.0.0.5:8786.'
     if not address.strip():  # Dask would start a cluster of its own.
@@ -47,11 +48,14 @@ def _checked_workers(client: Any, address: str) -> int:
         raise InputError(
             f'The cluster at "{address}" has no workers. Start one with: dask worker {address} --nthreads 1'
         ) from None
-    ours = version("flowtwin")
-    for worker, theirs in client.run(version, "flowtwin", on_error="return").items():
-        if theirs != ours:
+    # Asked through the standard library, which a worker has whatever its flowtwin is.
+    for worker, theirs in client.run(resolve_name, "flowtwin:__version__", on_error="return").items():
+        if theirs != version():
             has = f"flowtwin {theirs}" if isinstance(theirs, str) else "no flowtwin"
-            raise InputError(f"The worker at {worker} has {has}. Install flowtwin {ours} there.")
+            raise InputError(
+                f"The worker at {worker} has {has}, and this computer has {version()}. "
+                "Install the same code there, and start the worker again."
+            )
     return sum(client.nthreads().values())
 
 

@@ -55,6 +55,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(dask, tmp_path, mon
             name: dask("worker", address, "--nthreads", "1", "--no-nanny", "--name", name) for name in "ab"
         }
         client.wait_for_workers(2, timeout=120)
+        with (
+            monkeypatch.context() as changed,
+            pytest.raises(InputError, match=r"computer has 0\.1\.0\+other"),
+        ):
+            changed.setattr(cluster, "version", lambda: "0.1.0+other")
+            study(plant, cluster=address)
         names = {at: worker["name"] for at, worker in client.scheduler_info()["workers"].items()}
         killed = []
 
