@@ -1,11 +1,11 @@
 """Times, durations and lists as a planner reads them."""
 
-import difflib
 from collections.abc import Collection, Iterable
 from datetime import datetime
 
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.rows import SECONDS_PER_UNIT
+from flowtwin.twin.suggestions import closest
 from flowtwin.twin.ticks import TICKS_PER_UNIT
 
 
@@ -80,6 +80,5 @@ def listed(names: Iterable[str], joiner: str = "and", most: int = 6) -> str:
 
 def did_you_mean(name: str, known: Collection[str]) -> str:
     """A sentence with a space before it, or nothing."""
-    folded = {candidate.casefold(): candidate for candidate in known}
-    close = difflib.get_close_matches(name.casefold(), folded, n=1)
-    return f' Did you mean "{folded[close[0]]}"?' if close else ""
+    match = closest(name, known)
+    return f' Did you mean "{match}"?' if match else ""

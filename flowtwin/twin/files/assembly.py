@@ -53,6 +53,7 @@ class Assembly:
         }
         self._add_counted_machines(columns, notation)
         unify_spellings(columns)
+        self._drop_unused_times(columns)
         self._settle_dates(columns, settings)
         self._remark_on_orders(columns["orders"], notation.reading.clock)
         plant = Plant(settings=settings, **{name: self._rows(name, columns[name]) for name in PLANT_TABLES})
@@ -105,6 +106,27 @@ class Assembly:
             self.tables["machines"].append(constant(rows, place.column, stage=stage))
             for column in MACHINES:
                 machines[column.name] += notation.column(self.tables["machines"][-1:], column)
+
+    def _drop_unused_times(self, columns: Columns) -> None:
+        """A product that nobody orders may still name a stage or a machine that the line no longer has."""
+        times, ordered = columns["times"], set(columns["orders"]["product"])
+        for column, table in (("stage", "stages"), ("machine", "machines")):
+            known = {name for name in columns[table][column] if name is not BAD}
+            unknown = set(times[column]) - known - {None, BAD}
+            gone = {name for name in unknown if known and not self.findings.slip_for(name, known)}
+            rows = [at for at, name in enumerate(times[column] if gone else ()) if name in gone]
+            unused = {
+                times["product"][at]: at for at in reversed(rows) if times["product"][at] not in ordered
+            }
+            for product, at in unused.items():
+                if product is not BAD:
+                    self.findings.remark(
+                        self._locate("times", at, column),
+                        f"there is no {column} {quoted(times[column][at])}. Nothing orders "
+                        f"{quoted(product)}, so its times are left out.",
+                    )
+            if unused:
+                times["product"] = [BAD if product in unused else product for product in times["product"]]
 
     def _settle_dates(self, columns: Columns, settings: Settings) -> None:
         """A date before the start is as good as the start. A negative number stays, to be refused."""

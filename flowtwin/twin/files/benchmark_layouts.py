@@ -9,35 +9,12 @@ from typing import Any
 
 from flowtwin.twin.errors import Fault
 from flowtwin.twin.files.findings import Findings, listed, refusal
-from flowtwin.twin.files.limits import MAX_CELLS, MAX_LOTS, MAX_MACHINES, MAX_STAGES
+from flowtwin.twin.files.limits import MAX_LOTS, MAX_MACHINES, MAX_STAGES
 from flowtwin.twin.plant import Plant
 from flowtwin.twin.rows import Machine, Order, RunTime, Settings, Setup, Stage
 from flowtwin.twin.ticks import TICKS_PER_UNIT
 
 Matrix = Sequence[Sequence[int]]
-
-
-def plant_from_numbers(text: str, name: str, place: Fault) -> Plant:
-    """Jobs, stages, [machines at each stage,] run times [, a matrix of setups for each stage]."""
-    if sum(map(text.count, " \t\n")) > 2 * MAX_CELLS or len(words := text.split()) > MAX_CELLS:
-        raise refusal(place, f"the file has more numbers than the limit of {MAX_CELLS:,}.")
-    if len(words) < 3 or max(map(len, words)) > 11:
-        raise refusal(place, "the file holds only numbers, but not those of a benchmark problem.")
-    jobs, stages, *rest = map(int, words)
-    _check_size(jobs, stages, place)
-    runs, setups = jobs * stages, stages * jobs * jobs
-    if len(rest) == runs + stages:
-        times = _rows(rest[stages:], stages)
-        return _plant(Settings(name), rest[:stages], times, [], place)
-    if len(rest) not in (runs, runs + setups):
-        raise refusal(
-            place,
-            f"a benchmark problem of {jobs} jobs and {stages} stages goes on with {runs:,} numbers "
-            f"({runs + stages:,} with parallel machines, {runs + setups:,} with setups), "
-            f"but this file has {len(rest):,}. Is it cut short?",
-        )
-    matrices = _rows(_rows(rest[runs:], jobs), jobs)
-    return _plant(Settings(name, permutation=True), [1] * stages, _rows(rest[:runs], stages), matrices, place)
 
 
 def is_benchmark_json(document: Any) -> bool:
@@ -56,7 +33,7 @@ def plant_from_benchmark_json(
     jobs, stages = document["jobs"], document.get("stages")
     if not isinstance(stages, int):
         raise refusal(place, '"stages" must be the number of stages.')
-    _check_size(jobs, stages, place)
+    check_size(jobs, stages, place)
     shapes = {"machines": [stages], "processing_times": [jobs, stages], "setup_times": [stages, jobs, jobs]}
     for key, shape in shapes.items():
         if (key in document or key != "setup_times") and not _has_shape(document.get(key), shape):
@@ -67,12 +44,12 @@ def plant_from_benchmark_json(
     if idle := [f"J{job}" for job, row in enumerate(times, 1) if not any(row)]:
         findings.remark(place, f"jobs that skip every stage are left out: {listed(idle)}.")
     settings = Settings(name, setup_mode="attached")
-    return _plant(
+    return flow_line(
         settings, document["machines"], times, document.get("setup_times", []), place, skipping=True
     )
 
 
-def _check_size(jobs: int, stages: int, place: Fault) -> None:
+def check_size(jobs: int, stages: int, place: Fault) -> None:
     if not (1 <= jobs <= MAX_LOTS and 1 <= stages <= MAX_STAGES):
         limits = f"1 to {MAX_LOTS:,} jobs and 1 to {MAX_STAGES} stages"
         raise refusal(place, f"a benchmark problem starts with its size, within the limits of {limits}.")
@@ -86,11 +63,7 @@ def _has_shape(value: Any, shape: list[int]) -> bool:
     return all(_has_shape(inner, shape[1:]) for inner in value)
 
 
-def _rows(values: Sequence[Any], width: int) -> list[Sequence[Any]]:
-    return [values[start : start + width] for start in range(0, len(values), width)]
-
-
-def _plant(
+def flow_line(
     settings: Settings,
     counts: Sequence[int],
     times: Matrix,

@@ -122,15 +122,7 @@ class PlantChecks:
                 )
                 self._fault("orders", index, "product", message + hint)
         products = timed | {*self._values("products", "product"), *self._values("orders", "product")}
-        # What a machine made last week needs no times, as long as the setups know it too.
-        former = set(self._values("machines", "initial_product")) & set(self._values("setups", "from")) - {
-            None
-        }
-        add_it = "Add it to the products."
-        self._check_known("machines", "initial_product", products | former, "product", add_it)
-        for column in ("from", "to"):
-            known = {*products, *former, *plant.family_of.values(), ANY}
-            self._check_known("setups", column, known, "product or family", add_it)
+        self._check_unused_names(products)
         for table, column in (
             ("products", "product"),
             ("products", "family"),
@@ -143,6 +135,30 @@ class PlantChecks:
                 )
         self._remark_on_strays(timed)
 
+    def _check_unused_names(self, products: set[str]) -> None:
+        """Setups outlive a week's products. A name that nothing uses is a fault only if it looks mistyped."""
+        sources, targets = (set(self._values("setups", column)) for column in ("from", "to"))
+        former = set(self._values("machines", "initial_product"))
+        known = {*products, *self.plant.family_of.values(), ANY}
+        # A name is meant if the tables use it in two ways, beside the one that it resembles.
+        meant = sources & former
+        slips: dict[str, str | None] = {}
+        for name in sorted((sources | targets | former) - known - meant - {None}):
+            match = self.findings.slip_for(name, known)
+            slips[name] = None if {name, match} <= sources & targets else match
+        unused: dict[str, Fault] = {}
+        for table, column in (("machines", "initial_product"), ("setups", "from"), ("setups", "to")):
+            for index, name in enumerate(self._values(table, column) if slips else ()):
+                if match := slips.get(name):
+                    noun = "product or family" if table == "setups" else "product"
+                    message = f"there is no {noun} {quoted(name)}. Did you mean {quoted(match)}?"
+                    self._fault(table, index, column, f"{message} If not, add it to the products.")
+                elif name in slips and name not in unused:
+                    unused[name] = self.locate(table, index, column)
+        if unused:
+            message = f"no product has the name or the family {listed(unused)}, so no setup for it is used."
+            self.findings.remark(next(iter(unused.values())), message)
+
     def _remark_on_strays(self, timed: set[str]) -> None:
         """A misspelt product in these two tables breaks no rule: it loses a stage or a family."""
         plant = self.plant
@@ -150,7 +166,7 @@ class PlantChecks:
         named = set(self._values("products", "product"))
         for index, row in enumerate(plant.times):
             if row.product not in ordered and row.product not in named and len(plant.route(row.product)) == 1:
-                match = self.findings.closest(row.product, ordered, likeness=0.75)
+                match = self.findings.slip_for(row.product, ordered)
                 if match and row.stage not in plant.route(match):
                     self.findings.remark(
                         self.locate("times", index, "product"),
@@ -159,7 +175,7 @@ class PlantChecks:
                     )
         unlisted = ordered - named
         for index, product in enumerate(plant.products):
-            if product.name not in timed and (match := self.findings.closest(product.name, unlisted, 0.75)):
+            if product.name not in timed and (match := self.findings.slip_for(product.name, unlisted)):
                 message = f"{quoted(product.name)} has no times. Did you mean {quoted(match)}?"
                 self.findings.remark(self.locate("products", index, "product"), message)
 

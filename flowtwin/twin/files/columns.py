@@ -29,6 +29,7 @@ Kind = Literal[
     "setup_mode",
     "date_order",
     "decimal_mark",
+    "line_per",
 ]
 
 
@@ -67,6 +68,8 @@ READING_SETTINGS = _table(
     Column("date_order", "date_order"),
     Column("decimal_mark", "decimal_mark"),
     Column("encoding", "text"),
+    Column("line_per", "line_per"),
+    Column("problem", "text"),
 )
 STAGES = _table(
     "stages",
@@ -76,6 +79,7 @@ STAGES = _table(
     Column("buffer", "capacity", "How many lots may wait before this stage. Blank: any number."),
 )
 (MACHINE_COUNT,) = _table("stages", Column("machines", "whole"))
+(SEQUENCE,) = _table("stages", Column("sequence", "number"))  # of the rows, where it is not as they stand
 MACHINES = _table(
     "machines",
     _needed("machine", "name", "One row for each machine."),

@@ -1,11 +1,11 @@
 """Collects what is wrong with an input, so that one message can list it all."""
 
-import difflib
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from flowtwin.twin.errors import Fault, InputError
 from flowtwin.twin.files.limits import MAX_FAULTS
+from flowtwin.twin.suggestions import closest, slip_for
 
 Notify = Callable[[Fault], None]
 NOWHERE = Fault("")
@@ -46,17 +46,14 @@ class Findings:
                 sorted(self.faults, key=lambda at: (rank[at.file, at.sheet, at.table], at.row or 0))
             )
 
-    def closest(self, name: str, known: Collection[str], likeness: float = 0.6) -> str | None:
-        if self._comparisons > _MOST_COMPARISONS:
-            return None
+    def slip_for(self, name: str, known: Collection[str]) -> str | None:
         self._comparisons += len(known)
-        spelled = {other.casefold(): other for other in known}
-        matches = difflib.get_close_matches(name.casefold(), spelled, n=1, cutoff=likeness)
-        return spelled[matches[0]] if matches else None
+        return slip_for(name, known) if self._comparisons <= _MOST_COMPARISONS + len(known) else None
 
     def did_you_mean(self, name: str, known: Collection[str], otherwise: str = "") -> str:
         """A sentence to add to a message, with its leading space."""
-        match = self.closest(name, known)
+        self._comparisons += len(known)
+        match = closest(name, known) if self._comparisons <= _MOST_COMPARISONS + len(known) else None
         return f" Did you mean {quoted(match)}?" if match else f" {otherwise}".rstrip()
 
 

@@ -72,6 +72,11 @@ class Table:
         header = self.columns[column].header if column in self.columns else column
         return replace(self.place, row=self.rows[index], column=header)
 
+    def renamed(self, old: str, new: str) -> "Table":
+        return replace(
+            self, columns={new if name == old else name: cells for name, cells in self.columns.items()}
+        )
+
     def only(self, indices: Sequence[int]) -> "Table":
         columns = {
             name: cells._replace(values=[cells.values[index] for index in indices])

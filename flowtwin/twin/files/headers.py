@@ -7,15 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import takewhile
 
-from flowtwin.twin.files.columns import Column
+from flowtwin.twin.files.columns import TIMES, Column
 from flowtwin.twin.files.findings import Findings, listed, quoted
 from flowtwin.twin.files.grids import Cell, Cells, Grid, Line, Table
 from flowtwin.twin.files.margins import without_margins
 from flowtwin.twin.files.numbers import UNIT_SECONDS
+from flowtwin.twin.files.units import is_other_measure, name_and_unit, unit_of_time
 
 _LINES_ABOVE_A_HEADER = 30
-_BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]][ *:]*")
-_TRAILING_UNIT = re.compile(r"(?:(.*?)(?: in |[ _,/]+))?([a-z]+|%)\.?", re.IGNORECASE)
 _LABEL = re.compile(r"(?<=.)(?:number|name|code|num|ref|no|nr|id)$")
 
 
@@ -27,15 +26,6 @@ def folded(text: object) -> str:
 
 def heading(cell: Cell) -> str:
     return "" if cell is None else " ".join(str(cell)[:300].split())
-
-
-def name_and_unit(text: str) -> tuple[str, str | None]:
-    if bracketed := _BRACKETED.fullmatch(text):
-        return bracketed[1], bracketed[2].strip()
-    trailing = _TRAILING_UNIT.fullmatch(text)
-    if trailing and (trailing[2].lower() in UNIT_SECONDS or trailing[2] == "%"):
-        return trailing[1] or "time", trailing[2]
-    return text, None
 
 
 @cache
@@ -53,10 +43,18 @@ def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[flo
             continue
         name, unit = name_and_unit(heading(cell))
         whole, bare = folded(cell), folded(name)
-        spellings = [(whole, None, 0), (bare, unit, 0), (_LABEL.sub("", bare), unit, 0.5)]
+        spellings = [
+            (whole, unit if whole == bare else None, 0),
+            (bare, unit, 0),
+            (_LABEL.sub("", bare), unit, 0.5),
+        ]
         if bare.endswith("s") and bare != "machines":
             spellings.append((bare[:-1], unit, 0.75))
+        if unit and bare in _words(TIMES[2]) and (timed := unit_of_time(unit)) and timed.per_lot:
+            spellings = [("fixed", unit, 0.5)] if TIMES[4] in columns else spellings
         for column in columns:
+            if column.name == "weight" and unit and unit != "%" and is_other_measure(unit):
+                continue  # in kg, it says nothing of how much lateness counts
             words = _words(column)
             for word, its_unit, penalty in spellings:
                 if word in words:
@@ -97,11 +95,15 @@ class Headed:
         header, body = grid.lines[index], grid.lines[index + 1 :]
         if body and not grid.keyed and (with_units := _with_units(header, body[0])):
             header, body = with_units, body[1:]
-        return cls(grid, columns, header, body, assigned(header.cells, columns))
+        found = assigned(header.cells, columns)
+        if "sequence" in found and not _holds_numbers(body, found["sequence"][0]):
+            found = assigned(header.cells, [column for column in columns if column.name != "sequence"])
+        return cls(grid, columns, header, body, found)
 
     @property
     def missing(self) -> list[str]:
-        return [column.name for column in self.columns if column.required and column.name not in self.found]
+        found = {*self.found, *["time"] * ("fixed" in self.found)}  # a run may take no time for each unit
+        return [column.name for column in self.columns if column.required and column.name not in found]
 
     @property
     def above(self) -> list[Line]:
@@ -130,6 +132,8 @@ class Headed:
 
     def known_columns(self) -> Table:
         columns = {name: self.cells(position, unit) for name, (position, unit) in self.found.items()}
+        if "fixed" in columns and "time" not in columns:
+            columns["time"] = Cells(columns["fixed"].header, [0] * len(self.body))
         return Table(self.grid.place, [line.number for line in self.body], columns, self.grid.delimiter)
 
     def table(self, findings: Findings, unmentioned: Sequence[str] = ()) -> Table:
@@ -147,7 +151,7 @@ class Headed:
         place = replace(self.grid.place, row=None if self.grid.keyed else self.header.number)
         spare = [text for position in self.others if (text := heading(self.header.cells[position]))]
         for name in self.missing:
-            match = findings.closest(name, spare)
+            match = findings.slip_for(name, spare)
             has = f"The header has {listed([heading(cell) for cell in self.header.filled])}."
             hint = f"If {quoted(match)} is meant, rename it." if match else has
             findings.fault(place, f'there is no column "{name}". {hint}')
@@ -172,7 +176,7 @@ class Headed:
             elif word in used and values != self.cells(used[word]).values:
                 findings.fault(place, "two columns have this heading. Remove or rename one.")
             else:
-                match = findings.closest(word, free, likeness=0.7)
+                match = findings.slip_for(word, free)
                 hint = f' Did you mean "{free[match]}"?' if match else ""
                 findings.remark(place, f"this column is ignored.{hint}")
 
@@ -187,6 +191,11 @@ class Headed:
             )
         else:
             findings.remark(place, f"the column with {quoted(cell)} has no heading, and is ignored.")
+
+
+def _holds_numbers(lines: Sequence[Line], position: int) -> bool:
+    cells = [cell for line in lines[:200] if (cell := line.cells[position]) is not None]
+    return 2 * sum(bool(re.fullmatch(r"\d+([.,]\d+)?", str(cell))) for cell in cells) > len(cells)
 
 
 def _with_units(header: Line, below: Line) -> Line | None:

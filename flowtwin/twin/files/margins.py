@@ -77,9 +77,9 @@ def _is_total(lines: list[Line], required: Sequence[int], narrow: bool) -> bool:
     if labelled and len(required) < 2 and _BARE_TOTAL.fullmatch(label):
         return True
     return not narrow and any(
-        math.isclose(total, sum(_figure(line.cells[position]) or 0 for line in lines[:-1]), rel_tol=1e-6)
+        math.isclose(total, sum(figure(line.cells[position]) or 0 for line in lines[:-1]), rel_tol=1e-6)
         for position, cell in enumerate(last.cells)
-        if (total := _figure(cell))
+        if (total := figure(cell))
     )
 
 
@@ -87,7 +87,7 @@ def _is_word(text: str) -> bool:
     return text[0].isalpha() and text.lower() not in NO_VALUE
 
 
-def _figure(cell: Cell) -> float | None:
+def figure(cell: Cell) -> float | None:
     try:
         return float(number(cell, "."))
     except BadValueError:

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import time, timedelta
+from fractions import Fraction
 from itertools import repeat
 from typing import Any
 
-from flowtwin.twin.files import dates, numbers
+from flowtwin.twin.errors import Fault
+from flowtwin.twin.files import dates, numbers, units
 from flowtwin.twin.files.columns import Column
 from flowtwin.twin.files.findings import BadValueError, Findings, quoted
 from flowtwin.twin.files.grids import Cell, Cells, Table
@@ -15,7 +18,7 @@ from flowtwin.twin.files.values import DATED, MOMENTS, NUMERIC, TIMED, Reading
 BAD: Any = object()  # in the place of a value that was refused
 
 _DIGITS_ALIKE = str.maketrans("23456789", "11111111")
-_PER_UNIT = re.compile(r"(?:/|\bper\b) ?(?:unit|piece|pcs?|ea|each|item|part|lot|batch|job)\.?$")
+_FACTOR = re.compile(r"|optional|x|×|-|factor|relative|ratio|multiplier|1 ?=.*")
 _NO_UNIT = re.compile(r"|optional|required|dates?|local|date.time|[dmy]+[-/.][dmy]+[-/.][dmy]+.*")
 
 
@@ -26,6 +29,7 @@ class Notation:
     findings: Findings
     reading: Reading = field(default_factory=Reading)
     neighbours: Sequence[tuple[Column, Sequence[Table]]] = ()
+    _colons_example: dict[Fault, str] = field(default_factory=dict)  # so that a sheet gets one remark
 
     def column(self, parts: Sequence[Table], column: Column) -> list[Any]:
         """A value for each row: the default for a blank, and BAD once a fault is noted."""
@@ -43,6 +47,10 @@ class Notation:
                 self.findings.fault(replace(part.place, column=cells.header), str(error))
                 values += [BAD] * len(part.rows)
                 continue
+            if reading.scale < 1 and column.kind in ("number", "real"):
+                reading = self._percent_or_share(part, cells, column, reading)
+            if column.kind in ("time", "duration"):
+                self._remark_on_colons(part, cells, reading)
             if column.kind in MOMENTS and column.kind != "stated":
                 self._check_for_serials(part, cells, reading)
             values += self._part(part, column, reading, known.setdefault(cells.unit, {}))
@@ -67,6 +75,41 @@ class Notation:
                     self.findings.fault(part.place_of(index, column.name), message)
                 settings_named.add(setting and setting[1])
         return list(map(known.get, cells, repeat(BAD)))
+
+    def _percent_or_share(self, part: Table, cells: Cells, column: Column, reading: Reading) -> Reading:
+        """A spreadsheet holds 0.85 in a cell that shows 85%, whatever the header says."""
+        figures = [
+            float(text)
+            for cell in set(cells.values)
+            if re.fullmatch(r"\d*\.?\d+", text := str(cell).replace(",", "."))
+        ]
+        if not figures or not 0 < max(figures) < (1 if column.name == "cv" else 3):
+            return reading
+        message = (
+            f"the figures are too small for percentages, so {max(figures):g} is read as {max(figures):.0%}."
+        )
+        self.findings.remark(replace(part.place, column=cells.header), message)
+        return replace(reading, scale=Fraction(1))
+
+    def _remark_on_colons(self, part: Table, cells: Cells, reading: Reading) -> None:
+        distinct = dict.fromkeys(cells.values)
+        if reading.colons == "m:ss":
+            # A spreadsheet takes a typed 45:30 for hours and minutes.
+            lengths = [numbers.spelled_seconds(cell, None) or 0 for cell in distinct if _is_length(cell)]
+            if lengths and max(lengths) >= 3600 and not any(seconds % 60 for seconds in lengths):
+                self.findings.remark(
+                    replace(part.place, column=cells.header),
+                    f"the cells hold up to {float(max(lengths)) / 3600:g} hours, and are read so. "
+                    "For minutes and seconds, type them like 0:45:30.",
+                )
+        elif reading.colons and not (reading.unit_seconds or ":" in (cells.unit or "")):
+            texts = (cell for cell in distinct if isinstance(cell, str) and ":" in cell)
+            if text := next((text for text in texts if re.fullmatch(r"\d+:[0-5]\d", text)), None):
+                self.findings.remark(
+                    part.place,
+                    f"a time such as {quoted(self._colons_example.setdefault(part.place, text))} is read as "
+                    'hours and minutes. For minutes and seconds, end its header with "(mm:ss)".',
+                )
 
     def _check_for_serials(self, part: Table, cells: Cells, reading: Reading) -> None:
         """Dates that have lost their format are numbers near 46,000, which would pass for times."""
@@ -162,26 +205,50 @@ def _filled(value: Any, column: Column) -> Any:
     return column.default if value is None else value
 
 
-def unit_of_time(text: str) -> str | None:
-    """The "min" of "min/piece" or "in min", or a pattern such as "h:mm"."""
-    unit = _bare(text)
-    return unit if unit in numbers.UNIT_SECONDS or re.fullmatch(r"h+:mm(:ss)?|m+:ss", unit) else None
-
-
-def _bare(unit: str) -> str:
-    return _PER_UNIT.sub("", unit.lower()).removeprefix("in ").strip(" .,")
+def _is_length(cell: Cell) -> bool:
+    return isinstance(cell, time | timedelta) or getattr(cell, "year", None) == 1900
 
 
 def _under_header(reading: Reading, cells: Cells, column: Column) -> Reading:
-    unit = _bare(cells.unit or "")
-    if column.kind in DATED and re.match(r"(dd?.mm?|mm?.dd?).yy", unit):
-        return replace(reading, date_order="dmy" if unit[0] == "d" else "mdy")
-    if column.kind not in TIMED:
-        return replace(reading, percent=True) if unit == "%" else reading
-    if seconds := numbers.UNIT_SECONDS.get(unit):
-        return replace(reading, unit_seconds=seconds, colons="h:mm" if seconds > 60 else None)
-    if unit_of_time(unit):
-        return replace(reading, colons="h:mm" if unit[0] == "h" else "m:ss")
-    if _NO_UNIT.fullmatch(unit):
+    """A unit in a header is honoured or refused, never dropped."""
+    text = (cells.unit or "").lower().strip(" .,")
+    if column.kind in DATED and re.match(r"(dd?.mm?|mm?.dd?).yy", text):
+        return replace(reading, date_order="dmy" if text[0] == "d" else "mdy")
+    if not cells.unit or column.kind not in NUMERIC:
         return reading
-    raise BadValueError(f"{quoted(cells.unit)} is not a unit of time. Give times in s, min, h or days.")
+    if column.kind not in TIMED:
+        return replace(reading, scale=_scale(cells.unit, column))
+    unit = units.unit_of_time(cells.unit)
+    if unit is None:
+        if _NO_UNIT.fullmatch(text):
+            return reading
+        raise BadValueError(f"{quoted(cells.unit)} is not a unit of time. Give times in s, min, h or days.")
+    is_per_piece = column.kind == "time" and column.name != "fixed"
+    if not is_per_piece and (unit.is_rate or (unit.pieces or 0) > (column.name != "fixed")):
+        raise BadValueError(
+            f"this time does not depend on the quantity, so it cannot be in {quoted(cells.unit)}."
+        )
+    return replace(
+        reading,
+        unit_seconds=unit.seconds,
+        colons=unit.colons or ("h:mm" if not unit.seconds or unit.seconds > 60 else None),
+        scale=Fraction(1, unit.pieces or 1),
+        is_rate=unit.is_rate,
+    )
+
+
+def _scale(unit: str, column: Column) -> Fraction:
+    is_count = column.kind in ("whole", "capacity")
+    if units.is_percent(unit) and not is_count:
+        return Fraction(1, 100)
+    if column.name in ("speed", "cv") and not _FACTOR.fullmatch(unit.lower()):
+        raise BadValueError(
+            f"{column.name} is a plain factor or a percentage, and cannot be in {quoted(unit)}."
+        )
+    if column.name == "buffer" and not re.fullmatch(
+        r"optional|max|lots?|batch(es)?|jobs?|orders?", unit.lower()
+    ):
+        raise BadValueError(f"a buffer counts lots, not {quoted(unit)}. Give the number of lots.")
+    if is_count and (units.is_percent(unit) or (units.unit_of_time(unit) and unit.lower() != "m")):
+        raise BadValueError(f"{column.name} is a count, and cannot be in {quoted(unit)}.")
+    return Fraction(units.multiple(unit))

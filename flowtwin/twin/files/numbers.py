@@ -105,7 +105,7 @@ def spelled_seconds(cell: Cell, mark: str | None, colons: str | None = "h:mm") -
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
     text = cell.lower()
-    if text.startswith("-") and text[1:2].isdigit():
+    if re.match(r"[-−](\d|p[t\d])", text):
         seconds = spelled_seconds(text[1:], mark, colons)
         return None if seconds is None else -seconds
     if parts := _COLONS.fullmatch(text.removesuffix("h").strip()):

@@ -9,7 +9,9 @@ from typing import Any
 from flowtwin.twin.errors import Fault, InputError
 from flowtwin.twin.files import benchmark_layouts
 from flowtwin.twin.files.assembly import Assembly
+from flowtwin.twin.files.benchmark_text import plant_from_text
 from flowtwin.twin.files.checks import PlantChecks, place_in_code
+from flowtwin.twin.files.columns import READING_SETTINGS
 from flowtwin.twin.files.findings import NOWHERE, Findings, Notify, refusal
 from flowtwin.twin.files.grids import Grid
 from flowtwin.twin.files.layouts.recognition import Recognition
@@ -25,6 +27,7 @@ from flowtwin.twin.files.settings import (
     overriding_entries,
     reading_of,
     settings_of,
+    values_of,
 )
 from flowtwin.twin.files.sources import PathLike, content_of, table_files
 from flowtwin.twin.plant import Plant
@@ -55,7 +58,9 @@ def read_plant(
         )
     content = content_of(path, encoding_in(overrides), findings)
     if content.numbers:
-        plant = benchmark_layouts.plant_from_numbers(content.numbers, path.stem, place)
+        choices = values_of(overrides, READING_SETTINGS, Notation(findings))
+        findings.raise_faults()
+        plant = plant_from_text(content.numbers, path.stem, choices, place, findings)
         return _checked_benchmark(plant, place, overrides, findings)
     if content.grids:
         return _from_grids(content.grids, path.stem, place, overrides, findings)

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from flowtwin.twin.errors import Fault
-from flowtwin.twin.files.columns import OPERATIONS, Column
+from flowtwin.twin.files.columns import OPERATIONS, SEQUENCE, Column
 from flowtwin.twin.files.findings import NOWHERE, Findings, Notify, quoted, refusal
 from flowtwin.twin.files.grids import Cells, Grid, Table
 from flowtwin.twin.files.headers import Headed
+from flowtwin.twin.files.layouts.landmarks import in_sequence
 from flowtwin.twin.files.notation import BAD, Notation
 from flowtwin.twin.files.records import cell_of, check_format, records_grid
 from flowtwin.twin.files.schedule_out import (
@@ -52,7 +53,7 @@ _FACTS = (
 _TIME_UNIT = Column("time_unit", "time_unit")
 _SUMMARY = (*_FACTS, _TIME_UNIT, *(Column(name, "text") for name in ("format", "version", "notes")))
 # A CSV file has no summary, so what a replan needs is repeated in every row.
-_COLUMNS = (*OPERATIONS, Column("now", "stated"))
+_COLUMNS = (*OPERATIONS, Column("now", "stated"), SEQUENCE._replace(synonyms=("position", "seq", "pos")))
 
 
 def read_schedule(
@@ -79,11 +80,12 @@ def read_schedule(
     if not headed.body and not headed.grid.keyed:
         headed.note_missing(findings)
     table = headed.table(findings, unmentioned=DERIVED_COLUMNS)
+    table = table if "start" in table.columns else in_sequence(table, findings)
     notation = notation_for(table, _COLUMNS, plant, overrides, findings)
     unit = values_of(facts, [_TIME_UNIT], notation).get("time_unit")
     if plant and unit and unit != plant.settings.time_unit:
         notation.reading = replace(notation.reading, unit_seconds=Fraction(SECONDS_PER_UNIT[unit]))
-    columns = {column.name: notation.column([table], column) for column in _COLUMNS}
+    columns = {column.name: notation.column([table], column) for column in _COLUMNS[:-1]}
     stated = values_of(facts, _FACTS, notation)
     nows = set(columns.pop("now")) - {None}
     _check_history(table, columns["begun"], nows | {stated.get("now")} - {None}, findings)

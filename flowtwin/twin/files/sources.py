@@ -25,7 +25,7 @@ class Content:
 
     grids: list[Grid] = field(default_factory=list)
     json: Any = None
-    numbers: str | None = None  # text that holds nothing but whole numbers
+    numbers: str | None = None  # text that holds lines of numbers, and at most captions
 
 
 def content_of(path: Path, encoding: str | None, findings: Findings) -> Content:
@@ -45,9 +45,20 @@ def content_of(path: Path, encoding: str | None, findings: Findings) -> Content:
         return Content(json=parsed_json(text, place))
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:1000], re.IGNORECASE):
         raise refusal(place, "this is a web page or XML. Open it in a spreadsheet, and save it as .xlsx.")
-    if re.fullmatch(r"[0-9 \t\r\n]*+", text):
+    if _is_lines_of_numbers(text):
         return Content(numbers=text)
     return Content(grids=[csv_grid(text, path.stem, place)])
+
+
+def _is_lines_of_numbers(text: str) -> bool:
+    if re.fullmatch(r"[0-9 \t\r\n]*+", text):
+        return True
+    lines = [line.strip() for line in text[:20_000].splitlines()]
+    figures = [line for line in lines if re.fullmatch(r"[\d.]+(?:\s+[\d.]+)++", line)]
+    captions = [line for line in lines if re.search(r"[^\d.\s]", line)]
+    if len(figures) < 2 or any("\t" in line for line in captions):  # a header above columns
+        return False
+    return sum(map(str.isdigit, "".join(figures))) > sum(map(str.isdigit, "".join(captions)))
 
 
 def table_files(folder: Path) -> list[Path]:

@@ -22,6 +22,8 @@ _IN_ANY_TABLE = {
     "machine": "resource, equipment, asset, workstation",
     "machines": "machine count, number of machines, no of machines, num machines, n machines, "
     "parallel machines, count, resources",
+    "sequence": "seq, position, pos, operation sequence, op seq, operation number, op no, op, step, rank, "
+    "flow order, stage order, process order, sort order, operation",
     "quantity": "qty, order quantity, order qty, units, pieces, pcs, amount, demand",
     "batch": "lot, sublot",
     "min_batch": "min lot, min lot size, min batch size, minimum batch, minimum lot, minimum batch size, "
@@ -63,7 +65,7 @@ _IN_ONE_TABLE = {
         "decimal_mark": "decimal, decimal separator",
         "encoding": "code page, charset",
     },
-    "stages": {"stage": "name, id"},
+    "stages": {"stage": "name, id", "sequence": "order"},
     "machines": {"machine": "name, id, work center, work centre"},
     "products": {"product": "name, id"},
     "orders": {"order": "name"},

@@ -33,6 +33,7 @@ _CHOICES: dict[str, dict[Any, str]] = {
     },
     "setup_mode": {"anticipatory": "anticipatory, detached", "attached": "attached, non-anticipatory"},
     "date_order": {"dmy": "dmy, dd/mm/yyyy, day first", "mdy": "mdy, mm/dd/yyyy, month first"},
+    "line_per": {"job": "job, jobs", "stage": "stage, stages, machine, machines"},
     "decimal_mark": {".": "point, ., dot", ",": "comma, ,"},
 }
 _SPREADSHEET_ERRORS = frozenset(
@@ -57,7 +58,8 @@ class Reading:
     date_order: str | None = None
     unit_seconds: Fraction | None = None  # of a plain number, if the header names a unit
     colons: str | None = "h:mm"
-    percent: bool = False
+    scale: Fraction = Fraction(1)  # 1/100 under "%" or "h per 100", and 1,000 under "thousands"
+    is_rate: bool = False
 
     def value(self, cell: Cell, kind: Kind) -> Any:
         """None for a blank, or for a dash and its like where a figure belongs."""
@@ -103,6 +105,7 @@ class Reading:
 
     def _whole(self, cell: Cell) -> int:
         value = numbers.number(_PIECES.sub("", cell) if isinstance(cell, str) else cell, self.decimal_mark)
+        value *= self.scale
         if value.denominator != 1:
             raise BadValueError(f"{quoted(cell)} is not a whole number.")
         return int(value)
@@ -110,7 +113,7 @@ class Reading:
     def _number(self, cell: Cell) -> Fraction:
         if isinstance(cell, str) and cell.endswith("%"):
             return numbers.number(cell[:-1].strip(), self.decimal_mark) / 100
-        return numbers.number(cell, self.decimal_mark) / (100 if self.percent else 1)
+        return numbers.number(cell, self.decimal_mark) * self.scale
 
     def _real(self, cell: Cell) -> float:
         value = float(self._number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell))
@@ -123,11 +126,17 @@ class Reading:
         per_unit = SECONDS_PER_UNIT[self.time_unit]
         seconds = numbers.spelled_seconds(cell, self.decimal_mark, self.colons)
         if seconds is not None:
-            return seconds / per_unit
+            return seconds / per_unit * self.scale
         if isinstance(cell, str) and not re.fullmatch(r"[-+−\d.,'’_/\seE]+", cell):
             raise BadValueError(f"{quoted(cell)} is not a time. Write it like 90, 90 min, 1.5 h or 1:30.")
         plain = numbers.number(cell, self.decimal_mark)
-        return numbers.converted(plain, self.unit_seconds / per_unit) if self.unit_seconds else plain
+        if self.is_rate:
+            if not plain:
+                raise BadValueError("at a rate of 0 the work never ends. Leave it blank to skip the stage.")
+            plain = 1 / plain
+        if self.unit_seconds:
+            plain = numbers.converted(plain, self.unit_seconds / per_unit)
+        return plain if self.scale == 1 else plain * self.scale
 
     def _duration(self, cell: Cell) -> int:
         return _on_a_tick(self._time(cell) * TICKS_PER_UNIT, "duration", cell)

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 from zipfile import ZipFile
 
@@ -90,12 +90,16 @@ def _xls_cell(cell: Any, date_mode: int) -> Cell:
         return ERROR
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return cell_of(bool(cell.value))
-    if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2 * 10**6:
-        length = timedelta(milliseconds=round(cell.value * 86_400_000))
-        if cell.value < 1:
+    if cell.ctype == xlrd.XL_CELL_DATE and abs(cell.value) < 2 * 10**6:
+        length = _length(cell.value)
+        if 0 <= cell.value < 1:
             return (datetime.min + length).time()
         return length if cell.value < 60 else xlrd.xldate_as_datetime(cell.value, date_mode)
     return cell_of(cell.value)
+
+
+def _length(days: float) -> timedelta:
+    return timedelta(milliseconds=round(days * 86_400_000))
 
 
 def _check_sizes(surveys: dict[str, Survey], place: Fault) -> None:
@@ -122,6 +126,9 @@ def _mended(rows: list[list[Cell]], survey: Survey) -> list[list[Cell]]:
 
     for (row, column), cell in survey.unreadable.items():
         put(row, column, cell)
+    for (row, column), days in survey.negative.items():
+        if row < len(rows) and column < len(rows[row]) and isinstance(rows[row][column], date | time):
+            put(row, column, _length(days))
     for (top, left), (bottom, right) in survey.merged:
         value = rows[top][left] if top < len(rows) and left < len(rows[top]) else None
         last = left if isinstance(value, str) else min(right, survey.width - 1)

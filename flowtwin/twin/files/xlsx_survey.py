@@ -1,7 +1,8 @@
 """Looks through an .xlsx file's XML for what the workbook reader would hide or choke on.
 
-That reader gives a blank for an error or a formula without a result, and a blank skips a stage. It also
-reserves memory for the whole rectangle around a sheet's cells, however few they are.
+That reader gives a blank for an error or a formula without a result, and a blank skips a stage. It turns
+minus one hour into 23:00. It also reserves memory for the whole rectangle around a sheet's cells, however
+few they are.
 """
 
 import posixpath
@@ -25,7 +26,10 @@ _CHUNK_BYTES = 2**22
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)??r=["']([A-Z]{1,7})(\d{1,10})["'][^>]*(?<!/)>""")
 _USUALLY_FILLED = re.compile(rb'<c r="([A-Z]{1,7}+)[^>]*+(?<!/)')  # as Excel writes it, and much quicker
 _WHOLE_CELL = re.compile(_FILLED.pattern + rb"(.*?)</(?:\w+:)?c>", re.DOTALL)
-_SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[ >]""")
+_SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[ >]|v>-""")
+_ROW_OR_CELL = re.compile(rb"<((?:\w+:)?)(row|c)(?=[\s/>])([^>]*)>")
+_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{0,7})(\d{1,10})["']""")
+_UNADDRESSED = re.compile(rb"<(?:\w+:)?c(?=[\s/>])(?![^>]*\sr=)")
 _RESULT = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
 
 
@@ -36,6 +40,7 @@ class Survey:
     height: int = 0
     width: int = 0
     unreadable: dict[Position, Unreadable] = field(default_factory=dict)
+    negative: dict[Position, float] = field(default_factory=dict)
     merged: list[tuple[Position, Position]] = field(default_factory=list)
 
 
@@ -82,17 +87,43 @@ def _glance(archive: ZipFile, member: str) -> Survey | None:
 def _survey(archive: ZipFile, member: str, uncalculated: bool) -> Survey:
     survey = Survey()
     results: dict[Position, bytes] = {}
-    for chunk in chunks(archive, member, b"row>"):
+    for chunk in _with_addresses(archive, member):
         if letters := _filled_columns(chunk):
             survey.width = max(survey.width, *map(_column_number, letters))
             survey.height = max(survey.height, _last_filled_row(chunk))
-        has_suspects = any(mark in chunk for mark in (b't="e"', b"t='e'", b"<f", b":f"))
+        has_suspects = any(mark in chunk for mark in (b't="e"', b"t='e'", b"<f", b":f", b"v>-"))
         for cell in _WHOLE_CELL.finditer(chunk) if has_suspects else ():
             if _SUSPECT.search(cell[0]):
                 _note(cell, survey, results)
     if uncalculated and set(results.values()) == {b"0"}:
         survey.unreadable |= dict.fromkeys(results, NO_RESULT)
     return survey
+
+
+def _with_addresses(archive: ZipFile, member: str) -> Iterator[bytes]:
+    """The format lets a row or a cell leave out its address: it then follows the one before."""
+    row = column = 0
+
+    def addressed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        given = _ADDRESS.search(tag[3])
+        if tag[2] == b"row":
+            row, column = int(given[2]) if given else row + 1, 0
+            return tag[0]
+        column = _column_number(given[1]) if given else column + 1
+        if given:
+            return tag[0]
+        return b'<%sc r="%s%d"%s>' % (tag[1], _column_letters(column), row, tag[3])
+
+    for chunk in chunks(archive, member, b"row>"):
+        is_usual = (
+            chunk.count(b'<c r="') == chunk.count(b"<c ") > 0 and b"<c>" not in chunk and b"<c/" not in chunk
+        )
+        if not is_usual and _UNADDRESSED.search(chunk):
+            chunk = _ROW_OR_CELL.sub(addressed, chunk)
+        else:
+            row = _last_filled_row(chunk) or row
+        yield chunk
 
 
 def _filled_columns(chunk: bytes) -> set[bytes]:
@@ -113,10 +144,17 @@ def _note(cell: re.Match[bytes], survey: Survey, results: dict[Position, bytes])
     if b't="e"' in opening:
         survey.unreadable[position] = ERROR
     elif result := _RESULT.search(cell[3]):
-        results[position] = result[1]
+        if re.search(rb"[<:]f[ >]", cell[3]):
+            results[position] = result[1]
+        if re.fullmatch(rb"-[\d.]+(?:[eE][-+]?\d+)?", result[1]):
+            survey.negative[position] = float(result[1])
     elif b't="str"' not in opening and b't="inlineStr"' not in opening:
         survey.unreadable[position] = NO_RESULT
 
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
+
+
+def _column_letters(number: int) -> bytes:
+    return _column_letters((number - 1) // 26) + bytes([ord("A") + (number - 1) % 26]) if number else b""

@@ -31,6 +31,12 @@ def folder(tmp_path, **changes):
     return path
 
 
+def single(tmp_path, text, name="jobs.csv"):
+    path = tmp_path / name
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
 def rows_of(text):
     return [[cell or None for cell in row] for row in csv.reader(io.StringIO(text))]
 

@@ -68,3 +68,51 @@ def test_a_setting_overrides_the_layout(tmp_path):
 )
 def test_a_broken_problem_says_why(tmp_path, content, cause):
     assert cause in only_fault(saved(tmp_path, content)).message
+
+
+def by_job(plant):
+    return [[int(row.time) for row in plant.times if row.product == order.name] for order in plant.orders]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3 2\n5 1\n6 2\n7 3",
+        "3 2\n5 6 7\n1 2 3\n",
+        "3\r\n2\r\n\r\n5\t6\t7\r\n1\t2\t3",
+        "3 2\n0 5 1 1\n0 6 1 2\n0 7 1 3",
+        "3 2\n1 5 2 1\n1 6 2 2\n1 7 2 3",
+        "jobs, machines, initial seed, bounds :\n 3 2 8736 21 20\ntimes :\n 5 6 7\n 1 2 3",
+        "+++++\ninstance tiny\n+++++\nA made-up 3x2 line\n3 2\n0 5 1 1\n0 6 1 2\n0 7 1 3\n+++++\nEOF",
+        "3 2\n0 5 1 1\n0 6 1 2\n0 7 1 3\nSSD\nM0\n0 1 1\n1 0 1\n1 1 0\nM1\n0 1 1\n1 0 1\n1 1 0",
+        "3 2\n1 2\n5 6 7\n1 2 3",
+        "3 2 5 1 6 2 7 3",
+    ],
+)
+def test_the_lines_show_the_layout(tmp_path, text):
+    assert by_job(read_plant(saved(tmp_path, text))) == [[5, 1], [6, 2], [7, 3]]
+
+
+def test_as_many_jobs_as_stages_can_be_read_both_ways(tmp_path):
+    path = saved(tmp_path, "2 2\n1 2\n3 4")
+    assert by_job(read_plant(path)) == [[1, 2], [3, 4]]
+    assert "read job by job; --set line_per=stage" in remarks(path)
+    assert by_job(read_plant(path, {"line_per": "stage"})) == [[1, 3], [2, 4]]
+    assert by_job(read_plant(saved(tmp_path, "2 2 8736 9 8\n1 2\n3 4"))) == [[1, 3], [2, 4]]
+
+
+def test_one_of_several_problems_is_chosen_by_number_or_name(tmp_path):
+    path = saved(
+        tmp_path, "instance one\n2 1\n0 4\n0 5\ninstance two\n1 2\n0 6 1 7\ninstance three\n1 1\n0 8"
+    )
+    assert by_job(read_plant(path)) == [[4], [5]]
+    assert "holds 3 problems" in remarks(path)
+    assert [by_job(read_plant(path, {"problem": which})) for which in (2, "three")] == [[[6, 7]], [[8]]]
+    assert "from 1 to 3" in only_fault(path, {"problem": 4}).message
+
+
+@pytest.mark.parametrize(
+    ("text", "row"), [("3 2\n5 1\n6\n7 3 2", 3), ("3 2\n5 1\n6 2\n7 3\n9", 5), ("3 2\n5 1\n6 2.5\n7 3", 3)]
+)
+def test_a_line_that_does_not_fit_is_named_even_if_the_count_is_right(tmp_path, text, row):
+    assert only_fault(saved(tmp_path, text)).row == row

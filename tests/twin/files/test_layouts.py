@@ -4,15 +4,9 @@ import pandas as pd
 import pytest
 
 from flowtwin.twin.files.plant_files import read_plant
-from tests.twin.files.saving import LINE, faults, folder, only_fault, remarks, sheets, workbook
+from tests.twin.files.saving import LINE, faults, folder, only_fault, remarks, sheets, single, workbook
 
 SETUPS = "stage,from,to,time\nPaint,Door,Gate,10\nPaint,Gate,Door,20\nCut,wood,steel,3\nCut,,wood,4"
-
-
-def single(tmp_path, text, name="jobs.csv"):
-    path = tmp_path / name
-    path.write_text(text)
-    return path
 
 
 def runs(plant):

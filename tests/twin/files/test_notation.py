@@ -51,7 +51,7 @@ def test_a_unit_in_the_header_holds_for_plain_numbers(tmp_path, header, cell, mi
 @pytest.mark.parametrize(
     ("header", "cell", "cause"),
     [
-        ("Time (pcs/h)", "60", "not a unit of time"),
+        ("Time (kg)", "60", "not a unit of time"),
         ("Time (s)", "1:30", "(mm:ss)"),
         ("time", "soon", "not a time"),
         ("time", "1,25,0", "not a number"),

@@ -6,15 +6,18 @@ from dataclasses import dataclass, replace
 from datetime import time, timedelta
 from typing import NamedTuple
 
+from flowtwin.twin.files.columns import SEQUENCE
 from flowtwin.twin.files.findings import Findings, quoted
 from flowtwin.twin.files.grids import Cell, Cells, Grid, Line, Table, Tables, Unreadable
-from flowtwin.twin.files.headers import folded, heading, name_and_unit
-from flowtwin.twin.files.notation import unit_of_time
+from flowtwin.twin.files.headers import folded, heading
+from flowtwin.twin.files.notation import BAD, Notation
 from flowtwin.twin.files.numbers import NO_VALUE
 from flowtwin.twin.files.spellings import loosely
+from flowtwin.twin.files.units import name_and_unit, unit_of_time
+from flowtwin.twin.files.values import Reading
 
 _STATED_UNIT = re.compile(
-    r"[(\[](?:in )?([a-z/ ]{1,20})[)\]]|\bin (seconds|minutes|hours|days)\b", re.IGNORECASE
+    r"[(\[](?:in )?([a-z0-9:/ ]{1,30})[)\]]|\bin (seconds|minutes|hours|days)\b", re.IGNORECASE
 )
 _TIME = re.compile(
     r"[-−]?[\d.,:'’/\s]*\d(e[-+]?\d+)?\.?(\s*(h|m|s|d|hrs?|hours?|min\w*|sec\w*|days?)\.?[\d\s]*)*",
@@ -92,7 +95,10 @@ def without_unit(cell: Cell) -> tuple[str, str | None]:
     )
     if unit and name and text.startswith(name) and unit_of_time(unit) and not is_a_letter:
         return name, unit
-    return text, None
+    leading = re.fullmatch(
+        r"(hours|hrs|minutes|mins|seconds|secs)[ _:]+(?:(?:at|in|for|on) )?(.+)", text, re.I
+    )
+    return (leading[2], leading[1]) if leading and not unit else (text, None)
 
 
 def stated_unit(grid: Grid, above: Sequence[Line], corner: Cell, findings: Findings) -> str | None:
@@ -115,3 +121,12 @@ def filled_rows(table: Table) -> Table:
     return table.only(
         [index for index, cell in enumerate(table.columns["time"].values) if not is_blank(cell)]
     )
+
+
+def in_sequence(table: Table, findings: Findings) -> Table:
+    """Sorted by its column "sequence", if it has one."""
+    if "sequence" not in table.columns:
+        return table
+    parser = Notation(findings, Reading(decimal_mark="."))
+    ranks = parser.column([table], SEQUENCE._replace(required=True))
+    return table if BAD in ranks else table.only(sorted(range(len(ranks)), key=ranks.__getitem__))

@@ -3,13 +3,21 @@
 from dataclasses import replace
 
 from flowtwin.twin.errors import Fault
-from flowtwin.twin.files.columns import MACHINE_COUNT, PLANT_TABLES, REQUIRED_TABLES, SETUPS, TIMES, Column
+from flowtwin.twin.files.columns import (
+    MACHINE_COUNT,
+    PLANT_TABLES,
+    REQUIRED_TABLES,
+    SEQUENCE,
+    SETUPS,
+    TIMES,
+    Column,
+)
 from flowtwin.twin.files.findings import Findings, listed, quoted, refusal
 from flowtwin.twin.files.grids import Grid, Table, Tables
 from flowtwin.twin.files.headers import Headed, folded
 from flowtwin.twin.files.layouts.jobs_table import JOB_COLUMNS, jobs_tables, stages_of
-from flowtwin.twin.files.layouts.landmarks import Landmarks, constant, stated_unit
-from flowtwin.twin.files.layouts.setup_matrix import matrices_in, matrix_tables, owner_in
+from flowtwin.twin.files.layouts.landmarks import Landmarks, constant, in_sequence, stated_unit
+from flowtwin.twin.files.layouts.setup_matrix import matrices_in, matrix_tables, owner_in, with_labels_of
 from flowtwin.twin.files.layouts.table_names import TABLE_WORDS, setups_owner, table_mentioned, table_named
 from flowtwin.twin.files.layouts.time_grid import melted, stage_columns, turned
 
@@ -36,7 +44,9 @@ class Recognition:
             grids[name] = grids[name] or self._take_by_columns(name)
         for name, grid in grids.items():
             if grid and name not in ("orders", "times", "setups"):
-                self.tables[name] = [Headed.of(grid, _columns(name)).table(self.findings)]
+                self.tables[name] = [
+                    in_sequence(Headed.of(grid, _columns(name)).table(self.findings), self.findings)
+                ]
         self._read_orders_and_times(grids["orders"], grids["times"])
         self._read_setups(grids["setups"])
         self._note_spare()
@@ -134,7 +144,7 @@ class Recognition:
         found = {name for name, (at, _) in headed.found.items() if at not in stage_headings}
         if (
             not headed.body
-            or {"stage", "time"} <= set(headed.found)
+            or not {"stage", "time"} & set(headed.missing)
             or ("time" in found and not stage_headings)
         ):
             self.tables["times"] = [self._with_stated_unit(headed)]
@@ -170,12 +180,13 @@ class Recognition:
         for grid in [main, *others] if main else others:
             headed, owner = Headed.of(grid, SETUPS), owner_in(grid.name, marks)
             is_list = {"to", "time"} <= set(headed.found)
+            labels = marks if is_list else with_labels_of(grid, marks)
             if (
                 not is_list
-                and (matrices := matrices_in(grid, marks))
+                and (matrices := matrices_in(grid, labels))
                 and not {"from", "to", "stage"} <= set(headed.found)
             ):
-                parts += matrix_tables(grid, matrices, marks, self.findings)
+                parts += matrix_tables(grid, matrices, labels, self.findings)
             elif grid is main or (is_list and (owner or "stage" not in headed.found)):
                 if owner and "stage" not in headed.found:
                     listing = self._setup_list(replace(headed, columns=SETUPS[1:]))
@@ -203,7 +214,7 @@ class Recognition:
         absent = {word: table for word, table in TABLE_WORDS.items() if not self.tables.get(table)}
         for grid in self.spare:
             if grid.lines:
-                match = self.findings.closest(folded(grid.name), absent, likeness=0.75)
+                match = self.findings.slip_for(folded(grid.name), absent)
                 table = absent[match] if match else _table_by_columns(grid)
                 hint = f' Did you mean "{table}"?' if table and not self.tables.get(table) else ""
                 self.findings.remark(
@@ -220,7 +231,7 @@ class Recognition:
                 "machines": ', or give the stages a column "machines" with their number',
                 "times": ", or give the orders a column of times for each stage",
             }
-            near = self.findings.closest(name, [grid.name for grid in self.spare])
+            near = self.findings.slip_for(name, [grid.name for grid in self.spare])
             hint = (
                 f"If {quoted(near)} is meant, rename it."
                 if near
@@ -230,7 +241,7 @@ class Recognition:
 
 
 def _columns(table: str) -> tuple[Column, ...]:
-    return PLANT_TABLES[table].columns + ((MACHINE_COUNT,) if table == "stages" else ())
+    return PLANT_TABLES[table].columns + ((MACHINE_COUNT, SEQUENCE) if table == "stages" else ())
 
 
 def _table_by_columns(grid: Grid) -> str | None:

@@ -36,6 +36,14 @@ class Matrix:
     body: list[Line] = field(default_factory=list)
 
 
+def with_labels_of(grid: Grid, marks: Landmarks) -> Landmarks:
+    """A name that heads both a row and a column is a family, even if no product has it this week."""
+    rows = {loosely(cell) for line in grid.lines for cell in line.cells[:1] if isinstance(cell, str)}
+    columns = {cell for line in grid.lines for cell in line.cells[1:] if isinstance(cell, str)}
+    both = {loosely(cell) for cell in columns if not (is_time(cell) or is_blank(cell))} & rows
+    return replace(marks, families=marks.families | (both - marks.products))
+
+
 def matrices_in(grid: Grid, marks: Landmarks) -> list[Matrix]:
     matrices: list[Matrix] = []
     above: list[Line] = []

@@ -17,12 +17,18 @@ from flowtwin.twin.files.layouts.landmarks import (
     stated_unit,
     without_unit,
 )
+from flowtwin.twin.files.units import is_other_measure, is_percent, name_and_unit, unit_of_time
 
 # Headings of columns that hold numbers, and are never stages.
 _NOT_A_STAGE = re.compile(
     r"(grand)?(total|sum)(time|runtime|processingtime|work|hours|minutes|qty|quantity)?|(unit)?(price|cost|value)"
     r"|prio(rity)?|notes?|comments?|remarks?|description|status|(customer|client).*|week|year|revenue|margin"
     r"|unnamed\d+|index|row|no|nr|id|seq(uence)?|rank|fixed|cv|(setup|changeover)(time)?|(extra|unused).*|"
+)
+_MEASURED = re.compile(  # the last word of a heading such as "Machine temperature"
+    r"energy|power|temp(erature)?|pressure|humidity|consumption|emissions?|co2|mass|weight|length|width|height"
+    r"|thickness|diameter|volume|size|efficiency|availability|utili[sz]ation|oee|yield|scrap|defects?|score"
+    r"|costs?|price|profit|penalty|count|id|code|date|priority|used|kwh|kw|kg|usd|eur|rpm|celsius"
 )
 _COUNT = re.compile(r"(.+?) ?[(\[](?:(\d{1,9}) ?(?:machines?|[x×])|[x×] ?(\d{1,9}))[)\]](.*)", re.IGNORECASE)
 
@@ -48,7 +54,7 @@ def stage_columns(
         name, unit = (heading(cell), None) if marks.owner(cell) else without_unit(cell)
         if owner := marks.owner(name):
             found.append(StageColumn(position, owner if marks.stages else Owner(name), unit, count))
-        elif _holds_times(headed.cells(position)) and not _NOT_A_STAGE.fullmatch(folded(name)):
+        elif holds_times(headed.cells(position)) and could_be_a_stage(name):
             doubtful.append(StageColumn(position, Owner(name), unit, count))
     # While a stage lacks its column, a column of times with an unknown heading is a fault, not an extra.
     if not marks.stages or set(marks.stages) - {column.owner.stage for column in found}:
@@ -58,7 +64,17 @@ def stage_columns(
     return sorted(found, key=lambda column: column.position)
 
 
-def _holds_times(cells: Cells) -> bool:
+def could_be_a_stage(header: str) -> bool:
+    name, unit = name_and_unit(header)
+    words = re.findall(r"[A-Z]?[a-z]+2?|[A-Z]+2?(?![a-z])", name.replace("kWh", "kwh"))
+    return not (
+        _NOT_A_STAGE.fullmatch(folded(header))
+        or (unit and (is_other_measure(unit) or is_percent(unit)))
+        or (words and _MEASURED.fullmatch(words[-1].lower()))
+    )
+
+
+def holds_times(cells: Cells) -> bool:
     distinct = set(cells.values) - {None}
     filled = [cell for cell in distinct if not is_blank(cell)]
     return 2 * sum(map(is_time, filled)) >= len(filled) if filled else bool(distinct & {"-", "–"})
@@ -72,7 +88,7 @@ def melted(headed: Headed, products: Cells, columns: list[StageColumn], findings
     for position, owner, unit, _ in columns:
         times = headed.cells(position, unit or sheet_unit)
         part = filled_rows(replace(rows, columns={"product": products, "time": times}))
-        parts.append(constant(part, times.header, stage=owner.stage, machine=owner.machine))
+        parts.append(constant(_per_lot(part), times.header, stage=owner.stage, machine=owner.machine))
         zero = next(
             (row for row, cell in zip(rows.rows, times.values, strict=True) if cell in (0, "0")), None
         )
@@ -82,6 +98,13 @@ def melted(headed: Headed, products: Cells, columns: list[StageColumn], findings
     return parts
 
 
+def _per_lot(part: Table) -> Table:
+    times = part.columns["time"]
+    if times.unit and (unit := unit_of_time(times.unit)) and unit.per_lot:
+        return constant(part.renamed("time", "fixed"), times.header, time=0)
+    return part
+
+
 def turned(headed: Headed, findings: Findings) -> list[Table]:
     """The same grid with a row for each stage and a column for each product."""
     rows = headed.known_columns()
@@ -89,7 +112,7 @@ def turned(headed: Headed, findings: Findings) -> list[Table]:
     products = [
         position
         for position in headed.others
-        if _holds_times(cells := headed.cells(position))
+        if holds_times(cells := headed.cells(position))
         and not _NOT_A_STAGE.fullmatch(folded(cells.header or ""))
     ]
     headed.note_ignored([position for position in headed.others if position not in products], findings)
@@ -97,5 +120,5 @@ def turned(headed: Headed, findings: Findings) -> list[Table]:
     for position in products:
         times = headed.cells(position, unit)
         part = filled_rows(replace(rows, columns=rows.columns | {"time": times}))
-        parts.append(constant(part, times.header, product=headed.header.cells[position]))
+        parts.append(constant(_per_lot(part), times.header, product=headed.header.cells[position]))
     return parts
