@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.reading import made_up_plant
-from flowtwin.twin.files.plant_files import write_plant
+from flowtwin.files.plant_files import write_plant
 
 ORDERS, FAMILIES, SECONDS = 5000, 20, 10
 

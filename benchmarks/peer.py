@@ -6,12 +6,12 @@ from typing import Any
 
 from pyjobshop import Model, SolveStatus
 
+from flowtwin.model.errors import UnsupportedError
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine, Order
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.data.grain import grain_of
 from flowtwin.scheduler.features import Feature, features_of
-from flowtwin.scheduler.grain import grain_of
-from flowtwin.twin.errors import UnsupportedError
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Machine, Order
-from flowtwin.twin.schedule import Operation, Schedule
 
 Tasks = dict[Order, Any]  # PyJobShop's tasks at one stage
 

@@ -17,12 +17,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files import limits
-from flowtwin.twin.files.plant_files import read_plant, write_plant
-from flowtwin.twin.files.sheets_out import write_sheets
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Machine, Order, Product, RunTime, Setup, Stage
+from flowtwin.files import limits
+from flowtwin.files.plant_files import read_plant, write_plant
+from flowtwin.files.writing.sheets import write_sheets
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine, Order, Product, RunTime, Setup, Stage
 
 
 def made_up_plant(orders: int, families: int, stages: int = 10, machines: int = 5) -> Plant:

@@ -18,32 +18,36 @@ from fractions import Fraction
 
 import numpy as np
 
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Downtime, Machine, Order, RunTime, Settings, Setup, Shift, Stage
 from flowtwin.scenarios.examples import EXAMPLES, example_path
-from flowtwin.scheduler.compiling import tight_kernel
-from flowtwin.scheduler.dispatching import Board, Priorities, board_for, dispatch, priorities_of
-from flowtwin.scheduler.hours import Hours
-from flowtwin.scheduler.line import Line
-from flowtwin.scheduler.lots import Lots
-from flowtwin.scheduler.workload import workload_of
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Downtime, Machine, Order, RunTime, Settings, Setup, Shift, Stage
+from flowtwin.scheduler.data.calendars import Calendars
+from flowtwin.scheduler.data.line import Line
+from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.data.problem_data import problem_data_of
+from flowtwin.scheduler.evaluate.dispatching import (
+    DecoderState,
+    Priorities,
+    decoder_state_for,
+    dispatch,
+    priorities_of,
+)
+from flowtwin.scheduler.kernels.compiling import tight_kernel
 
 ORDERS, STAGES, MACHINES = 50, 8, 2
 DECODES = 20_000
 
 
 def made_up_line() -> Plant:
-    chance = random.Random(0)
+    rng = random.Random(0)
     names, stages = [f"p{n}" for n in range(ORDERS)], [f"s{n}" for n in range(STAGES)]
     return Plant(
         stages=tuple(map(Stage, stages)),
         machines=tuple(Machine(f"{stage}-{n}", stage) for stage in stages for n in range(MACHINES)),
         orders=tuple(Order(name, name) for name in names),
-        times=tuple(
-            RunTime(name, stage, Fraction(chance.randint(1, 99))) for name in names for stage in stages
-        ),
+        times=tuple(RunTime(name, stage, Fraction(rng.randint(1, 99))) for name in names for stage in stages),
         setups=tuple(
-            Setup(at, a, b, 1000 * chance.randint(1, 50)) for at in stages for a in names for b in names
+            Setup(at, a, b, 1000 * rng.randint(1, 50)) for at in stages for a in names for b in names
         ),
     )
 
@@ -59,21 +63,26 @@ def with_calendars(plant: Plant) -> Plant:
 
 @tight_kernel
 def _decode(
-    line: Line, lots: Lots, hours: Hours | None, priorities: Priorities, board: Board, count: int
+    line: Line,
+    lots: Lots,
+    calendars: Calendars | None,
+    priorities: Priorities,
+    state: DecoderState,
+    count: int,
 ) -> None:
     order = priorities.order
     for turn in range(count):
         # A new order each time, as in a search, so that the processor cannot learn the branches.
         one, other = turn % ORDERS, turn * 7919 % (ORDERS - 1)
         order[one], order[other] = order[other], order[one]
-        dispatch(line, lots, hours, None, priorities, board)
+        dispatch(line, lots, calendars, None, priorities, state)
 
 
 def compiled_rate(plant: Plant) -> float:
-    work = workload_of(plant, "makespan").with_horizon(10**8)
-    problem = work.line, work.lots, work.hours, priorities_of(work.lots, np.arange(ORDERS))
-    board = board_for(work.line, work.lots, keeps_order=False)
-    return ORDERS * STAGES * DECODES / best_seconds(lambda: _decode(*problem, board, DECODES))
+    work = problem_data_of(plant, "makespan").with_horizon(10**8)
+    problem = work.line, work.lots, work.calendars, priorities_of(work.lots, np.arange(ORDERS))
+    state = decoder_state_for(work.line, work.lots, keeps_order=False)
+    return ORDERS * STAGES * DECODES / best_seconds(lambda: _decode(*problem, state, DECODES))
 
 
 def python_rate(plant: Plant) -> float:

@@ -18,9 +18,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from flowtwin.files.plant_files import write_plant
+from flowtwin.model.plant import Plant
 from flowtwin.scheduler.generators.kinds import generate
-from flowtwin.twin.files.plant_files import write_plant
-from flowtwin.twin.plant import Plant
 
 _LOOP = [sys.executable, "-c", "for _ in range(60_000_000): pass"]
 

@@ -19,11 +19,11 @@ from typing import TypeVar
 
 import simpy
 
-from flowtwin.twin.plant import Plant
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine, Order, RunTime, Setup, Stage
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import simulate
-from flowtwin.twin.rows import Machine, Order, RunTime, Setup, Stage
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.simulation import replay
 from flowtwin.twin.validation import validate
 
 STAGES, MACHINES, PRODUCTS = 10, 3, 20

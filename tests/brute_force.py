@@ -9,7 +9,7 @@ from functools import cache
 from itertools import combinations_with_replacement, permutations, product, tee
 from typing import NamedTuple
 
-from flowtwin.twin.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation, Schedule
 
 
 class Optimum(NamedTuple):

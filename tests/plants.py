@@ -9,9 +9,8 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from flowtwin.scheduler.features import Feature, features_of
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import (
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import (
     ANY,
     Downtime,
     Holiday,
@@ -24,8 +23,9 @@ from flowtwin.twin.rows import (
     Shift,
     Stage,
 )
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.ticks import to_ticks
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import to_ticks
+from flowtwin.scheduler.features import Feature, features_of
 
 MONDAY = datetime(2026, 1, 5)
 EVERY_DAY = tuple(range(7))

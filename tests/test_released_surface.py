@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 import flowtwin
 from flowtwin.cli.app import build_app
 from flowtwin.dashboards.views import all_views
-from tests.dashboards.serving import desk_with
+from tests.dashboards.serving import session_with
 
 RELEASED = Path(__file__).with_name("released_surface.txt")
 QUICKLY = "--iterations 5 --threads 1"
@@ -95,7 +95,9 @@ def routes():
 
     plant = flowtwin.read_plant("plant.json")
     server = Flask(__name__)
-    routes.register(server, desk_with(Path("workspace.sqlite"), plant, flowtwin.read_schedule("plan.json")))
+    routes.register(
+        server, session_with(Path("workspace.sqlite"), plant, flowtwin.read_schedule("plan.json"))
+    )
     for rule in server.url_map.iter_rules():
         for verb in rule.methods - {"HEAD", "OPTIONS"} if rule.endpoint != "static" else ():
             yield f"route {verb} {re.sub('<[^>]*>', '*', rule.rule)}"

@@ -1,4 +1,4 @@
-"""Each paper's headline experiment at a reduced scale, as the tables of docs/papers.md.
+"""Each paper's headline experiment at a reduced scale, as the tables of docs/reference/papers.md.
 
     python -m benchmarks.papers [--scale 1] [--only NAME ...]
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 
 from benchmarks.papers.cpu_time import CpuTime
+from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
 from flowtwin.scenarios.bench.deviation import mean_and_margin
 from flowtwin.scenarios.planning import plan
-from flowtwin.scheduler.search import Listener, Progress, Search
+from flowtwin.scheduler.params import Listener, Progress, SolveParams
 from flowtwin.scheduler.stopping import StopRule
-from flowtwin.twin.errors import NoScheduleError
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
 
 
 class _Timekeeper(Listener):
@@ -23,7 +23,7 @@ class _Timekeeper(Listener):
             self._stop.cancelled.set()
 
 
-def checked(plant: Plant, method: str, search: Search) -> Schedule:
+def checked(plant: Plant, method: str, search: SolveParams) -> Schedule:
     schedule, validation = plan(plant, method, search)
     if not validation.valid:
         raise SystemExit(f"{method} on {plant.settings.name}: {validation.problems[0].message}")
@@ -31,7 +31,7 @@ def checked(plant: Plant, method: str, search: Search) -> Schedule:
 
 
 def searched(plant: Plant, method: str, stop: StopRule, seed: int = 0, **parameters: float) -> float:
-    return checked(plant, method, Search(stop, seed=seed, parameters=parameters)).makespan or 0
+    return checked(plant, method, SolveParams(stop, seed=seed, parameters=parameters)).makespan or 0
 
 
 def modelled(plant: Plant, method: str, seconds: float) -> tuple[Schedule | None, float]:
@@ -39,7 +39,7 @@ def modelled(plant: Plant, method: str, seconds: float) -> tuple[Schedule | None
     # SCIP hears the timekeeper only between nodes. Its own limit, by the wall clock, is the backstop.
     stop = CpuTime(2 * seconds)
     try:
-        schedule = checked(plant, method, Search(stop, listener=_Timekeeper(stop, seconds)))
+        schedule = checked(plant, method, SolveParams(stop, listener=_Timekeeper(stop, seconds)))
     except NoScheduleError:
         schedule = None
     return schedule, stop.elapsed

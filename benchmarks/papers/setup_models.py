@@ -3,9 +3,9 @@
 from random import Random
 
 from benchmarks.papers.measuring import is_optimal, modelled, print_table
+from flowtwin.model.plant import Plant
 from flowtwin.scheduler.generators.problem import plant_of
 from flowtwin.scheduler.generators.skipping import SETUP_MODEL_RUN_TIMES, with_attached_setups
-from flowtwin.twin.plant import Plant
 
 ORDERS = 1, 2, 3, 4, 5, 6
 MODELS = "milp-setup-1", "milp-setup-2"

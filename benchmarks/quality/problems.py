@@ -6,10 +6,10 @@ from pathlib import Path
 
 from benchmarks.peer import expressible
 from benchmarks.quality.runs import Problem
+from flowtwin.files.plant_files import read_plant
+from flowtwin.model.plant import Plant
 from flowtwin.scheduler.generators.kinds import generate
-from flowtwin.scheduler.generators.problem import Span
-from flowtwin.twin.files.plant_files import read_plant
-from flowtwin.twin.plant import Plant
+from flowtwin.scheduler.generators.problem import IntRange
 
 Families = dict[str, list[Problem]]
 
@@ -39,7 +39,7 @@ def for_the_peer(problem: Problem) -> Problem:
     return Problem(f"{problem.name} (anticipatory)", lambda: expressible(problem.plant))
 
 
-def generated(kind: str, orders: int, stages: int, machines: int | Span, seed: int) -> Problem:
+def generated(kind: str, orders: int, stages: int, machines: int | IntRange, seed: int) -> Problem:
     def make() -> Plant:
         return generate(kind, orders, stages, machines, seed).plant
 

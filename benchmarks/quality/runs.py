@@ -8,10 +8,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from flowtwin.scheduler.request import search_for
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.scheduler.request import solve_params
 from flowtwin.scheduler.solve import solve
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
 from flowtwin.twin.validation import validate
 
 PEER = "pyjobshop"
@@ -62,9 +62,9 @@ def _solved(plant: Plant, solver: str, seconds: float, threads: int) -> Schedule
 
         return solve_with_pyjobshop(plant, seconds, threads)
     if solver in ("auto", "cpsat"):
-        return solve(plant, solver, search_for(time_limit=seconds, threads=threads))
+        return solve(plant, solver, solve_params(time_limit=seconds, threads=threads))
     # The papers' methods use one core, so they get a seed on each and keep the best.
-    searches = [search_for(time_limit=seconds, seed=seed, threads=1) for seed in range(threads)]
+    searches = [solve_params(time_limit=seconds, seed=seed, threads=1) for seed in range(threads)]
     with ThreadPoolExecutor(threads) as pool:
         found = pool.map(lambda search: solve(plant, solver, search), searches)
         return min(found, key=lambda schedule: schedule.makespan_ticks or 0)

@@ -12,9 +12,9 @@ from playwright.sync_api import Page, sync_playwright
 
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.scenarios.planning import plan
-from flowtwin.scheduler.search import Search
+from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
-from tests.dashboards.serving import desk_with, serving
+from tests.dashboards.serving import serving, session_with
 from tests.install_browser import launch_browser
 
 FOLDER = Path(__file__).parent
@@ -53,11 +53,11 @@ def animation(page: Page, address: str, name: str) -> None:
 
 def main() -> None:
     plant = example_plant()
-    schedule, _ = plan(plant, search=Search(StopRule(iterations=30_000)))
+    schedule, _ = plan(plant, search=SolveParams(StopRule(iterations=30_000)))
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        desk = desk_with(Path(folder, "work.sqlite"))
-        desk.adopt(0, plant, schedule, "Found by auto for makespan")
-        with serving(desk) as server, launch_browser(playwright) as browser:
+        session = session_with(Path(folder, "work.sqlite"))
+        session.adopt(0, plant, schedule, "Found by auto for makespan")
+        with serving(session) as server, launch_browser(playwright) as browser:
             page = browser.new_page(viewport={"width": 1366, "height": 880})
             page.set_default_timeout(120_000)
             screenshot(page, f"{server.url}/overview", ".steps canvas[width] >> nth=-1", "overview.png")

@@ -11,13 +11,13 @@ from flowtwin.api.files import (
     write_schedule,
 )
 from flowtwin.api.verbs import methods, plan, replan, simulate, study, validate
+from flowtwin.model.errors import FlowtwinError, InputError, NoScheduleError, UnsupportedError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scenarios.replanning import Replan
 from flowtwin.scenarios.studies import Study
-from flowtwin.twin.errors import FlowtwinError, InputError, NoScheduleError, UnsupportedError
-from flowtwin.twin.plant import Plant
+from flowtwin.twin.replay import Replay
 from flowtwin.twin.risk import InvalidScheduleError, Risk
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.simulation import Replay
 from flowtwin.twin.validation import Validation
 
 __all__ = [

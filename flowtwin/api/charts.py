@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Literal
 
 from flowtwin.api.files import PathLike
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.simulation import Replay
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.twin.replay import Replay
 from flowtwin.twin.validation import validate
 
 if TYPE_CHECKING:
@@ -40,6 +40,6 @@ def work_in_progress_chart(replay: Replay) -> "Figure":
 
 def write_report(schedule: Schedule, path: PathLike, plant: Plant) -> None:
     """One self-contained HTML file with the overview, the Gantt chart and the playback."""
-    from flowtwin.dashboards import report
+    from flowtwin.dashboards.reports import schedule_report
 
-    report.write_report(str(path), plant, schedule, validate(plant, schedule))
+    schedule_report.write_report(str(path), plant, schedule, validate(plant, schedule))

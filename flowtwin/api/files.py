@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from flowtwin.files import plant_files, schedule_files
+from flowtwin.model.errors import Fault
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
 from flowtwin.scenarios import examples
-from flowtwin.twin.errors import Fault
-from flowtwin.twin.files import plant_files, schedule_files
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
 from flowtwin.twin.validation import validate
 
 if TYPE_CHECKING:

@@ -5,15 +5,15 @@ from datetime import datetime
 from typing import Any
 
 from flowtwin.api.files import PathLike, Source, as_plant, as_schedule, warn
+from flowtwin.files.actuals_files import parse_moment
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
 from flowtwin.scenarios import planning, replanning, studies
 from flowtwin.scenarios.executors import open_executor
 from flowtwin.scheduler import registry
 from flowtwin.scheduler.interrupting import ctrl_c_cancels
-from flowtwin.scheduler.request import search_for
+from flowtwin.scheduler.request import solve_params
 from flowtwin.twin import risk, validation
-from flowtwin.twin.files.actuals_files import parse_moment
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
 
 
 def plan(
@@ -35,7 +35,9 @@ def plan(
     Raises `UnsupportedError` if the method cannot honour a feature of the plant.
     """
     with ctrl_c_cancels() as cancelled:
-        search = search_for(objective, time_limit, iterations, seed, threads, parameters, cancelled=cancelled)
+        search = solve_params(
+            objective, time_limit, iterations, seed, threads, parameters, cancelled=cancelled
+        )
         schedule, verdict = planning.plan(as_plant(plant), method, search)
     _insist_on(verdict)
     return schedule
@@ -96,7 +98,7 @@ def replan(
     reported = () if actuals is None else replanning.read_actuals_for(actuals, plant, schedule, warn)
     now_ticks = None if now is None else parse_moment(now, plant)
     with ctrl_c_cancels() as cancelled:
-        search = search_for(objective, time_limit, iterations, seed, threads, cancelled=cancelled)
+        search = solve_params(objective, time_limit, iterations, seed, threads, cancelled=cancelled)
         result = replanning.replan(
             plant, schedule, now_ticks, reported, method, search, only_actuals=only_actuals
         )

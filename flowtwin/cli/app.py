@@ -11,7 +11,7 @@ import typer
 
 import flowtwin
 from flowtwin.cli.console import tell
-from flowtwin.twin.errors import FlowtwinError, InputError
+from flowtwin.model.errors import FlowtwinError, InputError
 
 COMMANDS = (
     "plan",
@@ -46,7 +46,7 @@ def build_app() -> typer.Typer:
     ) -> None: ...
 
     for name in COMMANDS:
-        app.command(name)(getattr(importlib.import_module(f"flowtwin.cli.{name}"), name))
+        app.command(name)(getattr(importlib.import_module(f"flowtwin.cli.commands.{name}"), name))
     return app
 
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TextIO
 
-from flowtwin.twin.errors import InputError
+from flowtwin.model.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -8,13 +8,13 @@ from contextlib import closing
 from typing import Any
 from urllib.parse import urlsplit
 
-from flowtwin.scenarios.replanning.events import record_of
-from flowtwin.twin.actuals import Actual
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.plant_files import read_plant
-from flowtwin.twin.files.schedule_files import read_schedule
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
+from flowtwin.files.plant_files import read_plant
+from flowtwin.files.schedule_files import read_schedule
+from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.scenarios.replanning.live.events import record_of
 
 _PATIENCE_SECONDS = 60
 _CONNECTIONS = {"http": http.client.HTTPConnection, "https": http.client.HTTPSConnection}

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from flowtwin.cli.console import tell
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.output import save
-from flowtwin.twin.files.schedule_files import write_schedule
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
+from flowtwin.files.schedule_files import write_schedule
+from flowtwin.files.writing.output import save
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
 from flowtwin.twin.validation import Validation
 
 SCHEDULE_ENDINGS = ".json", ".csv", ".xlsx", ".html"
@@ -29,7 +29,7 @@ def say_where(out: Path, saved: Path) -> None:
 
 def write_schedule_out(out: Path, plant: Plant, schedule: Schedule, validation: Validation) -> None:
     if out.suffix.lower() == ".html":
-        from flowtwin.dashboards.report import write_report
+        from flowtwin.dashboards.reports.schedule_report import write_report
 
         write_out(out, lambda path: write_report(path, plant, schedule, validation))
     else:

@@ -12,14 +12,14 @@ import typer
 from flowtwin.cli.console import named_values, say_json, tell
 from flowtwin.cli.progress import ctrl_c_cancels, progress_bar
 from flowtwin.cli.saving import write_schedule_out
-from flowtwin.cli.summary import say_summary
-from flowtwin.scheduler.request import search_for
-from flowtwin.scheduler.search import Listener, Progress, Search
-from flowtwin.twin.files.schedule_files import schedule_to_json
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
+from flowtwin.cli.summaries.schedule import say_summary
+from flowtwin.files.schedule_files import schedule_to_json
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.wording import duration
+from flowtwin.scheduler.params import Listener, Progress, SolveParams
+from flowtwin.scheduler.request import solve_params
 from flowtwin.twin.validation import Validation
-from flowtwin.twin.wording import duration
 
 
 class _OnTerminal(Listener):
@@ -47,10 +47,10 @@ def watched_search(
     seed: int,
     threads: int | None,
     parameters: list[str] | None,
-) -> Iterator[Search]:
+) -> Iterator[SolveParams]:
     _load_numba_without_blas()
     with ctrl_c_cancels() as cancelled, progress_bar("Searching") as show:
-        yield search_for(
+        yield solve_params(
             objective,
             time_limit,
             iterations,

@@ -6,25 +6,27 @@ from dash import Dash, _dash_renderer
 from flask import request
 
 from flowtwin.dashboards import routes, shell
-from flowtwin.dashboards.actions import show_failure
 from flowtwin.dashboards.asset_files import ASSETS, assets, register_media_types
-from flowtwin.dashboards.desk import Desk
+from flowtwin.dashboards.components.callbacks import show_failure
 from flowtwin.dashboards.guard import MAX_REQUEST_BYTES, Access, Guard
-from flowtwin.dashboards.markup import markup
+from flowtwin.dashboards.reports.markup import markup
+from flowtwin.dashboards.session.session import Session
 from flowtwin.dashboards.views import all_views
 
 
-def build_app(desk: Desk, access: Access) -> Guard:
+def build_app(session: Session, access: Access) -> Guard:
     """A WSGI application."""
     register_media_types()
     views = all_views()
-    scripts = "".join(f'<script src="/assets/{file.name}"></script>' for file in assets("js"))
+    scripts = "".join(
+        f'<script src="/assets/{file.relative_to(ASSETS).as_posix()}"></script>' for file in assets("js")
+    )
 
     class Dashboard(Dash):
         def interpolate_index(self, *parts: str, **named_parts: str) -> str:
-            """Dash takes seconds to start, so the page comes with a still of itself (assets/start.js)."""
+            """Dash takes seconds to start, so the page comes with a still of itself (assets/app/start.js)."""
             # Filled in last, or Dash would look for its placeholders among the plant's names.
-            still = markup(shell.still(desk, views, request.path))
+            still = markup(shell.still(session, views, request.path))
             return super().interpolate_index(*parts, **named_parts).replace("{%still%}", still + scripts, 1)
 
     # Dash Mantine Components needs React 19, and Dash has no public call for it. So pyproject.toml caps Dash.
@@ -42,8 +44,8 @@ def build_app(desk: Desk, access: Access) -> Guard:
     )
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     app.layout = shell.layout()
-    shell.register(app, desk, views)
+    shell.register(app, session, views)
     for view in views:
-        view.register(app, desk)
-    routes.register(app.server, desk)
+        view.register(app, session)
+    routes.register(app.server, session)
     return Guard(app.server, access, app.csp_hashes())

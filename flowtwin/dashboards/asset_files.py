@@ -24,4 +24,5 @@ def register_media_types() -> None:
 
 def assets(ending: str) -> list[Path]:
     """In the order in which a page needs them: mount.js sets the others to work."""
-    return sorted(ASSETS.glob(f"*.{ending}"), key=lambda file: (file.stem == "mount", file.name))
+    files = (file for file in ASSETS.rglob(f"*.{ending}") if file.parent.name != "report")
+    return sorted(files, key=lambda file: (file.stem == "mount", file.name))

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from werkzeug import Request, Response
 
-from flowtwin.twin.errors import InputError
+from flowtwin.model.errors import InputError
 
 if TYPE_CHECKING:
     from _typeshed.wsgi import StartResponse, WSGIApplication, WSGIEnvironment

@@ -7,15 +7,15 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
-from flowtwin.dashboards import searching
-from flowtwin.dashboards.actions import SEEN, on_click, redraw
 from flowtwin.dashboards.components import blocks, job_panel
+from flowtwin.dashboards.components.callbacks import SEEN, on_click, redraw
 from flowtwin.dashboards.components.overview import plant_facts
 from flowtwin.dashboards.components.upload import upload_button
-from flowtwin.dashboards.desk import Current, Desk
-from flowtwin.dashboards.jobs import explain
-from flowtwin.dashboards.view import View
-from flowtwin.twin.wording import counted
+from flowtwin.dashboards.session import search_job
+from flowtwin.dashboards.session.jobs import message_for
+from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.view import View
+from flowtwin.model.wording import counted
 
 _WATCH_MILLISECONDS = 3000
 _BLUES = "#e9f2fe #d3e3fb #a6c5f5 #76a5ef #4f8bea #387ae7 #1c64d1 #1a5cc0 #1450aa #064596"
@@ -47,19 +47,19 @@ def layout() -> dmc.MantineProvider:
     )
 
 
-def still(desk: Desk, views: Sequence[View], path: str) -> html.Div | None:
-    """The page as far as it needs no Dash. assets/shell.js takes it away once Dash has drawn its own."""
+def still(session: Session, views: Sequence[View], path: str) -> html.Div | None:
+    """The page as far as it needs no Dash. assets/app/shell.js takes it away once Dash has drawn its own."""
     view = _view_at(views, path)
     try:
-        current = desk.current()
-        page = view.still(current.showing) if view.still and current.showing else None
-        main = [html.Header(_heading(desk, view, current)), page or html.P("Loading…", className="muted")]
+        current = session.current()
+        page = view.still(current.view_model) if view.still and current.view_model else None
+        main = [html.Header(_heading(session, view, current)), page or html.P("Loading…", className="muted")]
     except Exception:  # Drawing the real page meets the same failure, and explains it.
         return None
     return html.Div(_frame(html.Nav(_menu(views, view, current)), main), id="still")
 
 
-def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
+def register(app: Dash, session: Session, views: Sequence[View]) -> None:
     @app.callback(
         Output("menu", "children"),
         Output("heading", "children"),
@@ -70,14 +70,14 @@ def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
     )
     def draw(path: str | None, _: object) -> tuple[Any, ...]:
         view = _view_at(views, path)
-        running = desk.jobs.all_running()
-        current = desk.current()
-        page = _page(desk, current, view)
+        running = session.jobs.all_running()
+        current = session.current()
+        page = _page(session, current, view)
         if not all(job.running for job in running):
             redraw()  # the page may show neither that job's progress nor its result
         # A new key makes React start afresh, so that nothing of the last drawing lingers in a control.
         fresh = html.Div(page, key=secrets.token_hex(4))
-        return _menu(views, view, current), _heading(desk, view, current), fresh, current.revision
+        return _menu(views, view, current), _heading(session, view, current), fresh, current.revision
 
     app.clientside_callback(
         ClientsideFunction("flowtwin", "isUpToDate"),
@@ -90,10 +90,10 @@ def register(app: Dash, desk: Desk, views: Sequence[View]) -> None:
 
     @on_click(app, "plan-now")
     def plan_now(seen: int) -> None:
-        searching.start(desk, seen, searching.Request())
+        search_job.start(session, seen, search_job.SearchOptions())
         redraw()
 
-    job_panel.register(app, desk)
+    job_panel.register(app, session)
 
 
 def _view_at(views: Sequence[View], path: str | None) -> View:
@@ -109,24 +109,24 @@ def _frame(menu: html.Nav, main: list[Any]) -> html.Div:
     return html.Div([html.Aside([brand, menu, theme]), html.Main(main)], className="shell")
 
 
-def _page(desk: Desk, current: Current, view: View) -> Any:
-    if view.needs_schedule and current.showing is None:
-        return blocks.stack(job_panel.job_panel(desk, searching.KIND), _offer_to_plan(desk))
+def _page(session: Session, current: Snapshot, view: View) -> Any:
+    if view.needs_schedule and current.view_model is None:
+        return blocks.stack(job_panel.job_panel(session, search_job.KIND), _offer_to_plan(session))
     try:
-        return view.layout(desk, current)
+        return view.layout(session, current)
     except Exception as error:
-        return blocks.notice("bad", explain(error))
+        return blocks.notice("bad", message_for(error))
 
 
-def _offer_to_plan(desk: Desk) -> html.Section | None:
-    if desk.jobs.running(searching.KIND):
+def _offer_to_plan(session: Session) -> html.Section | None:
+    if session.jobs.running(search_job.KIND):
         return None
-    note = f"A first plan takes about {searching.Request().seconds:g} seconds. Re-optimise has more choices."
+    note = f"A first plan takes {search_job.SearchOptions().seconds:g} seconds. Re-optimise has more choices."
     actions = [upload_button("upload-schedule", "Upload a schedule"), dmc.Button("Plan it", id="plan-now")]
     return blocks.card("This plant has no schedule yet", note=note, actions=actions)
 
 
-def _menu(views: Sequence[View], shown: View, current: Current) -> list[dcc.Link]:
+def _menu(views: Sequence[View], shown: View, current: Snapshot) -> list[dcc.Link]:
     def link(view: View) -> dcc.Link:
         waiting = view.name == "optimise" and current.proposal_id is not None
         classes = " ".join(["chosen"] * (view is shown) + ["waiting"] * waiting)
@@ -135,18 +135,18 @@ def _menu(views: Sequence[View], shown: View, current: Current) -> list[dcc.Link
     return [link(view) for view in views]
 
 
-def _heading(desk: Desk, view: View, current: Current) -> list[Any]:
+def _heading(session: Session, view: View, current: Snapshot) -> list[Any]:
     facts = current.plant.settings.name, plant_facts(current.plant)
     words = html.Div([html.H1(view.title), html.P(" · ".join(filter(None, facts)), className="muted")])
-    return [words, html.Div(_standing(desk, current), id="standing", className="row")]
+    return [words, html.Div(_standing(session, current), id="standing", className="row")]
 
 
-def _standing(desk: Desk, current: Current) -> list[html.Span]:
-    if current.showing is None:
+def _standing(session: Session, current: Snapshot) -> list[html.Span]:
+    if current.view_model is None:
         return [blocks.badge("Not planned")]
-    if errors := current.showing.validation.errors:
+    if errors := current.view_model.validation.errors:
         return [blocks.badge(f"Twin: {counted(len(errors), 'problem')}", "bad")]
-    release = desk.release_of(current)
+    release = session.release_of(current)
     released = blocks.badge(f"Release {release.id}", "good") if release else blocks.badge("Not released")
     return [blocks.badge("Twin: valid", "good"), released]
 

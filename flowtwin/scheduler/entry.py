@@ -4,7 +4,7 @@ import pkgutil
 from dataclasses import dataclass
 
 from flowtwin.scheduler.features import Feature
-from flowtwin.scheduler.search import Method, Objective
+from flowtwin.scheduler.params import Method, ObjectiveName
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,7 @@ class Entry:
     function: str  # "module:name"
     summary: str
     honours: frozenset[Feature]
-    objectives: tuple[Objective, ...] = ("makespan",)
+    objectives: tuple[ObjectiveName, ...] = ("makespan",)
     has_parameters: bool = False
 
     def load(self) -> Method:

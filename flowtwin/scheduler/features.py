@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from enum import StrEnum
 
-from flowtwin.twin.plant import Plant
+from flowtwin.model.plant import Plant
 
 
 class Feature(StrEnum):

@@ -2,23 +2,23 @@
 
 import difflib
 
+from flowtwin.model.errors import InputError, UnsupportedError
+from flowtwin.model.plant import Plant
 from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.exact.entries import ENTRIES as EXACT_METHODS
 from flowtwin.scheduler.features import Feature, features_of
 from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
-from flowtwin.scheduler.search import OBJECTIVES, Search
-from flowtwin.twin.errors import InputError, UnsupportedError
-from flowtwin.twin.plant import Plant
+from flowtwin.scheduler.params import OBJECTIVES, SolveParams
 
 METHODS: dict[str, Entry] = {
     "auto": Entry(
-        "flowtwin.scheduler.auto.auto:auto",
+        "flowtwin.scheduler.search.auto:auto",
         "The best that we have, chosen from the plant's shape and size",
         frozenset(Feature),
         OBJECTIVES,
     ),
     "neh": Entry(
-        "flowtwin.scheduler.neh:neh",
+        "flowtwin.scheduler.search.neh:neh",
         "Nawaz, Enscore and Ham's insertion of the longest lots first",
         frozenset(Feature) - {Feature.HISTORY},
         OBJECTIVES,
@@ -41,21 +41,21 @@ def _able(features: frozenset[Feature], objective: str) -> list[str]:
     ]
 
 
-def entry_for(plant: Plant, method: str, search: Search) -> Entry:
+def entry_for(plant: Plant, method: str, params: SolveParams) -> Entry:
     """Refuses what the method cannot honour, and names the methods that can."""
     if method not in METHODS:
         raise InputError(_unknown("method", method, list(METHODS)))
-    if search.objective not in OBJECTIVES:
-        raise InputError(_unknown("objective", search.objective, list(OBJECTIVES)))
+    if params.objective not in OBJECTIVES:
+        raise InputError(_unknown("objective", params.objective, list(OBJECTIVES)))
     entry = METHODS[method]
     features = features_of(plant)
-    if search.start is not None and search.start.now_ticks is not None:
+    if params.start is not None and params.start.now_ticks is not None:
         features |= {Feature.HISTORY}
     refused = [feature.value for feature in Feature if feature in features - entry.honours]
-    if search.objective not in entry.objectives:
-        refused.append(f'the objective "{search.objective}"')
+    if params.objective not in entry.objectives:
+        refused.append(f'the objective "{params.objective}"')
     if refused:
-        able = ", ".join(_able(features, search.objective))
+        able = ", ".join(_able(features, params.objective))
         raise UnsupportedError(f'Method "{method}" cannot honour: {"; ".join(refused)}. These can: {able}.')
     lots, machines = sum(order.lot_counts[0] for order in plant.orders), len(plant.machines)
     if lots * machines > MAX_LOTS_TIMES_MACHINES:
@@ -63,7 +63,7 @@ def entry_for(plant: Plant, method: str, search: Search) -> Entry:
             f"The plant is too large to plan: it has {lots:,} lots and {machines:,} machines, and the limit "
             f"on their product is {MAX_LOTS_TIMES_MACHINES:,}. Plan fewer weeks at a time."
         )
-    if search.parameters and not entry.has_parameters:
+    if params.parameters and not entry.has_parameters:
         raise InputError(f'Method "{method}" has no parameters.')
     return entry
 

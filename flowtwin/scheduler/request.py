@@ -6,9 +6,9 @@ import threading
 from collections.abc import Mapping
 from typing import cast
 
-from flowtwin.scheduler.search import Listener, Objective, Search
+from flowtwin.model.errors import InputError
+from flowtwin.scheduler.params import Listener, ObjectiveName, SolveParams
 from flowtwin.scheduler.stopping import StopRule
-from flowtwin.twin.errors import InputError
 
 MAX_THREADS = 256
 
@@ -17,7 +17,7 @@ def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def search_for(
+def solve_params(
     objective: str = "makespan",
     time_limit: float = 10,
     iterations: int | None = None,
@@ -27,7 +27,7 @@ def search_for(
     *,
     cancelled: threading.Event | None = None,
     listener: Listener | None = None,
-) -> Search:
+) -> SolveParams:
     """The objective is checked with the method, by the registry."""
     if not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit must be a number of seconds, 0 or more, not {time_limit}.")
@@ -35,9 +35,9 @@ def search_for(
         raise InputError(f"The number of iterations must be 0 or more, not {iterations}.")
     if threads is not None and not 1 <= threads <= MAX_THREADS:
         raise InputError(f"The number of threads must be from 1 to {MAX_THREADS}, not {threads}.")
-    return Search(
+    return SolveParams(
         StopRule(time_limit, iterations, cancelled),
-        cast(Objective, objective),
+        cast(ObjectiveName, objective),
         seed,
         threads or min(all_cores(), MAX_THREADS),
         listener or Listener(),

@@ -8,22 +8,22 @@ from typing import Any
 
 from numba.core import event
 
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.bounds import lower_bound
+from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.registry import entry_for
-from flowtwin.scheduler.search import Search
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
 
 
-def solve(plant: Plant, method: str, search: Search) -> Schedule:
-    function = entry_for(plant, method, search).load()
-    search = replace(search, lower_bound_ticks=lower_bound(plant, search.start))
-    with _clock_stopped_while_compiling(search):
-        search.stop.begin()
-        schedule = function(plant, search)
-    bound = max(search.lower_bound_ticks, schedule.lower_bound_ticks or 0)
+def solve(plant: Plant, method: str, params: SolveParams) -> Schedule:
+    function = entry_for(plant, method, params).load()
+    params = replace(params, lower_bound_ticks=lower_bound(plant, params.start))
+    with _clock_stopped_while_compiling(params):
+        params.stop.begin()
+        schedule = function(plant, params)
+    bound = max(params.lower_bound_ticks, schedule.lower_bound_ticks or 0)
     optimal = schedule.status == "optimal" or (
-        search.objective == "makespan" and schedule.makespan_ticks == bound
+        params.objective == "makespan" and schedule.makespan_ticks == bound
     )
     return replace(
         schedule,
@@ -31,16 +31,16 @@ def solve(plant: Plant, method: str, search: Search) -> Schedule:
         status="optimal" if optimal else "feasible",
         plant=plant.fingerprint,
         method=method,
-        seed=search.seed,
-        objective=search.objective,
+        seed=params.seed,
+        objective=params.objective,
     )
 
 
 class _CompilerWatch(event.Listener):
     """Numba holds its compiler lock both to compile and to load what it compiled before."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, params: SolveParams) -> None:
+        self._params = params
         self._pauses: dict[int, list[ExitStack]] = {}
         self._told = False
 
@@ -48,10 +48,10 @@ class _CompilerWatch(event.Listener):
         if happening.kind == "numba:compile":
             if not self._told:
                 self._told = True
-                self._search.listener.compiling()
+                self._params.listener.compiling()
             return
         pause = ExitStack()
-        pause.enter_context(self._search.stop.paused())
+        pause.enter_context(self._params.stop.paused())
         self._pauses.setdefault(threading.get_ident(), []).append(pause)
 
     def on_end(self, happening: Any) -> None:
@@ -62,7 +62,7 @@ class _CompilerWatch(event.Listener):
 
 
 @contextmanager
-def _clock_stopped_while_compiling(search: Search) -> Iterator[None]:
-    watch = _CompilerWatch(search)
+def _clock_stopped_while_compiling(params: SolveParams) -> Iterator[None]:
+    watch = _CompilerWatch(params)
     with event.install_listener("numba:compiler_lock", watch), event.install_listener("numba:compile", watch):
         yield

@@ -1,1 +1,1 @@
-"""The plant and the schedule as data, their files, and the simulation that proves a schedule."""
+"""The simulation that proves a schedule: decisions → simulation → replay → validation → risk."""

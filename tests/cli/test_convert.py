@@ -3,9 +3,9 @@ import pytest
 from typer.testing import CliRunner
 
 from flowtwin.cli.app import build_app
+from flowtwin.files.plant_files import read_plant
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.examples import example_plant, template_plant
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.plant_files import read_plant
 
 
 def run(*words):

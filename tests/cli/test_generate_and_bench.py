@@ -4,9 +4,9 @@ import pytest
 from typer.testing import CliRunner
 
 from flowtwin.cli.app import build_app
+from flowtwin.files.plant_files import read_plant
+from flowtwin.model.errors import InputError
 from flowtwin.scheduler.generators.kinds import KINDS, generate
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.plant_files import read_plant
 
 
 @pytest.fixture(autouse=True)

@@ -8,9 +8,9 @@ import pytest
 from typer.testing import CliRunner
 
 from flowtwin.cli.app import build_app
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.output import save
-from flowtwin.twin.files.sheets_out import write_csv
+from flowtwin.files.writing.output import save
+from flowtwin.files.writing.sheets import write_csv
+from flowtwin.model.errors import InputError
 
 QUICKLY = "--iterations 5 --threads 1"
 SEARCHES = [

@@ -9,9 +9,9 @@ import pytest
 from typer.testing import CliRunner
 
 from flowtwin.cli.app import build_app
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios import planning
 from flowtwin.scenarios.examples import EXAMPLES, example_path
-from flowtwin.twin.errors import InputError
 
 QUICKLY = "--iterations", "50"
 

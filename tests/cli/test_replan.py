@@ -4,8 +4,8 @@ import pytest
 from typer.testing import CliRunner
 
 from flowtwin.cli.app import build_app
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.plant_files import write_plant
+from flowtwin.files.plant_files import write_plant
+from flowtwin.model.errors import InputError
 from tests.plants import MONDAY, tiny_plant
 
 

@@ -5,7 +5,7 @@ import sys
 import openpyxl
 import pytest
 
-from flowtwin.twin.files.plant_files import write_plant
+from flowtwin.files.plant_files import write_plant
 from tests.plants import tiny_plant
 
 

@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from flowtwin.cli.app import main
-from flowtwin.twin.files.plant_files import write_plant
-from flowtwin.twin.files.schedule_files import read_schedule
+from flowtwin.files.plant_files import write_plant
+from flowtwin.files.schedule_files import read_schedule
 from tests.plants import tiny_plant
 
 PLANT = tiny_plant({"A": [3, 2], "B": [1, 4]}, due={"A": 4, "B": 10})

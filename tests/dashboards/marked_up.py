@@ -1,8 +1,8 @@
 """A plant in which every name looks like markup."""
 
-from flowtwin.twin.files.plant_files import read_plant
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.simulation import replay
+from flowtwin.files.plant_files import read_plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.twin.replay import replay
 
 MARKUP = "<u>a</u>&lt; $x$ %{y} {%scripts%}</script><!--<img src=x><a href='/'>b</a>"
 

@@ -3,22 +3,22 @@
 import threading
 from contextlib import contextmanager
 
-from flowtwin.dashboards.desk import Desk
 from flowtwin.dashboards.guard import Access
 from flowtwin.dashboards.server import Server, listen
+from flowtwin.dashboards.session.session import Session
 from flowtwin.dashboards.workspace import Workspace
 
 
-def desk_with(path, plant=None, schedule=None):
-    desk = Desk(Workspace(path))
+def session_with(path, plant=None, schedule=None):
+    session = Session(Workspace(path))
     if plant is not None:
-        desk.adopt(desk.versions.head().revision, plant, schedule, "To begin with")
-    return desk
+        session.adopt(session.versions.head().revision, plant, schedule, "To begin with")
+    return session
 
 
 @contextmanager
-def serving(desk, access=None):
-    server = Server(desk, listen("127.0.0.1", 0), access or Access())
+def serving(session, access=None):
+    server = Server(session, listen("127.0.0.1", 0), access or Access())
     thread = threading.Thread(target=server.run)
     thread.start()
     try:

@@ -7,18 +7,18 @@ from werkzeug.test import Client
 from flowtwin.cli.app import build_app as build_command
 from flowtwin.dashboards.app import build_app
 from flowtwin.dashboards.guard import MAX_REQUEST_BYTES, Access
-from flowtwin.twin.errors import InputError
-from tests.dashboards.serving import desk_with
+from flowtwin.model.errors import InputError
+from tests.dashboards.serving import session_with
 from tests.plants import sequences, tiny_plant
 
-ROUTES = "/", "/_dash-layout", "/assets/base.css", "/revision", "/plants/1/plant.json", "/any/page"
+ROUTES = "/", "/_dash-layout", "/assets/styles/base.css", "/revision", "/plants/1/plant.json", "/any/page"
 
 
 @pytest.fixture
 def client(tmp_path):
     """Calls the application directly: no request leaves the process."""
-    desk = desk_with(tmp_path / "work.sqlite", tiny_plant({"A": [1], "B": [1]}), sequences(m1a="A"))
-    return lambda *access: Client(build_app(desk, Access(*access)))
+    session = session_with(tmp_path / "work.sqlite", tiny_plant({"A": [1], "B": [1]}), sequences(m1a="A"))
+    return lambda *access: Client(build_app(session, Access(*access)))
 
 
 def statuses(client, **request):

@@ -9,11 +9,11 @@ from dataclasses import replace
 import openpyxl
 from playwright.sync_api import expect
 
+from flowtwin.files.plant_files import read_plant, write_plant
+from flowtwin.files.schedule_files import read_schedule
+from flowtwin.model.wording import rough_duration
 from flowtwin.scenarios.examples import example_plant
-from flowtwin.twin.files.plant_files import read_plant, write_plant
-from flowtwin.twin.files.schedule_files import read_schedule
 from flowtwin.twin.validation import validate
-from flowtwin.twin.wording import rough_duration
 from tests.dashboards.gestures import download, message, press, tile, upload, visit
 
 

@@ -1,8 +1,8 @@
 import pytest
 
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
 from flowtwin.scheduler.features import Feature, features_of
-from flowtwin.twin.errors import InputError
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -8,8 +8,8 @@ import time
 
 import pytest
 
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.executors import WorkerLostError, cluster, open_executor
-from flowtwin.twin.errors import InputError
 
 
 def test_a_failed_task_or_a_dead_worker_costs_only_its_own_result():
@@ -45,7 +45,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 
 def test_an_unreachable_cluster_is_named(monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr(cluster, "TIMEOUT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

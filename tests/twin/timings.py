@@ -1,7 +1,7 @@
 """Short ways to write a timed schedule, and to read a replay."""
 
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.ticks import to_ticks, to_units
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import to_ticks, to_units
 from flowtwin.twin.validation import validate
 
 

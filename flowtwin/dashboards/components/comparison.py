@@ -7,13 +7,13 @@ from dash import html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import hours
 from flowtwin.dashboards.components.widgets import gantt
-from flowtwin.dashboards.showing import Showing
-from flowtwin.twin.simulation import Replay
-from flowtwin.twin.wording import rough_duration
+from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.model.wording import rough_duration
+from flowtwin.twin.replay import Replay
 
 
 def compared_figures(
-    before: Showing, after: Showing, names: tuple[str, str] = ("Before", "After")
+    before: ViewModel, after: ViewModel, names: tuple[str, str] = ("Before", "After")
 ) -> html.Div:
     def span(ticks: int) -> str:
         return rough_duration(after.plant, ticks)
@@ -34,10 +34,10 @@ def compared_figures(
 
 
 def compared_charts(
-    before: Showing, after: Showing, names: tuple[str, str] = ("Before", "After")
+    before: ViewModel, after: ViewModel, names: tuple[str, str] = ("Before", "After")
 ) -> html.Div:
     until = max(before.replay.makespan_ticks, after.replay.makespan_ticks)
-    charts = [gantt(showing, compact=True, until_ticks=until) for showing in (before, after)]
+    charts = [gantt(view_model, compact=True, until_ticks=until) for view_model in (before, after)]
     return blocks.columns(*map(blocks.card, names, charts))
 
 
@@ -49,5 +49,5 @@ def _change(old: int, new: int, spell: Callable[[int], str]) -> html.Span:
     return blocks.badge(f"{sign}{spell(abs(new - old))}{share}", "good" if new < old else "warn")
 
 
-def _verdict(showing: Showing) -> str:
-    return "valid" if showing.validation.valid else "invalid"
+def _verdict(view_model: ViewModel) -> str:
+    return "valid" if view_model.validation.valid else "invalid"

@@ -7,9 +7,9 @@ from dash import html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import when
 from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual, runs_finished
+from flowtwin.model.plant import Plant
+from flowtwin.model.wording import counted, rough_duration, wall_clock
 from flowtwin.scenarios.replanning import Projection
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.wording import counted, rough_duration, wall_clock
 
 _MOST_ORDERS = 50
 

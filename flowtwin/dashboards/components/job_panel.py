@@ -3,17 +3,17 @@
 import dash_mantine_components as dmc
 from dash import MATCH, Dash, Input, ctx, dcc, html, set_props
 
-from flowtwin.dashboards.actions import redraw
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.desk import Desk
-from flowtwin.dashboards.jobs import Job
+from flowtwin.dashboards.components.callbacks import redraw
+from flowtwin.dashboards.session.jobs import Job
+from flowtwin.dashboards.session.session import Session
 
 _POLL_MILLISECONDS = 500
 
 
-def job_panel(desk: Desk, kind: str, *children: object) -> html.Section | html.Div | None:
+def job_panel(session: Session, kind: str, *children: object) -> html.Section | html.Div | None:
     """The page is drawn anew when the job ends. `children` show only while it runs."""
-    job = desk.jobs.latest(kind)
+    job = session.jobs.latest(kind)
     if job is None or not (job.running or job.error):
         return None
     if job.error:
@@ -34,11 +34,11 @@ def job_tick(kind: str) -> dict[str, object]:
     return _part("tick", kind)
 
 
-def register(app: Dash, desk: Desk) -> None:
+def register(app: Dash, session: Session) -> None:
     @app.callback(Input(_part("tick", MATCH), "n_intervals"), prevent_initial_call=True)
     def follow(_: int) -> None:
         kind = _triggering_kind()
-        if job := desk.jobs.running(kind):
+        if job := session.jobs.running(kind):
             set_props(_part("bar", kind), {"value": 100 * job.share})
             set_props(_part("status", kind), {"children": _status(job)})
         else:
@@ -47,12 +47,12 @@ def register(app: Dash, desk: Desk) -> None:
 
     @app.callback(Input(_part("stop", MATCH), "n_clicks"), prevent_initial_call=True)
     def stop(clicks: int | None) -> None:
-        if clicks and (job := desk.jobs.running(_triggering_kind())):
+        if clicks and (job := session.jobs.running(_triggering_kind())):
             job.cancelled.set()
 
     @app.callback(Input(_part("dismiss", MATCH), "n_clicks"), prevent_initial_call=True)
     def dismiss(clicks: int | None) -> None:
-        if clicks and (job := desk.jobs.latest(_triggering_kind())):
+        if clicks and (job := session.jobs.latest(_triggering_kind())):
             job.error = None
             redraw()
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from dash import html
 
-from flowtwin.dashboards.actions import one_of
-from flowtwin.scenarios.studies.changes import RemoveMachine, changed
-from flowtwin.scenarios.studies.purchases import MAX_ADDED, Kind, kinds_of, purchase
-from flowtwin.scenarios.studies.scenario import Scenario, money
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.plant import Plant
+from flowtwin.dashboards.components.callbacks import one_of
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.scenarios.studies.alternatives.changes import RemoveMachine, changed
+from flowtwin.scenarios.studies.alternatives.purchases import MAX_ADDED, Kind, kinds_of, purchase
+from flowtwin.scenarios.studies.alternatives.scenario import Scenario, money
 
 BUTTON = "sketch"
 

@@ -6,21 +6,21 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks, overview_charts
 from flowtwin.dashboards.components.blocks import card, tile
-from flowtwin.dashboards.showing import Showing
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import SECONDS_PER_UNIT
-from flowtwin.twin.simulation import Replay
-from flowtwin.twin.ticks import TICKS_PER_UNIT
-from flowtwin.twin.wording import counted, date, duration, rough_duration
+from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import SECONDS_PER_UNIT
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import counted, date, duration, rough_duration
+from flowtwin.twin.replay import Replay
 
 _MOST_LATE_ORDERS = 12
 
 
-def overview(showing: Showing, repairs: Sequence[object] = ()) -> html.Div:
-    replay = showing.replay
+def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
+    replay = view_model.replay
     return blocks.stack(
-        key_figures(showing),
-        problems(showing, repairs),
+        key_figures(view_model),
+        problems(view_model, repairs),
         blocks.notice("plain", html.B("Bottleneck. "), bottleneck_sentence(replay))
         if replay.operations
         else None,
@@ -43,12 +43,12 @@ def overview(showing: Showing, repairs: Sequence[object] = ()) -> html.Div:
     )
 
 
-def key_figures(showing: Showing) -> html.Div:
-    plant, replay, validation = showing.plant, showing.replay, showing.validation
+def key_figures(view_model: ViewModel) -> html.Div:
+    plant, replay, validation = view_model.plant, view_model.replay, view_model.validation
     setups = sum(operation.setup_ticks > 0 for operation in replay.operations)
     return blocks.tiles(
-        _makespan(showing),
-        _gap(showing),
+        _makespan(view_model),
+        _gap(view_model),
         _lateness(replay),
         tile("Setup time", hours(plant, replay.setup_ticks), counted(setups, "setup")),
         tile("Twin's verdict", "Valid", f"{counted(len(replay.operations), 'operation')} replayed", "good")
@@ -57,8 +57,8 @@ def key_figures(showing: Showing) -> html.Div:
     )
 
 
-def problems(showing: Showing, actions: Sequence[object] = ()) -> html.Div | None:
-    validation = showing.validation
+def problems(view_model: ViewModel, actions: Sequence[object] = ()) -> html.Div | None:
+    validation = view_model.validation
     if validation.valid:
         return None
     messages = [problem.message for problem in validation.errors]
@@ -98,24 +98,24 @@ def when(plant: Plant, ticks: int) -> str:
     return date(plant, ticks) or duration(plant, ticks)
 
 
-def _makespan(showing: Showing) -> html.Div:
-    plant, ticks = showing.plant, showing.validation.makespan_ticks
+def _makespan(view_model: ViewModel) -> html.Div:
+    plant, ticks = view_model.plant, view_model.validation.makespan_ticks
     if ticks is None:
         return tile(
-            "Makespan", "None", f"{counted(len(showing.replay.unfinished), 'order')} unfinished", "bad"
+            "Makespan", "None", f"{counted(len(view_model.replay.unfinished), 'order')} unfinished", "bad"
         )
     ends = date(plant, ticks)
     return tile("Makespan", rough_duration(plant, ticks), f"ends {ends}" if ends else duration(plant, ticks))
 
 
-def _gap(showing: Showing) -> html.Div:
-    bound, ticks = showing.lower_bound_ticks, showing.validation.makespan_ticks
-    if bound is None or ticks is None or not showing.validation.valid or bound > ticks:
+def _gap(view_model: ViewModel) -> html.Div:
+    bound, ticks = view_model.lower_bound_ticks, view_model.validation.makespan_ticks
+    if bound is None or ticks is None or not view_model.validation.valid or bound > ticks:
         return tile("Gap to the bound", "Unknown", "a search works out the bound")
     if bound == ticks:
         return tile("Gap to the bound", "Optimal", "no schedule is shorter", "good")
     gap = 1 - bound / ticks
-    note = f"none is shorter than {rough_duration(showing.plant, bound)}"
+    note = f"none is shorter than {rough_duration(view_model.plant, bound)}"
     return tile("Gap to the bound", f"{gap:.1%}" if gap >= 0.001 else "< 0.1%", note)
 
 

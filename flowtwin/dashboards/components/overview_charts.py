@@ -6,12 +6,12 @@ from dash import html
 
 from flowtwin.dashboards.components.widgets import widget
 from flowtwin.dashboards.figures.over_time import shares_over_time
+from flowtwin.dashboards.figures.palette import BLUE, STATES
+from flowtwin.dashboards.figures.scene import clock_of
 from flowtwin.dashboards.figures.utilisation import ticks_in
-from flowtwin.dashboards.palette import BLUE, STATES
-from flowtwin.dashboards.scene import clock_of
-from flowtwin.twin.simulation import Replay, TimeByState
-from flowtwin.twin.simulation.records import State
-from flowtwin.twin.wording import rough_duration
+from flowtwin.model.wording import rough_duration
+from flowtwin.twin.replay import Replay, TimeByState
+from flowtwin.twin.replay.records import State
 
 
 def utilisation(replay: Replay) -> html.Div:

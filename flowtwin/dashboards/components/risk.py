@@ -8,24 +8,24 @@ from dash import html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import when
 from flowtwin.dashboards.figures.makespans import makespan_histogram
-from flowtwin.twin.plant import Plant
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import chance, counted, date, rough_duration
 from flowtwin.twin.risk import Risk
-from flowtwin.twin.ticks import TICKS_PER_UNIT
-from flowtwin.twin.wording import chance, counted, date, rough_duration
 
-Findings = dict[str, Any]
+RiskSummary = dict[str, Any]
 
 _BINS = 36
 _MOST_ROWS = 50
 
 
-def findings_of(risk: Risk) -> Findings:
+def risk_summary(risk: Risk) -> RiskSummary:
     counts, edges = np.histogram(risk.makespans, _BINS)
     histogram = {"edges": edges.tolist(), "counts": counts.tolist()}
     return risk.to_json() | {"histogram": histogram, "certain": risk.is_certain}
 
 
-def risk_report(plant: Plant, findings: Findings) -> list[Any]:
+def risk_report(plant: Plant, findings: RiskSummary) -> list[Any]:
     makespan, histogram = findings["makespan"], findings["histogram"]
     marks = {"Planned": makespan["planned"]} | ({} if findings["certain"] else {"9 in 10": makespan["p90"]})
     figure = makespan_histogram(histogram["edges"], histogram["counts"], marks, plant.settings.time_unit)
@@ -39,7 +39,7 @@ def risk_report(plant: Plant, findings: Findings) -> list[Any]:
     ]
 
 
-def _figures(plant: Plant, findings: Findings) -> html.Div:
+def _figures(plant: Plant, findings: RiskSummary) -> html.Div:
     makespan, dated = (
         findings["makespan"],
         [order for order in findings["orders"] if order["due"] is not None],
@@ -63,7 +63,7 @@ def _figures(plant: Plant, findings: Findings) -> html.Div:
     )
 
 
-def _remark(findings: Findings) -> html.Div | None:
+def _remark(findings: RiskSummary) -> html.Div | None:
     if findings["certain"]:
         advice = "Give machines an mtbf and mttr or times a cv under Data, or enter a spread above."
         return blocks.notice("plain", html.B("Nothing was left to chance. "), advice)
@@ -73,7 +73,7 @@ def _remark(findings: Findings) -> html.Div | None:
     return None
 
 
-def _orders(plant: Plant, findings: Findings) -> html.Section:
+def _orders(plant: Plant, findings: RiskSummary) -> html.Section:
     orders = sorted(
         (each for each in findings["orders"] if each["on_time"] < 1), key=lambda each: each["on_time"]
     )
@@ -96,7 +96,7 @@ def _orders(plant: Plant, findings: Findings) -> html.Section:
     )
 
 
-def _causes(plant: Plant, findings: Findings) -> html.Section:
+def _causes(plant: Plant, findings: RiskSummary) -> html.Section:
     machines = sorted(
         (each for each in findings["machines"] if each["delay"]), key=lambda each: -each["delay"]
     )

@@ -7,9 +7,9 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.figures import study as figures
+from flowtwin.model.wording import counted
 from flowtwin.scenarios.studies import Study
-from flowtwin.scenarios.studies.overview import legend, overview
-from flowtwin.twin.wording import counted
+from flowtwin.scenarios.studies.report.overview import legend, overview
 
 _TONES: dict[str, blocks.Tone] = {"better": "good", "worse": "warn"}
 

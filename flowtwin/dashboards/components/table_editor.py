@@ -1,4 +1,4 @@
-"""A plant's tables as grids, and their rows as a plant again. See also assets/table_editor.js."""
+"""A plant's tables as grids, and their rows as a plant again. See also assets/app/table_editor.js."""
 
 from typing import Any
 
@@ -7,10 +7,10 @@ from dash import html
 from dash_ag_grid import AgGrid
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.twin.errors import Fault
-from flowtwin.twin.files.columns import PLANT_TABLES, SETTINGS
-from flowtwin.twin.files.plant_files import plant_to_tables, read_plant
-from flowtwin.twin.plant import Plant
+from flowtwin.files.plant_files import plant_to_tables, read_plant
+from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS
+from flowtwin.model.errors import Fault
+from flowtwin.model.plant import Plant
 
 TABLES = "orders", *(name for name in PLANT_TABLES if name != "orders"), "settings"
 MAX_GRID_ROWS = 20_000

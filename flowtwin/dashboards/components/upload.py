@@ -13,13 +13,13 @@ from dash import dcc, html
 
 from flowtwin.dashboards.components.blocks import data
 from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES
-from flowtwin.twin.errors import InputError
+from flowtwin.model.errors import InputError
 
 _TOO_LARGE = f"An upload may have up to {MAX_UPLOAD_MEGABYTES} MB. For a larger file, use the command line."
 
 
 def upload_button(component_id: str, text: str, variant: str = "default") -> html.Div:
-    """assets/upload.js refuses a file that is too large before the browser reads it."""
+    """assets/app/upload.js refuses a file that is too large before the browser reads it."""
     button = dcc.Upload(dmc.Button(text, variant=variant), id=component_id, className_active="dropping")
     limit = data(bytes=str(MAX_UPLOAD_MEGABYTES * 10**6), refusal=_TOO_LARGE)
     return html.Div(button, className="upload", **limit)

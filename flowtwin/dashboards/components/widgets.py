@@ -1,23 +1,23 @@
-"""The Gantt chart and the playback. The browser draws both from a showing's scene (assets/mount.js)."""
+"""The Gantt chart and the playback. The browser draws both from a scene (assets/mount.js)."""
 
 import json
 
 from dash import html
 
 from flowtwin.dashboards.components.blocks import data
-from flowtwin.dashboards.showing import Showing
+from flowtwin.dashboards.session.view_model import ViewModel
 
 
 def gantt(
-    showing: Showing, *, compact: bool = False, until_ticks: int = 0, moves: str | None = None
+    view_model: ViewModel, *, compact: bool = False, until_ticks: int = 0, moves: str | None = None
 ) -> html.Div:
     """Charts with the same `until_ticks` share a scale. `moves` names a store that hears of dragged lots."""
-    return widget("gantt", scene=showing.key, compact=compact, until=until_ticks, moves=moves)
+    return widget("gantt", scene=view_model.key, compact=compact, until=until_ticks, moves=moves)
 
 
-def playback(showing: Showing, *, paused_at: str | None = None) -> html.Div:
+def playback(view_model: ViewModel, *, paused_at: str | None = None) -> html.Div:
     """`paused_at` names a store, which then holds the time in ticks while paused and None while playing."""
-    return widget("playback", scene=showing.key, pausedAt=paused_at)
+    return widget("playback", scene=view_model.key, pausedAt=paused_at)
 
 
 def widget(kind: str, **options: object) -> html.Div:

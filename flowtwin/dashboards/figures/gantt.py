@@ -7,11 +7,11 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from flowtwin.dashboards.figures.palette import COLOURINGS, GREY, STATES, ColourBy, Look, colouring
 from flowtwin.dashboards.figures.style import TimeAxis, as_label, as_text, bar_marker, new_figure
-from flowtwin.dashboards.palette import COLOURINGS, GREY, STATES, ColourBy, Look, colouring
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.simulation import Interval, Replay
-from flowtwin.twin.wording import listed, moment
+from flowtwin.model.errors import InputError
+from flowtwin.model.wording import listed, moment
+from flowtwin.twin.replay import Interval, Replay
 
 # Here colour tells products apart, so a setup is grey and hatched.
 _STATES = STATES | {"setup": Look("Setup", GREY, "/"), "off_shift": Look("Off shift", STATES["idle"].colour)}

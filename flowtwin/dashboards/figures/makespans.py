@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import plotly.graph_objects as go
 
+from flowtwin.dashboards.figures.palette import BLUE, GREY
 from flowtwin.dashboards.figures.style import new_figure
-from flowtwin.dashboards.palette import BLUE, GREY
-from flowtwin.twin.rows import SECONDS_PER_UNIT, TimeUnit
+from flowtwin.model.rows import SECONDS_PER_UNIT, TimeUnit
 
 _HOURS_FROM = 10
 

@@ -3,10 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from flowtwin.dashboards.figures.palette import BLUE, STATES
 from flowtwin.dashboards.figures.style import TimeAxis, new_figure
-from flowtwin.dashboards.palette import BLUE, STATES
-from flowtwin.twin.simulation import Replay
-from flowtwin.twin.simulation.records import State
+from flowtwin.twin.replay import Replay
+from flowtwin.twin.replay.records import State
 
 _PERIODS = 96
 _HEIGHT = 220

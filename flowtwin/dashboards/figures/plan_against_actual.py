@@ -5,8 +5,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from flowtwin.dashboards.figures.palette import BLUE, GREY, ORANGE, RED
 from flowtwin.dashboards.figures.style import TimeAxis, as_label, as_text, new_figure
-from flowtwin.dashboards.palette import BLUE, GREY, ORANGE, RED
 from flowtwin.scenarios.replanning import Projection
 
 Bar = tuple[str, str, int, int]  # machine, order, start, end

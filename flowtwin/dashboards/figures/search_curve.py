@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
+from flowtwin.dashboards.figures.palette import BLUE, GREY
 from flowtwin.dashboards.figures.style import new_figure
-from flowtwin.dashboards.palette import BLUE, GREY
-from flowtwin.scheduler.search import Progress
-from flowtwin.twin.ticks import to_units
+from flowtwin.model.ticks import to_units
+from flowtwin.scheduler.params import Progress
 
 
 def search_curve(points: Sequence[Progress], unit: str) -> go.Figure:

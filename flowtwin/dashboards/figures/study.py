@@ -2,12 +2,12 @@
 
 import plotly.graph_objects as go
 
+from flowtwin.dashboards.figures.palette import BLUE, GREY, ORANGE
 from flowtwin.dashboards.figures.style import as_label, as_text, new_figure
-from flowtwin.dashboards.palette import BLUE, GREY, ORANGE
+from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scenarios.studies import Result, Study, comparison
-from flowtwin.scenarios.studies.scenario import money
-from flowtwin.scenarios.studies.sentences import span
-from flowtwin.twin.ticks import TICKS_PER_UNIT
+from flowtwin.scenarios.studies.alternatives.scenario import money
+from flowtwin.scenarios.studies.report.sentences import span
 
 _MOST_ROWS = 14
 _ROW_HEIGHT = 26

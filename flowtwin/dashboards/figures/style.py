@@ -7,10 +7,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from flowtwin.dashboards.palette import Look
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.ticks import TICKS_PER_UNIT
-from flowtwin.twin.wording import wall_clock
+from flowtwin.dashboards.figures.palette import Look
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import wall_clock
 
 _GRID = "rgba(138,148,163,0.22)"
 _AXIS = {"gridcolor": _GRID, "zeroline": False, "automargin": True, "title": {"standoff": 8}}

@@ -2,10 +2,10 @@
 
 import plotly.graph_objects as go
 
+from flowtwin.dashboards.figures.palette import STATES
 from flowtwin.dashboards.figures.style import as_label, as_text, bar_marker, new_figure
-from flowtwin.dashboards.palette import STATES
-from flowtwin.twin.simulation import Replay, TimeByState
-from flowtwin.twin.wording import rough_duration
+from flowtwin.model.wording import rough_duration
+from flowtwin.twin.replay import Replay, TimeByState
 
 
 def utilisation(replay: Replay) -> go.Figure:

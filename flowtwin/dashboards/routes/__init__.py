@@ -4,8 +4,8 @@ import importlib
 
 from flask import Flask, Response, jsonify
 
-from flowtwin.dashboards.desk import Desk
-from flowtwin.twin.errors import FlowtwinError, InputError
+from flowtwin.dashboards.session.session import Session
+from flowtwin.model.errors import FlowtwinError, InputError
 
 _NAMES = (
     "scenes",
@@ -15,9 +15,9 @@ _NAMES = (
 )
 
 
-def register(server: Flask, desk: Desk) -> None:
+def register(server: Flask, session: Session) -> None:
     for name in _NAMES:
-        importlib.import_module(f"{__name__}.{name}").register(server, desk)
+        importlib.import_module(f"{__name__}.{name}").register(server, session)
 
     @server.errorhandler(FlowtwinError)
     def refuse(error: FlowtwinError) -> tuple[Response, int]:

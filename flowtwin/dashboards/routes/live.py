@@ -4,34 +4,34 @@ import json
 
 from flask import Flask, Response, jsonify, request
 
-from flowtwin.dashboards import following
-from flowtwin.dashboards.desk import Desk
+from flowtwin.dashboards.session import tracking
+from flowtwin.dashboards.session.session import Session
+from flowtwin.files.plant_files import plant_to_tables
+from flowtwin.files.schedule_files import schedule_to_json
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.replanning import read_actuals_for
-from flowtwin.scenarios.replanning.events import record_of
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.plant_files import plant_to_tables
-from flowtwin.twin.files.schedule_files import schedule_to_json
+from flowtwin.scenarios.replanning.live.events import record_of
 
 
-def register(server: Flask, desk: Desk) -> None:
+def register(server: Flask, session: Session) -> None:
     @server.post("/api/actuals")
     def take_actuals() -> Response:
-        showing, remarks = desk.current().planned, list[object]()
-        events = read_actuals_for(_document(), showing.plant, showing.schedule, remarks.append)
-        known = following.record(desk, showing, events)
+        view_model, remarks = session.current().planned, list[object]()
+        events = read_actuals_for(_document(), view_model.plant, view_model.schedule, remarks.append)
+        known = tracking.record(session, view_model, events)
         return jsonify(received=len(events), runs=known, remarks=list(map(str, remarks)))
 
     @server.get("/api/actuals")
     def give_actuals() -> Response:
         return jsonify(
-            actuals=[record_of(each) for each in desk.workspace.actuals.load(desk.current().plant)]
+            actuals=[record_of(each) for each in session.workspace.actuals.load(session.current().plant)]
         )
 
     @server.get("/api/schedule")
     def give_schedule() -> Response:
-        current = desk.current()
+        current = session.current()
         release, schedule = (
-            desk.release_of(current),
+            session.release_of(current),
             schedule_to_json(current.planned.schedule, current.plant),
         )
         return jsonify(

@@ -2,15 +2,15 @@
 
 from flask import Flask, Response, abort, jsonify
 
-from flowtwin.dashboards.desk import Desk
+from flowtwin.dashboards.session.session import Session
 
 
-def register(server: Flask, desk: Desk) -> None:
+def register(server: Flask, session: Session) -> None:
     @server.get("/scenes/<key>")
     def scene(key: str) -> Response:
-        showing = desk.showing_with_key(key) or abort(404)
-        return Response(showing.scene_json, mimetype="application/json")
+        view_model = session.view_model_with_key(key) or abort(404)
+        return Response(view_model.scene_json, mimetype="application/json")
 
     @server.get("/revision")
     def revision() -> Response:
-        return jsonify(desk.versions.head().revision)
+        return jsonify(session.versions.head().revision)

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from flask import Flask, Response, abort, send_file
 
-from flowtwin.dashboards import studying
-from flowtwin.dashboards.desk import Desk
-from flowtwin.dashboards.study_report import write_study_report
+from flowtwin.dashboards.reports.study_report import write_study_report
+from flowtwin.dashboards.session import study_job
+from flowtwin.dashboards.session.session import Session
 
 
-def register(server: Flask, desk: Desk) -> None:
+def register(server: Flask, session: Session) -> None:
     @server.get("/plants/<int:plant_id>/study.<any(html, xlsx):ending>")
     def study_file(plant_id: int, ending: str) -> Response:
-        study = studying.latest(desk, desk.versions.plant(plant_id)) or abort(404)
+        study = study_job.latest(session, session.versions.plant(plant_id)) or abort(404)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"study-{plant_id}.{ending}")
             if ending == "html":

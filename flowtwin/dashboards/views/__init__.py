@@ -2,7 +2,7 @@
 
 import importlib
 
-from flowtwin.dashboards.view import View
+from flowtwin.dashboards.views.view import View
 
 _NAMES = (
     "overview",

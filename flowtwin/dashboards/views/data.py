@@ -6,7 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
 
-from flowtwin.dashboards.actions import (
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.callbacks import (
     SEEN,
     go_to,
     notify,
@@ -16,22 +17,21 @@ from flowtwin.dashboards.actions import (
     one_of,
     redraw,
 )
-from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import plant_facts
 from flowtwin.dashboards.components.table_editor import cell_of, edited_plant, table_editor
 from flowtwin.dashboards.components.upload import upload_button
-from flowtwin.dashboards.desk import Current, Desk
 from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES
-from flowtwin.dashboards.opening import open_plant
 from flowtwin.dashboards.routes.downloads import download_link
-from flowtwin.dashboards.view import View
+from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.startup import open_plant
+from flowtwin.dashboards.views.view import View
+from flowtwin.files.plant_files import read_plant
+from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.wording import counted, listed
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
-from flowtwin.twin.errors import Fault, InputError
-from flowtwin.twin.files.plant_files import read_plant
-from flowtwin.twin.wording import counted, listed
 
 
-def layout(desk: Desk, current: Current) -> html.Div:
+def layout(session: Session, current: Snapshot) -> html.Div:
     examples = [dmc.MenuItem(name.capitalize(), id=one_of("example", name)) for name in EXAMPLES]
     files = [
         dmc.Menu([dmc.MenuTarget(dmc.Button("Examples", variant="default")), dmc.MenuDropdown(examples)]),
@@ -58,26 +58,26 @@ def layout(desk: Desk, current: Current) -> html.Div:
     )
 
 
-def register(app: Dash, desk: Desk) -> None:
+def register(app: Dash, session: Session) -> None:
     @on_upload(app, "upload-plant")
     def upload(seen: int, path: Path) -> None:
         remarks: list[Fault] = []
         plant = read_plant(path, notify=remarks.append)
-        open_plant(desk, seen, plant, f"Uploaded {path.name}")
+        open_plant(session, seen, plant, f"Uploaded {path.name}")
         lines = [str(remark).replace(str(path), path.name) for remark in remarks]
         notify("\n".join([f"Opened {path.name}: {plant_facts(plant)}.", *lines]))
         go_to("/overview")
 
     @on_click_of_any(app, "example")
     def open_example(seen: int, name: str) -> None:
-        desk.adopt(seen, example_plant(name), None, "An example")
+        session.adopt(seen, example_plant(name), None, "An example")
         go_to("/overview")
 
     @app.callback(Input("draft", "data"), SEEN, prevent_initial_call=True)
     def check(draft: dict[str, Any] | None, seen: int) -> None:
         if not draft:
             return
-        current = desk.current(seen)
+        current = session.current(seen)
         try:
             plant = edited_plant(current.plant, draft["tables"])
         except InputError as error:
@@ -89,9 +89,9 @@ def register(app: Dash, desk: Desk) -> None:
             return
         set_props("faults", {"data": {"draft": draft["number"], "cells": []}})
         if draft["save"]:
-            schedule = current.showing.schedule if current.showing else None
-            desk.adopt(seen, plant, schedule, f"Edited {listed(draft['tables'])}")
-            notify(f"Saved. {_consequence(desk.current())}")
+            schedule = current.view_model.schedule if current.view_model else None
+            session.adopt(seen, plant, schedule, f"Edited {listed(draft['tables'])}")
+            notify(f"Saved. {_consequence(session.current())}")
             redraw()
 
     on_click(app, "discard-tables")(lambda seen: redraw())
@@ -102,10 +102,10 @@ def register(app: Dash, desk: Desk) -> None:
         )
 
 
-def _consequence(current: Current) -> str:
-    if current.showing is None:
+def _consequence(current: Snapshot) -> str:
+    if current.view_model is None:
         return "The plant is ready to be planned."
-    if errors := current.showing.validation.errors:
+    if errors := current.view_model.validation.errors:
         problems = counted(len(errors), "problem")
         return f"The twin now finds {problems} in the schedule: see Gantt, or re-optimise."
     return "The twin still passes the schedule."

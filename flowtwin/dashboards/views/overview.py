@@ -4,11 +4,11 @@ from dash import html
 
 from flowtwin.dashboards.components.overview import overview
 from flowtwin.dashboards.components.repairs import repairs
-from flowtwin.dashboards.desk import Current, Desk
-from flowtwin.dashboards.view import View
+from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.view import View
 
 
-def layout(desk: Desk, current: Current) -> html.Div:
+def layout(session: Session, current: Snapshot) -> html.Div:
     return overview(current.planned, repairs(current.planned))
 
 

@@ -6,17 +6,17 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, State, html, set_props
 
-from flowtwin.dashboards.actions import go_to, notify, on_click, on_click_of_any, one_of, redraw
 from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.callbacks import go_to, notify, on_click, on_click_of_any, one_of, redraw
 from flowtwin.dashboards.components.overview import key_figures, problems
 from flowtwin.dashboards.components.repairs import repairs
-from flowtwin.dashboards.desk import Current, Desk
 from flowtwin.dashboards.routes.downloads import download_link
-from flowtwin.dashboards.view import View
+from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.view import View
 from flowtwin.dashboards.workspace.versions import Entry
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Settings
-from flowtwin.twin.wording import rough_duration
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Settings
+from flowtwin.model.wording import rough_duration
 
 _FILES = {
     "dispatch.xlsx": "Dispatch lists",
@@ -30,37 +30,37 @@ _FILES_IN_HISTORY = {"Releases": ["dispatch.xlsx", "report.html"], "Schedules": 
 _MOST_ENTRIES = 8
 
 
-def layout(desk: Desk, current: Current) -> html.Div:
-    showing = current.showing
+def layout(session: Session, current: Snapshot) -> html.Div:
+    view_model = current.view_model
     return blocks.stack(
-        showing and key_figures(showing),
-        showing and problems(showing, actions=repairs(showing)),
-        showing and blocks.columns(_release_form(desk, current), _files(current)),
-        *(_history(title, _entries(desk, title), current) for title in _FILES_IN_HISTORY),
+        view_model and key_figures(view_model),
+        view_model and problems(view_model, actions=repairs(view_model)),
+        view_model and blocks.columns(_release_form(session, current), _files(current)),
+        *(_history(title, _entries(session, title), current) for title in _FILES_IN_HISTORY),
     )
 
 
-def register(app: Dash, desk: Desk) -> None:
+def register(app: Dash, session: Session) -> None:
     @on_click(app, "release", State("release-note", "value"))
     def release(seen: int, note: str | None) -> None:
-        notify(f"Release {desk.release(seen, (note or '').strip())} is saved.")
+        notify(f"Release {session.release(seen, (note or '').strip())} is saved.")
         redraw()
 
     @on_click_of_any(app, "reopen")
     def reopen(seen: int, which: str) -> None:
         _, plant_id, run_id = which.split()
-        desk.versions.open(seen, int(plant_id), int(run_id) or None)
+        session.versions.open(seen, int(plant_id), int(run_id) or None)
         notify("Reopened. What was open before is still in the history.")
         go_to("/overview")
 
     @on_click_of_any(app, "older")
     def show_older(seen: int, title: str) -> None:
-        entries = _entries(desk, title)
-        set_props(f"history-{title}", {"children": _table(title, entries, desk.current())})
+        entries = _entries(session, title)
+        set_props(f"history-{title}", {"children": _table(title, entries, session.current())})
 
 
-def _release_form(desk: Desk, current: Current) -> html.Section:
-    if released := desk.release_of(current):
+def _release_form(session: Session, current: Snapshot) -> html.Section:
+    if released := session.release_of(current):
         note = f"Released on {_local_time(released.saved)}. {released.note}"
         return blocks.card(
             f"This is release {released.id}", note=note, actions=[blocks.badge("Released", "good")]
@@ -80,7 +80,7 @@ def _release_form(desk: Desk, current: Current) -> html.Section:
     )
 
 
-def _files(current: Current) -> html.Section:
+def _files(current: Snapshot) -> html.Section:
     valid = current.planned.validation.valid
     links = [
         download_link(text, name, current.plant_id, current.run_id, button=True)
@@ -92,12 +92,12 @@ def _files(current: Current) -> html.Section:
     )
 
 
-def _entries(desk: Desk, title: str) -> list[Entry]:
-    versions = desk.versions
+def _entries(session: Session, title: str) -> list[Entry]:
+    versions = session.versions
     return {"Releases": versions.releases, "Schedules": versions.runs, "Plants": versions.plants}[title]()
 
 
-def _history(title: str, entries: list[Entry], current: Current) -> html.Section:
+def _history(title: str, entries: list[Entry], current: Snapshot) -> html.Section:
     if not entries:
         return blocks.card(title, note="There are none yet.")
     more = len(entries) > _MOST_ENTRIES
@@ -106,7 +106,7 @@ def _history(title: str, entries: list[Entry], current: Current) -> html.Section
     return blocks.card(title, table, actions=actions)
 
 
-def _table(title: str, entries: list[Entry], current: Current) -> html.Div:
+def _table(title: str, entries: list[Entry], current: Snapshot) -> html.Div:
     def cells(entry: Entry) -> list[Any]:
         is_open = entry.plant_id == current.plant_id and entry.run_id in (None, current.run_id)
         which = f"{title}{entry.id} {entry.plant_id} {entry.run_id or 0}"

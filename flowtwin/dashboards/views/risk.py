@@ -5,17 +5,17 @@ from contextlib import suppress
 import dash_mantine_components as dmc
 from dash import Dash, State, html
 
-from flowtwin.dashboards.actions import on_click, redraw
 from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.callbacks import on_click, redraw
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.overview import problems
-from flowtwin.dashboards.components.risk import Findings, findings_of, risk_report
-from flowtwin.dashboards.desk import Current, Desk
-from flowtwin.dashboards.jobs import Job
-from flowtwin.dashboards.searching import spare_cores
-from flowtwin.dashboards.view import View
+from flowtwin.dashboards.components.risk import RiskSummary, risk_report, risk_summary
+from flowtwin.dashboards.session.jobs import Job
+from flowtwin.dashboards.session.search_job import spare_cores
+from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.view import View
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.executors import open_executor
-from flowtwin.twin.errors import InputError
 from flowtwin.twin.risk import simulate
 
 KIND = "risk"
@@ -25,28 +25,28 @@ class _StoppedError(Exception):
     pass
 
 
-def layout(desk: Desk, current: Current) -> html.Div:
-    findings = desk.workspace.results.load(KIND, _subject(current))
+def layout(session: Session, current: Snapshot) -> html.Div:
+    findings = session.workspace.results.load(KIND, _subject(current))
     return blocks.stack(
         problems(current.planned),
-        job_panel(desk, KIND),
-        None if desk.jobs.running(KIND) else _form(current, findings),
+        job_panel(session, KIND),
+        None if session.jobs.running(KIND) else _form(current, findings),
         *(risk_report(current.plant, findings) if findings else ()),
     )
 
 
-def register(app: Dash, desk: Desk) -> None:
+def register(app: Dash, session: Session) -> None:
     @on_click(app, "risk-start", State("risk-replications", "value"), State("risk-spread", "value"))
     def start(seen: int, replications: object, percent: object) -> None:
-        current = desk.current(seen)
+        current = session.current(seen)
         if not isinstance(replications, int):
             raise InputError("Give a whole number of replications, such as 1,000.")
         cv = percent / 100 if isinstance(percent, int | float) else None
-        desk.jobs.start(KIND, "Simulating", lambda job: _simulate(desk, current, replications, cv, job))
+        session.jobs.start(KIND, "Simulating", lambda job: _simulate(session, current, replications, cv, job))
         redraw()
 
 
-def _simulate(desk: Desk, current: Current, replications: int, cv: float | None, job: Job) -> None:
+def _simulate(session: Session, current: Snapshot, replications: int, cv: float | None, job: Job) -> None:
     def report(share: float) -> None:
         if job.cancelled.is_set():
             raise _StoppedError
@@ -55,14 +55,14 @@ def _simulate(desk: Desk, current: Current, replications: int, cv: float | None,
     # In other processes, so that the pages stay quick.
     with suppress(_StoppedError), open_executor(spare_cores()) as executor:
         risk = simulate(current.plant, current.planned.schedule, replications, cv, 0, executor.map, report)
-        desk.workspace.results.save(KIND, _subject(current), findings_of(risk))
+        session.workspace.results.save(KIND, _subject(current), risk_summary(risk))
 
 
-def _subject(current: Current) -> str:
+def _subject(current: Snapshot) -> str:
     return f"plant {current.plant_id}, schedule {current.run_id}"
 
 
-def _form(current: Current, findings: Findings | None) -> html.Section:
+def _form(current: Snapshot, findings: RiskSummary | None) -> html.Section:
     last = findings or {"replications": 1000, "cv": None}
     replications = dmc.NumberInput(
         id="risk-replications",

@@ -5,31 +5,39 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
-from flowtwin.dashboards import studying
-from flowtwin.dashboards.actions import SEEN, go_to, notify, on_click, on_click_of_any, one_of, redraw
 from flowtwin.dashboards.components import blocks, line_sketch, study_results
+from flowtwin.dashboards.components.callbacks import (
+    SEEN,
+    go_to,
+    notify,
+    on_click,
+    on_click_of_any,
+    one_of,
+    redraw,
+)
 from flowtwin.dashboards.components.comparison import compared_charts, compared_figures
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.line_sketch import Sketch
 from flowtwin.dashboards.components.upload import upload_button, uploaded_file
 from flowtwin.dashboards.components.widgets import playback
-from flowtwin.dashboards.desk import Current, Desk
-from flowtwin.dashboards.view import View
+from flowtwin.dashboards.session import study_job
+from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.view import View
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.studies import Study
-from flowtwin.scenarios.studies.purchases import MAX_ADDED
-from flowtwin.scenarios.studies.scenario import money
-from flowtwin.scenarios.studies.scenario_file import read_scenarios
-from flowtwin.twin.errors import InputError
+from flowtwin.scenarios.studies.alternatives.purchases import MAX_ADDED
+from flowtwin.scenarios.studies.alternatives.scenario import money
+from flowtwin.scenarios.studies.alternatives.scenario_file import read_scenarios
 
 _INVITATION = "Add or remove machines on the picture."
 _SECONDS, _SKETCH = State("study-seconds", "value"), State("study-sketch", "data")
 
 
-def layout(desk: Desk, current: Current) -> html.Div:
-    panel = job_panel(desk, studying.KIND)
-    if desk.jobs.running(studying.KIND):
+def layout(session: Session, current: Snapshot) -> html.Div:
+    panel = job_panel(session, study_job.KIND)
+    if session.jobs.running(study_job.KIND):
         return blocks.stack(panel)
-    study = studying.latest(desk, current.plant)
+    study = study_job.latest(session, current.plant)
     if study is None:
         return blocks.stack(panel, *_questions(current))
     winner = study.recommended
@@ -46,15 +54,15 @@ def layout(desk: Desk, current: Current) -> html.Div:
     )
 
 
-def register(app: Dash, desk: Desk) -> None:
-    _register_questions(app, desk)
-    _register_sketch(app, desk)
+def register(app: Dash, session: Session) -> None:
+    _register_questions(app, session)
+    _register_sketch(app, session)
 
     @app.callback(Output("study-detail", "children"), Input("study-shown", "value"), SEEN)
     def show(name: str, seen: int) -> list[Any]:
-        study, result = studying.scenario_named(desk, desk.current(seen).plant, name)
-        before = desk.show(study.plant, study.baseline.schedule)
-        after = desk.show(result.plant_from(study.plant), result.schedule)
+        study, result = study_job.scenario_named(session, session.current(seen).plant, name)
+        before = session.show(study.plant, study.baseline.schedule)
+        after = session.show(result.plant_from(study.plant), result.schedule)
         names = study.baseline.name, name
         changes = "; ".join(map(str, result.scenario.changes)) or None
         return [
@@ -71,22 +79,22 @@ def register(app: Dash, desk: Desk) -> None:
 
     @on_click_of_any(app, "study-adopt")
     def adopt(seen: int, name: str) -> None:
-        notify(studying.adopt(desk, seen, name))
+        notify(study_job.adopt(session, seen, name))
         go_to("/overview")
 
     @on_click(app, "study-adopt-shown", State("study-shown", "value"))
     def adopt_shown(seen: int, name: str) -> None:
-        notify(studying.adopt(desk, seen, name))
+        notify(study_job.adopt(session, seen, name))
         go_to("/overview")
 
 
-def _register_questions(app: Dash, desk: Desk) -> None:
+def _register_questions(app: Dash, session: Session) -> None:
     @on_click(app, "study-best", State("study-count", "value"), State("study-budget", "value"), _SECONDS)
     def ask_for_the_best(seen: int, count: object, budget: object, seconds: object) -> None:
         most = _number(count)
         if not most:
             raise InputError("Say how many machines may be added.")
-        studying.start(desk, seen, _number(seconds), add_machines=int(most), budget=_number(budget))
+        study_job.start(session, seen, _number(seconds), add_machines=int(most), budget=_number(budget))
         redraw()
 
     @app.callback(
@@ -100,12 +108,12 @@ def _register_questions(app: Dash, desk: Desk) -> None:
         if contents:
             set_props("study-file", {"contents": None})
             with uploaded_file(name, contents) as path:
-                scenarios = read_scenarios(path, desk.current(seen).plant)
-            studying.start(desk, seen, _number(seconds), scenarios=scenarios)
+                scenarios = read_scenarios(path, session.current(seen).plant)
+            study_job.start(session, seen, _number(seconds), scenarios=scenarios)
             redraw()
 
 
-def _register_sketch(app: Dash, desk: Desk) -> None:
+def _register_sketch(app: Dash, session: Session) -> None:
     @app.callback(
         Output("study-line", "children"),
         Output("study-sketched", "children"),
@@ -113,25 +121,25 @@ def _register_sketch(app: Dash, desk: Desk) -> None:
         Input("study-sketch", "data"),
     )
     def draw(stored: dict[str, Any] | None) -> tuple[html.Div, str, bool]:
-        sketch = Sketch.of(desk.current().plant, stored)
+        sketch = Sketch.of(session.current().plant, stored)
         scenario = sketch.scenario()
         words = scenario.name + (f", at a cost of {money(scenario.cost)}" if scenario.cost else "")
         return sketch.picture(), words or _INVITATION, not scenario.changes
 
     @on_click_of_any(app, line_sketch.BUTTON, _SKETCH)
     def edit(seen: int, button: str, stored: dict[str, Any] | None) -> None:
-        sketch = Sketch.of(desk.current(seen).plant, stored)
+        sketch = Sketch.of(session.current(seen).plant, stored)
         sketch.click(button)
         set_props("study-sketch", {"data": sketch.stored()})
 
     @on_click(app, "study-compare", _SKETCH, _SECONDS)
     def compare(seen: int, stored: dict[str, Any] | None, seconds: object) -> None:
-        scenario = Sketch.of(desk.current(seen).plant, stored).scenario()
-        studying.start(desk, seen, _number(seconds), scenarios=[scenario])
+        scenario = Sketch.of(session.current(seen).plant, stored).scenario()
+        study_job.start(session, seen, _number(seconds), scenarios=[scenario])
         redraw()
 
 
-def _questions(current: Current) -> list[html.Section]:
+def _questions(current: Snapshot) -> list[html.Section]:
     priced = any(machine.cost is not None for machine in current.plant.machines)
     fields = [
         dmc.NumberInput(
@@ -158,7 +166,7 @@ def _questions(current: Current) -> list[html.Section]:
             label="Seconds a scenario",
             placeholder="Automatic",
             min=0.1,
-            max=studying.MAX_SECONDS,
+            max=study_job.MAX_SECONDS,
             persistence=True,
             w=150,
         ),
@@ -204,7 +212,7 @@ def _name_button(position: int, name: str) -> Any:
     return html.A(button, href="#closer-look", tabIndex=-1)
 
 
-def _downloads(current: Current) -> list[html.A]:
+def _downloads(current: Snapshot) -> list[html.A]:
     return [
         html.A(text, href=f"/plants/{current.plant_id}/study.{ending}", download="", className="download")
         for text, ending in (("Report", "html"), ("Workbook", "xlsx"))

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 
 from flowtwin.dashboards.workspace.database import Database
-from flowtwin.twin.actuals import Actual
-from flowtwin.twin.errors import Fault
-from flowtwin.twin.plant import Plant
+from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import Fault
+from flowtwin.model.plant import Plant
 
 # A report that a run has started never undoes the report that it has ended, whichever comes first.
 _UPSERT = """

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-from flowtwin.twin.errors import FlowtwinError, InputError
+from flowtwin.model.errors import FlowtwinError, InputError
 
 VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"flow")

@@ -8,12 +8,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from flowtwin.dashboards.workspace.database import Database, timestamp
-from flowtwin.twin.errors import FlowtwinError, InputError
-from flowtwin.twin.files.plant_files import plant_to_tables, read_plant
-from flowtwin.twin.files.schedule_files import read_schedule, schedule_to_json
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import TimeUnit
-from flowtwin.twin.schedule import Schedule
+from flowtwin.files.plant_files import plant_to_tables, read_plant
+from flowtwin.files.schedule_files import read_schedule, schedule_to_json
+from flowtwin.model.errors import FlowtwinError, InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import TimeUnit
+from flowtwin.model.schedule import Schedule
 
 
 class StaleError(FlowtwinError):

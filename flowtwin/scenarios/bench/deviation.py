@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from flowtwin.scenarios.bench.trials import Result
 
 
-class Standing(NamedTuple):
+class MethodScore(NamedTuple):
     method: str
     problems: int  # that it has a schedule for; means over different problems do not compare
     best: int  # problems on which a seed of it reached the best known
@@ -33,7 +33,7 @@ def best_known(results: Iterable[Result]) -> dict[str, float]:
     best: dict[str, float] = {}
     for result in results:
         if result.makespan is not None:
-            best[result.terms.plant] = min(result.makespan, best.get(result.terms.plant, math.inf))
+            best[result.key.plant] = min(result.makespan, best.get(result.key.plant, math.inf))
     return best
 
 
@@ -41,33 +41,33 @@ def deviation_of(result: Result, best: Mapping[str, float]) -> float | None:
     """In percent. From a makespan of 0 there is no relative distance."""
     if result.makespan is None:
         return None
-    reference = best[result.terms.plant]
+    reference = best[result.key.plant]
     if result.makespan == reference:
         return 0.0
     return 100 * (result.makespan - reference) / reference if reference else None
 
 
-def standings(results: Sequence[Result], best: Mapping[str, float]) -> list[Standing]:
+def scores(results: Sequence[Result], best: Mapping[str, float]) -> list[MethodScore]:
     """Best first, among the methods that solved as many problems."""
     by_method: defaultdict[str, list[Result]] = defaultdict(list)
     for result in results:
-        by_method[result.terms.method].append(result)
-    table = [_standing(method, own, best) for method, own in by_method.items()]
-    return sorted(table, key=lambda standing: (-standing.problems, standing.deviation or 0))
+        by_method[result.key.method].append(result)
+    table = [_score(method, own, best) for method, own in by_method.items()]
+    return sorted(table, key=lambda score: (-score.problems, score.deviation or 0))
 
 
-def _standing(method: str, results: Sequence[Result], best: Mapping[str, float]) -> Standing:
+def _score(method: str, results: Sequence[Result], best: Mapping[str, float]) -> MethodScore:
     by_plant: defaultdict[str, list[float]] = defaultdict(list)
     seconds = []
     for result in results:
         if (deviation := deviation_of(result, best)) is not None:
-            by_plant[result.terms.plant].append(deviation)
+            by_plant[result.key.plant].append(deviation)
             seconds.append(result.seconds or 0.0)
     problems = list(by_plant.values())
     if not problems:
-        return Standing(method, 0, 0, None, None, None)
+        return MethodScore(method, 0, 0, None, None, None)
     # Seeds on one problem are no independent evidence about others, so they count only where it is alone.
     mean, margin = mean_and_margin(problems[0] if len(problems) == 1 else [*map(statistics.fmean, problems)])
     interval = None if margin is None else (mean - margin, mean + margin)
     reached = sum(min(deviations) == 0 for deviations in problems)
-    return Standing(method, len(problems), reached, mean, interval, statistics.fmean(seconds))
+    return MethodScore(method, len(problems), reached, mean, interval, statistics.fmean(seconds))

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
 
+from flowtwin.files.writing.output import check_output
+from flowtwin.files.writing.plants import PLANT_ENDINGS, write_plant
+from flowtwin.files.writing.schedules import SCHEDULE_ENDINGS, write_schedule
+from flowtwin.model.errors import Fault, InputError
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.generators.problem import Problem, Size
-from flowtwin.twin.errors import Fault, InputError
-from flowtwin.twin.files.output import check_output
-from flowtwin.twin.files.plant_out import PLANT_ENDINGS, write_plant
-from flowtwin.twin.files.schedule_out import SCHEDULE_ENDINGS, write_schedule
 
 
 def write_problem(kind: str, size: Size, seed: int, path: Path, schedule_path: Path | None) -> Problem:

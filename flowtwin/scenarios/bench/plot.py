@@ -6,29 +6,29 @@ from pathlib import Path
 
 import plotly.graph_objects as go
 
-from flowtwin.scenarios.bench.deviation import Standing, deviation_of
+from flowtwin.files.writing.output import atomic_path
+from flowtwin.scenarios.bench.deviation import MethodScore, deviation_of
 from flowtwin.scenarios.bench.trials import Result
-from flowtwin.twin.files.output import atomic_path
 
 
 def deviation_figure(
-    table: Sequence[Standing], results: Sequence[Result], best: Mapping[str, float]
+    table: Sequence[MethodScore], results: Sequence[Result], best: Mapping[str, float]
 ) -> go.Figure:
-    table = [standing for standing in table if standing.deviation is not None]
+    table = [score for score in table if score.deviation is not None]
     solved = [result for result in results if deviation_of(result, best) is not None]
     trials = go.Scatter(
         name="one trial",
         x=[deviation_of(result, best) for result in solved],
-        y=[_plain(result.terms.method) for result in solved],
-        text=[f"{_plain(result.problem)}, seed {result.terms.seed}" for result in solved],
+        y=[_plain(result.key.method) for result in solved],
+        text=[f"{_plain(result.problem)}, seed {result.key.seed}" for result in solved],
         mode="markers",
         marker={"color": "#8a94a3", "opacity": 0.5, "size": 9},
         hovertemplate="%{text}: %{x:.2f}%<extra></extra>",
     )
     means = go.Scatter(
         name="mean, with its 95% interval",
-        x=[standing.deviation for standing in table],
-        y=[_plain(standing.method) for standing in table],
+        x=[score.deviation for score in table],
+        y=[_plain(score.method) for score in table],
         error_x={"array": [row.ci95 and (row.ci95[1] - row.ci95[0]) / 2 for row in table], "width": 8},
         mode="markers",
         marker={"color": "#0072b2", "size": 11, "symbol": "diamond"},

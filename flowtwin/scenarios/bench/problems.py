@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from flowtwin.twin.errors import Fault, InputError
-from flowtwin.twin.files.layouts.table_names import table_named
+from flowtwin.files.layouts.table_names import table_named
+from flowtwin.model.errors import Fault, InputError
 
 _ENDINGS = (".json", ".txt", ".xlsx", ".xls", ".ods")
 

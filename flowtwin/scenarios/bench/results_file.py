@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar, cast, get_args
 
+from flowtwin.files.writing.sheets import write_csv
+from flowtwin.model.errors import Fault, InputError
 from flowtwin.scenarios.bench.deviation import best_known, deviation_of
-from flowtwin.scenarios.bench.trials import Result, Status, Terms
-from flowtwin.twin.errors import Fault, InputError
-from flowtwin.twin.files.sheets_out import write_csv
+from flowtwin.scenarios.bench.trials import Result, Status, TrialKey
 
 VERSION = 1
 COLUMNS = (
@@ -27,7 +27,7 @@ def write_results(path: Path, results: Sequence[Result]) -> None:
     for result in results:
         problem, _, *outcome, message = result
         deviation = deviation_of(result, best)
-        rows.append([problem, *result.terms, *outcome, deviation and round(deviation, 4), message, VERSION])
+        rows.append([problem, *result.key, *outcome, deviation and round(deviation, 4), message, VERSION])
     write_csv(path, COLUMNS, rows)
 
 
@@ -60,9 +60,9 @@ def _result(row: dict[str, str], path: Path, line: int) -> Result:
             raise InputError([Fault(message, str(path), row=line, column=column)]) from None
 
     iterations = cell("iterations", int) if row["iterations"] else None
-    terms = Terms(row["plant"], row["method"], cell("seed", int), cell("time_limit", _figure), iterations)
+    key = TrialKey(row["plant"], row["method"], cell("seed", int), cell("time_limit", _figure), iterations)
     figures = cell("seconds", _figure), cell("makespan", _figure), cell("lower_bound", _figure)
-    result = Result(_text(row["problem"]), terms, cell("status", _status), *figures, _text(row["message"]))
+    result = Result(_text(row["problem"]), key, cell("status", _status), *figures, _text(row["message"]))
     cell("version", int)  # the last column, so a row that was cut short fails here
     return result
 

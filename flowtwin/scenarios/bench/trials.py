@@ -3,10 +3,10 @@
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
-from flowtwin.scheduler.request import search_for
+from flowtwin.model.errors import InputError, NoScheduleError, UnsupportedError
+from flowtwin.model.plant import Plant
+from flowtwin.scheduler.request import solve_params
 from flowtwin.scheduler.solve import solve
-from flowtwin.twin.errors import InputError, NoScheduleError, UnsupportedError
-from flowtwin.twin.plant import Plant
 from flowtwin.twin.validation import validate
 
 Status = Literal["optimal", "feasible", "refused", "no schedule", "invalid"]
@@ -14,7 +14,7 @@ Status = Literal["optimal", "feasible", "refused", "no schedule", "invalid"]
 _warm: set[str] = set()  # the methods that this process has run
 
 
-class Terms(NamedTuple):
+class TrialKey(NamedTuple):
     """What makes two trials the same, so that the second need not be run."""
 
     plant: str  # its fingerprint
@@ -27,12 +27,12 @@ class Terms(NamedTuple):
 class Trial(NamedTuple):
     problem: str
     plant: Plant
-    terms: Terms
+    key: TrialKey
 
 
 class Result(NamedTuple):
     problem: str
-    terms: Terms
+    key: TrialKey
     status: Status
     seconds: float | None = None
     makespan: float | None = None  # only of a schedule that the twin bore out
@@ -52,27 +52,27 @@ def _warm_up(plant: Plant, method: str) -> None:
     if method not in _warm:
         _warm.add(method)
         with suppress(NoScheduleError):
-            solve(plant, method, search_for(time_limit=0, threads=1))
+            solve(plant, method, solve_params(time_limit=0, threads=1))
 
 
 def run_trial(trial: Trial) -> Result:
     """On one thread, since most of the methods cannot use more."""
-    problem, plant, terms = trial
-    method, parameters = method_and_parameters(terms.method)
-    search = search_for("makespan", terms.time_limit or 0, terms.iterations, terms.seed, 1, parameters)
+    problem, plant, key = trial
+    method, parameters = method_and_parameters(key.method)
+    search = solve_params("makespan", key.time_limit or 0, key.iterations, key.seed, 1, parameters)
     try:
         _warm_up(plant, method)
         schedule = solve(plant, method, search)
     except UnsupportedError as error:
-        return Result(problem, terms, "refused", message=str(error))
+        return Result(problem, key, "refused", message=str(error))
     except NoScheduleError as error:
-        return Result(problem, terms, "no schedule", round(search.stop.elapsed, 3), message=str(error))
+        return Result(problem, key, "no schedule", round(search.stop.elapsed, 3), message=str(error))
     except InputError as error:
-        raise InputError(f"{terms.method}: {error}") from None
+        raise InputError(f"{key.method}: {error}") from None
     seconds = round(search.stop.elapsed, 3)
     validation = validate(plant, schedule)
     if not validation.valid:
-        return Result(problem, terms, "invalid", seconds, message=validation.problems[0].message)
+        return Result(problem, key, "invalid", seconds, message=validation.problems[0].message)
     return Result(
-        problem, terms, schedule.status or "feasible", seconds, schedule.makespan, schedule.lower_bound
+        problem, key, schedule.status or "feasible", seconds, schedule.makespan, schedule.lower_bound
     )

@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flowtwin.twin.errors import InputError
+from flowtwin.model.errors import InputError
 
 if TYPE_CHECKING:
-    from flowtwin.twin.plant import Plant
+    from flowtwin.model.plant import Plant
 
 EXAMPLES = ("boards", "tiles", "paint")
 
@@ -22,21 +22,21 @@ def example_path(name: str | None = None) -> Path:
 
 def example_plant(name: str | None = None) -> "Plant":
     """One of "boards" (circuit boards, the default), "tiles" (ceramic tiles) and "paint" (a paint shop)."""
-    from flowtwin.twin.files.plant_files import read_plant
+    from flowtwin.files.plant_files import read_plant
 
     return read_plant(example_path(name))
 
 
 def template_plant() -> "Plant":
     """Few enough rows to see the pattern, and to type over."""
-    from flowtwin.twin.files.plant_files import read_plant
+    from flowtwin.files.plant_files import read_plant
 
     return read_plant(_FOLDER / "template.json")
 
 
 def write_template(path: Path, example: str | None = None, force: bool = False) -> None:
     """Without `force` it replaces only what it has written itself, never a planner's work."""
-    from flowtwin.twin.files.plant_files import write_plant
+    from flowtwin.files.plant_files import write_plant
 
     plant = template_plant() if example is None else example_plant(example)
     if not force and _holds_work(path):
@@ -45,7 +45,7 @@ def write_template(path: Path, example: str | None = None, force: bool = False) 
 
 
 def _holds_work(path: Path) -> bool:
-    from flowtwin.twin.files.plant_files import read_plant
+    from flowtwin.files.plant_files import read_plant
 
     if not os.path.exists(path) or (path.is_dir() and not any(path.glob("*.csv"))):  # noqa: PTH110
         return False

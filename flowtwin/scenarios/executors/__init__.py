@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.executors.interface import Executor, WorkerLostError
-from flowtwin.scenarios.executors.processes import Processes
+from flowtwin.scenarios.executors.processes import ProcessPool
 from flowtwin.scheduler.request import MAX_THREADS, all_cores
-from flowtwin.twin.errors import InputError
 
 __all__ = ["Executor", "WorkerLostError", "open_executor"]
 
@@ -25,7 +25,7 @@ def open_executor(workers: int | None = None, cluster: str | None = None) -> Ite
             yield executor
         return
     count = workers or min(all_cores(), MAX_THREADS)
-    pool = Processes(count)
+    pool = ProcessPool(count)
     try:
         yield Executor(pool, count)
     finally:

@@ -7,11 +7,11 @@ from contextlib import contextmanager, suppress
 from pkgutil import resolve_name
 from typing import Any
 
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.executors.interface import Executor, WorkerLostError
-from flowtwin.twin.errors import InputError
 from flowtwin.version import version
 
-PATIENCE_SECONDS = 5.0
+TIMEOUT_SECONDS = 5.0
 
 
 @contextmanager
@@ -35,7 +35,7 @@ def _client(address: str) -> Any:
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError(f"The cluster's address is blank. {way_out}")
     try:
-        return Client(address.strip(), timeout=PATIENCE_SECONDS, set_as_default=False)
+        return Client(address.strip(), timeout=TIMEOUT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(f'No Dask scheduler answers at "{address}". {way_out}') from None
 
@@ -43,7 +43,7 @@ def _client(address: str) -> Any:
 def _checked_workers(client: Any, address: str) -> int:
     """The number of threads in the cluster."""
     try:
-        client.wait_for_workers(1, timeout=PATIENCE_SECONDS)
+        client.wait_for_workers(1, timeout=TIMEOUT_SECONDS)
     except TimeoutError:
         raise InputError(
             f'The cluster at "{address}" has no workers. Start one with: dask worker {address} --nthreads 1'

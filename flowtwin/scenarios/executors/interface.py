@@ -6,8 +6,8 @@ from concurrent import futures
 from dataclasses import dataclass
 from typing import TypeVar
 
+from flowtwin.model.errors import FlowtwinError
 from flowtwin.scheduler.interrupting import POLL_SECONDS, wait_until
-from flowtwin.twin.errors import FlowtwinError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

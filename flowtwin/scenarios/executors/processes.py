@@ -17,28 +17,28 @@ from typing import Any
 from flowtwin.scenarios.executors.interface import WorkerLostError
 
 
-class Processes(futures.Executor):
+class ProcessPool(futures.Executor):
     """One thread tends each process. A worker that dies takes only its own task with it."""
 
     def __init__(self, count: int) -> None:
-        self._tenders = futures.ThreadPoolExecutor(count, "worker")
+        self._threads = futures.ThreadPoolExecutor(count, "worker")
         self._workers: dict[int, subprocess.Popen[bytes]] = {}
         self._lock = threading.Lock()
         self._closed = False
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> futures.Future[Any]:
-        return self._tenders.submit(self._call, (function, args, kwargs))
+        return self._threads.submit(self._call, (function, args, kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """`cancel_futures` ends running tasks too."""
-        self._tenders.shutdown(wait=not cancel_futures, cancel_futures=cancel_futures)
+        self._threads.shutdown(wait=not cancel_futures, cancel_futures=cancel_futures)
         with self._lock:
             self._closed = True
             for worker in self._workers.values():
                 worker.kill()
-        self._tenders.shutdown()
+        self._threads.shutdown()
         while self._workers:
-            _bury(self._workers.popitem()[1])
+            _reap(self._workers.popitem()[1])
 
     def _call(self, call: object) -> Any:
         request = pickle.dumps(call)
@@ -52,7 +52,7 @@ class Processes(futures.Executor):
         except (OSError, EOFError, pickle.UnpicklingError):
             with self._lock:
                 del self._workers[threading.get_ident()]
-            _bury(worker)
+            _reap(worker)
             raise WorkerLostError(
                 f"A worker process ended with status {worker.returncode}. It may have run out of memory."
             ) from None
@@ -83,7 +83,7 @@ def _start() -> subprocess.Popen[bytes]:
     )
 
 
-def _bury(worker: subprocess.Popen[bytes]) -> None:
+def _reap(worker: subprocess.Popen[bytes]) -> None:
     worker.kill()
     with suppress(OSError), worker:
         pass

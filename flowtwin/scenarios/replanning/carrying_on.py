@@ -3,20 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from flowtwin.scenarios.replanning.old_plan import Lot, OldPlan, Work
-from flowtwin.scenarios.replanning.one_order import in_one_order
-from flowtwin.scheduler.timetable import DeadlockError, timetable
-from flowtwin.twin.bygones import with_stand_ins, without_stand_ins
-from flowtwin.twin.calendars import FOREVER
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Operation, Schedule
+from flowtwin.model.calendars import FOREVER
+from flowtwin.model.history import with_stand_ins, without_stand_ins
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scenarios.replanning.old_plan import KnownOperation, Lot, OldPlan
+from flowtwin.scenarios.replanning.permutation import as_permutation
+from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
 
 
 def carry_on(
     plant: Plant,
     old: OldPlan,
-    runs: Sequence[Work],
-    setups: Sequence[Work],
+    runs: Sequence[KnownOperation],
+    setups: Sequence[KnownOperation],
     sizes: Mapping[Lot, int],
     now: int,
 ) -> Schedule:
@@ -24,7 +24,7 @@ def carry_on(
     ahead = list(_work_ahead(old, runs, setups, sizes))
     ahead.sort(key=lambda work: (not work.begun, work.start, work.end))
 
-    def timed(sequence: Sequence[Work]) -> Schedule:
+    def timed(sequence: Sequence[KnownOperation]) -> Schedule:
         decided = Schedule(tuple(_operation(work, sizes) for work in (*runs, *sequence)), now_ticks=now)
         wider, renamed = with_stand_ins(plant, decided)
         return without_stand_ins(timetable(wider, renamed.operations, now), renamed, decided)
@@ -34,17 +34,17 @@ def carry_on(
             return timed(ahead)
         except DeadlockError:
             pass
-    return timed(in_one_order(old, runs, ahead))
+    return timed(as_permutation(old, runs, ahead))
 
 
-def _operation(work: Work, sizes: Mapping[Lot, int]) -> Operation:
+def _operation(work: KnownOperation, sizes: Mapping[Lot, int]) -> Operation:
     operation = work.operation(sizes[work.lot])
     return operation if work.begun else Operation(*operation[:5])
 
 
 def _work_ahead(
-    old: OldPlan, runs: Sequence[Work], setups: Sequence[Work], sizes: Mapping[Lot, int]
-) -> Iterator[Work]:
+    old: OldPlan, runs: Sequence[KnownOperation], setups: Sequence[KnownOperation], sizes: Mapping[Lot, int]
+) -> Iterator[KnownOperation]:
     """The times are the old plan's, and only say what comes first."""
     plant, done, set_up = old.plant, {run.step for run in runs}, {setup.step: setup for setup in setups}
     steps = [
@@ -59,7 +59,9 @@ def _work_ahead(
         if step in wanted and (ticks := old.run_ticks(work, sizes[work.lot])) is not None:
             wanted.remove(step)
             load[work.machine] += ticks
-            yield set_up.get(step) or Work(*step, work.machine, work.setup_start, work.start, work.end)
+            yield set_up.get(step) or KnownOperation(
+                *step, work.machine, work.setup_start, work.start, work.end
+            )
     for step in filter(wanted.__contains__, steps):
         product, quantity = plant.order_named[step[0]].product, sizes[step[:2]]
         finish = {
@@ -69,4 +71,4 @@ def _work_ahead(
         machine = min(finish, key=finish.__getitem__)
         load[machine] = finish[machine]
         start = old.work[step].start if step in old.work else FOREVER
-        yield Work(*step, machine, start, start, start)
+        yield KnownOperation(*step, machine, start, start, start)

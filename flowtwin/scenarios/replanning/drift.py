@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from flowtwin.scenarios.replanning.history import History
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.ticks import to_units
-from flowtwin.twin.wording import counted, rough_duration
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import to_units
+from flowtwin.model.wording import counted, rough_duration
+from flowtwin.scenarios.replanning.history.runs import History
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from itertools import chain, count
 
-from flowtwin.scenarios.replanning.history import History
+from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.rows import Order
+from flowtwin.scenarios.replanning.history.reports import fault
+from flowtwin.scenarios.replanning.history.runs import History
 from flowtwin.scenarios.replanning.old_plan import Lot
-from flowtwin.scenarios.replanning.reports import fault
-from flowtwin.scheduler.lots import even_sizes
-from flowtwin.twin.actuals import Actual
-from flowtwin.twin.errors import Fault, InputError
-from flowtwin.twin.rows import Order
+from flowtwin.scheduler.data.lots import even_sizes
 
 
 def lots_from_now(history: History) -> dict[Lot, int]:

@@ -4,21 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from flowtwin.scheduler.lots import even_sizes
-from flowtwin.twin.actuals import Actual
-from flowtwin.twin.bygones import with_retired_machines
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Begun, Operation, Schedule
-from flowtwin.twin.simulation import replay
-from flowtwin.twin.wording import did_you_mean
+from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import InputError
+from flowtwin.model.history import with_retired_machines
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Begun, Operation, Schedule
+from flowtwin.model.wording import did_you_mean
+from flowtwin.scheduler.data.lots import even_sizes
+from flowtwin.twin.replay import replay
 
 Lot = tuple[str, int]  # order and batch
-Step = tuple[str, int, str]  # a lot at a stage
+OperationKey = tuple[str, int, str]  # a lot at a stage
 
 
 @dataclass(frozen=True, slots=True)
-class Work:
+class KnownOperation:
     """An operation of which everything is known."""
 
     order: str
@@ -35,7 +35,7 @@ class Work:
         return self.order, self.batch
 
     @property
-    def step(self) -> Step:
+    def step(self) -> OperationKey:
         return self.order, self.batch, self.stage
 
     def operation(self, quantity: int) -> Operation:
@@ -47,7 +47,7 @@ class Work:
 class OldPlan:
     plant: Plant  # as it now is, with the machines that are gone as ones that can make nothing
     retired: frozenset[str]
-    work: dict[Step, Work]  # in order of time
+    work: dict[OperationKey, KnownOperation]  # in order of time
     sizes: dict[Lot, int]  # of its lots, and of the fewest that make each order it does not know
     now: int  # of the replan that made it; 0 for a first plan
 
@@ -64,7 +64,7 @@ class OldPlan:
             return self.plant.route(order.product)
         return tuple(stage.name for stage in self.plant.stages if (*lot, stage.name) in self.work)
 
-    def run_ticks(self, run: Work | Actual, quantity: int) -> int | None:
+    def run_ticks(self, run: KnownOperation | Actual, quantity: int) -> int | None:
         """None if the plant no longer says."""
         order, machine = self.plant.order_named.get(run.order), self.plant.machine_named[run.machine]
         if order is None or not self.plant.time_row(order.product, machine):
@@ -75,7 +75,7 @@ class OldPlan:
 def old_plan_of(plant: Plant, schedule: Schedule) -> OldPlan:
     wider = with_retired_machines(plant, schedule.operations)
     _check_names(plant, wider, schedule)
-    work: dict[Step, Work] = {}
+    work: dict[OperationKey, KnownOperation] = {}
     sizes: dict[Lot, int] = {}
     for each, quantity in _in_full(wider, schedule):
         order = plant.order_named.get(each.order)
@@ -111,7 +111,7 @@ def _check_names(plant: Plant, wider: Plant, schedule: Schedule) -> None:
             )
 
 
-def _in_full(plant: Plant, schedule: Schedule) -> Iterator[tuple[Work, int]]:
+def _in_full(plant: Plant, schedule: Schedule) -> Iterator[tuple[KnownOperation, int]]:
     """With its lot's quantity. The twin supplies what a schedule made elsewhere leaves out."""
     rows = schedule.operations
     is_full = all(None not in row[:8] for row in rows)
@@ -134,7 +134,7 @@ def _in_full(plant: Plant, schedule: Schedule) -> Iterator[tuple[Work, int]]:
             start = max(0, row.start_ticks)
             times = max(0, min(start, _or(row.setup_start_ticks, start))), start, max(start, row.end_ticks)
             begun = None if schedule.now_ticks is None else row.begun
-            work = Work(row.order, _or(row.batch, 1), machine.stage, machine.name, *times, begun)
+            work = KnownOperation(row.order, _or(row.batch, 1), machine.stage, machine.name, *times, begun)
             yield work, max(1, row.quantity or 1)
 
 

@@ -3,21 +3,21 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import SECONDS_PER_UNIT
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import moment
 from flowtwin.scenarios.replanning.carrying_on import carry_on
 from flowtwin.scenarios.replanning.drift import Drift, drift_of
-from flowtwin.scenarios.replanning.history import History
+from flowtwin.scenarios.replanning.history.notes import notes_on
+from flowtwin.scenarios.replanning.history.reports import reports_of
+from flowtwin.scenarios.replanning.history.runs import History
+from flowtwin.scenarios.replanning.history.setups import runs_with_setups, setups_under_way
 from flowtwin.scenarios.replanning.lot_sizes import lots_from_now
-from flowtwin.scenarios.replanning.notes import notes_on
 from flowtwin.scenarios.replanning.old_plan import OldPlan, old_plan_of
-from flowtwin.scenarios.replanning.reports import reports_of
-from flowtwin.scenarios.replanning.setups import runs_with_setups, setups_under_way
-from flowtwin.twin.actuals import Actual
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import SECONDS_PER_UNIT
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.ticks import TICKS_PER_UNIT
-from flowtwin.twin.wording import moment
 
 MOST_YEARS = 20  # from the plant's time 0 to now
 

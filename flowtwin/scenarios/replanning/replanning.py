@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flowtwin.scenarios.replanning.changes import moved_operations, with_old_batches
+from flowtwin.model.actuals import Actual
+from flowtwin.model.history import with_stand_ins, without_stand_ins
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.ticks import to_units
 from flowtwin.scenarios.replanning.drift import Drift
+from flowtwin.scenarios.replanning.moves import moved_operations, with_old_batches
 from flowtwin.scenarios.replanning.projection import project
-from flowtwin.scheduler.search import Search
+from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
-from flowtwin.twin.actuals import Actual
-from flowtwin.twin.bygones import with_stand_ins, without_stand_ins
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.ticks import to_units
 from flowtwin.twin.validation import Validation, validate
 
 
@@ -52,7 +52,7 @@ def replan(
     now_ticks: int | None,
     actuals: Iterable[Actual] = (),
     method: str = "auto",
-    search: Search | None = None,
+    search: SolveParams | None = None,
     *,
     only_actuals: bool = False,
 ) -> Replan:
@@ -63,7 +63,9 @@ def replan(
     projection = project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals)
     carry_on = projection.schedule
     wider, start = with_stand_ins(plant, carry_on)
-    found = without_stand_ins(solve(wider, method, replace(search or Search(), start=start)), start, carry_on)
+    found = without_stand_ins(
+        solve(wider, method, replace(search or SolveParams(), start=start)), start, carry_on
+    )
     if set(found.operations) != set(carry_on.operations):
         found = with_old_batches(found, carry_on)
     found = replace(found, notes=tuple(dict.fromkeys((*carry_on.notes, *found.notes))))

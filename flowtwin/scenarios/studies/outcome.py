@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from flowtwin.scenarios.studies import comparison, sentences, tables
-from flowtwin.scenarios.studies.changes import known
-from flowtwin.scenarios.studies.effort import Effort
+from flowtwin.model.plant import Plant
+from flowtwin.scenarios.studies import comparison
+from flowtwin.scenarios.studies.alternatives.changes import known
+from flowtwin.scenarios.studies.report import sentences, tables
 from flowtwin.scenarios.studies.results import Failure, Pruned, Result
-from flowtwin.scenarios.studies.selection import front_of
-from flowtwin.twin.plant import Plant
+from flowtwin.scenarios.studies.search.effort import Effort
+from flowtwin.scenarios.studies.search.selection import front_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class Record:
+class StudyRecord:
     """All that a study found. The dashboard's workspace stores it, so its shape is a format."""
 
     baseline: Result
@@ -35,7 +36,7 @@ class Record:
 @dataclass(frozen=True, repr=False)
 class Study:
     plant: Plant  # as it is
-    record: Record
+    record: StudyRecord
 
     def __repr__(self) -> str:
         return f"<Study of {len(self.scenarios)} scenarios: {self.recommendation}>"

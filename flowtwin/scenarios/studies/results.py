@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
-from flowtwin.scenarios.studies.changes import AddMachine, changed
-from flowtwin.scenarios.studies.scenario import Scenario
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.ticks import to_units
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.ticks import to_units
+from flowtwin.scenarios.studies.alternatives.changes import AddMachine, changed
+from flowtwin.scenarios.studies.alternatives.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -10,28 +10,28 @@ from dataclasses import replace
 from importlib.metadata import version
 from os import PathLike
 
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.wording import listed
 from flowtwin.scenarios.executors import Executor, open_executor
-from flowtwin.scenarios.studies import trials
-from flowtwin.scenarios.studies.changes import changed
-from flowtwin.scenarios.studies.effort import Effort, default_effort
-from flowtwin.scenarios.studies.journal import Journal, journal_path
-from flowtwin.scenarios.studies.outcome import Record, Study
-from flowtwin.scenarios.studies.purchases import MAX_ADDED, purchases
+from flowtwin.scenarios.studies.alternatives.changes import changed
+from flowtwin.scenarios.studies.alternatives.purchases import MAX_ADDED, purchases
+from flowtwin.scenarios.studies.alternatives.scenario import BASELINE, Scenario
+from flowtwin.scenarios.studies.alternatives.scenario_file import Source, read_scenarios
+from flowtwin.scenarios.studies.outcome import Study, StudyRecord
 from flowtwin.scenarios.studies.results import Failure, Result
-from flowtwin.scenarios.studies.rounds import Rounds
-from flowtwin.scenarios.studies.scenario import BASELINE, Scenario
-from flowtwin.scenarios.studies.scenario_file import Source, read_scenarios
+from flowtwin.scenarios.studies.search import trials
+from flowtwin.scenarios.studies.search.effort import Effort, default_effort
+from flowtwin.scenarios.studies.search.journal import Journal, journal_path
+from flowtwin.scenarios.studies.search.rounds import Rounds
 from flowtwin.scheduler.features import features_of
-from flowtwin.scheduler.request import search_for
-from flowtwin.scheduler.search import Listener, Search
+from flowtwin.scheduler.params import Listener, SolveParams
+from flowtwin.scheduler.request import solve_params
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.risk.luck import breaks_down
+from flowtwin.twin.risk.disturbances import breaks_down
 from flowtwin.twin.risk.simulating import MAX_CV
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.wording import listed
 
 MAX_REPLICATIONS = 10_000
 
@@ -63,7 +63,7 @@ def study(
     each scenario; by default the whole study gets 45 seconds of one core. `start` is a schedule for the
     plant as it is. Once `cancelled` is set the study ends with what it has, and the same call resumes it.
     """
-    search_for(time_limit=time_limit or 0, iterations=iterations)
+    solve_params(time_limit=time_limit or 0, iterations=iterations)
     _check(add_machines, budget, replications, cv)
     candidates, too_dear = _candidates(plant, add_machines, budget, scenarios)
     given = time_limit is not None or iterations is not None
@@ -79,7 +79,7 @@ def study(
         rounds = Rounds(plant, candidates, effort, seed, start, team, journal, cancelled, progress)
         rounds.search()
         with ThreadPoolExecutor(1) as here:  # After a stop, the workers are still busy with their searches.
-            rounds.share_luck(Executor(here, 1) if cancelled.is_set() or rounds.errors else team)
+            rounds.exchange_schedules(Executor(here, 1) if cancelled.is_set() or rounds.errors else team)
         samples = rounds.sample(replications, cv) if replications and _is_uncertain(plant, cv) else {}
     finished = not cancelled.is_set()
     if finished and not rounds.errors:
@@ -93,7 +93,7 @@ def study(
     failed = [
         Failure(each.name, rounds.errors[each]) for each in [BASELINE, *candidates] if each in rounds.errors
     ]
-    record = Record(
+    record = StudyRecord(
         baseline,
         results,
         rounds.pruned,
@@ -176,6 +176,6 @@ def _warm_up(plant: Plant, scenarios: list[Scenario], executor: Executor, listen
     start = None
     for example in plant, *kinds.values():
         with suppress(Exception):  # The scenario's own search will meet the same failure, and report it.
-            search = Search(StopRule(iterations=_WARM_UP_ITERATIONS), listener=listener, start=start)
+            search = SolveParams(StopRule(iterations=_WARM_UP_ITERATIONS), listener=listener, start=start)
             found = solve(example, "auto", search)
             start = start or found

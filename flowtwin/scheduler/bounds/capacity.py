@@ -6,20 +6,20 @@ machines must have offered that much. Any prices give a bound; good ones are the
 
 import numpy as np
 
-from flowtwin.scheduler.bounds.staffing import Times
-from flowtwin.scheduler.bounds.workload import StageLoad, rounded_up
+from flowtwin.scheduler.bounds.relaxation import StageWork, rounded_up
+from flowtwin.scheduler.bounds.working_time import Times
 
 _PRICE_ROUNDS = 40
 
 
-def work_done_by(stage: StageLoad, arrival: Times) -> float:
+def work_done_by(stage: StageWork, arrival: Times) -> float:
     """No sooner does the stage's last run end."""
     eligible = np.isfinite(stage.work)
     alike = bool((stage.work == stage.work[:, :1]).all())
-    if alike and all(staffing.unbroken for staffing in stage.staffing):
+    if alike and all(working_time.unbroken for working_time in stage.working_time):
         return 0.0  # The bound with heads and tails says more.
     everyone = np.ones(len(arrival), bool)
-    setups = stage.changeovers.least_between(everyone, len(stage.ready))
+    setups = stage.setups.least_between(everyone, len(stage.ready))
     first_arrival = np.where(eligible, arrival[:, None], arrival.max()).min(axis=0)
     opens = np.maximum(first_arrival, stage.ready)
     done = _offered_by(stage, opens, np.ones(len(opens)), stage.least_work.sum() + setups)
@@ -47,16 +47,20 @@ def _prices(work: Times) -> Times:
     return best
 
 
-def _offered_by(stage: StageLoad, opens: Times, prices: Times, cost: float) -> float:
+def _offered_by(stage: StageWork, opens: Times, prices: Times, cost: float) -> float:
     """When the priced time that the machines have had since they opened reaches `cost`."""
     if cost <= 0:
         return 0.0
-    edges = [edge for staffing in set(stage.staffing) for edge in (staffing.opens, staffing.closes[:-1])]
+    edges = [
+        edge
+        for working_time in set(stage.working_time)
+        for edge in (working_time.opens, working_time.closes[:-1])
+    ]
     moments = np.unique(np.concatenate([opens, *edges]))
     moments = np.append(moments, moments[-1] + cost / prices.sum() + 1)
     offered = np.zeros(len(moments))
-    for price, staffing, opening in zip(prices, stage.staffing, opens, strict=True):
-        offered += price * np.maximum(staffing.worked_by(moments) - staffing.worked_by(opening), 0)
+    for price, working_time, opening in zip(prices, stage.working_time, opens, strict=True):
+        offered += price * np.maximum(working_time.worked_by(moments) - working_time.worked_by(opening), 0)
     # A hair less, lest a rounding error carry the answer across a night.
     cost *= 1 - 1e-11
     after = int(np.searchsorted(offered, cost))

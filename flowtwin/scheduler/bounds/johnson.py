@@ -4,24 +4,24 @@ from itertools import combinations
 
 import numpy as np
 
-from flowtwin.scheduler.bounds.staffing import Times
-from flowtwin.scheduler.bounds.stages import visits_of
-from flowtwin.scheduler.bounds.workload import Workload
+from flowtwin.scheduler.bounds.relaxation import Relaxation
+from flowtwin.scheduler.bounds.stages import jobs_at
+from flowtwin.scheduler.bounds.working_time import Times
 
 _BUSIEST_STAGES = 20
 
 
 def two_machine_bound(
-    workload: Workload, arrivals: list[Times], tails: list[Times], permutation: bool
+    relaxation: Relaxation, arrivals: list[Times], tails: list[Times], permutation: bool
 ) -> float:
-    single = [index for index, stage in enumerate(workload.stages) if len(stage.ready) == 1]
-    single = sorted(sorted(single, key=lambda s: -workload.stages[s].least_work.sum())[:_BUSIEST_STAGES])
+    single = [index for index, stage in enumerate(relaxation.stages) if len(stage.ready) == 1]
+    single = sorted(sorted(single, key=lambda s: -relaxation.stages[s].least_work.sum())[:_BUSIEST_STAGES])
     rows = []
     for index in single:
-        stage = workload.stages[index]
-        visits = visits_of(stage, arrivals[index], tails[index])
+        stage = relaxation.stages[index]
+        visits = jobs_at(stage, arrivals[index], tails[index])
         whole = stage.most_lots == 1
-        row = np.full((3, len(workload.release)), np.nan)  # head, work and tail; NaN for jobs left out
+        row = np.full((3, len(relaxation.release)), np.nan)  # head, work and tail; NaN for jobs left out
         row[:, stage.jobs[whole]] = visits.head[whole], visits.work[whole], visits.tail[whole]
         rows.append(row)
     return max((_johnson(first, second, permutation) for first, second in combinations(rows, 2)), default=0.0)

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Order
-from flowtwin.twin.schedule import Operation, Schedule
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order
+from flowtwin.model.schedule import Operation, Schedule
 
 
 class Job(NamedTuple):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flowtwin.scheduler.bounds.staffing import Times
-from flowtwin.scheduler.bounds.workload import Indices, StageLoad
+from flowtwin.scheduler.bounds.relaxation import Indices, StageWork
+from flowtwin.scheduler.bounds.working_time import Times
 
 Mask = NDArray[np.bool_]
 
@@ -19,7 +19,7 @@ _REFINED_SUBSETS = 3
 _POOLS = 8
 
 
-class Visits(NamedTuple):
+class StageJobs(NamedTuple):
     """Jobs at a stage, with the cheapest setup of every lot counted as work."""
 
     head: Times
@@ -27,25 +27,25 @@ class Visits(NamedTuple):
     tail: Times
     lots: Indices  # at most
 
-    def only(self, chosen: Mask) -> "Visits":
-        return Visits(self.head[chosen], self.work[chosen], self.tail[chosen], self.lots[chosen])
+    def only(self, chosen: Mask) -> "StageJobs":
+        return StageJobs(self.head[chosen], self.work[chosen], self.tail[chosen], self.lots[chosen])
 
 
-def visits_of(stage: StageLoad, arrival: Times, tail: Times) -> Visits:
-    setup = stage.changeovers.entry
+def jobs_at(stage: StageWork, arrival: Times, tail: Times) -> StageJobs:
+    setup = stage.setups.entry
     head = np.maximum(arrival if stage.attached else arrival - setup, stage.ready.min())
-    return Visits(head, stage.least_work + setup * stage.fewest_lots, tail, stage.most_lots)
+    return StageJobs(head, stage.least_work + setup * stage.fewest_lots, tail, stage.most_lots)
 
 
-def stage_bound(stage: StageLoad, arrival: Times, tail: Times) -> float:
-    visits = visits_of(stage, arrival, tail)
+def stage_bound(stage: StageWork, arrival: Times, tail: Times) -> float:
+    visits = jobs_at(stage, arrival, tail)
     eligible = np.isfinite(stage.work)
     bound = 0.0
     for machines, confined in _pools(eligible, visits.work):
         ready = stage.ready[machines]
         bound = max(bound, _by_thresholds(visits.only(confined), ready))
         if np.array_equal(confined, eligible[:, machines].any(axis=1)):
-            bound = max(bound, _with_changeovers(stage, arrival, tail, machines, confined))
+            bound = max(bound, _with_setups(stage, arrival, tail, machines, confined))
     return bound
 
 
@@ -63,7 +63,7 @@ def _pools(eligible: Mask, work: Times) -> Iterator[tuple[Mask, Mask]]:
         yield pools[pool], confined[:, pool]
 
 
-def _by_thresholds(visits: Visits, ready: Times) -> float:
+def _by_thresholds(visits: StageJobs, ready: Times) -> float:
     """The jobs that come late and have far to go may prove more than all of them together."""
     heads = np.unique(visits.head)
     if len(heads) > _HEAD_THRESHOLDS:
@@ -80,19 +80,19 @@ def _by_thresholds(visits: Visits, ready: Times) -> float:
     return bound
 
 
-def _with_changeovers(stage: StageLoad, arrival: Times, tail: Times, machines: Mask, jobs: Mask) -> float:
+def _with_setups(stage: StageWork, arrival: Times, tail: Times, machines: Mask, jobs: Mask) -> float:
     """For machines that run these jobs and no others, so that every setup is a first one or between two."""
-    if not stage.changeovers.any:
+    if not stage.setups.any:
         return 0.0
-    first, ready = stage.changeovers.first[:, machines], stage.ready[machines]
+    first, ready = stage.setups.first[:, machines], stage.ready[machines]
     arrival = arrival[:, None]
     opening = np.maximum(arrival, ready) + first if stage.attached else np.maximum(arrival, ready + first)
-    visits = Visits(opening.min(axis=1), stage.least_work, tail, stage.most_lots).only(jobs)
-    between = stage.changeovers.least_between(jobs, len(ready))
+    visits = StageJobs(opening.min(axis=1), stage.least_work, tail, stage.most_lots).only(jobs)
+    between = stage.setups.least_between(jobs, len(ready))
     return _shared(visits, ready, between)
 
 
-def _shared(visits: Visits, ready: Times, setups: float = 0.0) -> float:
+def _shared(visits: StageJobs, ready: Times, setups: float = 0.0) -> float:
     """The mean of the machines' spans, for whichever number of machines in use makes it least."""
     copies = np.minimum(visits.lots, len(ready))
     heads = np.sort(np.repeat(visits.head, copies))[: len(ready)]

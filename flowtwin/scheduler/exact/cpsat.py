@@ -3,23 +3,23 @@
 from collections import Counter
 from dataclasses import replace
 
-from flowtwin.scheduler.exact.cp.improvement import improve
+from flowtwin.model.errors import UnsupportedError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.exact.cp.problem import whole_plant, window
+from flowtwin.scheduler.exact.cp.solving import improve
 from flowtwin.scheduler.exact.entries import ENTRIES
 from flowtwin.scheduler.exact.size import MAX_MODEL_SIZE, model_size
 from flowtwin.scheduler.features import Feature, features_of
-from flowtwin.scheduler.search import Search
-from flowtwin.scheduler.timetable import timetable
-from flowtwin.twin.errors import UnsupportedError
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
+from flowtwin.scheduler.params import SolveParams
 
 # Past this size nothing is proven anyway, and lots that are only possible slow the search down.
 _ALL_LOTS_SIZE = 5000
 _SPARE_LOTS = 1
 
 
-def cpsat(plant: Plant, search: Search) -> Schedule:
+def cpsat(plant: Plant, search: SolveParams) -> Schedule:
     """Never worse than `search.start`, or than `neh` if there is none."""
     _refuse_features(plant, search.start)
     _refuse_size(model_size(plant, [order.lot_counts[0] for order in plant.orders]))
@@ -37,7 +37,7 @@ def cpsat(plant: Plant, search: Search) -> Schedule:
 
 
 def improve_window(
-    plant: Plant, schedule: Schedule, first_ticks: int, last_ticks: int, search: Search
+    plant: Plant, schedule: Schedule, first_ticks: int, last_ticks: int, search: SolveParams
 ) -> Schedule:
     """Choose new machines and sequences for the runs that overlap the window. Never worse than `schedule`.
 
@@ -48,8 +48,10 @@ def improve_window(
     return improve(lambda around: window(plant, around, first_ticks, last_ticks), known, search).schedule
 
 
-def _first_schedule(plant: Plant, search: Search) -> Schedule:
-    from flowtwin.scheduler.neh import neh  # Its kernels load only where there is nothing to start from.
+def _first_schedule(plant: Plant, search: SolveParams) -> Schedule:
+    from flowtwin.scheduler.search.neh import (
+        neh,  # Its kernels load only where there is nothing to start from.
+    )
 
     return neh(plant, search)
 

@@ -2,7 +2,7 @@
 
 from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.features import Feature
-from flowtwin.scheduler.search import OBJECTIVES
+from flowtwin.scheduler.params import OBJECTIVES
 
 _SKIPPING = {Feature.PARALLEL_MACHINES, Feature.SKIPPING}
 _ATTACHED = _SKIPPING | {Feature.ATTACHED_SETUPS, Feature.READY_TIMES}
@@ -28,7 +28,9 @@ ENTRIES: dict[str, Entry] = {
     ),
     "milp-skip-3": _milp("skip_3:StagePositions", "MILP for stage skipping: positions at a stage", _SKIPPING),
     "milp-skip-4": _milp("skip_4:PairsByStage", "MILP for stage skipping: pairs at each stage", _SKIPPING),
-    "milp-setup-1": _milp("setup_1:Salesmen", "MILP for attached setups: a tour for each machine", _ATTACHED),
+    "milp-setup-1": _milp(
+        "setup_1:MachineTours", "MILP for attached setups: a tour for each machine", _ATTACHED
+    ),
     "milp-setup-2": _milp(
         "setup_2:MachinePositions",
         "MILP for attached setups, unrelated machines and maintenance: positions on machines",

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Machine
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine
 
 MAX_MODEL_SIZE = 200_000
 

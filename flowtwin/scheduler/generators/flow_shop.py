@@ -3,8 +3,8 @@
 from dataclasses import replace
 from random import Random
 
+from flowtwin.model.rows import Settings
 from flowtwin.scheduler.generators.problem import Problem, Size, machine_counts, plant_of, random_setups
-from flowtwin.twin.rows import Settings
 
 
 def flow_shop(size: Size, random: Random) -> Problem:

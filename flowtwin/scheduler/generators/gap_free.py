@@ -7,6 +7,8 @@ before it runs at the next stage, so all move on at the same instant and nothing
 from itertools import accumulate
 from random import Random
 
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import to_ticks
 from flowtwin.scheduler.generators.problem import (
     Problem,
     Size,
@@ -15,8 +17,6 @@ from flowtwin.scheduler.generators.problem import (
     plant_of,
     stage_name,
 )
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.ticks import to_ticks
 
 
 def gap_free(size: Size, random: Random) -> Problem:

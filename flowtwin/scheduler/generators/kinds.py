@@ -6,12 +6,12 @@ from functools import partial
 from itertools import product
 from random import Random
 
+from flowtwin.model.errors import InputError, UnsupportedError
 from flowtwin.scheduler.generators.flow_shop import flow_shop
 from flowtwin.scheduler.generators.gap_free import gap_free
 from flowtwin.scheduler.generators.lot_sizing import lot_sizing, many_lots, two_lots
-from flowtwin.scheduler.generators.problem import Generator, Problem, Size, Span
+from flowtwin.scheduler.generators.problem import Generator, IntRange, Problem, Size
 from flowtwin.scheduler.generators.skipping import attached_setups, skipping
-from flowtwin.twin.errors import InputError, UnsupportedError
 
 MAX_ORDERS, MAX_STAGES, MAX_MACHINES = 5000, 100, 20
 MAX_ROWS = 1_000_000  # in one table, which is about what a sheet holds
@@ -25,7 +25,9 @@ class Kind:
     has_setups: bool = False
 
 
-def _grid(orders: Iterable[int], stages: Iterable[int], machines: Iterable[int | Span]) -> tuple[Size, ...]:
+def _grid(
+    orders: Iterable[int], stages: Iterable[int], machines: Iterable[int | IntRange]
+) -> tuple[Size, ...]:
     return tuple(Size(n, m, _span(at_stage)) for n, m, at_stage in product(orders, stages, machines))
 
 
@@ -33,7 +35,7 @@ def _pairs(orders_and_stages: Iterable[tuple[int, int]], machines: int) -> tuple
     return tuple(Size(orders, stages, _span(machines)) for orders, stages in orders_and_stages)
 
 
-def _span(machines: int | Span) -> Span:
+def _span(machines: int | IntRange) -> IntRange:
     return (machines, machines) if isinstance(machines, int) else machines
 
 
@@ -78,7 +80,7 @@ def generate(
     kind: str,
     orders: int | None = None,
     stages: int | None = None,
-    machines: int | Span | None = None,
+    machines: int | IntRange | None = None,
     seed: int = 0,
 ) -> Problem:
     """The same arguments give the same problem. `machines` is a count, or a range to draw from."""
@@ -89,7 +91,7 @@ def generate(
     return Problem(plant, known and replace(known, plant=plant.fingerprint))
 
 
-def size_for(kind: str, orders: int | None, stages: int | None, machines: int | Span | None) -> Size:
+def size_for(kind: str, orders: int | None, stages: int | None, machines: int | IntRange | None) -> Size:
     default = kind_named(kind).design[0]
     size = Size(
         default.orders if orders is None else orders,

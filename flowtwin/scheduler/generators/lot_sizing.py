@@ -8,21 +8,21 @@ from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
-from flowtwin.scheduler.generators.problem import Problem, Size, Span, machine_counts, plant_of
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Order, RunTime, Setup
-from flowtwin.twin.ticks import to_ticks
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order, RunTime, Setup
+from flowtwin.model.ticks import to_ticks
+from flowtwin.scheduler.generators.problem import IntRange, Problem, Size, machine_counts, plant_of
 
-LotLimits = Callable[[int, Random], Span]
+LotLimits = Callable[[int, Random], IntRange]
 
 
-def many_lots(quantity: int, random: Random) -> Span:
+def many_lots(quantity: int, random: Random) -> IntRange:
     """Up to ten. With the largest size at least twice the smallest, every quantity can be made."""
     smallest = random.randint(5, 10)
     return smallest, random.randint(2 * smallest, 30)
 
 
-def two_lots(quantity: int, random: Random) -> Span:
+def two_lots(quantity: int, random: Random) -> IntRange:
     """At most two, so that an exact model can prove the optimum."""
     return random.randint(quantity // 3 + 1, quantity // 2), random.randint(-(-quantity // 2), quantity)
 

@@ -5,18 +5,18 @@ from fractions import Fraction
 from random import Random
 from typing import NamedTuple
 
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Machine, Order, RunTime, Setup, Stage
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.ticks import to_ticks
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine, Order, RunTime, Setup, Stage
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.ticks import to_ticks
 
-Span = tuple[int, int]  # whole numbers from the first to the second, all equally likely
+IntRange = tuple[int, int]  # whole numbers from the first to the second, all equally likely
 
 
 class Size(NamedTuple):
     orders: int
     stages: int
-    machines: Span  # at each stage
+    machines: IntRange  # at each stage
 
     def __str__(self) -> str:
         fewest, most = self.machines
@@ -67,7 +67,7 @@ def plant_of(run_times: Sequence[Sequence[int]], machines: Sequence[int]) -> Pla
     )
 
 
-def random_setups(plant: Plant, times: Span, random: Random) -> tuple[Setup, ...]:
+def random_setups(plant: Plant, times: IntRange, random: Random) -> tuple[Setup, ...]:
     """At each stage, for each pair of products that visit it, and for each as the first on a machine."""
     setups = []
     for stage in plant.stages:

@@ -3,9 +3,16 @@
 from dataclasses import replace
 from random import Random
 
-from flowtwin.scheduler.generators.problem import Problem, Size, Span, machine_counts, plant_of, random_setups
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Settings
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Settings
+from flowtwin.scheduler.generators.problem import (
+    IntRange,
+    Problem,
+    Size,
+    machine_counts,
+    plant_of,
+    random_setups,
+)
 
 SKIP_CHANCE = 0.2
 
@@ -13,7 +20,7 @@ SKIP_CHANCE = 0.2
 SETUP_MODEL_RUN_TIMES, SETUP_MODEL_SETUPS = (20, 100), (12, 24)
 
 
-def skipping(size: Size, random: Random, run_times: Span) -> Problem:
+def skipping(size: Size, random: Random, run_times: IntRange) -> Problem:
     """Naderi, Gohari and Yazdani (2014)."""
     routes = [_route(size.stages, run_times, random) for _ in range(size.orders)]
     return Problem(plant_of(routes, machine_counts(size, random)))
@@ -28,7 +35,7 @@ def with_attached_setups(plant: Plant, random: Random) -> Plant:
     return replace(plant, settings=Settings(setup_mode="attached"), setups=setups)
 
 
-def _route(stages: int, run_times: Span, random: Random) -> list[int]:
+def _route(stages: int, run_times: IntRange, random: Random) -> list[int]:
     while True:
         times = [0 if random.random() < SKIP_CHANCE else random.randint(*run_times) for _ in range(stages)]
         if any(times):

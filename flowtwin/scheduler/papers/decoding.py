@@ -4,12 +4,12 @@ Stage by stage, each lot goes to the machine that would finish it first. On iden
 setups, taking lots as they arrive, that gives the very times of the first-available-machine rule.
 """
 
-from flowtwin.scheduler.compiling import inlined, step, tight_kernel
-from flowtwin.scheduler.line import NEVER, NONE, Ints, setup_time
+from flowtwin.scheduler.data.line import NEVER, NONE, Ints, setup_time
+from flowtwin.scheduler.evaluate.sequences import operate
+from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.papers.operators import sort_by
 from flowtwin.scheduler.papers.shop import Shop
 from flowtwin.scheduler.papers.taillard import fill_heads
-from flowtwin.scheduler.sequences import operate
 
 
 @tight_kernel
@@ -37,8 +37,8 @@ def decode(shop: Shop, sequence: Ints, length: int) -> int:
                 if run == NONE:
                     continue
                 setup = setup_time(line, machine, shop.made[machine], product)
-                if shop.has_hours:
-                    end = operate(shop.hours, machine, attached, free, arrival, setup, run)[2]
+                if shop.has_calendars:
+                    end = operate(shop.calendars, machine, attached, free, arrival, setup, run)[2]
                 else:
                     end = operate(None, machine, attached, free, arrival, setup, run)[2]
                 # Of two that tie, the one that is free sooner is kept for a lot that may need it.
@@ -51,7 +51,7 @@ def decode(shop: Shop, sequence: Ints, length: int) -> int:
 
 
 @step
-def judge(shop: Shop, sequence: Ints, length: int) -> int:
+def evaluate(shop: Shop, sequence: Ints, length: int) -> int:
     """The makespan of a sequence that makes every order."""
     makespan = fill_heads(shop, sequence, length) if shop.is_flow_shop else decode(shop, sequence, length)
     keep_if_best(shop, sequence, length, makespan)
@@ -60,10 +60,10 @@ def judge(shop: Shop, sequence: Ints, length: int) -> int:
 
 @inlined
 def keep_if_best(shop: Shop, sequence: Ints, length: int, makespan: int) -> None:
-    tally = shop.tally
-    if makespan < tally.makespan:
+    status = shop.status
+    if makespan < status.makespan:
         for position in range(length):
             shop.best[position] = sequence[position]
-        tally.makespan, tally.length = makespan, length
-        if makespan <= tally.bound:
-            tally.halted = True
+        status.makespan, status.length = makespan, length
+        if makespan <= status.bound:
+            status.halted = True

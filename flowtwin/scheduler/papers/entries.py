@@ -16,7 +16,13 @@ _SUMMARIES = {
     "fcga": "Shirazi, Steinhaus, Agostinelli and Sodhi's fuzzy cell genetic algorithm",
 }
 
+
+def _function(name: str) -> str:
+    folder = "genetic." if name.endswith("ga") else ""
+    return f"flowtwin.scheduler.papers.{folder}{name}:{name}"
+
+
 ENTRIES: dict[str, Entry] = {
-    name: Entry(f"flowtwin.scheduler.papers.{name}:{name}", summary, _HONOURED, has_parameters=True)
+    name: Entry(_function(name), summary, _HONOURED, has_parameters=True)
     for name, summary in _SUMMARIES.items()
 }

@@ -10,22 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.chance import Chance, below, uniform
-from flowtwin.scheduler.compiling import kernel, step
-from flowtwin.scheduler.line import NEVER, Ints
-from flowtwin.scheduler.papers.decoding import judge
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.scheduler.data.line import NEVER, Ints
+from flowtwin.scheduler.kernels.compiling import kernel, step
+from flowtwin.scheduler.kernels.rng import Rng, below, uniform
+from flowtwin.scheduler.papers.decoding import evaluate
 from flowtwin.scheduler.papers.insertion import insert_all
 from flowtwin.scheduler.papers.operators import Floats, accepts, another, copy, move, smallest_first, swap
-from flowtwin.scheduler.papers.running import goes_on, run
+from flowtwin.scheduler.papers.parameters import Count, Factor, PopulationSize, Switch, with_overrides
+from flowtwin.scheduler.papers.running import next_iteration, run
 from flowtwin.scheduler.papers.shop import Shop, longest_first, mean_run_time, shop_of
-from flowtwin.scheduler.papers.tuning import Count, Factor, Population, Switch, tuned
-from flowtwin.scheduler.search import Search
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
+from flowtwin.scheduler.params import SolveParams
 
 
-class Tuning(NamedTuple):
-    population: Population = 10
+class Parameters(NamedTuple):
+    population: PopulationSize = 10
     moves: Count = 100  # in one walk
     temperature: Factor = 1.0  # at the start of a walk, in tenths of the mean run time
     overtaking: Switch = 0
@@ -37,54 +37,54 @@ class Members(NamedTuple):
     makespans: Ints  # [member]
 
 
-def hem(plant: Plant, search: Search) -> Schedule:
-    tuning = tuned(Tuning(), search.parameters)
-    shop, lots = shop_of(plant, tuning.overtaking)
-    sequences = np.tile(longest_first(shop), (tuning.population, 1))
-    members = Members(sequences, np.zeros(sequences.shape), np.full(tuning.population, NEVER, np.int64))
-    temperature = tuning.temperature * mean_run_time(shop) / 10
-    return run(plant, search, shop, lots, _search, tuning, members, temperature)
+def hem(plant: Plant, params: SolveParams) -> Schedule:
+    parameters = with_overrides(Parameters(), params.parameters)
+    shop, lots = shop_of(plant, parameters.overtaking)
+    sequences = np.tile(longest_first(shop), (parameters.population, 1))
+    members = Members(sequences, np.zeros(sequences.shape), np.full(parameters.population, NEVER, np.int64))
+    temperature = parameters.temperature * mean_run_time(shop) / 10
+    return run(plant, params, shop, lots, _search, parameters, members, temperature)
 
 
 @kernel
-def _search(shop: Shop, chance: Chance, tuning: Tuning, members: Members, temperature: float) -> None:
+def _search(shop: Shop, rng: Rng, parameters: Parameters, members: Members, temperature: float) -> None:
     count = members.sequences.shape[1]
     current, neighbour = np.empty(count, np.int64), np.empty(count, np.int64)
     priorities, force = np.empty(count, np.float64), np.empty(count, np.float64)
-    for member in range(tuning.population):
+    for member in range(parameters.population):
         # NEHT-RMB; the modified form, for all but the first, begins with a lot drawn at random.
         if member:
-            move(members.sequences[member], below(chance, count), 0)
+            move(members.sequences[member], below(rng, count), 0)
         members.makespans[member] = insert_all(shop, members.sequences[member])
-        assign_priorities(members.sequences[member], members.priorities[member], chance)
-        if shop.tally.halted:
+        assign_priorities(members.sequences[member], members.priorities[member], rng)
+        if shop.status.halted:
             return
-    while goes_on(shop.tally):
-        copy(members.sequences[below(chance, tuning.population)], current)
-        for moves in range(1, tuning.moves + 1):
-            if shop.tally.halted:
+    while next_iteration(shop.status):
+        copy(members.sequences[below(rng, parameters.population)], current)
+        for moves in range(1, parameters.moves + 1):
+            if shop.status.halted:
                 return
             copy(current, neighbour)
-            step_aside(neighbour, chance)
-            makespan, average = judge(shop, neighbour, count), average_of(members.makespans)
-            if not accepts(makespan - average, temperature / math.log(1.0 + moves), chance):
-                assign_priorities(neighbour, priorities, chance)
+            random_move(neighbour, rng)
+            makespan, average = evaluate(shop, neighbour, count), average_of(members.makespans)
+            if not accepts(makespan - average, temperature / math.log(1.0 + moves), rng):
+                assign_priorities(neighbour, priorities, rng)
                 total_force(members, priorities, makespan, force)
-                push(priorities, force, uniform(chance))
+                push(priorities, force, uniform(rng))
                 highest_first(priorities, neighbour)
-                makespan = judge(shop, neighbour, count)
+                makespan = evaluate(shop, neighbour, count)
                 if makespan > average:
                     continue
-            replace_worst(members, neighbour, makespan, chance)
+            replace_worst(members, neighbour, makespan, rng)
             copy(neighbour, current)
 
 
 @step
-def step_aside(sequence: Ints, chance: Chance) -> None:
+def random_move(sequence: Ints, rng: Rng) -> None:
     """An interchange, a forward insertion or a backward insertion."""
-    one = below(chance, len(sequence))
-    other = another(chance, one, len(sequence))
-    neighbourhood = below(chance, 3)
+    one = below(rng, len(sequence))
+    other = another(rng, one, len(sequence))
+    neighbourhood = below(rng, 3)
     if neighbourhood == 0:
         swap(sequence, one, other)
     elif neighbourhood == 1:
@@ -94,11 +94,11 @@ def step_aside(sequence: Ints, chance: Chance) -> None:
 
 
 @step
-def assign_priorities(sequence: Ints, priorities: Floats, chance: Chance) -> None:
+def assign_priorities(sequence: Ints, priorities: Floats, rng: Rng) -> None:
     """Each position has its own slice of 0 to 1, the first the highest, and its lot draws from that."""
     count = len(sequence)
     for position in range(count):
-        priorities[sequence[position]] = (count - position - uniform(chance)) / count
+        priorities[sequence[position]] = (count - position - uniform(rng)) / count
 
 
 @step
@@ -147,11 +147,11 @@ def push(priorities: Floats, force: Floats, stride: float) -> None:
 
 
 @step
-def replace_worst(members: Members, sequence: Ints, makespan: int, chance: Chance) -> None:
+def replace_worst(members: Members, sequence: Ints, makespan: int, rng: Rng) -> None:
     worst = 0
     for member in range(len(members.makespans)):
         if members.makespans[member] > members.makespans[worst]:
             worst = member
     copy(sequence, members.sequences[worst])
-    assign_priorities(sequence, members.priorities[worst], chance)
+    assign_priorities(sequence, members.priorities[worst], rng)
     members.makespans[worst] = makespan

@@ -1,8 +1,8 @@
 """Put a lot where it does least harm, and build a sequence that way (Nawaz, Enscore and Ham, 1983)."""
 
-from flowtwin.scheduler.compiling import step
-from flowtwin.scheduler.line import NEVER, Ints
-from flowtwin.scheduler.papers.decoding import decode, judge
+from flowtwin.scheduler.data.line import NEVER, Ints
+from flowtwin.scheduler.kernels.compiling import step
+from flowtwin.scheduler.papers.decoding import decode, evaluate
 from flowtwin.scheduler.papers.operators import move, swap
 from flowtwin.scheduler.papers.shop import Shop
 from flowtwin.scheduler.papers.taillard import best_position
@@ -21,7 +21,7 @@ def insert_last(shop: Shop, sequence: Ints, length: int) -> int:
         makespan = decode(shop, sequence, length)
         if makespan <= best:
             best_at, best = position, makespan
-        if position == 0 or shop.tally.halted:
+        if position == 0 or shop.status.halted:
             break
         swap(sequence, position, position - 1)
         position -= 1
@@ -33,7 +33,7 @@ def insert_last(shop: Shop, sequence: Ints, length: int) -> int:
 def insert_all(shop: Shop, sequence: Ints) -> int:
     """Insert the lots in the order given. If the search is halted, the rest stay as they are."""
     for length in range(2, len(sequence) + 1):
-        if shop.tally.halted:
+        if shop.status.halted:
             break
         insert_last(shop, sequence, length)
-    return judge(shop, sequence, len(sequence))
+    return evaluate(shop, sequence, len(sequence))

@@ -6,10 +6,10 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from flowtwin.scheduler.chance import Chance, below, uniform
-from flowtwin.scheduler.compiling import inlined, step
-from flowtwin.scheduler.line import Ints
-from flowtwin.twin.ticks import TICKS_PER_UNIT
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.scheduler.data.line import Ints
+from flowtwin.scheduler.kernels.compiling import inlined, step
+from flowtwin.scheduler.kernels.rng import Rng, below, uniform
 
 Floats = NDArray[np.float64]
 Values = TypeVar("Values", Ints, Floats)
@@ -38,9 +38,9 @@ def move(sequence: Ints, source: int, target: int) -> None:
 
 
 @inlined
-def another(chance: Chance, position: int, count: int) -> int:
+def another(rng: Rng, position: int, count: int) -> int:
     """Any position but this one, unless there is no other."""
-    return (position + 1 + below(chance, count - 1)) % count
+    return (position + 1 + below(rng, count - 1)) % count
 
 
 @step
@@ -85,13 +85,13 @@ def cross(mother: Ints, father: Ints, one_cut: int, other_cut: int, child: Ints,
 
 
 @inlined
-def tournament(makespans: Ints, chance: Chance) -> int:
+def tournament(makespans: Ints, rng: Rng) -> int:
     """The better of two."""
-    one, other = below(chance, len(makespans)), below(chance, len(makespans))
+    one, other = below(rng, len(makespans)), below(rng, len(makespans))
     return one if makespans[one] <= makespans[other] else other
 
 
 @inlined
-def accepts(worse_by_ticks: float, temperature: float, chance: Chance) -> bool:
+def accepts(worse_by_ticks: float, temperature: float, rng: Rng) -> bool:
     """With Boltzmann's probability exp(−worse_by / temperature). Temperatures are in the time unit."""
-    return worse_by_ticks <= -temperature * TICKS_PER_UNIT * math.log(uniform(chance))
+    return worse_by_ticks <= -temperature * TICKS_PER_UNIT * math.log(uniform(rng))

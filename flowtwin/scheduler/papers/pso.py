@@ -9,22 +9,30 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.chance import Chance, below, uniform
-from flowtwin.scheduler.compiling import step, tight_kernel
-from flowtwin.scheduler.line import NEVER, NONE, Ints
-from flowtwin.scheduler.papers.decoding import judge
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.scheduler.data.line import NEVER, NONE, Ints
+from flowtwin.scheduler.kernels.compiling import step, tight_kernel
+from flowtwin.scheduler.kernels.rng import Rng, below, uniform
+from flowtwin.scheduler.papers.decoding import evaluate
 from flowtwin.scheduler.papers.insertion import insert_all
 from flowtwin.scheduler.papers.operators import Floats, accepts, another, copy, smallest_first, swap
-from flowtwin.scheduler.papers.running import goes_on, run
+from flowtwin.scheduler.papers.parameters import (
+    Between,
+    Factor,
+    PopulationSize,
+    Share,
+    Switch,
+    Temperature,
+    with_overrides,
+)
+from flowtwin.scheduler.papers.running import next_iteration, run
 from flowtwin.scheduler.papers.shop import Shop, longest_first, shop_of
-from flowtwin.scheduler.papers.tuning import Between, Factor, Population, Share, Switch, Temperature, tuned
-from flowtwin.scheduler.search import Search
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Schedule
+from flowtwin.scheduler.params import SolveParams
 
 
-class Tuning(NamedTuple):
-    particles: Population = 150
+class Parameters(NamedTuple):
+    particles: PopulationSize = 150
     inertia: Factor = 1.0
     cognition: Factor = 1.5  # the pull of a particle's own memory
     social: Factor = 1.5  # the pull of a guide
@@ -45,82 +53,82 @@ class Swarm(NamedTuple):
     trial_keys: Floats  # [guide, lot]
     trial_velocity: Floats  # [guide, lot]
     tabu: Ints  # [tenure, position], the sequences of the last leaders
-    sequence: Ints  # [position], of the keys judged last
+    sequence: Ints  # [position], of the keys evaluated last
 
 
 BEST_EVER, LEADER = 0, 1
 
 
-def pso(plant: Plant, search: Search) -> Schedule:
-    tuning = tuned(Tuning(), search.parameters)
-    shop, lots = shop_of(plant, tuning.overtaking)
-    return run(plant, search, shop, lots, _search, tuning, swarm_of(tuning, longest_first(shop)))
+def pso(plant: Plant, params: SolveParams) -> Schedule:
+    parameters = with_overrides(Parameters(), params.parameters)
+    shop, lots = shop_of(plant, parameters.overtaking)
+    return run(plant, params, shop, lots, _search, parameters, swarm_of(parameters, longest_first(shop)))
 
 
-def swarm_of(tuning: Tuning, sequence: Ints) -> Swarm:
-    keys, velocity, memory = np.zeros((3, tuning.particles, len(sequence)))
+def swarm_of(parameters: Parameters, sequence: Ints) -> Swarm:
+    keys, velocity, memory = np.zeros((3, parameters.particles, len(sequence)))
     guides, trial_keys, trial_velocity = np.zeros((3, 2, len(sequence)))
-    remembered = np.full(tuning.particles, NEVER, np.int64)
-    tabu = np.full((tuning.tenure, len(sequence)), NONE, np.int64)
+    remembered = np.full(parameters.particles, NEVER, np.int64)
+    tabu = np.full((parameters.tenure, len(sequence)), NONE, np.int64)
     return Swarm(keys, velocity, memory, remembered, guides, trial_keys, trial_velocity, tabu, sequence)
 
 
 @tight_kernel
-def _search(shop: Shop, chance: Chance, tuning: Tuning, swarm: Swarm) -> None:
+def _search(shop: Shop, rng: Rng, parameters: Parameters, swarm: Swarm) -> None:
     insert_all(shop, swarm.sequence)
-    for particle in range(tuning.particles):
-        if shop.tally.halted:
+    for particle in range(parameters.particles):
+        if shop.status.halted:
             return
-        scatter(swarm, particle, tuning.max_velocity, chance)
-        swarm.remembered[particle] = judge_keys(shop, swarm.keys[particle], swarm.sequence)
-    temperature, best_ever = tuning.temperature, NEVER
-    while goes_on(shop.tally):
-        leading = choose_leader(shop, swarm, tuning.tries, chance)
+        initialise_particle(swarm, particle, parameters.max_velocity, rng)
+        swarm.remembered[particle] = evaluate_keys(shop, swarm.keys[particle], swarm.sequence)
+    temperature, best_ever = parameters.temperature, NEVER
+    while next_iteration(shop.status):
+        leading = choose_leader(shop, swarm, parameters.tries, rng)
         if leading < best_ever:
             copy(swarm.guides[LEADER], swarm.guides[BEST_EVER])
             best_ever = leading
-        for particle in range(tuning.particles):
-            if shop.tally.halted:
+        for particle in range(parameters.particles):
+            if shop.status.halted:
                 return
-            makespan = fly(shop, swarm, particle, tuning, chance)
-            if accepts(float(makespan - swarm.remembered[particle]), temperature, chance):
+            makespan = move_particle(shop, swarm, particle, parameters, rng)
+            if accepts(float(makespan - swarm.remembered[particle]), temperature, rng):
                 copy(swarm.keys[particle], swarm.memory[particle])
                 swarm.remembered[particle] = makespan
-        temperature *= tuning.cooling
+        temperature *= parameters.cooling
 
 
 @step
-def judge_keys(shop: Shop, keys: Floats, sequence: Ints) -> int:
+def evaluate_keys(shop: Shop, keys: Floats, sequence: Ints) -> int:
     smallest_first(keys, sequence)
-    return judge(shop, sequence, len(sequence))
+    return evaluate(shop, sequence, len(sequence))
 
 
 @step
-def scatter(swarm: Swarm, particle: int, max_velocity: float, chance: Chance) -> None:
+def initialise_particle(swarm: Swarm, particle: int, max_velocity: float, rng: Rng) -> None:
     """The first particle spells the sequence at hand, and the others are random."""
     count = len(swarm.sequence)
     for position in range(count):
         lot = swarm.sequence[position]
-        key = uniform(chance) if particle else (position + 0.5) / count
+        key = uniform(rng) if particle else (position + 0.5) / count
         swarm.keys[particle, lot] = swarm.memory[particle, lot] = key
-        swarm.velocity[particle, lot] = max_velocity * (2 * uniform(chance) - 1)
+        swarm.velocity[particle, lot] = max_velocity * (2 * uniform(rng) - 1)
 
 
 @step
-def fly(shop: Shop, swarm: Swarm, particle: int, tuning: Tuning, chance: Chance) -> int:
+def move_particle(shop: Shop, swarm: Swarm, particle: int, parameters: Parameters, rng: Rng) -> int:
     """Try a move towards each guide, and make the better one."""
     best, chosen = NEVER, 0
     for guide in range(2):
         for lot in range(len(swarm.sequence)):
             key = swarm.keys[particle, lot]
             velocity = (
-                tuning.inertia * swarm.velocity[particle, lot]
-                + tuning.cognition * uniform(chance) * (swarm.memory[particle, lot] - key)
-                + tuning.social * uniform(chance) * (swarm.guides[guide, lot] - key)
+                parameters.inertia * swarm.velocity[particle, lot]
+                + parameters.cognition * uniform(rng) * (swarm.memory[particle, lot] - key)
+                + parameters.social * uniform(rng) * (swarm.guides[guide, lot] - key)
             )
-            velocity = max(-tuning.max_velocity, min(velocity, tuning.max_velocity))
+            velocity = max(-parameters.max_velocity, min(velocity, parameters.max_velocity))
             swarm.trial_velocity[guide, lot], swarm.trial_keys[guide, lot] = velocity, key + velocity
-        makespan = judge_keys(shop, swarm.trial_keys[guide], swarm.sequence)
+        makespan = evaluate_keys(shop, swarm.trial_keys[guide], swarm.sequence)
         if makespan < best:
             best, chosen = makespan, guide
     copy(swarm.trial_keys[chosen], swarm.keys[particle])
@@ -129,7 +137,7 @@ def fly(shop: Shop, swarm: Swarm, particle: int, tuning: Tuning, chance: Chance)
 
 
 @step
-def choose_leader(shop: Shop, swarm: Swarm, tries: int, chance: Chance) -> int:
+def choose_leader(shop: Shop, swarm: Swarm, tries: int, rng: Rng) -> int:
     """The best memory leads. If it has led lately, swap two lots in it until that gives a better one."""
     particle, count = 0, len(swarm.sequence)
     for rival in range(len(swarm.remembered)):
@@ -138,17 +146,17 @@ def choose_leader(shop: Shop, swarm: Swarm, tries: int, chance: Chance) -> int:
     keys = swarm.memory[particle]
     smallest_first(keys, swarm.sequence)
     for _ in range(tries if is_tabu(swarm.tabu, swarm.sequence) else 0):
-        one = below(chance, count)
-        other = another(chance, one, count)
+        one = below(rng, count)
+        other = another(rng, one, count)
         swap(keys, one, other)
-        makespan = judge_keys(shop, keys, swarm.sequence)
+        makespan = evaluate_keys(shop, keys, swarm.sequence)
         if makespan < swarm.remembered[particle] and not is_tabu(swarm.tabu, swarm.sequence):
             swarm.remembered[particle] = makespan
             break
         swap(keys, one, other)
-        if shop.tally.halted:
+        if shop.status.halted:
             break
-    smallest_first(keys, swarm.tabu[shop.tally.iterations % len(swarm.tabu)])
+    smallest_first(keys, swarm.tabu[shop.status.iterations % len(swarm.tabu)])
     copy(keys, swarm.guides[LEADER])
     return swarm.remembered[particle]
 

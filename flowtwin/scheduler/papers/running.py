@@ -1,7 +1,7 @@
 """Run a search kernel under a stop rule.
 
 The kernel runs from start to end on a thread of its own, so it reads like the published algorithm. This
-thread watches the rule, reports progress, and halts the kernel through the tally, which the kernel looks
+thread watches the rule, reports progress, and halts the kernel through its status, which the kernel looks
 at after every decoding.
 """
 
@@ -10,17 +10,17 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
-from flowtwin.scheduler.chance import seeded
-from flowtwin.scheduler.compiling import inlined
-from flowtwin.scheduler.hours import hours_of
-from flowtwin.scheduler.line import NEVER, NONE, machines_of
-from flowtwin.scheduler.lots import Lots
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.data.calendars import calendars_of
+from flowtwin.scheduler.data.line import NEVER, NONE, machines_of
+from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.evaluate.timetable import timetable
+from flowtwin.scheduler.kernels.compiling import inlined
+from flowtwin.scheduler.kernels.rng import seeded
 from flowtwin.scheduler.papers.decoding import decode
-from flowtwin.scheduler.papers.shop import Shop, Tally, longest_first
-from flowtwin.scheduler.search import Search
-from flowtwin.scheduler.timetable import timetable
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Operation, Schedule
+from flowtwin.scheduler.papers.shop import SearchStatus, Shop, longest_first
+from flowtwin.scheduler.params import SolveParams
 
 _LONGEST_WAIT, _SHORTEST_WAIT = 0.05, 0.001  # seconds between two looks at the stop rule
 _FEWEST_LOTS = (
@@ -29,68 +29,68 @@ _FEWEST_LOTS = (
 
 
 @inlined
-def goes_on(tally: Tally) -> bool:
+def next_iteration(status: SearchStatus) -> bool:
     """Begin another iteration, if there is to be one."""
-    if tally.halted or tally.iterations >= tally.max_iterations:
+    if status.halted or status.iterations >= status.max_iterations:
         return False
-    tally.iterations += 1
+    status.iterations += 1
     return True
 
 
 def run(
     plant: Plant,
-    search: Search,
+    params: SolveParams,
     shop: Shop,
     lots: Lots,
     kernel: Callable[..., None],
     *arguments: object,
     sizes_lots: bool = False,
 ) -> Schedule:
-    """`kernel(shop, chance, *arguments)` must judge at least one sequence, even if it starts halted."""
-    shop, stop, tally = _with_enough_hours(plant, shop), search.stop, shop.tally
-    tally.max_iterations = NEVER if stop.iterations is None else min(stop.iterations, NEVER)
-    tally.bound = search.lower_bound_ticks
-    _watch(search, tally)
+    """`kernel(shop, rng, *arguments)` must evaluate at least one sequence, even if it starts halted."""
+    shop, stop, status = _with_long_calendars(plant, shop), params.stop, shop.status
+    status.max_iterations = NEVER if stop.iterations is None else min(stop.iterations, NEVER)
+    status.bound = params.lower_bound_ticks
+    _watch(params, status)
     with ThreadPoolExecutor(1) as thread:
-        running = thread.submit(kernel, shop, seeded(search.seed), *arguments)
+        running = thread.submit(kernel, shop, seeded(params.seed), *arguments)
         try:
-            while wait([running], _time_to_wait(search)).not_done:
-                _watch(search, tally)
+            while wait([running], _time_to_wait(params)).not_done:
+                _watch(params, status)
         finally:
-            tally.halted = True
+            status.halted = True
         running.result()
-    _watch(search, tally)
+    _watch(params, status)
     schedule = timetable(plant, decisions(plant, shop, lots), line=shop.line)
     if not sizes_lots and any(len(order.lot_counts) > 1 for order in plant.orders):
         return replace(schedule, notes=(_FEWEST_LOTS,))
     return schedule
 
 
-def _with_enough_hours(plant: Plant, shop: Shop) -> Shop:
+def _with_long_calendars(plant: Plant, shop: Shop) -> Shop:
     """Shifts go on for ever. List them for twice as long as an unsearched sequence takes."""
     horizon, sequence = 0, longest_first(shop)
-    while shop.has_hours and (needed := 2 * decode(shop, sequence, len(sequence))) > horizon:
+    while shop.has_calendars and (needed := 2 * decode(shop, sequence, len(sequence))) > horizon:
         horizon = 2 * needed
-        shop = shop._replace(hours=hours_of(plant, horizon) or shop.hours)
+        shop = shop._replace(calendars=calendars_of(plant, horizon) or shop.calendars)
     return shop
 
 
-def _watch(search: Search, tally: Tally) -> None:
+def _watch(params: SolveParams, status: SearchStatus) -> None:
     # Iterations are counted by the kernel alone, or the result would depend on when this thread looks.
-    iterations = int(tally.iterations)
-    if search.stop.cancelled.is_set() or (search.stop.iterations is None and search.stop.reached(iterations)):
-        tally.halted = True
-    search.report(iterations, int(tally.makespan) if tally.length else None)
+    iterations = int(status.iterations)
+    if params.stop.cancelled.is_set() or (params.stop.iterations is None and params.stop.reached(iterations)):
+        status.halted = True
+    params.report(iterations, int(status.makespan) if status.length else None)
 
 
-def _time_to_wait(search: Search) -> float:
-    left = search.stop.seconds_left
+def _time_to_wait(params: SolveParams) -> float:
+    left = params.stop.seconds_left
     return min(max(left, _SHORTEST_WAIT), _LONGEST_WAIT) if left else _LONGEST_WAIT
 
 
 def decisions(plant: Plant, shop: Shop, lots: Lots) -> list[Operation]:
     """Of the best sequence. An order's lots are numbered as they come in it."""
-    length, machines = int(shop.tally.length), machines_of(plant)
+    length, machines = int(shop.status.length), machines_of(plant)
     decode(shop, shop.best, length)
     sequence, seen = shop.best[:length], Counter[int]()
     made = []

@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.scheduler.data.calendars import Calendars, calendars_of
+from flowtwin.scheduler.data.line import NEVER, NONE, Ints, Line, ints, line_of
+from flowtwin.scheduler.data.lots import Lots, lots_of
+from flowtwin.scheduler.evaluate.sequences import dispatched
 from flowtwin.scheduler.features import Feature, features_of
-from flowtwin.scheduler.hours import Hours, hours_of
-from flowtwin.scheduler.line import NEVER, NONE, Ints, Line, ints, line_of
-from flowtwin.scheduler.lots import Lots, lots_of
 from flowtwin.scheduler.papers.operators import Floats
-from flowtwin.scheduler.sequences import dispatched
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.ticks import TICKS_PER_UNIT
 
 # One record, which the kernel and the thread that watches it both read and write.
-Tally = Any
-_TALLY_FIELDS = (
+SearchStatus = Any
+_STATUS_FIELDS = (
     "halted",
     "iterations",  # begun so far
     "max_iterations",
@@ -36,8 +36,8 @@ _FLOW_SHOP_FEATURES = {
 
 class Shop(NamedTuple):
     line: Line
-    has_hours: bool  # a flag rather than None, so that each search is compiled only once
-    hours: Hours
+    has_calendars: bool  # a flag rather than None, so that each search is compiled only once
+    calendars: Calendars
     overtaking: bool  # later stages take lots as they arrive, not in the order of the sequence
     is_flow_shop: bool  # a plain one, in which Taillard's acceleration holds
     product: Ints  # [lot]
@@ -52,7 +52,7 @@ class Shop(NamedTuple):
     heads: Ints  # [position + 1, stage]
     tails: Ints  # [stage]
     best: Ints  # [position]
-    tally: Tally
+    status: SearchStatus
 
 
 def shop_of(
@@ -63,14 +63,14 @@ def shop_of(
     lots = lots_of(plant, line, sizes)
     positions = max(positions or 0, len(lots.order))
     stages, machines = len(plant.stages), len(plant.machines)
-    hours = hours_of(plant, 0)
+    calendars = calendars_of(plant, 0)
     overtakes = bool(overtaking) and not plant.settings.permutation
-    tally = np.zeros(1, [(name, np.int64) for name in _TALLY_FIELDS]).view(np.recarray)[0]
-    tally.makespan = NEVER
+    status = np.zeros(1, [(name, np.int64) for name in _STATUS_FIELDS]).view(np.recarray)[0]
+    status.makespan = NEVER
     shop = Shop(
         line=line,
-        has_hours=hours is not None,
-        hours=hours or Hours(*np.zeros((len(Hours._fields), 1), np.int64)),
+        has_calendars=calendars is not None,
+        calendars=calendars or Calendars(*np.zeros((len(Calendars._fields), 1), np.int64)),
         overtaking=overtakes,
         is_flow_shop=not overtakes and features_of(plant) <= _FLOW_SHOP_FEATURES,
         product=lots.product,
@@ -85,7 +85,7 @@ def shop_of(
         heads=np.zeros((positions + 1, stages), np.int64),
         tails=np.zeros(stages, np.int64),
         best=np.zeros(positions, np.int64),
-        tally=tally,
+        status=status,
     )
     return shop, lots
 

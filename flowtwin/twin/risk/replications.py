@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.risk.luck import Breakdown, add_repairs, breaks_down, run_times, spread_of
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.simulation.decisions import Decisions, decisions_of
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.twin.decisions.preparing import Decisions, decisions_of
+from flowtwin.twin.replay.replaying import collector_paused, critical_path, run
+from flowtwin.twin.risk.disturbances import Breakdown, add_repairs, breaks_down, run_times, spread_of
+from flowtwin.twin.simulation.entities import SimOperation
 from flowtwin.twin.simulation.floor import Floor
-from flowtwin.twin.simulation.replaying import collector_paused, critical_path, run
-from flowtwin.twin.simulation.visits import Visit
 
 
 class Batch(NamedTuple):
@@ -25,7 +25,7 @@ class Batch(NamedTuple):
     replications: range
 
 
-class Findings(NamedTuple):
+class Samples(NamedTuple):
     order_ends: NDArray[np.int64]  # by replication and order
     jammed: int  # replications
     # Summed over the replications, by machine:
@@ -35,7 +35,7 @@ class Findings(NamedTuple):
     repairs: NDArray[np.float64]
 
 
-class Trial:
+class Replicator:
     """A valid schedule, ready to meet its luck."""
 
     def __init__(self, batch: Batch) -> None:
@@ -65,29 +65,29 @@ class Trial:
             yield floor, breakdowns
 
 
-def replicate(batch: Batch) -> Findings:
-    trial, plant = Trial(batch), batch.plant
+def replicate(batch: Batch) -> Samples:
+    replicator, plant = Replicator(batch), batch.plant
     column = {order.name: index for index, order in enumerate(plant.orders)}
     place = {machine.name: index for index, machine in enumerate(plant.machines)}
-    last_visits = [lot.route[-1] for lot in trial.decisions.lots]
+    last_visits = [lot.route[-1] for lot in replicator.decisions.lots]
     columns = np.array([column[visit.lot.order.name] for visit in last_visits])
     ends = np.full((len(batch.replications), len(column)), np.iinfo(np.int64).min)
     delay, critical, counts, repairs = np.zeros((4, len(place)))
     jammed = 0
-    for row, (floor, breakdowns) in zip(ends, trial.replications(), strict=True):
+    for row, (floor, breakdowns) in zip(ends, replicator.replications(), strict=True):
         np.maximum.at(row, columns, [visit.end for visit in last_visits])
         jammed += floor.buffers.jams > 0
         for breakdown in breakdowns:
             machine = place[breakdown.visit.station.machine.name]
             counts[machine] += 1
             repairs[machine] += breakdown.repair_ticks
-        for name, ticks in _blame(critical_path(last_visits), trial.planned_ticks).items():
+        for name, ticks in _blame(critical_path(last_visits), replicator.planned_ticks).items():
             critical[place[name]] += 1
             delay[place[name]] += ticks
-    return Findings(ends, jammed, delay, critical, counts, repairs)
+    return Samples(ends, jammed, delay, critical, counts, repairs)
 
 
-def _blame(path: list[Visit], planned_ticks: int) -> dict[str, float]:
+def _blame(path: list[SimOperation], planned_ticks: int) -> dict[str, float]:
     """Share the delay among the machines on the critical path, by the time that each lost there."""
     lost = dict.fromkeys((visit.station.machine.name for visit in path), 0)
     for visit in path:

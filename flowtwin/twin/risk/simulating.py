@@ -7,19 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from flowtwin.twin.bygones import with_stand_ins
-from flowtwin.twin.calendars import Window
-from flowtwin.twin.errors import FlowtwinError, InputError
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.risk.assessment import MachineRisk, Risk
-from flowtwin.twin.risk.luck import Breakdown, breaks_down
-from flowtwin.twin.risk.replications import Batch, Findings, Trial, replicate
-from flowtwin.twin.schedule import Schedule
-from flowtwin.twin.simulation import Replay
-from flowtwin.twin.simulation.replaying import record
+from flowtwin.model.calendars import Window
+from flowtwin.model.errors import FlowtwinError, InputError
+from flowtwin.model.history import with_stand_ins
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.twin.replay import Replay
+from flowtwin.twin.replay.replaying import record
+from flowtwin.twin.risk.disturbances import Breakdown, breaks_down
+from flowtwin.twin.risk.replications import Batch, Replicator, Samples, replicate
+from flowtwin.twin.risk.result import MachineRisk, Risk
 from flowtwin.twin.validation import Validation, validate
 
-Map = Callable[[Callable[[Batch], Findings], list[Batch]], Iterable[Findings]]
+Map = Callable[[Callable[[Batch], Samples], list[Batch]], Iterable[Samples]]
 
 MAX_CV = 10
 MAX_REPLICATIONS = 1_000_000
@@ -71,18 +71,18 @@ def simulate(
     ]
     found = []
     # Starting workers takes longer than a single batch does.
-    for findings in map(replicate, batches) if len(batches) > 1 else [replicate(batches[0])]:
-        found.append(findings)
+    for samples in map(replicate, batches) if len(batches) > 1 else [replicate(batches[0])]:
+        found.append(samples)
         if progress:
             progress(len(found) / len(batches))
-    means = sum(np.array(findings[2:]) for findings in found) / replications
+    means = sum(np.array(samples[2:]) for samples in found) / replications
     machines = zip(plant.machines, np.transpose(means).tolist(), strict=True)
     return Risk(
         plant,
         planned.makespan_ticks,
-        np.concatenate([findings.order_ends for findings in found]),
+        np.concatenate([samples.order_ends for samples in found]),
         tuple(MachineRisk(machine.name, machine.stage, *figures) for machine, figures in machines),
-        sum(findings.jammed for findings in found) / replications,
+        sum(samples.jammed for samples in found) / replications,
         cv,
         seed,
     )
@@ -94,13 +94,13 @@ def random_replay(
     """One of `simulate`'s replications in full, with its repairs as time down."""
     plant, schedule = with_stand_ins(plant, schedule)
     _checked(plant, schedule, cv)
-    trial = Trial(Batch(plant, schedule, cv, seed, range(replication, replication + 1)))
-    floor, breakdowns = next(trial.replications())
+    replicator = Replicator(Batch(plant, schedule, cv, seed, range(replication, replication + 1)))
+    floor, breakdowns = next(replicator.replications())
     repairs: defaultdict[str, list[Window]] = defaultdict(list)
     for breakdown in breakdowns:
         repairs[breakdown.visit.station.machine.name].append(_repair_window(breakdown))
     return replace(
-        record(trial.decisions, floor), breakdowns={name: tuple(each) for name, each in repairs.items()}
+        record(replicator.decisions, floor), breakdowns={name: tuple(each) for name, each in repairs.items()}
     )
 
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 from simpy import Environment, Event
 
 from flowtwin.twin.simulation.deadlock import circle_from, is_stuck
+from flowtwin.twin.simulation.entities import SimMachine, SimOperation
 from flowtwin.twin.simulation.events import AfterAllElse
-from flowtwin.twin.simulation.visits import Station, Visit
 
 
 class Buffers:
@@ -16,12 +16,12 @@ class Buffers:
         self.env = env
         self.clear_jams = clear_jams
         self.jams = 0
-        self.blocked: dict[Visit, Visit] = {}  # the visit that is over, by the one that the lot wants next
-        self.holders: defaultdict[str, set[Visit]] = defaultdict(set)  # by stage
-        self._last_released: dict[str, Visit] = {}
+        self.blocked: dict[SimOperation, SimOperation] = {}  # what is over, by what the lot wants next
+        self.holders: defaultdict[str, set[SimOperation]] = defaultdict(set)  # by stage
+        self._last_released: dict[str, SimOperation] = {}
         self._review_due = self._jam_suspected = False
 
-    def ask_for_place_at_end(self, visit: Visit, onward: Visit) -> None:
+    def ask_for_place_at_end(self, visit: SimOperation, onward: SimOperation) -> None:
         """A finished lot that has not been called blocks its machine, until it gets a place or the call."""
 
         def finish(_: Event) -> None:
@@ -35,7 +35,7 @@ class Buffers:
 
         self.env.timeout(max(0, visit.end - self.env.now)).callbacks.append(finish)
 
-    def release(self, called: Visit) -> None:
+    def release(self, called: SimOperation) -> None:
         """A lot that is called gives up its place, or its claim to one."""
         holders = self.holders[called.station.stage]
         if called in holders:
@@ -46,7 +46,7 @@ class Buffers:
         elif called in self.blocked:
             self._send_on(called, called)
 
-    def look_for_jam(self, station: Station) -> None:
+    def look_for_jam(self, station: SimMachine) -> None:
         """A circle can only close where someone has just begun to wait."""
         if self.clear_jams and not self._jam_suspected and is_stuck(station, self.waits_for):
             self._jam_suspected = True
@@ -79,26 +79,26 @@ class Buffers:
         if self.blocked or self._jam_suspected:
             self._review()
 
-    def _has_room(self, station: Station) -> bool:
+    def _has_room(self, station: SimMachine) -> bool:
         return len(self.holders[station.stage]) < (station.places or 0)
 
-    def _seniority(self, onward: Visit) -> tuple[int, int]:
+    def _seniority(self, onward: SimOperation) -> tuple[int, int]:
         finished = self.blocked[onward]
         return finished.end, finished.station.rank
 
-    def _send_on(self, onward: Visit, thanks_to: Visit | None) -> None:
+    def _send_on(self, onward: SimOperation, thanks_to: SimOperation | None) -> None:
         finished = self.blocked.pop(onward)
         if finished.end < self.env.now:
             finished.let_go_by = thanks_to
         finished.departure.succeed(self.env.now)
 
-    def _jam(self) -> list[Station]:
+    def _jam(self) -> list[SimMachine]:
         for finished in self.blocked.values():
             if is_stuck(finished.station, self.waits_for):
                 return circle_from(finished.station, self.waits_for)
         return []
 
-    def waits_for(self, station: Station) -> list[Station]:
+    def waits_for(self, station: SimMachine) -> list[SimMachine]:
         """The machines of which one must act before this one can; none if it is getting on with its work."""
         visit = station.current
         if visit is None or not visit.called:

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterable
 
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.simulation.problems import Problem
-from flowtwin.twin.simulation.visits import Station, Visit
-from flowtwin.twin.wording import moment
+from flowtwin.model.plant import Plant
+from flowtwin.model.wording import moment
+from flowtwin.twin.problems import Problem
+from flowtwin.twin.simulation.entities import SimMachine, SimOperation
 
-WaitsFor = Callable[[Station], list[Station]]
+WaitsFor = Callable[[SimMachine], list[SimMachine]]
 
 
-def is_stuck(station: Station, waits_for: WaitsFor) -> bool:
+def is_stuck(station: SimMachine, waits_for: WaitsFor) -> bool:
     """True if all who could help it, directly or not, are waiting too."""
     seen, to_ask = {station}, [station]
     while to_ask:
@@ -24,9 +24,9 @@ def is_stuck(station: Station, waits_for: WaitsFor) -> bool:
     return True
 
 
-def circle_from(stuck: Station, waits_for: WaitsFor) -> list[Station]:
+def circle_from(stuck: SimMachine, waits_for: WaitsFor) -> list[SimMachine]:
     """The circle that a stuck machine is in, or is queued behind."""
-    path: dict[Station, int] = {}
+    path: dict[SimMachine, int] = {}
     while stuck not in path:
         path[stuck] = len(path)
         stuck = waits_for(stuck)[0]
@@ -35,18 +35,18 @@ def circle_from(stuck: Station, waits_for: WaitsFor) -> list[Station]:
     return circle[first:] + circle[:first]
 
 
-def deadlocks(plant: Plant, stations: Iterable[Station], waits_for: WaitsFor) -> tuple[Problem, ...]:
+def deadlocks(plant: Plant, stations: Iterable[SimMachine], waits_for: WaitsFor) -> tuple[Problem, ...]:
     """At a standstill: one problem for each circle, and none for those who merely wait behind it."""
     circles = {tuple(circle_from(station, waits_for)): None for station in stations if station.current}
     return tuple(_described(plant, [each.current for each in circle if each.current]) for circle in circles)
 
 
-def is_blocking(visit: Visit) -> bool:
+def is_blocking(visit: SimOperation) -> bool:
     """At a standstill, a lot that got onto its machine has finished there."""
     return visit.called and not visit.left and visit.lot.current is visit
 
 
-def _described(plant: Plant, circle: list[Visit]) -> Problem:
+def _described(plant: Plant, circle: list[SimOperation]) -> Problem:
     since = max(visit.end if is_blocking(visit) else visit.call for visit in circle)
     links = "; ".join(map(_link, circle))
     message = (
@@ -55,7 +55,7 @@ def _described(plant: Plant, circle: list[Visit]) -> Problem:
     return circle[0].problem("deadlock", message, since)
 
 
-def _link(visit: Visit) -> str:
+def _link(visit: SimOperation) -> str:
     machine, lot, onward = visit.station.machine.name, visit.lot, visit.next_in_route
     if onward and is_blocking(visit):
         ahead = onward.station

@@ -9,10 +9,10 @@ from collections.abc import Generator, Sequence
 
 from simpy import Environment, Event
 
-from flowtwin.twin.calendars import FOREVER
+from flowtwin.model.calendars import FOREVER
 from flowtwin.twin.simulation.buffers import Buffers
+from flowtwin.twin.simulation.entities import Lot, SimMachine, SimOperation
 from flowtwin.twin.simulation.events import Departure
-from flowtwin.twin.simulation.visits import Lot, Station, Visit
 from flowtwin.twin.simulation.work import recall_run, recall_setup, run, set_up
 
 Process = Generator[Event, int, None]
@@ -25,7 +25,7 @@ class Floor:
         self.env = Environment(0 if now_ticks is None else -FOREVER)  # history may reach back before time 0
         self.buffers = Buffers(self.env, clear_jams)
 
-    def play(self, lots: Sequence[Lot], stations: Sequence[Station]) -> None:
+    def play(self, lots: Sequence[Lot], stations: Sequence[SimMachine]) -> None:
         """Until nothing can move: either all is done, or there is a deadlock."""
         for station in stations:
             self.env.process(self.work(station))
@@ -37,7 +37,7 @@ class Floor:
             self.env.process(self.travel(lot))
         self.env.run()
 
-    def work(self, station: Station) -> Process:
+    def work(self, station: SimMachine) -> Process:
         """A machine takes its lots in sequence: it gets ready for one, calls it, and sees it leave."""
         free = ready = station.machine.ready_ticks
         for visit in station.sequence:
@@ -68,7 +68,7 @@ class Floor:
             if visit.next_in_route:
                 arrival = visit.leave + visit.next_in_route.station.transport_ticks
 
-    def get_ready(self, visit: Visit, free: int) -> int:
+    def get_ready(self, visit: SimOperation, free: int) -> int:
         """Returns when the machine can take the lot in. An anticipatory setup comes before that."""
         if visit.begun:
             recall_setup(visit)
@@ -78,7 +78,7 @@ class Floor:
         set_up(visit, free if free > self.new_work_from else self.new_work_from, self.hold)
         return visit.setup_end
 
-    def call(self, visit: Visit) -> None:
+    def call(self, visit: SimOperation) -> None:
         visit.called = True
         if visit.station.places is not None:
             self.buffers.release(visit)
@@ -89,7 +89,7 @@ class Floor:
             if self.buffers.blocked:
                 self.buffers.look_for_jam(visit.station)
 
-    def begin(self, visit: Visit) -> None:
+    def begin(self, visit: SimOperation) -> None:
         """The machine has called, and the lot is there or on its way. The work can now be timed."""
         if visit.begun == "run":
             recall_run(visit)

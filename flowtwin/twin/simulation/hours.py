@@ -4,9 +4,9 @@ import math
 from bisect import bisect_left, bisect_right
 from datetime import timedelta
 
-from flowtwin.twin.calendars import FOREVER, Calendar, Window
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.plant import Plant
+from flowtwin.model.calendars import FOREVER, Calendar, Window
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
 
 # Shifts are unrolled day by day, so a mistyped time must not send the twin through millennia of them.
 MOST_YEARS = 50
@@ -60,7 +60,7 @@ class StaffedTime:
         return [(start, end) for start, end in gaps if start < end]
 
 
-class Hours:
+class WorkingHours:
     """The working hours of one machine."""
 
     def __init__(self, staffed: StaffedTime, downtime: tuple[Window, ...]) -> None:
@@ -105,7 +105,7 @@ class Hours:
         return self.downtime[index] if index < len(self.downtime) and self.downtime[index][0] < end else None
 
 
-def hours_of(plant: Plant) -> dict[str, Hours]:
+def hours_of(plant: Plant) -> dict[str, WorkingHours]:
     """By machine. One that can always work is absent."""
     hours = {}
     shared: dict[object, StaffedTime] = {}
@@ -115,7 +115,7 @@ def hours_of(plant: Plant) -> dict[str, Hours]:
             pattern = calendar.shifts, calendar.holidays
             if pattern not in shared:
                 shared[pattern] = StaffedTime(calendar)
-            hours[machine.name] = Hours(shared[pattern], calendar.downtime)
+            hours[machine.name] = WorkingHours(shared[pattern], calendar.downtime)
     return hours
 
 

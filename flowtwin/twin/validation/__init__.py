@@ -1,7 +1,7 @@
 """Whether a schedule, ours or anyone's, can be run on a plant, and if not, why."""
 
-from flowtwin.twin.simulation import Problem
-from flowtwin.twin.validation.judging import validate
-from flowtwin.twin.validation.verdict import Validation
+from flowtwin.twin.replay import Problem
+from flowtwin.twin.validation.result import Validation
+from flowtwin.twin.validation.validating import validate
 
 __all__ = ["Problem", "Validation", "validate"]

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from functools import partial
 
-from flowtwin.twin.simulation import Problem
+from flowtwin.model.wording import moment
+from flowtwin.twin.decisions.preparing import Decisions
+from flowtwin.twin.problems import Kind
+from flowtwin.twin.replay import Problem
 from flowtwin.twin.simulation.deadlock import is_blocking
-from flowtwin.twin.simulation.decisions import Decisions
-from flowtwin.twin.simulation.problems import Kind
-from flowtwin.twin.simulation.visits import Visit
+from flowtwin.twin.simulation.entities import SimOperation
 from flowtwin.twin.validation.timetable import is_measurable
-from flowtwin.twin.wording import moment
 
 
 def delay_problems(decisions: Decisions, known: Iterable[Problem]) -> list[Problem]:
@@ -18,7 +18,7 @@ def delay_problems(decisions: Decisions, known: Iterable[Problem]) -> list[Probl
     errors = [problem for problem in known if not problem.warning]
     named = {problem.row for problem in errors}
 
-    def is_explained(visit: Visit) -> bool:
+    def is_explained(visit: SimOperation) -> bool:
         return visit.row in named or not is_measurable(visit) or visit.station.stage in decisions.left_out
 
     spoilt = dict.fromkeys(late, True) | {visit: True for visit in decisions.visits() if is_explained(visit)}
@@ -31,15 +31,15 @@ def delay_problems(decisions: Decisions, known: Iterable[Problem]) -> list[Probl
     return [_described(decisions, visit) for visit in first]
 
 
-def _took_place(visit: Visit) -> bool:
+def _took_place(visit: SimOperation) -> bool:
     return visit.left or is_blocking(visit)
 
 
-def _setup_is_late(visit: Visit) -> bool:
+def _setup_is_late(visit: SimOperation) -> bool:
     return bool(visit.setup_ticks) and visit.planned_setup_start not in (None, visit.setup_start)
 
 
-def _is_off_plan(visit: Visit) -> bool:
+def _is_off_plan(visit: SimOperation) -> bool:
     return visit.begun != "run" and (
         visit.planned_start not in (None, visit.start)
         or visit.stated.end_ticks not in (None, visit.end)
@@ -47,7 +47,7 @@ def _is_off_plan(visit: Visit) -> bool:
     )
 
 
-def _cause(visit: Visit) -> Visit | None:
+def _cause(visit: SimOperation) -> SimOperation | None:
     """As `waited_for`, but an anticipatory setup that is late waited for the machine alone."""
     if visit.station.attached or not _setup_is_late(visit):
         return visit.waited_for()
@@ -57,9 +57,9 @@ def _cause(visit: Visit) -> Visit | None:
     return cause
 
 
-def _follows_from(visit: Visit, spoilt: dict[Visit, bool]) -> bool:
+def _follows_from(visit: SimOperation, spoilt: dict[SimOperation, bool]) -> bool:
     """Looks back through operations without times, and notes in `spoilt` what it learns about them."""
-    untimed: dict[Visit, None] = {}
+    untimed: dict[SimOperation, None] = {}
     cause = _cause(visit)
     while cause and cause not in spoilt and cause not in untimed and cause.planned_start is None:
         untimed[cause] = None
@@ -69,17 +69,17 @@ def _follows_from(visit: Visit, spoilt: dict[Visit, bool]) -> bool:
     return verdict
 
 
-def _waits_for_lot(visit: Visit) -> bool:
+def _waits_for_lot(visit: SimOperation) -> bool:
     return visit.arrival > visit.call and (visit.station.attached or not _setup_is_late(visit))
 
 
-def _blocker(visit: Visit) -> Visit | None:
+def _blocker(visit: SimOperation) -> SimOperation | None:
     """The visit just before this one, on its machine or in its route, if that one could not leave."""
     before = visit.before_in_route if _waits_for_lot(visit) else visit.before_on_machine
     return before if before and before.leave > before.end else None
 
 
-def _described(decisions: Decisions, visit: Visit) -> Problem:
+def _described(decisions: Decisions, visit: SimOperation) -> Problem:
     what, planned, actual = visit.lot.name, visit.planned_start, visit.start
     if _setup_is_late(visit):
         what, planned, actual = f"the setup for {what}", visit.planned_setup_start, visit.setup_start
@@ -92,7 +92,7 @@ def _described(decisions: Decisions, visit: Visit) -> Problem:
     return visit.problem(kind, message, planned)
 
 
-def _reason(decisions: Decisions, visit: Visit, planned: int) -> tuple[Kind, str]:
+def _reason(decisions: Decisions, visit: SimOperation, planned: int) -> tuple[Kind, str]:
     at, before, hours = partial(moment, decisions.plant), visit.before_on_machine, visit.station.hours
     if (blocker := _blocker(visit)) and blocker.next_in_route:
         return "blocked", (

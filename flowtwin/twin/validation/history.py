@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.simulation import Problem
-from flowtwin.twin.simulation.decisions import Decisions
-from flowtwin.twin.simulation.visits import Visit
-from flowtwin.twin.wording import moment
+from flowtwin.model.plant import Plant
+from flowtwin.model.wording import moment
+from flowtwin.twin.decisions.preparing import Decisions
+from flowtwin.twin.replay import Problem
+from flowtwin.twin.simulation.entities import SimOperation
 
 
 def history_problems(decisions: Decisions) -> Iterator[Problem]:
@@ -18,7 +18,7 @@ def history_problems(decisions: Decisions) -> Iterator[Problem]:
                 )
 
 
-def _flaw(plant: Plant, visit: Visit, now: int) -> str | None:
+def _flaw(plant: Plant, visit: SimOperation, now: int) -> str | None:
     setup_start, start, end = visit.planned_setup_start or 0, visit.planned_start or 0, _end(visit)
     running = visit.begun == "run"
     if running and not setup_start <= start <= end:
@@ -39,5 +39,5 @@ def _flaw(plant: Plant, visit: Visit, now: int) -> str | None:
     return None
 
 
-def _end(visit: Visit) -> int:
+def _end(visit: SimOperation) -> int:
     return visit.stated.end_ticks or 0

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from flowtwin.twin.simulation import Problem
-from flowtwin.twin.simulation.decisions import Decisions
-from flowtwin.twin.simulation.visits import Visit
-from flowtwin.twin.wording import duration, moment
+from flowtwin.model.wording import duration, moment
+from flowtwin.twin.decisions.preparing import Decisions
+from flowtwin.twin.replay import Problem
+from flowtwin.twin.simulation.entities import SimOperation
 
 
 def timetable_problems(decisions: Decisions) -> Iterator[Problem]:
@@ -16,17 +16,17 @@ def timetable_problems(decisions: Decisions) -> Iterator[Problem]:
             yield from check.run(visit, visit.planned_start)
 
 
-def is_measurable(visit: Visit) -> bool:
+def is_measurable(visit: SimOperation) -> bool:
     """False where another problem leaves open how long the run should take."""
     return visit.eligible and not visit.lot.size_in_doubt
 
 
-def _end_of(visit: Visit, start: int, length: int) -> int:
+def _end_of(visit: SimOperation, start: int, length: int) -> int:
     hours = visit.station.hours
     return hours.end_of(start, length) if hours else start + length
 
 
-def _trusted_end(visit: Visit | None) -> int | None:
+def _trusted_end(visit: SimOperation | None) -> int | None:
     """The earlier of its stated and its true end, so that a wrong duration is not blamed on what follows."""
     if visit is None or visit.planned_start is None:
         return None
@@ -46,12 +46,12 @@ class _Timetable:
     def at(self, ticks: int) -> str:
         return moment(self.plant, ticks)
 
-    def starts(self, visit: Visit, ticks: int) -> str:
+    def starts(self, visit: SimOperation, ticks: int) -> str:
         """How a message begins: with the run if `ticks` is its start, else with the setup."""
         what = visit.lot.name if ticks == visit.planned_start else f"the setup for {visit.lot.name}"
         return f"{what} starts on {visit.station.machine.name} at {self.at(ticks)}"
 
-    def start(self, visit: Visit, start: int) -> Iterator[Problem]:
+    def start(self, visit: SimOperation, start: int) -> Iterator[Problem]:
         """Machine and lot must both be there, and the setup done."""
         station, setup_start = visit.station, visit.planned_setup_start
         if setup_start is not None and setup_start > start:
@@ -75,7 +75,7 @@ class _Timetable:
             ready = max(free, arrival) if station.attached and not lot_problem else free
             yield from self.setup(visit, max(ready, self.now or 0), start)
 
-    def machine_free(self, visit: Visit, first: int, start: int) -> tuple[int, Problem | None]:
+    def machine_free(self, visit: SimOperation, first: int, start: int) -> tuple[int, Problem | None]:
         before, ready = visit.before_on_machine, visit.station.machine.ready_ticks
         end = _trusted_end(before)
         if before and end is not None and first < end:
@@ -88,7 +88,7 @@ class _Timetable:
             return ready, visit.problem("before_ready", message, early)
         return max(ready, end or 0), None
 
-    def lot_there(self, visit: Visit, needed: int, start: int) -> tuple[int, Problem | None]:
+    def lot_there(self, visit: SimOperation, needed: int, start: int) -> tuple[int, Problem | None]:
         before, transport = visit.before_in_route, visit.station.transport_ticks
         end = _trusted_end(before)
         arrival = visit.lot.order.release_ticks if before is None else 0 if end is None else end + transport
@@ -105,7 +105,7 @@ class _Timetable:
         message = f"{self.starts(visit, early)}, but {cause}.{rule}"
         return arrival, visit.problem("before_arrival" if before else "before_release", message, early)
 
-    def setup(self, visit: Visit, ready: int, start: int) -> Iterator[Problem]:
+    def setup(self, visit: SimOperation, ready: int, start: int) -> Iterator[Problem]:
         stated, hours, length = visit.planned_setup_start, visit.station.hours, visit.setup_ticks
         if visit.begun:
             end = visit.setup_end if visit.called else start
@@ -127,7 +127,7 @@ class _Timetable:
                 "setup", f"{self.starts(visit, start)}, but {setup} lasts until {self.at(end)}."
             )
 
-    def may_follow_a_missing_lot(self, visit: Visit, free: int, start: int) -> bool:
+    def may_follow_a_missing_lot(self, visit: SimOperation, free: int, start: int) -> bool:
         """Then the schedule may have had another setup in mind, and the missing lot is the only fault."""
         machine, before = visit.station.machine, visit.before_on_machine
         gap = start - min(free, _trusted_end(before) or 0)
@@ -136,7 +136,7 @@ class _Timetable:
             for product, size in self.left_out.get(machine.stage, {}).items()
         )
 
-    def run(self, visit: Visit, start: int) -> Iterator[Problem]:
+    def run(self, visit: SimOperation, start: int) -> Iterator[Problem]:
         if not is_measurable(visit):
             return
         if visit.station.hours and (problem := self.outside_hours(visit, start, visit.run_ticks)):
@@ -151,7 +151,7 @@ class _Timetable:
                 f"{duration(self.plant, visit.run_ticks)}{pauses}, so it ends at {self.at(due)}.",
             )
 
-    def outside_hours(self, visit: Visit, start: int, length: int) -> Problem | None:
+    def outside_hours(self, visit: SimOperation, start: int, length: int) -> Problem | None:
         hours = visit.station.hours
         if hours is None or start < 0 or (fits := hours.fit(start, length)[0]) == start:
             return None

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import pytest
 
+from flowtwin.files.plant_files import write_plant
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.bench import trials
-from flowtwin.scenarios.bench.comparing import compare, trials_of
-from flowtwin.scenarios.bench.deviation import best_known, standings
+from flowtwin.scenarios.bench.comparison import compare, trials_of
+from flowtwin.scenarios.bench.deviation import best_known, scores
 from flowtwin.scenarios.bench.plot import deviation_figure
 from flowtwin.scenarios.bench.problems import problem_paths
 from flowtwin.scenarios.bench.results_file import read_results, write_results
-from flowtwin.scenarios.bench.trials import Result, Terms
+from flowtwin.scenarios.bench.trials import Result, TrialKey
 from flowtwin.scenarios.executors import Executor
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.solve import solve
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.plant_files import write_plant
 from tests.plants import tiny_plant
 
 SAMPLE = Path(__file__).with_name("results_v1.csv")
@@ -32,7 +32,7 @@ def executor():
 def results(**makespans):
     """method={problem: [its makespan for each seed]}"""
     return [
-        Result(problem, Terms(problem, method, seed, 1, None), "feasible", 1.0, makespan)
+        Result(problem, TrialKey(problem, method, seed, 1, None), "feasible", 1.0, makespan)
         for method, problems in makespans.items()
         for problem, seeds in problems.items()
         for seed, makespan in enumerate(seeds)
@@ -43,7 +43,7 @@ def test_the_interval_is_over_problems_and_not_over_seeds():
     found = results(
         slow={"a": [100, 104], "b": [208, 208], "c": [53, 53]}, good={"a": [100], "b": [200], "c": [50]}
     )
-    good, slow = standings(found, best_known(found))
+    good, slow = scores(found, best_known(found))
     assert good[:5] == ("good", 3, 3, 0, (0, 0))
     assert slow[:4] == ("slow", 3, 1, 4)
     margin = 4.3027 * 2 / 3**0.5  # Student's t for two degrees of freedom; the problems' means are 2, 4 and 6
@@ -52,7 +52,7 @@ def test_the_interval_is_over_problems_and_not_over_seeds():
 
 def test_on_one_problem_the_interval_is_over_seeds_and_one_trial_has_none():
     found = results(twice={"a": [100, 102]}, once={"a": [110]})
-    twice, once = standings(found, best_known(found))
+    twice, once = scores(found, best_known(found))
     assert twice.ci95 == pytest.approx((1 - 12.706, 1 + 12.706), abs=1e-3)
     assert (once.deviation, once.ci95) == (10, None)
 
@@ -81,7 +81,7 @@ def test_a_refusal_is_a_result(executor):
     comparison = compare(trials_of([("p", plant)], ["pso"], range(1), 1, 1), executor)
     assert comparison.results[0].status == "refused"
     assert "finite buffers" in comparison.results[0].message
-    assert comparison.standings[0].problems == 0
+    assert comparison.scores[0].problems == 0
 
 
 def test_a_schedule_that_the_twin_rejects_does_not_count(executor, monkeypatch):
@@ -144,7 +144,7 @@ def test_a_folder_is_one_plant_or_holds_several(tmp_path):
 
 def test_the_plot_shows_trials_and_means_with_names_as_text():
     found = results(ig={"<b>": [100, 102]})
-    single, means = deviation_figure(standings(found, best_known(found)), found, best_known(found)).data
+    single, means = deviation_figure(scores(found, best_known(found)), found, best_known(found)).data
     assert (single.x, means.x) == ((0, 2), (1,))
     assert means.error_x.array[0] == pytest.approx(12.706, abs=1e-3)
     assert single.text[0] == "&lt;b&gt;, seed 0"

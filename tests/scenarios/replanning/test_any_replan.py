@@ -6,19 +6,19 @@ import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
+from flowtwin.files.schedule_files import read_schedule, write_schedule
+from flowtwin.model.errors import InputError
+from flowtwin.model.history import with_stand_ins
+from flowtwin.model.rows import Downtime
 from flowtwin.scenarios.replanning import project, replan
-from flowtwin.scenarios.replanning.events import as_actuals, check_news
-from flowtwin.scenarios.replanning.feeding import events_of
+from flowtwin.scenarios.replanning.live.events import as_actuals, check_news
+from flowtwin.scenarios.replanning.live.feeding import events_of
 from flowtwin.scenarios.replanning.old_plan import old_plan_of
-from flowtwin.scheduler.objectives import cost_of
-from flowtwin.scheduler.search import OBJECTIVES, Search
+from flowtwin.scheduler.evaluate.objectives import cost_of
+from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
+from flowtwin.scheduler.params import OBJECTIVES, SolveParams
 from flowtwin.scheduler.stopping import StopRule
-from flowtwin.scheduler.timetable import DeadlockError, timetable
-from flowtwin.twin.bygones import with_stand_ins
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.schedule_files import read_schedule, write_schedule
 from flowtwin.twin.risk import random_replay
-from flowtwin.twin.rows import Downtime
 from flowtwin.twin.validation import validate
 from tests.plants import decisions, plants
 
@@ -128,7 +128,7 @@ def test_a_replan_is_valid_keeps_history_and_is_no_worse_than_carrying_on(data, 
     plant, schedule = planned(data)
     for _ in range(2):
         plant, now, actuals, only_actuals = next_situation(data, plant, schedule)
-        search = Search(StopRule(iterations=20), objective)
+        search = SolveParams(StopRule(iterations=20), objective)
         result = unless_refused(
             replan, plant, schedule, now, actuals, "auto", search, only_actuals=only_actuals
         )

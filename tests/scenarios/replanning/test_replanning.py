@@ -2,14 +2,14 @@ from dataclasses import replace
 
 import pytest
 
+from flowtwin.model.errors import InputError, UnsupportedError
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import to_ticks
 from flowtwin.scenarios.replanning import project, read_actuals_for, replan
-from flowtwin.scheduler.search import Search
+from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
-from flowtwin.twin.errors import InputError, UnsupportedError
+from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import simulate
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.simulation import replay
-from flowtwin.twin.ticks import to_ticks
 from flowtwin.twin.validation import validate
 from tests.plants import sequences, tiny_plant
 
@@ -44,7 +44,7 @@ def on(schedule, machine):
 
 
 def briefly():
-    return Search(StopRule(iterations=50))
+    return SolveParams(StopRule(iterations=50))
 
 
 def test_without_news_the_plan_stands():

@@ -3,7 +3,9 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 
-from flowtwin.scenarios.studies.changes import (
+from flowtwin.files.assembly.checks import check_plant
+from flowtwin.model.errors import InputError
+from flowtwin.scenarios.studies.alternatives.changes import (
     AddMachine,
     AddShift,
     ChangeSpeed,
@@ -13,9 +15,7 @@ from flowtwin.scenarios.studies.changes import (
     ScaleDemand,
     changed,
 )
-from flowtwin.scenarios.studies.purchases import kinds_of, purchases
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.checks import check_plant
+from flowtwin.scenarios.studies.alternatives.purchases import kinds_of, purchases
 from tests.plants import ALL_FEATURES, plants, shift, tiny_plant
 
 

@@ -9,10 +9,10 @@ from contextlib import ExitStack
 import pytest
 from distributed import Client
 
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.executors import WorkerLostError, cluster, open_executor
 from flowtwin.scenarios.studies import study
 from flowtwin.scheduler.generators.kinds import generate
-from flowtwin.twin.errors import InputError
 
 ON_LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -49,7 +49,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(dask, tmp_path, mon
 
     with Client(address, set_as_default=False, timeout=60) as client:
         with monkeypatch.context() as impatient, pytest.raises(InputError, match="has no workers"):
-            impatient.setattr(cluster, "PATIENCE_SECONDS", 2)
+            impatient.setattr(cluster, "TIMEOUT_SECONDS", 2)
             study(plant, cluster=address)
         workers = {
             name: dask("worker", address, "--nthreads", "1", "--no-nanny", "--name", name) for name in "ab"

@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from flowtwin.scenarios.studies.changes import AddMachine, CutSetups
-from flowtwin.scenarios.studies.scenario_file import read_scenarios
-from flowtwin.twin.errors import InputError
+from flowtwin.model.errors import InputError
+from flowtwin.scenarios.studies.alternatives.changes import AddMachine, CutSetups
+from flowtwin.scenarios.studies.alternatives.scenario_file import read_scenarios
 from tests.plants import shift, tiny_plant
 
 SAMPLE = Path(__file__).with_name("version_1.toml")

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import pytest
 
-from flowtwin.scenarios.studies import selection, trials
+from flowtwin.model.errors import InputError
+from flowtwin.model.rows import Machine, RunTime, Stage
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scenarios.studies.alternatives.scenario import BASELINE
 from flowtwin.scenarios.studies.comparison import paired_gain, verdict
-from flowtwin.scenarios.studies.folding import folded
-from flowtwin.scenarios.studies.journal import Journal
 from flowtwin.scenarios.studies.results import Finding, Result
-from flowtwin.scenarios.studies.scenario import BASELINE
+from flowtwin.scenarios.studies.search import selection, trials
+from flowtwin.scenarios.studies.search.journal import Journal
+from flowtwin.scenarios.studies.search.reassigning import reassigned
 from flowtwin.scheduler.generators.kinds import generate
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.rows import Machine, RunTime, Stage
-from flowtwin.twin.schedule import Operation, Schedule
 from flowtwin.twin.validation import validate
 from tests.brute_force import optimum
 from tests.plants import tiny_plant
@@ -123,7 +123,7 @@ def test_lots_of_a_missing_machine_go_to_the_first_one_free():
     schedule = Schedule(
         tuple(Operation(order, on, "s1", 1, 1, start, start, end) for order, on, start, end in runs)
     )
-    moved = folded(tiny_plant({name: [1] for name in "ABCD"}, [2]), schedule).operations
+    moved = reassigned(tiny_plant({name: [1] for name in "ABCD"}, [2]), schedule).operations
     assert {op.order: op.machine for op in moved} == {"A": "m1a", "B": "m1b", "C": "m1b", "D": "m1a"}
 
 

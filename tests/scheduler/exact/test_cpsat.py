@@ -2,17 +2,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from flowtwin.model.errors import UnsupportedError
+from flowtwin.model.schedule import Operation
+from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.exact.cpsat import cpsat, improve_window
 from flowtwin.scheduler.exact.entries import ENTRIES
-from flowtwin.scheduler.exact.run_lines import run_line
+from flowtwin.scheduler.exact.linear_runs import linear_run
 from flowtwin.scheduler.exact.size import model_size
 from flowtwin.scheduler.generators.kinds import generate
-from flowtwin.scheduler.search import OBJECTIVES, Listener, Search
+from flowtwin.scheduler.params import OBJECTIVES, Listener, SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
-from flowtwin.scheduler.timetable import timetable
-from flowtwin.twin.errors import UnsupportedError
-from flowtwin.twin.schedule import Operation
 from flowtwin.twin.validation import validate
 from tests.brute_force import cost_of, few_lots, optimum
 from tests.plants import decisions, plants, tiny_plant
@@ -24,7 +24,7 @@ tiny_plants = plants(ENTRIES["cpsat"].honours, max_stages=3).map(few_lots)
 @quick
 @given(tiny_plants, st.sampled_from(OBJECTIVES), st.data())
 def test_it_proves_the_brute_force_optimum_from_any_start(plant, objective, data):
-    schedule = cpsat(plant, Search(StopRule(60), objective, start=data.draw(decisions(plant))))
+    schedule = cpsat(plant, SolveParams(StopRule(60), objective, start=data.draw(decisions(plant))))
     assert schedule.status == "optimal"
     assert cost_of(plant, schedule, objective) == optimum(plant, objective).cost
     assert (schedule.lower_bound_ticks or 0) == (schedule.makespan_ticks if objective == "makespan" else 0)
@@ -37,7 +37,7 @@ def test_a_window_leaves_earlier_work_alone_and_never_does_harm(plant, objective
     known = timetable(plant, data.draw(decisions(plant)).operations)
     moments = st.sampled_from(sorted({0, *(operation.end_ticks for operation in known.operations)}))
     first, last = sorted([data.draw(moments), data.draw(moments)])
-    schedule = improve_window(plant, known, first, last, Search(StopRule(60), objective))
+    schedule = improve_window(plant, known, first, last, SolveParams(StopRule(60), objective))
     assert validate(plant, schedule).valid
     assert cost_of(plant, schedule, objective) <= cost_of(plant, known, objective)
     assert {op for op in known.operations if op.end_ticks <= first} <= set(schedule.operations)
@@ -59,21 +59,23 @@ def test_a_window_repairs_its_own_part_only():
     # B before A saves a setup of 9, and so does D before C. Only A and B lie in the window.
     setups = {("s1", "A", "B"): 9, ("s1", "C", "D"): 9}
     plant = tiny_plant({name: [1] for name in "ABCD"}, setups=setups)
-    schedule = improve_window(plant, in_turn(plant), 0, 11_000, Search(StopRule(60)))
+    schedule = improve_window(plant, in_turn(plant), 0, 11_000, SolveParams(StopRule(60)))
     assert ([operation.order for operation in schedule.operations], schedule.makespan) == (list("BACD"), 13)
     assert schedule.status is None
 
 
 def test_without_a_start_it_makes_its_own():
     plant = tiny_plant({"A": [4, 6], "B": [7, 6], "C": [6, 4], "D": [8, 4]}, [2, 2])
-    schedule = solve(plant, "cpsat", Search(StopRule(60)))
+    schedule = solve(plant, "cpsat", SolveParams(StopRule(60)))
     assert (schedule.makespan, schedule.lower_bound, schedule.status) == (17, 17, "optimal")
 
 
 def test_the_same_iterations_give_the_same_schedule_and_no_false_proof():
     plant = generate("attached-setups", 10, 2, 2).plant
     start = in_turn(plant)
-    first, second = (cpsat(plant, Search(StopRule(iterations=3), threads=2, start=start)) for _ in range(2))
+    first, second = (
+        cpsat(plant, SolveParams(StopRule(iterations=3), threads=2, start=start)) for _ in range(2)
+    )
     assert first == second
     assert first.status is None
     assert first.makespan <= start.makespan
@@ -87,14 +89,14 @@ def test_cancelling_ends_a_search_that_has_no_time_limit_in_sight():
 
     plant = generate("attached-setups", 20, 3, 2).plant
     stop = StopRule(10**6)
-    schedule = cpsat(plant, Search(stop, listener=Impatient(), start=in_turn(plant)))
+    schedule = cpsat(plant, SolveParams(stop, listener=Impatient(), start=in_turn(plant)))
     assert schedule.status is None
     assert validate(plant, schedule).valid
 
 
 def test_a_model_that_leaves_out_lots_proves_nothing():
     plant = tiny_plant({"A": [1, 1]}, quantity={"A": 10_000}, min_batch={"A": 1})
-    schedule = cpsat(plant, Search(StopRule(60), start=in_turn(plant)))
+    schedule = cpsat(plant, SolveParams(StopRule(60), start=in_turn(plant)))
     assert (schedule.makespan, schedule.status, schedule.lower_bound) == (15_000, None, None)
     assert "proves nothing" in schedule.notes[0]
 
@@ -102,7 +104,7 @@ def test_a_model_that_leaves_out_lots_proves_nothing():
 @pytest.mark.parametrize("time", [1 / 3, 0.1 + 0.2, 2 / 7, 0.000123456789])
 def test_a_time_with_many_digits_gets_a_small_line_with_the_same_runs(time):
     plant = tiny_plant({"A": [time]}, fixed={"A": 0.7}, speed={"m1a": 1.1})
-    line = run_line(plant, "A", plant.machines[0], range(1, 500), grain=1)
+    line = linear_run(plant, "A", plant.machines[0], range(1, 500), grain=1)
     assert line.divisor <= 10_000
     assert all(line.at(size) == plant.run_ticks("A", plant.machines[0], size) for size in range(1, 500))
 
@@ -115,12 +117,14 @@ def test_identical_machines_add_nothing_to_the_size_and_setups_square_it():
 
 def test_what_it_cannot_take_is_refused_by_name_or_with_its_size():
     with pytest.raises(UnsupportedError, match="finite buffers"):
-        cpsat(tiny_plant({"A": [1, 1]}, buffer={"s2": 0}), Search())
+        cpsat(tiny_plant({"A": [1, 1]}, buffer={"s2": 0}), SolveParams())
     with pytest.raises(UnsupportedError, match="about 1,001,000 choices"):
-        cpsat(tiny_plant({"A": [1]}, quantity={"A": 1000}, max_batch={"A": 1}, permutation=True), Search())
+        cpsat(
+            tiny_plant({"A": [1]}, quantity={"A": 1000}, max_batch={"A": 1}, permutation=True), SolveParams()
+        )
 
 
 def test_a_pool_of_slow_machines_may_stay_unused():
     setups = {("s1", "A", "B"): 1}
     plant = tiny_plant({"A": [10], "B": [10]}, [3], speed={"m1c": 10}, setups=setups)
-    assert cpsat(plant, Search(StopRule(60), start=in_turn(plant))).makespan == 2
+    assert cpsat(plant, SolveParams(StopRule(60), start=in_turn(plant))).makespan == 2

@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from ortools.math_opt.io.python.mps_converter import mps_to_model_proto
 from ortools.math_opt.python import mathopt
 
+from flowtwin.model.errors import InputError, NoScheduleError, UnsupportedError
+from flowtwin.scenarios.planning import export_mps
 from flowtwin.scheduler.exact.entries import ENTRIES
 from flowtwin.scheduler.exact.milp.formulation import Formulation
-from flowtwin.scheduler.exact.mps import export_mps
 from flowtwin.scheduler.generators.kinds import generate
-from flowtwin.scheduler.search import Search
+from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
-from flowtwin.twin.errors import InputError, NoScheduleError, UnsupportedError
 from flowtwin.twin.validation import validate
 from tests.brute_force import few_lots, optimum
 from tests.plants import plants, tiny_plant
@@ -24,7 +24,7 @@ FLOW_SHOP = tiny_plant({"A": [2, 3], "B": [3, 1.5], "C": [1, 2]})
 
 
 def run(method, plant, stop=None):
-    return ENTRIES[method].load()(plant, Search(stop or StopRule(120)))
+    return ENTRIES[method].load()(plant, SolveParams(stop or StopRule(120)))
 
 
 @pytest.mark.parametrize("method", MILPS)
@@ -51,7 +51,7 @@ def test_runs_that_take_no_time_cannot_hide_in_a_ring(method):
 def test_lanes_keep_their_bound_to_themselves():
     # A and B must share a first machine to leave the other to C, and then part ways.
     plant = tiny_plant({"A": [1, 5], "B": [1, 5], "C": [6, 1]}, [2, 2])
-    schedule = solve(plant, "milp-lanes", Search(StopRule(120)))
+    schedule = solve(plant, "milp-lanes", SolveParams(StopRule(120)))
     assert (schedule.makespan, schedule.lower_bound, schedule.status) == (8, 7, "feasible")
     assert run("milp-skip-4", plant).makespan == 7
     assert "one lane" in schedule.notes[0]

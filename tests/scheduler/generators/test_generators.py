@@ -2,10 +2,10 @@ from collections import Counter
 
 import pytest
 
+from flowtwin.files.plant_files import plant_to_tables, read_plant
+from flowtwin.model.errors import InputError
 from flowtwin.scheduler.features import Feature, features_of
 from flowtwin.scheduler.generators.kinds import KINDS, generate
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.files.plant_files import plant_to_tables, read_plant
 from flowtwin.twin.validation import validate
 
 

@@ -4,9 +4,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from flowtwin.scheduler.chance import seeded
-from flowtwin.scheduler.line import ints
-from flowtwin.scheduler.papers import breeding, decoding, fcga, fuzzy, hem, ig, ils, msga, operators, pso
+from flowtwin.scheduler.data.line import ints
+from flowtwin.scheduler.kernels.rng import seeded
+from flowtwin.scheduler.papers import decoding, hem, ig, ils, operators, pso
+from flowtwin.scheduler.papers.genetic import fcga, fuzzy, msga, reproduction
 from flowtwin.scheduler.papers.shop import shop_of
 from tests.plants import tiny_plant
 
@@ -21,10 +22,10 @@ def johnson_shop():
 
 
 def outcomes(change, start, times=300):
-    chance, seen = seeded(1), Counter()
+    rng, seen = seeded(1), Counter()
     for _ in range(times):
         sequence = ints(start)
-        change(sequence, chance)
+        change(sequence, rng)
         seen["".join(map(str, sequence))] += 1
     return seen
 
@@ -56,38 +57,38 @@ def test_crossover_takes_the_fathers_order_between_the_cuts():
 
 @pytest.mark.parametrize(("worse_by", "temperature", "share"), [(2, 2, 1 / math.e), (0, 0, 1), (1, 0, 0)])
 def test_a_worse_result_is_accepted_with_boltzmanns_probability(worse_by, temperature, share):
-    chance = seeded(0)
-    accepted = [operators.accepts(worse_by * 1000, temperature, chance) for _ in range(3000)]
+    rng = seeded(0)
+    accepted = [operators.accepts(worse_by * 1000, temperature, rng) for _ in range(3000)]
     assert np.mean(accepted) == pytest.approx(share, abs=0.03)
 
 
 def test_the_better_of_two_wins_three_tournaments_in_four():
-    chance = seeded(0)
-    assert np.mean([operators.tournament(ints([9, 5]), chance) for _ in range(2000)]) == pytest.approx(
+    rng = seeded(0)
+    assert np.mean([operators.tournament(ints([9, 5]), rng) for _ in range(2000)]) == pytest.approx(
         0.75, abs=0.03
     )
 
 
-def swarm_with(keys, **tuning):
-    tuning = pso.Tuning(particles=len(keys), **tuning)
-    swarm = pso.swarm_of(tuning, ints(range(4)))
+def swarm_with(keys, **parameters):
+    parameters = pso.Parameters(particles=len(keys), **parameters)
+    swarm = pso.swarm_of(parameters, ints(range(4)))
     swarm.keys[:] = swarm.memory[:] = keys
-    swarm.remembered[:] = [pso.judge_keys(johnson_shop(), row, swarm.sequence) for row in swarm.keys]
-    return swarm, tuning
+    swarm.remembered[:] = [pso.evaluate_keys(johnson_shop(), row, swarm.sequence) for row in swarm.keys]
+    return swarm, parameters
 
 
 def test_the_first_particle_spells_the_seed_sequence():
-    swarm = pso.swarm_of(pso.Tuning(), ints([2, 0, 3, 1]))
-    pso.scatter(swarm, 0, 1.0, seeded(0))
+    swarm = pso.swarm_of(pso.Parameters(), ints([2, 0, 3, 1]))
+    pso.initialise_particle(swarm, 0, 1.0, seeded(0))
     assert list(np.argsort(swarm.keys[0])) == [2, 0, 3, 1]
 
 
 @pytest.mark.parametrize("good_guide", [pso.BEST_EVER, pso.LEADER])
 def test_a_particle_follows_the_guide_that_takes_it_further_within_its_top_speed(good_guide):
-    swarm, tuning = swarm_with([[0.5, 0.4, 0.3, 0.2]])
+    swarm, parameters = swarm_with([[0.5, 0.4, 0.3, 0.2]])
     swarm.guides[:] = swarm.keys[0]
     swarm.guides[good_guide] = [-1e6, 0.4, 0.3, 1e6]
-    assert pso.fly(johnson_shop(), swarm, 0, tuning, seeded(0)) == 24_000
+    assert pso.move_particle(johnson_shop(), swarm, 0, parameters, seeded(0)) == 24_000
     assert list(swarm.velocity[0]) == [-1, 0, 0, 1]
 
 
@@ -109,7 +110,9 @@ def test_local_search_stops_at_its_first_improvement_and_leaves_an_optimum_alone
 
 def test_a_jump_takes_the_best_neighbour_even_if_it_is_worse():
     shop, sequence = johnson_shop(), ints(range(4))
-    makespan = ils.jump(shop, sequence, ils.Tuning(moved=1, candidates=60), ints([[0] * 4] * 2), seeded(0))
+    makespan = ils.perturb(
+        shop, sequence, ils.Parameters(moved=1, candidates=60), ints([[0] * 4] * 2), seeded(0)
+    )
     assert makespan == decoding.decode(shop, sequence, 4) == 24_000
 
 
@@ -134,7 +137,7 @@ def test_the_highest_priority_comes_first_as_in_the_papers_example():
 
 
 def test_the_three_neighbourhoods_give_every_swap_and_insertion():
-    assert set(outcomes(hem.step_aside, range(3))) == {"102", "021", "210", "120", "201"}
+    assert set(outcomes(hem.random_move, range(3))) == {"102", "021", "210", "120", "201"}
 
 
 def test_a_better_member_attracts_and_a_worse_one_repels_with_less_charge():
@@ -191,23 +194,23 @@ def splittable():
 
 
 def test_lots_of_one_order_differ_by_one_piece_at_most():
-    _, lots, nursery, *_ = breeding.prepare(splittable(), breeding.Breeding())
-    assert list(nursery.splits.lot_count) == [2, 3, 1, 1]
-    length = breeding.spell(nursery, ints([1, 0, 2]), ints([1, 2, 3]))
-    assert list(lots.quantity[nursery.sequence[:length]]) == [4, 4, 4, 3, 9]
+    _, lots, state, *_ = reproduction.prepare(splittable(), reproduction.GeneticParameters())
+    assert list(state.splits.lot_count) == [2, 3, 1, 1]
+    length = reproduction.to_sequence(state, ints([1, 0, 2]), ints([1, 2, 3]))
+    assert list(lots.quantity[state.sequence[:length]]) == [4, 4, 4, 3, 9]
 
 
 def test_the_first_chromosome_has_the_shortest_lots_at_the_bottleneck_first():
-    shop, _, nursery, first, _ = breeding.prepare(splittable(), breeding.Breeding())
-    breeding.populate(shop, nursery, first, seeded(0))
+    shop, _, state, first, _ = reproduction.prepare(splittable(), reproduction.GeneticParameters())
+    reproduction.populate(shop, state, first, seeded(0))
     assert list(first.orders[0]) == ([1, 2, 0] if first.splits[0, 0] == 0 else [1, 0, 2])
     assert len({tuple(orders) for orders in first.orders}) > 2
     assert set(first.splits[:, 0]) == {0, 1}
 
 
 def test_a_mutation_swaps_two_orders_or_rotates_three():
-    def mutate(orders, chance):
-        breeding.mutate(ints(range(5)), orders, ints([0] * 4), chance)
+    def mutate(orders, rng):
+        reproduction.mutate(ints(range(5)), orders, ints([0] * 4), rng)
 
     displaced = Counter()
     for result, times in outcomes(mutate, range(4)).items():
@@ -217,16 +220,19 @@ def test_a_mutation_swaps_two_orders_or_rotates_three():
 
 
 def test_the_elite_passes_unchanged():
-    shop, _, nursery, parents, born = breeding.prepare(splittable(), breeding.Breeding())
-    breeding.populate(shop, nursery, parents, seeded(0))
-    breeding.breed(shop, nursery, parents, born, seeded(0))
+    shop, _, state, parents, offspring = reproduction.prepare(splittable(), reproduction.GeneticParameters())
+    reproduction.populate(shop, state, parents, seeded(0))
+    reproduction.breed(shop, state, parents, offspring, seeded(0))
     best = parents.makespans.argmin()
-    assert (born.makespans[0], list(born.orders[0])) == (parents.makespans[best], list(parents.orders[best]))
+    assert (offspring.makespans[0], list(offspring.orders[0])) == (
+        parents.makespans[best],
+        list(parents.orders[best]),
+    )
 
 
 @pytest.mark.parametrize(("temperature", "survivors"), [(0, [10, 35, 15]), (10**9, [50, 35, 15])])
 def test_the_best_child_meets_the_worst_parent_and_a_worse_child_wins_only_when_hot(temperature, survivors):
-    parents, born = breeding.generation_of(3, 1), breeding.generation_of(3, 1)
-    parents.makespans[:], born.makespans[:] = [10, 36, 40], [50, 15, 35]
-    msga.survive(parents, born, temperature, seeded(0))
+    parents, offspring = reproduction.generation_of(3, 1), reproduction.generation_of(3, 1)
+    parents.makespans[:], offspring.makespans[:] = [10, 36, 40], [50, 15, 35]
+    msga.survive(parents, offspring, temperature, seeded(0))
     assert list(parents.makespans) == survivors

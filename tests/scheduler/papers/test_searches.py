@@ -3,13 +3,13 @@ import threading
 import pytest
 from hypothesis import given, settings
 
+from flowtwin.model.errors import InputError, UnsupportedError
 from flowtwin.scenarios.planning import plan
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.papers.entries import ENTRIES
-from flowtwin.scheduler.search import Listener, Search
+from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
-from flowtwin.twin.errors import InputError, UnsupportedError
 from flowtwin.twin.validation import validate
 from tests.plants import plants, tiny_plant
 
@@ -17,7 +17,7 @@ each_method = pytest.mark.parametrize("method", ENTRIES)
 
 
 def after(iterations, seed=0, **parameters):
-    return Search(StopRule(iterations=iterations), seed=seed, parameters=parameters)
+    return SolveParams(StopRule(iterations=iterations), seed=seed, parameters=parameters)
 
 
 class Recorder(Listener):
@@ -33,7 +33,7 @@ class Recorder(Listener):
 def test_every_schedule_passes_the_twin_with_the_makespan_that_the_search_saw(plant):
     for method, entry in ENTRIES.items():
         recorder = Recorder()
-        schedule = entry.load()(plant, Search(StopRule(iterations=2), listener=recorder))
+        schedule = entry.load()(plant, SolveParams(StopRule(iterations=2), listener=recorder))
         assert validate(plant, schedule).problems == (), method
         assert recorder.heard[-1].makespan_ticks == schedule.makespan_ticks, method
 
@@ -56,7 +56,7 @@ def test_iterations_improve_and_the_seed_alone_decides_the_result(method):
 @each_method
 def test_without_any_time_there_is_still_a_schedule(method):
     plant = generate("lot-sizing-unrelated").plant
-    assert plan(plant, method, Search(StopRule(seconds=0))).validation.valid
+    assert plan(plant, method, SolveParams(StopRule(seconds=0))).validation.valid
 
 
 @each_method
@@ -68,7 +68,7 @@ def test_a_search_without_end_reports_and_can_be_cancelled(method):
             if progress.makespan_ticks:
                 cancelled.set()
 
-    search = Search(StopRule(iterations=10**30, cancelled=cancelled), listener=Impatient())
+    search = SolveParams(StopRule(iterations=10**30, cancelled=cancelled), listener=Impatient())
     assert plan(generate("flowshop-setups", 30, 10).plant, method, search).validation.valid
 
 

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from flowtwin.twin.errors import InputError
+from flowtwin.model.errors import InputError
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.twin.decisions.preparing import decisions_of
+from flowtwin.twin.replay import replay
+from flowtwin.twin.replay.replaying import run
 from flowtwin.twin.risk import InvalidScheduleError, random_replay, simulate, simulating
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.simulation import replay
-from flowtwin.twin.simulation.decisions import decisions_of
-from flowtwin.twin.simulation.replaying import run
 from tests.plants import cut_at, decisions, plants, sequences, shift, tiny_plant
 from tests.twin.timings import rows, states, times
 

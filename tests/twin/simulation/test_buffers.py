@@ -1,6 +1,6 @@
 """Blocking, who gets a free place, and deadlock."""
 
-from flowtwin.twin.simulation import replay
+from flowtwin.twin.replay import replay
 from tests.plants import sequences, tiny_plant
 from tests.twin.timings import leaving, times
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from flowtwin.twin.simulation import replay
+from flowtwin.twin.replay import replay
 from tests.plants import shift, tiny_plant
 from tests.twin.timings import kinds, leaving, rows, states, times
 

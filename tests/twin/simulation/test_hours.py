@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from flowtwin.twin.errors import InputError
-from flowtwin.twin.rows import Holiday
-from flowtwin.twin.simulation import replay
+from flowtwin.model.errors import InputError
+from flowtwin.model.rows import Holiday
+from flowtwin.twin.replay import replay
 from tests.plants import WEEKDAYS, sequences, shift, tiny_plant
 from tests.twin.timings import times
 

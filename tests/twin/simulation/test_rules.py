@@ -1,7 +1,7 @@
 """Rules of lots, runs, setups and transport, each worked out by hand."""
 
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.simulation import replay
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.twin.replay import replay
 from tests.plants import sequences, tiny_plant
 from tests.twin.timings import rows, times
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from flowtwin.twin.simulation import replay
+from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
 from tests.plants import cut_at, decisions, plants
 from tests.twin.timings import kinds

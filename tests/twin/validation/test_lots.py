@@ -2,7 +2,7 @@
 
 import pytest
 
-from flowtwin.twin.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.twin.validation import validate
 from tests.plants import sequences, tiny_plant
 from tests.twin.timings import kinds, rows

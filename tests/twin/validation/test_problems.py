@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from flowtwin.twin.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.twin.validation import validate
 from tests.plants import sequences, shift, tiny_plant
 from tests.twin.timings import kinds, rows

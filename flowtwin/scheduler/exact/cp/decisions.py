@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 from ortools.sat.python.cp_model import CpModel, LinearExprT
 
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.exact.cp.problem import Pool, Task
 from flowtwin.scheduler.exact.cp.sequences import name_of
 from flowtwin.scheduler.exact.cp.variables import Variables
-from flowtwin.twin.schedule import Operation, Schedule
 
 Value = Callable[[LinearExprT], int]
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
+from flowtwin.scheduler.evaluate.objectives import order_ends
 from flowtwin.scheduler.exact.cp.variables import Variables
-from flowtwin.scheduler.objectives import order_ends
 
 _LARGEST_SUM = 2**52  # The solver reports objectives as floats.
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from flowtwin.scheduler.exact.run_lines import RunLine, run_line
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine, Order
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.data.grain import grain_of
+from flowtwin.scheduler.exact.linear_runs import LinearRun, linear_run
 from flowtwin.scheduler.exact.size import interchangeable_machines
-from flowtwin.scheduler.grain import grain_of
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Machine, Order
-from flowtwin.twin.schedule import Operation, Schedule
 
 
 @dataclass(eq=False)
@@ -30,7 +30,7 @@ class Task:
     lot: Lot
     stage: str
     known: Operation | None  # in the schedule to beat
-    runs: dict["Pool", RunLine] = field(default_factory=dict)
+    runs: dict["Pool", LinearRun] = field(default_factory=dict)
     setups: dict["Pool", set[int]] = field(default_factory=dict)  # all that it could need there
 
 
@@ -163,7 +163,7 @@ def _add_free(problem: Problem, task: Task) -> None:
 
 def _allow(problem: Problem, task: Task, pool: Pool) -> None:
     lot = task.lot
-    task.runs[pool] = run_line(problem.plant, lot.order.product, pool.machines[0], lot.sizes, problem.grain)
+    task.runs[pool] = linear_run(problem.plant, lot.order.product, pool.machines[0], lot.sizes, problem.grain)
 
 
 def _with_setups(problem: Problem) -> Problem:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from ortools.sat.python import cp_model
 
 from flowtwin.scheduler.exact.cp.variables import Variables
-from flowtwin.scheduler.exact.watching import watched
-from flowtwin.scheduler.search import Search
+from flowtwin.scheduler.exact.solver_thread import run_interruptibly
+from flowtwin.scheduler.params import SolveParams
 
 _DETERMINISTIC_SECONDS_PER_ITERATION = 0.01
 _SMALL_MODEL_VARIABLES = 1200
@@ -16,7 +16,7 @@ _MANY_LOT_SIZES = 100
 class Solver:
     """Serves one model after another from the same budget."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: SolveParams) -> None:
         self._search = search
         self._effort = 0.0  # in the solver's deterministic seconds
 
@@ -65,7 +65,9 @@ class Solver:
         callback: "_Best | None",
         best: Callable[[], int | None],
     ) -> cp_model.CpSolverStatus:
-        status = watched(self._search, lambda: solver.solve(model, callback), solver.stop_search, best)
+        status = run_interruptibly(
+            self._search, lambda: solver.solve(model, callback), solver.stop_search, best
+        )
         self._effort += solver.response_proto.deterministic_time
         return status
 
@@ -80,7 +82,7 @@ class _Best(cp_model.CpSolverSolutionCallback):
         self.ticks = self.value(self._makespan)
 
 
-def _tune(parameters: cp_model.SatParameters, search: Search, v: Variables) -> None:
+def _tune(parameters: cp_model.SatParameters, search: SolveParams, v: Variables) -> None:
     small = len(v.model.proto.variables) <= _SMALL_MODEL_VARIABLES
     parameters.num_workers = search.threads
     # Taking turns is what makes several threads repeatable, and what gives a single one neighbourhood search.

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from ortools.math_opt.python.mathopt import fast_sum
 
+from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.exact.milp.completions import ByCompletions
 from flowtwin.scheduler.exact.milp.formulation import MAX_CONSTRAINTS, Rows, Values, chosen
-from flowtwin.twin.schedule import Operation
 
 Change = tuple[int | None, int, int, int]  # previous lot or None, lot, stage, machine
 

@@ -7,14 +7,14 @@ from typing import Any, ClassVar
 
 from ortools.math_opt.python import mathopt
 
+from flowtwin.model.errors import NoScheduleError, UnsupportedError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import to_units
+from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.exact.milp.shop import Shop
 from flowtwin.scheduler.exact.milp.solving import MOST_STEPS, TOLERANCE, solve_milp
-from flowtwin.scheduler.search import Search
-from flowtwin.scheduler.timetable import timetable
-from flowtwin.twin.errors import NoScheduleError, UnsupportedError
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.schedule import Operation, Schedule
-from flowtwin.twin.ticks import to_units
+from flowtwin.scheduler.params import SolveParams
 
 Rows = Iterator[Any]  # linear constraints
 Values = Mapping[mathopt.Variable, float]
@@ -22,7 +22,7 @@ Values = Mapping[mathopt.Variable, float]
 MAX_CONSTRAINTS = 200_000
 
 
-class Family(dict[Any, mathopt.Variable]):
+class VariableFamily(dict[Any, mathopt.Variable]):
     """Variables of one letter. Each comes into being when it is first named."""
 
     def __init__(self, model: mathopt.Model, letter: str, most: Callable[[], int], whole: bool) -> None:
@@ -51,7 +51,7 @@ class Formulation(ABC):
             self.shop = Shop(plant, coarseness=-(-self.shop.big // most_steps))
 
     @classmethod
-    def solve(cls, plant: Plant, search: Search) -> Schedule:
+    def solve(cls, plant: Plant, search: SolveParams) -> Schedule:
         formulation = cls(plant, MOST_STEPS)
         values, steps = solve_milp(formulation.build(lambda: search.stop.reached(0)), search)
         # The solver's own times are floats. Its decisions are exact, and are timed afresh.
@@ -110,14 +110,14 @@ class Formulation(ABC):
         self.model.minimize(self.makespan)
         return self.model
 
-    def binaries(self, letter: str) -> Family:
-        return Family(self.model, letter, lambda: 1, whole=True)
+    def binaries(self, letter: str) -> VariableFamily:
+        return VariableFamily(self.model, letter, lambda: 1, whole=True)
 
-    def times(self, letter: str) -> Family:
+    def times(self, letter: str) -> VariableFamily:
         return self.numbers(letter, lambda: self.shop.horizon)
 
-    def numbers(self, letter: str, most: Callable[[], int], whole: bool = False) -> Family:
-        return Family(self.model, letter, most, whole)
+    def numbers(self, letter: str, most: Callable[[], int], whole: bool = False) -> VariableFamily:
+        return VariableFamily(self.model, letter, most, whole)
 
     def is_instant(self, run: int) -> bool:
         """Whether times alone may fail to order such runs, so that they could follow each other in a ring."""
@@ -136,7 +136,7 @@ class Formulation(ABC):
             )
 
 
-def chosen(variables: Family, values: Values) -> list[Any]:
+def chosen(variables: VariableFamily, values: Values) -> list[Any]:
     """The indices of the binaries that are 1."""
     return [index for index, variable in variables.items() if values[variable] > 0.5]
 

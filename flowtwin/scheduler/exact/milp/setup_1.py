@@ -10,12 +10,12 @@ from typing import Any
 
 from ortools.math_opt.python.mathopt import fast_sum
 
+from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.exact.milp.completions import ByCompletions
 from flowtwin.scheduler.exact.milp.formulation import Rows, Values, chain, chosen
-from flowtwin.twin.schedule import Operation
 
 
-class Salesmen(ByCompletions):
+class MachineTours(ByCompletions):
     name = "milp-setup-1"
 
     def declare(self) -> None:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from ortools.math_opt.python.mathopt import fast_sum
 
+from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.exact.milp.formulation import Formulation, Rows, Values, chosen
-from flowtwin.twin.schedule import Operation
 
 
 class Slot(NamedTuple):

@@ -3,11 +3,11 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from flowtwin.scheduler.exact.run_lines import RunLine, run_line
-from flowtwin.scheduler.grain import grain_of
-from flowtwin.twin.plant import Plant
-from flowtwin.twin.rows import Machine, Order
-from flowtwin.twin.schedule import Operation
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine, Order
+from flowtwin.model.schedule import Operation
+from flowtwin.scheduler.data.grain import grain_of
+from flowtwin.scheduler.exact.linear_runs import LinearRun, linear_run
 
 
 class Job(NamedTuple):
@@ -36,7 +36,7 @@ class Shop:
         number = {stage.name: index for index, stage in enumerate(plant.stages)}
         self.route = [[number[stage] for stage in plant.route(lot.order.product)] for lot in self.lots]
         self.visitors = [[job for job in self.jobs if stage in self.route[job]] for stage in self.stages]
-        self._lines: dict[tuple[int, int, int], RunLine] = {}
+        self._lines: dict[tuple[int, int, int], LinearRun] = {}
 
     @cached_property
     def visits(self) -> list[tuple[int, int]]:
@@ -67,10 +67,10 @@ class Shop:
         order = self.lots[job].order
         return order.lot_sizes if order.lot_counts[-1] > 1 else range(order.quantity, order.quantity + 1)
 
-    def line(self, job: int, stage: int, machine: int) -> RunLine:
+    def line(self, job: int, stage: int, machine: int) -> LinearRun:
         if (key := (job, stage, machine)) not in self._lines:
             product, on = self.lots[job].order.product, self.machine(stage, machine)
-            exact = run_line(self.plant, product, on, self.sizes(job), self.grain)
+            exact = linear_run(self.plant, product, on, self.sizes(job), self.grain)
             self._lines[key] = exact.rounded_down(self.step // self.grain, self.sizes(job))
         return self._lines[key]
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from ortools.math_opt.python.mathopt import fast_sum
 
-from flowtwin.scheduler.exact.milp.formulation import Family, Formulation, Rows, Values, chosen
-from flowtwin.twin.schedule import Operation
+from flowtwin.model.schedule import Operation
+from flowtwin.scheduler.exact.milp.formulation import Formulation, Rows, Values, VariableFamily, chosen
 
 
 class TimesByMachine(Formulation):
@@ -72,7 +72,7 @@ class TimesByMachine(Formulation):
     def _places(self) -> Iterator[tuple[int, int, int]]:
         return ((job, stage, on) for job, stage in self.shop.visits for on in self.shop.machines[stage])
 
-    def _at_stage(self, variables: Family, job: int, stage: int) -> Any:
+    def _at_stage(self, variables: VariableFamily, job: int, stage: int) -> Any:
         return fast_sum(variables[job, stage, machine] for machine in self.shop.machines[stage])
 
     def decisions(self, values: Values) -> list[Operation]:

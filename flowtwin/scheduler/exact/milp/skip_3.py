@@ -5,8 +5,8 @@ from typing import Any
 
 from ortools.math_opt.python.mathopt import fast_sum
 
+from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.exact.milp.formulation import Formulation, Rows, Values, chosen
-from flowtwin.twin.schedule import Operation
 
 
 class StagePositions(Formulation):

@@ -5,9 +5,9 @@ from itertools import combinations
 
 from ortools.math_opt.python.mathopt import fast_sum
 
+from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.exact.milp.completions import ByCompletions
 from flowtwin.scheduler.exact.milp.formulation import Rows, Values, chosen
-from flowtwin.twin.schedule import Operation
 
 
 class PairsByStage(ByCompletions):

@@ -10,9 +10,9 @@ from ortools.math_opt.core.python import solver
 from ortools.math_opt.python import mathopt
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
-from flowtwin.scheduler.exact.watching import watched
-from flowtwin.scheduler.search import Search
-from flowtwin.twin.errors import NoScheduleError
+from flowtwin.model.errors import NoScheduleError
+from flowtwin.scheduler.exact.solver_thread import run_interruptibly
+from flowtwin.scheduler.params import SolveParams
 
 TOLERANCE = 1e-6  # SCIP's, for whole numbers and for rows
 # A binary that is off by the tolerance must be worth less than a step, also in a row with several big Ms.
@@ -21,12 +21,14 @@ _LARGEST_COEFFICIENT = 1 / TOLERANCE
 _LONGEST_SECONDS = 10**9
 
 
-def solve_milp(model: mathopt.Model, search: Search) -> tuple[Mapping[mathopt.Variable, float], int | None]:
+def solve_milp(
+    model: mathopt.Model, search: SolveParams
+) -> tuple[Mapping[mathopt.Variable, float], int | None]:
     """The best values found, and a lower bound on the whole-numbered objective if one can be trusted."""
     # SCIP rather than HiGHS, which cannot be interrupted through MathOpt.
     _silence_scip_errors()
     interrupter = SolveInterrupter()
-    result = watched(
+    result = run_interruptibly(
         search,
         lambda: mathopt.solve(
             model, mathopt.SolverType.GSCIP, params=_parameters(search), interrupter=interrupter
@@ -52,7 +54,7 @@ def _silence_scip_errors() -> None:
         ctypes.CDLL(solver.__file__).SCIPmessageSetErrorPrinting(None, None)
 
 
-def _parameters(search: Search) -> mathopt.SolveParameters:
+def _parameters(search: SolveParams) -> mathopt.SolveParameters:
     seconds = search.stop.seconds_left
     parameters = mathopt.SolveParameters(
         time_limit=None if seconds is None else timedelta(seconds=min(seconds, _LONGEST_SECONDS)),

@@ -1,0 +1,46 @@
+"""`flowtwin serve`: the dashboard."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flowtwin.cli.console import say, tell
+
+
+def serve(
+    path: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PLANT]", help="Default: what is open in the workspace, or else an example."),
+    ] = None,
+    host: Annotated[
+        str, typer.Option(help="Any address but loopback needs a password in FLOWTWIN_PASSWORD.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
+    workspace: Annotated[
+        Path, typer.Option(help="The file that keeps plants, schedules and releases.")
+    ] = Path("flowtwin.sqlite"),
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A further name by which the server is reached. May be repeated."),
+    ] = None,
+) -> None:
+    """Open the dashboard: watch the plant run, re-optimise, release."""
+    from flowtwin.dashboards.guard import PASSWORD_VARIABLE, Access
+    from flowtwin.dashboards.server import Server, listen
+    from flowtwin.dashboards.session.session import Session
+    from flowtwin.dashboards.startup import open_session
+    from flowtwin.dashboards.workspace import Workspace
+    from flowtwin.files.plant_files import read_plant
+
+    access = Access(host, os.environ.get(PASSWORD_VARIABLE), allow_host or ())
+    plant = read_plant(path, notify=tell) if path else None
+    with listen(host, port) as listener, suppress(KeyboardInterrupt):
+        session = Session(Workspace(workspace))
+        open_session(session, plant, path, tell)
+        server = Server(session, listener, access)
+        tell(f"Your work is saved in {workspace}. Press Ctrl-C to stop.")
+        say(f"The dashboard is at {server.url}")
+        server.run()

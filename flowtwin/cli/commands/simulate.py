@@ -1,0 +1,55 @@
+from typing import Annotated
+
+import typer
+
+from flowtwin.cli import options
+
+
+def simulate(
+    plant_path: options.PlantPath,
+    schedule_path: options.SchedulePath,
+    replications: Annotated[int, typer.Option(min=1, help="How often to run the schedule.")] = 1000,
+    cv: Annotated[
+        float | None,
+        typer.Option(min=0, help="Spread of all run times, such as 0.2. Default: the plant's cv column."),
+    ] = None,
+    seed: options.Seed = 0,
+    workers: Annotated[
+        int | None, typer.Option("--workers", "--threads", min=1, help="Default: all cores.")
+    ] = None,
+    cluster: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run on.")] = None,
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Replay a schedule under breakdowns and spread in run times."""
+    from flowtwin.cli.console import named_values, say_json, tell
+    from flowtwin.cli.progress import progress_bar
+    from flowtwin.cli.summaries.risk import say_risk
+    from flowtwin.files.plant_files import read_plant
+    from flowtwin.files.schedule_files import read_schedule
+    from flowtwin.scenarios.executors import open_executor
+    from flowtwin.twin import risk as twin
+
+    overrides = named_values("--set", settings)
+    plant = read_plant(plant_path, overrides, tell)
+    schedule = read_schedule(schedule_path, plant, tell, overrides)
+    try:
+        with open_executor(workers, cluster) as executor, progress_bar("Simulating") as show:
+            risk = twin.simulate(
+                plant,
+                schedule,
+                replications,
+                cv,
+                seed,
+                executor.map,
+                lambda share: show(share, f"{share:.0%}"),
+            )
+    except twin.InvalidScheduleError as error:
+        if as_json:
+            say_json(error.validation.to_json())
+        tell(error)
+        raise typer.Exit(1) from None
+    if as_json:
+        say_json(risk.to_json())
+    else:
+        say_risk(risk)

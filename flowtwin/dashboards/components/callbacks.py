@@ -1,0 +1,85 @@
+"""What a callback does besides returning outputs: tell the planner, redraw the page, go to another.
+
+A callback that raises a FlowtwinError shows its message, and leaves the page as it was.
+"""
+
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, Dash, Input, State, ctx, set_props
+
+from flowtwin.dashboards.components.upload import uploaded_file
+from flowtwin.dashboards.session.jobs import message_for
+
+SEEN = State("seen", "data")  # the revision that the page was drawn from
+
+_MOST_LINES = 8
+
+Action = Callable[..., None]
+
+
+def on_click(app: Dash, button_id: str, *states: State) -> Callable[[Action], None]:
+    """Decorates `action(seen, *values_of_states)`."""
+
+    def register(action: Action) -> None:
+        @app.callback(Input(button_id, "n_clicks"), SEEN, *states, prevent_initial_call=True)
+        def clicked(clicks: int | None, *values: Any) -> None:
+            if clicks:
+                action(*values)
+
+    return register
+
+
+def on_click_of_any(app: Dash, name: str, *states: State) -> Callable[[Action], None]:
+    """Decorates `action(seen, which, *values)`, for buttons whose ids are `one_of(name, which)`."""
+
+    def register(action: Action) -> None:
+        @app.callback(Input(one_of(name, ALL), "n_clicks"), SEEN, *states, prevent_initial_call=True)
+        def clicked(_: list[int | None], seen: int, *values: Any) -> None:
+            if ctx.triggered_id and ctx.triggered[0]["value"]:
+                action(seen, ctx.triggered_id["which"], *values)
+
+    return register
+
+
+def one_of(name: str, which: object) -> dict[str, object]:
+    return {"button": name, "which": which}
+
+
+def on_upload(app: Dash, upload_id: str) -> Callable[[Callable[[int, Path], None]], None]:
+    """Decorates `action(seen, path)`. The file is gone when the action returns."""
+
+    def register(action: Callable[[int, Path], None]) -> None:
+        @app.callback(
+            Input(upload_id, "contents"), State(upload_id, "filename"), SEEN, prevent_initial_call=True
+        )
+        def uploaded(contents: str | None, name: str, seen: int) -> None:
+            if contents:
+                # Emptied, so that the same file can be sent again.
+                set_props(upload_id, {"contents": None})
+                with uploaded_file(name, contents) as path:
+                    action(seen, path)
+
+    return register
+
+
+def notify(message: str, failed: bool = False) -> None:
+    lines = message.splitlines()
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES:,} more"]
+    set_props("message", {"data": {"text": "\n".join(lines), "failed": failed, "id": secrets.token_hex(4)}})
+
+
+def redraw() -> None:
+    set_props("redraw", {"data": secrets.token_hex(4)})
+
+
+def go_to(path: str) -> None:
+    set_props("url", {"pathname": path})
+    redraw()
+
+
+def show_failure(error: Exception) -> None:
+    notify(message_for(error), failed=True)

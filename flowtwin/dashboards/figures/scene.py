@@ -1,0 +1,130 @@
+"""The twin's log of one schedule, in the form that the browser draws and plays (assets/scene.js).
+
+Things refer to each other by their position in a list. Times are ticks.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from flowtwin.dashboards.figures.palette import COLOURINGS, STATES, colouring, ink_on
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import SECONDS_PER_UNIT
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.twin.replay import Problem, Replay
+from flowtwin.twin.validation import Validation
+
+_MOST_MARKED_PROBLEMS = 500
+_STATE_NUMBERS = {state: number for number, state in enumerate(STATES)}
+_TIME_COLUMNS = {
+    "arrived": "arrival_ticks",
+    "entered": "enter_ticks",
+    "setupStart": "setup_start_ticks",
+    "start": "start_ticks",
+    "end": "end_ticks",
+    "left": "leave_ticks",
+}
+
+
+def scene_of(validation: Validation) -> dict[str, Any]:
+    replay = validation.replay
+    plant = replay.plant
+    machines = [machine for stage in plant.stages for machine in plant.machines_at[stage.name]]
+    rows = {machine.name: row for row, machine in enumerate(machines)}
+    stages = {stage.name: number for number, stage in enumerate(plant.stages)}
+    lots, lot_column = _lots(replay)
+    colourings = {by: colouring(replay, by) for by in COLOURINGS if by != "family" or plant.family_of}
+    return {
+        "clock": clock_of(plant),
+        "end": replay.makespan_ticks,
+        "now": replay.now_ticks,
+        "states": [{"key": key, "name": look.name, "colour": look.colour} for key, look in STATES.items()],
+        "colourings": {
+            by: [{"name": look.name, "colour": look.colour, "ink": ink_on(look.colour)} for look in groups]
+            for by, (groups, _) in colourings.items()
+        },
+        "stages": [{"name": stage.name, "buffer": stage.buffer} for stage in plant.stages],
+        "machines": [
+            {"name": machine.name, "stage": stages[machine.stage], "spans": _spans(replay, machine.name)}
+            for machine in machines
+        ],
+        "orders": [
+            {"name": order.order, "due": order.due_ticks, "tardiness": order.tardiness_ticks}
+            | {by: group_of[order.order] for by, (_, group_of) in colourings.items()}
+            for order in replay.orders
+        ],
+        "lots": lots,
+        "operations": {
+            "lot": lot_column,
+            "machine": [rows[operation.machine] for operation in replay.operations],
+            "begun": [int(operation.begun is not None) for operation in replay.operations],
+        }
+        | {
+            column: [getattr(operation, field) for operation in replay.operations]
+            for column, field in _TIME_COLUMNS.items()
+        },
+        "critical": replay.critical_path,
+        "problems": _marks(replay, validation.errors[:_MOST_MARKED_PROBLEMS], rows),
+    }
+
+
+def clock_of(plant: Plant) -> dict[str, Any]:
+    unit = plant.settings.time_unit
+    tick = timedelta(seconds=SECONDS_PER_UNIT[unit]) / TICKS_PER_UNIT
+    return {
+        "unit": unit,
+        "ticksPerUnit": TICKS_PER_UNIT,
+        "tickMilliseconds": tick / timedelta(milliseconds=1),
+        "origin": plant.clock and round(plant.clock.origin.timestamp() * 1000),
+        "timezone": plant.settings.timezone,
+    }
+
+
+def _lots(replay: Replay) -> tuple[list[dict[str, Any]], list[int]]:
+    """The lots, and the lot of each operation."""
+    plant = replay.plant
+    orders = {order.name: number for number, order in enumerate(plant.orders)}
+    examples = {(operation.order, operation.batch): operation for operation in replay.operations}
+    visits = Counter((operation.order, operation.batch) for operation in replay.operations)
+    lot_counts = Counter(order for order, _ in examples)
+    lots = [
+        {
+            "name": f"{order}/{batch}" if lot_counts[order] > 1 else order,
+            "order": orders[order],
+            "batch": batch,
+            "quantity": operation.quantity,
+            "finishes": visits[order, batch] >= len(plant.route(operation.product)),
+        }
+        for (order, batch), operation in examples.items()
+    ]
+    numbers = {lot: number for number, lot in enumerate(examples)}
+    return lots, [numbers[operation.order, operation.batch] for operation in replay.operations]
+
+
+def _spans(replay: Replay, machine: str) -> dict[str, list[int]]:
+    intervals = replay.intervals[machine]
+    return {
+        "start": [interval.start_ticks for interval in intervals] + [replay.makespan_ticks],
+        "state": [_STATE_NUMBERS[interval.state] for interval in intervals] + [_STATE_NUMBERS["idle"]],
+        "operation": [-1 if each.operation is None else each.operation for each in intervals] + [-1],
+    }
+
+
+def _marks(replay: Replay, problems: Sequence[Problem], rows: dict[str, int]) -> list[dict[str, Any]]:
+    """A problem is marked on its operation. If that never ran, it is marked on its machine."""
+    numbers = (
+        {operation.row: number for number, operation in enumerate(replay.operations)} if problems else {}
+    )
+    marks = []
+    for problem in problems:
+        number = None if problem.row is None else numbers.get(problem.row)
+        machine, ticks = problem.machine, problem.time_ticks
+        if number is not None:
+            machine, ticks = replay.operations[number].machine, replay.operations[number].start_ticks
+        if machine in rows:
+            time = replay.makespan_ticks if ticks is None else max(0, min(ticks, replay.makespan_ticks))
+            marks.append(
+                {"message": problem.message, "machine": rows[machine], "time": time, "operation": number}
+            )
+    return marks

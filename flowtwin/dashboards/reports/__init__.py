@@ -1,0 +1,1 @@
+"""Files to mail or print, which need no server."""

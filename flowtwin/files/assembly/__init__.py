@@ -1,0 +1,1 @@
+"""From tables to a plant, with every check that a plant must pass."""

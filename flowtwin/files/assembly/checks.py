@@ -1,0 +1,184 @@
+"""What makes a plant consistent. Nothing downstream checks it again."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from operator import itemgetter
+from typing import Any
+
+from flowtwin.files.assembly.size_checks import check_size
+from flowtwin.files.assembly.value_checks import value_faults
+from flowtwin.files.findings import Findings, listed, quoted
+from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.model.errors import Fault
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import ANY
+
+# From a table, the index of a row and a column, any of which may be unknown, to the user's own words for it.
+Locate = Callable[[str, int | None, str | None], Fault]
+
+_KEYS = {
+    "stages": ("stage",),
+    "machines": ("machine",),
+    "products": ("product",),
+    "orders": ("order",),
+    "times": ("product", "stage", "machine"),
+    "setups": ("stage", "from", "to", "machine"),
+}
+
+
+def check_plant(plant: Plant) -> Plant:
+    """For a plant built in code. Returns it, or raises an InputError that lists every fault."""
+    findings = Findings()
+    PlantChecks(plant, findings, place_in_code).run()
+    findings.raise_faults()
+    return plant
+
+
+def place_in_code(table: str, index: int | None, column: str | None) -> Fault:
+    return Fault("", table=table, row=None if index is None else index + 1, column=column)
+
+
+class PlantChecks:
+    def __init__(self, plant: Plant, findings: Findings, locate: Locate) -> None:
+        self.plant = plant
+        self.findings = findings
+        self.locate = locate
+
+    def run(self, unread: Collection[tuple[str, int]] = ()) -> None:
+        """`unread` are rows with a refused cell, whose stand-in values must not raise faults of their own."""
+        self._check_filled()
+        self._check_repeats()
+        self._check_stages_and_machines()
+        self._check_products()
+        for table, index, column, message in value_faults(self.plant):
+            if (table, index) not in unread:
+                self._fault(table, index, column, message)
+        if not self.findings.faults:
+            check_size(self.plant, self.findings, self.locate)
+
+    def _fault(self, table: str, index: int | None, column: str | None, message: str) -> None:
+        self.findings.fault(self.locate(table, index, column), message)
+
+    def _values(self, table: str, *columns: str) -> Iterator[Any]:
+        names = [column.name for column in PLANT_TABLES[table].columns]
+        return map(itemgetter(*map(names.index, columns)), getattr(self.plant, table))
+
+    def _check_filled(self) -> None:
+        for table in ("stages", "orders"):
+            if not getattr(self.plant, table):
+                self._fault(table, None, None, f"there are no {table}. Add at least one.")
+
+    def _check_repeats(self) -> None:
+        for table, columns in _KEYS.items():
+            keys: list[Hashable] = list(self._values(table, *columns))
+            if len(set(keys)) == len(keys):
+                continue
+            first: dict[Hashable, int] = {}
+            for index, key in enumerate(keys):
+                if first.setdefault(key, index) != index:
+                    parts = zip(columns, key if isinstance(key, tuple) else [key], strict=True)
+                    what = ", ".join(f"{column} {quoted(value)}" for column, value in parts if value)
+                    row = self.locate(table, first[key], None).row
+                    self._fault(table, index, columns[0], f"{what} is in row {row} already. Keep only one.")
+
+    def _check_known(self, table: str, column: str, known: Collection[str], noun: str, way_out: str) -> None:
+        unknown = dict.fromkeys(set(self._values(table, column)) - set(known) - {None}, "")
+        for index, name in enumerate(self._values(table, column) if unknown else ()):
+            if name in unknown:
+                unknown[name] = unknown[name] or self.findings.did_you_mean(name, known, way_out)
+                self._fault(table, index, column, f"there is no {noun} {quoted(name)}.{unknown[name]}")
+
+    def _check_stages_and_machines(self) -> None:
+        stages, machines = self.plant.stage_named, self.plant.machine_named
+        for table in ("machines", "times", "setups", "shifts", "holidays") if stages else ():
+            self._check_known(table, "stage", stages, "stage", f"The stages are {listed(stages)}.")
+        for table in ("times", "setups", "downtime", "shifts", "holidays"):
+            self._check_known(table, "machine", machines, "machine", "Add it to the machines.")
+        staffed = set(self._values("machines", "stage"))
+        for index, stage in enumerate(self.plant.stages):
+            if stage.name not in staffed:
+                message = f"stage {quoted(stage.name)} has no machines. Add one, or remove the stage."
+                self._fault("stages", index, "stage", message)
+        for table in ("times", "setups", "shifts", "holidays"):
+            for index, (name, stage) in enumerate(self._values(table, "machine", "stage")):
+                if (
+                    name in machines
+                    and stage in stages
+                    and (own := machines[name].stage) != stage
+                    and own in stages
+                ):
+                    message = f"machine {quoted(name)} is at stage {quoted(own)}, not at {quoted(stage)}."
+                    self._fault(table, index, "machine", message)
+
+    def _check_products(self) -> None:
+        plant = self.plant
+        timed = set(self._values("times", "product"))
+        for index, order in enumerate(plant.orders):
+            if order.product not in timed:
+                hint = self.findings.did_you_mean(
+                    order.product, timed, "Give it a time at one stage or more."
+                )
+                message = (
+                    f"product {quoted(order.product)} has no times, so {quoted(order.name)} has no route."
+                )
+                self._fault("orders", index, "product", message + hint)
+        products = timed | {*self._values("products", "product"), *self._values("orders", "product")}
+        self._check_unused_names(products)
+        for table, column in (
+            ("products", "product"),
+            ("products", "family"),
+            ("times", "product"),
+            ("machines", "initial_product"),
+        ):
+            for index in _indices(self._values(table, column), ANY):
+                self._fault(
+                    table, index, column, f'"{ANY}" means any product only in setups. Name the {column}.'
+                )
+        self._remark_on_strays(timed)
+
+    def _check_unused_names(self, products: set[str]) -> None:
+        """Setups outlive a week's products. A name that nothing uses is a fault only if it looks mistyped."""
+        sources, targets = (set(self._values("setups", column)) for column in ("from", "to"))
+        former = set(self._values("machines", "initial_product"))
+        known = {*products, *self.plant.family_of.values(), ANY}
+        # A name is meant if the tables use it in two ways, beside the one that it resembles.
+        meant = sources & former
+        slips: dict[str, str | None] = {}
+        for name in sorted((sources | targets | former) - known - meant - {None}):
+            match = self.findings.slip_for(name, known)
+            slips[name] = None if {name, match} <= sources & targets else match
+        unused: dict[str, Fault] = {}
+        for table, column in (("machines", "initial_product"), ("setups", "from"), ("setups", "to")):
+            for index, name in enumerate(self._values(table, column) if slips else ()):
+                if match := slips.get(name):
+                    noun = "product or family" if table == "setups" else "product"
+                    message = f"there is no {noun} {quoted(name)}. Did you mean {quoted(match)}?"
+                    self._fault(table, index, column, f"{message} If not, add it to the products.")
+                elif name in slips and name not in unused:
+                    unused[name] = self.locate(table, index, column)
+        if unused:
+            message = f"no product has the name or the family {listed(unused)}, so no setup for it is used."
+            self.findings.remark(next(iter(unused.values())), message)
+
+    def _remark_on_strays(self, timed: set[str]) -> None:
+        """A misspelt product in these two tables breaks no rule: it loses a stage or a family."""
+        plant = self.plant
+        ordered = set(self._values("orders", "product"))
+        named = set(self._values("products", "product"))
+        for index, row in enumerate(plant.times):
+            if row.product not in ordered and row.product not in named and len(plant.route(row.product)) == 1:
+                match = self.findings.slip_for(row.product, ordered)
+                if match and row.stage not in plant.route(match):
+                    self.findings.remark(
+                        self.locate("times", index, "product"),
+                        f"nothing orders {quoted(row.product)}. Did you mean {quoted(match)}, "
+                        f"which now skips {quoted(row.stage)}?",
+                    )
+        unlisted = ordered - named
+        for index, product in enumerate(plant.products):
+            if product.name not in timed and (match := self.findings.slip_for(product.name, unlisted)):
+                message = f"{quoted(product.name)} has no times. Did you mean {quoted(match)}?"
+                self.findings.remark(self.locate("products", index, "product"), message)
+
+
+def _indices(values: Iterable[object], wanted: object) -> list[int]:
+    return [index for index, value in enumerate(values) if value == wanted]

@@ -1,0 +1,126 @@
+"""Whether a consistent plant is within the limits, even under its slowest schedule."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import datetime
+
+from flowtwin.files.findings import Findings, quoted
+from flowtwin.files.limits import LAST_PLANNED_YEAR, MAX_LOTS, MAX_MACHINES, MAX_OPERATIONS, MAX_STAGES
+from flowtwin.model.errors import Fault
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import SECONDS_PER_UNIT
+from flowtwin.model.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
+
+_WEEK_SECONDS = 7 * 86400
+
+
+def check_size(
+    plant: Plant, findings: Findings, locate: Callable[[str, int | None, str | None], Fault]
+) -> None:
+    lots = [order.lot_counts[0] for order in plant.orders]
+    operations = sum(
+        count * len(plant.route(order.product)) for count, order in zip(lots, plant.orders, strict=True)
+    )
+    for table, what, count, limit in (
+        ("stages", "stages", len(plant.stages), MAX_STAGES),
+        ("machines", "machines", len(plant.machines), MAX_MACHINES),
+        ("orders", "lots", sum(lots), MAX_LOTS),
+        ("orders", "operations", operations, MAX_OPERATIONS),
+    ):
+        if count > limit:
+            way_out = " Raise max_batch, or plan fewer orders at a time." if table == "orders" else ""
+            message = f"the plant needs {count:,} {what}, and the limit is {limit:,}.{way_out}"
+            findings.fault(locate(table, None, None), message)
+            return
+    _check_horizon(plant, findings, locate)
+
+
+def _check_horizon(
+    plant: Plant, findings: Findings, locate: Callable[[str, int | None, str | None], Fault]
+) -> None:
+    limit, named = _latest_ticks(plant)
+    work = _slowest_work_ticks(plant)
+    fixed_times = [
+        *((order.release_ticks, "orders", index, "release") for index, order in enumerate(plant.orders)),
+        *((machine.ready_ticks, "machines", index, "ready") for index, machine in enumerate(plant.machines)),
+        *((stop.end_ticks, "downtime", index, "end") for index, stop in enumerate(plant.downtime)),
+    ]
+    latest, table, index, column = max(fixed_times)
+    total = _with_calendars(plant, latest, sum(work))
+    if total > limit and latest > total / 2:
+        findings.fault(
+            locate(table, index, column), f"a schedule that waits for this could run past {named}."
+        )
+    elif total > limit:
+        index = work.index(max(work))
+        findings.fault(
+            locate("orders", index, None),
+            f"a schedule of these orders could run past {named}. The longest is "
+            f"{quoted(plant.orders[index].name)}: check its quantity, times, setups and the time unit.",
+        )
+    earliest = -MAX_HORIZON_TICKS if plant.clock is None else plant.clock.ticks_at(datetime(1900, 1, 1))
+    for index, order in enumerate(plant.orders):
+        if order.due_ticks is not None and not max(earliest, -MAX_HORIZON_TICKS) <= order.due_ticks <= limit:
+            findings.fault(locate("orders", index, "due"), "this is too far from the start. Leave it blank.")
+
+
+def _latest_ticks(plant: Plant) -> tuple[int, str]:
+    if (
+        plant.clock
+        and (ticks := int(plant.clock.ticks_at(datetime(LAST_PLANNED_YEAR, 1, 1)))) < MAX_HORIZON_TICKS
+    ):
+        return ticks, f"the limit of the horizon, the year {LAST_PLANNED_YEAR}"
+    units = f"{MAX_HORIZON_TICKS // TICKS_PER_UNIT:,} {plant.settings.time_unit}"
+    return MAX_HORIZON_TICKS, f"the limit of the horizon, {units}"
+
+
+def _slowest_work_ticks(plant: Plant) -> list[float]:
+    """Of each order: in its smallest lots, on the slowest machines, after the longest setups."""
+    overhead = {stage.name: stage.transport_ticks + 1 for stage in plant.stages}
+    longest_setup: defaultdict[str, int] = defaultdict(int)
+    for setup in plant.setups:
+        if setup.time_ticks > longest_setup[setup.stage]:
+            longest_setup[setup.stage] = setup.time_ticks
+    speeds = {machine.name: float(machine.speed) for machine in plant.machines}
+    slowest = {
+        stage: min(speeds[each.name] for each in machines) for stage, machines in plant.machines_at.items()
+    }
+    at_stage: dict[tuple[str, str], tuple[float, float]] = {}
+    for row in plant.times:
+        scale = TICKS_PER_UNIT / (speeds[row.machine] if row.machine else slowest[row.stage])
+        unit, lot = at_stage.get((row.product, row.stage), (0, 0))
+        at_stage[row.product, row.stage] = (
+            max(unit, float(row.time) * scale),
+            max(lot, float(row.fixed) * scale),
+        )
+    per_unit: defaultdict[str, float] = defaultdict(float)
+    per_lot: defaultdict[str, float] = defaultdict(float)
+    for (product, stage), (unit, lot) in at_stage.items():
+        per_unit[product] += unit
+        per_lot[product] += lot + overhead[stage] + longest_setup[stage]
+    return [
+        order.quantity * per_unit[order.product]
+        + min(order.lot_counts[-1], MAX_LOTS) * per_lot[order.product]
+        for order in plant.orders
+    ]
+
+
+def _with_calendars(plant: Plant, latest_ticks: int, work_ticks: float) -> float:
+    """Past the last holiday and downtime, work gets at least the thinnest calendar's share of each week."""
+    if plant.clock is None:
+        return latest_ticks + work_ticks
+    for holiday in plant.holidays:
+        latest_ticks = max(
+            latest_ticks, int(plant.clock.ticks_at(datetime.fromordinal(holiday.last.toordinal() + 1)))
+        )
+    if not plant.shifts:
+        return latest_ticks + work_ticks
+    staffed: defaultdict[tuple[str | None, str | None], int] = defaultdict(int)
+    for shift in plant.shifts:
+        seconds = len(shift.days) * ((shift.end_second - shift.start_second) % 86400 or 86400)
+        staffed[shift.machine, shift.stage] = max(staffed[shift.machine, shift.stage], seconds)
+    week_ticks = _WEEK_SECONDS * TICKS_PER_UNIT / SECONDS_PER_UNIT[plant.settings.time_unit]
+    # Where calendars differ, each operation may also wait up to a week for its machine's next shift.
+    operations = sum(order.lot_counts[0] * len(plant.route(order.product)) for order in plant.orders)
+    waits = week_ticks * (operations if len(staffed) > 1 else 1)
+    return latest_ticks + work_ticks * _WEEK_SECONDS / min(staffed.values()) + waits

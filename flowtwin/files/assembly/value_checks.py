@@ -1,0 +1,136 @@
+"""The values that each row of a plant may hold, taken by itself."""
+
+from collections.abc import Iterator
+from operator import itemgetter
+from zoneinfo import ZoneInfo
+
+from flowtwin.files.findings import quoted
+from flowtwin.files.limits import FIRST_YEAR, LAST_YEAR, MAX_NUMBER, MAX_QUANTITY, MAX_WEIGHT
+from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import SECONDS_PER_UNIT, Order
+from flowtwin.model.ticks import MAX_HORIZON_TICKS
+
+ValueFault = tuple[str, int | None, str | None, str]  # table, index of the row, column, message
+
+# Table → column → (whether 0 is allowed, the largest value).
+_RANGES: dict[str, dict[str, tuple[bool, int]]] = {
+    "stages": {"transport": (True, MAX_HORIZON_TICKS), "buffer": (True, MAX_QUANTITY)},
+    "machines": {
+        "ready": (True, MAX_HORIZON_TICKS),
+        "speed": (False, MAX_WEIGHT),
+        "mtbf": (False, MAX_HORIZON_TICKS),
+        "mttr": (True, MAX_HORIZON_TICKS),
+        "cost": (True, MAX_NUMBER),
+    },
+    "orders": {
+        "quantity": (False, MAX_QUANTITY),
+        "min_batch": (False, MAX_QUANTITY),
+        "max_batch": (False, MAX_QUANTITY),
+        "release": (True, MAX_HORIZON_TICKS),
+        "weight": (True, MAX_WEIGHT),
+    },
+    "times": {"time": (True, MAX_NUMBER), "fixed": (True, MAX_NUMBER), "cv": (True, 10)},
+    "setups": {"time": (True, MAX_HORIZON_TICKS)},
+    "downtime": {"start": (True, MAX_HORIZON_TICKS), "end": (True, MAX_HORIZON_TICKS)},
+}
+
+
+def value_faults(plant: Plant) -> Iterator[ValueFault]:
+    yield from _settings_faults(plant)
+    yield from _range_faults(plant)
+    yield from _calendar_faults(plant)
+    for index, order in enumerate(plant.orders):
+        if message := _why_no_lots(order):
+            yield "orders", index, "quantity", message
+    for index, machine in enumerate(plant.machines):
+        if (machine.mtbf_ticks is None) != (machine.mttr_ticks is None):
+            blank = "mtbf" if machine.mtbf_ticks is None else "mttr"
+            yield "machines", index, blank, "breakdowns need both mtbf and mttr. Give both, or neither."
+
+
+def _settings_faults(plant: Plant) -> Iterator[ValueFault]:
+    settings = plant.settings
+    if settings.time_unit not in SECONDS_PER_UNIT:
+        yield "settings", None, "time_unit", f"write s, min or h, not {quoted(settings.time_unit)}."
+    modes = [("settings", None, settings.setup_mode)]
+    stage_modes = [("stages", index, stage.setup_mode) for index, stage in enumerate(plant.stages)]
+    for table, index, mode in [*modes, *stage_modes]:
+        if mode not in ("anticipatory", "attached", None):
+            yield table, index, "setup_mode", f"write anticipatory or attached, not {quoted(mode)}."
+    if settings.start and (settings.start.tzinfo or not FIRST_YEAR <= settings.start.year <= LAST_YEAR):
+        yield "settings", None, "start", f"give a wall-clock time in the years {FIRST_YEAR} to {LAST_YEAR}."
+    try:
+        if settings.timezone:
+            ZoneInfo(settings.timezone)
+    except (KeyError, ValueError, OSError):
+        yield "settings", None, "timezone", f"there is no time zone {quoted(settings.timezone)}."
+
+
+def _range_faults(plant: Plant) -> Iterator[ValueFault]:
+    for table, ranges in _RANGES.items():
+        for position, column in enumerate(PLANT_TABLES[table].columns):
+            if column.name in ranges:
+                values = list(map(itemgetter(position), getattr(plant, table)))
+                # Equal cells share one value, and identities are far quicker to compare than Fractions.
+                distinct = dict(zip(map(id, values), values, strict=True))
+                wrong = {
+                    key: why
+                    for key, value in distinct.items()
+                    if (why := _why_out_of_range(value, *ranges[column.name]))
+                }
+                for index, value in enumerate(values if wrong else ()):
+                    if id(value) in wrong:
+                        yield table, index, column.name, wrong[id(value)]
+
+
+def _why_out_of_range(value: float | None, zero_allowed: bool, largest: int) -> str | None:
+    if not value:
+        return None if value is None or zero_allowed else "this must be more than 0, or blank."
+    if value < 0:
+        return f"this is negative. Write {'0 or more' if zero_allowed else 'more than 0'}."
+    limit = "the horizon" if largest == MAX_HORIZON_TICKS else f"{largest:,}"
+    return None if value <= largest else f"this is past the limit of {limit}."
+
+
+def _why_no_lots(order: Order) -> str | None:
+    given = [size for size in (order.quantity, order.min_batch, order.max_batch) if size is not None]
+    if min(given) < 1 or order.lot_counts:
+        return None
+    smallest, largest = order.min_batch or 1, order.max_batch or order.quantity
+    if order.max_batch and smallest > largest:
+        return f"min_batch {smallest} is more than max_batch {largest}. Swap or change them."
+    if smallest > order.quantity:
+        return f"the quantity {order.quantity} is less than min_batch {smallest}. Change one of them."
+    lots = order.quantity // smallest
+    return (
+        f"no lots of {smallest} to {largest} add up to {order.quantity}. The nearest quantities that can be "
+        f"made are {lots * largest} and {(lots + 1) * smallest}."
+    )
+
+
+def _calendar_faults(plant: Plant) -> Iterator[ValueFault]:
+    for table in ("shifts", "holidays"):
+        if getattr(plant, table) and plant.settings.start is None:
+            example = '--set start="2027-03-01 06:00"'
+            yield (
+                table,
+                0,
+                None,
+                f"{table} need the date of time 0. Give start in the settings, or {example}.",
+            )
+    for index, stop in enumerate(plant.downtime):
+        if stop.end_ticks < stop.start_ticks:
+            yield "downtime", index, "end", "the downtime ends before it starts."
+    for index, holiday in enumerate(plant.holidays):
+        if holiday.last < holiday.first:
+            yield "holidays", index, "end", "the holiday ends before it starts."
+        elif holiday.first.year < FIRST_YEAR or holiday.last.year > LAST_YEAR:
+            yield "holidays", index, "date", f"give days in the years {FIRST_YEAR} to {LAST_YEAR}."
+    for index, shift in enumerate(plant.shifts):
+        if not shift.days or not set(shift.days) <= set(range(7)):
+            yield "shifts", index, "days", "name at least one day of the week."
+        if not (0 <= shift.start_second < 86400 and 0 <= shift.end_second <= 86400):
+            yield "shifts", index, "start", "give clock times from 00:00 to 24:00."
+        elif 0 < (shift.end_second - shift.start_second) % 86400 < 60:
+            yield "shifts", index, "end", "a shift must last a minute or more."

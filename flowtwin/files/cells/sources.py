@@ -1,0 +1,100 @@
+"""Opens what the user names, and tells its kind from its content rather than from its ending."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from flowtwin.files.cells.grids import Grid
+from flowtwin.files.cells.records import parsed_json
+from flowtwin.files.cells.text import check_line_count, csv_grid, decoded
+from flowtwin.files.cells.workbooks import COMPOUND_FILE, ZIP, workbook_grids
+from flowtwin.files.findings import Findings, refusal
+from flowtwin.files.limits import MAX_FILE_BYTES, MAX_SHEETS
+from flowtwin.model.errors import Fault
+
+PathLike = str | os.PathLike[str]
+
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+
+
+@dataclass(frozen=True)
+class Content:
+    """One of the three is filled."""
+
+    grids: list[Grid] = field(default_factory=list)
+    json: Any = None
+    numbers: str | None = None  # text that holds lines of numbers, and at most captions
+
+
+def content_of(path: Path, encoding: str | None, findings: Findings) -> Content:
+    place = Fault("", file=str(path))
+    data = _bytes_of(path, place, findings)
+    if data.startswith((ZIP, COMPOUND_FILE)):
+        return Content(grids=workbook_grids(data, place))
+    looks_like_json = re.match(rb'[\s\0\xef\xbb\xbf\xfe\xff]*(\{|\[[\s\0]*[\[{\]"])', data[:10_000])
+    is_json = looks_like_json or path.suffix.lower() == ".json"
+    if not is_json:
+        check_line_count(data, place)
+    text = decoded(data, encoding, place, findings)
+    del data
+    if not text or text.isspace():
+        raise refusal(place, "the file is empty.")
+    if is_json:
+        return Content(json=parsed_json(text, place))
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:1000], re.IGNORECASE):
+        raise refusal(place, "this is a web page or XML. Open it in a spreadsheet, and save it as .xlsx.")
+    if _is_lines_of_numbers(text):
+        return Content(numbers=text)
+    return Content(grids=[csv_grid(text, path.stem, place)])
+
+
+def _is_lines_of_numbers(text: str) -> bool:
+    if re.fullmatch(r"[0-9 \t\r\n]*+", text):
+        return True
+    lines = [line.strip() for line in text[:20_000].splitlines()]
+    figures = [line for line in lines if re.fullmatch(r"[\d.]+(?:\s+[\d.]+)++", line)]
+    captions = [line for line in lines if re.search(r"[^\d.\s]", line)]
+    if len(figures) < 2 or any("\t" in line for line in captions):  # a header above columns
+        return False
+    return sum(map(str.isdigit, "".join(figures))) > sum(map(str.isdigit, "".join(captions)))
+
+
+def table_files(folder: Path) -> list[Path]:
+    """Without the hidden files and lock files that spreadsheets leave behind."""
+    place = Fault("", file=str(folder))
+    try:
+        files = [
+            path
+            for path in sorted(folder.iterdir())
+            if path.suffix.lower() in _TABLE_ENDINGS
+            and not path.name.startswith((".", "~"))
+            and path.is_file()
+        ]
+    except OSError as error:
+        raise refusal(place, f"the folder cannot be read: {error.strerror}.") from None
+    if not files:
+        raise refusal(place, "the folder holds no CSV files.")
+    if len(files) > MAX_SHEETS:
+        raise refusal(place, f"the folder holds more tables than the limit of {MAX_SHEETS:,}.")
+    return files
+
+
+def _bytes_of(path: Path, place: Fault, findings: Findings) -> bytes:
+    too_large = refusal(place, f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise too_large
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
+    except FileNotFoundError:
+        beside = os.listdir(path.parent) if os.access(path.parent, os.R_OK) else []  # noqa: PTH208
+        raise refusal(place, f"there is no such file.{findings.did_you_mean(path.name, beside)}") from None
+    except IsADirectoryError:
+        raise refusal(place, "this is a folder. Name a file in it.") from None
+    except OSError as error:
+        raise refusal(place, f"the file cannot be read: {error.strerror}.") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise too_large
+    return data

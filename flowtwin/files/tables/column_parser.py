@@ -1,0 +1,254 @@
+"""Reads whole columns: only its column can settle whether 1,250 is above a thousand, or 03/04 in March."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import time, timedelta
+from fractions import Fraction
+from itertools import repeat
+from typing import Any
+
+from flowtwin.files.cells.grids import Cell, Cells, Table
+from flowtwin.files.findings import BadValueError, Findings, quoted
+from flowtwin.files.tables import dates, numbers, units
+from flowtwin.files.tables.cell_parser import DATED, MOMENTS, NUMERIC, TIMED, CellParser
+from flowtwin.files.tables.columns import Column
+from flowtwin.model.errors import Fault
+
+BAD: Any = object()  # in the place of a value that was refused
+
+_DIGITS_ALIKE = str.maketrans("23456789", "11111111")
+_FACTOR = re.compile(r"|optional|x|×|-|factor|relative|ratio|multiplier|1 ?=.*")
+_NO_UNIT = re.compile(r"|optional|required|dates?|local|date.time|[dmy]+[-/.][dmy]+[-/.][dmy]+.*")
+
+
+@dataclass
+class ColumnParser:
+    """`reading` holds the plant's settings; `neighbours` are all the columns of the input."""
+
+    findings: Findings
+    reading: CellParser = field(default_factory=CellParser)
+    neighbours: Sequence[tuple[Column, Sequence[Table]]] = ()
+    _colons_example: dict[Fault, str] = field(default_factory=dict)  # so that a sheet gets one remark
+
+    def column(self, parts: Sequence[Table], column: Column) -> list[Any]:
+        """A value for each row: the default for a blank, and BAD once a fault is noted."""
+        settled = self._settled(parts, column)
+        known: dict[str | None, dict[Cell, Any]] = {}
+        values: list[Any] = []
+        for part in parts:
+            cells = part.columns.get(column.name)
+            if cells is None:
+                values += [BAD if column.required else column.default] * len(part.rows)
+                continue
+            try:
+                reading = _under_header(settled, cells, column)
+            except BadValueError as error:
+                self.findings.fault(replace(part.place, column=cells.header), str(error))
+                values += [BAD] * len(part.rows)
+                continue
+            if reading.scale < 1 and column.kind in ("number", "real"):
+                reading = self._percent_or_share(part, cells, column, reading)
+            if column.kind in ("time", "duration"):
+                self._remark_on_colons(part, cells, reading)
+            if column.kind in MOMENTS and column.kind != "stated":
+                self._check_for_serials(part, cells, reading)
+            values += self._part(part, column, reading, known.setdefault(cells.unit, {}))
+        return values
+
+    def _part(self, part: Table, column: Column, reading: CellParser, known: dict[Cell, Any]) -> list[Any]:
+        """Each distinct cell is read once, which is what makes 200,000 setups quick."""
+        cells = part.columns[column.name].values
+        refused: dict[Cell, str] = {}
+        for cell in dict.fromkeys(cells):
+            if cell not in known:
+                try:
+                    known[cell] = _filled(reading.value(cell, column.kind), column)
+                except BadValueError as error:
+                    refused[cell] = str(error)
+        settings_named = set()
+        for index, cell in enumerate(cells if refused else ()):
+            if message := refused.get(cell):
+                # One setting mends the whole column, so it is asked for once.
+                setting = re.search(r"--set (\w+)=", message)
+                if not setting or setting[1] not in settings_named:
+                    self.findings.fault(part.place_of(index, column.name), message)
+                settings_named.add(setting and setting[1])
+        return list(map(known.get, cells, repeat(BAD)))
+
+    def _percent_or_share(self, part: Table, cells: Cells, column: Column, reading: CellParser) -> CellParser:
+        """A spreadsheet holds 0.85 in a cell that shows 85%, whatever the header says."""
+        figures = [
+            float(text)
+            for cell in set(cells.values)
+            if re.fullmatch(r"\d*\.?\d+", text := str(cell).replace(",", "."))
+        ]
+        if not figures or not 0 < max(figures) < (1 if column.name == "cv" else 3):
+            return reading
+        message = (
+            f"the figures are too small for percentages, so {max(figures):g} is read as {max(figures):.0%}."
+        )
+        self.findings.remark(replace(part.place, column=cells.header), message)
+        return replace(reading, scale=Fraction(1))
+
+    def _remark_on_colons(self, part: Table, cells: Cells, reading: CellParser) -> None:
+        distinct = dict.fromkeys(cells.values)
+        if reading.colons == "m:ss":
+            # A spreadsheet takes a typed 45:30 for hours and minutes.
+            lengths = [numbers.spelled_seconds(cell, None) or 0 for cell in distinct if _is_length(cell)]
+            if lengths and max(lengths) >= 3600 and not any(seconds % 60 for seconds in lengths):
+                self.findings.remark(
+                    replace(part.place, column=cells.header),
+                    f"the cells hold up to {float(max(lengths)) / 3600:g} hours, and are read so. "
+                    "For minutes and seconds, type them like 0:45:30.",
+                )
+        elif reading.colons and not (reading.unit_seconds or ":" in (cells.unit or "")):
+            texts = (cell for cell in distinct if isinstance(cell, str) and ":" in cell)
+            if text := next((text for text in texts if re.fullmatch(r"\d+:[0-5]\d", text)), None):
+                self.findings.remark(
+                    part.place,
+                    f"a time such as {quoted(self._colons_example.setdefault(part.place, text))} is read as "
+                    'hours and minutes. For minutes and seconds, end its header with "(mm:ss)".',
+                )
+
+    def _check_for_serials(self, part: Table, cells: Cells, reading: CellParser) -> None:
+        """Dates that have lost their format are numbers near 46,000, which would pass for times."""
+        plain = {cell for cell in cells.values if re.fullmatch(r"\d+([.,]\d+)?", str(cell))}
+        if not plain or reading.unit_seconds or part.place.table:
+            return
+        days = [float(str(cell).replace(",", ".")) for cell in plain]
+        if all(reading.could_be_serial(day) for day in days):
+            index = next(index for index, cell in enumerate(cells.values) if cell in plain)
+            day = dates.from_serial(float(str(cells.values[index]).replace(",", ".")))
+            note = self.findings.fault if reading.clock else self.findings.remark
+            note(
+                replace(part.place, row=part.rows[index], column=cells.header),
+                f"{quoted(cells.values[index])} looks like {day:%Y-%m-%d} in a cell that has lost its date "
+                f'format. Format the column as dates, or end its header with "({reading.time_unit})".',
+            )
+
+    def _settled(self, parts: Sequence[Table], column: Column) -> CellParser:
+        reading = self.reading
+        if column.kind in NUMERIC and reading.decimal_mark is None:
+            reading = replace(reading, decimal_mark=self._decimal_mark(parts, column))
+        if column.kind in DATED and reading.date_order is None:
+            reading = replace(reading, date_order=self._date_order(parts, column))
+        return reading
+
+    def _date_order(self, parts: Sequence[Table], column: Column) -> str | None:
+        texts = [text for text in _texts(parts, column) if re.search(r"\d[-/.] ?\d\d?[-/.]", text)]
+        shown = set(map(dates.order_shown, texts)) - {None}
+        if texts and not shown:
+            dated = [_texts(tables, other) for other, tables in self.neighbours if other.kind in DATED]
+            marks = {mark for text in texts for mark in "/-." if mark in text}
+            alike = [text for others in dated for text in others if marks & set(text[:3])]
+            shown = set(map(dates.order_shown, alike)) - {None}
+        if len(shown) > 1:
+            examples = {dates.order_shown(text): text for text in sorted(texts)}
+            if "dmy" in examples and "mdy" in examples:
+                self.findings.fault(
+                    replace(parts[0].place, column=column.name),
+                    f"{quoted(examples['dmy'])} has the day first, and {quoted(examples['mdy'])} the month. "
+                    "Write all dates one way.",
+                )
+        return shown.pop() if len(shown) == 1 else None
+
+    def _decimal_mark(self, parts: Sequence[Table], column: Column) -> str | None:
+        texts = _texts(parts, column)
+        if shown := _marks_shown(texts):
+            return shown.pop() if len(shown) == 1 else None
+        doubtful = [text for text in texts if re.search(r"(?<![\d.,:])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", text)]
+        if not doubtful:
+            return None
+        files = {part.place.file for part in parts}
+        nearby = _marks_shown(
+            text
+            for other, tables in self.neighbours
+            if other.kind in NUMERIC
+            for text in _texts([table for table in tables if table.place.file in files], other)
+        )
+        semicolons = any(part.delimiter == ";" for part in parts)
+        written = {mark for text in doubtful for mark in ".," if mark in text}
+        if written == {"."} and (nearby == {"."} or not (nearby or semicolons)):
+            return "."
+        if nearby == {","} and semicolons:
+            return ","
+        if column.kind in ("whole", "capacity") and len(written) == 1:
+            # Some systems export every quantity with three decimals, so 1,000 alone settles nothing.
+            all_three_decimals = all(re.search(r"[.,]000$", text) for text in texts if text[0].isdigit())
+            if not all_three_decimals:
+                return "," if written == {"."} else "."
+        return None
+
+
+def _texts(parts: Sequence[Table], column: Column) -> set[str]:
+    distinct = set[Cell]().union(
+        *(part.columns[column.name].values for part in parts if column.name in part.columns)
+    )
+    return {cell for cell in distinct if isinstance(cell, str)}
+
+
+def _marks_shown(texts: Iterable[str]) -> set[str]:
+    # Only the pattern of a figure matters, and a long column has few patterns.
+    patterns = {text.translate(_DIGITS_ALIKE) for text in texts if "," in text or "." in text}
+    fits = (numbers.marks_that_fit(pattern) for pattern in patterns if not _is_dated(pattern))
+    return {next(iter(fit)) for fit in fits if len(fit) == 1}
+
+
+def _is_dated(text: str) -> bool:
+    return bool(re.search(r":|\d[-/]\d|\d\.\d\d?\.|, ", text))
+
+
+def _filled(value: Any, column: Column) -> Any:
+    if value is None and column.required:
+        raise BadValueError("the value is missing. Fill it in, or remove the row.")
+    return column.default if value is None else value
+
+
+def _is_length(cell: Cell) -> bool:
+    return isinstance(cell, time | timedelta) or getattr(cell, "year", None) == 1900
+
+
+def _under_header(reading: CellParser, cells: Cells, column: Column) -> CellParser:
+    """A unit in a header is honoured or refused, never dropped."""
+    text = (cells.unit or "").lower().strip(" .,")
+    if column.kind in DATED and re.match(r"(dd?.mm?|mm?.dd?).yy", text):
+        return replace(reading, date_order="dmy" if text[0] == "d" else "mdy")
+    if not cells.unit or column.kind not in NUMERIC:
+        return reading
+    if column.kind not in TIMED:
+        return replace(reading, scale=_scale(cells.unit, column))
+    unit = units.unit_of_time(cells.unit)
+    if unit is None:
+        if _NO_UNIT.fullmatch(text):
+            return reading
+        raise BadValueError(f"{quoted(cells.unit)} is not a unit of time. Give times in s, min, h or days.")
+    is_per_piece = column.kind == "time" and column.name != "fixed"
+    if not is_per_piece and (unit.is_rate or (unit.pieces or 0) > (column.name != "fixed")):
+        raise BadValueError(
+            f"this time does not depend on the quantity, so it cannot be in {quoted(cells.unit)}."
+        )
+    return replace(
+        reading,
+        unit_seconds=unit.seconds,
+        colons=unit.colons or ("h:mm" if not unit.seconds or unit.seconds > 60 else None),
+        scale=Fraction(1, unit.pieces or 1),
+        is_rate=unit.is_rate,
+    )
+
+
+def _scale(unit: str, column: Column) -> Fraction:
+    is_count = column.kind in ("whole", "capacity")
+    if units.is_percent(unit) and not is_count:
+        return Fraction(1, 100)
+    if column.name in ("speed", "cv") and not _FACTOR.fullmatch(unit.lower()):
+        raise BadValueError(
+            f"{column.name} is a plain factor or a percentage, and cannot be in {quoted(unit)}."
+        )
+    if column.name == "buffer" and not re.fullmatch(
+        r"optional|max|lots?|batch(es)?|jobs?|orders?", unit.lower()
+    ):
+        raise BadValueError(f"a buffer counts lots, not {quoted(unit)}. Give the number of lots.")
+    if is_count and (units.is_percent(unit) or (units.unit_of_time(unit) and unit.lower() != "m")):
+        raise BadValueError(f"{column.name} is a count, and cannot be in {quoted(unit)}.")
+    return Fraction(units.multiple(unit))

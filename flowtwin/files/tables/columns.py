@@ -1,0 +1,188 @@
+"""The tables and their columns: what each holds, and how a workbook's header explains it."""
+
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from flowtwin.files.tables.synonyms import synonyms_of
+from flowtwin.model import rows
+
+Kind = Literal[
+    "name",
+    "text",
+    "whole",
+    "capacity",  # whole, or a word for unlimited
+    "number",  # exact
+    "real",  # a float
+    "time",  # an exact length of time, in the time unit
+    "duration",  # a length of time, in ticks
+    "moment",  # a point in time, in ticks, rounded up
+    "deadline",  # the same, rounded down
+    "stated",  # the same, and it must lie on a tick
+    "measured",  # the same, to the nearest tick
+    "datetime",
+    "day",
+    "clock",
+    "weekdays",
+    "flag",
+    "time_unit",
+    "timezone",
+    "setup_mode",
+    "date_order",
+    "decimal_mark",
+    "line_per",
+]
+
+
+class Column(NamedTuple):
+    name: str
+    kind: Kind
+    meaning: str = ""
+    default: object = None
+    required: bool = False
+    synonyms: tuple[str, ...] = ()
+
+
+def _needed(name: str, kind: Kind, meaning: str = "") -> Column:
+    return Column(name, kind, meaning, required=True)
+
+
+def _table(table: str, *columns: Column) -> tuple[Column, ...]:
+    """The columns must be in the order of the row class's fields."""
+    return tuple(column._replace(synonyms=synonyms_of(table, column.name)) for column in columns)
+
+
+_ONLY_MACHINE = Column("machine", "name", "Only for this machine. Blank, with no stage: the whole line.")
+_ONLY_STAGE = Column("stage", "name", "Only for this stage.")
+
+SETTINGS = _table(
+    "settings",
+    Column("name", "text", "What to call this plant in reports.", ""),
+    Column("time_unit", "time_unit", "Of every plain time: s, min or h.", "min"),
+    Column("start", "datetime", "The date and time of time 0. Dates and shifts need it."),
+    Column("timezone", "timezone", "Such as Europe/Berlin. Blank: the clocks never change."),
+    Column("setup_mode", "setup_mode", "anticipatory, or attached if a setup needs its lot.", "anticipatory"),
+    Column("permutation", "flag", "true: lots keep one order through all stages.", False),
+)
+READING_SETTINGS = _table(
+    "settings",
+    Column("date_order", "date_order"),
+    Column("decimal_mark", "decimal_mark"),
+    Column("encoding", "text"),
+    Column("line_per", "line_per"),
+    Column("problem", "text"),
+)
+STAGES = _table(
+    "stages",
+    _needed("stage", "name", "One row for each stage, in flow order."),
+    Column("setup_mode", "setup_mode", "anticipatory or attached. Blank: as in the settings."),
+    Column("transport", "duration", "Time to bring a lot here from its previous stage.", 0),
+    Column("buffer", "capacity", "How many lots may wait before this stage. Blank: any number."),
+)
+(MACHINE_COUNT,) = _table("stages", Column("machines", "whole"))
+(SEQUENCE,) = _table("stages", Column("sequence", "number"))  # of the rows, where it is not as they stand
+MACHINES = _table(
+    "machines",
+    _needed("machine", "name", "One row for each machine."),
+    _needed("stage", "name", "The stage that it belongs to."),
+    Column("ready", "moment", "When it is first free, as a time or a date. Blank: at the start.", 0),
+    Column("initial_product", "name", "The product that it is set up for at the start."),
+    Column("speed", "number", "2 halves every run time. Blank: 1.", Fraction(1)),
+    Column("mtbf", "duration", "Mean time between failures, for risk runs."),
+    Column("mttr", "duration", "Mean time to repair, for risk runs."),
+    Column("cost", "real", "The price of one more such machine, for studies."),
+)
+PRODUCTS = _table(
+    "products",
+    _needed("product", "name", "One row for each product that has a family."),
+    Column("family", "name", "Products of one family can share rows in setups."),
+)
+ORDERS = _table(
+    "orders",
+    _needed("order", "name", "One row for each order."),
+    _needed("product", "name", "What to make."),
+    Column("quantity", "whole", "How many units. Blank: 1.", 1),
+    Column("min_batch", "whole", "The smallest lot. With max_batch blank too, the order is one lot."),
+    Column("max_batch", "capacity", "The largest lot."),
+    Column("release", "moment", "The earliest start, as a time or a date. Blank: at the start.", 0),
+    Column("due", "deadline", "When it should be finished, as a time or a date. A bare date is 00:00."),
+    Column("weight", "number", "How much its lateness counts. Blank: 1.", Fraction(1)),
+)
+TIMES = _table(
+    "times",
+    _needed("product", "name", "A product skips every stage at which it has no row."),
+    _needed("stage", "name", "Where the work is done."),
+    _needed("time", "time", "The run time of one unit."),
+    Column("machine", "name", "Blank: every machine. A product with only named machines may use only those."),
+    Column("fixed", "time", "Run time for each lot, whatever its size.", Fraction(0)),
+    Column("cv", "real", "Spread of the run time (standard deviation / mean), for risk runs."),
+)
+SETUPS = _table(
+    "setups",
+    _needed("stage", "name", "Where the changeover is made."),
+    Column("from", "name", "A product, a family, or * for any. Blank: a machine's first setup."),
+    _needed("to", "name", "A product, a family, or * for any."),
+    _needed("time", "duration", "How long it takes. A pair without a row takes 0."),
+    Column("machine", "name", "Blank: every machine of the stage."),
+)
+DOWNTIME = _table(
+    "downtime",
+    _needed("machine", "name", "One row for each planned stop."),
+    _needed("start", "deadline", "When it stops, as a time or a date and time."),
+    _needed("end", "moment", "When it can work again."),
+)
+SHIFTS = _table(
+    "shifts",
+    _needed("days", "weekdays", "Such as Mon-Fri or Sat, Sun. Without any shifts, the line never stops."),
+    _needed("start", "clock", "A clock time, such as 06:00."),
+    _needed("end", "clock", "A clock time. It may lie in the next day."),
+    _ONLY_MACHINE,
+    _ONLY_STAGE,
+)
+HOLIDAYS = _table(
+    "holidays",
+    _needed("date", "day", "A day on which no shift starts."),
+    Column("end", "day", "The last day, if there are several."),
+    _ONLY_MACHINE,
+    _ONLY_STAGE,
+)
+OPERATIONS = _table(
+    "operations",
+    _needed("order", "name"),
+    _needed("machine", "name"),
+    Column("stage", "name"),
+    Column("batch", "whole"),
+    Column("quantity", "whole"),
+    Column("setup_start", "stated"),
+    Column("start", "stated"),
+    Column("end", "stated"),
+    Column("begun", "text"),
+)
+ACTUALS = _table(
+    "actuals",
+    _needed("order", "name"),
+    Column("batch", "whole"),
+    Column("stage", "name"),
+    _needed("machine", "name"),
+    _needed("start", "measured"),
+    Column("end", "measured"),
+    Column("quantity", "whole"),
+)
+
+
+class PlantTable(NamedTuple):
+    row_class: type
+    columns: tuple[Column, ...]
+
+
+PLANT_TABLES = {
+    "stages": PlantTable(rows.Stage, STAGES),
+    "machines": PlantTable(rows.Machine, MACHINES),
+    "products": PlantTable(rows.Product, PRODUCTS),
+    "orders": PlantTable(rows.Order, ORDERS),
+    "times": PlantTable(rows.RunTime, TIMES),
+    "setups": PlantTable(rows.Setup, SETUPS),
+    "downtime": PlantTable(rows.Downtime, DOWNTIME),
+    "shifts": PlantTable(rows.Shift, SHIFTS),
+    "holidays": PlantTable(rows.Holiday, HOLIDAYS),
+}
+REQUIRED_TABLES = ("stages", "machines", "orders", "times")

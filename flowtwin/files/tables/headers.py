@@ -1,0 +1,231 @@
+"""Finds a grid's header, and which of our columns each of its headings means."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import takewhile
+
+from flowtwin.files.cells.grids import Cell, Cells, Grid, Line, Table
+from flowtwin.files.findings import Findings, listed, quoted
+from flowtwin.files.tables.columns import TIMES, Column
+from flowtwin.files.tables.margins import without_margins
+from flowtwin.files.tables.numbers import UNIT_SECONDS
+from flowtwin.files.tables.units import is_other_measure, name_and_unit, unit_of_time
+
+_LINES_ABOVE_A_HEADER = 30
+_LABEL = re.compile(r"(?<=.)(?:number|name|code|num|ref|no|nr|id)$")
+
+
+def header_key(text: object) -> str:
+    """Letters and digits only, so that "Due date", "due_date" and "DueDate" are one word."""
+    plain = unicodedata.normalize("NFKC", "" if text is None else str(text)[:300])
+    return "".join(filter(str.isalnum, plain.casefold()))
+
+
+def heading(cell: Cell) -> str:
+    return "" if cell is None else " ".join(str(cell)[:300].split())
+
+
+@cache
+def _words(column: Column) -> dict[str, int]:
+    """What the column may be called, each with its rank. Its own name ranks 0."""
+    words = [column.name, *column.synonyms]
+    return {header_key(word): rank for rank, word in reversed(list(enumerate(words)))}
+
+
+def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[float, int, Column, str | None]]:
+    """Every (rank, position, column, unit) that a heading could mean."""
+    found = []
+    for position, cell in enumerate(cells):
+        if not isinstance(cell, str):
+            continue
+        name, unit = name_and_unit(heading(cell))
+        whole, bare = header_key(cell), header_key(name)
+        spellings = [
+            (whole, unit if whole == bare else None, 0),
+            (bare, unit, 0),
+            (_LABEL.sub("", bare), unit, 0.5),
+        ]
+        if bare.endswith("s") and bare != "machines":
+            spellings.append((bare[:-1], unit, 0.75))
+        if unit and bare in _words(TIMES[2]) and (timed := unit_of_time(unit)) and timed.per_lot:
+            spellings = [("fixed", unit, 0.5)] if TIMES[4] in columns else spellings
+        for column in columns:
+            if column.name == "weight" and unit and unit != "%" and is_other_measure(unit):
+                continue  # in kg, it says nothing of how much lateness counts
+            words = _words(column)
+            for word, its_unit, penalty in spellings:
+                if word in words:
+                    # "Machine name" and "Product name" tend to describe what another column identifies.
+                    described = 50 if penalty and bare.endswith("name") else 0
+                    found.append((words[word] + penalty + described, position, column, its_unit))
+                    break
+    return found
+
+
+def match_columns(cells: Sequence[Cell], columns: Sequence[Column]) -> dict[str, tuple[int, str | None]]:
+    """Column name → (position, unit). Own names go first, and then required columns pick their synonyms."""
+    taken: dict[str, tuple[int, str | None]] = {}
+    matches = _matches(cells, columns)
+    for _, position, column, unit in sorted(
+        matches, key=lambda match: (match[0] >= 1, not match[2].required, match[0], match[1])
+    ):
+        if column.name not in taken and all(position != used for used, _ in taken.values()):
+            taken[column.name] = position, unit
+    return taken
+
+
+@dataclass(frozen=True)
+class HeadedGrid:
+    """A grid, split at its header."""
+
+    grid: Grid
+    columns: Sequence[Column]
+    header: Line
+    body: list[Line]
+    found: dict[str, tuple[int, str | None]]
+
+    @classmethod
+    def of(cls, grid: Grid, columns: Sequence[Column]) -> "HeadedGrid":
+        if not grid.lines:
+            return cls(grid, columns, Line(1, []), [], {})
+        index = 0 if grid.keyed else _header_index(grid.lines[:_LINES_ABOVE_A_HEADER], columns)
+        header, body = grid.lines[index], grid.lines[index + 1 :]
+        if body and not grid.keyed and (with_units := _with_units(header, body[0])):
+            header, body = with_units, body[1:]
+        found = match_columns(header.cells, columns)
+        if "sequence" in found and not _holds_numbers(body, found["sequence"][0]):
+            found = match_columns(header.cells, [column for column in columns if column.name != "sequence"])
+        return cls(grid, columns, header, body, found)
+
+    @property
+    def missing(self) -> list[str]:
+        found = {*self.found, *["time"] * ("fixed" in self.found)}  # a run may take no time for each unit
+        return [column.name for column in self.columns if column.required and column.name not in found]
+
+    @property
+    def above(self) -> list[Line]:
+        return list(takewhile(lambda line: line.number < self.header.number, self.grid.lines))
+
+    @cached_property
+    def others(self) -> list[int]:
+        """The positions of the columns that are none of ours."""
+        used = {position for position, _ in self.found.values()}
+        return [position for position in range(len(self.header.cells)) if position not in used]
+
+    def trimmed(self, findings: Findings) -> "HeadedGrid":
+        """Without totals, footnotes and repeats of the header."""
+        if self.grid.keyed:
+            return self
+        required = [
+            self.found[each.name][0] for each in self.columns if each.required and each.name in self.found
+        ]
+        return replace(
+            self, body=without_margins(self.header, self.body, required, self.grid.place, findings)
+        )
+
+    def cells(self, position: int, unit: str | None = None) -> Cells:
+        values = [line.cells[position] for line in self.body]
+        return Cells(heading(self.header.cells[position]) or None, values, unit)
+
+    def known_columns(self) -> Table:
+        columns = {name: self.cells(position, unit) for name, (position, unit) in self.found.items()}
+        if "fixed" in columns and "time" not in columns:
+            columns["time"] = Cells(columns["fixed"].header, [0] * len(self.body))
+        return Table(self.grid.place, [line.number for line in self.body], columns, self.grid.delimiter)
+
+    def table(self, findings: Findings, unmentioned: Sequence[str] = ()) -> Table:
+        """Notes the columns that are missing, doubled or ignored."""
+        headed = self.trimmed(findings)
+        if headed.body:
+            headed.note_missing(findings)
+            headed.note_ignored([at for at in self.others if self._name_at(at) not in unmentioned], findings)
+        return headed.known_columns()
+
+    def _name_at(self, position: int) -> str:
+        return name_and_unit(heading(self.header.cells[position]))[0]
+
+    def note_missing(self, findings: Findings) -> None:
+        place = replace(self.grid.place, row=None if self.grid.keyed else self.header.number)
+        spare = [text for position in self.others if (text := heading(self.header.cells[position]))]
+        for name in self.missing:
+            match = findings.slip_for(name, spare)
+            has = f"The header has {listed([heading(cell) for cell in self.header.filled])}."
+            hint = f"If {quoted(match)} is meant, rename it." if match else has
+            findings.fault(place, f'there is no column "{name}". {hint}')
+
+    def note_ignored(self, positions: Sequence[int], findings: Findings) -> None:
+        free = {
+            word: column.name
+            for column in self.columns
+            if column.name not in self.found
+            for word in _words(column)
+        }
+        used = {header_key(self._name_at(position)): position for position, _ in self.found.values()}
+        for position in positions:
+            text, values, _ = self.cells(position)
+            place = replace(self.grid.place, column=text)
+            word = header_key(self._name_at(position))
+            filled = next((line for line in self.body if line.cells[position] is not None), None)
+            if filled is None:
+                continue
+            if text is None:
+                self._note_headless(position, filled, findings)
+            elif word in used and values != self.cells(used[word]).values:
+                findings.fault(place, "two columns have this heading. Remove or rename one.")
+            else:
+                match = findings.slip_for(word, free)
+                hint = f' Did you mean "{free[match]}"?' if match else ""
+                findings.remark(place, f"this column is ignored.{hint}")
+
+    def _note_headless(self, position: int, line: Line, findings: Findings) -> None:
+        place, cell = replace(self.grid.place, row=line.number), line.cells[position]
+        past_the_header = all(later is None for later in self.header.cells[position:])
+        if self.grid.delimiter == "," and past_the_header:
+            findings.fault(
+                place,
+                f"the row has more values than the header has columns: {quoted(cell)} is left over. "
+                "Put quotes around a value that holds a comma.",
+            )
+        else:
+            findings.remark(place, f"the column with {quoted(cell)} has no heading, and is ignored.")
+
+
+def _holds_numbers(lines: Sequence[Line], position: int) -> bool:
+    cells = [cell for line in lines[:200] if (cell := line.cells[position]) is not None]
+    return 2 * sum(bool(re.fullmatch(r"\d+([.,]\d+)?", str(cell))) for cell in cells) > len(cells)
+
+
+def _with_units(header: Line, below: Line) -> Line | None:
+    """The header, joined with a row of nothing but units under it."""
+    units = [None if cell in (None, "-") else str(cell).strip("()[]") for cell in below.cells]
+    first = next(position for position, cell in enumerate(header.cells) if cell is not None)
+    words = {unit.lower().partition("/")[0] for unit in units if unit}
+    if below.cells[first] is not None or not words <= {*UNIT_SECONDS, "pcs", "pieces", "units", "%", "date"}:
+        return None
+    pairs = zip(header.cells, units, strict=True)
+    return Line(header.number, [f"{cell} ({unit})" if cell and unit else cell for cell, unit in pairs])
+
+
+def _header_index(lines: Sequence[Line], columns: Sequence[Column]) -> int:
+    """The line that names most of our columns. A title may name one too, but is narrower than the table."""
+    required = {column.name for column in columns if column.required}
+    if len(first := match_columns(lines[0].cells, columns)) > 2 and required <= set(first):
+        return 0
+    widths = [len(set(line.filled)) for line in lines]
+    named = [len(match_columns(line.cells, columns)) for line in lines]
+    best = named.index(max(named))
+    is_upper_half = best + 1 < len(lines) and named[best + 1] == named[best] > 0
+    if is_upper_half and (widths[best + 1] > widths[best] or widths[best] == 1):
+        best += 1  # of a header in two rows, or the "Stages" above "stage"
+    if named[best] > 1:
+        return best
+    below = [len(line.filled) for line in lines]
+    wide = [at for at in range(len(lines)) if below[at] >= max(min(2, max(below)), max(below) - 1)]
+    naming = [at for at in range(best, len(lines)) if named[at] and widths[at] > 1 and at <= wide[0]]
+    if naming:
+        return max(naming, key=widths.__getitem__)
+    needs_one = sum(column.required for column in columns) == 1
+    return best if named[best] and needs_one and max(widths[best:]) <= 2 else wide[0]

@@ -1,0 +1,91 @@
+"""A name that differs from a known one only in letter case or spaces is that name."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from flowtwin.files.tables.numbers import NO_VALUE
+from flowtwin.model.rows import ANY
+
+Columns = dict[str, dict[str, list[Any]]]  # table → column → values
+
+_FIRST_SETUP = NO_VALUE | {"first", "start", "initial", "empty", "idle", "first setup", "blank"}
+_ANY = ("any", "all", "other", "others")
+
+
+def name_key(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+class Names:
+    def __init__(self, known: Iterable[Any]) -> None:
+        self.exact = {name for name in known if isinstance(name, str)}
+        self._alike: defaultdict[str, list[str]] = defaultdict(list)
+        for name in self.exact:
+            self._alike[name_key(name)].append(name)
+            if name.isascii() and name.isdigit() and name.startswith("0"):
+                # A spreadsheet turns 007 into 7 wherever the cell is not formatted as text.
+                self._alike[name.lstrip("0") or "0"].append(name)
+
+    def find(self, name: str) -> str | None:
+        if name in self.exact:
+            return name
+        alike = self._alike.get(name_key(name), ())
+        return alike[0] if len(alike) == 1 else None
+
+    def respell(
+        self, values: list[Any], blanks: Collection[str] = (), wildcards: Collection[str] = ()
+    ) -> None:
+        """`blanks` and `wildcards` are words for None and for `*`, unless something is really called so."""
+        changes: dict[str, str | None] = {}
+        for name in set(values) - self.exact:
+            if isinstance(name, str):
+                word = name_key(name).strip("()<>")
+                changes[name] = self.find(name) or (
+                    None if word in blanks else ANY if word in wildcards else name
+                )
+        if changes:
+            values[:] = [changes.get(value, value) for value in values]
+
+
+def unify_spellings(columns: Columns) -> None:
+    stages, machines = Names(columns["stages"]["stage"]), Names(columns["machines"]["machine"])
+    for table in ("machines", "times", "setups"):
+        stages.respell(columns[table]["stage"])
+    machines.respell(columns["downtime"]["machine"])
+    for table in ("times", "setups", "shifts", "holidays"):
+        machines.respell(columns[table]["machine"], blanks={*NO_VALUE, *_ANY, ANY})
+    for table in ("shifts", "holidays"):
+        stages.respell(columns[table]["stage"], blanks={*NO_VALUE, *_ANY, ANY})
+
+    setups, families = columns["setups"], columns["products"]["family"]
+    products = _products(columns)
+    for table in ("orders", "times"):
+        products.respell(columns[table]["product"])
+    products.respell(columns["machines"]["initial_product"], blanks=NO_VALUE)
+    in_setups = {*setups["from"], *setups["to"]}
+    _one_of_each([name for name in families if name in in_setups], families).respell(families, blanks=("-",))
+    either = Names([*products.exact, *families, *columns["machines"]["initial_product"]])
+    either.respell(setups["from"], blanks=_FIRST_SETUP, wildcards=_ANY)
+    either.respell(setups["to"], wildcards=_ANY)
+
+
+def _products(columns: Columns) -> Names:
+    """No one table defines the products. Two spellings are two products only if each is used in full."""
+    listed, timed, ordered = (columns[table]["product"] for table in ("products", "times", "orders"))
+    known = Names(listed)
+    used_in_full = [
+        name for name in set(timed) & set(ordered) if isinstance(name, str) and not known.find(name)
+    ]
+    return _one_of_each([*listed, *used_in_full], [*timed, *ordered])
+
+
+def _one_of_each(certain: list[Any], others: list[Any]) -> Names:
+    """The certain names, and the first spelling of every other."""
+    known = Names(certain)
+    first: dict[str, str] = {}
+    for name in dict.fromkeys(others):
+        if isinstance(name, str) and name != "-" and not known.find(name):
+            first.setdefault(name_key(name), name)
+    return Names([*known.exact, *first.values()])

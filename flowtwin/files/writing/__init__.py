@@ -1,0 +1,1 @@
+"""Plants and schedules as JSON, workbooks and CSV files."""

@@ -1,0 +1,170 @@
+"""A plant as tables again, spelled so that reading them back loses nothing."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from fractions import Fraction
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from flowtwin.files.findings import BadValueError, refusal
+from flowtwin.files.limits import FIRST_YEAR, LAST_YEAR, MAX_ROWS
+from flowtwin.files.tables import dates
+from flowtwin.files.tables.cell_parser import CellParser
+from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, Column
+from flowtwin.files.writing.output import PathLike, atomic_folder, atomic_path, check_output
+from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
+from flowtwin.model.clock import Clock
+from flowtwin.model.errors import Fault
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import to_units
+
+FORMAT = "flowtwin-plant"
+VERSION = 1
+PLANT_ENDINGS = (".xlsx", ".json", "")
+
+
+def plant_to_tables(plant: Plant) -> dict[str, Any]:
+    """Ready for JSON. Every table is there; a record leaves out what is blank or has its default."""
+    settings = {name: _for_json(value) for name, value in _settings(plant).items() if value is not None}
+    tables: dict[str, Any] = {"format": FORMAT, "version": VERSION, "settings": settings}
+    for name in PLANT_TABLES:
+        headers, rows = _sheet(plant, name)
+        tables[name] = [
+            {
+                header: _for_json(value)
+                for header, value in zip(headers, row, strict=True)
+                if value is not None or header == "from"
+            }
+            for row in rows
+        ]
+    return tables
+
+
+def write_plant(plant: Plant, path: PathLike) -> None:
+    """By the ending: .xlsx, .json, or none for a folder of CSV files."""
+    check_output(path, [], PLANT_ENDINGS)
+    target = Path(path)
+    if longest := next((name for name in PLANT_TABLES if len(getattr(plant, name)) > MAX_ROWS), None):
+        raise refusal(
+            Fault("", file=str(path)), f"the {longest} have more rows than the limit of {MAX_ROWS:,}."
+        )
+    if target.is_dir() or not target.suffix:
+        _write_folder(plant, target)
+    elif target.suffix.lower() == ".json":
+        write_json(target, plant_to_tables(plant))
+    else:
+        _write_workbook(plant, target)
+
+
+def write_json(path: PathLike, document: Mapping[str, Any]) -> None:
+    """One record to a line, which is easy to read and to compare."""
+    spell = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+    def spelled(value: Any) -> str:
+        if value and isinstance(value, list):
+            return "[\n    " + ",\n    ".join(map(spell, value)) + "\n  ]"
+        return spell(value)
+
+    members = ",\n".join(f"  {spell(key)}: {spelled(value)}" for key, value in document.items())
+    with atomic_path(path) as draft:
+        draft.write_bytes(f"{{\n{members}\n}}\n".encode(errors="replace"))
+
+
+def _write_workbook(plant: Plant, path: Path) -> None:
+    meanings = {column.name: column.meaning for column in SETTINGS}
+    stamped = {**_settings(plant), "format": FORMAT, "version": VERSION}
+    rows = [(name, value, meanings.get(name, "Leave this as it is.")) for name, value in stamped.items()]
+    sheets: dict[str, Sheet] = {"settings": (("setting", "value", "meaning"), rows)}
+    sheets |= {name: _sheet(plant, name) for name in PLANT_TABLES}
+    notes = {
+        name: {
+            column.name: ("Required. " if column.required else "") + column.meaning
+            for column in table.columns
+        }
+        for name, table in PLANT_TABLES.items()
+    }
+    write_sheets(path, sheets, notes)
+
+
+def _write_folder(plant: Plant, folder: Path) -> None:
+    """Empty tables are written too if the folder has them, so that no rows of an older plant stay."""
+    stamped = {**_settings(plant), "format": FORMAT, "version": VERSION}
+    with atomic_folder(folder) as draft:
+        write_csv(draft / "settings.csv", ("setting", "value"), stamped.items())
+        for name in PLANT_TABLES:
+            if getattr(plant, name) or (folder / f"{name}.csv").exists():
+                write_csv(draft / f"{name}.csv", *_sheet(plant, name))
+
+
+def _settings(plant: Plant) -> dict[str, Any]:
+    settings = plant.settings._asdict()
+    if plant.clock and (start := plant.settings.start):
+        settings["start"] = _unmistakable(start, plant.clock) or start.replace(
+            tzinfo=plant.clock.zone
+        ).isoformat(" ")
+    return settings
+
+
+def _sheet(plant: Plant, name: str) -> Sheet:
+    columns = PLANT_TABLES[name].columns
+    reading = CellParser(plant.settings.time_unit, plant.clock)
+    values = zip(*getattr(plant, name), strict=True)
+    cells = [_cells(each, column, reading) for column, each in zip(columns, values, strict=False)]
+    return [column.name for column in columns], zip(*cells, strict=True)
+
+
+def _cells(values: Sequence[Any], column: Column, reading: CellParser) -> Iterable[Any]:
+    if column.kind in ("name", "whole", "capacity", "real", "setup_mode", "day"):
+        return values
+    spelled = {
+        value: None if value in (None, column.default) else _cell(value, column, reading)
+        for value in set(values)
+    }
+    return map(spelled.__getitem__, values)
+
+
+def _cell(value: Any, column: Column, reading: CellParser) -> Any:
+    if column.kind in ("number", "time"):
+        return _exact(Fraction(value))
+    if column.kind == "weekdays":
+        return _days_text(value)
+    if column.kind == "clock":
+        return f"{value // 3600:02}:{value // 60 % 60:02}:{value % 60:02}".removesuffix(":00")
+    time = to_units(value)
+    if column.kind == "duration" or reading.clock is None:
+        return time
+    wall = reading.clock.moment_at(value)
+    if FIRST_YEAR <= wall.year <= LAST_YEAR and _unmistakable(wall, reading.clock):
+        return wall
+    return (
+        f"{time} {reading.time_unit}" if dates.looks_compact(time) or reading.could_be_serial(time) else time
+    )
+
+
+def _unmistakable(wall: datetime, clock: Clock) -> datetime | None:
+    """None for a time that the clocks show twice, or that a spreadsheet's cell is too coarse for."""
+    with suppress(BadValueError):
+        dates.placed(wall, clock.zone)
+        return None if wall.microsecond else wall
+    return None
+
+
+def _exact(value: Fraction) -> int | float | str:
+    if value.denominator == 1:
+        return int(value)
+    return float(value) if Fraction(f"{float(value):.15g}") == value else str(value)
+
+
+def _days_text(days: Sequence[int]) -> str:
+    names = [name[:3].title() for name in dates.WEEKDAYS]
+    runs = [[day for _, day in run] for _, run in groupby(enumerate(days), lambda pair: pair[1] - pair[0])]
+    return ", ".join(names[run[0]] if len(run) == 1 else f"{names[run[0]]}-{names[run[-1]]}" for run in runs)
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, date):
+        return date_text(value) if isinstance(value, datetime) else value.isoformat()
+    return value

@@ -1,0 +1,205 @@
+"""A schedule as JSON, as one CSV table, or as a workbook for the planner and the floor."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any, Protocol
+
+from flowtwin.files.writing.output import PathLike, check_output
+from flowtwin.files.writing.plants import write_json
+from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
+from flowtwin.model.clock import Clock
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import to_units
+
+FORMAT = "flowtwin-schedule"
+VERSION = 1
+SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
+
+_FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
+_DATES = ("setup_start_date", "start_date", "end_date")
+_HALF_A_SECOND = timedelta(seconds=0.5)
+DERIVED_COLUMNS = ("product", *_DATES)  # written for people, and not read back
+
+
+class Verdict(Protocol):
+    def to_json(self) -> dict[str, Any]: ...
+
+
+def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str, Any]:
+    """With a plant that has a start, operations carry dates beside their times."""
+    headers, rows = _operations(schedule, plant, with_product=False)
+    operations = [
+        {
+            header: date_text(value) if isinstance(value, datetime) else value
+            for header, value in zip(headers, row, strict=True)
+            if value is not None
+        }
+        for row in rows
+    ]
+    return {**_facts(schedule, plant), "notes": list(schedule.notes), "operations": operations}
+
+
+def write_schedule(
+    schedule: Schedule, path: PathLike, plant: Plant | None = None, validation: Verdict | None = None
+) -> None:
+    """By the ending: .json, .csv or .xlsx. A workbook's orders need `plant`, its utilisation `validation`."""
+    check_output(path, [], SCHEDULE_ENDINGS)
+    ending = Path(path).suffix.lower()
+    if ending == ".json":
+        verdict = {"validation": validation.to_json()} if validation else {}
+        write_json(path, schedule_to_json(schedule, plant) | verdict)
+    elif ending == ".xlsx":
+        write_sheets(path, _workbook(schedule, plant, validation.to_json() if validation else None))
+    else:
+        headers, rows = _operations(schedule, plant)
+        if schedule.now_ticks is not None:
+            headers, rows = [*headers, "now"], ([*row, _units(schedule.now_ticks)] for row in rows)
+        write_csv(path, headers, rows)
+
+
+def _units(ticks: int | None) -> float | None:
+    return None if ticks is None else to_units(ticks)
+
+
+def _date(plant: Plant | None, ticks: int | None) -> datetime | None:
+    return None if plant is None or plant.clock is None or ticks is None else _wall_clock(plant.clock, ticks)
+
+
+def _wall_clock(clock: Clock, ticks: int) -> datetime | None:
+    """To the second, for people. The time beside it is the exact one."""
+    try:
+        moment = clock.moment_at(ticks)
+        return (moment + _HALF_A_SECOND).replace(microsecond=0) if moment.microsecond else moment
+    except OverflowError:  # someone else's schedule may state any time
+        return None
+
+
+def _facts(schedule: Schedule, plant: Plant | None) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "plant": schedule.plant,
+        "method": schedule.method,
+        "seed": schedule.seed,
+        "objective": schedule.objective,
+        "status": schedule.status,
+        **({"time_unit": plant.settings.time_unit} if plant else {}),
+        "makespan": schedule.makespan,
+        "lower_bound": schedule.lower_bound,
+        **({} if schedule.now_ticks is None else {"now": _units(schedule.now_ticks)}),
+    }
+
+
+def _product(plant: Plant, operation: Operation) -> str | None:
+    order = plant.order_named.get(operation.order)
+    return order.product if order else None
+
+
+def _operations(schedule: Schedule, plant: Plant | None, with_product: bool = True) -> Sheet:
+    fields = [*_FIELDS, "begun"] if any(operation.begun for operation in schedule.operations) else _FIELDS
+    named = plant if with_product else None
+    dated = plant is not None and plant.clock is not None
+
+    def row(operation: Operation) -> list[Any]:
+        cells = [getattr(operation, field) for field in fields]
+        if named:
+            cells.append(_product(named, operation))
+        if dated:
+            times = operation.setup_start_ticks, operation.start_ticks, operation.end_ticks
+            cells += [_date(plant, ticks) for ticks in times]
+        return cells
+
+    return [*fields, *(["product"] if named else []), *(_DATES if dated else ())], map(
+        row, schedule.operations
+    )
+
+
+def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any] | None) -> dict[str, Sheet]:
+    facts = _facts(schedule, plant) | {"notes": "\n".join(schedule.notes) or None}
+    facts["seed"] = None if schedule.seed is None else str(schedule.seed)  # a cell keeps only 15 digits
+    sheets: dict[str, Sheet] = {"schedule": _operations(schedule, plant)}
+    if plant:
+        sheets["orders"] = _orders(schedule, plant)
+    if verdict:
+        facts["valid"] = verdict["valid"]
+        states = ("machine", "busy", "setup", "idle", "blocked", "down")
+        sheets["utilisation"] = (
+            (*states, "utilisation"),
+            [
+                [*(row[state] for state in states), round(row["utilisation"], 4)]
+                for row in verdict["machines"]
+            ],
+        )
+        if verdict["problems"]:
+            keys = ("kind", "order", "machine", "message")
+            sheets["problems"] = keys, [[row.get(key) for key in keys] for row in verdict["problems"]]
+    sheets["summary"] = ("name", "value"), facts.items()
+    sequences: dict[str, list[Operation]] = {name: [] for name in (plant.machine_named if plant else ())}
+    for operation in schedule.operations:
+        sequences.setdefault(operation.machine, []).append(operation)
+    for machine, operations in sequences.items():
+        name = machine
+        while name in sheets or name.lower().strip() in ("schedule", "summary"):
+            name = f"machine {name}"
+        sheets[name] = _dispatch_list(operations, plant)
+    return sheets
+
+
+def _when(plant: Plant | None, ticks: int | None) -> datetime | float | None:
+    return _date(plant, ticks) or _units(ticks)
+
+
+def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
+    if all(operation.start_ticks is not None for operation in operations):
+        operations = sorted(
+            operations, key=lambda operation: (operation.start_ticks, operation.end_ticks or 0)
+        )
+    rows = (
+        [
+            position,
+            operation.machine,
+            operation.order,
+            plant and _product(plant, operation),
+            operation.batch,
+            operation.quantity,
+            None
+            if operation.setup_start_ticks == operation.start_ticks
+            else _when(plant, operation.setup_start_ticks),
+            _when(plant, operation.start_ticks),
+            _when(plant, operation.end_ticks),
+        ]
+        for position, operation in enumerate(operations, 1)
+    )
+    return (
+        "position",
+        "machine",
+        "order",
+        "product",
+        "batch",
+        "quantity",
+        "setup_start",
+        "start",
+        "end",
+    ), rows
+
+
+def _orders(schedule: Schedule, plant: Plant) -> Sheet:
+    operations_of: defaultdict[str, list[Operation]] = defaultdict(list)
+    for operation in schedule.operations:
+        operations_of[operation.order].append(operation)
+
+    def rows() -> Iterable[list[Any]]:
+        for order in plant.orders:
+            its = operations_of[order.name]
+            start = min((each.start_ticks for each in its if each.start_ticks is not None), default=None)
+            end = max((each.end_ticks for each in its if each.end_ticks is not None), default=None)
+            late = None if end is None or order.due_ticks is None else max(0, end - order.due_ticks)
+            lots = len({each.batch for each in its})
+            times = [_when(plant, ticks) for ticks in (start, end, order.due_ticks)]
+            yield [order.name, order.product, order.quantity, lots, *times, _units(late)]
+
+    tardiness = f"tardiness ({plant.settings.time_unit})"
+    return ("order", "product", "quantity", "lots", "start", "end", "due", tardiness), rows()

@@ -1,0 +1,1 @@
+"""The plant and the schedule as immutable data, which the twin and the scheduler share."""

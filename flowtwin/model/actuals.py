@@ -1,0 +1,18 @@
+"""What really happened on the floor, which overrides the plan."""
+
+from typing import NamedTuple
+
+from flowtwin.model.errors import Fault
+
+
+class Actual(NamedTuple):
+    """One run. Its order, stage and machine exist in the plant and belong together."""
+
+    order: str
+    batch: int | None  # None if the record does not say
+    stage: str
+    machine: str
+    start_ticks: int
+    end_ticks: int | None = None  # None while it is running
+    quantity: int | None = None
+    place: Fault = Fault("")  # of its row, for messages: `dataclasses.replace(place, message=...)`

@@ -1,0 +1,108 @@
+"""Orders and machines that a schedule's history names, but that the plant no longer has.
+
+Their runs took place, so they stay in the schedule. Stand-ins for them let the twin and the decoders treat
+those runs like any others.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import ANY, Machine, Order, Product, RunTime, Setup
+from flowtwin.model.schedule import Operation, Schedule
+
+_FAMILY = "cancelled orders"
+
+
+def with_stand_ins(plant: Plant, schedule: Schedule) -> tuple[Plant, Schedule]:
+    """The rows keep their places. A name that still has work planned gets no stand-in: that is a fault."""
+    rows = schedule.operations
+    if schedule.now_ticks is None:
+        return plant, schedule
+    ahead = [row for row in rows if row.begun != "run" or row.stage not in plant.stage_named]
+    gone = {row.machine for row in rows} - {row.machine for row in ahead} - plant.machine_named.keys()
+    cancelled = {row.order for row in rows} - {row.order for row in ahead} - plant.order_named.keys()
+    if not gone and not cancelled:
+        return plant, schedule
+    wider = with_retired_machines(plant, [row for row in rows if row.machine in gone])
+    names, routes = _stand_in_names(plant, [row for row in rows if row.order in cancelled])
+    rows = tuple(row._replace(order=names.get((row.order, row.batch), row.order)) for row in rows)
+    wider = _with_cancelled_orders(wider, routes, [row for row in rows if row.order in routes])
+    vars(wider)["fingerprint"] = plant.fingerprint  # it is still the same version of the plant
+    return wider, replace(schedule, operations=rows)
+
+
+def without_stand_ins(result: Schedule, renamed: Schedule, original: Schedule) -> Schedule:
+    """Gives the orders their names back, in a result that was worked out from the renamed schedule."""
+    pairs = zip(renamed.operations, original.operations, strict=True)
+    names = {stand_in.order: row.order for stand_in, row in pairs if stand_in.order != row.order}
+    rows = (row._replace(order=names[row.order]) if row.order in names else row for row in result.operations)
+    return replace(result, operations=tuple(rows))
+
+
+def with_retired_machines(plant: Plant, operations: Iterable[Operation]) -> Plant:
+    """Adds the machines that only the operations know, as machines that can make nothing."""
+    retired = {
+        row.machine: Machine(row.machine, row.stage)
+        for row in operations
+        if row.machine not in plant.machine_named and row.stage and row.stage in plant.stage_named
+    }
+    if not retired:
+        return plant
+    stages = {machine.stage for machine in retired.values()}
+    times = [row for row in plant.times if row.machine or row.stage not in stages]
+    times += [
+        row._replace(machine=machine.name)
+        for row in plant.times
+        if not row.machine and row.stage in stages
+        for machine in plant.machines_at[row.stage]
+        if plant.time_row(row.product, machine) is row
+    ]
+    return replace(plant, machines=(*plant.machines, *retired.values()), times=tuple(times))
+
+
+def _stand_in_names(
+    plant: Plant, runs: Sequence[Operation]
+) -> tuple[dict[tuple[str, int | None], str], dict[str, tuple[str, ...]]]:
+    """The stand-in of each lot, and the route of each stand-in: as far as its lots had come."""
+    reached: defaultdict[tuple[str, int | None], set[str | None]] = defaultdict(set)
+    for run in runs:
+        reached[run.order, run.batch].add(run.stage)
+    names, routes = {}, dict[str, tuple[str, ...]]()
+    for (order, batch), stages in sorted(reached.items(), key=lambda item: -len(item[1])):
+        route = tuple(stage.name for stage in plant.stages if stage.name in stages)
+        name = order if routes.get(order, route) == route else f"{order} (lot {batch})"
+        names[order, batch], routes[name] = name, route
+    return names, routes
+
+
+def _with_cancelled_orders(
+    plant: Plant, routes: Mapping[str, Sequence[str]], runs: Sequence[Operation]
+) -> Plant:
+    sizes: defaultdict[str, dict[int | None, int]] = defaultdict(dict)
+    for run in runs:
+        sizes[run.order][run.batch] = run.quantity or 1
+    orders = [Order(name, f"{name}, cancelled", sum(sizes[name].values())) for name in routes]
+    times = [RunTime(order.product, stage, Fraction(0)) for order in orders for stage in routes[order.name]]
+    used = {run.machine for run in runs}
+    setups = [row for each in plant.machines if each.name in used for row in _longest_setups(plant, each)]
+    return replace(
+        plant,
+        orders=(*plant.orders, *orders),
+        times=(*plant.times, *times),
+        products=(*plant.products, *(Product(order.product, _FAMILY) for order in orders)),
+        setups=(*plant.setups, *setups),
+    )
+
+
+def _longest_setups(plant: Plant, machine: Machine) -> Iterator[Setup]:
+    """Its product left the plant with the order, so the next changeover is the longest that it could be."""
+    longest: defaultdict[str, int] = defaultdict(int)
+    for row in plant.setups:
+        if row.stage == machine.stage and row.machine in (None, machine.name) and row.source is not None:
+            longest[row.target] = max(longest[row.target], row.time_ticks)
+    for target in longest:
+        ticks = max(longest.get(name, 0) for name in (target, plant.family_of.get(target, ANY), ANY))
+        yield Setup(machine.stage, _FAMILY, target, ticks, machine.name)

@@ -1,0 +1,88 @@
+"""A schedule: which lots are made, on which machines, in what sequence and, usually, when."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from flowtwin.model.ticks import to_units
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# What had happened to an operation by the schedule's `now`. The twin takes that as fact.
+#   "setup": its setup had begun, at `setup_start`; the run is still to be timed.
+#   "run":   its run had begun; `setup_start`, `start` and `end` all stand.
+Begun = Literal["setup", "run"]
+
+
+class Operation(NamedTuple):
+    """One lot at one stage. A schedule made elsewhere may give no more than the order and the machine."""
+
+    order: str
+    machine: str
+    stage: str | None = None
+    batch: int | None = None
+    quantity: int | None = None
+    setup_start_ticks: int | None = None  # the same as `start_ticks` where there is no setup
+    start_ticks: int | None = None
+    end_ticks: int | None = None
+    begun: Begun | None = None
+
+    @property
+    def setup_start(self) -> float | None:
+        return _in_units(self.setup_start_ticks)
+
+    @property
+    def start(self) -> float | None:
+        return _in_units(self.start_ticks)
+
+    @property
+    def end(self) -> float | None:
+        return _in_units(self.end_ticks)
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule:
+    """Immutable. Where times are missing or tie, the order of `operations` is each machine's sequence."""
+
+    operations: tuple[Operation, ...]
+    makespan_ticks: int | None = None
+    lower_bound_ticks: int | None = None  # no schedule of this plant has a shorter makespan
+    plant: str | None = None  # the fingerprint of the plant that it was made for
+    method: str | None = None
+    seed: int | None = None
+    objective: str | None = None
+    status: Literal["optimal", "feasible"] | None = None  # "optimal" is proven, for the whole plant
+    now_ticks: int | None = None  # of a replan: only what has `begun` starts earlier
+    notes: tuple[str, ...] = ()  # what the method has to add, such as a restricted model's own bound
+
+    def __repr__(self) -> str:
+        return f"<Schedule: {len(self.operations)} operations, makespan {self.makespan}>"
+
+    @property
+    def makespan(self) -> float | None:
+        return _in_units(self.makespan_ticks)
+
+    @property
+    def lower_bound(self) -> float | None:
+        return _in_units(self.lower_bound_ticks)
+
+    @property
+    def gap(self) -> float | None:
+        """The most that a better schedule could save, as a share of the makespan."""
+        if self.makespan_ticks is None or self.lower_bound_ticks is None:
+            return None
+        return 1 - self.lower_bound_ticks / self.makespan_ticks if self.makespan_ticks else 0.0
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each operation, with times in the plant's time unit."""
+        import pandas as pd
+
+        columns = ["order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end"]
+        if self.now_ticks is not None:
+            columns.append("begun")
+        rows = [[getattr(operation, column) for column in columns] for operation in self.operations]
+        return pd.DataFrame(rows, columns=columns)
+
+
+def _in_units(ticks: int | None) -> float | None:
+    return None if ticks is None else to_units(ticks)

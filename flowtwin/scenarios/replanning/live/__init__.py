@@ -1,0 +1,1 @@
+"""Actuals that arrive while the line runs."""

@@ -1,0 +1,1 @@
+"""What a study compares: changes to the plant, scenarios made of them, and things to buy."""

@@ -1,0 +1,219 @@
+"""The ways to change a plant. Each makes a new plant, or refuses with an InputError."""
+
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import count
+from typing import Any, Literal, get_args
+
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine, Order, Shift
+from flowtwin.model.wording import counted, did_you_mean, listed
+
+_DAYS = "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"
+
+
+@dataclass(frozen=True)
+class AddMachine:
+    """The copy is new: ready at once, set up for nothing, and without its model's downtime."""
+
+    like: str
+    kind: Literal["add_machine"] = "add_machine"
+
+    def __str__(self) -> str:
+        return f"add a machine like {self.like}"
+
+    def applied(self, plant: Plant) -> Plant:
+        model = machine_called(plant, self.like)
+        names = (f"{model.name[:230]} (new{f' {number}' if number > 1 else ''})" for number in count(1))
+        name = next(name for name in names if name not in plant.machine_named)
+        new = model._replace(name=name, ready_ticks=0, initial_product=None)
+        at = plant.machines.index(plant.machines_at[model.stage][-1]) + 1
+        tables: dict[str, Any] = {}
+        for table in "times", "setups", "shifts", "holidays":
+            rows = getattr(plant, table)
+            tables[table] = (
+                *rows,
+                *(row._replace(machine=name) for row in rows if row.machine == model.name),
+            )
+        return replace(plant, machines=(*plant.machines[:at], new, *plant.machines[at:]), **tables)
+
+
+@dataclass(frozen=True)
+class ChangeSpeed:
+    factor: float
+    stage: str | None = None
+    machine: str | None = None
+    kind: Literal["change_speed"] = "change_speed"
+
+    def __str__(self) -> str:
+        return f"run {self.machine or self.stage or 'the line'} at {self.factor:g} times its speed"
+
+    def applied(self, plant: Plant) -> Plant:
+        chosen, factor = _machines_meant(plant, self.stage, self.machine), Fraction(str(self.factor))
+        machines = (
+            one._replace(speed=one.speed * factor) if one in chosen else one for one in plant.machines
+        )
+        return replace(plant, machines=tuple(machines))
+
+
+@dataclass(frozen=True)
+class CutSetups:
+    percent: float
+    stage: str | None = None
+    kind: Literal["cut_setups"] = "cut_setups"
+
+    def __str__(self) -> str:
+        return f"cut the setups of {self.stage or 'the line'} by {self.percent:g}%"
+
+    def applied(self, plant: Plant) -> Plant:
+        stages = {machine.stage for machine in _machines_meant(plant, self.stage)}
+        left = 1 - Fraction(str(self.percent)) / 100
+        setups = (
+            row._replace(time_ticks=math.ceil(row.time_ticks * left)) if row.stage in stages else row
+            for row in plant.setups
+        )
+        return replace(plant, setups=tuple(setups))
+
+
+@dataclass(frozen=True)
+class AddShift:
+    shift: Shift
+    kind: Literal["add_shift"] = "add_shift"
+
+    def __str__(self) -> str:
+        days, start, end, machine, stage = self.shift
+        hours = "-".join(f"{second // 3600:02}:{second // 60 % 60:02}" for second in (start, end))
+        return f"staff {machine or stage or 'the line'} {'/'.join(_DAYS[day] for day in days)} {hours}"
+
+    def applied(self, plant: Plant) -> Plant:
+        """A machine's own shifts replace those that it would inherit, so it gets a copy of these too."""
+        shifts = list(plant.shifts)
+        for machine in _machines_meant(plant, self.shift.stage, self.shift.machine):
+            usual = plant.calendar(machine).shifts
+            if not usual:
+                continue
+            owner = usual[0].machine, None if usual[0].machine else usual[0].stage
+            wanted = [self.shift]
+            if not owner[0] and (self.shift.machine or (self.shift.stage and not owner[1])):
+                owner = self.shift.machine, self.shift.stage
+                wanted = [*usual, self.shift]
+            shifts += [shift._replace(machine=owner[0], stage=owner[1]) for shift in wanted]
+        if len(shifts) == len(plant.shifts):
+            who = self.shift.machine or self.shift.stage or "the line"
+            raise InputError(f"{who} has no shifts, so it works around the clock already.")
+        return replace(plant, shifts=tuple(dict.fromkeys(shifts)))
+
+
+@dataclass(frozen=True)
+class ResizeBuffer:
+    stage: str
+    lots: int | None  # None is unlimited
+    kind: Literal["resize_buffer"] = "resize_buffer"
+
+    def __str__(self) -> str:
+        lots = "any number of lots" if self.lots is None else counted(self.lots, "lot")
+        return f"let {lots} wait at {self.stage}"
+
+    def applied(self, plant: Plant) -> Plant:
+        known(self.stage, plant.stage_named, "stage")
+        stages = (one._replace(buffer=self.lots) if one.name == self.stage else one for one in plant.stages)
+        return replace(plant, stages=tuple(stages))
+
+
+@dataclass(frozen=True)
+class ScaleDemand:
+    factor: float
+    product: str | None = None
+    kind: Literal["scale_demand"] = "scale_demand"
+
+    def __str__(self) -> str:
+        return f"make {self.factor:g} times as much{f' of {self.product}' if self.product else ''}"
+
+    def applied(self, plant: Plant) -> Plant:
+        """What rounding leaves over goes to the next order, so that orders of one piece scale too."""
+        if self.product is not None:
+            known(self.product, dict.fromkeys(order.product for order in plant.orders), "ordered product")
+        orders, owed = [], Fraction(0)
+        for order in plant.orders:
+            if self.product not in (None, order.product):
+                orders.append(order)
+                continue
+            owed += order.quantity * Fraction(str(self.factor))
+            quantity = math.floor(owed + Fraction(1, 2))
+            owed -= quantity
+            if quantity:
+                orders.append(_in_whole_lots(order._replace(quantity=quantity)))
+        if not orders:
+            raise InputError(f"at {self.factor:g} times the demand no order is left.")
+        return replace(plant, orders=tuple(orders))
+
+
+@dataclass(frozen=True)
+class RemoveMachine:
+    machine: str
+    kind: Literal["remove_machine"] = "remove_machine"
+
+    def __str__(self) -> str:
+        return f"remove {self.machine}"
+
+    def applied(self, plant: Plant) -> Plant:
+        gone = machine_called(plant, self.machine)
+        products = dict.fromkeys(row.product for row in plant.times if row.stage == gone.stage)
+        if stranded := [f'"{name}"' for name in products if plant.eligible(name, gone.stage) == (gone,)]:
+            raise InputError(
+                f'without "{gone.name}", no machine at stage "{gone.stage}" can make {listed(stranded)}.'
+            )
+        tables: dict[str, Any] = {
+            table: tuple(row for row in getattr(plant, table) if row.machine != gone.name)
+            for table in ("times", "setups", "downtime", "shifts", "holidays")
+        }
+        machines = tuple(machine for machine in plant.machines if machine != gone)
+        # What only this machine made last week is no longer a product of the plant.
+        named = {None, *plant.family_of.values(), *(machine.initial_product for machine in machines)}
+        named |= {row.product for row in plant.times} | {product.name for product in plant.products}
+        if gone.initial_product not in named:
+            tables["setups"] = tuple(
+                row for row in tables["setups"] if gone.initial_product not in (row.source, row.target)
+            )
+        return replace(plant, machines=machines, **tables)
+
+
+# In the order in which they are applied, so that a machine can be replaced by a copy of itself.
+Change = AddMachine | ChangeSpeed | CutSetups | AddShift | ResizeBuffer | ScaleDemand | RemoveMachine
+
+
+def changed(plant: Plant, changes: Iterable[Change]) -> Plant:
+    for change in sorted(changes, key=lambda change: get_args(Change).index(type(change))):
+        plant = change.applied(plant)
+    return plant
+
+
+def known(name: str, names: Collection[str], noun: str) -> str:
+    if name not in names:
+        choices = listed((f'"{each}"' for each in names), "or", most=12)
+        hint = did_you_mean(name, names) or (f" Choose from {choices}." if names else "")
+        raise InputError(f'there is no {noun} "{name}".{hint}')
+    return name
+
+
+def machine_called(plant: Plant, name: str) -> Machine:
+    return plant.machine_named[known(name, plant.machine_named, "machine")]
+
+
+def _machines_meant(plant: Plant, stage: str | None, machine: str | None = None) -> tuple[Machine, ...]:
+    if machine is not None:
+        return (machine_called(plant, machine),)
+    return plant.machines if stage is None else plant.machines_at[known(stage, plant.stage_named, "stage")]
+
+
+def _in_whole_lots(order: Order) -> Order:
+    """With the nearest quantity that its lot sizes can make."""
+    if order.lot_counts:
+        return order
+    smallest = order.min_batch or 1
+    lots = order.quantity // smallest
+    choices = [(lots + 1) * smallest, *([lots * (order.max_batch or smallest)] if lots else [])]
+    return order._replace(quantity=min(choices, key=lambda quantity: abs(quantity - order.quantity)))

@@ -1,0 +1,63 @@
+"""A study's table as people read it, on a terminal or on a page. Empty columns are left out."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.scenarios.studies.alternatives.scenario import money
+from flowtwin.scenarios.studies.outcome import Study
+from flowtwin.scenarios.studies.report.sentences import figure
+from flowtwin.scenarios.studies.report.tables import figures_of
+
+Figures = dict[str, Any]
+
+SEARCH_MARKS = {"optimal": "*", "first look": "~", "full": ""}
+
+
+def overview(study: Study) -> list[dict[str, str]]:
+    """The baseline, then the scenarios. Each row maps headers to text."""
+    plant, baseline = study.plant, study.baseline
+    rows = [figures_of(study, result) for result in [baseline, *study.scenarios]]
+    columns: dict[str, Callable[[Figures], str]] = {
+        "Scenario": lambda row: row["name"],
+        f"Makespan ({plant.settings.time_unit})": lambda row: (
+            SEARCH_MARKS[row["search"]] + _time(row["makespan"])
+        ),
+        "Gain": lambda row: f"{row['gain'] / (baseline.makespan or 1):.1%}",
+    }
+    if baseline.makespans_ticks:
+        columns["Mean gain (95%)"] = _mean_gain
+    if costs := [row["cost"] for row in rows if row["gain_per_cost"] is not None]:
+        lot = 10 ** math.floor(math.log10(min(costs)))
+        columns["Cost"] = _cost
+        columns[f"Gain per {lot:,}"] = lambda row: _time(row["gain_per_cost"] and row["gain_per_cost"] * lot)
+    elif any(row["cost"] for row in rows):
+        columns["Cost"] = _cost
+    if any(order.due_ticks is not None for order in plant.orders):
+        columns["Late"] = lambda row: f"{row['late_orders']:,}"
+        columns["Tardiness"] = lambda row: _time(row["tardiness"])
+    columns["Utilisation"] = lambda row: f"{row['utilisation']:.0%}"
+    columns["Bottleneck"] = lambda row: row["bottleneck"]
+    columns["Verdict"] = lambda row: row["verdict"] or ""
+    table = [{header: spell(row) for header, spell in columns.items()} for row in rows]
+    table[0] |= {header: "" for header in ("Gain", "Mean gain (95%)", "Cost") if header in columns}
+    return table
+
+
+def legend(study: Study) -> str:
+    searches = {figures_of(study, result)["search"] for result in [study.baseline, *study.scenarios]}
+    meanings = {"optimal": "proven optimal", "first look": "after only a first look"}
+    return "   ".join(f"{SEARCH_MARKS[key]} {words}" for key, words in meanings.items() if key in searches)
+
+
+def _time(units: float | None) -> str:
+    return "" if units is None else figure(units * TICKS_PER_UNIT)
+
+
+def _cost(row: Figures) -> str:
+    return "" if row["cost"] is None else money(row["cost"])
+
+
+def _mean_gain(row: Figures) -> str:
+    return f"{_time(row['mean_gain'])} ± {_time(row['ci95'][1] - row['mean_gain'])}" if row["ci95"] else ""

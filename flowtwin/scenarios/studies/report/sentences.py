@@ -1,0 +1,142 @@
+"""A study in words."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import counted, listed
+from flowtwin.scenarios.studies import comparison
+from flowtwin.scenarios.studies.alternatives.changes import AddMachine
+from flowtwin.scenarios.studies.alternatives.purchases import kinds_of
+from flowtwin.scenarios.studies.alternatives.scenario import money
+from flowtwin.scenarios.studies.results import Result
+from flowtwin.scenarios.studies.search.effort import LOOK_SHARE
+
+if TYPE_CHECKING:
+    from flowtwin.scenarios.studies.outcome import Study
+
+_MOST_OF_THE_GAIN = 0.75
+
+
+def figure(ticks: float) -> str:
+    """In the time unit, with the decimals that its size deserves."""
+    units = ticks / TICKS_PER_UNIT
+    text = f"{units:,.{1 if abs(units) >= 100 else 2 if abs(units) >= 1 else 3}f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
+
+
+def span(plant: Plant, ticks: float) -> str:
+    return f"{figure(ticks)} {plant.settings.time_unit}"
+
+
+def recommendation(study: "Study") -> str:
+    chosen = study.recommended
+    if study.record.finished and not study.record.failed:
+        return _case_for(study, chosen) if chosen else _why_nothing(study)
+    if chosen is None:
+        return (
+            "There is no recommendation yet: the study is incomplete, and nothing so far is clearly better."
+        )
+    case = _case_for(study, chosen)
+    return f"As far as this incomplete study goes, {case[0].lower()}{case[1:]}"
+
+
+def _case_for(study: "Study", chosen: Result) -> str:
+    baseline = study.baseline
+    before, after = baseline.expected_ticks, chosen.expected_ticks
+    price = "" if chosen.cost is None else f" at a cost of {money(chosen.cost)}"
+    paired = comparison.paired_gain(chosen, baseline)
+    interval = f"; 95% interval {figure(paired.low)} to {span(study.plant, paired.high)}" if paired else ""
+    old, new = baseline.finding.bottleneck, chosen.finding.bottleneck
+    neck = f"stays at {old}" if old == new else f"moves from {old} to {new}"
+    return (
+        f"{_advice(study.plant, chosen)}{price}: the {'mean ' if paired else ''}makespan falls from "
+        f"{figure(before)} to {span(study.plant, after)} ({1 - after / before:.1%} less{interval}), and the "
+        f"bottleneck {neck}{_bargain(study, chosen)}."
+    )
+
+
+def _bargain(study: "Study", chosen: Result) -> str:
+    """A cheaper scenario that has most of the gain, and more of it for its money."""
+    before = study.baseline.expected_ticks
+    for result in comparison.comparable(study.baseline, study.front):
+        if result.cost and chosen.cost and 0 < result.cost < chosen.cost:
+            gain, cost = (
+                (before - result.expected_ticks) / (before - chosen.expected_ticks),
+                result.cost / chosen.cost,
+            )
+            if gain >= _MOST_OF_THE_GAIN and gain > cost:
+                return f'; "{result.name}" gets {gain:.0%} of that gain for {cost:.0%} of the cost'
+    return ""
+
+
+def _advice(plant: Plant, result: Result) -> str:
+    if result.scenario.by_request:
+        return f'Choose "{result.name}"'
+    changes = result.scenario.changes
+    counts = {kind.label: changes.count(AddMachine(kind.model.name)) for kind in kinds_of(plant)}
+    return "Add " + listed(
+        f"{counted(count, 'machine')} at {label}" for label, count in counts.items() if count
+    )
+
+
+def _why_nothing(study: "Study") -> str:
+    record = study.record
+    makespan = span(study.plant, study.baseline.makespan_ticks)
+    if comparison.comparable(study.baseline, study.scenarios) or record.pruned:
+        return f"Keep the plant as it is: no scenario clearly shortens its makespan of {makespan}."
+    if study.scenarios:
+        return "There is nothing to choose between, because every scenario changes the demand."
+    if record.budget is not None:
+        return f"Keep the plant as it is: a budget of {money(record.budget)} buys none of the changes."
+    return f"There was no change to compare with the plant as it is, which takes {makespan}."
+
+
+def notes(study: "Study") -> Iterator[str]:
+    record, results = study.record, [study.baseline, *study.scenarios]
+    if not record.finished:
+        yield "The study was stopped early, so it is incomplete. Start the same study again to resume it."
+    for error in dict.fromkeys(failure.error for failure in record.failed):
+        yield f"{_some([each.name for each in record.failed if each.error == error])} failed: {error}"
+    yield from _close_calls(study)
+    if any(result.finding.gap_ticks for result in results):
+        ours = "got at least twice as much" if study.baseline.finding.gap_ticks else "is proven optimal"
+        yield (
+            f"Each scenario got up to {record.effort} of search; the baseline {ours}. Unless bounds prove "
+            f"it, a difference of up to {span(study.plant, study.noise_ticks)} counts as search noise."
+        )
+    else:
+        yield "Every makespan is proven optimal."
+    if glanced := sum(not result.in_full and result.finding.gap_ticks > 0 for result in study.scenarios):
+        yield f"{counted(glanced, 'scenario')} got only a first look ({LOOK_SHARE:.0%} of that)."
+    if beaten := [each.scenario.name for each in record.pruned if each.beaten_by]:
+        yield (
+            f"Pruned by bounds, since they cannot beat a scenario that costs no more: "
+            f"{counted(len(beaten), 'combination')} ({_some(beaten)})."
+        )
+    if skipped := [each.scenario.name for each in record.pruned if not each.beaten_by]:
+        yield f"Skipped as least promising: {counted(len(skipped), 'combination')} ({_some(skipped)})."
+    if record.over_budget:
+        yield f"Over the budget: {_some(record.over_budget)}."
+    if replications := len(study.baseline.makespans_ticks):
+        yield f"Means are of {replications:,} replications, in which all scenarios met the same luck."
+    if any(result.scenario.demand for result in results):
+        yield "Scenarios that change the demand make other orders, so they are not recommended."
+
+
+def _close_calls(study: "Study") -> Iterator[str]:
+    chosen = study.recommended
+    if chosen is None:
+        return
+    level = [
+        each.name
+        for each in comparison.comparable(study.baseline, study.scenarios)
+        if each is not chosen and not comparison.clearly_better(chosen, each, study.noise_ticks)
+    ]
+    if level:
+        yield f'There is no clear difference between "{chosen.name}" and {_some(level)}.'
+
+
+def _some(names: list[str]) -> str:
+    return listed((f'"{name}"' for name in names), most=4)

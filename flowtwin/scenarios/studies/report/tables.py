@@ -1,0 +1,130 @@
+"""A study as data: JSON, and the sheets of a workbook."""
+
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flowtwin.files.writing.output import atomic_path, check_output
+from flowtwin.files.writing.sheets import write_csv, write_sheets
+from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
+from flowtwin.scenarios.studies import comparison
+from flowtwin.scenarios.studies.results import Result
+
+if TYPE_CHECKING:
+    from flowtwin.scenarios.studies.outcome import Study
+
+FORMAT = "flowtwin-study"
+VERSION = 1
+ENDINGS = ".json", ".csv", ".xlsx"
+
+Sheet = tuple[list[str], list[list[Any]]]
+
+
+def study_to_json(study: "Study") -> dict[str, Any]:
+    record = study.record
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "plant": study.plant.fingerprint,
+        "time_unit": study.plant.settings.time_unit,
+        "recommendation": study.recommendation,
+        "recommended": study.recommended and study.recommended.name,
+        "baseline": figures_of(study, study.baseline),
+        "scenarios": [figures_of(study, result) for result in study.scenarios],
+        "front": [result.name for result in study.front],
+        "pruned": [
+            {"name": scenario.name, "cost": scenario.cost, "lower_bound": to_units(bound), "beaten_by": rival}
+            for scenario, bound, rival in record.pruned
+        ],
+        "failed": [failure._asdict() for failure in record.failed],
+        "over_budget": record.over_budget,
+        "finished": record.finished,
+        "time_limit": record.effort.seconds if record.effort.iterations is None else None,
+        "iterations": record.effort.iterations,
+        "seed": record.seed,
+        "replications": len(study.baseline.makespans_ticks),
+        "noise": _in_units(study.noise_ticks),
+        "notes": study.notes,
+    }
+
+
+def figures_of(study: "Study", result: Result) -> dict[str, Any]:
+    baseline, finding = study.baseline, result.finding
+    gain = to_units(baseline.makespan_ticks - result.makespan_ticks)
+    paired = comparison.paired_gain(result, baseline)
+    judged = result is not baseline and not result.scenario.demand
+    return {
+        "name": result.name,
+        "added": result.added_to(study.plant),
+        "changes": [str(change) for change in result.scenario.changes],
+        "makespan": result.makespan,
+        "lower_bound": to_units(finding.makespan_ticks - finding.gap_ticks),
+        "search": "optimal" if not finding.gap_ticks else "full" if result.in_full else "first look",
+        "gain": gain,
+        "cost": result.cost,
+        "gain_per_cost": gain / result.cost if judged and result.cost and result.cost > 0 else None,
+        "verdict": comparison.verdict(result, baseline, study.noise_ticks) if judged else None,
+        "mean_makespan": _in_units(result.expected_ticks) if paired else None,
+        "mean_gain": paired and _in_units(paired.mean),
+        "ci95": paired and [_in_units(paired.low), _in_units(paired.high)],
+        "late_orders": finding.late_orders,
+        "tardiness": to_units(finding.tardiness_ticks),
+        "utilisation": finding.utilisation,
+        "bottleneck": finding.bottleneck,
+        "loads": finding.loads,
+    }
+
+
+def scenario_sheet(study: "Study") -> Sheet:
+    records = []
+    for result in [study.baseline, *study.scenarios]:
+        record: dict[str, Any] = {}
+        for key, value in figures_of(study, result).items():
+            if key == "ci95":
+                record["ci95_low"], record["ci95_high"] = value or (None, None)
+            elif key == "added":
+                record[key] = sum(value.values())
+            elif key not in ("loads", "changes"):
+                record[key] = value
+        record["on_front"] = result in study.front
+        record["changes"] = "; ".join(map(str, result.scenario.changes))
+        records.append(record)
+    return list(records[0]), [list(record.values()) for record in records]
+
+
+def write_study(study: "Study", path: str | os.PathLike[str]) -> None:
+    check_output(path, [], ENDINGS)
+    ending = Path(path).suffix.lower()
+    if ending == ".json":
+        with atomic_path(path) as draft:
+            draft.write_text(json.dumps(study_to_json(study), indent=1, allow_nan=False) + "\n")
+    elif ending == ".csv":
+        write_csv(path, *scenario_sheet(study))
+    else:
+        write_sheets(path, _sheets(study))
+
+
+def _sheets(study: "Study") -> dict[str, Sheet]:
+    unit = f"Times are in {study.plant.settings.time_unit}."
+    loads = [[each.name, *each.finding.loads.values()] for each in [study.baseline, *study.scenarios]]
+    sheets: dict[str, Sheet] = {
+        "summary": (["summary"], [[line] for line in [study.recommendation, *study.notes, unit]]),
+        "scenarios": scenario_sheet(study),
+        "loads": (["scenario", *study.baseline.finding.loads], loads),
+    }
+    if pruned := study_to_json(study)["pruned"]:
+        sheets["pruned"] = list(pruned[0]), [list(each.values()) for each in pruned]
+    return {
+        name: (headers, [[_readable(value) for value in row] for row in rows])
+        for name, (headers, rows) in sheets.items()
+    }
+
+
+def _readable(value: Any) -> Any:
+    """Shares and ratios, to four figures. Times have three decimals, and stay whole."""
+    return float(f"{value:.4g}") if isinstance(value, float) and abs(value) < 1 else value
+
+
+def _in_units(ticks: float) -> float:
+    return round(ticks) / TICKS_PER_UNIT

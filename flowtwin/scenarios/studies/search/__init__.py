@@ -1,0 +1,1 @@
+"""How a study shares out its search among the scenarios, and resumes it."""

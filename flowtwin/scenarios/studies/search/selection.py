@@ -1,0 +1,91 @@
+"""Which of many combinations are worth searching, and whose schedules are worth trying on a scenario."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from statistics import fmean
+
+from flowtwin.scenarios.studies.alternatives.scenario import BASELINE, Scenario
+from flowtwin.scenarios.studies.results import Finding, Pruned
+from flowtwin.scenarios.studies.search.effort import MOST_CONTENDERS, MOST_LOOKS
+
+Findings = Mapping[Scenario, Finding]
+
+_BEST_OF_EACH_SIZE = 2
+_MOST_DONORS = 5
+
+
+def prune(bounds: Mapping[Scenario, int], found: Findings) -> list[Pruned]:
+    """What provably cannot beat something no dearer; then, if too many are left, the least promising."""
+    rivals = [rival for rival in _best_first(found, found) if not rival.demand]
+    pruned, left = [], []
+    for scenario, bound in bounds.items():
+        rival = next(rival for rival in rivals if rival is BASELINE or rival.no_dearer_than(scenario))
+        if found[rival].makespan_ticks <= bound:
+            pruned.append(Pruned(scenario, bound, rival.name))
+        else:
+            left.append(scenario)
+    return pruned + [
+        Pruned(each, bounds[each], None) for each in _by_promise(left, bounds, found)[MOST_LOOKS:]
+    ]
+
+
+def _by_promise(scenarios: list[Scenario], bounds: Mapping[Scenario, int], found: Findings) -> list[Scenario]:
+    """By turns the lowest bound, which sees machines that help only together, and the best parts."""
+    singles = {each.changes[0]: found[each].makespan_ticks for each in found if len(each.changes) == 1}
+    as_it_is = found[BASELINE].makespan_ticks
+
+    def parts(scenario: Scenario) -> float:
+        return fmean(singles.get(change, as_it_is) for change in scenario.changes)
+
+    by_bound = sorted(scenarios, key=lambda scenario: (bounds[scenario], parts(scenario)))
+    by_parts = sorted(scenarios, key=lambda scenario: (parts(scenario), bounds[scenario]))
+    return list(dict.fromkeys(each for pair in zip(by_bound, by_parts, strict=True) for each in pair))
+
+
+def contenders(combinations: Iterable[Scenario], found: Findings) -> list[Scenario]:
+    """The best of each size, those on the front, and then the next best."""
+    ranked = _best_first(combinations, found)
+    by_size = [[each for each in ranked if len(each.changes) == size] for size in _sizes(ranked)]
+    leaders = [each[place] for place in range(_BEST_OF_EACH_SIZE) for each in by_size if place < len(each)]
+    makespans = {scenario: found[scenario].makespan_ticks for scenario in [BASELINE, *ranked]}
+    efficient = [scenario for scenario in front_of(makespans) if scenario is not BASELINE]
+    return list(dict.fromkeys([*leaders, *efficient, *ranked]))[:MOST_CONTENDERS]
+
+
+def front_of(makespans: Mapping[Scenario, int]) -> list[Scenario]:
+    """Those that nothing as cheap matches, shortest first. Without costs, the price is in machines."""
+    same_orders = [scenario for scenario in makespans if not scenario.demand]
+    prices = {each: each.cost for each in same_orders if each.cost is not None}
+    if not any(scenario.changes for scenario in prices):
+        prices = {each: len(each.changes) for each in same_orders if each.only_buys}
+    front: list[Scenario] = []
+    for scenario in sorted(prices, key=lambda each: (makespans[each], prices[each], len(each.changes))):
+        if not front or prices[scenario] < prices[front[-1]]:
+            front.append(scenario)
+    return front
+
+
+def best_parent(scenario: Scenario, found: Findings) -> Scenario:
+    """Of those that it builds on with the same orders, the one with the shortest makespan."""
+    parents = [each for each in found if scenario.builds_on(each) and each.demand == scenario.demand]
+    return next(iter(_best_first(parents, found)), BASELINE)
+
+
+def donors(scenario: Scenario, found: Findings, contender: bool) -> list[Scenario]:
+    """Its best parent, if that is ahead. For a contender also those just ahead, whose lead may be luck."""
+    own = found[scenario]
+    ahead = [
+        each
+        for each in _best_first(found, found)
+        if each.demand == scenario.demand and found[each].makespan_ticks < own.makespan_ticks
+    ]
+    parent = best_parent(scenario, found)
+    chosen = [*([parent] if parent in ahead else []), *(ahead[-_MOST_DONORS:] if contender else [])]
+    return list(dict.fromkeys(chosen)) if own.gap_ticks else []
+
+
+def _best_first(scenarios: Iterable[Scenario], found: Findings) -> list[Scenario]:
+    return sorted(scenarios, key=lambda each: (found[each].makespan_ticks, each.cost or 0, len(each.changes)))
+
+
+def _sizes(scenarios: Sequence[Scenario]) -> list[int]:
+    return list(dict.fromkeys(len(scenario.changes) for scenario in scenarios))

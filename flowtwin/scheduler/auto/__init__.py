@@ -1,1 +1,0 @@
-"""The default method, and the searches that it is made of."""

@@ -1,0 +1,95 @@
+"""Shifts and downtime as arrays, and how they stretch and delay a piece of work.
+
+A plant without calendars has None for its `Calendars`. Numba then compiles its kernels without any of this.
+"""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from flowtwin.model.calendars import Calendar, Window
+from flowtwin.model.plant import Plant
+from flowtwin.scheduler.data.line import NEVER, Ints, ints, machines_of
+from flowtwin.scheduler.kernels.compiling import inlined
+
+
+class Calendars(NamedTuple):
+    """Exact up to the horizon that it was made for. From there on, machines are always staffed."""
+
+    opens: Ints  # [window]; machines with the same shifts share a stretch of windows
+    closes: Ints  # [window]
+    down_from: Ints  # [stop]; each machine's stretch of stops ends with one at NEVER
+    down_until: Ints  # [stop]
+    # Work is mostly timed in the order of the clock, so a look-up walks on from where the last one ended.
+    # That makes a `Calendars` the property of one thread. Each stretch opens with a guard in the past.
+    window_at: Ints  # [machine]
+    stop_at: Ints  # [machine]
+
+
+def calendars_of(plant: Plant, horizon: int) -> Calendars | None:
+    if not (plant.shifts or plant.holidays or plant.downtime):
+        return None
+    windows: list[Window] = []
+    stops: list[Window] = []
+    window_at, stop_at = [], []
+    listed: dict[object, int] = {}
+    for machine in machines_of(plant):
+        calendar = plant.calendar(machine)
+        staffing = calendar.shifts, calendar.holidays
+        if staffing not in listed:
+            listed[staffing] = len(windows) + 1
+            windows += [(-1, -1), *_windows(calendar, horizon)]
+        window_at.append(listed[staffing])
+        stop_at.append(len(stops) + 1)
+        stops += [(-1, -1), *(stop for stop in calendar.downtime if stop[1] > 0), (2 * NEVER, 2 * NEVER)]
+    opens, closes = np.ascontiguousarray(ints(windows).T)
+    down_from, down_until = np.ascontiguousarray(ints(stops).T)
+    return Calendars(opens, closes, down_from, down_until, ints(window_at), ints(stop_at))
+
+
+def _windows(calendar: Calendar, horizon: int) -> list[Window]:
+    windows = []
+    for opens, closes in itertools.chain(calendar.working_windows(), [(NEVER, NEVER)]):
+        if closes > horizon:
+            windows.append((opens, 2 * NEVER))
+            break
+        windows.append((opens, closes))
+    return windows
+
+
+def for_one_thread(calendars: Calendars | None) -> Calendars | None:
+    return calendars and calendars._replace(
+        window_at=calendars.window_at.copy(), stop_at=calendars.stop_at.copy()
+    )
+
+
+@inlined
+def _first_ending_after(ends: Ints, hint: int, time: int) -> int:
+    while ends[hint - 1] > time:
+        hint -= 1
+    while ends[hint] <= time:
+        hint += 1
+    return hint
+
+
+@inlined
+def fit(calendars: Calendars | None, machine: int, earliest: int, length: int) -> tuple[int, int]:
+    """When work of this length begins and ends, if it may begin at `earliest`."""
+    if calendars is None:
+        return earliest, earliest + length
+    if length == 0:
+        return earliest, earliest
+    while True:
+        window = _first_ending_after(calendars.closes, calendars.window_at[machine], earliest)
+        calendars.window_at[machine] = window
+        begin = max(earliest, calendars.opens[window])
+        end = begin + length
+        while end > calendars.closes[window]:
+            end += calendars.opens[window + 1] - calendars.closes[window]
+            window += 1
+        stop = _first_ending_after(calendars.down_until, calendars.stop_at[machine], begin)
+        calendars.stop_at[machine] = stop
+        if end <= calendars.down_from[stop]:
+            return begin, end
+        earliest = calendars.down_until[stop]

@@ -1,0 +1,111 @@
+"""The setups table as small matrices: one for each stage, between kinds of product rather than lots."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import ANY
+from flowtwin.model.setups import Pairs, SetupTable
+
+Ints = NDArray[np.int64]
+
+# What the rows of one stage can call a product: by its own name, by its family's, or by neither.
+Kind = tuple[str | None, str | None]
+
+
+class SetupArrays(NamedTuple):
+    """The shapes are those in `Line`."""
+
+    kind: Ints
+    row: Ints
+    matrices: Ints
+    repeat: Ints
+
+
+# The bound, the search and the timetable all ask, and a full matrix takes as long to convert as to read.
+_KNOWN: WeakKeyDictionary[SetupTable, dict[tuple[str, ...], SetupArrays]] = WeakKeyDictionary()
+
+
+def setup_arrays(plant: Plant, products: Sequence[str]) -> SetupArrays:
+    """Shared between callers, who must not write to them."""
+    known = _KNOWN.setdefault(plant.setup_table, {})
+    if tuple(products) not in known:
+        known[tuple(products)] = _converted(plant, products)
+    return known[tuple(products)]
+
+
+def _converted(plant: Plant, products: Sequence[str]) -> SetupArrays:
+    kind_rows, machine_rows, repeat_rows, matrices = [], [], [], []
+    size = 0
+    for machines in plant.machines_at.values():
+        layers_of = [plant.setup_table.layers(machine) for machine in machines]
+        distinct = {id(pairs): pairs for layers in layers_of for pairs in layers}
+        named = {name for pairs in distinct.values() for pair in pairs for name in pair}
+        kinds: dict[Kind, int] = {}
+        numbers = [kinds.setdefault(_kind(plant, product, named), len(kinds)) for product in products]
+        kind_of = np.array([*numbers, len(kinds)], dtype=np.int64)
+        kind_rows.append(kind_of)
+        stored: dict[tuple[int, ...], tuple[Ints, Ints]] = {}
+        for layers in layers_of:
+            key = tuple(map(id, layers))
+            if key not in stored:
+                stored[key] = size + kind_of * len(kinds), _repeats(layers, products)
+                matrices.append(_matrix(layers, list(kinds)).ravel())
+                size += matrices[-1].size
+            machine_rows.append(stored[key][0])
+            repeat_rows.append(stored[key][1])
+    return SetupArrays(
+        np.array(kind_rows), np.array(machine_rows), np.concatenate(matrices), np.array(repeat_rows)
+    )
+
+
+def _kind(plant: Plant, product: str, named: set[str | None]) -> Kind:
+    family = plant.family_of.get(product)
+    return product if product in named else None, family if family in named else None
+
+
+def _repeats(layers: list[Pairs], products: Sequence[str]) -> Ints:
+    repeats = np.zeros(len(products), dtype=np.int64)
+    for pairs in reversed(layers):
+        for number, product in enumerate(products):
+            if (product, product) in pairs:
+                repeats[number] = pairs[product, product]
+    return repeats
+
+
+def _matrix(layers: list[Pairs], kinds: list[Kind]) -> Ints:
+    """[from + 1, to]; the last row is for a machine that has made nothing.
+
+    Rows are painted on from the least specific to the most, so that the most specific shows.
+    """
+    matrix = np.zeros((len(kinds) + 1, len(kinds)), dtype=np.int64)
+    own = {product: number for number, (product, _) in enumerate(kinds) if product is not None}
+    families = defaultdict(list)
+    for number, (_, family) in enumerate(kinds):
+        if family is not None:
+            families[family].append(number)
+    readings: list[dict[str | None, list[int]]] = [
+        {ANY: list(range(len(kinds))), None: [len(kinds)]},
+        dict(families.items()),
+        {product: [number] for product, number in own.items()},
+    ]
+    for pairs in reversed(layers):
+        # A full matrix of products is by far the largest case, and needs no painting.
+        broad = {pair: ticks for pair, ticks in pairs.items() if not (pair[0] in own and pair[1] in own)}
+        if not families.keys().isdisjoint(own):
+            broad = pairs
+        for sources in readings:
+            for targets in readings:
+                for (source, target), ticks in broad.items():
+                    if source in sources and target in targets:
+                        matrix[np.ix_(sources[source], targets[target])] = ticks
+        exact = [(own[a], own[b], ticks) for (a, b), ticks in pairs.items() if a in own and b in own]
+        if exact:
+            rows, columns, times = np.array(exact, dtype=np.int64).T
+            matrix[rows, columns] = times
+    return matrix

@@ -1,0 +1,1 @@
+"""Searches for special lines. Each lists the features that it accepts."""

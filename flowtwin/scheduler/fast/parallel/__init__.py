@@ -1,0 +1,1 @@
+"""Lines of identical parallel machines without setups."""

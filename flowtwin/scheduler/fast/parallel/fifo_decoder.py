@@ -1,0 +1,138 @@
+"""The first-in, first-out decoder for identical machines without setups, with no sorting and no branches.
+
+A lot in work is a key: its end in the high bits, its number in the low. A stage holds one key for each
+machine, in order. A new lot takes the place of the smallest, and the smallest after that is the next to
+leave. So a stage turns one sorted stream of keys into another by minimum and maximum, in all lanes at once.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from flowtwin.scheduler.data.line import Ints
+from flowtwin.scheduler.data.problem_data import ProblemData
+from flowtwin.scheduler.evaluate.sequences import Sequences, sequences_of
+from flowtwin.scheduler.fast.plain_line import Narrow, grain_and_runs, has_setups, is_plain
+from flowtwin.scheduler.kernels.branchless import latest
+from flowtwin.scheduler.kernels.compiling import inlined, step
+from flowtwin.scheduler.kernels.lanes import LANES, later, load, look_up, sooner, spread, store
+
+_IN_REGISTERS = 5
+_LARGEST_KEY = np.iinfo(np.int32).max
+
+
+class FifoLine(NamedTuple):
+    """A stream's rank r is at index `margin + r`: idle machines leave first, into the margin."""
+
+    lot_bits: int  # a mask
+    margin: int
+    machines: Ints  # [stage]
+    added: Narrow  # [stage, lot], the key of a run that starts at 0
+    # Of the order in hand:
+    streams: Narrow  # [stage + 1, margin + rank]
+    held: Narrow  # [stage, rank + 1, machine], before the stage takes that rank
+    # Of the candidates, at the stage in hand:
+    stream_lanes: Narrow  # [margin + rank, lane]
+    held_lanes: Narrow  # [machine, lane]
+
+
+def is_fifo_line(data: ProblemData) -> bool:
+    if not is_plain(data) or has_setups(data) or data.keeps_order:
+        return False
+    run, machines = grain_and_runs(data)[1], np.diff(data.line.first_machine)
+    # Each stage is through within its share of the work, and one run, of the stage before.
+    horizon = int((run.sum(axis=0) // machines + run.max(axis=0) + 1).sum())
+    return bool(run.min() > 0 and horizon < _LARGEST_KEY >> len(run).bit_length())
+
+
+def fifo_line_of(data: ProblemData, order: Ints, mirrored: bool) -> FifoLine:
+    """A mirrored line is run from its last stage to its first. Its schedules, read backwards, are ours."""
+    way = -1 if mirrored else 1
+    run = grain_and_runs(data)[1][:, ::way]
+    (lots, stages), bits = run.shape, (len(run) - 1).bit_length()
+    machines = np.diff(data.line.first_machine)[::way].clip(max=lots)
+    margin = max(int(machines.max()), _IN_REGISTERS)
+    added = np.ascontiguousarray((run.T << bits) | np.arange(lots), np.int32)
+    shapes = (stages + 1, margin + lots), (stages, lots + 1, margin), (margin + lots, LANES), (margin, LANES)
+    fifo = FifoLine((1 << bits) - 1, margin, machines, added, *(np.zeros(s, np.int32) for s in shapes))
+    fifo.streams[0, margin:] = order[::way]
+    return fifo
+
+
+def sequences_behind(data: ProblemData, fifo: FifoLine, order: Ints, mirrored: bool) -> Sequences:
+    firsts, placed = data.line.first_machine[:-1].tolist(), []
+    keys = order.tolist()
+    for added, count, first in zip(
+        fifo.added.tolist(), fifo.machines.tolist(), firsts[::-1] if mirrored else firsts, strict=True
+    ):
+        machines, finished = [(0, first + index) for index in range(count)], []
+        for key in keys:
+            free, machine = machines[0]
+            finished.append((max(free, key) & ~fifo.lot_bits) + added[key & fifo.lot_bits])
+            heapq.heapreplace(machines, (finished[-1], machine))
+            placed.append((key & fifo.lot_bits, machine))
+        keys = sorted(finished)
+    return sequences_of(data.lots, placed[::-1] if mirrored else placed)
+
+
+@step
+def flow(fifo: FifoLine, first: int) -> None:
+    """Decode the order in hand, which has changed from rank `first` on."""
+    margin, lots, lot_bits = fifo.margin, fifo.added.shape[1], fifo.lot_bits
+    for stage in range(len(fifo.machines)):
+        last, held, added = fifo.machines[stage] - 1, fifo.held[stage], fifo.added[stage]
+        coming, going = fifo.streams[stage], fifo.streams[stage + 1]
+        for rank in range(first, lots):
+            before, after, key = (
+                held[np.uint64(rank)],
+                held[np.uint64(rank + 1)],
+                coming[np.uint64(margin + rank)],
+            )
+            key = (latest(before[0], key) & ~lot_bits) + added[np.uint64(key & lot_bits)]
+            for machine in range(last):
+                other = before[np.uint64(machine + 1)]
+                larger = latest(other, key)
+                after[np.uint64(machine)], key = other + key - larger, larger
+            after[np.uint64(last)] = key
+            going[np.uint64(margin + rank - last)] = after[0]
+        for machine in range(1, last + 1):
+            going[margin + lots - 1 - last + machine] = held[lots, machine]
+        first = max(0, first - last)
+
+
+@inlined
+def flow_lanes(fifo: FifoLine, stage: int, first: int) -> None:
+    """Take the candidates through a stage. Before rank `first` they are all as the order in hand."""
+    margin, lots, machines = fifo.margin, fifo.added.shape[1], fifo.machines[stage]
+    stream, held = fifo.stream_lanes, fifo.held_lanes
+    for machine in range(max(machines, _IN_REGISTERS)):
+        store(
+            held,
+            machine,
+            spread(held, fifo.held[stage, first, machine] if machine < machines else _LARGEST_KEY),
+        )
+    a, b, c, d, e = load(held, 0), load(held, 1), load(held, 2), load(held, 3), load(held, 4)
+    time_bits = spread(held, ~fifo.lot_bits)
+    for row in range(margin + first, margin + lots):
+        added = look_up(fifo.added, stage * lots, stream, row, fifo.lot_bits)
+        key = (later(a, load(stream, row)) & time_bits) + added
+        a, key = sooner(b, key), later(b, key)
+        b, key = sooner(c, key), later(c, key)
+        if machines <= 3:
+            c = key
+        else:
+            c, key = sooner(d, key), later(d, key)
+            d, e = sooner(e, key), later(e, key)
+            if machines > _IN_REGISTERS:
+                store(held, _IN_REGISTERS - 1, e)
+                for machine in range(_IN_REGISTERS, machines):
+                    one, other = load(held, machine - 1), load(held, machine)
+                    store(held, machine - 1, sooner(one, other))
+                    store(held, machine, later(one, other))
+                e = load(held, _IN_REGISTERS - 1)
+        store(stream, row + 1 - machines, a)
+    for machine, key in enumerate((a, b, c, d, e)):
+        store(held, machine, key)
+    for machine in range(1, machines):
+        store(stream, margin + lots - machines + machine, load(held, machine))

@@ -1,0 +1,1 @@
+"""Annealing of the machines' sequences on a smooth makespan."""

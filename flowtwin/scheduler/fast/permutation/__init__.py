@@ -1,0 +1,1 @@
+"""Lines of single machines that keep one sequence of the lots."""

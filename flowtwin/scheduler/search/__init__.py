@@ -1,0 +1,1 @@
+"""The searches that serve every plant, and `auto`, which puts them together."""

@@ -1,0 +1,134 @@
+"""Run searches side by side, one on each thread, for a share of the budget."""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import Protocol, Self
+
+from flowtwin.scheduler.data.problem_data import Solution
+from flowtwin.scheduler.evaluate.costs import Cost
+from flowtwin.scheduler.interrupting import POLL_SECONDS
+from flowtwin.scheduler.kernels.rng import Rng, seeded
+from flowtwin.scheduler.params import SolveParams
+
+# A slice is a fixed amount of work, of about two milliseconds, so that a run can be repeated.
+ITERATIONS_IN_A_SLICE = 10
+_SECONDS_IN_A_SLICE = 0.002
+_ROUNDS = 12
+
+
+class Searcher(Protocol):
+    @property
+    def cost(self) -> Cost:
+        """Of the best that it has found."""
+
+    def best(self) -> Solution: ...
+
+    def advance(self, progress: float) -> int:
+        """Work for a slice, or for as little more as it can, and return how many slices that was.
+
+        `progress` runs from 0 to 1 over the searcher's life.
+        """
+
+
+class CooperativeSearcher(Searcher, Protocol):
+    @property
+    def recent_cost(self) -> float:
+        """Where its walk has been lately. Lower is better."""
+
+    def follow(self, leader: Self) -> None:
+        """Go on from where the leader is."""
+
+
+class Portfolio:
+    """Keeps the best solution so far, and the account of the budget."""
+
+    def __init__(self, params: SolveParams, first: Solution, lower_bound: Cost) -> None:
+        self.params = params
+        self.best = first
+        self.lower_bound = lower_bound
+        self.iterations = 0
+        self.allowed = 1.0  # the share of the whole budget that this portfolio may use
+        self._streams = 0
+        self._halt = threading.Event()
+        params.report(0, int(first.cost.makespan))
+
+    @property
+    def spent(self) -> float:
+        return self.params.stop.spent(self.iterations)
+
+    @property
+    def done(self) -> bool:
+        return self.spent >= self.allowed or self.best.cost <= self.lower_bound
+
+    @property
+    def slices_left(self) -> float:
+        """Roughly, for each thread."""
+        stop = self.params.stop
+        whole = (
+            stop.seconds / _SECONDS_IN_A_SLICE
+            if stop.iterations is None
+            else stop.iterations / ITERATIONS_IN_A_SLICE
+        )
+        return whole * max(0.0, self.allowed - self.spent)
+
+    def rngs(self) -> list[Rng]:
+        """A fresh stream of random numbers for each thread."""
+        self._streams += 1
+        return [seeded(self.params.seed, self._streams, thread) for thread in range(self.params.threads)]
+
+    def run(self, searchers: Sequence[Searcher], share: float, life: tuple[float, float] = (0, 1)) -> None:
+        """For a share of the budget that is left, in which the searchers live this part of their life."""
+        if self.done:
+            return
+        span = self.spent, self.spent + share * (self.allowed - self.spent)
+        with ThreadPoolExecutor(len(searchers)) as pool:
+            counts = [pool.submit(self._work, searcher, searchers, span, life) for searcher in searchers]
+            try:
+                while not all(count.done() for count in counts):
+                    done, _ = wait(counts, POLL_SECONDS, FIRST_EXCEPTION)
+                    if any(count.exception() for count in done):
+                        break
+            finally:
+                self._halt.set()
+        self._halt.clear()
+        self.iterations = max(count.result() for count in counts)
+        leader = min(searchers, key=lambda searcher: searcher.cost)
+        if leader.cost < self.best.cost:
+            self.best = leader.best()
+        self.params.report(self.iterations, int(self.best.cost.makespan))
+
+    def cooperate(
+        self, searchers: Sequence[CooperativeSearcher], share: float, life: tuple[float, float] = (0, 1)
+    ) -> None:
+        """Like `run`, but in rounds, after each of which all go on from the leader."""
+        stride = (life[1] - life[0]) / _ROUNDS
+        for number in range(_ROUNDS):
+            begin = life[0] + number * stride
+            self.run(searchers, share / (_ROUNDS - share * number), (begin, begin + stride))
+            leader = min(searchers, key=lambda searcher: searcher.recent_cost)
+            for searcher in searchers:
+                searcher.follow(leader)
+
+    def _work(
+        self,
+        searcher: Searcher,
+        rivals: Sequence[Searcher],
+        span: tuple[float, float],
+        life: tuple[float, float],
+    ) -> int:
+        stop, iterations, reported = self.params.stop, self.iterations, 0.0
+        while (spent := stop.spent(iterations)) < min(span[1], 1) and not self._halt.is_set():
+            through = (spent - span[0]) / (span[1] - span[0])
+            iterations += ITERATIONS_IN_A_SLICE * searcher.advance(life[0] + through * (life[1] - life[0]))
+            if searcher.cost <= self.lower_bound:
+                # Under a count of iterations the result must not depend on which thread was quicker.
+                if stop.iterations is None:
+                    self._halt.set()
+                break
+            if searcher is rivals[0] and stop.elapsed > reported + 0.05:
+                reported = stop.elapsed
+                self.params.report(
+                    iterations, int(min(self.best.cost, *(rival.cost for rival in rivals)).makespan)
+                )
+        return iterations

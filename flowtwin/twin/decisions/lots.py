@@ -1,0 +1,167 @@
+"""The lots that a schedule makes of each order, and whether they make the order in full."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order
+from flowtwin.model.wording import listed
+from flowtwin.twin.decisions.assignment import Assignment, row_problem
+from flowtwin.twin.decisions.numbering import Stops, number_lots
+from flowtwin.twin.problems import Problem
+from flowtwin.twin.simulation.entities import Lot, SimOperation
+
+
+class LotBuilder:
+    def __init__(self, plant: Plant, placing: Assignment) -> None:
+        self.lots: list[Lot] = []
+        self.problems: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self.doubled: set[SimOperation] = set()
+        self.unfinished: set[str] = set()
+        self.left_out: defaultdict[str, dict[str, int]] = defaultdict(
+            dict
+        )  # a lot size, by stage and product
+        self._unplaced = placing.unplaced
+        self._partly_placed = {order for order, _ in placing.unplaced}
+        for order in plant.orders:
+            self._make(order, plant.route(order.product), placing.visits.get(order.name, []))
+
+    def _make(self, order: Order, route: Sequence[str], visits: list[SimOperation]) -> None:
+        numbered, doubled = number_lots(order, route, visits)
+        lots = [
+            _lot(order, batch, [stops[stage] for stage in route if stage in stops], len(numbered) > 1)
+            for batch, stops in numbered.items()
+        ]
+        self.lots += lots
+        self.doubled.update(doubled)
+        for visit in doubled:
+            self._report_doubled(order, visit, len(lots) > 1)
+        for lot in lots:
+            if len(lot.route) < len(route):
+                self._report_missing(lot, route, numbered[lot.batch])
+        if lots:
+            self._size(order, route, lots)
+        else:
+            self._leave_out(order, route)
+            if order.name not in self._partly_placed:
+                self.problems.append(
+                    Problem("missing", f"Order {order.name} is not in the schedule.", order.name)
+                )
+
+    def _report_doubled(self, order: Order, visit: SimOperation, several: bool) -> None:
+        stated = visit.stated._replace(stage=visit.station.stage)
+        lot = f"Lot {stated.batch} of order" if several and stated.batch else "Order"
+        message = f"{lot} {order.name} is planned once too often at {stated.stage}, on {stated.machine}."
+        self.problems.append(row_problem("duplicate", message, visit.row, stated))
+
+    def _report_missing(self, lot: Lot, route: Sequence[str], stops: Stops) -> None:
+        order = lot.order
+        absent = [stage for stage in route if stage not in stops]
+        self._leave_out(order, absent)
+        for stage, next_stage in pairwise(route):
+            if stage in stops and next_stage not in stops:
+                stops[stage].moved_on = True  # or the gap might show up once more, as a deadlock
+        for stage in absent:
+            if excuse := next(
+                (key for key in [(order.name, stage), (order.name, None)] if self._unplaced[key]), None
+            ):
+                self._unplaced[excuse] -= 1
+            else:
+                message = f"{lot.name[0].upper()}{lot.name[1:]} has no operation at {stage}."
+                self.problems.append(Problem("missing", message, order.name, lot.batch, stage))
+
+    def _leave_out(self, order: Order, stages: Sequence[str]) -> None:
+        self.unfinished.add(order.name)
+        for stage in stages:
+            sizes = self.left_out[stage]
+            sizes[order.product] = min(order.lot_sizes.start, sizes.get(order.product, order.quantity))
+
+    def _size(self, order: Order, route: Sequence[str], lots: list[Lot]) -> None:
+        found = len(self.problems)
+        unsized = [lot for lot in lots if not self._take_stated_size(lot)]
+        if unsized:
+            self._share_out(order, lots, unsized)
+        if len(self.problems) == found:
+            self._check_sizes(order, route, lots)
+        if len(self.problems) > found:
+            for lot in lots:
+                lot.size_in_doubt = True
+                lot.quantity = max(0, min(lot.quantity, order.quantity))
+
+    def _take_stated_size(self, lot: Lot) -> bool:
+        sizes = [visit.stated.quantity for visit in lot.route if visit.stated.quantity is not None]
+        if not sizes:
+            return False
+        lot.quantity = sizes[0]
+        if sizes.count(lot.quantity) < len(sizes):
+            votes = Counter(sizes)
+            lot.quantity = max(votes, key=lambda size: (size in lot.order.lot_sizes, votes[size]))
+            odd = next(visit for visit in lot.route if visit.stated.quantity not in (None, lot.quantity))
+            message = (
+                f"{lot.name} has a quantity of {odd.stated.quantity:,} at {odd.station.stage}, "
+                f"but {lot.quantity:,} elsewhere. A lot stays whole through the line."
+            )
+            self.problems.append(odd.problem("lot_size", message))
+        return True
+
+    def _share_out(self, order: Order, lots: list[Lot], unsized: list[Lot]) -> None:
+        rest = max(0, order.quantity - sum(lot.quantity for lot in lots))
+        size, larger = divmod(rest, len(unsized))
+        for index, lot in enumerate(unsized):
+            lot.quantity = size + (index < larger)
+        allowed = order.lot_sizes
+        if len(unsized) > 1 and allowed and allowed[0] * len(unsized) < rest < allowed[-1] * len(unsized):
+            message = (
+                f"The schedule does not say how large the lots of order {order.name} are, so they are taken "
+                f"to be {listed(f'{lot.quantity:,}' for lot in unsized)}. Add a quantity column to choose."
+            )
+            self.warnings.append(Problem("lot_size", message, order.name, warning=True))
+
+    def _check_sizes(self, order: Order, route: Sequence[str], lots: list[Lot]) -> None:
+        allowed, total = order.lot_sizes, sum(lot.quantity for lot in lots)
+        if total < order.quantity:
+            self._leave_out(order, route)
+        if total > order.quantity or (total < order.quantity and order.name not in self._partly_placed):
+            message = (
+                f"The lots of order {order.name} add up to {total:,}, but its quantity is {order.quantity:,}."
+            )
+            self.problems.append(lots[0].route[0].problem("lot_size", message))
+            if len(lots) == 1:
+                return
+        for lot in lots:
+            # A lot that is on the floor has the size that it has.
+            if lot.quantity not in allowed and (
+                lot.quantity < 1 or not any(visit.begun for visit in lot.route)
+            ):
+                if order.min_batch is None and order.max_batch is None:
+                    message = f"Order {order.name} is split, but has no min_batch or max_batch."
+                    self.problems.append(lot.route[0].problem("lot_size", message))
+                    return
+                limit = (
+                    f"at least {allowed.start:,}"
+                    if lot.quantity < allowed.start
+                    else f"at most {allowed.stop - 1:,}"
+                )
+                message = (
+                    f"{lot.name} has a quantity of {lot.quantity:,}, but a lot of this order holds {limit}."
+                )
+                self.problems.append(lot.route[0].problem("lot_size", message))
+
+
+def _lot(order: Order, batch: int, route: list[SimOperation], one_of_several: bool) -> Lot:
+    lot = Lot(
+        order,
+        batch,
+        0,
+        route,
+        f"lot {batch} of order {order.name}" if one_of_several else f"order {order.name}",
+    )
+    before = None
+    for visit in route:
+        visit.lot, visit.before_in_route, visit.next_in_route = lot, before, None
+        if before:
+            before.next_in_route = visit
+        before = visit
+    return lot

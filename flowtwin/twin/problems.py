@@ -1,0 +1,50 @@
+"""What can be wrong with a schedule, and where to mark it on a Gantt chart."""
+
+from typing import Any, Literal, NamedTuple
+
+from flowtwin.model.ticks import to_units
+
+Kind = Literal[
+    "unknown",
+    "missing",
+    "duplicate",
+    "skipped_stage",
+    "ineligible",
+    "lot_size",
+    "permutation",
+    "history",
+    "overlap",
+    "before_arrival",
+    "before_release",
+    "before_ready",
+    "before_now",
+    "setup",
+    "duration",
+    "off_shift",
+    "downtime",
+    "blocked",
+    "deadlock",
+    "out_of_range",
+    "makespan",
+    "different_plant",
+]
+
+
+class Problem(NamedTuple):
+    kind: Kind
+    message: str
+    order: str | None = None
+    batch: int | None = None
+    stage: str | None = None
+    machine: str | None = None
+    time_ticks: int | None = None
+    row: int | None = None  # index into the schedule's operations
+    warning: bool = False  # worth knowing, but the schedule is still valid
+
+    @property
+    def time(self) -> float | None:
+        return None if self.time_ticks is None else to_units(self.time_ticks)
+
+    def to_json(self) -> dict[str, Any]:
+        keys = "kind", "message", "order", "batch", "stage", "machine", "time", "warning"
+        return {key: getattr(self, key) for key in keys}

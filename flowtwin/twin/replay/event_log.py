@@ -1,0 +1,61 @@
+"""A replay as a table of events."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+import pandas as pd
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import wall_clock
+from flowtwin.twin.replay.records import Interval, TimedOperation
+
+Row = tuple[int, str, str, str, str | None, int | None, int | None, str | None]
+
+_COLUMNS = ["time", "event", "stage", "machine", "order", "batch", "quantity", "product"]
+_STOPPAGES = {"down": ("down", "up"), "off_shift": ("off_shift", "on_shift")}
+
+
+def event_log(
+    plant: Plant, operations: Sequence[TimedOperation], intervals: Mapping[str, Sequence[Interval]]
+) -> pd.DataFrame:
+    """Within an instant, a lot's events and a machine's runs are in the order in which they happened."""
+    rows = [row for timed in operations for row in _of_operation(timed)]
+    for machine in plant.machines:
+        rows += _of_stoppages(machine.stage, machine.name, intervals[machine.name])
+    rows.sort(key=lambda row: row[0])
+    log = pd.DataFrame(rows, columns=_COLUMNS).astype({"batch": "Int64", "quantity": "Int64"})
+    log["time"] = log["time"].astype(float) / TICKS_PER_UNIT
+    if plant.clock:
+        dates = {ticks: wall_clock(plant, ticks) for ticks in {row[0] for row in rows}}
+        log.insert(1, "date", pd.Series([dates[row[0]] for row in rows], dtype="datetime64[us]"))
+    return log
+
+
+def _of_operation(timed: TimedOperation) -> Iterator[Row]:
+    events = [(timed.arrival_ticks, "arrive")]
+    if timed.setup_end_ticks > timed.setup_start_ticks:
+        events += [(timed.setup_start_ticks, "setup_start"), (timed.setup_end_ticks, "setup_end")]
+    events += [(timed.start_ticks, "start"), (timed.end_ticks, "end")]
+    if timed.leave_ticks > timed.end_ticks:
+        events.append((timed.end_ticks, "blocked"))
+    for ticks, event in [*events, (timed.leave_ticks, "leave")]:
+        yield (
+            ticks,
+            event,
+            timed.stage,
+            timed.machine,
+            timed.order,
+            timed.batch,
+            timed.quantity,
+            timed.product,
+        )
+
+
+def _of_stoppages(stage: str, machine: str, intervals: Sequence[Interval]) -> Iterator[Row]:
+    for state, stretch in groupby(intervals, key=lambda interval: interval.state):
+        if state in _STOPPAGES:
+            parts = list(stretch)
+            stops, resumes = _STOPPAGES[state]
+            yield parts[0].start_ticks, stops, stage, machine, None, None, None, None
+            yield parts[-1].end_ticks, resumes, stage, machine, None, None, None, None

@@ -1,0 +1,140 @@
+"""A replay: what happened when the twin ran a schedule, and the figures that follow from it."""
+
+import itertools
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from flowtwin.model.calendars import Window
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import to_units
+from flowtwin.twin.problems import Problem
+from flowtwin.twin.replay.records import Interval, OrderEnd, TimeByState, TimedOperation
+from flowtwin.twin.replay.states import intervals_of, time_by_state
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Replay:
+    """Immutable. Each figure is worked out when it is first asked for."""
+
+    plant: Plant
+    operations: tuple[TimedOperation, ...]  # machine by machine, each in its sequence
+    makespan_ticks: int  # the end of the last run that took place
+    critical_path: tuple[int, ...]  # into `operations`: each waited for the one before it
+    unfinished: frozenset[str] = frozenset()  # orders that were not made in full
+    deadlocks: tuple[Problem, ...] = ()
+    now_ticks: int | None = None
+    breakdowns: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)  # by machine
+
+    def __repr__(self) -> str:
+        return f"<Replay: {len(self.operations)} operations, makespan {self.makespan}>"
+
+    @property
+    def makespan(self) -> float:
+        return to_units(self.makespan_ticks)
+
+    @property
+    def complete(self) -> bool:
+        """False after a deadlock, and for a schedule that leaves work out."""
+        return not self.unfinished
+
+    @cached_property
+    def intervals(self) -> dict[str, tuple[Interval, ...]]:
+        """For each machine, its states from 0 to the makespan without a gap."""
+        return intervals_of(self.plant, self.operations, self.breakdowns, self.makespan_ticks)
+
+    @cached_property
+    def machines(self) -> tuple[TimeByState, ...]:
+        return tuple(
+            time_by_state(machine.name, machine.stage, self.intervals[machine.name])
+            for machine in self.plant.machines
+        )
+
+    @cached_property
+    def stages(self) -> tuple[TimeByState, ...]:
+        def summed(stage: str) -> TimeByState:
+            times = [machine[2:] for machine in self.machines if machine.stage == stage]
+            return TimeByState(stage, stage, *map(sum, zip(*times, strict=True)))
+
+        return tuple(summed(stage.name) for stage in self.plant.stages)
+
+    @property
+    def bottleneck(self) -> TimeByState:
+        """The stage with the highest load."""
+        return max(self.stages, key=lambda stage: stage.load)
+
+    @cached_property
+    def orders(self) -> tuple[OrderEnd, ...]:
+        ends: dict[str, int] = {}
+        for operation in self.operations:
+            ends[operation.order] = max(operation.end_ticks, ends.get(operation.order, operation.end_ticks))
+
+        def ended(name: str, due: int | None) -> OrderEnd:
+            if name in self.unfinished:
+                return OrderEnd(name, None, due, None)
+            return OrderEnd(name, ends[name], due, 0 if due is None else max(0, ends[name] - due))
+
+        return tuple(ended(order.name, order.due_ticks) for order in self.plant.orders)
+
+    @property
+    def late_orders(self) -> list[OrderEnd]:
+        """The latest first."""
+        late = [order for order in self.orders if order.tardiness_ticks]
+        return sorted(late, key=lambda order: -(order.tardiness_ticks or 0))
+
+    @property
+    def weighted_tardiness_ticks(self) -> Fraction:
+        named = self.plant.order_named
+        return Fraction(
+            sum(named[late.order].weight * (late.tardiness_ticks or 0) for late in self.late_orders)
+        )
+
+    @property
+    def setup_ticks(self) -> int:
+        return sum(operation.setup_ticks for operation in self.operations)
+
+    @cached_property
+    def work_in_progress(self) -> tuple[tuple[int, int], ...]:
+        """(ticks, lots) at each change. A lot counts from entering its first machine to leaving its last."""
+        spans: dict[tuple[str, int], Window] = {}
+        for operation in self.operations:
+            lot = operation.order, operation.batch
+            enters, leaves = spans.get(lot, (operation.enter_ticks, operation.leave_ticks))
+            spans[lot] = min(enters, operation.enter_ticks), max(leaves, operation.leave_ticks)
+        changes = Counter(enters for enters, _ in spans.values())
+        changes.subtract(leaves for _, leaves in spans.values())
+        moments = sorted({0, *(ticks for ticks, change in changes.items() if change)})
+        return tuple(zip(moments, itertools.accumulate(changes[ticks] for ticks in moments), strict=True))
+
+    def event_log(self) -> "pd.DataFrame":
+        """One row for each thing that happened, in order of time, with dates if the plant has them."""
+        from flowtwin.twin.replay.event_log import event_log
+
+        return event_log(self.plant, self.operations, self.intervals)
+
+    def to_schedule(self) -> Schedule:
+        """The same decisions with the twin's times."""
+        operations = tuple(
+            Operation(
+                timed.order,
+                timed.machine,
+                timed.stage,
+                timed.batch,
+                timed.quantity,
+                timed.setup_start_ticks,
+                timed.start_ticks,
+                timed.end_ticks,
+                timed.begun,
+            )
+            for timed in self.operations
+        )
+        return Schedule(
+            operations, self.makespan_ticks, plant=self.plant.fingerprint, now_ticks=self.now_ticks
+        )

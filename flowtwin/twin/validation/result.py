@@ -1,0 +1,102 @@
+"""The twin's verdict on a schedule."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.ticks import to_units
+from flowtwin.model.wording import iso_date
+from flowtwin.twin.replay import Problem, Replay
+
+_STATES = "busy", "setup", "idle", "blocked", "down", "off_shift"
+
+
+@dataclass(frozen=True, repr=False)
+class Validation:
+    problems: tuple[Problem, ...]  # warnings last
+    replay: Replay  # holding to the stated times; of an invalid schedule, as much as could be run
+    claimed_makespan_ticks: int | None
+    earliest_makespan_ticks: int | None  # of the same decisions, with nothing held back
+
+    def __repr__(self) -> str:
+        verdict = "valid" if self.valid else f"invalid ({len(self.errors)} problems)"
+        return f"<Validation: {verdict}, makespan {self.makespan}>"
+
+    @property
+    def errors(self) -> tuple[Problem, ...]:
+        return tuple(problem for problem in self.problems if not problem.warning)
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        return tuple(problem for problem in self.problems if problem.warning)
+
+    @property
+    def valid(self) -> bool:
+        return not self.errors
+
+    @property
+    def makespan_ticks(self) -> int | None:
+        """None if the twin could not make every order."""
+        return self.replay.makespan_ticks if self.replay.complete else None
+
+    @property
+    def makespan(self) -> float | None:
+        return _in_units(self.makespan_ticks)
+
+    @property
+    def claimed_makespan(self) -> float | None:
+        return _in_units(self.claimed_makespan_ticks)
+
+    @property
+    def earliest_makespan(self) -> float | None:
+        return _in_units(self.earliest_makespan_ticks)
+
+    def completed(self, schedule: Schedule) -> Schedule:
+        """The validated schedule, with what it left to the twin filled in. An invalid one stays as it is."""
+        if not self.valid:
+            return schedule
+        timed = self.replay.to_schedule()
+        if schedule.plant not in (None, timed.plant):
+            schedule = replace(schedule, lower_bound_ticks=None, status=None, notes=())
+        # A cancelled order's lots may go by other names in the replay.
+        names = (schedule.operations[operation.row].order for operation in self.replay.operations)
+        operations = tuple(
+            row._replace(order=name) for row, name in zip(timed.operations, names, strict=True)
+        )
+        return replace(
+            schedule, operations=operations, makespan_ticks=timed.makespan_ticks, plant=timed.plant
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """Times are in the plant's time unit."""
+        return {
+            "valid": self.valid,
+            "makespan": self.makespan,
+            "claimed_makespan": self.claimed_makespan,
+            "earliest_makespan": self.earliest_makespan,
+            "problems": [problem.to_json() for problem in self.problems],
+            "machines": [
+                {"machine": machine.name, "stage": machine.stage}
+                | {state: to_units(getattr(machine, f"{state}_ticks")) for state in _STATES}
+                | {"utilisation": machine.utilisation}
+                for machine in self.replay.machines
+            ],
+            "orders": [
+                {
+                    "order": order.order,
+                    "end": _in_units(order.end_ticks),
+                    "due": _in_units(order.due_ticks),
+                    "tardiness": _in_units(order.tardiness_ticks),
+                }
+                | self._dated(order.end_ticks)
+                for order in self.replay.orders
+            ],
+        }
+
+    def _dated(self, end_ticks: int | None) -> dict[str, str | None]:
+        plant = self.replay.plant
+        return {"end_date": iso_date(plant, end_ticks)} if plant.clock else {}
+
+
+def _in_units(ticks: int | None) -> float | None:
+    return None if ticks is None else to_units(ticks)

@@ -1,0 +1,146 @@
+"""The playback shows the twin's state. Tested in a report, which runs the same code and loads faster."""
+
+from datetime import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from flowtwin.dashboards.reports.schedule_report import write_report
+from flowtwin.model.wording import date
+from flowtwin.twin.replay import replay
+from flowtwin.twin.validation import validate
+from tests.dashboards.gestures import press, tile
+from tests.dashboards.marked_up import MARKUP, marked_up_plant
+from tests.plants import sequences, shift, tiny_plant
+
+# The clocks go forward in its first night.
+PLANT = tiny_plant(
+    {"A": [2, 6, 1], "B": [1, 2, 2], "C": [1, None, 3], "D": [3, 2, None]},
+    machines=[2, 1, 1],
+    setups={("s2", "*", "*"): 1, ("s3", "*", "*"): 0.5},
+    setup_modes={"s3": "attached"},
+    buffer={"s2": 0},
+    transport={"s3": 1},
+    release={"D": 9},
+    downtime=[("m3a", 11, 13)],
+    shifts=[shift(0, 6, stage="s2"), shift(8, 24, stage="s2")],
+    start=datetime(2027, 3, 28),
+    timezone="Europe/Berlin",
+)
+DECISIONS = sequences(m1a="A C", m1b="B D", m2a="A B D", m3a="C A B")
+
+_SHOWN_AT = """(root, times) => times.map((time) => {
+    const scrubber = root.querySelector("input[type=range]");
+    scrubber.value = time;
+    scrubber.dispatchEvent(new Event("input"));
+    const text = (element, part) => element.querySelector(part).textContent;
+    const all = (selector, entry) => Object.fromEntries([...root.querySelectorAll(selector)].map(entry));
+    const lots = root.querySelector(".floor-lots");
+    const isDrawn = (seat) => {
+        const [box, origin] = [seat.getBoundingClientRect(), lots.getBoundingClientRect()];
+        const pixel = lots.getContext("2d").getImageData(box.x + 8 - origin.x, box.y + 8 - origin.y, 1, 1);
+        return pixel.data[3] > 0;
+    };
+    return {
+        clock: text(root, "[role=timer]"),
+        states: all(".machine", (card) => [card.dataset.machine, card.dataset.state]),
+        lots: all(".machine", (card) => [
+            card.dataset.machine,
+            isDrawn(card.querySelector(".machine-seat")) ? text(card, ".machine-lot") : null,
+        ]),
+        heaps: all(".heap", (heap) => [heap.dataset.heap, +text(heap, ".heap-count")]),
+    };
+})"""
+
+
+@pytest.fixture
+def open_report(page, tmp_path):
+    def opened(plant, schedule):
+        write_report(tmp_path / "report.html", plant, schedule, validate(plant, schedule))
+        page.goto((tmp_path / "report.html").as_uri())
+        page.locator(".floor-lots[width]").wait_for()
+
+    return opened
+
+
+def state_of(twin, time):
+    def on(machine):
+        return [each for each in twin.operations if each.machine == machine]
+
+    lots = {
+        machine: next(
+            (each.order for each in on(machine) if each.enter_ticks <= time < each.leave_ticks), None
+        )
+        for machine in twin.intervals
+    }
+    queues = {
+        stage.name: sum(
+            each.stage == stage.name and each.arrival_ticks <= time < each.enter_ticks
+            for each in twin.operations
+        )
+        for stage in twin.plant.stages
+    }
+    return {
+        "clock": date(twin.plant, time),
+        "states": {
+            machine: next(
+                (each.state for each in intervals if each.start_ticks <= time < each.end_ticks), "idle"
+            )
+            for machine, intervals in twin.intervals.items()
+        },
+        "lots": lots,
+        "heaps": queues | {"Finished": sum(order.end_ticks <= time for order in twin.orders)},
+    }
+
+
+def test_the_floor_shows_the_twins_state_at_every_time_and_obeys_the_keys(page, open_report):
+    twin = replay(PLANT, DECISIONS)
+    open_report(PLANT, twin.to_schedule())
+    times = range(0, twin.makespan_ticks + 1, 250)
+    expected = [state_of(twin, time) for time in times]
+    states = {state for moment in expected for state in moment["states"].values()}
+    assert states == {"busy", "setup", "idle", "blocked", "down", "off_shift"}
+    assert page.locator(".playback").evaluate(_SHOWN_AT, list(times)) == expected
+    assert page.locator(".playback").evaluate(_SHOWN_AT, list(times)[::-1]) == expected[::-1]
+
+    clock = page.get_by_role("timer")
+    for key, shown in (
+        ("Home", "00:00"),
+        ("ArrowRight", "01:00"),
+        ("ArrowRight", "03:00"),
+        ("ArrowLeft", "01:00"),
+    ):
+        page.keyboard.press(key)
+        expect(clock).to_have_text(f"Sun 28 Mar {shown}")
+    # A runs on m2a from hour 2, and has done half of its 6 hours when the shift ends at hour 5.
+    page.locator(".playback").evaluate(_SHOWN_AT, [6500])
+    expect(page.locator("[data-machine=m2a] .machine-bar")).to_have_attribute(
+        "style", "transform: scaleX(0.5);"
+    )
+
+    cursor = page.locator(".playback .gantt-cursor")
+    paused_at = cursor.bounding_box()["x"]
+    page.get_by_label("Speed").select_option(label="1 day a second")
+    press(page, "Play")
+    expect(clock).to_have_text(date(PLANT, twin.makespan_ticks))
+    assert cursor.bounding_box()["x"] > paused_at
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
+
+
+def test_a_report_keeps_names_as_text(page, open_report):
+    open_report(*marked_up_plant())
+    assert page.title() == MARKUP
+    expect(tile(page, "Makespan")).to_have_text("5 min")
+    expect(page.locator(".steps canvas[width]")).to_have_count(2)
+    expect(page.locator(".usage-name")).to_have_text(f"{MARKUP} machine")
+    expect(page.locator(".machine-name")).to_have_text(f"{MARKUP} machine")
+    assert page.locator("img, u, main a").count() == 0
+
+
+def test_a_report_of_a_deadlock_names_it_and_finishes_no_lot(page, open_report):
+    plant = tiny_plant({"A": [1, 1], "B": [1, 1]}, buffer={"s2": 0})
+    open_report(plant, sequences(m1a="A B", m2a="B A"))
+    expect(tile(page, "Twin's verdict")).to_have_text("Invalid")
+    expect(page.get_by_role("alert")).to_contain_text("m2a")
+    page.keyboard.press("End")
+    expect(page.locator(".finished .heap-count")).to_have_text("0")

@@ -1,0 +1,116 @@
+import openpyxl
+from playwright.sync_api import expect
+
+from flowtwin.dashboards.session import search_job, tracking
+from flowtwin.dashboards.session.moves import Move, moved
+from flowtwin.files.plant_files import read_plant
+from flowtwin.files.schedule_files import read_schedule
+from flowtwin.model.actuals import Actual
+from flowtwin.model.rows import Downtime
+from flowtwin.scenarios.replanning import project
+from flowtwin.twin.replay import replay
+from flowtwin.twin.validation import validate
+from tests.dashboards.gestures import download, message, press, tile, upload, visit
+from tests.dashboards.serving import session_with
+from tests.plants import sequences, tiny_plant
+
+TIMES = {"A": [40, 10], "B": [30, 10], "<b>C": [20, 10], "D": [20, 10]}
+LINE = tiny_plant(TIMES, [2, 1], due={"A": 50, "D": 500})
+# m1a: A 0-40, C 40-60.  m1b: B 0-30, D 30-50.  m2a: B 30-40, A 40-50, D 50-60, C 60-70.
+PLAN = replay(LINE, sequences(m1a="A <b>C", m1b="B D", m2a="B A D <b>C")).to_schedule()
+
+
+def history(schedule):
+    return {(op.order, op.machine, op.start, op.end) for op in schedule.operations if op.begun}
+
+
+def test_break_a_machine_replan_and_release(serve, page, tmp_path):
+    page.goto(f"{serve(LINE, PLAN).url}/playback")
+    page.get_by_label("Time", exact=True).fill("10000")
+    expect(page.locator("#down-note")).to_contain_text("From 10 min")
+    press(page, "Re-optimise from here")
+    expect(message(page)).to_contain_text("Choose the machine")
+    page.locator("#down-machine").click()
+    page.get_by_role("option", name="m1a").click()
+    page.get_by_label("Seconds").fill("1")
+    press(page, "Re-optimise from here")
+
+    # A resumes at 130 and ends at 160. C would follow it until 180, and be through at 190.
+    note = "m1a is down for 2 h from 10 min. Carrying on would take 3 h 10 min."
+    expect(page.get_by_text(note)).to_be_visible()
+    press(page, "Keep")
+    expect(tile(page, "Makespan")).to_have_text("2 h 50 min")
+    visit(page, "Release")
+    press(page, "Release")
+    expect(page.locator("#standing")).to_contain_text("Release 1")
+
+    files = [download(page, link, tmp_path) for link in ("Plant", "Schedule", "Dispatch lists")]
+    plant = read_plant(files[0])
+    released = read_schedule(files[1], plant)
+    assert plant.downtime == (Downtime("m1a", 10_000, 130_000),)
+    assert history(released) == {("A", "m1a", 0, 160), ("B", "m1b", 0, 30)}
+    assert validate(plant, released).valid
+    assert "<b>C" in [cell.value for cell in openpyxl.load_workbook(files[2])["m1b"]["C"]]
+
+
+def test_the_floor_view_follows_reports_and_replans_from_them(serve, page, tmp_path):
+    server = serve(LINE, PLAN)
+    page.goto(f"{server.url}/floor")
+    expect(page.get_by_text("The floor has reported nothing yet")).to_be_visible()
+    (tmp_path / "actuals.csv").write_text("order,machine,start,end\nB,m1b,0,30\n")
+    upload(page, tmp_path / "actuals.csv")
+    expect(tile(page, "Projected finish")).to_have_text("70 min")
+    page.request.post(f"{server.url}/api/actuals", data={"order": "A", "machine": "m1a", "start": 25})
+    expect(tile(page, "Projected finish")).to_have_text("95 min")
+    expect(page.get_by_role("row", name="<b>C")).to_contain_text("+25 min")
+
+    page.get_by_label("Seconds").fill("1")
+    press(page, "Replan")
+    press(page, "Keep")
+    expect(tile(page, "Twin's verdict")).to_have_text("Valid")
+    kept = server.session.current().planned.schedule
+    assert (kept.makespan, history(kept)) == (85, {("A", "m1a", 25, 65), ("B", "m1b", 0, 30)})
+
+    visit(page, "Floor")
+    expect(tile(page, "Planned finish")).to_have_text("85 min")
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Clear actuals")
+    expect(page.get_by_text("The floor has reported nothing yet")).to_be_visible()
+
+
+def test_the_risk_view_names_the_orders_at_risk_and_remembers_them(serve, page):
+    page.goto(f"{serve(LINE, PLAN).url}/risk")
+    press(page, "Simulate")
+    expect(page.get_by_text("Nothing was left to chance")).to_be_visible()
+    expect(tile(page, "On plan")).to_have_text("100%")
+    page.get_by_label("Spread of run times").fill("20")
+    press(page, "Simulate")
+    expect(tile(page, "Orders at risk")).to_have_text("1 of 2")
+    page.reload()
+    expect(page.get_by_text("1,000 replications, with a spread of 20%")).to_be_visible()
+    expect(page.locator(".barlayer .point")).to_have_count(36)
+
+
+def test_history_outlives_a_move_a_changed_plant_and_another_search(tmp_path):
+    replanned = project(LINE, PLAN, 35_000).schedule
+    fewer = tiny_plant(TIMES, [1, 1], orders={"A": "A", "<b>C": "<b>C", "D": "D"})
+    session = session_with(tmp_path / "work.sqlite", LINE, replanned)
+    session.adopt(session.current().revision, fewer, replanned, "B is cancelled, and m1b is gone")
+    job = search_job.start(session, session.current().revision, search_job.SearchOptions(seconds=0.1))
+    job.finished.wait()
+    assert job.error is None
+    found = session.show_run(job.outcome)
+    past = {("A", "m1a", 0, 40), ("B", "m1b", 0, 30), ("B", "m2a", 30, 40)}
+    assert found.validation.valid
+    assert history(found.schedule) == past
+    assert "m1b" in found.scene_json
+    assert history(moved(found, Move("D", 1, "s1", "m1a", 0))) == past
+
+
+def test_a_breakdown_after_the_latest_report_finds_the_floor_carrying_on(tmp_path):
+    session = session_with(tmp_path / "work.sqlite", LINE, PLAN)
+    tracking.record(session, session.current().planned, [Actual("B", 1, "s1", "m1b", 2000)])
+    request = search_job.SearchOptions(seconds=0.1)
+    job = tracking.replan_after_breakdown(session, session.current(), "m2a", 55_000, 1, request)
+    job.finished.wait()
+    assert {("B", "m1b", 2, 32), ("D", "m1b", 32, 52)} < history(session.show_run(job.outcome).schedule)

@@ -1,0 +1,77 @@
+import json
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from flowtwin.dashboards.session import study_job
+from flowtwin.model.errors import InputError
+from tests.dashboards.gestures import download, message, press, tile, upload, visit
+from tests.dashboards.serving import session_with
+from tests.plants import cut_at, tiny_plant
+
+PLANT = tiny_plant({"A": [1, 5], "B": [1, 5]}, cost={"m1a": 10.0, "m2a": 40.0})
+STORED = json.loads(Path(__file__).with_name("study_version_1.json").read_text())
+
+
+def test_run_studies_look_at_them_and_adopt_the_winner(serve, page, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    server = serve(PLANT)
+    page.goto(f"{server.url}/studies")
+    page.get_by_label("Seconds a scenario").fill("0.2")
+    advice = page.locator(".notice", has_text="Recommendation")
+
+    press(page, "Remove m1a")
+    expect(message(page)).to_contain_text('no machine at stage "s1" can make "A" and "B"')
+    press(page, "Add a machine at s1")
+    expect(page.locator("#study-sketched")).to_have_text("+1 s1, at a cost of 10")
+    press(page, "Remove m1a")
+    expect(page.locator("#study-sketched")).to_contain_text("+1 s1, without m1a")
+    press(page, "Compare this line")
+    expect(advice).to_contain_text("Keep the plant as it is")
+
+    name = "<img src=x onerror=alert(1)> $x$"
+    (tmp_path / "ideas.toml").write_text(
+        f'[[scenario]]\nname = "{name}"\nchange_speed = {{ factor = 2 }}\ncost = 1'
+    )
+    upload(page, tmp_path / "ideas.toml")
+    expect(advice).to_contain_text(f'Choose "{name}"')
+    report = download(page, "Report", tmp_path)
+
+    press(page, "Find the best")
+    expect(advice).to_contain_text("Add 1 machine at s2 at a cost of 40: the makespan falls from 11 to 7 min")
+    expect(page.locator("#study-detail .gantt canvas[width]")).to_have_count(2)
+    expect(page.locator("#study-detail .machine-name")).to_have_text(["m1a", "m2a", "m2a (new)"])
+    press(page, "+1 s1")
+    expect(page.locator("#study-detail .machine-name")).to_have_text(["m1a", "m1a (new)", "m2a"])
+
+    press(page, "Adopt as the plant")
+    expect(tile(page, "Makespan")).to_have_text("7 min")
+    expect(tile(page, "Twin's verdict")).to_have_text("Valid")
+    visit(page, "Studies")
+    expect(page.locator(".sketch-machine span")).to_have_text(["m1a", "m2a", "m2a (new)"])
+
+    page.goto(report.as_uri())
+    expect(advice).to_contain_text(f'Choose "{name}"')
+    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    expect(page.locator(".ytick text").first).to_have_text(name)
+    expect(page.locator("img")).to_have_count(0)
+
+
+def test_a_stored_study_of_version_1_is_read_and_a_newer_one_refused(tmp_path):
+    session = session_with(tmp_path / "work.sqlite", PLANT)
+    session.workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
+    assert study_job.latest(session, PLANT).recommended.added_to(PLANT) == {"s2": 1}
+    session.workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED | {"version": 2})
+    with pytest.raises(InputError, match="newer flowtwin"):
+        study_job.latest(session, PLANT)
+
+
+def test_adopting_a_scenario_keeps_what_has_begun_on_the_floor(tmp_path):
+    session = session_with(tmp_path / "work.sqlite", PLANT)
+    session.workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
+    under_way = cut_at(study_job.latest(session, PLANT).baseline.schedule, 1500)
+    session.adopt(session.current().revision, PLANT, under_way, "Under way")
+    study_job.adopt(session, session.current().revision, "+1 s2")
+    assert len(session.current().plant.machines) == 3
+    assert set(session.current().planned.schedule.operations) == set(under_way.operations)

@@ -1,0 +1,86 @@
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.bounds import lower_bound
+from flowtwin.scheduler.bounds.setups import _cheapest_tree
+from flowtwin.scheduler.data.grain import grain_of
+from flowtwin.scheduler.features import Feature
+from tests.brute_force import few_lots, optimum
+from tests.plants import ALL_FEATURES, cut_at, plants, shift, tiny_plant
+
+UNBUFFERED = ALL_FEATURES - {Feature.BUFFERS}
+quick = settings(max_examples=40, derandomize=True, deadline=None, database=None)
+
+
+@quick
+@given(plants(UNBUFFERED, max_stages=3).map(few_lots), st.integers(0, 10))
+def test_the_bound_never_exceeds_the_optimum_with_or_without_history(plant, tenths):
+    (makespan,), schedule = optimum(plant)
+    assert lower_bound(plant) <= makespan
+    assert makespan % grain_of(plant, until_ticks=makespan) == 0
+    assert lower_bound(plant, cut_at(schedule, makespan * tenths // 10)) <= makespan
+
+
+@quick
+@given(plants({Feature.PARALLEL_MACHINES, Feature.SEVERAL_LOTS, Feature.ELIGIBILITY, Feature.ATTACHED_SETUPS},
+              always={Feature.ANTICIPATORY_SETUPS}, max_stages=2, max_machines=2, max_orders=6))  # fmt: skip
+def test_the_bound_on_setups_never_exceeds_the_optimum(plant):
+    plant = few_lots(plant, 5)
+    assert lower_bound(plant) <= optimum(plant).cost[0]
+
+
+def test_the_cheapest_tree_equals_the_best_of_all_trees():
+    into = np.random.default_rng(1).integers(1, 30, (20, 4, 4)).astype(float)
+    for costs in into:
+        np.fill_diagonal(costs, np.inf)
+        best = min(
+            sum(min([25, *costs[node, entered[:at]]]) for at, node in enumerate(entered))
+            for entered in map(list, permutations(range(4)))
+        )
+        assert _cheapest_tree(costs, 25) == best
+
+
+FAMILIES = {"A": "light", "B": "light", "C": "dark", "D": "dark", "E": "red", "F": "red"}
+BY_HAND = {
+    "one order's route": (tiny_plant({"A": [3, 4]}, release={"A": 2}, transport={"s2": 1}), 10),
+    "a head and a tail for each machine": (
+        tiny_plant({"A": [1, 10, 1], "B": [3, 10, 3], "C": [3, 10, 3], "D": [3, 10, 3]}, [4, 2, 4]),
+        24,
+    ),
+    "late orders on their own": (tiny_plant({"A": [1], "B": [5], "C": [5]}, release={"B": 20, "C": 20}), 30),
+    "orders confined to one machine": (tiny_plant({"A": [{"m1a": 5}], "B": [{"m1a": 5}], "C": [1]}, [3]), 10),
+    "a slow machine": (tiny_plant({name: [6] for name in "ABCD"}, [2], speed={"m1a": 3}), 6),
+    "rounding up to the grain": (tiny_plant({"A": [2], "B": [2], "C": [2]}, [2]), 4),
+    "each family entered once": (
+        tiny_plant(
+            {name: [1] for name in FAMILIES},
+            families=FAMILIES,
+            setups={("s1", a, b): 1 if a == b else 10 for a, b in product(FAMILIES.values(), repeat=2)},
+        ),
+        29,
+    ),
+    "Johnson's rule": (tiny_plant({"A": [1, 2], "B": [8, 8], "C": [2, 1]}), 18),
+    "lots too large for fewer fixed times": (
+        tiny_plant({"A": [1]}, quantity={"A": 10}, max_batch={"A": 4}, fixed={"A": 5}),
+        25,
+    ),
+    "nights": (tiny_plant({"A": [6, 1], "B": [6, 1]}, shifts=[shift(6, 14)]), 35),
+    "downtime": (tiny_plant({"A": [2], "B": [2]}, downtime=[("m1a", 2, 10)]), 12),
+}
+
+
+@pytest.mark.parametrize("case", BY_HAND)
+def test_the_bound_sees(case):
+    plant, makespan = BY_HAND[case]
+    assert lower_bound(plant) == makespan * 1000
+
+
+def test_history_counts_as_it_happened_even_if_faster_than_planned():
+    plant = tiny_plant({"A": [10, 2], "B": [10, 2]})
+    fact = Operation("A", "m1a", "s1", 1, 1, 0, 0, 1000, "run")
+    assert lower_bound(plant, Schedule((fact,), now_ticks=3000)) == 15_000
