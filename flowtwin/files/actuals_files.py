@@ -8,10 +8,10 @@ from flowtwin.files.cells.records import cell_of, records_grid
 from flowtwin.files.cells.sources import PathLike
 from flowtwin.files.findings import BadValueError, Findings, Notify, quoted
 from flowtwin.files.limits import MAX_LOTS, MAX_QUANTITY
-from flowtwin.files.schedule_files import column_parser_for, likeliest, opened, respell
+from flowtwin.files.schedule_files import column_parser_for, find_table, open_source, respell
 from flowtwin.files.tables.column_parser import BAD
 from flowtwin.files.tables.columns import ACTUALS
-from flowtwin.files.tables.settings import cell_parser_of, overriding_entries, with_clock
+from flowtwin.files.tables.settings import cell_parser_of, overriding_cells, with_clock
 from flowtwin.files.writing.schedules import DERIVED_COLUMNS
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
@@ -27,12 +27,12 @@ def read_actuals(
 ) -> tuple[Actual, ...]:
     """Times go to the nearest tick. `unknown_orders` lets through orders that the plant no longer has."""
     findings = Findings(notify)
-    overrides = overriding_entries(settings, findings)
-    place, grids, document = opened(source, overrides, findings)
+    overrides = overriding_cells(settings, findings)
+    place, grids, document = open_source(source, overrides, findings)
     if isinstance(document, Mapping):
         document = document.get("actuals", document.get("operations", [document]))
     grids = grids or [records_grid(document, "actuals", replace(place, table="actuals"))]
-    headed = likeliest(grids, ACTUALS, "actuals")
+    headed = find_table(grids, ACTUALS, "actuals")
     if not headed.body and not headed.grid.keyed:
         headed.note_missing(findings)
     table = headed.table(findings, unmentioned=DERIVED_COLUMNS)
@@ -86,12 +86,12 @@ def _faults(
 def parse_moment(text: object, plant: Plant, settings: Mapping[str, Any] | None = None) -> int:
     """The nearest tick to a time such as 90 or "1.5 h", or to a date."""
     findings = Findings()
-    reading = with_clock(cell_parser_of(overriding_entries(settings, findings), findings), plant.settings)
+    cell_parser = with_clock(cell_parser_of(overriding_cells(settings, findings), findings), plant.settings)
     findings.raise_faults()
-    if reading.decimal_mark is None and "," not in str(text):
-        reading = replace(reading, decimal_mark=".")
+    if cell_parser.decimal_mark is None and "," not in str(text):
+        cell_parser = replace(cell_parser, decimal_mark=".")
     try:
-        ticks: int | None = reading.value(cell_of(text), "measured")
+        ticks: int | None = cell_parser.value(cell_of(text), "measured")
     except BadValueError as error:
         raise InputError(str(error)) from None
     if ticks is None:

@@ -23,8 +23,8 @@ from flowtwin.files.tables.settings import (
     cell_in,
     cell_parser_of,
     encoding_in,
-    entries_of,
-    overriding_entries,
+    overriding_cells,
+    setting_cells_of,
     settings_of,
     values_of,
 )
@@ -47,7 +47,7 @@ def read_plant(
     stages. `settings` override the plant's own. `notify` hears of what is ignored or assumed.
     """
     findings = Findings(notify)
-    overrides = overriding_entries(settings, findings)
+    overrides = overriding_cells(settings, findings)
     findings.raise_faults()
     if not isinstance(source, str | os.PathLike):
         return _from_document(source, "", NOWHERE, overrides, findings)
@@ -122,7 +122,7 @@ def _folder_grids(folder: Path, overrides: SettingCells, findings: Findings) -> 
             continue
         grids.append(replace(filled[0], name=path.stem))
         if table_named(path.stem) == "settings" and not encoding:
-            encoding = encoding_in(entries_of(grids[-1], findings))
+            encoding = encoding_in(setting_cells_of(grids[-1], findings))
     findings.raise_faults()
     return grids
 
@@ -132,12 +132,12 @@ def _from_grids(
 ) -> Plant:
     finder = TableFinder(grids, place, findings)
     settings = finder.settings_grid()
-    entries = entries_of(settings, findings) if settings else {}
-    check_format({key: cell_in(entries, key) for key in ("format", "version")}, FORMAT, VERSION, place)
+    setting_cells = setting_cells_of(settings, findings) if settings else {}
+    check_format({key: cell_in(setting_cells, key) for key in ("format", "version")}, FORMAT, VERSION, place)
     tables = finder.plant_tables()
     # A plant that came with settings keeps its name, even a blank one, whatever its file is called.
-    defaults = Settings(name="" if entries else name)
-    return PlantBuilder(tables, entries | overrides, place, findings).plant(defaults)
+    defaults = Settings(name="" if setting_cells else name)
+    return PlantBuilder(tables, setting_cells | overrides, place, findings).plant(defaults)
 
 
 def _checked_benchmark(plant: Plant, place: Fault, overrides: SettingCells, findings: Findings) -> Plant:

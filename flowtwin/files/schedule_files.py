@@ -1,4 +1,4 @@
-"""A schedule to and from JSON, CSV and workbooks. CellParser only parses: judging is the validator's job."""
+"""A schedule to and from JSON, CSV and workbooks. Reading only parses: judging is the validator's job."""
 
 import os
 from collections.abc import Mapping
@@ -20,8 +20,8 @@ from flowtwin.files.tables.settings import (
     cell_in,
     cell_parser_of,
     encoding_in,
-    entries_of,
-    overriding_entries,
+    overriding_cells,
+    setting_cells_of,
     values_of,
     with_clock,
 )
@@ -67,12 +67,12 @@ def read_schedule(
     Dates and units need the `plant`. Of `settings`, only date_order, decimal_mark and encoding count.
     """
     findings = Findings(notify)
-    overrides = overriding_entries(settings, findings)
-    place, grids, document = opened(source, overrides, findings)
+    overrides = overriding_cells(settings, findings)
+    place, grids, document = open_source(source, overrides, findings)
     if grids:
-        headed = likeliest(grids, _COLUMNS, "schedule")
+        headed = find_table(grids, _COLUMNS, "schedule")
         summary = [grid for grid in grids if grid.name.lower() == "summary" and grid is not headed.grid]
-        facts = entries_of(summary[0], Findings(), _SUMMARY) if summary else {}
+        facts = setting_cells_of(summary[0], Findings(), _SUMMARY) if summary else {}
         check_format({key: cell_in(facts, key) for key in ("format", "version")}, FORMAT, VERSION, place)
         notes = tuple(str(cell_in(facts, "notes") or "").splitlines())
     else:
@@ -84,7 +84,9 @@ def read_schedule(
     column_parser = column_parser_for(table, _COLUMNS, plant, overrides, findings)
     unit = values_of(facts, [_TIME_UNIT], column_parser).get("time_unit")
     if plant and unit and unit != plant.settings.time_unit:
-        column_parser.reading = replace(column_parser.reading, unit_seconds=Fraction(SECONDS_PER_UNIT[unit]))
+        column_parser.cell_parser = replace(
+            column_parser.cell_parser, unit_seconds=Fraction(SECONDS_PER_UNIT[unit])
+        )
     columns = {column.name: column_parser.column([table], column) for column in _COLUMNS[:-1]}
     stated = values_of(facts, _FACTS, column_parser)
     nows = set(columns.pop("now")) - {None}
@@ -107,7 +109,7 @@ def read_schedule(
     )
 
 
-def opened(source: Any, overrides: SettingCells, findings: Findings) -> tuple[Fault, list[Grid], Any]:
+def open_source(source: Any, overrides: SettingCells, findings: Findings) -> tuple[Fault, list[Grid], Any]:
     """The place, and either the grids of a file of tables or a document of records."""
     if not isinstance(source, str | os.PathLike):
         return NOWHERE, [], source
@@ -118,7 +120,7 @@ def opened(source: Any, overrides: SettingCells, findings: Findings) -> tuple[Fa
     return place, content.grids, content.json
 
 
-def likeliest(grids: list[Grid], columns: tuple[Column, ...], name: str) -> HeadedGrid:
+def find_table(grids: list[Grid], columns: tuple[Column, ...], name: str) -> HeadedGrid:
     """The sheet with that name, or else the first that has the required columns."""
     named = [grid for grid in grids if grid.name.lower() == name]
     return min(
@@ -133,9 +135,11 @@ def column_parser_for(
     overrides: SettingCells,
     findings: Findings,
 ) -> ColumnParser:
-    reading = cell_parser_of(overrides, findings)
+    cell_parser = cell_parser_of(overrides, findings)
     neighbours = [(column, [table]) for column in columns]
-    return ColumnParser(findings, with_clock(reading, plant.settings) if plant else reading, neighbours)
+    return ColumnParser(
+        findings, with_clock(cell_parser, plant.settings) if plant else cell_parser, neighbours
+    )
 
 
 def respell(columns: dict[str, list[Any]], plant: Plant) -> None:

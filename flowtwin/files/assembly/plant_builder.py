@@ -28,9 +28,9 @@ _PLACEHOLDERS: dict[str, Any] = {"time": Fraction(1), "day": date(2000, 1, 1), "
 
 
 class PlantBuilder:
-    def __init__(self, tables: Tables, entries: SettingCells, place: Fault, findings: Findings) -> None:
+    def __init__(self, tables: Tables, setting_cells: SettingCells, place: Fault, findings: Findings) -> None:
         self.tables = {name: list(tables.get(name, ())) for name in PLANT_TABLES}
-        self.entries = entries
+        self.setting_cells = setting_cells
         self.place = place
         self.findings = findings
         self.kept: dict[str, list[int]] = {}  # of a table that lost rows, those that remain
@@ -42,11 +42,15 @@ class PlantBuilder:
             (column, self.tables[name]) for name, table in PLANT_TABLES.items() for column in table.columns
         ]
         neighbours += [
-            (column, [self.entries[column.name]]) for column in SETTINGS if column.name in self.entries
+            (column, [self.setting_cells[column.name]])
+            for column in SETTINGS
+            if column.name in self.setting_cells
         ]
-        column_parser = ColumnParser(self.findings, cell_parser_of(self.entries, self.findings), neighbours)
-        settings = settings_of(self.entries, column_parser, defaults)
-        column_parser.reading = with_clock(column_parser.reading, settings)
+        column_parser = ColumnParser(
+            self.findings, cell_parser_of(self.setting_cells, self.findings), neighbours
+        )
+        settings = settings_of(self.setting_cells, column_parser, defaults)
+        column_parser.cell_parser = with_clock(column_parser.cell_parser, settings)
         columns: Columns = {
             name: {column.name: column_parser.column(self.tables[name], column) for column in table.columns}
             for name, table in PLANT_TABLES.items()
@@ -55,7 +59,7 @@ class PlantBuilder:
         unify_spellings(columns)
         self._drop_unused_times(columns)
         self._settle_dates(columns, settings)
-        self._remark_on_orders(columns["orders"], column_parser.reading.clock)
+        self._remark_on_orders(columns["orders"], column_parser.cell_parser.clock)
         plant = Plant(settings=settings, **{name: self._rows(name, columns[name]) for name in PLANT_TABLES})
         # With a whole table or column missing, every row that refers to it would be a fault as well.
         if all(self._is_whole(name) for name in PLANT_TABLES) or not self.findings.faults:
@@ -194,8 +198,8 @@ class PlantBuilder:
         return parts[at], index - starts[at]
 
     def _locate(self, table: str, index: int | None, column: str | None) -> Fault:
-        if table == "settings" and column in self.entries:
-            return self.entries[column].place_of(0, column)
+        if table == "settings" and column in self.setting_cells:
+            return self.setting_cells[column].place_of(0, column)
         if index is None:
             return self.tables[table][0].place if self.tables.get(table) else self.place
         part, at = self._part_with(table, self.kept[table][index] if table in self.kept else index)

@@ -66,7 +66,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _from_code_page(data: bytes, encoding: str | None, place: Fault, findings: Findings) -> str:
     if b"\0" in data:
         raise refusal(place, "this is not a workbook, a CSV file or a JSON file.")
-    page = encoding or _likeliest_code_page(data)
+    page = encoding or _guess_code_page(data)
     try:
         text = data.decode(page)
     except (LookupError, ValueError):
@@ -84,7 +84,7 @@ def _from_code_page(data: bytes, encoding: str | None, place: Fault, findings: F
     return text
 
 
-def _likeliest_code_page(data: bytes) -> str:
+def _guess_code_page(data: bytes) -> str:
     """A few accents fit many code pages, so the Western one stands unless it gives gibberish."""
     # The second byte of a Japanese or Chinese character may be any from "@" on.
     words = [match[0] for match in islice(re.finditer(rb"[@-\xff]{1,99}", data), 200_000)]

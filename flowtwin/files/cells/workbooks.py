@@ -27,7 +27,7 @@ def workbook_grids(data: bytes, place: Fault) -> list[Grid]:
     try:
         sheets = _zipped_sheets(data, place) if data.startswith(ZIP) else _xls_sheets(data, place)
         return [
-            Grid(name, replace(place, sheet=name), numbered(_mended(rows, scan)))
+            Grid(name, replace(place, sheet=name), numbered(_with_scan_applied(rows, scan)))
             for name, rows, scan in sheets
         ]
     except (InputError, ImportError, KeyboardInterrupt, SystemExit):
@@ -116,7 +116,7 @@ def _check_sizes(scans: dict[str, SheetScan], place: Fault) -> None:
             )
 
 
-def _mended(rows: list[list[Cell]], scan: SheetScan) -> list[list[Cell]]:
+def _with_scan_applied(rows: list[list[Cell]], scan: SheetScan) -> list[list[Cell]]:
     """A merged value holds for each row that it covers. Sideways only a figure does: text is a title."""
 
     def put(row: int, column: int, cell: Cell) -> None:

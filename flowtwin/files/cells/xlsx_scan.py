@@ -69,11 +69,11 @@ def scan_xlsx(archive: ZipFile) -> dict[str, SheetScan]:
     for sheet in book.iterfind(".//{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         member = members[posixpath.normpath(targets[link]).lstrip("/").lower()]
-        scans[sheet.get("name", "")] = _glance(archive, member) or _scan(archive, member, uncalculated)
+        scans[sheet.get("name", "")] = _scan_size(archive, member) or _scan(archive, member, uncalculated)
     return scans
 
 
-def _glance(archive: ZipFile, member: str) -> SheetScan | None:
+def _scan_size(archive: ZipFile, member: str) -> SheetScan | None:
     """Finds a sheet with too many rows or cells several times sooner than the full scan would."""
     cells = 0
     for chunk in chunks(archive, member, b"c>"):

@@ -23,7 +23,7 @@ from flowtwin.files.layouts.time_grid import (
     could_be_a_stage,
     holds_times,
     stage_columns,
-    turned,
+    transposed,
     unpivoted,
 )
 from flowtwin.files.limits import MAX_STAGES
@@ -162,7 +162,7 @@ def _with_a_row_for_each_stage(steps: HeadedGrid) -> HeadedGrid | None:
 def _from_job_columns(headed: HeadedGrid, findings: Findings) -> Tables:
     headed = headed.trimmed(findings)
     findings.remark(headed.grid.place, "each row is read as a stage, and each column as a job.")
-    times = turned(headed, findings)
+    times = transposed(headed, findings)
     jobs = [_named_both_ways(part.only([0])) for part in times if part.rows]
     return {"orders": jobs, "stages": [headed.known_columns()]} | ({"times": times} if times else {})
 

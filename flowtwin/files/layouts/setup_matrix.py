@@ -107,7 +107,7 @@ def matrix_tables(
                 rows, None, stage=owner.stage, **({"machine": owner.machine} if owner.machine else {})
             )
         unit = stated_unit(grid, matrix.above, corner, findings)
-        is_turned = header_key(corner).startswith("to") and "from" in header_key(corner)
+        is_transposed = header_key(corner).startswith("to") and "from" in header_key(corner)
         for position in range(labels_at + 1, len(matrix.header.cells)):
             target, times = matrix.header.cells[position], headed.cells(position, unit)
             if not known_names.is_product_or_family(target) and _is_extra(target, times.values):
@@ -115,7 +115,7 @@ def matrix_tables(
                 continue
             part = filled_rows(replace(rows, columns=rows.columns | {"time": times}))
             part = _without_idle_diagonal(with_constants(part, times.header, to=target), known_names)
-            if is_turned:
+            if is_transposed:
                 part = replace(
                     part, columns=part.columns | {"from": part.columns["to"], "to": part.columns["from"]}
                 )

@@ -8,7 +8,7 @@ from flowtwin.files.layouts.jobs_table import JOB_COLUMNS, jobs_tables, stages_o
 from flowtwin.files.layouts.known_names import KnownNames, in_sequence, stated_unit, with_constants
 from flowtwin.files.layouts.setup_matrix import matrices_in, matrix_tables, owner_in, with_labels_of
 from flowtwin.files.layouts.table_names import TABLE_WORDS, setups_owner, table_mentioned, table_named
-from flowtwin.files.layouts.time_grid import stage_columns, turned, unpivoted
+from flowtwin.files.layouts.time_grid import stage_columns, transposed, unpivoted
 from flowtwin.files.tables.columns import (
     MACHINE_COUNT,
     PLANT_TABLES,
@@ -149,7 +149,7 @@ class TableFinder:
         ):
             self.tables["times"] = [self._with_stated_unit(headed)]
         elif "stage" in found and "product" not in found:
-            self.tables["times"] = turned(headed.trimmed(self.findings), self.findings)
+            self.tables["times"] = transposed(headed.trimmed(self.findings), self.findings)
         elif "stage" in found:
             self.tables["times"] = [headed.table(self.findings)]
         else:

@@ -107,7 +107,7 @@ def _per_lot(part: Table) -> Table:
     return part
 
 
-def turned(headed: HeadedGrid, findings: Findings) -> list[Table]:
+def transposed(headed: HeadedGrid, findings: Findings) -> list[Table]:
     """The same grid with a row for each stage and a column for each product."""
     rows = headed.known_columns()
     unit = stated_unit(headed.grid, headed.above, rows.columns["stage"].header, findings)

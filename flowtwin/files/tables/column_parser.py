@@ -24,10 +24,10 @@ _NO_UNIT = re.compile(r"|optional|required|dates?|local|date.time|[dmy]+[-/.][dm
 
 @dataclass
 class ColumnParser:
-    """`reading` holds the plant's settings; `neighbours` are all the columns of the input."""
+    """`cell_parser` holds the plant's settings; `neighbours` are all the columns of the input."""
 
     findings: Findings
-    reading: CellParser = field(default_factory=CellParser)
+    cell_parser: CellParser = field(default_factory=CellParser)
     neighbours: Sequence[tuple[Column, Sequence[Table]]] = ()
     _colons_example: dict[Fault, str] = field(default_factory=dict)  # so that a sheet gets one remark
 
@@ -42,28 +42,30 @@ class ColumnParser:
                 values += [BAD if column.required else column.default] * len(part.rows)
                 continue
             try:
-                reading = _under_header(settled, cells, column)
+                cell_parser = _under_header(settled, cells, column)
             except BadValueError as error:
                 self.findings.fault(replace(part.place, column=cells.header), str(error))
                 values += [BAD] * len(part.rows)
                 continue
-            if reading.scale < 1 and column.kind in ("number", "real"):
-                reading = self._percent_or_share(part, cells, column, reading)
+            if cell_parser.scale < 1 and column.kind in ("number", "real"):
+                cell_parser = self._percent_or_share(part, cells, column, cell_parser)
             if column.kind in ("time", "duration"):
-                self._remark_on_colons(part, cells, reading)
+                self._remark_on_colons(part, cells, cell_parser)
             if column.kind in MOMENTS and column.kind != "stated":
-                self._check_for_serials(part, cells, reading)
-            values += self._part(part, column, reading, known.setdefault(cells.unit, {}))
+                self._check_for_serials(part, cells, cell_parser)
+            values += self._part(part, column, cell_parser, known.setdefault(cells.unit, {}))
         return values
 
-    def _part(self, part: Table, column: Column, reading: CellParser, known: dict[Cell, Any]) -> list[Any]:
+    def _part(
+        self, part: Table, column: Column, cell_parser: CellParser, known: dict[Cell, Any]
+    ) -> list[Any]:
         """Each distinct cell is read once, which is what makes 200,000 setups quick."""
         cells = part.columns[column.name].values
         refused: dict[Cell, str] = {}
         for cell in dict.fromkeys(cells):
             if cell not in known:
                 try:
-                    known[cell] = _filled(reading.value(cell, column.kind), column)
+                    known[cell] = _filled(cell_parser.value(cell, column.kind), column)
                 except BadValueError as error:
                     refused[cell] = str(error)
         settings_named = set()
@@ -76,7 +78,9 @@ class ColumnParser:
                 settings_named.add(setting and setting[1])
         return list(map(known.get, cells, repeat(BAD)))
 
-    def _percent_or_share(self, part: Table, cells: Cells, column: Column, reading: CellParser) -> CellParser:
+    def _percent_or_share(
+        self, part: Table, cells: Cells, column: Column, cell_parser: CellParser
+    ) -> CellParser:
         """A spreadsheet holds 0.85 in a cell that shows 85%, whatever the header says."""
         figures = [
             float(text)
@@ -84,16 +88,16 @@ class ColumnParser:
             if re.fullmatch(r"\d*\.?\d+", text := str(cell).replace(",", "."))
         ]
         if not figures or not 0 < max(figures) < (1 if column.name == "cv" else 3):
-            return reading
+            return cell_parser
         message = (
             f"the figures are too small for percentages, so {max(figures):g} is read as {max(figures):.0%}."
         )
         self.findings.remark(replace(part.place, column=cells.header), message)
-        return replace(reading, scale=Fraction(1))
+        return replace(cell_parser, scale=Fraction(1))
 
-    def _remark_on_colons(self, part: Table, cells: Cells, reading: CellParser) -> None:
+    def _remark_on_colons(self, part: Table, cells: Cells, cell_parser: CellParser) -> None:
         distinct = dict.fromkeys(cells.values)
-        if reading.colons == "m:ss":
+        if cell_parser.colons == "m:ss":
             # A spreadsheet takes a typed 45:30 for hours and minutes.
             lengths = [numbers.spelled_seconds(cell, None) or 0 for cell in distinct if _is_length(cell)]
             if lengths and max(lengths) >= 3600 and not any(seconds % 60 for seconds in lengths):
@@ -102,7 +106,7 @@ class ColumnParser:
                     f"the cells hold up to {float(max(lengths)) / 3600:g} hours, and are read so. "
                     "For minutes and seconds, type them like 0:45:30.",
                 )
-        elif reading.colons and not (reading.unit_seconds or ":" in (cells.unit or "")):
+        elif cell_parser.colons and not (cell_parser.unit_seconds or ":" in (cells.unit or "")):
             texts = (cell for cell in distinct if isinstance(cell, str) and ":" in cell)
             if text := next((text for text in texts if re.fullmatch(r"\d+:[0-5]\d", text)), None):
                 self.findings.remark(
@@ -111,29 +115,29 @@ class ColumnParser:
                     'hours and minutes. For minutes and seconds, end its header with "(mm:ss)".',
                 )
 
-    def _check_for_serials(self, part: Table, cells: Cells, reading: CellParser) -> None:
+    def _check_for_serials(self, part: Table, cells: Cells, cell_parser: CellParser) -> None:
         """Dates that have lost their format are numbers near 46,000, which would pass for times."""
         plain = {cell for cell in cells.values if re.fullmatch(r"\d+([.,]\d+)?", str(cell))}
-        if not plain or reading.unit_seconds or part.place.table:
+        if not plain or cell_parser.unit_seconds or part.place.table:
             return
         days = [float(str(cell).replace(",", ".")) for cell in plain]
-        if all(reading.could_be_serial(day) for day in days):
+        if all(cell_parser.could_be_serial(day) for day in days):
             index = next(index for index, cell in enumerate(cells.values) if cell in plain)
             day = dates.from_serial(float(str(cells.values[index]).replace(",", ".")))
-            note = self.findings.fault if reading.clock else self.findings.remark
+            note = self.findings.fault if cell_parser.clock else self.findings.remark
             note(
                 replace(part.place, row=part.rows[index], column=cells.header),
                 f"{quoted(cells.values[index])} looks like {day:%Y-%m-%d} in a cell that has lost its date "
-                f'format. Format the column as dates, or end its header with "({reading.time_unit})".',
+                f'format. Format the column as dates, or end its header with "({cell_parser.time_unit})".',
             )
 
     def _settled(self, parts: Sequence[Table], column: Column) -> CellParser:
-        reading = self.reading
-        if column.kind in NUMERIC and reading.decimal_mark is None:
-            reading = replace(reading, decimal_mark=self._decimal_mark(parts, column))
-        if column.kind in DATED and reading.date_order is None:
-            reading = replace(reading, date_order=self._date_order(parts, column))
-        return reading
+        cell_parser = self.cell_parser
+        if column.kind in NUMERIC and cell_parser.decimal_mark is None:
+            cell_parser = replace(cell_parser, decimal_mark=self._decimal_mark(parts, column))
+        if column.kind in DATED and cell_parser.date_order is None:
+            cell_parser = replace(cell_parser, date_order=self._date_order(parts, column))
+        return cell_parser
 
     def _date_order(self, parts: Sequence[Table], column: Column) -> str | None:
         texts = [text for text in _texts(parts, column) if re.search(r"\d[-/.] ?\d\d?[-/.]", text)]
@@ -209,19 +213,19 @@ def _is_length(cell: Cell) -> bool:
     return isinstance(cell, time | timedelta) or getattr(cell, "year", None) == 1900
 
 
-def _under_header(reading: CellParser, cells: Cells, column: Column) -> CellParser:
+def _under_header(cell_parser: CellParser, cells: Cells, column: Column) -> CellParser:
     """A unit in a header is honoured or refused, never dropped."""
     text = (cells.unit or "").lower().strip(" .,")
     if column.kind in DATED and re.match(r"(dd?.mm?|mm?.dd?).yy", text):
-        return replace(reading, date_order="dmy" if text[0] == "d" else "mdy")
+        return replace(cell_parser, date_order="dmy" if text[0] == "d" else "mdy")
     if not cells.unit or column.kind not in NUMERIC:
-        return reading
+        return cell_parser
     if column.kind not in TIMED:
-        return replace(reading, scale=_scale(cells.unit, column))
+        return replace(cell_parser, scale=_scale(cells.unit, column))
     unit = units.unit_of_time(cells.unit)
     if unit is None:
         if _NO_UNIT.fullmatch(text):
-            return reading
+            return cell_parser
         raise BadValueError(f"{quoted(cells.unit)} is not a unit of time. Give times in s, min, h or days.")
     is_per_piece = column.kind == "time" and column.name != "fixed"
     if not is_per_piece and (unit.is_rate or (unit.pieces or 0) > (column.name != "fixed")):
@@ -229,7 +233,7 @@ def _under_header(reading: CellParser, cells: Cells, column: Column) -> CellPars
             f"this time does not depend on the quantity, so it cannot be in {quoted(cells.unit)}."
         )
     return replace(
-        reading,
+        cell_parser,
         unit_seconds=unit.seconds,
         colons=unit.colons or ("h:mm" if not unit.seconds or unit.seconds > 60 else None),
         scale=Fraction(1, unit.pieces or 1),

@@ -27,19 +27,19 @@ ALL_SETTINGS = (*SETTINGS, *READING_SETTINGS, *_FORMAT_SETTINGS)
 _LIST_COLUMNS = Column("setting", "text", synonyms=("key", "parameter", "name")), Column("value", "text")
 
 
-def entries_of(grid: Grid, findings: Findings, known: Sequence[Column] = ALL_SETTINGS) -> SettingCells:
-    entries: SettingCells = {}
+def setting_cells_of(grid: Grid, findings: Findings, known: Sequence[Column] = ALL_SETTINGS) -> SettingCells:
+    setting_cells: SettingCells = {}
     for row, key, value, header in _pairs(grid, known):
         place = replace(grid.place, row=row)
         name = next(iter(match_columns([key], known)), None)
         if name is None and value is not None:
             hint = findings.did_you_mean(heading(key), [column.name for column in known])
             findings.remark(place, f"the setting {quoted(key)} is ignored.{hint}")
-        elif name in entries and value not in (None, cell_in(entries, name)):
+        elif name in setting_cells and value not in (None, cell_in(setting_cells, name)):
             findings.fault(place, f"the setting {quoted(name)} is given twice. Keep only one.")
         elif name and value is not None:
-            entries[name] = Table(grid.place, [row], {name: Cells(header, [value])})
-    return entries
+            setting_cells[name] = Table(grid.place, [row], {name: Cells(header, [value])})
+    return setting_cells
 
 
 def _pairs(grid: Grid, known: Sequence[Column]) -> list[tuple[int | None, Cell, Cell, str | None]]:
@@ -71,58 +71,58 @@ def _is_one_row(header: Line, values: Line, known: Sequence[Column]) -> bool:
     )
 
 
-def overriding_entries(overrides: Mapping[str, Any] | None, findings: Findings) -> SettingCells:
-    entries: SettingCells = {}
+def overriding_cells(overrides: Mapping[str, Any] | None, findings: Findings) -> SettingCells:
+    setting_cells: SettingCells = {}
     names = [column.name for column in (*SETTINGS, *READING_SETTINGS)]
     for key, value in (overrides or {}).items():
         place = Fault("", file=f"--set {key}")
         if name := next(iter(match_columns([key], (*SETTINGS, *READING_SETTINGS))), None):
-            entries[name] = Table(place, [None], {name: Cells(None, [cell_of(value)])})
+            setting_cells[name] = Table(place, [None], {name: Cells(None, [cell_of(value)])})
         else:
             hint = findings.did_you_mean(str(key), names, f"The settings are {listed(names)}.")
             findings.fault(place, f"there is no such setting.{hint}")
-    return entries
+    return setting_cells
 
 
-def cell_in(entries: SettingCells, name: str) -> Cell:
-    return entries[name].columns[name].values[0] if name in entries else None
+def cell_in(setting_cells: SettingCells, name: str) -> Cell:
+    return setting_cells[name].columns[name].values[0] if name in setting_cells else None
 
 
-def encoding_in(entries: SettingCells) -> str | None:
-    cell = cell_in(entries, "encoding")
+def encoding_in(setting_cells: SettingCells) -> str | None:
+    cell = cell_in(setting_cells, "encoding")
     return None if cell is None else str(cell)
 
 
 def values_of(
-    entries: SettingCells, columns: Sequence[Column], column_parser: ColumnParser
+    setting_cells: SettingCells, columns: Sequence[Column], column_parser: ColumnParser
 ) -> dict[str, Any]:
     """Only those that are given and could be read."""
     read = {
-        column.name: column_parser.column([entries[column.name]], column)[0]
+        column.name: column_parser.column([setting_cells[column.name]], column)[0]
         for column in columns
-        if column.name in entries
+        if column.name in setting_cells
     }
     return {name: value for name, value in read.items() if value is not BAD}
 
 
-def cell_parser_of(entries: SettingCells, findings: Findings) -> CellParser:
-    given = values_of(entries, READING_SETTINGS, ColumnParser(findings))
+def cell_parser_of(setting_cells: SettingCells, findings: Findings) -> CellParser:
+    given = values_of(setting_cells, READING_SETTINGS, ColumnParser(findings))
     return CellParser(decimal_mark=given.get("decimal_mark"), date_order=given.get("date_order"))
 
 
-def settings_of(entries: SettingCells, column_parser: ColumnParser, defaults: Settings) -> Settings:
-    values = values_of(entries, SETTINGS, column_parser)
+def settings_of(setting_cells: SettingCells, column_parser: ColumnParser, defaults: Settings) -> Settings:
+    values = values_of(setting_cells, SETTINGS, column_parser)
     settings = defaults._replace(**values)
-    if cell_in(entries, "start") is not None and "start" not in values:
+    if cell_in(setting_cells, "start") is not None and "start" not in values:
         # The start was refused. A stand-in keeps every date from asking for one.
         return settings._replace(start=datetime(2000, 1, 1))
-    if settings.start is None or "start" not in entries:
+    if settings.start is None or "start" not in setting_cells:
         return settings
     try:
         timezone = settings.timezone or _zone_of(settings.start)
         return settings._replace(start=_wall_clock_start(settings.start, timezone), timezone=timezone)
     except BadValueError as error:
-        column_parser.findings.fault(entries["start"].place_of(0, "start"), str(error))
+        column_parser.findings.fault(setting_cells["start"].place_of(0, "start"), str(error))
         return settings._replace(start=settings.start.replace(tzinfo=None))
 
 
@@ -144,5 +144,5 @@ def _wall_clock_start(start: datetime, timezone: str | None) -> datetime:
     return wall
 
 
-def with_clock(reading: CellParser, settings: Settings) -> CellParser:
-    return replace(reading, time_unit=settings.time_unit, clock=Clock.of(settings))
+def with_clock(cell_parser: CellParser, settings: Settings) -> CellParser:
+    return replace(cell_parser, time_unit=settings.time_unit, clock=Clock.of(settings))

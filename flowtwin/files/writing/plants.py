@@ -110,23 +110,23 @@ def _settings(plant: Plant) -> dict[str, Any]:
 
 def _sheet(plant: Plant, name: str) -> Sheet:
     columns = PLANT_TABLES[name].columns
-    reading = CellParser(plant.settings.time_unit, plant.clock)
+    cell_parser = CellParser(plant.settings.time_unit, plant.clock)
     values = zip(*getattr(plant, name), strict=True)
-    cells = [_cells(each, column, reading) for column, each in zip(columns, values, strict=False)]
+    cells = [_cells(each, column, cell_parser) for column, each in zip(columns, values, strict=False)]
     return [column.name for column in columns], zip(*cells, strict=True)
 
 
-def _cells(values: Sequence[Any], column: Column, reading: CellParser) -> Iterable[Any]:
+def _cells(values: Sequence[Any], column: Column, cell_parser: CellParser) -> Iterable[Any]:
     if column.kind in ("name", "whole", "capacity", "real", "setup_mode", "day"):
         return values
     spelled = {
-        value: None if value in (None, column.default) else _cell(value, column, reading)
+        value: None if value in (None, column.default) else _cell(value, column, cell_parser)
         for value in set(values)
     }
     return map(spelled.__getitem__, values)
 
 
-def _cell(value: Any, column: Column, reading: CellParser) -> Any:
+def _cell(value: Any, column: Column, cell_parser: CellParser) -> Any:
     if column.kind in ("number", "time"):
         return _exact(Fraction(value))
     if column.kind == "weekdays":
@@ -134,13 +134,15 @@ def _cell(value: Any, column: Column, reading: CellParser) -> Any:
     if column.kind == "clock":
         return f"{value // 3600:02}:{value // 60 % 60:02}:{value % 60:02}".removesuffix(":00")
     time = to_units(value)
-    if column.kind == "duration" or reading.clock is None:
+    if column.kind == "duration" or cell_parser.clock is None:
         return time
-    wall = reading.clock.moment_at(value)
-    if FIRST_YEAR <= wall.year <= LAST_YEAR and _unmistakable(wall, reading.clock):
+    wall = cell_parser.clock.moment_at(value)
+    if FIRST_YEAR <= wall.year <= LAST_YEAR and _unmistakable(wall, cell_parser.clock):
         return wall
     return (
-        f"{time} {reading.time_unit}" if dates.looks_compact(time) or reading.could_be_serial(time) else time
+        f"{time} {cell_parser.time_unit}"
+        if dates.looks_compact(time) or cell_parser.could_be_serial(time)
+        else time
     )
 
 
