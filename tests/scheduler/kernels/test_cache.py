@@ -40,13 +40,17 @@ def restart(tmp_path, monkeypatch):
     numba.config.reload_config()
 
 
-def zeroed_in_the_middle(content):
+def flipped_in_the_middle(content):
     quarter = len(content) // 4
-    return content[:quarter] + bytes(16) + content[quarter + 16 :]
+    return (
+        content[:quarter]
+        + bytes(byte ^ 1 for byte in content[quarter : quarter + 16])
+        + content[quarter + 16 :]
+    )
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc", "*"])
-@pytest.mark.parametrize("damage", [lambda _: b"", lambda content: content[:-40], zeroed_in_the_middle])
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda content: content[:-40], flipped_in_the_middle])
 def test_a_damaged_cache_heals(restart, tmp_path, ending, damage):
     restart()(1)
     files = list(tmp_path.glob(f"cache/*/*.{ending}"))
