@@ -10,7 +10,8 @@ import numpy as np
 
 from flowtwin.model.calendars import Calendar, Window
 from flowtwin.model.plant import Plant
-from flowtwin.scheduler.data.line import NEVER, Ints, ints, machines_of
+from flowtwin.scheduler.data.numbering import machines_of
+from flowtwin.scheduler.kernels.arrays import NEVER, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined
 
 

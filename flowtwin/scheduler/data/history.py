@@ -8,8 +8,10 @@ import numpy as np
 from flowtwin.model.calendars import Calendar
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation
-from flowtwin.scheduler.data.line import NONE, Ints, Line, machines_of, products_of
+from flowtwin.scheduler.data.line import Line
 from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.data.numbering import machines_of, products_of
+from flowtwin.scheduler.kernels.arrays import NONE, Ints
 
 LotName = tuple[str, int | None]  # order and batch
 

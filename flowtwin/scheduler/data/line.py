@@ -3,18 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine
+from flowtwin.scheduler.data.numbering import machines_of, products_of
 from flowtwin.scheduler.data.setup_arrays import setup_arrays
+from flowtwin.scheduler.kernels.arrays import NONE, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-
-NONE = -1  # no product, no lot, no machine, no limit
-NEVER = 2**60
 
 
 class Line(NamedTuple):
@@ -42,22 +36,6 @@ def setup_time(line: Line, machine: int, previous_product: int, product: int) ->
         return line.repeat_setup[machine, product]
     kind = line.setup_kind[line.stage_of[machine], product]
     return line.setup[line.setup_row[machine, previous_product] + kind]
-
-
-def machines_of(plant: Plant) -> list[Machine]:
-    """In the order in which they are numbered."""
-    return [machine for machines in plant.machines_at.values() for machine in machines]
-
-
-def products_of(plant: Plant) -> dict[str, int]:
-    """The number of each product that is ordered, or that a machine made last."""
-    names = [order.product for order in plant.orders]
-    names += [machine.initial_product for machine in plant.machines if machine.initial_product is not None]
-    return {name: number for number, name in enumerate(dict.fromkeys(names))}
-
-
-def ints(values: object) -> Ints:
-    return np.array(values, dtype=np.int64)
 
 
 def line_of(plant: Plant) -> Line:

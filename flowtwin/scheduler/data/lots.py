@@ -8,7 +8,9 @@ import numpy as np
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation
-from flowtwin.scheduler.data.line import NEVER, NONE, Ints, Line, ints, machines_of, products_of
+from flowtwin.scheduler.data.line import Line
+from flowtwin.scheduler.data.numbering import machines_of, products_of
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, ints
 
 
 class Lots(NamedTuple):

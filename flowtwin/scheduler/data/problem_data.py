@@ -11,13 +11,15 @@ from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.calendars import Calendars, calendars_of, for_one_thread
 from flowtwin.scheduler.data.history import LotName, after_history
-from flowtwin.scheduler.data.line import NONE, Floats, Ints, Line, line_of, machines_of
+from flowtwin.scheduler.data.line import Line, line_of
 from flowtwin.scheduler.data.lots import Lots, even_sizes, lots_of
+from flowtwin.scheduler.data.numbering import machines_of
 from flowtwin.scheduler.data.sizing import Sizing, sizing_of
 from flowtwin.scheduler.evaluate.blocking import BlockingState, blocking_state_of
 from flowtwin.scheduler.evaluate.costs import Cost, Objective, objective_of
 from flowtwin.scheduler.evaluate.sequences import Sequences, sequences_of
 from flowtwin.scheduler.evaluate.timetable import timetable
+from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints
 from flowtwin.scheduler.params import ObjectiveName
 
 # Spare lots cost time even while they are empty, so a plant gets about this many to share among its orders.

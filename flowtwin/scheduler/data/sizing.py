@@ -7,8 +7,9 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.scheduler.data.line import NONE, Floats, Ints, ints, machines_of, products_of
 from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.data.numbering import machines_of, products_of
+from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.data.calendars import Calendars, fit
-from flowtwin.scheduler.data.line import NEVER, NONE, Ints, Line, setup_time
+from flowtwin.scheduler.data.line import Line, setup_time
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.evaluate.sequences import Sequences, Times, operate, time_stages
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
 GETTING_READY, CALLING, RUNNING, BLOCKED, DONE = range(5)

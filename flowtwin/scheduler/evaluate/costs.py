@@ -6,9 +6,10 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.scheduler.data.line import Floats, Line, setup_time
+from flowtwin.scheduler.data.line import Line, setup_time
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.evaluate.sequences import Sequences, Times
+from flowtwin.scheduler.kernels.arrays import Floats
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.params import OBJECTIVES, ObjectiveName
 

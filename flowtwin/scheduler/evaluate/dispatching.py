@@ -1,26 +1,17 @@
 """List decoders: from an order of the lots to each machine's sequence, and its times."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from flowtwin.scheduler.data.calendars import Calendars
-from flowtwin.scheduler.data.line import NEVER, NONE, Ints, Line
+from flowtwin.scheduler.data.line import Line
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.evaluate.blocking import BlockingState, time_sequences
-from flowtwin.scheduler.evaluate.sequences import (
-    Sequences,
-    Times,
-    copy_values,
-    operate,
-    sequences_of,
-    times_for,
-)
+from flowtwin.scheduler.evaluate.sequences import Sequences, Times, operate, sequences_of, times_for
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, copy_values, index, shift
 from flowtwin.scheduler.kernels.branchless import choose
 from flowtwin.scheduler.kernels.compiling import inlined, step
-
-# An unsigned index spares Numba the test for a negative one.
-index: Any = np.uint64
 
 
 class Priorities(NamedTuple):
@@ -290,14 +281,3 @@ def _queue_for_next_stage(state: DecoderState, stage: int, count: int) -> None:
                 place -= stride
             queue[index(place)], turns[index(place)] = moving, turn
         stride = (stride + 1) // 3
-
-
-@inlined
-def shift(values: Ints, source: int, target: int) -> None:
-    """Take one value out and put it back in at another index."""
-    value = values[source]
-    for place in range(source, target):
-        values[index(place)] = values[index(place + 1)]
-    for place in range(source, target, -1):
-        values[index(place)] = values[index(place - 1)]
-    values[target] = value

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.data.calendars import Calendars, fit
-from flowtwin.scheduler.data.line import Ints, Line, setup_time
+from flowtwin.scheduler.data.line import Line, setup_time
 from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.kernels.arrays import Ints
 from flowtwin.scheduler.kernels.branchless import latest
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
@@ -85,12 +86,6 @@ def time_stages(
                 )
                 times.through[stage + 1, lot] = free
                 made = lots.product[lot]
-
-
-@inlined
-def copy_values(source: Ints, target: Ints, count: int) -> None:
-    for index in range(count):
-        target[index] = source[index]
 
 
 @inlined

@@ -8,8 +8,9 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.calendars import Calendars, calendars_of
 from flowtwin.scheduler.data.history import LotName, after_history
-from flowtwin.scheduler.data.line import Line, line_of, machines_of
+from flowtwin.scheduler.data.line import Line, line_of
 from flowtwin.scheduler.data.lots import Lots, lots_of
+from flowtwin.scheduler.data.numbering import machines_of
 from flowtwin.scheduler.evaluate.blocking import BlockingState, blocking_state_of, time_sequences
 from flowtwin.scheduler.evaluate.sequences import Sequences, Times, sequences_of, times_for
 from flowtwin.scheduler.kernels.compiling import tight_kernel

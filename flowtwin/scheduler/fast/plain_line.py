@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flowtwin.scheduler.data.line import Ints
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.evaluate.costs import MAKESPAN
+from flowtwin.scheduler.kernels.arrays import Ints
 
 Narrow = NDArray[Any]  # 16 or 32 bits, whichever the plant's times need
 

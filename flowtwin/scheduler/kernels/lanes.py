@@ -52,6 +52,18 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
+def load_from(_: Any, array: Any, first: Any) -> Any:
+    """The `LANES` elements from this one on. The array is contiguous, and is read as if it were flat."""
+    lanes = LanesType(array.dtype)
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, array, *arguments)
+        return builder.load(builder.bitcast(address, context.get_value_type(lanes).as_pointer()), align=2)
+
+    return lanes(array, types.intp), emit
+
+
+@intrinsic
 def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _row(context, builder, signature, arguments), align=2)

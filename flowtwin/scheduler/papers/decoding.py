@@ -4,8 +4,9 @@ Stage by stage, each lot goes to the machine that would finish it first. On iden
 setups, taking lots as they arrive, that gives the very times of the first-available-machine rule.
 """
 
-from flowtwin.scheduler.data.line import NEVER, NONE, Ints, setup_time
+from flowtwin.scheduler.data.line import setup_time
 from flowtwin.scheduler.evaluate.sequences import operate
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.papers.operators import sort_by
 from flowtwin.scheduler.papers.shop import Shop

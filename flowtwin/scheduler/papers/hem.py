@@ -12,12 +12,12 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.data.line import NEVER, Ints
+from flowtwin.scheduler.kernels.arrays import NEVER, Floats, Ints
 from flowtwin.scheduler.kernels.compiling import kernel, step
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
 from flowtwin.scheduler.papers.decoding import evaluate
 from flowtwin.scheduler.papers.insertion import insert_all
-from flowtwin.scheduler.papers.operators import Floats, accepts, another, copy, move, smallest_first, swap
+from flowtwin.scheduler.papers.operators import accepts, another, copy, move, smallest_first, swap
 from flowtwin.scheduler.papers.parameters import Count, Factor, PopulationSize, Switch, with_overrides
 from flowtwin.scheduler.papers.running import next_iteration, run
 from flowtwin.scheduler.papers.shop import Shop, longest_first, mean_run_time, shop_of

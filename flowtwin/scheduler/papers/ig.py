@@ -9,7 +9,7 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.data.line import Ints
+from flowtwin.scheduler.kernels.arrays import Ints
 from flowtwin.scheduler.kernels.compiling import kernel, step
 from flowtwin.scheduler.kernels.rng import Rng, below, shuffle
 from flowtwin.scheduler.papers.decoding import keep_if_best

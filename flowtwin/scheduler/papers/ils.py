@@ -10,7 +10,7 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.data.line import NEVER, Ints
+from flowtwin.scheduler.kernels.arrays import NEVER, Ints
 from flowtwin.scheduler.kernels.compiling import kernel, step
 from flowtwin.scheduler.kernels.rng import Rng, below
 from flowtwin.scheduler.papers.decoding import evaluate

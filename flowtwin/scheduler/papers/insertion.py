@@ -1,6 +1,6 @@
 """Put a lot where it does least harm, and build a sequence that way (Nawaz, Enscore and Ham, 1983)."""
 
-from flowtwin.scheduler.data.line import NEVER, Ints
+from flowtwin.scheduler.kernels.arrays import NEVER, Ints
 from flowtwin.scheduler.kernels.compiling import step
 from flowtwin.scheduler.papers.decoding import decode, evaluate
 from flowtwin.scheduler.papers.operators import move, swap

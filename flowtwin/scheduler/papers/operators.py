@@ -3,15 +3,11 @@
 import math
 from typing import TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.scheduler.data.line import Ints
+from flowtwin.scheduler.kernels.arrays import Floats, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
 
-Floats = NDArray[np.float64]
 Values = TypeVar("Values", Ints, Floats)
 
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.data.line import NEVER, NONE, Ints
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints
 from flowtwin.scheduler.kernels.compiling import step, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
 from flowtwin.scheduler.papers.decoding import evaluate
 from flowtwin.scheduler.papers.insertion import insert_all
-from flowtwin.scheduler.papers.operators import Floats, accepts, another, copy, smallest_first, swap
+from flowtwin.scheduler.papers.operators import accepts, another, copy, smallest_first, swap
 from flowtwin.scheduler.papers.parameters import (
     Between,
     Factor,

@@ -13,9 +13,10 @@ from dataclasses import replace
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.calendars import calendars_of
-from flowtwin.scheduler.data.line import NEVER, NONE, machines_of
 from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.data.numbering import machines_of
 from flowtwin.scheduler.evaluate.timetable import timetable
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined
 from flowtwin.scheduler.kernels.rng import seeded
 from flowtwin.scheduler.papers.decoding import decode

@@ -8,11 +8,11 @@ import numpy as np
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.data.calendars import Calendars, calendars_of
-from flowtwin.scheduler.data.line import NEVER, NONE, Ints, Line, ints, line_of
+from flowtwin.scheduler.data.line import Line, line_of
 from flowtwin.scheduler.data.lots import Lots, lots_of
 from flowtwin.scheduler.evaluate.sequences import dispatched
 from flowtwin.scheduler.features import Feature, features_of
-from flowtwin.scheduler.papers.operators import Floats
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
 
 # One record, which the kernel and the thread that watches it both read and write.
 SearchStatus = Any

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import Floats, Ints
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.evaluate.costs import Cost
-from flowtwin.scheduler.evaluate.sequences import Sequences, copy_sequences, copy_values
+from flowtwin.scheduler.evaluate.sequences import Sequences, copy_sequences
+from flowtwin.scheduler.kernels.arrays import Floats, Ints, copy_values
 from flowtwin.scheduler.kernels.compiling import inlined
 from flowtwin.scheduler.kernels.rng import Rng, uniform
 

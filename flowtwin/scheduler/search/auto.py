@@ -8,7 +8,7 @@ from flowtwin.scheduler.data.problem_data import problem_data_of
 from flowtwin.scheduler.evaluate.costs import Cost
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.search.portfolio import Portfolio
+from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.proving import prove, share_before_proving
 from flowtwin.scheduler.search.strategies import strategy_for
 from flowtwin.scheduler.search.warm_start import warm_start

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import NEVER, NONE, Floats, Ints, ints
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.evaluate.costs import SETUPS, TARDINESS
 from flowtwin.scheduler.evaluate.dispatching import Priorities, priorities_of
 from flowtwin.scheduler.evaluate.sequences import Sequences
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
 
 
 def frozen_ranks(data: ProblemData) -> int:

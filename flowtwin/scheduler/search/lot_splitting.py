@@ -6,10 +6,10 @@ another has as long a lot, so a search that changes one order at a time stays wi
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import NONE, Floats, Ints
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.sizing import Sizing, resize
+from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints
 from flowtwin.scheduler.kernels.compiling import tight_kernel
 
 _CAPS = 40

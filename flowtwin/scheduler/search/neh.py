@@ -19,8 +19,8 @@ from flowtwin.scheduler.evaluate.dispatching import (
     decoder_state_for,
     dispatch,
     priorities_of,
-    shift,
 )
+from flowtwin.scheduler.kernels.arrays import shift
 from flowtwin.scheduler.kernels.compiling import tight_kernel
 from flowtwin.scheduler.params import SolveParams
 

@@ -6,20 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.data.calendars import Calendars
-from flowtwin.scheduler.data.line import NONE, Ints, Line
+from flowtwin.scheduler.data.line import Line
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.sizing import Sizing, resize
 from flowtwin.scheduler.evaluate.blocking import BlockingState
 from flowtwin.scheduler.evaluate.costs import Objective, measure
-from flowtwin.scheduler.evaluate.dispatching import (
-    DecoderState,
-    Priorities,
-    decoder_state_for,
-    dispatch,
-    shift,
-)
-from flowtwin.scheduler.evaluate.sequences import copy_values
+from flowtwin.scheduler.evaluate.dispatching import DecoderState, Priorities, decoder_state_for, dispatch
+from flowtwin.scheduler.kernels.arrays import NONE, Ints, copy_values, shift
 from flowtwin.scheduler.kernels.compiling import inlined, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
 from flowtwin.scheduler.search.annealing import (

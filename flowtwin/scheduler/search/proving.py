@@ -9,7 +9,7 @@ from flowtwin.scheduler.exact.entries import ENTRIES
 from flowtwin.scheduler.exact.size import model_size
 from flowtwin.scheduler.features import features_of
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.search.portfolio import Portfolio
+from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.stopping import StopRule
 
 _FEW_OPERATIONS, _MOST_OPERATIONS = 27, 48

@@ -1,9 +1,9 @@
 """Lot sizes as moves on an order of the lots: shift units, split, merge, or cut an order anew."""
 
-from flowtwin.scheduler.data.line import NONE, Ints
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.sizing import Sizing, resize, sibling, units_to_shift
-from flowtwin.scheduler.evaluate.dispatching import Priorities, shift
+from flowtwin.scheduler.evaluate.dispatching import Priorities
+from flowtwin.scheduler.kernels.arrays import NONE, Ints, shift
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import Rng, below
 

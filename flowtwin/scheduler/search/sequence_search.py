@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from flowtwin.scheduler.data.calendars import Calendars
-from flowtwin.scheduler.data.line import NONE, Ints, Line
+from flowtwin.scheduler.data.line import Line
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.sizing import Sizing, resize, sibling, units_to_shift
@@ -16,6 +16,7 @@ from flowtwin.scheduler.evaluate.blocking import BlockingState, time_sequences
 from flowtwin.scheduler.evaluate.costs import Objective, measure
 from flowtwin.scheduler.evaluate.sequences import Sequences, Times, times_for
 from flowtwin.scheduler.fast.paths.exchanges import Stretch, exchange, exchanged
+from flowtwin.scheduler.kernels.arrays import NONE, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below
 from flowtwin.scheduler.search.annealing import Annealer, AnnealingState, accepts, cooled, keep_if_best

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from itertools import chain, cycle, islice, takewhile
 from typing import Protocol
 
-from flowtwin.scheduler.data.line import Ints
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.evaluate.costs import MAKESPAN, Cost
 from flowtwin.scheduler.evaluate.dispatching import Priorities
@@ -17,11 +16,12 @@ from flowtwin.scheduler.fast.permutation.beam_search import BeamSearch
 from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop, SetupMatrices, flow_shop_of, solution_of
 from flowtwin.scheduler.fast.permutation.iterated_greedy import IteratedGreedy
 from flowtwin.scheduler.fast.plain_line import has_setups
+from flowtwin.scheduler.kernels.arrays import Ints
 from flowtwin.scheduler.kernels.rng import seeded
+from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.construction import dispatching_rules, frozen_ranks, priorities_behind
 from flowtwin.scheduler.search.lot_splitting import split_into_lots
 from flowtwin.scheduler.search.order_search import OrderSearch
-from flowtwin.scheduler.search.portfolio import Portfolio
 from flowtwin.scheduler.search.sequence_search import SequenceSearch
 
 _BEAM_GUIDES = (0.1, 1.1), (0.04, 0.5), (0.25, 1.5), (0.25, 0.2)  # idle weight and slant, by thread

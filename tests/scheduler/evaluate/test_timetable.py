@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowtwin.model.schedule import Operation
-from flowtwin.scheduler.data.line import line_of, machines_of, products_of
+from flowtwin.scheduler.data.line import line_of
+from flowtwin.scheduler.data.numbering import machines_of, products_of
 from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
 from flowtwin.twin.validation import validate
 from tests.plants import cut_at, decisions, plants, shift, tiny_plant

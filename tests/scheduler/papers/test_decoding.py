@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flowtwin.scheduler.data.line import ints
 from flowtwin.scheduler.features import Feature
 from flowtwin.scheduler.generators.kinds import generate
+from flowtwin.scheduler.kernels.arrays import ints
 from flowtwin.scheduler.papers import decoding, insertion, taillard
 from flowtwin.scheduler.papers.decoding import decode
 from flowtwin.scheduler.papers.shop import longest_first, shop_of

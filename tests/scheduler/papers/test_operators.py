@@ -4,7 +4,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from flowtwin.scheduler.data.line import ints
+from flowtwin.scheduler.kernels.arrays import ints
 from flowtwin.scheduler.kernels.rng import seeded
 from flowtwin.scheduler.papers import decoding, hem, ig, ils, operators, pso
 from flowtwin.scheduler.papers.genetic import fcga, fuzzy, msga, reproduction

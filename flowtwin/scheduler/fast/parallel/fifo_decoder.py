@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import Ints
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.evaluate.sequences import Sequences, sequences_of
 from flowtwin.scheduler.fast.plain_line import Narrow, grain_and_runs, has_setups, is_plain
+from flowtwin.scheduler.kernels.arrays import Ints
 from flowtwin.scheduler.kernels.branchless import latest
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.lanes import LANES, later, load, look_up, sooner, spread, store

@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import NEVER, NONE, Ints, ints
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.evaluate.costs import Cost
-from flowtwin.scheduler.evaluate.dispatching import shift
 from flowtwin.scheduler.fast.parallel.fifo_decoder import (
     FifoLine,
     fifo_line_of,
@@ -17,6 +15,7 @@ from flowtwin.scheduler.fast.parallel.fifo_decoder import (
     sequences_behind,
 )
 from flowtwin.scheduler.fast.plain_line import grain_and_runs
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, ints, shift
 from flowtwin.scheduler.kernels.compiling import inlined, tight_kernel
 from flowtwin.scheduler.kernels.lanes import LANES, spread, store
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import Floats, Line
+from flowtwin.scheduler.data.line import Line
 from flowtwin.scheduler.fast.paths.exchanges import Stretch
 from flowtwin.scheduler.fast.paths.path_weights import (
     Block,
@@ -17,6 +17,7 @@ from flowtwin.scheduler.fast.paths.path_weights import (
     joined,
     rest_at,
 )
+from flowtwin.scheduler.kernels.arrays import Floats
 from flowtwin.scheduler.kernels.compiling import inlined
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import NONE, Floats, Ints, Line, ints
+from flowtwin.scheduler.data.line import Line
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.evaluate.costs import Cost
@@ -21,6 +21,7 @@ from flowtwin.scheduler.fast.paths.path_weights import (
     update_gaps,
     weigh_tails,
 )
+from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below
 from flowtwin.scheduler.search.annealing import cooled

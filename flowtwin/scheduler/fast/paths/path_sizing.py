@@ -4,13 +4,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import NONE, Line
+from flowtwin.scheduler.data.line import Line
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.data.sizing import Sizing, resize, sibling, units_to_shift
 from flowtwin.scheduler.evaluate.sequences import Sequences
 from flowtwin.scheduler.fast.paths.path_search import Cooling, PathSearch, Sweep
 from flowtwin.scheduler.fast.paths.path_weights import Paths, total_weight
+from flowtwin.scheduler.kernels.arrays import NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below
 

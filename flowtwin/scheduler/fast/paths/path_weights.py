@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flowtwin.scheduler.data.line import NONE, Floats, Ints, Line, ints
+from flowtwin.scheduler.data.line import Line
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.evaluate.sequences import Sequences, dispatched
+from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
 # Floats reach exp(±709). Weights are centred on the middle of the schedule, with room for counting paths.

@@ -3,7 +3,7 @@
 A cheap changeover found once then pays at every stage, which no move within one stage can bring about.
 """
 
-from flowtwin.scheduler.data.line import NEVER, NONE, Line, setup_time
+from flowtwin.scheduler.data.line import Line, setup_time
 from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.data.sizing import Sizing
@@ -19,6 +19,7 @@ from flowtwin.scheduler.fast.paths.path_sizing import (
     shift_units,
 )
 from flowtwin.scheduler.fast.paths.path_weights import Paths, total_weight
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below
 

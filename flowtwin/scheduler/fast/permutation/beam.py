@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from flowtwin.scheduler.data.line import NONE, Ints
 from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop
 from flowtwin.scheduler.fast.plain_line import Narrow
+from flowtwin.scheduler.kernels.arrays import NONE, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, tight_kernel
 from flowtwin.scheduler.kernels.lanes import (
     LANES,

@@ -9,7 +9,6 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import NONE
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.evaluate.costs import Cost
 from flowtwin.scheduler.fast.permutation.beam import (
@@ -22,6 +21,7 @@ from flowtwin.scheduler.fast.permutation.beam import (
     nodes_for,
 )
 from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop, solution_of
+from flowtwin.scheduler.kernels.arrays import NONE
 
 _CELLS_IN_A_SLICE = 800_000
 _MOST_CELLS_IN_A_BEAM = 20_000_000

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import NONE, Ints, ints
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.evaluate.costs import Cost
 from flowtwin.scheduler.evaluate.sequences import sequences_of
 from flowtwin.scheduler.fast.plain_line import Narrow, grain_and_runs, has_setups, is_plain
+from flowtwin.scheduler.kernels.arrays import NONE, Ints, ints
 from flowtwin.scheduler.kernels.compiling import step
 from flowtwin.scheduler.kernels.lanes import LANES, if_equal, if_less, later, load, spread, store
 from flowtwin.scheduler.kernels.rng import Rng, below

@@ -5,11 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import NONE, Ints, ints
 from flowtwin.scheduler.data.problem_data import ProblemData, Solution
 from flowtwin.scheduler.evaluate.costs import Cost
-from flowtwin.scheduler.evaluate.dispatching import shift
-from flowtwin.scheduler.evaluate.sequences import copy_values
 from flowtwin.scheduler.fast.permutation.flow_shop import (
     FlowShop,
     Insertions,
@@ -18,6 +15,7 @@ from flowtwin.scheduler.fast.permutation.flow_shop import (
     insertions_for,
     solution_of,
 )
+from flowtwin.scheduler.kernels.arrays import NONE, Ints, copy_values, ints, shift
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.lanes import LANES
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform

@@ -11,7 +11,7 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.data.line import NEVER, Ints
+from flowtwin.scheduler.kernels.arrays import NEVER, Ints
 from flowtwin.scheduler.kernels.compiling import step, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below, shuffle, uniform
 from flowtwin.scheduler.papers.decoding import evaluate

@@ -6,13 +6,13 @@ import numpy as np
 
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
-from flowtwin.scheduler.data.line import NEVER, Ints
 from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.kernels.arrays import NEVER, Floats, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import Rng, below, shuffle
 from flowtwin.scheduler.papers.decoding import evaluate
 from flowtwin.scheduler.papers.genetic.splits import Splits, lot_counts, possible_sizes, splits_of
-from flowtwin.scheduler.papers.operators import Floats, another, copy, cross, smallest_first, swap, tournament
+from flowtwin.scheduler.papers.operators import another, copy, cross, smallest_first, swap, tournament
 from flowtwin.scheduler.papers.parameters import MAX_POPULATION, Between, Factor, Share, Switch
 from flowtwin.scheduler.papers.shop import Shop, shop_of
 

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.model.plant import Plant
-from flowtwin.scheduler.data.line import Ints, ints
 from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.papers.operators import Floats
+from flowtwin.scheduler.kernels.arrays import Floats, Ints, ints
 from flowtwin.scheduler.papers.shop import Shop, stage_times
 
 MAX_EXTRA_LOTS = 100_000  # in all orders together

@@ -3,10 +3,8 @@
 import threading
 from collections.abc import Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from typing import Protocol, Self
+from typing import Any, Generic, Protocol, Self, TypeVar
 
-from flowtwin.scheduler.data.problem_data import Solution
-from flowtwin.scheduler.evaluate.costs import Cost
 from flowtwin.scheduler.interrupting import POLL_SECONDS
 from flowtwin.scheduler.kernels.rng import Rng, seeded
 from flowtwin.scheduler.params import SolveParams
@@ -17,12 +15,24 @@ _SECONDS_IN_A_SLICE = 0.002
 _ROUNDS = 12
 
 
-class Searcher(Protocol):
+Cost = Any  # a named tuple that compares as one, and has a `makespan` in ticks
+
+
+class Costed(Protocol):
+    @property
+    def cost(self) -> Cost: ...
+
+
+Solution = TypeVar("Solution", bound=Costed)
+Found = TypeVar("Found", bound=Costed, covariant=True)
+
+
+class Searcher(Protocol[Found]):
     @property
     def cost(self) -> Cost:
         """Of the best that it has found."""
 
-    def best(self) -> Solution: ...
+    def best(self) -> Found: ...
 
     def advance(self, progress: float) -> int:
         """Work for a slice, or for as little more as it can, and return how many slices that was.
@@ -31,7 +41,7 @@ class Searcher(Protocol):
         """
 
 
-class CooperativeSearcher(Searcher, Protocol):
+class CooperativeSearcher(Searcher[Found], Protocol[Found]):
     @property
     def recent_cost(self) -> float:
         """Where its walk has been lately. Lower is better."""
@@ -40,7 +50,7 @@ class CooperativeSearcher(Searcher, Protocol):
         """Go on from where the leader is."""
 
 
-class Portfolio:
+class Portfolio(Generic[Solution]):
     """Keeps the best solution so far, and the account of the budget."""
 
     def __init__(self, params: SolveParams, first: Solution, lower_bound: Cost) -> None:
@@ -77,7 +87,9 @@ class Portfolio:
         self._streams += 1
         return [seeded(self.params.seed, self._streams, thread) for thread in range(self.params.threads)]
 
-    def run(self, searchers: Sequence[Searcher], share: float, life: tuple[float, float] = (0, 1)) -> None:
+    def run(
+        self, searchers: Sequence[Searcher[Solution]], share: float, life: tuple[float, float] = (0, 1)
+    ) -> None:
         """For a share of the budget that is left, in which the searchers live this part of their life."""
         if self.done:
             return
@@ -99,7 +111,10 @@ class Portfolio:
         self.params.report(self.iterations, int(self.best.cost.makespan))
 
     def cooperate(
-        self, searchers: Sequence[CooperativeSearcher], share: float, life: tuple[float, float] = (0, 1)
+        self,
+        searchers: Sequence[CooperativeSearcher[Solution]],
+        share: float,
+        life: tuple[float, float] = (0, 1),
     ) -> None:
         """Like `run`, but in rounds, after each of which all go on from the leader."""
         stride = (life[1] - life[0]) / _ROUNDS
@@ -112,8 +127,8 @@ class Portfolio:
 
     def _work(
         self,
-        searcher: Searcher,
-        rivals: Sequence[Searcher],
+        searcher: Searcher[Solution],
+        rivals: Sequence[Searcher[Solution]],
         span: tuple[float, float],
         life: tuple[float, float],
     ) -> int:
