@@ -48,8 +48,12 @@ def badge(text: str, tone: Tone = "plain") -> html.Span:
 
 
 def bullets(lines: Sequence[object], most: int = 8) -> html.Ul:
-    more = [f"and {len(lines) - most:,} more"] if len(lines) > most else []
-    return html.Ul([html.Li(str(line)) for line in [*lines[:most], *more]])
+    """Those past the first `most` are folded away."""
+    items = [html.Li(str(line)) for line in lines[:most]]
+    if rest := lines[most:]:
+        folded = [html.Summary(f"and {len(rest):,} more"), html.Div("\n".join(map(str, rest)))]
+        items.append(html.Li(html.Details(folded), className="more"))
+    return html.Ul(items)
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> html.Div:

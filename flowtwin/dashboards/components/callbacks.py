@@ -10,12 +10,11 @@ from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, set_props
 
+from flowtwin.dashboards.components.blocks import Tone
 from flowtwin.dashboards.components.upload import uploaded_file
 from flowtwin.dashboards.session.jobs import message_for
 
 SEEN = State("seen", "data")  # the revision that the page was drawn from
-
-_MOST_LINES = 8
 
 Action = Callable[..., None]
 
@@ -65,11 +64,9 @@ def on_upload(app: Dash, upload_id: str) -> Callable[[Callable[[int, Path], None
     return register
 
 
-def notify(message: str, failed: bool = False) -> None:
-    lines = message.splitlines()
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES:,} more"]
-    set_props("message", {"data": {"text": "\n".join(lines), "failed": failed, "id": secrets.token_hex(4)}})
+def notify(message: str, tone: Tone = "good") -> None:
+    """Green is for good news only. A warning or a failure stays until it is closed."""
+    set_props("message", {"data": {"text": message, "tone": tone, "id": secrets.token_hex(4)}})
 
 
 def redraw() -> None:
@@ -82,4 +79,4 @@ def go_to(path: str) -> None:
 
 
 def show_failure(error: Exception) -> None:
-    notify(message_for(error), failed=True)
+    notify(message_for(error), "bad")

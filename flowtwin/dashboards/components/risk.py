@@ -2,27 +2,17 @@
 
 from typing import Any
 
-import numpy as np
 from dash import html
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import when
 from flowtwin.dashboards.figures.makespans import makespan_histogram
+from flowtwin.dashboards.session.risk_job import RiskSummary
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import chance, counted, date, rough_duration
-from flowtwin.twin.risk import Risk
 
-RiskSummary = dict[str, Any]
-
-_BINS = 36
 _MOST_ROWS = 50
-
-
-def risk_summary(risk: Risk) -> RiskSummary:
-    counts, edges = np.histogram(risk.makespans, _BINS)
-    histogram = {"edges": edges.tolist(), "counts": counts.tolist()}
-    return risk.to_json() | {"histogram": histogram, "certain": risk.is_certain}
 
 
 def risk_report(plant: Plant, findings: RiskSummary) -> list[Any]:

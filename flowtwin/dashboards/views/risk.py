@@ -1,7 +1,5 @@
 """The open schedule under breakdowns and spread in run times."""
 
-from contextlib import suppress
-
 import dash_mantine_components as dmc
 from dash import Dash, State, html
 
@@ -9,28 +7,20 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import on_click, redraw
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.overview import problems
-from flowtwin.dashboards.components.risk import RiskSummary, risk_report, risk_summary
-from flowtwin.dashboards.session.jobs import Job
-from flowtwin.dashboards.session.search_job import spare_cores
+from flowtwin.dashboards.components.risk import risk_report
+from flowtwin.dashboards.session import risk_job
+from flowtwin.dashboards.session.risk_job import RiskSummary
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
-from flowtwin.scenarios.executors import open_executor
-from flowtwin.twin.risk import simulate
-
-KIND = "risk"
-
-
-class _StoppedError(Exception):
-    pass
 
 
 def layout(session: Session, current: Snapshot) -> html.Div:
-    findings = session.workspace.results.load(KIND, _subject(current))
+    findings = risk_job.latest(session, current)
     return blocks.stack(
         problems(current.planned),
-        job_panel(session, KIND),
-        None if session.jobs.running(KIND) else _form(current, findings),
+        job_panel(session, risk_job.KIND),
+        None if session.jobs.running(risk_job.KIND) else _form(current, findings),
         *(risk_report(current.plant, findings) if findings else ()),
     )
 
@@ -42,24 +32,8 @@ def register(app: Dash, session: Session) -> None:
         if not isinstance(replications, int):
             raise InputError("Give a whole number of replications, such as 1,000.")
         cv = percent / 100 if isinstance(percent, int | float) else None
-        session.jobs.start(KIND, "Simulating", lambda job: _simulate(session, current, replications, cv, job))
+        risk_job.start(session, current, replications, cv)
         redraw()
-
-
-def _simulate(session: Session, current: Snapshot, replications: int, cv: float | None, job: Job) -> None:
-    def report(share: float) -> None:
-        if job.cancelled.is_set():
-            raise _StoppedError
-        job.report(share, f"{round(share * replications):,} of {replications:,} replications")
-
-    # In other processes, so that the pages stay quick.
-    with suppress(_StoppedError), open_executor(spare_cores()) as executor:
-        risk = simulate(current.plant, current.planned.schedule, replications, cv, 0, executor.map, report)
-        session.workspace.results.save(KIND, _subject(current), risk_summary(risk))
-
-
-def _subject(current: Snapshot) -> str:
-    return f"plant {current.plant_id}, schedule {current.run_id}"
 
 
 def _form(current: Snapshot, findings: RiskSummary | None) -> html.Section:

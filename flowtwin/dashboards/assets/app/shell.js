@@ -1,15 +1,27 @@
 // The shell's part in the browser: messages, the watch for changes made elsewhere, and the size of charts.
 "use strict";
 
-/** A failure stays until it is closed or the next message comes. */
+const MOST_LINES = 8;
+
+/** Bad news stays until it is closed or the next message comes. */
 function showMessage(message) {
   if (!message) return;
   document.querySelector(".message")?.remove();
+  const { text, tone } = message;
+  const lines = text.split("\n");
+  const rest = lines.splice(MOST_LINES);
+  const words = make("div", {}, make("p", {}, lines.join("\n")));
+  if (rest.length) {
+    words.append(make("details", { class: "more" }, make("summary", {}, `and ${rest.length} more`), make("div", {}, rest.join("\n"))));
+  }
   const close = makeButton("×", "Close the message", () => toast.remove());
-  const properties = { class: `message ${message.failed ? "bad" : "good"}`, role: message.failed ? "alert" : "status" };
-  const toast = make("div", properties, make("p", {}, message.text), close);
+  const toast = make("div", { class: `message ${tone}`, role: tone === "bad" ? "alert" : "status" }, words, close);
   document.body.append(toast);
-  if (!message.failed) setTimeout(() => toast.remove(), 4000 + 40 * message.text.length);
+  if (["good", "plain"].includes(tone) && !rest.length) setTimeout(() => toast.remove(), 4000 + 40 * text.length);
+}
+
+function filterGrid(text, options) {
+  return { ...options, quickFilterText: text ?? "" };
 }
 
 async function isUpToDate(_, seen) {
@@ -19,7 +31,7 @@ async function isUpToDate(_, seen) {
     document.querySelector(".message.unreachable")?.remove();
     return revision <= seen;
   } catch {
-    showMessage({ text: "The server does not answer. What you saved is safe; start it again.", failed: true });
+    showMessage({ text: "The server does not answer. What you saved is safe; start it again.", tone: "bad" });
     document.querySelector(".message").classList.add("unreachable");
     return true;
   }
@@ -29,4 +41,4 @@ window.addEventListener("resize", () => {
   for (const plot of document.querySelectorAll(".js-plotly-plot")) Plotly.Plots.resize(plot);
 });
 
-window.dash_clientside = { ...window.dash_clientside, flowtwin: { showMessage, isUpToDate } };
+window.dash_clientside = { ...window.dash_clientside, flowtwin: { showMessage, isUpToDate, filterGrid } };
