@@ -16,3 +16,4 @@ class Actual(NamedTuple):
     end_ticks: int | None = None  # None while it is running
     quantity: int | None = None
     place: Fault = Fault("")  # of its row, for messages: `dataclasses.replace(place, message=...)`
+    step: int | None = None  # None if the product has no steps, or the record does not say

@@ -1,19 +1,22 @@
-"""A machine's calendar as lists of windows: when it is staffed, and when it is down.
+"""A machine's or a resource's calendar as lists of windows: when it is staffed, and when it is down.
 
 A window is `(start, end)` in ticks, without its end. What a window does to a setup or a run is not decided
 here: the twin and the decoders each work that out for themselves.
 """
 
+import heapq
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from fractions import Fraction
 
 from flowtwin.model.clock import Clock
 from flowtwin.model.rows import Holiday, Shift
 
 Window = tuple[int, int]
+CapacityWindow = tuple[int, int, Fraction]
 
 FOREVER = 2**60
 _LAST_DAY = date(9000, 1, 1)
@@ -94,6 +97,35 @@ class Calendar:
     def working_windows_until(self, end_ticks: int) -> list[Window]:
         """Those that open at or before `end_ticks`."""
         return list(itertools.takewhile(lambda window: window[0] <= end_ticks, self.working_windows()))
+
+
+def capacity_windows(calendar: Calendar, usual: Fraction) -> Iterator[CapacityWindow]:
+    """When a resource is there, and how much of it: sorted, without overlap, and with a capacity above 0.
+
+    Windows touch only where the capacity changes. Where shifts overlap, the larger capacity counts.
+    """
+    capacities = {shift: usual if shift.capacity is None else shift.capacity for shift in calendar.shifts}
+
+    def edges(windows: Iterable[Window], level: Fraction) -> Iterator[tuple[int, Fraction]]:
+        return ((max(0, edge), level) for window in windows for edge in window)
+
+    def at_least(level: Fraction) -> Iterator[Window]:
+        shifts = tuple(shift for shift, capacity in capacities.items() if capacity >= level)
+        return replace(calendar, shifts=shifts).working_windows()
+
+    down = Fraction(-1)
+    levels = [edges(at_least(level), level) for level in set(capacities.values()) or {usual} if level > 0]
+    inside: set[Fraction] = set()
+    since, capacity = 0, Fraction(0)
+    changes = heapq.merge(edges(calendar.downtime, down), *levels)
+    for ticks, crossed in itertools.groupby(changes, key=lambda edge: edge[0]):
+        for _, level in crossed:
+            inside ^= {level}
+        now = Fraction(0) if down in inside else max(inside, default=Fraction(0))
+        if now != capacity:
+            if capacity:
+                yield since, ticks, capacity
+            since, capacity = ticks, now
 
 
 def merged(windows: Iterable[Window]) -> tuple[Window, ...]:

@@ -15,6 +15,8 @@ from flowtwin.model.schedule import Operation, Schedule
 
 _FAMILY = "cancelled orders"
 
+Route = tuple[tuple[int | None, str], ...]  # steps and stages
+
 
 def with_stand_ins(plant: Plant, schedule: Schedule) -> tuple[Plant, Schedule]:
     """The rows keep their places. A name that still has work planned gets no stand-in: that is a fault."""
@@ -58,34 +60,37 @@ def with_retired_machines(plant: Plant, operations: Iterable[Operation]) -> Plan
         for row in plant.times
         if not row.machine and row.stage in stages
         for machine in plant.machines_at[row.stage]
-        if plant.time_row(row.product, machine) is row
+        if plant.time_row(row.product, machine, row.step) is row
     ]
     return replace(plant, machines=(*plant.machines, *retired.values()), times=tuple(times))
 
 
 def _stand_in_names(
     plant: Plant, runs: Sequence[Operation]
-) -> tuple[dict[tuple[str, int | None], str], dict[str, tuple[str, ...]]]:
+) -> tuple[dict[tuple[str, int | None], str], dict[str, Route]]:
     """The stand-in of each lot, and the route of each stand-in: as far as its lots had come."""
-    reached: defaultdict[tuple[str, int | None], set[str | None]] = defaultdict(set)
+    reached: defaultdict[tuple[str, int | None], set[tuple[int | None, str]]] = defaultdict(set)
     for run in runs:
-        reached[run.order, run.batch].add(run.stage)
-    names, routes = {}, dict[str, tuple[str, ...]]()
-    for (order, batch), stages in sorted(reached.items(), key=lambda item: -len(item[1])):
-        route = tuple(stage.name for stage in plant.stages if stage.name in stages)
+        reached[run.order, run.batch].add((run.step, run.stage or ""))
+    names, routes = {}, dict[str, Route]()
+    ranks = {stage.name: rank for rank, stage in enumerate(plant.stages)}
+    for (order, batch), visits in sorted(reached.items(), key=lambda item: -len(item[1])):
+        route = tuple(sorted(visits, key=lambda visit: (visit[0] or 0, ranks[visit[1]])))
         name = order if routes.get(order, route) == route else f"{order} (lot {batch})"
         names[order, batch], routes[name] = name, route
     return names, routes
 
 
-def _with_cancelled_orders(
-    plant: Plant, routes: Mapping[str, Sequence[str]], runs: Sequence[Operation]
-) -> Plant:
+def _with_cancelled_orders(plant: Plant, routes: Mapping[str, Route], runs: Sequence[Operation]) -> Plant:
     sizes: defaultdict[str, dict[int | None, int]] = defaultdict(dict)
     for run in runs:
         sizes[run.order][run.batch] = run.quantity or 1
     orders = [Order(name, f"{name}, cancelled", sum(sizes[name].values())) for name in routes]
-    times = [RunTime(order.product, stage, Fraction(0)) for order in orders for stage in routes[order.name]]
+    times = [
+        RunTime(order.product, stage, Fraction(0), step=step)
+        for order in orders
+        for step, stage in routes[order.name]
+    ]
     used = {run.machine for run in runs}
     setups = [row for each in plant.machines if each.name in used for row in _longest_setups(plant, each)]
     return replace(

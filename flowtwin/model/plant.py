@@ -3,19 +3,26 @@
 This is the data that the twin and the decoders share. It answers "how long" and "where", never "when".
 """
 
-import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flowtwin.model.calendars import Calendar, merged
+from flowtwin.model.calendars import Calendar, CapacityWindow, capacity_windows, merged
 from flowtwin.model.clock import Clock
+from flowtwin.model.fingerprint import fingerprint_of
+from flowtwin.model.needs import NeedTable
+from flowtwin.model.routes import Routes
 from flowtwin.model.rows import (
     Downtime,
     Holiday,
     Machine,
+    Need,
     Order,
+    Pin,
     Product,
+    Resource,
     RunTime,
     Settings,
     Setup,
@@ -41,6 +48,9 @@ class Plant:
     downtime: tuple[Downtime, ...] = ()
     shifts: tuple[Shift, ...] = ()
     holidays: tuple[Holiday, ...] = ()
+    resources: tuple[Resource, ...] = ()
+    needs: tuple[Need, ...] = ()
+    pins: tuple[Pin, ...] = ()
 
     def __repr__(self) -> str:
         size = f"{len(self.orders)} orders, {len(self.stages)} stages, {len(self.machines)} machines"
@@ -63,6 +73,10 @@ class Plant:
         return {order.name: order for order in self.orders}
 
     @cached_property
+    def resource_named(self) -> dict[str, Resource]:
+        return {resource.name: resource for resource in self.resources}
+
+    @cached_property
     def machines_at(self) -> dict[str, tuple[Machine, ...]]:
         return {
             stage.name: tuple(machine for machine in self.machines if machine.stage == stage.name)
@@ -83,32 +97,44 @@ class Plant:
         return Clock.of(self.settings)
 
     @cached_property
-    def _time_rows(self) -> dict[tuple[str, str, str | None], RunTime]:
-        return {(row.product, row.stage, row.machine): row for row in self.times}
+    def _routes(self) -> Routes:
+        return Routes(self.times, self.machines_at)
 
     @cached_property
-    def _routes(self) -> dict[str, tuple[str, ...]]:
-        visited = {(row.product, row.stage) for row in self.times}
-        return {
-            product: tuple(stage.name for stage in self.stages if (product, stage.name) in visited)
-            for product in {row.product for row in self.times}
-        }
+    def _need_table(self) -> NeedTable:
+        return NeedTable(self.needs, self.family_of)
 
     def route(self, product: str) -> tuple[str, ...]:
-        """The stages that the product visits, in flow order."""
-        return self._routes.get(product, ())
+        """The stages that the product visits, in order. A step that lies in several names the first."""
+        return self._routes.stages.get(product, ())
 
-    def time_row(self, product: str, machine: Machine) -> RunTime | None:
-        """None where the product may not use the machine."""
-        rows = self._time_rows
-        return rows.get((product, machine.stage, machine.name)) or rows.get((product, machine.stage, None))
+    def steps(self, product: str) -> tuple[int | None, ...]:
+        """The step at each position of the route: None each for a product without steps."""
+        return self._routes.steps.get(product, ())
 
-    def eligible(self, product: str, stage: str) -> tuple[Machine, ...]:
-        return tuple(machine for machine in self.machines_at[stage] if self.time_row(product, machine))
+    def step_machines(self, product: str) -> tuple[tuple[Machine, ...], ...]:
+        """The machines that may do each position of the route."""
+        return self._routes.machines(product)
 
-    def run_ticks(self, product: str, machine: Machine, quantity: int) -> int:
+    def positions(self, product: str, stage: str) -> tuple[int, ...]:
+        """Where in its route the product may be at the stage, counted from 0."""
+        return self._routes.positions.get((product, stage), ())
+
+    def position(self, product: str, stage: str, step: int | None = None) -> int | None:
+        """Of that step in the route, or without one, of the first visit to the stage."""
+        steps = self.steps(product)
+        return next((at for at in self.positions(product, stage) if step in (None, steps[at])), None)
+
+    def time_row(self, product: str, machine: Machine, step: int | None = None) -> RunTime | None:
+        """None where the product may not use the machine. No step means its first visit to the stage."""
+        return self._routes.time_row(product, machine, step)
+
+    def eligible(self, product: str, stage: str, step: int | None = None) -> tuple[Machine, ...]:
+        return tuple(machine for machine in self.machines_at[stage] if self.time_row(product, machine, step))
+
+    def run_ticks(self, product: str, machine: Machine, quantity: int, step: int | None = None) -> int:
         """`(fixed + time × quantity) / speed`, exact and then rounded up to a tick."""
-        row = self.time_row(product, machine)
+        row = self._routes.time_row(product, machine, step)
         if row is None:
             raise KeyError(f"{product} may not use {machine.name}")
         # Spelled out in integers, because Fraction arithmetic is several times slower.
@@ -122,42 +148,75 @@ class Plant:
         """For a machine's first lot, `previous` is its `initial_product`, which may be None."""
         return self.setup_table.ticks(machine, previous, product)
 
+    def waits(self, product: str, machine: Machine, step: int | None = None) -> tuple[int, int | None]:
+        """The least and the most ticks from the end of the lot's previous run to the start of this one."""
+        stage, row = self.stage_named[machine.stage], self.time_row(product, machine, step)
+        return (
+            stage.min_wait_ticks if row is None or row.min_wait_ticks is None else row.min_wait_ticks,
+            stage.max_wait_ticks if row is None or row.max_wait_ticks is None else row.max_wait_ticks,
+        )
+
+    def load_family(self, product: str) -> str:
+        """Lots may share an oven's run if this is the same."""
+        return self.family_of.get(product, product)
+
+    def needs_of(self, product: str, machine: Machine) -> tuple[Need, ...]:
+        return self._need_table.needs_of(product, machine)
+
     def setup_mode(self, stage: str) -> SetupMode:
         return self.stage_named[stage].setup_mode or self.settings.setup_mode
 
     def calendar(self, machine: Machine) -> Calendar:
         """A machine's own shifts replace its stage's, which replace the line's. Holidays add up."""
+        general = [row for row in self.shifts if row.machine is None and row.resource is None]
         shifts = (
             [row for row in self.shifts if row.machine == machine.name]
-            or [row for row in self.shifts if row.machine is None and row.stage == machine.stage]
-            or [row for row in self.shifts if row.machine is None and row.stage is None]
+            or [row for row in general if row.stage == machine.stage]
+            or [row for row in general if row.stage is None]
         )
         holidays = [
             row
             for row in self.holidays
-            if row.machine in (None, machine.name) and row.stage in (None, machine.stage)
+            if row.machine in (None, machine.name) and row.stage in (None, machine.stage) and not row.resource
         ]
         down = [(row.start_ticks, row.end_ticks) for row in self.downtime if row.machine == machine.name]
         return Calendar(self.clock, tuple(shifts), tuple(holidays), merged(down))
+
+    def resource_calendar(self, resource: Resource) -> Calendar:
+        """Only the rows that name it: without shifts of its own, a resource is always there."""
+        name = resource.name
+        return Calendar(
+            self.clock,
+            tuple(row for row in self.shifts if row.resource == name),
+            tuple(row for row in self.holidays if row.resource == name),
+            merged((row.start_ticks, row.end_ticks) for row in self.downtime if row.resource == name),
+        )
+
+    def capacity_windows(self, resource: Resource) -> Iterator[CapacityWindow]:
+        return capacity_windows(self.resource_calendar(resource), resource.capacity)
+
+    def peak_capacity(self, resource: Resource) -> Fraction:
+        """The most that there ever is of it."""
+        own = (row.capacity for row in self.shifts if row.resource == resource.name)
+        return max((resource.capacity if each is None else each for each in own), default=resource.capacity)
 
     @cached_property
     def fingerprint(self) -> str:
         """Tells versions of a plant apart.
 
-        Its name does not count, nor does the order of rows other than stages and machines. Stored schedules
-        carry this value, so the recipe may not change.
+        Labels and the objective do not count, nor does the order of rows other than stages and machines.
         """
-        tables: list[list[str]] = [
-            [_spelled(self.settings._replace(name=""))],
-            [_spelled(stage._replace(setup_mode=self.setup_mode(stage.name))) for stage in self.stages],
-            [_spelled(machine) for machine in self.machines],
-            sorted(_spelled(row) for row in self.family_of.items()),
-        ]
-        unordered = self.orders, self.times, self.setups, self.downtime, self.shifts, self.holidays
-        tables += [sorted(map(_spelled, rows)) for rows in unordered]
-        text = "\x1d".join("\x1e".join(rows) for rows in tables)
-        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
-
-
-def _spelled(row: tuple[object, ...]) -> str:
-    return "\x1f".join(["" if value is None else str(value) for value in row])
+        return fingerprint_of(
+            in_order=[
+                [self.settings._replace(name="", objective=None, due_time=None, headings=None)],
+                [stage._replace(setup_mode=self.setup_mode(stage.name)) for stage in self.stages],
+                self.machines,
+            ],
+            in_any_order=[
+                [Product(*pair) for pair in self.family_of.items()],
+                [row._replace(after=tuple(sorted(row.after))) if row.after else row for row in self.orders],
+                [row._replace(operation=None) if row.operation else row for row in self.times],
+                *(self.setups, self.downtime, self.shifts, self.holidays),
+            ],
+            if_used={"resources": self.resources, "needs": self.needs, "pins": self.pins},
+        )

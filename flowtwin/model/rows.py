@@ -1,10 +1,15 @@
-"""One immutable class for each of the plant's tables. They hold values and check nothing."""
+"""One immutable class for each of the plant's tables. They hold values and check nothing.
+
+A new field goes last and has a default, so that it changes no stored fingerprint.
+"""
 
 from datetime import date, datetime
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
 SetupMode = Literal["anticipatory", "attached"]
+Intake = Literal["any_time", "staffed"]
+During = Literal["setup", "run", "both"]
 TimeUnit = Literal["s", "min", "h"]
 
 SECONDS_PER_UNIT: dict[TimeUnit, int] = {"s": 1, "min": 60, "h": 3600}
@@ -18,6 +23,9 @@ class Settings(NamedTuple):
     timezone: str | None = None  # an IANA name; without one the clock never changes
     setup_mode: SetupMode = "anticipatory"
     permutation: bool = False
+    objective: str | None = None  # as `Objective.parse` reads it
+    due_time: int | None = None  # seconds since midnight: what a due date without a time was read as
+    headings: str | None = None  # what the exports that it came from call things, for the way back
 
 
 class Stage(NamedTuple):
@@ -25,6 +33,9 @@ class Stage(NamedTuple):
     setup_mode: SetupMode | None = None  # None follows the settings
     transport_ticks: int = 0
     buffer: int | None = None  # None is unlimited
+    min_wait_ticks: int = 0  # from the end of a lot's previous run to the start of its run here
+    max_wait_ticks: int | None = None
+    intake: Intake = "any_time"
 
 
 class Machine(NamedTuple):
@@ -36,6 +47,7 @@ class Machine(NamedTuple):
     mtbf_ticks: int | None = None
     mttr_ticks: int | None = None
     cost: float | None = None
+    max_load: int | None = None  # in units; it makes the machine an oven, whose lots may share a run
 
 
 class Product(NamedTuple):
@@ -52,6 +64,7 @@ class Order(NamedTuple):
     release_ticks: int = 0
     due_ticks: int | None = None  # negative for an order that is overdue at time 0
     weight: Fraction = Fraction(1)
+    after: tuple[str, ...] = ()  # orders that must end before this one starts
 
     @property
     def lot_sizes(self) -> range:
@@ -78,6 +91,10 @@ class RunTime(NamedTuple):
     machine: str | None = None
     fixed: Fraction = Fraction(0)
     cv: float | None = None
+    step: int | None = None  # a product has steps in all of its rows, or in none
+    min_wait_ticks: int | None = None  # None follows the stage
+    max_wait_ticks: int | None = None
+    operation: str | None = None  # what the routing that it came from calls it
 
 
 class Setup(NamedTuple):
@@ -89,9 +106,10 @@ class Setup(NamedTuple):
 
 
 class Downtime(NamedTuple):
-    machine: str
+    machine: str | None  # None where a resource is down
     start_ticks: int
     end_ticks: int
+    resource: str | None = None
 
 
 class Shift(NamedTuple):
@@ -102,6 +120,8 @@ class Shift(NamedTuple):
     end_second: int
     machine: str | None = None
     stage: str | None = None
+    resource: str | None = None
+    capacity: Fraction | None = None  # of the resource during this shift; None is its usual one
 
 
 class Holiday(NamedTuple):
@@ -109,3 +129,32 @@ class Holiday(NamedTuple):
     last: date
     machine: str | None = None
     stage: str | None = None
+    resource: str | None = None
+
+
+class Resource(NamedTuple):
+    """People or tools that machines share."""
+
+    name: str
+    capacity: Fraction = Fraction(1)
+    cost: float | None = None  # of one more
+
+
+class Need(NamedTuple):
+    resource: str
+    stage: str
+    machine: str | None = None
+    product: str | None = None  # or a family
+    during: During = "run"
+    amount: Fraction = Fraction(1)
+
+
+class Pin(NamedTuple):
+    """A promised machine, or start of a run, that no search may change."""
+
+    order: str
+    stage: str
+    batch: int | None = None  # None: the machine is for every lot, and the start for the first
+    step: int | None = None  # None is the first visit to the stage
+    machine: str | None = None
+    start_ticks: int | None = None

@@ -1,8 +1,10 @@
 """A schedule: which lots are made, on which machines, in what sequence and, usually, when."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from flowtwin.model.rows import TimeUnit
 from flowtwin.model.ticks import to_units
 
 if TYPE_CHECKING:
@@ -26,6 +28,8 @@ class Operation(NamedTuple):
     start_ticks: int | None = None
     end_ticks: int | None = None
     begun: Begun | None = None
+    step: int | None = None  # as in the times table; None for a product without steps
+    load: int | None = None  # on an oven, the operations with one number share a run
 
     @property
     def setup_start(self) -> float | None:
@@ -54,6 +58,10 @@ class Schedule:
     status: Literal["optimal", "feasible"] | None = None  # "optimal" is proven, for the whole plant
     now_ticks: int | None = None  # of a replan: only what has `begun` starts earlier
     notes: tuple[str, ...] = ()  # what the method has to add, such as a restricted model's own bound
+    # What its times count from and in, so that they keep their dates when the plant's `start` moves.
+    start: datetime | None = None
+    timezone: str | None = None
+    time_unit: TimeUnit | None = None
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.operations)} operations, makespan {self.makespan}>"
@@ -80,6 +88,9 @@ class Schedule:
         columns = ["order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end"]
         if self.now_ticks is not None:
             columns.append("begun")
+        for column in "step", "load":
+            if any(getattr(operation, column) is not None for operation in self.operations):
+                columns.append(column)
         rows = [[getattr(operation, column) for column in columns] for operation in self.operations]
         return pd.DataFrame(rows, columns=columns)
 
