@@ -15,8 +15,11 @@ from flowtwin.model.rows import (
     Downtime,
     Holiday,
     Machine,
+    Need,
     Order,
+    Pin,
     Product,
+    Resource,
     RunTime,
     Settings,
     Setup,
@@ -25,35 +28,49 @@ from flowtwin.model.rows import (
 )
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_ticks
-from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
+from tests.plant_rules import dispatched, with_rules
 
 MONDAY = datetime(2026, 1, 5)
 EVERY_DAY = tuple(range(7))
 WEEKDAYS = tuple(range(5))
-ALL_FEATURES = frozenset(Feature) - {Feature.HISTORY}  # history belongs to a schedule: see `cut_at`
+ALL_FEATURES = FLOW_LINE_FEATURES - {Feature.HISTORY}  # history belongs to a schedule: see `cut_at`
+EVERY_RULE = frozenset(Feature) - {Feature.HISTORY}
 
 _COLUMNS = {
-    Stage: {"setup_modes", "transport", "buffer"},
-    Machine: {"ready", "initial_product", "speed", "mtbf", "mttr", "cost"},
-    Order: {"quantity", "min_batch", "max_batch", "release", "due", "weight"},
+    Stage: {"setup_modes", "transport", "buffer", "min_wait", "max_wait", "intake"},
+    Machine: {"ready", "initial_product", "speed", "mtbf", "mttr", "cost", "max_load"},
+    Order: {"quantity", "min_batch", "max_batch", "release", "due", "weight", "after"},
     RunTime: {"fixed", "cv"},
 }
 
 
 def tiny_plant(times, machines=None, *, orders=None, setups=None, families=None, downtime=(), shifts=(),
-               holidays=(), **columns):  # fmt: skip
+               holidays=(), resources=None, needs=(), pins=(), **columns):  # fmt: skip
     """Stages are s1, s2, ... and their machines m1a, m1b, m2a, ... All times are in the time unit.
 
-    times:    {product: [time at each stage]}; None skips the stage, {machine: time} allows only those
+    times:    {product: [time at each stage]}; None skips the stage, {machine: time} allows only those.
+              Or a route, whose steps are 1, 2, ...: {product: [("s2", time), ("s1", time), ("s2", time)]}
     machines: how many at each stage; one by default
     orders:   {order: product}; by default one for each product, named after it
     setups:   {(stage or machine, from, to): time}
-    downtime: [(machine, start, end)]
+    downtime: [(machine or resource, start, end)]
+    resources: {name: capacity}; by default 1 of each that is needed
+    needs:    [need("setter", "s1", "setup")]
+    pins:     [pin("A", "s1", machine="m1b", start=5)]
     shifts:   [shift(6, 14)]; with shifts or holidays, time 0 is MONDAY at 00:00 and the unit is hours
     columns:  any setting, or a column as {name of the stage, machine or order: value}, such as
               release={"A": 3} or setup_modes={"s2": "attached"}; `fixed` and `cv` go by product
     """
-    counts = machines or [1] * len(next(iter(times.values())))
+    visits = {
+        product: [
+            (step, *cell) if isinstance(cell, tuple) else (None, f"s{step}", cell)
+            for step, cell in enumerate(cells, 1)
+        ]
+        for product, cells in times.items()
+    }
+    counts = machines or [1] * max(int(stage[1:]) for route in visits.values() for _, stage, _ in route)
+    capacities = {row.resource: 1 for row in needs} | (resources or {})
     stages = [f"s{number}" for number in range(1, len(counts) + 1)]
     stage_of = {
         f"m{stage[1:]}{chr(ord('a') + index)}": stage
@@ -73,9 +90,9 @@ def tiny_plant(times, machines=None, *, orders=None, setups=None, families=None,
         machines=tuple(row(Machine, machine, stage) for machine, stage in stage_of.items()),
         orders=tuple(row(Order, *pair) for pair in (orders or {name: name for name in times}).items()),
         times=tuple(
-            row(RunTime, product, stage, Fraction(str(time)), machine)
-            for product, cells in times.items()
-            for stage, cell in zip(stages, cells, strict=True)
+            row(RunTime, product, stage, Fraction(str(time)), machine)._replace(step=step)
+            for product, route in visits.items()
+            for step, stage, cell in route
             if cell is not None
             for machine, time in (cell if isinstance(cell, dict) else {None: cell}).items()
         ),
@@ -85,9 +102,17 @@ def tiny_plant(times, machines=None, *, orders=None, setups=None, families=None,
             Setup(stage_of.get(at, at), source, target, to_ticks(time), at if at in stage_of else None)
             for (at, source, target), time in (setups or {}).items()
         ),
-        downtime=tuple(Downtime(name, to_ticks(start), to_ticks(end)) for name, start, end in downtime),
+        downtime=tuple(
+            Downtime(None, to_ticks(start), to_ticks(end), name)
+            if name in capacities
+            else Downtime(name, to_ticks(start), to_ticks(end))
+            for name, start, end in downtime
+        ),
         shifts=tuple(shifts),
         holidays=tuple(holidays),
+        resources=tuple(Resource(name, Fraction(str(capacity))) for name, capacity in capacities.items()),
+        needs=tuple(needs),
+        pins=tuple(pins),
     )
 
 
@@ -96,17 +121,33 @@ def _field(kind, column, value):
         return f"{column}_ticks", to_ticks(value)
     if column in ("speed", "weight", "fixed"):
         return column, Fraction(str(value))
+    if column == "after":
+        return column, tuple(value.split())
     return "setup_mode" if column == "setup_modes" else column, value
 
 
-def shift(start_hour, end_hour, days=EVERY_DAY, machine=None, stage=None):
-    return Shift(tuple(days), round(start_hour * 3600), round(end_hour * 3600), machine, stage)
+def shift(start_hour, end_hour, days=EVERY_DAY, machine=None, stage=None, resource=None, capacity=None):
+    hours = round(start_hour * 3600), round(end_hour * 3600)
+    return Shift(tuple(days), *hours, machine, stage, resource, capacity and Fraction(str(capacity)))
+
+
+def need(resource, stage, during="run", amount=1, machine=None, product=None):
+    return Need(resource, stage, machine, product, during, Fraction(str(amount)))
+
+
+def pin(order, stage, machine=None, start=None, batch=None, step=None):
+    return Pin(order, stage, batch, step, machine, None if start is None else to_ticks(start))
 
 
 def sequences(**orders_on):
-    """A schedule without times: sequences(m1a="A B", m2a="B A")."""
+    """A schedule without times: sequences(m1a="A B", m2a="B A"). "A+B" is one load of an oven."""
     return Schedule(
-        tuple(Operation(order, machine) for machine, orders in orders_on.items() for order in orders.split())
+        tuple(
+            Operation(order, machine, load=number if "+" in load else None)
+            for machine, loads in orders_on.items()
+            for number, load in enumerate(loads.split(), 1)
+            for order in load.split("+")
+        )
     )
 
 
@@ -134,6 +175,10 @@ def plants(draw, features=ALL_FEATURES, *, always=(), max_orders=5, max_stages=4
     choice, though a small plant may still lack them. The time unit is hours, so that shifts matter."""
     allowed = frozenset(features) | frozenset(always)
     on = {feature for feature in Feature if feature in always or (feature in allowed and draw(st.booleans()))}
+    if Feature.INTAKE in on:
+        on |= allowed & {Feature.BUFFERS, Feature.SHIFTS}
+    if Feature.ROUTES in on:
+        on -= {Feature.ROUTES if Feature.PERMUTATION in always else Feature.PERMUTATION}
 
     def maybe(feature, values, otherwise):
         return draw(values) if feature in on else otherwise
@@ -183,6 +228,7 @@ def plants(draw, features=ALL_FEATURES, *, always=(), max_orders=5, max_stages=4
         maybe(Feature.DOWNTIME, _downtime(machines), ()),
         *(_calendar(draw, machines) if dated else ()),
     )
+    plant = with_rules(draw, on, plant)
     assert features_of(plant) <= allowed
     return plant
 
@@ -274,6 +320,10 @@ def decisions(draw, plant, overtaking=True):
             growing = [index for index, size in enumerate(sizes) if size + 1 in order.lot_sizes]
             sizes[draw(st.sampled_from(growing))] += 1
         lots += [(order, batch, size) for batch, size in enumerate(sizes, 1)]
+    if features_of(plant) & {Feature.OVENS, Feature.ROUTES, Feature.AFTER, Feature.PINS}:
+        return dispatched(
+            draw, plant, draw(st.permutations(lots)), overtaking and not plant.settings.permutation
+        )
     operations = []
     for index, stage in enumerate(plant.stages):
         if index == 0 or (overtaking and not plant.settings.permutation and draw(st.booleans())):

@@ -43,7 +43,7 @@ def read_actuals(
     for index, values in enumerate(zip(*columns.values(), strict=True)):
         if any(value is BAD for value in values):
             continue
-        actual = Actual._make([*values, table.place_of(index, None)])
+        actual = Actual._make([*values, table.place_of(index, None), None])
         if actual.stage is None and actual.machine in plant.machine_named:
             actual = actual._replace(stage=plant.machine_named[actual.machine].stage)
         for column, message in _faults(actual, plant, findings, unknown_orders):

@@ -11,7 +11,7 @@ from flowtwin.scheduler.params import Method, ObjectiveName
 class Entry:
     function: str  # "module:name"
     summary: str
-    honours: frozenset[Feature]
+    accepts: frozenset[Feature]
     objectives: tuple[ObjectiveName, ...] = ("makespan",)
     has_parameters: bool = False
 

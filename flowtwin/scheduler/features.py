@@ -4,6 +4,7 @@ from collections.abc import Callable
 from enum import StrEnum
 
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import RunTime, Stage
 
 
 class Feature(StrEnum):
@@ -23,6 +24,37 @@ class Feature(StrEnum):
     DOWNTIME = "downtime"
     BUFFERS = "finite buffers"
     HISTORY = "work already begun (replanning)"
+    RESOURCES = "shared resources (needs)"
+    MIN_WAITS = "least waits (min_wait)"
+    MAX_WAITS = "longest waits (max_wait)"
+    OVENS = "ovens (max_load)"
+    ROUTES = "routes (step)"
+    AFTER = "sub-assemblies (after)"
+    INTAKE = "staffed intake"
+    PINS = "pins"
+
+
+# Lots that pass the stages in order, one at a time, and need nothing but a machine.
+FLOW_LINE_FEATURES = frozenset(
+    {
+        Feature.PARALLEL_MACHINES,
+        Feature.UNRELATED_MACHINES,
+        Feature.ELIGIBILITY,
+        Feature.SKIPPING,
+        Feature.ANTICIPATORY_SETUPS,
+        Feature.ATTACHED_SETUPS,
+        Feature.SEVERAL_LOTS,
+        Feature.LOT_SIZING,
+        Feature.RELEASE_TIMES,
+        Feature.READY_TIMES,
+        Feature.TRANSPORT,
+        Feature.PERMUTATION,
+        Feature.SHIFTS,
+        Feature.DOWNTIME,
+        Feature.BUFFERS,
+        Feature.HISTORY,
+    }
+)
 
 
 def _has_setups(plant: Plant, mode: str) -> bool:
@@ -36,9 +68,12 @@ def _ordered_products(plant: Plant) -> set[str]:
 
 def _has_eligibility(plant: Plant) -> bool:
     products = _ordered_products(plant)
-    named = {(row.product, row.stage) for row in plant.times if row.machine and row.product in products}
+    named = {
+        (row.product, row.stage, row.step) for row in plant.times if row.machine and row.product in products
+    }
     return any(
-        len(plant.eligible(product, stage)) < len(plant.machines_at[stage]) for product, stage in named
+        len(plant.eligible(product, stage, step)) < len(plant.machines_at[stage])
+        for product, stage, step in named
     )
 
 
@@ -48,11 +83,25 @@ def _has_unrelated_machines(plant: Plant) -> bool:
         return True
     if any(row.machine and len(plant.machines_at[row.stage]) > 1 for row in plant.setups):
         return True
-    for product, stage in {(row.product, row.stage) for row in plant.times if row.machine}:
-        rows = [plant.time_row(product, machine) for machine in plant.machines_at[stage]]
+    for product, stage, step in {(row.product, row.stage, row.step) for row in plant.times if row.machine}:
+        rows = [plant.time_row(product, machine, step) for machine in plant.machines_at[stage]]
         if len({(row.time, row.fixed) for row in rows if row}) > 1:
             return True
     return False
+
+
+def _has_routes(plant: Plant) -> bool:
+    return any(step is not None for product in _ordered_products(plant) for step in plant.steps(product))
+
+
+def _arrived_at(plant: Plant) -> tuple[Stage, ...]:
+    """The stages that a lot may come to from another."""
+    return plant.stages if _has_routes(plant) else plant.stages[1:]
+
+
+def _wait_rows(plant: Plant) -> list[Stage | RunTime]:
+    stages = {stage.name: stage for stage in _arrived_at(plant)}
+    return [*stages.values(), *(row for row in plant.times if row.stage in stages)]
 
 
 _TESTS: dict[Feature, Callable[[Plant], bool]] = {
@@ -60,7 +109,9 @@ _TESTS: dict[Feature, Callable[[Plant], bool]] = {
     Feature.UNRELATED_MACHINES: _has_unrelated_machines,
     Feature.ELIGIBILITY: _has_eligibility,
     Feature.SKIPPING: lambda plant: any(
-        len(plant.route(product)) < len(plant.stages) for product in _ordered_products(plant)
+        not plant.positions(product, stage.name)
+        for product in _ordered_products(plant)
+        for stage in plant.stages
     ),
     Feature.ANTICIPATORY_SETUPS: lambda plant: _has_setups(plant, "anticipatory"),
     Feature.ATTACHED_SETUPS: lambda plant: _has_setups(plant, "attached"),
@@ -70,11 +121,22 @@ _TESTS: dict[Feature, Callable[[Plant], bool]] = {
     ),
     Feature.RELEASE_TIMES: lambda plant: any(order.release_ticks for order in plant.orders),
     Feature.READY_TIMES: lambda plant: any(machine.ready_ticks for machine in plant.machines),
-    Feature.TRANSPORT: lambda plant: any(stage.transport_ticks for stage in plant.stages[1:]),
+    Feature.TRANSPORT: lambda plant: any(stage.transport_ticks for stage in _arrived_at(plant)),
     Feature.PERMUTATION: lambda plant: plant.settings.permutation,
     Feature.SHIFTS: lambda plant: bool(plant.shifts or plant.holidays),
     Feature.DOWNTIME: lambda plant: bool(plant.downtime),
-    Feature.BUFFERS: lambda plant: any(stage.buffer is not None for stage in plant.stages[1:]),
+    Feature.BUFFERS: lambda plant: any(stage.buffer is not None for stage in _arrived_at(plant)),
+    Feature.RESOURCES: lambda plant: any(need.amount for need in plant.needs),
+    Feature.MIN_WAITS: lambda plant: any(row.min_wait_ticks for row in _wait_rows(plant)),
+    Feature.MAX_WAITS: lambda plant: any(row.max_wait_ticks is not None for row in _wait_rows(plant)),
+    Feature.OVENS: lambda plant: any(machine.max_load is not None for machine in plant.machines),
+    Feature.ROUTES: _has_routes,
+    Feature.AFTER: lambda plant: any(order.after for order in plant.orders),
+    Feature.INTAKE: lambda plant: (
+        bool(plant.shifts or plant.holidays or plant.downtime)
+        and any(stage.intake == "staffed" and stage.buffer is not None for stage in _arrived_at(plant))
+    ),
+    Feature.PINS: lambda plant: bool(plant.pins),
 }
 
 

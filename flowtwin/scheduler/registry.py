@@ -6,7 +6,7 @@ from flowtwin.model.errors import InputError, UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.exact.entries import ENTRIES as EXACT_METHODS
-from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
 from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
 from flowtwin.scheduler.params import OBJECTIVES, SolveParams
 
@@ -14,13 +14,13 @@ METHODS: dict[str, Entry] = {
     "auto": Entry(
         "flowtwin.scheduler.search.auto:auto",
         "The best that we have, chosen from the plant's shape and size",
-        frozenset(Feature),
+        FLOW_LINE_FEATURES,
         OBJECTIVES,
     ),
     "neh": Entry(
         "flowtwin.scheduler.search.neh:neh",
         "Nawaz, Enscore and Ham's insertion of the longest lots first",
-        frozenset(Feature) - {Feature.HISTORY},
+        FLOW_LINE_FEATURES - {Feature.HISTORY},
         OBJECTIVES,
     ),
     **PAPER_METHODS,
@@ -37,7 +37,7 @@ def methods_for(plant: Plant, objective: str = "makespan") -> list[str]:
 
 def _able(features: frozenset[Feature], objective: str) -> list[str]:
     return [
-        name for name, entry in METHODS.items() if features <= entry.honours and objective in entry.objectives
+        name for name, entry in METHODS.items() if features <= entry.accepts and objective in entry.objectives
     ]
 
 
@@ -51,7 +51,7 @@ def entry_for(plant: Plant, method: str, params: SolveParams) -> Entry:
     features = features_of(plant)
     if params.start is not None and params.start.now_ticks is not None:
         features |= {Feature.HISTORY}
-    refused = [feature.value for feature in Feature if feature in features - entry.honours]
+    refused = [feature.value for feature in Feature if feature in features - entry.accepts]
     if params.objective not in entry.objectives:
         refused.append(f'the objective "{params.objective}"')
     if refused:

@@ -17,8 +17,8 @@ def test_a_log_from_the_floor(tmp_path, plant):
         "Job;Lot;Resource;Started;Finished\na;1;saw;01.03.2027 06:00:01;01.03.2027 06:30\nB;;Booth 2;45;"
     )
     done, running = read_actuals(path, plant)
-    assert done[:-1] == ("A", 1, "Cut", "Saw", 17, 30_000, None)
-    assert running[:-1] == ("B", None, "Paint", "Booth 2", 45_000, None, None)
+    assert done[:7] == ("A", 1, "Cut", "Saw", 17, 30_000, None)
+    assert running[:7] == ("B", None, "Paint", "Booth 2", 45_000, None, None)
     assert running.place.row == 3
 
 

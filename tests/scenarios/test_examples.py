@@ -2,7 +2,7 @@ import pytest
 
 from flowtwin.model.errors import InputError
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
-from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -19,7 +19,7 @@ def test_the_default_has_no_calendars_or_buffers():
 
 def test_the_examples_show_nearly_every_feature():
     shown = frozenset().union(*(features_of(example_plant(name)) for name in EXAMPLES))
-    assert set(Feature) - shown == {Feature.PERMUTATION, Feature.READY_TIMES, Feature.HISTORY}
+    assert FLOW_LINE_FEATURES - shown == {Feature.PERMUTATION, Feature.READY_TIMES, Feature.HISTORY}
 
 
 def test_an_unknown_example_lists_the_known():

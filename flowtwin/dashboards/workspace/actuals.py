@@ -68,4 +68,4 @@ def _time_base(plant: Plant) -> str:
 
 def _from_rows(rows: Iterable[tuple]) -> tuple[Actual, ...]:
     place = Fault("", table="stored actuals")
-    return tuple(Actual._make((order, batch or None, *rest, place)) for order, batch, *rest in rows)
+    return tuple(Actual._make((order, batch or None, *rest, place, None)) for order, batch, *rest in rows)

@@ -82,7 +82,7 @@ def _rates(plant: Plant, products: dict[str, int]) -> list[Times]:
         machine.name: index for pool in plant.machines_at.values() for index, machine in enumerate(pool)
     }
     rows: dict[str, list[tuple[int, int, float, float]]] = {stage.name: [] for stage in plant.stages}
-    for product, stage, time, machine, fixed, _ in plant.times:
+    for product, stage, time, machine, fixed, *_ in plant.times:
         if product in products:
             where = -1 if machine is None else column[machine]
             rows[stage].append((products[product], where, float(fixed) if fixed else 0.0, float(time)))

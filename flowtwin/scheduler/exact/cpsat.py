@@ -72,7 +72,7 @@ def _lot_counts(plant: Plant, known: Schedule) -> list[int]:
 def _refuse_features(plant: Plant, start: Schedule | None) -> None:
     """`auto` comes here without passing the registry."""
     history = {Feature.HISTORY} if start is not None and start.now_ticks is not None else set()
-    if refused := sorted((features_of(plant) | history) - ENTRIES["cpsat"].honours):
+    if refused := sorted((features_of(plant) | history) - ENTRIES["cpsat"].accepts):
         raise UnsupportedError(f'Method "cpsat" cannot honour: {"; ".join(refused)}.')
 
 

@@ -1,7 +1,7 @@
 """The exact methods as the registry knows them. Nothing here imports a solver."""
 
 from flowtwin.scheduler.entry import Entry
-from flowtwin.scheduler.features import Feature
+from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature
 from flowtwin.scheduler.params import OBJECTIVES
 
 _SKIPPING = {Feature.PARALLEL_MACHINES, Feature.SKIPPING}
@@ -19,7 +19,7 @@ ENTRIES: dict[str, Entry] = {
     "cpsat": Entry(
         "flowtwin.scheduler.exact.cpsat:cpsat",
         "A constraint model on CP-SAT, which proves small plants optimal",
-        frozenset(Feature) - {Feature.SHIFTS, Feature.BUFFERS, Feature.HISTORY},
+        FLOW_LINE_FEATURES - {Feature.SHIFTS, Feature.BUFFERS, Feature.HISTORY},
         OBJECTIVES,
     ),
     "milp-skip-1": _milp("skip_1:DirectSuccessors", "MILP for stage skipping: direct successors", _SKIPPING),

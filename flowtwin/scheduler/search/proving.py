@@ -31,7 +31,7 @@ def share_before_proving(data: ProblemData, params: SolveParams) -> float:
         has_time
         and data.now_ticks is None
         and operations <= _MOST_OPERATIONS
-        and features_of(plant) <= ENTRIES["cpsat"].honours
+        and features_of(plant) <= ENTRIES["cpsat"].accepts
         and model_size(plant) <= _MOST_CHOICES
     )
     return 1.0 if not within_reach else 0.04 if operations <= _FEW_OPERATIONS else 0.3

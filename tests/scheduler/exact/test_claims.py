@@ -67,7 +67,7 @@ def assert_true_claims(plant, schedule):
 @pytest.mark.parametrize("method", ENTRIES)
 def test_an_exact_method_claims_only_what_is_true(method):
     @settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
-    @given(plants_of_any_magnitude(ENTRIES[method].honours, 3 if method == "milp-setup-2" else 4))
+    @given(plants_of_any_magnitude(ENTRIES[method].accepts, 3 if method == "milp-setup-2" else 4))
     def check(plant):
         schedule = ENTRIES[method].load()(plant, SolveParams(StopRule(iterations=300)))
         assert_true_claims(plant, schedule)
@@ -79,7 +79,7 @@ def test_an_exact_method_claims_only_what_is_true(method):
 
 
 @settings(max_examples=10 * EXAMPLES, derandomize=True, deadline=None, database=None)
-@given(plants_of_any_magnitude(ENTRIES["cpsat"].honours, 4))
+@given(plants_of_any_magnitude(ENTRIES["cpsat"].accepts, 4))
 def test_the_bound_that_every_method_states_is_true(plant):
     assert lower_bound(plant) <= optimum(plant).cost[0]
 

@@ -18,7 +18,7 @@ from tests.brute_force import cost_of, few_lots, optimum
 from tests.plants import decisions, plants, tiny_plant
 
 quick = settings(max_examples=40, derandomize=True, deadline=None, database=None)
-tiny_plants = plants(ENTRIES["cpsat"].honours, max_stages=3).map(few_lots)
+tiny_plants = plants(ENTRIES["cpsat"].accepts, max_stages=3).map(few_lots)
 
 
 @quick

@@ -30,7 +30,7 @@ def run(method, plant, stop=None):
 @pytest.mark.parametrize("method", MILPS)
 def test_a_milp_equals_the_brute_force_optimum_of_its_own_problem(method):
     @settings(max_examples=8, derandomize=True, deadline=None, database=None)
-    @given(plants((), always=ENTRIES[method].honours, max_stages=2, max_machines=2))
+    @given(plants((), always=ENTRIES[method].accepts, max_stages=2, max_machines=2))
     def check(plant):
         plant = few_lots(plant, 3)
         schedule = run(method, plant)

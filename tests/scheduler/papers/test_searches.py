@@ -29,7 +29,7 @@ class Recorder(Listener):
 
 
 @settings(derandomize=True, deadline=None, max_examples=80)
-@given(plant=plants(ENTRIES["pso"].honours))
+@given(plant=plants(ENTRIES["pso"].accepts))
 def test_every_schedule_passes_the_twin_with_the_makespan_that_the_search_saw(plant):
     for method, entry in ENTRIES.items():
         recorder = Recorder()

@@ -84,7 +84,7 @@ class AddShift:
     kind: Literal["add_shift"] = "add_shift"
 
     def __str__(self) -> str:
-        days, start, end, machine, stage = self.shift
+        days, start, end, machine, stage = self.shift[:5]
         hours = "-".join(f"{second // 3600:02}:{second // 60 % 60:02}" for second in (start, end))
         return f"staff {machine or stage or 'the line'} {'/'.join(_DAYS[day] for day in days)} {hours}"
 
