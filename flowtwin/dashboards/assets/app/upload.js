@@ -8,7 +8,7 @@ for (const type of ["change", "drop"]) {
     if (!upload || !file || file.size <= upload.dataset.bytes) return;
     event.preventDefault();
     event.stopPropagation();
-    showMessage({ text: `${file.name} is too large. ${upload.dataset.refusal}`, failed: true });
+    showMessage({ text: `${file.name} is too large. ${upload.dataset.refusal}`, tone: "bad" });
     upload.querySelector("input").value = "";
   };
   window.addEventListener(type, refuseLargeFile, { capture: true });
