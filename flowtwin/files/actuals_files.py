@@ -43,7 +43,7 @@ def read_actuals(
     for index, values in enumerate(zip(*columns.values(), strict=True)):
         if any(value is BAD for value in values):
             continue
-        actual = Actual._make([*values, table.place_of(index, None), None])
+        actual = Actual._make([*values[:-1], table.place_of(index, None), values[-1]])
         if actual.stage is None and actual.machine in plant.machine_named:
             actual = actual._replace(stage=plant.machine_named[actual.machine].stage)
         for column, message in _faults(actual, plant, findings, unknown_orders):
@@ -69,8 +69,14 @@ def _faults(
             "machine",
             f"{quoted(machine.name)} is at stage {quoted(machine.stage)}, not {quoted(actual.stage)}.",
         )
-    elif order and actual.stage in plant.stage_named and actual.stage not in plant.route(order.product):
+    elif order and actual.stage in plant.stage_named and not plant.positions(order.product, actual.stage):
         yield "stage", f"order {quoted(order.name)} skips stage {quoted(actual.stage)}."
+    elif (
+        order
+        and actual.stage in plant.stage_named
+        and plant.position(order.product, actual.stage, actual.step) is None
+    ):
+        yield "step", f"order {quoted(order.name)} has no step {actual.step} at {quoted(actual.stage)}."
     if actual.start_ticks < 0:
         yield "start", "the run starts before the plant's time 0."
     if actual.end_ticks is not None and actual.end_ticks < actual.start_ticks:

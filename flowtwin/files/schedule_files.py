@@ -9,7 +9,8 @@ from typing import Any
 
 from flowtwin.files.cells.grids import Cells, Grid, Table
 from flowtwin.files.cells.records import cell_of, check_format, records_grid
-from flowtwin.files.cells.sources import PathLike, content_of
+from flowtwin.files.cells.sources import PastedText, PathLike, content_of
+from flowtwin.files.cells.text import check_line_count, csv_grid
 from flowtwin.files.findings import NOWHERE, Findings, Notify, quoted, refusal
 from flowtwin.files.layouts.known_names import in_sequence
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
@@ -25,17 +26,18 @@ from flowtwin.files.tables.settings import (
     values_of,
     with_clock,
 )
-from flowtwin.files.tables.spellings import Names
+from flowtwin.files.tables.spellings import Names, operation_key
 from flowtwin.files.writing.schedules import (
     DERIVED_COLUMNS,
     FORMAT,
+    REPEATED_FACTS,
     VERSION,
     schedule_to_json,
     write_schedule,
 )
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import SECONDS_PER_UNIT
+from flowtwin.model.rows import SECONDS_PER_UNIT, Settings
 from flowtwin.model.schedule import Operation, Schedule
 
 __all__ = ["read_schedule", "schedule_to_json", "write_schedule"]
@@ -50,10 +52,13 @@ _FACTS = (
     Column("objective", "text"),
     Column("status", "text"),
 )
-_TIME_UNIT = Column("time_unit", "time_unit")
-_SUMMARY = (*_FACTS, _TIME_UNIT, *(Column(name, "text") for name in ("format", "version", "notes")))
-# A CSV file has no summary, so what a replan needs is repeated in every row.
-_COLUMNS = (*OPERATIONS, Column("now", "stated"), SEQUENCE._replace(synonyms=("position", "seq", "pos")))
+_CLOCK = (Column("time_unit", "time_unit"), Column("start", "datetime"), Column("timezone", "timezone"))
+_SUMMARY = (*_FACTS, *_CLOCK, *(Column(name, "text") for name in ("format", "version", "notes")))
+_COLUMNS = (
+    *OPERATIONS,
+    *(Column(name, "text") for name in REPEATED_FACTS),
+    SEQUENCE._replace(synonyms=("position", "seq", "pos")),
+)
 
 
 def read_schedule(
@@ -81,16 +86,15 @@ def read_schedule(
         headed.note_missing(findings)
     table = headed.table(findings, unmentioned=DERIVED_COLUMNS)
     table = table if "start" in table.columns else in_sequence(table, findings)
-    column_parser = column_parser_for(table, _COLUMNS, plant, overrides, findings)
-    unit = values_of(facts, [_TIME_UNIT], column_parser).get("time_unit")
-    if plant and unit and unit != plant.settings.time_unit:
-        column_parser.cell_parser = replace(
-            column_parser.cell_parser, unit_seconds=Fraction(SECONDS_PER_UNIT[unit])
-        )
-    columns = {column.name: column_parser.column([table], column) for column in _COLUMNS[:-1]}
+    facts |= _repeated_facts(table, findings)
+    column_parser = column_parser_for(
+        table, (*OPERATIONS, Column("now", "stated")), plant, overrides, findings
+    )
+    own = values_of(facts, _CLOCK, column_parser)
+    settings_in_use = _use_own_clock(column_parser, own, plant)
+    columns = {column.name: column_parser.column([table], column) for column in OPERATIONS}
     stated = values_of(facts, _FACTS, column_parser)
-    nows = set(columns.pop("now")) - {None}
-    _check_history(table, columns["begun"], nows | {stated.get("now")} - {None}, findings)
+    _check_begun(table, columns["begun"], findings)
     findings.raise_faults()
     if plant:
         respell(columns, plant)
@@ -104,13 +108,45 @@ def read_schedule(
         seed=int(seed) if seed.removeprefix("-").isdecimal() and len(seed) < 100 else None,
         objective=stated.get("objective"),
         status=stated["status"] if stated.get("status") in ("optimal", "feasible") else None,
-        now_ticks=nows.pop() if nows else stated.get("now"),
+        now_ticks=stated.get("now"),
         notes=notes,
+        start=own.get("start") and settings_in_use.start,
+        timezone=own.get("timezone"),
+        time_unit=own.get("start") and settings_in_use.time_unit,
     )
+
+
+def _repeated_facts(table: Table, findings: Findings) -> SettingCells:
+    facts = {}
+    for column, fact in REPEATED_FACTS.items():
+        values = table.columns[column].values if column in table.columns else ()
+        rows = {cell: index for index, cell in enumerate(values) if cell is not None}
+        if len(rows) > 1:
+            message = f"a schedule has one {column}. Write the same in every row."
+            findings.fault(replace(table.place, column=column), message)
+        elif rows:
+            row = table.only(list(rows.values()))
+            facts[fact] = replace(row, columns={fact: row.columns[column]})
+    return facts
+
+
+def _use_own_clock(column_parser: ColumnParser, own: dict[str, Any], plant: Plant | None) -> Settings:
+    """Times count from the schedule's own start, where it has one, and become the plant's unit."""
+    settings = plant.settings if plant else Settings(time_unit=own.get("time_unit") or "min")
+    if start := own.get("start"):
+        settings = settings._replace(start=start.replace(tzinfo=None), timezone=own.get("timezone"))
+    cell_parser = with_clock(column_parser.cell_parser, settings)
+    if (unit := own.get("time_unit")) and unit != settings.time_unit:
+        cell_parser = replace(cell_parser, unit_seconds=Fraction(SECONDS_PER_UNIT[unit]))
+    column_parser.cell_parser = cell_parser
+    return settings
 
 
 def open_source(source: Any, overrides: SettingCells, findings: Findings) -> tuple[Fault, list[Grid], Any]:
     """The place, and either the grids of a file of tables or a document of records."""
+    if isinstance(source, PastedText):
+        check_line_count(source.text.encode(errors="replace"), NOWHERE)
+        return NOWHERE, [csv_grid(source.text, "", NOWHERE)], None
     if not isinstance(source, str | os.PathLike):
         return NOWHERE, [], source
     place = Fault("", file=str(source))
@@ -146,6 +182,40 @@ def respell(columns: dict[str, list[Any]], plant: Plant) -> None:
     Names(plant.order_named).respell(columns["order"])
     Names(plant.machine_named).respell(columns["machine"])
     Names(plant.stage_named).respell(columns["stage"])
+    # A log names the work centre, which is enough where that has one machine.
+    stages = Names(stage for stage, machines in plant.machines_at.items() if len(machines) == 1)
+    unknown = {name for name in columns["machine"] if isinstance(name, str)} - set(plant.machine_named)
+    if sole := {name: plant.machines_at[stage][0].name for name in unknown if (stage := stages.find(name))}:
+        columns["machine"][:] = [sole.get(name, name) for name in columns["machine"]]
+    if any(step is not None for step in columns["step"]) or set(columns["stage"]) - {
+        *plant.stage_named,
+        None,
+    }:
+        _find_operations(columns, plant)
+
+
+def _find_operations(columns: dict[str, list[Any]], plant: Plant) -> None:
+    """An ERP's number or name for an operation gives its stage and, where the product has steps, its step."""
+    rows = {
+        (row.product, operation_key(label)): row
+        for row in plant.times
+        for label in (row.step, row.operation)
+        if label is not None
+    }
+    stages, steps = columns["stage"], columns["step"]
+    for index, name in enumerate(columns["order"]):
+        order = plant.order_named.get(name)
+        if order is None:
+            continue
+        if isinstance(stages[index], str) and stages[index] not in plant.stage_named:
+            if row := rows.get((order.product, operation_key(stages[index]))):
+                machine = plant.machine_named.get(columns["machine"][index])
+                stages[index], steps[index] = (
+                    machine.stage if machine and row.step is not None else row.stage,
+                    row.step,
+                )
+        elif plant.steps(order.product)[0] is None and steps[index] is not BAD:
+            steps[index] = None
 
 
 def _from_document(document: Any, place: Fault) -> tuple[HeadedGrid, SettingCells, tuple[str, ...]]:
@@ -157,14 +227,14 @@ def _from_document(document: Any, place: Fault) -> tuple[HeadedGrid, SettingCell
     grid = records_grid(document["operations"], "operations", replace(place, table="operations"))
     facts = {
         fact.name: Table(place, [None], {fact.name: Cells(fact.name, [cell_of(document[fact.name])])})
-        for fact in (*_FACTS, _TIME_UNIT)
+        for fact in (*_FACTS, *_CLOCK)
         if fact.name in document
     }
     notes = document.get("notes")
     return HeadedGrid.of(grid, _COLUMNS), facts, tuple(map(str, notes)) if isinstance(notes, list) else ()
 
 
-def _check_history(table: Table, begun: list[Any], nows: set[Any], findings: Findings) -> None:
+def _check_begun(table: Table, begun: list[Any], findings: Findings) -> None:
     for index, word in enumerate(begun):
         if word is not None and word is not BAD:
             begun[index] = word.lower()
@@ -172,7 +242,3 @@ def _check_history(table: Table, begun: list[Any], nows: set[Any], findings: Fin
                 findings.fault(
                     table.place_of(index, "begun"), f"write setup, run or nothing, not {quoted(word)}."
                 )
-    if len(nows - {BAD}) > 1:
-        findings.fault(
-            replace(table.place, column="now"), "a schedule has one now. Write the same in every row."
-        )

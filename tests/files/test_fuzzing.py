@@ -18,6 +18,7 @@ from tests.files.saving import folder
 
 SAMPLES = Path(__file__).parent / "samples"
 TABLES = json.loads((SAMPLES / "plant-1.json").read_text())
+NEWER_TABLES = json.loads((SAMPLES / "plant-2.json").read_text())
 PLANT = read_plant(TABLES)
 
 fuzzed = settings(max_examples=100, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
@@ -64,8 +65,8 @@ def read_every_way(source):
 @fuzzed
 @given(data=st.data())
 def test_any_value_in_any_cell(data):
-    tables = copy.deepcopy(TABLES)
-    name = data.draw(st.sampled_from(["settings", *PLANT_TABLES]))
+    tables = copy.deepcopy(data.draw(st.sampled_from([TABLES, NEWER_TABLES])))
+    name = data.draw(st.sampled_from([name for name in ("settings", *PLANT_TABLES) if tables.get(name)]))
     record = tables[name] if name == "settings" else data.draw(st.sampled_from(tables[name]))
     columns = SETTINGS if name == "settings" else PLANT_TABLES[name].columns
     record[data.draw(st.sampled_from(columns)).name] = data.draw(words | values)

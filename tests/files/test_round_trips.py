@@ -5,6 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 
@@ -12,7 +13,7 @@ from flowtwin.files.plant_files import plant_to_tables, read_plant, write_plant
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine, Order, Product, RunTime, Settings, Setup, Stage
 from flowtwin.scenarios.examples import EXAMPLES, example_plant, template_plant
-from tests.plants import plants
+from tests.plants import EVERY_RULE, plants
 
 SPELLINGS = ("plant.xlsx", "plant.json", "plant")
 SAMPLES = Path(__file__).parent / "samples"
@@ -38,7 +39,7 @@ def test_an_example_comes_back_whole_and_without_remark(tmp_path, name, spelling
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
-@given(plant=plants())
+@given(plant=plants(EVERY_RULE))
 def test_any_plant_comes_back_whole(tmp_path, plant):
     for spelling in SPELLINGS:
         assert again(plant, tmp_path / spelling)[0] == plant
@@ -96,6 +97,68 @@ def test_a_folder_keeps_no_table_of_the_plant_before(tmp_path):
 def test_the_tables_are_plain_json():
     plant = example_plant("paint")
     assert read_plant(json.loads(json.dumps(plant_to_tables(plant), allow_nan=False))) == plant
+
+
+WITH_EVERY_RULE = {
+    "settings": {"start": "2027-03-01 06:00", "objective": "Tardiness=10, setups=1", "due_time": "24:00"},
+    "stages": [{"stage": "Print"}, {"stage": "Fire", "min_wait": 5, "max_wait": "2 h", "intake": "staffed"}],
+    "machines": [{"machine": "P", "stage": "Print"}, {"machine": "Kiln", "stage": "Fire", "max_load": 10}],
+    "orders": [
+        {"order": "A;1", "product": "Tile", "quantity": 5, "due": "2027-03-02"},
+        {"order": "B", "product": "Tile", "due": "2027-03-02 12:00"},
+        {"order": "C", "product": "Tile", "after": "a\\;1; B"},
+    ],
+    "times": [
+        {"product": "Tile", "stage": "Print", "time": 2, "step": 10, "operation": "0010"},
+        {"product": "Tile", "stage": "Fire", "time": 0, "fixed": 60, "step": 20, "min_wait": 0},
+        {"product": "Tile", "stage": "Print", "time": 1, "step": 30, "max_wait": 0},
+    ],
+    "resources": [{"resource": "Crew", "capacity": 1.5, "cost": 900}],
+    "needs": [{"resource": "crew", "stage": "Print", "product": "Tile", "during": "both", "amount": 0.5}],
+    "shifts": [{"days": "Mon-Fri", "start": "06:00", "end": "14:00", "resource": "Crew", "capacity": 3}],
+    "holidays": [{"date": "2027-03-05", "resource": "Crew"}],
+    "downtime": [{"resource": "Crew", "start": 60, "end": 90}, {"resource": "Kiln", "start": 0, "end": 5}],
+    "pins": [{"order": "B", "stage": "Print", "step": 30, "machine": "P", "start": "2027-03-01 10:00"}],
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_every_rule_is_read_and_comes_back(tmp_path, spelling):
+    plant = read_plant(WITH_EVERY_RULE)
+    assert (plant.settings.objective, plant.orders[0].due_ticks) == ("tardiness=10,setups=1", 42 * 60_000)
+    assert plant.orders[2].after == ("A;1", "B")
+    assert [(row.machine, row.resource) for row in plant.downtime] == [(None, "Crew"), ("Kiln", None)]
+    assert [plant.waits("Tile", plant.machines[at], step) for at, step in ((1, 20), (0, 30))] == [
+        (0, 120_000),
+        (0, 0),
+    ]
+    assert again(plant, tmp_path / spelling) == (plant, [])
+
+
+def test_every_rule_comes_back_from_data_frames():
+    plant = read_plant(WITH_EVERY_RULE)
+    tables = plant_to_tables(plant)
+    frames = {name: pd.DataFrame(rows) if isinstance(rows, list) else rows for name, rows in tables.items()}
+    assert read_plant(frames) == plant
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_due_date_at_midnight_is_not_moved_to_the_due_time(tmp_path, spelling):
+    plant = template_plant()
+    plant = replace(plant, orders=(plant.orders[0]._replace(due_ticks=18 * 60_000),))
+    assert again(plant, tmp_path / spelling)[0] == plant
+
+
+def test_a_file_has_the_oldest_version_that_holds_its_plant():
+    assert [plant_to_tables(each)["version"] for each in (example_plant(), read_plant(WITH_EVERY_RULE))] == [
+        1,
+        2,
+    ]
+
+
+@pytest.mark.parametrize("sample", ["plant-2.json", "plant-2.xlsx", "plant-2"])
+def test_version_2_stays_readable(sample):
+    assert read_plant(SAMPLES / sample) == read_plant(WITH_EVERY_RULE)
 
 
 @pytest.mark.parametrize("sample", ["plant-1.json", "plant-1.xlsx", "plant-1"])

@@ -91,7 +91,7 @@ def test_times_may_be_dates_and_carry_float_noise(tmp_path, plant):
         ("order,start\nA,3", 'no column "machine"'),
         ("order,machine,begun\nA,Saw,yes", "setup, run or nothing"),
         ("order,machine,now\nA,Saw,1\nB,Saw,2", "one now"),
-        ('{"version": 2, "operations": []}', "Upgrade"),
+        ('{"version": 3, "operations": []}', "Upgrade"),
         ('{"stages": []}', "not a schedule"),
     ],
 )
@@ -127,3 +127,24 @@ def test_any_machine_gets_a_sheet_of_its_own(tmp_path):
     write_schedule(schedule, tmp_path / "plan.xlsx")
     assert len(openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames) == 2 + len(machines)
     assert read_schedule(tmp_path / "plan.xlsx") == schedule
+
+
+WITH_LOADS = Schedule(
+    (
+        Operation("A", "Saw", "Cut", 1, 4, 0, 0, 6_000, step=10),
+        Operation("A", "Booth 1", "Paint", 1, 4, 6_000, 6_000, 18_000, step=20, load=1),
+    ),
+    start=datetime(2027, 2, 22, 6),
+    timezone="Europe/Berlin",
+    time_unit="min",
+)
+
+
+@pytest.mark.parametrize("ending", [".json", ".csv", ".xlsx"])
+def test_steps_loads_and_its_own_start_come_back_when_the_plants_start_has_moved(tmp_path, ending):
+    times = "product,stage,time,step\nDoor,Cut,1.5,10\nDoor,Paint,3,20\nGate,Paint,5,"
+    plant = read_plant(folder(tmp_path, settings=STARTED, times=times))
+    write_schedule(WITH_LOADS, tmp_path / f"schedule{ending}", plant)
+    assert read_schedule(tmp_path / f"schedule{ending}", plant) == WITH_LOADS
+    assert schedule_to_json(WITH_LOADS, plant)["operations"][0]["end_date"] == "2027-02-22 06:06"
+    assert read_schedule(Path(__file__).parent / "samples" / f"schedule-2{ending}") == WITH_LOADS

@@ -4,6 +4,9 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from operator import itemgetter
 from typing import Any
 
+from flowtwin.files.assembly.pin_checks import pin_faults
+from flowtwin.files.assembly.resource_checks import resource_faults
+from flowtwin.files.assembly.route_checks import route_faults
 from flowtwin.files.assembly.size_checks import check_size
 from flowtwin.files.assembly.value_checks import value_faults
 from flowtwin.files.findings import Findings, listed, quoted
@@ -20,8 +23,10 @@ _KEYS = {
     "machines": ("machine",),
     "products": ("product",),
     "orders": ("order",),
-    "times": ("product", "stage", "machine"),
+    "times": ("product", "stage", "machine", "step"),
     "setups": ("stage", "from", "to", "machine"),
+    "resources": ("resource",),
+    "needs": ("resource", "stage", "machine", "product", "during"),
 }
 
 
@@ -49,11 +54,19 @@ class PlantChecks:
         self._check_repeats()
         self._check_stages_and_machines()
         self._check_products()
+        self._check_resources_and_orders()
         for table, index, column, message in value_faults(self.plant):
             if (table, index) not in unread:
                 self._fault(table, index, column, message)
         if not self.findings.faults:
             check_size(self.plant, self.findings, self.locate)
+        if not self.findings.faults:
+            for faults in (route_faults, resource_faults, pin_faults):
+                for fault in faults(self.plant, self._row):
+                    self._fault(*fault)
+
+    def _row(self, table: str, index: int) -> str:
+        return f"row {self.locate(table, index, None).row} of the {table}"
 
     def _fault(self, table: str, index: int | None, column: str | None, message: str) -> None:
         self.findings.fault(self.locate(table, index, column), message)
@@ -89,16 +102,16 @@ class PlantChecks:
 
     def _check_stages_and_machines(self) -> None:
         stages, machines = self.plant.stage_named, self.plant.machine_named
-        for table in ("machines", "times", "setups", "shifts", "holidays") if stages else ():
+        for table in ("machines", "times", "setups", "shifts", "holidays", "needs", "pins") if stages else ():
             self._check_known(table, "stage", stages, "stage", f"The stages are {listed(stages)}.")
-        for table in ("times", "setups", "downtime", "shifts", "holidays"):
+        for table in ("times", "setups", "downtime", "shifts", "holidays", "needs", "pins"):
             self._check_known(table, "machine", machines, "machine", "Add it to the machines.")
         staffed = set(self._values("machines", "stage"))
         for index, stage in enumerate(self.plant.stages):
             if stage.name not in staffed:
                 message = f"stage {quoted(stage.name)} has no machines. Add one, or remove the stage."
                 self._fault("stages", index, "stage", message)
-        for table in ("times", "setups", "shifts", "holidays"):
+        for table in ("times", "setups", "shifts", "holidays", "needs", "pins"):
             for index, (name, stage) in enumerate(self._values(table, "machine", "stage")):
                 if (
                     name in machines
@@ -108,6 +121,19 @@ class PlantChecks:
                 ):
                     message = f"machine {quoted(name)} is at stage {quoted(own)}, not at {quoted(stage)}."
                     self._fault(table, index, "machine", message)
+
+    def _check_resources_and_orders(self) -> None:
+        plant = self.plant
+        known = {*plant.resource_named}
+        for table in ("needs", "downtime", "shifts", "holidays"):
+            self._check_known(table, "resource", known, "resource", "Add it to the resources.")
+        self._check_known("pins", "order", plant.order_named, "order", "Remove the pin.")
+        for index, order in enumerate(plant.orders):
+            for name in order.after:
+                if name not in plant.order_named:
+                    way_out = 'Separate names with ";", and leave out orders that are finished.'
+                    hint = self.findings.did_you_mean(name, plant.order_named, way_out)
+                    self._fault("orders", index, "after", f"there is no order {quoted(name)}.{hint}")
 
     def _check_products(self) -> None:
         plant = self.plant
@@ -139,24 +165,30 @@ class PlantChecks:
         """Setups outlive a week's products. A name that nothing uses is a fault only if it looks mistyped."""
         sources, targets = (set(self._values("setups", column)) for column in ("from", "to"))
         former = set(self._values("machines", "initial_product"))
+        needing = set(self._values("needs", "product"))
         known = {*products, *self.plant.family_of.values(), ANY}
         # A name is meant if the tables use it in two ways, beside the one that it resembles.
         meant = sources & former
         slips: dict[str, str | None] = {}
-        for name in sorted((sources | targets | former) - known - meant - {None}):
+        for name in sorted((sources | targets | former | needing) - known - meant - {None}):
             match = self.findings.slip_for(name, known)
             slips[name] = None if {name, match} <= sources & targets else match
         unused: dict[str, Fault] = {}
-        for table, column in (("machines", "initial_product"), ("setups", "from"), ("setups", "to")):
+        for table, column in (
+            ("machines", "initial_product"),
+            ("setups", "from"),
+            ("setups", "to"),
+            ("needs", "product"),
+        ):
             for index, name in enumerate(self._values(table, column) if slips else ()):
                 if match := slips.get(name):
-                    noun = "product or family" if table == "setups" else "product"
+                    noun = "product or family" if table != "machines" else "product"
                     message = f"there is no {noun} {quoted(name)}. Did you mean {quoted(match)}?"
                     self._fault(table, index, column, f"{message} If not, add it to the products.")
                 elif name in slips and name not in unused:
                     unused[name] = self.locate(table, index, column)
         if unused:
-            message = f"no product has the name or the family {listed(unused)}, so no setup for it is used."
+            message = f"no product has the name or the family {listed(unused)}, so rows for it are not used."
             self.findings.remark(next(iter(unused.values())), message)
 
     def _remark_on_strays(self, timed: set[str]) -> None:

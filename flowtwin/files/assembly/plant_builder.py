@@ -2,26 +2,34 @@
 
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, time
+from datetime import date
 from fractions import Fraction
 from itertools import accumulate, compress, count, repeat
 from operator import is_
 from typing import Any
 
-from flowtwin.files.assembly.checks import PlantChecks
+from flowtwin.files.assembly.checks import PlantChecks, place_in_code
 from flowtwin.files.cells.grids import Cells, Table, Tables
 from flowtwin.files.findings import Findings, quoted, refusal
 from flowtwin.files.layouts.known_names import is_blank, with_constants
 from flowtwin.files.limits import MAX_LOTS, MAX_MACHINES, MAX_STAGES
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
-from flowtwin.files.tables.columns import MACHINE_COUNT, MACHINES, PLANT_TABLES, REQUIRED_TABLES, SETTINGS
+from flowtwin.files.tables.columns import (
+    MACHINE_COUNT,
+    MACHINES,
+    ORDERS,
+    PLANT_TABLES,
+    REQUIRED_TABLES,
+    SETTINGS,
+)
+from flowtwin.files.tables.dates import lacks_time
 from flowtwin.files.tables.settings import SettingCells, cell_parser_of, settings_of, with_clock
-from flowtwin.files.tables.spellings import Columns, Names, unify_spellings
-from flowtwin.model.clock import Clock
+from flowtwin.files.tables.spellings import Columns, Names, respell_after, unify_spellings
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Settings
+from flowtwin.model.rows import Order, Settings
 
 # What takes the place of a refused cell, so that the rest of its row can still be checked.
 _PLACEHOLDERS: dict[str, Any] = {"time": Fraction(1), "day": date(2000, 1, 1), "weekdays": (0,)}
@@ -58,14 +66,49 @@ class PlantBuilder:
         self._add_counted_machines(columns, column_parser)
         unify_spellings(columns)
         self._drop_unused_times(columns)
-        self._settle_dates(columns, settings)
-        self._remark_on_orders(columns["orders"], column_parser.cell_parser.clock)
+        if settings.start:
+            self._settle_dates(columns)
+        holidays = columns["holidays"]
+        holidays["end"] = [
+            last or first for first, last in zip(holidays["date"], holidays["end"], strict=True)
+        ]
+        self._remark_on_orders(settings)
         plant = Plant(settings=settings, **{name: self._rows(name, columns[name]) for name in PLANT_TABLES})
         # With a whole table or column missing, every row that refers to it would be a fault as well.
         if all(self._is_whole(name) for name in PLANT_TABLES) or not self.findings.faults:
             PlantChecks(plant, self.findings, self._locate).run(self.unread)
         self.findings.raise_faults()
         return plant
+
+    def orders_for(self, plant: Plant) -> tuple[Order, ...]:
+        """The table of orders alone, checked as if it replaced the plant's own."""
+        self._refuse_long_tables()
+        parts = self.tables["orders"]
+        cell_parser = with_clock(cell_parser_of(self.setting_cells, self.findings), plant.settings)
+        column_parser = ColumnParser(self.findings, cell_parser, [(column, parts) for column in ORDERS])
+        columns = {column.name: column_parser.column(parts, column) for column in ORDERS}
+        Names(row.product for row in plant.times).respell(columns["product"])
+        Names(plant.order_named).respell(columns["order"])
+        respell_after(columns["after"], Names([*columns["order"], *plant.order_named]))
+        for index in self._dates_before_the_start("orders", "release", columns["release"]):
+            columns["release"][index] = 0
+        self._remark_on_orders(plant.settings)
+        orders: tuple[Order, ...] = self._rows("orders", columns)
+        earlier = set(plant.order_named) - {order.name for order in orders}
+        alone = [
+            order._replace(after=tuple(set(order.after) - earlier)) if order.after else order
+            for order in orders
+        ]
+
+        def locate(table: str, index: int | None, column: str | None) -> Fault:
+            return (self._locate if table == "orders" else place_in_code)(table, index, column)
+
+        if orders and self._is_whole("orders"):
+            quiet = Findings()  # the plant's own remarks have been made
+            quiet.faults = self.findings.faults
+            PlantChecks(replace(plant, orders=tuple(alone), pins=()), quiet, locate).run(self.unread)
+        self.findings.raise_faults()
+        return orders
 
     def _is_whole(self, name: str) -> bool:
         parts = [part for part in self.tables[name] if part.rows]
@@ -132,7 +175,7 @@ class PlantBuilder:
             if unused:
                 times["product"] = [BAD if product in unused else product for product in times["product"]]
 
-    def _settle_dates(self, columns: Columns, settings: Settings) -> None:
+    def _settle_dates(self, columns: Columns) -> None:
         """A date before the start is as good as the start. A negative number stays, to be refused."""
         for table, column in (
             ("orders", "release"),
@@ -140,18 +183,22 @@ class PlantBuilder:
             ("downtime", "start"),
             ("downtime", "end"),
         ):
-            values = columns[table][column]
-            for index, ticks in enumerate(values if settings.start else ()):
-                if ticks is not BAD and ticks < 0:
-                    part, at = self._part_with(table, index)
-                    if not str(part.columns[column].values[at]).startswith(("-", "−")):
-                        values[index] = 0
-        holidays = columns["holidays"]
-        holidays["end"] = [
-            last or first for first, last in zip(holidays["date"], holidays["end"], strict=True)
-        ]
+            for index in self._dates_before_the_start(table, column, columns[table][column]):
+                columns[table][column][index] = 0
+        for index in self._dates_before_the_start("pins", "start", columns["pins"]["start"]):
+            columns["pins"]["start"][index] = None
+            self.findings.remark(
+                self._locate("pins", index, "start"), "this lies before the start, and has lapsed."
+            )
 
-    def _remark_on_orders(self, orders: dict[str, list[Any]], clock: Clock | None) -> None:
+    def _dates_before_the_start(self, table: str, column: str, values: list[Any]) -> Iterator[int]:
+        for index, ticks in enumerate(values):
+            if ticks is not BAD and ticks is not None and ticks < 0:
+                part, at = self._part_with(table, index)
+                if not str(part.columns[column].values[at]).startswith(("-", "−")):
+                    yield index
+
+    def _remark_on_orders(self, settings: Settings) -> None:
         """Two defaults that a planner may not expect."""
         for part in self.tables["orders"]:
             quantities = part.columns["quantity"].values if "quantity" in part.columns else []
@@ -160,10 +207,13 @@ class PlantBuilder:
                 self.findings.remark(
                     part.place_of(blank[0], "quantity"), "an order without a quantity is for 1 unit."
                 )
-        dues = {due for due in orders["due"] if due is not None and due is not BAD}
-        if clock and dues and all(_is_midnight(due, clock) for due in dues):
-            place = replace(self._locate("orders", 0, "due"), row=None)
-            self.findings.remark(place, "a due date without a time means 00:00, the start of that day.")
+            dues = part.columns["due"].values if "due" in part.columns else []
+            if settings.start and settings.due_time is None and any(map(lacks_time, set(dues))):
+                self.findings.remark(
+                    replace(part.place_of(0, "due"), row=None),
+                    "a due date without a time means 00:00, the start of that day. For its end, set "
+                    "due_time to 23:59, in the settings or as --set due_time=23:59.",
+                )
 
     def _rows(self, name: str, values: dict[str, list[Any]]) -> tuple[Any, ...]:
         table = PLANT_TABLES[name]
@@ -176,7 +226,9 @@ class PlantBuilder:
                 cells[index] = (
                     _PLACEHOLDERS.get(column.kind, 0)
                     if column.required
-                    else column.default or _PLACEHOLDERS.get(column.kind)
+                    else _PLACEHOLDERS.get(column.kind)
+                    if column.default is None
+                    else column.default
                 )
         rows = tuple(map(table.row_class, *values.values()))
         kept = (
@@ -204,10 +256,3 @@ class PlantBuilder:
             return self.tables[table][0].place if self.tables.get(table) else self.place
         part, at = self._part_with(table, self.kept[table][index] if table in self.kept else index)
         return part.place_of(at, column)
-
-
-def _is_midnight(ticks: int, clock: Clock) -> bool:
-    try:
-        return clock.moment_at(ticks).time() == time()
-    except OverflowError:  # the checks refuse it
-        return False

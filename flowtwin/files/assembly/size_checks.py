@@ -24,6 +24,7 @@ def check_size(
     for table, what, count, limit in (
         ("stages", "stages", len(plant.stages), MAX_STAGES),
         ("machines", "machines", len(plant.machines), MAX_MACHINES),
+        ("resources", "resources", len(plant.resources), MAX_MACHINES),
         ("orders", "lots", sum(lots), MAX_LOTS),
         ("orders", "operations", operations, MAX_OPERATIONS),
     ):
@@ -44,6 +45,7 @@ def _check_horizon(
         *((order.release_ticks, "orders", index, "release") for index, order in enumerate(plant.orders)),
         *((machine.ready_ticks, "machines", index, "ready") for index, machine in enumerate(plant.machines)),
         *((stop.end_ticks, "downtime", index, "end") for index, stop in enumerate(plant.downtime)),
+        *((pin.start_ticks or 0, "pins", index, "start") for index, pin in enumerate(plant.pins)),
     ]
     latest, table, index, column = max(fixed_times)
     total = _with_calendars(plant, latest, sum(work))
@@ -76,7 +78,7 @@ def _latest_ticks(plant: Plant) -> tuple[int, str]:
 
 def _slowest_work_ticks(plant: Plant) -> list[float]:
     """Of each order: in its smallest lots, on the slowest machines, after the longest setups."""
-    overhead = {stage.name: stage.transport_ticks + 1 for stage in plant.stages}
+    overhead = {stage.name: stage.transport_ticks + stage.min_wait_ticks + 1 for stage in plant.stages}
     longest_setup: defaultdict[str, int] = defaultdict(int)
     for setup in plant.setups:
         if setup.time_ticks > longest_setup[setup.stage]:
@@ -85,17 +87,17 @@ def _slowest_work_ticks(plant: Plant) -> list[float]:
     slowest = {
         stage: min(speeds[each.name] for each in machines) for stage, machines in plant.machines_at.items()
     }
-    at_stage: dict[tuple[str, str], tuple[float, float]] = {}
+    at_stage: dict[tuple[str, str, int | None], tuple[float, float]] = {}
     for row in plant.times:
         scale = TICKS_PER_UNIT / (speeds[row.machine] if row.machine else slowest[row.stage])
-        unit, lot = at_stage.get((row.product, row.stage), (0, 0))
-        at_stage[row.product, row.stage] = (
+        unit, lot = at_stage.get((row.product, row.stage, row.step), (0, 0))
+        at_stage[row.product, row.stage, row.step] = (
             max(unit, float(row.time) * scale),
-            max(lot, float(row.fixed) * scale),
+            max(lot, float(row.fixed) * scale + (row.min_wait_ticks or 0)),
         )
     per_unit: defaultdict[str, float] = defaultdict(float)
     per_lot: defaultdict[str, float] = defaultdict(float)
-    for (product, stage), (unit, lot) in at_stage.items():
+    for (product, stage, _), (unit, lot) in at_stage.items():
         per_unit[product] += unit
         per_lot[product] += lot + overhead[stage] + longest_setup[stage]
     return [
@@ -115,10 +117,11 @@ def _with_calendars(plant: Plant, latest_ticks: int, work_ticks: float) -> float
         )
     if not plant.shifts:
         return latest_ticks + work_ticks
-    staffed: defaultdict[tuple[str | None, str | None], int] = defaultdict(int)
+    staffed: defaultdict[tuple[str | None, ...], int] = defaultdict(int)
     for shift in plant.shifts:
         seconds = len(shift.days) * ((shift.end_second - shift.start_second) % 86400 or 86400)
-        staffed[shift.machine, shift.stage] = max(staffed[shift.machine, shift.stage], seconds)
+        owner = shift.machine, shift.stage, shift.resource
+        staffed[owner] = max(staffed[owner], seconds)
     week_ticks = _WEEK_SECONDS * TICKS_PER_UNIT / SECONDS_PER_UNIT[plant.settings.time_unit]
     # Where calendars differ, each operation may also wait up to a week for its machine's next shift.
     operations = sum(order.lot_counts[0] * len(plant.route(order.product)) for order in plant.orders)

@@ -1,27 +1,32 @@
 """The values that each row of a plant may hold, taken by itself."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from operator import itemgetter
 from zoneinfo import ZoneInfo
 
 from flowtwin.files.findings import quoted
-from flowtwin.files.limits import FIRST_YEAR, LAST_YEAR, MAX_NUMBER, MAX_QUANTITY, MAX_WEIGHT
+from flowtwin.files.limits import FIRST_YEAR, LAST_YEAR, MAX_LOTS, MAX_NUMBER, MAX_QUANTITY, MAX_WEIGHT
 from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.model.errors import InputError
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT, Order
 from flowtwin.model.ticks import MAX_HORIZON_TICKS
 
 ValueFault = tuple[str, int | None, str | None, str]  # table, index of the row, column, message
+RowNamer = Callable[[str, int], str]  # from a table and an index to words such as "row 3 of the shifts"
 
+_WAITS = {"min_wait": (True, MAX_HORIZON_TICKS), "max_wait": (True, MAX_HORIZON_TICKS)}
 # Table → column → (whether 0 is allowed, the largest value).
 _RANGES: dict[str, dict[str, tuple[bool, int]]] = {
-    "stages": {"transport": (True, MAX_HORIZON_TICKS), "buffer": (True, MAX_QUANTITY)},
+    "stages": {"transport": (True, MAX_HORIZON_TICKS), "buffer": (True, MAX_QUANTITY), **_WAITS},
     "machines": {
         "ready": (True, MAX_HORIZON_TICKS),
         "speed": (False, MAX_WEIGHT),
         "mtbf": (False, MAX_HORIZON_TICKS),
         "mttr": (True, MAX_HORIZON_TICKS),
         "cost": (True, MAX_NUMBER),
+        "max_load": (False, MAX_QUANTITY),
     },
     "orders": {
         "quantity": (False, MAX_QUANTITY),
@@ -30,9 +35,19 @@ _RANGES: dict[str, dict[str, tuple[bool, int]]] = {
         "release": (True, MAX_HORIZON_TICKS),
         "weight": (True, MAX_WEIGHT),
     },
-    "times": {"time": (True, MAX_NUMBER), "fixed": (True, MAX_NUMBER), "cv": (True, 10)},
+    "times": {
+        "time": (True, MAX_NUMBER),
+        "fixed": (True, MAX_NUMBER),
+        "cv": (True, 10),
+        "step": (True, MAX_QUANTITY),
+        **_WAITS,
+    },
     "setups": {"time": (True, MAX_HORIZON_TICKS)},
     "downtime": {"start": (True, MAX_HORIZON_TICKS), "end": (True, MAX_HORIZON_TICKS)},
+    "shifts": {"capacity": (True, MAX_WEIGHT)},
+    "resources": {"capacity": (True, MAX_WEIGHT), "cost": (True, MAX_NUMBER)},
+    "needs": {"amount": (True, MAX_WEIGHT)},
+    "pins": {"batch": (False, MAX_LOTS), "start": (True, MAX_HORIZON_TICKS)},
 }
 
 
@@ -40,6 +55,8 @@ def value_faults(plant: Plant) -> Iterator[ValueFault]:
     yield from _settings_faults(plant)
     yield from _range_faults(plant)
     yield from _calendar_faults(plant)
+    yield from _owner_faults(plant)
+    yield from _step_faults(plant)
     for index, order in enumerate(plant.orders):
         if message := _why_no_lots(order):
             yield "orders", index, "quantity", message
@@ -47,6 +64,44 @@ def value_faults(plant: Plant) -> Iterator[ValueFault]:
         if (machine.mtbf_ticks is None) != (machine.mttr_ticks is None):
             blank = "mtbf" if machine.mtbf_ticks is None else "mttr"
             yield "machines", index, blank, "breakdowns need both mtbf and mttr. Give both, or neither."
+
+
+def _step_faults(plant: Plant) -> Iterator[ValueFault]:
+    stepped = {row.product for row in plant.times if row.step is not None}
+    for index, row in enumerate(plant.times if stepped else ()):
+        if row.step is None and row.product in stepped:
+            yield (
+                "times",
+                index,
+                "step",
+                f"{quoted(row.product)} has steps in other rows. Give this row one too.",
+            )
+
+
+def _owner_faults(plant: Plant) -> Iterator[ValueFault]:
+    for table in ("downtime", "shifts", "holidays"):
+        for index, row in enumerate(getattr(plant, table)):
+            if row.resource and (row.machine or getattr(row, "stage", None)):
+                yield (
+                    table,
+                    index,
+                    "resource",
+                    "a row is for a resource or for machines. Give each its own row.",
+                )
+            elif table == "downtime" and not (row.machine or row.resource):
+                yield (
+                    table,
+                    index,
+                    "machine",
+                    "the value is missing. Name the machine or the resource that stops.",
+                )
+            elif table == "shifts" and row.capacity is not None and not row.resource:
+                yield (
+                    table,
+                    index,
+                    "capacity",
+                    "only a resource has a capacity. Name it, or leave this blank.",
+                )
 
 
 def _settings_faults(plant: Plant) -> Iterator[ValueFault]:
@@ -58,6 +113,16 @@ def _settings_faults(plant: Plant) -> Iterator[ValueFault]:
     for table, index, mode in [*modes, *stage_modes]:
         if mode not in ("anticipatory", "attached", None):
             yield table, index, "setup_mode", f"write anticipatory or attached, not {quoted(mode)}."
+    for index, stage in enumerate(plant.stages):
+        if stage.intake not in ("any_time", "staffed"):
+            yield "stages", index, "intake", f"write any_time or staffed, not {quoted(stage.intake)}."
+    for index, need in enumerate(plant.needs):
+        if need.during not in ("setup", "run", "both"):
+            yield "needs", index, "during", f"write setup, run or both, not {quoted(need.during)}."
+    try:
+        Objective.parse(settings.objective)
+    except InputError as error:
+        yield "settings", None, "objective", str(error)
     if settings.start and (settings.start.tzinfo or not FIRST_YEAR <= settings.start.year <= LAST_YEAR):
         yield "settings", None, "start", f"give a wall-clock time in the years {FIRST_YEAR} to {LAST_YEAR}."
     try:

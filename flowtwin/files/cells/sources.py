@@ -28,6 +28,13 @@ class Content:
     numbers: str | None = None  # text that holds lines of numbers, and at most captions
 
 
+@dataclass(frozen=True)
+class PastedText:
+    """Rows from the clipboard, with their header."""
+
+    text: str
+
+
 def content_of(path: Path, encoding: str | None, findings: Findings) -> Content:
     place = Fault("", file=str(path))
     data = _bytes_of(path, place, findings)

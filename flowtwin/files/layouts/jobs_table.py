@@ -33,7 +33,7 @@ from flowtwin.files.tables.margins import TOTAL, figure
 from flowtwin.files.tables.spellings import name_key
 
 JOB_COLUMNS = (ORDERS[0], ORDERS[1]._replace(required=False), *ORDERS[2:], PRODUCTS[1])
-_STEP_COLUMNS = (*JOB_COLUMNS, *TIMES[1:], SEQUENCE)
+_STEP_COLUMNS = (*JOB_COLUMNS, *TIMES[1:6], SEQUENCE)
 
 
 def jobs_tables(grid: Grid, known_names: KnownNames, findings: Findings) -> Tables:

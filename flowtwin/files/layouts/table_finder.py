@@ -11,6 +11,7 @@ from flowtwin.files.layouts.table_names import TABLE_WORDS, setups_owner, table_
 from flowtwin.files.layouts.time_grid import stage_columns, transposed, unpivoted
 from flowtwin.files.tables.columns import (
     MACHINE_COUNT,
+    MACHINES,
     PLANT_TABLES,
     REQUIRED_TABLES,
     SEQUENCE,
@@ -40,6 +41,12 @@ class TableFinder:
             return self._from_single_table()
         # Names claim their grids first, so that no table takes another's by its columns.
         grids = {name: self._take(name) for name in PLANT_TABLES}
+        if (
+            not grids["machines"]
+            and (resources := grids["resources"])
+            and "stage" in HeadedGrid.of(resources, MACHINES).found
+        ):
+            grids["machines"], grids["resources"] = resources, None
         for name in REQUIRED_TABLES:
             grids[name] = grids[name] or self._take_by_columns(name)
         for name, grid in grids.items():

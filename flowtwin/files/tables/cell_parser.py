@@ -4,9 +4,10 @@ import math
 import re
 import unicodedata
 import zoneinfo
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Any
 
@@ -16,10 +17,12 @@ from flowtwin.files.limits import MAX_NAME_LENGTH
 from flowtwin.files.tables import dates, numbers
 from flowtwin.files.tables.columns import Kind
 from flowtwin.model.clock import Clock
+from flowtwin.model.errors import InputError
+from flowtwin.model.objective import Objective
 from flowtwin.model.rows import SECONDS_PER_UNIT, TimeUnit
 from flowtwin.model.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
 
-MOMENTS = frozenset(["moment", "deadline", "stated", "measured"])
+MOMENTS = frozenset(["moment", "deadline", "due", "stated", "measured"])
 TIMED = MOMENTS | {"time", "duration"}
 NUMERIC = TIMED | {"whole", "capacity", "number", "real"}
 DATED = MOMENTS | {"datetime", "day"}
@@ -32,6 +35,8 @@ _CHOICES: dict[str, dict[Any, str]] = {
         "h": "h, hr, hrs, hour, hours",
     },
     "setup_mode": {"anticipatory": "anticipatory, detached", "attached": "attached, non-anticipatory"},
+    "intake": {"any_time": "any_time, any time, anytime, any-time, always", "staffed": "staffed"},
+    "during": {"setup": "setup, set-up, changeover", "run": "run, running", "both": "both, setup and run"},
     "date_order": {"dmy": "dmy, dd/mm/yyyy, day first", "mdy": "mdy, mm/dd/yyyy, month first"},
     "line_per": {"job": "job, jobs", "stage": "stage, stages, machine, machines"},
     "decimal_mark": {".": "point, ., dot", ",": "comma, ,"},
@@ -56,6 +61,7 @@ class CellParser:
     clock: Clock | None = None
     decimal_mark: str | None = None
     date_order: str | None = None
+    due_time: int | None = None
     unit_seconds: Fraction | None = None  # of a plain number, if the header names a unit
     colons: str | None = "h:mm"
     scale: Fraction = Fraction(1)  # 1/100 under "%" or "h per 100", and 1,000 under "thousands"
@@ -71,6 +77,8 @@ class CellParser:
             return None
         if kind in ("name", "text"):
             return name(cell, MAX_NAME_LENGTH if kind == "name" else 10_000) or None
+        if kind == "names":
+            return split_names(name(cell, 100_000))
         if isinstance(cell, str):
             cell = cell if cell.isascii() else cell.translate(_PLAIN_FIGURES).strip()
             if cell.lower() in numbers.NO_VALUE:
@@ -80,7 +88,7 @@ class CellParser:
         if kind in _CHOICES:
             return _choice(cell, _CHOICES[kind])
         if kind in MOMENTS:
-            return _on_a_tick(self._ticks_since_start(cell), kind, cell)
+            return _on_a_tick(self._ticks_since_start(cell, kind), kind, cell)
         return getattr(self, f"_{kind}")(cell)
 
     def _plain_ticks(self, cell: Cell) -> int | None:
@@ -141,7 +149,7 @@ class CellParser:
     def _duration(self, cell: Cell) -> int:
         return _on_a_tick(self._time(cell) * TICKS_PER_UNIT, "duration", cell)
 
-    def _ticks_since_start(self, cell: Cell) -> Fraction:
+    def _ticks_since_start(self, cell: Cell, kind: Kind) -> Fraction:
         # 20270304 is a date only if, as a time, it would lie decades ahead.
         is_number = dates.looks_compact(cell) and (self.clock is None or self.time_unit == "s")
         overlong_clock_time = getattr(cell, "year", None) == 1900
@@ -153,6 +161,8 @@ class CellParser:
                 )
             if wall.tzinfo and self.clock.zone is UTC and wall.utcoffset():
                 raise BadValueError(f"{quoted(cell)} has an offset, so the settings need a timezone.")
+            if kind == "due" and self.due_time and dates.lacks_time(cell):
+                return self.clock.ticks_at(wall + timedelta(seconds=self.due_time))
             return self.clock.ticks_at(dates.placed(wall, self.clock.zone))
         is_clock_time = isinstance(cell, time) or re.fullmatch(r"\d\d?:\d\d(:\d\d)?", str(cell))
         if is_clock_time and self.clock and self.clock.moment_at(0).time() != time():
@@ -184,6 +194,18 @@ class CellParser:
     def _clock(self, cell: Cell) -> int:
         return dates.second_of_day(cell)
 
+    def _due_time(self, cell: Cell) -> int:
+        if " ".join(re.findall("[a-z]+", str(cell).lower())) in ("end of day", "end of the day", "eod"):
+            return 86400
+        is_24_00 = isinstance(cell, date) or cell == timedelta(days=1) or str(cell).startswith("24")
+        return dates.second_of_day(cell) or 86400 * is_24_00
+
+    def _objective(self, cell: Cell) -> str:
+        try:
+            return str(Objective.parse(name(cell)))
+        except InputError as error:
+            raise BadValueError(str(error)[0].lower() + str(error)[1:]) from None
+
     def _weekdays(self, cell: Cell) -> tuple[int, ...]:
         return dates.weekdays(cell)
 
@@ -213,6 +235,16 @@ def name(cell: Cell, longest: int = MAX_NAME_LENGTH) -> str:
     return text
 
 
+def split_names(text: str) -> tuple[str, ...]:
+    """A ";" within a name is written "\\;"."""
+    names = (each.strip().replace("\\;", ";") for each in re.split(r"(?<!\\);", text))
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+def joined_names(names: Iterable[str]) -> str:
+    return "; ".join(each.replace(";", "\\;") + " " * each.endswith("\\") for each in names)
+
+
 def _choice(cell: Cell, choices: dict[Any, str]) -> Any:
     word = name(cell).lower()
     for choice, words in choices.items():
@@ -237,4 +269,4 @@ def _on_a_tick(ticks: Fraction, kind: Kind, cell: Cell) -> int:
             "exactly. Round the times to three decimals, or leave them out to have them worked out."
         )
     # A small negative length must stay negative, to be refused.
-    return math.floor(ticks) if kind == "deadline" or ticks < 0 else math.ceil(ticks)
+    return math.floor(ticks) if kind in ("deadline", "due") or ticks < 0 else math.ceil(ticks)

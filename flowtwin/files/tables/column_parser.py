@@ -227,8 +227,8 @@ def _under_header(cell_parser: CellParser, cells: Cells, column: Column) -> Cell
         if _NO_UNIT.fullmatch(text):
             return cell_parser
         raise BadValueError(f"{quoted(cells.unit)} is not a unit of time. Give times in s, min, h or days.")
-    is_per_piece = column.kind == "time" and column.name != "fixed"
-    if not is_per_piece and (unit.is_rate or (unit.pieces or 0) > (column.name != "fixed")):
+    is_per_piece = column.kind == "time" and column.name == "time"
+    if not is_per_piece and (unit.is_rate or (unit.pieces or 0) > (column.kind != "time")):
         raise BadValueError(
             f"this time does not depend on the quantity, so it cannot be in {quoted(cells.unit)}."
         )

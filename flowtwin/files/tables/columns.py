@@ -9,6 +9,7 @@ from flowtwin.model import rows
 Kind = Literal[
     "name",
     "text",
+    "names",  # separated by ";"
     "whole",
     "capacity",  # whole, or a word for unlimited
     "number",  # exact
@@ -17,12 +18,17 @@ Kind = Literal[
     "duration",  # a length of time, in ticks
     "moment",  # a point in time, in ticks, rounded up
     "deadline",  # the same, rounded down
+    "due",  # the same, and a date without a time means the setting `due_time`
     "stated",  # the same, and it must lie on a tick
     "measured",  # the same, to the nearest tick
     "datetime",
     "day",
     "clock",
+    "due_time",  # a clock time that may be 24:00
     "weekdays",
+    "objective",
+    "intake",
+    "during",
     "flag",
     "time_unit",
     "timezone",
@@ -53,6 +59,7 @@ def _table(table: str, *columns: Column) -> tuple[Column, ...]:
 
 _ONLY_MACHINE = Column("machine", "name", "Only for this machine. Blank, with no stage: the whole line.")
 _ONLY_STAGE = Column("stage", "name", "Only for this stage.")
+_ONLY_RESOURCE = Column("resource", "name", "For this resource, instead of a machine or a stage.")
 
 SETTINGS = _table(
     "settings",
@@ -62,6 +69,9 @@ SETTINGS = _table(
     Column("timezone", "timezone", "Such as Europe/Berlin. Blank: the clocks never change."),
     Column("setup_mode", "setup_mode", "anticipatory, or attached if a setup needs its lot.", "anticipatory"),
     Column("permutation", "flag", "true: lots keep one order through all stages.", False),
+    Column("objective", "objective", "Such as tardiness, or tardiness=10,setups=1. Blank: makespan."),
+    Column("due_time", "due_time", "The clock time that a due date without a time means. Blank: 00:00."),
+    Column("headings", "text", "What your ERP calls the columns, for flowtwin export."),
 )
 READING_SETTINGS = _table(
     "settings",
@@ -77,6 +87,11 @@ STAGES = _table(
     Column("setup_mode", "setup_mode", "anticipatory or attached. Blank: as in the settings."),
     Column("transport", "duration", "Time to bring a lot here from its previous stage.", 0),
     Column("buffer", "capacity", "How many lots may wait before this stage. Blank: any number."),
+    Column("min_wait", "duration", "The least time from the end of a lot's previous run to this one.", 0),
+    Column("max_wait", "duration", "The most time from the end of a lot's previous run to this one."),
+    Column(
+        "intake", "intake", "staffed: a machine takes no lot in while it is off shift or down.", "any_time"
+    ),
 )
 (MACHINE_COUNT,) = _table("stages", Column("machines", "whole"))
 (SEQUENCE,) = _table("stages", Column("sequence", "number"))  # of the rows, where it is not as they stand
@@ -90,6 +105,7 @@ MACHINES = _table(
     Column("mtbf", "duration", "Mean time between failures, for risk runs."),
     Column("mttr", "duration", "Mean time to repair, for risk runs."),
     Column("cost", "real", "The price of one more such machine, for studies."),
+    Column("max_load", "capacity", "For an oven: how many units of one family may share a run."),
 )
 PRODUCTS = _table(
     "products",
@@ -104,8 +120,9 @@ ORDERS = _table(
     Column("min_batch", "whole", "The smallest lot. With max_batch blank too, the order is one lot."),
     Column("max_batch", "capacity", "The largest lot."),
     Column("release", "moment", "The earliest start, as a time or a date. Blank: at the start.", 0),
-    Column("due", "deadline", "When it should be finished, as a time or a date. A bare date is 00:00."),
+    Column("due", "due", "When it should be finished, as a time or a date. See due_time in the settings."),
     Column("weight", "number", "How much its lateness counts. Blank: 1.", Fraction(1)),
+    Column("after", "names", "Orders that must end before this one starts, separated by ;", ()),
 )
 TIMES = _table(
     "times",
@@ -115,6 +132,10 @@ TIMES = _table(
     Column("machine", "name", "Blank: every machine. A product with only named machines may use only those."),
     Column("fixed", "time", "Run time for each lot, whatever its size.", Fraction(0)),
     Column("cv", "real", "Spread of the run time (standard deviation / mean), for risk runs."),
+    Column("step", "whole", "For a route of its own: rising numbers. Rows of one step are alternatives."),
+    Column("min_wait", "duration", "Overrides the stage's min_wait."),
+    Column("max_wait", "duration", "Overrides the stage's max_wait."),
+    Column("operation", "name", "What your ERP calls this operation, for flowtwin export."),
 )
 SETUPS = _table(
     "setups",
@@ -126,9 +147,10 @@ SETUPS = _table(
 )
 DOWNTIME = _table(
     "downtime",
-    _needed("machine", "name", "One row for each planned stop."),
+    Column("machine", "name", "One row for each planned stop of a machine or a resource."),
     _needed("start", "deadline", "When it stops, as a time or a date and time."),
     _needed("end", "moment", "When it can work again."),
+    _ONLY_RESOURCE,
 )
 SHIFTS = _table(
     "shifts",
@@ -137,6 +159,8 @@ SHIFTS = _table(
     _needed("end", "clock", "A clock time. It may lie in the next day."),
     _ONLY_MACHINE,
     _ONLY_STAGE,
+    _ONLY_RESOURCE,
+    Column("capacity", "number", "Of the resource, during this shift. Blank: its usual capacity."),
 )
 HOLIDAYS = _table(
     "holidays",
@@ -144,6 +168,33 @@ HOLIDAYS = _table(
     Column("end", "day", "The last day, if there are several."),
     _ONLY_MACHINE,
     _ONLY_STAGE,
+    _ONLY_RESOURCE,
+)
+RESOURCES = _table(
+    "resources",
+    _needed("resource", "name", "One row for each kind of people or tools that machines share."),
+    Column("capacity", "number", "How many there are. Blank: 1.", Fraction(1)),
+    Column("cost", "real", "The price of one more, for studies."),
+)
+NEEDS = _table(
+    "needs",
+    _needed("resource", "name", "What the work needs."),
+    _needed("stage", "name", "Where the work is done."),
+    Column("machine", "name", "Blank: every machine of the stage."),
+    Column("product", "name", "A product or a family. Blank: all."),
+    Column(
+        "during", "during", "setup, run, or both for a tool that stays on the machine. Blank: run.", "run"
+    ),
+    Column("amount", "number", "0.5 lets one operator mind two machines. Blank: 1.", Fraction(1)),
+)
+PINS = _table(
+    "pins",
+    _needed("order", "name", "One row for each promised machine or start."),
+    _needed("stage", "name", "Where the work is done."),
+    Column("batch", "whole", "Blank: the machine is for every lot, and the start for the first."),
+    Column("step", "whole", "Blank: the first visit to the stage."),
+    Column("machine", "name", "The machine that must do it."),
+    Column("start", "moment", "When its run must start, as a time or a date and time."),
 )
 OPERATIONS = _table(
     "operations",
@@ -156,6 +207,8 @@ OPERATIONS = _table(
     Column("start", "stated"),
     Column("end", "stated"),
     Column("begun", "text"),
+    Column("step", "whole"),
+    Column("load", "whole"),
 )
 ACTUALS = _table(
     "actuals",
@@ -166,6 +219,7 @@ ACTUALS = _table(
     _needed("start", "measured"),
     Column("end", "measured"),
     Column("quantity", "whole"),
+    Column("step", "whole"),
 )
 
 
@@ -184,5 +238,8 @@ PLANT_TABLES = {
     "downtime": PlantTable(rows.Downtime, DOWNTIME),
     "shifts": PlantTable(rows.Shift, SHIFTS),
     "holidays": PlantTable(rows.Holiday, HOLIDAYS),
+    "resources": PlantTable(rows.Resource, RESOURCES),
+    "needs": PlantTable(rows.Need, NEEDS),
+    "pins": PlantTable(rows.Pin, PINS),
 }
 REQUIRED_TABLES = ("stages", "machines", "orders", "times")

@@ -59,6 +59,14 @@ def order_shown(text: str) -> str | None:
     return "dmy" if middle <= 12 < first else "mdy" if first <= 12 < middle else None
 
 
+def lacks_time(cell: Cell) -> bool:
+    """Of a date. A spreadsheet's cell at midnight cannot be told from one without a time; text can."""
+    if isinstance(cell, date):
+        return not isinstance(cell, datetime) or cell.time() == time()
+    parts = _parts(str(cell))
+    return not parts["hour"] if parts else looks_compact(cell) and "t" not in str(cell).lower()
+
+
 def looks_compact(cell: Cell) -> bool:
     """Like 20270304, which is also a number."""
     return bool(_COMPACT.fullmatch(str(cell).lower().removesuffix(".0")))

@@ -95,9 +95,7 @@ class HeadedGrid:
         header, body = grid.lines[index], grid.lines[index + 1 :]
         if body and not grid.keyed and (with_units := _with_units(header, body[0])):
             header, body = with_units, body[1:]
-        found = match_columns(header.cells, columns)
-        if "sequence" in found and not _holds_numbers(body, found["sequence"][0]):
-            found = match_columns(header.cells, [column for column in columns if column.name != "sequence"])
+        found = _columns_of(header, body, columns)
         return cls(grid, columns, header, body, found)
 
     @property
@@ -193,9 +191,34 @@ class HeadedGrid:
             findings.remark(place, f"the column with {quoted(cell)} has no heading, and is ignored.")
 
 
-def _holds_numbers(lines: Sequence[Line], position: int) -> bool:
+def _columns_of(
+    header: Line, body: list[Line], columns: Sequence[Column]
+) -> dict[str, tuple[int, str | None]]:
+    """An operation or a step stands for the stage, where nothing else does."""
+    found = match_columns(header.cells, columns)
+    unfit = {
+        name for name in ("sequence", "step") if name in found and not holds_numbers(body, found[name][0])
+    }
+    for name, stands_for in (("operation", "stage"), ("step", "stage")):
+        found = (
+            match_columns(header.cells, [each for each in columns if each.name not in unfit])
+            if unfit
+            else found
+        )
+        if (
+            name in found
+            and stands_for not in found
+            and any(each.required and each.name == stands_for for each in columns)
+        ):
+            unfit.add(name)
+    return (
+        match_columns(header.cells, [each for each in columns if each.name not in unfit]) if unfit else found
+    )
+
+
+def holds_numbers(lines: Sequence[Line], position: int) -> bool:
     cells = [cell for line in lines[:200] if (cell := line.cells[position]) is not None]
-    return 2 * sum(bool(re.fullmatch(r"\d+([.,]\d+)?", str(cell))) for cell in cells) > len(cells)
+    return 2 * sum(bool(re.fullmatch(r"\d+([.,]\d+)?", str(cell))) for cell in cells) >= len(cells)
 
 
 def _with_units(header: Line, below: Line) -> Line | None:

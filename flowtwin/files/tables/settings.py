@@ -145,4 +145,6 @@ def _wall_clock_start(start: datetime, timezone: str | None) -> datetime:
 
 
 def with_clock(cell_parser: CellParser, settings: Settings) -> CellParser:
-    return replace(cell_parser, time_unit=settings.time_unit, clock=Clock.of(settings))
+    return replace(
+        cell_parser, time_unit=settings.time_unit, clock=Clock.of(settings), due_time=settings.due_time
+    )

@@ -18,6 +18,11 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def operation_key(label: object) -> str:
+    """ "0010" and 10 are one operation."""
+    return name_key(str(label)).lstrip("0")
+
+
 class Names:
     def __init__(self, known: Iterable[Any]) -> None:
         self.exact = {name for name in known if isinstance(name, str)}
@@ -51,13 +56,21 @@ class Names:
 
 def unify_spellings(columns: Columns) -> None:
     stages, machines = Names(columns["stages"]["stage"]), Names(columns["machines"]["machine"])
-    for table in ("machines", "times", "setups"):
+    resources, nothing = Names(columns["resources"]["resource"]), {*NO_VALUE, *_ANY, ANY}
+    for table in ("machines", "times", "setups", "needs", "pins"):
         stages.respell(columns[table]["stage"])
-    machines.respell(columns["downtime"]["machine"])
-    for table in ("times", "setups", "shifts", "holidays"):
-        machines.respell(columns[table]["machine"], blanks={*NO_VALUE, *_ANY, ANY})
+    resources.respell(columns["needs"]["resource"])
+    for table in ("downtime", "shifts", "holidays"):
+        resources.respell(columns[table]["resource"], blanks=nothing)
+        _move_machines(columns[table], resources, machines)
+    machines.respell(columns["downtime"]["machine"], blanks=NO_VALUE)
+    for table in ("times", "setups", "shifts", "holidays", "needs", "pins"):
+        machines.respell(columns[table]["machine"], blanks=nothing)
     for table in ("shifts", "holidays"):
-        stages.respell(columns[table]["stage"], blanks={*NO_VALUE, *_ANY, ANY})
+        stages.respell(columns[table]["stage"], blanks=nothing)
+    orders = Names(columns["orders"]["order"])
+    orders.respell(columns["pins"]["order"])
+    respell_after(columns["orders"]["after"], orders)
 
     setups, families = columns["setups"], columns["products"]["family"]
     products = _products(columns)
@@ -69,6 +82,26 @@ def unify_spellings(columns: Columns) -> None:
     either = Names([*products.exact, *families, *columns["machines"]["initial_product"]])
     either.respell(setups["from"], blanks=_FIRST_SETUP, wildcards=_ANY)
     either.respell(setups["to"], wildcards=_ANY)
+    either.respell(columns["needs"]["product"], blanks=nothing)
+
+
+def _move_machines(table: dict[str, list[Any]], resources: Names, machines: Names) -> None:
+    """Many planners call a machine a resource."""
+    for index, name in enumerate(table["resource"]):
+        is_other = isinstance(name, str) and name not in resources.exact and table["machine"][index] is None
+        if is_other and machines.find(name):
+            table["machine"][index], table["resource"][index] = name, None
+
+
+def respell_after(lists: list[Any], orders: Names) -> None:
+    for index, names in enumerate(lists):
+        if isinstance(names, tuple) and not orders.exact.issuperset(names):
+            found: list[str | None] = []
+            for name in names:
+                parts = [orders.find(part.strip()) for part in name.split(",")]
+                found += parts if all(parts) and not orders.find(name) else [name]
+            orders.respell(found, blanks=NO_VALUE)
+            lists[index] = tuple(dict.fromkeys(filter(None, found)))
 
 
 def _products(columns: Columns) -> Names:

@@ -3,7 +3,7 @@
 TABLES = {
     "settings": "parameters, config, configuration, options",
     "stages": "work centers, work centres, steps, process steps, processes",
-    "machines": "resources, equipment",
+    "machines": "equipment",
     "products": "skus, items, parts, articles, families, product families",
     "orders": "jobs, work orders, production orders, order book, demand",
     "times": "run times, processing times, process times, cycle times, routings, routes",
@@ -11,6 +11,9 @@ TABLES = {
     "downtime": "downtimes, maintenance, planned downtime, outages",
     "shifts": "working hours, shift pattern, shift calendar",
     "holidays": "days off, closures, public holidays",
+    "resources": "shared resources, crews",
+    "needs": "resource needs, resource requirements",
+    "pins": "pinned, pinned operations",
 }
 
 _IN_ANY_TABLE = {
@@ -43,6 +46,11 @@ _IN_ANY_TABLE = {
     "transport": "transport time, transfer, transfer time, move time, travel time",
     "buffer": "buffer size, buffer capacity, queue size",
     "setup_mode": "changeover mode",
+    "min_wait": "minimum wait, min wait time, minimum wait time, min waiting time",
+    "max_wait": "maximum wait, max wait time, maximum wait time, max waiting time",
+    "max_load": "maximum load, load size, oven capacity",
+    "after": "predecessors, depends on, after orders",
+    "resource": "crew, tool",
     "fixed": "fixed time, time per lot, per lot, lot time, batch time",
     "cv": "spread, coefficient of variation",
     "from": "from product, from family, from sku, from item, from job, previous, previous product, before",
@@ -77,6 +85,9 @@ _IN_ONE_TABLE = {
     "downtime": {"machine": _THE_MACHINE},
     "shifts": {"start": "shift start", "end": "shift end"},
     "holidays": {"end": "last day"},
+    "resources": {"resource": "name, id", "capacity": "count, quantity, number, headcount"},
+    "needs": {"product": "family", "amount": "quantity, qty", "during": "when, phase"},
+    "pins": {},
     "operations": {
         "machine": _THE_MACHINE,
         "quantity": "lot size, batch size",

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from itertools import groupby
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any
 from flowtwin.files.findings import BadValueError, refusal
 from flowtwin.files.limits import FIRST_YEAR, LAST_YEAR, MAX_ROWS
 from flowtwin.files.tables import dates
-from flowtwin.files.tables.cell_parser import CellParser
+from flowtwin.files.tables.cell_parser import CellParser, joined_names
 from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, Column
 from flowtwin.files.writing.output import PathLike, atomic_folder, atomic_path, check_output
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
@@ -22,14 +22,25 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import to_units
 
 FORMAT = "flowtwin-plant"
-VERSION = 1
+VERSION = 2
+_NEW_IN_VERSION_2 = {
+    "stages": ("min_wait", "max_wait", "intake"),
+    "machines": ("max_load",),
+    "orders": ("after",),
+    "times": ("step", "min_wait", "max_wait"),
+    "downtime": ("resource",),
+    "shifts": ("resource",),
+    "holidays": ("resource",),
+    "resources": ("resource",),
+    "pins": ("order",),
+}
 PLANT_ENDINGS = (".xlsx", ".json", "")
 
 
 def plant_to_tables(plant: Plant) -> dict[str, Any]:
     """Ready for JSON. Every table is there; a record leaves out what is blank or has its default."""
     settings = {name: _for_json(value) for name, value in _settings(plant).items() if value is not None}
-    tables: dict[str, Any] = {"format": FORMAT, "version": VERSION, "settings": settings}
+    tables: dict[str, Any] = {"format": FORMAT, "version": _version(plant), "settings": settings}
     for name in PLANT_TABLES:
         headers, rows = _sheet(plant, name)
         tables[name] = [
@@ -43,7 +54,7 @@ def plant_to_tables(plant: Plant) -> dict[str, Any]:
     return tables
 
 
-def write_plant(plant: Plant, path: PathLike) -> None:
+def write_plant(plant: Plant, path: PathLike, with_empty_tables: bool = False) -> None:
     """By the ending: .xlsx, .json, or none for a folder of CSV files."""
     check_output(path, [], PLANT_ENDINGS)
     target = Path(path)
@@ -52,7 +63,7 @@ def write_plant(plant: Plant, path: PathLike) -> None:
             Fault("", file=str(path)), f"the {longest} have more rows than the limit of {MAX_ROWS:,}."
         )
     if target.is_dir() or not target.suffix:
-        _write_folder(plant, target)
+        _write_folder(plant, target, with_empty_tables)
     elif target.suffix.lower() == ".json":
         write_json(target, plant_to_tables(plant))
     else:
@@ -75,7 +86,7 @@ def write_json(path: PathLike, document: Mapping[str, Any]) -> None:
 
 def _write_workbook(plant: Plant, path: Path) -> None:
     meanings = {column.name: column.meaning for column in SETTINGS}
-    stamped = {**_settings(plant), "format": FORMAT, "version": VERSION}
+    stamped = {**_settings(plant), "format": FORMAT, "version": _version(plant)}
     rows = [(name, value, meanings.get(name, "Leave this as it is.")) for name, value in stamped.items()]
     sheets: dict[str, Sheet] = {"settings": (("setting", "value", "meaning"), rows)}
     sheets |= {name: _sheet(plant, name) for name in PLANT_TABLES}
@@ -89,18 +100,34 @@ def _write_workbook(plant: Plant, path: Path) -> None:
     write_sheets(path, sheets, notes)
 
 
-def _write_folder(plant: Plant, folder: Path) -> None:
+def _write_folder(plant: Plant, folder: Path, with_empty_tables: bool) -> None:
     """Empty tables are written too if the folder has them, so that no rows of an older plant stay."""
-    stamped = {**_settings(plant), "format": FORMAT, "version": VERSION}
+    stamped = {**_settings(plant), "format": FORMAT, "version": _version(plant)}
     with atomic_folder(folder) as draft:
         write_csv(draft / "settings.csv", ("setting", "value"), stamped.items())
         for name in PLANT_TABLES:
-            if getattr(plant, name) or (folder / f"{name}.csv").exists():
+            if with_empty_tables or getattr(plant, name) or (folder / f"{name}.csv").exists():
                 write_csv(draft / f"{name}.csv", *_sheet(plant, name))
+
+
+def _version(plant: Plant) -> int:
+    """The oldest that holds the plant, so that an older flowtwin refuses only what it would misread."""
+    uses_more = any(
+        row[position] != column.default
+        for table, names in _NEW_IN_VERSION_2.items()
+        for position, column in enumerate(PLANT_TABLES[table].columns)
+        if column.name in names
+        for row in getattr(plant, table)
+    )
+    return VERSION if uses_more or plant.settings.objective or plant.settings.due_time else 1
 
 
 def _settings(plant: Plant) -> dict[str, Any]:
     settings = plant.settings._asdict()
+    if settings["due_time"] is not None:
+        settings["due_time"] = _clock_text(settings["due_time"])
+    if settings["headings"] is None:
+        del settings["headings"]
     if plant.clock and (start := plant.settings.start):
         settings["start"] = _unmistakable(start, plant.clock) or start.replace(
             tzinfo=plant.clock.zone
@@ -110,7 +137,7 @@ def _settings(plant: Plant) -> dict[str, Any]:
 
 def _sheet(plant: Plant, name: str) -> Sheet:
     columns = PLANT_TABLES[name].columns
-    cell_parser = CellParser(plant.settings.time_unit, plant.clock)
+    cell_parser = CellParser(plant.settings.time_unit, plant.clock, due_time=plant.settings.due_time)
     values = zip(*getattr(plant, name), strict=True)
     cells = [_cells(each, column, cell_parser) for column, each in zip(columns, values, strict=False)]
     return [column.name for column in columns], zip(*cells, strict=True)
@@ -132,18 +159,32 @@ def _cell(value: Any, column: Column, cell_parser: CellParser) -> Any:
     if column.kind == "weekdays":
         return _days_text(value)
     if column.kind == "clock":
-        return f"{value // 3600:02}:{value // 60 % 60:02}:{value % 60:02}".removesuffix(":00")
+        return _clock_text(value)
+    if column.kind in ("names", "intake", "during"):
+        return joined_names(value) if column.kind == "names" else value
     time = to_units(value)
     if column.kind == "duration" or cell_parser.clock is None:
         return time
     wall = cell_parser.clock.moment_at(value)
     if FIRST_YEAR <= wall.year <= LAST_YEAR and _unmistakable(wall, cell_parser.clock):
-        return wall
+        return _due_date(wall, cell_parser.due_time) if column.kind == "due" else wall
     return (
         f"{time} {cell_parser.time_unit}"
         if dates.looks_compact(time) or cell_parser.could_be_serial(time)
         else time
     )
+
+
+def _clock_text(second: int) -> str:
+    return f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}".removesuffix(":00")
+
+
+def _due_date(wall: datetime, due_time: int | None) -> date | str:
+    """Without its time where that is `due_time`, so that it follows when the setting changes."""
+    day = wall - timedelta(seconds=due_time or 0)
+    if dates.lacks_time(day):
+        return day.date()
+    return date_text(wall) if dates.lacks_time(wall) else wall
 
 
 def _unmistakable(wall: datetime, clock: Clock) -> datetime | None:

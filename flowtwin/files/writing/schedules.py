@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, Protocol
@@ -15,13 +16,15 @@ from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_units
 
 FORMAT = "flowtwin-schedule"
-VERSION = 1
+VERSION = 2
 SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
 
 _FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
 _DATES = ("setup_start_date", "start_date", "end_date")
 _HALF_A_SECOND = timedelta(seconds=0.5)
 DERIVED_COLUMNS = ("product", *_DATES)  # written for people, and not read back
+# A CSV file has no summary, so what a replan needs stands in every row: column → fact.
+REPEATED_FACTS = {"now": "now", "plant_start": "start", "timezone": "timezone", "time_unit": "time_unit"}
 
 
 class Verdict(Protocol):
@@ -55,8 +58,11 @@ def write_schedule(
         write_sheets(path, _workbook(schedule, plant, validation.to_json() if validation else None))
     else:
         headers, rows = _operations(schedule, plant)
-        if schedule.now_ticks is not None:
-            headers, rows = [*headers, "now"], ([*row, _units(schedule.now_ticks)] for row in rows)
+        facts = _facts(schedule, plant)
+        repeated = {header: facts[fact] for header, fact in REPEATED_FACTS.items() if fact in facts}
+        if not schedule.start:
+            repeated.pop("time_unit", None)
+        headers, rows = [*headers, *repeated], ([*row, *repeated.values()] for row in rows)
         write_csv(path, headers, rows)
 
 
@@ -80,13 +86,19 @@ def _wall_clock(clock: Clock, ticks: int) -> datetime | None:
 def _facts(schedule: Schedule, plant: Plant | None) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if {"step", "load"} & set(_optional_fields(schedule)) else 1,
         "plant": schedule.plant,
         "method": schedule.method,
         "seed": schedule.seed,
         "objective": schedule.objective,
         "status": schedule.status,
-        **({"time_unit": plant.settings.time_unit} if plant else {}),
+        **(
+            {"time_unit": unit}
+            if (unit := schedule.time_unit or (plant and plant.settings.time_unit))
+            else {}
+        ),
+        **({"start": date_text(schedule.start)} if schedule.start else {}),
+        **({"timezone": schedule.timezone} if schedule.timezone else {}),
         "makespan": schedule.makespan,
         "lower_bound": schedule.lower_bound,
         **({} if schedule.now_ticks is None else {"now": _units(schedule.now_ticks)}),
@@ -98,8 +110,26 @@ def _product(plant: Plant, operation: Operation) -> str | None:
     return order.product if order else None
 
 
+def _optional_fields(schedule: Schedule) -> list[str]:
+    return [
+        field
+        for field in ("begun", "step", "load")
+        if any(getattr(operation, field) is not None for operation in schedule.operations)
+    ]
+
+
+def _as_planned(plant: Plant | None, schedule: Schedule) -> Plant | None:
+    """With the schedule's own clock, for the dates of its operations."""
+    if plant is None or schedule.start is None:
+        return plant
+    unit = schedule.time_unit or plant.settings.time_unit
+    settings = plant.settings._replace(start=schedule.start, timezone=schedule.timezone, time_unit=unit)
+    return plant if settings == plant.settings else replace(plant, settings=settings)
+
+
 def _operations(schedule: Schedule, plant: Plant | None, with_product: bool = True) -> Sheet:
-    fields = [*_FIELDS, "begun"] if any(operation.begun for operation in schedule.operations) else _FIELDS
+    fields = [*_FIELDS, *_optional_fields(schedule)]
+    plant = _as_planned(plant, schedule)
     named = plant if with_product else None
     dated = plant is not None and plant.clock is not None
 
@@ -140,11 +170,12 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
     sequences: dict[str, list[Operation]] = {name: [] for name in (plant.machine_named if plant else ())}
     for operation in schedule.operations:
         sequences.setdefault(operation.machine, []).append(operation)
+    dated = _as_planned(plant, schedule)
     for machine, operations in sequences.items():
         name = machine
         while name in sheets or name.lower().strip() in ("schedule", "summary"):
             name = f"machine {name}"
-        sheets[name] = _dispatch_list(operations, plant)
+        sheets[name] = _dispatch_list(operations, dated)
     return sheets
 
 
@@ -157,6 +188,9 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
         operations = sorted(
             operations, key=lambda operation: (operation.start_ticks, operation.end_ticks or 0)
         )
+    extra = [
+        field for field in ("step", "load") if any(getattr(each, field) is not None for each in operations)
+    ]
     rows = (
         [
             position,
@@ -170,6 +204,7 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
             else _when(plant, operation.setup_start_ticks),
             _when(plant, operation.start_ticks),
             _when(plant, operation.end_ticks),
+            *(getattr(operation, field) for field in extra),
         ]
         for position, operation in enumerate(operations, 1)
     )
@@ -183,6 +218,7 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
         "setup_start",
         "start",
         "end",
+        *extra,
     ), rows
 
 

@@ -41,7 +41,7 @@ def write_template(path: Path, example: str | None = None, force: bool = False) 
     plant = template_plant() if example is None else example_plant(example)
     if not force and _holds_work(path):
         raise InputError(f"{path} exists, and has been filled in. Choose another name, or add --force.")
-    write_plant(plant, path)
+    write_plant(plant, path, with_empty_tables=example is None)
 
 
 def _holds_work(path: Path) -> bool:
