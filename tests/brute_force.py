@@ -1,6 +1,7 @@
 """The optimum of a tiny plant, from trying every lot split, every machine and every sequence.
 
 It times the lots itself and shares no code with the scheduler. Buffers count as unlimited.
+`brute_force_with_rules` is slower, and knows resources, waits, ovens, routes, `after` and pins too.
 """
 
 from copy import copy
@@ -9,11 +10,12 @@ from functools import cache
 from itertools import combinations_with_replacement, permutations, product, tee
 from typing import NamedTuple
 
+from flowtwin.model.objective import Objective
 from flowtwin.model.schedule import Operation, Schedule
 
 
 class Optimum(NamedTuple):
-    cost: tuple  # (makespan,), (tardiness, makespan) or (setups, makespan), in ticks
+    cost: tuple  # (makespan,) or (the objective, makespan), in ticks
     schedule: Schedule
 
 
@@ -23,16 +25,25 @@ def most_lots(plant):
 
 def cost_of(plant, schedule, objective="makespan"):
     """Of a schedule with times, each machine's operations listed in sequence."""
-    makespan = max(operation.end_ticks for operation in schedule.operations)
-    if objective == "tardiness":
-        ends = [max(op.end_ticks for op in schedule.operations if op.order == o.name) for o in plant.orders]
-        due = [
-            (order, end) for order, end in zip(plant.orders, ends, strict=True) if order.due_ticks is not None
-        ]
-        return sum(order.weight * max(0, end - order.due_ticks) for order, end in due), makespan
-    if objective == "setups":
-        return _setup_total(plant, schedule.operations), makespan
-    return (makespan,)
+    figures = figures_of(plant, schedule)
+    first = () if objective == "makespan" else (Objective.parse(objective).of(figures),)
+    return (*first, figures["makespan"])
+
+
+def figures_of(plant, schedule):
+    """Every objective's figure in ticks. The operations have times, and each machine's are in sequence."""
+    ends = {o: max(op.end_ticks for op in schedule.operations if op.order == o.name) for o in plant.orders}
+    late = [
+        (order.weight, end - order.due_ticks) for order, end in ends.items() if order.due_ticks is not None
+    ]
+    return {
+        "makespan": max(ends.values()),
+        "tardiness": sum(weight * max(0, by) for weight, by in late),
+        "earliness": sum(weight * max(0, -by) for weight, by in late),
+        "late_orders": sum(weight * 1000 for weight, by in late if by > 0),
+        "flow_time": sum(order.weight * (end - order.release_ticks) for order, end in ends.items()),
+        "setups": _setup_total(plant, schedule.operations),
+    }
 
 
 def optimum(plant, objective="makespan", lanes=False):
@@ -42,7 +53,7 @@ def optimum(plant, objective="makespan", lanes=False):
         Schedule(operations, max(operation.end_ticks for operation in operations))
         for lots in _splits(plant)
         for rule in _rules(plant, lots, lanes)
-        for operations in _undominated(plant, lots, rule, work, objective == "setups")
+        for operations in _undominated(plant, lots, rule, work, "setups" in objective)
     )
     return min((Optimum(cost_of(plant, one, objective), one) for one in candidates), key=lambda one: one.cost)
 
@@ -109,7 +120,7 @@ def _undominated(plant, lots, rule, work, count_setups):
 
 def _timer(plant):
     calendars = {machine.name: plant.calendar(machine) for machine in plant.machines}
-    fit = cache(lambda name, earliest, length: _fit(calendars[name], earliest, length))
+    fit = cache(lambda name, earliest, length: fit_work(calendars[name], earliest, length))
 
     @cache
     def work(name, free, previous, order, batch, size, left):
@@ -127,7 +138,7 @@ def _timer(plant):
     return work
 
 
-def _fit(calendar, earliest, length):
+def fit_work(calendar, earliest, length):
     if length == 0:
         return earliest, earliest
     begin, left = None, length
@@ -141,7 +152,7 @@ def _fit(calendar, earliest, length):
             left -= closes - opens
     for down, up in calendar.downtime:
         if down < end and begin < up:
-            return _fit(calendar, up, length)
+            return fit_work(calendar, up, length)
     return begin, end
 
 
@@ -152,12 +163,18 @@ def _windows(calendar):
 
 
 def _setup_total(plant, operations):
-    last = {machine.name: machine.initial_product for machine in plant.machines}
+    loads = {}
+    for number, operation in enumerate(operations):
+        name = operation.machine, -1 - number if operation.load is None else operation.load
+        loads.setdefault(name, []).append(plant.order_named[operation.order].product)
+    last = {machine.name: [machine.initial_product] for machine in plant.machines}
     total = 0
-    for operation in operations:
-        made = plant.order_named[operation.order].product
-        total += plant.setup_ticks(plant.machine_named[operation.machine], last[operation.machine], made)
-        last[operation.machine] = made
+    for (machine, _), products in loads.items():
+        total += max(
+            plant.setup_ticks(plant.machine_named[machine], *pair)
+            for pair in product(last[machine], products)
+        )
+        last[machine] = products
     return total
 
 

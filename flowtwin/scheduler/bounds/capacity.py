@@ -6,7 +6,7 @@ machines must have offered that much. Any prices give a bound; good ones are the
 
 import numpy as np
 
-from flowtwin.scheduler.bounds.relaxation import StageWork, rounded_up
+from flowtwin.scheduler.bounds.stage_work import StageWork, rounded_up
 from flowtwin.scheduler.bounds.working_time import Times
 
 _PRICE_ROUNDS = 40
@@ -22,15 +22,15 @@ def work_done_by(stage: StageWork, arrival: Times) -> float:
     setups = stage.setups.least_between(everyone, len(stage.ready))
     first_arrival = np.where(eligible, arrival[:, None], arrival.max()).min(axis=0)
     opens = np.maximum(first_arrival, stage.ready)
-    done = _offered_by(stage, opens, np.ones(len(opens)), stage.least_work.sum() + setups)
+    done = _offered_by(stage, opens, np.ones(len(opens)), stage.least_work.sum() + stage.unfilled + setups)
     if not alike:
-        prices = _prices(stage.work)
+        prices = machine_prices(stage.work)
         cost = (stage.work * prices).min(axis=1).sum() + setups * prices.min()
         done = max(done, _offered_by(stage, opens, prices, cost))
     return done
 
 
-def _prices(work: Times) -> Times:
+def machine_prices(work: Times) -> Times:
     """Start from the machines' paces, then raise the price of whichever machines attract too much."""
     eligible = np.isfinite(work)
     mean = np.where(eligible, work, 0).sum(axis=0) / np.maximum(eligible.sum(axis=0), 1)

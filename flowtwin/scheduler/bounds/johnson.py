@@ -14,7 +14,11 @@ _BUSIEST_STAGES = 20
 def two_machine_bound(
     relaxation: Relaxation, arrivals: list[Times], tails: list[Times], permutation: bool
 ) -> float:
-    single = [index for index, stage in enumerate(relaxation.stages) if len(stage.ready) == 1]
+    if not relaxation.in_line:
+        return 0.0
+    single = [
+        at for at, stage in enumerate(relaxation.stages) if len(stage.ready) == 1 and not stage.has_ovens
+    ]
     single = sorted(sorted(single, key=lambda s: -relaxation.stages[s].least_work.sum())[:_BUSIEST_STAGES])
     rows = []
     for index in single:

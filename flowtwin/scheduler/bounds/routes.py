@@ -4,53 +4,65 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flowtwin.scheduler.bounds.relaxation import Relaxation, StageWork
+from flowtwin.scheduler.bounds.relaxation import Relaxation
+from flowtwin.scheduler.bounds.stage_work import Indices, StageWork
 from flowtwin.scheduler.bounds.working_time import Times
 
 
 def earliest_times(relaxation: Relaxation, *, largest_lot: bool = False) -> tuple[list[Times], Times]:
     """The earliest arrival of each stage's visitors, and the earliest end of each job."""
-    return _onwards(
-        relaxation.stages, relaxation.release, np.zeros(len(relaxation.release), bool), largest_lot
-    )
+    return _onwards(relaxation, relaxation.passes, relaxation.release, False, largest_lot)
 
 
 def end_after(relaxation: Relaxation, index: int, moment: float) -> float:
     """How soon the line can be empty if some lot leaves this stage no earlier than `moment`."""
-    count = len(relaxation.release)
-    _, ends = _onwards(relaxation.stages[index + 1 :], np.full(count, moment), np.ones(count, bool), False)
-    return float(ends[relaxation.stages[index].jobs].min())
+    if not relaxation.in_line:
+        return moment + float(tails(relaxation)[index].min())
+    start = np.full(len(relaxation.release), moment)
+    _, ends = _onwards(relaxation, relaxation.passes[index + 1 :], start, True, False)
+    return float((ends + relaxation.followed_by)[relaxation.stages[index].jobs].min())
 
 
 def tails(relaxation: Relaxation) -> list[Times]:
-    """For each stage's visitors, the least time from the end of their run there to the end of their last."""
-    ahead = np.zeros(len(relaxation.release))
-    by_stage = []
-    for stage in reversed(relaxation.stages):
-        by_stage.append(ahead[stage.jobs])
-        setup = stage.setups.entry if stage.attached else 0
-        ahead[stage.jobs] += stage.transport + setup + stage.shortest_run.min(axis=1)
-    return by_stage[::-1]
+    """For each stage's visitors, the least time from the end of their run there to the end of all work."""
+    ahead = relaxation.followed_by.copy()
+    by_stage = [np.zeros(len(stage.jobs)) for stage in relaxation.stages]
+    for index, who in reversed(relaxation.passes):
+        stage = relaxation.stages[index]
+        by_stage[index][who] = ahead[stage.jobs[who]]
+        way_in = stage.transport + (stage.setups.entry[who] if stage.attached else 0)
+        ahead[stage.jobs[who]] += np.maximum(way_in, stage.min_wait[who]) + stage.shortest_run[who].min(
+            axis=1
+        )
+    return by_stage
 
 
 def _onwards(
-    stages: Sequence[StageWork], start: Times, under_way: np.ndarray, largest_lot: bool
+    relaxation: Relaxation,
+    passes: Sequence[tuple[int, Indices | slice]],
+    start: Times,
+    have_run: bool,
+    largest_lot: bool,
 ) -> tuple[list[Times], Times]:
-    clock = start.copy()
-    arrivals = []
-    for stage in stages:
-        arrival = clock[stage.jobs] + stage.transport * under_way[stage.jobs]
+    clock, under_way = start.copy(), np.full(len(start), have_run)
+    arrivals = [np.zeros(len(stage.jobs)) for stage in relaxation.stages]
+    for index, who in passes:
+        stage = relaxation.stages[index]
+        jobs = stage.jobs[who]
+        arrival = clock[jobs] + stage.transport * under_way[jobs]
+        may_run = np.maximum(clock[jobs] + stage.min_wait[who] * under_way[jobs], stage.pinned_start[who])
+        may_run = np.maximum(may_run, arrival)
+        # An attached setup can be done during the wait. Otherwise waiting is like arriving later.
+        arrivals[index][who] = arrival if stage.attached and stage.setups.any else may_run
         runs = stage.longest_run if largest_lot else stage.shortest_run
-        arrivals.append(arrival)
-        clock[stage.jobs] = _earliest_end(stage, arrival, runs)
-        under_way[stage.jobs] = True
+        clock[jobs] = _earliest_end(stage, stage.setups.entry[who], arrival, may_run, runs[who])
+        under_way[jobs] = True
     return arrivals, clock
 
 
-def _earliest_end(stage: StageWork, arrival: Times, runs: Times) -> Times:
-    setup = stage.setups.entry
+def _earliest_end(stage: StageWork, setup: Times, arrival: Times, may_run: Times, runs: Times) -> Times:
     ends = []
     for machine, (ready, working_time) in enumerate(zip(stage.ready, stage.working_time, strict=True)):
         set_up = working_time.after(np.maximum(arrival, ready) if stage.attached else ready, setup)
-        ends.append(working_time.after(np.maximum(set_up, arrival), runs[:, machine]))
+        ends.append(working_time.after(np.maximum(set_up, may_run), runs[:, machine]))
     return np.min(ends, axis=0)

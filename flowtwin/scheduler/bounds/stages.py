@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flowtwin.scheduler.bounds.relaxation import Indices, StageWork
+from flowtwin.scheduler.bounds.stage_work import Indices, StageWork
 from flowtwin.scheduler.bounds.working_time import Times
 
 Mask = NDArray[np.bool_]
@@ -40,7 +40,7 @@ def jobs_at(stage: StageWork, arrival: Times, tail: Times) -> StageJobs:
 def stage_bound(stage: StageWork, arrival: Times, tail: Times) -> float:
     visits = jobs_at(stage, arrival, tail)
     eligible = np.isfinite(stage.work)
-    bound = 0.0
+    bound = _shared(visits, stage.ready, stage.unfilled) if stage.unfilled else 0.0
     for machines, confined in _pools(eligible, visits.work):
         ready = stage.ready[machines]
         bound = max(bound, _by_thresholds(visits.only(confined), ready))
@@ -92,10 +92,10 @@ def _with_setups(stage: StageWork, arrival: Times, tail: Times, machines: Mask, 
     return _shared(visits, ready, between)
 
 
-def _shared(visits: StageJobs, ready: Times, setups: float = 0.0) -> float:
+def _shared(visits: StageJobs, ready: Times, more_work: float = 0.0) -> float:
     """The mean of the machines' spans, for whichever number of machines in use makes it least."""
     copies = np.minimum(visits.lots, len(ready))
     heads = np.sort(np.repeat(visits.head, copies))[: len(ready)]
     tails = np.sort(np.repeat(visits.tail, copies))[: len(ready)]
     waiting = np.cumsum(np.maximum(heads, np.sort(ready)[: len(heads)]) + tails)
-    return float(((waiting + visits.work.sum() + setups) / np.arange(1, len(heads) + 1)).min())
+    return float(((waiting + visits.work.sum() + more_work) / np.arange(1, len(heads) + 1)).min())

@@ -24,7 +24,11 @@ def grain_of(plant: Plant, start: Schedule | None = None, *, until_ticks: int = 
 def _all_times(plant: Plant, start: Schedule | None, until_ticks: int) -> Iterator[set[int]]:
     yield {order.release_ticks for order in plant.orders}
     yield {machine.ready_ticks for machine in plant.machines}
-    yield {stage.transport_ticks for stage in plant.stages[1:]}
+    arrived_at = plant.stages if any(row.step is not None for row in plant.times) else plant.stages[1:]
+    yield {stage.transport_ticks for stage in arrived_at}
+    waits = [(row.min_wait_ticks, row.max_wait_ticks) for rows in (arrived_at, plant.times) for row in rows]
+    yield {wait or 0 for pair in waits for wait in pair}
+    yield {pin.start_ticks or 0 for pin in plant.pins}
     yield {edge for row in plant.downtime for edge in (row.start_ticks, row.end_ticks)}
     history = start is not None and start.now_ticks is not None
     if start is not None and history:

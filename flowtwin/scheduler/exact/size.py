@@ -38,3 +38,13 @@ def interchangeable_machines(plant: Plant, apart: Collection[str] = ()) -> list[
             )
             groups.setdefault(machine.name if machine.name in special else alike, []).append(machine)
     return list(groups.values())
+
+
+def can_prove(plant: Plant) -> bool:
+    """Whether the model is the plant's exact image, so that a proof takes only time."""
+    people_come_and_go = any(
+        row.resource for rows in (plant.shifts, plant.holidays, plant.downtime) for row in rows
+    )
+    calendars = {(one.shifts, one.holidays) for one in map(plant.calendar, plant.machines)}
+    work_may_wait = plant.needs and (people_come_and_go or len(calendars) > 1)
+    return not work_may_wait and not any(stage.buffer for stage in plant.stages)

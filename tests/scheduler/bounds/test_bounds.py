@@ -1,20 +1,24 @@
+from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scheduler.bounds import lower_bound
+from flowtwin.scheduler.bounds import earliest_ends, lateness_bound, lower_bound
 from flowtwin.scheduler.bounds.setups import _cheapest_tree
 from flowtwin.scheduler.data.grain import grain_of
+from flowtwin.scheduler.evaluate.objectives import order_ends
+from flowtwin.scheduler.exact.size import can_prove
 from flowtwin.scheduler.features import Feature
-from tests.brute_force import few_lots, optimum
-from tests.plants import ALL_FEATURES, cut_at, plants, shift, tiny_plant
+from tests.brute_force import few_lots, figures_of, optimum
+from tests.brute_force_with_rules import few_operations, optimum_with_rules
+from tests.plants import ALL_FEATURES, EVERY_RULE, cut_at, need, pin, plants, shift, tiny_plant
 
 UNBUFFERED = ALL_FEATURES - {Feature.BUFFERS}
-quick = settings(max_examples=40, derandomize=True, deadline=None, database=None)
+quick = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 
 
 @quick
@@ -84,3 +88,76 @@ def test_history_counts_as_it_happened_even_if_faster_than_planned():
     plant = tiny_plant({"A": [10, 2], "B": [10, 2]})
     fact = Operation("A", "m1a", "s1", 1, 1, 0, 0, 1000, "run")
     assert lower_bound(plant, Schedule((fact,), now_ticks=3000)) == 15_000
+
+
+WITH_RULES = {
+    "one setter": (
+        tiny_plant(
+            {"A": [5], "B": [5]}, [2], setups={("s1", None, "*"): 10, ("s1", "*", "*"): 10}, needs=[need("setter", "s1", "setup")]
+        ),
+        25,
+    ),
+    "an operator who minds two machines": (
+        tiny_plant({name: [10] for name in "ABCD"}, [4], needs=[need("operator", "s1", amount=0.5)]),
+        20,
+    ),
+    "a crew that works by day": (
+        tiny_plant({"A": [10]}, needs=[need("crew", "s1")], shifts=[shift(6, 14, resource="crew")]),
+        32,
+    ),
+    "loads that another family leaves half empty": (
+        tiny_plant(
+            {"P": [0], "Q": [0]},
+            orders={"A": "P", "B": "P", "C": "P", "D": "Q"},
+            quantity=dict.fromkeys("ABCD", 5),
+            fixed={"P": 60, "Q": 60},
+            max_load={"m1a": 10},
+        ),
+        180,
+    ),
+    "a lot that returns": (tiny_plant({name: [("s1", 2), ("s2", 3)] * 2 for name in "AB"}), 14),
+    "paint that dries during transport": (
+        tiny_plant({"A": [1, 1]}, min_wait={"s2": 5}, transport={"s2": 2}),
+        7,
+    ),
+    "parts in a queue before their assembly": (
+        tiny_plant({"A": [4, None], "B": [4, None], "C": [None, 3]}, after={"C": "A B"}),
+        11,
+    ),
+    "a pinned start": (tiny_plant({"A": [2, 3]}, pins=[pin("A", "s1", start=10)]), 15),
+}
+
+
+@pytest.mark.parametrize("case", WITH_RULES)
+def test_the_bound_sees_the_rule_of(case):
+    plant, makespan = WITH_RULES[case]
+    assert lower_bound(plant) == makespan * 1000
+
+
+@quick
+@given(
+    plants(EVERY_RULE - {Feature.BUFFERS}, max_stages=3, max_machines=2).map(few_operations),
+    st.integers(0, 10),
+)
+def test_no_bound_exceeds_the_optimum_under_any_rule(plant, tenths):
+    assume(can_prove(plant) and (best := optimum_with_rules(plant)))
+    history = cut_at(best.schedule, best.cost[0] * tenths // 10)
+    assert max(lower_bound(plant), lower_bound(plant, history)) <= best.cost[0]
+    for start in None, history:
+        ends = earliest_ends(plant, start)
+        assert all(ends[name] <= end for name, end in order_ends(best.schedule.operations).items())
+        assert lateness_bound(plant, start).tardiness_ticks <= figures_of(plant, best.schedule)["tardiness"]
+    bound = lateness_bound(plant)
+    assert bound.tardiness_ticks <= optimum_with_rules(plant, "tardiness").cost[0]
+    unweighted = replace(plant, orders=tuple(order._replace(weight=1) for order in plant.orders))
+    assert bound.fewest_late * 1000 <= optimum_with_rules(unweighted, "late_orders").cost[0]
+
+
+def test_orders_are_late_on_their_own_or_for_lack_of_time():
+    # A needs 5 and has 3. B and C need 4 each by 6, so one of them is at least 2 late.
+    plant = tiny_plant(
+        {"A": [5, None], "B": [None, 4], "C": [None, 4]}, due={"A": 3, "B": 6, "C": 6}, weight={"A": 2}
+    )
+    bound = lateness_bound(plant)
+    assert (bound.certainly_late, bound.fewest_late) == ({"A": 2000}, 2)
+    assert 4000 < bound.tardiness_ticks <= 6000

@@ -1,0 +1,74 @@
+"""The largest of the bounds on the makespan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.scheduler.bounds.capacity import work_done_by
+from flowtwin.scheduler.bounds.johnson import two_machine_bound
+from flowtwin.scheduler.bounds.relaxation import Relaxation, relaxation_of, with_calendars
+from flowtwin.scheduler.bounds.remaining import remaining_work
+from flowtwin.scheduler.bounds.resources import resource_bound
+from flowtwin.scheduler.bounds.routes import earliest_times, end_after, tails
+from flowtwin.scheduler.bounds.stage_work import rounded_up
+from flowtwin.scheduler.bounds.stages import stage_bound
+from flowtwin.scheduler.bounds.sub_assemblies import with_sub_assemblies
+from flowtwin.scheduler.bounds.working_time import union_of
+from flowtwin.scheduler.data.grain import grain_of
+
+
+def lower_bound(plant: Plant, start: Schedule | None = None) -> int:
+    """In ticks. No schedule is shorter; if `start` has history, no schedule that keeps that history."""
+    remaining = remaining_work(plant, start)
+    facts_end = max(remaining.fact_ends.values(), default=0)
+    if not remaining.jobs:
+        return facts_end
+    relaxation = with_sub_assemblies(relaxation_of(plant, remaining), remaining)
+    permutation = plant.settings.permutation
+    bound = max(facts_end, round_the_clock(relaxation, permutation))
+    if plant.shifts or plant.holidays or plant.downtime:
+        staffed = with_sub_assemblies(with_calendars(plant, relaxation, bound), remaining)
+        bound = max(bound, _in_working_time(relaxation, staffed, permutation))
+        relaxation = staffed
+    bound = max(bound, by_capacity(relaxation))
+    grain = grain_of(plant, start, until_ticks=2 * bound)
+    rounded = -(-bound // grain) * grain
+    bound = rounded if rounded <= 2 * bound or not (plant.shifts or plant.holidays) else bound
+    return max(bound, resource_bound(plant, relaxation, remaining))
+
+
+def round_the_clock(relaxation: Relaxation, permutation: bool = False) -> int:
+    arrivals, _ = earliest_times(relaxation)
+    ahead = tails(relaxation)
+    by_stage = max(map(stage_bound, relaxation.stages, arrivals, ahead))
+    by_order = (earliest_times(relaxation, largest_lot=True)[1] + relaxation.followed_by).max()
+    by_pairs = two_machine_bound(relaxation, arrivals, ahead, permutation)
+    return int(rounded_up(max(by_order, by_stage, by_pairs)))
+
+
+def by_capacity(relaxation: Relaxation) -> int:
+    arrivals, _ = earliest_times(relaxation)
+    done = map(work_done_by, relaxation.stages, arrivals)
+    ends = [end_after(relaxation, index, moment) for index, moment in enumerate(done) if moment]
+    return int(max([earliest_times(relaxation, largest_lot=True)[1].max(), *ends]))
+
+
+def _in_working_time(relaxation: Relaxation, staffed: Relaxation, permutation: bool) -> int:
+    """Cut out the time in which the line stands still, and transport and waits, which may hide in it."""
+    line = union_of(working_time for stage in staffed.stages for working_time in stage.working_time)
+    if line.unbroken:
+        return 0
+    stages = [
+        replace(
+            stage,
+            transport=0,
+            min_wait=np.zeros_like(stage.min_wait),
+            pinned_start=line.worked_by(stage.pinned_start),
+            ready=line.worked_by(stage.ready),
+        )
+        for stage in relaxation.stages
+    ]
+    compressed = relaxation._replace(release=line.worked_by(staffed.release), stages=stages)
+    return int(line.moment_of(round_the_clock(compressed, permutation)))

@@ -1,0 +1,77 @@
+"""A crew or a tool as the bottleneck: it must have offered as much time as the work needs of it."""
+
+from collections import defaultdict
+from itertools import islice
+
+import numpy as np
+
+from flowtwin.model.plant import Plant
+from flowtwin.scheduler.bounds.relaxation import Relaxation
+from flowtwin.scheduler.bounds.remaining import Remaining
+from flowtwin.scheduler.bounds.routes import earliest_times, tails
+from flowtwin.scheduler.bounds.stage_work import StageWork, rounded_up
+from flowtwin.scheduler.bounds.working_time import Times, WorkingTime, union_of
+
+_MOST_WINDOWS = 5000
+
+
+def resource_bound(plant: Plant, relaxation: Relaxation, remaining: Remaining) -> int:
+    if not plant.needs:
+        return 0
+    needed: defaultdict[str, float] = defaultdict(float)
+    head: defaultdict[str, float] = defaultdict(lambda: np.inf)
+    tail: defaultdict[str, float] = defaultdict(lambda: np.inf)
+    staffed: defaultdict[str, set[WorkingTime]] = defaultdict(set)
+    arrivals, _ = earliest_times(relaxation)
+    for stage, arrival, ahead in zip(relaxation.stages, arrivals, tails(relaxation), strict=True):
+        eligible = np.isfinite(stage.work)
+        for name, (setting_up, running) in _amounts(plant, stage, remaining).items():
+            runs = np.where(eligible, running * np.where(eligible, stage.work, 0), np.inf).min(axis=1)
+            setups = (
+                np.where(eligible, setting_up, np.inf).min(axis=1) * stage.setups.entry * stage.fewest_lots
+            )
+            if not (users := runs + setups > 0).any():
+                continue
+            needed[name] += runs.sum() + setups.sum()
+            first = np.maximum(np.where((setups > 0) & (not stage.attached), 0, arrival), stage.ready.min())
+            last = ahead + np.where(runs > 0, 0, stage.shortest_run.min(axis=1))
+            head[name], tail[name] = min(head[name], first[users].min()), min(tail[name], last[users].min())
+            staffed[name].update(stage.working_time)
+    ends = (
+        _offered_by(plant, name, union_of(staffed[name]), head[name], work) + tail[name]
+        for name, work in needed.items()
+    )
+    return int(rounded_up(max(ends, default=0)))
+
+
+def _amounts(plant: Plant, stage: StageWork, remaining: Remaining) -> dict[str, Times]:
+    """For each resource, [setup or run, visitor, machine]."""
+    products: dict[str, int] = {}
+    which = [products.setdefault(remaining.jobs[job].order.product, len(products)) for job in stage.jobs]
+    amounts: defaultdict[str, Times] = defaultdict(lambda: np.zeros((2, len(products), len(stage.machines))))
+    named = {need.machine for need in plant.needs}
+    columns = defaultdict(list)
+    for column, machine in enumerate(stage.machines):
+        columns[machine.stage, machine.name in named and machine.name].append(column)
+    for alike in columns.values():
+        for product, row in products.items():
+            for need in plant.needs_of(product, stage.machines[alike[0]]):
+                during = {"setup": 0, "run": 1, "both": slice(None)}[need.during]
+                amounts[need.resource][during, row, alike] = float(need.amount)
+    return {name: table[:, which] for name, table in amounts.items()}
+
+
+def _offered_by(plant: Plant, resource: str, staffed: WorkingTime, head: float, work: float) -> float:
+    """When the capacity since `head`, at times when one of its machines can work, adds up to `work`."""
+    # A hair less, lest a rounding error carry the answer across a night.
+    work, moment = work * (1 - 1e-11), head
+    for opens, closes, capacity in islice(
+        plant.capacity_windows(plant.resource_named[resource]), _MOST_WINDOWS
+    ):
+        if closes > head:
+            before = staffed.worked_by(max(opens, head))
+            offered = float(capacity) * float(staffed.worked_by(closes) - before)
+            if offered >= work:
+                return float(staffed.moment_of(before + work / float(capacity)))
+            work, moment = work - offered, closes
+    return moment
