@@ -1,1 +1,1 @@
-"""How good `auto`'s schedules are for the seconds that it gets, beside PyJobShop and the papers' methods."""
+"""How good `auto`'s schedules are for the seconds that it gets, beside references, rules and peers."""

@@ -1,28 +1,37 @@
-"""python -m benchmarks.quality FOLDER: the tables and the plot of the benchmarks page."""
+"""python -m benchmarks.quality FOLDER: the tables of the benchmarks page."""
 
 import argparse
 from pathlib import Path
 
-from benchmarks.quality.plot import plot
-from benchmarks.quality.problems import families_in
+from benchmarks.quality import due_dates, families, plant_rules, start_up
+from benchmarks.quality.experiment import Experiment
 from benchmarks.quality.runs import Runs
-from benchmarks.quality.tables import TABLES
+
+TABLES = due_dates.TABLES | families.TABLES | plant_rules.TABLES | start_up.TABLES
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the public problems, with their reference.csv")
-    parser.add_argument("--only", nargs="+", choices=[*TABLES, "plot"], default=[*TABLES, "plot"])
-    parser.add_argument("--sample", type=int, default=3, help="problems of each family for the 60 s runs")
+    parser.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES), metavar="TABLE",
+                        help=f"of: {', '.join(TABLES)}")  # fmt: skip
+    parser.add_argument("--seconds", type=float, default=10, help="of each search")
+    parser.add_argument("--long-seconds", type=float, default=60, help="of the peer, cpsat and long runs")
+    parser.add_argument("--seeds", type=int, default=3, help="in the tables that compare seeds")
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--out", type=Path, default=Path("results"), help="a run resumes from what is there")
-    arguments = parser.parse_args()
-    families, runs = families_in(arguments.folder), Runs(arguments.out / "quality.csv", arguments.threads)
-    for name in arguments.only:
-        if name == "plot":
-            plot(runs, families, arguments.sample, arguments.out / "quality.png")
-            continue
-        for number, row in enumerate(TABLES[name](runs, families, arguments.sample)):
+    parser.add_argument("--sample", type=int, help="at most so many problems of each family, spread evenly")
+    parser.add_argument("--match", default="", help="only problems whose names match this regular expression")
+    parser.add_argument("--older", type=Path, help="another checkout, for the table `older`")
+    parser.add_argument("--out", type=Path, help="a CSV file that keeps each run, and from which runs resume")
+    parser.add_argument("--verbose", action="store_true", help="tell each run's result as it comes")
+    given = parser.parse_args()
+    runs = Runs(given.out, given.threads, given.older, given.verbose)
+    experiment = Experiment(
+        given.folder, runs, given.seconds, given.long_seconds, range(given.seeds), given.sample, given.match
+    )
+    for name in given.only:
+        print(f"{name}\n")
+        for number, row in enumerate(TABLES[name](experiment)):
             print("|", " | ".join(map(str, row)), "|", flush=True)
             if not number:
                 print("|---" * len(row) + "|")

@@ -12,7 +12,8 @@ from flowtwin.model.errors import InputError
 
 _KINDS = (
     "skipping, skipping-small, attached-setups, lot-sizing, lot-sizing-unrelated, lot-sizing-small, "
-    "flowshop-setups or gap-free."
+    "flowshop-setups or gap-free, as in the papers; or week, campaigns, operators, setters, tools, waits, "
+    "after, ovens, routes or every-rule."
 )
 
 
@@ -22,8 +23,8 @@ def generate(
         Path,
         typer.Option(help=".xlsx, .json, or no ending for a folder. With --design or --count, a folder."),
     ],
-    orders: Annotated[int | None, typer.Option(help="Default: the paper's smallest size.")] = None,
-    stages: Annotated[int | None, typer.Option(help="Default: the paper's smallest size.")] = None,
+    orders: Annotated[int | None, typer.Option(help="Default: the kind's smallest size.")] = None,
+    stages: Annotated[int | None, typer.Option(help="Default: the kind's smallest size.")] = None,
     machines: Annotated[
         str | None, typer.Option(help="At each stage: a number, or a range such as 1-4 to draw from.")
     ] = None,
@@ -32,14 +33,14 @@ def generate(
         int | None, typer.Option(min=1, max=1000, help="Write this many problems of each size, as JSON.")
     ] = None,
     design: Annotated[
-        bool, typer.Option("--design", help="Write every size of the paper's experiment, as JSON.")
+        bool, typer.Option("--design", help="Write every size of the kind's experiment, as JSON.")
     ] = False,
     schedule: Annotated[
-        Path | None, typer.Option(help="Write a gap-free problem's known schedule: .json, .csv or .xlsx.")
+        Path | None, typer.Option(help="Write the known schedule of gap-free or week: .json, .csv or .xlsx.")
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Make test problems as the papers did."""
+    """Make test problems: those of the papers, or made-up plants with each rule."""
     from flowtwin.scenarios.bench.generating import write_problem, write_problems
     from flowtwin.scheduler.generators.kinds import kind_named, size_for
 

@@ -21,7 +21,7 @@ def write_problem(kind: str, size: Size, seed: int, path: Path, schedule_path: P
     problem = generate(kind, *size, seed=seed)
     if schedule_path and not problem.known:
         raise InputError(
-            f'Problems of the kind "{kind}" come without a schedule. Those of "gap-free" have one.'
+            f'Problems of the kind "{kind}" come without a schedule. "gap-free" and "week" have one.'
         )
     write_plant(problem.plant, path)
     if schedule_path and problem.known:

@@ -1,1 +1,1 @@
-"""Seeded test problems, drawn as the papers drew theirs."""
+"""Seeded test problems: the papers' own, and made-up plants with each rule."""

@@ -1,4 +1,4 @@
-"""The kinds of test problem, each with the sizes of its paper's experiment."""
+"""The kinds of test problem, each with the sizes of its paper's experiment or of our benchmarks."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -10,6 +10,8 @@ from flowtwin.model.errors import InputError, UnsupportedError
 from flowtwin.scheduler.generators.flow_shop import flow_shop
 from flowtwin.scheduler.generators.gap_free import gap_free
 from flowtwin.scheduler.generators.lot_sizing import lot_sizing, many_lots, two_lots
+from flowtwin.scheduler.generators.planning_weeks import campaigns, week
+from flowtwin.scheduler.generators.plant_rules import RULES, line_with
 from flowtwin.scheduler.generators.problem import Generator, IntRange, Problem, Size
 from flowtwin.scheduler.generators.skipping import attached_setups, skipping
 
@@ -20,8 +22,8 @@ MAX_ROWS = 1_000_000  # in one table, which is about what a sheet holds
 @dataclass(frozen=True)
 class Kind:
     generator: Generator
-    design: tuple[Size, ...]  # the paper's classes of problem; the first is the default size
-    count: int  # problems in each class of the paper's experiment
+    design: tuple[Size, ...]  # the classes of problem; the first is the default size
+    count: int  # problems in each class of the experiment
     has_setups: bool = False
 
 
@@ -67,6 +69,12 @@ KINDS = {
         flow_shop, _grid([10, 20, 30, 40, 50, 100, 200], [5, 10, 15, 20], [1]), count=10, has_setups=True
     ),
     "gap-free": Kind(gap_free, _GAP_FREE, count=10),
+    "week": Kind(week, (Size(60, 6, (1, 3)), Size(200, 6, (2, 4)), Size(600, 6, (4, 8))), count=2),
+    "campaigns": Kind(campaigns, _grid([1000, 2000, 5000], [1, 4], [10]), count=1),
+    **{
+        name: Kind(partial(line_with, rules), _grid([50, 100, 200], [4], [3]), count=1)
+        for name, rules in RULES.items()
+    },
 }
 
 

@@ -93,7 +93,10 @@ def test_history_counts_as_it_happened_even_if_faster_than_planned():
 WITH_RULES = {
     "one setter": (
         tiny_plant(
-            {"A": [5], "B": [5]}, [2], setups={("s1", None, "*"): 10, ("s1", "*", "*"): 10}, needs=[need("setter", "s1", "setup")]
+            {"A": [5], "B": [5]},
+            [2],
+            setups={("s1", None, "*"): 10, ("s1", "*", "*"): 10},
+            needs=[need("setter", "s1", "setup")],
         ),
         25,
     ),
