@@ -24,6 +24,12 @@ Kind = Literal[
     "downtime",
     "blocked",
     "deadlock",
+    "resource",
+    "min_wait",
+    "max_wait",
+    "load",
+    "after",
+    "pin",
     "out_of_range",
     "makespan",
     "different_plant",
@@ -40,11 +46,13 @@ class Problem(NamedTuple):
     time_ticks: int | None = None
     row: int | None = None  # index into the schedule's operations
     warning: bool = False  # worth knowing, but the schedule is still valid
+    step: int | None = None
+    resource: str | None = None
 
     @property
     def time(self) -> float | None:
         return None if self.time_ticks is None else to_units(self.time_ticks)
 
     def to_json(self) -> dict[str, Any]:
-        keys = "kind", "message", "order", "batch", "stage", "machine", "time", "warning"
+        keys = "kind", "message", "order", "batch", "stage", "machine", "time", "warning", "step", "resource"
         return {key: getattr(self, key) for key in keys}

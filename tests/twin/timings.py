@@ -32,7 +32,7 @@ def leaving(replay):
 
 
 def states(replay, machine):
-    return [(state, to_units(start), to_units(end)) for state, start, end, _ in replay.intervals[machine]]
+    return [(state, to_units(start), to_units(end)) for state, start, end, *_ in replay.intervals[machine]]
 
 
 def kinds(plant, schedule):

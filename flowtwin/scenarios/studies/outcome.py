@@ -1,20 +1,14 @@
-"""A finished study."""
+"""What a study found, and which scenario comes out best."""
 
-import os
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 from flowtwin.model.plant import Plant
 from flowtwin.scenarios.studies import comparison
 from flowtwin.scenarios.studies.alternatives.changes import known
-from flowtwin.scenarios.studies.report import sentences, tables
 from flowtwin.scenarios.studies.results import Failure, Pruned, Result
 from flowtwin.scenarios.studies.search.effort import Effort
 from flowtwin.scenarios.studies.search.selection import front_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -34,12 +28,9 @@ class StudyRecord:
 
 
 @dataclass(frozen=True, repr=False)
-class Study:
+class Outcome:
     plant: Plant  # as it is
     record: StudyRecord
-
-    def __repr__(self) -> str:
-        return f"<Study of {len(self.scenarios)} scenarios: {self.recommendation}>"
 
     @property
     def baseline(self) -> Result:
@@ -54,15 +45,6 @@ class Study:
     def recommended(self) -> Result | None:
         """None if no change is clearly better than none."""
         return comparison.choice(self.baseline, self.scenarios, self.noise_ticks)
-
-    @property
-    def recommendation(self) -> str:
-        return sentences.recommendation(self)
-
-    @property
-    def notes(self) -> list[str]:
-        """How far the figures can be trusted, and what was left out."""
-        return list(sentences.notes(self))
 
     @cached_property
     def front(self) -> list[Result]:
@@ -83,18 +65,3 @@ class Study:
     def plant_of(self, name: str) -> Plant:
         """The plant with that scenario's changes."""
         return self.result(name).plant_from(self.plant)
-
-    def to_json(self) -> dict[str, Any]:
-        """Times are in the plant's time unit."""
-        return tables.study_to_json(self)
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The baseline, then one row for each scenario."""
-        import pandas as pd
-
-        headers, rows = tables.scenario_sheet(self)
-        return pd.DataFrame(rows, columns=headers)
-
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """As .json, .csv or .xlsx."""
-        tables.write_study(self, path)

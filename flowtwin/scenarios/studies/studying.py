@@ -19,7 +19,8 @@ from flowtwin.scenarios.studies.alternatives.changes import changed
 from flowtwin.scenarios.studies.alternatives.purchases import MAX_ADDED, purchases
 from flowtwin.scenarios.studies.alternatives.scenario import BASELINE, Scenario
 from flowtwin.scenarios.studies.alternatives.scenario_file import Source, read_scenarios
-from flowtwin.scenarios.studies.outcome import Study, StudyRecord
+from flowtwin.scenarios.studies.outcome import StudyRecord
+from flowtwin.scenarios.studies.report.study import Study
 from flowtwin.scenarios.studies.results import Failure, Result
 from flowtwin.scenarios.studies.search import trials
 from flowtwin.scenarios.studies.search.effort import Effort, default_effort

@@ -1,11 +1,14 @@
-"""From a schedule's rows to visits: each names an order and a machine that the plant must know."""
+"""From a schedule's rows to operations: each names an order and a machine that the plant must know."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
+from functools import partial
 
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation
-from flowtwin.model.wording import counted, did_you_mean
+from flowtwin.model.wording import counted, did_you_mean, listed
+from flowtwin.twin.decisions.steps import UNKNOWN, find_steps
 from flowtwin.twin.problems import Kind, Problem
 from flowtwin.twin.simulation.entities import SimMachine, SimOperation
 
@@ -14,63 +17,80 @@ _MOST_SUGGESTIONS = 20
 
 
 class Assignment:
-    def __init__(
-        self, plant: Plant, stations: Mapping[str, SimMachine], operations: Collection[Operation]
-    ) -> None:
+    def __init__(self, plant: Plant, machines: Mapping[str, SimMachine], rows: Collection[Operation]) -> None:
         self.plant = plant
-        self.visits: defaultdict[str, list[SimOperation]] = defaultdict(list)  # by order
-        self.unplaced: Counter[tuple[str, str | None]] = (
-            Counter()
-        )  # by order and stage; these are not missing
+        self.operations: defaultdict[str, list[SimOperation]] = defaultdict(list)  # by order
+        # By order and stage: rows that cannot be run, but are not missing either.
+        self.unplaced: Counter[tuple[str, str | None]] = Counter()
         self.problems: list[Problem] = []
         self._unknown: defaultdict[tuple[str, str], list[tuple[int, Operation]]] = defaultdict(list)
-        routes = {order.name: plant.route(order.product) for order in plant.orders}
-        for row, operation in enumerate(operations):
-            route, station = routes.get(operation.order), stations.get(operation.machine)
-            if route and station and station.stage in route and operation.stage in (None, station.stage):
-                self._place(SimOperation(row, operation, station))
+        self._in_doubt: dict[Order, None] = {}  # about the step of a row
+        for row, stated in enumerate(rows):
+            order, machine = plant.order_named.get(stated.order), machines.get(stated.machine)
+            positions = plant.positions(order.product, machine.stage) if order and machine else ()
+            if order and machine and positions and stated.stage in (None, machine.stage):
+                self._place(SimOperation(row, stated, machine), order, positions)
             else:
-                self._sort_out(row, operation, station)
+                self._sort_out(row, stated, machine)
+        for order in self._in_doubt:
+            self.problems += find_steps(plant, order, self.operations[order.name])
         self._report_unknown_names()
 
-    def _place(self, visit: SimOperation) -> None:
-        self.visits[visit.stated.order].append(visit)
-        visit.station.sequence.append(visit)
+    def _place(self, operation: SimOperation, order: Order, positions: tuple[int, ...]) -> None:
+        steps, stated, machine = self.plant.steps(order.product), operation.stated, operation.machine
+        position = positions[0]
+        if stated.step is not None and steps[0] is not None:
+            found = self.plant.position(order.product, machine.stage, stated.step)
+            if found is None:
+                self.unplaced[order.name, None] += 1
+                there = listed(str(steps[at]) for at in positions)
+                message = (
+                    f"Order {order.name} is planned on {machine.name} for step {stated.step}, "
+                    f'but its product "{order.product}" is at {machine.stage} for step {there}.'
+                )
+                self.problems.append(row_problem("ineligible", message, operation.row, stated))
+                return
+            position = found
+        elif len(positions) > 1:
+            position, self._in_doubt[order] = UNKNOWN, None
+        operation.position, operation.step = position, steps[position]
+        self.operations[order.name].append(operation)
+        machine.sequence.append(operation)
 
-    def _sort_out(self, row: int, operation: Operation, station: SimMachine | None) -> None:
-        order, stage = self.plant.order_named.get(operation.order), operation.stage
+    def _sort_out(self, row: int, stated: Operation, machine: SimMachine | None) -> None:
+        order, stage = self.plant.order_named.get(stated.order), stated.stage
         if stage is not None and stage not in self.plant.stage_named:
-            self._unknown["stage", stage].append((row, operation))
+            self._unknown["stage", stage].append((row, stated))
             stage = None
-        if station is None:
-            self._unknown["machine", operation.machine].append((row, operation))
+        if machine is None:
+            self._unknown["machine", stated.machine].append((row, stated))
         if order is None:
-            self._unknown["order", operation.order].append((row, operation))
+            self._unknown["order", stated.order].append((row, stated))
             return
-        route = self.plant.route(order.product)
-        if station is None:
+        visits = partial(self.plant.positions, order.product)
+        if machine is None:
             self.unplaced[order.name, stage] += 1
-        elif stage != station.stage and stage in route:
+        elif stage != machine.stage and stage and visits(stage):
             self.unplaced[order.name, stage] += 1
             message = (
-                f"Order {order.name} is planned on {operation.machine} for {stage}, "
-                f"but that machine belongs to {station.stage}."
+                f"Order {order.name} is planned on {stated.machine} for {stage}, "
+                f"but that machine belongs to {machine.stage}."
             )
-            self.problems.append(row_problem("ineligible", message, row, operation))
-        elif station.stage in route:
+            self.problems.append(row_problem("ineligible", message, row, stated))
+        elif visits(machine.stage):
             if stage is not None:
                 message = (
-                    f"Order {order.name} skips {stage}, and {operation.machine} belongs to {station.stage}."
+                    f"Order {order.name} skips {stage}, and {stated.machine} belongs to {machine.stage}."
                 )
-                self.problems.append(row_problem("ineligible", message, row, operation))
-            self._place(SimOperation(row, operation, station))
+                self.problems.append(row_problem("ineligible", message, row, stated))
+            self._place(SimOperation(row, stated, machine), order, visits(machine.stage))
         else:
             message = (
-                f"Order {order.name} is planned on {operation.machine}, "
-                f'but its product "{order.product}" skips {station.stage}.'
+                f"Order {order.name} is planned on {stated.machine}, "
+                f'but its product "{order.product}" skips {machine.stage}.'
             )
             self.problems.append(
-                row_problem("skipped_stage", message, row, operation._replace(stage=station.stage))
+                row_problem("skipped_stage", message, row, stated._replace(stage=machine.stage))
             )
 
     def _report_unknown_names(self) -> None:
@@ -89,5 +109,13 @@ class Assignment:
 
 def row_problem(kind: Kind, message: str, row: int, stated: Operation) -> Problem:
     return Problem(
-        kind, message, stated.order, stated.batch, stated.stage, stated.machine, stated.start_ticks, row
+        kind,
+        message,
+        stated.order,
+        stated.batch,
+        stated.stage,
+        stated.machine,
+        stated.start_ticks,
+        row,
+        step=stated.step,
     )

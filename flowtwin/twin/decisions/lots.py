@@ -2,42 +2,40 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.wording import listed
 from flowtwin.twin.decisions.assignment import Assignment, row_problem
-from flowtwin.twin.decisions.numbering import Stops, number_lots
+from flowtwin.twin.decisions.numbering import Route, number_lots
 from flowtwin.twin.problems import Problem
 from flowtwin.twin.simulation.entities import Lot, SimOperation
 
 
 class LotBuilder:
-    def __init__(self, plant: Plant, placing: Assignment) -> None:
+    def __init__(self, plant: Plant, assignment: Assignment) -> None:
         self.lots: list[Lot] = []
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
         self.doubled: set[SimOperation] = set()
         self.unfinished: set[str] = set()
-        self.left_out: defaultdict[str, dict[str, int]] = defaultdict(
-            dict
-        )  # a lot size, by stage and product
-        self._unplaced = placing.unplaced
-        self._partly_placed = {order for order, _ in placing.unplaced}
+        self.left_out: defaultdict[str, dict[str, int]] = defaultdict(dict)  # as in `Decisions`
+        self._steps = plant.steps
+        self._unplaced = assignment.unplaced
+        self._partly_placed = {order for order, _ in assignment.unplaced}
         for order in plant.orders:
-            self._make(order, plant.route(order.product), placing.visits.get(order.name, []))
+            self._make(order, plant.route(order.product), assignment.operations.get(order.name, []))
 
-    def _make(self, order: Order, route: Sequence[str], visits: list[SimOperation]) -> None:
-        numbered, doubled = number_lots(order, route, visits)
+    def _make(self, order: Order, route: Sequence[str], operations: list[SimOperation]) -> None:
+        numbered, doubled = number_lots(order, route, operations)
         lots = [
-            _lot(order, batch, [stops[stage] for stage in route if stage in stops], len(numbered) > 1)
-            for batch, stops in numbered.items()
+            _lot(order, batch, [found[position] for position in sorted(found)], len(numbered) > 1)
+            for batch, found in numbered.items()
         ]
         self.lots += lots
         self.doubled.update(doubled)
-        for visit in doubled:
-            self._report_doubled(order, visit, len(lots) > 1)
+        for operation in doubled:
+            self._report_doubled(order, operation, len(lots) > 1)
         for lot in lots:
             if len(lot.route) < len(route):
                 self._report_missing(lot, route, numbered[lot.batch])
@@ -50,27 +48,26 @@ class LotBuilder:
                     Problem("missing", f"Order {order.name} is not in the schedule.", order.name)
                 )
 
-    def _report_doubled(self, order: Order, visit: SimOperation, several: bool) -> None:
-        stated = visit.stated._replace(stage=visit.station.stage)
+    def _report_doubled(self, order: Order, operation: SimOperation, several: bool) -> None:
+        stated = operation.stated._replace(stage=operation.machine.stage)
         lot = f"Lot {stated.batch} of order" if several and stated.batch else "Order"
         message = f"{lot} {order.name} is planned once too often at {stated.stage}, on {stated.machine}."
-        self.problems.append(row_problem("duplicate", message, visit.row, stated))
+        self.problems.append(row_problem("duplicate", message, operation.row, stated))
 
-    def _report_missing(self, lot: Lot, route: Sequence[str], stops: Stops) -> None:
+    def _report_missing(self, lot: Lot, route: Sequence[str], found: Route) -> None:
         order = lot.order
-        absent = [stage for stage in route if stage not in stops]
-        self._leave_out(order, absent)
-        for stage, next_stage in pairwise(route):
-            if stage in stops and next_stage not in stops:
-                stops[stage].moved_on = True  # or the gap might show up once more, as a deadlock
-        for stage in absent:
-            if excuse := next(
-                (key for key in [(order.name, stage), (order.name, None)] if self._unplaced[key]), None
-            ):
-                self._unplaced[excuse] -= 1
+        absent = [position for position in range(len(route)) if position not in found]
+        self._leave_out(order, [route[position] for position in absent])
+        for position in absent:
+            stage, step = route[position], self._steps(order.product)[position]
+            if position - 1 in found:
+                found[position - 1].moved_on = True  # or the gap might show up once more, as a deadlock
+            if excuses := [key for key in [(order.name, stage), (order.name, None)] if self._unplaced[key]]:
+                self._unplaced[excuses[0]] -= 1
             else:
-                message = f"{lot.name[0].upper()}{lot.name[1:]} has no operation at {stage}."
-                self.problems.append(Problem("missing", message, order.name, lot.batch, stage))
+                where = stage if step is None else f"{stage} for step {step}"
+                message = f"{lot.name[0].upper()}{lot.name[1:]} has no operation at {where}."
+                self.problems.append(Problem("missing", message, order.name, lot.batch, stage, step=step))
 
     def _leave_out(self, order: Order, stages: Sequence[str]) -> None:
         self.unfinished.add(order.name)
@@ -91,16 +88,20 @@ class LotBuilder:
                 lot.quantity = max(0, min(lot.quantity, order.quantity))
 
     def _take_stated_size(self, lot: Lot) -> bool:
-        sizes = [visit.stated.quantity for visit in lot.route if visit.stated.quantity is not None]
+        sizes = [
+            operation.stated.quantity for operation in lot.route if operation.stated.quantity is not None
+        ]
         if not sizes:
             return False
         lot.quantity = sizes[0]
         if sizes.count(lot.quantity) < len(sizes):
             votes = Counter(sizes)
             lot.quantity = max(votes, key=lambda size: (size in lot.order.lot_sizes, votes[size]))
-            odd = next(visit for visit in lot.route if visit.stated.quantity not in (None, lot.quantity))
+            odd = next(
+                operation for operation in lot.route if operation.stated.quantity not in (None, lot.quantity)
+            )
             message = (
-                f"{lot.name} has a quantity of {odd.stated.quantity:,} at {odd.station.stage}, "
+                f"{lot.name} has a quantity of {odd.stated.quantity:,} at {odd.machine.stage}, "
                 f"but {lot.quantity:,} elsewhere. A lot stays whole through the line."
             )
             self.problems.append(odd.problem("lot_size", message))
@@ -133,7 +134,7 @@ class LotBuilder:
         for lot in lots:
             # A lot that is on the floor has the size that it has.
             if lot.quantity not in allowed and (
-                lot.quantity < 1 or not any(visit.begun for visit in lot.route)
+                lot.quantity < 1 or not any(operation.begun for operation in lot.route)
             ):
                 if order.min_batch is None and order.max_batch is None:
                     message = f"Order {order.name} is split, but has no min_batch or max_batch."
@@ -159,9 +160,9 @@ def _lot(order: Order, batch: int, route: list[SimOperation], one_of_several: bo
         f"lot {batch} of order {order.name}" if one_of_several else f"order {order.name}",
     )
     before = None
-    for visit in route:
-        visit.lot, visit.before_in_route, visit.next_in_route = lot, before, None
+    for operation in route:
+        operation.lot, operation.before_in_route, operation.next_in_route = lot, before, None
         if before:
-            before.next_in_route = visit
-        before = visit
+            before.next_in_route = operation
+        before = operation
     return lot

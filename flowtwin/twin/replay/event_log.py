@@ -13,7 +13,11 @@ from flowtwin.twin.replay.records import Interval, TimedOperation
 Row = tuple[int, str, str, str, str | None, int | None, int | None, str | None]
 
 _COLUMNS = ["time", "event", "stage", "machine", "order", "batch", "quantity", "product"]
-_STOPPAGES = {"down": ("down", "up"), "off_shift": ("off_shift", "on_shift")}
+_STOPPAGES = {
+    "down": ("down", "up"),
+    "off_shift": ("off_shift", "on_shift"),
+    "waiting": ("waiting", "served"),
+}
 
 
 def event_log(

@@ -1,10 +1,12 @@
 """The records that a replay is made of."""
 
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from flowtwin.model.rows import During
 from flowtwin.model.schedule import Begun
 
-State = Literal["busy", "setup", "idle", "blocked", "down", "off_shift"]
+State = Literal["busy", "setup", "idle", "blocked", "down", "off_shift", "waiting"]
 
 
 class TimedOperation(NamedTuple):
@@ -23,9 +25,12 @@ class TimedOperation(NamedTuple):
     start_ticks: int
     end_ticks: int
     leave_ticks: int  # later than the end if the lot blocked its machine
-    setup_ticks: int  # without pauses
+    setup_ticks: int  # without pauses; a load's counts for its first lot
     begun: Begun | None
     row: int  # index into the schedule's operations
+    step: int | None = None
+    load: int | None = None  # None on a machine that is no oven
+    position: int = 0  # in the lot's route
 
 
 class Interval(NamedTuple):
@@ -33,6 +38,7 @@ class Interval(NamedTuple):
     start_ticks: int
     end_ticks: int
     operation: int | None = None  # into the replay's operations; also set while that work is paused
+    resource: str | None = None  # that it is `waiting` for
 
 
 class TimeByState(NamedTuple):
@@ -46,6 +52,7 @@ class TimeByState(NamedTuple):
     blocked_ticks: int
     down_ticks: int  # downtime, repairs, the time before `ready`, and time off shift
     off_shift_ticks: int  # that part of `down_ticks`
+    waiting_ticks: int = 0  # that part of `idle_ticks` in which only a shared resource was lacking
 
     @property
     def available_ticks(self) -> int:
@@ -64,6 +71,45 @@ class TimeByState(NamedTuple):
     def load(self) -> float:
         """Running or being set up, as a share of the time that was not down."""
         return (self.busy_ticks + self.setup_ticks) / (self.available_ticks or 1)
+
+
+class ResourceUse(NamedTuple):
+    """One unbroken stretch. People are free while their work is paused, and a tool is not."""
+
+    resource: str
+    start_ticks: int
+    end_ticks: int
+    amount: Fraction
+    operation: int  # into the replay's operations: the first of its load
+    during: During
+
+
+class ResourceWait(NamedTuple):
+    resource: str
+    start_ticks: int
+    end_ticks: int
+    operation: int
+
+
+class Level(NamedTuple):
+    """Of a resource, from this moment until the next level."""
+
+    ticks: int
+    in_use: Fraction
+    capacity: Fraction
+
+
+class ResourceLoad(NamedTuple):
+    """Amounts times ticks, over the time in which any machine that uses the resource is up."""
+
+    name: str
+    used_ticks: int
+    available_ticks: int
+    waiting_ticks: int  # that machines spent waiting for it
+
+    @property
+    def load(self) -> float:
+        return self.used_ticks / (self.available_ticks or 1)
 
 
 class OrderEnd(NamedTuple):

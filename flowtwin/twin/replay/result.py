@@ -9,12 +9,24 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from flowtwin.model.calendars import Window
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.model.ticks import to_units
+from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.twin.problems import Problem
-from flowtwin.twin.replay.records import Interval, OrderEnd, TimeByState, TimedOperation
-from flowtwin.twin.replay.states import intervals_of, time_by_state
+from flowtwin.twin.replay.parts import Part, TimeByCause
+from flowtwin.twin.replay.records import (
+    Interval,
+    Level,
+    OrderEnd,
+    ResourceLoad,
+    ResourceUse,
+    ResourceWait,
+    TimeByState,
+    TimedOperation,
+)
+from flowtwin.twin.replay.resource_use import levels_of, resource_load
+from flowtwin.twin.replay.states import intervals_of, load_key, time_by_state
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +44,8 @@ class Replay:
     deadlocks: tuple[Problem, ...] = ()
     now_ticks: int | None = None
     breakdowns: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)  # by machine
+    resource_uses: tuple[ResourceUse, ...] = ()  # by their start
+    resource_waits: tuple[ResourceWait, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Replay: {len(self.operations)} operations, makespan {self.makespan}>"
@@ -48,7 +62,9 @@ class Replay:
     @cached_property
     def intervals(self) -> dict[str, tuple[Interval, ...]]:
         """For each machine, its states from 0 to the makespan without a gap."""
-        return intervals_of(self.plant, self.operations, self.breakdowns, self.makespan_ticks)
+        return intervals_of(
+            self.plant, self.operations, self.resource_waits, self.breakdowns, self.makespan_ticks
+        )
 
     @cached_property
     def machines(self) -> tuple[TimeByState, ...]:
@@ -65,10 +81,49 @@ class Replay:
 
         return tuple(summed(stage.name) for stage in self.plant.stages)
 
+    @cached_property
+    def resource_levels(self) -> dict[str, tuple[Level, ...]]:
+        """For each resource, how much was in use and how much there was, at each change."""
+        return {
+            resource.name: levels_of(self.plant, resource, self.resource_uses, self.makespan_ticks)
+            for resource in self.plant.resources
+        }
+
+    @cached_property
+    def resources(self) -> tuple[ResourceLoad, ...]:
+        users: dict[str, set[str]] = {name: set() for name in self.resource_levels}
+        for use in self.resource_uses:
+            users[use.resource].add(self.operations[use.operation].machine)
+        return tuple(
+            resource_load(name, levels, (self.intervals[machine] for machine in users[name]))
+            for name, levels in self.resource_levels.items()
+        )
+
     @property
-    def bottleneck(self) -> TimeByState:
-        """The stage with the highest load."""
-        return max(self.stages, key=lambda stage: stage.load)
+    def bottleneck(self) -> TimeByState | ResourceLoad:
+        """The stage with the highest load, or a resource with a higher one that machines had to wait for."""
+        scarce = [resource for resource in self.resources if resource.waiting_ticks]
+        candidates: list[TimeByState | ResourceLoad] = [*self.stages, *scarce]
+        return max(candidates, key=lambda each: each.load)
+
+    def load_of(self, operation: int) -> tuple[int, ...]:
+        """The operations that share a run with this one, itself among them."""
+        return self._loads[operation]
+
+    @cached_property
+    def _loads(self) -> list[tuple[int, ...]]:
+        groups = itertools.groupby(
+            range(len(self.operations)), lambda index: load_key(self.operations[index])
+        )
+        return [load for load in (tuple(members) for _, members in groups) for _ in load]
+
+    def parts_of(self, order: str) -> tuple[Part, ...]:
+        """The time from the order's release to its end by cause, in order and without a gap."""
+        return self._time_by_cause.parts_of(order)
+
+    @cached_property
+    def _time_by_cause(self) -> TimeByCause:
+        return TimeByCause(self.plant, self.operations, self._loads, self.intervals)
 
     @cached_property
     def orders(self) -> tuple[OrderEnd, ...]:
@@ -99,6 +154,27 @@ class Replay:
     @property
     def setup_ticks(self) -> int:
         return sum(operation.setup_ticks for operation in self.operations)
+
+    @cached_property
+    def objectives(self) -> dict[str, Fraction]:
+        """In ticks, over the orders that were finished. A late order counts as one time unit."""
+        earliness = flow_time = late = Fraction(0)
+        for order, (_, end, due, tardiness) in zip(self.plant.orders, self.orders, strict=True):
+            if end is not None:
+                flow_time += order.weight * (end - order.release_ticks)
+                earliness += 0 if due is None else order.weight * max(0, due - end)
+                late += order.weight if tardiness else 0
+        return {
+            "makespan": Fraction(self.makespan_ticks),
+            "tardiness": self.weighted_tardiness_ticks,
+            "setups": Fraction(self.setup_ticks),
+            "late_orders": late * TICKS_PER_UNIT,
+            "flow_time": flow_time,
+            "earliness": earliness,
+        }
+
+    def cost(self, objective: Objective) -> Fraction:
+        return objective.of(self.objectives)
 
     @cached_property
     def work_in_progress(self) -> tuple[tuple[int, int], ...]:
@@ -132,6 +208,8 @@ class Replay:
                 timed.start_ticks,
                 timed.end_ticks,
                 timed.begun,
+                timed.step,
+                timed.load,
             )
             for timed in self.operations
         )

@@ -1,7 +1,7 @@
-"""Chance, in streams of its own for each operation and each machine.
+"""Spread and breakdowns, from random streams of their own for each operation and each machine.
 
 A stream is named by the seed and by what it belongs to, never by a position in the schedule. So two schedules
-meet the same luck, and it makes no difference which worker runs a replication.
+meet the same disturbances, and it makes no difference which worker runs a replication.
 """
 
 import hashlib
@@ -22,65 +22,70 @@ _LEAST_CV = 1e-15
 
 
 class Breakdown(NamedTuple):
-    visit: SimOperation
+    operation: SimOperation
     in_setup: bool
     after_ticks: int  # of that setup or run, earlier repairs included
     repair_ticks: int
 
 
-def spread_of(plant: Plant, visit: SimOperation, cv: float | None) -> float:
-    """`cv` replaces the plant's own column. History has none."""
-    if visit.begun == "run" or not visit.run_ticks:
+def spread_of(plant: Plant, operation: SimOperation, cv: float | None) -> float:
+    """`cv` replaces the plant's own column. History has none, and a load has its lots' largest."""
+    if operation.begun == "run" or not operation.run_ticks:
         return 0.0
     if cv is None:
-        row = plant.time_row(visit.lot.order.product, visit.station.machine)
-        cv = row.cv if row else None
+        rows = (
+            plant.time_row(each.lot.order.product, each.machine.spec, each.step) for each in operation.load
+        )
+        cv = max((row.cv or 0 for row in rows if row), default=0)
     return cv if cv and cv >= _LEAST_CV else 0.0
 
 
 def run_times(
-    visits: Sequence[SimOperation], cvs: Sequence[float], seed: int, replications: range
+    operations: Sequence[SimOperation], cvs: Sequence[float], seed: int, replications: range
 ) -> NDArray[np.int64]:
-    """Ticks by replication and visit. A gamma distribution keeps the planned mean and is never negative."""
-    times = np.empty((len(replications), len(visits)), dtype=np.int64)
-    for column, (visit, cv) in enumerate(zip(visits, cvs, strict=True)):
+    """Ticks by replication and load. A gamma distribution keeps the planned mean and is never negative."""
+    times = np.empty((len(replications), len(operations)), dtype=np.int64)
+    for column, (operation, cv) in enumerate(zip(operations, cvs, strict=True)):
         if cv:
-            stream = np.random.default_rng(
-                _named(seed, visit.lot.order.name, visit.lot.batch, visit.station.stage)
-            )
-            draws = stream.gamma(1 / cv**2, visit.run_ticks * cv**2, replications.stop)
+            stream = np.random.default_rng(_named(seed, *min(map(_identity, operation.load))))
+            draws = stream.gamma(1 / cv**2, operation.run_ticks * cv**2, replications.stop)
             times[:, column] = draws[replications.start :].round()
         else:
-            times[:, column] = visit.run_ticks
+            times[:, column] = operation.run_ticks
     return times
+
+
+def _identity(operation: SimOperation) -> tuple[str | int, ...]:
+    step = () if operation.step is None else (operation.step,)
+    return operation.lot.order.name, operation.lot.batch, operation.machine.stage, *step
 
 
 def breaks_down(machine: Machine) -> bool:
     return bool(machine.mtbf_ticks and machine.mttr_ticks)
 
 
-def add_repairs(station: SimMachine, seed: int, replication: int) -> list[Breakdown]:
+def add_repairs(machine: SimMachine, seed: int, replication: int) -> list[Breakdown]:
     """A machine wears while it works. Each repair lengthens the setup or the run that it interrupts."""
-    failures = _failures(station.machine, seed, replication)
+    failures = _failures(machine.spec, seed, replication)
     breakdowns = []
     lasts, repair = next(failures)
 
-    def with_repairs(visit: SimOperation, in_setup: bool, work: int) -> int:
+    def with_repairs(operation: SimOperation, in_setup: bool, work: int) -> int:
         nonlocal lasts, repair
         taken = 0
         while lasts < work:
-            breakdowns.append(Breakdown(visit, in_setup, taken + lasts, repair))
+            breakdowns.append(Breakdown(operation, in_setup, taken + lasts, repair))
             taken += lasts + repair
             work -= lasts
             lasts, repair = next(failures)
         lasts -= work
         return taken + work
 
-    for visit in station.sequence:
-        if visit.setup_ticks and not visit.begun:
-            visit.setup_takes = with_repairs(visit, True, visit.setup_ticks)
-        if visit.begun != "run":
-            visit.run_takes = with_repairs(visit, False, visit.run_takes)
+    for operation in machine.loads:
+        if operation.setup_ticks and not operation.begun:
+            operation.setup_takes = with_repairs(operation, True, operation.setup_ticks)
+        if operation.begun != "run":
+            operation.run_takes = with_repairs(operation, False, operation.run_takes)
     return breakdowns
 
 

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.twin.decisions.preparing import Decisions, decisions_of
-from flowtwin.twin.replay.replaying import collector_paused, critical_path, run
+from flowtwin.twin.replay.replaying import collector_paused, critical_path, play
 from flowtwin.twin.risk.disturbances import Breakdown, add_repairs, breaks_down, run_times, spread_of
+from flowtwin.twin.risk.scrap import ScrapCount
 from flowtwin.twin.simulation.entities import SimOperation
 from flowtwin.twin.simulation.floor import Floor
 
@@ -28,6 +29,7 @@ class Batch(NamedTuple):
 class Samples(NamedTuple):
     order_ends: NDArray[np.int64]  # by replication and order
     jammed: int  # replications
+    scrap: ScrapCount
     # Summed over the replications, by machine:
     delay: NDArray[np.float64]
     critical: NDArray[np.float64]
@@ -36,64 +38,72 @@ class Samples(NamedTuple):
 
 
 class Replicator:
-    """A valid schedule, ready to meet its luck."""
+    """A valid schedule with all its times, ready to be disturbed."""
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
         self.decisions: Decisions = decisions_of(batch.plant, batch.schedule)
-        self.visits = list(self.decisions.visits())
-        run(self.decisions, hold=True)
-        self.planned_ticks = max(0, *(visit.end for visit in self.visits))
+        self.loads = [first for machine in self.decisions.machines for first in machine.loads]
+        play(self.decisions, hold=True, clear_jams=True)
+        self.planned_ticks = max(0, *(operation.end for operation in self.decisions.operations()))
         # Work starts as soon as it can, unless the plan itself leaves it waiting on purpose.
-        for visit in self.visits:
-            if not visit.begun and not visit.setup_held:
-                visit.planned_setup_start = None
-            if visit.begun != "run" and not visit.run_held:
-                visit.planned_start = None
+        for first in self.loads:
+            if not first.begun and not first.setup_held:
+                first.planned_setup_start = None
+            if first.begun != "run" and not first.run_held and not any(map(_must_not_hurry, first.load)):
+                first.planned_start = None
 
     def replications(self) -> Iterator[tuple[Floor, list[Breakdown]]]:
-        """Each leaves its times on the visits, until the next is asked for."""
+        """Each leaves its times on the operations, until the next is asked for."""
         plant, _, cv, seed, numbers = self.batch
-        cvs = [spread_of(plant, visit, cv) for visit in self.visits]
-        fragile = [station for station in self.decisions.stations if breaks_down(station.machine)]
-        for number, times in zip(numbers, run_times(self.visits, cvs, seed, numbers), strict=True):
-            for visit, ticks in zip(self.visits, times.tolist(), strict=True):
-                visit.run_takes = ticks
-            breakdowns = [each for station in fragile for each in add_repairs(station, seed, number)]
+        cvs = [spread_of(plant, operation, cv) for operation in self.loads]
+        fragile = [machine for machine in self.decisions.machines if breaks_down(machine.spec)]
+        for number, times in zip(numbers, run_times(self.loads, cvs, seed, numbers), strict=True):
+            for operation, ticks in zip(self.loads, times.tolist(), strict=True):
+                operation.run_takes = ticks
+            breakdowns = [each for machine in fragile for each in add_repairs(machine, seed, number)]
             with collector_paused():
-                floor = run(self.decisions, hold=True, clear_jams=True)
+                floor = play(self.decisions, hold=True, clear_jams=True)
             yield floor, breakdowns
+
+
+def _must_not_hurry(operation: SimOperation) -> bool:
+    """Nobody starts ahead of a pin, or ahead of the plan if the lot would spoil while it waits afterwards."""
+    onward = operation.next_in_route
+    return operation.pinned_start is not None or (onward is not None and onward.max_wait is not None)
 
 
 def replicate(batch: Batch) -> Samples:
     replicator, plant = Replicator(batch), batch.plant
     column = {order.name: index for index, order in enumerate(plant.orders)}
     place = {machine.name: index for index, machine in enumerate(plant.machines)}
-    last_visits = [lot.route[-1] for lot in replicator.decisions.lots]
-    columns = np.array([column[visit.lot.order.name] for visit in last_visits])
+    last_operations = [lot.route[-1] for lot in replicator.decisions.lots]
+    columns = np.array([column[operation.lot.order.name] for operation in last_operations])
     ends = np.full((len(batch.replications), len(column)), np.iinfo(np.int64).min)
     delay, critical, counts, repairs = np.zeros((4, len(place)))
-    jammed = 0
+    jammed, scrap = 0, ScrapCount()
+    limited = [each for each in replicator.decisions.operations() if each.max_wait is not None]
     for row, (floor, breakdowns) in zip(ends, replicator.replications(), strict=True):
-        np.maximum.at(row, columns, [visit.end for visit in last_visits])
+        np.maximum.at(row, columns, [operation.end for operation in last_operations])
         jammed += floor.buffers.jams > 0
+        scrap.note(limited)
         for breakdown in breakdowns:
-            machine = place[breakdown.visit.station.machine.name]
+            machine = place[breakdown.operation.machine.name]
             counts[machine] += 1
             repairs[machine] += breakdown.repair_ticks
-        for name, ticks in _blame(critical_path(last_visits), replicator.planned_ticks).items():
+        for name, ticks in _blame(critical_path(last_operations), replicator.planned_ticks).items():
             critical[place[name]] += 1
             delay[place[name]] += ticks
-    return Samples(ends, jammed, delay, critical, counts, repairs)
+    return Samples(ends, jammed, scrap, delay, critical, counts, repairs)
 
 
 def _blame(path: list[SimOperation], planned_ticks: int) -> dict[str, float]:
     """Share the delay among the machines on the critical path, by the time that each lost there."""
-    lost = dict.fromkeys((visit.station.machine.name for visit in path), 0)
-    for visit in path:
-        setup_counts = visit.station.attached or visit.call > visit.arrival
-        lost[visit.station.machine.name] += (
-            visit.run_takes - visit.run_ticks + setup_counts * (visit.setup_takes - visit.setup_ticks)
-        )
+    lost = dict.fromkeys((operation.machine.name for operation in path), 0)
+    for operation in path:
+        first = operation.load[0]
+        lost[first.machine.name] += first.run_takes - first.run_ticks
+        if first.machine.attached or operation.call > operation.arrival or first.demands:
+            lost[first.machine.name] += first.setup_takes - first.setup_ticks
     delay, total = max(0, path[-1].end - planned_ticks), sum(ticks for ticks in lost.values() if ticks > 0)
     return {machine: delay * ticks / total if ticks > 0 else 0.0 for machine, ticks in lost.items()}

@@ -1,7 +1,7 @@
 """What many replications say about a schedule."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.twin.risk.disturbances import breaks_down
+from flowtwin.twin.risk.scrap import ScrapCount, ScrapRisk
 
 
 class OrderRisk(NamedTuple):
@@ -19,6 +20,7 @@ class OrderRisk(NamedTuple):
     on_time: float  # the chance; 1 without a due date
     p50_ticks: int  # of its end
     p90_ticks: int
+    scrap: float = 0.0  # the chance that a lot of it waits longer than a `max_wait`
 
 
 class MachineRisk(NamedTuple):
@@ -34,15 +36,16 @@ class MachineRisk(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Risk:
-    """With the same seed, replication n of two schedules met the same luck, so samples compare in pairs."""
+    """With one seed, two schedules meet the same disturbances in replication n, and compare in pairs."""
 
     plant: Plant
     planned_ticks: int
     order_ends_ticks: NDArray[np.int64]  # by replication, and by order as in the plant
     machines: tuple[MachineRisk, ...]
-    jammed: float  # the share of replications in which a lot had to be put down beside a full buffer
+    jammed: float  # the share of replications in which people had to find a way out of a deadlock
     cv: float | None
     seed: int
+    scrap_count: ScrapCount = field(default_factory=ScrapCount)
 
     def __repr__(self) -> str:
         return f"<Risk: {self.replications} replications, mean makespan {self.mean:g}, p90 {self.p90}>"
@@ -116,7 +119,14 @@ class Risk:
             strict=True,
         )
         return tuple(
-            OrderRisk(order.name, order.due_ticks, _chance(own, order.due_ticks), p50, p90)
+            OrderRisk(
+                order.name,
+                order.due_ticks,
+                _chance(own, order.due_ticks),
+                p50,
+                p90,
+                self.scrap_count.by_order[order.name] / self.replications,
+            )
             for order, own, p50, p90 in figures
         )
 
@@ -124,6 +134,22 @@ class Risk:
     def orders_at_risk(self) -> list[OrderRisk]:
         """Those that were ever late, the least likely to be on time first."""
         return sorted((order for order in self.orders if order.on_time < 1), key=lambda order: order.on_time)
+
+    @property
+    def scrap(self) -> float:
+        """The mean number of lots that wait longer than a `max_wait`."""
+        return self.scrap_count.lots / self.replications
+
+    @property
+    def scrap_chance(self) -> float:
+        """That any does."""
+        return self.scrap_count.replications / self.replications
+
+    @property
+    def lots_at_risk(self) -> list[ScrapRisk]:
+        """Each wait that was ever too long, the likeliest first."""
+        counts = sorted(self.scrap_count.by_wait.items(), key=lambda item: (-item[1], item[0][:3]))
+        return [ScrapRisk(*wait, count / self.replications) for wait, count in counts]
 
     @property
     def causes(self) -> list[MachineRisk]:
@@ -148,6 +174,11 @@ class Risk:
                 "on_plan": self.on_plan,
             },
             "jammed": self.jammed,
+            "scrap": {
+                "lots": self.scrap,
+                "chance": self.scrap_chance,
+                "at_risk": [lot._asdict() for lot in self.lots_at_risk],
+            },
             "orders": [
                 {
                     "order": order.order,
@@ -155,6 +186,7 @@ class Risk:
                     "due": None if order.due_ticks is None else to_units(order.due_ticks),
                     "p50": to_units(order.p50_ticks),
                     "p90": to_units(order.p90_ticks),
+                    "scrap": order.scrap,
                 }
                 for order in self.orders
             ],

@@ -1,9 +1,11 @@
 """Replay a schedule many times under breakdowns and spread."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from flowtwin.twin.replay.replaying import record
 from flowtwin.twin.risk.disturbances import Breakdown, breaks_down
 from flowtwin.twin.risk.replications import Batch, Replicator, Samples, replicate
 from flowtwin.twin.risk.result import MachineRisk, Risk
+from flowtwin.twin.risk.scrap import ScrapCount
 from flowtwin.twin.validation import Validation, validate
 
 Map = Callable[[Callable[[Batch], Samples], list[Batch]], Iterable[Samples]]
@@ -65,9 +68,9 @@ def simulate(
     most = min(MAX_REPLICATIONS, MAX_ORDER_ENDS // len(plant.orders))
     if not 1 <= replications <= most:
         raise InputError(f"Replications must be between 1 and {most:,} for this plant, not {replications:,}.")
-    planned = _checked(plant, schedule, cv)
+    schedule = _checked(plant, schedule, cv)
     batches = [
-        Batch(plant, schedule, cv, seed, part) for part in _parts(replications, len(planned.operations))
+        Batch(plant, schedule, cv, seed, part) for part in _parts(replications, len(schedule.operations))
     ]
     found = []
     # Starting workers takes longer than a single batch does.
@@ -75,16 +78,17 @@ def simulate(
         found.append(samples)
         if progress:
             progress(len(found) / len(batches))
-    means = sum(np.array(samples[2:]) for samples in found) / replications
+    means = sum(np.array(samples[3:]) for samples in found) / replications
     machines = zip(plant.machines, np.transpose(means).tolist(), strict=True)
     return Risk(
         plant,
-        planned.makespan_ticks,
+        schedule.makespan_ticks or 0,
         np.concatenate([samples.order_ends for samples in found]),
         tuple(MachineRisk(machine.name, machine.stage, *figures) for machine, figures in machines),
         sum(samples.jammed for samples in found) / replications,
         cv,
         seed,
+        sum((samples.scrap for samples in found), ScrapCount()),
     )
 
 
@@ -93,18 +97,18 @@ def random_replay(
 ) -> Replay:
     """One of `simulate`'s replications in full, with its repairs as time down."""
     plant, schedule = with_stand_ins(plant, schedule)
-    _checked(plant, schedule, cv)
+    schedule = _checked(plant, schedule, cv)
     replicator = Replicator(Batch(plant, schedule, cv, seed, range(replication, replication + 1)))
     floor, breakdowns = next(replicator.replications())
+    replay = record(replicator.decisions, floor)
     repairs: defaultdict[str, list[Window]] = defaultdict(list)
     for breakdown in breakdowns:
-        repairs[breakdown.visit.station.machine.name].append(_repair_window(breakdown))
-    return replace(
-        record(replicator.decisions, floor), breakdowns={name: tuple(each) for name, each in repairs.items()}
-    )
+        repairs[breakdown.operation.machine.name].append(_repair_window(breakdown, replay))
+    return replace(replay, breakdowns={name: tuple(each) for name, each in repairs.items()})
 
 
-def _checked(plant: Plant, schedule: Schedule, cv: float | None) -> Replay:
+def _checked(plant: Plant, schedule: Schedule, cv: float | None) -> Schedule:
+    """The schedule with all its times."""
     if cv is not None and not 0 <= cv <= MAX_CV:
         raise InputError(f"cv must be between 0 and {MAX_CV}, not {cv:g}. A spread of 20% is 0.2.")
     validation = validate(plant, schedule)
@@ -117,7 +121,7 @@ def _checked(plant: Plant, schedule: Schedule, cv: float | None) -> Replay:
                 f"{machine.name} would break down about {expected:,} times, and the limit is "
                 f"{MAX_BREAKDOWNS:,}. Check that its mtbf is in {plant.settings.time_unit}."
             )
-    return validation.replay
+    return validation.completed(schedule)
 
 
 def _parts(replications: int, operations: int) -> list[range]:
@@ -126,9 +130,19 @@ def _parts(replications: int, operations: int) -> list[range]:
     return [range(first, min(first + size, replications)) for first in range(0, replications, size)]
 
 
-def _repair_window(breakdown: Breakdown) -> Window:
-    visit, in_setup, after, repair = breakdown
-    start, hours = visit.setup_start if in_setup else visit.start, visit.station.hours
-    if hours is None:
-        return start + after, start + after + repair
-    return hours.end_despite_downtime(start, after), hours.end_despite_downtime(start, after + repair)
+def _repair_window(breakdown: Breakdown, replay: Replay) -> Window:
+    """Repairs count as work, so they lie where the machine had been at work for that long."""
+    operation, in_setup, after, repair = breakdown
+    intervals = replay.intervals[operation.machine.name]
+    start = operation.setup_start if in_setup else operation.start
+    edges, worked = list[int](), 0
+    for interval in intervals[bisect_right(intervals, start, key=attrgetter("end_ticks")) :]:
+        if interval.state in ("setup", "busy"):
+            length = interval.end_ticks - interval.start_ticks
+            for mark in (after, after + repair)[len(edges) :]:
+                if mark <= worked + length:
+                    edges.append(interval.start_ticks + mark - worked)
+            worked += length
+        if len(edges) == 2:
+            return edges[0], edges[1]
+    return start, start

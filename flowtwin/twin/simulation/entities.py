@@ -1,27 +1,40 @@
-"""The things on the twin's floor: lots, stations, and each visit of a lot to a station."""
+"""The things on the twin's floor: machines, shared resources, lots, and the operations that join them."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from flowtwin.model.rows import Machine, Order
+from flowtwin.model.calendars import FOREVER
+from flowtwin.model.rows import During, Machine, Order
 from flowtwin.model.schedule import Begun, Operation
 from flowtwin.twin.problems import Kind, Problem
-from flowtwin.twin.simulation.events import Departure
-from flowtwin.twin.simulation.hours import WorkingHours
+from flowtwin.twin.simulation.events import Moment
+from flowtwin.twin.simulation.hours import Capacity, WorkingHours
 
 
 @dataclass(eq=False, slots=True, repr=False)
 class SimMachine:
     """A machine, with the work that the schedule gives it."""
 
-    machine: Machine
+    name: str
+    spec: Machine  # its row in the machines table
     stage: str
     rank: int  # by stage, then as in the machines table
     attached: bool
     transport_ticks: int
     places: int | None  # in the buffer in front of its stage
     hours: WorkingHours | None
+    staffed_intake: bool
     sequence: list["SimOperation"] = field(default_factory=list)
-    current: "SimOperation | None" = None  # what it is preparing, waiting for or working on
+    loads: list["SimOperation"] = field(default_factory=list)  # the first operation of each
+    current: "SimOperation | None" = None  # the load that it is preparing, waiting for or working on
+
+
+class Demand(NamedTuple):
+    """What a load needs of one shared resource."""
+
+    capacity: Capacity
+    amount: int  # in the capacity's parts
+    during: During
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -32,27 +45,38 @@ class Lot:
     route: list["SimOperation"]
     name: str  # as a message calls it
     size_in_doubt: bool = False  # the schedule gets the lots of this order wrong
-    current: "SimOperation | None" = None  # in a replay: the visit that it is on its way to, or at
+    after: tuple["SimOperation", ...] = ()  # the last operations of the orders that it waits for
+    current: "SimOperation | None" = None  # in a replay: where it is, or is on its way to
+    awaits: "SimOperation | None" = None  # in a replay: the last one of `after` that it had to wait for
 
 
 class SimOperation:
-    """One operation. Each replay overwrites its times, so that risk runs build nothing anew."""
+    """One lot on one machine. Each replay overwrites its times, so that risk runs build nothing anew.
+
+    The lots that share a run are a load. Outside ovens, a load is one lot. Its first operation stands for it.
+    """
 
     __slots__ = (  # noqa: RUF023
-        "row", "stated", "station", "lot", "before_in_route", "next_in_route", "before_on_machine",
+        "row", "stated", "machine", "position", "step", "lot", "load", "load_number",
+        "before_in_route", "next_in_route", "before_on_machine",
         "begun", "eligible", "moved_on", "setup_ticks", "run_ticks", "setup_takes", "run_takes",
-        "planned_setup_start", "planned_start",
+        "demands", "min_wait", "max_wait", "pinned_start",
+        "stated_setup_start", "stated_start",
+        "planned_setup_start", "planned_start", "setup_not_before", "not_before",
         "arrival", "call", "setup_start", "setup_end", "start", "end", "leave",
-        "called", "left", "setup_held", "run_held", "let_go_by", "departure",
+        "lots_to_come", "awaited", "called", "timed", "left", "setup_held", "run_held",
+        "let_go_by", "served_after", "departure",
     )  # fmt: skip
 
     # What the schedule decides, and what the plant makes of it.
+    position: int  # in its product's route, from 0
+    step: int | None
     lot: Lot
+    load: "tuple[SimOperation, ...]"
     before_in_route: "SimOperation | None"
     next_in_route: "SimOperation | None"
-    before_on_machine: "SimOperation | None"
-    eligible: bool
-    setup_ticks: int
+    before_on_machine: "SimOperation | None"  # the load before its own
+    setup_ticks: int  # of the whole load, as is the run
     run_ticks: int
     setup_takes: int  # the same, but for spread and repairs in a risk run
     run_takes: int
@@ -65,36 +89,84 @@ class SimOperation:
     start: int
     end: int
     leave: int
+    lots_to_come: int
+    awaited: bool  # the machine would take the lot in, if only it came
     called: bool
+    timed: bool  # the end of its run is known
     left: bool
     setup_held: bool  # it could have begun sooner than planned
     run_held: bool
     let_go_by: "SimOperation | None"  # whose call ended the blocking of this one
-    departure: Departure  # made by lot or machine, whichever comes first, and kept until it has happened
+    served_after: "SimOperation | None"  # whose end freed the resource that this one waited for
+    departure: Moment
 
-    def __init__(self, row: int, stated: Operation, station: SimMachine) -> None:
+    def __init__(self, row: int, stated: Operation, machine: SimMachine) -> None:
         self.row = row
         self.stated = stated
-        self.station = station
+        self.machine = machine
         self.begun: Begun | None = stated.begun
+        self.eligible = True
         self.moved_on = False  # the lot leaves as its run ends, whatever the buffer says
-        self.planned_setup_start = stated.setup_start_ticks
-        self.planned_start = stated.start_ticks
+        self.load_number: int | None = None
+        self.demands: tuple[Demand, ...] = ()
+        self.min_wait = 0
+        self.max_wait: int | None = None
+        self.pinned_start: int | None = None
+        # A risk run lifts the planned starts that it does not wait for. The stated ones stay.
+        self.stated_setup_start = self.planned_setup_start = stated.setup_start_ticks
+        self.stated_start = self.planned_start = stated.start_ticks
+        # For work that is held to no planned start: its pin, or how late it must be to keep a `max_wait`.
+        self.setup_not_before = self.not_before = -FOREVER
+
+    @property
+    def holds_tools(self) -> bool:
+        return any(demand.during == "both" for demand in self.demands)
+
+    @property
+    def ready(self) -> int:
+        """When the lot has arrived, and its `min_wait` is over."""
+        before = self.before_in_route
+        return max(self.arrival, before.end + self.min_wait) if before else self.arrival
+
+    def latest_setup_start(self, start: int) -> int:
+        """With which, by the machine's calendar, the run can have that start."""
+        hours = self.machine.hours
+        return hours.latest_start(start, self.setup_ticks) if hours else start - self.setup_ticks
 
     def waited_for(self) -> "SimOperation | None":
-        """The visit whose end set this one going, looking through any blocking in between."""
-        cause = self.before_in_route if self.arrival >= self.call else self.before_on_machine
-        if cause is None and self.arrival == self.call:
-            cause = self.before_on_machine
-        while cause and cause.let_go_by:
-            cause = cause.let_go_by.before_on_machine
-        return cause
-
-    def problem(self, kind: Kind, message: str, ticks: int | None = None) -> Problem:
-        """Marked at `ticks`, or else at the planned start."""
-        lot, station = self.lot, self.station
-        at = self.planned_start if ticks is None else ticks
-        message = message[0].upper() + message[1:]
-        return Problem(
-            kind, message, lot.order.name, lot.batch, station.stage, station.machine.name, at, self.row
+        """The operation whose end set this one going, looking through any blocking in between."""
+        last = self if len(self.load) == 1 else max(self.load, key=lambda each: each.ready)
+        if self.load[0].served_after:
+            return self.load[0].served_after
+        upstream, ready = (
+            last.before_in_route or last.lot.awaits,
+            last.ready if last.min_wait else last.arrival,
         )
+        if ready > last.call or (ready == last.call and upstream):
+            return through_blocking(upstream)
+        return through_blocking(self.last_to_leave_before())
+
+    def last_to_leave_before(self) -> "SimOperation | None":
+        """The lot that freed the machine for this one."""
+        before = self.before_on_machine
+        if before is None or len(before.load) == 1:
+            return before
+        return max(before.load, key=lambda each: each.leave if each.left else each.end)
+
+    def problem(
+        self, kind: Kind, message: str, ticks: int | None = None, resource: str | None = None
+    ) -> Problem:
+        """Marked at `ticks`, or else at the planned start."""
+        lot, machine = self.lot, self.machine
+        at = self.planned_start if ticks is None else ticks
+        place = lot.order.name, lot.batch, machine.stage, machine.name, at, self.row
+        return Problem(kind, message[0].upper() + message[1:], *place, step=self.step, resource=resource)
+
+
+def through_blocking(operation: SimOperation | None) -> SimOperation | None:
+    """The operation whose end let this one leave its machine."""
+    seen = set()
+    while operation and operation.let_go_by and operation not in seen:
+        seen.add(operation)
+        operation = operation.let_go_by.last_to_leave_before()
+    return operation

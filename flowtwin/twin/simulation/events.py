@@ -1,11 +1,16 @@
 """The two kinds of SimPy event that the twin adds."""
 
+from collections.abc import Generator
+from typing import Any
+
 from simpy import Environment, Event
 from simpy.events import NORMAL, EventPriority
 
+Process = Generator[Event, Any, None]
 
-class Departure(Event):
-    """A lot leaves its machine. Both wait for this, even before its time is known, and are told the time."""
+
+class Moment(Event):
+    """Such as a lot's leaving. It can be waited for before its time is known, and its value is that time."""
 
     def happen_at(self, ticks: int) -> None:
         # Only history that contradicts itself asks for a moment that has passed.
@@ -15,9 +20,13 @@ class Departure(Event):
 
 
 class AfterAllElse(Event):
-    """Happens at this same instant, once nothing else does."""
+    """Happens at this same instant, once nothing else does. Among such events, a lower `turn` goes first."""
 
-    def __init__(self, env: Environment) -> None:
+    def __init__(self, env: Environment, turn: int = 1) -> None:
         super().__init__(env)
         self._ok, self._value = True, None
-        env.schedule(self, EventPriority(NORMAL + 1))
+        env.schedule(self, EventPriority(NORMAL + turn))
+
+
+def until(env: Environment, ticks: int) -> Event:
+    return env.timeout(max(0, ticks - env.now))

@@ -1,111 +1,240 @@
 """The floor in motion: one SimPy process for each lot, and one for each machine.
 
-Events are what a replay costs, so there is one only for what another process could notice.
-With unlimited buffers that is a single event for each operation: the lot leaves its machine. For
+Events are what a replay costs, so there is one only for what another process could notice. With unlimited
+buffers and no shared resources, that is a single event for each operation: the lot leaves its machine. For
 the same reason the later of two times is found by comparing them, which is several times faster than `max`.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 
 from simpy import Environment, Event
 
 from flowtwin.model.calendars import FOREVER
 from flowtwin.twin.simulation.buffers import Buffers
 from flowtwin.twin.simulation.entities import Lot, SimMachine, SimOperation
-from flowtwin.twin.simulation.events import Departure
-from flowtwin.twin.simulation.work import recall_run, recall_setup, run, set_up
-
-Process = Generator[Event, int, None]
+from flowtwin.twin.simulation.events import Moment, Process, until
+from flowtwin.twin.simulation.resources import SharedResources
+from flowtwin.twin.simulation.work import (
+    carry_on,
+    recall_run,
+    recall_setup,
+    run,
+    run_with,
+    set_up,
+    set_up_with,
+)
 
 
 class Floor:
-    def __init__(self, now_ticks: int | None, hold: bool, clear_jams: bool) -> None:
-        self.hold = hold
+    """`hold`: work waits for its planned start. `clear_jams`: people find a way out of a deadlock.
+    `late_tools`: no setup takes a tool before its lots have finished elsewhere."""
+
+    def __init__(self, now_ticks: int | None, hold: bool, clear_jams: bool, late_tools: bool = False) -> None:
+        self.hold, self.clear_jams, self.late_tools = hold, clear_jams, late_tools
         self.new_work_from = now_ticks or 0
         self.env = Environment(0 if now_ticks is None else -FOREVER)  # history may reach back before time 0
         self.buffers = Buffers(self.env, clear_jams)
+        self.resources = SharedResources(self.env)
+        self._run_ends: dict[SimOperation, Moment] = {}
 
-    def play(self, lots: Sequence[Lot], stations: Sequence[SimMachine]) -> None:
+    def play(self, lots: Sequence[Lot], machines: Sequence[SimMachine]) -> None:
         """Until nothing can move: either all is done, or there is a deadlock."""
-        for station in stations:
-            self.env.process(self.work(station))
+        env = self.env
+        for machine in machines:
+            env.process(self.work(machine))
         for lot in lots:
-            lot.current = None
-            for visit in lot.route:
-                visit.called = visit.left = visit.setup_held = visit.run_held = False
-                visit.let_go_by = None
-            self.env.process(self.travel(lot))
-        self.env.run()
+            lot.current = lot.awaits = None
+            for operation in lot.route:
+                operation.awaited = operation.called = operation.timed = operation.left = False
+                operation.setup_held = operation.run_held = False
+                operation.let_go_by = operation.served_after = None
+                operation.lots_to_come, operation.departure = len(operation.load), Moment(env)
+            env.process(self.travel(lot))
+        if sharing := [first for machine in machines for first in machine.loads if first.demands]:
+            if self.clear_jams or not self.hold:
+                self.resources.keep_planned_order(sharing, tools_only=self.clear_jams)
+            for first in sharing:
+                if first.begun:
+                    env.process(carry_on(self.resources, first, self.new_work_from))
+        env.run()
+        while self.resources.serve_out_of_turn() or (self.clear_jams and self._clear_standstill()):
+            env.run()
 
-    def work(self, station: SimMachine) -> Process:
-        """A machine takes its lots in sequence: it gets ready for one, calls it, and sees it leave."""
-        free = ready = station.machine.ready_ticks
-        for visit in station.sequence:
-            station.current = visit
-            visit.call = self.get_ready(visit, free)
+    def work(self, machine: SimMachine) -> Process:
+        """A machine takes its loads in sequence: it gets ready, calls the lots, and sees them leave."""
+        free = ready = machine.spec.ready_ticks
+        for first in machine.loads:
+            machine.current = first
+            if first.demands and first.setup_ticks and not (machine.attached or first.begun):
+                yield from self.set_up_ahead(first, free)
+                call = first.setup_end
+            else:
+                call = self.get_ready(first, free)
             # The moment of the call matters to others only where lots compete for places.
-            if station.places is not None and visit.call > self.env.now:
-                yield self.env.timeout(visit.call - self.env.now)
-            self.call(visit)
-            left = yield visit.departure
-            free = left if left > ready else ready
-        station.current = None
+            if machine.places is not None and call > self.env.now:
+                yield self.env.timeout(call - self.env.now)
+            for operation in first.load:
+                operation.call, operation.awaited = call, True
+                if machine.staffed_intake and _needs_taking_in(operation):
+                    self.env.process(self.take_in(operation))
+                else:
+                    self.call(operation)
+            free = ready
+            for operation in first.load:
+                left = yield operation.departure
+                if left > free:
+                    free = left
+        machine.current = None
 
     def travel(self, lot: Lot) -> Process:
         """A lot goes from machine to machine: it is carried there, waits its turn, is run, and leaves."""
         arrival = lot.order.release_ticks
-        for visit in lot.route:
-            lot.current, visit.arrival = visit, arrival
-            if visit.called:
-                self.begin(visit)
-            else:
-                visit.departure = Departure(self.env)
-                if self.buffers.blocked:
-                    self.buffers.look_for_jam(visit.station)
-            visit.leave = yield visit.departure
-            visit.left = True
-            del visit.departure
-            if visit.next_in_route:
-                arrival = visit.leave + visit.next_in_route.station.transport_ticks
+        if lot.after:
+            yield from self.wait_for_parts(lot)
+            arrival = max(arrival, lot.awaits.end) if lot.awaits else arrival
+        for operation in lot.route:
+            lot.current, operation.arrival = operation, arrival
+            if operation.called:
+                self.expect(operation)
+            elif self.buffers.blocked:
+                self.buffers.look_for_jam(operation.machine)
+            operation.leave = yield operation.departure
+            operation.left = True
+            if operation.next_in_route:
+                arrival = operation.leave + operation.next_in_route.machine.transport_ticks
 
-    def get_ready(self, visit: SimOperation, free: int) -> int:
-        """Returns when the machine can take the lot in. An anticipatory setup comes before that."""
-        if visit.begun:
-            recall_setup(visit)
-            return visit.setup_start if visit.station.attached or visit.begun == "run" else visit.setup_end
-        if visit.station.attached or not visit.setup_ticks:
+    def wait_for_parts(self, lot: Lot) -> Process:
+        """An order starts when those that it comes `after` have ended."""
+        for last in lot.after:
+            lot.awaits = last
+            yield self.end_of_run(last)
+        latest = max(lot.after, key=lambda last: last.end)
+        lot.awaits = latest if latest.end > lot.order.release_ticks else None
+
+    def get_ready(self, first: SimOperation, free: int) -> int:
+        """Returns when the machine can take the lots in. An anticipatory setup comes before that."""
+        if first.begun:
+            recall_setup(first)
+            return first.setup_start if first.machine.attached or first.begun == "run" else first.setup_end
+        if first.machine.attached or not first.setup_ticks:
             return free
-        set_up(visit, free if free > self.new_work_from else self.new_work_from, self.hold)
-        return visit.setup_end
+        set_up(first, free if free > self.new_work_from else self.new_work_from, self.hold)
+        return first.setup_end
 
-    def call(self, visit: SimOperation) -> None:
-        visit.called = True
-        if visit.station.places is not None:
-            self.buffers.release(visit)
-        if visit.lot.current is visit:
-            self.begin(visit)
-        else:
-            visit.departure = Departure(self.env)
-            if self.buffers.blocked:
-                self.buffers.look_for_jam(visit.station)
+    def set_up_ahead(self, first: SimOperation, free: int) -> Process:
+        """An anticipatory setup, on a load that needs people or tools."""
+        if self.late_tools and first.holds_tools:
+            for operation in first.load:
+                before = operation.before_in_route
+                for earlier in [before] if before else operation.lot.after:
+                    yield self.end_of_run(earlier)
+                    free = max(free, earlier.end)
+        yield from set_up_with(self.resources, first, max(free, self.new_work_from), self.hold)
 
-    def begin(self, visit: SimOperation) -> None:
-        """The machine has called, and the lot is there or on its way. The work can now be timed."""
-        if visit.begun == "run":
-            recall_run(visit)
+    def take_in(self, operation: SimOperation) -> Process:
+        """With a staffed intake, somebody has to be at the machine once the lot has finished upstream."""
+        hours, before = operation.machine.hours, operation.before_in_route
+        assert hours and before
+        if self.buffers.blocked:
+            self.buffers.look_for_jam(operation.machine)
+        yield self.end_of_run(before)
+        operation.call, operation.awaited = hours.next_open(max(operation.call, before.end)), False
+        yield until(self.env, operation.call)
+        operation.awaited = True
+        self.call(operation)
+
+    def call(self, operation: SimOperation) -> None:
+        operation.called = True
+        if operation.machine.places is not None:
+            self.buffers.release(operation)
+        if operation.lot.current is operation:
+            self.expect(operation)
+        elif self.buffers.blocked:
+            self.buffers.look_for_jam(operation.machine)
+
+    def expect(self, operation: SimOperation) -> None:
+        """The lot is called, and is there or on its way. When that holds for all its load, work can begin."""
+        first = operation.load[0]
+        first.lots_to_come -= 1
+        if first.lots_to_come:
+            return
+        if first.begun == "run":
+            for each in first.load:
+                recall_run(each)
+                self.hand_on(each)
+            return
+        there = rested = self.new_work_from
+        for each in first.load:
+            if each.call > there:
+                there = each.call
+            if each.arrival > there:
+                there = each.arrival
+            if each.min_wait:
+                rested = max(rested, each.ready)
+        if first.demands:
+            self.env.process(self.process_with_resources(first, there, rested))
         else:
-            ready = visit.call if visit.call > visit.arrival else visit.arrival
-            if ready < self.new_work_from:
-                ready = self.new_work_from
-            if visit.setup_ticks or visit.begun:
-                if visit.station.attached and not visit.begun:
-                    set_up(visit, ready, self.hold)
-                run(visit, ready if ready > visit.setup_end else visit.setup_end, self.hold)
-            else:
-                run(visit, ready, self.hold)
-                visit.setup_start = visit.setup_end = visit.start
-        onward = visit.next_in_route
-        if onward is None or onward.station.places is None or onward.called or visit.moved_on:
-            visit.departure.happen_at(visit.end)
+            self.process(first, there, rested)
+
+    def process(self, first: SimOperation, there: int, rested: int) -> None:
+        """Where nothing is shared, the calendar alone says when the setup and the run will end."""
+        ready = there if there > rested else rested
+        if first.setup_ticks or first.begun:
+            if first.machine.attached and not first.begun:
+                set_up(first, there, self.hold)
+            if first.setup_end > ready:
+                ready = first.setup_end
+        run(first, ready, self.hold)
+        self.finish(first)
+
+    def process_with_resources(self, first: SimOperation, there: int, rested: int) -> Process:
+        ready = max(there, rested)
+        if first.setup_ticks or first.begun:
+            if first.machine.attached and not first.begun:
+                yield from set_up_with(self.resources, first, there, self.hold)
+            if ready > first.setup_end:
+                first.served_after = None
+            ready = max(ready, first.setup_end)
+        yield from run_with(self.resources, first, ready, self.hold)
+        self.finish(first)
+
+    def finish(self, first: SimOperation) -> None:
+        if not (first.setup_ticks or first.begun):
+            first.setup_start = first.setup_end = first.start
+        for each in first.load:
+            if each is not first:
+                each.setup_start, each.setup_end = first.setup_start, first.setup_end
+                each.start, each.end = first.start, first.end
+            self.hand_on(each)
+
+    def hand_on(self, operation: SimOperation) -> None:
+        """The end of the run is known. The lot leaves then, unless it needs a place."""
+        operation.timed = True
+        if self._run_ends and operation in self._run_ends:
+            self._run_ends.pop(operation).happen_at(operation.end)
+        onward = operation.next_in_route
+        if onward is None or onward.machine.places is None or onward.called or operation.moved_on:
+            operation.departure.happen_at(operation.end)
         else:
-            self.buffers.ask_for_place_at_end(visit, onward)
+            self.buffers.ask_for_place_at_end(operation, onward)
+
+    def end_of_run(self, operation: SimOperation) -> Event:
+        if operation.timed:
+            return until(self.env, operation.end)
+        return self._run_ends.setdefault(operation, Moment(self.env))
+
+    def _clear_standstill(self) -> bool:
+        if self.buffers.blocked:
+            self.buffers.put_down(self.buffers.blocked)
+            return True
+        improvised = self.resources.improvise()
+        self.buffers.jams += improvised
+        return improvised
+
+
+def _needs_taking_in(operation: SimOperation) -> bool:
+    """Not a lot that enters the line here, that stays on its machine, or that history has there already."""
+    before, machine = operation.before_in_route, operation.machine
+    if before is None or before.load[0] is operation.before_on_machine:
+        return False
+    return not (operation.load[0].begun == "run" or (operation.begun and machine.attached))

@@ -1,4 +1,4 @@
-"""What a machine's calendar does to work: shifts pause it, and downtime makes it wait until it fits."""
+"""What calendars do to work: shifts pause it, and a machine's downtime makes it wait until it fits."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -7,6 +7,7 @@ from datetime import timedelta
 from flowtwin.model.calendars import FOREVER, Calendar, Window
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Resource
 
 # Shifts are unrolled day by day, so a mistyped time must not send the twin through millennia of them.
 MOST_YEARS = 50
@@ -26,10 +27,7 @@ class StaffedTime:
     def _read_window(self) -> None:
         opens, closes = next(self._unread)
         if opens > self._limit:
-            raise InputError(
-                f"The work does not end within {MOST_YEARS} years of shifts. "
-                "Check the times, their unit and the shifts."
-            )
+            raise _never_ends("the shifts")
         self._staffed_by_close.append((self._staffed_by_close[-1] if self._opens else 0) + closes - opens)
         self._opens.append(opens)
         self._closes.append(closes)
@@ -53,6 +51,11 @@ class StaffedTime:
             self._read_window()
         window = bisect_left(self._staffed_by_close, staffed)
         return self._closes[window] - (self._staffed_by_close[window] - staffed)
+
+    def shift_at(self, ticks: int) -> Window:
+        """The staffed window that holds the moment, or else the next."""
+        window = self._window_from(ticks)
+        return self._opens[window], self._closes[window]
 
     def off_shift(self, until: int) -> list[Window]:
         count = self._window_from(until) + 1
@@ -80,6 +83,19 @@ class WorkingHours:
                 return start, end
             earliest = down[1]
 
+    def open_at(self, ticks: int) -> tuple[bool, int]:
+        """Whether the machine is staffed and not down, and the next moment at which that may change."""
+        opens, closes = self.staffed.shift_at(ticks)
+        if opens > ticks:
+            return False, opens
+        down = self.downtime_during(ticks, closes)
+        if down is None:
+            return True, closes
+        return (True, down[0]) if down[0] > ticks else (False, down[1])
+
+    def next_open(self, ticks: int) -> int:
+        return self.fit(ticks, 1)[0]
+
     def end_of(self, start: int, length: int) -> int:
         """With pauses between shifts, and heedless of downtime."""
         return self.staffed.when_it_reads(self.staffed.reading(start) + length) if length else start
@@ -89,6 +105,16 @@ class WorkingHours:
         if not length:
             return end
         return self.staffed.next_staffed(self.staffed.when_it_reads(self.staffed.reading(end) - length))
+
+    def latest_start(self, end: int, length: int) -> int:
+        """With which the work is over by `end` and touches no downtime; 0 if there is none."""
+        while length and self.staffed.reading(end) >= length:
+            start = self.start_for(end, length)
+            down = self.downtime_during(start, self.end_of(start, length))
+            if down is None:
+                return start
+            end = down[0]
+        return 0 if length else end
 
     def end_despite_downtime(self, start: int, length: int) -> int:
         """Work that is already under way cannot wait until it fits, so it pauses for downtime too."""
@@ -103,6 +129,41 @@ class WorkingHours:
         """The first window that overlaps the span."""
         index = bisect_right(self._back_up, start)
         return self.downtime[index] if index < len(self.downtime) and self.downtime[index][0] < end else None
+
+
+class Capacity:
+    """How much there is of a shared resource over time. It counts in parts so small that all are whole."""
+
+    def __init__(self, plant: Plant, resource: Resource) -> None:
+        self.name = resource.name
+        amounts = [need.amount for need in plant.needs if need.resource == resource.name]
+        amounts += [row.capacity for row in plant.shifts if row.resource == resource.name and row.capacity]
+        self.parts = math.lcm(*(amount.denominator for amount in [resource.capacity, *amounts]))
+        self.peak = int(plant.peak_capacity(resource) * self.parts)
+        self._unread = plant.capacity_windows(resource)
+        self._limit = last_tick(plant.resource_calendar(resource))
+        self._ends, self._levels = [0], [0]
+
+    def at(self, ticks: int) -> tuple[int, int]:
+        """The capacity, and when it next changes."""
+        while self._ends[-1] <= ticks:
+            start, end, capacity = next(self._unread, (FOREVER, FOREVER + 1, 0))
+            if self._limit < start < FOREVER:
+                raise _never_ends(f"that the shifts of {self.name} meet those of its machines")
+            if start > self._ends[-1]:
+                self._ends.append(start)
+                self._levels.append(0)
+            self._ends.append(end)
+            self._levels.append(int(capacity * self.parts))
+        index = bisect_right(self._ends, ticks)
+        return self._levels[index], self._ends[index]
+
+
+def _never_ends(suspect: str) -> InputError:
+    return InputError(
+        f"The work does not end within {MOST_YEARS} years of shifts. "
+        f"Check the times, their unit and {suspect}."
+    )
 
 
 def hours_of(plant: Plant) -> dict[str, WorkingHours]:

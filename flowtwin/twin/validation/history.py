@@ -11,33 +11,38 @@ from flowtwin.twin.simulation.entities import SimOperation
 
 def history_problems(decisions: Decisions) -> Iterator[Problem]:
     if decisions.now_ticks is not None:
-        for visit in decisions.visits():
-            if visit.begun and (flaw := _flaw(decisions.plant, visit, decisions.now_ticks)):
-                yield visit.problem(
-                    "history", f"{visit.lot.name} has begun on {visit.station.machine.name}, but {flaw}."
+        for operation in decisions.operations():
+            if operation.begun and (flaw := _flaw(decisions.plant, operation, decisions.now_ticks)):
+                yield operation.problem(
+                    "history", f"{operation.lot.name} has begun on {operation.machine.name}, but {flaw}."
                 )
 
 
-def _flaw(plant: Plant, visit: SimOperation, now: int) -> str | None:
-    setup_start, start, end = visit.planned_setup_start or 0, visit.planned_start or 0, _end(visit)
-    running = visit.begun == "run"
+def _flaw(plant: Plant, operation: SimOperation, now: int) -> str | None:
+    setup_start, start, end = (
+        operation.planned_setup_start or 0,
+        operation.planned_start or 0,
+        _end(operation),
+    )
+    running = operation.begun == "run"
     if running and not setup_start <= start <= end:
         return "its setup_start, start and end are not in that order"
     if (began := start if running else setup_start) > now:
         return f"{moment(plant, began)} is after the replan at {moment(plant, now)}"
-    if other := visit.before_on_machine:
+    if operation.before_on_machine:
+        other = max(operation.before_on_machine.load, key=_end)
         if other.begun != "run":
             return f"the machine is still being set up for {other.lot.name}"
         if _end(other) > setup_start:
             return f"{other.lot.name} ran there until {moment(plant, _end(other))}"
-    earlier = visit.before_in_route
-    if earlier and (running or visit.station.attached):
+    earlier = operation.before_in_route
+    if earlier and (running or operation.machine.attached):
         if earlier.begun != "run":
-            return f"its run at {earlier.station.stage} has not"
+            return f"its run at {earlier.machine.stage} has not"
         if running and _end(earlier) > start:
-            return f"it ran on {earlier.station.machine.name} until {moment(plant, _end(earlier))}"
+            return f"it ran on {earlier.machine.name} until {moment(plant, _end(earlier))}"
     return None
 
 
-def _end(visit: SimOperation) -> int:
-    return visit.stated.end_ticks or 0
+def _end(operation: SimOperation) -> int:
+    return operation.stated.end_ticks or 0

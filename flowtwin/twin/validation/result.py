@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.ticks import to_units
+from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.model.wording import iso_date
 from flowtwin.twin.replay import Problem, Replay
 
-_STATES = "busy", "setup", "idle", "blocked", "down", "off_shift"
+_STATES = "busy", "setup", "idle", "blocked", "down", "off_shift", "waiting"
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,6 +51,14 @@ class Validation:
     def earliest_makespan(self) -> float | None:
         return _in_units(self.earliest_makespan_ticks)
 
+    @property
+    def objectives(self) -> dict[str, float]:
+        """As the twin works them out, in the plant's time unit."""
+        return {
+            name: to_units(int(ticks)) if ticks.denominator == 1 else float(ticks / TICKS_PER_UNIT)
+            for name, ticks in self.replay.objectives.items()
+        }
+
     def completed(self, schedule: Schedule) -> Schedule:
         """The validated schedule, with what it left to the twin filled in. An invalid one stays as it is."""
         if not self.valid:
@@ -81,6 +89,12 @@ class Validation:
                 | {"utilisation": machine.utilisation}
                 for machine in self.replay.machines
             ],
+            "resources": [
+                {"resource": each.name, "load": each.load, "waiting": to_units(each.waiting_ticks)}
+                for each in self.replay.resources
+            ],
+            "bottleneck": self.replay.bottleneck.name,
+            "objectives": self.objectives,
             "orders": [
                 {
                     "order": order.order,

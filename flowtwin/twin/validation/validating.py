@@ -12,22 +12,30 @@ from flowtwin.model.wording import duration
 from flowtwin.twin.decisions.preparing import Decisions, decisions_of
 from flowtwin.twin.replay import Problem, Replay
 from flowtwin.twin.replay.replaying import collector_paused, record, run
-from flowtwin.twin.validation.delays import delay_problems
+from flowtwin.twin.simulation.floor import Floor
+from flowtwin.twin.validation.delays import delay_problems, off_plan
 from flowtwin.twin.validation.history import history_problems
+from flowtwin.twin.validation.limits import limit_problems
 from flowtwin.twin.validation.permutation import permutation_problems
+from flowtwin.twin.validation.resources import ResourceAudit
 from flowtwin.twin.validation.result import Validation
 from flowtwin.twin.validation.timetable import timetable_problems
+
+# The earliest makespan is only a remark, so less is spent on it than on a schedule that has no times.
+_FORESIGHT_FOR_EARLIEST = 20_000
 
 
 def validate(plant: Plant, schedule: Schedule) -> Validation:
     """Replay any schedule, and list all that is wrong with it."""
     with collector_paused():
         decisions = decisions_of(plant, schedule)
-        held = record(decisions, run(decisions, hold=True))
+        floor = _held(decisions)
+        held, late = record(decisions, floor), off_plan(decisions)
         problems = [*decisions.problems, *permutation_problems(decisions), *history_problems(decisions)]
-        problems += timetable_problems(decisions)
+        problems += limit_problems(decisions)
+        problems += _timetable_problems(decisions, on_plan=not late and decisions.all_done(), known=problems)
         problems += held.deadlocks
-        problems += delay_problems(decisions, problems)
+        problems += delay_problems(decisions, late, floor.resources.waits, problems)
         problems += _makespan_problems(schedule, held, any(not problem.warning for problem in problems))
         earliest = _earliest_makespan(decisions, held)
     if schedule.plant is not None and schedule.plant != plant.fingerprint:
@@ -35,6 +43,42 @@ def validate(plant: Plant, schedule: Schedule) -> Validation:
         problems.append(Problem("different_plant", message, warning=True))
     problems.sort(key=lambda problem: (problem.warning, problem.time_ticks is not None, problem.time_ticks))
     return Validation(tuple(problems), held, schedule.makespan_ticks, earliest)
+
+
+def _held(decisions: Decisions) -> Floor:
+    """A setup without a stated start is done as early as possible or, if that upsets others, just in time."""
+    floor = run(decisions, hold=True)
+    unstated = {
+        first: first.planned_start
+        for first in decisions.operations()
+        if first.demands
+        and first.setup_ticks
+        and first.planned_setup_start is None
+        and first.planned_start is not None
+    }
+    if not unstated or (decisions.all_done() and not off_plan(decisions)):
+        return floor
+    for first, start in unstated.items():
+        first.planned_setup_start = first.latest_setup_start(start)
+    floor = run(decisions, hold=True)
+    if decisions.all_done() and not off_plan(decisions):
+        return floor
+    for first in unstated:
+        first.planned_setup_start = None
+    return run(decisions, hold=True)
+
+
+def _timetable_problems(decisions: Decisions, on_plan: bool, known: list[Problem]) -> list[Problem]:
+    sharing = [first for machine in decisions.machines for first in machine.loads if first.demands]
+    if on_plan or not sharing:
+        ends = {(first, False): first.end for first in sharing}
+        ends |= {(first, True): first.setup_end for first in sharing}
+        return list(timetable_problems(decisions, ends))
+    audit = ResourceAudit(decisions.plant, sharing, decisions.now_ticks)
+    problems = list(timetable_problems(decisions, audit.ends))
+    # Work that is in another's place on its own machine is bound to want that one's people too.
+    named = {each.row for each in [*known, *problems] if each.kind in ("downtime", "overlap", "load")}
+    return problems + [each for each in audit.problems.values() if each.row not in named]
 
 
 def _makespan_problems(schedule: Schedule, held: Replay, faulty: bool) -> Iterator[Problem]:
@@ -54,10 +98,12 @@ def _makespan_problems(schedule: Schedule, held: Replay, faulty: bool) -> Iterat
 
 
 def _earliest_makespan(decisions: Decisions, held: Replay) -> int | None:
-    """With finite buffers, haste can cost time or even deadlock. The held replay is then the better one."""
+    """With buffers, tools or waits, haste can cost time or even deadlock. The held replay then stands."""
     makespans = [held.makespan_ticks] if held.complete else []
-    if not decisions.unfinished and any(visit.run_held or visit.setup_held for visit in decisions.visits()):
-        run(decisions, hold=False)
-        if all(lot.route[-1].left for lot in decisions.lots):
+    if not decisions.unfinished and any(
+        operation.run_held or operation.setup_held for operation in decisions.operations()
+    ):
+        run(decisions, hold=False, foresight=_FORESIGHT_FOR_EARLIEST)
+        if decisions.all_done() and all(each.warning for each in limit_problems(decisions, as_stated=False)):
             makespans.append(max(0, *(lot.route[-1].end for lot in decisions.lots)))
     return min(makespans, default=None)

@@ -7,7 +7,9 @@ from itertools import pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from flowtwin.model.objective import Objective
 from flowtwin.twin.replay import replay
+from flowtwin.twin.validation import validate
 from tests.plants import decisions, plants, sequences, shift, tiny_plant
 from tests.twin.timings import states
 
@@ -42,7 +44,7 @@ def test_time_down_includes_time_off_shift_and_before_ready():
         ("off_shift", 14, 30),
         ("busy", 30, 33),
     ]
-    assert replayed.machines[0][2:] == (10_000, 0, 0, 0, 23_000, 20_000)
+    assert replayed.machines[0][2:8] == (10_000, 0, 0, 0, 23_000, 20_000)
 
 
 def test_the_bottleneck_is_judged_by_the_time_that_a_stage_is_open():
@@ -109,3 +111,13 @@ def test_states_fill_the_makespan_and_account_for_all_work(data):
     path = [replayed.operations[index] for index in replayed.critical_path]
     assert all(one.end_ticks <= other.start_ticks for one, other in pairwise(path))
     assert replayed.complete != bool(replayed.deadlocks)
+
+
+def test_every_objective_is_worked_out_with_the_orders_weights():
+    plant = tiny_plant({"A": [3], "B": [2]}, setups={("s1", "A", "B"): 1}, release={"B": 1}, due={"A": 5, "B": 2},
+                       weight={"A": 2, "B": 3})  # fmt: skip
+    validation = validate(plant, sequences(m1a="A B"))
+    figures = {"makespan": 6, "tardiness": 12, "setups": 1, "late_orders": 3, "flow_time": 21, "earliness": 4}
+    assert validation.to_json()["objectives"] == figures
+    assert validation.replay.cost(Objective.parse("late_orders=10,setups=0.5")) == 30_500
+    assert validation.replay.parts_of("B")[0] == ("queueing", 1000, 3000, "s1", "m1a", "A")

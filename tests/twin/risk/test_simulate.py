@@ -11,7 +11,7 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.twin.decisions.preparing import decisions_of
 from flowtwin.twin.replay import replay
-from flowtwin.twin.replay.replaying import run
+from flowtwin.twin.replay.replaying import play
 from flowtwin.twin.risk import InvalidScheduleError, random_replay, simulate, simulating
 from tests.plants import cut_at, decisions, plants, sequences, shift, tiny_plant
 from tests.twin.timings import rows, states, times
@@ -130,8 +130,8 @@ def test_no_jam_is_overlooked_however_tangled_the_sequences(places):
         tangled = [Operation(name, f"m{stage}{chance.choice('abc')}") for name in lots for stage in "1234"]
         chance.shuffle(tangled)
         decided = decisions_of(plant, Schedule(tuple(tangled)))
-        assert run(decided, hold=False, clear_jams=True).buffers.jams
-        assert all(visit.left for visit in decided.visits())
+        assert play(decided, hold=False, clear_jams=True).buffers.jams
+        assert decided.all_done()
 
 
 def test_an_invalid_schedule_is_refused_with_its_problems():

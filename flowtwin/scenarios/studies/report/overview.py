@@ -6,7 +6,7 @@ from typing import Any
 
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scenarios.studies.alternatives.scenario import money
-from flowtwin.scenarios.studies.outcome import Study
+from flowtwin.scenarios.studies.outcome import Outcome
 from flowtwin.scenarios.studies.report.sentences import figure
 from flowtwin.scenarios.studies.report.tables import figures_of
 
@@ -15,7 +15,7 @@ Figures = dict[str, Any]
 SEARCH_MARKS = {"optimal": "*", "first look": "~", "full": ""}
 
 
-def overview(study: Study) -> list[dict[str, str]]:
+def overview(study: Outcome) -> list[dict[str, str]]:
     """The baseline, then the scenarios. Each row maps headers to text."""
     plant, baseline = study.plant, study.baseline
     rows = [figures_of(study, result) for result in [baseline, *study.scenarios]]
@@ -45,7 +45,7 @@ def overview(study: Study) -> list[dict[str, str]]:
     return table
 
 
-def legend(study: Study) -> str:
+def legend(study: Outcome) -> str:
     searches = {figures_of(study, result)["search"] for result in [study.baseline, *study.scenarios]}
     meanings = {"optimal": "proven optimal", "first look": "after only a first look"}
     return "   ".join(f"{SEARCH_MARKS[key]} {words}" for key, words in meanings.items() if key in searches)

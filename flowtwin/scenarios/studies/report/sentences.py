@@ -1,7 +1,6 @@
 """A study in words."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
@@ -10,11 +9,9 @@ from flowtwin.scenarios.studies import comparison
 from flowtwin.scenarios.studies.alternatives.changes import AddMachine
 from flowtwin.scenarios.studies.alternatives.purchases import kinds_of
 from flowtwin.scenarios.studies.alternatives.scenario import money
+from flowtwin.scenarios.studies.outcome import Outcome
 from flowtwin.scenarios.studies.results import Result
 from flowtwin.scenarios.studies.search.effort import LOOK_SHARE
-
-if TYPE_CHECKING:
-    from flowtwin.scenarios.studies.outcome import Study
 
 _MOST_OF_THE_GAIN = 0.75
 
@@ -30,7 +27,7 @@ def span(plant: Plant, ticks: float) -> str:
     return f"{figure(ticks)} {plant.settings.time_unit}"
 
 
-def recommendation(study: "Study") -> str:
+def recommendation(study: Outcome) -> str:
     chosen = study.recommended
     if study.record.finished and not study.record.failed:
         return _case_for(study, chosen) if chosen else _why_nothing(study)
@@ -42,7 +39,7 @@ def recommendation(study: "Study") -> str:
     return f"As far as this incomplete study goes, {case[0].lower()}{case[1:]}"
 
 
-def _case_for(study: "Study", chosen: Result) -> str:
+def _case_for(study: Outcome, chosen: Result) -> str:
     baseline = study.baseline
     before, after = baseline.expected_ticks, chosen.expected_ticks
     price = "" if chosen.cost is None else f" at a cost of {money(chosen.cost)}"
@@ -57,7 +54,7 @@ def _case_for(study: "Study", chosen: Result) -> str:
     )
 
 
-def _bargain(study: "Study", chosen: Result) -> str:
+def _bargain(study: Outcome, chosen: Result) -> str:
     """A cheaper scenario that has most of the gain, and more of it for its money."""
     before = study.baseline.expected_ticks
     for result in comparison.comparable(study.baseline, study.front):
@@ -81,7 +78,7 @@ def _advice(plant: Plant, result: Result) -> str:
     )
 
 
-def _why_nothing(study: "Study") -> str:
+def _why_nothing(study: Outcome) -> str:
     record = study.record
     makespan = span(study.plant, study.baseline.makespan_ticks)
     if comparison.comparable(study.baseline, study.scenarios) or record.pruned:
@@ -93,7 +90,7 @@ def _why_nothing(study: "Study") -> str:
     return f"There was no change to compare with the plant as it is, which takes {makespan}."
 
 
-def notes(study: "Study") -> Iterator[str]:
+def notes(study: Outcome) -> Iterator[str]:
     record, results = study.record, [study.baseline, *study.scenarios]
     if not record.finished:
         yield "The study was stopped early, so it is incomplete. Start the same study again to resume it."
@@ -125,7 +122,7 @@ def notes(study: "Study") -> Iterator[str]:
         yield "Scenarios that change the demand make other orders, so they are not recommended."
 
 
-def _close_calls(study: "Study") -> Iterator[str]:
+def _close_calls(study: Outcome) -> Iterator[str]:
     chosen = study.recommended
     if chosen is None:
         return

@@ -3,16 +3,15 @@
 import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from flowtwin.files.writing.output import atomic_path, check_output
 from flowtwin.files.writing.sheets import write_csv, write_sheets
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.scenarios.studies import comparison
+from flowtwin.scenarios.studies.outcome import Outcome
+from flowtwin.scenarios.studies.report.sentences import notes, recommendation
 from flowtwin.scenarios.studies.results import Result
-
-if TYPE_CHECKING:
-    from flowtwin.scenarios.studies.outcome import Study
 
 FORMAT = "flowtwin-study"
 VERSION = 1
@@ -21,14 +20,14 @@ ENDINGS = ".json", ".csv", ".xlsx"
 Sheet = tuple[list[str], list[list[Any]]]
 
 
-def study_to_json(study: "Study") -> dict[str, Any]:
+def study_to_json(study: Outcome) -> dict[str, Any]:
     record = study.record
     return {
         "format": FORMAT,
         "version": VERSION,
         "plant": study.plant.fingerprint,
         "time_unit": study.plant.settings.time_unit,
-        "recommendation": study.recommendation,
+        "recommendation": recommendation(study),
         "recommended": study.recommended and study.recommended.name,
         "baseline": figures_of(study, study.baseline),
         "scenarios": [figures_of(study, result) for result in study.scenarios],
@@ -45,11 +44,11 @@ def study_to_json(study: "Study") -> dict[str, Any]:
         "seed": record.seed,
         "replications": len(study.baseline.makespans_ticks),
         "noise": _in_units(study.noise_ticks),
-        "notes": study.notes,
+        "notes": list(notes(study)),
     }
 
 
-def figures_of(study: "Study", result: Result) -> dict[str, Any]:
+def figures_of(study: Outcome, result: Result) -> dict[str, Any]:
     baseline, finding = study.baseline, result.finding
     gain = to_units(baseline.makespan_ticks - result.makespan_ticks)
     paired = comparison.paired_gain(result, baseline)
@@ -76,7 +75,7 @@ def figures_of(study: "Study", result: Result) -> dict[str, Any]:
     }
 
 
-def scenario_sheet(study: "Study") -> Sheet:
+def scenario_sheet(study: Outcome) -> Sheet:
     records = []
     for result in [study.baseline, *study.scenarios]:
         record: dict[str, Any] = {}
@@ -93,7 +92,7 @@ def scenario_sheet(study: "Study") -> Sheet:
     return list(records[0]), [list(record.values()) for record in records]
 
 
-def write_study(study: "Study", path: str | os.PathLike[str]) -> None:
+def write_study(study: Outcome, path: str | os.PathLike[str]) -> None:
     check_output(path, [], ENDINGS)
     ending = Path(path).suffix.lower()
     if ending == ".json":
@@ -105,11 +104,11 @@ def write_study(study: "Study", path: str | os.PathLike[str]) -> None:
         write_sheets(path, _sheets(study))
 
 
-def _sheets(study: "Study") -> dict[str, Sheet]:
+def _sheets(study: Outcome) -> dict[str, Sheet]:
     unit = f"Times are in {study.plant.settings.time_unit}."
     loads = [[each.name, *each.finding.loads.values()] for each in [study.baseline, *study.scenarios]]
     sheets: dict[str, Sheet] = {
-        "summary": (["summary"], [[line] for line in [study.recommendation, *study.notes, unit]]),
+        "summary": (["summary"], [[line] for line in [recommendation(study), *notes(study), unit]]),
         "scenarios": scenario_sheet(study),
         "loads": (["scenario", *study.baseline.finding.loads], loads),
     }

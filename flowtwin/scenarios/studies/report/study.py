@@ -1,0 +1,39 @@
+"""A finished study, as the API hands it out."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from flowtwin.scenarios.studies.outcome import Outcome
+from flowtwin.scenarios.studies.report import sentences, tables
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Study(Outcome):
+    def __repr__(self) -> str:
+        return f"<Study of {len(self.scenarios)} scenarios: {self.recommendation}>"
+
+    @property
+    def recommendation(self) -> str:
+        return sentences.recommendation(self)
+
+    @property
+    def notes(self) -> list[str]:
+        """How far the figures can be trusted, and what was left out."""
+        return list(sentences.notes(self))
+
+    def to_json(self) -> dict[str, Any]:
+        """Times are in the plant's time unit."""
+        return tables.study_to_json(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The baseline, then one row for each scenario."""
+        import pandas as pd
+
+        headers, rows = tables.scenario_sheet(self)
+        return pd.DataFrame(rows, columns=headers)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """As .json, .csv or .xlsx."""
+        tables.write_study(self, path)

@@ -1,0 +1,82 @@
+"""How long each load's setup and run take."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.wording import listed
+from flowtwin.twin.problems import Problem
+from flowtwin.twin.simulation.entities import SimMachine, SimOperation
+
+
+def measure(plant: Plant, machine: SimMachine) -> Iterator[Problem]:
+    """A load takes the longest of its lots' runs, after the longest setup from any lot of the load before."""
+    spec, before, last_products = machine.spec, None, [machine.spec.initial_product]
+    setup_ticks = cache(partial(plant.setup_ticks, spec)) if plant.setup_table.layers(spec) else None
+    run_ticks = cache(lambda product, quantity, step: plant.run_ticks(product, spec, quantity, step))
+    for first in machine.loads:
+        setup = longest = 0
+        products: list[str | None] = []
+        for operation in first.load:
+            product = operation.lot.order.product
+            if operation.begun == "run":
+                length = operation.run_ticks = _stated_length(operation) or 0
+            else:
+                try:
+                    length = run_ticks(product, operation.lot.quantity, operation.step)
+                except KeyError:
+                    length, problem = _misplaced(plant, operation)
+                    yield problem
+            if length > longest:
+                longest = length
+            if setup_ticks and product not in products:
+                products.append(product)
+                for last in last_products:
+                    setup = max(setup, setup_ticks(last, product))
+        for operation in first.load:
+            operation.before_on_machine = before
+            operation.setup_ticks = operation.setup_takes = setup
+            operation.run_ticks = operation.run_takes = (
+                operation.run_ticks if operation.begun == "run" else longest
+            )
+            if operation.stated_start is None and (end := operation.stated.end_ticks) is not None:
+                start = machine.hours.start_for(end, longest) if machine.hours else end - longest
+                operation.stated_start = operation.planned_start = start
+        if len(first.load) > 1 and first.begun != "run":
+            _share_planned_times(first.load)
+        before, last_products = first, products
+
+
+def _misplaced(plant: Plant, operation: SimOperation) -> tuple[int, Problem]:
+    """A length with which the rest can still be replayed."""
+    lot, product = operation.lot, operation.lot.order.product
+    allowed = plant.step_machines(product)[operation.position]
+    operation.eligible = False
+    at_step = "" if operation.step is None else f" at step {operation.step}"
+    problem = operation.problem(
+        "ineligible",
+        f'{lot.name} is planned on {operation.machine.name}, which cannot make "{product}"{at_step}. '
+        f"Use {listed((other.name for other in allowed), 'or')}.",
+    )
+    return _stated_length(operation) or plant.run_ticks(
+        product, allowed[0], lot.quantity, operation.step
+    ), problem
+
+
+def _stated_length(operation: SimOperation) -> int | None:
+    start, end, hours = operation.stated.start_ticks, operation.stated.end_ticks, operation.machine.hours
+    if start is None or end is None:
+        return None
+    if hours and not operation.begun:
+        start, end = hours.staffed.reading(start), hours.staffed.reading(end)
+    return max(0, end - start)
+
+
+def _share_planned_times(load: tuple[SimOperation, ...]) -> None:
+    """Any of its rows may state them for the load."""
+    start = next((each.planned_start for each in load if each.planned_start is not None), None)
+    stated = (each.planned_setup_start for each in load if each.planned_setup_start is not None)
+    setup_start = load[0].planned_setup_start if load[0].begun else min(stated, default=None)
+    for operation in load:
+        operation.stated_setup_start = operation.planned_setup_start = setup_start
+        operation.stated_start = operation.planned_start = start

@@ -1,0 +1,62 @@
+"""A floor that has come to a standstill, in words."""
+
+from collections.abc import Iterable
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.wording import moment
+from flowtwin.twin.problems import Problem
+from flowtwin.twin.simulation.circles import circle_from
+from flowtwin.twin.simulation.entities import SimMachine, SimOperation
+from flowtwin.twin.simulation.floor import Floor
+
+
+def deadlocks(plant: Plant, machines: Iterable[SimMachine], floor: Floor) -> tuple[Problem, ...]:
+    """One problem for each circle, and none for those who merely wait behind it."""
+
+    def waits_for(machine: SimMachine) -> list[SimMachine]:
+        lacking = floor.resources.in_the_way(machine)
+        return [holder.machine for holder in lacking[1]] if lacking else floor.buffers.waits_for(machine)
+
+    circles = {tuple(circle_from(machine, waits_for)): None for machine in machines if machine.current}
+    return tuple(_described(plant, floor, circle) for circle in circles)
+
+
+def _described(plant: Plant, floor: Floor, circle: tuple[SimMachine, ...]) -> Problem:
+    stuck = [each for machine in circle if (each := floor.buffers.holding_up(machine) or machine.current)]
+    since = max(map(_stuck_since, stuck))
+    links = "; ".join(_link(floor, operation) for operation in stuck)
+    lacking = next(filter(None, map(floor.resources.in_the_way, circle)), None)
+    way_out = "Change one of these sequences"
+    if lacking:
+        way_out += f", or add more of {lacking[0]}"
+    elif any(operation.timed for operation in stuck):
+        way_out += ", or add a buffer place"
+    message = f"Deadlock at {moment(plant, since)}: {links}. {way_out}."
+    return stuck[0].problem("deadlock", message, since, lacking[0] if lacking else None)
+
+
+def _stuck_since(operation: SimOperation) -> int:
+    if operation.timed or operation.awaited:
+        return operation.end if operation.timed else operation.call
+    before = operation.last_to_leave_before()
+    return before.leave if before else operation.machine.spec.ready_ticks
+
+
+def _link(floor: Floor, operation: SimOperation) -> str:
+    name, lot, onward = operation.machine.name, operation.lot, operation.next_in_route
+    if lacking := floor.resources.in_the_way(operation.machine):
+        resource, holders = lacking
+        if not holders:
+            return f"{name} needs more of {resource} for {lot.name} than there ever is"
+        holder = f"{holders[0].machine.name} holds it for {holders[0].lot.name}"
+        return f"{name} needs {resource} for {lot.name}, but {holder}"
+    if onward and operation.timed:
+        ahead = onward.machine
+        buffer = f"the buffer of {ahead.stage} is full" if ahead.places else f"{ahead.stage} has no buffer"
+        return f"{name} is blocked by {lot.name}, which waits for {ahead.name} ({buffer})"
+    if lot.current is None:
+        part = lot.awaits
+        assert part
+        return f"{name} waits for {lot.name}, which comes after {part.lot.name} on {part.machine.name}"
+    where = "is stuck on" if lot.current.timed else "must first run on"
+    return f"{name} waits for {lot.name}, which {where} {lot.current.machine.name}"

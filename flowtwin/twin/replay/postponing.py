@@ -1,0 +1,145 @@
+"""Foresight for work that has no planned start: it starts later where haste would break a rule.
+
+The floor cannot foresee that a lot will wait too long at its next stage, or that a wait for people will push
+its work into downtime. So a replay that ends so is run again with that work put off. The estimates here only
+save replays: the floor has the last word.
+"""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from flowtwin.model.calendars import FOREVER, Window
+from flowtwin.twin.decisions.preparing import Decisions
+from flowtwin.twin.simulation.entities import SimOperation
+
+# Sequences that make a `max_wait` impossible would put the same work off for ever.
+_MOST_POSTPONEMENTS = 60
+
+
+class Postponer:
+    def __init__(self, decisions: Decisions, hold: bool) -> None:
+        self.hold = hold
+        self.loads = [first for machine in decisions.machines for first in machine.loads]
+        self.hopeless: set[SimOperation] = set()  # whose `max_wait` is given up
+        self._next_load = dict(pair for machine in decisions.machines for pair in pairwise(machine.loads))
+
+    def start_over(self) -> None:
+        for first in self.loads:
+            first.setup_not_before = first.not_before = -FOREVER
+            if self.hold and first.planned_start is not None:
+                put_off(first, first.planned_start)
+                continue
+            for operation in first.load:
+                if operation.pinned_start is not None:
+                    put_off(first, operation.pinned_start)
+
+    def postpone(self) -> bool:
+        """After a whole replay. False if there is nothing to mend."""
+        overruns = [self._put_behind_downtime(first) for first in self.loads if first.demands]
+        hasty = [first for first in self.loads if any(self._too_early(first))]
+        self._keep_waits(hasty)
+        return any(overruns) or bool(hasty)
+
+    def give_up(self) -> None:
+        self.hopeless.update(waiting for first in self.loads for waiting, _, _ in self._too_early(first))
+
+    def _is_free(self, first: SimOperation) -> bool:
+        planned = self.hold and first.planned_start is not None
+        return not planned and first.begun != "run" and all(each.pinned_start is None for each in first.load)
+
+    def _put_behind_downtime(self, first: SimOperation) -> bool:
+        in_setup, in_run = _overruns_of(first)
+        if in_setup and not (self.hold and first.planned_setup_start is not None):
+            first.setup_not_before = in_setup[1]
+        elif in_run and self._is_free(first):
+            put_off(first, in_run[1])
+        else:
+            return False
+        return True
+
+    def _too_early(self, first: SimOperation) -> Iterator[tuple[SimOperation, SimOperation, int]]:
+        """Each lot of the load that waits too long, the load that it came from, and when that should end."""
+        for operation in first.load:
+            if (
+                operation.max_wait is not None
+                and operation.before_in_route
+                and operation not in self.hopeless
+            ):
+                before, end = operation.before_in_route.load[0], first.start - operation.max_wait
+                if before.end < end and self._is_free(before):
+                    yield operation, before, end
+
+    def _keep_waits(self, hasty: list[SimOperation]) -> None:
+        """Lot by lot, so that each is settled before the lots behind it are moved out of its way."""
+        ranked = sorted(
+            self.loads, key=lambda first: (first.lot.route[0].start, first.lot.route[0].row, first.position)
+        )
+        rank = {first: index for index, first in enumerate(ranked)}
+        queued = {rank[first] for first in hasty}
+        queue, times_put_off = sorted(queued), Counter[SimOperation]()
+        while queue:
+            queued.remove(queue[0])
+            first = ranked[heapq.heappop(queue)]
+            affected = list(self._followers(first)) if _move_to_earliest(first) else []
+            for waiting, before, end in self._too_early(first):
+                times_put_off[waiting] += 1
+                if times_put_off[waiting] > _MOST_POSTPONEMENTS:
+                    self.hopeless.add(waiting)
+                else:
+                    put_off(before, _start_to_end_at(before, end))
+                    affected.append(before)
+            for index in {rank[each] for each in affected} - queued:
+                queued.add(index)
+                heapq.heappush(queue, index)
+
+    def _followers(self, first: SimOperation) -> Iterator[SimOperation]:
+        if first in self._next_load:
+            yield self._next_load[first]
+        yield from (each.next_in_route.load[0] for each in first.load if each.next_in_route)
+
+
+def put_off(first: SimOperation, start: int) -> None:
+    """A setup that takes a tool is put off with its run, or the tool would lie idle meanwhile."""
+    first.not_before = max(first.not_before, start)
+    if first.holds_tools:
+        first.setup_not_before = max(first.setup_not_before, first.latest_setup_start(start))
+
+
+def _overruns_of(first: SimOperation) -> tuple[Window | None, Window | None]:
+    """The downtime that its setup, and that its run, was pushed into while it paused for a resource."""
+    hours = first.machine.hours
+    if hours is None or first.begun == "run":
+        return None, None
+    timed_setup = first.setup_ticks and not first.begun
+    return (
+        hours.downtime_during(first.setup_start, first.setup_end) if timed_setup else None,
+        hours.downtime_during(first.start, first.end) if first.run_ticks else None,
+    )
+
+
+def _move_to_earliest(first: SimOperation) -> bool:
+    """No later than the floor will find, since it leaves out buffers and resources. True if it moved."""
+    machine, start = first.machine, first.not_before
+    if first.before_on_machine:
+        start = max(start, first.before_on_machine.end + first.setup_ticks)
+    on_arrival = machine.transport_ticks + (first.setup_ticks if machine.attached and not first.begun else 0)
+    for each in first.load:
+        if each.before_in_route:
+            start = max(start, each.before_in_route.load[0].end + max(on_arrival, each.min_wait))
+    if start <= first.start or first.begun == "run":
+        return False
+    first.start, end = (
+        machine.hours.fit(start, first.run_ticks) if machine.hours else (start, start + first.run_ticks)
+    )
+    first.end = max(first.end, end)
+    return True
+
+
+def _start_to_end_at(first: SimOperation, end: int) -> int:
+    """The earliest start with which the run ends no sooner."""
+    hours, length = first.machine.hours, first.run_ticks
+    if hours is None or not length:
+        return end - length
+    return hours.start_for(hours.staffed.next_staffed(end - 1) + 1, length)

@@ -1,0 +1,50 @@
+"""How much of each shared resource a replay used, and how much there was."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import pairwise, takewhile
+
+from flowtwin.model.calendars import merged
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Resource
+from flowtwin.twin.replay.records import Interval, Level, ResourceLoad, ResourceUse
+
+
+def levels_of(
+    plant: Plant, resource: Resource, uses: Iterable[ResourceUse], makespan: int
+) -> tuple[Level, ...]:
+    """From 0 to the makespan, at each change."""
+    in_use, capacity = defaultdict[int, Fraction](Fraction), defaultdict[int, Fraction](Fraction)
+    windows = takewhile(lambda window: window[0] < makespan, plant.capacity_windows(resource))
+    own = ((use.start_ticks, use.end_ticks, use.amount) for use in uses if use.resource == resource.name)
+    for changes, spans in (in_use, own), (capacity, windows):
+        for start, end, amount in spans:
+            changes[start] += amount
+            changes[min(end, makespan)] -= amount
+    levels = [Level(0, Fraction(in_use.pop(0, 0)), Fraction(capacity.pop(0, 0)))]
+    for ticks in sorted(in_use.keys() | capacity.keys()):
+        if in_use[ticks] or capacity[ticks]:
+            levels.append(
+                Level(ticks, levels[-1].in_use + in_use[ticks], levels[-1].capacity + capacity[ticks])
+            )
+    return tuple(levels)
+
+
+def resource_load(name: str, levels: Sequence[Level], users: Iterable[Sequence[Interval]]) -> ResourceLoad:
+    """`users` are the states of the machines that use it. It is available only while one of them is up."""
+    states = [interval for intervals in users for interval in intervals]
+    up = list(merged(each[1:3] for each in states if each.state not in ("down", "off_shift")))
+    used = available = Fraction(0)
+    up.reverse()
+    for level, following in pairwise(levels):
+        ticks = 0
+        while up and up[-1][0] < following.ticks:
+            ticks += max(0, min(up[-1][1], following.ticks) - max(up[-1][0], level.ticks))
+            if up[-1][1] > following.ticks:
+                break
+            up.pop()
+        used += ticks * min(level.in_use, level.capacity)
+        available += ticks * level.capacity
+    waiting = sum(each.end_ticks - each.start_ticks for each in states if each.resource == name)
+    return ResourceLoad(name, round(used), round(available), waiting)

@@ -1,0 +1,284 @@
+"""The people and tools that machines share, as one SimPy resource.
+
+It is one resource because work takes all that it needs at once. It decides at the end of each instant, so
+that who is served depends on the rules, and not on who happened to ask first.
+"""
+
+from bisect import insort
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterable
+from operator import itemgetter
+
+from simpy import Environment, Event
+from simpy.resources.base import BaseResource, Get, Put
+from simpy.resources.resource import SortedQueue
+
+from flowtwin.model.calendars import FOREVER
+from flowtwin.twin.simulation.entities import Demand, SimMachine, SimOperation
+from flowtwin.twin.simulation.events import AfterAllElse, Process, until
+from flowtwin.twin.simulation.hours import Capacity
+from flowtwin.twin.simulation.shared_work import SharedWork, Use, Wait
+
+Seniority = tuple[int, ...]  # lower goes first
+
+_AFTER_THE_BUFFERS = 2
+
+
+class Request(Put["SharedResources"]):
+    """Succeeds when the work starts. The queue goes by planned starts, and without them by arrival."""
+
+    def __init__(self, resources: "SharedResources", work: SharedWork) -> None:
+        first, stated = work.operation, work.stated_start
+        if stated is None and first.stated_start is not None:
+            stated = first.stated_start - first.setup_ticks
+        self.work, self.key = work, (resources.env.now if stated is None else stated, first.machine.rank)
+        super().__init__(resources)
+
+
+class Pool:
+    """The state of one resource during a replay."""
+
+    def __init__(self) -> None:
+        self.holders: list[tuple[Seniority, SimOperation, Demand, int]] = []  # and since when
+        self.held = 0
+        self.turns: OrderedDict[tuple[SimOperation, bool], None] = OrderedDict()  # of setups and runs to come
+        self.last_freed: tuple[int, SimOperation] | None = None
+
+
+class SharedResources(BaseResource[Request, Get]):
+    PutQueue = SortedQueue
+
+    def __init__(self, env: Environment) -> None:
+        super().__init__(env, capacity=float("inf"))
+        self.env = env
+        self.uses: list[Use] = []
+        self.waits: list[Wait] = []
+        self._pools: defaultdict[Capacity, Pool] = defaultdict(Pool)
+        self._begun: list[tuple[Seniority, SharedWork]] = []
+        self._in_use: defaultdict[Capacity, int] = defaultdict(int)  # by the work that proceeds
+        self._review_due = False
+        self._alarm = self._next_change = FOREVER
+
+    def serve(self, work: SharedWork, ready: int) -> Process:
+        """The work asks for all that it needs, starts, and proceeds whenever it can until it is done."""
+        if ready > self.env.now:
+            yield until(self.env, ready)
+        yield Request(self, work)
+        yield work.done
+
+    def impose(self, work: SharedWork) -> Event:
+        """Starts the work now, ahead of all other work. Returns its end."""
+        work.imposed = True
+        self._start(work, (-FOREVER,))
+        self._ask_for_review()
+        return work.done
+
+    def take_tools(self, first: SimOperation, seniority: Seniority) -> None:
+        for demand in first.demands:
+            if demand.during == "both":
+                pool = self._pools[demand.capacity]
+                holder = (*seniority, first.machine.rank), first, demand, int(self.env.now)
+                insort(pool.holders, holder, key=itemgetter(0))
+                pool.held += demand.amount
+
+    def return_tools(self, first: SimOperation) -> None:
+        now = int(self.env.now)
+        for demand in first.demands:
+            pool = self._pools[demand.capacity]
+            for holder in pool.holders:
+                if holder[1] is first:
+                    pool.holders.remove(holder)
+                    pool.held -= demand.amount
+                    pool.last_freed = now, first
+                    self.uses.append(Use(first, demand, holder[3], now))
+                    self._ask_for_review()
+                    break
+
+    def keep_planned_order(self, loads: Iterable[SimOperation], tools_only: bool) -> None:
+        """Work then starts only after all that was planned to get one of its resources before it."""
+        planned = [
+            work
+            for first in loads
+            for work in (SharedWork(first, True, 0, 0), SharedWork(first, False, 0, 0))
+            if work.stated_start is not None and first.begun != "run" and not (first.begun and work.is_setup)
+        ]
+        for work in sorted(planned, key=lambda work: (work.stated_start, work.operation.machine.rank)):
+            for demand in work.demands:
+                if work.takes_tools if demand.during == "both" else not tools_only:
+                    self._pools[demand.capacity].turns[work.operation, work.is_setup] = None
+
+    def serve_out_of_turn(self) -> bool:
+        """At a standstill: the planned order cannot be kept, so the first work that it holds up may go."""
+        for request in self.put_queue:
+            if not self._is_its_turn(request.work):
+                self._end_turn(request.work)
+                self._ask_for_review()
+                return True
+        return False
+
+    def improvise(self) -> bool:
+        """At a standstill: the most senior work makes do without what it lacks."""
+        for work in self._unfinished():
+            work.imposed = True
+            self._ask_for_review()
+            return True
+        return False
+
+    def in_the_way(self, machine: SimMachine) -> tuple[str, list[SimOperation]] | None:
+        """At a standstill: the resource that the machine waits for, and the others that hold it."""
+        for work in self._unfinished():
+            if work.operation.machine is machine:
+                lacking = min(work.demands, key=lambda demand: self._spare_at_best(work, demand))
+                holders = self._pools[lacking.capacity].holders
+                return lacking.capacity.name, [each[1] for each in holders if each[1] is not work.operation]
+        return None
+
+    def _unfinished(self) -> list[SharedWork]:
+        return [*(work for _, work in self._begun), *(request.work for request in self.put_queue)]
+
+    def _trigger_put(self, get_event: Get | None) -> None:
+        self._ask_for_review()
+
+    def _ask_for_review(self) -> None:
+        if not self._review_due:
+            self._review_due = True
+            AfterAllElse(self.env, _AFTER_THE_BUFFERS).callbacks.append(self._review)
+
+    def _review(self, _: Event) -> None:
+        """Begun work is served by seniority. New work may then have what is left."""
+        self._review_due, self._next_change = False, FOREVER
+        self._in_use.clear()
+        for _seniority, work in self._begun:
+            if self._can_go(work, starting=False):
+                self._proceed(work)
+            else:
+                self._pause(work)
+        super()._trigger_put(None)
+        if self._next_change < self._alarm:
+            self._alarm = self._next_change
+            self.env.timeout(self._alarm - self.env.now).callbacks.append(self._ring)
+
+    def _do_put(self, event: Request) -> bool:
+        work, first, now = event.work, event.work.operation, int(self.env.now)
+        waited_for = work.waiting_since
+        if not self._can_go(work, starting=True) or not self._is_its_turn(work):
+            return True
+        if now < work.planned:
+            work.held = True
+            self._look_again(work.planned)
+            return True
+        for demand in work.demands if waited_for else ():
+            freed = self._pools[demand.capacity].last_freed
+            if freed and freed[0] == now:
+                first.served_after = freed[1]
+        self._end_turn(work)
+        if work.takes_tools:
+            self.take_tools(first, (now,))
+        self._start(work, (now, first.machine.rank))
+        self._proceed(work)
+        event.succeed()
+        return True
+
+    def _can_go(self, work: SharedWork, starting: bool) -> bool:
+        """Notes what the work waits for, and when the answer could next change."""
+        now, hours = int(self.env.now), work.operation.machine.hours
+        if work.imposed:
+            self._note_wait(work, None)
+            return True
+        if hours and starting:
+            opens = hours.fit(now, work.length)[0]
+            is_open, changes = opens == now, opens if opens > now else FOREVER
+        else:
+            is_open, changes = hours.open_at(now) if hours else (True, FOREVER)
+        lacking = None
+        for demand in work.demands:
+            level, level_changes = demand.capacity.at(now)
+            if level_changes < changes and is_open:
+                changes = level_changes
+            held = self._held_against(work, demand, starting)
+            if held + demand.amount > demand.capacity.peak:
+                # No shift can help it. Looking no further lets a deadlock come to a standstill.
+                self._note_wait(work, demand.capacity.name)
+                return False
+            own = demand.during == "both" and not (starting and work.takes_tools)
+            if (
+                lacking is None
+                and held + (0 if own else self._in_use[demand.capacity]) + demand.amount > level
+            ):
+                lacking = demand.capacity.name
+        self._look_again(changes)
+        self._note_wait(work, lacking if is_open else None)
+        return is_open and lacking is None
+
+    def _held_against(self, work: SharedWork, demand: Demand, starting: bool) -> int:
+        """All that is held, but for a tool that the work holds itself: there only senior holders count."""
+        pool = self._pools[demand.capacity]
+        if demand.during != "both" or (starting and work.takes_tools):
+            return pool.held
+        senior = 0
+        for _, holder, held, _ in pool.holders:
+            if holder is work.operation:
+                break
+            senior += held.amount
+        return senior
+
+    def _spare_at_best(self, work: SharedWork, demand: Demand) -> int:
+        return demand.capacity.peak - self._held_against(work, demand, False) - demand.amount
+
+    def _is_its_turn(self, work: SharedWork) -> bool:
+        turn = work.operation, work.is_setup
+        lines = (self._pools[demand.capacity].turns for demand in work.demands)
+        return all(turn not in line or next(iter(line)) == turn for line in lines)
+
+    def _end_turn(self, work: SharedWork) -> None:
+        for demand in work.demands:
+            self._pools[demand.capacity].turns.pop((work.operation, work.is_setup), None)
+
+    def _start(self, work: SharedWork, seniority: Seniority) -> None:
+        work.start, work.done = int(self.env.now), self.env.event()
+        insort(self._begun, (seniority, work), key=itemgetter(0))
+
+    def _proceed(self, work: SharedWork) -> None:
+        if work.proceeding_since is None:
+            work.proceeding_since = int(self.env.now)
+            work.end = work.proceeding_since + work.left
+        for demand in work.demands:
+            if demand.during != "both":
+                self._in_use[demand.capacity] += demand.amount
+        self._look_again(work.end)
+        if not work.imposed and (hours := work.operation.machine.hours):
+            self._look_again(hours.open_at(int(self.env.now))[1])
+
+    def _pause(self, work: SharedWork) -> None:
+        now, since = int(self.env.now), work.proceeding_since
+        if since is not None:
+            work.left, work.proceeding_since = work.end - now, None
+            for demand in work.demands:
+                if demand.during != "both":
+                    self._pools[demand.capacity].last_freed = now, work.operation
+                    self.uses.append(Use(work.operation, demand, since, now))
+
+    def _note_wait(self, work: SharedWork, resource: str | None) -> None:
+        now, waiting = int(self.env.now), work.waiting_since
+        if (waiting and waiting[0]) != resource:
+            if waiting:
+                self.waits.append(Wait(work.operation, *waiting, now))
+            work.waiting_since = None if resource is None else (resource, now)
+
+    def _look_again(self, ticks: int) -> None:
+        if ticks < self._next_change:
+            self._next_change = ticks
+
+    def _ring(self, _: Event) -> None:
+        """Something ends, a shift changes, or a planned start has come."""
+        now = self.env.now
+        if now != self._alarm:
+            return
+        self._alarm = FOREVER
+        for entry in list(self._begun):
+            work = entry[1]
+            if work.proceeding_since is not None and work.end == now:
+                self._begun.remove(entry)
+                self._pause(work)
+                work.done.succeed()
+        self._ask_for_review()
