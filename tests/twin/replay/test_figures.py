@@ -114,8 +114,13 @@ def test_states_fill_the_makespan_and_account_for_all_work(data):
 
 
 def test_every_objective_is_worked_out_with_the_orders_weights():
-    plant = tiny_plant({"A": [3], "B": [2]}, setups={("s1", "A", "B"): 1}, release={"B": 1}, due={"A": 5, "B": 2},
-                       weight={"A": 2, "B": 3})  # fmt: skip
+    plant = tiny_plant(
+        {"A": [3], "B": [2]},
+        setups={("s1", "A", "B"): 1},
+        release={"B": 1},
+        due={"A": 5, "B": 2},
+        weight={"A": 2, "B": 3},
+    )
     validation = validate(plant, sequences(m1a="A B"))
     figures = {"makespan": 6, "tardiness": 12, "setups": 1, "late_orders": 3, "flow_time": 21, "earliness": 4}
     assert validation.to_json()["objectives"] == figures

@@ -45,8 +45,13 @@ def test_a_load_that_is_too_large_or_mixed_or_on_no_oven_is_named():
 
 def test_a_load_waits_for_its_last_lot_and_takes_one_setup_and_its_longest_run():
     setups = {("s2", None, "A"): 1, ("s2", None, "B"): 2}
-    plant = tiny_plant({"A": [1, 7], "B": [2, 4]}, setups=setups, setup_mode="attached", max_load={"m2a": 2},
-                       families={"A": "F", "B": "F"})  # fmt: skip
+    plant = tiny_plant(
+        {"A": [1, 7], "B": [2, 4]},
+        setups=setups,
+        setup_mode="attached",
+        max_load={"m2a": 2},
+        families={"A": "F", "B": "F"},
+    )
     played = replay(plant, sequences(m1a="A B", m2a="A+B"))
     assert times(played)["A2"] == times(played)["B2"] == (3, 5, 12)
     assert played.setup_ticks == 2000

@@ -10,8 +10,13 @@ IN_ORDER = sequences(m1a="A B", m2a="A B")
 
 
 def test_a_min_wait_runs_beside_the_transport_and_delays_only_the_run():
-    plant = tiny_plant({"A": [1, 1]}, setups={("s2", None, "A"): 1}, setup_mode="attached", transport={"s2": 2},
-                       min_wait={"s2": 5})  # fmt: skip
+    plant = tiny_plant(
+        {"A": [1, 1]},
+        setups={("s2", None, "A"): 1},
+        setup_mode="attached",
+        transport={"s2": 2},
+        min_wait={"s2": 5},
+    )
     played = replay(plant, sequences(m1a="A", m2a="A"))
     assert times(played)["A2"] == (3, 6, 7)
     assert [part.cause for part in played.parts_of("A")] == [
@@ -54,7 +59,8 @@ def test_sequences_that_cannot_keep_a_max_wait_are_named():
     plant = tiny_plant({"A": [1, 1], "B": [1, 1]}, max_wait={"s2": 1})
     [problem] = validate(plant, sequences(m1a="A B", m2a="B A")).problems
     assert problem.message == (
-        "Order A starts on m2a at 3 min, 2 min after its run on m1a, but it may wait at most 1 min (max_wait)."
+        "Order A starts on m2a at 3 min, 2 min after its run on m1a, "
+        "but it may wait at most 1 min (max_wait)."
     )
 
 
@@ -65,7 +71,7 @@ def test_a_max_wait_that_history_has_broken_is_only_a_warning():
 
 
 def test_risk_runs_count_the_lots_that_wait_too_long():
-    # B waits too long if the run of A at s2, with a mean of 10, takes over 10: a chance of 1/e.
+    # B waits too long if the run of A, with a mean of 10, takes over 10: a chance of 1/e.
     plant = tiny_plant({"A": [0, 10], "B": [10, 0]}, max_wait={"s2": 0}, cv={"A": 1})
     risk = simulate(plant, IN_ORDER, replications=1000)
     assert 0.33 < risk.scrap == risk.scrap_chance == risk.orders[1].scrap < 0.41
