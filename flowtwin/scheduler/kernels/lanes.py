@@ -8,13 +8,20 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
 LANES = 16
 
+Narrow = NDArray[Any]  # of no more bits than a plant's times need
 Lanes = Any  # to mypy, which cannot see into Numba's types
+
+
+def narrowest(largest: int) -> type[np.signedinteger[Any]]:
+    return np.int16 if largest < 2**15 else np.int32 if largest < 2**31 else np.int64
 
 
 class LanesType(types.Type):

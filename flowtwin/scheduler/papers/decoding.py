@@ -4,8 +4,9 @@ Stage by stage, each lot goes to the machine that would finish it first. On iden
 setups, taking lots as they arrive, that gives the very times of the first-available-machine rule.
 """
 
-from flowtwin.scheduler.data.line import setup_time
-from flowtwin.scheduler.evaluate.sequences import operate
+from flowtwin.scheduler.data.calendars import fit
+from flowtwin.scheduler.fast.grid.line import setup_time
+from flowtwin.scheduler.fast.grid.sequences import run_start
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.papers.operators import sort_by
@@ -39,9 +40,10 @@ def decode(shop: Shop, sequence: Ints, length: int) -> int:
                     continue
                 setup = setup_time(line, machine, shop.made[machine], product)
                 if shop.has_calendars:
-                    end = operate(shop.calendars, machine, attached, free, arrival, setup, run)[2]
+                    set_up = fit(shop.calendars, machine, max(free, arrival) if attached else free, setup)[1]
+                    end = fit(shop.calendars, machine, max(set_up, arrival), run)[1]
                 else:
-                    end = operate(None, machine, attached, free, arrival, setup, run)[2]
+                    end = run_start(attached, free, arrival, setup) + run
                 # Of two that tie, the one that is free sooner is kept for a lot that may need it.
                 if (end < earliest) | ((end == earliest) & (free > latest_free)):
                     chosen, earliest, latest_free = machine, end, free

@@ -13,9 +13,9 @@ from dataclasses import replace
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.calendars import calendars_of
-from flowtwin.scheduler.data.lots import Lots
 from flowtwin.scheduler.data.numbering import machines_of
 from flowtwin.scheduler.evaluate.timetable import timetable
+from flowtwin.scheduler.fast.grid.lots import Lots
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined
 from flowtwin.scheduler.kernels.rng import seeded
@@ -61,7 +61,7 @@ def run(
             status.halted = True
         running.result()
     _watch(params, status)
-    schedule = timetable(plant, decisions(plant, shop, lots), line=shop.line)
+    schedule = timetable(plant, decisions(plant, shop, lots))
     if not sizes_lots and any(len(order.lot_counts) > 1 for order in plant.orders):
         return replace(schedule, notes=(_FEWEST_LOTS,))
     return schedule

@@ -8,9 +8,8 @@ import numpy as np
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.data.calendars import Calendars, calendars_of
-from flowtwin.scheduler.data.line import Line, line_of
-from flowtwin.scheduler.data.lots import Lots, lots_of
-from flowtwin.scheduler.evaluate.sequences import dispatched
+from flowtwin.scheduler.fast.grid.line import Line, line_of
+from flowtwin.scheduler.fast.grid.lots import Lots, lots_of
 from flowtwin.scheduler.features import Feature, features_of
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
 
@@ -74,7 +73,7 @@ def shop_of(
         overtaking=overtakes,
         is_flow_shop=not overtakes and features_of(plant) <= _FLOW_SHOP_FEATURES,
         product=lots.product,
-        dispatched=dispatched(line, lots),
+        dispatched=lots.dispatched,
         visits=np.ascontiguousarray(lots.visits),
         run=np.ascontiguousarray(lots.run),
         through=np.zeros(positions, np.int64),

@@ -3,7 +3,7 @@
 It holds in a plain flow shop, where a stage and its machine have the same number.
 """
 
-from flowtwin.scheduler.data.line import setup_time
+from flowtwin.scheduler.fast.grid.line import setup_time
 from flowtwin.scheduler.kernels.arrays import NEVER, Ints
 from flowtwin.scheduler.kernels.compiling import step
 from flowtwin.scheduler.papers.shop import Shop

@@ -7,6 +7,7 @@ from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.data.problem_data import problem_data_of
 from flowtwin.scheduler.evaluate.costs import Cost
 from flowtwin.scheduler.evaluate.objectives import cost_of
+from flowtwin.scheduler.fast import search_for
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.proving import prove, share_before_proving
@@ -20,6 +21,13 @@ def auto(plant: Plant, params: SolveParams) -> Schedule:
     data = problem_data_of(plant, params.objective, start)
     if start is not None and not len(data.lots_in_use()):
         return start
+    if (
+        share_before_proving(data, params) == 1
+        and data.now_ticks is None
+        and (fast := search_for(plant, params.objective))
+    ):
+        found = fast(plant, replace(params, start=start))
+        return min(start or found, found, key=lambda schedule: cost_of(plant, schedule, params.objective))
     strategy = strategy_for(data, lambda: params.stop.reached(0))
     portfolio = Portfolio(params, strategy.first, lower_bound=Cost(0, params.lower_bound_ticks))
     portfolio.allowed = share_before_proving(data, params)

@@ -13,6 +13,6 @@ def as_python(monkeypatch):
             for attribute, value in list(vars(module).items()):
                 if isinstance(value, Dispatcher):
                     monkeypatch.setattr(module, attribute, value.py_func)
-    monkeypatch.setattr("flowtwin.scheduler.evaluate.sequences.latest", max)  # it has no source in Python
+    monkeypatch.setattr("flowtwin.scheduler.fast.grid.sequences.latest", max)  # it has no source in Python
     with np.errstate(over="ignore"):  # the random numbers wrap around on purpose
         yield

@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.problem_data import ProblemData
-from flowtwin.scheduler.evaluate.sequences import Sequences, sequences_of
-from flowtwin.scheduler.fast.plain_line import Narrow, grain_and_runs, has_setups, is_plain
+from flowtwin.scheduler.fast.grid.problem import Grid
+from flowtwin.scheduler.fast.grid.sequences import Sequences, sequences_of
 from flowtwin.scheduler.kernels.arrays import Ints
 from flowtwin.scheduler.kernels.branchless import latest
 from flowtwin.scheduler.kernels.compiling import inlined, step
-from flowtwin.scheduler.kernels.lanes import LANES, later, load, look_up, sooner, spread, store
+from flowtwin.scheduler.kernels.lanes import LANES, Narrow, later, load, look_up, sooner, spread, store
 
 _IN_REGISTERS = 5
 _LARGEST_KEY = np.iinfo(np.int32).max
@@ -29,7 +28,7 @@ class FifoLine(NamedTuple):
     margin: int
     machines: Ints  # [stage]
     added: Narrow  # [stage, lot], the key of a run that starts at 0
-    # Of the order in hand:
+    # Of the sequence in hand:
     streams: Narrow  # [stage + 1, margin + rank]
     held: Narrow  # [stage, rank + 1, machine], before the stage takes that rank
     # Of the candidates, at the stage in hand:
@@ -37,32 +36,49 @@ class FifoLine(NamedTuple):
     held_lanes: Narrow  # [machine, lane]
 
 
-def is_fifo_line(data: ProblemData) -> bool:
-    if not is_plain(data) or has_setups(data) or data.keeps_order:
+def grain_and_runs(grid: Grid) -> tuple[int, Ints]:
+    """The largest number of ticks that divides every run, and [lot, stage] in those."""
+    run = grid.lots.run[:, grid.line.first_machine[:-1]]
+    grain = max(1, int(np.gcd.reduce(run, axis=None)))
+    return grain, run // grain
+
+
+def is_fifo_line(grid: Grid) -> bool:
+    """Every lot is there from the start and visits every stage, whose machines are alike."""
+    line, lots = grid.line, grid.lots
+    if (
+        len(lots.order) <= 2
+        or grid.has_setups
+        or grid.sizing.open_lots.size
+        or line.ready.any()
+        or lots.release.any()
+        or line.transport[1:].any()
+        or (lots.run != lots.run[:, line.first_machine[line.stage_of]]).any()
+    ):
         return False
-    run, machines = grain_and_runs(data)[1], np.diff(data.line.first_machine)
+    run, machines = grain_and_runs(grid)[1], np.diff(grid.line.first_machine)
     # Each stage is through within its share of the work, and one run, of the stage before.
     horizon = int((run.sum(axis=0) // machines + run.max(axis=0) + 1).sum())
     return bool(run.min() > 0 and horizon < _LARGEST_KEY >> len(run).bit_length())
 
 
-def fifo_line_of(data: ProblemData, order: Ints, mirrored: bool) -> FifoLine:
+def fifo_line_of(grid: Grid, sequence: Ints, mirrored: bool) -> FifoLine:
     """A mirrored line is run from its last stage to its first. Its schedules, read backwards, are ours."""
     way = -1 if mirrored else 1
-    run = grain_and_runs(data)[1][:, ::way]
+    run = grain_and_runs(grid)[1][:, ::way]
     (lots, stages), bits = run.shape, (len(run) - 1).bit_length()
-    machines = np.diff(data.line.first_machine)[::way].clip(max=lots)
+    machines = np.diff(grid.line.first_machine)[::way].clip(max=lots)
     margin = max(int(machines.max()), _IN_REGISTERS)
     added = np.ascontiguousarray((run.T << bits) | np.arange(lots), np.int32)
     shapes = (stages + 1, margin + lots), (stages, lots + 1, margin), (margin + lots, LANES), (margin, LANES)
     fifo = FifoLine((1 << bits) - 1, margin, machines, added, *(np.zeros(s, np.int32) for s in shapes))
-    fifo.streams[0, margin:] = order[::way]
+    fifo.streams[0, margin:] = sequence[::way]
     return fifo
 
 
-def sequences_behind(data: ProblemData, fifo: FifoLine, order: Ints, mirrored: bool) -> Sequences:
-    firsts, placed = data.line.first_machine[:-1].tolist(), []
-    keys = order.tolist()
+def sequences_behind(grid: Grid, fifo: FifoLine, sequence: Ints, mirrored: bool) -> Sequences:
+    firsts, placed = grid.line.first_machine[:-1].tolist(), []
+    keys = sequence.tolist()
     for added, count, first in zip(
         fifo.added.tolist(), fifo.machines.tolist(), firsts[::-1] if mirrored else firsts, strict=True
     ):
@@ -73,12 +89,12 @@ def sequences_behind(data: ProblemData, fifo: FifoLine, order: Ints, mirrored: b
             heapq.heapreplace(machines, (finished[-1], machine))
             placed.append((key & fifo.lot_bits, machine))
         keys = sorted(finished)
-    return sequences_of(data.lots, placed[::-1] if mirrored else placed)
+    return sequences_of(grid.lots, placed[::-1] if mirrored else placed)
 
 
 @step
 def flow(fifo: FifoLine, first: int) -> None:
-    """Decode the order in hand, which has changed from rank `first` on."""
+    """Decode the sequence in hand, which has changed from rank `first` on."""
     margin, lots, lot_bits = fifo.margin, fifo.added.shape[1], fifo.lot_bits
     for stage in range(len(fifo.machines)):
         last, held, added = fifo.machines[stage] - 1, fifo.held[stage], fifo.added[stage]
@@ -103,7 +119,7 @@ def flow(fifo: FifoLine, first: int) -> None:
 
 @inlined
 def flow_lanes(fifo: FifoLine, stage: int, first: int) -> None:
-    """Take the candidates through a stage. Before rank `first` they are all as the order in hand."""
+    """Take the candidates through a stage. Before rank `first` they are all as the sequence in hand."""
     margin, lots, machines = fifo.margin, fifo.added.shape[1], fifo.machines[stage]
     stream, held = fifo.stream_lanes, fifo.held_lanes
     for machine in range(max(machines, _IN_REGISTERS)):

@@ -1,25 +1,24 @@
-"""Anneal the order of the lots on a plain line, weighing sixteen moves at a time."""
+"""Anneal the sequence of the lots on a plain line, weighing sixteen moves at a time."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.problem_data import ProblemData, Solution
-from flowtwin.scheduler.evaluate.costs import Cost
+from flowtwin.scheduler.fast.cooling import cooled
+from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, GridSolution
 from flowtwin.scheduler.fast.parallel.fifo_decoder import (
     FifoLine,
     fifo_line_of,
     flow,
     flow_lanes,
+    grain_and_runs,
     sequences_behind,
 )
-from flowtwin.scheduler.fast.plain_line import grain_and_runs
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, ints, shift
 from flowtwin.scheduler.kernels.compiling import inlined, tight_kernel
 from flowtwin.scheduler.kernels.lanes import LANES, spread, store
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
-from flowtwin.scheduler.search.annealing import cooled
 
 _OPERATIONS_IN_A_SLICE = 120_000
 _TEMPERATURES = 0.055, 0.005  # in typical runs
@@ -36,21 +35,21 @@ class Moves(NamedTuple):
 
 
 class FifoSearch:
-    def __init__(self, data: ProblemData, order: Ints, mirrored: bool, rng: Rng) -> None:
-        self._data, self.mirrored = data, mirrored
-        self._fifo = fifo_line_of(data, order, mirrored)
-        self._grain, run = grain_and_runs(data)
+    def __init__(self, grid: Grid, sequence: Ints, mirrored: bool, rng: Rng) -> None:
+        self._grid, self.mirrored = grid, mirrored
+        self._fifo = fifo_line_of(grid, sequence, mirrored)
+        self._grain, run = grain_and_runs(grid)
         self._typical_run = float(run.mean()) * (self._fifo.lot_bits + 1)
-        self._moves = Moves(rng, np.zeros((LANES, 3), np.int64), order.copy(), ints([NEVER]))
+        self._moves = Moves(rng, np.zeros((LANES, 3), np.int64), sequence.copy(), ints([NEVER]))
         self.recent_cost = _anneal(self._fifo, self._moves, 0, 0.0)
 
     @property
-    def cost(self) -> Cost:
-        return Cost(0, float(self._moves.best_makespan[0] // (self._fifo.lot_bits + 1)) * self._grain)
+    def cost(self) -> GridCost:
+        return GridCost(0, float(self._moves.best_makespan[0] // (self._fifo.lot_bits + 1)) * self._grain)
 
-    def best(self) -> Solution:
-        sequences = sequences_behind(self._data, self._fifo, self._moves.best, self.mirrored)
-        return Solution(self.cost, self._data.lots, sequences)
+    def best(self) -> GridSolution:
+        sequences = sequences_behind(self._grid, self._fifo, self._moves.best, self.mirrored)
+        return GridSolution(self.cost, self._grid.lots, sequences)
 
     def follow(self, leader: "FifoSearch") -> None:
         self._fifo.streams[0], self.recent_cost = leader._fifo.streams[0], leader.recent_cost
@@ -68,7 +67,7 @@ def _anneal(fifo: FifoLine, moves: Moves, batches: int, temperature: float) -> f
     """Any change shuffles how evenly the last machines finish, which drowns what the change is worth. So the
     energy is their mean end, by the share `_MEAN_END_WEIGHT`, and the makespan only for the rest."""
     margin, lots, last = fifo.margin, fifo.added.shape[1], len(fifo.machines) - 1
-    order, machines, time_bits = fifo.streams[0][margin:], fifo.machines[last], ~fifo.lot_bits
+    sequence, machines, time_bits = fifo.streams[0][margin:], fifo.machines[last], ~fifo.lot_bits
     changed, energy = 0, 0.0
     for batch in range(batches + 1):
         if changed != NONE:
@@ -78,7 +77,7 @@ def _anneal(fifo: FifoLine, moves: Moves, batches: int, temperature: float) -> f
             if ends[machines - 1] & time_bits < moves.best_makespan[0]:
                 moves.best_makespan[0] = ends[machines - 1] & time_bits
                 for rank in range(lots):
-                    moves.best[rank] = order[rank]
+                    moves.best[rank] = sequence[rank]
         if batch == batches:
             break
         first = _propose(fifo, moves)
@@ -98,9 +97,9 @@ def _anneal(fifo: FifoLine, moves: Moves, batches: int, temperature: float) -> f
         if chosen != NONE:
             kind, changed, end = moves.tried[chosen, 0], moves.tried[chosen, 1], moves.tried[chosen, 2]
             if kind == SWAP:
-                order[changed], order[end] = order[end], order[changed]
+                sequence[changed], sequence[end] = sequence[end], sequence[changed]
             else:
-                shift(order, changed if kind == LATER else end, end if kind == LATER else changed)
+                shift(sequence, changed if kind == LATER else end, end if kind == LATER else changed)
     return energy
 
 
@@ -116,7 +115,7 @@ def _energy(ends: Ints, machines: int, time_bits: int) -> float:
 def _propose(fifo: FifoLine, moves: Moves) -> int:
     """Fill the lanes with moves that begin at about one rank, so that all before it is decoded already."""
     rng, margin, lots = moves.rng, fifo.margin, fifo.added.shape[1]
-    order, stream = fifo.streams[0], fifo.stream_lanes
+    sequence, stream = fifo.streams[0], fifo.stream_lanes
     # How the line fills and empties matters most.
     draw = uniform(rng)
     if draw > 0.2:
@@ -126,7 +125,7 @@ def _propose(fifo: FifoLine, moves: Moves) -> int:
     else:
         first = below(rng, min(lots - 1, 6))
     for row in range(margin + first, margin + lots):
-        store(stream, row, spread(stream, order[row]))
+        store(stream, row, spread(stream, sequence[row]))
     for lane in range(LANES):
         low = first + below(rng, min(4, lots - 1 - first))
         room = lots - 1 - low
@@ -137,9 +136,9 @@ def _propose(fifo: FifoLine, moves: Moves) -> int:
         if kind != SWAP:
             into, out_of = int(kind == EARLIER), int(kind == LATER)
             for row in range(low, high):
-                stream[np.uint64(row + into), lane] = order[np.uint64(row + out_of)]
+                stream[np.uint64(row + into), lane] = sequence[np.uint64(row + out_of)]
         if kind != LATER:
-            stream[low, lane] = order[high]
+            stream[low, lane] = sequence[high]
         if kind != EARLIER:
-            stream[high, lane] = order[low]
+            stream[high, lane] = sequence[low]
     return first

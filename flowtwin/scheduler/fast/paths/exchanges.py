@@ -6,7 +6,7 @@ two, moving a block, and swapping the rest of two machines' work.
 
 from typing import NamedTuple
 
-from flowtwin.scheduler.evaluate.sequences import Sequences
+from flowtwin.scheduler.fast.grid.sequences import Sequences
 from flowtwin.scheduler.kernels.arrays import Ints
 from flowtwin.scheduler.kernels.compiling import inlined
 

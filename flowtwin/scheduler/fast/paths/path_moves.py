@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import Line
+from flowtwin.scheduler.fast.grid.line import Line
 from flowtwin.scheduler.fast.paths.exchanges import Stretch
 from flowtwin.scheduler.fast.paths.path_weights import (
     Block,

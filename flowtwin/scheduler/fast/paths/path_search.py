@@ -4,11 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import Line
-from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.data.problem_data import ProblemData, Solution
-from flowtwin.scheduler.evaluate.costs import Cost
-from flowtwin.scheduler.evaluate.sequences import Sequences, Times, copy_sequences, time_stages, times_for
+from flowtwin.scheduler.fast.cooling import cooled
+from flowtwin.scheduler.fast.grid.line import Line
+from flowtwin.scheduler.fast.grid.lots import Lots
+from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, GridSolution
+from flowtwin.scheduler.fast.grid.sequences import Sequences, copy_sequences, makespan_of
 from flowtwin.scheduler.fast.paths.exchanges import Stretch, exchange
 from flowtwin.scheduler.fast.paths.path_moves import TO_THE_END, Draw, across_machines, along_the_machine
 from flowtwin.scheduler.fast.paths.path_weights import (
@@ -24,7 +24,6 @@ from flowtwin.scheduler.fast.paths.path_weights import (
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below
-from flowtwin.scheduler.search.annealing import cooled
 
 _EFFORT_IN_A_SLICE = 70_000
 _THRESHOLDS = 4096
@@ -59,16 +58,15 @@ class Sweep(NamedTuple):
     criticality: Floats  # [machine], see `leave_stage`
     totals: Floats  # [stage, 2], the weight of all paths on entering and on leaving the stage
     thresholds: Floats
-    times: Times
     spare: Ints  # [lot]
 
 
 class PathSearch:
-    """For the makespan, on a line without calendars or finite buffers. Lot sizes stay as they are."""
+    """Lot sizes stay as they are."""
 
-    def __init__(self, data: ProblemData, start: Solution, cooling: Cooling, rng: Rng) -> None:
+    def __init__(self, grid: Grid, start: GridSolution, cooling: Cooling, rng: Rng) -> None:
         self._cooling = cooling
-        self._line, self._lots = line, lots = data.line, start.lots
+        self._line, self._lots = line, lots = grid.line, start.lots
         self._paths = paths_for(line, lots)
         self._sweep = Sweep(
             rng=rng,
@@ -79,7 +77,6 @@ class PathSearch:
             criticality=np.ones(len(line.ready)),
             totals=np.zeros((len(line.attached), 2)),
             thresholds=np.zeros(_THRESHOLDS + 10 * (_FAR + _LONGEST_BLOCK)),
-            times=times_for(line, data.lots),
             spare=np.zeros_like(lots.order),
         )
         self._exponentials = np.random.default_rng(int(rng[0])).exponential(size=len(self._sweep.thresholds))
@@ -92,11 +89,11 @@ class PathSearch:
         self._weigh_afresh()
 
     @property
-    def cost(self) -> Cost:
-        return Cost(0, float(self._sweep.makespans[BEST]))
+    def cost(self) -> GridCost:
+        return GridCost(0, float(self._sweep.makespans[BEST]))
 
-    def best(self) -> Solution:
-        return Solution(self.cost, self._lots, self._sweep.best.copy())
+    def best(self) -> GridSolution:
+        return GridSolution(self.cost, self._lots, self._sweep.best.copy())
 
     def follow(self, leader: Self) -> None:
         for own, leading in zip(self._sweep.sequences, leader._sweep.sequences, strict=True):
@@ -154,11 +151,7 @@ def _sweep_the_line(line: Line, lots: Lots, paths: Paths, sweep: Sweep, sweeps: 
             sweep.totals[stage, 0] = total = enter_stage(line, lots, paths, sequences, stage)
             sweep.totals[stage, 1] = total = _anneal_stage(line, lots, paths, sweep, stage, total)
             leave_stage(line, paths, sequences, stage, total, sweep.criticality)
-        time_stages(line, lots, None, sequences, sweep.times, 0)
-        makespan = 0
-        for lot in range(len(lots.order)):
-            makespan = max(makespan, sweep.times.through[-1, lot])
-        sweep.makespans[CURRENT] = makespan
+        sweep.makespans[CURRENT] = makespan = makespan_of(line, lots, sequences, sweep.spare)
         if makespan < sweep.makespans[BEST]:
             sweep.makespans[BEST] = makespan
             copy_sequences(sequences, sweep.best)
@@ -174,17 +167,17 @@ def _anneal_stage(line: Line, lots: Lots, paths: Paths, sweep: Sweep, stage: int
     while effort > 0:
         effort -= 5
         on = MachineView(first_machine + below(rng, machines), stage, line.attached[stage] != 0)
-        length, fixed = sequences.length[on.machine], int(line.prepared[on.machine] != NONE)
-        if length <= fixed:
+        length = sequences.length[on.machine]
+        if not length:
             continue
-        first = fixed + below(rng, length - fixed)
+        first = below(rng, length)
         moved = Stretch(
             on.machine, first, min(length, first + 1 + below(rng, 1 + below(rng, _LONGEST_BLOCK)))
         )
         reach = _NEAR if below(rng, 4) else _FAR
         draw = Draw(sweep.thresholds, below(rng, _THRESHOLDS), total)
         if machines == 1 or below(rng, 5) < 2:
-            window = Stretch(on.machine, max(fixed, first - 2 * reach), min(length, moved.end + 2 * reach))
+            window = Stretch(on.machine, max(0, first - 2 * reach), min(length, moved.end + 2 * reach))
             choice = along_the_machine(line, paths, on, moved, window, length, draw)
         else:
             rival = first_machine + below(rng, machines - 1)
@@ -192,7 +185,7 @@ def _anneal_stage(line: Line, lots: Lots, paths: Paths, sweep: Sweep, stage: int
             rival_length, beside = sequences.length[rival], _gap_beside(paths, sequences, moved, rival)
             window = Stretch(
                 rival,
-                max(int(line.prepared[rival] != NONE), beside + 1 - reach),
+                max(0, beside + 1 - reach),
                 min(rival_length, beside + reach),
             )
             size = 1 + below(rng, 1 + below(rng, _LONGEST_BLOCK))

@@ -4,11 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from flowtwin.scheduler.data.line import Line
-from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.data.problem_data import ProblemData, Solution
-from flowtwin.scheduler.data.sizing import Sizing, resize, sibling, units_to_shift
-from flowtwin.scheduler.evaluate.sequences import Sequences
+from flowtwin.scheduler.fast.grid.line import Line
+from flowtwin.scheduler.fast.grid.lots import Lots
+from flowtwin.scheduler.fast.grid.problem import Grid, GridSolution
+from flowtwin.scheduler.fast.grid.sequences import Sequences
+from flowtwin.scheduler.fast.grid.sizing import Sizing, resize, sibling, units_to_shift
 from flowtwin.scheduler.fast.paths.path_search import Cooling, PathSearch, Sweep
 from flowtwin.scheduler.fast.paths.path_weights import Paths, total_weight
 from flowtwin.scheduler.kernels.arrays import NONE
@@ -30,14 +30,14 @@ class LotMove(NamedTuple):
 class SizingPathSearch(PathSearch):
     """Lots are neither split nor merged: each order keeps as many as it starts with."""
 
-    def __init__(self, data: ProblemData, start: Solution, cooling: Cooling, rng: Rng) -> None:
-        own_lots = data.for_one_thread(start.lots).lots
-        super().__init__(data, start._replace(lots=own_lots), cooling, rng)
-        open_lots = data.sizing.open_lots
-        self._sizing = data.sizing._replace(open_lots=open_lots[own_lots.quantity[open_lots] > 0])
+    def __init__(self, grid: Grid, start: GridSolution, cooling: Cooling, rng: Rng) -> None:
+        own_lots = grid.for_one_thread(start.lots).lots
+        super().__init__(grid, start._replace(lots=own_lots), cooling, rng)
+        open_lots = grid.sizing.open_lots
+        self._sizing = grid.sizing._replace(open_lots=open_lots[own_lots.quantity[open_lots] > 0])
         self._best_lots = start.lots
 
-    def best(self) -> Solution:
+    def best(self) -> GridSolution:
         return super().best()._replace(lots=self._best_lots)
 
     def follow(self, leader: Self) -> None:
@@ -111,11 +111,8 @@ def _a_swap(rng: Rng, line: Line, lots: Lots, sequences: Sequences) -> LotMove:
 def _can_trade_places(line: Line, lots: Lots, one: int, other: int) -> bool:
     for machine in range(len(line.ready)):
         stage = line.stage_of[machine]
-        if (
-            lots.visits[one, stage] != lots.visits[other, stage]
-            or (lots.run[one, machine] == NONE) != (lots.run[other, machine] == NONE)
-            or line.prepared[machine] == one
-            or line.prepared[machine] == other
+        if lots.visits[one, stage] != lots.visits[other, stage] or (lots.run[one, machine] == NONE) != (
+            lots.run[other, machine] == NONE
         ):
             return False
     return True

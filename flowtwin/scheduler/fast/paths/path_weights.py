@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flowtwin.scheduler.data.line import Line
-from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.evaluate.sequences import Sequences, dispatched
+from flowtwin.scheduler.fast.grid.line import Line
+from flowtwin.scheduler.fast.grid.lots import Lots
+from flowtwin.scheduler.fast.grid.sequences import Sequences
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
@@ -88,7 +88,7 @@ def set_smoothing(paths: Paths, line: Line, lots: Lots, smoothing: float, makesp
     paths.run[:] = np.where(lots.run.T == NONE, np.inf, weight(lots.run.T))
     paths.setup[:], paths.repeat_setup[:] = weight(line.setup), weight(line.repeat_setup)
     paths.ready[:], paths.transport[:] = weight(line.ready - middle), weight(line.transport)
-    paths.reach[0] = weight(dispatched(line, lots) - middle) * in_use
+    paths.reach[0] = weight(lots.dispatched - middle) * in_use
     paths.rest[-1] = weight(np.array(middle - makespan))
     return float(smoothing)
 

@@ -3,12 +3,11 @@
 A cheap changeover found once then pays at every stage, which no move within one stage can bring about.
 """
 
-from flowtwin.scheduler.data.line import Line, setup_time
-from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.data.problem_data import ProblemData, Solution
-from flowtwin.scheduler.data.sizing import Sizing
-from flowtwin.scheduler.evaluate.costs import Cost
-from flowtwin.scheduler.evaluate.sequences import Sequences
+from flowtwin.scheduler.fast.grid.line import Line, setup_time
+from flowtwin.scheduler.fast.grid.lots import Lots
+from flowtwin.scheduler.fast.grid.problem import Grid, GridSolution
+from flowtwin.scheduler.fast.grid.sequences import Sequences
+from flowtwin.scheduler.fast.grid.sizing import Sizing
 from flowtwin.scheduler.fast.paths.exchanges import Stretch, exchange, exchanged
 from flowtwin.scheduler.fast.paths.path_search import Cooling, Sweep
 from flowtwin.scheduler.fast.paths.path_sizing import (
@@ -30,25 +29,19 @@ _MOST_LOSS = 0.12  # of the makespan, by putting a schedule on tracks; more show
 _PLACES_TRIED = 4
 
 
-def on_tracks(data: ProblemData, solution: Solution) -> Solution | None:
+def on_tracks(grid: Grid, solution: GridSolution) -> GridSolution | None:
     """With the first stage's sequences at every stage, if the line allows that and it costs little."""
-    line, lots = data.line, solution.lots
+    line, lots = grid.line, solution.lots
     stages, tracks = len(line.attached), int(line.first_machine[1])
     if (
         stages == 1
-        or data.now_ticks is not None
         or (line.first_machine[1:] - line.first_machine[:-1] != tracks).any()
         or (lots.run == NONE).any()
     ):
         return None
     track_of = list(range(tracks)) * stages
-    copied = solution._replace(sequences=Sequences(*(array[track_of] for array in solution.sequences)))
-    makespan = data.schedule(copied).makespan_ticks or 0
-    return (
-        copied._replace(cost=Cost(0, makespan))
-        if makespan <= (1 + _MOST_LOSS) * solution.cost.makespan
-        else None
-    )
+    copied = grid.timed(lots, Sequences(*(array[track_of] for array in solution.sequences)))
+    return copied if copied.cost.makespan <= (1 + _MOST_LOSS) * solution.cost.makespan else None
 
 
 class TrackSearch(SizingPathSearch):

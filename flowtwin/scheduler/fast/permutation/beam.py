@@ -1,7 +1,7 @@
 """One level of a beam over a flow shop: bound and rank every node's children, 16 lots at a time.
 
-A node has lots fixed at both ends of the order, and grows at whichever end leaves fewer children within the
-bound.
+A node has lots fixed at both ends of the sequence, and grows at whichever end leaves fewer children within
+the bound.
 """
 
 from typing import NamedTuple
@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop
-from flowtwin.scheduler.fast.plain_line import Narrow
+from flowtwin.scheduler.fast.permutation.insertion import LaneShop
 from flowtwin.scheduler.kernels.arrays import NONE, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, tight_kernel
 from flowtwin.scheduler.kernels.lanes import (
     LANES,
     Lanes,
+    Narrow,
     as_floats,
     if_less,
     lanes_below,
@@ -34,7 +34,7 @@ class Nodes(NamedTuple):
     free: Narrow  # [node, end, stage], when the machine is through with the lots at that end
     busy: Narrow  # [node, end, stage], how much of that is runs
     taken: Narrow  # [node, lot], `never` for a lot that has its place, else 0
-    order: Narrow  # [node, rank]
+    sequence: Narrow  # [node, rank]
     at_front: Ints  # [node]
 
 
@@ -59,7 +59,7 @@ class Weights(NamedTuple):
     end: int  # the one to grow, or NONE to choose
 
 
-def children_for(shop: FlowShop, room: int, idle_slope: float) -> Children:
+def children_for(shop: LaneShop, room: int, idle_slope: float) -> Children:
     stages, narrow = shop.run.shape[1], shop.run.dtype
     return Children(
         guide=np.zeros(room, np.float32),
@@ -73,18 +73,18 @@ def children_for(shop: FlowShop, room: int, idle_slope: float) -> Children:
     )
 
 
-def nodes_for(shop: FlowShop, width: int) -> Nodes:
+def nodes_for(shop: LaneShop, width: int) -> Nodes:
     (lots, stages), padded = shop.run.shape, len(shop.run_lanes) * LANES
     shapes = (width, 2, stages), (width, 2, stages), (width, padded), (width, padded)
-    free, busy, taken, order = (np.zeros(shape, shop.run.dtype) for shape in shapes)
-    nodes = Nodes(free, busy, taken, order, np.zeros(width, np.int64))
+    free, busy, taken, sequence = (np.zeros(shape, shop.run.dtype) for shape in shapes)
+    nodes = Nodes(free, busy, taken, sequence, np.zeros(width, np.int64))
     nodes.taken[0, lots:] = shop.never
     return nodes
 
 
 @tight_kernel
 def expand(
-    shop: FlowShop,
+    shop: LaneShop,
     nodes: Nodes,
     children: Children,
     first: int,
@@ -128,7 +128,7 @@ def expand(
 
 @inlined
 def _bound_children(
-    shop: FlowShop, nodes: Nodes, children: Children, node: int, limit: int
+    shop: LaneShop, nodes: Nodes, children: Children, node: int, limit: int
 ) -> tuple[tuple[int, int], tuple[int, int]]:
     """At each end: how many stay under the limit, and how far in all. The end with less is grown."""
     stages, groups, edges = shop.run.shape[1], len(shop.run_lanes), children.edges
@@ -167,7 +167,7 @@ def _bound_children(
 
 
 @inlined
-def _spread_out(shop: FlowShop, nodes: Nodes, children: Children, node: int, end: int) -> tuple[float, int]:
+def _spread_out(shop: LaneShop, nodes: Nodes, children: Children, node: int, end: int) -> tuple[float, int]:
     """Make `edges` hold the growing end.
 
     Returns the machines' idle shares if they did nothing at that end, and the work of the lots placed.
@@ -183,7 +183,7 @@ def _spread_out(shop: FlowShop, nodes: Nodes, children: Children, node: int, end
 
 
 @inlined
-def _busy_shares(shop: FlowShop, children: Children, group: int, end: int) -> Lanes:
+def _busy_shares(shop: LaneShop, children: Children, group: int, end: int) -> Lanes:
     stages, edges = shop.run.shape[1], children.edges
     through, shares = spread(edges, 0), spread(children.floats, 0)
     for stage in range(stages):
@@ -207,7 +207,7 @@ def _total(scratch: Narrow, lanes: object) -> int:
 
 @tight_kernel
 def make_children(
-    shop: FlowShop, parents: Nodes, nodes: Nodes, origins: Ints, count: int, depth: int
+    shop: LaneShop, parents: Nodes, nodes: Nodes, origins: Ints, count: int, depth: int
 ) -> None:
     (lots, stages), groups = shop.run.shape, len(shop.run_lanes)
     for node in range(count):
@@ -223,7 +223,7 @@ def make_children(
             nodes.busy[node, 1 - end, stage] = parents.busy[parent, 1 - end, stage]
         for group in range(groups):
             store(nodes.taken, node * groups + group, load(parents.taken, parent * groups + group))
-            store(nodes.order, node * groups + group, load(parents.order, parent * groups + group))
+            store(nodes.sequence, node * groups + group, load(parents.sequence, parent * groups + group))
         at_front = parents.at_front[parent]
         nodes.taken[node, lot], nodes.at_front[node] = shop.never, at_front + 1 - end
-        nodes.order[node, lots - depth + at_front if end else at_front] = lot
+        nodes.sequence[node, lots - depth + at_front if end else at_front] = lot

@@ -3,80 +3,101 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from flowtwin.scheduler.data.problem_data import ProblemData, Solution
-from flowtwin.scheduler.evaluate.costs import Cost
-from flowtwin.scheduler.fast.permutation.flow_shop import (
-    FlowShop,
+from flowtwin.scheduler.fast.cooling import cooled
+from flowtwin.scheduler.fast.grid.problem import GridCost
+from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop, Permutation
+from flowtwin.scheduler.fast.permutation.insertion import (
     Insertions,
-    SetupMatrices,
+    LaneSetups,
+    LaneShop,
     best_places,
+    best_places_without_buffers,
+    in_lanes,
     insertions_for,
-    solution_of,
 )
-from flowtwin.scheduler.kernels.arrays import NONE, Ints, copy_values, ints, shift
+from flowtwin.scheduler.kernels.arrays import NONE, Ints, copy_values, index, ints, shift
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.lanes import LANES
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
-from flowtwin.scheduler.search.annealing import cooled
 
 _CELLS_IN_A_SLICE = 300_000
-_REMOVED = 4
-_TEMPERATURES = 0.12, 0.02  # in typical operations
 CURRENT, BEST, TRIAL, STALLED = range(4)
 
 
-class Orders(NamedTuple):
+class Settings(NamedTuple):
+    blocking: bool
+    removed: tuple[int, int]  # the fewest lots and the most
+    adjacent: float  # how often those are neighbours
+    temperatures: tuple[float, float]  # in typical operations
+
+
+_WITH_BUFFERS = Settings(False, (4, 4), 0.0, (0.12, 0.02))
+# Without buffers a lot has to suit its neighbours, so these are best rebuilt together.
+_WITHOUT_BUFFERS = Settings(True, (2, 9), 0.7, (0.1, 0.02))
+
+
+class Greedy(NamedTuple):
+    rng: Rng
+    settings: Settings
     current: Ints  # [rank]
     best: Ints  # [rank]
-    # The makespans of those two and of the order in hand, and for how many groups that has not improved.
+    # The makespans of those two and of the sequence in hand, and for how many groups that has not improved.
     values: Ints
 
 
 class IteratedGreedy:
-    def __init__(
-        self, data: ProblemData, shop: FlowShop, setups: SetupMatrices | None, start: Solution, rng: Rng
-    ) -> None:
-        self._data, self._shop, self._setups, self._rng = data, shop, setups, rng
-        order = start.sequences.lot_at[0, : len(shop.run)]
-        self._insertions = insertions_for(shop, order)
-        self._orders = Orders(order.copy(), order.copy(), ints([start.cost.makespan // shop.grain] * 3 + [0]))
+    """Either all buffers are unlimited, or there are none and no setups either."""
+
+    def __init__(self, shop: FlowShop, start: Permutation, rng: Rng) -> None:
+        makespan = int(start.cost.makespan) // shop.grain
+        settings = _WITHOUT_BUFFERS if shop.no_buffer.any() else _WITH_BUFFERS
+        self._shop, self._setups = in_lanes(shop, _horizon(shop, makespan, settings))
+        self._insertions = insertions_for(self._shop, start.sequence)
+        values = ints([makespan] * 3 + [0])
+        self._greedy = Greedy(rng, settings, start.sequence.copy(), start.sequence.copy(), values)
         # A move changes three setups, so they roughen the landscape more than runs do.
-        self._typical = float(shop.run.mean() + (0 if setups is None else 1.5 * setups.between.mean()))
+        self._typical = float(shop.run.mean() + (1.5 * shop.setups.mean() if shop.setups.size else 0))
 
     @property
-    def cost(self) -> Cost:
-        return Cost(0, float(self._orders.values[BEST]) * self._shop.grain)
+    def cost(self) -> GridCost:
+        return GridCost(0, int(self._greedy.values[BEST]) * self._shop.grain)
 
-    def best(self) -> Solution:
-        return solution_of(self._data, self._orders.best, self.cost)
+    def best(self) -> Permutation:
+        return Permutation(self.cost, self._greedy.best.copy())
 
     def advance(self, progress: float) -> int:
         passes = 1 + _CELLS_IN_A_SLICE // ((self._shop.run.size + 50) * (1 if self._setups is None else 2))
-        temperature = self._typical * cooled(*_TEMPERATURES, progress)
-        _iterate(self._shop, self._setups, self._insertions, self._orders, self._rng, passes, temperature)
+        temperature = self._typical * cooled(*self._greedy.settings.temperatures, progress)
+        _iterate(self._shop, self._setups, self._insertions, self._greedy, passes, temperature)
         return 1
+
+
+def _horizon(shop: FlowShop, makespan: int, settings: Settings) -> int:
+    if settings.blocking:
+        # A lot that is put back adds its own work at most. The rest is room for the search to climb.
+        return makespan + makespan // 20 + (settings.removed[1] + 1) * int(shop.run.sum(axis=1).max())
+    longest = shop.run + (shop.setups[:, :-1].max(axis=0) if shop.setups.size else 0)
+    # A path meets every lot once, and one more on each stage.
+    return int(longest.max(axis=1).sum() + longest.max(axis=0).sum())
 
 
 @tight_kernel
 def _iterate(
-    shop: FlowShop,
-    setups: SetupMatrices | None,
+    shop: LaneShop,
+    setups: LaneSetups | None,
     insertions: Insertions,
-    orders: Orders,
-    rng: Rng,
+    greedy: Greedy,
     passes: int,
     temperature: float,
 ) -> None:
-    lots, groups, values = len(shop.run), len(shop.run_lanes), orders.values
-    order = insertions.framed[2:]
+    lots, groups, values, rng = len(shop.run), len(shop.run_lanes), greedy.values, greedy.rng
+    sequence = insertions.framed[2:]
     group = below(rng, groups)
     while passes > 0:
         passes -= 1
         if values[STALLED] < groups:
             group = (group + 1) % groups
-            best_places(shop, setups, insertions, lots, group, rng)
+            _weigh_places(shop, setups, insertions, greedy, lots, group)
             lane = _best_lane(insertions, min(LANES, lots - group * LANES), rng)
             gain = values[TRIAL] - insertions.makespan[lane]
             values[STALLED] = 0 if gain > 0 else values[STALLED] + 1
@@ -87,15 +108,26 @@ def _iterate(
                 values[TRIAL] -= gain
         else:
             if values[TRIAL] - values[CURRENT] <= -temperature * math.log(uniform(rng)):
-                copy_values(order, orders.current, lots)
+                copy_values(sequence, greedy.current, lots)
                 values[CURRENT] = values[TRIAL]
-            copy_values(orders.current, order, lots)
-            count = min(_REMOVED, lots - 1)
-            values[TRIAL], values[STALLED] = _rebuild(shop, setups, insertions, count, rng), 0
+            copy_values(greedy.current, sequence, lots)
+            fewest, most = greedy.settings.removed
+            count = min(fewest + below(rng, most - fewest + 1), lots - 1)
+            values[TRIAL], values[STALLED] = _rebuild(shop, setups, insertions, greedy, count), 0
             passes -= count
         if values[TRIAL] < values[BEST]:
-            copy_values(order, orders.best, lots)
+            copy_values(sequence, greedy.best, lots)
             values[BEST] = values[TRIAL]
+
+
+@inlined
+def _weigh_places(
+    shop: LaneShop, setups: LaneSetups | None, insertions: Insertions, greedy: Greedy, count: int, group: int
+) -> None:
+    if greedy.settings.blocking:
+        best_places_without_buffers(shop, insertions, count, group, greedy.rng)
+    else:
+        best_places(shop, setups, insertions, count, group, greedy.rng)
 
 
 @inlined
@@ -111,8 +143,8 @@ def _best_lane(insertions: Insertions, lanes: int, rng: Rng) -> int:
 @inlined
 def _note_ranks(insertions: Insertions, first: int, end: int) -> None:
     for rank in range(first, end):
-        lot = np.uint64(insertions.framed[rank + 2])
-        insertions.rank_of[lot // np.uint64(LANES), lot % np.uint64(LANES)] = rank
+        lot = index(insertions.framed[rank + 2])
+        insertions.rank_of[lot // index(LANES), lot % index(LANES)] = rank
 
 
 @inlined
@@ -123,21 +155,23 @@ def _move(insertions: Insertions, source: int, target: int) -> None:
 
 @step
 def _rebuild(
-    shop: FlowShop, setups: SetupMatrices | None, insertions: Insertions, removed: int, rng: Rng
+    shop: LaneShop, setups: LaneSetups | None, insertions: Insertions, greedy: Greedy, removed: int
 ) -> int:
-    """Returns the new makespan. Lots that are out wait behind the order's closing marks."""
-    lots, framed = len(shop.run), insertions.framed
+    """Returns the new makespan. Lots that are out wait behind the sequence's closing marks."""
+    lots, framed, rng = len(shop.run), insertions.framed, greedy.rng
+    first = below(rng, lots - removed + 1) if uniform(rng) < greedy.settings.adjacent else NONE
     for count in range(lots, lots - removed, -1):
-        rank = below(rng, count)
+        rank = below(rng, count) if first == NONE else first
         lot = framed[rank + 2]
         insertions.rank_of[lot // LANES, lot % LANES] = NONE
         shift(framed, rank + 2, lots + 3)
     _note_ranks(insertions, 0, lots - removed)
     makespan = 0
     for count in range(lots - removed, lots):
-        lot = framed[count + 4]
-        best_places(shop, setups, insertions, count, lot // LANES, rng)
+        waiting = count + 4 + below(rng, lots - count)
+        lot = framed[waiting]
+        _weigh_places(shop, setups, insertions, greedy, count, lot // LANES)
         rank, makespan = insertions.before[lot % LANES], insertions.makespan[lot % LANES]
-        shift(framed, count + 4, rank + 2)
+        shift(framed, waiting, rank + 2)
         _note_ranks(insertions, rank, count + 1)
     return makespan

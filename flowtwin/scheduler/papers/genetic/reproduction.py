@@ -6,7 +6,7 @@ import numpy as np
 
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
-from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.fast.grid.lots import Lots
 from flowtwin.scheduler.kernels.arrays import NEVER, Floats, Ints
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import Rng, below, shuffle

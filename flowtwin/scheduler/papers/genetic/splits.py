@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.model.plant import Plant
-from flowtwin.scheduler.data.lots import Lots
+from flowtwin.scheduler.fast.grid.lots import Lots
 from flowtwin.scheduler.kernels.arrays import Floats, Ints, ints
 from flowtwin.scheduler.papers.shop import Shop, stage_times
 

@@ -1,0 +1,73 @@
+"""The orders, cut into lots, as arrays that kernels can read."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from flowtwin.model.plant import Plant
+from flowtwin.scheduler.data.numbering import machines_of, products_of
+from flowtwin.scheduler.fast.grid.line import Line
+from flowtwin.scheduler.kernels.arrays import NONE, Ints, ints
+
+
+class Lots(NamedTuple):
+    """Lots are numbered order by order."""
+
+    order: Ints  # [lot]
+    product: Ints  # [lot]
+    quantity: Ints  # [lot]
+    release: Ints  # [lot]
+    # [lot], the release less the transport to its first stage, so that this stage is no special case
+    dispatched: Ints
+    visits: Ints  # [lot, stage], 0 or 1
+    run: Ints  # [lot, machine], NONE where the lot may not use the machine
+
+    def copy(self) -> "Lots":
+        """Of all that a change of sizes writes to."""
+        return self._replace(quantity=self.quantity.copy(), visits=self.visits.copy(), run=self.run.copy())
+
+
+def fewest_lots(plant: Plant) -> list[list[int]]:
+    """The sizes of each order's lots, as even as can be."""
+    cuts = ((order.lot_counts[0], *divmod(order.quantity, order.lot_counts[0])) for order in plant.orders)
+    return [[size + 1] * larger + [size] * (count - larger) for count, size, larger in cuts]
+
+
+def lots_of(plant: Plant, line: Line, sizes: Sequence[Sequence[int]] | None = None) -> Lots:
+    """`sizes` has the quantities of each order's lots. By default they are as few and as even as can be."""
+    sizes = fewest_lots(plant) if sizes is None else sizes
+    order = ints([number for number, quantities in enumerate(sizes) for _ in quantities])
+    quantity = [size for quantities in sizes for size in quantities]
+    orders = [plant.orders[number] for number in order.tolist()]
+    products = products_of(plant)
+    run = _run_table(plant, [(lot.product, size) for lot, size in zip(orders, quantity, strict=True)])
+    release = ints([lot.release_ticks for lot in orders])
+    visits = ints(np.maximum.reduceat(run, line.first_machine[:-1], axis=1) != NONE)
+    return Lots(
+        order=order,
+        product=ints([products[lot.product] for lot in orders]),
+        quantity=ints(quantity),
+        release=release,
+        dispatched=release - line.transport[visits.argmax(axis=1)],
+        visits=visits,
+        run=run,
+    )
+
+
+def _run_table(plant: Plant, lots: Sequence[tuple[str, int]]) -> Ints:
+    """[lot, machine], for lots given as (product, quantity)."""
+    machines = machines_of(plant)
+    distinct = {lot: number for number, lot in enumerate(dict.fromkeys(lots))}
+    special = {row.machine for row in plant.times}
+    columns: dict[object, list[int]] = {}
+    table = np.empty((len(distinct), len(machines)), dtype=np.int64)
+    for number, machine in enumerate(machines):
+        alike = machine.name if machine.name in special else (machine.stage, machine.speed)
+        if alike not in columns:
+            columns[alike] = [
+                plant.run_ticks(product, machine, quantity) if plant.time_row(product, machine) else NONE
+                for product, quantity in distinct
+            ]
+        table[:, number] = columns[alike]
+    return table[ints([distinct[lot] for lot in lots])]

@@ -1,0 +1,112 @@
+"""A plant as a grid, and the way back from a search's result to a schedule."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.data.numbering import machines_of
+from flowtwin.scheduler.evaluate.timetable import timetable
+from flowtwin.scheduler.fast.grid.line import Line, line_of
+from flowtwin.scheduler.fast.grid.lots import Lots, fewest_lots, lots_of
+from flowtwin.scheduler.fast.grid.sequences import Sequences, makespan_of, sequences_of
+from flowtwin.scheduler.fast.grid.sizing import Sizing, sizing_of
+from flowtwin.scheduler.fast.hints import hinted_operations
+from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints
+
+# Spare lots cost time even while they are empty, so a plant gets about this many to share among its orders.
+_SPARE_LOTS = 1200
+_MOST_SPARES_FOR_AN_ORDER = 40
+
+
+class GridCost(NamedTuple):
+    """In ticks. It compares as a tuple."""
+
+    objective: float  # 0 when the makespan is all that counts
+    makespan: float
+
+
+class GridSolution(NamedTuple):
+    """A search's result. Nothing writes to its arrays."""
+
+    cost: GridCost
+    lots: Lots
+    sequences: Sequences
+
+
+@dataclass(frozen=True)
+class Grid:
+    plant: Plant
+    line: Line
+    lots: Lots
+    sizing: Sizing
+    start: Sequences | None  # of the schedule to start from, whose lot sizes are those of `lots`
+
+    @property
+    def has_setups(self) -> bool:
+        return bool(self.line.setup.any() or self.line.repeat_setup.any())
+
+    def for_one_thread(self, lots: Lots | None = None) -> "Grid":
+        """With its own copy of all that kernels write to."""
+        return replace(self, lots=(lots or self.lots).copy())
+
+    def lots_in_use(self) -> Ints:
+        return np.flatnonzero(self.lots.quantity)
+
+    def stage_work(self) -> Floats:
+        """[lot, stage]: the mean run, over the machines that the lot may use."""
+        run, firsts = self.lots.run, self.line.first_machine[:-1]
+        usable = np.add.reduceat((run != NONE).astype(np.int64), firsts, axis=1)
+        return np.add.reduceat(run.clip(0), firsts, axis=1) / usable.clip(1) * self.lots.visits
+
+    def timed(self, lots: Lots, sequences: Sequences) -> GridSolution:
+        makespan = makespan_of(self.line, lots, sequences, np.zeros_like(lots.order))
+        return GridSolution(GridCost(0, makespan), lots, sequences)
+
+    def schedule(self, lots: Lots, sequences: Sequences) -> Schedule:
+        """An order's lots are numbered as they first appear."""
+        machines, orders = machines_of(self.plant), self.plant.orders
+        order_of, quantity = lots.order.tolist(), lots.quantity.tolist()
+        batches: defaultdict[int, dict[int, int]] = defaultdict(dict)
+        operations = []
+        for lot, number in sequences.placed():
+            order, machine = order_of[lot], machines[number]
+            batch = batches[order].setdefault(lot, len(batches[order]) + 1)
+            operations.append(
+                Operation(orders[order].name, machine.name, machine.stage, batch, quantity[lot])
+            )
+        return timetable(self.plant, operations)
+
+
+def grid_of(plant: Plant, start: Schedule | None = None) -> Grid:
+    operations = hinted_operations(plant, start)
+    given: defaultdict[str, dict[int | None, int]] = defaultdict(dict)
+    for operation in operations:
+        given[operation.order][operation.batch] = operation.quantity or 0
+    in_use = (
+        [list(given[order.name].values()) for order in plant.orders] if operations else fewest_lots(plant)
+    )
+    choosy = sum(order.lot_counts[-1] > order.lot_counts[0] for order in plant.orders)
+    most_spares = min(_MOST_SPARES_FOR_AN_ORDER, max(1, _SPARE_LOTS // max(1, choosy)))
+    sizes = [
+        used + [0] * min(order.lot_counts[-1] - len(used), most_spares)
+        for order, used in zip(plant.orders, in_use, strict=True)
+    ]
+    line = line_of(plant)
+    lots = lots_of(plant, line, sizes)
+    sizing = sizing_of(plant, lots)
+    lots.visits[lots.quantity == 0] = 0
+    if not operations:
+        return Grid(plant, line, lots, sizing, None)
+    firsts = np.cumsum([0, *map(len, sizes)]).tolist()
+    numbers = {
+        (order.name, batch): first + place
+        for order, first in zip(plant.orders, firsts, strict=False)
+        for place, batch in enumerate(given[order.name])
+    }
+    machines = {machine.name: number for number, machine in enumerate(machines_of(plant))}
+    placed = [(numbers[op.order, op.batch], machines[op.machine]) for op in operations]
+    return Grid(plant, line, lots, sizing, sequences_of(lots, placed))

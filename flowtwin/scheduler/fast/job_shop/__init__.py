@@ -1,0 +1,1 @@
+"""Flexible job shops: routes in any direction, with a choice of machines at each step."""

@@ -1,0 +1,132 @@
+"""Which fast search, if any, suits a plant. Each lists the features and objectives that it accepts."""
+
+import pkgutil
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from flowtwin.model.objective import Objective
+from flowtwin.model.plant import Plant
+from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.params import Method
+
+_MOST_SETUP_CELLS = 20_000_000
+_MOST_LOTS_IN_A_TOUR = 2500
+_MOST_OPERATIONS_IN_A_JOB_SHOP = 5000
+
+
+class FastSearch(NamedTuple):
+    function: str  # "module:name", below this package
+    accepts: set[Feature]
+    suits: Callable[[Plant], bool]  # what the features do not tell
+    objectives: tuple[str, ...] = ("makespan",)
+
+
+def _lot_count(plant: Plant) -> int:
+    return sum(order.lot_counts[0] for order in plant.orders)
+
+
+def _is_flow_shop(plant: Plant) -> bool:
+    """Of a size that its tables can hold. With two lots there is nothing to search."""
+    lots = _lot_count(plant)
+    return lots > 2 and (not plant.setups or lots * lots * len(plant.stages) <= _MOST_SETUP_CELLS)
+
+
+def _buffers(plant: Plant) -> set[int | None]:
+    return {stage.buffer for stage in plant.stages[1:]}
+
+
+def _never_waits(plant: Plant) -> bool:
+    later = [machines[0] for machines in plant.machines_at.values()][1:]
+    return (
+        bool(later)
+        and _is_flow_shop(plant)
+        and _lot_count(plant) <= _MOST_LOTS_IN_A_TOUR
+        and all(plant.waits(order.product, machine)[1] == 0 for order in plant.orders for machine in later)
+    )
+
+
+def _keeps_sequence(plant: Plant) -> bool:
+    """And has no buffer that can fill in part."""
+    overtakes = not plant.settings.permutation and _buffers(plant) != {0}
+    return _is_flow_shop(plant) and not overtakes and _buffers(plant) <= {0, None}
+
+
+def _is_job_shop(plant: Plant) -> bool:
+    """Every run takes time, and the way to a step is as long whichever machine takes it."""
+    from flowtwin.scheduler.fast.job_shop.problem import delays
+
+    operations = sum(order.lot_counts[0] * len(plant.route(order.product)) for order in plant.orders)
+    return (
+        any(row.step is not None for row in plant.times)
+        and operations <= _MOST_OPERATIONS_IN_A_JOB_SHOP
+        and all(row.time or row.fixed for row in plant.times)
+        and all(len(delay) == 1 for order in plant.orders for delay in delays(plant, order.product)[1:])
+    )
+
+
+_ONE_SEQUENCE = {Feature.PERMUTATION, Feature.SEVERAL_LOTS}
+_ANY_MACHINES = {
+    Feature.PARALLEL_MACHINES,
+    Feature.UNRELATED_MACHINES,
+    Feature.ELIGIBILITY,
+    Feature.SKIPPING,
+    Feature.SEVERAL_LOTS,
+    Feature.RELEASE_TIMES,
+    Feature.TRANSPORT,
+}
+
+# The first that fits is taken.
+FAST_SEARCHES = (
+    FastSearch(
+        "permutation.strategies:without_waits",
+        _ONE_SEQUENCE
+        | {Feature.MAX_WAITS, Feature.BUFFERS, Feature.ANTICIPATORY_SETUPS, Feature.READY_TIMES},
+        _never_waits,
+    ),
+    FastSearch(
+        "permutation.strategies:without_buffers",
+        _ONE_SEQUENCE | {Feature.BUFFERS},
+        lambda plant: _is_flow_shop(plant) and _buffers(plant) == {0},
+    ),
+    FastSearch(
+        "permutation.strategies:with_buffers", _ONE_SEQUENCE | {Feature.ANTICIPATORY_SETUPS}, _keeps_sequence
+    ),
+    FastSearch(
+        "permutation.strategies:with_due_dates",
+        {
+            Feature.PERMUTATION,
+            Feature.BUFFERS,
+            Feature.ANTICIPATORY_SETUPS,
+            Feature.RELEASE_TIMES,
+            Feature.READY_TIMES,
+        },
+        _keeps_sequence,
+        ("makespan", "tardiness", "flow_time"),
+    ),
+    FastSearch(
+        "job_shop.memetic_search:solve", _ANY_MACHINES | {Feature.ROUTES, Feature.MIN_WAITS}, _is_job_shop
+    ),
+    FastSearch(
+        "flow_line:solve",
+        _ANY_MACHINES
+        | {Feature.ANTICIPATORY_SETUPS, Feature.ATTACHED_SETUPS, Feature.LOT_SIZING, Feature.READY_TIMES},
+        lambda _: True,
+    ),
+)
+
+
+def search_for(plant: Plant, objective: Objective | str | None) -> Method | None:
+    """None of them takes work already begun. A schedule to start from is only a hint."""
+    objective = objective if isinstance(objective, Objective) else Objective.parse(objective)
+    if objective.terms == ("makespan",):
+        objective = Objective.parse("makespan")
+    features = features_of(plant)
+    for search in FAST_SEARCHES:
+        if (
+            features <= search.accepts
+            and set(objective.terms) <= set(search.objectives)
+            and search.suits(plant)
+        ):
+            return partial(pkgutil.resolve_name(f"{__package__}.{search.function}"), objective=objective)
+    return None
