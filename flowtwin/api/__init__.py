@@ -10,10 +10,11 @@ from flowtwin.api.files import (
     write_plant,
     write_schedule,
 )
-from flowtwin.api.verbs import methods, plan, replan, simulate, study, validate
+from flowtwin.api.verbs import calibrate, methods, plan, replan, simulate, study, validate
 from flowtwin.model.errors import FlowtwinError, InputError, NoScheduleError, UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scenarios.calibration import Calibration
 from flowtwin.scenarios.replanning import Replan
 from flowtwin.scenarios.studies import Study
 from flowtwin.twin.replay import Replay
@@ -21,6 +22,7 @@ from flowtwin.twin.risk import InvalidScheduleError, Risk
 from flowtwin.twin.validation import Validation
 
 __all__ = [
+    "Calibration",
     "FlowtwinError",
     "InputError",
     "InputWarning",
@@ -35,6 +37,7 @@ __all__ = [
     "Study",
     "UnsupportedError",
     "Validation",
+    "calibrate",
     "example_plant",
     "gantt_chart",
     "methods",

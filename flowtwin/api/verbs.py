@@ -6,9 +6,11 @@ from typing import Any
 
 from flowtwin.api.files import PathLike, Source, as_plant, as_schedule, warn
 from flowtwin.files.actuals_files import parse_moment
+from flowtwin.files.log_files import read_log
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scenarios import planning, replanning, studies
+from flowtwin.scenarios.calibration import Calibration
 from flowtwin.scenarios.executors import open_executor
 from flowtwin.scheduler import registry
 from flowtwin.scheduler.interrupting import ctrl_c_cancels
@@ -104,6 +106,20 @@ def replan(
         )
     _insist_on(result.validation)
     return result
+
+
+def calibrate(plant: "Plant | Source", actuals: Source) -> Calibration:
+    """Learn run times, speeds, spread, changeovers and breakdowns from the floor's log.
+
+    The result lists the `changes` with their evidence. Its `plant` has them all, and `accept` takes some.
+    """
+    from flowtwin.scenarios.calibration import calibrating
+
+    plant = as_plant(plant)
+    found = calibrating.calibrate(plant, read_log(actuals, plant, warn))
+    for remark in found.remarks:
+        warn(remark)
+    return found
 
 
 def study(

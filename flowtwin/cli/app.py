@@ -19,6 +19,7 @@ COMMANDS = (
     "simulate",
     "replan",
     "study",
+    "calibrate",
     "serve",
     "feed",
     "convert",

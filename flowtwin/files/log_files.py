@@ -1,0 +1,165 @@
+"""A floor's log from a file, a DataFrame or records.
+
+It is read like actuals, but it is evidence and not history: its orders may be gone, its dates may lie before
+the plant's start, and a few rows that cannot be read do not stop the others.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from flowtwin.files.cells.grids import Table
+from flowtwin.files.cells.records import records_grid
+from flowtwin.files.cells.sources import PathLike
+from flowtwin.files.findings import Findings, Notify, listed
+from flowtwin.files.schedule_files import column_parser_for, find_table, open_source, respell
+from flowtwin.files.tables.bulk_dates import bulk_ticks
+from flowtwin.files.tables.column_parser import BAD, ColumnParser
+from flowtwin.files.tables.columns import ACTUALS, Column
+from flowtwin.files.tables.settings import overriding_cells
+from flowtwin.files.tables.spellings import Names
+from flowtwin.files.tables.synonyms import synonyms_of
+from flowtwin.files.writing.schedules import DERIVED_COLUMNS
+from flowtwin.model.floor_log import Activity, LogEntry
+from flowtwin.model.plant import Plant
+from flowtwin.model.wording import counted
+
+MOST_UNREADABLE_SHARE = 0.02
+_PRODUCT = synonyms_of("actuals", "product")
+
+
+def _like_actuals(name: str, *synonyms: str) -> Column:
+    column = next(column for column in ACTUALS if column.name == name)
+    return column._replace(required=name == "start", synonyms=(*column.synonyms, *synonyms))
+
+
+# In the order of a LogEntry's fields.
+LOG = (
+    _like_actuals("machine"),
+    _like_actuals("start", "actual start date", "actual start time", "clock in", "from time"),
+    _like_actuals("end", "actual end date", "actual end time", "actual finish date", "clock out", "to time"),
+    _like_actuals("order"),
+    Column("product", "name", "Needed for orders that the plant no longer has.", synonyms=_PRODUCT),
+    _like_actuals("stage"),
+    _like_actuals("batch"),
+    _like_actuals("step", *synonyms_of("actuals", "sequence"))._replace(kind="name"),
+    _like_actuals("quantity", "completed qty", "completed quantity", "quantity produced", "qty produced"),
+    Column(
+        "setup_start", "measured", "When its setup began.", synonyms=("changeover start", "setup start time")
+    ),
+    Column(
+        "setup_end", "measured", "When its setup was over.", synonyms=("changeover end", "setup end time")
+    ),
+    Column(
+        "repair",
+        "duration",
+        "Lost to a breakdown in this run.",
+        synonyms=("repair time", "breakdown", "downtime"),
+    ),
+    Column(
+        "activity",
+        "text",
+        "run, setup or breakdown. Blank: run.",
+        synonyms=("event", "kind", "type", "activity type"),
+    ),
+)
+
+# Without a start a plant has no calendar, so any date serves as time 0.
+_ANY_START = datetime(2000, 1, 1)
+_ACTIVITIES: dict[Activity, str] = {
+    "setup": r"set.?up|change.?over",
+    "breakdown": r"break.?down|failure|fault|repair|unplanned|^down(time)?$",
+    "run": r"^run|^produc|^process|^work|^operat|^(done|finished|complete|closed)",
+}
+
+
+def read_log(
+    source: PathLike | Any,
+    plant: Plant,
+    notify: Notify | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> list[LogEntry]:
+    findings = Findings(notify)
+    overrides = overriding_cells(settings, findings)
+    place, grids, document = open_source(source, overrides, findings)
+    if isinstance(document, Mapping):
+        document = document.get("actuals", document.get("operations", [document]))
+    grids = grids or [records_grid(document, "actuals", replace(place, table="actuals"))]
+    headed = find_table(grids, LOG, "actuals")
+    table = headed.table(findings, unmentioned=(*DERIVED_COLUMNS, "load", "begun"))
+    for one, other in ("order", "product"), ("machine", "stage"), ("end", "end"):
+        if table.rows and one not in table.columns and other not in table.columns:
+            names = " or ".join(f'"{name}"' for name in dict.fromkeys([one, other]))
+            has = listed([str(cell) for cell in headed.header.filled])
+            findings.fault(table.place, f"there is no column {names}. The header has {has}.")
+    findings.raise_faults()
+    dated = plant if plant.clock else replace(plant, settings=plant.settings._replace(start=_ANY_START))
+    column_parser = column_parser_for(table, LOG, dated, overrides, findings)
+    columns = {column.name: _values(column_parser, table, column) for column in LOG}
+    _match_names(columns, plant)
+    columns["activity"] = _activities(columns["activity"], table, findings)
+    rows = [
+        (index, values)
+        for index, values in enumerate(zip(*columns.values(), strict=True))
+        if BAD not in values
+    ]
+    _pass_over_few_faults(len(table.rows) - len(rows), len(table.rows), findings)
+    return [LogEntry._make([*values, table.place_of(index, None)]) for index, values in rows if values[-1]]
+
+
+def _values(column_parser: ColumnParser, table: Table, column: Column) -> list[Any]:
+    if column.kind != "measured" or column.name not in table.columns:
+        return column_parser.column([table], column)
+    values: list[Any] = bulk_ticks(table.columns[column.name], column_parser.cell_parser)
+    rest = [index for index, value in enumerate(values) if value is None]
+    for index, value in zip(rest, column_parser.column([table.only(rest)], column), strict=True):
+        values[index] = value
+    return values
+
+
+def _match_names(columns: dict[str, list[Any]], plant: Plant) -> None:
+    """A log may give a work centre for a machine, and an operation's number for a stage."""
+    respell(columns, plant)
+    Names(row.product for row in plant.times).respell(columns["product"])
+    stages = Names(plant.stage_named)
+    centres = {
+        name: stage
+        for name in set(columns["machine"]) - plant.machine_named.keys()
+        if isinstance(name, str) and (stage := stages.find(name))
+    }
+    places = zip(columns["machine"], columns["stage"], columns["step"], strict=True)
+    for index, (machine, stage, step) in enumerate(places):
+        number = str(step or (stage not in plant.stage_named and stage))
+        columns["step"][index] = int(number) if number.isdecimal() else None
+        if machine is None or machine in centres:
+            stage = columns["stage"][index] = centres.get(machine, stage)
+            there = plant.machines_at.get(stage, ())
+            columns["machine"][index] = there[0].name if len(there) == 1 else None
+
+
+def _activities(words: list[Any], table: Table, findings: Findings) -> list[Any]:
+    """None for a row that is about something else, such as a meal break."""
+    meanings: dict[Any, Any] = {None: "run", BAD: BAD}
+    for word in set(words) - meanings.keys():
+        meanings[word] = next(
+            (each for each, told in _ACTIVITIES.items() if re.search(told, word.lower())), None
+        )
+    others = [word for word in dict.fromkeys(words) if meanings[word] is None]
+    if others:
+        place = replace(table.place, column=table.columns["activity"].header)
+        if "run" not in {meanings[word] for word in set(words)}:
+            findings.remark(place, f"no row says run, so rows with {listed(others)} are taken for runs.")
+            meanings |= dict.fromkeys(others, "run")
+        else:
+            findings.remark(place, f"rows with {listed(others)} are left out. Write run, setup or breakdown.")
+    return [meanings[word] for word in words]
+
+
+def _pass_over_few_faults(unreadable: int, rows: int, findings: Findings) -> None:
+    if findings.faults and unreadable <= MOST_UNREADABLE_SHARE * rows:
+        first = next(iter(findings.faults))
+        findings.remark(first, f"{first.message} Left out as unreadable: {counted(unreadable, 'row')}.")
+    else:
+        findings.raise_faults()

@@ -1,0 +1,192 @@
+"""Match the rows of a log to the plant. A row that cannot be matched is left out, and counted."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from statistics import median_low
+from typing import NamedTuple
+
+from flowtwin.model.errors import Fault
+from flowtwin.model.floor_log import LogEntry
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import SECONDS_PER_UNIT, Machine
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import counted, did_you_mean
+
+MAX_YEARS_FROM_MIDDLE = 10  # a date further from the middle of the log is a slip of the keyboard
+
+
+class Run(NamedTuple):
+    entry: LogEntry
+    product: str
+    machine: Machine  # where the log names only the stage, the first that could have made it
+    position: int  # in the product's route
+    step: int | None
+    quantity: int
+    start_ticks: int
+    end_ticks: int
+
+
+class Omissions:
+    """The rows that were left out: for each reason their number, and the first as an example."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+        self._examples: dict[str, tuple[Fault, str]] = {}
+
+    def add(self, reason: str, entry: LogEntry, detail: str = "") -> None:
+        self._counts[reason] += 1
+        self._examples.setdefault(reason, (entry.place, detail))
+
+    def has(self, reason: str) -> bool:
+        return reason in self._counts
+
+    def remarks(self) -> list[Fault]:
+        remarks = []
+        for reason, count in self._counts.most_common():
+            place, detail = self._examples[reason]
+            which = "a row is" if count == 1 else f"this and {counted(count - 1, 'more row')} are"
+            remarks.append(replace(place, message=f"{which} left out, because {reason}.{detail}"))
+        return remarks
+
+
+@dataclass(frozen=True)
+class MatchedLog:
+    """All by rising start. Setups and breakdowns have an end, and a machine of the plant."""
+
+    runs: list[Run]
+    setups: list[LogEntry]
+    breakdowns: list[LogEntry]
+
+
+def matched(plant: Plant, log: Iterable[LogEntry], omissions: Omissions) -> MatchedLog:
+    entries = [entry for entry in _timed(plant, log, omissions) if _is_placed(plant, entry, omissions)]
+    visits: defaultdict[tuple[str | None, int | None, str, str], list[LogEntry]] = defaultdict(list)
+    batches: defaultdict[str | None, set[int | None]] = defaultdict(set)
+    for entry in entries:
+        if entry.activity == "run" and (product := _product(plant, entry, omissions)):
+            stage = plant.machine_named[entry.machine].stage if entry.machine else entry.stage
+            visits[entry.order, entry.batch, product, str(stage)].append(entry)
+            batches[entry.order].add(entry.batch)
+    steps: dict[tuple[str, str | None, str], list[_Step]] = {}
+    runs = []
+    for (order, _, product, stage), repeats in visits.items():
+        returns = len(plant.positions(product, stage))
+        in_lots = len(batches[order]) > 1 or len(repeats) > returns
+        for number, entry in enumerate(repeats):
+            key = product, entry.machine, stage
+            if key not in steps:
+                steps[key] = _steps_at(plant, *key)
+            # A lot that returns to a stage does so in the order of its route.
+            visit = number % returns if returns and len(repeats) % returns == 0 else None
+            step = _step(entry, steps[key], visit, omissions)
+            if step and (quantity := _quantity(plant, entry, in_lots, omissions)):
+                assert entry.end_ticks is not None
+                where = step.machine, step.position, step.number
+                runs.append(Run(entry, product, *where, quantity, entry.start_ticks, entry.end_ticks))
+    return MatchedLog(
+        sorted(runs, key=lambda run: run.start_ticks),
+        [entry for entry in entries if entry.activity == "setup" and entry.machine],
+        [entry for entry in entries if entry.activity == "breakdown" and entry.machine],
+    )
+
+
+def _timed(plant: Plant, log: Iterable[LogEntry], omissions: Omissions) -> list[LogEntry]:
+    entries = sorted(log, key=lambda entry: entry.start_ticks)
+    middle = median_low(entry.start_ticks for entry in entries) if entries else 0
+    year = 366 * 24 * 3600 * TICKS_PER_UNIT // SECONDS_PER_UNIT[plant.settings.time_unit]
+    reach = MAX_YEARS_FROM_MIDDLE * year
+    kept: dict[tuple[object, ...], LogEntry] = {}
+    for entry in entries:
+        if entry.end_ticks is None:
+            omissions.add("it has no end", entry)
+        elif entry.end_ticks <= entry.start_ticks:
+            omissions.add("it does not end after it starts", entry)
+        elif middle - entry.start_ticks > reach or entry.end_ticks - middle > reach:
+            omissions.add(
+                f"it lies more than {MAX_YEARS_FROM_MIDDLE} years from the middle of the log", entry
+            )
+        elif entry[:-1] in kept:
+            omissions.add("it repeats another row", entry)
+        else:
+            kept[entry[:-1]] = entry
+    return list(kept.values())
+
+
+def _is_placed(plant: Plant, entry: LogEntry, omissions: Omissions) -> bool:
+    kind, name = ("machine", entry.machine) if entry.machine else ("stage", entry.stage)
+    known = plant.machine_named if entry.machine else plant.stage_named
+    if name is None:
+        omissions.add("it names no machine", entry)
+    elif name not in known:
+        _add_unknown(omissions, kind, name, known, entry)
+    return name in known
+
+
+def _product(plant: Plant, entry: LogEntry, omissions: Omissions) -> str | None:
+    """The log's own word counts first, because an order's number may be used again."""
+    if entry.product:
+        if plant.route(entry.product):
+            return entry.product
+        _add_unknown(omissions, "product", entry.product, (row.product for row in plant.times), entry)
+    elif entry.order in plant.order_named:
+        return plant.order_named[entry.order].product
+    else:
+        advice = ' For orders of the past, give the log the columns "product" and "quantity".'
+        omissions.add("the plant does not have its order", entry, advice)
+    return None
+
+
+def _add_unknown(omissions: Omissions, kind: str, name: str, known: Iterable[str], entry: LogEntry) -> None:
+    reason = f"the plant does not have its {kind}"
+    detail = "" if omissions.has(reason) else f' Here it is "{name}".{did_you_mean(name, set(known))}'
+    omissions.add(reason, entry, detail)
+
+
+class _Step(NamedTuple):
+    position: int
+    number: int | None
+    machine: Machine
+    visit: int  # 0 for the product's first to this stage
+
+
+def _steps_at(plant: Plant, product: str, machine: str | None, stage: str) -> list[_Step]:
+    found = []
+    visit = 0
+    route = zip(plant.steps(product), plant.step_machines(product), strict=True)
+    for position, (number, machines) in enumerate(route):
+        here = [each for each in machines if each.stage == stage]
+        if named := [each for each in here if machine in (None, each.name)]:
+            found.append(_Step(position, number, named[0], visit))
+        visit += bool(here)
+    return found
+
+
+def _step(entry: LogEntry, steps: list[_Step], visit: int | None, omissions: Omissions) -> _Step | None:
+    if not steps:
+        omissions.add("the plant has no time for its product on its machine", entry)
+        return None
+    if len(steps) > 1:
+        steps = [step for step in steps if step.number == entry.step] or [
+            step for step in steps if entry.step is None and step.visit == visit
+        ]
+    if not steps:
+        omissions.add('its product visits the stage several times, and no "step" tells which this is', entry)
+    return steps[0] if steps else None
+
+
+def _quantity(plant: Plant, entry: LogEntry, in_lots: bool, omissions: Omissions) -> int | None:
+    order = plant.order_named.get(entry.order or "")
+    if entry.quantity is not None:
+        if entry.quantity > 0:
+            return entry.quantity
+        omissions.add("its quantity is not above 0", entry)
+    elif order is None:
+        omissions.add('it has no "quantity", and the plant does not have its order', entry)
+    elif len(order.lot_sizes) == 1:
+        return order.lot_sizes[0]
+    elif not in_lots and order.quantity in order.lot_sizes:
+        return order.quantity
+    else:
+        omissions.add('its order is made in lots, and it has no "quantity"', entry)
+    return None
