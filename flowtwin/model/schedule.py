@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from flowtwin.model.rows import TimeUnit
+from flowtwin.model.rows import Order, TimeUnit
 from flowtwin.model.ticks import to_units
 
 if TYPE_CHECKING:
@@ -44,6 +44,13 @@ class Operation(NamedTuple):
         return _in_units(self.end_ticks)
 
 
+class OrderBook(NamedTuple):
+    """How the orders that a schedule was made for differ from those in the plant's own file."""
+
+    orders: tuple[Order, ...]  # from a list of orders or a quote, or carried over
+    superseded: tuple[str, ...]  # orders of the file that were changed, left out or archived
+
+
 @dataclass(frozen=True, repr=False)
 class Schedule:
     """Immutable. Where times are missing or tie, the order of `operations` is each machine's sequence."""
@@ -62,6 +69,7 @@ class Schedule:
     start: datetime | None = None
     timezone: str | None = None
     time_unit: TimeUnit | None = None
+    order_book: OrderBook | None = None
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.operations)} operations, makespan {self.makespan}>"

@@ -61,7 +61,7 @@ def _moment(label: str, plant: Plant, ticks: int, note: str = "", tone: blocks.T
 
 def _orders(projection: Projection) -> html.Section:
     plant = projection.old.plant
-    planned = _ends((work.order, work.end) for work in projection.old.work.values())
+    planned = _ends((work.order, work.end) for work in projection.old.operations.values())
     ends = _ends((run.order, run.end_ticks or 0) for run in projection.schedule.operations)
     slips = {
         order.name: ends[order.name] - planned.get(order.name, ends[order.name]) for order in plant.orders

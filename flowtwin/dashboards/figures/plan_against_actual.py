@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from flowtwin.dashboards.figures.palette import BLUE, GREY, ORANGE, RED
 from flowtwin.dashboards.figures.style import TimeAxis, as_label, as_text, new_figure
 from flowtwin.scenarios.replanning import Projection
+from flowtwin.scenarios.replanning.old_plan import key_of_row
 
 Bar = tuple[str, str, int, int]  # machine, order, start, end
 
@@ -17,7 +18,7 @@ _PIXELS_FOR_ALL_MACHINES = 520
 
 def plan_against_actual(projection: Projection) -> go.Figure:
     """Each machine has the plan as a thin lane above what happened and what is projected."""
-    plant, schedule, planned = projection.old.plant, projection.schedule, projection.old.work
+    plant, schedule, planned = projection.old.plant, projection.schedule, projection.old.operations
     machines = [machine.name for machines in plant.machines_at.values() for machine in machines]
     rows, axis = {name: row for row, name in enumerate(machines)}, _axis(projection)
     height = max(12, min(34, _PIXELS_FOR_ALL_MACHINES // len(machines)))
@@ -39,7 +40,7 @@ def plan_against_actual(projection: Projection) -> go.Figure:
     kinds: dict[str, list[Bar]] = {"in time": [], "behind": [], "projected": []}
     for run in schedule.operations:
         start, end = run.start_ticks or 0, run.end_ticks or 0
-        was = planned.get((run.order, run.batch or 0, run.stage or ""))
+        was = planned.get(key_of_row(run))
         kind = "projected" if run.begun != "run" else "behind" if was and end > was.end else "in time"
         kinds[kind].append((run.machine, run.order, start, end))
     lanes = [
@@ -71,7 +72,7 @@ def runs_finished(projection: Projection) -> go.Figure:
     def counted(times: Iterable[int], first: int = 1) -> list[tuple[int, int]]:
         return [(ticks, count) for count, ticks in enumerate(times, first)]
 
-    planned = sorted(work.end for work in projection.old.work.values())
+    planned = sorted(work.end for work in projection.old.operations.values())
     curves = [
         curve("Plan", [(0, 0), *counted(planned)], color=GREY),
         curve("Actual", [(0, 0), *counted(ends[:done]), (now, done)], color=BLUE, width=2.5),

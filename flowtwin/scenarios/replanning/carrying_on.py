@@ -2,14 +2,25 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
 
 from flowtwin.model.calendars import FOREVER
-from flowtwin.model.history import with_stand_ins, without_stand_ins
+from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scenarios.replanning.old_plan import KnownOperation, Lot, OldPlan
+from flowtwin.scenarios.planning import retimed
+from flowtwin.scenarios.replanning.old_plan import (
+    KnownOperation,
+    Lot,
+    OldPlan,
+    OperationKey,
+    in_loads,
+    step_number,
+)
 from flowtwin.scenarios.replanning.permutation import as_permutation
-from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
 
 
 def carry_on(
@@ -20,55 +31,85 @@ def carry_on(
     sizes: Mapping[Lot, int],
     now: int,
 ) -> Schedule:
-    """All as early as can be. Lots keep one order if they must, or if the line would jam otherwise."""
-    ahead = list(_work_ahead(old, runs, setups, sizes))
-    ahead.sort(key=lambda work: (not work.begun, work.start, work.end))
+    """All as early as can be."""
+    ahead = list(_operations_ahead(old, runs, setups, sizes))
+    ahead.sort(key=lambda each: (not each.begun, each.start, each.end))
+    ahead = list(_in_loads_that_fit(old, ahead, runs, sizes))
 
     def timed(sequence: Sequence[KnownOperation]) -> Schedule:
-        decided = Schedule(tuple(_operation(work, sizes) for work in (*runs, *sequence)), now_ticks=now)
-        wider, renamed = with_stand_ins(plant, decided)
-        return without_stand_ins(timetable(wider, renamed.operations, now), renamed, decided)
+        rows = tuple(_row(each, sizes[each.lot]) for each in (*runs, *sequence))
+        return retimed(plant, Schedule(rows, now_ticks=now))
 
     if not plant.settings.permutation:
-        try:
+        with suppress(NoScheduleError):
             return timed(ahead)
-        except DeadlockError:
-            pass
     return timed(as_permutation(old, runs, ahead))
 
 
-def _operation(work: KnownOperation, sizes: Mapping[Lot, int]) -> Operation:
-    operation = work.operation(sizes[work.lot])
-    return operation if work.begun else Operation(*operation[:5])
+def _row(operation: KnownOperation, quantity: int) -> Operation:
+    """The old starts stay, as they say who has a resource first."""
+    row = operation.row(quantity)
+    return row if operation.begun else row._replace(setup_start_ticks=None, end_ticks=None)
 
 
-def _work_ahead(
+def _operations_ahead(
     old: OldPlan, runs: Sequence[KnownOperation], setups: Sequence[KnownOperation], sizes: Mapping[Lot, int]
 ) -> Iterator[KnownOperation]:
     """The times are the old plan's, and only say what comes first."""
-    plant, done, set_up = old.plant, {run.step for run in runs}, {setup.step: setup for setup in setups}
-    steps = [
-        (*lot, stage)
+    plant, done, set_up = old.plant, {run.key for run in runs}, {setup.key: setup for setup in setups}
+    keys = [(*lot, step) for lot in sizes if lot[0] in plant.order_named for step in old.route(lot)]
+    pinned = _pinned_machines(old, sizes)
+    wanted, busy = set(keys) - done, Counter[str]()
+
+    def run_ticks(key: OperationKey, machine: Machine) -> int:
+        return plant.run_ticks(
+            plant.order_named[key[0]].product, machine, sizes[key[:2]], step_number(key[2])
+        )
+
+    def able(key: OperationKey) -> list[Machine]:
+        quantity = sizes[key[:2]]
+        holding = [each for each in old.machines_for(key) if quantity <= (each.max_load or quantity)]
+        asked = [each for each in holding if each.name == pinned.get(key) and key not in set_up]
+        return asked or holding or list(old.machines_for(key))
+
+    for key, planned in old.operations.items():
+        if key in wanted and (machine := plant.machine_named[planned.machine]) in able(key):
+            wanted.remove(key)
+            busy[machine.name] += run_ticks(key, machine)
+            yield set_up.get(key) or replace(planned, begun=None)
+    for key in filter(wanted.__contains__, keys):
+        machine = min(able(key), key=lambda machine: busy[machine.name] + run_ticks(key, machine))
+        busy[machine.name] += run_ticks(key, machine)
+        start = old.operations[key].start if key in old.operations else FOREVER
+        yield KnownOperation(*key, machine.stage, machine.name, start, start, start)
+
+
+def _pinned_machines(old: OldPlan, sizes: Mapping[Lot, int]) -> dict[OperationKey, str]:
+    pins = {pin.order: [each for each in old.plant.pins if each.order == pin.order] for pin in old.plant.pins}
+    return {
+        (*lot, old.steps_at(lot, pin.stage)[0] if pin.step is None else pin.step): pin.machine
         for lot in sizes
-        if lot[0] in plant.order_named
-        for stage in old.route(lot)
-        if (*lot, stage) not in done
-    ]
-    wanted, load = set(steps), Counter[str]()
-    for step, work in old.work.items():
-        if step in wanted and (ticks := old.run_ticks(work, sizes[work.lot])) is not None:
-            wanted.remove(step)
-            load[work.machine] += ticks
-            yield set_up.get(step) or KnownOperation(
-                *step, work.machine, work.setup_start, work.start, work.end
-            )
-    for step in filter(wanted.__contains__, steps):
-        product, quantity = plant.order_named[step[0]].product, sizes[step[:2]]
-        finish = {
-            machine.name: load[machine.name] + plant.run_ticks(product, machine, quantity)
-            for machine in plant.eligible(product, step[2])
-        }
-        machine = min(finish, key=finish.__getitem__)
-        load[machine] = finish[machine]
-        start = old.work[step].start if step in old.work else FOREVER
-        yield KnownOperation(*step, machine, start, start, start)
+        for pin in pins.get(lot[0], ())
+        if pin.machine and pin.batch in (None, lot[1])
+    }
+
+
+def _in_loads_that_fit(
+    old: OldPlan, ahead: Sequence[KnownOperation], runs: Sequence[KnownOperation], sizes: Mapping[Lot, int]
+) -> Iterator[KnownOperation]:
+    """A lot that is new, that missed its load or that no longer fits into it gets a further one."""
+    plant, taken = old.plant, {(run.machine, run.load) for run in runs}
+    unused = count(1 + max((each.load or 0 for each in (*runs, *old.operations.values())), default=0))
+    for load in in_loads(ahead):
+        machine, number = plant.machine_named[load[0].machine], load[0].load
+        if machine.max_load is None:
+            yield from (each if number is None else replace(each, load=None) for each in load)
+            continue
+        number = next(unused) if number is None or (machine.name, number) in taken else number
+        room, family, begun = machine.max_load, None, load[0].begun
+        for each in load:
+            its_family = plant.load_family(plant.order_named[each.order].product)
+            if family is not None and (its_family != family or sizes[each.lot] > room):
+                number, room, begun = next(unused), machine.max_load, None
+            room, family = room - sizes[each.lot], its_family
+            yield replace(each, load=number, begun=begun)

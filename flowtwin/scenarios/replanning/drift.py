@@ -36,20 +36,20 @@ class Drift:
 
 def drift_of(history: History) -> Drift:
     delays, off_plan, overdue = [], 0, 0
-    for step, run in history.runs.items():
-        planned = history.old.work.get(step)
+    for key, run in history.runs.items():
+        planned = history.old.operations.get(key)
         times = run.machine, run.start, run.end
         off_plan += planned is None or (planned.machine, planned.start, planned.end) != times
         if planned:
             delays.append((run.end - planned.end, run.order))
-    for step, work in history.old.work.items():
+    for key, operation in history.old.operations.items():
         if (
-            work.start < history.now
-            and step not in history.runs
-            and work.order in history.old.plant.order_named
+            operation.start < history.now
+            and key not in history.runs
+            and operation.order in history.old.plant.order_named
         ):
             overdue += 1
-            delays.append((history.now - work.start, work.order))
+            delays.append((history.now - operation.start, operation.order))
     worst, order = max(delays, key=lambda delay: delay[0], default=(0, None))
     mean = round(sum(ticks for ticks, _ in delays) / (len(delays) or 1))
     return Drift(len(history.runs), off_plan, overdue, mean, worst, order if worst > 0 else None)

@@ -5,11 +5,12 @@ from itertools import chain, count
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
+from flowtwin.scenarios.lots import allowed_sizes, cut_evenly
 from flowtwin.scenarios.replanning.history.reports import fault
 from flowtwin.scenarios.replanning.history.runs import History
 from flowtwin.scenarios.replanning.old_plan import Lot
-from flowtwin.scheduler.data.lots import even_sizes
 
 
 def lots_from_now(history: History) -> dict[Lot, int]:
@@ -22,8 +23,8 @@ def lots_from_now(history: History) -> dict[Lot, int]:
     sizes = {lot: history.sizes[lot] for lot in progress}
     resized = {
         actual.order: actual
-        for step, actual in history.reports.items()
-        if actual.quantity and actual.quantity != old.sizes.get(step[:2])
+        for key, actual in history.reports.items()
+        if actual.quantity and actual.quantity != old.sizes.get(key[:2])
     }
     faults = []
     for order in old.plant.orders:
@@ -37,8 +38,8 @@ def lots_from_now(history: History) -> dict[Lot, int]:
                     cut = min(-rest, sizes[lot] - 1)
                     sizes[lot], rest = sizes[lot] - cut, rest + cut
         waiting = {lot[1]: history.sizes[lot] for lot in lots if lot not in progress}
-        if (made := _cut(order, rest, waiting)) is None:
-            faults.append(_cannot_be_made(order, rest, resized.get(order.name)))
+        if (made := _cut(old.plant, order, rest, waiting)) is None:
+            faults.append(_cannot_be_made(old.plant, order, rest, resized.get(order.name)))
         else:
             batches = chain(waiting, count(max(batch for _, batch in lots) + 1))
             sizes |= {(order.name, batch): size for size, batch in zip(made, batches, strict=False)}
@@ -47,27 +48,24 @@ def lots_from_now(history: History) -> dict[Lot, int]:
     return sizes
 
 
-def _cut(order: Order, rest: int, waiting: dict[int, int]) -> list[int] | None:
+def _cut(plant: Plant, order: Order, rest: int, waiting: dict[int, int]) -> list[int] | None:
     """The sizes of the waiting lots if they still fit, or else about as many even ones."""
-    allowed = order.lot_sizes
+    allowed = allowed_sizes(plant, order)
     if sum(waiting.values()) == rest and all(size in allowed for size in waiting.values()):
         return list(waiting.values())
     if rest <= 0:
         return None if rest else []
-    fewest, most = -(-rest // allowed[-1]), rest // allowed[0]
-    if fewest > most:
-        return None
-    return even_sizes(order._replace(quantity=rest), min(most, max(fewest, len(waiting))))
+    return cut_evenly(plant, order, rest, len(waiting))
 
 
-def _cannot_be_made(order: Order, rest: int, report: Actual | None) -> Fault:
+def _cannot_be_made(plant: Plant, order: Order, rest: int, report: Actual | None) -> Fault:
     begun = (
         f"order {order.name} has a quantity of {order.quantity:,}, and {order.quantity - rest:,} have begun"
     )
     if rest < 0:
         message = f"{begun}. Make its quantity at least that, or remove the order."
     else:
-        sizes = order.lot_sizes
+        sizes = allowed_sizes(plant, order)
         limits = f"{sizes[0]:,}" if len(sizes) == 1 else f"{sizes[0]:,} to {sizes[-1]:,}"
         message = (
             f"{begun}. The other {rest:,} cannot be made in lots of {limits}. "

@@ -1,16 +1,16 @@
 """What a new schedule changes for the floor, which knows its lots by their old numbers."""
 
-from bisect import bisect_left
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import chain, count
 
-from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scenarios.replanning.old_plan import OldPlan
+from flowtwin.model.schedule import Schedule
+from flowtwin.scenarios.replanning.old_plan import OldPlan, in_loads, key_of_row
 
 
-def with_old_batches(schedule: Schedule, carried_on: Schedule) -> Schedule:
+def with_old_batches(schedule: Schedule, carried_on: Schedule, but: Collection[str] = ()) -> Schedule:
     """A search numbers waiting lots as it likes. Give them the old numbers, in order of their starts."""
     before, highest = _waiting_lots(carried_on), defaultdict[str, int](int)
     for operation in carried_on.operations:
@@ -18,6 +18,7 @@ def with_old_batches(schedule: Schedule, carried_on: Schedule) -> Schedule:
     batches = {
         (order, new): old
         for order, news in _waiting_lots(schedule).items()
+        if order not in but
         for new, old in zip(news, chain(before[order], count(highest[order] + 1)), strict=False)
     }
     renumbered = (
@@ -36,25 +37,24 @@ def _waiting_lots(schedule: Schedule) -> defaultdict[str, dict[int | None, None]
 
 
 def moved_operations(old: OldPlan, schedule: Schedule) -> int:
-    """The fewest that have to be picked up and put on another machine, or elsewhere in their sequence."""
-    places: dict[object, int] = {
-        (*step, work.machine): at for at, (step, work) in enumerate(old.work.items())
-    }
-    stayed: defaultdict[str, list[int]] = defaultdict(list)
-    known = [op for op in schedule.operations if not op.begun and _step(op) in old.work]
-    for operation in known:
-        if (place := places.get((*_step(operation), operation.machine))) is not None:
-            stayed[operation.machine].append(place)
-    return len(known) - sum(map(_longest_rise, stayed.values()))
+    """The fewest that have to be picked up and put on another machine, or elsewhere in their sequence.
 
-
-def _step(operation: Operation) -> tuple[str, int | None, str | None]:
-    return operation.order, operation.batch, operation.stage
+    The lots of a load share one place.
+    """
+    loads = enumerate(in_loads(old.operations.values()))
+    places = {(each.key, each.machine): place for place, load in loads for each in load}
+    known = [row for row in schedule.operations if not row.begun and key_of_row(row) in old.operations]
+    stayed: defaultdict[str, defaultdict[object, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for row in known:
+        if (place := places.get((key_of_row(row), row.machine))) is not None:
+            stayed[row.machine][row if row.load is None else row.load].append(place)
+    sequences = (chain.from_iterable(map(sorted, loads.values())) for loads in stayed.values())
+    return len(known) - sum(map(_longest_rise, sequences))
 
 
 def _longest_rise(places: Iterable[int]) -> int:
     ends: list[int] = []  # of the best rising subsequence of each length
     for place in places:
-        at = bisect_left(ends, place)
+        at = bisect_right(ends, place)
         ends[at : at + 1] = [place]
     return len(ends)

@@ -21,7 +21,7 @@ def as_permutation(
     old: OldPlan, runs: Sequence[KnownOperation], ahead: Sequence[KnownOperation]
 ) -> list[KnownOperation]:
     """As close to the order of `ahead` as history allows. A setup that stands in the way is given up."""
-    due = {work.lot: work.start for work in reversed(ahead)}
+    due = {operation.lot: operation.start for operation in reversed(ahead)}
     past, future = _by_machine(run for run in runs if run.lot in due), _by_machine(ahead)
     # A lot may still be on the machine that ran it last. Such lots are further down the line than those
     # that wait for the machine, so these pairs never form a circle.
@@ -32,9 +32,9 @@ def as_permutation(
         else set()
     )
     prepared = {
-        work.machine: {(work.lot, lot) for lot in future[work.machine] if lot != work.lot}
-        for work in ahead
-        if work.begun
+        operation.machine: {(operation.lot, lot) for lot in future[operation.machine] if lot != operation.lot}
+        for operation in ahead
+        if operation.begun
     }
     stages = {stage.name: place for place, stage in enumerate(old.plant.stages)}
     progress = {run.lot: (stages[run.stage], -run.start) for run in runs}
@@ -45,21 +45,25 @@ def as_permutation(
         )
     while circle := _circle(standing.union(ran, *prepared.values())):
         del prepared[next(machine for machine, pairs in prepared.items() if not pairs.isdisjoint(circle))]
-    kept = _by_machine(work for work in ahead if work.start < FOREVER and _stays(old, work))
+    kept = _by_machine(
+        operation for operation in ahead if operation.start < FOREVER and _stays(old, operation)
+    )
     wishes = {pair for lots in kept.values() for pair in pairwise(lots)}
     ranks = _ranks(due, standing.union(ran, *prepared.values()), wishes)
-    rest = (work if work.machine in prepared else replace(work, begun=None) for work in ahead)
-    return sorted(rest, key=lambda work: ranks[work.lot])
+    rest = (
+        operation if operation.machine in prepared else replace(operation, begun=None) for operation in ahead
+    )
+    return sorted(rest, key=lambda operation: ranks[operation.lot])
 
 
-def _stays(old: OldPlan, work: KnownOperation) -> bool:
-    return old.work[work.step].machine == work.machine
+def _stays(old: OldPlan, operation: KnownOperation) -> bool:
+    return old.operations[operation.key].machine == operation.machine
 
 
-def _by_machine(works: Iterable[KnownOperation]) -> defaultdict[str, list[Lot]]:
+def _by_machine(operations: Iterable[KnownOperation]) -> defaultdict[str, list[Lot]]:
     lots = defaultdict(list)
-    for work in works:
-        lots[work.machine].append(work.lot)
+    for operation in operations:
+        lots[operation.machine].append(operation.lot)
     return lots
 
 

@@ -1,15 +1,17 @@
 """Where the floor stands, and where it ends up if it carries on as planned."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import SECONDS_PER_UNIT
+from flowtwin.model.rows import SECONDS_PER_UNIT, Order
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import moment
+from flowtwin.scenarios.orders import CarryOver, carry_over
+from flowtwin.scenarios.orders.carrying_over import without_orders
 from flowtwin.scenarios.replanning.carrying_on import carry_on
 from flowtwin.scenarios.replanning.drift import Drift, drift_of
 from flowtwin.scenarios.replanning.history.notes import notes_on
@@ -27,11 +29,12 @@ class Projection:
     old: OldPlan
     schedule: Schedule  # history, and then the old decisions; its notes say what was assumed
     drift: Drift
+    plant: Plant  # that the schedule is for
 
     @property
     def planned_ticks(self) -> int:
         """The makespan of the old plan."""
-        return max((work.end for work in self.old.work.values()), default=0)
+        return max((operation.end for operation in self.old.operations.values()), default=0)
 
 
 def project(
@@ -46,12 +49,42 @@ def project(
     actuals = tuple(actuals)
     now = _checked_now(plant, schedule, actuals, now_ticks)
     old = old_plan_of(plant, schedule)
-    history = History(old, reports_of(old, actuals, now), now, only_actuals)
+    # A log that is never emptied still has the orders that an earlier replan has archived.
+    unknown = {each.order for each in actuals} - old.batches.keys()
+    archived = unknown - {each.order for each in actuals if not 0 < (each.end_ticks or 0) <= old.now}
+    current = [each for each in actuals if each.order not in archived]
+    history = History(old, reports_of(old, current, now, only_actuals), now, only_actuals)
     sizes = lots_from_now(history)
     runs, setups = list(runs_with_setups(history)), list(setups_under_way(history))
     carried_on = carry_on(plant, old, runs, setups, sizes, now)
-    signed = replace(carried_on, plant=plant.fingerprint, notes=tuple(notes_on(history, sizes)))
-    return Projection(old, signed, drift_of(history))
+    notes = tuple(notes_on(history, sizes, archived))
+    return Projection(old, replace(carried_on, notes=notes), drift_of(history), plant)
+
+
+def project_with_orders(
+    plant: Plant,
+    orders: Sequence[Order],
+    schedule: Schedule,
+    now_ticks: int | None = None,
+    actuals: Sequence[Actual] = (),
+    *,
+    only_actuals: bool = False,
+) -> tuple[Projection, CarryOver]:
+    """With a new list of orders. Finished ones are archived last, since they may have held up the others."""
+
+    def projected(orders: Iterable[Order]) -> Projection:
+        wider = replace(plant, orders=tuple({order.name: order for order in orders}.values()))
+        return project(wider, schedule, now_ticks, actuals, only_actuals=only_actuals)
+
+    new = [order for order in orders if order.name not in plant.order_named]
+    carried = carry_over(plant, orders, projected([*plant.orders, *new]).schedule)
+    kept = carried.plant.order_named
+    done = [order._replace(after=()) for order in carried.archived_orders]
+    whole = projected([*done, *kept.values()])
+    left = without_orders(whole.schedule, {run.order for run in carried.archived_operations})
+    return replace(
+        whole, plant=carried.plant, schedule=replace(left, plant=carried.plant.fingerprint)
+    ), carried
 
 
 def latest_time(actuals: Iterable[Actual]) -> int:

@@ -1,20 +1,27 @@
 """Optimise what has not begun, starting from carrying on, so that the result is never worse than that."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from flowtwin.model.actuals import Actual
-from flowtwin.model.history import with_stand_ins, without_stand_ins
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
+from flowtwin.model.rows import Order
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_units
+from flowtwin.scenarios.orders import CarryOver, OrderChanges
+from flowtwin.scenarios.planning import share_of
 from flowtwin.scenarios.replanning.drift import Drift
-from flowtwin.scenarios.replanning.moves import moved_operations, with_old_batches
-from flowtwin.scenarios.replanning.projection import project
+from flowtwin.scenarios.replanning.moves import moved_operations
+from flowtwin.scenarios.replanning.optimising import optimised
+from flowtwin.scenarios.replanning.projection import Projection, project, project_with_orders
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.solve import solve
 from flowtwin.twin.validation import Validation, validate
+
+_SHARES_OF_MOVES = 0.02, 0.1  # of the operations ahead, for the choices between none and any number
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,6 +32,8 @@ class Replan:
     planned_ticks: int  # the makespan of the old schedule
     drift: Drift
     moved: int  # operations that changed their machine or their place in its sequence
+    plant: Plant  # that the schedule is for
+    carried: CarryOver | None = None  # with a new list of orders
 
     def __repr__(self) -> str:
         return f"<Replan: makespan {self.schedule.makespan}, carrying on {self.carry_on.makespan}>"
@@ -33,6 +42,20 @@ class Replan:
     def kept(self) -> int:
         """Operations whose setup or run had begun."""
         return sum(operation.begun is not None for operation in self.schedule.operations)
+
+    @property
+    def orders(self) -> OrderChanges | None:
+        """What a new list of orders changed."""
+        return self.carried.changes if self.carried else None
+
+    @property
+    def archived(self) -> tuple[Operation, ...]:
+        """The runs of finished orders, which have left the schedule."""
+        return self.carried.archived_operations if self.carried else ()
+
+    @cached_property
+    def carry_on_validation(self) -> Validation:
+        return validate(self.plant, self.carry_on)
 
     def to_json(self) -> dict[str, Any]:
         """Times are in the plant's time unit."""
@@ -43,7 +66,7 @@ class Replan:
             "kept": self.kept,
             "moved": self.moved,
             "drift": self.drift.to_json(),
-        }
+        } | ({"orders": self.orders.to_json()} if self.orders else {})
 
 
 def replan(
@@ -52,22 +75,85 @@ def replan(
     now_ticks: int | None,
     actuals: Iterable[Actual] = (),
     method: str = "auto",
-    search: SolveParams | None = None,
+    params: SolveParams | None = None,
     *,
     only_actuals: bool = False,
+    freeze_ticks: int = 0,
+    max_moves: int | None = None,
+    orders: Sequence[Order] | None = None,
 ) -> Replan:
-    """`plant` is as it now is. Without `now_ticks`, now is the latest time in the actuals.
+    """`plant` is as it now is, but for new `orders`. Without `now_ticks`, now is the latest of the actuals.
 
-    With `only_actuals`, a run that they do not report has not begun, whatever the schedule says.
+    With `only_actuals`, a run that they do not report has not begun, whatever the schedule says. What is
+    planned to start within `freeze_ticks` stays as it is, and at most `max_moves` other operations move.
     """
-    projection = project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals)
-    carry_on = projection.schedule
-    wider, start = with_stand_ins(plant, carry_on)
-    found = without_stand_ins(
-        solve(wider, method, replace(search or SolveParams(), start=start)), start, carry_on
-    )
-    if set(found.operations) != set(carry_on.operations):
-        found = with_old_batches(found, carry_on)
-    found = replace(found, notes=tuple(dict.fromkeys((*carry_on.notes, *found.notes))))
-    moved = moved_operations(projection.old, found)
-    return Replan(found, validate(plant, found), carry_on, projection.planned_ticks, projection.drift, moved)
+    floor = _projected(plant, schedule, now_ticks, tuple(actuals), only_actuals, orders)
+    return _replanned(*floor, method, _with_objective(params, schedule), freeze_ticks, max_moves)
+
+
+def replan_choices(
+    plant: Plant,
+    schedule: Schedule,
+    now_ticks: int | None,
+    actuals: Iterable[Actual] = (),
+    method: str = "auto",
+    params: SolveParams | None = None,
+    *,
+    only_actuals: bool = False,
+    freeze_ticks: int = 0,
+    orders: Sequence[Order] | None = None,
+) -> list[Replan]:
+    """From the fewest moves to the best result, each better than the one before, in one time limit."""
+    projection, carried = _projected(plant, schedule, now_ticks, tuple(actuals), only_actuals, orders)
+    params = _with_objective(params, schedule)
+    ahead = sum(not row.begun for row in projection.schedule.operations)
+    forced = moved_operations(projection.old, projection.schedule)
+    further = {0, *(max(least, round(share * ahead)) for least, share in enumerate(_SHARES_OF_MOVES, 1))}
+    limits = [*(forced + moves for moves in sorted(further)), None]
+    found = []
+    for limit in limits:
+        share = share_of(params, 0.4 if limit is None else 0.6 / len(further))
+        found.append(_replanned(projection, carried, method, share, freeze_ticks, limit))
+    choices: list[Replan] = []
+    for choice in sorted(found, key=lambda choice: (choice.moved, _merit(choice))):
+        if not choices or _merit(choice) < _merit(choices[-1]):
+            choices.append(choice)
+    return [choice for choice in choices if choice.validation.valid] or choices
+
+
+def _merit(choice: Replan) -> tuple[bool, Fraction, Fraction, int]:
+    replay, objective = choice.validation.replay, Objective.parse(choice.schedule.objective or "makespan")
+    ties = replay.weighted_tardiness_ticks if objective.terms == ("makespan",) else Fraction(0)
+    return not choice.validation.valid, replay.cost(objective), ties, replay.makespan_ticks
+
+
+def _with_objective(params: SolveParams | None, schedule: Schedule) -> SolveParams:
+    params = params or SolveParams()
+    return replace(params, objective=params.objective or schedule.objective)
+
+
+def _projected(
+    plant: Plant,
+    schedule: Schedule,
+    now_ticks: int | None,
+    actuals: Sequence[Actual],
+    only_actuals: bool,
+    orders: Sequence[Order] | None,
+) -> tuple[Projection, CarryOver | None]:
+    if orders is None:
+        return project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals), None
+    return project_with_orders(plant, orders, schedule, now_ticks, actuals, only_actuals=only_actuals)
+
+
+def _replanned(
+    projection: Projection,
+    carried: CarryOver | None,
+    method: str,
+    params: SolveParams,
+    freeze_ticks: int,
+    max_moves: int | None,
+) -> Replan:
+    plant = projection.plant
+    found = optimised(plant, projection, method, params, freeze_ticks, max_moves)
+    figures = projection.planned_ticks, projection.drift, moved_operations(projection.old, found)
+    return Replan(found, validate(plant, found), projection.schedule, *figures, plant, carried)

@@ -221,7 +221,7 @@ def test_a_schedule_for_another_plant_is_refused():
 
 
 def test_a_replan_reports_drift_gain_and_moves():
-    result = replan(LINE, PLAN, None, actuals_of(LINE, PLAN, [("A", "m1a", 0, 5)]), search=briefly())
+    result = replan(LINE, PLAN, None, actuals_of(LINE, PLAN, [("A", "m1a", 0, 5)]), params=briefly())
     # From 5: m1a C 5-6, B 6-9; m2a A 5-7, C 7-12, B 12-14. Carrying on ends at 15.
     assert result.to_json() == {
         "planned_makespan": 14,
@@ -235,7 +235,7 @@ def test_a_replan_reports_drift_gain_and_moves():
 
 def test_a_rush_order_is_appended_by_carrying_on_and_fitted_in_by_replanning():
     plant = tiny_plant(TIMES | {"R": [1, 1]}, due={"R": 7})
-    result = replan(plant, PLAN, 1000, search=replace(briefly(), objective="tardiness"))
+    result = replan(plant, PLAN, 1000, params=replace(briefly(), objective="tardiness"))
     assert on(result.carry_on, "m2a")[-1] == ("R", 14, 15, None)
     assert result.validation.replay.late_orders == []
 

@@ -1,6 +1,6 @@
 """When one machine is known to have been running."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
 from flowtwin.model.calendars import FOREVER, Window
@@ -11,10 +11,22 @@ class Occupancy:
         self._runs: list[Window] = []  # sorted, and none overlaps another
 
     def add(self, start: int, end: int) -> None:
-        insort(self._runs, (start, end))
+        """The lots of a load add the same run."""
+        index = bisect_left(self._runs, (start, end))
+        if self._runs[index : index + 1] != [(start, end)]:
+            self._runs.insert(index, (start, end))
 
     def is_free(self, start: int, end: int) -> bool:
         return (start, end) in self.gaps(start, end)
+
+    def end_of_run_from(self, start: int) -> int | None:
+        """Of one that took time."""
+        return next((end for began, end in self.runs_within(start, FOREVER, 1) if began == start), None)
+
+    def runs_within(self, start: int, end: int, most: int = 100) -> list[Window]:
+        """The first of those that took time."""
+        index = bisect_right(self._runs, (start, start))
+        return [run for run in self._runs[index : index + most] if run[0] < run[1] <= end]
 
     def gaps(self, start: int, end: int) -> Iterator[Window]:
         """Within a span. Between two runs that touch there is a gap of length 0."""

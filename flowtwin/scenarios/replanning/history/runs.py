@@ -4,16 +4,20 @@ A reported run is a fact. Any other went as planned if it still can have, given 
 has not begun. Times are made up only for a run that must have happened, because its lot was seen further on.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Sequence
 from dataclasses import replace
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.calendars import FOREVER, Window
 from flowtwin.model.errors import InputError
 from flowtwin.scenarios.replanning.history.occupancy import Occupancy
-from flowtwin.scenarios.replanning.history.reports import Reports, fault, name_of
+from flowtwin.scenarios.replanning.history.reports import Reports, fault, name_of, reported_run
+from flowtwin.scenarios.replanning.history.resources import Overruns
 from flowtwin.scenarios.replanning.history.run_ends import RunEnds
-from flowtwin.scenarios.replanning.old_plan import KnownOperation, Lot, OldPlan, OperationKey
+from flowtwin.scenarios.replanning.old_plan import KnownOperation, Lot, OldPlan, OperationKey, in_loads
+
+Load = Sequence[KnownOperation]  # of one operation, except on an oven
 
 
 class History:
@@ -21,97 +25,107 @@ class History:
 
     def __init__(self, old: OldPlan, reports: Reports, now: int, only_actuals: bool) -> None:
         self.old, self.reports, self.now = old, reports, now
-        self.sizes = old.sizes | {step[:2]: each.quantity for step, each in reports.items() if each.quantity}
+        self.sizes = old.sizes | {key[:2]: each.quantity for key, each in reports.items() if each.quantity}
         self.ends = RunEnds(old, self.sizes, now)
         self.runs: dict[OperationKey, KnownOperation] = {}
         self.inferred: list[KnownOperation] = []  # their times are made up
         self.lost: list[KnownOperation] = []  # they were running on a machine that is gone
         self._occupancy: defaultdict[str, Occupancy] = defaultdict(Occupancy)
-        for step, actual in reports.items():
-            self._take_report(step, actual)
-        unreported: defaultdict[str, list[KnownOperation]] = defaultdict(list)
-        for step, work in old.work.items():
-            if step not in reports:
-                unreported[work.stage].append(work)
+        self._take_reports()
+        self.overruns = Overruns(old, self.runs)
+        unreported = [each for key, each in old.operations.items() if key not in reports]
         implied = self._implied()
-        for stage in old.plant.stages:
-            unplaced = [
-                (lot, seen) for lot, seen in implied[stage.name] if not self._confirm(lot, stage.name, seen)
-            ]
-            for work in unreported[stage.name]:
-                if work.begun == "run" and work.step not in self.runs:
-                    self._recall(work)
-            for lot, seen in unplaced:
-                if (*lot, stage.name) not in self.runs:
-                    self._infer(lot, stage.name, seen)
-            if not only_actuals:
-                self._assume(unreported[stage.name])
+        for passed in implied:
+            for key, seen in passed:
+                self._confirm(key, seen)
+        self._recall([each for each in unreported if each.begun == "run"])
+        for passed in implied:
+            for key, seen in [pair for pair in passed if not self._confirm(*pair)]:
+                self._infer(key, seen)
+        if not only_actuals:
+            self._assume(unreported)
 
-    def lot_is_free(self, lot: Lot, stage: str) -> int:
-        """When its run before this stage ended: 0 if there is none, and never if that has not begun."""
-        route = self.old.route(lot)
-        if not (place := route.index(stage)):
+    def lot_is_free(self, key: OperationKey) -> int:
+        """When the lot's run before this one ended: 0 if there is none, and never if that has not begun."""
+        route = self.old.route(key[:2])
+        return self._end_of((*key[:2], route[place - 1])) if (place := route.index(key[2])) else 0
+
+    def arrival(self, planned: KnownOperation) -> int:
+        plant = self.old.plant
+        if self.old.route(planned.lot)[0] != planned.route_step:
+            return self.lot_is_free(planned.key) + plant.stage_named[planned.stage].transport_ticks
+        if (order := plant.order_named.get(planned.order)) is None:
             return 0
-        before = self.runs.get((*lot, route[place - 1]))
-        return before.end if before else FOREVER
+        parts = [(name, batch) for name in order.after for batch in self.old.batches[name]]
+        return max([order.release_ticks, *(self._end_of((*lot, self.old.route(lot)[-1])) for lot in parts)])
 
-    def arrival(self, work: KnownOperation) -> int:
-        order = self.old.plant.order_named.get(work.order)
-        if self.old.route(work.lot)[0] == work.stage:
-            return order.release_ticks if order else 0
-        return self.lot_is_free(work.lot, work.stage) + self.old.plant.stage_named[work.stage].transport_ticks
+    def _end_of(self, key: OperationKey) -> int:
+        return self.runs[key].end if key in self.runs else FOREVER
 
     def _add(self, run: KnownOperation) -> None:
-        self.runs[run.step] = replace(run, begun="run")
+        self.runs[run.key] = replace(run, begun="run")
         self._occupancy[run.machine].add(run.start, run.end)
 
-    def _add_unless_lost(self, run: KnownOperation, running: bool) -> None:
-        if running and run.machine in self.old.retired:
-            self.lost.append(run)
-        else:
-            self._add(run)
+    def _add_load(self, load: Load, end: int, running: bool) -> None:
+        for run in load:
+            if running and run.machine in self.old.retired:
+                self.lost.append(run)
+            else:
+                self._add(replace(run, end=end))
 
-    def _take_report(self, step: OperationKey, actual: Actual) -> None:
-        run = KnownOperation(
-            *step, actual.machine, actual.start_ticks, actual.start_ticks, actual.end_ticks or 0
-        )
-        running = actual.end_ticks is None
-        self._add_unless_lost(replace(run, end=self.ends.of_running(run)) if running else run, running)
+    def _load_from(self, machine: str, start: int) -> int | None:
+        """The end of the load that is known to have begun then, which further lots may have been part of."""
+        return self._occupancy[machine].end_of_run_from(start) if self.old.is_oven(machine) else None
 
-    def _implied(self) -> defaultdict[str, list[tuple[Lot, Actual]]]:
-        """By stage: the lots that passed it unreported, and where each was seen next."""
+    def _take_reports(self) -> None:
+        running: defaultdict[str, list[KnownOperation]] = defaultdict(list)
+        for key, actual in self.reports.items():
+            if actual.end_ticks is None:
+                running[actual.machine].append(reported_run(key, actual))
+            else:
+                self._add(reported_run(key, actual))
+        for load in running.values():
+            self._add_load(load, max(map(self.ends.of_running, load)), running=True)
+
+    def _implied(self) -> list[list[tuple[OperationKey, Actual]]]:
+        """By place in the route: what lots have passed unreported, and where each was seen next."""
         implied = defaultdict(list)
-        for lot in dict.fromkeys(step[:2] for step in self.reports):
+        for lot in dict.fromkeys(key[:2] for key in self.reports):
             seen = None
-            for stage in reversed(self.old.route(lot)):
-                if (*lot, stage) in self.reports:
-                    seen = self.reports[*lot, stage]
+            for place, key in reversed(list(enumerate(self._keys(lot)))):
+                if key in self.reports:
+                    seen = self.reports[key]
                 elif seen:
-                    implied[stage].append((lot, seen))
-        return implied
+                    implied[place].append((key, seen))
+        return [implied[place] for place in sorted(implied)]
 
-    def _confirm(self, lot: Lot, stage: str, seen: Actual) -> bool:
+    def _confirm(self, key: OperationKey, seen: Actual) -> bool:
         """The planned times, if nothing speaks against them."""
-        work = self.old.work.get((*lot, stage))
-        if work is None or work.start < self.lot_is_free(lot, stage) or work.end > seen.start_ticks:
-            return False
-        if fits := self._occupancy[work.machine].is_free(work.start, work.end):
-            self._add(work)
-        return fits
+        planned = self.old.operations.get(key)
+        if planned and key not in self.runs and planned.start >= self.lot_is_free(key):
+            joined = self._load_from(planned.machine, planned.start) if planned.start < planned.end else None
+            end = joined or planned.end
+            is_free = joined or self._occupancy[planned.machine].is_free(planned.start, end)
+            if is_free and end <= seen.start_ticks:
+                self._add(replace(planned, end=end))
+        return key in self.runs
 
-    def _recall(self, fact: KnownOperation) -> None:
+    def _recall(self, facts: Sequence[KnownOperation]) -> None:
         """History of the last replan stands, though a run may since have been seen to end sooner."""
-        later = ((*fact.lot, stage) for stage in self._stages_from(fact.lot, fact.stage))
-        if any(step in self.reports for step in later) or self.lot_is_free(fact.lot, fact.stage) > fact.start:
-            return
-        gaps = self._occupancy[fact.machine].gaps(fact.start, self.ends.of_unreported(fact))
-        if ends := [closes for opens, closes in gaps if opens == fact.start]:
-            self._add_unless_lost(replace(fact, end=max(ends)), max(ends) > self.now)
+        for fact in sorted(facts, key=lambda fact: self.old.route(fact.lot).index(fact.route_step)):
+            if any(key in self.reports for key in self._keys_from(fact.key)):
+                continue
+            joined = self._load_from(fact.machine, fact.start) if fact.start < fact.end else None
+            gaps = self._occupancy[fact.machine].gaps(fact.start, self.ends.of_unreported(fact))
+            ends = [joined] if joined else [closes for opens, closes in gaps if opens == fact.start]
+            if ends and self.lot_is_free(fact.key) <= fact.start:
+                self._add_load([fact], max(ends), max(ends) > self.now)
 
-    def _infer(self, lot: Lot, stage: str, seen: Actual) -> None:
-        """As near to the plan as can be, leaving time for the lot's other unreported stages."""
-        planned, earliest = self.old.work.get((*lot, stage)), self.lot_is_free(lot, stage)
-        share = (seen.start_ticks - earliest) // self._stages_from(lot, stage).index(seen.stage)
+    def _infer(self, key: OperationKey, seen: Actual) -> None:
+        """As near to the plan as can be, leaving time for the lot's other unreported runs."""
+        planned, earliest = self.old.operations.get(key), self.lot_is_free(key)
+        unreported = [each in self.reports for each in self._keys_from(key)].index(True)
+        share = (seen.start_ticks - earliest) // unreported
         wish = (planned.start, planned.end) if planned else (earliest, earliest)
 
         def trimmed(gap: Window) -> Window:
@@ -121,39 +135,62 @@ class History:
                 start, end = gap[0], min(gap[1], gap[0] + wish[1] - wish[0])
             return start, min(end, start + share)
 
-        others = [machine.name for machine in self.old.plant.machines_at[stage]]
+        others = [machine.name for machine in self.old.machines_for(key)]
         for machine in [planned.machine, *others] if planned else others:
             spans = [trimmed(gap) for gap in self._occupancy[machine].gaps(earliest, seen.start_ticks)]
+            if self.old.is_oven(machine):
+                spans += self._occupancy[machine].runs_within(earliest, seen.start_ticks)
             if spans:
                 start, end = max(spans, key=lambda span: (wish[0] <= span[0] < wish[1], span[1] - span[0]))
-                self.inferred.append(KnownOperation(*lot, stage, machine, start, start, end))
+                stage = self.old.plant.machine_named[machine].stage
+                self.inferred.append(KnownOperation(*key, stage, machine, start, start, end))
                 return self._add(self.inferred[-1])
+        stage = self.old.machines_for(key)[0].stage
         message = (
-            f"{name_of(self.old, lot)} cannot have passed {stage} before this, because no machine was free "
-            f"there. Report its run at {stage} too."
+            f"{name_of(self.old, key[:2])} cannot have passed {stage} before this, because no machine was "
+            f"free there. Report its run at {stage} too."
         )
         raise InputError([fault(seen, "start", message)])
 
-    def _assume(self, planned: list[KnownOperation]) -> None:
-        held_up: set[str] = set()  # machines that still wait for a lot
-        for work in planned:
-            if work.step in self.runs or work.machine in held_up:
-                continue
-            run = replace(work, end=self.ends.of_unreported(work)) if work.start < self.now else None
-            if run and self._can_have_begun(run):
-                self._add_unless_lost(run, run.end > self.now)
-            if work.step not in self.runs:
-                held_up.add(work.machine)
+    def _assume(self, planned: Sequence[KnownOperation]) -> None:
+        """Each machine gets as far in its sequence as the others let it."""
+        queues: defaultdict[str, deque[Load]] = defaultdict(deque)
+        for load in in_loads(each for each in planned if each.key not in self.runs and each.start < self.now):
+            queues[load[0].machine].append(load)
+        while advanced := [queue for queue in queues.values() if queue and self._begin(queue[0])]:
+            for queue in advanced:
+                queue.popleft()
+
+    def _begin(self, load: Load) -> bool:
+        first = load[0]
+        joined = self._load_from(first.machine, first.start) if first.start < first.end else None
+        end = joined or max(map(self.ends.of_unreported, load))
+        is_free = joined or self._occupancy[first.machine].is_free(first.setup_start, end)
+        if not is_free or not all(map(self._can_have_begun, load)):
+            return False
+        self._add_load(load, end, end > self.now)
+        return first.key in self.runs
 
     def _can_have_begun(self, run: KnownOperation) -> bool:
         attached = self.old.plant.setup_mode(run.stage) == "attached"
-        occupancy = self._occupancy[run.machine]
         return (
             self.arrival(run) <= (run.setup_start if attached and not run.begun else run.start)
-            and occupancy.is_free(run.setup_start, run.end)
+            and self.lot_is_free(run.key) + self._min_wait(run) <= run.start
             and not self.ends.is_kept_from_starting(run)
+            and not self.overruns.hold_up(run, "run")
         )
 
-    def _stages_from(self, lot: Lot, stage: str) -> tuple[str, ...]:
-        route = self.old.route(lot)
-        return route[route.index(stage) :]
+    def _min_wait(self, run: KnownOperation) -> int:
+        plant = self.old.plant
+        if self.old.route(run.lot)[0] == run.route_step or self.old.run_ticks(run, 1) is None:
+            return 0
+        return plant.waits(plant.order_named[run.order].product, plant.machine_named[run.machine], run.step)[
+            0
+        ]
+
+    def _keys(self, lot: Lot) -> list[OperationKey]:
+        return [(*lot, route_step) for route_step in self.old.route(lot)]
+
+    def _keys_from(self, key: OperationKey) -> list[OperationKey]:
+        keys = self._keys(key[:2])
+        return keys[keys.index(key) :]

@@ -11,17 +11,20 @@ from flowtwin.scenarios.replanning.history.reports import (
     clash_fault,
     clashes,
     fault,
+    in_full,
     key_of,
     misfit,
+    reported_run,
     size_faults,
+    with_loads_as_one,
 )
 from flowtwin.scenarios.replanning.history.run_ends import RunEnds
-from flowtwin.scenarios.replanning.old_plan import KnownOperation, OldPlan
+from flowtwin.scenarios.replanning.old_plan import OldPlan
 from flowtwin.scenarios.replanning.projection import MOST_YEARS, furthest_now, latest_time
 
 
 def admitted(old: OldPlan, events: Sequence[Actual]) -> list[Actual]:
-    """With their batches filled in. Refuses any for which the plant and the plan have no place."""
+    """With their batches and steps filled in. Refuses any for which the plant and the plan have no place."""
     too_far = f"this is more than {MOST_YEARS} years after the plant's start. Check the date and unit."
     faults = [
         misfit(old, event) or (latest_time([event]) > furthest_now(old.plant) and fault(event, None, too_far))
@@ -29,15 +32,15 @@ def admitted(old: OldPlan, events: Sequence[Actual]) -> list[Actual]:
     ]
     if any(faults):
         raise InputError(each for each in faults if each)
-    return [event._replace(batch=key_of(old, event)[1]) for event in events]
+    return [in_full(old, event) for event in events]
 
 
 def check_news(old: OldPlan, known: Iterable[Actual], news: Sequence[Actual]) -> None:
     """`known` includes the `news`, which get the blame for any contradiction that they are part of."""
     places = {key_of(old, event): event.place for event in news}
     reports = {
-        step: actual._replace(place=places.get(step, Fault("")))
-        for step, actual in sorted(_closed(old, known).items(), key=lambda item: item[0] in places)
+        key: actual._replace(place=places.get(key, Fault("")))
+        for key, actual in sorted(_closed(old, known).items(), key=lambda item: item[0] in places)
     }
     faults = [each for each in size_faults(old, reports) if each.row is not None]
     for clash in clashes(old, reports):
@@ -62,24 +65,25 @@ def as_actuals(old: OldPlan, known: Iterable[Actual], until_ticks: int | None = 
 def _closed(old: OldPlan, known: Iterable[Actual]) -> Reports:
     """A run whose machine or lot has started something else is over, though its end has not arrived yet."""
     reports = {
-        key_of(old, actual): actual
+        key_of(old, actual): in_full(old, actual)
         for actual in known
         if actual.machine in old.plant.machine_named and not misfit(old, actual)
     }
+    reports = with_loads_as_one(old, reports)
     # Of two runs that start together on one machine, the first took no time.
     taken = {(each.machine, each.start_ticks) for each in reports.values() if _took_time(each)}
-    for step, actual in reports.items():
+    for key, actual in reports.items():
         if actual.end_ticks is None and (actual.machine, actual.start_ticks) in taken:
-            reports[step] = actual._replace(end_ticks=actual.start_ticks)
+            reports[key] = actual._replace(end_ticks=actual.start_ticks)
     overtaken = [each for each in clashes(old, reports) if reports[each.earlier].end_ticks is None]
-    sizes = old.sizes | {step[:2]: actual.quantity for step, actual in reports.items() if actual.quantity}
+    sizes = old.sizes | {key[:2]: actual.quantity for key, actual in reports.items() if actual.quantity}
     ends = RunEnds(old, sizes, old.now)
     for earlier, later in overtaken:
         actual, start = reports[earlier], reports[earlier].start_ticks
-        usual = ends.as_usual(KnownOperation(*earlier, actual.machine, start, start, start))
+        usual = ends.as_usual(reported_run(earlier, actual))
         end = min(usual if actual.end_ticks is None else actual.end_ticks, reports[later].start_ticks)
         reports[earlier] = actual._replace(end_ticks=max(start, end))
-    return reports
+    return with_loads_as_one(old, reports)
 
 
 def _took_time(actual: Actual) -> bool:
@@ -90,4 +94,5 @@ def record_of(event: Actual) -> dict[str, object]:
     """As JSON, with times in the plant's unit."""
     end = None if event.end_ticks is None else to_units(event.end_ticks)
     names = {"order": event.order, "batch": event.batch, "stage": event.stage, "machine": event.machine}
-    return names | {"start": to_units(event.start_ticks), "end": end, "quantity": event.quantity}
+    record = names | {"start": to_units(event.start_ticks), "end": end, "quantity": event.quantity}
+    return {**record, **({} if event.step is None else {"step": event.step})}

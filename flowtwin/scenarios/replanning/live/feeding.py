@@ -50,6 +50,6 @@ def events_of(replay: Replay) -> list[tuple[int, Actual]]:
     """What a floor would report, and when: each run as it starts, and again as it ends."""
     events = []
     for run in replay.operations:
-        started = Actual(run.order, run.batch, run.stage, run.machine, run.start_ticks)
+        started = Actual(run.order, run.batch, run.stage, run.machine, run.start_ticks, step=run.step)
         events += [(run.start_ticks, started), (run.end_ticks, started._replace(end_ticks=run.end_ticks))]
     return sorted(events, key=lambda event: event[0])

@@ -1,0 +1,17 @@
+"""From one week to the next: a new list of orders, a new start, and what carries over."""
+
+from flowtwin.scenarios.orders.carrying_over import CarryOver, carry_over
+from flowtwin.scenarios.orders.changes import OrderChanges
+from flowtwin.scenarios.orders.pairing import Pairing, paired
+from flowtwin.scenarios.orders.start import aligned, on_clock_of, with_start
+
+__all__ = [
+    "CarryOver",
+    "OrderChanges",
+    "Pairing",
+    "aligned",
+    "carry_over",
+    "on_clock_of",
+    "paired",
+    "with_start",
+]
