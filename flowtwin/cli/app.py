@@ -22,6 +22,7 @@ COMMANDS = (
     "calibrate",
     "serve",
     "feed",
+    "export",
     "convert",
     "template",
     "generate",

@@ -8,6 +8,12 @@ import typer
 PlantPath = Annotated[
     Path, typer.Argument(metavar="PLANT", help="A workbook, a CSV file or folder, or a JSON file.")
 ]
+PlantPaths = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="PLANT...", help="A workbook, a CSV file or folder, JSON, or a routing and its orders."
+    ),
+]
 OptionalPlantPath = Annotated[
     Path | None,
     typer.Argument(
@@ -22,6 +28,9 @@ Settings = Annotated[
     typer.Option(
         "--set", metavar="NAME=VALUE", help="Override one of the plant's settings. May be repeated."
     ),
+]
+ColumnMap = Annotated[
+    Path | None, typer.Option("--map", metavar="FILE", help="JSON that says what each column is.")
 ]
 Method = Annotated[
     str, typer.Option(help="auto, neh, ig, ils, pso, ga, msga, hem, fcga, cpsat or milp-<name>.")

@@ -6,6 +6,7 @@ from typing import Any
 
 from flowtwin.files.cells.records import cell_of, records_grid
 from flowtwin.files.cells.sources import PathLike
+from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.findings import BadValueError, Findings, Notify, quoted
 from flowtwin.files.limits import MAX_LOTS, MAX_QUANTITY
 from flowtwin.files.schedule_files import column_parser_for, find_table, open_source, respell
@@ -24,15 +25,16 @@ def read_actuals(
     notify: Notify | None = None,
     settings: Mapping[str, Any] | None = None,
     unknown_orders: bool = False,
+    column_map: PathLike | Mapping[str, Any] | None = None,
 ) -> tuple[Actual, ...]:
     """Times go to the nearest tick. `unknown_orders` lets through orders that the plant no longer has."""
-    findings = Findings(notify)
-    overrides = overriding_cells(settings, findings)
+    findings, answers = Findings(notify), ColumnMap.of(column_map)
+    overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     place, grids, document = open_source(source, overrides, findings)
     if isinstance(document, Mapping):
         document = document.get("actuals", document.get("operations", [document]))
     grids = grids or [records_grid(document, "actuals", replace(place, table="actuals"))]
-    headed = find_table(grids, ACTUALS, "actuals")
+    headed = find_table(answers.applied(grids, only=["actuals"]), ACTUALS, "actuals")
     if not headed.body and not headed.grid.keyed:
         headed.note_missing(findings)
     table = headed.table(findings, unmentioned=DERIVED_COLUMNS)

@@ -22,7 +22,7 @@ class Findings:
     def __init__(self, notify: Notify | None = None) -> None:
         self.faults: dict[Fault, None] = {}
         self._remarks: set[Fault] = set()
-        self._notify = notify
+        self.notify = notify
         self._comparisons = 0
 
     def fault(self, place: Fault, message: str) -> None:
@@ -33,9 +33,9 @@ class Findings:
     def remark(self, place: Fault, message: str) -> None:
         """Something that the user should know, and that does not stop the reading."""
         remark = replace(place, message=message)
-        if self._notify and remark not in self._remarks and len(self._remarks) < MAX_FAULTS:
+        if self.notify and remark not in self._remarks and len(self._remarks) < MAX_FAULTS:
             self._remarks.add(remark)
-            self._notify(remark)
+            self.notify(remark)
 
     def raise_faults(self) -> None:
         """Each table's faults together, from the top down."""

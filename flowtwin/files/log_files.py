@@ -17,54 +17,15 @@ from flowtwin.files.findings import Findings, Notify, listed
 from flowtwin.files.schedule_files import column_parser_for, find_table, open_source, respell
 from flowtwin.files.tables.bulk_dates import bulk_ticks
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
-from flowtwin.files.tables.columns import ACTUALS, Column
+from flowtwin.files.tables.columns import LOG, Column
 from flowtwin.files.tables.settings import overriding_cells
 from flowtwin.files.tables.spellings import Names
-from flowtwin.files.tables.synonyms import synonyms_of
 from flowtwin.files.writing.schedules import DERIVED_COLUMNS
 from flowtwin.model.floor_log import Activity, LogEntry
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted
 
 MOST_UNREADABLE_SHARE = 0.02
-_PRODUCT = synonyms_of("actuals", "product")
-
-
-def _like_actuals(name: str, *synonyms: str) -> Column:
-    column = next(column for column in ACTUALS if column.name == name)
-    return column._replace(required=name == "start", synonyms=(*column.synonyms, *synonyms))
-
-
-# In the order of a LogEntry's fields.
-LOG = (
-    _like_actuals("machine"),
-    _like_actuals("start", "actual start date", "actual start time", "clock in", "from time"),
-    _like_actuals("end", "actual end date", "actual end time", "actual finish date", "clock out", "to time"),
-    _like_actuals("order"),
-    Column("product", "name", "Needed for orders that the plant no longer has.", synonyms=_PRODUCT),
-    _like_actuals("stage"),
-    _like_actuals("batch"),
-    _like_actuals("step", *synonyms_of("actuals", "sequence"))._replace(kind="name"),
-    _like_actuals("quantity", "completed qty", "completed quantity", "quantity produced", "qty produced"),
-    Column(
-        "setup_start", "measured", "When its setup began.", synonyms=("changeover start", "setup start time")
-    ),
-    Column(
-        "setup_end", "measured", "When its setup was over.", synonyms=("changeover end", "setup end time")
-    ),
-    Column(
-        "repair",
-        "duration",
-        "Lost to a breakdown in this run.",
-        synonyms=("repair time", "breakdown", "downtime"),
-    ),
-    Column(
-        "activity",
-        "text",
-        "run, setup or breakdown. Blank: run.",
-        synonyms=("event", "kind", "type", "activity type"),
-    ),
-)
 
 # Without a start a plant has no calendar, so any date serves as time 0.
 _ANY_START = datetime(2000, 1, 1)

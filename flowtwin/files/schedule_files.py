@@ -11,9 +11,9 @@ from flowtwin.files.cells.grids import Cells, Grid, Table
 from flowtwin.files.cells.records import cell_of, check_format, records_grid
 from flowtwin.files.cells.sources import PastedText, PathLike, content_of
 from flowtwin.files.cells.text import check_line_count, csv_grid
+from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.findings import NOWHERE, Findings, Notify, quoted, refusal
-from flowtwin.files.layouts.known_names import in_sequence
-from flowtwin.files.tables.column_parser import BAD, ColumnParser
+from flowtwin.files.tables.column_parser import BAD, ColumnParser, in_sequence
 from flowtwin.files.tables.columns import OPERATIONS, SEQUENCE, Column
 from flowtwin.files.tables.headers import HeadedGrid
 from flowtwin.files.tables.settings import (
@@ -26,7 +26,7 @@ from flowtwin.files.tables.settings import (
     values_of,
     with_clock,
 )
-from flowtwin.files.tables.spellings import Names, operation_key
+from flowtwin.files.tables.spellings import Names, cell_key
 from flowtwin.files.writing.schedules import (
     DERIVED_COLUMNS,
     FORMAT,
@@ -66,16 +66,17 @@ def read_schedule(
     plant: Plant | None = None,
     notify: Notify | None = None,
     settings: Mapping[str, Any] | None = None,
+    column_map: PathLike | Mapping[str, Any] | None = None,
 ) -> Schedule:
     """`source` is a path, what `schedule_to_json` gives, a DataFrame or a list of records.
 
     Dates and units need the `plant`. Of `settings`, only date_order, decimal_mark and encoding count.
     """
-    findings = Findings(notify)
-    overrides = overriding_cells(settings, findings)
+    findings, answers = Findings(notify), ColumnMap.of(column_map)
+    overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     place, grids, document = open_source(source, overrides, findings)
     if grids:
-        headed = find_table(grids, _COLUMNS, "schedule")
+        headed = find_table(answers.applied(grids, only=["schedule"]), _COLUMNS, "schedule")
         summary = [grid for grid in grids if grid.name.lower() == "summary" and grid is not headed.grid]
         facts = setting_cells_of(summary[0], Findings(), _SUMMARY) if summary else {}
         check_format({key: cell_in(facts, key) for key in ("format", "version")}, FORMAT, VERSION, place)
@@ -197,7 +198,7 @@ def respell(columns: dict[str, list[Any]], plant: Plant) -> None:
 def _find_operations(columns: dict[str, list[Any]], plant: Plant) -> None:
     """An ERP's number or name for an operation gives its stage and, where the product has steps, its step."""
     rows = {
-        (row.product, operation_key(label)): row
+        (row.product, cell_key(label)): row
         for row in plant.times
         for label in (row.step, row.operation)
         if label is not None
@@ -208,7 +209,7 @@ def _find_operations(columns: dict[str, list[Any]], plant: Plant) -> None:
         if order is None:
             continue
         if isinstance(stages[index], str) and stages[index] not in plant.stage_named:
-            if row := rows.get((order.product, operation_key(stages[index]))):
+            if row := rows.get((order.product, cell_key(stages[index]))):
                 machine = plant.machine_named.get(columns["machine"][index])
                 stages[index], steps[index] = (
                     machine.stage if machine and row.step is not None else row.stage,

@@ -37,6 +37,26 @@ def single(tmp_path, text, name="jobs.csv"):
     return path
 
 
+def files(tmp_path, encoding="utf-8", **texts):
+    """A CSV file for each text."""
+    for name, text in texts.items():
+        (tmp_path / f"{name}.csv").write_bytes(text.encode(encoding))
+    return [tmp_path / f"{name}.csv" for name in texts]
+
+
+def work(plant):
+    """Each order's operations as (stage, run time on its first machine)."""
+    return {
+        order.name: [
+            (machines[0].stage, plant.run_ticks(order.product, machines[0], order.quantity, step) / 1000)
+            for step, machines in zip(
+                plant.steps(order.product), plant.step_machines(order.product), strict=True
+            )
+        ]
+        for order in plant.orders
+    }
+
+
 def rows_of(text):
     return [[cell or None for cell in row] for row in csv.reader(io.StringIO(text))]
 

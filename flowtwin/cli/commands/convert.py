@@ -1,5 +1,6 @@
 """`flowtwin convert`"""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -7,22 +8,38 @@ import typer
 
 from flowtwin.cli import options
 from flowtwin.cli.console import named_values, say, tell
+from flowtwin.model.errors import InputError
 
 
 def convert(
-    source: Annotated[Path, typer.Argument(metavar="IN", help="A plant in any layout that flowtwin reads.")],
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="IN...", help="A plant in any layout that flowtwin reads.")
+    ],
     out: Annotated[
         Path, typer.Argument(metavar="OUT", help=".xlsx, .json, or no ending for a folder of CSV files.")
     ],
     settings: options.Settings = None,
+    column_map: options.ColumnMap = None,
 ) -> None:
     """Check a plant, and write it as a workbook, JSON or CSV files."""
     from flowtwin.files.plant_files import read_plant
     from flowtwin.files.writing.output import check_output
     from flowtwin.files.writing.plants import PLANT_ENDINGS, write_plant
 
-    check_output(out, [source], PLANT_ENDINGS)
-    plant = read_plant(source, named_values("--set", settings), notify=tell)
+    check_output(out, [*sources, column_map], PLANT_ENDINGS)
+    plant = read_plant(sources, named_values("--set", settings), tell, column_map)
+    if plant.settings.headings and out.is_file() and not _may_be_replaced(out):
+        raise InputError(f"{out} may be one of the exports, and would be overwritten. Name the output last.")
     write_plant(plant, out)
     size = f"{len(plant.orders)} orders, {len(plant.stages)} stages, {len(plant.machines)} machines"
     say(f"Wrote {out}: {size}, fingerprint {plant.fingerprint}.")
+
+
+def _may_be_replaced(path: Path) -> bool:
+    from flowtwin.files.cells.sources import content_of
+    from flowtwin.files.findings import Findings
+
+    with suppress(InputError):
+        content = content_of(path, None, Findings())
+        return not content.grids or "settings" in [grid.name for grid in content.grids]
+    return True

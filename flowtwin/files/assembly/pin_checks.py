@@ -75,7 +75,7 @@ def _contradictions(plant: Plant, indices: list[int], row: RowNamer) -> Iterator
                 ("machine", same_lot or None in (pin.batch, other.batch), {pin.machine, other.machine}),
                 ("start", same_lot, {pin.start_ticks, other.start_ticks}),
             ):
-                if applies and len(values - {None}) > 1:  # type: ignore[operator]
+                if applies and len(values - {None}) > 1:
                     message = (
                         f"{row('pins', earlier)} pins this operation to another {column}. Keep only one."
                     )

@@ -17,6 +17,7 @@ from flowtwin.files.layouts.known_names import is_blank, with_constants
 from flowtwin.files.limits import MAX_LOTS, MAX_MACHINES, MAX_STAGES
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import (
+    EFFICIENCY,
     MACHINE_COUNT,
     MACHINES,
     ORDERS,
@@ -65,6 +66,7 @@ class PlantBuilder:
         }
         self._add_counted_machines(columns, column_parser)
         unify_spellings(columns)
+        self._apply_efficiencies(columns, column_parser)
         self._drop_unused_times(columns)
         if settings.start:
             self._settle_dates(columns)
@@ -153,6 +155,21 @@ class PlantBuilder:
             self.tables["machines"].append(with_constants(rows, place.column, stage=stage))
             for column in MACHINES:
                 machines[column.name] += column_parser.column(self.tables["machines"][-1:], column)
+
+    def _apply_efficiencies(self, columns: Columns, column_parser: ColumnParser) -> None:
+        """A machine's own, or else its stage's, is a factor of its speed."""
+        of_stage = dict(
+            zip(
+                columns["stages"]["stage"],
+                column_parser.column(self.tables["stages"], EFFICIENCY),
+                strict=True,
+            )
+        )
+        speeds = columns["machines"]["speed"]
+        for index, own in enumerate(column_parser.column(self.tables["machines"], EFFICIENCY)):
+            efficiency = own or of_stage.get(columns["machines"]["stage"][index])
+            if efficiency and efficiency is not BAD and speeds[index] is not BAD:
+                speeds[index] *= efficiency
 
     def _drop_unused_times(self, columns: Columns) -> None:
         """A product that nobody orders may still name a stage or a machine that the line no longer has."""

@@ -19,7 +19,9 @@ def route_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
         yield from _returns(plant)
     if any(machine.max_load for machine in plant.machines):
         yield from _overfull_ovens(plant, row)
-    if any(each.max_wait_ticks is not None for each in (*plant.stages, *plant.times)):
+    if {stage.max_wait_ticks for stage in plant.stages} | {time.max_wait_ticks for time in plant.times} != {
+        None
+    }:
         yield from _impossible_waits(plant, row)
 
 

@@ -23,6 +23,20 @@ class Unreadable:
 Cell = str | int | float | Fraction | date | time | timedelta | Unreadable | None
 
 
+IGNORE = "ignore"
+
+
+class Heading(str):
+    """What a column map says that a heading means, in its place. Messages still name it as `written`."""
+
+    written: str
+
+    def __new__(cls, meaning: str, written: str) -> "Heading":
+        heading = super().__new__(cls, meaning)
+        heading.written = written
+        return heading
+
+
 class Line(NamedTuple):
     number: int
     cells: Sequence[Cell]
@@ -57,6 +71,7 @@ class Cells(NamedTuple):
     header: str | None  # as the user wrote it
     values: Sequence[Cell]
     unit: str | None = None  # what the header says after its name: the "h" of "Time (h)"
+    places: Sequence[Fault] | None = None  # of each value, if they come from another table
 
 
 @dataclass(frozen=True)
@@ -69,8 +84,21 @@ class Table:
     delimiter: str | None = None
 
     def place_of(self, index: int, column: str | None) -> Fault:
+        if column in self.columns and (places := self.columns[column].places):
+            return places[index]
         header = self.columns[column].header if column in self.columns else column
         return replace(self.place, row=self.rows[index], column=header)
+
+    def values(self, column: str) -> Sequence[Cell]:
+        """Blanks, if there is no such column."""
+        return self.columns[column].values if column in self.columns else [None] * len(self.rows)
+
+    def header(self, column: str) -> str | None:
+        return self.columns[column].header if column in self.columns else None
+
+    def with_values(self, column: str, values: Sequence[Cell]) -> "Table":
+        cells = self.columns.get(column, Cells(None, ()))._replace(values=values)
+        return replace(self, columns=self.columns | {column: cells})
 
     def renamed(self, old: str, new: str) -> "Table":
         return replace(
@@ -79,7 +107,10 @@ class Table:
 
     def only(self, indices: Sequence[int]) -> "Table":
         columns = {
-            name: cells._replace(values=[cells.values[index] for index in indices])
+            name: cells._replace(
+                values=[cells.values[index] for index in indices],
+                places=cells.places and [cells.places[index] for index in indices],
+            )
             for name, cells in self.columns.items()
         }
         return replace(self, rows=[self.rows[index] for index in indices], columns=columns)

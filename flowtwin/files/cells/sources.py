@@ -1,11 +1,16 @@
 """Opens what the user names, and tells its kind from its content rather than from its ending."""
 
+import codecs
+import io
 import os
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from flowtwin.files.cells.code_pages import east_asian_code_pages, likely_code_pages
 from flowtwin.files.cells.grids import Grid
 from flowtwin.files.cells.records import parsed_json
 from flowtwin.files.cells.text import check_line_count, csv_grid, decoded
@@ -35,7 +40,7 @@ class PastedText:
     text: str
 
 
-def content_of(path: Path, encoding: str | None, findings: Findings) -> Content:
+def content_of(path: Path, encoding: str | None, findings: Findings, likely: str | None = None) -> Content:
     place = Fault("", file=str(path))
     data = _bytes_of(path, place, findings)
     if data.startswith((ZIP, COMPOUND_FILE)):
@@ -44,7 +49,7 @@ def content_of(path: Path, encoding: str | None, findings: Findings) -> Content:
     is_json = looks_like_json or path.suffix.lower() == ".json"
     if not is_json:
         check_line_count(data, place)
-    text = decoded(data, encoding, place, findings)
+    text = decoded(data, encoding, place, findings, likely)
     del data
     if not text or text.isspace():
         raise refusal(place, "the file is empty.")
@@ -66,6 +71,27 @@ def _is_lines_of_numbers(text: str) -> bool:
     if len(figures) < 2 or any("\t" in line for line in captions):  # a header above columns
         return False
     return sum(map(str.isdigit, "".join(figures))) > sum(map(str.isdigit, "".join(captions)))
+
+
+def text_that_is_not_unicode(path: Path) -> bytes:
+    """Its first lines, or nothing."""
+    with suppress(OSError):
+        with path.open("rb") if path.is_file() else io.BytesIO() as file:
+            data = file.read(2**18) + file.readline(2**16)
+        if (
+            b"\0" not in data
+            and not data.startswith(codecs.BOM_UTF8)
+            and "\ufffd" in data.decode(errors="replace")
+        ):
+            return data
+    return b""
+
+
+def shared_code_page(paths: Sequence[Path]) -> str | None:
+    """Files of one export share theirs, and one alone may have too few characters to tell."""
+    texts = list(filter(None, map(text_that_is_not_unicode, paths)))
+    page = likely_code_pages(b"\n".join(texts))[0] if len(texts) > 1 else None
+    return page if page in east_asian_code_pages(b"\n".join(texts)) else None
 
 
 def table_files(folder: Path) -> list[Path]:

@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
+from flowtwin.files.cells.code_pages import east_asian_code_pages, full_code_page, likely_code_pages
 from flowtwin.files.cells.grids import Cell, Grid, numbered
 from flowtwin.files.findings import Findings, quoted, refusal
 from flowtwin.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
@@ -20,27 +21,29 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [
-    f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)
-]
 _DELIMITERS = "\t;,|"
 _GUARDED = re.compile(r"'+[=+\-@]")  # as `write_csv` writes a name that looks like a formula
 _AS_TEXT = re.compile(r'="([^"]*)"')  # how exports keep a spreadsheet from turning 007 into 7
 
 
-def decoded(data: bytes, encoding: str | None, place: Fault, findings: Findings) -> str:
-    """What the file itself shows counts for more than `encoding`, which is for code pages."""
+def decoded(
+    data: bytes, encoding: str | None, place: Fault, findings: Findings, likely: str | None = None
+) -> str:
+    """What the file itself shows counts for more than `encoding`, which is for code pages.
+
+    `likely` is the code page of the files beside it.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
-        if marked or (not encoding and _is_mostly_utf8(data)):
+        if marked or (not encoding and not likely and _is_mostly_utf8(data) and not _is_east_asian(data)):
             row = data.count(b"\n", 0, error.start) + 1
             message = (
                 "a character here is in another encoding than the rest. Type it again, and save as UTF-8."
             )
             raise refusal(replace(place, row=row), message) from None
-        text = _from_code_page(data, encoding, place, findings)
+        text = _from_code_page(data, encoding, likely, place, findings)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         row = text.count("\n", 0, text.index("\0")) + 1
@@ -48,6 +51,13 @@ def decoded(data: bytes, encoding: str | None, place: Fault, findings: Findings)
             replace(place, row=row), "there is a NUL character here, so this is damaged or not text."
         )
     return text
+
+
+def _is_east_asian(data: bytes) -> bool:
+    """A few such characters may pass for UTF-8, but then hardly for Western or Eastern letters."""
+    return bool(east_asian_code_pages(data)) and not re.search(
+        "[À-ÿ\u3040-\u9fff]", data.decode(errors="ignore")
+    )
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
@@ -63,10 +73,13 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
 
 
-def _from_code_page(data: bytes, encoding: str | None, place: Fault, findings: Findings) -> str:
+def _from_code_page(
+    data: bytes, encoding: str | None, likely: str | None, place: Fault, findings: Findings
+) -> str:
     if b"\0" in data:
         raise refusal(place, "this is not a workbook, a CSV file or a JSON file.")
-    page = encoding or _guess_code_page(data)
+    pages = [full_code_page(encoding)] if encoding else [likely] if likely else likely_code_pages(data)
+    page = pages[0]
     try:
         text = data.decode(page)
     except (LookupError, ValueError):
@@ -76,26 +89,19 @@ def _from_code_page(data: bytes, encoding: str | None, place: Fault, findings: F
             "or name its code page, as in --set encoding=cp1250.",
         ) from None
     if not encoding and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
+        raw = word[0].encode(page, errors="replace")
+        others = [
+            f"{quoted(raw.decode(other, errors='replace'))} with --set encoding={other}"
+            for other in pages[1:3]
+        ]
+        way_out = (
+            f"it is {', or '.join(others)}" if others else "name the code page, as in --set encoding=cp1250"
+        )
         findings.remark(
             replace(place, row=text.count("\n", 0, word.start()) + 1),
-            f"the text is not UTF-8, and is read as {page}. If {quoted(word[0])} looks wrong, "
-            "name the code page, as in --set encoding=cp1250.",
+            f"the text is not UTF-8, and is read as {page}. If {quoted(word[0])} looks wrong, {way_out}.",
         )
     return text
-
-
-def _guess_code_page(data: bytes) -> str:
-    """A few accents fit many code pages, so the Western one stands unless it gives gibberish."""
-    # The second byte of a Japanese or Chinese character may be any from "@" on.
-    words = [match[0] for match in islice(re.finditer(rb"[@-\xff]{1,99}", data), 200_000)]
-    sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))[:20_000]
-    western = sample.decode("cp1252", errors="replace")
-    if not re.search(r"[\ufffdƒ]|[^\0-\x7f]{3}|[a-z][£¥³¹¾¿¯]|[£¥³¹¿¯][a-z]", western):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
 
 
 def check_line_count(data: bytes, place: Fault) -> None:

@@ -102,3 +102,20 @@ def flow_line(
             if (time := matrix[source][target]) and (skipping or source != target)
         ),
     )
+
+
+def job_shop(name: str, jobs: Sequence[Sequence[Sequence[tuple[int, int]]]], machines: int) -> Plant:
+    """Each job is a list of operations, and each of those a list of (machine from 1, time) to choose from."""
+    names = [f"J{number}" for number in range(1, len(jobs) + 1)]
+    return Plant(
+        settings=Settings(name),
+        stages=(Stage("Shop"),),
+        machines=tuple(Machine(f"M{number}", "Shop") for number in range(1, machines + 1)),
+        orders=tuple(Order(job, job) for job in names),
+        times=tuple(
+            RunTime(job, "Shop", Fraction(time), f"M{machine}", step=step)
+            for job, operations in zip(names, jobs, strict=True)
+            for step, choices in enumerate(operations, 1)
+            for machine, time in choices
+        ),
+    )

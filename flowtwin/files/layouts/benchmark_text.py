@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flowtwin.files.findings import Findings, quoted, refusal
-from flowtwin.files.layouts.benchmark_layouts import Matrix, check_size, flow_line
-from flowtwin.files.limits import MAX_CELLS
+from flowtwin.files.layouts.benchmark_layouts import Matrix, check_size, flow_line, job_shop
+from flowtwin.files.limits import MAX_CELLS, MAX_LOTS, MAX_MACHINES
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
@@ -24,12 +24,19 @@ class _Line(NamedTuple):
 
 class _Shape(NamedTuple):
     counts: bool  # whether a line of machine counts comes first
-    line_per: str  # "job", "stage", or "pairs" for a job's machines and times in turn
+    # "job", "stage", "pairs" for a job's machines and times in turn, or "machines" for Taillard's job shops,
+    # which have a block of times and then one of machines.
+    line_per: str
     setups: bool
 
     def widths(self, jobs: int, stages: int) -> list[tuple[int, int]]:
         """How many lines, of how many numbers."""
-        times = {"job": (jobs, stages), "stage": (stages, jobs), "pairs": (jobs, 2 * stages)}[self.line_per]
+        times = {
+            "job": (jobs, stages),
+            "stage": (stages, jobs),
+            "pairs": (jobs, 2 * stages),
+            "machines": (2 * jobs, stages),
+        }[self.line_per]
         return [(self.counts, stages), times, (self.setups * stages * jobs, jobs)]
 
     def length(self, jobs: int, stages: int) -> int:
@@ -53,10 +60,25 @@ def plant_from_text(text: str, name: str, choices: dict[str, str], place: Fault,
     """`choices` may hold the settings `line_per` and `problem`."""
     if sum(map(text.count, " \t\n")) > 2 * MAX_CELLS or len(text.split()) > MAX_CELLS:
         raise refusal(place, f"the file has more numbers than the limit of {MAX_CELLS:,}.")
+    # A flexible job shop may state its mean number of machines for an operation, which nothing needs.
+    text, has_mean = re.subn(r"\A(\s*\d+[ \t]+\d+)[ \t]+\d+(?:\.\d*)?(?=[ \t]*[\r\n])", r"\1", text)
     lines = list(_lines_of_figures(text, place))
     if sum(len(line.values) for line in lines[:3]) < 3:
         raise refusal(place, "the file holds only numbers, but not those of a benchmark problem.")
-    problems = list(_problems(lines, place))
+    is_fjs = (place.file or "").lower().endswith(".fjs")
+    if is_fjs or has_mean:
+        try:
+            return _flexible_job_shop(lines, name, place)
+        except InputError:
+            if is_fjs:
+                raise
+    try:
+        problems = list(_problems(lines, place))
+    except InputError as error:
+        try:
+            return _flexible_job_shop(lines, name, place)
+        except InputError:
+            raise error from None
     index = _chosen_problem(problems, choices.get("problem"), place, findings)
     problem = problems[index]
     name = problem.size.title or (f"{name} {index + 1}" if len(problems) > 1 else name)
@@ -113,7 +135,7 @@ def _fitting(lines: list[_Line], start: int) -> list[_Shape]:
         return []
     return [
         shape
-        for shape in _SHAPES
+        for shape in (_SHAPES if len(size.values) < 6 else [_Shape(False, "machines", False)])
         if (length := shape.length(jobs, stages)) <= len(lines) - first
         and not _odd_lines(shape, jobs, stages, lines[first : first + length])
     ]
@@ -200,8 +222,18 @@ def _plant(problem: _Problem, shape: _Shape, name: str, place: Fault) -> Plant:
     counts, times, setups = blocks
     if shape.line_per == "stage":
         times = list(zip(*times, strict=True))
-    elif shape.line_per == "pairs":
-        times = _times_of_pairs(times, problem.body[shape.counts :], place)
+    elif shape.line_per in ("pairs", "machines"):
+        if shape.line_per == "machines":
+            halves = zip(times[jobs:], times[:jobs], strict=True)
+            times = [[value for pair in zip(*rows, strict=True) for value in pair] for rows in halves]
+        routes = _routes(
+            times,
+            problem.body[-jobs:] if shape.line_per == "machines" else problem.body[shape.counts :],
+            place,
+        )
+        if any(list(route) != sorted(route) for route in routes):
+            return job_shop(name, [[[pair] for pair in route] for route in routes], stages)
+        times = [[time for _, time in route] for route in routes]
     matrices = [setups[start : start + jobs] for start in range(0, len(setups), jobs)]
     settings = Settings(name, permutation=not counts)
     return flow_line(settings, counts[0] if counts else [1] * stages, times, matrices, place)
@@ -211,12 +243,51 @@ def _cut(values: list[int], width: int) -> Matrix:
     return [values[start : start + width] for start in range(0, len(values), width)]
 
 
-def _times_of_pairs(pairs: Matrix, lines: Sequence[_Line], place: Fault) -> Matrix:
-    first = min(pairs[0][0], 1)
+def _routes(pairs: Matrix, lines: Sequence[_Line], place: Fault) -> list[list[tuple[int, int]]]:
+    """Each job's (machine from 1, time), in the order in which it visits them."""
+    first = min(*pairs[0][::2], 1)
     for row, line in zip(pairs, lines, strict=False):
-        if list(row[::2]) != list(range(first, first + len(row) // 2)):
+        if sorted(row[::2]) != list(range(first, first + len(row) // 2)):
             message = (
-                "the line has twice as many numbers as stages, but not each machine and its time in turn."
+                "the line does not name each machine once. Has the file more numbers than its size says?"
             )
             raise refusal(replace(place, row=line.number), message)
-    return [row[1::2] for row in pairs]
+    return [
+        [(machine + 1 - first, time) for machine, time in zip(row[::2], row[1::2], strict=True)]
+        for row in pairs
+    ]
+
+
+def _flexible_job_shop(lines: list[_Line], name: str, place: Fault) -> Plant:
+    """Brandimarte's layout. A job's line: its operations, and for each its machines and then their pairs."""
+    size, first = _size_at(lines, 0)
+    count, machines = size.values[:2]
+    if not (1 <= count <= MAX_LOTS and 1 <= machines <= MAX_MACHINES):
+        message = f"the limits are 1 to {MAX_LOTS:,} jobs and 1 to {MAX_MACHINES:,} machines."
+        raise refusal(replace(place, row=size.number), message)
+    if count != len(lines) - first:
+        message = f"{count:,} jobs need a line each, and there are {len(lines) - first:,}."
+        raise refusal(replace(place, row=size.number), message)
+    jobs = []
+    for line in lines[first:]:
+        values, operations, at = line.values, [], 1
+        while at < len(values):
+            end = at + 1 + 2 * values[at]
+            operations.append(list(zip(values[at + 1 : end : 2], values[at + 2 : end : 2], strict=False)))
+            at = end
+        if at != len(values) or len(operations) != values[0] or not all(operations):
+            message = f"the line does not hold the {values[0]:,} operations that its first number says."
+            raise refusal(replace(place, row=line.number), message)
+        jobs.append(operations)
+    shift = not all(machine for job in jobs for choices in job for machine, _ in choices)  # counted from 0
+    for job, line in zip(jobs, lines[first:], strict=True):
+        if any(machine + shift > machines for choices in job for machine, _ in choices):
+            raise refusal(
+                replace(place, row=line.number),
+                f"the line names a machine beyond the {machines} that there are.",
+            )
+    return job_shop(
+        name,
+        [[[(machine + shift, time) for machine, time in choices] for choices in job] for job in jobs],
+        machines,
+    )

@@ -2,17 +2,16 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from flowtwin.files.cells.grids import Cell, Cells, Grid, Table, Tables
-from flowtwin.files.findings import Findings, listed, refusal
+from flowtwin.files.cells.grids import Cell, Cells, Grid, Line, Table, Tables
+from flowtwin.files.exports.columns import JOBS
+from flowtwin.files.findings import Findings, refusal
 from flowtwin.files.layouts.known_names import (
     KnownNames,
-    in_sequence,
     is_blank,
     is_time,
     with_constants,
@@ -27,23 +26,18 @@ from flowtwin.files.layouts.time_grid import (
     unpivoted,
 )
 from flowtwin.files.limits import MAX_STAGES
-from flowtwin.files.tables.columns import MACHINE_COUNT, ORDERS, PRODUCTS, SEQUENCE, TIMES
+from flowtwin.files.tables.columns import MACHINE_COUNT, SEQUENCE, TIMES
 from flowtwin.files.tables.headers import HeadedGrid, header_key, heading, match_columns
 from flowtwin.files.tables.margins import TOTAL, figure
-from flowtwin.files.tables.spellings import name_key
+from flowtwin.files.tables.units import name_and_unit
 
-JOB_COLUMNS = (ORDERS[0], ORDERS[1]._replace(required=False), *ORDERS[2:], PRODUCTS[1])
-_STEP_COLUMNS = (*JOB_COLUMNS, *TIMES[1:6], SEQUENCE)
+_STEP_COLUMNS = (*JOBS, *TIMES[1:6], SEQUENCE)
+_PAIRED = re.compile(r"(\D*)(\d+)(\D*)")
 
 
 def jobs_tables(grid: Grid, known_names: KnownNames, findings: Findings) -> Tables:
     """Without "times" if the grid turns out to hold only orders."""
     steps = HeadedGrid.of(grid, _STEP_COLUMNS)
-    if {"stage", "machine"} & set(steps.found) and "time" not in steps.missing:
-        steps = replace(
-            steps, columns=[each._replace(required=each.name == "time") for each in steps.columns]
-        )
-        return _from_steps(_keyed(steps, known_names, findings), findings)
     if not known_names.stages and (by_stage := _with_a_row_for_each_stage(steps)):
         return _from_job_columns(by_stage, findings)
     if "stage" in steps.found and known_names.owner(steps.header.cells[steps.found["stage"][0]]) is None:
@@ -54,13 +48,13 @@ def jobs_tables(grid: Grid, known_names: KnownNames, findings: Findings) -> Tabl
                 "this is not a plant. A single table needs a row for each job, and a column of times "
                 'for each stage or the columns "stage" and "time".',
             )
-    headed = _keyed(_without_stages(HeadedGrid.of(grid, JOB_COLUMNS), known_names), known_names, findings)
+    headed = with_job_names(_without_stages(HeadedGrid.of(grid, JOBS), known_names), known_names, findings)
     key = headed.found.get("order", headed.found.get("product", (0, None)))[0]
     counts = next((line for line in headed.body if match_columns([line.cells[key]], [MACHINE_COUNT])), None)
     headed = replace(headed, body=[line for line in headed.body if line is not counts]).trimmed(findings)
     columns = stage_columns(headed, _candidates(headed, steps, known_names, findings), known_names, findings)
-    jobs = _named_both_ways(headed.known_columns())
-    tables: Tables = {"orders": [jobs], **_families(jobs)}
+    jobs = named_both_ways(headed.known_columns())
+    tables: Tables = {"orders": [jobs], **families_of(jobs)}
     if columns:
         _refuse_misspelt(headed, columns, known_names, findings)
         parts = unpivoted(headed, jobs.columns["product"], columns, findings)
@@ -81,7 +75,7 @@ def _without_stages(headed: HeadedGrid, known_names: KnownNames) -> HeadedGrid:
     return replace(headed, found=found)
 
 
-def _keyed(headed: HeadedGrid, known_names: KnownNames, findings: Findings) -> HeadedGrid:
+def with_job_names(headed: HeadedGrid, known_names: KnownNames, findings: Findings) -> HeadedGrid:
     """Failing a better one, the first column names the jobs, unless it holds times."""
     if {"order", "product"} & set(headed.found) or not headed.body:
         return headed
@@ -112,7 +106,7 @@ def _keyed(headed: HeadedGrid, known_names: KnownNames, findings: Findings) -> H
 
 
 def _is_a_stage(headed: HeadedGrid, position: int) -> bool:
-    header, values, _ = headed.cells(position)
+    header, values, *_ = headed.cells(position)
     values = [cell for cell in values if not TOTAL.fullmatch(str(cell))]
     if (
         not header
@@ -136,7 +130,11 @@ def _candidates(
 ) -> list[int]:
     """Beside a column such as "Processing time", other figures are no stages, unless it is their sum."""
     time = steps.found.get("time", (None,))[0]
-    if known_names.stages or time not in headed.others or header_key(headed.header.cells[time]) == "run":
+    if (
+        known_names.stages
+        or time not in headed.others
+        or not re.search("time|duration", header_key(name_and_unit(heading(headed.header.cells[time]))[0]))
+    ):
         return headed.others
     others = [at for at in headed.others if at != time]
     figures = [at for at in others if could_be_a_stage(heading(headed.header.cells[at]))]
@@ -163,18 +161,18 @@ def _from_job_columns(headed: HeadedGrid, findings: Findings) -> Tables:
     headed = headed.trimmed(findings)
     findings.remark(headed.grid.place, "each row is read as a stage, and each column as a job.")
     times = transposed(headed, findings)
-    jobs = [_named_both_ways(part.only([0])) for part in times if part.rows]
+    jobs = [named_both_ways(part.only([0])) for part in times if part.rows]
     return {"orders": jobs, "stages": [headed.known_columns()]} | ({"times": times} if times else {})
 
 
-def _named_both_ways(jobs: Table) -> Table:
+def named_both_ways(jobs: Table) -> Table:
     """A job is its own product, unless it names one."""
     numbered = Cells(None, [f"J{number + 1}" for number in range(len(jobs.rows))])
     name = jobs.columns.get("order") or jobs.columns.get("product") or numbered
     return replace(jobs, columns={"order": name, "product": name} | jobs.columns)
 
 
-def _families(jobs: Table) -> Tables:
+def families_of(jobs: Table) -> Tables:
     return {"products": [_distinct(jobs, ("product", "family"))]} if "family" in jobs.columns else {}
 
 
@@ -192,8 +190,8 @@ def _refuse_misspelt(
 ) -> None:
     free = {
         header_key(word): each.name
-        for each in JOB_COLUMNS
-        if each.name not in headed.found
+        for each in JOBS
+        if each.name not in (*headed.found, "status", "after")
         for word in (each.name, *each.synonyms)
     }
     for column in columns if not known_names.stages else ():
@@ -222,46 +220,46 @@ def stages_of(headed: HeadedGrid, columns: list[StageColumn], counts_row: int | 
     ]
 
 
-def _from_steps(headed: HeadedGrid, findings: Findings) -> Tables:
-    """A row for each job and stage, in the order of each job's route."""
-    steps = in_sequence(_named_both_ways(headed.table(findings)), findings)
-    if "stage" not in steps.columns:
-        steps = replace(steps, columns=steps.columns | {"stage": steps.columns["machine"]})
-    tables: Tables = {
-        "orders": [_distinct(steps, [column.name for column in ORDERS])],
-        "times": [_distinct(steps, [column.name for column in TIMES])],
-        "stages": [_flow_order(steps)],
-        **_families(steps),
+def one_row_for_each_job(operations: Table) -> Table:
+    columns = {
+        column.name: operations.columns[column.name] for column in JOBS if column.name in operations.columns
     }
-    if "machine" in steps.columns:
-        named = steps.only(
-            [at for at, cell in enumerate(steps.columns["machine"].values) if cell is not None]
-        )
-        tables["machines"] = [_distinct(named, ("machine", "stage"))]
-    return tables
+    columns.pop("status", None)
+    return _distinct(replace(operations, columns=columns), list(columns))
 
 
-def _flow_order(steps: Table) -> Table:
-    first_row: dict[str, int] = {}
-    last_stage: dict[Cell, str] = {}
-    flow: TopologicalSorter[str] = TopologicalSorter()
-    for index, (job, cell) in enumerate(
-        zip(steps.columns["order"].values, steps.columns["stage"].values, strict=True)
-    ):
-        if cell is not None:
-            stage = name_key(str(cell))
-            first_row.setdefault(stage, index)
-            flow.add(stage, *{last_stage.get(job, stage)} - {stage})
-            last_stage[job] = stage
-    try:
-        order = list(flow.static_order())
-    except CycleError as circle:
-        stages = listed(
-            [str(steps.columns["stage"].values[first_row[stage]]) for stage in circle.args[1][1:]]
+def without_pairs(grid: Grid) -> Grid:
+    """A row with "Machine 1, Time 1, Machine 2, Time 2" becomes a row for each operation."""
+    headed = HeadedGrid.of(grid, JOBS)
+    pairs: defaultdict[int, dict[str, int]] = defaultdict(dict)
+    for at in headed.others:
+        text = re.sub(
+            r"(?i)^(op|operation|step|stage)(?=[ _]?\d+[ _-]*[a-z])", "", heading(headed.header.cells[at])
         )
-        raise refusal(
-            steps.place,
-            f"the jobs visit {stages} in different orders. In a flow line all jobs go the same way.",
-        ) from None
-    stages_only = replace(steps, columns={"stage": steps.columns["stage"]})
-    return stages_only.only([first_row[stage] for stage in order])
+        if numbered := _PAIRED.fullmatch(text):
+            for name in match_columns([f"{numbered[1]} {numbered[3]}".strip(" _")], TIMES[1:4]):
+                pairs[int(numbered[2])]["time" if name == "time" else "machine"] = at
+    if len(pairs) < 2 or any(len(pair) < 2 for pair in pairs.values()):
+        return grid
+    rest = [
+        at
+        for at in range(len(headed.header.cells))
+        if all(at not in pair.values() for pair in pairs.values())
+    ]
+    unit = name_and_unit(heading(headed.header.cells[pairs[min(pairs)]["time"]]))[1]
+    header = [
+        *(headed.header.cells[at] for at in rest),
+        "sequence",
+        "machine",
+        f"time ({unit})" if unit else "time",
+    ]
+    body = [
+        Line(
+            line.number,
+            [*(line.cells[at] for at in rest), number, line.cells[pair["machine"]], line.cells[pair["time"]]],
+        )
+        for line in headed.body
+        for number, pair in pairs.items()
+        if not is_blank(line.cells[pair["machine"]])
+    ]
+    return replace(grid, lines=[Line(headed.header.number, header), *body], keyed=True)

@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 from flowtwin.files.cells.grids import Cell, Cells, Grid, Line, Table, Tables, Unreadable
 from flowtwin.files.findings import Findings, quoted
-from flowtwin.files.tables.cell_parser import CellParser
-from flowtwin.files.tables.column_parser import BAD, ColumnParser
-from flowtwin.files.tables.columns import SEQUENCE
-from flowtwin.files.tables.headers import header_key, heading
+from flowtwin.files.tables.headers import HeadedGrid, header_key, heading
 from flowtwin.files.tables.numbers import NO_VALUE
 from flowtwin.files.tables.spellings import name_key
 from flowtwin.files.tables.units import name_and_unit, unit_of_time
@@ -123,10 +120,22 @@ def filled_rows(table: Table) -> Table:
     )
 
 
-def in_sequence(table: Table, findings: Findings) -> Table:
-    """Sorted by its column "sequence", if it has one."""
-    if "sequence" not in table.columns:
+def with_owner(table: Table, owner: Owner) -> Table:
+    return with_constants(
+        table, None, stage=owner.stage, **({"machine": owner.machine} if owner.machine else {})
+    )
+
+
+def with_stated_unit(headed: HeadedGrid, findings: Findings) -> Table:
+    """A unit in a title holds for the times whose own header has none."""
+    table = headed.table(findings)
+    if "time" not in table.columns or table.columns["time"].unit:
         return table
-    parser = ColumnParser(findings, CellParser(decimal_mark="."))
-    ranks = parser.column([table], SEQUENCE._replace(required=True))
-    return table if BAD in ranks else table.only(sorted(range(len(ranks)), key=ranks.__getitem__))
+    unit = stated_unit(headed.grid, headed.above, None, findings)
+    timed = [column.name for column in headed.columns if column.kind in ("time", "duration")]
+    with_unit = {
+        name: cells._replace(unit=cells.unit or unit)
+        for name, cells in table.columns.items()
+        if name in timed
+    }
+    return replace(table, columns=table.columns | with_unit)

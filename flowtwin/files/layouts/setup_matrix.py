@@ -18,6 +18,7 @@ from flowtwin.files.layouts.known_names import (
     is_time,
     stated_unit,
     with_constants,
+    with_owner,
     without_unit,
 )
 from flowtwin.files.layouts.table_names import setups_owner
@@ -103,9 +104,7 @@ def matrix_tables(
             owner = _owner_of(grid, matrix, corner, known_names, findings)
             if owner is None:
                 continue
-            rows = with_constants(
-                rows, None, stage=owner.stage, **({"machine": owner.machine} if owner.machine else {})
-            )
+            rows = with_owner(rows, owner)
         unit = stated_unit(grid, matrix.above, corner, findings)
         is_transposed = header_key(corner).startswith("to") and "from" in header_key(corner)
         for position in range(labels_at + 1, len(matrix.header.cells)):

@@ -1,141 +1,158 @@
-"""Decides which grid holds which table, and in what layout."""
+"""Reads each grid in the layout that it has, and derives the tables that are not given."""
 
 from dataclasses import replace
 
 from flowtwin.files.cells.grids import Grid, Table, Tables
-from flowtwin.files.findings import Findings, listed, quoted, refusal
-from flowtwin.files.layouts.jobs_table import JOB_COLUMNS, jobs_tables, stages_of
-from flowtwin.files.layouts.known_names import KnownNames, in_sequence, stated_unit, with_constants
-from flowtwin.files.layouts.setup_matrix import matrices_in, matrix_tables, owner_in, with_labels_of
-from flowtwin.files.layouts.table_names import TABLE_WORDS, setups_owner, table_mentioned, table_named
-from flowtwin.files.layouts.time_grid import stage_columns, transposed, unpivoted
-from flowtwin.files.tables.columns import (
-    MACHINE_COUNT,
-    MACHINES,
-    PLANT_TABLES,
-    REQUIRED_TABLES,
-    SEQUENCE,
-    SETUPS,
-    TIMES,
-    Column,
+from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS, ROUTING, TABLE_COLUMNS
+from flowtwin.files.exports.order_list import open_rows, with_facts_from
+from flowtwin.files.exports.routing import Routing
+from flowtwin.files.exports.routing_rows import filled_down
+from flowtwin.files.exports.routing_times import with_unit_columns
+from flowtwin.files.exports.work_centres import work_centres
+from flowtwin.files.findings import listed, quoted, refusal
+from flowtwin.files.layouts.grid_roles import GridRoles
+from flowtwin.files.layouts.jobs_table import (
+    families_of,
+    jobs_tables,
+    named_both_ways,
+    one_row_for_each_job,
+    stages_of,
+    with_job_names,
+    without_pairs,
 )
-from flowtwin.files.tables.headers import HeadedGrid, header_key
-from flowtwin.model.errors import Fault
+from flowtwin.files.layouts.known_names import KnownNames, with_constants, with_stated_unit
+from flowtwin.files.layouts.setup_layouts import setup_tables
+from flowtwin.files.layouts.table_names import setups_owner
+from flowtwin.files.layouts.time_grid import stage_columns, transposed, unpivoted
+from flowtwin.files.tables.column_parser import ColumnParser
+from flowtwin.files.tables.columns import PLANT_TABLES, PRODUCTS, REQUIRED_TABLES, TIMES
+from flowtwin.files.tables.headers import HeadedGrid, header_key, heading, holds_numbers
+from flowtwin.files.tables.spellings import cell_key
+
+_WAY_TO_MAP = "To say what each column is, use --map or the dashboard."
 
 
 class TableFinder:
-    def __init__(self, grids: list[Grid], place: Fault, findings: Findings) -> None:
-        self.spare = list(grids)
-        self.single = sum(bool(grid.lines) for grid in grids) < 2 and not any(
-            grid.keyed and grid.name != "jobs" for grid in grids
-        )
-        self.place = place
-        self.findings = findings
+    def __init__(self, roles: GridRoles, parser: ColumnParser, done: tuple[str, ...], is_ours: bool) -> None:
+        """`done` are more words for a finished order. A file that `is_ours` was written by flowtwin."""
+        self.roles, self.parser, self.findings = roles, parser, parser.findings
+        self.done, self.is_ours = done, is_ours
         self.tables: Tables = {}
+        self.headings: dict[str, str] = {}  # of an export, by our names for its columns
+        self.finished: set[str] = set()
 
-    def settings_grid(self) -> Grid | None:
-        return None if self.single else self._take("settings")
+    def single_table(self) -> Tables:
+        """It holds the jobs, whatever it is called."""
+        grid = next((grid for grid in self.roles.spare if grid.lines), None)
+        if grid is None or len(grid.lines) < 2:
+            raise refusal(self.roles.place, "there are no orders. Add a header, and a row for each job.")
+        self._read_jobs(grid)
+        if "times" not in self.tables:
+            way_out = "Add one for each stage, or name the file with the routing too."
+            raise refusal(grid.place, f"there is no column of times. {way_out} {_WAY_TO_MAP}")
+        return self.tables
 
     def plant_tables(self) -> Tables:
-        if self.single:
-            return self._from_single_table()
-        # Names claim their grids first, so that no table takes another's by its columns.
-        grids = {name: self._take(name) for name in PLANT_TABLES}
-        if (
-            not grids["machines"]
-            and (resources := grids["resources"])
-            and "stage" in HeadedGrid.of(resources, MACHINES).found
-        ):
-            grids["machines"], grids["resources"] = resources, None
-        for name in REQUIRED_TABLES:
-            grids[name] = grids[name] or self._take_by_columns(name)
+        grids = self.roles.plant_grids()
+        orders, times, setups, stages = map(grids.pop, ("orders", "times", "setups", "stages"))
+        if stages:
+            self.tables["stages"] = [work_centres(stages, bool(grids["machines"]), self.findings)]
         for name, grid in grids.items():
-            if grid and name not in ("orders", "times", "setups"):
-                self.tables[name] = [
-                    in_sequence(HeadedGrid.of(grid, _columns(name)).table(self.findings), self.findings)
-                ]
-        self._read_orders_and_times(grids["orders"], grids["times"])
-        self._read_setups(grids["setups"])
-        self._note_spare()
+            if grid:
+                self.tables[name] = [HeadedGrid.of(grid, TABLE_COLUMNS[name]).table(self.findings)]
+        if orders and times:
+            self._read_orders(orders, times)
+            self._read_times(times)
+        elif times and stages and "order" not in HeadedGrid.of(times, JOBS).found:
+            self._read_times(times)
+        elif jobs := orders or times or self.roles.take_jobs(is_all=not self.tables):
+            self._read_jobs(jobs)
+        self._add_due_dates()
+        self._drop_pins_of_finished_orders()
+        self.tables["setups"] = setup_tables(setups, self.roles, KnownNames.of(self.tables), self.findings)
+        self.roles.note_spare([name for name in PLANT_TABLES if not self.tables.get(name)])
         self._note_missing()
         return self.tables
 
-    def _from_single_table(self) -> Tables:
-        """It holds the jobs, whatever it is called."""
-        grid = next((grid for grid in self.spare if grid.lines), None)
-        if grid is None or len(grid.lines) < 2:
-            raise refusal(self.place, "there are no orders. Add a header, and a row for each job.")
-        self._read_orders_and_times(grid, None)
-        if "times" not in self.tables:
-            raise refusal(
-                grid.place,
-                "there is no column of times. Add one for each stage, or name a folder of tables.",
-            )
-        return self.tables
+    def _read_orders(self, grid: Grid, times: Grid) -> None:
+        headed = HeadedGrid.of(grid, TABLE_COLUMNS["orders"])
+        if len(headed.missing) == 1 and not self.is_ours:
+            # An order may be its own product if the times are by order, and the other way round.
+            keys = HeadedGrid.of(times, JOBS).found
+            spare = [heading(headed.header.cells[at]) for at in headed.others]
+            if ("order" in keys or "product" in headed.found) and not self.findings.slip_for(
+                headed.missing[0], spare
+            ):
+                headed = HeadedGrid.of(grid, [column._replace(required=False) for column in JOBS])
+                table = self._open(named_both_ways(headed.table(self.findings)))
+                self.tables |= {"orders": [table]} | (
+                    families_of(table) if "products" not in self.tables else {}
+                )
+                return
+        if "products" not in self.tables and self._derives_stages():
+            headed = HeadedGrid.of(grid, (*headed.columns, PRODUCTS[1]))
+        table = self._open(headed.table(self.findings))
+        self.tables |= {"orders": [table], **families_of(table)}
 
-    def _take(self, table: str) -> Grid | None:
-        """The table's own name comes before a synonym, and that before a name with more words in it."""
-        filled = [grid for grid in self.spare if grid.lines or table_named(grid.name)]
-        choices = (
-            [grid for grid in filled if header_key(grid.name) == table]
-            or [grid for grid in filled if table_named(grid.name) == table]
-            or [grid for grid in filled if self._mentions(grid, table)]
-        )
-        if len(choices) > 1:
-            names = listed([grid.place.file or "" if grid.delimiter else grid.name for grid in choices])
-            self.findings.fault(self.place, f'{names} could each be the {table}. Call only one "{table}".')
-        self.spare = [grid for grid in self.spare if not any(grid is choice for choice in choices)]
-        return choices[0] if choices else None
+    def _derives_stages(self) -> bool:
+        return "stages" not in self.tables or ("machines" not in self.tables and not self._has_counts())
 
-    def _mentions(self, grid: Grid, table: str) -> bool:
-        if table_named(grid.name) or table_mentioned(grid.name) != table:
-            return False
-        if table == "settings":
-            return "settings" in header_key(grid.name)
-        if table == "times":
-            return "product" in HeadedGrid.of(grid, TIMES).found
-        return not HeadedGrid.of(grid, _columns(table)).missing
+    def _has_counts(self) -> bool:
+        return any("machines" in part.columns for part in self.tables.get("stages", ()))
 
-    def _take_by_columns(self, table: str) -> Grid | None:
-        fitting = [
-            grid for grid in self.spare if not setups_owner(grid.name) and _table_by_columns(grid) == table
-        ]
-        if len(fitting) != 1:
-            return None
-        self.spare = [grid for grid in self.spare if grid is not fitting[0]]
-        return fitting[0]
+    def _open(self, table: Table) -> Table:
+        rest, gone = open_rows(table, self.done, self.findings)
+        self.finished |= gone
+        return rest
 
-    def _read_orders_and_times(self, orders: Grid | None, times: Grid | None) -> None:
-        if orders and times:
-            self.tables["orders"] = [HeadedGrid.of(orders, _columns("orders")).table(self.findings)]
-            self._read_times(times)
-        elif times and "stages" in self.tables and "order" not in HeadedGrid.of(times, JOB_COLUMNS).found:
-            self._read_times(times)
-        elif jobs := orders or times or self._take_jobs():
-            derived = jobs_tables(jobs, KnownNames.of(self.tables), self.findings)
-            if "stages" not in self.tables and "stages" in derived:
-                self._adopt_stages(derived["stages"], has_machines="machines" in self.tables | derived)
-            for name, parts in derived.items():
-                if not any(part.rows for part in self.tables.get(name, ())) and name != "stages":
-                    self.tables[name] = parts
+    def _read_jobs(self, grid: Grid) -> None:
+        """One table with the orders and their times."""
+        grid, known_names = without_pairs(grid), KnownNames.of(self.tables)
+        if headed := _as_routing(HeadedGrid.of(grid, JOB_OPERATIONS), known_names):
+            headed = with_job_names(headed, known_names, self.findings)
+            rows = self._open(filled_down(with_stated_unit(headed, self.findings)))
+            orders = one_row_for_each_job(named_both_ways(rows))
+            self._read_routing(headed, rows, orders, is_single=True)
+            return
+        derived = jobs_tables(grid, known_names, self.findings)
+        derived["orders"] = list(map(self._open, derived["orders"]))
+        if "stages" not in self.tables and "stages" in derived:
+            self._refuse_beside_a_routing(grid)
+            self._adopt_stages(derived["stages"])
+        self._fill_in({name: parts for name, parts in derived.items() if name != "stages"})
 
-    def _take_jobs(self) -> Grid | None:
-        headed = [HeadedGrid.of(grid, JOB_COLUMNS) for grid in self.spare if not setups_owner(grid.name)]
-        tables = [each for each in headed if each.body and len(each.header.cells) > 1]
-        named = [each for each in tables if {"order", "product"} & set(each.found)]
-        if not named and (not tables or self.tables):
-            return None
-        jobs = (named or tables)[0].grid
-        self.spare = [grid for grid in self.spare if grid is not jobs]
-        return jobs
+    def _refuse_beside_a_routing(self, grid: Grid) -> None:
+        """Orders in another language pass for jobs × stages. A table that repeats their products tells."""
+        jobs = HeadedGrid.of(grid, JOBS)
+        texts = {
+            header_key(cell): set(jobs.cells(at).values)
+            for at, cell in enumerate(jobs.header.cells[1:], 1)
+            if cell is not None and not holds_numbers(jobs.body, at)
+        }
+        for spare in self.roles.spare:
+            other = HeadedGrid.of(spare, JOBS)
+            is_unknown = 2 * len(set(other.header.filled) & set(jobs.header.filled)) <= len(
+                jobs.header.filled
+            ) and not setups_owner(spare.name)
+            for at, cell in enumerate(other.header.cells if is_unknown else ()):
+                values = other.cells(at).values
+                if len(set(values)) < len(values) and texts.get(header_key(cell), set()) & set(values) - {
+                    None
+                }:
+                    raise refusal(
+                        spare.place,
+                        f"this looks like a routing, but its headings are not known. {_WAY_TO_MAP}",
+                    )
 
-    def _adopt_stages(self, parts: list[Table], has_machines: bool) -> None:
+    def _fill_in(self, derived: Tables) -> None:
+        for name, parts in derived.items():
+            if not any(part.rows for part in self.tables.get(name, ())):
+                self.tables[name] = parts
+
+    def _adopt_stages(self, parts: list[Table]) -> None:
         names = [str(cell) for part in parts for cell in part.columns["stage"].values]
-        counted = [
-            part
-            for part in parts
-            if "machines" in part.columns and part.columns["machines"].values[0] is not None
-        ]
+        counted = [part for part in parts if part.rows and part.values("machines")[0] is not None]
+        has_machines = "machines" in self.tables
         if not has_machines:
             parts = [part if part in counted else with_constants(part, None, machines=1) for part in parts]
         each = "" if counted or has_machines else ", with one machine each"
@@ -144,7 +161,16 @@ class TableFinder:
         self.tables["stages"] = parts
 
     def _read_times(self, grid: Grid) -> None:
-        headed, known_names = HeadedGrid.of(grid, TIMES), KnownNames.of(self.tables)
+        grid, known_names = without_pairs(grid), KnownNames.of(self.tables)
+        routing = _as_routing(self._keyed_like_the_orders(HeadedGrid.of(grid, ROUTING)), known_names)
+        if routing and {"order", "product"} & set(routing.found) and self._is_export(routing):
+            rows = filled_down(with_stated_unit(routing, self.findings))
+            if "order" in rows.columns:
+                rows = self._open(rows)
+            orders = self.tables["orders"][0] if "orders" in self.tables else None
+            self._read_routing(routing, rows, orders, is_single=False)
+            return
+        headed = HeadedGrid.of(grid, TIMES)
         stage_headings = [
             at for at, cell in enumerate(headed.header.cells) if cell is not None and known_names.owner(cell)
         ]
@@ -154,7 +180,7 @@ class TableFinder:
             or not {"stage", "time"} & set(headed.missing)
             or ("time" in found and not stage_headings)
         ):
-            self.tables["times"] = [self._with_stated_unit(headed)]
+            self.tables["times"] = [with_stated_unit(headed, self.findings)]
         elif "stage" in found and "product" not in found:
             self.tables["times"] = transposed(headed.trimmed(self.findings), self.findings)
         elif "stage" in found:
@@ -165,98 +191,105 @@ class TableFinder:
             columns = stage_columns(headed, headed.others, known_names, self.findings)
             self.tables["times"] = unpivoted(headed, headed.cells(key[0]), columns, self.findings)
             if "stages" not in self.tables and columns:
-                self._adopt_stages(stages_of(headed, columns), has_machines="machines" in self.tables)
+                self._adopt_stages(stages_of(headed, columns))
 
-    def _with_stated_unit(self, headed: HeadedGrid) -> Table:
-        table = headed.table(self.findings)
-        times = table.columns.get("time")
-        if times is None or times.unit:
-            return table
-        unit = stated_unit(headed.grid, headed.above, None, self.findings)
-        with_unit = {
-            name: cells._replace(unit=cells.unit or unit)
-            for name, cells in table.columns.items()
-            if name in ("time", "fixed")
-        }
-        return replace(table, columns=table.columns | with_unit)
+    def _keyed_like_the_orders(self, routing: HeadedGrid) -> HeadedGrid:
+        """A column "Job" or "Order" that names none of the orders names products, or sorts the rows."""
+        if "order" not in routing.found:
+            return routing
+        at = routing.found["order"][0]
+        orders = {cell_key(cell) for part in self.tables.get("orders", ()) for cell in part.values("order")}
+        named = set(map(cell_key, set(routing.cells(at).values) - {None}))
+        sorts = (
+            "product" in routing.found
+            and holds_numbers(routing.body, at)
+            and not named >= orders - self.finished
+        )
+        if named & orders and not sorts:
+            return routing
+        found = {name: spot for name, spot in routing.found.items() if name != "order"}
+        return replace(routing, found={"sequence" if sorts else "product": (at, None)} | found)
 
-    def _read_setups(self, main: Grid | None) -> None:
-        known_names = KnownNames.of(self.tables)
-        others = [grid for grid in self.spare if setups_owner(grid.name) or known_names.owner(grid.name)]
-        parts = self.tables["setups"] = []
-        for grid in [main, *others] if main else others:
-            headed, owner = HeadedGrid.of(grid, SETUPS), owner_in(grid.name, known_names)
-            is_list = {"to", "time"} <= set(headed.found)
-            labels = known_names if is_list else with_labels_of(grid, known_names)
-            if (
-                not is_list
-                and (matrices := matrices_in(grid, labels))
-                and not {"from", "to", "stage"} <= set(headed.found)
-            ):
-                parts += matrix_tables(grid, matrices, labels, self.findings)
-            elif grid is main or (is_list and (owner or "stage" not in headed.found)):
-                if owner and "stage" not in headed.found:
-                    listing = self._setup_list(replace(headed, columns=SETUPS[1:]))
-                    parts.append(
-                        with_constants(
-                            listing,
-                            None,
-                            stage=owner.stage,
-                            **({"machine": owner.machine} if owner.machine else {}),
-                        )
-                    )
-                else:
-                    parts.append(self._setup_list(headed))
-            else:
-                continue
-            self.spare = [each for each in self.spare if each is not grid]
+    def _is_export(self, routing: HeadedGrid) -> bool:
+        """Or else it is the plant's own table of times, which is read as it stands."""
+        centres = self.tables.get("stages", ())
+        found = set(routing.found) - {"status", "family", "version", "active"}
+        if "product" not in found:
+            found.remove("order")
+        has_more = found - {column.name for column in TIMES} or "stage" not in found
+        has_more = has_more or any(
+            part.columns.keys() & {"setup", "teardown", "queue", "cooling", "pieces"} for part in centres
+        )
+        is_numbered = (
+            "operation" in found
+            and "step" not in found
+            and holds_numbers(routing.body, routing.found["operation"][0])
+        )
+        # A list of work centres is in no order, so a routing's rows give the way.
+        is_beside_centres = "rout" in routing.grid.name.lower() and all(
+            header_key(part.header("stage")) != "stage" for part in centres
+        )
+        is_a_routing = not self.is_ours and (is_numbered or is_beside_centres)
+        if has_more or is_a_routing:
+            return True
+        # Beside only one of the stages and the machines, the other has more likely been forgotten.
+        is_half_given = (
+            bool(centres) != ("machines" in self.tables) and header_key(routing.grid.name) == "times"
+        )
+        return self._derives_stages() and not (
+            is_half_given and header_key(routing.header.cells[routing.found["stage"][0]]) == "stage"
+        )
 
-    def _setup_list(self, headed: HeadedGrid) -> Table:
-        """A cell under "from" may be blank, but without the column every row would be a first setup."""
-        if headed.body and "from" not in headed.found and (headed.others or not headed.grid.keyed):
-            replace(headed, columns=[SETUPS[1]._replace(required=True)]).note_missing(self.findings)
-        return self._with_stated_unit(headed)
+    def _read_routing(self, headed: HeadedGrid, rows: Table, orders: Table | None, is_single: bool) -> None:
+        routing = Routing(rows, orders, self.tables, self.parser)
+        has_steps = "step" in routing.rows.columns and "stages" in self.tables
+        derived = routing.tables(keep_steps=has_steps, number_machines=is_single)
+        if not routing.families:
+            derived |= families_of(routing.orders) or families_of(derived["times"][0])
+        elif "products" in self.tables:
+            self.tables["products"].append(routing.families)
+        self.tables |= {name: derived.pop(name) for name in ("stages", "machines", "times")}
+        if orders is not None:
+            self.tables["orders"] = derived["orders"]
+        self._fill_in({"products": derived["products"]} if "products" in derived else {})
+        self.headings = routing.headings()
 
-    def _note_spare(self) -> None:
-        absent = {word: table for word, table in TABLE_WORDS.items() if not self.tables.get(table)}
-        for grid in self.spare:
-            if grid.lines:
-                match = self.findings.slip_for(header_key(grid.name), absent)
-                table = absent[match] if match else _table_by_columns(grid)
-                hint = f' Did you mean "{table}"?' if table and not self.tables.get(table) else ""
-                self.findings.remark(
-                    grid.place, f"{quoted(grid.name)} is none of the plant's tables, and is ignored.{hint}"
-                )
+    def _add_due_dates(self) -> None:
+        for grid in list(self.roles.spare) if len(self.tables.get("orders", ())) == 1 else ():
+            if grid.lines and (joined := with_facts_from(self.tables["orders"][0], grid, self.findings)):
+                self.tables["orders"] = [self._open(joined)]
+                self.roles.take(grid)
+
+    def _drop_pins_of_finished_orders(self) -> None:
+        for index, pins in enumerate(self.tables.get("pins", ()) if self.finished else ()):
+            kept = [at for at, cell in enumerate(pins.values("order")) if cell_key(cell) not in self.finished]
+            self.tables["pins"][index] = pins.only(kept)
 
     def _note_missing(self) -> None:
-        counted = any("machines" in part.columns for part in self.tables.get("stages", ()))
-        for name in REQUIRED_TABLES:
-            if self.tables.get(name) or (name == "machines" and counted):
+        lacking = [name for name in REQUIRED_TABLES if not self.tables.get(name)]
+        for name in lacking:
+            is_derived = name in ("stages", "machines") and {"stages", "machines", "times"} <= set(lacking)
+            if is_derived or (name == "machines" and self._has_counts()):
                 continue
             columns = listed([column.name for column in PLANT_TABLES[name].columns if column.required])
             other_way = {
                 "machines": ', or give the stages a column "machines" with their number',
                 "times": ", or give the orders a column of times for each stage",
             }
-            near = self.findings.slip_for(name, [grid.name for grid in self.spare])
-            hint = (
-                f"If {quoted(near)} is meant, rename it."
-                if near
-                else f"Add one with {columns}{other_way.get(name, '')}."
-            )
-            self.findings.fault(self.place, f'there is no table "{name}". {hint}')
+            spare = [grid.name for grid in self.roles.spare if grid.lines]
+            hint = f"Add one with {columns}{other_way.get(name, '')}." + f" {_WAY_TO_MAP}" * bool(spare)
+            if near := self.findings.slip_for(name, spare):
+                hint = f"If {quoted(near)} is meant, rename it."
+            self.findings.fault(self.roles.place, f'there is no table "{name}". {hint}')
 
 
-def _columns(table: str) -> tuple[Column, ...]:
-    return PLANT_TABLES[table].columns + ((MACHINE_COUNT, SEQUENCE) if table == "stages" else ())
-
-
-def _table_by_columns(grid: Grid) -> str | None:
-    """The one whose required columns are all there, and which leaves at most half of the headings over."""
-    fitting = {
-        name: len(headed.found)
-        for name in PLANT_TABLES
-        if not (headed := HeadedGrid.of(grid, _columns(name))).missing
-        and 2 * len(headed.found) >= len(headed.header.filled)
-    }
-    return max(fitting, key=fitting.__getitem__, default=None)
+def _as_routing(headed: HeadedGrid, known_names: KnownNames) -> HeadedGrid | None:
+    """If it has a row for each operation. A heading that is a known stage is none of our columns."""
+    found = {name for name, (at, _) in headed.found.items() if not known_names.owner(headed.header.cells[at])}
+    if not headed.body or not (found & {"stage", "machine"} and found & {"time", "fixed"}):
+        return None
+    columns = [
+        column._replace(required=column.name == ("stage" if "stage" in found else "machine"))
+        for column in headed.columns
+    ]
+    return with_unit_columns(replace(headed, columns=columns))

@@ -24,7 +24,7 @@ from flowtwin.model.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
 
 MOMENTS = frozenset(["moment", "deadline", "due", "stated", "measured"])
 TIMED = MOMENTS | {"time", "duration"}
-NUMERIC = TIMED | {"whole", "capacity", "number", "real"}
+NUMERIC = TIMED | {"whole", "capacity", "number", "percent", "real"}
 DATED = MOMENTS | {"datetime", "day"}
 
 _CHOICES: dict[str, dict[Any, str]] = {
@@ -122,6 +122,8 @@ class CellParser:
         if isinstance(cell, str) and cell.endswith("%"):
             return numbers.number(cell[:-1].strip(), self.decimal_mark) / 100
         return numbers.number(cell, self.decimal_mark) * self.scale
+
+    _percent = _number
 
     def _real(self, cell: Cell) -> float:
         value = float(self._number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell))

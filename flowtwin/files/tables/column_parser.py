@@ -12,7 +12,7 @@ from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.findings import BadValueError, Findings, quoted
 from flowtwin.files.tables import dates, numbers, units
 from flowtwin.files.tables.cell_parser import DATED, MOMENTS, NUMERIC, TIMED, CellParser
-from flowtwin.files.tables.columns import Column
+from flowtwin.files.tables.columns import SEQUENCE, Column
 from flowtwin.model.errors import Fault
 
 BAD: Any = object()  # in the place of a value that was refused
@@ -34,7 +34,7 @@ class ColumnParser:
     def column(self, parts: Sequence[Table], column: Column) -> list[Any]:
         """A value for each row: the default for a blank, and BAD once a fault is noted."""
         settled = self._settled(parts, column)
-        known: dict[str | None, dict[Cell, Any]] = {}
+        known: dict[tuple[str | None, Fraction], dict[Cell, Any]] = {}
         values: list[Any] = []
         for part in parts:
             cells = part.columns.get(column.name)
@@ -47,13 +47,17 @@ class ColumnParser:
                 self.findings.fault(replace(part.place, column=cells.header), str(error))
                 values += [BAD] * len(part.rows)
                 continue
-            if cell_parser.scale < 1 and column.kind in ("number", "real"):
+            if column.kind == "percent":
+                cell_parser = replace(cell_parser, scale=Fraction(1, 100))
+            if cell_parser.scale < 1 and column.kind in ("number", "percent", "real"):
                 cell_parser = self._percent_or_share(part, cells, column, cell_parser)
             if column.kind in ("time", "duration"):
                 self._remark_on_colons(part, cells, cell_parser)
             if column.kind in MOMENTS and column.kind != "stated":
                 self._check_for_serials(part, cells, cell_parser)
-            values += self._part(part, column, cell_parser, known.setdefault(cells.unit, {}))
+            values += self._part(
+                part, column, cell_parser, known.setdefault((cells.unit, cell_parser.scale), {})
+            )
         return values
 
     def _part(
@@ -92,7 +96,8 @@ class ColumnParser:
         message = (
             f"the figures are too small for percentages, so {max(figures):g} is read as {max(figures):.0%}."
         )
-        self.findings.remark(replace(part.place, column=cells.header), message)
+        if cells.unit:
+            self.findings.remark(replace(part.place, column=cells.header), message)
         return replace(cell_parser, scale=Fraction(1))
 
     def _remark_on_colons(self, part: Table, cells: Cells, cell_parser: CellParser) -> None:
@@ -183,6 +188,16 @@ class ColumnParser:
             if not all_three_decimals:
                 return "," if written == {"."} else "."
         return None
+
+
+def in_sequence(table: Table, findings: Findings) -> Table:
+    """Sorted by its column "sequence", if it has one."""
+    if not any(table.values("sequence")):
+        return table
+    ranks = ColumnParser(findings, CellParser(decimal_mark=".")).column(
+        [table], SEQUENCE._replace(required=True)
+    )
+    return table if BAD in ranks else table.only(sorted(range(len(ranks)), key=ranks.__getitem__))
 
 
 def _texts(parts: Sequence[Table], column: Column) -> set[str]:

@@ -13,6 +13,7 @@ Kind = Literal[
     "whole",
     "capacity",  # whole, or a word for unlimited
     "number",  # exact
+    "percent",  # the same, where 85 is 85%
     "real",  # a float
     "time",  # an exact length of time, in the time unit
     "duration",  # a length of time, in ticks
@@ -52,8 +53,7 @@ def _needed(name: str, kind: Kind, meaning: str = "") -> Column:
     return Column(name, kind, meaning, required=True)
 
 
-def _table(table: str, *columns: Column) -> tuple[Column, ...]:
-    """The columns must be in the order of the row class's fields."""
+def with_synonyms(table: str, *columns: Column) -> tuple[Column, ...]:
     return tuple(column._replace(synonyms=synonyms_of(table, column.name)) for column in columns)
 
 
@@ -61,7 +61,7 @@ _ONLY_MACHINE = Column("machine", "name", "Only for this machine. Blank, with no
 _ONLY_STAGE = Column("stage", "name", "Only for this stage.")
 _ONLY_RESOURCE = Column("resource", "name", "For this resource, instead of a machine or a stage.")
 
-SETTINGS = _table(
+SETTINGS = with_synonyms(
     "settings",
     Column("name", "text", "What to call this plant in reports.", ""),
     Column("time_unit", "time_unit", "Of every plain time: s, min or h.", "min"),
@@ -73,7 +73,7 @@ SETTINGS = _table(
     Column("due_time", "due_time", "The clock time that a due date without a time means. Blank: 00:00."),
     Column("headings", "text", "What your ERP calls the columns, for flowtwin export."),
 )
-READING_SETTINGS = _table(
+READING_SETTINGS = with_synonyms(
     "settings",
     Column("date_order", "date_order"),
     Column("decimal_mark", "decimal_mark"),
@@ -81,7 +81,7 @@ READING_SETTINGS = _table(
     Column("line_per", "line_per"),
     Column("problem", "text"),
 )
-STAGES = _table(
+STAGES = with_synonyms(
     "stages",
     _needed("stage", "name", "One row for each stage, in flow order."),
     Column("setup_mode", "setup_mode", "anticipatory or attached. Blank: as in the settings."),
@@ -93,9 +93,12 @@ STAGES = _table(
         "intake", "intake", "staffed: a machine takes no lot in while it is off shift or down.", "any_time"
     ),
 )
-(MACHINE_COUNT,) = _table("stages", Column("machines", "whole"))
-(SEQUENCE,) = _table("stages", Column("sequence", "number"))  # of the rows, where it is not as they stand
-MACHINES = _table(
+(MACHINE_COUNT,) = with_synonyms("stages", Column("machines", "whole", "How many machines the stage has."))
+(EFFICIENCY,) = with_synonyms(
+    "stages", Column("efficiency", "percent", "At 80%, work takes a quarter longer.")
+)
+(SEQUENCE,) = with_synonyms("stages", Column("sequence", "number", "Rising numbers, such as 10, 20, 30."))
+MACHINES = with_synonyms(
     "machines",
     _needed("machine", "name", "One row for each machine."),
     _needed("stage", "name", "The stage that it belongs to."),
@@ -107,12 +110,12 @@ MACHINES = _table(
     Column("cost", "real", "The price of one more such machine, for studies."),
     Column("max_load", "capacity", "For an oven: how many units of one family may share a run."),
 )
-PRODUCTS = _table(
+PRODUCTS = with_synonyms(
     "products",
     _needed("product", "name", "One row for each product that has a family."),
     Column("family", "name", "Products of one family can share rows in setups."),
 )
-ORDERS = _table(
+ORDERS = with_synonyms(
     "orders",
     _needed("order", "name", "One row for each order."),
     _needed("product", "name", "What to make."),
@@ -124,7 +127,7 @@ ORDERS = _table(
     Column("weight", "number", "How much its lateness counts. Blank: 1.", Fraction(1)),
     Column("after", "names", "Orders that must end before this one starts, separated by ;", ()),
 )
-TIMES = _table(
+TIMES = with_synonyms(
     "times",
     _needed("product", "name", "A product skips every stage at which it has no row."),
     _needed("stage", "name", "Where the work is done."),
@@ -137,7 +140,7 @@ TIMES = _table(
     Column("max_wait", "duration", "Overrides the stage's max_wait."),
     Column("operation", "name", "What your ERP calls this operation, for flowtwin export."),
 )
-SETUPS = _table(
+SETUPS = with_synonyms(
     "setups",
     _needed("stage", "name", "Where the changeover is made."),
     Column("from", "name", "A product, a family, or * for any. Blank: a machine's first setup."),
@@ -145,14 +148,14 @@ SETUPS = _table(
     _needed("time", "duration", "How long it takes. A pair without a row takes 0."),
     Column("machine", "name", "Blank: every machine of the stage."),
 )
-DOWNTIME = _table(
+DOWNTIME = with_synonyms(
     "downtime",
     Column("machine", "name", "One row for each planned stop of a machine or a resource."),
     _needed("start", "deadline", "When it stops, as a time or a date and time."),
     _needed("end", "moment", "When it can work again."),
     _ONLY_RESOURCE,
 )
-SHIFTS = _table(
+SHIFTS = with_synonyms(
     "shifts",
     _needed("days", "weekdays", "Such as Mon-Fri or Sat, Sun. Without any shifts, the line never stops."),
     _needed("start", "clock", "A clock time, such as 06:00."),
@@ -162,7 +165,7 @@ SHIFTS = _table(
     _ONLY_RESOURCE,
     Column("capacity", "number", "Of the resource, during this shift. Blank: its usual capacity."),
 )
-HOLIDAYS = _table(
+HOLIDAYS = with_synonyms(
     "holidays",
     _needed("date", "day", "A day on which no shift starts."),
     Column("end", "day", "The last day, if there are several."),
@@ -170,13 +173,13 @@ HOLIDAYS = _table(
     _ONLY_STAGE,
     _ONLY_RESOURCE,
 )
-RESOURCES = _table(
+RESOURCES = with_synonyms(
     "resources",
     _needed("resource", "name", "One row for each kind of people or tools that machines share."),
     Column("capacity", "number", "How many there are. Blank: 1.", Fraction(1)),
     Column("cost", "real", "The price of one more, for studies."),
 )
-NEEDS = _table(
+NEEDS = with_synonyms(
     "needs",
     _needed("resource", "name", "What the work needs."),
     _needed("stage", "name", "Where the work is done."),
@@ -187,7 +190,7 @@ NEEDS = _table(
     ),
     Column("amount", "number", "0.5 lets one operator mind two machines. Blank: 1.", Fraction(1)),
 )
-PINS = _table(
+PINS = with_synonyms(
     "pins",
     _needed("order", "name", "One row for each promised machine or start."),
     _needed("stage", "name", "Where the work is done."),
@@ -196,7 +199,7 @@ PINS = _table(
     Column("machine", "name", "The machine that must do it."),
     Column("start", "moment", "When its run must start, as a time or a date and time."),
 )
-OPERATIONS = _table(
+OPERATIONS = with_synonyms(
     "operations",
     _needed("order", "name"),
     _needed("machine", "name"),
@@ -210,7 +213,7 @@ OPERATIONS = _table(
     Column("step", "whole"),
     Column("load", "whole"),
 )
-ACTUALS = _table(
+ACTUALS = with_synonyms(
     "actuals",
     _needed("order", "name"),
     Column("batch", "whole"),
@@ -221,11 +224,49 @@ ACTUALS = _table(
     Column("quantity", "whole"),
     Column("step", "whole"),
 )
+_PRODUCT = synonyms_of("actuals", "product")
+
+
+def _like_actuals(name: str, *synonyms: str) -> Column:
+    column = next(column for column in ACTUALS if column.name == name)
+    return column._replace(required=name == "start", synonyms=(*column.synonyms, *synonyms))
+
+
+# In the order of a LogEntry's fields.
+LOG = (
+    _like_actuals("machine"),
+    _like_actuals("start", "actual start date", "actual start time", "clock in", "from time"),
+    _like_actuals("end", "actual end date", "actual end time", "actual finish date", "clock out", "to time"),
+    _like_actuals("order"),
+    Column("product", "name", "Needed for orders that the plant no longer has.", synonyms=_PRODUCT),
+    _like_actuals("stage"),
+    _like_actuals("batch"),
+    _like_actuals("step", *synonyms_of("actuals", "sequence"))._replace(kind="name"),
+    _like_actuals("quantity", "completed qty", "completed quantity", "quantity produced", "qty produced"),
+    Column(
+        "setup_start", "measured", "When its setup began.", synonyms=("changeover start", "setup start time")
+    ),
+    Column(
+        "setup_end", "measured", "When its setup was over.", synonyms=("changeover end", "setup end time")
+    ),
+    Column(
+        "repair",
+        "duration",
+        "Lost to a breakdown in this run.",
+        synonyms=("repair time", "breakdown", "downtime"),
+    ),
+    Column(
+        "activity",
+        "text",
+        "run, setup or breakdown. Blank: run.",
+        synonyms=("event", "kind", "type", "activity type"),
+    ),
+)
 
 
 class PlantTable(NamedTuple):
     row_class: type
-    columns: tuple[Column, ...]
+    columns: tuple[Column, ...]  # in the order of the row class's fields
 
 
 PLANT_TABLES = {

@@ -4,20 +4,21 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import takewhile
 
-from flowtwin.files.cells.grids import Cell, Cells, Grid, Line, Table
+from flowtwin.files.cells.grids import IGNORE, Cell, Cells, Grid, Heading, Line, Table
 from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.tables.columns import TIMES, Column
 from flowtwin.files.tables.margins import without_margins
 from flowtwin.files.tables.numbers import UNIT_SECONDS
-from flowtwin.files.tables.units import is_other_measure, name_and_unit, unit_of_time
+from flowtwin.files.tables.units import TimeUnit, is_other_measure, name_and_unit, unit_of_time
 
-_LINES_ABOVE_A_HEADER = 30
+LINES_ABOVE_A_HEADER = 30
 _LABEL = re.compile(r"(?<=.)(?:number|name|code|num|ref|no|nr|id)$")
 
 
+@lru_cache(maxsize=2**14, typed=True)
 def header_key(text: object) -> str:
     """Letters and digits only, so that "Due date", "due_date" and "DueDate" are one word."""
     plain = unicodedata.normalize("NFKC", "" if text is None else str(text)[:300])
@@ -39,7 +40,7 @@ def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[flo
     """Every (rank, position, column, unit) that a heading could mean."""
     found = []
     for position, cell in enumerate(cells):
-        if not isinstance(cell, str):
+        if not isinstance(cell, str) or _is_ignored(cell):
             continue
         name, unit = name_and_unit(heading(cell))
         whole, bare = header_key(cell), header_key(name)
@@ -50,19 +51,29 @@ def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[flo
         ]
         if bare.endswith("s") and bare != "machines":
             spellings.append((bare[:-1], unit, 0.75))
-        if unit and bare in _words(TIMES[2]) and (timed := unit_of_time(unit)) and timed.per_lot:
-            spellings = [("fixed", unit, 0.5)] if TIMES[4] in columns else spellings
+        timed = unit_of_time(unit) if unit else None
+        if timed:
+            spellings = spellings + _as_a_time(bare, unit, timed)
         for column in columns:
             if column.name == "weight" and unit and unit != "%" and is_other_measure(unit):
                 continue  # in kg, it says nothing of how much lateness counts
             words = _words(column)
             for word, its_unit, penalty in spellings:
-                if word in words:
+                if word in words and not (timed and its_unit and column.kind in ("name", "text")):
                     # "Machine name" and "Product name" tend to describe what another column identifies.
                     described = 50 if penalty and bare.endswith("name") else 0
+                    if timed and timed.per_lot and column == TIMES[2] and TIMES[4] in columns:
+                        column = TIMES[4]
                     found.append((words[word] + penalty + described, position, column, its_unit))
                     break
     return found
+
+
+def _as_a_time(bare: str, unit: str | None, timed: TimeUnit) -> list[tuple[str, str | None, float]]:
+    """ "Machine hours" is a machine time, and "Speed (pcs/h)" a time too."""
+    if timed.is_rate and bare in ("speed", "capacity", "output", "outputrate", "runspeed", "linespeed"):
+        return [("rate", unit, 0)]
+    return [(f"{bare}time", unit, 0.25)] if bare not in ("", "time") else []
 
 
 def match_columns(cells: Sequence[Cell], columns: Sequence[Column]) -> dict[str, tuple[int, str | None]]:
@@ -91,7 +102,7 @@ class HeadedGrid:
     def of(cls, grid: Grid, columns: Sequence[Column]) -> "HeadedGrid":
         if not grid.lines:
             return cls(grid, columns, Line(1, []), [], {})
-        index = 0 if grid.keyed else _header_index(grid.lines[:_LINES_ABOVE_A_HEADER], columns)
+        index = 0 if grid.keyed else _header_index(grid.lines[:LINES_ABOVE_A_HEADER], columns)
         header, body = grid.lines[index], grid.lines[index + 1 :]
         if body and not grid.keyed and (with_units := _with_units(header, body[0])):
             header, body = with_units, body[1:]
@@ -111,7 +122,11 @@ class HeadedGrid:
     def others(self) -> list[int]:
         """The positions of the columns that are none of ours."""
         used = {position for position, _ in self.found.values()}
-        return [position for position in range(len(self.header.cells)) if position not in used]
+        return [
+            position
+            for position in range(len(self.header.cells))
+            if position not in used and not _is_ignored(self.header.cells[position])
+        ]
 
     def trimmed(self, findings: Findings) -> "HeadedGrid":
         """Without totals, footnotes and repeats of the header."""
@@ -126,12 +141,15 @@ class HeadedGrid:
 
     def cells(self, position: int, unit: str | None = None) -> Cells:
         values = [line.cells[position] for line in self.body]
-        return Cells(heading(self.header.cells[position]) or None, values, unit)
+        cell = self.header.cells[position]
+        return Cells(cell.written if isinstance(cell, Heading) else heading(cell) or None, values, unit)
 
     def known_columns(self) -> Table:
         columns = {name: self.cells(position, unit) for name, (position, unit) in self.found.items()}
         if "fixed" in columns and "time" not in columns:
-            columns["time"] = Cells(columns["fixed"].header, [0] * len(self.body))
+            columns["time"] = Cells(
+                columns["fixed"].header, [None if cell is None else 0 for cell in columns["fixed"].values]
+            )
         return Table(self.grid.place, [line.number for line in self.body], columns, self.grid.delimiter)
 
     def table(self, findings: Findings, unmentioned: Sequence[str] = ()) -> Table:
@@ -150,7 +168,8 @@ class HeadedGrid:
         spare = [text for position in self.others if (text := heading(self.header.cells[position]))]
         for name in self.missing:
             match = findings.slip_for(name, spare)
-            has = f"The header has {listed([heading(cell) for cell in self.header.filled])}."
+            names = [getattr(cell, "written", heading(cell)) for cell in self.header.filled]
+            has = f"The header has {listed(names)}. Rename one, or say what it is with --map."
             hint = f"If {quoted(match)} is meant, rename it." if match else has
             findings.fault(place, f'there is no column "{name}". {hint}')
 
@@ -162,8 +181,9 @@ class HeadedGrid:
             for word in _words(column)
         }
         used = {header_key(self._name_at(position)): position for position, _ in self.found.values()}
+        plain: list[str] = []
         for position in positions:
-            text, values, _ = self.cells(position)
+            text, values, *_ = self.cells(position)
             place = replace(self.grid.place, column=text)
             word = header_key(self._name_at(position))
             filled = next((line for line in self.body if line.cells[position] is not None), None)
@@ -171,12 +191,26 @@ class HeadedGrid:
                 continue
             if text is None:
                 self._note_headless(position, filled, findings)
-            elif word in used and values != self.cells(used[word]).values:
+            elif (
+                word in used
+                and self._is_doubled(position, used[word])
+                and values != self.cells(used[word]).values
+            ):
                 findings.fault(place, "two columns have this heading. Remove or rename one.")
+            elif match := findings.slip_for(word, free):
+                findings.remark(place, f'this column is ignored. Did you mean "{free[match]}"?')
             else:
-                match = findings.slip_for(word, free)
-                hint = f' Did you mean "{free[match]}"?' if match else ""
-                findings.remark(place, f"this column is ignored.{hint}")
+                plain.append(text)
+        if len(plain) > 3:
+            findings.remark(self.grid.place, f"the columns {listed(plain)} are ignored.")
+        for text in plain if len(plain) <= 3 else ():
+            findings.remark(replace(self.grid.place, column=text), "this column is ignored.")
+
+    def _is_doubled(self, position: int, other: int) -> bool:
+        """ "Machine" and "Machine hours" are two things, and so are the several "Unit" of an export."""
+        units = [name_and_unit(heading(self.header.cells[at]))[1] for at in (position, other)]
+        is_unit = any(name.endswith(" unit") and at == other for name, (at, _) in self.found.items())
+        return not is_unit and (all(units) or not any(units) or header_key(self._name_at(other)) == "time")
 
     def _note_headless(self, position: int, line: Line, findings: Findings) -> None:
         place, cell = replace(self.grid.place, row=line.number), line.cells[position]
@@ -191,12 +225,16 @@ class HeadedGrid:
             findings.remark(place, f"the column with {quoted(cell)} has no heading, and is ignored.")
 
 
+def _is_ignored(cell: Cell) -> bool:
+    return isinstance(cell, Heading) and cell == IGNORE
+
+
 def _columns_of(
     header: Line, body: list[Line], columns: Sequence[Column]
 ) -> dict[str, tuple[int, str | None]]:
     """An operation or a step stands for the stage, where nothing else does."""
     found = match_columns(header.cells, columns)
-    unfit = {
+    unfit: set[str] = {
         name for name in ("sequence", "step") if name in found and not holds_numbers(body, found[name][0])
     }
     for name, stands_for in (("operation", "stage"), ("step", "stage")):
@@ -229,7 +267,15 @@ def _with_units(header: Line, below: Line) -> Line | None:
     if below.cells[first] is not None or not words <= {*UNIT_SECONDS, "pcs", "pieces", "units", "%", "date"}:
         return None
     pairs = zip(header.cells, units, strict=True)
-    return Line(header.number, [f"{cell} ({unit})" if cell and unit else cell for cell, unit in pairs])
+    return Line(
+        header.number,
+        [
+            f"{cell} ({unit})"
+            if cell and unit and not _is_ignored(cell) and not str(cell).endswith(")")
+            else cell
+            for cell, unit in pairs
+        ],
+    )
 
 
 def _header_index(lines: Sequence[Line], columns: Sequence[Column]) -> int:

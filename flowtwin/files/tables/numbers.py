@@ -21,7 +21,24 @@ UNIT_SECONDS: dict[str, Fraction] = {
     }.items()
     for word in words.split()
 }
-NO_VALUE = frozenset(["-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null", "nan", "\\n"])
+NO_VALUE = frozenset(
+    [
+        "-",
+        "--",
+        "–",
+        "—",
+        "n/a",
+        "na",
+        "n.a.",
+        "none",
+        "null",
+        "nan",
+        "\\n",
+        "00.00.0000",
+        "00/00/0000",
+        "0000-00-00",
+    ]
+)
 
 _GROUPING = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
 _WRITTEN = {
@@ -108,6 +125,9 @@ def spelled_seconds(cell: Cell, mark: str | None, colons: str | None = "h:mm") -
     if re.match(r"[-−](\d|p[t\d])", text):
         seconds = spelled_seconds(text[1:], mark, colons)
         return None if seconds is None else -seconds
+    if days := re.fullmatch(r"(\d{1,5})(?: days?,?)? (\d\d?:\d\d:\d\d\S*)", text):
+        rest = spelled_seconds(days[2], mark)
+        return None if rest is None else int(days[1]) * 86400 + rest
     if parts := _COLONS.fullmatch(text.removesuffix("h").strip()):
         return _colon_seconds(parts, "h:mm" if text.endswith("h") else colons)
     if iso := _ISO_DURATION.fullmatch(text):  # how .ods files hold 24 hours or more

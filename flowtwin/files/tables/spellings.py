@@ -18,9 +18,10 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def operation_key(label: object) -> str:
-    """ "0010" and 10 are one operation."""
-    return name_key(str(label)).lstrip("0")
+def cell_key(cell: object) -> str:
+    """The same for cells that name the same thing, whatever a spreadsheet has done to them."""
+    key = name_key(str(cell))
+    return key.lstrip("0") or "0" if key.isdigit() else key
 
 
 class Names:
@@ -63,6 +64,8 @@ def unify_spellings(columns: Columns) -> None:
     for table in ("downtime", "shifts", "holidays"):
         resources.respell(columns[table]["resource"], blanks=nothing)
         _move_machines(columns[table], resources, machines)
+    for table in ("shifts", "holidays"):
+        _move_work_centres(columns[table], stages, machines)
     machines.respell(columns["downtime"]["machine"], blanks=NO_VALUE)
     for table in ("times", "setups", "shifts", "holidays", "needs", "pins"):
         machines.respell(columns[table]["machine"], blanks=nothing)
@@ -91,6 +94,17 @@ def _move_machines(table: dict[str, list[Any]], resources: Names, machines: Name
         is_other = isinstance(name, str) and name not in resources.exact and table["machine"][index] is None
         if is_other and machines.find(name):
             table["machine"][index], table["resource"][index] = name, None
+
+
+def _move_work_centres(table: dict[str, list[Any]], stages: Names, machines: Names) -> None:
+    for index, name in enumerate(table["machine"]):
+        if (
+            isinstance(name, str)
+            and table["stage"][index] is None
+            and not machines.find(name)
+            and stages.find(name)
+        ):
+            table["stage"][index], table["machine"][index] = name, None
 
 
 def respell_after(lists: list[Any], orders: Names) -> None:

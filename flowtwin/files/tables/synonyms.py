@@ -2,11 +2,12 @@
 
 TABLES = {
     "settings": "parameters, config, configuration, options",
-    "stages": "work centers, work centres, steps, process steps, processes",
+    "stages": "work centers, work centres, workstations, steps, process steps, processes",
     "machines": "equipment",
     "products": "skus, items, parts, articles, families, product families",
-    "orders": "jobs, work orders, production orders, order book, demand",
-    "times": "run times, processing times, process times, cycle times, routings, routes",
+    "orders": "jobs, work orders, production orders, manufacturing orders, sales orders, open orders, "
+    "order book, demand",
+    "times": "run times, processing times, process times, cycle times, routings, routes, operations",
     "setups": "setup times, changeovers, changeover times, setup matrix, changeover matrix",
     "downtime": "downtimes, maintenance, planned downtime, outages",
     "shifts": "working hours, shift pattern, shift calendar",
@@ -18,16 +19,20 @@ TABLES = {
 
 _IN_ANY_TABLE = {
     "order": "job, work order, production order, shop order, manufacturing order, wo, mo, sales order, po, "
-    "task, id",
-    "product": "sku, item, part, article, material, model, job, order",
+    "task, id, reference, prod order, production no",
+    "product": "sku, item, part, article, material, model, job, order, finished good, assembly",
     "family": "product family, setup family, setup group, product group, group",
-    "stage": "work center, work centre, wc, process, process step, operation, station, department, step",
+    "stage": "work center, work centre, wc, process, process step, operation, station, department, step, "
+    "workcenter, wrk ctr, work ctr, resource group, machine group, op, task",
     "machine": "resource, equipment, asset, workstation",
     "machines": "machine count, number of machines, no of machines, num machines, n machines, "
-    "parallel machines, count, resources",
+    "parallel machines, count, resources, machine qty, machine quantity, identical machines",
     "sequence": "seq, position, pos, operation sequence, op seq, operation number, op no, op, step, rank, "
-    "flow order, stage order, process order, sort order, operation",
-    "quantity": "qty, order quantity, order qty, units, pieces, pcs, amount, demand",
+    "flow order, stage order, process order, sort order, operation, op sequence, operation seq, oper, opr, "
+    "oper seq, step no, routing step",
+    "quantity": "qty, order quantity, order qty, units, pieces, pcs, amount, demand, qty ordered, "
+    "quantity ordered, ordered qty, planned quantity, planned qty, quantity to produce, qty to produce, "
+    "required qty",
     "batch": "lot, sublot",
     "min_batch": "min lot, min lot size, min batch size, minimum batch, minimum lot, minimum batch size, "
     "minimum lot size, batch min, lot min",
@@ -35,7 +40,8 @@ _IN_ANY_TABLE = {
     "maximum lot size, batch max, lot max",
     "release": "release date, release time, released, earliest start, available, available from, not before, "
     "ready, arrival",
-    "due": "due date, due time, due by, deadline, delivery date, need by, required date, ship date",
+    "due": "due date, due time, due by, deadline, delivery date, need by, required date, ship date, "
+    "promised date, promise date, need date, requested date, date due, required by",
     "weight": "priority weight, tardiness weight, importance",
     "ready": "ready time, ready at, ready date, available, available from, available at, free from",
     "initial_product": "current product, last product, initial sku",
@@ -51,6 +57,9 @@ _IN_ANY_TABLE = {
     "max_load": "maximum load, load size, oven capacity",
     "after": "predecessors, depends on, after orders",
     "resource": "crew, tool",
+    "operation": "op, task, activity",
+    "status": "state, order status, system status, wo status",
+    "efficiency": "eff, time efficiency, efficiency factor",
     "fixed": "fixed time, time per lot, per lot, lot time, batch time",
     "cv": "spread, coefficient of variation",
     "from": "from product, from family, from sku, from item, from job, previous, previous product, before",
@@ -79,7 +88,9 @@ _IN_ONE_TABLE = {
     "orders": {"order": "name"},
     "times": {
         "time": "run time, processing time, process time, cycle time, unit time, time per unit, "
-        "time per piece, duration, run"
+        "time per piece, duration, run, operation time, op time, machine time, standard time, std time, "
+        "std run time, standard run time, piece time, production time, run rate, production rate, "
+        "throughput, rate, labor time, labour time"
     },
     "setups": {"time": "setup, changeover, setup time, changeover time, duration"},
     "downtime": {"machine": _THE_MACHINE},
@@ -88,6 +99,19 @@ _IN_ONE_TABLE = {
     "resources": {"resource": "name, id", "capacity": "count, quantity, number, headcount"},
     "needs": {"product": "family", "amount": "quantity, qty", "during": "when, phase"},
     "pins": {},
+    "routing": {
+        "setup": "setup time, std setup time, standard setup time, preparation time, changeover, "
+        "changeover time",
+        "teardown": "teardown time, cleanup, cleanup time",
+        "queue": "queue time, queue time before",
+        "cooling": "cooling time, cool time, wait time, waiting time, wait, drying time, dry time, "
+        "curing time, cure time, queue time after",
+        "move": "move time, transport, transport time, transit time",
+        "per": "base quantity, base qty, basis, time basis, per qty, per quantity, run basis",
+        "batch_size": "batch qty, batch quantity, units per batch, lot size",
+        "pieces": "pieces per cycle, parts per cycle, cavities",
+        "version": "routing version",
+    },
     "operations": {
         "machine": _THE_MACHINE,
         "quantity": "lot size, batch size",

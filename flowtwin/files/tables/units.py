@@ -75,7 +75,12 @@ def unit_of_time(text: str) -> TimeUnit | None:
             return unit._replace(per_lot=True)
         if pieces := _pieces(below[0].rstrip(".")):
             return unit._replace(pieces=pieces)
-    if not unit.seconds and (seconds := _seconds(below[0])) and re.fullmatch(r"[^\W\d]*\.?", above):
+    if (
+        not unit.seconds
+        and (seconds := _seconds(below[0]))
+        and re.fullmatch(r"[^\W\d]*\.?", above)
+        and above not in ("eur", "usd", "gbp", "cost")
+    ):
         return TimeUnit(seconds, is_rate=True)
     return None
 

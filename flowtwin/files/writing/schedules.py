@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol
 
+from flowtwin.files.writing.erp import erp_sheets
+from flowtwin.files.writing.moments import as_planned, date_of, in_units, when
 from flowtwin.files.writing.output import PathLike, check_output
 from flowtwin.files.writing.plants import write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
-from flowtwin.model.clock import Clock
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.model.ticks import to_units
 
 FORMAT = "flowtwin-schedule"
 VERSION = 2
@@ -21,7 +20,6 @@ SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
 
 _FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
 _DATES = ("setup_start_date", "start_date", "end_date")
-_HALF_A_SECOND = timedelta(seconds=0.5)
 DERIVED_COLUMNS = ("product", *_DATES)  # written for people, and not read back
 # A CSV file has no summary, so what a replan needs stands in every row: column → fact.
 REPEATED_FACTS = {"now": "now", "plant_start": "start", "timezone": "timezone", "time_unit": "time_unit"}
@@ -66,23 +64,6 @@ def write_schedule(
         write_csv(path, headers, rows)
 
 
-def _units(ticks: int | None) -> float | None:
-    return None if ticks is None else to_units(ticks)
-
-
-def _date(plant: Plant | None, ticks: int | None) -> datetime | None:
-    return None if plant is None or plant.clock is None or ticks is None else _wall_clock(plant.clock, ticks)
-
-
-def _wall_clock(clock: Clock, ticks: int) -> datetime | None:
-    """To the second, for people. The time beside it is the exact one."""
-    try:
-        moment = clock.moment_at(ticks)
-        return (moment + _HALF_A_SECOND).replace(microsecond=0) if moment.microsecond else moment
-    except OverflowError:  # someone else's schedule may state any time
-        return None
-
-
 def _facts(schedule: Schedule, plant: Plant | None) -> dict[str, Any]:
     return {
         "format": FORMAT,
@@ -101,7 +82,7 @@ def _facts(schedule: Schedule, plant: Plant | None) -> dict[str, Any]:
         **({"timezone": schedule.timezone} if schedule.timezone else {}),
         "makespan": schedule.makespan,
         "lower_bound": schedule.lower_bound,
-        **({} if schedule.now_ticks is None else {"now": _units(schedule.now_ticks)}),
+        **({} if schedule.now_ticks is None else {"now": in_units(schedule.now_ticks)}),
     }
 
 
@@ -118,18 +99,9 @@ def _optional_fields(schedule: Schedule) -> list[str]:
     ]
 
 
-def _as_planned(plant: Plant | None, schedule: Schedule) -> Plant | None:
-    """With the schedule's own clock, for the dates of its operations."""
-    if plant is None or schedule.start is None:
-        return plant
-    unit = schedule.time_unit or plant.settings.time_unit
-    settings = plant.settings._replace(start=schedule.start, timezone=schedule.timezone, time_unit=unit)
-    return plant if settings == plant.settings else replace(plant, settings=settings)
-
-
 def _operations(schedule: Schedule, plant: Plant | None, with_product: bool = True) -> Sheet:
     fields = [*_FIELDS, *_optional_fields(schedule)]
-    plant = _as_planned(plant, schedule)
+    plant = as_planned(plant, schedule)
     named = plant if with_product else None
     dated = plant is not None and plant.clock is not None
 
@@ -139,7 +111,7 @@ def _operations(schedule: Schedule, plant: Plant | None, with_product: bool = Tr
             cells.append(_product(named, operation))
         if dated:
             times = operation.setup_start_ticks, operation.start_ticks, operation.end_ticks
-            cells += [_date(plant, ticks) for ticks in times]
+            cells += [date_of(plant, ticks) for ticks in times]
         return cells
 
     return [*fields, *(["product"] if named else []), *(_DATES if dated else ())], map(
@@ -153,6 +125,8 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
     sheets: dict[str, Sheet] = {"schedule": _operations(schedule, plant)}
     if plant:
         sheets["orders"] = _orders(schedule, plant)
+    if plant and plant.settings.headings and verdict and verdict["valid"]:
+        sheets["erp"] = erp_sheets(schedule, plant)["operations"]
     if verdict:
         facts["valid"] = verdict["valid"]
         states = ("machine", "busy", "setup", "idle", "blocked", "down")
@@ -170,17 +144,13 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
     sequences: dict[str, list[Operation]] = {name: [] for name in (plant.machine_named if plant else ())}
     for operation in schedule.operations:
         sequences.setdefault(operation.machine, []).append(operation)
-    dated = _as_planned(plant, schedule)
+    dated = as_planned(plant, schedule)
     for machine, operations in sequences.items():
         name = machine
         while name in sheets or name.lower().strip() in ("schedule", "summary"):
             name = f"machine {name}"
         sheets[name] = _dispatch_list(operations, dated)
     return sheets
-
-
-def _when(plant: Plant | None, ticks: int | None) -> datetime | float | None:
-    return _date(plant, ticks) or _units(ticks)
 
 
 def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
@@ -201,9 +171,9 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
             operation.quantity,
             None
             if operation.setup_start_ticks == operation.start_ticks
-            else _when(plant, operation.setup_start_ticks),
-            _when(plant, operation.start_ticks),
-            _when(plant, operation.end_ticks),
+            else when(plant, operation.setup_start_ticks),
+            when(plant, operation.start_ticks),
+            when(plant, operation.end_ticks),
             *(getattr(operation, field) for field in extra),
         ]
         for position, operation in enumerate(operations, 1)
@@ -234,8 +204,8 @@ def _orders(schedule: Schedule, plant: Plant) -> Sheet:
             end = max((each.end_ticks for each in its if each.end_ticks is not None), default=None)
             late = None if end is None or order.due_ticks is None else max(0, end - order.due_ticks)
             lots = len({each.batch for each in its})
-            times = [_when(plant, ticks) for ticks in (start, end, order.due_ticks)]
-            yield [order.name, order.product, order.quantity, lots, *times, _units(late)]
+            times = [when(plant, ticks) for ticks in (start, end, order.due_ticks)]
+            yield [order.name, order.product, order.quantity, lots, *times, in_units(late)]
 
     tardiness = f"tardiness ({plant.settings.time_unit})"
     return ("order", "product", "quantity", "lots", "start", "end", "due", tardiness), rows()

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from flowtwin.files.plant_files import read_plant
-from tests.files.saving import only_fault, remarks
+from tests.files.saving import only_fault, remarks, single
 
 SKIPPING = {
     "jobs": 3,
@@ -116,3 +116,29 @@ def test_one_of_several_problems_is_chosen_by_number_or_name(tmp_path):
 )
 def test_a_line_that_does_not_fit_is_named_even_if_the_count_is_right(tmp_path, text, row):
     assert only_fault(saved(tmp_path, text)).row == row
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 2\n0 5 1 1\n1 6 0 2",
+        "jobs, machines, seeds, bounds\n2 2 11 12 8 8\nTimes\n5 1\n6 2\nMachines\n1 2\n2 1",
+        "2 2 1.0\n2 1 1 5 1 2 1\n2 1 2 6 1 1 2",
+        "2 2\n2 1 0 5 1 1 1\n2 1 1 6 1 0 2",
+    ],
+)
+def test_jobs_that_go_their_own_ways_get_steps(tmp_path, text):
+    times = read_plant(saved(tmp_path, text)).times
+    assert [(row.product, row.step, row.machine, row.time) for row in times] == [
+        ("J1", 1, "M1", 5), ("J1", 2, "M2", 1), ("J2", 1, "M2", 6), ("J2", 2, "M1", 2),
+    ]  # fmt: skip
+
+
+def test_a_flexible_job_shop_has_alternative_machines(tmp_path):
+    plant = read_plant(single(tmp_path, "1\t3\t2\r\n 2  2 1 5 3 4  1 2 7\r\n\r\n", "tiny.fjs"))
+    assert [[machine.name for machine in step] for step in plant.step_machines("J1")] == [
+        ["M1", "M3"],
+        ["M2"],
+    ]
+    assert only_fault(single(tmp_path, "1 3\n2 2 1 5 3 4 1 2", "tiny.fjs")).row == 2
+    assert "beyond the 3" in only_fault(single(tmp_path, "1 3\n1 1 4 5", "tiny.fjs")).message

@@ -165,7 +165,6 @@ def test_one_table_as_a_sheet_a_data_frame_or_records(tmp_path):
         ("job,Cut,Paint\nA,2,5,3\nB,1,1", "more values than the header"),
         ("job,Cut,Cut\nA,2,3", "already"),
         ("job,product,Cut\nA,Door,2\nB,Door,3", "already"),
-        ("job,stage,time\nA,Cut,1\nA,Paint,1\nB,Paint,1\nB,Cut,1", "different orders"),
         ("order,stage,machine,start,end\nA,Cut,Saw,0,3", "not a plant"),
         (LINE["orders"], "no column of times"),
         ("job,Cut", "no orders"),

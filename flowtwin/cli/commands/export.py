@@ -1,0 +1,37 @@
+"""`flowtwin export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flowtwin.cli import options
+from flowtwin.cli.console import named_values, say, tell
+
+
+def export(
+    plant_paths: options.PlantPaths,
+    schedule_path: options.SchedulePath,
+    out: Annotated[Path, typer.Option(help="Where to write: .csv, or .xlsx with a sheet of orders too.")],
+    settings: options.Settings = None,
+    column_map: options.ColumnMap = None,
+) -> None:
+    """Write the planned dates and machines of each work order and operation, under your ERP's names."""
+    from flowtwin.files.plant_files import read_plant
+    from flowtwin.files.schedule_files import read_schedule
+    from flowtwin.files.writing.erp import ERP_ENDINGS, write_erp_dates
+    from flowtwin.files.writing.output import check_output
+    from flowtwin.twin.validation import validate
+
+    check_output(out, [*plant_paths, schedule_path, column_map], ERP_ENDINGS)
+    overrides = named_values("--set", settings)
+    plant = read_plant(plant_paths, overrides, tell, column_map)
+    schedule = read_schedule(schedule_path, plant, tell, overrides, column_map)
+    validation = validate(plant, schedule)
+    if not validation.valid:
+        tell(
+            f"Nothing is exported, as the twin does not pass this schedule. {validation.problems[0].message}"
+        )
+        raise typer.Exit(1)
+    write_erp_dates(validation.completed(schedule), out, plant)
+    say(f"Wrote {out}: the dates of {len(plant.orders)} orders.")

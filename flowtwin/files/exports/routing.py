@@ -1,0 +1,319 @@
+"""A routing, with a row for each operation, as the plant's times, stages and machines."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from flowtwin.files.cells.grids import Cell, Cells, Table, Tables
+from flowtwin.files.exports.order_list import with_products_of
+from flowtwin.files.exports.routes import Route, Step, flow_order, follows, steps_of
+from flowtwin.files.exports.routing_rows import current_rows, with_stage_and_sequence
+from flowtwin.files.exports.routing_times import OperationTimes, operation_times
+from flowtwin.files.findings import Findings, listed, quoted
+from flowtwin.files.limits import MAX_STAGES
+from flowtwin.files.tables.column_parser import BAD, ColumnParser
+from flowtwin.files.tables.columns import SEQUENCE, TIMES
+from flowtwin.files.tables.headers import header_key
+from flowtwin.files.tables.spellings import cell_key, name_key
+
+
+class Routing:
+    def __init__(self, rows: Table, orders: Table | None, known: Tables, parser: ColumnParser) -> None:
+        """`known` are the tables that were read before it."""
+        self.findings = parser.findings
+        self.centres, self.machines = (
+            next(iter(known.get(name, ())), None) for name in ("stages", "machines")
+        )
+        stage_of: dict[str, Cell] = {}
+        if self.machines:
+            stage_of = dict(
+                zip(
+                    map(cell_key, self.machines.values("machine")), self.machines.values("stage"), strict=True
+                )
+            )
+        self.rows = with_stage_and_sequence(current_rows(rows, self.findings), stage_of)
+        self.names_its_machines = (
+            self.rows.columns["stage"] != rows.columns.get("stage") and "machine" not in self.rows.columns
+        )
+        self.orders = orders or Table(rows.place, [])
+        self.stages = [name_key(str(cell)) for cell in self.rows.values("stage")]
+        self.families: Table | None = None
+        self.row_faults = Findings(self.findings.notify)
+        row_parser = replace(
+            parser, findings=self.row_faults, neighbours=[(column, [self.rows]) for column in TIMES[2:5:2]]
+        )
+        self.times = operation_times(self.rows, self.centres, row_parser)
+        self.ranks = row_parser.column([self.rows], SEQUENCE)
+        self.routes = self._routes()
+
+    def _routes(self) -> dict[Cell, list[Step]]:
+        """By product. Where orders of one product differ, each order is a product of its own."""
+        if "order" in self.rows.columns:
+            by_order = self._grouped("order")
+            product_of = dict(
+                zip(map(cell_key, self.orders.values("order")), self.orders.values("product"), strict=True)
+            )
+            named = self.rows.values("product")
+            products = {
+                order: named[steps[0][0]] or product_of.get(cell_key(order)) or order
+                for order, steps in by_order.items()
+            }
+            routes: dict[Cell, list[Step]] = {}
+            for order, steps in by_order.items():
+                if self._work(routes.setdefault(products[order], steps)) != self._work(steps):
+                    self._use_orders_as_products(products)
+                    return by_order
+            self._set_products({cell_key(order): product for order, product in products.items()})
+            return routes
+        routes = self._grouped("product")
+        self.orders = with_products_of(self.orders, routes)
+        return routes
+
+    def _grouped(self, key: str) -> dict[Cell, list[Step]]:
+        rows: defaultdict[Cell, list[int]] = defaultdict(list)
+        spelled: dict[str, Cell] = {}
+        for index, cell in enumerate(self.rows.values(key)):
+            rows[cell if key == "order" else spelled.setdefault(name_key(str(cell)), cell)].append(index)
+        ranks = [None if rank is BAD else rank for rank in self.ranks]
+        for own in rows.values():
+            for index in own if any(ranks[at] for at in own) else ():
+                if self.ranks[index] is None:
+                    self.row_faults.fault(
+                        self.rows.place_of(index, "sequence"), "the operation's number is missing."
+                    )
+        labels = self.rows.values("operation")
+        return {cell: steps_of(own, ranks, labels, self.stages) for cell, own in rows.items()}
+
+    def _work(self, steps: list[Step]) -> list[Any]:
+        columns: list[Sequence[Any]] = [
+            self.stages,
+            self.times,
+            *(
+                self.rows.columns[name].values
+                for name in ("machine", "cv", "min_wait", "max_wait")
+                if name in self.rows.columns
+            ),
+        ]
+        return [[[column[row] for column in columns] for row in step] for step in steps]
+
+    def _set_products(self, products: dict[str, Cell]) -> None:
+        pairs = zip(self.orders.values("order"), self.orders.values("product"), strict=True)
+        self.orders = self.orders.with_values(
+            "product", [products.get(cell_key(order), own or order) for order, own in pairs]
+        )
+
+    def _use_orders_as_products(self, products: dict[Cell, Cell]) -> None:
+        message = "orders of one product differ in their operations, so each order is a product of its own"
+        self.findings.remark(self.rows.place, f"{message}, with that product as its family.")
+        header = (self.rows.columns.get("product") or self.orders.columns["product"]).header
+        columns = {"product": Cells(None, list(products)), "family": Cells(header, list(products.values()))}
+        self.families = Table(self.rows.place, [None] * len(products), columns)
+        self._set_products({cell_key(order): order for order in products})
+
+    def tables(self, keep_steps: bool, number_machines: bool) -> Tables:
+        ordered = set(map(cell_key, self.orders.values("product")))
+        self._leave_out_unused(ordered)
+        ways: dict[Cell, Route] = {
+            product: tuple(tuple(dict.fromkeys(self.stages[row] for row in step)) for step in steps)
+            for product, steps in self.routes.items()
+        }
+        in_use = dict.fromkeys(way for product, way in ways.items() if cell_key(product) in ordered)
+        listed_stages = [name_key(str(cell)) for cell in self.centres.values("stage")] if self.centres else []
+        flow = flow_order(in_use, dict.fromkeys(ways.values()), listed_stages)
+        strays = {way for way in set(ways.values()) if not follows(way, flow)}
+        if strays & set(in_use) and not keep_steps:
+            keep_steps = True
+            has_choices = any(len(step) > 1 for way in in_use for step in way)
+            choices = " Rows of one operation are alternatives." * has_choices
+            self.findings.remark(
+                self.rows.place, f"not all products go the same way, so each follows its own steps.{choices}"
+            )
+        stepped = {product for product, way in ways.items() if keep_steps or way in strays}
+        tables = {"orders": [self.orders], "times": [self._times_table(stepped, ordered)]}
+        return (
+            tables
+            | self._stages_and_machines(flow, number_machines)
+            | ({"products": [self.families]} if self.families else {})
+        )
+
+    def _leave_out_unused(self, ordered: set[str]) -> None:
+        """A fault in the routing of a product that nobody orders stops nothing."""
+        for index, cell in enumerate(self.rows.values("stage")):
+            if cell is None:
+                self.row_faults.fault(
+                    self.rows.place_of(index, "stage"), "the value is missing. Fill it in, or remove the row."
+                )
+        unused = {
+            self.rows.rows[row]: product
+            for product, steps in self.routes.items()
+            if cell_key(product) not in ordered
+            for step in steps
+            for row in step
+        }
+        for fault in self.row_faults.faults:
+            is_here = (fault.file, fault.sheet, fault.table) == (
+                self.rows.place.file,
+                self.rows.place.sheet,
+                self.rows.place.table,
+            )
+            if not is_here or fault.row not in unused or "--set" in fault.message:
+                self.findings.fault(fault, fault.message)
+            elif self.routes.pop(unused[fault.row], None):
+                self.findings.remark(
+                    fault, f"{fault.message} Nothing orders {quoted(unused[fault.row])}, so it is left out."
+                )
+        if len(set(self.stages)) > MAX_STAGES:
+            self.routes = {
+                product: steps for product, steps in self.routes.items() if cell_key(product) in ordered
+            }
+
+    def _times_table(self, stepped: set[Cell], ordered: set[str]) -> Table:
+        picked: list[int] = []
+        added: defaultdict[str, list[Cell]] = defaultdict(list)
+        own_waits, machines = self.rows.values("min_wait"), self.rows.values("machine")
+        loses_a_wait = False
+        for product, steps in self.routes.items():
+            cooling = Fraction(0)
+            for position, (number, step) in enumerate(zip(self._step_numbers(steps), steps, strict=True)):
+                # A row that is repeated exactly says nothing new.
+                rows = {(self.stages[row], machines[row], self.times[row]): row for row in reversed(step)}
+                times = {row: self.times[row] or _UNREAD for row in sorted(rows.values())}
+                for row, each in times.items():
+                    picked.append(row)
+                    wait = each.queue + cooling if position else None
+                    values = (
+                        product,
+                        each.time,
+                        each.fixed,
+                        number if product in stepped else None,
+                        own_waits[row] or wait or None,
+                    )
+                    for name, value in zip(
+                        ("product", "time", "fixed", "step", "min_wait"), values, strict=True
+                    ):
+                        added[name].append(value)
+                    loses_a_wait |= bool(each.queue) and not position and cell_key(product) in ordered
+                cooling = max(each.cooling for each in times.values())
+            loses_a_wait |= bool(cooling) and cell_key(product) in ordered
+        if loses_a_wait:
+            message = (
+                "waits count between operations: none before a product's first, and none after its last."
+            )
+            self.findings.remark(self.rows.place, message)
+        table = self.rows.only(picked)
+        columns = {
+            name: Cells(table.columns[name].header if name in table.columns else None, values)
+            for name, values in added.items()
+        }
+        if any(own_waits):
+            columns["min_wait"] = table.columns["min_wait"]
+        label = self.label and table.columns[self.label]
+        return replace(table, columns=table.columns | columns | ({"operation": label} if label else {}))
+
+    @property
+    def label(self) -> str | None:
+        """The column by which the ERP knows an operation: its number, unless that only sorts the rows."""
+        columns = self.rows.columns
+        if "sequence" not in columns or columns["sequence"] is columns["stage"]:
+            return "operation" if "operation" in columns else None
+        only_sorts = header_key(columns["sequence"].header) in (
+            "sequence",
+            "sequenceid",
+            "operationssequence",
+            "sequenceidoperations",
+        )
+        return "operation" if only_sorts and "operation" in columns else "sequence"
+
+    def headings(self) -> dict[str, str]:
+        """What the export calls the columns that go back to it, where that is not what we call them."""
+        written = {name: self.orders.header(name) for name in ("order", "product", "quantity", "due")}
+        written |= {
+            "operation": self.rows.header(self.label or ""),
+            "stage": self.rows.header("stage"),
+            "machine": self.rows.header("machine"),
+        }
+        if self.families:
+            written |= {"product": None, "family": self.families.header("family") or "product"}
+        if written["product"] == written["order"]:
+            written["product"] = None
+        return {name: text for name, text in written.items() if text and text != name}
+
+    def _step_numbers(self, steps: list[Step]) -> list[int]:
+        ranks = [self.ranks[step[0]] for step in steps]
+        are_usable = all(isinstance(rank, Fraction) and rank.denominator == 1 for rank in ranks) and len(
+            set(ranks)
+        ) == len(ranks)
+        return list(map(int, ranks)) if are_usable else list(range(1, len(steps) + 1))
+
+    def _stages_and_machines(self, flow: list[str], number_machines: bool) -> Tables:
+        used = sorted(row for steps in self.routes.values() for step in steps for row in step)
+        first_row = {
+            self.stages[row]: row
+            for row in reversed(used)
+            if self.rows.columns["stage"].values[row] is not None
+        }
+        counts = {
+            self.stages[row]: cell
+            for row, cell in enumerate(self.rows.values("machines"))
+            if cell is not None
+        }
+        centres: defaultdict[str, list[int]] = defaultdict(list)
+        for index, cell in enumerate(self.centres.values("stage") if self.centres else ()):
+            centres[name_key(str(cell))].append(index)
+        machines = self.machines or self._machines_named(used)
+        equipped = {name_key(str(cell)) for cell in machines.values("stage")}
+        known_names = [str(cell) for cell in self.centres.values("stage")] if self.centres else []
+        stages, sole = [], []
+        for key in dict.fromkeys(
+            [*flow, *(name_key(str(cell)) for cell in machines.values("stage") if not centres)]
+        ):
+            if self.centres and key in centres:
+                stage = self.centres.only(centres[key])
+            elif key in first_row:
+                row = self.rows.only([first_row[key]])
+                stage = replace(row, columns={"stage": row.columns["stage"]})
+                if self.findings.slip_for(str(stage.values("stage")[0]), known_names):
+                    continue  # the checks name it
+            elif key in equipped:
+                row = machines.only([[name_key(str(cell)) for cell in machines.values("stage")].index(key)])
+                stage = replace(row, columns={"stage": row.columns["stage"]})
+            else:
+                continue
+            if stage.values("machines")[0] is None and key not in equipped:
+                if key in counts or (number_machines and not self.names_its_machines):
+                    stage = stage.with_values("machines", [counts.get(key, 1)] * len(stage.rows))
+                else:
+                    sole.append(
+                        replace(
+                            stage, columns=dict.fromkeys(("machine", "stage"), stage.columns["stage"])
+                        ).only([0])
+                    )
+            stages.append(stage)
+        names = [str(stage.values("stage")[0]) for stage in stages]
+        each = (
+            ", with one machine each"
+            if not machines.rows and all(stage.values("machines")[0] in (None, 1) for stage in stages)
+            else ""
+        )
+        if len(each) or names != known_names or sole:
+            self.findings.remark(self.rows.place, f"the stages are read as {listed(names)}{each}.")
+        return {"stages": stages, "machines": [machines, *sole]}
+
+    def _machines_named(self, used: list[int]) -> Table:
+        machines = self.rows.values("machine")
+        first = {
+            (cell_key(machines[row]), self.stages[row]): row
+            for row in reversed(used)
+            if machines[row] is not None
+        }
+        rows = self.rows.only(sorted(first.values()))
+        return replace(
+            rows, columns={name: rows.columns[name] for name in ("machine", "stage") if name in rows.columns}
+        )
+
+
+_UNREAD = OperationTimes(
+    Fraction(1), Fraction(0), Fraction(0), Fraction(0)
+)  # so that the other checks can go on

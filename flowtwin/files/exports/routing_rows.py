@@ -1,0 +1,105 @@
+"""Which rows of a routing count, and which of its columns are the stage and the order of the operations."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from flowtwin.files.cells.grids import Cell, Cells, Table
+from flowtwin.files.exports.columns import JOBS
+from flowtwin.files.findings import Findings, listed
+from flowtwin.files.tables.headers import header_key
+from flowtwin.files.tables.spellings import cell_key
+
+_OF_THE_FIRST_ROW = (*(column.name for column in JOBS), "per", "active", "version")
+_OPERATION_HEADINGS = re.compile(r"(operation|op|step|processstep|task)(id|no|nr|num|number|index|name)?")
+
+
+def filled_down(table: Table) -> Table:
+    """An export may name a product only in the first row of its operations, and list other things too."""
+    keys = [name for name in ("order", "product") if name in table.columns]
+    is_first = [
+        any(cells)
+        for cells in zip(*([cell is not None for cell in table.values(key)] for key in keys), strict=True)
+    ]
+    if not all(is_first):
+        firsts: list[int] = []
+        for index, first in enumerate(is_first):
+            firsts.append(index if first or not firsts else firsts[-1])
+        if "version" not in table.columns and "order" not in keys:
+            table = replace(
+                table,
+                columns=table.columns
+                | {
+                    "version": Cells(None, [index if first else None for index, first in enumerate(is_first)])
+                },
+            )
+        for name in set(_OF_THE_FIRST_ROW) & set(table.columns):
+            values = table.values(name)
+            table = table.with_values(
+                name,
+                [values[first] if cell is None else cell for cell, first in zip(values, firsts, strict=True)],
+            )
+    work = zip(*map(table.values, ("stage", "machine", "time", "fixed")), strict=True)
+    return table.only([index for index, cells in enumerate(work) if any(cells)])
+
+
+def current_rows(table: Table, findings: Findings) -> Table:
+    """Those that are active, and of each product's first version."""
+    actives = table.values("active")
+    table = table.only(
+        [at for at, cell in enumerate(actives) if header_key(cell) not in ("0", "false", "no", "n")]
+    )
+    if "version" not in table.columns or "order" in table.columns:
+        return table
+    first: dict[Cell, Cell] = {}
+    pairs = list(zip(table.values("product"), table.values("version"), strict=True))
+    kept = [
+        at for at, (product, version) in enumerate(pairs) if first.setdefault(product, version) == version
+    ]
+    if several := dict.fromkeys(str(product) for product, version in pairs if first[product] != version):
+        findings.remark(table.place, f"of several routings for {listed(several)}, the first is read.")
+    return table.only(kept)
+
+
+def with_stage_and_sequence(table: Table, stage_of: dict[str, Cell]) -> Table:
+    """`stage_of` comes from the table of machines. Without it, a machine is a stage of its own."""
+    stages = table.columns.get("stage")
+    if (
+        stages
+        and "operation" not in table.columns
+        and _OPERATION_HEADINGS.fullmatch(header_key(stages.header))
+    ):
+        if "machine" in table.columns and _shares_machines(table):
+            table = table.renamed("stage", "operation")
+        elif "sequence" not in table.columns and _are_numbers(stages):
+            table = replace(table, columns=table.columns | {"sequence": stages})
+    if "stage" not in table.columns and stage_of:
+        owners = [stage_of.get(cell_key(cell), cell) for cell in table.values("machine")]
+        table = replace(table, columns=table.columns | {"stage": Cells(None, owners)})
+    elif "stage" not in table.columns:
+        table = table.renamed("machine", "stage")
+    for name in ("step", "operation"):
+        if (
+            name in table.columns
+            and _are_numbers(table.columns[name])
+            and (name == "step" or "sequence" not in table.columns)
+        ):
+            return replace(table, columns=table.columns | {"sequence": table.columns[name]})
+    return table
+
+
+def _shares_machines(table: Table) -> bool:
+    stages: defaultdict[str, set[str]] = defaultdict(set)
+    for machine, stage in zip(table.values("machine"), table.values("stage"), strict=True):
+        if machine is not None:
+            stages[cell_key(machine)].add(cell_key(stage))
+    return any(len(each) > 1 for each in stages.values()) or (
+        bool(stages)
+        and _are_numbers(table.columns["stage"])
+        and len(stages) == len(set(table.values("stage")))
+    )
+
+
+def _are_numbers(cells: Cells) -> bool:
+    distinct = set(cells.values) - {None}
+    return bool(distinct) and all(re.fullmatch(r"\d+(\.\d+)?", str(cell)) for cell in distinct)
