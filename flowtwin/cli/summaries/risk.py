@@ -17,12 +17,13 @@ def say_risk(risk: Risk) -> None:
     for label, text in _headlines(risk):
         say(f"{label:<12}{text}")
     _say_orders(risk)
+    _say_scrap(risk)
     _say_causes(risk)
     if risk.jammed:
         say()
         say(
             f"In {chance(risk.jammed)} of the replications the line jammed, and a lot had to be put down "
-            "beside a full buffer."
+            "beside a full buffer" + (" or do without its tool." if plant.needs else ".")
         )
     if risk.is_certain:
         say()
@@ -41,7 +42,24 @@ def _headlines(risk: Risk) -> list[tuple[str, str]]:
     ]
     if any(order.due_ticks is not None for order in plant.orders):
         lines.append(("At risk", f"{len(risk.orders_at_risk):,} of {counted(len(plant.orders), 'order')}"))
+    if risk.scrap:
+        lines.append(
+            (
+                "Scrap",
+                f"{chance(risk.scrap_chance)} chance, {risk.scrap:.2f} lots on average",
+            )
+        )
     return lines
+
+
+def _say_scrap(risk: Risk) -> None:
+    lots = risk.lots_at_risk
+    rows = [[lot.order, lot.stage, lot.batch, chance(lot.chance)] for lot in lots[:_MOST_ROWS]]
+    if rows:
+        say()
+        say_table(["At risk of scrap", "Waiting for", "Lot", "Chance"], rows, text_columns=2)
+    if len(lots) > len(rows):
+        say(f"... and {len(lots) - len(rows):,} more. --json lists them all.")
 
 
 def _say_orders(risk: Risk) -> None:

@@ -13,7 +13,7 @@ LEAST_NOISE = 0.005
 
 
 class Gain(NamedTuple):
-    """Of the mean makespan, in ticks, with its 95% confidence interval."""
+    """Of the mean, in ticks, with its 95% confidence interval."""
 
     mean: float
     low: float
@@ -21,14 +21,13 @@ class Gain(NamedTuple):
 
 
 def paired_gain(result: Result, other: Result) -> Gain | None:
-    """Replication by replication, since both met the same luck. None unless both were simulated."""
+    """Replication by replication, since both met the same disturbances. None unless both were simulated."""
     if not (result.makespans_ticks and other.makespans_ticks):
         return None
     from scipy.special import stdtrit
 
     gains = [
-        float(theirs - ours)
-        for ours, theirs in zip(result.makespans_ticks, other.makespans_ticks, strict=True)
+        float(theirs - ours) for ours, theirs in zip(result.samples_ticks, other.samples_ticks, strict=True)
     ]
     mean = fmean(gains)
     margin = float(stdtrit(len(gains) - 1, 0.975)) * stdev(gains) / math.sqrt(len(gains))
@@ -37,8 +36,10 @@ def paired_gain(result: Result, other: Result) -> Gain | None:
 
 def clearly_better(result: Result, other: Result, noise_ticks: float) -> bool:
     """By more than further search of the other might make up. Its lower bound limits that."""
+    if result.finding.falls_short or other.finding.falls_short:
+        return not result.finding.falls_short
     paired = paired_gain(result, other)
-    gain = paired.low if paired else other.makespan_ticks - result.makespan_ticks
+    gain = paired.low if paired else other.value_ticks - result.value_ticks
     return gain > min(noise_ticks, other.finding.gap_ticks)
 
 

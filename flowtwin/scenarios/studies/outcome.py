@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.scenarios.studies import comparison
 from flowtwin.scenarios.studies.alternatives.changes import known
@@ -33,12 +34,19 @@ class Outcome:
     record: StudyRecord
 
     @property
+    def objective(self) -> Objective:
+        """What the scenarios are compared by: the plant's objective, unless none of it is left to gain."""
+        finding = self.baseline.finding
+        by_makespan = finding.by_makespan or finding.objective_ticks is None
+        return Objective.parse(None if by_makespan else finding.schedule.objective)
+
+    @property
     def baseline(self) -> Result:
         return self.record.baseline
 
     @property
     def scenarios(self) -> list[Result]:
-        """The shortest makespan first."""
+        """The best first."""
         return self.record.scenarios
 
     @cached_property
@@ -48,15 +56,15 @@ class Outcome:
 
     @cached_property
     def front(self) -> list[Result]:
-        """Cheapest first, each with a shorter makespan than the one before."""
+        """Cheapest first, each better than the one before."""
         results = {result.scenario: result for result in [self.baseline, *self.scenarios]}
-        front = front_of({scenario: result.makespan_ticks for scenario, result in results.items()})
+        front = front_of({scenario: result.finding for scenario, result in results.items()})
         return [results[scenario] for scenario in reversed(front)]
 
     @property
     def noise_ticks(self) -> float:
-        """A difference in makespan up to this may be the search's luck."""
-        return max(self.record.spread_ticks, comparison.LEAST_NOISE * self.baseline.makespan_ticks)
+        """A difference up to this may be the search's luck."""
+        return max(self.record.spread_ticks, comparison.LEAST_NOISE * self.baseline.value_ticks)
 
     def result(self, name: str) -> Result:
         results = {result.name: result for result in [self.baseline, *self.scenarios]}

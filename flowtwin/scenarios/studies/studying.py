@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from importlib.metadata import version
 from os import PathLike
 
 from flowtwin.model.errors import InputError
@@ -58,11 +57,12 @@ def study(
     progress: Callable[[float, str], None] = lambda share, text: None,
     notify: Callable[[str], None] = lambda message: None,
 ) -> Study:
-    """Compare the ways to add up to `add_machines` machines, and the `scenarios` of a TOML file.
+    """Compare the ways to add up to `add_machines` machines or resources, and a TOML file's `scenarios`.
 
-    With neither, it adds one machine, or as many as the `budget` buys. `time_limit` and `iterations` are for
-    each scenario; by default the whole study gets 45 seconds of one core. `start` is a schedule for the
-    plant as it is. Once `cancelled` is set the study ends with what it has, and the same call resumes it.
+    With neither, it adds one, or as many as the `budget` buys. Each is planned for the plant's objective.
+    `time_limit` and `iterations` are for each scenario; by default the whole study gets 45 seconds of one
+    core. `start` is a schedule for the plant as it is. Once `cancelled` is set the study ends with what it
+    has, and the same call resumes it.
     """
     solve_params(time_limit=time_limit or 0, iterations=iterations)
     _check(add_machines, budget, replications, cv)
@@ -70,8 +70,8 @@ def study(
     given = time_limit is not None or iterations is not None
     effort = Effort(time_limit or 0, iterations) if given else default_effort(candidates)
     start = start if start and start.now_ticks is None else None
-    subject = version("flowtwin"), plant.fingerprint, candidates, effort, seed, start and start.operations
-    journal, cancelled = Journal(journal_path(subject), notify), cancelled or threading.Event()
+    path = journal_path(plant, candidates, effort, seed, start and start.operations)
+    journal, cancelled = Journal(path, notify), cancelled or threading.Event()
     with nullcontext(executor) if executor else open_executor(workers, cluster) as team:
         if journal.findings:
             notify(f"Resuming an interrupted study. Searches already done: {len(journal.findings):,}.")
@@ -86,11 +86,11 @@ def study(
     if finished and not rounds.errors:
         journal.discard()
     baseline, *results = (
-        Result(each, rounds.found[each], each in rounds.in_full, samples.get(each, ()))
+        Result(each, rounds.found[each], each in rounds.in_full, *samples.get(each, trials.Samples()))
         for each in [BASELINE, *candidates]
         if each in rounds.found
     )
-    results.sort(key=lambda each: (each.makespan_ticks, each.cost or 0, len(each.scenario.changes)))
+    results.sort(key=lambda each: (each.finding.rank, each.cost or 0, len(each.scenario.changes)))
     failed = [
         Failure(each.name, rounds.errors[each]) for each in [BASELINE, *candidates] if each in rounds.errors
     ]
@@ -134,8 +134,12 @@ def _candidates(
     if budget is not None and (unpriced := [f'"{each.name}"' for each in requested if each.cost is None]):
         raise InputError(f"A budget needs costs, and there is none for {listed(unpriced)}. Give each a cost.")
     too_dear = [each for each in requested if budget is not None and (each.cost or 0) > budget]
-    bought = purchases(plant, add_machines, budget) if add_machines else []
     affordable = [each for each in requested if each not in too_dear]
+    offers = [each for each in affordable if each.offer]
+    if add_machines is None and any(each.offer for each in requested):
+        bought = purchases(plant, 1 if budget is None else None, budget, offers)
+    else:
+        bought = purchases(plant, add_machines, budget, offers) if add_machines else []
     return _named_apart([*affordable, *bought]), [each.name for each in too_dear]
 
 
@@ -177,6 +181,11 @@ def _warm_up(plant: Plant, scenarios: list[Scenario], executor: Executor, listen
     start = None
     for example in plant, *kinds.values():
         with suppress(Exception):  # The scenario's own search will meet the same failure, and report it.
-            search = SolveParams(StopRule(iterations=_WARM_UP_ITERATIONS), listener=listener, start=start)
+            search = SolveParams(
+                StopRule(iterations=_WARM_UP_ITERATIONS),
+                str(trials.objective_of(plant)),
+                listener=listener,
+                start=start,
+            )
             found = solve(example, "auto", search)
             start = start or found

@@ -1,20 +1,15 @@
-"""Run a schedule on the twin's floor, and write down what happened."""
+"""Run a schedule on the twin's floor."""
 
 import gc
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from fractions import Fraction
-from operator import attrgetter
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.twin.decisions.preparing import Decisions, decisions_of
-from flowtwin.twin.replay.deadlocks import deadlocks
 from flowtwin.twin.replay.postponing import Postponer
-from flowtwin.twin.replay.records import ResourceUse, ResourceWait, TimedOperation
+from flowtwin.twin.replay.recording import record
 from flowtwin.twin.replay.result import Replay
-from flowtwin.twin.simulation.entities import SimOperation
 from flowtwin.twin.simulation.floor import Floor
 
 # How many operations may be replayed in all, and in how many replays at most, to find what to put off.
@@ -69,71 +64,6 @@ def _play_with_care(decisions: Decisions, hold: bool) -> Floor:
         return floor
     floor = play(decisions, hold, late_tools=True)
     return floor if decisions.all_done() else play(decisions, hold)
-
-
-def record(decisions: Decisions, floor: Floor) -> Replay:
-    circles = deadlocks(decisions.plant, decisions.machines, floor)
-    done = [operation for operation in decisions.operations() if operation.timed]
-    stranded = {lot.order.name for lot in decisions.lots if not lot.route[-1].left}
-    path = critical_path(done)
-    makespan = max(0, path[-1].end) if path else 0
-    index_of = dict(zip(done, itertools.count()))
-    uses = (
-        ResourceUse(capacity.name, start, end, Fraction(amount, capacity.parts), index_of[first], during)
-        for first, (capacity, amount, during), start, end in floor.resources.uses
-        if first.timed and start < end
-    )
-    waits = (
-        ResourceWait(resource, start, end, index_of[first])
-        for first, resource, start, end in floor.resources.waits
-        if first.timed and start < end
-    )
-    return Replay(
-        decisions.plant,
-        tuple([_timed(operation, makespan) for operation in done]),
-        makespan,
-        tuple(index_of[operation] for operation in path),
-        decisions.unfinished | stranded,
-        circles,
-        decisions.now_ticks,
-        resource_uses=tuple(sorted(uses, key=attrgetter("start_ticks", "operation"))),
-        resource_waits=tuple(waits),
-    )
-
-
-def critical_path(done: Sequence[SimOperation]) -> list[SimOperation]:
-    """The chain of operations that ends at the makespan, each of which waited for the one before."""
-    path: dict[SimOperation, None] = {}
-    operation = max(reversed(done), key=attrgetter("end"), default=None)
-    while operation and operation.timed and operation not in path:
-        path[operation] = None
-        operation = operation.waited_for()
-    return list(reversed(path))
-
-
-def _timed(operation: SimOperation, standstill: int) -> TimedOperation:
-    lot, machine = operation.lot, operation.machine
-    return TimedOperation(
-        lot.order.name,
-        lot.batch,
-        lot.quantity,
-        lot.order.product,
-        machine.stage,
-        machine.name,
-        operation.arrival,
-        operation.setup_start if machine.attached else operation.start,
-        operation.setup_start,
-        operation.setup_end,
-        operation.start,
-        operation.end,
-        operation.leave if operation.left else standstill,
-        operation.setup_ticks if operation.load[0] is operation else 0,
-        operation.begun,
-        operation.row,
-        operation.step,
-        operation.load_number,
-        operation.position,
-    )
 
 
 @contextmanager

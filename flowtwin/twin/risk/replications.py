@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.twin.decisions.preparing import Decisions, decisions_of
-from flowtwin.twin.replay.replaying import collector_paused, critical_path, play
+from flowtwin.twin.replay.recording import critical_path
+from flowtwin.twin.replay.replaying import collector_paused, play
 from flowtwin.twin.risk.disturbances import Breakdown, add_repairs, breaks_down, run_times, spread_of
 from flowtwin.twin.risk.scrap import ScrapCount
 from flowtwin.twin.simulation.entities import SimOperation

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.twin.risk.disturbances import breaks_down
@@ -46,6 +47,7 @@ class Risk:
     cv: float | None
     seed: int
     scrap_count: ScrapCount = field(default_factory=ScrapCount)
+    setup_ticks: int = 0  # which no disturbance changes
 
     def __repr__(self) -> str:
         return f"<Risk: {self.replications} replications, mean makespan {self.mean:g}, p90 {self.p90}>"
@@ -134,6 +136,22 @@ class Risk:
     def orders_at_risk(self) -> list[OrderRisk]:
         """Those that were ever late, the least likely to be on time first."""
         return sorted((order for order in self.orders if order.on_time < 1), key=lambda order: order.on_time)
+
+    def costs_ticks(self, objective: Objective) -> NDArray[np.float64]:
+        """The objective in each replication."""
+        orders, ends = self.plant.orders, self.order_ends_ticks
+        weights = np.array([float(order.weight) for order in orders])
+        dated = weights * [order.due_ticks is not None for order in orders]
+        late = ends - np.array([order.due_ticks or 0 for order in orders])
+        figures: dict[str, Any] = {
+            "makespan": self.makespans_ticks,
+            "tardiness": np.maximum(late, 0) @ dated,
+            "setups": np.full(self.replications, self.setup_ticks),
+            "late_orders": (late > 0) @ dated * TICKS_PER_UNIT,
+            "flow_time": (ends - np.array([order.release_ticks for order in orders])) @ weights,
+            "earliness": np.maximum(-late, 0) @ dated,
+        }
+        return np.sum([float(getattr(objective, name)) * figures[name] for name in objective.terms], axis=0)
 
     @property
     def scrap(self) -> float:

@@ -15,7 +15,7 @@ from flowtwin.model.history import with_stand_ins
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.twin.replay import Replay
-from flowtwin.twin.replay.replaying import record
+from flowtwin.twin.replay.recording import record
 from flowtwin.twin.risk.disturbances import Breakdown, breaks_down
 from flowtwin.twin.risk.replications import Batch, Replicator, Samples, replicate
 from flowtwin.twin.risk.result import MachineRisk, Risk
@@ -68,7 +68,8 @@ def simulate(
     most = min(MAX_REPLICATIONS, MAX_ORDER_ENDS // len(plant.orders))
     if not 1 <= replications <= most:
         raise InputError(f"Replications must be between 1 and {most:,} for this plant, not {replications:,}.")
-    schedule = _checked(plant, schedule, cv)
+    validation = _checked(plant, schedule, cv)
+    schedule = validation.completed(schedule)
     batches = [
         Batch(plant, schedule, cv, seed, part) for part in _parts(replications, len(schedule.operations))
     ]
@@ -89,6 +90,7 @@ def simulate(
         cv,
         seed,
         sum((samples.scrap for samples in found), ScrapCount()),
+        validation.replay.setup_ticks,
     )
 
 
@@ -97,7 +99,7 @@ def random_replay(
 ) -> Replay:
     """One of `simulate`'s replications in full, with its repairs as time down."""
     plant, schedule = with_stand_ins(plant, schedule)
-    schedule = _checked(plant, schedule, cv)
+    schedule = _checked(plant, schedule, cv).completed(schedule)
     replicator = Replicator(Batch(plant, schedule, cv, seed, range(replication, replication + 1)))
     floor, breakdowns = next(replicator.replications())
     replay = record(replicator.decisions, floor)
@@ -107,8 +109,7 @@ def random_replay(
     return replace(replay, breakdowns={name: tuple(each) for name, each in repairs.items()})
 
 
-def _checked(plant: Plant, schedule: Schedule, cv: float | None) -> Schedule:
-    """The schedule with all its times."""
+def _checked(plant: Plant, schedule: Schedule, cv: float | None) -> Validation:
     if cv is not None and not 0 <= cv <= MAX_CV:
         raise InputError(f"cv must be between 0 and {MAX_CV}, not {cv:g}. A spread of 20% is 0.2.")
     validation = validate(plant, schedule)
@@ -121,7 +122,7 @@ def _checked(plant: Plant, schedule: Schedule, cv: float | None) -> Schedule:
                 f"{machine.name} would break down about {expected:,} times, and the limit is "
                 f"{MAX_BREAKDOWNS:,}. Check that its mtbf is in {plant.settings.time_unit}."
             )
-    return validation.completed(schedule)
+    return validation
 
 
 def _parts(replications: int, operations: int) -> list[range]:

@@ -11,7 +11,8 @@ from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import duration
 from flowtwin.twin.decisions.preparing import Decisions, decisions_of
 from flowtwin.twin.replay import Problem, Replay
-from flowtwin.twin.replay.replaying import collector_paused, record, run
+from flowtwin.twin.replay.recording import record
+from flowtwin.twin.replay.replaying import collector_paused, run
 from flowtwin.twin.simulation.floor import Floor
 from flowtwin.twin.validation.delays import delay_problems, off_plan
 from flowtwin.twin.validation.history import history_problems

@@ -7,6 +7,7 @@ from flowtwin.files.assembly.checks import check_plant
 from flowtwin.model.errors import InputError
 from flowtwin.scenarios.studies.alternatives.changes import (
     AddMachine,
+    AddResource,
     AddShift,
     ChangeSpeed,
     CutSetups,
@@ -16,11 +17,11 @@ from flowtwin.scenarios.studies.alternatives.changes import (
     changed,
 )
 from flowtwin.scenarios.studies.alternatives.purchases import kinds_of, purchases
-from tests.plants import ALL_FEATURES, plants, shift, tiny_plant
+from tests.plants import EVERY_RULE, need, pin, plants, shift, tiny_plant
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)
-@given(plants(ALL_FEATURES))
+@given(plants(EVERY_RULE))
 def test_a_copy_is_of_its_models_kind_and_removing_it_restores_the_plant(plant):
     for model in plant.machines:
         wider = changed(plant, [AddMachine(model.name)])
@@ -121,3 +122,16 @@ def test_each_kind_of_machine_is_a_candidate_at_its_lowest_cost():
 def test_too_many_combinations_are_refused():
     with pytest.raises(InputError, match="limit of 5,000"):
         purchases(tiny_plant({"A": [1] * 20}), 20, None)
+
+
+def test_one_more_of_a_resource_is_there_on_each_of_its_shifts():
+    shifts = [shift(6, 14, resource="crew", capacity=3), shift(14, 22, resource="crew")]
+    plant = changed(tiny_plant({"A": [1]}, needs=[need("crew", "s1")], shifts=shifts), [AddResource("crew")])
+    windows = plant.capacity_windows(plant.resources[0])
+    assert [next(windows), next(windows)] == [(6000, 14_000, 4), (14_000, 22_000, 2)]
+
+
+def test_an_order_that_less_demand_drops_is_neither_awaited_nor_pinned():
+    plant = tiny_plant({name: [1] for name in "ABC"}, after={"C": "A B"}, pins=[pin("B", "s1", "m1a")])
+    halved = check_plant(changed(plant, [ScaleDemand(0.5)]))
+    assert ([order.after for order in halved.orders], halved.pins) == ([(), ("A",)], ())

@@ -75,6 +75,12 @@ def test_a_run_under_way_at_a_replan_keeps_its_operator():
     schedule = rows(("A", "m1a", 0, 5, "run"), ("B", "m1b", 1, 7, "run"), ("C", "m1c"), now=2)
     validation = validate(plant, schedule)
     assert validation.valid and times(validation.replay)["C1"] == (7, 7, 8)
+    assert [level[:2] for level in validation.replay.resource_levels["crew"]] == [
+        (0, 1),
+        (1000, 2),
+        (5000, 1),
+        (8000, 0),
+    ]
 
 
 def test_each_breach_of_a_capacity_is_named_at_its_own_place():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -23,10 +24,11 @@ Table = Mapping[str, Any]
 # For each kind of change, the keys that it needs and those that it may have.
 KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "add_machine": ((), ("stage", "like", "count")),
+    "add_resource": (("resource",), ("count",)),
     "remove_machine": (("machine",), ()),
     "change_speed": (("factor",), ("stage", "machine")),
     "cut_setups": (("percent",), ("stage",)),
-    "add_shift": (("days", "start", "end"), ("stage", "machine")),
+    "add_shift": (("days", "start", "end"), ("stage", "machine", "resource", "capacity")),
     "resize_buffer": (("stage", "lots"), ()),
     "scale_demand": (("factor",), ("product",)),
 }
@@ -39,6 +41,7 @@ class ChangeReader:
         self._names = {
             "stage": Names(plant.stage_named),
             "machine": Names(plant.machine_named),
+            "resource": Names(plant.resource_named),
             "like": Names(plant.machine_named),
             "product": Names(order.product for order in plant.orders),
         }
@@ -51,6 +54,8 @@ class ChangeReader:
             raise InputError(f"{kind} needs {listed(missing)}.")
         if "stage" in table and ("machine" in table or "like" in table):
             raise InputError(f"{kind} takes a stage or a machine, not both.")
+        if "resource" in table and ("machine" in table or "stage" in table):
+            raise InputError(f"{kind} takes a resource, a stage or a machine, but only one of them.")
         try:
             names = {key: self._name(key, value) for key, value in table.items() if key in self._names}
             read: Callable[[Table], list[Change]] = getattr(self, f"_{kind}")
@@ -63,6 +68,8 @@ class ChangeReader:
             model = changes.machine_called(self._plant, change.like)
             kind = next(kind for kind in self._kinds if model.name in kind.machines)
             return kind.model.cost if model.cost is None else model.cost
+        if isinstance(change, changes.AddResource):
+            return self._plant.resource_named[change.resource].cost
         return 0 if isinstance(change, changes.ScaleDemand) else None
 
     @cached_property
@@ -87,6 +94,10 @@ class ChangeReader:
             like = models[0]
         return [changes.AddMachine(like)] * _whole(table.get("count", 1), "count", 0, MAX_ADDED)
 
+    def _add_resource(self, table: Table) -> list[Change]:
+        resource = known(table["resource"], self._plant.resource_named, "resource")
+        return [changes.AddResource(resource)] * _whole(table.get("count", 1), "count", 0, MAX_ADDED)
+
     def _remove_machine(self, table: Table) -> list[Change]:
         return [changes.RemoveMachine(table["machine"])]
 
@@ -99,7 +110,13 @@ class ChangeReader:
     def _add_shift(self, table: Table) -> list[Change]:
         hours = dates.second_of_day(table["start"]), dates.second_of_day(table["end"])
         shift = Shift(dates.weekdays(table["days"]), *hours, table.get("machine"), table.get("stage"))
-        return [changes.AddShift(shift)]
+        if "capacity" in table:
+            if "resource" not in table:
+                raise InputError("add_shift takes a capacity only with a resource.")
+            shift = shift._replace(
+                capacity=Fraction(str(number(table["capacity"], "capacity", 0.001, MAX_FACTOR)))
+            )
+        return [changes.AddShift(shift._replace(resource=table.get("resource")))]
 
     def _resize_buffer(self, table: Table) -> list[Change]:
         unlimited = table["lots"] in ("unlimited", math.inf)

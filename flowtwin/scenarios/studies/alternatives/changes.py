@@ -32,13 +32,35 @@ class AddMachine:
         new = model._replace(name=name, ready_ticks=0, initial_product=None)
         at = plant.machines.index(plant.machines_at[model.stage][-1]) + 1
         tables: dict[str, Any] = {}
-        for table in "times", "setups", "shifts", "holidays":
+        for table in "times", "setups", "shifts", "holidays", "needs":
             rows = getattr(plant, table)
             tables[table] = (
                 *rows,
                 *(row._replace(machine=name) for row in rows if row.machine == model.name),
             )
         return replace(plant, machines=(*plant.machines[:at], new, *plant.machines[at:]), **tables)
+
+
+@dataclass(frozen=True)
+class AddResource:
+    """One more, on every shift in which there is any of it."""
+
+    resource: str
+    kind: Literal["add_resource"] = "add_resource"
+
+    def __str__(self) -> str:
+        return f"add one more of {self.resource}"
+
+    def applied(self, plant: Plant) -> Plant:
+        name = known(self.resource, plant.resource_named, "resource")
+        resources = (
+            one._replace(capacity=one.capacity + 1) if one.name == name else one for one in plant.resources
+        )
+        shifts = (
+            row._replace(capacity=row.capacity + 1) if row.resource == name and row.capacity else row
+            for row in plant.shifts
+        )
+        return replace(plant, resources=tuple(resources), shifts=tuple(shifts))
 
 
 @dataclass(frozen=True)
@@ -84,12 +106,24 @@ class AddShift:
     kind: Literal["add_shift"] = "add_shift"
 
     def __str__(self) -> str:
-        days, start, end, machine, stage = self.shift[:5]
+        days, start, end, machine, stage, resource, capacity = self.shift
         hours = "-".join(f"{second // 3600:02}:{second // 60 % 60:02}" for second in (start, end))
-        return f"staff {machine or stage or 'the line'} {'/'.join(_DAYS[day] for day in days)} {hours}"
+        who = machine or stage or resource or "the line"
+        strength = "" if capacity is None else f" with {float(capacity):g}"
+        return f"staff {who} {'/'.join(_DAYS[day] for day in days)} {hours}{strength}"
 
     def applied(self, plant: Plant) -> Plant:
         """A machine's own shifts replace those that it would inherit, so it gets a copy of these too."""
+        if self.shift.resource is not None:
+            resource = plant.resource_named[known(self.shift.resource, plant.resource_named, "resource")]
+            if not plant.resource_calendar(resource).shifts:
+                if (self.shift.capacity or 0) <= resource.capacity:
+                    raise InputError(
+                        f"{resource.name} has no shifts, so it is there around the clock already."
+                    )
+                always = Shift(tuple(range(7)), 0, 0, resource=resource.name)
+                return replace(plant, shifts=(*plant.shifts, always, self.shift))
+            return replace(plant, shifts=tuple(dict.fromkeys([*plant.shifts, self.shift])))
         shifts = list(plant.shifts)
         for machine in _machines_meant(plant, self.shift.stage, self.shift.machine):
             usual = plant.calendar(machine).shifts
@@ -148,7 +182,16 @@ class ScaleDemand:
                 orders.append(_in_whole_lots(order._replace(quantity=quantity)))
         if not orders:
             raise InputError(f"at {self.factor:g} times the demand no order is left.")
-        return replace(plant, orders=tuple(orders))
+        left = {order.name: order for order in orders}
+        orders = [
+            order._replace(after=tuple(name for name in order.after if name in left)) for order in orders
+        ]
+        pins = (
+            pin
+            for pin in plant.pins
+            if pin.order in left and (pin.batch or 1) <= left[pin.order].lot_counts[-1]
+        )
+        return replace(plant, orders=tuple(orders), pins=tuple(pins))
 
 
 @dataclass(frozen=True)
@@ -162,13 +205,13 @@ class RemoveMachine:
     def applied(self, plant: Plant) -> Plant:
         gone = machine_called(plant, self.machine)
         products = dict.fromkeys(row.product for row in plant.times if row.stage == gone.stage)
-        if stranded := [f'"{name}"' for name in products if plant.eligible(name, gone.stage) == (gone,)]:
+        if stranded := [f'"{name}"' for name in products if (gone,) in plant.step_machines(name)]:
             raise InputError(
                 f'without "{gone.name}", no machine at stage "{gone.stage}" can make {listed(stranded)}.'
             )
         tables: dict[str, Any] = {
             table: tuple(row for row in getattr(plant, table) if row.machine != gone.name)
-            for table in ("times", "setups", "downtime", "shifts", "holidays")
+            for table in ("times", "setups", "downtime", "shifts", "holidays", "needs", "pins")
         }
         machines = tuple(machine for machine in plant.machines if machine != gone)
         # What only this machine made last week is no longer a product of the plant.
@@ -182,7 +225,9 @@ class RemoveMachine:
 
 
 # In the order in which they are applied, so that a machine can be replaced by a copy of itself.
-Change = AddMachine | ChangeSpeed | CutSetups | AddShift | ResizeBuffer | ScaleDemand | RemoveMachine
+Change = (
+    AddMachine | AddResource | ChangeSpeed | CutSetups | AddShift | ResizeBuffer | ScaleDemand | RemoveMachine
+)
 
 
 def changed(plant: Plant, changes: Iterable[Change]) -> Plant:

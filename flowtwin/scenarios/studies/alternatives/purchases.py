@@ -1,4 +1,4 @@
-"""What there is to buy: the kinds of machine at each stage, and the ways to combine them."""
+"""What there is to buy: kinds of machine, resources and offers, and the ways to combine them."""
 
 import math
 from collections import Counter, defaultdict
@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine
+from flowtwin.model.rows import Machine, Resource
 from flowtwin.model.wording import listed
-from flowtwin.scenarios.studies.alternatives.changes import AddMachine
+from flowtwin.scenarios.studies.alternatives.changes import AddMachine, AddResource
 from flowtwin.scenarios.studies.alternatives.scenario import Scenario
 
 MAX_ADDED = 20
@@ -41,7 +41,8 @@ def kinds_of(plant: Plant) -> list[Kind]:
 
 
 def _nature(plant: Plant, machine: Machine, products: list[str]) -> object:
-    rows = (plant.time_row(product, machine) for product in products)
+    visits = [(product, step) for product in products for step in dict.fromkeys(plant.steps(product))]
+    rows = (plant.time_row(product, machine, step) for product, step in visits)
     setups: dict[object, int] = {}
     layers = plant.setup_table.layers(machine)
     for depth, layer in enumerate(layers):
@@ -52,39 +53,82 @@ def _nature(plant: Plant, machine: Machine, products: list[str]) -> object:
         frozenset(setups.items()),
         frozenset(shift[:3] for shift in calendar.shifts),
         frozenset(holiday[:2] for holiday in calendar.holidays),
-        (machine.mtbf_ticks, machine.mttr_ticks),
+        (machine.mtbf_ticks, machine.mttr_ticks, machine.max_load),
+        tuple(plant.waits(product, machine, step) for product, step in visits),
+        tuple(
+            frozenset((need.resource, *need[-2:]) for need in plant.needs_of(product, machine))
+            for product in products
+        ),
     )
 
 
-def purchases(plant: Plant, most: int | None, budget: float | None) -> list[Scenario]:
-    """Every way to add up to `most` machines within the budget. Without `most`, as many as it buys."""
-    kinds = kinds_of(plant)
-    if budget is not None and (unpriced := [kind.model.name for kind in kinds if kind.model.cost is None]):
-        raise InputError(
-            f'A budget needs costs, and there is none for {listed(unpriced)}. Fill in the column "cost" of '
-            "the machines, or leave the budget out."
+def resources_on_sale(plant: Plant) -> list[Resource]:
+    needed = {need.resource for need in plant.needs if need.amount}
+    return [resource for resource in plant.resources if resource.name in needed]
+
+
+def purchases(
+    plant: Plant, most: int | None, budget: float | None, offers: Sequence[Scenario] = ()
+) -> list[Scenario]:
+    """Every way to buy up to `most` things within the budget. Without `most`, as many as it buys.
+
+    Each of the `offers` is bought at most once, and never alone: it is a scenario already.
+    """
+    goods = [_machine(kind) for kind in kinds_of(plant)]
+    goods += [
+        Scenario(
+            each.name + " (resource)" * (each.name in plant.stage_named), (AddResource(each.name),), each.cost
         )
+        for each in resources_on_sale(plant)
+    ]
+    if budget is not None:
+        unpriced = [kind.model.name for kind in kinds_of(plant) if kind.model.cost is None]
+        goods = [each for each in goods if each.cost is not None]
+        if unpriced and not offers and all(isinstance(each.changes[0], AddMachine) for each in goods):
+            raise InputError(
+                f"A budget needs costs, and there is none for {listed(unpriced)}. Fill in the column "
+                '"cost" of the machines, or leave the budget out.'
+            )
+    goods += offers
     baskets: list[tuple[int, ...]] = []
     latest: list[tuple[int, ...]] = [()]
     for _ in range(MAX_ADDED if most is None else most):
-        grown = ((*basket, at) for basket in latest for at in range(max(basket, default=0), len(kinds)))
-        fitting = (each for each in grown if budget is None or (_cost(kinds, each) or 0) <= budget)
+        grown = ((*basket, at) for basket in latest for at in range(_next_choice(goods, basket), len(goods)))
+        fitting = (
+            each for each in grown if budget is None or (total(goods[at].cost for at in each) or 0) <= budget
+        )
         latest = list(islice(fitting, MAX_COMBINATIONS + 1))
         baskets += latest
         if len(baskets) > MAX_COMBINATIONS:
             raise InputError(
-                f"With {len(kinds):,} kinds of machine there are more ways to add {len(latest[0])} than the "
-                f"limit of {MAX_COMBINATIONS:,}. Add fewer machines, or set a lower budget."
+                f"With {len(goods):,} kinds of machine or resource there are more ways to add "
+                f"{len(latest[0])} than the limit of {MAX_COMBINATIONS:,}. "
+                "Add fewer machines, or set a lower budget."
             )
-    return [purchase([kinds[at] for at in basket]) for basket in baskets]
+    return [
+        _bought([goods[at] for at in each]) for each in baskets if len(each) > 1 or not goods[each[0]].offer
+    ]
 
 
 def purchase(basket: Sequence[Kind]) -> Scenario:
-    counts = Counter(kind.label for kind in basket)
+    return _bought([_machine(kind) for kind in basket])
+
+
+def _machine(kind: Kind) -> Scenario:
+    return Scenario(kind.label, (AddMachine(kind.model.name),), kind.model.cost)
+
+
+def _next_choice(goods: Sequence[Scenario], basket: tuple[int, ...]) -> int:
+    return basket[-1] + goods[basket[-1]].offer if basket else 0
+
+
+def _bought(goods: Sequence[Scenario]) -> Scenario:
     return Scenario(
-        ", ".join(f"+{count} {label}" for label, count in counts.items()),
-        tuple(AddMachine(kind.model.name) for kind in basket),
-        total(kind.model.cost for kind in basket),
+        ", ".join(
+            each.name if each.offer else f"+{count} {each.name}" for each, count in Counter(goods).items()
+        ),
+        tuple(change for each in goods for change in each.changes),
+        total(each.cost for each in goods),
         by_request=False,
     )
 
@@ -93,7 +137,3 @@ def total(costs: Iterable[float | None]) -> float | None:
     """None if any is unknown. In decimals, so that 0.1 and 0.2 fit a budget of 0.3."""
     amounts = list(costs)
     return None if None in amounts else float(sum(Decimal(str(amount)) for amount in amounts))
-
-
-def _cost(kinds: list[Kind], basket: tuple[int, ...]) -> float | None:
-    return total(kinds[at].model.cost for at in basket)

@@ -1,9 +1,9 @@
 """A scenario: a name for some changes to the plant, and what they cost."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from flowtwin.scenarios.studies.alternatives.changes import AddMachine, Change, ScaleDemand
+from flowtwin.scenarios.studies.alternatives.changes import AddMachine, AddResource, Change, ScaleDemand
 
 
 @dataclass(frozen=True)
@@ -12,21 +12,22 @@ class Scenario:
     changes: tuple[Change, ...] = ()
     cost: float | None = None
     by_request: bool = True  # False for one of many combinations, which may be pruned
+    offer: bool = field(default=False, repr=False)  # it may be bought together with machines and resources
 
     @property
     def only_buys(self) -> bool:
-        return all(isinstance(change, AddMachine) for change in self.changes)
+        return all(isinstance(change, AddMachine | AddResource) for change in self.changes)
 
     @property
     def demand(self) -> tuple[ScaleDemand, ...]:
-        """Makespans compare only where this is the same."""
+        """Results compare only where this is the same."""
         return tuple(each for each in self.changes if isinstance(each, ScaleDemand) and each.factor != 1)
 
     def builds_on(self, other: "Scenario") -> bool:
         return len(other.changes) < len(self.changes) and Counter(other.changes) <= Counter(self.changes)
 
     def no_dearer_than(self, other: "Scenario") -> bool:
-        """Purchases without prices go by their number of machines."""
+        """Purchases without prices go by their number of things bought."""
         if self.cost is not None and other.cost is not None:
             return self.cost <= other.cost
         unpriced = self.cost is other.cost is None and self.only_buys and other.only_buys

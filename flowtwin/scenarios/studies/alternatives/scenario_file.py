@@ -101,17 +101,22 @@ class _Book:
         name = self._new_name(table)
         self._variants[name], self._includes[name] = [], [name]
         for key in table:
-            known(key, ("name", "cost", "combine", *KEYS), "key")
+            known(key, ("name", "cost", "combine", "offer", *KEYS), "key")
         choices = [*self._combined(name, table), *self._own_changes(table)]
         if not choices:
-            raise InputError(f"it changes nothing. Give it {listed([*KEYS, 'combine'], 'or', most=9)}.")
+            raise InputError(f"it changes nothing. Give it {listed([*KEYS, 'combine'], 'or', most=10)}.")
         self._check_room(math.prod(map(len, choices)))
         variants = _priced([_joined(parts) for parts in product(*choices)], table.get("cost"))
         for variant in variants:
             check_plant(changed(self._plant, variant.changes))
+        offer = table.get("offer", False)
+        if not isinstance(offer, bool):
+            raise InputError("write offer = true or offer = false, without quotes.")
+        if offer and len(variants) > 1:
+            raise InputError("an offer is bought once or not at all, so it cannot sweep over values.")
         self._variants[name] = variants
         self.scenarios += [
-            Scenario(f"{name} ({', '.join(labels)})" if labels else name, changes, cost)
+            Scenario(f"{name} ({', '.join(labels)})" if labels else name, changes, cost, offer=offer)
             for labels, changes, cost in variants
         ]
 

@@ -7,7 +7,7 @@ from typing import Any
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scenarios.studies.alternatives.scenario import money
 from flowtwin.scenarios.studies.outcome import Outcome
-from flowtwin.scenarios.studies.report.sentences import figure
+from flowtwin.scenarios.studies.report.sentences import figure, measure, unit_of
 from flowtwin.scenarios.studies.report.tables import figures_of
 
 Figures = dict[str, Any]
@@ -19,12 +19,11 @@ def overview(study: Outcome) -> list[dict[str, str]]:
     """The baseline, then the scenarios. Each row maps headers to text."""
     plant, baseline = study.plant, study.baseline
     rows = [figures_of(study, result) for result in [baseline, *study.scenarios]]
+    heading = f"{measure(study)} ({unit_of(study)})".removesuffix(" ()")
     columns: dict[str, Callable[[Figures], str]] = {
         "Scenario": lambda row: row["name"],
-        f"Makespan ({plant.settings.time_unit})": lambda row: (
-            SEARCH_MARKS[row["search"]] + _time(row["makespan"])
-        ),
-        "Gain": lambda row: f"{row['gain'] / (baseline.makespan or 1):.1%}",
+        heading: lambda row: SEARCH_MARKS[row["search"]] + _time(row["value"]),
+        "Gain": lambda row: f"{row['gain'] / (baseline.value or 1):.1%}",
     }
     if baseline.makespans_ticks:
         columns["Mean gain (95%)"] = _mean_gain
@@ -36,7 +35,10 @@ def overview(study: Outcome) -> list[dict[str, str]]:
         columns["Cost"] = _cost
     if any(order.due_ticks is not None for order in plant.orders):
         columns["Late"] = lambda row: f"{row['late_orders']:,}"
-        columns["Tardiness"] = lambda row: _time(row["tardiness"])
+        if study.objective.terms != ("tardiness",):
+            columns["Tardiness"] = lambda row: _time(row["tardiness"])
+    if study.objective.terms != ("makespan",):
+        columns["Makespan"] = lambda row: _time(row["makespan"])
     columns["Utilisation"] = lambda row: f"{row['utilisation']:.0%}"
     columns["Bottleneck"] = lambda row: row["bottleneck"]
     columns["Verdict"] = lambda row: row["verdict"] or ""

@@ -1,19 +1,28 @@
 """A study in words."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import counted, listed
 from flowtwin.scenarios.studies import comparison
-from flowtwin.scenarios.studies.alternatives.changes import AddMachine
-from flowtwin.scenarios.studies.alternatives.purchases import kinds_of
+from flowtwin.scenarios.studies.alternatives.changes import AddMachine, AddResource
+from flowtwin.scenarios.studies.alternatives.purchases import kinds_of, resources_on_sale
 from flowtwin.scenarios.studies.alternatives.scenario import money
 from flowtwin.scenarios.studies.outcome import Outcome
 from flowtwin.scenarios.studies.results import Result
 from flowtwin.scenarios.studies.search.effort import LOOK_SHARE
 
 _MOST_OF_THE_GAIN = 0.75
+_MEASURES = {
+    "makespan": "Makespan",
+    "tardiness": "Weighted tardiness",
+    "setups": "Setup time",
+    "late_orders": "Weighted number of late orders",
+    "flow_time": "Weighted flow time",
+    "earliness": "Weighted earliness",
+}
 
 
 def figure(ticks: float) -> str:
@@ -25,6 +34,21 @@ def figure(ticks: float) -> str:
 
 def span(plant: Plant, ticks: float) -> str:
     return f"{figure(ticks)} {plant.settings.time_unit}"
+
+
+def measure(study: Outcome) -> str:
+    """What the scenarios are compared by, as a heading."""
+    return _MEASURES.get(str(study.objective), "Objective")
+
+
+def unit_of(study: Outcome) -> str:
+    """Empty for a count of orders, and for a weighted sum."""
+    is_time = str(study.objective) in _MEASURES and not study.objective.late_orders
+    return study.plant.settings.time_unit if is_time else ""
+
+
+def amount(study: Outcome, ticks: float) -> str:
+    return f"{figure(ticks)} {unit_of(study)}".rstrip()
 
 
 def recommendation(study: Outcome) -> str:
@@ -44,12 +68,13 @@ def _case_for(study: Outcome, chosen: Result) -> str:
     before, after = baseline.expected_ticks, chosen.expected_ticks
     price = "" if chosen.cost is None else f" at a cost of {money(chosen.cost)}"
     paired = comparison.paired_gain(chosen, baseline)
-    interval = f"; 95% interval {figure(paired.low)} to {span(study.plant, paired.high)}" if paired else ""
+    interval = f"; 95% interval {figure(paired.low)} to {amount(study, paired.high)}" if paired else ""
+    what = f"{'mean ' if paired else ''}{measure(study).lower()}"
     old, new = baseline.finding.bottleneck, chosen.finding.bottleneck
     neck = f"stays at {old}" if old == new else f"moves from {old} to {new}"
     return (
-        f"{_advice(study.plant, chosen)}{price}: the {'mean ' if paired else ''}makespan falls from "
-        f"{figure(before)} to {span(study.plant, after)} ({1 - after / before:.1%} less{interval}), and the "
+        f"{_advice(study.plant, chosen)}{price}: the {what} falls from "
+        f"{figure(before)} to {amount(study, after)} ({1 - after / before:.1%} less{interval}), and the "
         f"bottleneck {neck}{_bargain(study, chosen)}."
     )
 
@@ -69,20 +94,22 @@ def _bargain(study: Outcome, chosen: Result) -> str:
 
 
 def _advice(plant: Plant, result: Result) -> str:
-    if result.scenario.by_request:
+    if result.scenario.by_request or not result.scenario.only_buys:
         return f'Choose "{result.name}"'
     changes = result.scenario.changes
     counts = {kind.label: changes.count(AddMachine(kind.model.name)) for kind in kinds_of(plant)}
-    return "Add " + listed(
-        f"{counted(count, 'machine')} at {label}" for label, count in counts.items() if count
-    )
+    machines = [f"{counted(count, 'machine')} at {label}" for label, count in counts.items() if count]
+    resources = Counter(change.resource for change in changes if isinstance(change, AddResource))
+    return "Add " + listed([*machines, *(f"{count} more {name}" for name, count in resources.items())])
 
 
 def _why_nothing(study: Outcome) -> str:
     record = study.record
     makespan = span(study.plant, study.baseline.makespan_ticks)
     if comparison.comparable(study.baseline, study.scenarios) or record.pruned:
-        return f"Keep the plant as it is: no scenario clearly shortens its makespan of {makespan}."
+        verb = "shortens" if measure(study) == "Makespan" else "lowers"
+        value = f"{measure(study).lower()} of {amount(study, study.baseline.value_ticks)}"
+        return f"Keep the plant as it is: no scenario clearly {verb} its {value}."
     if study.scenarios:
         return "There is nothing to choose between, because every scenario changes the demand."
     if record.budget is not None:
@@ -97,14 +124,19 @@ def notes(study: Outcome) -> Iterator[str]:
     for error in dict.fromkeys(failure.error for failure in record.failed):
         yield f"{_some([each.name for each in record.failed if each.error == error])} failed: {error}"
     yield from _close_calls(study)
+    if study.baseline.finding.by_makespan:
+        aim = _MEASURES.get(study.baseline.schedule.objective or "", "objective").lower()
+        yield f"The {aim} is 0 already, so the scenarios that keep it at 0 are compared by their makespan."
+    if record.budget is not None and (unpriced := _unpriced(study)):
+        yield f"Without a cost, and so not on sale for the budget: {listed(unpriced)}."
     if any(result.finding.gap_ticks for result in results):
         ours = "got at least twice as much" if study.baseline.finding.gap_ticks else "is proven optimal"
         yield (
             f"Each scenario got up to {record.effort} of search; the baseline {ours}. Unless bounds prove "
-            f"it, a difference of up to {span(study.plant, study.noise_ticks)} counts as search noise."
+            f"it, a difference of up to {amount(study, study.noise_ticks)} counts as search noise."
         )
     else:
-        yield "Every makespan is proven optimal."
+        yield f"Every {measure(study).lower()} is proven optimal."
     if glanced := sum(not result.in_full and result.finding.gap_ticks > 0 for result in study.scenarios):
         yield f"{counted(glanced, 'scenario')} got only a first look ({LOOK_SHARE:.0%} of that)."
     if beaten := [each.scenario.name for each in record.pruned if each.beaten_by]:
@@ -117,9 +149,16 @@ def notes(study: Outcome) -> Iterator[str]:
     if record.over_budget:
         yield f"Over the budget: {_some(record.over_budget)}."
     if replications := len(study.baseline.makespans_ticks):
-        yield f"Means are of {replications:,} replications, in which all scenarios met the same luck."
+        yield f"Means are of {replications:,} replications, in which all scenarios met the same disturbances."
     if any(result.scenario.demand for result in results):
         yield "Scenarios that change the demand make other orders, so they are not recommended."
+
+
+def _unpriced(study: Outcome) -> list[str]:
+    if all(result.scenario.by_request for result in study.scenarios):
+        return []
+    machines = [kind.model.name for kind in kinds_of(study.plant) if kind.model.cost is None]
+    return machines + [resource.name for resource in resources_on_sale(study.plant) if resource.cost is None]
 
 
 def _close_calls(study: Outcome) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import json
 import os
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from flowtwin.files.writing.output import atomic_path, check_output
@@ -27,6 +28,7 @@ def study_to_json(study: Outcome) -> dict[str, Any]:
         "version": VERSION,
         "plant": study.plant.fingerprint,
         "time_unit": study.plant.settings.time_unit,
+        "objective": str(study.objective),
         "recommendation": recommendation(study),
         "recommended": study.recommended and study.recommended.name,
         "baseline": figures_of(study, study.baseline),
@@ -50,7 +52,7 @@ def study_to_json(study: Outcome) -> dict[str, Any]:
 
 def figures_of(study: Outcome, result: Result) -> dict[str, Any]:
     baseline, finding = study.baseline, result.finding
-    gain = to_units(baseline.makespan_ticks - result.makespan_ticks)
+    gain = to_units(baseline.value_ticks - result.value_ticks)
     paired = comparison.paired_gain(result, baseline)
     judged = result is not baseline and not result.scenario.demand
     return {
@@ -58,13 +60,15 @@ def figures_of(study: Outcome, result: Result) -> dict[str, Any]:
         "added": result.added_to(study.plant),
         "changes": [str(change) for change in result.scenario.changes],
         "makespan": result.makespan,
-        "lower_bound": to_units(finding.makespan_ticks - finding.gap_ticks),
+        "value": result.value,
+        "lower_bound": to_units(finding.value_ticks - finding.gap_ticks + finding.falls_short),
         "search": "optimal" if not finding.gap_ticks else "full" if result.in_full else "first look",
         "gain": gain,
         "cost": result.cost,
         "gain_per_cost": gain / result.cost if judged and result.cost and result.cost > 0 else None,
         "verdict": comparison.verdict(result, baseline, study.noise_ticks) if judged else None,
-        "mean_makespan": _in_units(result.expected_ticks) if paired else None,
+        "mean_makespan": _in_units(fmean(result.makespans_ticks)) if paired else None,
+        "mean_value": _in_units(result.expected_ticks) if paired else None,
         "mean_gain": paired and _in_units(paired.mean),
         "ci95": paired and [_in_units(paired.low), _in_units(paired.high)],
         "late_orders": finding.late_orders,

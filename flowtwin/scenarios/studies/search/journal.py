@@ -15,6 +15,8 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from flowtwin.model.errors import InputError
+from flowtwin.model.objective import Objective
+from flowtwin.model.plant import Plant
 from flowtwin.scenarios.studies.results import Finding
 
 FORMAT = "flowtwin-study-journal"
@@ -24,10 +26,14 @@ _LINE = TypeAdapter(tuple[str, Finding])
 _SECONDS_KEPT = 30 * 24 * 3600
 
 
-def journal_path(subject: object) -> Path:
+def journal_path(plant: Plant, *wishes: object) -> Path:
+    """The recipe may not change, or journals would be lost. So it leaves out what is empty and came later."""
+    aim = [objective] if (objective := str(Objective.parse(plant.settings.objective))) != "makespan" else []
+    subject = ascii(("0.1.0", plant.fingerprint, *wishes, *aim))
+    subject = subject.replace(", step=None, load=None)", ")").replace(", resource=None, capacity=None)", ")")
     cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     folder = Path(cache or os.path.expanduser("~/.cache"), "flowtwin", "studies")  # noqa: PTH111 - never raises
-    return folder / f"{hashlib.sha256(ascii(subject).encode()).hexdigest()[:24]}.jsonl"
+    return folder / f"{hashlib.sha256(subject.encode()).hexdigest()[:24]}.jsonl"
 
 
 class Journal:

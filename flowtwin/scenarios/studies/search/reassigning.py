@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
+from flowtwin.model.rows import Machine
+from flowtwin.model.schedule import Operation, Schedule
 
 
 def reassigned(plant: Plant, schedule: Schedule) -> Schedule:
@@ -12,17 +13,29 @@ def reassigned(plant: Plant, schedule: Schedule) -> Schedule:
     If the missing machine did little good, the result is about as short. Its times are no longer true.
     """
     short = {op.stage for op in schedule.operations if op.machine not in plant.machine_named}
+    if not short:
+        return schedule
+    loads: dict[object, list[Operation]] = {}
+    for index, op in enumerate(sorted(schedule.operations, key=lambda op: (op.start_ticks, op.end_ticks))):
+        loads.setdefault(index if op.load is None else (op.machine, op.load), []).append(op)
     free = {machine.name: machine.ready_ticks for machine in plant.machines}
-    operations = []
-    for operation in sorted(schedule.operations, key=lambda op: (op.start_ticks, op.end_ticks)):
-        if operation.stage is not None and operation.stage in short:
-            begin, end = operation.setup_start_ticks or 0, operation.end_ticks or 0
-            eligible = plant.eligible(plant.order_named[operation.order].product, operation.stage)
-            choices = {
-                one.name: (max(free[one.name], begin), one.name != operation.machine) for one in eligible
-            }
-            machine = min(choices, key=choices.__getitem__)
-            free[machine] = choices[machine][0] + end - begin
-            operation = operation._replace(machine=machine)
-        operations.append(operation)
-    return replace(schedule, operations=tuple(operations)) if short else schedule
+    operations: list[Operation] = []
+    for number, load in enumerate(loads.values(), 1):
+        first = load[0]
+        begin, end = first.setup_start_ticks or 0, first.end_ticks or 0
+        able = [
+            one
+            for one in plant.machines_at[first.stage or ""]
+            if first.stage in short and _can_run(plant, one, load)
+        ]
+        if able:
+            machine = min(able, key=lambda one: (max(free[one.name], begin), one.name != first.machine))
+            free[machine.name] = max(free[machine.name], begin) + end - begin
+            load = [op._replace(machine=machine.name, load=machine.max_load and number) for op in load]
+        operations += load
+    return replace(schedule, operations=tuple(operations))
+
+
+def _can_run(plant: Plant, machine: Machine, load: list[Operation]) -> bool:
+    fits = sum(op.quantity or 0 for op in load) <= machine.max_load if machine.max_load else len(load) == 1
+    return fits and all(plant.time_row(plant.order_named[op.order].product, machine, op.step) for op in load)

@@ -6,7 +6,7 @@ So the outcome does not depend on the number of workers, nor on which of them is
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flowtwin.model.errors import FlowtwinError, NoScheduleError
@@ -62,41 +62,43 @@ class Rounds:
             chosen = [scenario for scenario in chosen if scenario.by_request or scenario in best]
         finished = self._search([BASELINE] * BASELINE_SEARCHES + chosen, rest, "Full search", 1 - LOOK_SHARE)
         self.in_full = {scenario for scenario, _ in finished}
-        tries = [finding.makespan_ticks for scenario, finding in finished if scenario is BASELINE]
+        tries = [
+            self._as_compared(finding).value_ticks for scenario, finding in finished if scenario is BASELINE
+        ]
         self.spread_ticks = max(tries, default=0) - min(tries, default=0)
 
     def exchange_schedules(self, executor: Executor) -> None:
-        """Offer each scenario the shorter schedules of others, until none gains by it.
+        """Offer each scenario the better schedules of others, until none gains by it.
 
         So an added machine never looks worse, and what one search stumbled on is not credited to its change.
         """
-        offered: set[tuple[Scenario, Scenario, int]] = set()
+        offered: set[tuple[Scenario, Scenario, tuple[int, int]]] = set()
         self._report("Comparing the schedules")
         while True:
             transfers = []
             for scenario, own in self.found.items():
                 donors = selection.donors(scenario, self.found, scenario in self.in_full)
-                offers = [(scenario, donor, self.found[donor].makespan_ticks) for donor in donors]
+                offers = [(scenario, donor, self.found[donor].rank) for donor in donors]
                 if others := tuple(self.found[offer[1]].schedule for offer in offers if offer not in offered):
-                    transfers.append(trials.Transfer(self.plant, scenario, own.schedule, others))
+                    transfers.append(trials.Transfer(self.plant, scenario, own, others))
                 offered.update(offers)
             if not transfers:
                 return
             for transfer, outcome in executor.as_finished(trials.adopt, transfers):
                 if self._succeeded(transfer.scenario, outcome) and isinstance(outcome, Finding):
-                    self.found[transfer.scenario] = outcome
+                    self._keep(transfer.scenario, outcome)
 
-    def sample(self, replications: int, cv: float | None) -> dict[Scenario, tuple[int, ...]]:
-        front = selection.front_of({each: finding.makespan_ticks for each, finding in self.found.items()})
+    def sample(self, replications: int, cv: float | None) -> dict[Scenario, trials.Samples]:
+        front = selection.front_of(self.found)
         tasks = [
-            trials.Sampling(self.plant, scenario, finding.schedule, replications, cv, self.seed)
+            trials.Sampling(self.plant, scenario, finding, replications, cv, self.seed)
             for scenario, finding in self.found.items()
             if scenario in self.in_full or scenario in front
         ]
         samples = {}
-        for task, makespans in self._outcomes(trials.sample, tasks):
-            if self._succeeded(task.scenario, makespans):
-                samples[task.scenario] = makespans
+        for task, sampled in self._outcomes(trials.sample, tasks):
+            if self._succeeded(task.scenario, sampled):
+                samples[task.scenario] = sampled
                 self._report(f"Breakdowns and spread: {len(samples)} of {len(tasks)}")
         return samples if BASELINE in samples else {}
 
@@ -126,12 +128,19 @@ class Rounds:
             self._report(f"{title}: {len(done)} of {len(keys)}")
         finished = [(trial.scenario, done[key]) for key, trial in keys.items() if key in done]
         for scenario, finding in finished:
-            self.found[scenario] = min(
-                self.found.get(scenario, finding),
-                finding,
-                key=lambda each: (each.makespan_ticks, each.gap_ticks),
-            )
+            self._keep(scenario, finding)
         return finished
+
+    def _keep(self, scenario: Scenario, finding: Finding) -> None:
+        rivals = self.found.get(scenario, finding), self._as_compared(finding)
+        self.found[scenario] = min(rivals, key=lambda each: (each.rank, each.gap_ticks))
+        for each in self.found if scenario is BASELINE else [scenario]:
+            self.found[each] = self._as_compared(self.found[each])
+
+    def _as_compared(self, finding: Finding) -> Finding:
+        """Once the plant as it is has no order late, say, only the makespan can tell scenarios apart."""
+        baseline = self.found.get(BASELINE)
+        return replace(finding, by_makespan=True) if baseline and baseline.objective_ticks == 0 else finding
 
     def _starts(self, scenario: Scenario) -> tuple[Schedule, ...]:
         if not self.found:
@@ -142,7 +151,9 @@ class Rounds:
     def _unpruned(self, peers: list[Scenario]) -> list[Scenario]:
         doubtful = [scenario for scenario in peers if not scenario.by_request]
         tasks = [
-            trials.Bounding(self.plant, doubtful[first : first + _BOUNDS_IN_A_TASK])
+            trials.Bounding(
+                self.plant, doubtful[first : first + _BOUNDS_IN_A_TASK], self.found[BASELINE].by_makespan
+            )
             for first in range(0, len(doubtful), _BOUNDS_IN_A_TASK)
         ]
         bounds = dict.fromkeys(doubtful, 0)  # which stands if the bounding fails

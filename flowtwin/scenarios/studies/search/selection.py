@@ -19,7 +19,7 @@ def prune(bounds: Mapping[Scenario, int], found: Findings) -> list[Pruned]:
     pruned, left = [], []
     for scenario, bound in bounds.items():
         rival = next(rival for rival in rivals if rival is BASELINE or rival.no_dearer_than(scenario))
-        if found[rival].makespan_ticks <= bound:
+        if found[rival].value_ticks <= bound and not found[rival].falls_short:
             pruned.append(Pruned(scenario, bound, rival.name))
         else:
             left.append(scenario)
@@ -30,8 +30,8 @@ def prune(bounds: Mapping[Scenario, int], found: Findings) -> list[Pruned]:
 
 def _by_promise(scenarios: list[Scenario], bounds: Mapping[Scenario, int], found: Findings) -> list[Scenario]:
     """By turns the lowest bound, which sees machines that help only together, and the best parts."""
-    singles = {each.changes[0]: found[each].makespan_ticks for each in found if len(each.changes) == 1}
-    as_it_is = found[BASELINE].makespan_ticks
+    singles = {each.changes[0]: found[each].value_ticks for each in found if len(each.changes) == 1}
+    as_it_is = found[BASELINE].value_ticks
 
     def parts(scenario: Scenario) -> float:
         return fmean(singles.get(change, as_it_is) for change in scenario.changes)
@@ -46,26 +46,28 @@ def contenders(combinations: Iterable[Scenario], found: Findings) -> list[Scenar
     ranked = _best_first(combinations, found)
     by_size = [[each for each in ranked if len(each.changes) == size] for size in _sizes(ranked)]
     leaders = [each[place] for place in range(_BEST_OF_EACH_SIZE) for each in by_size if place < len(each)]
-    makespans = {scenario: found[scenario].makespan_ticks for scenario in [BASELINE, *ranked]}
-    efficient = [scenario for scenario in front_of(makespans) if scenario is not BASELINE]
+    ranked_findings = {scenario: found[scenario] for scenario in [BASELINE, *ranked]}
+    efficient = [scenario for scenario in front_of(ranked_findings) if scenario is not BASELINE]
     return list(dict.fromkeys([*leaders, *efficient, *ranked]))[:MOST_CONTENDERS]
 
 
-def front_of(makespans: Mapping[Scenario, int]) -> list[Scenario]:
-    """Those that nothing as cheap matches, shortest first. Without costs, the price is in machines."""
-    same_orders = [scenario for scenario in makespans if not scenario.demand]
+def front_of(found: Findings) -> list[Scenario]:
+    """Those that nothing as cheap matches, best first. Without costs, the price is in things bought."""
+    same_orders = [scenario for scenario in found if not (scenario.demand or found[scenario].falls_short)]
     prices = {each: each.cost for each in same_orders if each.cost is not None}
     if not any(scenario.changes for scenario in prices):
         prices = {each: len(each.changes) for each in same_orders if each.only_buys}
     front: list[Scenario] = []
-    for scenario in sorted(prices, key=lambda each: (makespans[each], prices[each], len(each.changes))):
+    for scenario in sorted(
+        prices, key=lambda each: (found[each].value_ticks, prices[each], len(each.changes))
+    ):
         if not front or prices[scenario] < prices[front[-1]]:
             front.append(scenario)
     return front
 
 
 def best_parent(scenario: Scenario, found: Findings) -> Scenario:
-    """Of those that it builds on with the same orders, the one with the shortest makespan."""
+    """Of those that it builds on with the same orders, the best."""
     parents = [each for each in found if scenario.builds_on(each) and each.demand == scenario.demand]
     return next(iter(_best_first(parents, found)), BASELINE)
 
@@ -76,7 +78,7 @@ def donors(scenario: Scenario, found: Findings, contender: bool) -> list[Scenari
     ahead = [
         each
         for each in _best_first(found, found)
-        if each.demand == scenario.demand and found[each].makespan_ticks < own.makespan_ticks
+        if each.demand == scenario.demand and found[each].rank < own.rank
     ]
     parent = best_parent(scenario, found)
     chosen = [*([parent] if parent in ahead else []), *(ahead[-_MOST_DONORS:] if contender else [])]
@@ -84,7 +86,7 @@ def donors(scenario: Scenario, found: Findings, contender: bool) -> list[Scenari
 
 
 def _best_first(scenarios: Iterable[Scenario], found: Findings) -> list[Scenario]:
-    return sorted(scenarios, key=lambda each: (found[each].makespan_ticks, each.cost or 0, len(each.changes)))
+    return sorted(scenarios, key=lambda each: (found[each].rank, each.cost or 0, len(each.changes)))
 
 
 def _sizes(scenarios: Sequence[Scenario]) -> list[int]:
