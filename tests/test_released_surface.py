@@ -56,7 +56,8 @@ def python_names():
 
 def attributes(name, kind):
     inherited = {*dir(tuple), *dir(Warning)}
-    for attribute in {*dir(kind), *inspect.get_annotations(kind)} - inherited:
+    fields = {field for base in kind.__mro__ for field in inspect.get_annotations(base)}
+    for attribute in {*dir(kind), *fields} - inherited:
         if not attribute.startswith("_"):
             yield f"attribute {name}.{attribute}"
             if inspect.isfunction(method := getattr(kind, attribute, None)):
