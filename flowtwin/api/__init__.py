@@ -4,17 +4,21 @@ from flowtwin.api.charts import gantt_chart, utilisation_chart, work_in_progress
 from flowtwin.api.files import (
     InputWarning,
     example_plant,
+    export,
     plant_tables,
     read_plant,
     read_schedule,
     write_plant,
     write_schedule,
 )
-from flowtwin.api.verbs import calibrate, methods, plan, replan, simulate, study, validate
+from flowtwin.api.verbs import calibrate, methods, plan, simulate, study, validate
+from flowtwin.api.week import explain, quote, replan
 from flowtwin.model.errors import FlowtwinError, InputError, NoScheduleError, UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scenarios.calibration import Calibration
+from flowtwin.scenarios.explaining import Explanation
+from flowtwin.scenarios.quoting import Quote
 from flowtwin.scenarios.replanning import Replan
 from flowtwin.scenarios.studies import Study
 from flowtwin.twin.replay import Replay
@@ -23,6 +27,7 @@ from flowtwin.twin.validation import Validation
 
 __all__ = [
     "Calibration",
+    "Explanation",
     "FlowtwinError",
     "InputError",
     "InputWarning",
@@ -30,6 +35,7 @@ __all__ = [
     "NoScheduleError",
     "Operation",
     "Plant",
+    "Quote",
     "Replan",
     "Replay",
     "Risk",
@@ -39,10 +45,13 @@ __all__ = [
     "Validation",
     "calibrate",
     "example_plant",
+    "explain",
+    "export",
     "gantt_chart",
     "methods",
     "plan",
     "plant_tables",
+    "quote",
     "read_plant",
     "read_schedule",
     "replan",

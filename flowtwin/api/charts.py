@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from flowtwin.api.files import PathLike
+from flowtwin.api.files import PathLike, as_pairing
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.twin.replay import Replay
@@ -42,4 +42,6 @@ def write_report(schedule: Schedule, path: PathLike, plant: Plant) -> None:
     """One self-contained HTML file with the overview, the Gantt chart and the playback."""
     from flowtwin.dashboards.reports import schedule_report
 
+    pairing = as_pairing(plant, schedule)
+    plant, schedule = pairing.plant, pairing.schedule
     schedule_report.write_report(str(path), plant, schedule, validate(plant, schedule))

@@ -8,17 +8,21 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flowtwin.files import plant_files, schedule_files
+from flowtwin.files.writing.erp import write_erp_dates
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scenarios import examples
+from flowtwin.scenarios.orders import Pairing, paired
+from flowtwin.twin.risk import InvalidScheduleError
 from flowtwin.twin.validation import validate
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PathLike: TypeAlias = str | os.PathLike[str]
-Source: TypeAlias = "PathLike | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame"
+Source: TypeAlias = "PathLike | Mapping[str, Any] | Sequence[Mapping[str, Any] | PathLike] | pd.DataFrame"
+ColumnMap: TypeAlias = PathLike | Mapping[str, Any] | None
 
 
 class InputWarning(UserWarning):
@@ -34,13 +38,16 @@ def warn(remark: Fault | str) -> None:
     warnings.warn(str(remark), InputWarning, stacklevel=ours[-1] + 1)
 
 
-def read_plant(source: Source, *, settings: Mapping[str, Any] | None = None) -> Plant:
+def read_plant(
+    source: Source, *, settings: Mapping[str, Any] | None = None, column_map: ColumnMap = None
+) -> Plant:
     """Read and check a plant. An `InputError` lists every fault with its place.
 
-    `source` is a workbook, a CSV file or folder, a JSON file, a mapping of table names to DataFrames or to
-    lists of records, or one DataFrame of jobs × stages. `settings` override the plant's own.
+    `source` is a workbook, a CSV file or folder, a JSON file, a list of files such as a routing and its
+    orders, a mapping of table names to DataFrames or to lists of records, or one DataFrame of jobs × stages.
+    `settings` override the plant's own, and `column_map` says what the columns of your own tables mean.
     """
-    return plant_files.read_plant(source, settings, warn)
+    return plant_files.read_plant(source, settings, warn, column_map)
 
 
 def example_plant(name: str = "boards") -> Plant:
@@ -74,12 +81,26 @@ def read_schedule(
 
 def write_schedule(schedule: Schedule, path: PathLike, plant: Plant | None = None) -> None:
     """As .json, .csv or .xlsx. With the `plant`, dates and the twin's figures are written too."""
-    schedule_files.write_schedule(schedule, path, plant, validate(plant, schedule) if plant else None)
+    if plant is None:
+        return schedule_files.write_schedule(schedule, path)
+    pairing = paired(plant, schedule)
+    plant, schedule = pairing.plant, pairing.schedule
+    return schedule_files.write_schedule(schedule, path, plant, validate(plant, schedule))
+
+
+def export(plant: "Plant | Source", schedule: "Schedule | Source", path: PathLike) -> None:
+    """The planned dates and machines of each order and operation under your ERP's names, as .csv or .xlsx."""
+    pairing = as_pairing(plant, schedule)
+    validation = validate(pairing.plant, pairing.schedule)
+    if not validation.valid:
+        raise InvalidScheduleError(validation)
+    write_erp_dates(validation.completed(pairing.schedule), path, pairing.plant)
 
 
 def as_plant(plant: "Plant | Source") -> Plant:
     return plant if isinstance(plant, Plant) else read_plant(plant)
 
 
-def as_schedule(schedule: "Schedule | Source", plant: Plant) -> Schedule:
-    return schedule if isinstance(schedule, Schedule) else read_schedule(schedule, plant)
+def as_pairing(plant: "Plant | Source", schedule: "Schedule | Source") -> Pairing:
+    plant = as_plant(plant)
+    return paired(plant, schedule if isinstance(schedule, Schedule) else read_schedule(schedule, plant))

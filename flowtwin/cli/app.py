@@ -18,6 +18,8 @@ COMMANDS = (
     "validate",
     "simulate",
     "replan",
+    "quote",
+    "explain",
     "study",
     "calibrate",
     "serve",

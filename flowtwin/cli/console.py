@@ -42,7 +42,14 @@ def say_json(result: dict[str, Any]) -> None:
     _write(sys.stdout, json.dumps(result, allow_nan=False))
 
 
-def say_table(headers: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
+def say_lines(lines: Iterable[tuple[str, str]]) -> None:
+    for label, text in lines:
+        say(f"{label:<12}{text}")
+
+
+def say_table(
+    headers: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1, most: int | None = None
+) -> None:
     """The first `text_columns` are aligned left, and the figures after them right."""
     from rich.table import Table
 
@@ -53,11 +60,13 @@ def say_table(headers: Sequence[str], rows: Iterable[Sequence[object]], text_col
         table.add_column(
             printable(header), justify="left" if index < text_columns else "right", overflow="fold"
         )
-    for row in rows:
+    for row in rows[:most]:
         table.add_row(*map(printable, row))
     with console.capture() as captured:
         console.print(table)
-    _write(sys.stdout, captured.get().removesuffix("\n"))
+    _write(sys.stdout, "\n".join(line.rstrip() for line in captured.get().splitlines()))
+    if most is not None and len(rows) > most:
+        say(f"... and {len(rows) - most:,} more. --json lists them all.")
 
 
 def rich_console(stderr: bool = False) -> "Console":

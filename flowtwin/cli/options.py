@@ -5,20 +5,14 @@ from typing import Annotated
 
 import typer
 
-PlantPath = Annotated[
-    Path, typer.Argument(metavar="PLANT", help="A workbook, a CSV file or folder, or a JSON file.")
-]
-PlantPaths = Annotated[
-    list[Path],
-    typer.Argument(
-        metavar="PLANT...", help="A workbook, a CSV file or folder, JSON, or a routing and its orders."
-    ),
-]
-OptionalPlantPath = Annotated[
-    Path | None,
-    typer.Argument(
-        metavar="[PLANT]", help="A workbook, a CSV file or folder, or a JSON file. Default: an example."
-    ),
+_PLANT = "A workbook, a CSV file or folder, a JSON file, or several files such as a routing and its orders."
+OBJECTIVES = (
+    "makespan, tardiness, late_orders, flow_time, earliness, setups, or a sum like tardiness=10,setups=1."
+)
+
+PlantPaths = Annotated[list[Path], typer.Argument(metavar="PLANT...", help=_PLANT)]
+OptionalPlantPaths = Annotated[
+    list[Path] | None, typer.Argument(metavar="[PLANT]...", help=f"{_PLANT} Default: an example.")
 ]
 SchedulePath = Annotated[
     Path, typer.Argument(metavar="SCHEDULE", help="JSON, CSV or a workbook, with or without times.")
@@ -30,12 +24,36 @@ Settings = Annotated[
     ),
 ]
 ColumnMap = Annotated[
-    Path | None, typer.Option("--map", metavar="FILE", help="JSON that says what each column is.")
+    Path | None, typer.Option("--map", metavar="FILE", help="Says what the columns of your own tables mean.")
+]
+Orders = Annotated[
+    Path | None,
+    typer.Option("--orders", metavar="FILE", help="The open orders, in place of the plant's own."),
+]
+Now = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help='Such as 90 or "2027-03-01 14:30". Default: the latest actual.'),
+]
+Actuals = Annotated[
+    Path | None,
+    typer.Option("--actuals", help="What really happened: order, batch, stage, machine, start, end."),
+]
+OnlyActuals = Annotated[
+    bool, typer.Option("--only-actuals", help="A run that is not in the actuals has not begun.")
+]
+Freeze = Annotated[
+    str | None,
+    typer.Option(
+        metavar="TIME", help='What is to start within this time, such as "4 h", keeps its machine and place.'
+    ),
+]
+MaxMoves = Annotated[
+    int | None,
+    typer.Option(min=0, metavar="N", help="Move at most N operations. With 0, new ones are only inserted."),
 ]
 Method = Annotated[
     str, typer.Option(help="auto, neh, ig, ils, pso, ga, msga, hem, fcga, cpsat or milp-<name>.")
 ]
-Objective = Annotated[str, typer.Option(help="makespan, tardiness or setups.")]
 TimeLimit = Annotated[float, typer.Option(min=0, help="Seconds of search.")]
 Iterations = Annotated[
     int | None, typer.Option(min=0, help="Replaces the time limit, and makes the result repeatable.")
@@ -49,4 +67,8 @@ Parameters = Annotated[
     ),
 ]
 Out = Annotated[Path | None, typer.Option(help="Write the result as .json, .csv, .xlsx or .html.")]
+OutPlant = Annotated[
+    Path | None,
+    typer.Option(help="Write the plant with the orders that were planned: .xlsx, .json or a folder."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]

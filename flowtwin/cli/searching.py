@@ -9,33 +9,36 @@ from typing import Any
 
 import typer
 
+from flowtwin.cli.advice import advice_on
 from flowtwin.cli.console import named_values, say_json, tell
 from flowtwin.cli.progress import ctrl_c_cancels, progress_bar
-from flowtwin.cli.saving import write_schedule_out
+from flowtwin.cli.saving import write_results
 from flowtwin.cli.summaries.schedule import say_summary
 from flowtwin.files.schedule_files import schedule_to_json
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.wording import duration
+from flowtwin.model.wording import counted, duration
 from flowtwin.scheduler.params import Listener, Progress, SolveParams
 from flowtwin.scheduler.request import solve_params
 from flowtwin.twin.validation import Validation
 
 
 class _OnTerminal(Listener):
-    def __init__(self, plant: Plant, show: Callable[[float, str], None]) -> None:
-        self._plant, self._show = plant, show
+    def __init__(self, plant: Plant, objective: str, show: Callable[[float, str], None]) -> None:
+        self._plant, self._objective, self._show = plant, objective, show
 
     def compiling(self) -> None:
         tell("Compiling the search for this kind of plant: once only, and outside the time limit.")
 
     def progress(self, progress: Progress) -> None:
-        best = (
-            ""
-            if progress.makespan_ticks is None
-            else f"makespan {duration(self._plant, progress.makespan_ticks)}, "
-        )
-        self._show(progress.spent, f"{best}bound {duration(self._plant, progress.lower_bound_ticks)}")
+        plant, late, makespan = self._plant, getattr(progress, "late_orders", None), progress.makespan_ticks
+        figures = [] if late is None else [f"{counted(late, 'order')} late"]
+        if self._objective == "makespan":
+            figures += [] if makespan is None else [f"makespan {duration(plant, makespan)}"]
+            figures.append(f"bound {duration(plant, progress.lower_bound_ticks)}")
+        elif getattr(progress, "objective", None) is not None and self._objective != "late_orders":
+            figures.append(f"{self._objective}: {progress.objective:,.0f}")
+        self._show(progress.spent, ", ".join(figures))
 
 
 @contextmanager
@@ -58,7 +61,7 @@ def watched_search(
             threads,
             named_values("--parameter", parameters),
             cancelled=cancelled,
-            listener=_OnTerminal(plant, show),
+            listener=_OnTerminal(plant, objective, show),
         )
 
 
@@ -78,16 +81,20 @@ def present(
     schedule: Schedule,
     validation: Validation,
     out: Path | None,
+    out_plant: Path | None,
     as_json: bool,
-    more: Mapping[str, Any] | None = None,
+    more: Mapping[str, Any],
 ) -> None:
     """`more` has further keys for the JSON object. Exits with 1 if the twin rejects the schedule."""
+    advice = advice_on(plant, schedule, validation.replay) if validation.valid else None
     if as_json:
-        say_json({**schedule_to_json(schedule, plant), "validation": validation.to_json(), **(more or {})})
+        more = {"validation": validation.to_json(), **(advice.to_json() if advice else {}), **more}
+        say_json({**schedule_to_json(schedule, plant), **more})
+        for line in advice.in_words(plant) if advice else ():
+            tell(line)
     else:
-        say_summary(plant, schedule, validation)
+        say_summary(plant, schedule, validation, advice.in_words(plant) if advice else ())
     if not validation.valid:
         tell("The twin and the search disagree. That is a defect in flowtwin: do not use the schedule.")
         raise typer.Exit(1)
-    if out:
-        write_schedule_out(out, plant, schedule, validation)
+    write_results(plant, schedule, validation, out, out_plant)

@@ -79,7 +79,7 @@ def _faults(
         and plant.position(order.product, actual.stage, actual.step) is None
     ):
         yield "step", f"order {quoted(order.name)} has no step {actual.step} at {quoted(actual.stage)}."
-    if actual.start_ticks < 0:
+    if actual.start_ticks < 0 and not unknown_orders:  # a replan may hold the start back
         yield "start", "the run starts before the plant's time 0."
     if actual.end_ticks is not None and actual.end_ticks < actual.start_ticks:
         yield "end", "the run ends before it starts."

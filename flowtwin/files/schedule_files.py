@@ -27,6 +27,7 @@ from flowtwin.files.tables.settings import (
     with_clock,
 )
 from flowtwin.files.tables.spellings import Names, cell_key
+from flowtwin.files.writing import order_book
 from flowtwin.files.writing.schedules import (
     DERIVED_COLUMNS,
     FORMAT,
@@ -99,6 +100,11 @@ def read_schedule(
     findings.raise_faults()
     if plant:
         respell(columns, plant)
+    books = [grid for grid in grids if grid.name == order_book.NAME]
+    if isinstance(document, Mapping) and document.get(order_book.NAME):
+        books = [
+            records_grid(document[order_book.NAME], order_book.NAME, replace(place, table=order_book.NAME))
+        ]
     seed = str(stated.get("seed"))
     return Schedule(
         operations=tuple(map(Operation, *columns.values())),
@@ -114,6 +120,7 @@ def read_schedule(
         start=own.get("start") and settings_in_use.start,
         timezone=own.get("timezone"),
         time_unit=own.get("start") and settings_in_use.time_unit,
+        order_book=order_book.read_order_book(books[0], column_parser, findings) if books else None,
     )
 
 

@@ -61,6 +61,11 @@ def moment(plant: Plant, ticks: int) -> str:
     return f"{dated} ({duration(plant, ticks)})" if dated else duration(plant, ticks)
 
 
+def when(plant: Plant, ticks: int) -> str:
+    """The date, or the time in the plant's unit where there are no dates."""
+    return date(plant, ticks) or duration(plant, ticks)
+
+
 def chance(share: float) -> str:
     """Only what is certain reads as 0% or 100%."""
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"

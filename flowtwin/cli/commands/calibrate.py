@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def calibrate(
-    plant_path: options.PlantPath,
+    plant_paths: options.PlantPaths,
     log_path: Annotated[Path, typer.Argument(metavar="ACTUALS", help="The floor's log: a row for each run.")],
     out: Annotated[
         Path | None, typer.Option(help="Write the changed plant as .xlsx, .json or a folder of CSV files.")
@@ -25,12 +25,15 @@ def calibrate(
     ] = None,
     ask: Annotated[bool, typer.Option("--ask", help="Ask about each change in turn.")] = False,
     settings: options.Settings = None,
+    column_map: options.ColumnMap = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Learn run times, speeds, spread, changeovers and breakdowns from the floor's log."""
+    from flowtwin.cli.inputs import plant_from
+    from flowtwin.cli.saving import say_where
     from flowtwin.files.log_files import read_log
-    from flowtwin.files.plant_files import read_plant, write_plant
-    from flowtwin.files.writing.output import check_output
+    from flowtwin.files.plant_files import write_plant
+    from flowtwin.files.writing.output import check_output, save
     from flowtwin.files.writing.plants import PLANT_ENDINGS
     from flowtwin.model.wording import counted
     from flowtwin.scenarios.calibration import calibrating
@@ -40,9 +43,9 @@ def calibrate(
     if (ask or accept) and not out:
         raise InputError("Say with --out where the plant with the accepted changes should go.")
     if out:
-        check_output(out, [plant_path, log_path], PLANT_ENDINGS)
+        check_output(out, [*plant_paths, log_path, column_map], PLANT_ENDINGS)
     overrides = named_values("--set", settings)
-    plant = read_plant(plant_path, overrides, tell)
+    plant = plant_from(plant_paths, settings, column_map)
     found = calibrating.calibrate(plant, read_log(log_path, plant, tell, overrides))
     for remark in found.remarks:
         tell(remark)
@@ -52,7 +55,8 @@ def calibrate(
     if ask:
         numbers = [number for number in numbers if _is_wanted(found, number)]
     if out:
-        write_plant(found.accept(numbers), out)
+        if (saved := save(out, lambda path: write_plant(found.accept(numbers), path))) != out:
+            say_where(out, saved)
         (tell if as_json else say)(
             f"Wrote {out} with {len(numbers):,} of {counted(len(found.changes), 'change')}."
         )

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from flowtwin.cli import options
-from flowtwin.cli.console import named_values, say, tell
+from flowtwin.cli.console import say, tell
 
 
 def export(
@@ -17,16 +17,14 @@ def export(
     column_map: options.ColumnMap = None,
 ) -> None:
     """Write the planned dates and machines of each work order and operation, under your ERP's names."""
-    from flowtwin.files.plant_files import read_plant
-    from flowtwin.files.schedule_files import read_schedule
+    from flowtwin.cli.inputs import pairing_from
     from flowtwin.files.writing.erp import ERP_ENDINGS, write_erp_dates
     from flowtwin.files.writing.output import check_output
     from flowtwin.twin.validation import validate
 
     check_output(out, [*plant_paths, schedule_path, column_map], ERP_ENDINGS)
-    overrides = named_values("--set", settings)
-    plant = read_plant(plant_paths, overrides, tell, column_map)
-    schedule = read_schedule(schedule_path, plant, tell, overrides, column_map)
+    pairing = pairing_from(plant_paths, schedule_path, settings, column_map)
+    plant, schedule = pairing.plant, pairing.schedule
     validation = validate(plant, schedule)
     if not validation.valid:
         tell(

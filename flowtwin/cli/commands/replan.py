@@ -7,62 +7,104 @@ from flowtwin.cli import options
 
 
 def replan(
-    plant_path: options.PlantPath,
+    plant_paths: options.PlantPaths,
     schedule_path: options.SchedulePath,
-    now: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help='Such as 90 or "2027-03-01 14:30". Default: the latest actual.'),
-    ] = None,
-    actuals_path: Annotated[
-        Path | None,
-        typer.Option("--actuals", help="What really happened: order, batch, stage, machine, start, end."),
-    ] = None,
-    only_actuals: Annotated[
-        bool, typer.Option("--only-actuals", help="A run that is not in the actuals has not begun.")
+    now: options.Now = None,
+    actuals_path: options.Actuals = None,
+    only_actuals: options.OnlyActuals = False,
+    orders_path: options.Orders = None,
+    freeze: options.Freeze = None,
+    max_moves: options.MaxMoves = None,
+    choices: Annotated[
+        bool,
+        typer.Option("--choices", help="Compare a few limits on the moves, and go on with the best result."),
     ] = False,
     method: Annotated[str, typer.Option(help="One that can keep history, as auto does.")] = "auto",
-    objective: options.Objective = "makespan",
+    objective: Annotated[
+        str | None, typer.Option(help=f"{options.OBJECTIVES} Default: that of the schedule.")
+    ] = None,
     time_limit: options.TimeLimit = 10,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
     parameters: options.Parameters = None,
     settings: options.Settings = None,
+    column_map: options.ColumnMap = None,
     out: options.Out = None,
+    out_plant: options.OutPlant = None,
+    archive: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With --orders, add the runs of finished orders to this .csv."),
+    ] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Keep what has begun, and optimise the rest for the plant as it now is."""
+
     from flowtwin.cli.console import named_values, tell
-    from flowtwin.cli.saving import SCHEDULE_ENDINGS
+    from flowtwin.cli.inputs import pairing_from
+    from flowtwin.cli.saving import check_outputs, write_out
     from flowtwin.cli.searching import present, watched_search
-    from flowtwin.cli.summaries.replan import say_replan
-    from flowtwin.files.actuals_files import parse_moment
-    from flowtwin.files.plant_files import read_plant
-    from flowtwin.files.schedule_files import read_schedule
-    from flowtwin.files.writing.output import check_output
+    from flowtwin.cli.summaries.replan import choice_to_json, say_choices, say_replan
     from flowtwin.model.errors import InputError
     from flowtwin.scenarios import replanning
+    from flowtwin.scenarios.orders.archive import read_archive, write_archive
+    from flowtwin.scenarios.replanning.reading import FloorReader
 
-    if actuals_path is None and (now is None or only_actuals):
-        raise InputError(
-            "--only-actuals needs --actuals." if only_actuals else "Give --now, --actuals or both."
-        )
-    if out:
-        check_output(out, [plant_path, schedule_path, actuals_path], SCHEDULE_ENDINGS)
-    overrides = named_values("--set", settings)
-    plant = read_plant(plant_path, overrides, tell)
-    schedule = read_schedule(schedule_path, plant, tell, overrides)
-    actuals = (
-        replanning.read_actuals_for(actuals_path, plant, schedule, tell, overrides) if actuals_path else ()
+    for wrong, message in (
+        (only_actuals and not actuals_path, "--only-actuals needs --actuals."),
+        (archive and not orders_path, "--archive needs --orders, which says what is no longer open."),
+        (choices and max_moves is not None, "Give --choices or --max-moves, not both."),
+    ):
+        if wrong:
+            raise InputError(message)
+    check_outputs(
+        [*plant_paths, schedule_path, actuals_path, orders_path, column_map], out, out_plant, archive
     )
-    try:
-        now_ticks = None if now is None else parse_moment(now, plant, overrides)
-    except InputError as error:
-        raise InputError(f"--now: {error}") from None
-    with watched_search(plant, objective, time_limit, iterations, seed, threads, parameters) as search:
-        result = replanning.replan(
-            plant, schedule, now_ticks, actuals, method, search, only_actuals=only_actuals
-        )
+    archived = read_archive(archive) if archive else []
+    overrides, pairing = (
+        named_values("--set", settings),
+        pairing_from(plant_paths, schedule_path, settings, column_map),
+    )
+    if now is None and actuals_path is None and not pairing.offset_ticks:
+        raise InputError("Give --now, --actuals or both.")
+    floor = FloorReader(pairing, tell, overrides, column_map, "--")
+    orders = floor.orders(orders_path) if orders_path else None
+    actuals = floor.actuals(actuals_path)
+    now_ticks, plant, schedule = floor.now(now, actuals), pairing.plant, pairing.schedule
+    objective = (
+        objective
+        or overrides.get("objective")
+        or schedule.objective
+        or plant.settings.objective
+        or "makespan"
+    )
+    freeze_ticks = floor.freeze(freeze, now_ticks)
+    with watched_search(plant, objective, time_limit, iterations, seed, threads, parameters) as params:
+        given = plant, schedule, now_ticks, actuals, method, params
+        if choices:
+            found = replanning.replan_choices(
+                *given, only_actuals=only_actuals, freeze_ticks=freeze_ticks, orders=orders
+            )
+        else:
+            found = [
+                replanning.replan(
+                    *given,
+                    only_actuals=only_actuals,
+                    freeze_ticks=freeze_ticks,
+                    orders=orders,
+                    max_moves=max_moves,
+                )
+            ]
+    result, carried = found[-1], found[-1].carried
+    for line in carried.changes.in_words() if carried else ():
+        tell(line)
     if not as_json:
-        say_replan(plant, result)
-    present(plant, result.schedule, result.validation, out, as_json, {"replan": result.to_json()})
+        say_choices(found if choices else [])
+        say_replan(result)
+    more = {"replan": result.to_json()} | ({"choices": list(map(choice_to_json, found))} if choices else {})
+    booked = pairing.with_order_book(result.plant, result.schedule, carried.unlisted if carried else ())
+    try:
+        present(result.plant, booked, result.validation, out, out_plant, as_json, more)
+    finally:
+        if archive and carried:
+            write_out(archive, lambda path: write_archive(path, archived, carried))

@@ -7,13 +7,16 @@ from typing import Annotated
 
 import typer
 
+from flowtwin.cli import options
 from flowtwin.cli.console import say, tell
 
 
 def serve(
-    path: Annotated[
-        Path | None,
-        typer.Argument(metavar="[PLANT]", help="Default: what is open in the workspace, or else an example."),
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[PLANT]...", help="Default: what is open in the workspace, or else an example."
+        ),
     ] = None,
     host: Annotated[
         str, typer.Option(help="Any address but loopback needs a password in FLOWTWIN_PASSWORD.")
@@ -26,20 +29,22 @@ def serve(
         list[str] | None,
         typer.Option(metavar="NAME", help="A further name by which the server is reached. May be repeated."),
     ] = None,
+    settings: options.Settings = None,
+    column_map: options.ColumnMap = None,
 ) -> None:
     """Open the dashboard: watch the plant run, re-optimise, release."""
+    from flowtwin.cli.inputs import plant_from
     from flowtwin.dashboards.guard import PASSWORD_VARIABLE, Access
     from flowtwin.dashboards.server import Server, listen
     from flowtwin.dashboards.session.session import Session
     from flowtwin.dashboards.startup import open_session
     from flowtwin.dashboards.workspace import Workspace
-    from flowtwin.files.plant_files import read_plant
 
     access = Access(host, os.environ.get(PASSWORD_VARIABLE), allow_host or ())
-    plant = read_plant(path, notify=tell) if path else None
+    plant = plant_from(paths, settings, column_map) if paths else None
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
         session = Session(Workspace(workspace))
-        open_session(session, plant, path, tell)
+        open_session(session, plant, paths[0] if paths else None, tell)
         server = Server(session, listener, access)
         tell(f"Your work is saved in {workspace}. Press Ctrl-C to stop.")
         say(f"The dashboard is at {server.url}")

@@ -6,7 +6,7 @@ from flowtwin.cli import options
 
 
 def simulate(
-    plant_path: options.PlantPath,
+    plant_paths: options.PlantPaths,
     schedule_path: options.SchedulePath,
     replications: Annotated[int, typer.Option(min=1, help="How often to run the schedule.")] = 1000,
     cv: Annotated[
@@ -19,20 +19,19 @@ def simulate(
     ] = None,
     cluster: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run on.")] = None,
     settings: options.Settings = None,
+    column_map: options.ColumnMap = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Replay a schedule under breakdowns and spread in run times."""
-    from flowtwin.cli.console import named_values, say_json, tell
+    from flowtwin.cli.console import say_json, tell
+    from flowtwin.cli.inputs import pairing_from
     from flowtwin.cli.progress import progress_bar
     from flowtwin.cli.summaries.risk import say_risk
-    from flowtwin.files.plant_files import read_plant
-    from flowtwin.files.schedule_files import read_schedule
     from flowtwin.scenarios.executors import open_executor
     from flowtwin.twin import risk as twin
 
-    overrides = named_values("--set", settings)
-    plant = read_plant(plant_path, overrides, tell)
-    schedule = read_schedule(schedule_path, plant, tell, overrides)
+    pairing = pairing_from(plant_paths, schedule_path, settings, column_map)
+    plant, schedule = pairing.plant, pairing.schedule
     try:
         with open_executor(workers, cluster) as executor, progress_bar("Simulating") as show:
             risk = twin.simulate(

@@ -7,7 +7,7 @@ from flowtwin.cli import options
 
 
 def study(
-    plant_path: options.PlantPath,
+    plant_paths: options.PlantPaths,
     add_machines: Annotated[
         int | None,
         typer.Option(min=0, metavar="K", help="Compare the ways to add up to K machines. Default: 1."),
@@ -38,22 +38,23 @@ def study(
         str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster, such as tcp://host:8786.")
     ] = None,
     settings: options.Settings = None,
+    column_map: options.ColumnMap = None,
     out: options.Out = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Which machine should we buy? Compare changed plants."""
-    from flowtwin.cli.console import named_values, say_json, tell
+    from flowtwin.cli.console import say_json, tell
+    from flowtwin.cli.inputs import plant_from
     from flowtwin.cli.progress import ctrl_c_cancels, progress_bar
     from flowtwin.cli.saving import write_out
     from flowtwin.cli.summaries.study import say_study
-    from flowtwin.files.plant_files import read_plant
     from flowtwin.files.writing.output import check_output
     from flowtwin.scenarios import studies
     from flowtwin.scenarios.studies.report.tables import ENDINGS
 
     if out:
-        check_output(out, [plant_path, scenarios], (*ENDINGS, ".html"))
-    plant = read_plant(plant_path, named_values("--set", settings), tell)
+        check_output(out, [*plant_paths, scenarios, column_map], (*ENDINGS, ".html"))
+    plant = plant_from(plant_paths, settings, column_map)
     with ctrl_c_cancels() as cancelled, progress_bar("Studying") as show:
         result = studies.study(
             plant,

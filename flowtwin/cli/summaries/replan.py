@@ -1,23 +1,60 @@
 """What a replan found on the floor, and what it gained."""
 
-from flowtwin.cli.console import say
+from collections.abc import Sequence
+
+from flowtwin.cli.console import say, say_lines, say_table
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted, duration, moment
+from flowtwin.model.wording import counted, date, duration, moment, rough_duration, when
 from flowtwin.scenarios.replanning import Replan
+from flowtwin.twin.replay import Replay
 
 
-def say_replan(plant: Plant, result: Replan) -> None:
+def say_replan(result: Replan) -> None:
+    plant = result.plant
     without, after = result.carry_on.makespan_ticks or 0, result.schedule.makespan_ticks or 0
     change = f"{duration(plant, abs(after - without))} {'shorter' if after < without else 'longer'}"
     ahead = len(result.schedule.operations) - result.kept
+    late_without, late_after = map(_late, (result.carry_on_validation.replay, result.validation.replay))
     lines = {
         "Now": moment(plant, result.schedule.now_ticks or 0),
         "Drift": result.drift.in_words(plant),
-        "Old plan": duration(plant, result.planned_ticks),
-        "Carrying on": duration(plant, without),
-        "Replanned": f"{duration(plant, after)}, {'the same' if after == without else change}",
+        "Old plan": _end(plant, result.planned_ticks),
+        "Carrying on": _end(plant, without) + late_without,
+        "Replanned": _end(plant, after, "the same" if after == without else change) + late_after,
         "Moved": f"{result.moved:,} of {counted(ahead, 'operation')} ahead; {result.kept:,} had begun",
     }
-    for label, text in lines.items():
-        say(f"{label:<12}{text}")
+    say_lines(lines.items())
     say()
+
+
+def say_choices(choices: Sequence[Replan]) -> None:
+    rows = [
+        [
+            f"{choice.moved:,}",
+            f"{len(replay.late_orders):,}",
+            rough_duration(choice.plant, float(replay.weighted_tardiness_ticks)),
+            rough_duration(choice.plant, replay.setup_ticks),
+            when(choice.plant, replay.makespan_ticks),
+        ]
+        for choice in choices
+        for replay in [choice.validation.replay]
+    ]
+    if rows:
+        say_table(["Moves", "Late orders", "Tardiness", "Setups", "All done"], rows, text_columns=0)
+        say("The last of these follows. For another, give its moves as --max-moves.")
+        say()
+
+
+def choice_to_json(choice: Replan) -> dict[str, float]:
+    return {"moved": choice.moved, **choice.validation.objectives}
+
+
+def _end(plant: Plant, ticks: int, change: str | None = None) -> str:
+    dated = date(plant, ticks)
+    return ", ".join(filter(None, [duration(plant, ticks), change, dated and f"ending {dated}"]))
+
+
+def _late(replay: Replay) -> str:
+    if all(order.due_ticks is None for order in replay.plant.orders):
+        return ""
+    return f"; {counted(len(replay.late_orders), 'order')} late" if replay.late_orders else "; no order late"

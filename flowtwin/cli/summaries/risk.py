@@ -1,6 +1,6 @@
 """What the risk runs found, on one screen."""
 
-from flowtwin.cli.console import say, say_table
+from flowtwin.cli.console import say, say_lines, say_table
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import chance, counted, date, duration, rough_duration
@@ -14,8 +14,7 @@ def say_risk(risk: Risk) -> None:
     runs = f"{counted(risk.replications, 'replication')}, seed {risk.seed}"
     say(f"{plant.settings.name}: {runs}" if plant.settings.name else runs)
     say()
-    for label, text in _headlines(risk):
-        say(f"{label:<12}{text}")
+    say_lines(_headlines(risk))
     _say_orders(risk)
     _say_scrap(risk)
     _say_causes(risk)
@@ -71,13 +70,11 @@ def _say_orders(risk: Risk) -> None:
             _when(plant, order.due_ticks or 0),
             _when(plant, order.p90_ticks),
         ]
-        for order in orders[:_MOST_ROWS]
+        for order in orders
     ]
     if rows:
         say()
-        say_table(["Order", "On time", "Due", "9 in 10 done by"], rows)
-    if len(orders) > len(rows):
-        say(f"... and {len(orders) - len(rows):,} more. --json lists them all.")
+        say_table(["Order", "On time", "Due", "9 in 10 done by"], rows, most=_MOST_ROWS)
 
 
 def _say_causes(risk: Risk) -> None:

@@ -1,51 +1,54 @@
 """A schedule and the twin's verdict on it, on one screen."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
-from flowtwin.cli.console import say, say_table
-
-if TYPE_CHECKING:
-    from flowtwin.model.plant import Plant
-    from flowtwin.model.schedule import Schedule
-    from flowtwin.twin.replay import Replay
-    from flowtwin.twin.validation import Validation
+from flowtwin.cli.console import say, say_lines, say_table
+from flowtwin.model.errors import InputError
+from flowtwin.model.objective import Objective
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.wording import counted, date, duration, listed, number, rough_duration, when
+from flowtwin.twin.replay import Replay
+from flowtwin.twin.validation import Validation
 
 _MOST_PROBLEMS = 200
-_MOST_LATE_ORDERS = 5
+_MOST_NAMED = 4  # of the late orders, in a line
+_MOST_LISTED = 10  # and in a table
 
 
-def say_summary(plant: "Plant", schedule: "Schedule", validation: "Validation") -> None:
-    from flowtwin.model.wording import counted
-
+def say_summary(plant: Plant, schedule: Schedule, validation: Validation, advice: Sequence[str] = ()) -> None:
     size = (len(plant.orders), "order"), (len(plant.stages), "stage"), (len(plant.machines), "machine")
     sizes = ", ".join(counted(*pair) for pair in [*size, (len(schedule.operations), "operation")])
     say(f"{plant.settings.name}: {sizes}" if plant.settings.name else sizes)
     say()
-    for label, text in _headlines(plant, schedule, validation):
-        say(f"{label:<12}{text}")
+    say_lines([*_headlines(plant, schedule, validation), *(("Advice", line) for line in advice)])
     _say_problems(validation)
     if validation.replay.complete:
+        _say_late_orders(validation.replay)
         say()
         _say_stages(validation.replay)
 
 
-def _headlines(plant: "Plant", schedule: "Schedule", validation: "Validation") -> list[tuple[str, str]]:
-    from flowtwin.model.wording import counted, date, duration, rough_duration
-
+def _headlines(plant: Plant, schedule: Schedule, validation: Validation) -> list[tuple[str, str]]:
     lines = []
+    # A bound says nothing about another version of the plant.
+    is_for_this_plant = validation.valid and schedule.plant in (None, plant.fingerprint)
     makespan, earliest = validation.makespan_ticks, validation.earliest_makespan_ticks
     if makespan is not None:
+        objective = _objective(schedule)
+        if any(order.due_ticks is not None for order in plant.orders):
+            lines.append(("Late orders", _late_orders(validation.replay)))
+        if objective.terms != ("makespan",):
+            proven = ", which is optimal" if is_for_this_plant and schedule.status == "optimal" else ""
+            lines.append(("Objective", _objective_in_words(objective, validation.replay) + proven))
         end = date(plant, makespan)
         lines.append(("Makespan", duration(plant, makespan) + (f", ending {end}" if end else "")))
         if earliest is not None and earliest < makespan:
             lines.append(("Earliest", f"{duration(plant, earliest)}, if nothing waits for its planned start"))
-        # A bound says nothing about another version of the plant.
-        if validation.valid and schedule.plant in (None, plant.fingerprint):
+        if is_for_this_plant and objective.terms == ("makespan",):
             lines += _bound(plant, schedule, makespan)
         if setups := validation.replay.setup_ticks:
             lines.append(("Setups", f"{rough_duration(plant, setups)} in all"))
-        if any(order.due_ticks is not None for order in plant.orders):
-            lines.append(("Late orders", _late_orders(validation.replay)))
     lines += [("Note", note) for note in schedule.notes]
     if not validation.valid:
         return [*lines, ("Twin", f"invalid: {counted(len(validation.errors), 'problem')}")]
@@ -56,34 +59,69 @@ def _headlines(plant: "Plant", schedule: "Schedule", validation: "Validation") -
     ]
 
 
-def _bound(plant: "Plant", schedule: "Schedule", makespan: int) -> list[tuple[str, str]]:
-    from flowtwin.model.wording import duration
-
-    bound, objective = schedule.lower_bound_ticks, schedule.objective or "makespan"
-    proven = schedule.status == "optimal"
+def _bound(plant: Plant, schedule: Schedule, makespan: int) -> list[tuple[str, str]]:
+    bound, proven = schedule.lower_bound_ticks, schedule.status == "optimal"
     if bound is None or bound > makespan:
-        return [("Status", f"optimal for {objective}")] if proven else []
-    if bound == makespan:
-        text = "the makespan is optimal"
-    else:
-        gap = 1 - bound / makespan
-        text = f"gap {gap:.1%}" if gap >= 0.0005 else "gap under 0.1%"
-    if proven and (objective != "makespan" or bound < makespan):
-        text += f"; optimal for {objective}"
+        return [("Status", "optimal for makespan")] if proven else []
+    gap = 1 - bound / (makespan or 1)
+    text = (
+        "the makespan is optimal"
+        if bound == makespan
+        else f"gap {gap:.1%}"
+        if gap >= 0.0005
+        else "gap under 0.1%"
+    )
+    if proven and bound < makespan:
+        text += "; optimal for makespan"
     return [("Lower bound", f"{duration(plant, bound)}, {text}")]
 
 
-def _late_orders(replay: "Replay") -> str:
-    from flowtwin.model.wording import listed, rough_duration
+def _objective(schedule: Schedule) -> Objective:
+    try:
+        return Objective.parse(schedule.objective)
+    except InputError:  # a schedule made elsewhere may name any
+        return Objective.parse(None)
 
+
+def _objective_in_words(objective: Objective, replay: Replay) -> str:
+    def figure(name: str) -> str:
+        ticks = round(replay.objectives[name])
+        return number(ticks) if name == "late_orders" else duration(replay.plant, ticks)
+
+    if len(objective.terms) == 1:
+        return f"{objective.terms[0]}: {figure(objective.terms[0])}"
+    terms = ", ".join(f"{name} {figure(name)}" for name in objective.terms)
+    return f"{objective}: {number(round(replay.cost(objective)))} ({terms})"
+
+
+def _late_orders(replay: Replay) -> str:
     late = replay.late_orders
     if not late:
-        return "none"
+        return f"none of {len(replay.orders):,}"
+    if replay.plant.clock and len(late) > _MOST_NAMED:
+        return f"{len(late):,} of {len(replay.orders):,}, listed below"
     names = (f"{order.order} by {rough_duration(replay.plant, order.tardiness_ticks or 0)}" for order in late)
-    return f"{len(late):,} of {len(replay.orders):,}: {listed(names, most=_MOST_LATE_ORDERS)}"
+    return f"{len(late):,} of {len(replay.orders):,}: {listed(names, most=_MOST_NAMED)}"
 
 
-def _say_problems(validation: "Validation") -> None:
+def _say_late_orders(replay: Replay) -> None:
+    plant = replay.plant
+    rows = [
+        [
+            late.order,
+            plant.order_named[late.order].product,
+            when(plant, late.due_ticks or 0),
+            when(plant, late.end_ticks or 0),
+            rough_duration(plant, late.tardiness_ticks or 0),
+        ]
+        for late in replay.late_orders
+    ]
+    if plant.clock and len(rows) > _MOST_NAMED:
+        say()
+        say_table(["Order", "Product", "Due", "Ends", "Late by"], rows, text_columns=4, most=_MOST_LISTED)
+
+
+def _say_problems(validation: Validation) -> None:
     if validation.problems:
         say()
     for problem in validation.problems[:_MOST_PROBLEMS]:
@@ -92,14 +130,21 @@ def _say_problems(validation: "Validation") -> None:
         say(f"... and {more:,} more. --json lists them all.")
 
 
-def _say_stages(replay: "Replay") -> None:
-    bottleneck = replay.bottleneck if len(replay.stages) > 1 else None
+def _say_stages(replay: Replay) -> None:
+    bottleneck = replay.bottleneck if len(replay.stages) + len(replay.resources) > 1 else None
     rows = []
     for stage in replay.stages:
         times = stage.busy_ticks, stage.setup_ticks, stage.idle_ticks, stage.blocked_ticks, stage.down_ticks
         shares = [f"{ticks / (stage.total_ticks or 1):.0%}" for ticks in times]
         rows.append([stage.name, len(replay.plant.machines_at[stage.name]), *shares])
     say_table(["Stage", "Machines", "Utilisation", "Setup", "Idle", "Blocked", "Down"], rows)
+    rows = [
+        [each.name, f"{each.load:.0%}", rough_duration(replay.plant, each.waiting_ticks)]
+        for each in replay.resources
+    ]
+    if rows:
+        say()
+        say_table(["Resource", "Load", "Machines waited"], rows)
     if bottleneck and bottleneck.load:
         say()
         say(f"The bottleneck is {bottleneck.name}: at work for {bottleneck.load:.0%} of its open time.")

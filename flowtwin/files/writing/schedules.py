@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol
 
+from flowtwin.files.writing import order_book
 from flowtwin.files.writing.erp import erp_sheets
 from flowtwin.files.writing.moments import as_planned, date_of, in_units, when
 from flowtwin.files.writing.output import PathLike, check_output
@@ -22,7 +23,13 @@ _FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "sta
 _DATES = ("setup_start_date", "start_date", "end_date")
 DERIVED_COLUMNS = ("product", *_DATES)  # written for people, and not read back
 # A CSV file has no summary, so what a replan needs stands in every row: column → fact.
-REPEATED_FACTS = {"now": "now", "plant_start": "start", "timezone": "timezone", "time_unit": "time_unit"}
+REPEATED_FACTS = {
+    "now": "now",
+    "plant_start": "start",
+    "timezone": "timezone",
+    "time_unit": "time_unit",
+    "objective": "objective",
+}
 
 
 class Verdict(Protocol):
@@ -40,7 +47,14 @@ def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str
         }
         for row in rows
     ]
-    return {**_facts(schedule, plant), "notes": list(schedule.notes), "operations": operations}
+    document = {**_facts(schedule, plant), "notes": list(schedule.notes), "operations": operations}
+    if schedule.order_book:
+        headers, rows = order_book.order_book_sheet(schedule.order_book)
+        records = (zip(headers, row, strict=True) for row in rows)
+        document[order_book.NAME] = [
+            {key: cell for key, cell in each if cell is not None} for each in records
+        ]
+    return document
 
 
 def write_schedule(
@@ -60,6 +74,8 @@ def write_schedule(
         repeated = {header: facts[fact] for header, fact in REPEATED_FACTS.items() if fact in facts}
         if not schedule.start:
             repeated.pop("time_unit", None)
+        if schedule.objective in (None, "makespan"):
+            del repeated["objective"]
         headers, rows = [*headers, *repeated], ([*row, *repeated.values()] for row in rows)
         write_csv(path, headers, rows)
 
@@ -140,6 +156,8 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
         if verdict["problems"]:
             keys = ("kind", "order", "machine", "message")
             sheets["problems"] = keys, [[row.get(key) for key in keys] for row in verdict["problems"]]
+    if schedule.order_book:
+        sheets[order_book.NAME] = order_book.order_book_sheet(schedule.order_book)
     sheets["summary"] = ("name", "value"), facts.items()
     sequences: dict[str, list[Operation]] = {name: [] for name in (plant.machine_named if plant else ())}
     for operation in schedule.operations:

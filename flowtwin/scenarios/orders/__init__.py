@@ -1,5 +1,6 @@
 """From one week to the next: a new list of orders, a new start, and what carries over."""
 
+from flowtwin.files.order_files import read_orders
 from flowtwin.scenarios.orders.carrying_over import CarryOver, carry_over
 from flowtwin.scenarios.orders.changes import OrderChanges
 from flowtwin.scenarios.orders.pairing import Pairing, paired
@@ -13,5 +14,6 @@ __all__ = [
     "carry_over",
     "on_clock_of",
     "paired",
+    "read_orders",
     "with_start",
 ]

@@ -1,15 +1,14 @@
 """A plant and a schedule as they come from two files, which may differ in their start and in their orders."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
-from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import OrderBook, Schedule
 from flowtwin.model.wording import counted, date, listed
-from flowtwin.scenarios.orders.start import aligned, offset, shifted
+from flowtwin.scenarios.orders.start import aligned, offset
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,10 +22,6 @@ class Pairing:
     def offset_ticks(self) -> int:
         """The given plant's start on the clock of `plant`."""
         return offset(self.given.clock, self.plant.clock) if self.given.clock and self.plant.clock else 0
-
-    def on_its_clock(self, actuals: Iterable[Actual]) -> tuple[Actual, ...]:
-        by = self.offset_ticks
-        return tuple(shifted(actual, by) if by else actual for actual in actuals)
 
     def with_order_book(self, plant: Plant, schedule: Schedule, unlisted: Collection[str] = ()) -> Schedule:
         """A new schedule records how its orders differ from the given plant's, so that the two pair again."""

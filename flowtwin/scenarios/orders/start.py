@@ -22,7 +22,7 @@ def with_start(plant: Plant, start: datetime) -> Plant:
     pins = [pin._replace(start_ticks=None) if (pin.start_ticks or 0) < 0 else pin for pin in pins]
     return replace(
         moved,
-        orders=tuple(_shifted_order(order, by) for order in plant.orders),
+        orders=tuple(shifted_order(order, by) for order in plant.orders),
         machines=tuple(
             each._replace(ready_ticks=_from_zero(each.ready_ticks, by)) for each in plant.machines
         ),
@@ -51,7 +51,7 @@ def on_clock_of(plant: Plant, schedule: Schedule) -> Schedule:
         now_ticks=_plus(schedule.now_ticks, by),
         lower_bound_ticks=None,
         status=None,
-        order_book=book and book._replace(orders=tuple(_shifted_order(order, by) for order in book.orders)),
+        order_book=book and book._replace(orders=tuple(shifted_order(order, by) for order in book.orders)),
     )
 
 
@@ -78,7 +78,7 @@ def shifted(row: Row, by: int) -> Row:
     return named._replace(**{name: _plus(getattr(row, name), by) for name in moments})
 
 
-def _shifted_order(order: Order, by: int) -> Order:
+def shifted_order(order: Order, by: int) -> Order:
     return order._replace(
         release_ticks=_from_zero(order.release_ticks, by), due_ticks=_plus(order.due_ticks, by)
     )

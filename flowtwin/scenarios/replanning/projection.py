@@ -51,7 +51,8 @@ def project(
     old = old_plan_of(plant, schedule)
     # A log that is never emptied still has the orders that an earlier replan has archived.
     unknown = {each.order for each in actuals} - old.batches.keys()
-    archived = unknown - {each.order for each in actuals if not 0 < (each.end_ticks or 0) <= old.now}
+    recent = {each.order for each in actuals if each.end_ticks is None or each.end_ticks > old.now}
+    archived = set() if schedule.now_ticks is None else unknown - recent
     current = [each for each in actuals if each.order not in archived]
     history = History(old, reports_of(old, current, now, only_actuals), now, only_actuals)
     sizes = lots_from_now(history)

@@ -33,10 +33,11 @@ def read_actuals_for(
     schedule: Schedule,
     notify: Notify | None = None,
     settings: Mapping[str, Any] | None = None,
+    column_map: Any = None,
 ) -> tuple[Actual, ...]:
     """They may name orders and machines that the schedule has and the plant no longer has."""
     wider = with_retired_machines(plant, schedule.operations)
-    return read_actuals(source, wider, notify, settings, unknown_orders=True)
+    return read_actuals(source, wider, notify, settings, unknown_orders=True, column_map=column_map)
 
 
 def reports_of(old: OldPlan, actuals: Iterable[Actual], now: int, complete: bool = False) -> Reports:
@@ -135,6 +136,8 @@ def misfit(old: OldPlan, actual: Actual) -> Fault | None:
     name, batches = actual.order, old.batches.get(actual.order)
     if batches is None:
         return fault(actual, "order", f'there is no order "{name}".{did_you_mean(name, old.batches)}')
+    if actual.start_ticks < 0:
+        return fault(actual, "start", "the run starts before the plant's time 0.")
     lots = f"{'lots' if batches[1:] else 'only lot'} {listed(map(str, sorted(batches)))}"
     if actual.batch is None and len(batches) > 1:
         return fault(actual, "batch", f"order {name} has {lots}. Say which one this is.")

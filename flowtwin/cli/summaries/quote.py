@@ -1,0 +1,34 @@
+"""The dates of a quote, and who would pay for the earliest."""
+
+from flowtwin.cli.console import say, say_lines, say_table
+from flowtwin.model.wording import counted, rough_duration, when
+from flowtwin.scenarios.quoting import Quote
+
+_MOST_ROWS = 10
+
+
+def say_quote(quote: Quote) -> None:
+    plant, standard, rush = quote.standard.plant, quote.standard, quote.rush
+    now = when(plant, standard.schedule.now_ticks or 0)
+    say(f"{quote.quantity:,} of {quote.product} as order {quote.order}, asked at {now}")
+    say()
+    harmless = f"no other order is made late, and {counted(standard.moved, 'operation')} would move"
+    lines = [("Standard", f"{when(plant, standard.end_ticks)}: {harmless}")]
+    if quote.safe:
+        lines.append(
+            ("Safe", f"{when(plant, quote.safe.end_ticks)}: the same schedule meets it 9 times in 10")
+        )
+    paying = f"{when(plant, rush.end_ticks)}: {counted(len(rush.delays), 'order')} would pay"
+    say_lines([*lines, ("Rush", paying if rush.delays else "no sooner")])
+    rows = [
+        [
+            delay.order,
+            when(plant, plant.order_named[delay.order].due_ticks or 0),
+            when(plant, delay.end_ticks),
+            rough_duration(plant, delay.by_ticks),
+        ]
+        for delay in rush.delays
+    ]
+    if rows:
+        say()
+        say_table(["Order", "Due", "Would end", "Later by"], rows, most=_MOST_ROWS)
