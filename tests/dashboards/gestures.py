@@ -7,7 +7,8 @@ _POINT = """(chart, [order, stage, share]) => {
     const operation = scene.lots.find((lot) => lot.name === order).operations[stage];
     const x = painter.x(operation.start + share * (operation.end - operation.start));
     const { left, top } = painter.canvas.getBoundingClientRect();
-    return [left + x, top + painter.tops[operation.machine] + painter.rowHeight / 2];
+    const { y, height } = painter.bandOf(operation);
+    return [left + x, top + y + height / 2];
 }"""
 _PIXEL = """(canvas, [x, y]) => {
     const { left, top } = canvas.getBoundingClientRect();
@@ -47,10 +48,10 @@ def message(page):
 
 def point_on_bar(page, order, stage=0, share=0.5):
     """Where on the screen the Gantt chart has drawn a run."""
-    page.locator(".gantt canvas[width]").scroll_into_view_if_needed()
+    page.locator(".gantt .gantt-plot canvas[width]").scroll_into_view_if_needed()
     return page.locator(".gantt").evaluate(_POINT, [order, stage, share])
 
 
-def colour_at(page, point, canvas=".gantt canvas"):
+def colour_at(page, point, canvas=".gantt .gantt-plot canvas"):
     page.evaluate("new Promise(requestAnimationFrame)")
     return page.locator(canvas).evaluate(_PIXEL, point)

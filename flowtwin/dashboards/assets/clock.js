@@ -28,6 +28,11 @@ class PlantClock {
     return `${Math.floor(minutes / 60)} h` + (minutes % 60 ? ` ${minutes % 60} min` : "");
   }
 
+  /** As an input field takes it. */
+  fieldValue(ticks) {
+    return this.origin === null ? ticks / this.ticksPerUnit : new Date(this.#wall(ticks)).toISOString().slice(0, 16);
+  }
+
   /** At most about `count` round times between two ticks, as {ticks, text, major}. */
   marks(from, to, count) {
     const least = (to - from) / Math.max(1, count);

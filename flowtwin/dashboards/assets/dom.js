@@ -40,8 +40,8 @@ function showTip(tip, { clientX, clientY }, title, ...lines) {
  * A cleared context that counts in CSS pixels and is sharp on any screen.
  * With a `background` the canvas is opaque, which spares the browser from drawing what lies beneath.
  */
-function clearedContext(canvas, width, height, background) {
-  const scale = Math.min(window.devicePixelRatio || 1, 16000 / Math.max(width, height));
+function clearedContext(canvas, width, height, background, sharpness = window.devicePixelRatio || 1) {
+  const scale = Math.min(sharpness, 16000 / Math.max(width, height));
   const [pixelWidth, pixelHeight] = [Math.round(width * scale), Math.round(height * scale)];
   if (canvas.width !== pixelWidth || canvas.height !== pixelHeight) {
     Object.assign(canvas, { width: pixelWidth, height: pixelHeight });

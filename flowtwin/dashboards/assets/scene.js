@@ -28,7 +28,7 @@ class Scene {
     this.clock = new PlantClock(log.clock);
     this.stateNumber = Object.fromEntries(this.states.map((state, number) => [state.key, number]));
     for (const lot of this.lots) lot.operations = [];
-    for (const machine of this.machines) machine.sequence = [];
+    this.machines.forEach((machine, number) => Object.assign(machine, { number, sequence: [], runs: [] }));
     // The log lists each machine's operations in sequence.
     const columns = Object.entries(log.operations);
     this.operations = log.operations.lot.map((_, number) => {
@@ -36,10 +36,31 @@ class Scene {
       for (const [name, values] of columns) operation[name] = values[number];
       operation.stage = this.machines[operation.machine].stage;
       this.lots[operation.lot].operations.push(operation);
-      this.machines[operation.machine].sequence.push(operation);
+      this.#addToMachine(operation);
       return operation;
     });
-    for (const lot of this.lots) lot.operations.sort((one, other) => one.stage - other.stage);
+    for (const lot of this.lots) lot.operations.sort((one, other) => one.visit - other.visit);
+    for (const resource of this.resources) {
+      for (const use of resource.uses) use.operation = this.operations[use.operation];
+      resource.sequence = resource.uses.flatMap(({ operation }) => operation.run);
+    }
+  }
+
+  /** A run is one operation or, in an oven, all those of a load. */
+  #addToMachine(operation) {
+    const { sequence, runs } = this.machines[operation.machine];
+    if (operation.load === null || operation.load !== sequence.at(-1)?.load) runs.push([]);
+    operation.run = runs.at(-1);
+    operation.run.push(operation);
+    sequence.push(operation);
+  }
+
+  quantityOf(operations) {
+    return operations.reduce((sum, { lot }) => sum + this.lots[lot].quantity, 0);
+  }
+
+  isFinished({ begun, end }) {
+    return begun && end <= this.now;
   }
 
   orderOf(operation) {
@@ -53,9 +74,17 @@ class Scene {
 
   /** A machine's spans follow each other without gaps, and the last lasts for ever. */
   spanAt(machine, time) {
-    const { start, state, operation } = machine.spans;
+    const { start, state, operation, resource } = machine.spans;
     const index = Math.max(0, countUpTo(start, time) - 1);
-    return { index, state: this.states[state[index]], operation: this.operations[operation[index]] };
+    const span = { index, state: this.states[state[index]], operation: this.operations[operation[index]] };
+    const awaited = this.resources[resource?.[index]];
+    return { ...span, resource: awaited, words: awaited ? `Waiting for ${awaited.name}` : span.state.name };
+  }
+
+  resourceAt({ steps, uses }, time) {
+    const index = Math.max(0, countUpTo(steps.start, time) - 1);
+    const current = steps.used[index] ? uses.filter(({ start, end }) => start <= time && time < end) : [];
+    return { capacity: steps.capacity[index], used: steps.used[index], uses: current };
   }
 
   /** The share of the setup or run in hand that is done, not counting its pauses. */
@@ -69,7 +98,7 @@ class Scene {
     let [done, all] = [0, 0];
     const first = Math.max(0, countUpTo(start, Math.min(inHand.setupStart, time)) - 1);
     for (let span = first; span < start.length - 1 && start[span] < inHand.end; span++) {
-      if (state[span] !== work || operation[span] !== inHand.number) continue;
+      if (state[span] !== work || this.operations[operation[span]]?.run !== inHand.run) continue;
       all += start[span + 1] - start[span];
       done += clamp(time, start[span], start[span + 1]) - start[span];
     }
@@ -94,10 +123,11 @@ class Scene {
   /** Every time at which something changes, in order. */
   get events() {
     if (!this.eventTimes) {
-      const times = new Set([0, this.end]);
+      const times = new Set([this.begin, this.end]);
+      for (const { steps } of this.resources) for (const time of steps.start) times.add(time);
       for (const machine of this.machines) for (const time of machine.spans.start) times.add(time);
       for (const { arrived, entered, left } of this.operations) times.add(arrived).add(entered).add(left);
-      this.eventTimes = Float64Array.from(times).filter((time) => time >= 0 && time <= this.end).sort();
+      this.eventTimes = Float64Array.from(times).filter((time) => time >= this.begin && time <= this.end).sort();
     }
     return this.eventTimes;
   }

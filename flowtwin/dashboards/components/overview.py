@@ -21,7 +21,7 @@ def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
     return blocks.stack(
         key_figures(view_model),
         problems(view_model, repairs),
-        blocks.notice("plain", html.B("Bottleneck. "), bottleneck_sentence(replay))
+        blocks.notice("plain", html.B("Bottleneck. "), overview_charts.bottleneck_sentence(replay))
         if replay.operations
         else None,
         blocks.columns(
@@ -39,6 +39,7 @@ def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
                 ),
             ),
         ),
+        overview_charts.resource_loads(replay),
         _late_orders(replay),
     )
 
@@ -68,19 +69,6 @@ def problems(view_model: ViewModel, actions: Sequence[object] = ()) -> html.Div 
         blocks.bullets(messages, 5),
         actions=actions,
     )
-
-
-def bottleneck_sentence(replay: Replay) -> str:
-    stage = replay.bottleneck
-    count = len(replay.plant.machines_at[stage.name])
-    machines = "its machine is" if count == 1 else f"its {count} machines are"
-    load = f"running or being set up {stage.load:.0%} of the available time"
-    sentence = f"{stage.name} sets the pace: {machines} {load}."
-    others = [other for other in replay.stages if other.name != stage.name]
-    if not others:
-        return sentence
-    second = max(others, key=lambda other: other.load)
-    return f"{sentence} Next comes {second.name}, at {second.load:.0%}."
 
 
 def plant_facts(plant: Plant) -> str:

@@ -4,13 +4,15 @@ from typing import Any
 
 from dash import html
 
+from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.widgets import widget
 from flowtwin.dashboards.figures.over_time import shares_over_time
 from flowtwin.dashboards.figures.palette import BLUE, STATES
-from flowtwin.dashboards.figures.scene import clock_of
+from flowtwin.dashboards.figures.scene import clock_of, levels_of
+from flowtwin.dashboards.figures.style import first_ticks
 from flowtwin.dashboards.figures.utilisation import ticks_in
 from flowtwin.model.wording import rough_duration
-from flowtwin.twin.replay import Replay, TimeByState
+from flowtwin.twin.replay import Replay, ResourceLoad, TimeByState
 from flowtwin.twin.replay.records import State
 
 
@@ -41,8 +43,51 @@ def work_in_progress(replay: Replay) -> html.Div:
     return _steps(replay, label="Work in progress", times=times, areas=[area], unit="lots")
 
 
+def resource_loads(replay: Replay) -> html.Div | None:
+    """A card for each shared resource."""
+
+    def card(resource: ResourceLoad) -> html.Section:
+        levels = levels_of(replay, resource.name)
+        chart = _steps(
+            replay,
+            label=f"Load of {resource.name}",
+            times=levels["start"],
+            areas=[{"name": "In use", "colour": BLUE, "values": levels["used"]}],
+            limit={"name": "Capacity", "values": levels["capacity"]},
+            unit="units",
+            height=130,
+        )
+        note = f"{resource.load:.0%} of its capacity (dashed) is in use. {_waiting(replay, resource)}"
+        return blocks.card(f"Load of {resource.name}", chart, note=note)
+
+    loads = sorted(replay.resources, key=lambda resource: -resource.load)
+    return blocks.columns(*map(card, loads)) if loads else None
+
+
+def bottleneck_sentence(replay: Replay) -> str:
+    first = replay.bottleneck
+    if isinstance(first, ResourceLoad):
+        cause = f"{first.load:.0%} of its capacity is in use. {_waiting(replay, first)}"
+    else:
+        count = len(replay.plant.machines_at[first.name])
+        machines = "its machine is" if count == 1 else f"its {count} machines are"
+        cause = f"{machines} running or being set up {first.load:.0%} of the available time."
+    loads: list[TimeByState | ResourceLoad] = [*replay.stages, *replay.resources]
+    second = max((other for other in loads if other != first), key=lambda other: other.load, default=None)
+    after = f" Next comes {second.name}, at {second.load:.0%}." if second else ""
+    return f"{first.name} sets the pace: {cause}{after}"
+
+
+def _waiting(replay: Replay, resource: ResourceLoad) -> str:
+    if not resource.waiting_ticks:
+        return "No machine waits for it."
+    return f"Machines wait for it for {rough_duration(replay.plant, resource.waiting_ticks)} in all."
+
+
 def _steps(replay: Replay, **options: object) -> html.Div:
-    return widget("steps", clock=clock_of(replay.plant), end=replay.makespan_ticks, **options)
+    return widget(
+        "steps", clock=clock_of(replay.plant), begin=first_ticks(replay), end=replay.makespan_ticks, **options
+    )
 
 
 def _look(state: State) -> dict[str, Any]:

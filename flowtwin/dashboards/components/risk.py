@@ -10,21 +10,22 @@ from flowtwin.dashboards.figures.makespans import makespan_histogram
 from flowtwin.dashboards.session.risk_job import RiskSummary
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import chance, counted, date, rough_duration
-
-_MOST_ROWS = 50
+from flowtwin.model.wording import chance, counted, rough_duration, wall_clock
 
 
 def risk_report(plant: Plant, findings: RiskSummary) -> list[Any]:
     makespan, histogram = findings["makespan"], findings["histogram"]
     marks = {"Planned": makespan["planned"]} | ({} if findings["certain"] else {"9 in 10": makespan["p90"]})
-    figure = makespan_histogram(histogram["edges"], histogram["counts"], marks, plant.settings.time_unit)
+    figure = makespan_histogram(plant, histogram["edges"], histogram["counts"], marks)
     spread = "the plant's own spread" if findings["cv"] is None else f"a spread of {findings['cv']:.0%}"
     note = f"{counted(findings['replications'], 'replication')}, with {spread} in run times"
     return [
         _figures(plant, findings),
         _remark(findings),
-        blocks.card("Makespan", blocks.chart(figure), note=note),
+        _scrap(plant, findings),
+        blocks.card(
+            "When the last order ends" if plant.clock else "Makespan", blocks.chart(figure), note=note
+        ),
         blocks.columns(_orders(plant, findings), _causes(plant, findings)),
     ]
 
@@ -36,8 +37,10 @@ def _figures(plant: Plant, findings: RiskSummary) -> html.Div:
     )
 
     def span(label: str, key: str, note: str = "") -> html.Div:
-        ends = date(plant, _ticks(makespan[key]))
-        return blocks.tile(label, _span(plant, makespan[key]), note or (f"ends {ends}" if ends else ""))
+        """A whole date is too wide for a tile, so the day of the month goes with the note."""
+        if shown := wall_clock(plant, _ticks(makespan[key])):
+            return blocks.tile(label, f"{shown:%a %H:%M}", f"{shown.day} {shown:%b}{note and ', '}{note}")
+        return blocks.tile(label, _span(plant, makespan[key]), note)
 
     interval = makespan["ci95"]
     margin = interval and f"± {_span(plant, (interval[1] - interval[0]) / 2)}, at 95% confidence"
@@ -45,7 +48,7 @@ def _figures(plant: Plant, findings: RiskSummary) -> html.Div:
     return blocks.tiles(
         span("Planned", "planned"),
         span("Mean", "mean", margin),
-        span("9 in 10 within", "p90"),
+        span("9 in 10 by" if plant.clock else "9 in 10 within", "p90"),
         blocks.tile("On plan", chance(makespan["on_plan"]), "of the replications"),
         blocks.tile("Orders at risk", f"{at_risk:,} of {len(dated):,}", "were ever late", "warn")
         if at_risk
@@ -63,6 +66,30 @@ def _remark(findings: RiskSummary) -> html.Div | None:
     return None
 
 
+def _scrap(plant: Plant, findings: RiskSummary) -> html.Section | None:
+    """Only for a plant with a `max_wait`."""
+    if all(row.max_wait_ticks is None for row in (*plant.stages, *plant.times)) or "scrap" not in findings:
+        return None
+    title = "Lots at risk of scrap"
+    if not (at_risk := findings["scrap"]["at_risk"]):
+        return blocks.card(title, note="No lot waited longer than its max_wait in any replication.")
+    rows = [
+        (
+            each["order"],
+            each["stage"] + ("" if each["step"] is None else f", step {each['step']}"),
+            each["batch"],
+            blocks.badge(chance(each["chance"]), _tone(1 - each["chance"])),
+        )
+        for each in at_risk
+    ]
+    note = (
+        f"In {chance(findings['scrap']['chance'])} of the replications a lot waited longer than its "
+        f"max_wait. On average {findings['scrap']['lots']:,.2f} lots did."
+    )
+    table = blocks.table(["Order", "Waiting for", "Lot", "Waits too long"], rows, 2)
+    return blocks.card(title, table, note=note)
+
+
 def _orders(plant: Plant, findings: RiskSummary) -> html.Section:
     orders = sorted(
         (each for each in findings["orders"] if each["on_time"] < 1), key=lambda each: each["on_time"]
@@ -76,11 +103,9 @@ def _orders(plant: Plant, findings: RiskSummary) -> html.Section:
             when(plant, _ticks(order["p90"])),
             blocks.badge(chance(order["on_time"]), _tone(order["on_time"])),
         )
-        for order in orders[:_MOST_ROWS]
+        for order in orders
     ]
-    note = "The least likely to be on time first" + (
-        f"; {len(rows)} of {len(orders):,}" * (len(orders) > len(rows))
-    )
+    note = "The least likely to be on time first"
     return blocks.card(
         "Orders at risk", blocks.table(["Order", "Due", "9 in 10 done by", "On time"], rows), note=note
     )
@@ -94,14 +119,14 @@ def _causes(plant: Plant, findings: RiskSummary) -> html.Section:
         return blocks.card("Causes of delay", note="No replication ended later than planned.")
     rows = [
         (each["machine"], _span(plant, each["delay"]), chance(each["critical"]), f"{each['breakdowns']:.2f}")
-        for each in machines[:_MOST_ROWS]
+        for each in machines
     ]
     table = blocks.table(["Machine", "Delay caused", "On critical path", "Breakdowns"], rows)
     return blocks.card("Causes of delay", table, note="Means over the replications")
 
 
-def _tone(on_time: float) -> blocks.Tone:
-    return "good" if on_time >= 0.9 else "warn" if on_time >= 0.5 else "bad"
+def _tone(safe: float) -> blocks.Tone:
+    return "plain" if safe >= 0.9 else "warn" if safe >= 0.5 else "bad"
 
 
 def _ticks(units: float) -> int:

@@ -9,10 +9,17 @@ from flowtwin.dashboards.session.view_model import ViewModel
 
 
 def gantt(
-    view_model: ViewModel, *, compact: bool = False, until_ticks: int = 0, moves: str | None = None
+    view_model: ViewModel,
+    *,
+    compact: bool = False,
+    until_ticks: int = 0,
+    edits: str | None = None,
+    title: str = "",
 ) -> html.Div:
-    """Charts with the same `until_ticks` share a scale. `moves` names a store that hears of dragged lots."""
-    return widget("gantt", scene=view_model.key, compact=compact, until=until_ticks, moves=moves)
+    """Charts with the same `until_ticks` share a scale. `edits` names the store for moves and pins."""
+    on_paper = " · ".join(filter(None, [view_model.plant.settings.name, title]))
+    options = {"compact": compact, "until": until_ticks, "edits": edits, "title": on_paper}
+    return widget("gantt", scene=view_model.key, **options)
 
 
 def playback(view_model: ViewModel, *, paused_at: str | None = None) -> html.Div:

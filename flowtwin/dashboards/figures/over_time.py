@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from flowtwin.dashboards.figures.palette import BLUE, STATES
-from flowtwin.dashboards.figures.style import TimeAxis, new_figure
+from flowtwin.dashboards.figures.style import TimeAxis, first_ticks, new_figure
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.replay.records import State
 
@@ -14,7 +14,7 @@ _HEIGHT = 220
 
 def utilisation_over_time(replay: Replay) -> go.Figure:
     """The share of all machines in each state, averaged over equal periods."""
-    axis = TimeAxis(replay.plant, replay.makespan_ticks)
+    axis = TimeAxis(replay.plant, replay.makespan_ticks, first_ticks(replay))
     edges, shares_by_state = shares_over_time(replay)
     moments = [axis.at(edge) for edge in edges.tolist()]
     areas = []
@@ -40,10 +40,11 @@ def utilisation_over_time(replay: Replay) -> go.Figure:
 
 def shares_over_time(replay: Replay) -> tuple[np.ndarray, dict[State, np.ndarray]]:
     """The edges of equal periods and, for each state that occurs, its share of all machines in them."""
-    edges = np.linspace(0, max(1, replay.makespan_ticks), _PERIODS + 1)
+    first = first_ticks(replay)
+    edges = np.linspace(first, max(first + 1, replay.makespan_ticks), _PERIODS + 1)
     ticks = {state: np.diff(_time_in_state_until(replay, state, edges)) for state in STATES}
     return edges, {
-        state: each / edges[1] / len(replay.machines) for state, each in ticks.items() if each.any()
+        state: each / np.diff(edges) / len(replay.machines) for state, each in ticks.items() if each.any()
     }
 
 
@@ -59,7 +60,7 @@ def _time_in_state_until(replay: Replay, state: str, edges: np.ndarray) -> np.nd
 
 def work_in_progress(replay: Replay) -> go.Figure:
     """The number of lots that have entered their first machine and not left their last."""
-    axis = TimeAxis(replay.plant, replay.makespan_ticks)
+    axis = TimeAxis(replay.plant, replay.makespan_ticks, first_ticks(replay))
     counts = [lots for _, lots in replay.work_in_progress]
     steps = go.Scatter(
         name="Lots in progress",

@@ -22,6 +22,7 @@ STATES: dict[State, Look] = {
     "busy": Look("Running", BLUE),
     "setup": Look("Setup", ORANGE),
     "blocked": Look("Blocked", "#8e4585", "|"),
+    "waiting": Look("Waiting for a resource", "#7fdcd0", "-"),
     "idle": Look("Idle", "rgba(138,148,163,0.22)"),
     "down": Look("Down", RED, "x"),
     "off_shift": Look("Off shift", "rgba(110,122,142,0.55)"),

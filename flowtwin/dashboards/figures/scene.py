@@ -9,6 +9,9 @@ from datetime import timedelta
 from typing import Any
 
 from flowtwin.dashboards.figures.palette import COLOURINGS, STATES, colouring, ink_on
+from flowtwin.dashboards.figures.pinned import pinned_operations
+from flowtwin.dashboards.figures.resource_lanes import Lane, resource_lanes
+from flowtwin.dashboards.figures.style import first_ticks
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
@@ -17,7 +20,10 @@ from flowtwin.twin.validation import Validation
 
 _MOST_MARKED_PROBLEMS = 500
 _STATE_NUMBERS = {state: number for number, state in enumerate(STATES)}
-_TIME_COLUMNS = {
+_COLUMNS = {
+    "visit": "position",
+    "step": "step",
+    "load": "load",
     "arrived": "arrival_ticks",
     "entered": "enter_ticks",
     "setupStart": "setup_start_ticks",
@@ -34,9 +40,15 @@ def scene_of(validation: Validation) -> dict[str, Any]:
     rows = {machine.name: row for row, machine in enumerate(machines)}
     stages = {stage.name: number for number, stage in enumerate(plant.stages)}
     lots, lot_column = _lots(replay)
+    eligible, eligible_column = _eligible(replay, rows)
+    pins = {
+        index: {"machine": pin.machine is not None, "start": pin.start_ticks}
+        for index, pin in pinned_operations(replay).items()
+    }
     colourings = {by: colouring(replay, by) for by in COLOURINGS if by != "family" or plant.family_of}
     return {
         "clock": clock_of(plant),
+        "begin": first_ticks(replay),
         "end": replay.makespan_ticks,
         "now": replay.now_ticks,
         "states": [{"key": key, "name": look.name, "colour": look.colour} for key, look in STATES.items()],
@@ -46,9 +58,16 @@ def scene_of(validation: Validation) -> dict[str, Any]:
         },
         "stages": [{"name": stage.name, "buffer": stage.buffer} for stage in plant.stages],
         "machines": [
-            {"name": machine.name, "stage": stages[machine.stage], "spans": _spans(replay, machine.name)}
+            {
+                "name": machine.name,
+                "stage": stages[machine.stage],
+                "maxLoad": machine.max_load,
+                "spans": _spans(replay, machine.name),
+            }
             for machine in machines
         ],
+        "resources": [_resource(replay, name, lane) for name, lane in resource_lanes(replay).items()],
+        "eligible": eligible,
         "orders": [
             {"name": order.order, "due": order.due_ticks, "tardiness": order.tardiness_ticks}
             | {by: group_of[order.order] for by, (_, group_of) in colourings.items()}
@@ -58,11 +77,13 @@ def scene_of(validation: Validation) -> dict[str, Any]:
         "operations": {
             "lot": lot_column,
             "machine": [rows[operation.machine] for operation in replay.operations],
+            "eligible": eligible_column,
+            "pin": [pins.get(index) for index in range(len(replay.operations))],
             "begun": [int(operation.begun is not None) for operation in replay.operations],
         }
         | {
             column: [getattr(operation, field) for operation in replay.operations]
-            for column, field in _TIME_COLUMNS.items()
+            for column, field in _COLUMNS.items()
         },
         "critical": replay.critical_path,
         "problems": _marks(replay, validation.errors[:_MOST_MARKED_PROBLEMS], rows),
@@ -102,9 +123,37 @@ def _lots(replay: Replay) -> tuple[list[dict[str, Any]], list[int]]:
     return lots, [numbers[operation.order, operation.batch] for operation in replay.operations]
 
 
+def _eligible(replay: Replay, rows: dict[str, int]) -> tuple[list[list[int]], list[int]]:
+    """Lists of machines, and the list from which each operation may choose."""
+    visits = {(each.product, each.position): None for each in replay.operations}
+    numbers = {visit: number for number, visit in enumerate(visits)}
+    lists = [[rows[each.name] for each in replay.plant.step_machines(product)[at]] for product, at in visits]
+    return lists, [numbers[each.product, each.position] for each in replay.operations]
+
+
+def _resource(replay: Replay, name: str, lane: Lane) -> dict[str, Any]:
+    uses = [
+        {"start": start, "end": end, "low": float(low), "amount": float(use.amount)}
+        | {"operation": use.operation, "during": use.during}
+        for use, start, end, low in lane.bars
+    ]
+    return {"name": name, "most": float(lane.height), "steps": levels_of(replay, name), "uses": uses}
+
+
+def levels_of(replay: Replay, resource: str) -> dict[str, list[float]]:
+    levels = replay.resource_levels[resource]
+    return {
+        "start": [ticks for ticks, _, _ in levels],
+        "used": [round(float(in_use), 3) for _, in_use, _ in levels],
+        "capacity": [round(float(capacity), 3) for _, _, capacity in levels],
+    }
+
+
 def _spans(replay: Replay, machine: str) -> dict[str, list[int]]:
     intervals = replay.intervals[machine]
-    return {
+    numbers: dict[str | None, int] = {name: number for number, name in enumerate(replay.resource_levels)}
+    awaited = {"resource": [numbers.get(each.resource, -1) for each in intervals]} if numbers else {}
+    return awaited | {
         "start": [interval.start_ticks for interval in intervals] + [replay.makespan_ticks],
         "state": [_STATE_NUMBERS[interval.state] for interval in intervals] + [_STATE_NUMBERS["idle"]],
         "operation": [-1 if each.operation is None else each.operation for each in intervals] + [-1],

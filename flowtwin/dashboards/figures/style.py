@@ -1,6 +1,7 @@
 """What all figures share: their look, their axis of time, and names that stay text."""
 
 import html
+import textwrap
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
@@ -9,8 +10,10 @@ import plotly.graph_objects as go
 
 from flowtwin.dashboards.figures.palette import Look
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import wall_clock
+from flowtwin.twin.replay import Replay
 
 _GRID = "rgba(138,148,163,0.22)"
 _AXIS = {"gridcolor": _GRID, "zeroline": False, "automargin": True, "title": {"standoff": 8}}
@@ -41,6 +44,10 @@ def as_label(name: str, most: int = 24) -> str:
     return as_text(name if len(name) <= most else f"{name[: most - 1]}…")
 
 
+def as_lines(name: str, width: int, most: int = 3) -> str:
+    return "<br>".join(map(as_text, textwrap.wrap(name, width, max_lines=most, placeholder="…")))
+
+
 def bar_marker(look: Look) -> dict[str, Any]:
     hatching = {
         "shape": look.hatching,
@@ -52,21 +59,32 @@ def bar_marker(look: Look) -> dict[str, Any]:
     return {"color": look.colour, "line": {"width": 0}} | ({"pattern": hatching} if look.hatching else {})
 
 
+def first_ticks(replay: Replay) -> int:
+    """Where charts begin. In a plant that has run for weeks, the work of its first ones is in the archive."""
+    starts = (operation.setup_start_ticks for operation in replay.operations)
+    return max(0, min(replay.now_ticks or 0, min(starts, default=0)))
+
+
 class TimeAxis:
     """The plant's wall clock if it has one, else its time unit."""
 
-    def __init__(self, plant: Plant, end_ticks: int) -> None:
+    def __init__(self, plant: Plant, end_ticks: int, first_ticks: int = 0) -> None:
         self._plant = plant
-        self._end_ticks = max(1, end_ticks)
+        self._first_ticks, self._end_ticks = first_ticks, max(first_ticks + 1, end_ticks)
         self.dated = wall_clock(plant, end_ticks) is not None
 
     def at(self, ticks: float) -> datetime | float | None:
         return wall_clock(self._plant, round(ticks)) if self.dated else ticks / TICKS_PER_UNIT
 
+    def length(self, ticks: float) -> float:
+        """Plotly counts a bar on an axis of dates in milliseconds."""
+        milliseconds = 1000 * SECONDS_PER_UNIT[self._plant.settings.time_unit] if self.dated else 1
+        return ticks * milliseconds / TICKS_PER_UNIT
+
     @property
     def layout(self) -> dict[str, Any]:
         return {
-            "range": [self.at(0), self.at(self._end_ticks)],
+            "range": [self.at(self._first_ticks), self.at(self._end_ticks)],
             "ticks": "outside",
             "tickcolor": _GRID,
             **self._format(),

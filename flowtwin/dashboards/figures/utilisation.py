@@ -55,4 +55,4 @@ def utilisation(replay: Replay) -> go.Figure:
 
 def ticks_in(state: str, machine: TimeByState) -> int:
     ticks: int = getattr(machine, f"{state}_ticks")
-    return ticks - machine.off_shift_ticks if state == "down" else ticks
+    return ticks - {"down": machine.off_shift_ticks, "idle": machine.waiting_ticks}.get(state, 0)

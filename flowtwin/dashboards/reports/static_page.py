@@ -33,6 +33,18 @@ def write_page(
         plotly=get_plotlyjs() if FIGURE_OPENING in text else "",
         scripts=_joined("js"),
     )
+    _write(path, page)
+
+
+def write_sheets_page(path: Path, title: str, body: Any) -> None:
+    """For paper: no scripts, and a style of its own."""
+    frame, styles = (
+        (ASSETS / "report" / name).read_text(encoding="utf-8") for name in ("sheets.html", "sheets.css")
+    )
+    _write(path, Template(frame).substitute(title=html.escape(title), styles=styles, body=markup(body)))
+
+
+def _write(path: Path, page: str) -> None:
     with atomic_path(path) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")
 

@@ -3,12 +3,15 @@
 import io
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from dash import html
 from flask import Flask, Response, abort, send_file
 
-from flowtwin.dashboards.reports.dispatch_lists import write_dispatch_lists
+from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists, finished_in
+from flowtwin.dashboards.reports.dispatch_sheets import write_dispatch_sheets
+from flowtwin.dashboards.reports.dispatch_workbook import write_dispatch_workbook
 from flowtwin.dashboards.reports.schedule_report import write_report
 from flowtwin.dashboards.session.session import Session
 from flowtwin.dashboards.session.view_model import ViewModel
@@ -30,6 +33,11 @@ def register(server: Flask, session: Session) -> None:
         plant = session.versions.plant(plant_id)
         return _attachment(f"plant-{plant_id}.{ending}", lambda path: write_plant(plant, path))
 
+    @server.get("/plants/<int:plant_id>/schedules/<int:run_id>/dispatch.<any(xlsx, html):ending>")
+    def dispatch_file(plant_id: int, run_id: int, ending: str) -> Response:
+        write = partial(_dispatch, session, plant_id, run_id)
+        return _attachment(f"dispatch-{run_id}.{ending}", write, shown=ending == "html")
+
     @server.get("/plants/<int:plant_id>/schedules/<int:run_id>/<name>")
     def schedule_file(plant_id: int, run_id: int, name: str) -> Response:
         write = _WRITERS.get(name) or abort(404)
@@ -37,11 +45,11 @@ def register(server: Flask, session: Session) -> None:
         return _attachment(name.replace(".", f"-{run_id}."), lambda path: write(path, view_model))
 
 
-def _attachment(name: str, write: Callable[[Path], object]) -> Response:
+def _attachment(name: str, write: Callable[[Path], object], shown: bool = False) -> Response:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
         write(path)
-        return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=name)
+        return send_file(io.BytesIO(path.read_bytes()), as_attachment=not shown, download_name=name)
 
 
 def _schedule(path: Path, view_model: ViewModel) -> None:
@@ -52,16 +60,30 @@ def _report(path: Path, view_model: ViewModel) -> None:
     write_report(path, view_model.plant, view_model.schedule, view_model.validation)
 
 
-def _dispatch_lists(path: Path, view_model: ViewModel) -> None:
+def _dispatch(session: Session, plant_id: int, run_id: int, path: Path) -> None:
+    view_model, issue = session.show_run(run_id, plant_id), session.issue_of(plant_id, run_id)
     if not view_model.validation.valid:
         raise InputError("There are no dispatch lists for a schedule that the twin does not pass.")
-    write_dispatch_lists(path, view_model.replay)
+    current, time_base = session.current(), session.versions.time_base
+    same_floor = time_base(current.plant_id).timeline_id == time_base(plant_id).timeline_id
+    finished = finished_in(current.view_model.replay) if same_floor and current.view_model else ()
+    lists = dispatch_lists(view_model.replay, issue.previous if issue else None, finished)
+    heading = f"Schedule {run_id}, not released"
+    if issue:
+        heading = (
+            f"Release {issue.number}, issued {issue.issued:%a} {issue.issued.day} {issue.issued:%b %Y %H:%M}"
+        )
+    if path.suffix == ".html":
+        write_dispatch_sheets(
+            path, view_model.plant, lists, heading, issue.previous_number if issue else None
+        )
+    else:
+        write_dispatch_workbook(path, view_model.plant, lists, issue.number if issue else None, heading)
 
 
 _WRITERS = {
     "schedule.xlsx": _schedule,
     "schedule.csv": _schedule,
     "schedule.json": _schedule,
-    "dispatch.xlsx": _dispatch_lists,
     "report.html": _report,
 }

@@ -1,6 +1,7 @@
-"""The open schedule as a Gantt chart, on which lots can be moved. Any other schedule can be uploaded here."""
+"""The open schedule as a Gantt chart, on which lots are moved and pinned. Any other can be uploaded here."""
 
 from pathlib import Path
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, Input, dcc, html
@@ -19,13 +20,15 @@ from flowtwin.dashboards.components.overview import key_figures, problems
 from flowtwin.dashboards.components.repairs import RETIME, repairs
 from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.components.widgets import gantt
-from flowtwin.dashboards.session.moves import Move, moved, retimed
+from flowtwin.dashboards.session.moves import Key, Move, moved, retimed
+from flowtwin.dashboards.session.pins import keeping_pin, with_pin
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.session.view_model import ViewModel
 from flowtwin.dashboards.views.view import View
 from flowtwin.files.schedule_files import read_schedule
+from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.wording import counted, rough_duration
+from flowtwin.model.wording import counted, listed, rough_duration
 
 
 def layout(session: Session, current: Snapshot) -> html.Div:
@@ -35,25 +38,35 @@ def layout(session: Session, current: Snapshot) -> html.Div:
     actions = [upload_button("upload-schedule", "Upload a schedule")]
     if run.parent_id is not None:
         actions.insert(0, dmc.Button("Undo", id=one_of("undo", run.parent_id), variant="default"))
-    chart = gantt(view_model, moves="move")
+    chart = gantt(view_model, edits="edit", title=f"Schedule {run.id}")
     return blocks.stack(
         key_figures(view_model),
         problems(view_model, actions=repairs(view_model)),
-        blocks.card(f"Schedule {run.id}", chart, dcc.Store(id="move"), note=run.note, actions=actions),
+        blocks.card(f"Schedule {run.id}", chart, dcc.Store(id="edit"), note=run.note, actions=actions),
     )
 
 
 def register(app: Dash, session: Session) -> None:
-    def change(current: Snapshot, schedule: Schedule, note: str) -> None:
-        session.adopt(current.revision, current.plant, schedule, note)
-        notify(f"{note}. {_outcome(current.view_model, session.current().planned)}")
+    def change(current: Snapshot, schedule: Schedule, note: str, plant: Plant | None = None) -> None:
+        session.adopt(current.revision, plant or current.plant, schedule, note)
+        outcome, tone = _outcome(current.view_model, session.current().planned)
+        notify(f"{note}. {outcome}", tone)
         redraw()
 
-    @app.callback(Input("move", "data"), SEEN, prevent_initial_call=True)
-    def move_lot(dragged: dict | None, seen: int) -> None:
-        if dragged:
-            current, move = session.current(seen), Move(*(dragged[field] for field in Move._fields))
-            change(current, moved(current.planned, move), f"Moved {move.order} on {move.machine}")
+    @app.callback(Input("edit", "data"), SEEN, prevent_initial_call=True)
+    def edit(sent: dict[str, Any] | None, seen: int) -> None:
+        """From assets/gantt/gantt_editor.js."""
+        if not sent:
+            return
+        current, key, details = session.current(seen), Key(*sent["key"]), sent["details"]
+        if sent["action"] == "move":
+            move = Move(key, **details)
+            change(current, moved(current.planned, move), f"Moved {key.order} on {move.machine}")
+        else:
+            plant = with_pin(current.planned, key, **details)
+            [(what, value)] = details.items()
+            note = f"{'Pinned' if value else 'Unpinned'} the {what} of {key.order} at {key.stage}"
+            change(current, keeping_pin(current.planned, plant, key), note, plant)
 
     @on_click(app, RETIME)
     def retime(seen: int) -> None:
@@ -71,18 +84,35 @@ def register(app: Dash, session: Session) -> None:
         redraw()
 
 
-def _outcome(before: ViewModel | None, after: ViewModel) -> str:
-    validation, plant = after.validation, after.plant
+def _outcome(before: ViewModel | None, after: ViewModel) -> tuple[str, blocks.Tone]:
+    validation, plant, new = after.validation, after.plant, after.replay
     if not validation.valid:
-        return f"The twin finds {counted(len(validation.errors), 'problem')}, marked on the Gantt chart."
-    ticks = after.replay.makespan_ticks
-    verdict = f"The twin passes it: makespan {rough_duration(plant, ticks)}"
+        return (
+            f"The twin finds {counted(len(validation.errors), 'problem')}, marked on the Gantt chart.",
+            "warn",
+        )
+    verdict = f"The twin passes it: makespan {rough_duration(plant, new.makespan_ticks)}"
     if before is None or not before.replay.complete:
-        return f"{verdict}."
-    change = ticks - before.replay.makespan_ticks
-    if not change:
-        return f"{verdict}, as before."
-    return f"{verdict}, {rough_duration(plant, abs(change))} {'longer' if change > 0 else 'shorter'}."
+        return f"{verdict}.", "good"
+    change = new.makespan_ticks - before.replay.makespan_ticks
+    how = (
+        f"{rough_duration(plant, abs(change))} {'longer' if change > 0 else 'shorter'}"
+        if change
+        else "as before"
+    )
+    were, are = ([order.order for order in each.late_orders] for each in (before.replay, new))
+    news = {
+        "Now late": [name for name in are if name not in were],
+        "No longer late": [name for name in were if name not in are],
+    }
+    sentences = [
+        f"{verdict}, {how}.",
+        *(f"{label}: {listed(names)}." for label, names in news.items() if names),
+    ]
+    later = new.weighted_tardiness_ticks - before.replay.weighted_tardiness_ticks
+    if later and not any(news.values()):
+        sentences.append(f"The late orders are {'later' if later > 0 else 'less late'} than before.")
+    return " ".join(sentences), "warn" if news["Now late"] or (later, change) > (0, 0) else "good"
 
 
 VIEW = View("gantt", "Gantt", layout, register)

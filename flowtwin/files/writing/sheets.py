@@ -44,9 +44,15 @@ def date_text(moment: datetime) -> str:
 
 
 def write_sheets(
-    path: PathLike, sheets: Mapping[str, Sheet], notes: Mapping[str, Mapping[str, str]] | None = None
+    path: PathLike,
+    sheets: Mapping[str, Sheet],
+    notes: Mapping[str, Mapping[str, str]] | None = None,
+    page_heading: str = "",
 ) -> None:
-    """Sheet names change as far as Excel demands. `notes` (sheet → header → text) pop up over headers."""
+    """Sheet names change as far as Excel demands. `notes` (sheet → header → text) pop up over headers.
+
+    With a `page_heading`, the sheets are laid out to be printed.
+    """
     import xlsxwriter
 
     frames = io.BytesIO()
@@ -65,6 +71,8 @@ def write_sheets(
         bodies[f"xl/worksheets/sheet{number}.xml"] = body, len(headers)
         sheet = book.add_worksheet(_sheet_name(name, taken))
         _lay_out(sheet, styles)
+        if page_heading:
+            _frame_pages(sheet, page_heading)
         for column, header in enumerate(headers):
             values = _first_values(body, column)
             texts = sum(isinstance(value, str) for value in values)
@@ -111,6 +119,13 @@ def _lay_out(sheet: Any, styles: list[Any]) -> None:
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
+
+
+def _frame_pages(sheet: Any, heading: str) -> None:
+    # Here an ampersand begins a code, and Excel allows 255 characters in all.
+    sheet.set_header(f"&L&B&A&R{' '.join(heading.split())[:120].replace('&', '&&')}")
+    sheet.set_footer("&RPage &P of &N")
+    sheet.hide_gridlines(0)
 
 
 def _write_header(sheet: Any, column: int, text: str, style: Any) -> None:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import chain, count
 
@@ -49,12 +49,18 @@ def moved_operations(old: OldPlan, schedule: Schedule) -> int:
         if (place := places.get((key_of_row(row), row.machine))) is not None:
             stayed[row.machine][row if row.load is None else row.load].append(place)
     sequences = (chain.from_iterable(map(sorted, loads.values())) for loads in stayed.values())
-    return len(known) - sum(map(_longest_rise, sequences))
+    return len(known) - sum(len(staying_in_sequence(list(places))) for places in sequences)
 
 
-def _longest_rise(places: Iterable[int]) -> int:
-    ends: list[int] = []  # of the best rising subsequence of each length
-    for place in places:
-        at = bisect_right(ends, place)
-        ends[at : at + 1] = [place]
-    return len(ends)
+def staying_in_sequence(places: Sequence[int]) -> list[int]:
+    """The indexes of a longest subsequence that does not fall, the last first."""
+    ends: list[int] = []  # of the best such subsequence of each length
+    before: list[int | None] = []
+    for index, place in enumerate(places):
+        length = bisect_right(ends, place, key=places.__getitem__)
+        before.append(ends[length - 1] if length else None)
+        ends[length : length + 1] = [index]
+    staying = ends[-1:]
+    while staying and (earlier := before[staying[-1]]) is not None:
+        staying.append(earlier)
+    return staying

@@ -13,7 +13,7 @@ from flowtwin.model.rows import Machine
 from flowtwin.model.schedule import Begun, Operation, Schedule
 from flowtwin.model.wording import did_you_mean
 from flowtwin.scenarios.lots import cut_evenly
-from flowtwin.twin.replay import replay
+from flowtwin.twin.replay import TimedOperation, replay
 
 Lot = tuple[str, int]  # order and batch
 RouteStep = int | str  # the step's number, or the stage for a product without steps
@@ -57,7 +57,7 @@ def step_number(route_step: RouteStep) -> int | None:
     return route_step if isinstance(route_step, int) else None
 
 
-def key_of_row(row: Operation) -> OperationKey:
+def key_of_row(row: Operation | TimedOperation) -> OperationKey:
     """Of a schedule that states everything, as ours do."""
     return row.order, row.batch or 1, (row.stage or "") if row.step is None else row.step
 

@@ -3,11 +3,15 @@ from datetime import datetime
 import pytest
 
 from flowtwin.dashboards import figures
-from flowtwin.dashboards.components.overview import bottleneck_sentence
+from flowtwin.dashboards.components.overview_charts import bottleneck_sentence
+from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual
+from flowtwin.dashboards.figures.resource_lanes import resource_lanes
+from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
+from flowtwin.scenarios.replanning import project
 from flowtwin.twin.replay import replay
 from tests.dashboards.marked_up import marked_up_plant
-from tests.plants import sequences, shift, tiny_plant
+from tests.plants import need, sequences, shift, tiny_plant
 
 # m1a runs 0-1 and 1-2, then is blocked until 4. m2a runs 1-3, is set up 3-4, and runs 4-6 and 7-8.
 PLANT = tiny_plant(
@@ -72,3 +76,56 @@ def test_the_bottleneck_is_named_in_a_sentence():
     assert bottleneck_sentence(REPLAY).startswith(
         "s2 sets the pace: its machine is running or being set up 86%"
     )
+
+
+# Two operators until hour 3, then one. A runs 0-2 and B 0-4; C starts at 2, and pauses for B from 3 to 4.
+CREWED = replay(
+    tiny_plant(
+        {"A": [2], "B": [4], "C": [2]},
+        machines=[3],
+        needs=[need("operator", "s1")],
+        shifts=[shift(0, 3, resource="operator", capacity=2), shift(3, 24, resource="operator")],
+    ),
+    sequences(m1a="A", m1b="B", m1c="C"),
+)
+
+
+def test_waiting_for_a_resource_is_a_state_of_its_own():
+    hours = {bar.name: [5 * share for share in bar.x] for bar in figures.utilisation(CREWED).data}
+    assert hours == {"Running": [2, 4, 2], "Waiting for a resource": [0, 0, 3], "Idle": [3, 1, 0]}
+
+
+def test_a_task_keeps_its_place_in_its_resources_lane_until_the_capacity_falls():
+    height, bars = resource_lanes(CREWED)["operator"]
+    drawn = sorted((CREWED.operations[use.operation].order, start, end, low) for use, start, end, low in bars)
+    assert height == 2
+    assert drawn == [
+        *(("A", 0, 2000, 0), ("B", 0, 3000, 1), ("B", 3000, 4000, 0)),
+        *(("C", 2000, 3000, 0), ("C", 4000, 5000, 0)),
+    ]
+    assert figures.gantt(CREWED).layout.yaxis.ticktext[-1] == "<i>operator</i>"
+
+
+def test_the_lots_of_a_load_lie_on_top_of_each_other():
+    plant = tiny_plant({"P": [1]}, orders={"A": "P", "B": "P"}, quantity={"A": 2}, max_load={"m1a": 4})
+    (bars,) = figures.gantt(replay(plant, sequences(m1a="A+B"))).data
+    assert (bars.text, bars.width, bars.y) == (("A", "B"), (0.4, 0.2), pytest.approx([0.2, -0.1]))
+
+
+def test_the_floor_figure_draws_no_run_through_the_night_and_nothing_actual_after_now():
+    plant = tiny_plant({"A": [10]}, shifts=[shift(6, 14)])
+    figure = plan_against_actual(project(plant, replay(plant, sequences(m1a="A")).to_schedule(), 8000))
+    drawn = {lane.name: [(at.day, at.hour) for at in lane.x if at] for lane in figure.data}
+    assert drawn["Plan"] == [(5, 6), (5, 14), (6, 6), (6, 8)]
+    assert drawn["Actual, in time"] == [(5, 6), (5, 8)]
+    assert drawn["Projected"] == [(5, 8), (5, 14), (6, 6), (6, 8)]
+
+
+def test_a_run_that_ends_later_than_planned_is_drawn_as_behind():
+    plant = tiny_plant({"A": [2]})
+    late = [Actual("A", 1, "s1", "m1a", 1000, 3000)]
+    figure = plan_against_actual(project(plant, replay(plant, sequences(m1a="A")).to_schedule(), 4000, late))
+    assert {lane.name: lane.x[:2] for lane in figure.data if lane.x} == {
+        "Plan": (0, 2),
+        "Actual, behind": (1, 3),
+    }

@@ -5,13 +5,15 @@ from datetime import datetime
 import pytest
 from playwright.sync_api import expect
 
+from flowtwin.dashboards.figures.palette import GROUP_COLOURS
 from flowtwin.dashboards.reports.schedule_report import write_report
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.wording import date
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
-from tests.dashboards.gestures import press, tile
+from tests.dashboards.gestures import colour_at, point_on_bar, press, tile
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
-from tests.plants import sequences, shift, tiny_plant
+from tests.plants import cut_at, need, sequences, shift, tiny_plant
 
 # The clocks go forward in its first night.
 PLANT = tiny_plant(
@@ -144,3 +146,70 @@ def test_a_report_of_a_deadlock_names_it_and_finishes_no_lot(page, open_report):
     expect(page.get_by_role("alert")).to_contain_text("m2a")
     page.keyboard.press("End")
     expect(page.locator(".finished .heap-count")).to_have_text("0")
+
+
+# One operator serves m1a and m2a. A: m1a 0-2, m2a 2-3, m1a 5-6. B: m1a 3-5, m2a 6-7, m1a 7-8. Oven: 8-12.
+LOOPING = tiny_plant(
+    {name: [("s1", 2), ("s2", 1), ("s1", 1), ("s3", 4)] for name in "AB"},
+    families={"A": "F", "B": "F"},
+    needs=[need("operator", "s1"), need("operator", "s2")],
+    max_load={"m3a": 4},
+    due={"B": 10},
+)
+_STARTS = {"m1a": {("A", 1): 0, ("B", 1): 3, ("A", 3): 5, ("B", 3): 7}, "m2a": {("A", 2): 2, ("B", 2): 6}}
+_STARTS["m3a"] = {("A", 4): 8, ("B", 4): 8}
+LOOPS = Schedule(
+    tuple(
+        Operation(order, machine, step=step, start_ticks=1000 * start)
+        for machine, starts in _STARTS.items()
+        for (order, step), start in starts.items()
+    )
+)
+
+
+def test_the_floor_shows_who_waits_for_the_crew_lots_that_return_and_an_oven_that_fills(page, open_report):
+    open_report(LOOPING, LOOPS)
+    expect(page.locator(".notice")).to_contain_text("operator sets the pace: 67% of its capacity is in use")
+    expect(page.get_by_role("img", name="Load of operator")).to_be_visible()
+    playback, oven = page.locator(".playback"), page.locator("[data-machine=m3a]")
+
+    playback.evaluate(_SHOWN_AT, [2500])
+    expect(page.locator("[data-machine=m1a] .machine-state")).to_have_text("Waiting for operator")
+    expect(page.locator("[data-resource=operator]")).to_contain_text("1 of 1 in use1 waiting · at m2a")
+    queues = [shown["heaps"]["s1"] for shown in playback.evaluate(_SHOWN_AT, [1000, 4000, 5500])]
+    assert queues == [1, 1, 0]  # B has yet to start; A is back; neither waits
+    for time, words, outside in (7000, "1 of 4", 1), (9000, "2 of 4", 0):
+        playback.evaluate(_SHOWN_AT, [time])
+        expect(oven.locator(".machine-lot")).to_have_text(words)
+        expect(oven.locator(".outside")).to_have_count(outside)
+
+
+def test_the_gantt_chart_greys_finished_work_and_filters(page, open_report):
+    open_report(LOOPING, cut_at(replay(LOOPING, LOOPS, hold=True).to_schedule(), 2500))
+
+    def colour(order, visit):
+        return colour_at(page, point_on_bar(page, order, visit, share=0.8))
+
+    def lanes():
+        return page.locator(".gantt").evaluate(
+            "({ widget }) => widget.painter.rows.map(({ lane }) => lane.name)"
+        )
+
+    assert [colour("A", visit) for visit in range(4)] == ["#dfe4ec", *[GROUP_COLOURS[0]] * 3]
+    page.get_by_label("Show orders").select_option(label="Late orders")
+    assert (colour("A", 2), colour("B", 3)) == ("#ffffff", GROUP_COLOURS[1])
+    assert lanes() == ["m1a", "m2a", "m3a", "operator"]
+    page.get_by_label("Show stages").select_option(label="operator and its machines")
+    assert lanes() == ["m1a", "m2a", "operator"]
+
+
+def test_a_tall_gantt_chart_is_printed_alone_on_several_light_pages(page, open_report):
+    plant = tiny_plant({"A": [1, 1]}, machines=[26, 26], name="Tall")
+    page.emulate_media(color_scheme="dark")
+    open_report(plant, sequences(m1a="A", m2z="A"))
+    page.evaluate("window.print = () => dispatchEvent(new Event('beforeprint'))")
+    press(page, "Print the chart")
+    expect(page.locator(".gantt figcaption")).to_have_text(["Tall · 0 min to 2 min"] * 2)
+    corner = "(canvas) => [...canvas.getContext('2d').getImageData(0, 0, 1, 1).data]"
+    assert page.locator(".gantt figure canvas").first.evaluate(corner) == [255] * 4
+    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 2

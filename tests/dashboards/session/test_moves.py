@@ -1,11 +1,12 @@
 import pytest
 
-from flowtwin.dashboards.session.moves import Move, moved, retimed
+from flowtwin.dashboards.session.moves import Key, Move, moved, retimed
 from flowtwin.dashboards.session.view_model import ViewModel
 from flowtwin.model.errors import InputError
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
-from tests.plants import cut_at, sequences, tiny_plant
+from tests.plants import cut_at, need, pin, sequences, tiny_plant
 
 TIMES = {"A": [3, 1], "B": [1, 3], "C": [1, 1]}
 IN_ORDER = sequences(m1a="A B C", m2a="A B C")
@@ -20,36 +21,101 @@ def orders_on(schedule, machine):
 
 
 def test_a_move_changes_one_machines_sequence():
-    schedule = moved(view_model(tiny_plant(TIMES)), Move("B", 1, "s1", "m1a", 0))
+    schedule = moved(view_model(tiny_plant(TIMES)), Move(Key("B", 1, "s1"), "m1a", 0))
     assert (orders_on(schedule, "m1a"), orders_on(schedule, "m2a"), schedule.makespan) == ("BAC", "ABC", 9)
 
 
 def test_without_overtaking_a_lot_moves_at_every_stage():
-    schedule = moved(view_model(tiny_plant(TIMES, permutation=True)), Move("B", 1, "s1", "m1a", 0))
+    schedule = moved(view_model(tiny_plant(TIMES, permutation=True)), Move(Key("B", 1, "s1"), "m1a", 0))
     assert (orders_on(schedule, "m1a"), orders_on(schedule, "m2a"), schedule.makespan) == ("BAC", "BAC", 6)
 
 
 def test_a_move_into_a_deadlock_is_refused():
     with pytest.raises(InputError, match=r"B was not moved.*m2a"):
-        moved(view_model(tiny_plant(TIMES, buffer={"s2": 0})), Move("B", 1, "s1", "m1a", 0))
+        moved(view_model(tiny_plant(TIMES, buffer={"s2": 0})), Move(Key("B", 1, "s1"), "m1a", 0))
 
 
 def test_a_move_to_a_machine_that_cannot_make_the_product_is_refused():
     plant = tiny_plant({"A": [{"m1a": 1}]}, machines=[2])
     with pytest.raises(InputError, match=r"A was not moved.*m1b"):
-        moved(view_model(plant, sequences(m1a="A")), Move("A", 1, "s1", "m1b", 0))
+        moved(view_model(plant, sequences(m1a="A")), Move(Key("A", 1, "s1"), "m1b", 0))
 
 
 def test_history_stays_first_and_cannot_be_moved():
     plant = tiny_plant(TIMES)
     under_way = view_model(plant, cut_at(replay(plant, IN_ORDER).to_schedule(), 2000))
-    schedule = moved(under_way, Move("C", 1, "s1", "m1a", 0))
+    schedule = moved(under_way, Move(Key("C", 1, "s1"), "m1a", 0))
     assert (orders_on(schedule, "m1a"), schedule.now_ticks) == ("ACB", 2000)
     with pytest.raises(InputError, match="already begun"):
-        moved(under_way, Move("A", 1, "s1", "m1a", 2))
+        moved(under_way, Move(Key("A", 1, "s1"), "m1a", 2))
 
 
 def test_new_times_fit_an_old_sequence_to_a_changed_plant():
     old = replay(tiny_plant(TIMES), IN_ORDER).to_schedule()
     slower = tiny_plant(TIMES | {"A": [5, 1]})
     assert validate(slower, retimed(view_model(slower, old))).makespan == 10
+
+
+def loads_on(schedule, machine):
+    loads = {}
+    for operation in schedule.operations:
+        if operation.machine == machine:
+            loads.setdefault(operation.load, []).append(operation.order)
+    return " ".join("+".join(sorted(load)) for load in loads.values())
+
+
+OVEN = tiny_plant({"P": [6]}, orders=dict.fromkeys("ABCD", "P"), max_load={"m1a": 2})
+
+
+@pytest.mark.parametrize(
+    ("move", "loads", "makespan"),
+    [
+        (Move(Key("C", 1, "s1"), "m1a", 1, joins=True), "A+B C+D", 12),
+        (Move(Key("A", 1, "s1"), "m1a", 3), "B C D A", 24),
+        (Move(Key("A", 1, "s1"), "m1a", 1, whole_load=True), "C A+B D", 18),
+    ],
+)
+def test_a_lot_joins_a_load_leaves_one_or_takes_it_along(move, loads, makespan):
+    schedule = moved(view_model(OVEN, sequences(m1a="A+B C D")), move)
+    assert (loads_on(schedule, "m1a"), schedule.makespan) == (loads, makespan)
+
+
+def test_a_full_oven_takes_no_more():
+    with pytest.raises(InputError, match=r"C was not moved.*m1a"):
+        moved(view_model(OVEN, sequences(m1a="A+B C D")), Move(Key("C", 1, "s1"), "m1a", 0, joins=True))
+
+
+def test_a_move_takes_the_visit_that_was_chosen_and_cannot_pass_the_one_before():
+    route = [("s1", 2), ("s2", 3), ("s1", 2)]
+    plant = tiny_plant({"A": route, "B": route})
+    visits = [
+        ("A", "m1a", 1),
+        ("A", "m1a", 3),
+        ("B", "m1a", 1),
+        ("B", "m1a", 3),
+        ("A", "m2a", 2),
+        ("B", "m2a", 2),
+    ]
+    shown = view_model(plant, Schedule(tuple(Operation(order, on, step=step) for order, on, step in visits)))
+    assert (shown.replay.makespan, moved(shown, Move(Key("A", 1, "s1", 3), "m1a", 2)).makespan) == (14, 10)
+    with pytest.raises(InputError, match="A was not moved"):
+        moved(shown, Move(Key("A", 1, "s1", 3), "m1a", 0))
+
+
+def test_a_move_elsewhere_leaves_the_crew_serving_the_urgent_lot_first():
+    plant = tiny_plant(
+        {"A": [4, None], "B": [4, None], "C": [None, 1], "D": [None, 1]},
+        machines=[2, 1],
+        needs=[need("operator", "s1")],
+        due={"B": 4},
+    )
+    starts = [("A", "m1a", 4000), ("B", "m1b", 0), ("C", "m2a", 0), ("D", "m2a", 1000)]
+    planned = Schedule(tuple(Operation(order, machine, start_ticks=at) for order, machine, at in starts))
+    schedule = moved(view_model(plant, planned), Move(Key("D", 1, "s2"), "m2a", 0))
+    assert {each.order: each.start for each in schedule.operations} == {"A": 4, "B": 0, "C": 1, "D": 0}
+
+
+def test_a_pinned_lot_stays_on_its_machine():
+    plant = tiny_plant({"A": [1]}, machines=[2], pins=[pin("A", "s1", machine="m1a")])
+    with pytest.raises(InputError, match="A is pinned to m1a"):
+        moved(view_model(plant, sequences(m1a="A")), Move(Key("A", 1, "s1"), "m1b", 0))

@@ -7,7 +7,7 @@ from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES, Access
 from flowtwin.twin.replay import replay
 from tests.dashboards.gestures import colour_at, message, point_on_bar, press, tile, upload, visit
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
-from tests.plants import sequences, tiny_plant
+from tests.plants import pin, sequences, tiny_plant
 
 PLANT = tiny_plant({"A": [5, 1], "B": [1, 5], "C": [2, None]}, machines=[2, 1], due={"B": 10})
 SCHEDULE = replay(PLANT, sequences(m1a="A B", m1b="C", m2a="A B")).to_schedule()
@@ -46,6 +46,16 @@ def test_following_moving_and_uploading_on_the_gantt_chart(serve, page, tmp_path
     expect(tile(page, "Makespan")).to_have_text("7 min")
     press(page, "Undo")
     expect(tile(page, "Makespan")).to_have_text("12 min")
+
+    page.mouse.click(*point_on_bar(page, "C"))
+    press(page, "Pin start")
+    page.get_by_label("Pinned start", exact=True).fill("4")
+    press(page, "Set the pinned start")
+    expect(page.locator(".gantt-followed")).to_contain_text("m1b4 min")
+    assert server.session.current().plant.pins == (pin("C", "s1", start=4),)
+    press(page, "Pin start")
+    expect(page.get_by_label("Pinned start", exact=True)).to_be_hidden()
+    expect(page.get_by_role("button", name="Pin start")).to_have_attribute("aria-pressed", "false")
 
     (tmp_path / "theirs.csv").write_text(
         "order,machine,start,end\nA,m1a,0,5\nB,m1a,3,4\nC,m1b,0,2\nA,m2a,5,6\nB,m2a,6,11\n"

@@ -2,13 +2,13 @@
 "use strict";
 
 class StepChart {
-  static #HEIGHT = 190;
   static #MARGIN = { left: 44, top: 8, bottom: 24 };
 
-  /** Each of `areas` has a value for each of `times`: a count of `unit` or, without one, a share. */
-  constructor(root, _, { label, clock, end, times, areas, unit }) {
-    Object.assign(this, { root, clock: new PlantClock(clock), end: Math.max(1, end), times, areas, unit });
-    const most = areas[0]?.values.reduce((one, other) => Math.max(one, other), 1) ?? 1;
+  /** Each of `areas` has a value for each of `times`: a count of `unit` or, without one, a share. So has a `limit`. */
+  constructor(root, _, { label, clock, begin, end, times, areas, unit, limit, height = 190 }) {
+    Object.assign(this, { root, clock: new PlantClock(clock), begin, end: Math.max(begin + 1, end), times, areas, unit, limit, height });
+    root.style.minHeight = `${height}px`;
+    const most = [areas[0], limit].flatMap((line) => line?.values ?? []).reduce((one, other) => Math.max(one, other), 1);
     const power = 10 ** Math.floor(Math.log10(Math.max(1, most / 5)));
     this.gridStep = unit ? power * [1, 2, 5, 10].find((factor) => factor * power >= most / 5) : 0.25;
     this.top = unit ? Math.ceil(most / this.gridStep) * this.gridStep : 1;
@@ -22,7 +22,7 @@ class StepChart {
   draw() {
     this.width = this.root.clientWidth;
     if (!this.width) return;
-    const context = clearedContext(this.canvas, this.width, StepChart.#HEIGHT);
+    const context = clearedContext(this.canvas, this.width, this.height);
     this.#paintAxes(context, themeOf(this.root));
     let below = this.times.map(() => 0);
     for (const area of this.areas) {
@@ -37,16 +37,20 @@ class StepChart {
       else StepChart.#hatch(context, outline, area.key);
       below = above;
     }
+    if (!this.limit) return;
+    Object.assign(context, { strokeStyle: themeOf(this.root).ink, lineWidth: 1.25 }).setLineDash([4, 3]);
+    context.stroke(StepChart.#path(this.#corners(this.limit.values)));
+    context.setLineDash([]);
   }
 
   #x(ticks) {
     const { left } = StepChart.#MARGIN;
-    return Math.round(left + (ticks / this.end) * (this.width - left));
+    return Math.round(left + (Math.max(0, ticks - this.begin) / (this.end - this.begin)) * (this.width - left));
   }
 
   #y(value) {
     const { top, bottom } = StepChart.#MARGIN;
-    return top + (1 - value / this.top) * (StepChart.#HEIGHT - top - bottom);
+    return top + (1 - value / this.top) * (this.height - top - bottom);
   }
 
   /** Of the steps within one pixel, only those that reach further up or down are kept. */
@@ -75,10 +79,10 @@ class StepChart {
       rule(left, Math.round(this.#y(value)), this.width, 1);
       write(this.#figure(value), left - 7, this.#y(value), "right");
     }
-    for (const { ticks, text } of this.clock.marks(0, this.end, (this.width - left) / 78)) {
+    for (const { ticks, text } of this.clock.marks(this.begin, this.end, (this.width - left) / 78)) {
       const x = this.#x(ticks);
-      rule(x, top, 1, StepChart.#HEIGHT);
-      if (x + 4 + context.measureText(text).width < this.width) write(text, x + 4, StepChart.#HEIGHT - 9, "left");
+      rule(x, top, 1, this.height);
+      if (x + 4 + context.measureText(text).width < this.width) write(text, x + 4, this.height - 9, "left");
     }
   }
 
@@ -88,14 +92,14 @@ class StepChart {
 
   #hover(event) {
     const { left } = StepChart.#MARGIN;
-    const time = Math.round(clamp((event.offsetX - left) / (this.width - left), 0, 1) * this.end);
+    const time = Math.round(this.begin + clamp((event.offsetX - left) / (this.width - left), 0, 1) * (this.end - this.begin));
     const step = Math.max(0, countUpTo(this.times, time) - 1);
-    const lines = this.areas.map(({ name, values }) => `${name}: ${this.#figure(values[step])}`);
+    const lines = [...this.areas, this.limit].filter(Boolean).map(({ name, values }) => `${name}: ${this.#figure(values[step])}`);
     showTip(this.tip, event, this.clock.moment(time), ...lines);
   }
 
   static #hatch(context, outline, state) {
-    const strokes = { blocked: "M2.5 0v5", down: "M0 5L5 0M0 0L5 5" }[state];
+    const strokes = { blocked: "M2.5 0v5", waiting: "M0 2.5h5", down: "M0 5L5 0M0 0L5 5" }[state];
     if (!strokes) return;
     const tile = make("canvas", { width: 5, height: 5 }).getContext("2d");
     Object.assign(tile, { strokeStyle: "#fff", lineWidth: 0.7 }).stroke(new Path2D(strokes));

@@ -3,25 +3,32 @@
 
 class Gantt {
   static #LEGEND_LIMIT = 14;
-  // A chart that can be edited is drawn anew after each move, and should not lose its place.
+  static #PERIODS = [[8, "8 hours"], [24, "1 day"], [72, "3 days"], [168, "1 week"]];
+  // A chart that can be edited is drawn anew after each change, and should not lose its place.
   static #lastEdited = null;
 
-  /** Options: compact, until (ticks), moves (id of the store that hears of moves), onSeek. */
+  /** Options: compact, until (ticks), title (for paper), edits (id of the store that hears of them), onSeek. */
   constructor(root, scene, options = {}) {
     Object.assign(this, { root, scene, options });
-    this.until = Math.max(scene.end, options.until ?? 0, 1) * 1.01;
-    this.view = { from: 0, to: this.until, colourBy: "product", critical: false, chosen: null };
+    this.until = scene.begin + Math.max(scene.end - scene.begin, (options.until ?? 0) - scene.begin, 1) * 1.01;
+    this.view = { from: scene.begin, to: this.until, colourBy: "product", critical: false, chosen: null, orders: "", lanes: "" };
+    this.editor = options.edits ? new GanttEditor(this) : null;
     this.#resume();
     this.canvas = make("canvas", { role: "img", "aria-label": "Gantt chart", tabindex: 0 });
     this.painter = new GanttPainter(this.canvas, scene, options.compact);
+    this.print = new GanttPrint(this);
     this.cursor = make("div", { class: "gantt-cursor", hidden: "" });
     this.plot = make("div", { class: "gantt-plot" }, this.canvas, this.cursor);
     this.legend = make("div", { class: "legend" });
     this.followed = make("div", { class: "gantt-followed", "aria-live": "polite" });
-    root.append(options.compact ? "" : this.#tools(), this.plot, this.legend, options.compact ? "" : this.followed);
+    this.#applyFilter({});
+    const [tools, followed] = options.compact ? ["", ""] : [this.#tools(), this.followed];
+    root.append(tools, this.plot, this.print.root, this.legend, followed);
     new GanttPointer(this);
-    this.#fillLegend();
-    this.follow(this.view.chosen);
+  }
+
+  remove() {
+    this.print.remove();
   }
 
   draw() {
@@ -46,8 +53,9 @@ class Gantt {
   }
 
   showRange(from, length) {
-    length = clamp(length, Math.min(100, this.until), this.until);
-    this.view.from = clamp(from, 0, this.until - length);
+    const whole = this.until - this.scene.begin;
+    length = clamp(length, Math.min(100, whole), whole);
+    this.view.from = clamp(from, this.scene.begin, this.until - length);
     this.view.to = this.view.from + length;
     this.drawSoon();
   }
@@ -66,28 +74,24 @@ class Gantt {
     this.drawSoon();
   }
 
-  /** `position` counts the machine's other operations that come before it. */
-  move(operation, machineNumber, position) {
-    const machine = this.scene.machines[machineNumber];
-    if (machine.sequence[position] === operation) return;
-    const lot = this.scene.lots[operation.lot];
-    const stage = this.scene.stages[operation.stage].name;
-    Gantt.#lastEdited = { view: this.view, lot: lot.name, stage: operation.stage };
-    const order = this.scene.orders[lot.order].name;
-    tellDash(this.options.moves, { order, batch: lot.batch, stage, machine: machine.name, position, at: Date.now() });
-  }
-
-  positionAt(operation, machineNumber, time) {
-    const { sequence } = this.scene.machines[machineNumber];
-    return sequence.filter((other) => other !== operation && (other.start + other.end) / 2 < time).length;
+  keepPlace({ lot, visit }) {
+    const whole = this.view.from === this.scene.begin && this.view.to === this.until;
+    Gantt.#lastEdited = { view: this.view, whole, lot: this.scene.lots[lot].name, visit };
   }
 
   #resume() {
-    if (!this.options.moves || !Gantt.#lastEdited) return;
-    const { view, lot, stage } = Gantt.#lastEdited;
-    const chosen = this.scene.lots.find(({ name }) => name === lot)?.operations.find((each) => each.stage === stage);
-    Object.assign(this.view, view, { chosen }, view.from === 0 && view.to > this.until / 2 && { to: this.until });
+    if (!this.editor || !Gantt.#lastEdited) return;
+    const { view, whole, lot, visit } = Gantt.#lastEdited;
+    const chosen = this.scene.lots.find(({ name }) => name === lot)?.operations.find((each) => each.visit === visit);
+    Object.assign(this.view, view, { chosen }, whole && { from: this.scene.begin, to: this.until });
     Gantt.#lastEdited = null;
+  }
+
+  #applyFilter(change) {
+    this.filter = new GanttFilter(this.scene, Object.assign(this.view, change));
+    this.painter.layOut(this.filter);
+    this.#fillLegend();
+    this.follow(this.filter.shows(this.view.chosen) ? this.view.chosen : null);
   }
 
   #placeCursor() {
@@ -112,18 +116,38 @@ class Gantt {
     return make(
       "div",
       { class: "tools" },
+      makeSelect("Show stages", GanttFilter.laneChoices(this.scene), this.filter.lanes, (lanes) => this.#applyFilter({ lanes })),
+      makeSelect("Show orders", GanttFilter.orderChoices(this.scene), this.filter.orders, (orders) => this.#applyFilter({ orders })),
+      find,
       colourBy,
       critical,
-      find,
       make("span", { class: "spacer" }),
+      this.#periodChoice(),
       makeButton("−", "Zoom out", () => this.zoom(1 / 2)),
       makeButton("+", "Zoom in", () => this.zoom(2)),
       makeButton("Fit", "Show everything", () => this.showRange(0, this.until)),
+      makeButton("Print", "Print the chart", () => this.print.printAlone()),
     );
   }
 
+  /** Each period begins now, or before anything has happened, at the start. */
+  #periodChoice() {
+    const { clock, now, begin } = this.scene;
+    const from = now ?? begin;
+    const periods = Gantt.#PERIODS.map(([hours, text]) => [(hours * 3600e3) / clock.tickMilliseconds, `${now === null ? "First" : "Next"} ${text}`]);
+    const choices = periods.filter(([ticks]) => from + ticks < this.until);
+    if (now > begin && now < this.until) choices.push([this.until - now, "From now on"]);
+    if (!choices.length) return null;
+    const select = makeSelect("Show period", [["", "Period"], ...choices], "", (ticks) => {
+      this.showRange(from, +ticks);
+      select.value = "";
+    });
+    select.options[0].hidden = true;
+    return select;
+  }
+
   #find(text) {
-    const { lots } = this.scene;
+    const lots = this.scene.lots.filter(({ order }) => this.filter.shown[order]);
     const lot =
       lots.find(({ name }) => name.toLowerCase() === text) ?? lots.find(({ name }) => name.toLowerCase().includes(text));
     const first = text ? lot?.operations[0] : null;
@@ -132,28 +156,33 @@ class Gantt {
     this.follow(first);
   }
 
-  #fillLegend() {
+  #fillLegend(limit = Gantt.#LEGEND_LIMIT) {
     const key = (name, kind, colour) => {
       const swatch = make("i", { class: `swatch ${kind}` });
       swatch.style.setProperty("--colour", colour);
       return make("span", {}, swatch, name);
     };
-    const groups = this.scene.colourings[this.view.colourBy];
+    const { scene, filter, view } = this;
+    const inUse = new Set(scene.orders.filter((_, number) => filter.shown[number]).map((order) => order[view.colourBy]));
+    const groups = scene.colourings[view.colourBy].filter((_, number) => inUse.has(number));
     const present = this.scene.states.filter(
       ({ key }, number) =>
         key !== "busy" && key !== "idle" && this.scene.machines.some(({ spans }) => spans.state.includes(number)),
     );
-    const more = groups.length - Gantt.#LEGEND_LIMIT;
+    const more = groups.length - limit;
     this.legend.replaceChildren(
       ...present.map((state) => key(state.name, state.key, state.colour)),
-      ...groups.slice(0, Gantt.#LEGEND_LIMIT).map((group) => key(group.name, "", group.colour)),
-      more > 0 ? `and ${more} more` : "",
+      scene.operations.some((operation) => scene.isFinished(operation)) ? key("Finished", "finished", "var(--line)") : "",
+      scene.operations.some(({ pin }) => pin) ? key("Pinned", "pinned", "var(--ink)") : "",
+      ...groups.slice(0, limit).map((group) => key(group.name, "", group.colour)),
+      more > 0 ? make("button", { class: "more", onclick: () => this.#fillLegend(Infinity) }, `and ${more} more`) : "",
     );
   }
 
   #hint() {
-    const moving = this.options.moves ? " Drag it to another machine or position." : "";
-    return `Click a lot to follow it through the line.${moving} Hold Ctrl and scroll to zoom.`;
+    const moving = this.editor ? " or to pin it. Drag it to another machine or position" : "";
+    const filtered = this.filter.words && `${this.filter.words}. `;
+    return `${filtered}Click a lot to follow it through the line${moving}. Hold Ctrl and scroll to zoom.`;
   }
 
   #story(operation) {
@@ -161,33 +190,19 @@ class Gantt {
     const lot = lots[operation.lot];
     const order = this.scene.orders[lot.order];
     const product = this.scene.colourings.product[order.product].name;
-    const due = order.tardiness ? `${clock.duration(order.tardiness)} late` : order.due !== null && "on time";
+    const verdict = order.tardiness === null ? "unfinished" : order.tardiness ? `${clock.duration(order.tardiness)} late` : "on time";
+    const due = order.due !== null && `due ${clock.moment(order.due)}, ${verdict}`;
     const facts = [product, `quantity ${lot.quantity}`, due].filter(Boolean).join(" · ");
     const steps = lot.operations.map((step) => {
       const properties = { class: "tool", "aria-pressed": step === operation, onclick: () => this.follow(step) };
       return make("button", properties, make("b", {}, machines[step.machine].name), clock.moment(step.start));
     });
-    const tools = this.options.moves && !operation.begun ? this.#moveTools(operation) : [];
+    const tools = this.editor?.tools(operation) ?? [];
     const close = makeButton("×", "Stop following", () => this.follow(null));
     return [
-      make("div", { class: "tools" }, make("strong", {}, lot.name), facts, make("span", { class: "spacer" }), ...tools, close),
+      make("div", { class: "tools" }, make("strong", {}, lot.name), facts, make("span", { class: "spacer" }), close),
       make("div", { class: "tools" }, ...steps),
+      tools.length ? make("div", { class: "tools" }, ...tools) : "",
     ];
-  }
-
-  #moveTools(operation) {
-    const { sequence } = this.scene.machines[operation.machine];
-    const position = sequence.indexOf(operation);
-    const earlier = makeButton("← Earlier", "Move earlier", () => this.move(operation, operation.machine, position - 1));
-    const later = makeButton("Later →", "Move later", () => this.move(operation, operation.machine, position + 1));
-    earlier.disabled = position === 0;
-    later.disabled = position === sequence.length - 1;
-    const machines = this.scene.machines.flatMap(({ name, stage }, number) =>
-      stage === operation.stage ? [[number, `on ${name}`]] : [],
-    );
-    const machine = makeSelect("Move to machine", machines, operation.machine, (number) =>
-      this.move(operation, +number, this.positionAt(operation, +number, operation.start)),
-    );
-    return [earlier, later, machine];
   }
 }

@@ -11,22 +11,34 @@ class GanttPainter {
     setup: "M-1 7L7-1M-1 1L1-1M5 7L7 5",
     down: "M0 6L6 0M0 0L6 6",
     blocked: "M1 0v6M2 0v6M3 0v6",
+    waiting: "M0 1.5h6M0 4.5h6",
     off_shift: "M1 1.5h1M4 4.5h1",
   };
 
   constructor(canvas, scene, compact) {
-    Object.assign(this, { canvas, scene, labelWidths: new Map(), patterns: new Map() });
-    const count = scene.machines.length;
-    this.rowHeight = compact ? clamp(Math.floor(260 / count), 13, 22) : clamp(Math.floor(540 / count), 16, 36);
-    let bottom = GanttPainter.AXIS;
-    this.tops = scene.machines.map((machine, row) => {
-      if (!row || machine.stage !== scene.machines[row - 1].stage) bottom += GanttPainter.STAGE_GAP;
-      return (bottom += this.rowHeight) - this.rowHeight;
-    });
-    this.height = bottom + GanttPainter.STAGE_GAP / 2;
+    Object.assign(this, { canvas, scene, compact, labelWidths: new Map(), patterns: new Map() });
     // Where all orders begin with "WO-", a narrow bar can do without it.
     const [prefix] = scene.orders[0].name.match(/^\D*/);
     this.sharedPrefix = scene.orders.every(({ name }) => name.startsWith(prefix)) ? prefix.length : 0;
+  }
+
+  /** A row for each of `lanes`, which are machines and then resources, as far as they fit into `room`. */
+  layOut(filter, lanes = filter.rows, room = Infinity) {
+    // An oven's lots and a crew's tasks lie on top of each other.
+    const stretch = (lane) => (lane.maxLoad ? 2 : lane.uses ? clamp(lane.most * 0.6, 1, 2) : 1);
+    const count = filter.rows.reduce((sum, lane) => sum + stretch(lane), 0);
+    const usual = this.compact ? clamp(Math.floor(260 / count), 13, 22) : clamp(Math.floor(Math.min(540, room - 110) / count), 16, 36);
+    let bottom = GanttPainter.AXIS;
+    this.rows = [];
+    for (const lane of lanes) {
+      const opens = !this.rows.length || lane.stage !== this.rows.at(-1).lane.stage;
+      const [top, height] = [bottom + (opens ? GanttPainter.STAGE_GAP : 0), Math.round(usual * stretch(lane))];
+      if (top + height > room) break;
+      this.rows.push({ lane, opens, top, height, inset: usual > 20 ? 3 : 1 });
+      bottom = top + height;
+    }
+    this.rowOf = new Map(this.rows.map((row) => [row.lane, row]));
+    Object.assign(this, { filter, height: bottom + GanttPainter.STAGE_GAP / 2 });
   }
 
   x(ticks) {
@@ -37,16 +49,30 @@ class GanttPainter {
     return this.view.from + ((x - this.left) / (this.width - this.left)) * (this.view.to - this.view.from);
   }
 
-  /** -1 outside the rows. */
   rowAt(y) {
-    const row = countUpTo(this.tops, y) - 1;
-    return row >= 0 && y < this.tops[row] + this.rowHeight ? row : -1;
+    return this.rows.find(({ top, height }) => top <= y && y < top + height);
+  }
+
+  /** From top to bottom, what a run takes of its row: in an oven, its share of a full load. Nothing if it is not shown. */
+  bandOf(operation) {
+    const row = this.rowOf.get(this.scene.machines[operation.machine]);
+    if (!row) return null;
+    const { run } = operation;
+    const below = this.scene.quantityOf(run.slice(0, run.indexOf(operation)));
+    const full = Math.max(row.lane.maxLoad ?? 0, this.scene.quantityOf(run));
+    return this.band(row, below / full, this.scene.quantityOf([operation]) / full);
+  }
+
+  /** `low` and `share` are shares of the row's height, counted from its foot. */
+  band({ top, height, inset }, low, share) {
+    const at = (level) => Math.round(top + inset + (1 - level) * (height - 2 * inset));
+    return { y: at(low + share), height: Math.max(1, at(low) - at(low + share)) };
   }
 
   /** `view` holds from, to, colourBy, critical and the chosen operation. */
-  paint(width, view) {
+  paint(width, view, sharpness) {
     Object.assign(this, { width, view, theme: themeOf(this.canvas) });
-    const context = (this.context = clearedContext(this.canvas, width, this.height, this.theme.card));
+    const context = (this.context = clearedContext(this.canvas, width, this.height, this.theme.card, sharpness));
     context.textBaseline = "middle";
     this.#paintNames();
     context.save();
@@ -58,6 +84,7 @@ class GanttPainter {
     this.#paintBars();
     if (view.chosen) this.#paintLot(this.scene.lots[view.chosen.lot]);
     if (view.critical) for (const number of this.critical) this.#outline(this.scene.operations[number], "ink");
+    for (const operation of this.scene.operations) if (operation.pin) this.#paintPin(operation);
     for (const problem of this.scene.problems) this.#paintProblem(problem);
     if (this.scene.now !== null) this.#paintMoment(this.scene.now, "now", this.theme.accent);
     context.restore();
@@ -67,22 +94,22 @@ class GanttPainter {
     const { context, scene, theme } = this;
     const widest = (things) => Math.max(...things.map(({ name }) => context.measureText(name).width));
     this.#font(600, 12);
-    const stageWidth = Math.min(widest(scene.stages), this.width / 9) + 22;
+    const groups = [...scene.stages, { name: scene.resources.length ? "Resources" : "" }];
+    const stageWidth = Math.min(widest(groups), this.width / 9) + 22;
     this.#font(400, 12);
-    this.left = Math.ceil(stageWidth + Math.min(widest(scene.machines), this.width / 8) + 12);
-    scene.machines.forEach((machine, row) => {
-      const middle = this.tops[row] + this.rowHeight / 2;
-      if (!row || machine.stage !== scene.machines[row - 1].stage) {
+    this.left = Math.ceil(stageWidth + Math.min(widest([...scene.machines, ...scene.resources]), this.width / 8) + 12);
+    for (const { lane, opens, top, height } of this.rows) {
+      if (opens) {
         context.fillStyle = theme.line;
-        context.fillRect(0, this.tops[row] - GanttPainter.STAGE_GAP / 2, this.width, 1);
+        context.fillRect(0, top - GanttPainter.STAGE_GAP / 2, this.width, 1);
         this.#font(600, 12);
         context.fillStyle = theme.ink;
-        context.fillText(this.#shortened(scene.stages[machine.stage].name, stageWidth - 21), 2, middle);
+        context.fillText(this.#shortened(groups.at(lane.stage ?? -1).name, stageWidth - 21), 2, top + height / 2);
       }
-      this.#font(400, Math.min(12, this.rowHeight - 2));
+      this.#font(400, Math.min(12, height - 2));
       context.fillStyle = theme.muted;
-      context.fillText(this.#shortened(machine.name, this.left - stageWidth - 11), stageWidth, middle);
-    });
+      context.fillText(this.#shortened(lane.name, this.left - stageWidth - 11), stageWidth, top + height / 2);
+    }
   }
 
   #paintAxis() {
@@ -99,10 +126,13 @@ class GanttPainter {
 
   /** Changing the fill costs more than filling a bar, so bars are gathered by opacity and fill. */
   #paintBars() {
-    const { context, scene } = this;
+    const { context } = this;
     Object.assign(this, { bars: new Map(), labels: [] });
     this.#font(500, 11);
-    scene.machines.forEach((machine, row) => this.#gatherMachine(machine, this.tops[row]));
+    for (const row of this.rows) {
+      if (row.lane.uses) this.#gatherResource(row);
+      else this.#gatherMachine(row);
+    }
     for (const [globalAlpha, fills] of this.bars) {
       for (const [fillStyle, bars] of fills) {
         Object.assign(context, { globalAlpha, fillStyle });
@@ -127,41 +157,98 @@ class GanttPainter {
     (fills.get(fill) ?? fills.set(fill, []).get(fill)).push(bar);
   }
 
-  #gatherMachine({ spans }, top) {
-    const { scene, view, rowHeight } = this;
-    const inset = rowHeight > 20 ? 3 : 1;
-    const margins = { busy: inset, setup: inset, blocked: Math.round(rowHeight * 0.3) };
+  #gatherMachine(row) {
+    const { scene, view } = this;
+    const { spans, maxLoad } = row.lane;
+    const thin = Math.round(row.height * 0.3);
+    const margins = { busy: row.inset, setup: row.inset, blocked: thin, waiting: thin };
     let paintedTo = -Infinity;
     const first = Math.max(0, countUpTo(spans.start, view.from) - 1);
     for (let span = first; span < spans.start.length && spans.start[span] < view.to; span++) {
       const state = scene.states[spans.state[span]];
       const { key } = state;
-      const from = Math.max(this.left, Math.round(this.x(spans.start[span])));
-      const to = Math.min(this.width, Math.round(this.x(spans.start[span + 1] ?? scene.end)));
+      const [from, to] = this.#pixels(spans.start[span], spans.start[span + 1] ?? scene.end);
       // Of all that shares one pixel, a run is drawn once and the rest not at all.
       if (key === "idle" || (to <= from && (key !== "busy" || from < paintedTo))) continue;
-      paintedTo = Math.max(to, from + 1);
       const operation = scene.operations[spans.operation[span]];
-      const opacity = key in margins && this.#isDimmed(operation) ? 0.2 : 1;
+      if (key in margins && operation && !operation.run.some((each) => this.filter.shows(each))) continue;
+      paintedTo = Math.max(to, from + 1);
       const margin = margins[key] ?? 0;
-      const bar = { x: from, y: top + margin, width: paintedTo - from, height: rowHeight - 2 * margin, rounded: false };
-      if (key === "busy") this.#gatherRun(operation, opacity, bar);
-      else if (bar.width < GanttPainter.#TEXTURED_FROM) this.#gather(0.35 * opacity, this.#colourOf(state), bar);
-      else this.#gather(opacity, this.#pattern(state), bar);
+      const bar = { x: from, y: row.top + margin, width: paintedTo - from, height: row.height - 2 * margin, rounded: false };
+      if (key !== "busy") this.#gatherState(state, key in margins && this.#isDimmed(operation) ? 0.2 : 1, bar);
+      else if (maxLoad === null) this.#gatherRun(operation, bar);
+      else this.#gatherLoad(operation.run, maxLoad, bar);
+      if (key === "waiting") this.#label([scene.resources[spans.resource[span]].name], bar, this.#isDimmed(operation) ? 0.2 : 1, "#10151c");
     }
   }
 
-  #gatherRun(operation, opacity, bar) {
+  /** Tasks are stacked by their amounts, and what is above the capacity of the moment is drawn as off shift. */
+  #gatherResource(row) {
     const { scene, view } = this;
-    const { x, y, width, height } = bar;
+    const { steps, uses, most } = row.lane;
+    const bar = (start, end, low, amount) => {
+      const [from, to] = this.#pixels(start, end);
+      return { x: from, width: Math.max(1, to - from), ...this.band(row, low / most, amount / most) };
+    };
+    const away = scene.states[scene.stateNumber.off_shift];
+    for (let step = Math.max(0, countUpTo(steps.start, view.from) - 1); steps.start[step] < Math.min(view.to, scene.end); ) {
+      const [start, capacity] = [steps.start[step], steps.capacity[step]];
+      while (steps.capacity[step] === capacity) step++;
+      if (capacity < most) this.#gatherState(away, 1, bar(start, steps.start[step] ?? scene.end, capacity, most - capacity));
+    }
+    for (const { start, end, low, amount, operation, during } of uses) {
+      if (end <= view.from || start >= view.to || !operation.run.some((each) => this.filter.shows(each))) continue;
+      const place = bar(start, end, low, amount);
+      if (place.height > 3) Object.assign(place, { y: place.y + 1, height: place.height - 1 });
+      this.#gatherRun(operation, place, during === "setup" && scene.machines[operation.machine].name);
+    }
+  }
+
+  #pixels(start, end) {
+    return [Math.max(this.left, Math.round(this.x(start))), Math.min(this.width, Math.round(this.x(end)))];
+  }
+
+  #gatherState(state, opacity, bar) {
+    if (bar.width < GanttPainter.#TEXTURED_FROM) this.#gather(0.35 * opacity, this.#colourOf(state), bar);
+    else this.#gather(opacity, this.#pattern(state), bar);
+  }
+
+  /** The room that a load leaves unused is a pale box above its lots. */
+  #gatherLoad(run, maxLoad, bar) {
+    const { y } = this.bandOf(run.at(-1));
+    const unused = { ...bar, width: Math.max(1, bar.width - 1), height: y - bar.y };
+    this.#gather(0.07, this.theme.muted, unused);
+    this.#label([`${this.scene.quantityOf(run)} of ${maxLoad}`], unused, 1, this.theme.muted);
+    for (const operation of run.filter((each) => this.filter.shows(each))) {
+      const band = this.bandOf(operation);
+      this.#gatherRun(operation, { ...bar, ...band, ...(band.height > 3 && { y: band.y + 1, height: band.height - 1 }) });
+    }
+  }
+
+  /** Finished work is grey, with a tick, and keeps its colour only as a line at its foot. */
+  #gatherRun(operation, bar, label) {
+    const { scene, view, theme } = this;
+    const { y, width, height } = bar;
+    const opacity = this.#isDimmed(operation) ? 0.2 : 1;
     const { colour, ink } = scene.colourings[view.colourBy][scene.orderOf(operation)[view.colourBy]];
+    const finished = scene.isFinished(operation);
     if (width > 2) bar.width--;
-    bar.rounded = width >= GanttPainter.#ROUNDED_FROM;
-    this.#gather(opacity, colour, bar);
-    if (height < 13 || width < 16) return;
+    if (finished) {
+      const foot = Math.min(3, Math.floor(height / 3));
+      this.#gather(opacity, theme.line, { ...bar, height: height - foot });
+      this.#gather(opacity, colour, { ...bar, y: y + height - foot, height: foot });
+    } else this.#gather(opacity, colour, { ...bar, rounded: width >= GanttPainter.#ROUNDED_FROM && height > 14 });
+    if (width < 16) return;
     const { name } = scene.lots[operation.lot];
-    const text = [name, name.slice(this.sharedPrefix)].find((each) => this.#labelWidth(each) < width - 7);
-    if (text) this.labels.push({ text, x: x + 4, y: y + height / 2 + 0.5, globalAlpha: opacity, fillStyle: ink });
+    const names = label ? [label] : [name, name.slice(this.sharedPrefix)];
+    const texts = finished ? [...names.map((each) => `✓ ${each}`), ...names, "✓"] : names;
+    this.#label(texts, bar, opacity, finished ? theme.muted : ink);
+  }
+
+  /** The first of `texts` that fits. */
+  #label(texts, { x, y, width, height }, globalAlpha, fillStyle) {
+    const text = height >= 11 && texts.find((each) => this.#labelWidth(each) < width - 6);
+    if (text) this.labels.push({ text, x: x + 4, y: y + height / 2 + 0.5, globalAlpha, fillStyle });
   }
 
   #labelWidth(text) {
@@ -180,8 +267,8 @@ class GanttPainter {
 
   #paintLot(lot) {
     const { context } = this;
-    const middle = (operation) => this.tops[operation.machine] + this.rowHeight / 2;
-    const route = lot.operations;
+    const middle = (operation) => this.bandOf(operation).y + this.bandOf(operation).height / 2;
+    const route = lot.operations.filter((operation) => this.bandOf(operation));
     Object.assign(context, { strokeStyle: this.theme.ink, lineWidth: 1.25 });
     context.beginPath();
     route.slice(1).forEach((next, step) => {
@@ -195,11 +282,26 @@ class GanttPainter {
     if (due !== null) this.#paintMoment(due, "due", this.theme.bad);
   }
 
+  /** A round head fixes the machine, and a needle down the bar's edge the start. */
+  #paintPin(operation) {
+    const { context, theme } = this;
+    const band = this.filter.shows(operation) && this.bandOf(operation);
+    if (!band) return;
+    const x = Math.round(this.x(operation.start));
+    Object.assign(context, { fillStyle: theme.ink, strokeStyle: theme.card, lineWidth: 1.5 });
+    if (operation.pin.start !== null) context.fillRect(x - 1, band.y, 2, band.height);
+    context.beginPath();
+    context.arc(x, band.y + 1, 4.5, 0, 2 * Math.PI);
+    context.fill();
+    context.stroke();
+  }
+
   #paintProblem({ machine, time, operation }) {
     const { context } = this;
     if (operation !== null) this.#outline(this.scene.operations[operation], "bad");
-    if (time < this.view.from || time > this.view.to) return;
-    const [x, y] = [clamp(this.x(time), this.left + 8, this.width - 8), this.tops[machine] + 5];
+    const row = this.rowOf.get(this.scene.machines[machine]);
+    if (!row || time < this.view.from || time > this.view.to) return;
+    const [x, y] = [clamp(this.x(time), this.left + 8, this.width - 8), row.top + 5];
     Object.assign(context, { fillStyle: this.theme.bad, strokeStyle: this.theme.card, lineWidth: 1.5 });
     context.beginPath();
     context.arc(x, y, 7.5, 0, 2 * Math.PI);
@@ -220,9 +322,10 @@ class GanttPainter {
 
   #outline(operation, colour) {
     const [from, to] = [this.x(operation.start), this.x(operation.end)];
-    const inset = this.rowHeight > 20 ? 3 : 1;
+    const band = this.filter.shows(operation) && this.bandOf(operation);
+    if (!band) return;
     Object.assign(this.context, { strokeStyle: this.theme[colour], lineWidth: colour === "bad" ? 2.5 : 1.5 });
-    this.context.strokeRect(from, this.tops[operation.machine] + inset, to - from, this.rowHeight - 2 * inset);
+    this.context.strokeRect(from, band.y, to - from, band.height);
   }
 
   /** States differ from products, and from each other, by texture and not only by colour. */
@@ -231,7 +334,7 @@ class GanttPainter {
     if (this.patterns.has(key + colour)) return this.patterns.get(key + colour);
     const tile = make("canvas", { width: 6, height: 6 }).getContext("2d");
     tile.fillStyle = tile.strokeStyle = colour;
-    tile.globalAlpha = 0.18;
+    tile.globalAlpha = key === "waiting" ? 0.7 : 0.18;
     tile.fillRect(0, 0, 6, 6);
     tile.globalAlpha = 0.9;
     tile.stroke(new Path2D(GanttPainter.#TEXTURES[key]));

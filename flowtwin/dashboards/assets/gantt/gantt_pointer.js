@@ -20,9 +20,21 @@ class GanttPointer {
   }
 
   #under({ offsetX: x, offsetY: y }) {
-    const [row, time] = [this.painter.rowAt(y), this.painter.timeAt(x)];
-    if (row < 0 || x < this.painter.left || time > this.scene.end) return { x, y, row, time };
-    return { x, y, row, time, ...this.scene.spanAt(this.scene.machines[row], time) };
+    const { painter, scene } = this;
+    const here = { x, y, row: painter.rowAt(y), time: painter.timeAt(x) };
+    if (!here.row || x < painter.left || here.time > scene.end) return here;
+    const { lane } = here.row;
+    const isAtPointer = (band) => band.y <= y && y < band.y + band.height;
+    const shown = (operation) => this.gantt.filter.shows(operation);
+    if (lane.uses) {
+      const load = scene.resourceAt(lane, here.time);
+      const use = load.uses.find(({ low, amount }) => isAtPointer(painter.band(here.row, low / lane.most, amount / lane.most)));
+      return { ...here, load, operation: use?.operation.run.find(shown) };
+    }
+    const span = scene.spanAt(lane, here.time);
+    const run = span.operation?.run.filter(shown);
+    if (run?.length === 0) return here;
+    return { ...here, ...span, operation: run?.find((each) => isAtPointer(painter.bandOf(each))) ?? run?.[0] };
   }
 
   #press(event) {
@@ -30,7 +42,7 @@ class GanttPointer {
     this.canvas.setPointerCapture(event.pointerId);
     this.pressed = { ...this.#under(event), from: this.gantt.view.from };
     const { operation, state } = this.pressed;
-    this.pressed.carrying = this.gantt.options.moves && state?.key === "busy" && !operation.begun;
+    this.pressed.carrying = this.gantt.editor && state?.key === "busy" && !operation.begun;
   }
 
   #drag(event) {
@@ -43,24 +55,24 @@ class GanttPointer {
       const shift = painter.timeAt(pressed.x) - here.time;
       return gantt.showRange(pressed.from + shift, gantt.view.to - gantt.view.from);
     }
-    const machine = this.scene.machines[here.row];
-    const allowed = machine?.stage === pressed.operation.stage;
-    pressed.drop = allowed && [here.row, gantt.positionAt(pressed.operation, here.row, here.time)];
-    this.canvas.style.cursor = allowed ? "grabbing" : "not-allowed";
+    const { machine, eligible } = pressed.operation;
+    const allowed = [machine, ...this.scene.eligible[eligible]].includes(here.row?.lane.number);
+    pressed.drop = allowed && gantt.editor.placeAt(pressed.operation, here.row.lane, here.time);
+    this.canvas.style.cursor = !allowed ? "not-allowed" : pressed.drop.joins ? "copy" : "grabbing";
     this.marker.hidden = !allowed;
     if (!allowed) return;
-    const before = machine.sequence.filter((other) => other !== pressed.operation)[pressed.drop[1] - 1];
-    const x = Math.max(painter.left, painter.x(before?.end ?? 0));
-    Object.assign(this.marker.style, { left: `${x}px`, top: `${painter.tops[here.row]}px`, height: `${painter.rowHeight}px` });
+    const x = Math.max(painter.left, painter.x(pressed.drop.time));
+    this.marker.classList.toggle("joining", pressed.drop.joins);
+    Object.assign(this.marker.style, { left: `${x}px`, top: `${here.row.top}px`, height: `${here.row.height}px` });
   }
 
   #release() {
     const { pressed, gantt } = this;
     this.#letGo();
     if (!pressed) return;
-    if (pressed.drop) gantt.move(pressed.operation, ...pressed.drop);
+    if (pressed.drop) gantt.editor.move(pressed.operation, pressed.drop);
     if (pressed.dragged) return;
-    gantt.follow(pressed.operation?.lot === gantt.view.chosen?.lot && !gantt.options.moves ? null : pressed.operation);
+    gantt.follow(pressed.operation?.lot === gantt.view.chosen?.lot && !gantt.editor ? null : pressed.operation);
     if (pressed.x >= this.painter.left) gantt.options.onSeek?.(pressed.time);
   }
 
@@ -97,24 +109,35 @@ class GanttPointer {
 
   #hover(event) {
     const here = this.#under(event);
-    this.tip.hidden = !here.state || (here.state.key === "idle" && !here.operation);
+    this.tip.hidden = !here.load && (!here.state || (here.state.key === "idle" && !here.operation));
     this.canvas.style.cursor = here.operation ? "pointer" : "";
     if (this.tip.hidden) return;
-    this.tip.replaceChildren(...this.#describe(here));
+    this.tip.replaceChildren(...(here.load ? this.#describeResource(here) : this.#describe(here)));
     const { offsetWidth: width, offsetHeight: height } = this.tip;
     this.tip.style.left = `${clamp(here.x + 14, 0, this.painter.width - width)}px`;
     this.tip.style.top = `${here.y + 18 + height > this.painter.height ? here.y - height - 12 : here.y + 18}px`;
   }
 
-  #describe({ row, index, state, operation }) {
-    const { clock, machines, lots, colourings, problems } = this.scene;
-    const { start } = machines[row].spans;
+  #describeResource({ row, time, load: { capacity, used, uses } }) {
+    const { clock, machines, lots } = this.scene;
+    const task = ({ operation, during }) => `${during === "setup" ? "Setup for " : ""}${lots[operation.lot].name} on ${machines[operation.machine].name}`;
+    const lines = [`${clock.moment(time)}: ${capacity || used ? `${used} of ${capacity} in use` : "away"}`, ...uses.map(task)];
+    return [make("strong", {}, row.lane.name), ...lines.map((line) => make("div", {}, line))];
+  }
+
+  #describe({ row: { lane: machine }, index, state, words, operation }) {
+    const { clock, lots, colourings, problems } = this.scene;
+    const { start } = machine.spans;
     const [from, to] = state.key === "busy" ? [operation.start, operation.end] : [start[index], start[index + 1] ?? this.scene.end];
     const order = operation && this.scene.orderOf(operation);
     const lines = [
       order && `${colourings.product[order.product].name}, quantity ${lots[operation.lot].quantity}`,
-      `${state.name} on ${machines[row].name}, ${clock.duration(to - from)}`,
+      `${state.key === "busy" && this.scene.isFinished(operation) ? "Finished" : words} on ${machine.name}, ${clock.duration(to - from)}`,
       `${clock.moment(from)} to ${clock.moment(to)}`,
+      operation && operation.step !== null && `Step ${operation.step}`,
+      operation && machine.maxLoad !== null && this.#describeLoad(operation.run, machine),
+      operation?.pin?.machine && "Pinned to this machine",
+      operation?.pin && operation.pin.start !== null && `Pinned to start at ${clock.moment(operation.pin.start)}`,
       order?.tardiness > 0 && `The order is ${clock.duration(order.tardiness)} late`,
     ];
     const faults = problems.filter((problem) => problem.operation === operation?.number).slice(0, 3);
@@ -123,5 +146,10 @@ class GanttPointer {
       ...lines.filter(Boolean).map((line) => make("div", {}, line)),
       ...faults.map(({ message }) => make("div", { class: "tip-problem" }, message)),
     ];
+  }
+
+  #describeLoad(run, { maxLoad }) {
+    const names = run.map(({ lot }) => this.scene.lots[lot].name);
+    return `A load of ${this.scene.quantityOf(run)} of ${maxLoad}: ${names.join(", ")}`;
   }
 }

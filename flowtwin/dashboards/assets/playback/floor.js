@@ -7,7 +7,7 @@ class Floor {
     this.cards = scene.machines.map((machine) => this.#card(machine));
     this.queues = scene.stages.map((stage) => this.#heap("queue", stage.name));
     scene.stages.forEach(({ buffer }, stage) => {
-      if (stage && buffer !== null) setText(this.queues[stage].limit, `max ${buffer}`);
+      if (buffer !== null && (stage || scene.lots.some(({ operations }) => operations.findLastIndex((each) => !each.stage) > 0))) setText(this.queues[stage].limit, `max ${buffer}`);
     });
     this.finished = this.#heap("finished", "Finished");
     const stages = scene.stages.map((stage, number) => {
@@ -19,6 +19,7 @@ class Floor {
     const end = make("div", { class: "floor-end" }, make("h4", {}, "Done"), this.finished.root);
     this.line = make("div", { class: "floor-line" }, ...stages, end);
     this.root = make("div", { class: "floor" }, this.line);
+    this.resources = new FloorResources(scene);
     this.census = new FloorCensus(scene);
     this.traffic = new FloorTraffic(this);
   }
@@ -34,29 +35,53 @@ class Floor {
     const { held, counts } = this.census;
     this.scene.machines.forEach((_, number) => this.#showMachine(number, time, held.get(number)));
     [...this.queues, this.finished].forEach(({ count }, heap) => setText(count, String(counts[heap])));
+    this.resources.show(time);
   }
 
   #showMachine(number, time, held) {
     const { scene } = this;
     const [machine, card] = [scene.machines[number], this.cards[number]];
-    const { state, operation } = scene.spanAt(machine, time);
+    const { state, words, operation } = scene.spanAt(machine, time);
     if (card.root.dataset.state !== state.key) {
       card.root.dataset.state = state.key;
       card.root.style.setProperty("--colour", state.colour);
-      setText(card.state, state.name);
     }
+    setText(card.state, words);
+    card.root.title = `${machine.name}: ${words}`;
     const inHand = held ?? operation;
     setText(card.lot, inHand ? scene.lots[inHand.lot].name : "");
     setText(card.seat, inHand && !held ? "for" : "");
+    if (card.load) this.#showLoad(machine, card, time);
     const progress = Math.round(scene.progressAt(machine, time) * 100) / 100;
     if (card.progress !== progress) card.bar.style.transform = `scaleX(${(card.progress = progress)})`;
   }
 
-  #card({ name }) {
+  /** An oven fills as the lots of its next load arrive, and empties as they leave. */
+  #showLoad(machine, card, time) {
+    const { scene } = this;
+    const run = machine.runs.find((each) => each.some(({ left }) => time < left)) ?? [];
+    const present = run.filter(({ arrived, left }) => arrived <= time && time < left);
+    const inside = present.filter(({ entered }) => entered <= time);
+    if (present.length) setText(card.lot, `${scene.quantityOf(present)} of ${machine.maxLoad}`);
+    if (present.length) setText(card.seat, inside.length ? "" : "for");
+    const shown = `${present.map(({ number }) => number)} ${inside.length}`;
+    if (card.shown === shown) return;
+    card.shown = shown;
+    const parts = present.map((operation) => {
+      const part = make("i", { class: inside.includes(operation) ? "" : "outside", title: scene.lots[operation.lot].name });
+      const width = `${(100 * scene.quantityOf([operation])) / machine.maxLoad}%`;
+      Object.assign(part.style, { width, background: scene.colourOf(scene.orderOf(operation), "product") });
+      return part;
+    });
+    card.load.replaceChildren(...parts);
+  }
+
+  #card({ name, maxLoad }) {
     const [state, lot, bar, seat] = ["state", "lot", "bar", "seat"].map((part) => make("span", { class: `machine-${part}` }));
     const title = make("span", { class: "machine-name" }, name);
-    const root = make("div", { class: "machine", title: name, "data-machine": name }, title, state, seat, lot, bar);
-    return { root, state, lot, bar, seat };
+    const load = maxLoad === null ? null : make("span", { class: "machine-load" });
+    const root = make("div", { class: load ? "machine oven" : "machine", "data-machine": name }, title, state, seat, lot, load, bar);
+    return { root, state, lot, load, bar, seat };
   }
 
   #heap(kind, name) {

@@ -6,11 +6,10 @@ class FloorCensus {
     this.scene = scene;
     this.places = scene.lots.map(() => ({ from: Infinity, until: -Infinity }));
     const byEntry = scene.operations.toSorted((one, other) => one.entered - other.entered);
-    const lotsAt = (stage) => byEntry.filter((operation) => operation.stage === stage).map(({ lot }) => lot);
-    const end = (lot) => scene.lots[lot].operations.at(-1).left;
-    const byEnd = scene.lots.map((_, lot) => lot).sort((one, other) => end(one) - end(other));
-    // A lot's turn in each heap, which are the stages' queues and then the finished lots.
-    this.turns = [...scene.stages.map((_, stage) => lotsAt(stage)), byEnd];
+    const visitsTo = (stage) => byEntry.filter((operation) => operation.stage === stage);
+    const byEnd = scene.lots.map(({ operations }) => operations.at(-1)).sort((one, other) => one.left - other.left);
+    // The operations in their turn in each heap, which are the stages' queues and then the finished lots.
+    this.turns = [...scene.stages.map((_, stage) => visitsTo(stage)), byEnd];
     this.heapOf = new Int32Array(scene.lots.length).fill(-1);
     this.rankOf = new Int32Array(scene.lots.length);
     this.counts = this.turns.map(() => 0);
@@ -29,12 +28,21 @@ class FloorCensus {
     changed.delete(-1);
     for (const heap of changed) {
       let count = 0;
-      for (const lot of this.turns[heap]) if (heapOf[lot] === heap) this.rankOf[lot] = count++;
+      for (const operation of this.turns[heap]) {
+        const { lot } = operation;
+        // A lot that returns has several turns at one stage.
+        if (heapOf[lot] === heap && (this.nextOf(lot) ?? operation) === operation) this.rankOf[lot] = count++;
+      }
       this.counts[heap] = count;
     }
   }
 
-  /** The operation on each machine that has one, by the machine's number. */
+  /** The operation that a lot is in or is waiting for. */
+  nextOf(lot) {
+    return this.scene.lots[lot].operations[this.places[lot].step];
+  }
+
+  /** An operation on each machine that has one, by the machine's number. */
   get held() {
     const operations = this.places.flatMap(({ place, step }, lot) =>
       place === "machine" ? [this.scene.lots[lot].operations[step]] : [],

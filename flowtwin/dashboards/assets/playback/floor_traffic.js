@@ -86,7 +86,7 @@ class FloorTraffic {
     const next = this.scene.machines[machine].stage + 1;
     const exit = { x: (from.right + this.heaps[next].x) / 2, y: from.centre.y };
     if (stage === next) return [exit, { x: exit.x, y: heap.centre.y }];
-    const lane = this.height - 14;
+    const lane = this.height - (stage < next ? 7 : 17);
     return [exit, { x: exit.x, y: lane }, { x: heap.centre.x, y: lane }];
   }
 
@@ -137,20 +137,36 @@ class FloorTraffic {
       trace([centre, ...this.#cornersBetween(number, stage + 1), this.heaps[stage + 1].centre]);
     });
     context.stroke();
-    const skips = new Map();
+    const [skips, returns] = [new Map(), new Map()];
     for (const { operations } of this.scene.lots) {
       operations.forEach(({ machine, stage }, step) => {
         const to = operations[step + 1]?.stage ?? this.scene.stages.length;
         if (to > stage + 1) skips.set(`${stage} ${to}`, [machine, to]);
+        if (to <= stage) returns.set(`${stage} ${to}`, [machine, to]);
       });
     }
+    for (const [machine, to] of returns.values()) this.#paintReturn(context, machine, to);
     context.beginPath();
     for (const [machine, to] of skips.values()) trace([...this.#cornersBetween(machine, to), this.heaps[to].centre]);
     context.stroke();
     if (!skips.size) return;
     const x = Math.min(...[...skips.values()].map(([machine]) => this.machines[machine].right));
     Object.assign(context, { globalAlpha: 1, fillStyle: this.theme.muted, textAlign: "right", font: `11px ${this.theme.font}` });
-    context.fillText("bypass", x, this.height - 10);
+    context.fillText("bypass", x, this.height - 14);
+  }
+
+  /** Dashed, with an arrow, since it runs against the flow. */
+  #paintReturn(context, machine, stage) {
+    const { centre, y, height } = this.heaps[stage];
+    const tip = { x: centre.x, y: y + height };
+    context.save();
+    Object.assign(context, { strokeStyle: this.theme.accent, fillStyle: this.theme.accent, globalAlpha: 0.8 });
+    context.setLineDash([5, 3]);
+    context.beginPath();
+    for (const corner of [...this.#cornersBetween(machine, stage), tip]) context.lineTo(corner.x, corner.y);
+    context.stroke();
+    context.fill(new Path2D(`M${tip.x} ${tip.y}l4.5 8h-9z`));
+    context.restore();
   }
 
   static #along(points, share) {

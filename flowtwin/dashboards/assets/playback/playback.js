@@ -15,7 +15,7 @@ class Playback {
   /** Options: pausedAt (id of the store that hears the paused time, and null while it plays). */
   constructor(root, scene, options = {}) {
     Object.assign(this, { root, scene, options, time: 0, playing: false });
-    const wanted = (scene.end * scene.clock.tickMilliseconds) / 1000 / Playback.#SECONDS_FOR_ALL;
+    const wanted = ((scene.end - scene.begin) * scene.clock.tickMilliseconds) / 1000 / Playback.#SECONDS_FOR_ALL;
     const fitting = Playback.#SPEEDS.findIndex(([seconds]) => seconds >= wanted);
     this.speed = fitting < 0 ? Playback.#SPEEDS.length - 1 : fitting;
     const { perMachine, most } = Playback.#WORDS_MILLISECONDS;
@@ -23,7 +23,7 @@ class Playback {
     this.floor = new Floor(scene);
     const chart = make("div", { class: "playback-gantt" });
     const keys = "Space plays and pauses, ← and → step, with Shift they leap, + and − change the speed.";
-    root.append(this.#controls(), this.floor.root, chart, make("p", { class: "muted keys" }, keys));
+    root.append(this.#controls(), this.floor.root, this.floor.resources.root, chart, make("p", { class: "muted keys" }, keys));
     this.gantt = new Gantt(chart, scene, {
       compact: true,
       onSeek: (time) => this.seek(time),
@@ -45,6 +45,7 @@ class Playback {
 
   remove() {
     this.playing = false;
+    this.gantt.remove();
     document.removeEventListener("keydown", this.onKey);
   }
 
@@ -61,7 +62,7 @@ class Playback {
   }
 
   seek(time, glide = 0) {
-    this.time = clamp(Math.round(time), 0, this.scene.end);
+    this.time = clamp(Math.round(time), this.scene.begin, this.scene.end);
     this.glide = glide;
     this.#show();
     this.#tell();
@@ -119,7 +120,7 @@ class Playback {
   #controls() {
     this.playButton = make("button", { class: "play", title: "Space", "aria-label": "Play", onclick: () => this.toggle() });
     this.readout = make("span", { class: "playback-time", role: "timer" });
-    this.scrubber = make("input", { type: "range", min: 0, max: this.scene.end, "aria-label": "Time" });
+    this.scrubber = make("input", { type: "range", min: this.scene.begin, max: this.scene.end, "aria-label": "Time" });
     this.scrubber.oninput = () => this.seek(+this.scrubber.value);
     const speeds = Playback.#SPEEDS.map(([, text], speed) => [speed, `${text} a second`]);
     this.speedSelect = makeSelect("Speed", speeds, this.speed, (speed) => this.#changeSpeed(+speed));
@@ -135,7 +136,7 @@ class Playback {
     const pressing = key === " " && target.closest("button");
     const elsewhere = !inside && (target.closest("[role=dialog]") || document.querySelector(".playback") !== this.root);
     if (typing || pressing || elsewhere || event.ctrlKey || event.metaKey || event.altKey) return;
-    const leap = (direction) => this.seek(this.time + (direction * this.scene.end) / 20);
+    const leap = (direction) => this.seek(this.time + (direction * (this.scene.end - this.scene.begin)) / 20);
     const action = {
       " ": () => this.toggle(),
       ArrowLeft: () => (event.shiftKey ? leap(-1) : this.step(-1)),

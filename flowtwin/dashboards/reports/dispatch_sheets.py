@@ -1,0 +1,103 @@
+"""The dispatch lists as pages to print and hang on the machines."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from dash import html
+
+from flowtwin.dashboards.reports.dispatch_lists import DispatchList, Line
+from flowtwin.dashboards.reports.static_page import write_sheets_page
+from flowtwin.model.plant import Plant
+from flowtwin.model.wording import counted, date, duration
+
+Column = Callable[[Line], Any]
+
+
+def write_dispatch_sheets(
+    path: Path, plant: Plant, lists: Sequence[DispatchList], heading: str, compared_with: int | None
+) -> None:
+    """`heading` names the release, and `compared_with` is the number of the one before."""
+    sheets = [_sheet(plant, each, heading, compared_with) for each in lists]
+    write_sheets_page(path, " · ".join(filter(None, ["Dispatch sheets", plant.settings.name])), sheets)
+
+
+def _sheet(plant: Plant, dispatch_list: DispatchList, heading: str, compared_with: int | None) -> html.Table:
+    """The title is part of the table's head, which a browser repeats on every page."""
+    lines, columns = dispatch_list.lines, _columns(plant, dispatch_list)
+    place = " · ".join(filter(None, [dispatch_list.stage or "Shared resource", plant.settings.name]))
+    title = html.Div([html.H2(dispatch_list.name), html.Span(place), html.Strong(heading)], className="title")
+
+    def wide(kind: Any, *content: Any) -> html.Tr:
+        return html.Tr(kind(list(content), colSpan=str(len(columns))), className="wide")
+
+    rows = [
+        html.Tr(
+            [html.Td(cell(line), className=kind) for kind, cell in columns.values()],
+            className="changed" * line.change.matters
+            + " same-load" * (at > 0 and lines[at - 1].position == line.position),
+        )
+        for at, line in enumerate(lines)
+    ]
+    headers = html.Tr([html.Th(name, className=kind) for name, (kind, _) in columns.items()])
+    changes = [] if compared_with is None else [wide(html.Td, *_changes(dispatch_list, compared_with))]
+    head = html.Thead([wide(html.Th, title), headers if rows else None])
+    body = html.Tbody([*(rows or [wide(html.Td, "Nothing is planned here.")]), *changes])
+    return html.Table([head, body], className="sheet")
+
+
+def _changes(dispatch_list: DispatchList, compared_with: int) -> list[Any]:
+    marked = sum(line.change.matters for line in dispatch_list.lines)
+    sentences = [f"{counted(marked, 'line')} marked ▶"] * bool(marked) + dispatch_list.removed
+    if not sentences:
+        shifted = any(line.change.words for line in dispatch_list.lines)
+        sentences = ["only the times have changed" if shifted else "nothing has changed"]
+    return [html.B(f"Since release {compared_with}: "), "; ".join(sentences) + "."]
+
+
+def _columns(plant: Plant, dispatch_list: DispatchList) -> dict[str, tuple[str, Column]]:
+    """Each with its class in the style sheet. Those that would be empty are left out."""
+    lines = dispatch_list.lines
+    split = {line.operation.order for line in lines if line.operation.quantity < _ordered(plant, line)}
+
+    def when(ticks: int | None) -> str:
+        return "" if ticks is None else date(plant, ticks) or duration(plant, ticks)
+
+    def until(line: Line) -> str:
+        """The day is said once."""
+        start, end = when(line.start_ticks), when(line.end_ticks)
+        return end[-5:] if plant.clock and start[:-5] == end[:-5] else end
+
+    def setup(line: Line) -> str:
+        lot = line.operation
+        return when(lot.setup_start_ticks) if lot.setup_ticks and not line.task else ""
+
+    def due(line: Line) -> Any:
+        late = line.due_ticks is not None and line.end_ticks > line.due_ticks
+        return html.B(f"{when(line.due_ticks)} late") if late else when(line.due_ticks)
+
+    columns: dict[str, tuple[str, Column]] = {
+        "Done": ("box", lambda line: html.I()),
+        "No.": ("figure position", lambda line: line.position),
+        "Task": ("", lambda line: line.task and f"{line.task.capitalize()} on {line.operation.machine}"),
+        "Takes": ("figure", lambda line: "" if line.amount in (None, 1) else f"{line.amount:g}"),
+        "Order": ("order", lambda line: line.operation.order),
+        "Lot": ("figure", lambda line: line.operation.batch if line.operation.order in split else ""),
+        "Step": ("figure", lambda line: "" if line.operation.step is None else line.operation.step),
+        "Product": ("", lambda line: line.operation.product),
+        "Quantity": ("figure", lambda line: f"{line.operation.quantity:,}"),
+        "Setup from": ("time", setup),
+        "Start": ("time order", lambda line: when(line.start_ticks)),
+        "End": ("time", until),
+        "Order due": ("time", due),
+        "From": ("", lambda line: "" if line.task else line.comes_from or ""),
+        "To": ("", lambda line: "" if line.task else line.goes_to or ""),
+        "Change": ("change", lambda line: "under way" if line.operation.begun else line.change.words),
+    }
+    return {
+        name: column for name, column in columns.items() if any(column[1](line) != "" for line in lines)
+    } or {"": ("", str)}
+
+
+def _ordered(plant: Plant, line: Line) -> int:
+    return plant.order_named[line.operation.order].quantity

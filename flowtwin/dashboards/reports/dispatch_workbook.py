@@ -1,0 +1,68 @@
+"""The dispatch lists as a workbook, with a sheet for each machine and each shared resource."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from flowtwin.dashboards.reports.dispatch_lists import DispatchList, Line
+from flowtwin.files.writing.sheets import Sheet, write_sheets
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import to_units
+from flowtwin.model.wording import wall_clock
+
+
+def write_dispatch_workbook(
+    path: Path, plant: Plant, lists: Sequence[DispatchList], release: int | None, heading: str
+) -> None:
+    """`heading` goes at the top of each printed page."""
+    machines = {each.name for each in plant.machines}
+    sheets = {
+        each.name if each.stage or each.name not in machines else f"{each.name} (resource)": _sheet(
+            plant, each, release
+        )
+        for each in lists
+    }
+    write_sheets(path, sheets, page_heading=heading)
+
+
+def _sheet(plant: Plant, dispatch_list: DispatchList, release: int | None) -> Sheet:
+    unit = plant.settings.time_unit
+    in_unit = "" if plant.clock else f" ({unit})"
+    has_steps = any(row.step is not None for row in plant.times)
+    has_ovens = any(machine.max_load for machine in plant.machines)
+
+    def moment(ticks: int | None) -> object:
+        return None if ticks is None else wall_clock(plant, ticks) or to_units(ticks)
+
+    def cells(line: Line | None) -> dict[str, object]:
+        """Without a line, it gives the headers."""
+        lot = line and line.operation
+        setup = lot if lot and lot.setup_ticks else None
+        if dispatch_list.stage is None:
+            work = {
+                "resource": dispatch_list.name,
+                "task": line and line.task,
+                "amount": line and line.amount,
+            }
+        else:
+            work = {
+                f"setup ({unit})": setup and to_units(setup.setup_ticks),
+                f"setup start{in_unit}": setup and moment(setup.setup_start_ticks),
+            }
+        return {
+            "machine": lot and lot.machine,
+            "position": line and line.position,
+            **{name: lot and getattr(lot, name) for name in ("order", "batch", "product", "quantity")},
+            **work,
+            f"start{in_unit}": line and moment(line.start_ticks),
+            f"end{in_unit}": line and moment(line.end_ticks),
+            "comes from": line and line.comes_from,
+            "goes to": line and line.goes_to,
+            **({"step": lot and lot.step} if has_steps else {}),
+            **({"load": lot and lot.load} if has_ovens else {}),
+            f"due{in_unit}": line and moment(line.due_ticks),
+            "release": release,
+            "change": lot and line and ("under way" if lot.begun else line.change.words or None),
+            "done": "☐",
+        }
+
+    return list(cells(None)), [list(cells(line).values()) for line in dispatch_list.lines]

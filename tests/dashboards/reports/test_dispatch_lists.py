@@ -1,0 +1,109 @@
+from datetime import datetime
+
+import openpyxl
+from werkzeug.test import Client
+
+from flowtwin.dashboards.app import build_app
+from flowtwin.dashboards.guard import Access
+from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
+from flowtwin.dashboards.reports.dispatch_sheets import write_dispatch_sheets
+from flowtwin.twin.replay import replay
+from tests.dashboards.marked_up import MARKUP, marked_up_plant
+from tests.dashboards.serving import session_with
+from tests.plants import MONDAY, cut_at, need, sequences, shift, tiny_plant
+
+TIMES = {name: [2] for name in "ABCDE"}
+
+
+def lists_of(plant, schedule, previous=None):
+    return {each.name: each for each in dispatch_lists(replay(plant, schedule, hold=True), previous)}
+
+
+def test_finished_work_is_left_out_and_work_under_way_comes_first():
+    plant = tiny_plant(TIMES)
+    lines = lists_of(plant, cut_at(replay(plant, sequences(m1a="A B C D E")).to_schedule(), 5000))[
+        "m1a"
+    ].lines
+    assert [(line.position, line.operation.order) for line in lines] == [(1, "C"), (2, "D"), (3, "E")]
+
+
+def test_only_the_lot_that_jumped_the_queue_is_marked_and_what_has_gone_is_named():
+    before = tiny_plant(TIMES | {"X": [2]}, machines=[2])
+    previous = replay(before, sequences(m1a="A B C D E X")).to_schedule()
+    lists = lists_of(
+        tiny_plant(TIMES | {"N": [2]}, machines=[2]), sequences(m1a="D A B C", m1b="E N"), previous
+    )
+    changes = {line.operation.order: line.change for each in lists.values() for line in each.lines}
+    assert changes == {
+        "D": ("new place in the sequence", True),
+        "A": ("start was 0 min", False),
+        "B": ("start was 2 min", False),
+        "C": ("start was 4 min", False),
+        "E": ("was on m1a", True),
+        "N": ("new", True),
+    }
+    assert lists["m1a"].removed == ["E is now on m1b", "X is no longer in the plan"]
+
+
+def test_a_crew_has_one_line_for_a_task_that_pauses_overnight():
+    plant = tiny_plant(
+        {"A": [1], "B": [1]},
+        machines=[2],
+        setups={("s1", "*", "*"): 5},
+        initial_product={"m1a": "B", "m1b": "A"},
+        needs=[need("setter", "s1", "setup")],
+        shifts=[shift(6, 14, resource="setter")],
+    )
+    lines = lists_of(plant, sequences(m1a="A", m1b="B"))["setter"].lines
+    tasks = [(line.task, line.operation.machine, line.start_ticks, line.end_ticks) for line in lines]
+    assert tasks == [("setup", "m1a", 6000, 11_000), ("setup", "m1b", 11_000, 32_000)]
+
+
+def test_a_load_shares_its_position_and_a_lot_that_returns_knows_its_way():
+    plant = tiny_plant(
+        {"P": [("s1", 1), ("s2", 4), ("s1", 1)]}, orders=dict.fromkeys("AB", "P"), max_load={"m2a": 2}
+    )
+    lists = lists_of(plant, sequences(m1a="A B A B", m2a="A+B"))
+    assert [line.position for line in lists["m2a"].lines] == [1, 1]
+    ways = [(line.comes_from, line.goes_to) for line in lists["m1a"].lines]
+    assert ways == [(None, "m2a"), (None, "m2a"), ("m2a", None), ("m2a", None)]
+
+
+def test_a_second_release_carries_its_number_its_dates_and_its_changes(tmp_path):
+    plant = tiny_plant({"A": [2], "B": [2], "C": [2]}, due={"C": 3}, start=MONDAY, time_unit="h")
+    session = session_with(tmp_path / "work.sqlite")
+    for order in "A B C", "C A B":
+        session.adopt(
+            session.versions.head().revision, plant, replay(plant, sequences(m1a=order)).to_schedule(), order
+        )
+        session.release(session.versions.head().revision, "R&D first")
+    client, folder = Client(build_app(session, Access())), f"/plants/1/schedules/{session.current().run_id}"
+    (tmp_path / "lists.xlsx").write_bytes(client.get(f"{folder}/dispatch.xlsx").data)
+    sheet = openpyxl.load_workbook(tmp_path / "lists.xlsx")["m1a"]
+    first = dict(zip(*list(sheet.values)[:2], strict=True))
+    assert [first[header] for header in ("order", "due", "release", "change", "done")] == [
+        *("C", datetime(2026, 1, 5, 3), 2, "new place in the sequence", "☐")
+    ]
+    issued = f"{session.issue_of(1, session.current().run_id).issued:%b %Y %H:%M}"
+    page = client.get(f"{folder}/dispatch.html")
+    for text in sheet.oddHeader.right.text, page.text:
+        assert "Release 2" in text
+        assert issued in text
+    assert "Since release 1: </b>1 line marked" in page.text
+    assert "attachment" not in page.headers.get("Content-Disposition", "")
+
+
+def test_each_list_is_printed_on_pages_of_its_own_and_names_stay_text(page, tmp_path):
+    plant = tiny_plant({f"J{number}": [1] for number in range(41)}, machines=[2])
+    decisions = sequences(m1a=" ".join(f"J{number}" for number in range(40)), m1b="J40")
+    write_dispatch_sheets(tmp_path / "long.html", plant, dispatch_lists(replay(plant, decisions)), "", None)
+    page.goto((tmp_path / "long.html").as_uri())
+    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 3
+
+    plant, schedule = marked_up_plant()
+    write_dispatch_sheets(
+        tmp_path / "names.html", plant, dispatch_lists(replay(plant, schedule)), MARKUP, None
+    )
+    page.goto((tmp_path / "names.html").as_uri())
+    assert page.locator("h2").inner_text() == f"{MARKUP} machine"
+    assert page.locator("img, u, a").count() == 0
