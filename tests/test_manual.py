@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -41,7 +42,8 @@ def anchors_of(page):
 
 @each_page([page for page in PAGES if code_of(page, "sh", "python")])
 def test_the_examples_run(page, tmp_path):
-    """Each page in an empty folder. A `console` block is for what cannot run here, such as a server."""
+    """Each page in a folder of its own. A `console` block is for what cannot run here, such as a server."""
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "XDG_CACHE_HOME": str(tmp_path / "cache")}
     for command in ["bash", "-e", "-c", code_of(page, "sh")], [sys.executable, "-c", code_of(page, "python")]:

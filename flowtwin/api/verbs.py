@@ -5,6 +5,7 @@ from typing import Any
 
 from flowtwin.api.files import PathLike, Source, as_pairing, as_plant, warn
 from flowtwin.files.log_files import read_log
+from flowtwin.files.plant_files import read_plant
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scenarios import planning, studies
@@ -82,15 +83,17 @@ def simulate(
         return risk.simulate(pairing.plant, pairing.schedule, replications, cv, seed, executor.map)
 
 
-def calibrate(plant: "Plant | Source", actuals: Source) -> Calibration:
+def calibrate(
+    plant: "Plant | Source", actuals: Source, *, column_map: PathLike | Mapping[str, Any] | None = None
+) -> Calibration:
     """Learn run times, speeds, spread, changeovers and breakdowns from the floor's log.
 
     The result lists the `changes` with their evidence. Its `plant` has them all, and `accept` takes some.
     """
     from flowtwin.scenarios.calibration import calibrating
 
-    plant = as_plant(plant)
-    found = calibrating.calibrate(plant, read_log(actuals, plant, warn))
+    plant = plant if isinstance(plant, Plant) else read_plant(plant, None, warn, column_map)
+    found = calibrating.calibrate(plant, read_log(actuals, plant, warn, None, column_map))
     for remark in found.remarks:
         warn(remark)
     return found

@@ -13,6 +13,7 @@ from typing import Any
 from flowtwin.files.cells.grids import Table
 from flowtwin.files.cells.records import records_grid
 from flowtwin.files.cells.sources import PathLike
+from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.findings import Findings, Notify, listed
 from flowtwin.files.schedule_files import column_parser_for, find_table, open_source, respell
 from flowtwin.files.tables.bulk_dates import bulk_ticks
@@ -41,14 +42,15 @@ def read_log(
     plant: Plant,
     notify: Notify | None = None,
     settings: Mapping[str, Any] | None = None,
+    column_map: PathLike | Mapping[str, Any] | None = None,
 ) -> list[LogEntry]:
-    findings = Findings(notify)
-    overrides = overriding_cells(settings, findings)
+    findings, answers = Findings(notify), ColumnMap.of(column_map)
+    overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     place, grids, document = open_source(source, overrides, findings)
     if isinstance(document, Mapping):
         document = document.get("actuals", document.get("operations", [document]))
     grids = grids or [records_grid(document, "actuals", replace(place, table="actuals"))]
-    headed = find_table(grids, LOG, "actuals")
+    headed = find_table(answers.applied(grids, only=["actuals"]), LOG, "actuals")
     table = headed.table(findings, unmentioned=(*DERIVED_COLUMNS, "load", "begun"))
     for one, other in ("order", "product"), ("machine", "stage"), ("end", "end"):
         if table.rows and one not in table.columns and other not in table.columns:

@@ -73,3 +73,16 @@ def test_a_long_log_is_read_like_a_short_one_across_a_clock_change(tmp_path, sty
     assert remarks[0].endswith("Left out as unreadable: 6 rows.")  # the hour that is skipped
     assert {entry.start_ticks for entry in part} < {entry.start_ticks for entry in whole}
     assert whole[-1].start_ticks == (50_990 - 6 * 60 - 60) * 1000
+
+
+def test_a_column_map_says_what_the_headings_mean(tmp_path):
+    (tmp_path / "log.csv").write_text("Artikel;Menge;Platz;Von;Bis\nP1;5;S0;1;2\n", encoding="utf-8")
+    meanings = {
+        "Artikel": "product",
+        "Menge": "quantity",
+        "Platz": "machine",
+        "Von": "start",
+        "Bis": "end (h)",
+    }
+    (entry,) = read_log(tmp_path / "log.csv", PLANT, column_map={"actuals": meanings})
+    assert (entry.product, entry.quantity, entry.machine, entry.end_ticks) == ("P1", 5, "S0-0", 120_000)

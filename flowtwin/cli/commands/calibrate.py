@@ -29,11 +29,9 @@ def calibrate(
     as_json: options.AsJson = False,
 ) -> None:
     """Learn run times, speeds, spread, changeovers and breakdowns from the floor's log."""
-    from flowtwin.cli.inputs import plant_from
-    from flowtwin.cli.saving import say_where
     from flowtwin.files.log_files import read_log
-    from flowtwin.files.plant_files import write_plant
-    from flowtwin.files.writing.output import check_output, save
+    from flowtwin.files.plant_files import read_plant, write_plant
+    from flowtwin.files.writing.output import check_output
     from flowtwin.files.writing.plants import PLANT_ENDINGS
     from flowtwin.model.wording import counted
     from flowtwin.scenarios.calibration import calibrating
@@ -45,8 +43,8 @@ def calibrate(
     if out:
         check_output(out, [*plant_paths, log_path, column_map], PLANT_ENDINGS)
     overrides = named_values("--set", settings)
-    plant = plant_from(plant_paths, settings, column_map)
-    found = calibrating.calibrate(plant, read_log(log_path, plant, tell, overrides))
+    plant = read_plant(plant_paths, overrides, tell, column_map)
+    found = calibrating.calibrate(plant, read_log(log_path, plant, tell, overrides, column_map))
     for remark in found.remarks:
         tell(remark)
     numbers = list(range(1, len(found.changes) + 1)) if accept is None else _numbers(accept)
@@ -55,8 +53,7 @@ def calibrate(
     if ask:
         numbers = [number for number in numbers if _is_wanted(found, number)]
     if out:
-        if (saved := save(out, lambda path: write_plant(found.accept(numbers), path))) != out:
-            say_where(out, saved)
+        write_plant(found.accept(numbers), out)
         (tell if as_json else say)(
             f"Wrote {out} with {len(numbers):,} of {counted(len(found.changes), 'change')}."
         )

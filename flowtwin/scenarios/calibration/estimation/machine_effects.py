@@ -28,7 +28,7 @@ class MachineEffects(NamedTuple):
 
 def rough_effects(log_ratio: Floats, row: Ints, machine: Ints, machines: int) -> Floats:
     """Tukey's median polish, as a start that wild values do not disturb."""
-    effect = np.zeros(machines)
+    effect: Floats = np.zeros(machines)
     for _ in range(3):
         of_rows = medians(log_ratio - effect[machine], row, row.max(initial=0) + 1, 0.0)
         effect = medians(log_ratio - of_rows[row], machine, machines, 0.0)
