@@ -8,8 +8,10 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
 from flowtwin.dashboards.components import blocks, job_panel
-from flowtwin.dashboards.components.callbacks import SEEN, on_click, redraw
-from flowtwin.dashboards.components.overview import plant_facts
+from flowtwin.dashboards.components.callbacks import SEEN, go_to, on_click, redraw
+from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
+from flowtwin.dashboards.components.repairs import PLAN
+from flowtwin.dashboards.components.time_text import when
 from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.session import search_job
 from flowtwin.dashboards.session.jobs import message_for
@@ -76,7 +78,9 @@ def register(app: Dash, session: Session, views: Sequence[View]) -> None:
         if not all(job.running for job in running):
             redraw()  # the page may show neither that job's progress nor its result
         # A new key makes React start afresh, so that nothing of the last drawing lingers in a control.
-        fresh = html.Div(page, key=secrets.token_hex(4))
+        fresh = html.Div(
+            [*job_panel.interruptions(session), page], key=secrets.token_hex(4), className="stack"
+        )
         return _menu(views, view, current), _heading(session, view, current), fresh, current.revision
 
     app.clientside_callback(
@@ -88,10 +92,11 @@ def register(app: Dash, session: Session, views: Sequence[View]) -> None:
     app.clientside_callback(ClientsideFunction("flowtwin", "showMessage"), Input("message", "data"))
     on_click(app, "show-latest")(lambda seen: redraw())
 
-    @on_click(app, "plan-now")
+    @on_click(app, PLAN)
     def plan_now(seen: int) -> None:
+        is_first = session.current(seen).view_model is None
         search_job.start(session, seen, search_job.SearchOptions())
-        redraw()
+        go_to("/overview" if is_first else "/optimise")
 
     job_panel.register(app, session)
 
@@ -122,7 +127,7 @@ def _offer_to_plan(session: Session) -> html.Section | None:
     if session.jobs.running(search_job.KIND):
         return None
     note = f"A first plan takes {search_job.SearchOptions().seconds:g} seconds. Re-optimise has more choices."
-    actions = [upload_button("upload-schedule", "Upload a schedule"), dmc.Button("Plan it", id="plan-now")]
+    actions = [upload_button("upload-schedule", "Upload a schedule"), dmc.Button("Plan it", id=PLAN)]
     return blocks.card("This plant has no schedule yet", note=note, actions=actions)
 
 
@@ -144,11 +149,15 @@ def _heading(session: Session, view: View, current: Snapshot) -> list[Any]:
 def _standing(session: Session, current: Snapshot) -> list[html.Span]:
     if current.view_model is None:
         return [blocks.badge("Not planned")]
+    if current.view_model.only_lacks_orders:
+        return [blocks.badge(not_planned_yet(current.view_model.missing_orders).rstrip("."), "warn")]
     if errors := current.view_model.validation.errors:
         return [blocks.badge(f"Twin: {counted(len(errors), 'problem')}", "bad")]
     release = session.release_of(current)
     released = blocks.badge(f"Release {release.id}", "good") if release else blocks.badge("Not released")
-    return [blocks.badge("Twin: valid", "good"), released]
+    now = current.view_model.schedule.now_ticks
+    as_of = [blocks.badge(f"Now: {when(current.plant, now)}")] if now else []
+    return [*as_of, blocks.badge("Twin: valid", "good"), released]
 
 
 def _icon(name: str) -> html.I:

@@ -1,4 +1,4 @@
-"""What is open when the dashboard starts, and when another plant is uploaded."""
+"""What is open when the dashboard starts."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -6,10 +6,10 @@ from pathlib import Path
 
 from flowtwin.dashboards.components.overview import overview
 from flowtwin.dashboards.session import search_job
+from flowtwin.dashboards.session.plant_changes import open_plant
 from flowtwin.dashboards.session.session import Session
 from flowtwin.dashboards.workspace.versions import StaleError
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.scheduler.interrupting import wait_until
 
@@ -29,11 +29,16 @@ def open_session(
             )
         else:
             with suppress(StaleError):  # another server, started in the same moment, was first
-                open_plant(session, session.versions.head().revision, plant, f"Opened {path.name}")
+                for remark in open_plant(
+                    session, session.versions.head().revision, plant, f"Opened {path.name}"
+                ):
+                    tell(remark)
             results.save("start", "plant file", opened)
     elif (head := session.versions.head()).plant_id is None:
         with suppress(StaleError):
             open_plant(session, head.revision, example_plant(), "The example")
+    for killed in session.jobs.interrupted.values():
+        tell(f"“{killed.title}” was interrupted when the server last stopped. It has changed nothing.")
     current = session.current()
     if current.view_model is None:
         tell("Making a first plan. The first time after installing, this takes a minute or so.")
@@ -43,17 +48,3 @@ def open_session(
             tell(job.error)
     if view_model := session.current().view_model:
         _ = overview(view_model), view_model.scene_json  # slow the first time, and nobody is waiting yet
-
-
-def open_plant(session: Session, seen: int, plant: Plant, note: str) -> None:
-    """The open schedule stays if the twin still passes it, or if it holds the history of this plant."""
-    run_id = session.versions.head().run_id
-    schedule = None if run_id is None else session.versions.schedule(run_id)
-    stays = schedule and (_holds_history(schedule, plant) or session.show(plant, schedule).validation.valid)
-    session.adopt(seen, plant, schedule if stays else None, note)
-
-
-def _holds_history(schedule: Schedule, plant: Plant) -> bool:
-    begun = [operation for operation in schedule.operations if operation.begun]
-    known = sum(each.order in plant.order_named and each.machine in plant.machine_named for each in begun)
-    return 2 * known > len(begun)

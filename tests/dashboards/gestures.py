@@ -26,6 +26,15 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def tab(page, name):
+    page.get_by_role("tab", name=name, exact=True).click()
+
+
+def choose(page, select, option):
+    page.locator(select).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
 def upload(page, path):
     page.locator(".upload input[type=file]").set_input_files(path)
 

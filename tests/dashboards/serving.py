@@ -1,5 +1,8 @@
 """A real dashboard on a free port of loopback, for tests, benchmarks and pictures."""
 
+import re
+import subprocess
+import sys
 import threading
 from contextlib import contextmanager
 
@@ -26,3 +29,24 @@ def serving(session, access=None):
     finally:
         server.stop()
         thread.join()
+
+
+@contextmanager
+def command_until_killed(page, folder, *words):
+    """The real `flowtwin serve`, open in the page. Gives its address."""
+    command = [sys.executable, "-m", "flowtwin", "serve", *words, "--port", "0"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            url = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())[0]
+            page.goto(url)
+            yield url
+            page.goto("about:blank")
+        finally:
+            process.kill()
+
+
+def finished(job):
+    """What the job returned."""
+    job.finished.wait()
+    assert job.error is None, job.error
+    return job.outcome

@@ -1,9 +1,5 @@
 """The planner's whole job, against the real command, which is killed on the way."""
 
-import re
-import subprocess
-import sys
-from contextlib import contextmanager
 from dataclasses import replace
 
 import openpyxl
@@ -14,19 +10,8 @@ from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.wording import rough_duration
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.twin.validation import validate
-from tests.dashboards.gestures import download, message, press, tile, upload, visit
-
-
-@contextmanager
-def command_until_killed(page, folder):
-    command = [sys.executable, "-m", "flowtwin", "serve", "--port", "0"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            page.goto(re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())[0])
-            yield
-            page.goto("about:blank")
-        finally:
-            process.kill()
+from tests.dashboards.gestures import choose, download, message, press, tile, upload, visit
+from tests.dashboards.serving import command_until_killed
 
 
 def test_upload_plan_play_reoptimise_release_download_and_find_it_again(page, tmp_path):
@@ -36,7 +21,7 @@ def test_upload_plan_play_reoptimise_release_download_and_find_it_again(page, tm
     with command_until_killed(page, tmp_path):
         expect(tile(page, "Twin's verdict")).to_have_text("Valid")  # the example, already planned
         plan_uploaded(page, tmp_path / "week.xlsx")
-        first = tile(page, "Makespan").inner_text()
+        first = page.locator('[data-tile="Makespan"]').inner_text()
         play(page)
         reoptimise(page, first)
         kept = tile(page, "Makespan").inner_text()
@@ -71,14 +56,10 @@ def plan_uploaded(page, path):
     upload(page, path)
     expect(message(page)).to_contain_text("Opened week.xlsx: 40 orders")
     visit(page, "Re-optimise")
-    choose_method(page, "neh")
+    choose(page, "#method", "neh")
+    choose(page, "#search-objective", "Finish soonest")
     press(page, "Start the search")
     expect(tile(page, "Twin's verdict")).to_have_text("Valid")
-
-
-def choose_method(page, name):
-    page.locator("#method").click()
-    page.get_by_role("option", name=name, exact=True).click()
 
 
 def play(page):
@@ -99,8 +80,8 @@ def reoptimise(page, first):
     expect(page.locator("#curve .scatterlayer .trace")).to_have_count(2)
     press(page, "Stop")
     expect(page.locator(".gantt canvas")).to_have_count(2)
-    before, after = page.get_by_role("row", name="Makespan").get_by_role("cell").all_inner_texts()[1:3]
-    assert before == first
+    before, after = page.get_by_role("row", name="Last order ends").get_by_role("cell").all_inner_texts()[1:3]
+    assert before in first
     press(page, "Keep")
     expect(page.get_by_role("heading", level=1)).to_have_text("Overview")
-    expect(tile(page, "Makespan")).to_have_text(after)
+    expect(page.locator('[data-tile="Makespan"]')).to_contain_text(after)

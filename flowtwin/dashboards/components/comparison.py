@@ -1,36 +1,59 @@
-"""Two schedules side by side: their figures, and their Gantt charts on one scale."""
+"""Schedules side by side: their figures, and their Gantt charts on one scale."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from dash import html
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.overview import hours
+from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.components.widgets import gantt
+from flowtwin.dashboards.session.search_job import FIGURE_LABELS
 from flowtwin.dashboards.session.view_model import ViewModel
-from flowtwin.model.wording import rough_duration
+from flowtwin.model.objective import Objective
+from flowtwin.model.plant import Plant
 from flowtwin.twin.replay import Replay
+
+
+class _Figure(NamedTuple):
+    label: str
+    of: Callable[[Replay], int]
+    spell: Callable[[Plant, int], str] = span
+    spell_change: Callable[[Plant, int], str] = signed_span
 
 
 def compared_figures(
     before: ViewModel, after: ViewModel, names: tuple[str, str] = ("Before", "After")
 ) -> html.Div:
-    def span(ticks: int) -> str:
-        return rough_duration(after.plant, ticks)
-
-    def line(label: str, figure: Callable[[Replay], int], spell: Callable[[int], str]) -> list[object]:
-        old, new = (figure(each.replay) if each.replay.complete else None for each in (before, after))
-        cells = ["unfinished" if value is None else spell(value) for value in (old, new)]
-        return [label, *cells, "" if old is None or new is None else _change(old, new, spell)]
+    def line(figure: _Figure) -> list[object]:
+        old, new = (figure.of(each.replay) if each.replay.complete else None for each in (before, after))
+        change = "" if old is None or new is None else _change(after.plant, figure, new - old)
+        return [figure.label, _cell(figure, before), _cell(figure, after), change]
 
     rows: list[list[object]] = [
-        line("Makespan", lambda replay: replay.makespan_ticks, span),
-        line("Late orders", lambda replay: len(replay.late_orders), str),
-        line("Weighted tardiness", lambda replay: round(replay.weighted_tardiness_ticks), span),
-        line("Setup time", lambda replay: replay.setup_ticks, lambda ticks: hours(after.plant, ticks)),
+        *map(line, _figures(after)),
         ["Twin's verdict", _verdict(before), _verdict(after), ""],
     ]
     return blocks.table(["", *names, "Change"], rows)
+
+
+def choices_table(
+    names: Sequence[str], view_models: Sequence[ViewModel], *more_rows: Sequence[Any]
+) -> html.Div:
+    """The best figure of each row stands out, where they differ."""
+
+    def line(figure: _Figure) -> list[object]:
+        values = [figure.of(each.replay) for each in view_models]
+        best = min(values) if len(set(values)) > 1 else None
+        cells = [_cell(figure, each) for each in view_models]
+        marked = (
+            html.B(cell, className="best") if value == best else cell
+            for cell, value in zip(cells, values, strict=True)
+        )
+        return [figure.label, *marked]
+
+    verdicts = ["Twin's verdict", *map(_verdict, view_models)]
+    return blocks.table(["", *names], [*map(line, _figures(view_models[-1])), verdicts, *more_rows])
 
 
 def compared_charts(
@@ -41,13 +64,43 @@ def compared_charts(
     return blocks.columns(*map(blocks.card, names, charts))
 
 
-def _change(old: int, new: int, spell: Callable[[int], str]) -> html.Span:
-    if old == new:
-        return blocks.badge("same")
-    share = f" ({abs(new - old) / old:.1%})" if old else ""
-    sign = "−" if new < old else "+"
-    return blocks.badge(f"{sign}{spell(abs(new - old))}{share}", "good" if new < old else "warn")
+def _figures(view_model: ViewModel) -> list[_Figure]:
+    def objective(name: str) -> _Figure:
+        return _Figure(FIGURE_LABELS[name], lambda replay: round(replay.objectives[name]))
+
+    aims = Objective.parse(view_model.schedule.objective or "makespan").terms
+    has_dates = any(order.due_ticks is not None for order in view_model.plant.orders)
+    late = _Figure(
+        "Late orders",
+        lambda replay: len(replay.late_orders),
+        lambda _, n: f"{n:,}",
+        lambda _, n: f"{n:+,}".replace("-", "−"),
+    )
+    return [
+        *([late, objective("tardiness")] if has_dates else []),
+        _Figure("Last order ends", lambda replay: replay.makespan_ticks, when),
+        objective("setups"),
+        *(objective(name) for name in ("flow_time", "earliness") if name in aims),
+    ]
+
+
+def _cell(figure: _Figure, view_model: ViewModel) -> str:
+    return figure.spell(view_model.plant, figure.of(view_model.replay)) if view_model.replay.complete else "–"
+
+
+def _change(plant: Plant, figure: _Figure, by: int) -> html.Span:
+    return (
+        blocks.badge(figure.spell_change(plant, by), "good" if by < 0 else "warn")
+        if by
+        else blocks.badge("same")
+    )
 
 
 def _verdict(view_model: ViewModel) -> str:
-    return "valid" if view_model.validation.valid else "invalid"
+    return (
+        "valid"
+        if view_model.validation.valid
+        else "incomplete"
+        if view_model.only_lacks_orders
+        else "invalid"
+    )

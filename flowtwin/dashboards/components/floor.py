@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from dash import html
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.overview import when
+from flowtwin.dashboards.components.overview import moment_tile
+from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual, runs_finished
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted, rough_duration, wall_clock
+from flowtwin.model.wording import counted, rough_duration
 from flowtwin.scenarios.replanning import Projection
 
 _MOST_ORDERS = 50
@@ -36,13 +37,13 @@ def _figures(projection: Projection) -> html.Div:
     against = f"{rough_duration(plant, abs(slip))} {'later' if slip > 0 else 'earlier'}"
     behind = f"order {drift.worst_order}" if drift.worst_order else "nothing is behind"
     return blocks.tiles(
-        _moment("Now", plant, schedule.now_ticks or 0, "the latest report"),
+        moment_tile("Now", plant, schedule.now_ticks or 0, "the latest report"),
         blocks.tile(
             "Runs begun", f"{drift.begun:,} of {len(schedule.operations):,}", f"{drift.overdue:,} overdue"
         ),
         blocks.tile("Furthest behind", rough_duration(plant, max(0, drift.worst_ticks)), behind),
-        _moment("Planned finish", plant, projection.planned_ticks),
-        _moment(
+        moment_tile("Planned finish", plant, projection.planned_ticks),
+        moment_tile(
             "Projected finish",
             plant,
             finish,
@@ -50,13 +51,6 @@ def _figures(projection: Projection) -> html.Div:
             "warn" if slip > 0 else "good",
         ),
     )
-
-
-def _moment(label: str, plant: Plant, ticks: int, note: str = "", tone: blocks.Tone = "plain") -> html.Div:
-    """A whole date is too wide for a tile, so the day of the month goes with the note."""
-    if shown := wall_clock(plant, ticks):
-        return blocks.tile(label, f"{shown:%a %H:%M}", f"{shown.day} {shown:%b}{note and ', '}{note}", tone)
-    return blocks.tile(label, when(plant, ticks), note, tone)
 
 
 def _orders(projection: Projection) -> html.Section:
@@ -76,23 +70,25 @@ def _orders(projection: Projection) -> html.Section:
         return blocks.card("Orders behind", note="Every order ends as planned or sooner, and none is late.")
     names.sort(key=lambda name: (-max(0, lateness.get(name, 0)), -slips[name]))
     rows = [
-        (name, when(plant, ends[name]), _signed(plant, slips[name]), _due(plant, lateness.get(name)))
+        (
+            name,
+            when(plant, ends[name]),
+            signed_span(plant, slips[name]) if slips[name] else "same",
+            _due(plant, lateness.get(name)),
+        )
         for name in names[:_MOST_ORDERS]
     ]
+    more = ". Orders has them all." if len(names) > len(rows) else ""
     table = blocks.table(["Order", "Projected end", "Against plan", "Due date"], rows)
     table.style = {"maxHeight": 280}  # type: ignore[attr-defined]
-    return blocks.card("Orders behind", table, note=counted(len(names), "order"))
+    return blocks.card("Orders behind", table, note=counted(len(names), "order") + more)
 
 
 def _ends(runs: Iterable[tuple[str, int]]) -> dict[str, int]:
     return dict(sorted(runs, key=lambda run: run[1]))
 
 
-def _signed(plant: Plant, ticks: int) -> str:
-    return f"{'+' if ticks > 0 else '−'}{rough_duration(plant, abs(ticks))}" if ticks else "same"
-
-
 def _due(plant: Plant, lateness: int | None) -> html.Span | str:
     if lateness is None:
         return ""
-    return blocks.badge(f"{rough_duration(plant, lateness)} late", "warn") if lateness > 0 else "met"
+    return blocks.badge(f"{span(plant, lateness)} late", "warn") if lateness > 0 else "met"

@@ -5,6 +5,7 @@ from dash import MATCH, Dash, Input, ctx, dcc, html, set_props
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import redraw
+from flowtwin.dashboards.components.time_text import local_time
 from flowtwin.dashboards.session.jobs import Job
 from flowtwin.dashboards.session.session import Session
 
@@ -27,6 +28,20 @@ def job_panel(session: Session, kind: str, *children: object) -> html.Section | 
         note=html.Span(_status(job), id=_part("status", kind)),
         actions=[dmc.Button("Stop", id=_part("stop", kind), variant="default")],
     )
+
+
+def interruptions(session: Session) -> list[html.Div]:
+    """Jobs that were still running when the server last stopped."""
+    return [
+        blocks.notice(
+            "warn",
+            html.B(f"“{job.title}” was interrupted. "),
+            f"It began on {local_time(job.started)}, and the server stopped before it had a result. "
+            "The plant and the schedule are as they were, so it can simply be started again.",
+            actions=[dmc.Button("Dismiss", id=_part("dismiss", kind), variant="default")],
+        )
+        for kind, job in dict(session.jobs.interrupted).items()
+    ]
 
 
 def job_tick(kind: str) -> dict[str, object]:
@@ -52,8 +67,8 @@ def register(app: Dash, session: Session) -> None:
 
     @app.callback(Input(_part("dismiss", MATCH), "n_clicks"), prevent_initial_call=True)
     def dismiss(clicks: int | None) -> None:
-        if clicks and (job := session.jobs.latest(_triggering_kind())):
-            job.error = None
+        if clicks:
+            session.jobs.dismiss(_triggering_kind())
             redraw()
 
 

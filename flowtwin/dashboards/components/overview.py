@@ -6,14 +6,16 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks, overview_charts
 from flowtwin.dashboards.components.blocks import card, tile
+from flowtwin.dashboards.components.time_text import in_hours, span, when
+from flowtwin.dashboards.session.search_job import FIGURE_LABELS, OBJECTIVE_LABELS
 from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import counted, date, duration, rough_duration
+from flowtwin.model.wording import counted, date, duration, listed, rough_duration, wall_clock
 from flowtwin.twin.replay import Replay
 
-_MOST_LATE_ORDERS = 12
+_MOST_LATE_ORDERS = 50
 
 
 def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
@@ -45,16 +47,14 @@ def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
 
 
 def key_figures(view_model: ViewModel) -> html.Div:
-    plant, replay, validation = view_model.plant, view_model.replay, view_model.validation
+    plant, replay = view_model.plant, view_model.replay
     setups = sum(operation.setup_ticks > 0 for operation in replay.operations)
     return blocks.tiles(
+        _lateness(view_model),
         _makespan(view_model),
-        _gap(view_model),
-        _lateness(replay),
+        _objective(view_model),
         tile("Setup time", hours(plant, replay.setup_ticks), counted(setups, "setup")),
-        tile("Twin's verdict", "Valid", f"{counted(len(replay.operations), 'operation')} replayed", "good")
-        if validation.valid
-        else tile("Twin's verdict", "Invalid", counted(len(validation.errors), "problem"), "bad"),
+        _verdict(view_model),
     )
 
 
@@ -62,6 +62,11 @@ def problems(view_model: ViewModel, actions: Sequence[object] = ()) -> html.Div 
     validation = view_model.validation
     if validation.valid:
         return None
+    if view_model.only_lacks_orders:
+        missing = view_model.missing_orders
+        return blocks.notice(
+            "warn", html.B(not_planned_yet(missing)), f" {listed(missing)}.", actions=actions
+        )
     messages = [problem.message for problem in validation.errors]
     return blocks.notice(
         "bad",
@@ -71,6 +76,19 @@ def problems(view_model: ViewModel, actions: Sequence[object] = ()) -> html.Div 
     )
 
 
+def not_planned_yet(orders: Sequence[str]) -> str:
+    return f"{counted(len(orders), 'order')} {'is' if len(orders) == 1 else 'are'} not planned yet."
+
+
+def moment_tile(
+    label: str, plant: Plant, ticks: int, note: str = "", tone: blocks.Tone = "plain"
+) -> html.Div:
+    """A whole date is too wide for a tile, so the day of the month goes with the note."""
+    if shown := wall_clock(plant, ticks):
+        return tile(label, f"{shown:%a %H:%M}", f"{shown.day} {shown:%b}{note and ', '}{note}", tone)
+    return tile(label, when(plant, ticks), note, tone)
+
+
 def plant_facts(plant: Plant) -> str:
     sizes = (plant.orders, "order"), (plant.stages, "stage"), (plant.machines, "machine")
     return " · ".join(counted(len(things), noun) for things, noun in sizes)
@@ -78,22 +96,39 @@ def plant_facts(plant: Plant) -> str:
 
 def hours(plant: Plant, ticks: int) -> str:
     """Work is counted in hours, not in days, which would depend on the shifts."""
-    count = ticks / TICKS_PER_UNIT * SECONDS_PER_UNIT[plant.settings.time_unit] / 3600
+    count = in_hours(plant, ticks)
     return f"{count:,.1f} h" if count >= 1 else rough_duration(plant, ticks)
 
 
-def when(plant: Plant, ticks: int) -> str:
-    return date(plant, ticks) or duration(plant, ticks)
-
-
 def _makespan(view_model: ViewModel) -> html.Div:
-    plant, ticks = view_model.plant, view_model.validation.makespan_ticks
-    if ticks is None:
-        return tile(
-            "Makespan", "None", f"{counted(len(view_model.replay.unfinished), 'order')} unfinished", "bad"
-        )
+    plant, replay, now = view_model.plant, view_model.replay, view_model.schedule.now_ticks
+    if not replay.complete and not (view_model.only_lacks_orders and replay.operations):
+        return tile("Makespan", "–", f"{counted(len(replay.unfinished), 'order')} without an end")
+    ticks, rest = replay.makespan_ticks, "" if replay.complete else ", so far"
+    if now and plant.clock:  # by then, the time since the plant's start says little
+        ahead = f"in {rough_duration(plant, ticks - now)}" if ticks > now else "all is made"
+        return moment_tile("Last order ends", plant, ticks, ahead if replay.complete else "of those planned")
     ends = date(plant, ticks)
-    return tile("Makespan", rough_duration(plant, ticks), f"ends {ends}" if ends else duration(plant, ticks))
+    return tile(
+        "Makespan", rough_duration(plant, ticks), (f"ends {ends}" if ends else duration(plant, ticks)) + rest
+    )
+
+
+def _objective(view_model: ViewModel) -> html.Div:
+    """How the schedule does by what it was made for."""
+    plant, replay, aim = view_model.plant, view_model.replay, view_model.schedule.objective or "makespan"
+    if aim == "makespan":
+        return _gap(view_model)
+    objective = Objective.parse(aim)
+    if len(objective.terms) > 1:
+        return tile(
+            "Weighted sum", f"{float(replay.cost(objective)) / TICKS_PER_UNIT:,.0f}", aim.replace(",", ", ")
+        )
+    (name,) = objective.terms
+    note = f"aim: {OBJECTIVE_LABELS[name].lower()}"
+    if name in ("late_orders", "setups"):  # they have tiles of their own
+        name = "tardiness"
+    return tile(FIGURE_LABELS[name], span(plant, float(replay.objectives[name])), note)
 
 
 def _gap(view_model: ViewModel) -> html.Div:
@@ -102,21 +137,38 @@ def _gap(view_model: ViewModel) -> html.Div:
         return tile("Gap to the bound", "Unknown", "a search works out the bound")
     if bound == ticks:
         return tile("Gap to the bound", "Optimal", "no schedule is shorter", "good")
-    gap = 1 - bound / ticks
-    note = f"none is shorter than {rough_duration(view_model.plant, bound)}"
+    now = min(bound, view_model.schedule.now_ticks or 0)
+    gap = (ticks - bound) / (ticks - now)
+    note = f"none ends before {when(view_model.plant, bound)}"
     return tile("Gap to the bound", f"{gap:.1%}" if gap >= 0.001 else "< 0.1%", note)
 
 
-def _lateness(replay: Replay) -> html.Div:
+def _lateness(view_model: ViewModel) -> html.Div:
+    replay = view_model.replay
     late, with_dates = replay.late_orders, sum(order.due_ticks is not None for order in replay.orders)
     if not with_dates:
         return tile("Late orders", "0", "no order has a due date")
     if not late:
         return tile(
-            "Late orders", f"0 of {with_dates:,}", "all on time" if replay.complete else "of those finished"
+            "Late orders", f"0 of {with_dates:,}", "all on time" if replay.complete else "of those planned"
         )
     worst = rough_duration(replay.plant, late[0].tardiness_ticks or 0)
     return tile("Late orders", f"{len(late):,} of {with_dates:,}", f"by up to {worst}", "warn")
+
+
+def _verdict(view_model: ViewModel) -> html.Div:
+    validation = view_model.validation
+    if validation.valid:
+        replayed = f"{counted(len(view_model.replay.operations), 'operation')} replayed"
+        return tile("Twin's verdict", "Valid", replayed, "good")
+    if view_model.only_lacks_orders:
+        return tile(
+            "Twin's verdict",
+            "Incomplete",
+            f"{counted(len(view_model.missing_orders), 'order')} to plan",
+            "warn",
+        )
+    return tile("Twin's verdict", "Invalid", counted(len(validation.errors), "problem"), "bad")
 
 
 def _late_orders(replay: Replay) -> html.Section | None:
@@ -129,11 +181,11 @@ def _late_orders(replay: Replay) -> html.Section | None:
             plant.order_named[order.order].product,
             when(plant, order.due_ticks or 0),
             when(plant, order.end_ticks or 0),
-            rough_duration(plant, order.tardiness_ticks or 0),
+            span(plant, order.tardiness_ticks or 0),
         )
         for order in late[:_MOST_LATE_ORDERS]
     ]
-    note = f"The {len(rows)} latest of {len(late):,}" if len(rows) < len(late) else None
+    note = f"The {len(rows)} latest of {len(late):,}. Orders has them all." if len(rows) < len(late) else None
     return card(
         "Late orders", blocks.table(["Order", "Product", "Due", "Ends", "Late by"], rows, 2), note=note
     )

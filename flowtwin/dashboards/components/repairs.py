@@ -1,14 +1,31 @@
-"""The ways out of a schedule that the twin does not pass. The Gantt view answers the button."""
+"""The ways out of a schedule that the twin does not pass, or that lacks orders."""
 
 import dash_mantine_components as dmc
-from dash import dcc
+from dash import dcc, html
 
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.overview import not_planned_yet
+from flowtwin.dashboards.session.session import Snapshot
 from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.model.wording import listed
 
-RETIME = "retime"
+RETIME = "retime"  # the Gantt view answers this button
+PLAN = "plan-now"  # and the shell this one
 
 
 def repairs(view_model: ViewModel) -> list[object]:
+    if view_model.only_lacks_orders:
+        return [dmc.Button("Plan it", id=PLAN)]
+    if view_model.misfit:
+        return [dcc.Link(dmc.Button("See the floor", tabIndex=-1), href="/floor")]
     retime = dmc.Button("Correct the times", id=RETIME, variant="default")
     optimise = dcc.Link(dmc.Button("Re-optimise", tabIndex=-1), href="/optimise")
     return [retime, optimise] if view_model.replay.complete else [optimise]
+
+
+def unplanned_notice(current: Snapshot) -> html.Div | None:
+    if not current.unplanned:
+        return None
+    words = f" {listed(current.unplanned)}."
+    plan = dmc.Button("Plan it", id=PLAN)
+    return blocks.notice("warn", html.B(not_planned_yet(current.unplanned)), words, actions=[plan])

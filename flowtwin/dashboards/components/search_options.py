@@ -1,23 +1,27 @@
-"""The two choices of a replan: what to aim for, and how long to search."""
+"""The controls of a search: what to aim for, how long to look, and how much a replan may change."""
 
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import State
 
+from flowtwin.dashboards.session import search_job
 from flowtwin.dashboards.session.search_job import MAX_SECONDS, OBJECTIVE_LABELS, SearchOptions
+from flowtwin.dashboards.session.session import Snapshot
+from flowtwin.files.actuals_files import parse_moment
+from flowtwin.model.errors import InputError
 
 
-def search_options(prefix: str) -> list[Any]:
-    objectives = [{"value": name, "label": label} for name, label in OBJECTIVE_LABELS.items()]
+def search_options(prefix: str, current: Snapshot) -> list[Any]:
+    usual = search_job.usual_objective(current)
+    labels = OBJECTIVE_LABELS | {usual: OBJECTIVE_LABELS.get(usual, usual)}
     objective = dmc.Select(
         id=f"{prefix}-objective",
         label="Objective",
-        value=SearchOptions().objective,
-        data=objectives,
+        value=usual,
+        data=[{"value": name, "label": label} for name, label in labels.items()],
         allowDeselect=False,
-        persistence=True,
-        w=170,
+        w=190,
     )
     seconds = dmc.NumberInput(
         id=f"{prefix}-seconds",
@@ -26,10 +30,42 @@ def search_options(prefix: str) -> list[Any]:
         min=1,
         max=MAX_SECONDS,
         persistence=True,
-        w=100,
+        w=90,
     )
     return [objective, seconds]
 
 
 def option_states(prefix: str) -> tuple[State, State]:
     return State(f"{prefix}-objective", "value"), State(f"{prefix}-seconds", "value")
+
+
+def replan_limits(prefix: str, current: Snapshot) -> list[Any]:
+    freeze = dmc.NumberInput(
+        id=f"{prefix}-freeze", label="Freeze, in hours", placeholder="Nothing", min=0, persistence=True, w=130
+    )
+    moves = dmc.NumberInput(
+        id=f"{prefix}-moves", label="Most moves", placeholder="Show choices", min=0, allowDecimal=False, w=140
+    )
+    return [now_field(f"{prefix}-now", current), freeze, moves]
+
+
+def limit_states(prefix: str) -> tuple[State, ...]:
+    return tuple(State(f"{prefix}-{name}", "value") for name in ("now", "freeze", "moves"))
+
+
+def limits_of(current: Snapshot, now: str | None, hours: object, moves: object) -> dict[str, Any]:
+    """As keywords of SearchOptions."""
+    freeze_ticks = search_job.ticks_of_hours(current.plant, hours or 0)
+    if freeze_ticks is None:
+        raise InputError("Say how many hours to freeze, such as 2 or 0.5, or leave the field blank.")
+    max_moves = moves if isinstance(moves, int) and moves >= 0 else None
+    return {"now_ticks": now_of(current, now), "freeze_ticks": freeze_ticks, "max_moves": max_moves}
+
+
+def now_field(field_id: str, current: Snapshot) -> dmc.TextInput:
+    placeholder = "The latest report" if current.facts.actuals else "As in the schedule"
+    return dmc.TextInput(id=field_id, label="Now", placeholder=placeholder, w=160)
+
+
+def now_of(current: Snapshot, text: str | None) -> int | None:
+    return parse_moment(text, current.plant) if text and text.strip() else None

@@ -1,5 +1,7 @@
 """Moments and lengths of time for tables, in which a column keeps to one unit."""
 
+from datetime import datetime
+
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
@@ -24,3 +26,9 @@ def signed_span(plant: Plant, ticks: float) -> str:
 
 def in_hours(plant: Plant, ticks: float) -> float:
     return ticks / TICKS_PER_UNIT * SECONDS_PER_UNIT[plant.settings.time_unit] / 3600
+
+
+def local_time(timestamp: str) -> str:
+    """When something was saved, on this computer's clock."""
+    moment = datetime.fromisoformat(timestamp).astimezone()
+    return f"{moment.day} {moment:%b %Y, %H:%M}"

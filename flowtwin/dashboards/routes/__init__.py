@@ -11,6 +11,8 @@ _NAMES = (
     "scenes",
     "downloads",
     "live",
+    "erp",
+    "archive",
     "studies",
 )
 

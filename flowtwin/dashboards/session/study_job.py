@@ -43,7 +43,17 @@ def start(session: Session, seen: int, seconds: float | None, **options: Any) ->
 
 
 def latest(session: Session, plant: Plant) -> Study | None:
-    stored = session.workspace.results.load(KIND, plant.fingerprint)
+    """Of this version of the open plant, or else of any other. `Study.plant` says which."""
+    results, versions = session.workspace.results, session.versions
+    stored = results.load(KIND, plant.fingerprint)
+    if stored is None:
+        timeline_id = session.current().base.timeline_id
+        studied = (versions.plant_with(timeline_id, fingerprint) for fingerprint in results.subjects(KIND))
+        plant_id = next(filter(None, studied), None)
+        if plant_id is None:
+            return None
+        plant = versions.plant(plant_id)
+        stored = results.load(KIND, plant.fingerprint)
     if stored is None:
         return None
     if stored["version"] > VERSION:
@@ -61,11 +71,14 @@ def scenario_named(session: Session, plant: Plant, name: str) -> tuple[Study, Re
 def adopt(session: Session, seen: int, name: str) -> str:
     """Make the scenario's plant the open one, and say what became of the schedule."""
     current = session.current(seen)
-    _, result = scenario_named(session, current.plant, name)
+    found, result = scenario_named(session, current.plant, name)
+    if found.plant.machine_named.keys() != current.plant.machine_named.keys():
+        raise InputError("The line has other machines than when this study was made. Run a new study.")
     plant, note = result.plant_from(current.plant), f"From a study: {name}"
-    if current.view_model and current.view_model.schedule.now_ticks is not None:
-        # The study planned from time 0, and what has begun on the floor is never dropped.
-        session.adopt(seen, plant, current.view_model.schedule, note)
-        return f"“{name}” is now the plant. Work has begun, so the schedule stays until you re-optimise."
+    if current.has_history or found.plant.fingerprint != current.plant.fingerprint:
+        # The study planned its own orders from time 0, and what has begun on the floor is never dropped.
+        session.adopt(seen, plant, current.plan, note)
+        cause = "Work has begun" if current.has_history else "The plant has changed since the study"
+        return f"“{name}” is now the plant. {cause}, so the schedule stays until you re-optimise."
     session.adopt(seen, plant, result.schedule, note)
     return f"“{name}” is now the plant, with its schedule. The earlier one is in the history under Release."

@@ -1,42 +1,32 @@
-"""Following the floor: take in its reports, and replan from what they say."""
+"""Following the floor: take in its reports, and give them out again."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 from flowtwin.dashboards.session import search_job
 from flowtwin.dashboards.session.jobs import Job
 from flowtwin.dashboards.session.session import Session, Snapshot
-from flowtwin.dashboards.session.view_model import ViewModel
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
-from flowtwin.model.rows import SECONDS_PER_UNIT, Downtime
-from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import date, duration, rough_duration
-from flowtwin.scenarios.replanning import Projection, project
-from flowtwin.scenarios.replanning.live.events import admitted, as_actuals, check_news
-from flowtwin.scenarios.replanning.old_plan import OldPlan, old_plan_of
-from flowtwin.scenarios.replanning.projection import furthest_now, latest_time
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Downtime, Order
+from flowtwin.model.wording import date, duration, listed, rough_duration
+from flowtwin.scenarios.orders import with_start
+from flowtwin.scenarios.replanning.live.events import admitted, check_news
+from flowtwin.scenarios.replanning.old_plan import old_plan_of
 
 
-def record(session: Session, view_model: ViewModel, events: Sequence[Actual]) -> int:
-    """On disk when it returns, all or none. Returns how many runs are now known."""
-    old = _old_plan(view_model)
+def record(session: Session, current: Snapshot, events: Sequence[Actual]) -> tuple[int, list[str]]:
+    """On disk when it returns, all or none. Returns how many runs are now known, and remarks."""
+    plan = current.plan or current.planned.schedule
+    old = old_plan_of(current.plant, plan)
+    events, archived = _without_archived(session, current, events, known=set(old.batches))
     news = admitted(old, events)
-    return len(
-        session.workspace.actuals.record(view_model.plant, news, lambda known: check_news(old, known, news))
+    known = session.workspace.actuals.record(
+        current.base, news, old.sizes, lambda merged: check_news(old, merged, news)
     )
-
-
-def reported(session: Session, view_model: ViewModel, until_ticks: int | None = None) -> tuple[Actual, ...]:
-    return tuple(
-        as_actuals(_old_plan(view_model), session.workspace.actuals.load(view_model.plant), until_ticks)
-    )
-
-
-@lru_cache(maxsize=2)
-def projected(view_model: ViewModel, actuals: tuple[Actual, ...], only_actuals: bool) -> Projection:
-    return project(view_model.plant, view_model.schedule, None, actuals, only_actuals=only_actuals)
+    remarks = [f"Rows of orders that are in the archive were left out: {listed(archived)}."] * bool(archived)
+    return len(known), remarks
 
 
 def replan_after_breakdown(
@@ -45,27 +35,74 @@ def replan_after_breakdown(
     machine: str,
     now: int,
     hours: float,
-    request: search_job.SearchOptions,
+    options: search_job.SearchOptions,
 ) -> Job:
     """The downtime becomes part of the plant if the result is kept."""
     plant = current.plant
     if machine not in plant.machine_named:
         raise InputError("Choose the machine that is down.")
-    ticks_an_hour = 3600 * TICKS_PER_UNIT // SECONDS_PER_UNIT[plant.settings.time_unit]
-    if not isinstance(hours, int | float) or not 1 <= hours * ticks_an_hour <= furthest_now(plant):
+    length = search_job.ticks_of_hours(plant, hours)
+    if not length:
         raise InputError("Say for how many hours the machine is down, such as 2 or 0.5.")
-    length = round(hours * ticks_an_hour)
     broken = replace(plant, downtime=(*plant.downtime, Downtime(machine, now, now + length)))
     since = date(plant, now) or duration(plant, now)
     cause = f"{machine} is down for {rough_duration(plant, length)} from {since}"
-    schedule, actuals = current.planned.schedule, reported(session, current.planned, now)
-    if actuals and latest_time(reported(session, current.planned)) < now:
-        # This moment is yet to come, so a run without an end is not overdue: the floor carries on till then.
-        schedule, actuals = projected(current.planned, actuals, False).schedule, ()
-    situation = search_job.ReplanInput(broken, schedule, now, actuals, False, cause)
-    return search_job.start_replanning(session, current, situation, request)
+    return search_job.start_replanning(session, current, replace(options, now_ticks=now), broken, cause)
 
 
-@lru_cache(maxsize=2)
-def _old_plan(view_model: ViewModel) -> OldPlan:
-    return old_plan_of(view_model.plant, view_model.schedule)
+def floor_log(session: Session, current: Snapshot) -> tuple[Plant, tuple[Actual, ...]]:
+    """All that was ever reported, with quantities, and the plant with the archived orders back in it.
+
+    The plant starts early enough for all of them. An archived order is named "A-17 (archive 3)".
+    """
+    plant, base, workspace = current.plant, current.base, session.workspace
+    made = {row.product for row in plant.times}
+    orders = {
+        each.id: Order(f"{each.name} (archive {each.id})", each.product, each.quantity)
+        for each in workspace.archive.orders(base)
+        if each.product in made
+    }
+    log = [
+        each._replace(order=orders[number].name)
+        for number, each in workspace.actuals.archived(base)
+        if number in orders
+    ]
+    log += [
+        each._replace(quantity=each.quantity or current.facts.lot_sizes.get((each.order, each.batch or 1)))
+        for each in current.facts.actuals
+        if each.order in plant.order_named
+    ]
+    log = [each for each in log if each.machine in plant.machine_named]
+    plant = replace(plant, orders=(*plant.orders, *orders.values()))
+    earliest = min((each.start_ticks for each in log), default=0)
+    if earliest >= 0 or plant.clock is None:
+        return plant, tuple(log)
+    early = with_start(
+        plant, plant.clock.moment_at(earliest).replace(hour=0, minute=0, second=0, microsecond=0)
+    )
+    assert early.clock is not None
+    by = round(early.clock.ticks_at(plant.clock.origin))
+    return early, tuple(
+        each._replace(
+            start_ticks=each.start_ticks + by,
+            end_ticks=None if each.end_ticks is None else each.end_ticks + by,
+        )
+        for each in log
+    )
+
+
+def _without_archived(
+    session: Session, current: Snapshot, events: Sequence[Actual], known: set[str]
+) -> tuple[list[Actual], list[str]]:
+    """A log that is sent again in full still has last week's rows, even of names that are in use again."""
+    names = {event.order for event in events}
+    ends = {
+        each.name: each.end_ticks for each in reversed(session.workspace.archive.orders(current.base, names))
+    }
+
+    def is_archived(event: Actual) -> bool:
+        return event.order in ends and (event.order not in known or event.start_ticks < ends[event.order])
+
+    return [each for each in events if not is_archived(each)], sorted(
+        {e.order for e in events if is_archived(e)}
+    )

@@ -6,6 +6,7 @@ from flowtwin.dashboards.views.view import View
 
 _NAMES = (
     "overview",
+    "orders",
     "gantt",
     "playback",
     "optimise",

@@ -17,13 +17,13 @@ from flowtwin.dashboards.components.callbacks import (
     one_of,
     redraw,
 )
-from flowtwin.dashboards.components.overview import plant_facts
+from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
 from flowtwin.dashboards.components.table_editor import cell_of, edited_plant, table_editor
 from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES
 from flowtwin.dashboards.routes.downloads import download_link
+from flowtwin.dashboards.session.plant_changes import edit_plant, open_plant
 from flowtwin.dashboards.session.session import Session, Snapshot
-from flowtwin.dashboards.startup import open_plant
 from flowtwin.dashboards.views.view import View
 from flowtwin.files.plant_files import read_plant
 from flowtwin.model.errors import Fault, InputError
@@ -63,14 +63,14 @@ def register(app: Dash, session: Session) -> None:
     def upload(seen: int, path: Path) -> None:
         remarks: list[Fault] = []
         plant = read_plant(path, notify=remarks.append)
-        open_plant(session, seen, plant, f"Uploaded {path.name}")
+        changes = open_plant(session, seen, plant, f"Uploaded {path.name}")
         lines = [str(remark).replace(str(path), path.name) for remark in remarks]
-        notify("\n".join([f"Opened {path.name}: {plant_facts(plant)}.", *lines]))
+        notify("\n".join([f"Opened {path.name}: {plant_facts(plant)}.", *changes, *lines]), "plain")
         go_to("/overview")
 
     @on_click_of_any(app, "example")
     def open_example(seen: int, name: str) -> None:
-        session.adopt(seen, example_plant(name), None, "An example")
+        open_plant(session, seen, example_plant(name), "An example")
         go_to("/overview")
 
     @app.callback(Input("draft", "data"), SEEN, prevent_initial_call=True)
@@ -89,9 +89,9 @@ def register(app: Dash, session: Session) -> None:
             return
         set_props("faults", {"data": {"draft": draft["number"], "cells": []}})
         if draft["save"]:
-            schedule = current.view_model.schedule if current.view_model else None
-            session.adopt(seen, plant, schedule, f"Edited {listed(draft['tables'])}")
-            notify(f"Saved. {_consequence(session.current())}")
+            remarks = edit_plant(session, seen, plant, f"Edited {listed(draft['tables'])}")
+            consequence, tone = _consequence(session.current())
+            notify("\n".join([f"Saved. {consequence}", *remarks]), tone)
             redraw()
 
     on_click(app, "discard-tables")(lambda seen: redraw())
@@ -102,13 +102,15 @@ def register(app: Dash, session: Session) -> None:
         )
 
 
-def _consequence(current: Snapshot) -> str:
+def _consequence(current: Snapshot) -> tuple[str, blocks.Tone]:
     if current.view_model is None:
-        return "The plant is ready to be planned."
+        return "The plant is ready to be planned.", "good"
+    if current.view_model.only_lacks_orders:
+        return not_planned_yet(current.unplanned), "warn"
     if errors := current.view_model.validation.errors:
         problems = counted(len(errors), "problem")
-        return f"The twin now finds {problems} in the schedule: see Gantt, or re-optimise."
-    return "The twin still passes the schedule."
+        return f"The twin now finds {problems} in the schedule: see Gantt, or re-optimise.", "warn"
+    return "The twin still passes the schedule.", "good"
 
 
 VIEW = View("data", "Data", layout, register, needs_schedule=False)

@@ -16,12 +16,13 @@ from flowtwin.dashboards.components.callbacks import (
     one_of,
     redraw,
 )
-from flowtwin.dashboards.components.overview import key_figures, problems
+from flowtwin.dashboards.components.overview import key_figures, not_planned_yet, problems
 from flowtwin.dashboards.components.repairs import RETIME, repairs
 from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.components.widgets import gantt
 from flowtwin.dashboards.session.moves import Key, Move, moved, retimed
 from flowtwin.dashboards.session.pins import keeping_pin, with_pin
+from flowtwin.dashboards.session.plant_changes import reopen
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.session.view_model import ViewModel
 from flowtwin.dashboards.views.view import View
@@ -80,12 +81,14 @@ def register(app: Dash, session: Session) -> None:
 
     @on_click_of_any(app, "undo")
     def undo(seen: int, run_id: int) -> None:
-        session.versions.open(seen, session.current(seen).plant_id, run_id)
+        reopen(session, seen, session.current(seen).plant_id, run_id)
         redraw()
 
 
 def _outcome(before: ViewModel | None, after: ViewModel) -> tuple[str, blocks.Tone]:
     validation, plant, new = after.validation, after.plant, after.replay
+    if after.only_lacks_orders:
+        return not_planned_yet(after.missing_orders), "warn"
     if not validation.valid:
         return (
             f"The twin finds {counted(len(validation.errors), 'problem')}, marked on the Gantt chart.",

@@ -62,7 +62,7 @@ def _breakdown(current: Snapshot) -> html.Section:
     hours = dmc.NumberInput(id="down-hours", label="Hours down", value=2, min=0, w=110)
     start = dmc.Button("Re-optimise from here", id="down-replan")
     note = html.Span(_PAUSE_FIRST, id="down-note")
-    return card("A machine is down", row(machine, hours, *search_options("down"), start), note=note)
+    return card("A machine is down", row(machine, hours, *search_options("down", current), start), note=note)
 
 
 VIEW = View("playback", "Playback", layout, register)

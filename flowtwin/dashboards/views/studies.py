@@ -42,8 +42,12 @@ def layout(session: Session, current: Snapshot) -> html.Div:
         return blocks.stack(panel, *_questions(current))
     winner = study.recommended
     adopt = [dmc.Button("Adopt as the plant", id=one_of("study-adopt", winner.name))] if winner else []
+    earlier = (
+        "This study was made for an earlier version of the plant, with the orders and machines of that time."
+    )
     return blocks.stack(
         panel,
+        blocks.notice("warn", earlier) if study.plant.fingerprint != current.plant.fingerprint else None,
         study_results.recommendation(
             study, [html.A("New study", href="#new-study", className="download"), *adopt]
         ),

@@ -22,3 +22,16 @@ class Results:
     def load(self, kind: str, subject: str) -> dict[str, Any] | None:
         rows = self._database.rows("SELECT result FROM results WHERE kind = ? AND subject = ?", kind, subject)
         return json.loads(rows[0][0]) if rows else None
+
+    def all_of(self, kind: str) -> dict[str, dict[str, Any]]:
+        rows = self._database.rows("SELECT subject, result FROM results WHERE kind = ?", kind)
+        return {subject: json.loads(result) for subject, result in rows}
+
+    def subjects(self, kind: str) -> list[str]:
+        """The latest first."""
+        rows = self._database.rows("SELECT subject FROM results WHERE kind = ? ORDER BY id DESC", kind)
+        return [subject for (subject,) in rows]
+
+    def delete(self, kind: str, subject: str) -> None:
+        with self._database.transaction() as connection:
+            connection.execute("DELETE FROM results WHERE kind = ? AND subject = ?", (kind, subject))

@@ -10,11 +10,10 @@ from typer.testing import CliRunner
 
 from flowtwin.cli.app import build_app
 from flowtwin.dashboards.guard import Access
-from flowtwin.dashboards.session import tracking
-from flowtwin.dashboards.workspace import Workspace
 from flowtwin.model.errors import InputError
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import random_replay
+from tests.dashboards.serving import session_with
 from tests.plants import sequences, tiny_plant
 
 LINE = tiny_plant({"A": [4, 2], "B": [3, 2], "C": [1, 5]})
@@ -42,8 +41,7 @@ def stored(server):
 
 
 def projection(server):
-    view_model = server.session.current().planned
-    return tracking.projected(view_model, tracking.reported(server.session, view_model), False)
+    return server.session.current().planned
 
 
 def feed(server, *words):
@@ -54,7 +52,14 @@ def feed(server, *words):
 def test_an_event_is_on_disk_when_it_is_acknowledged(serve, tmp_path):
     answer = ask(serve(LINE, PLAN), "POST", event("A", "m1a", 0.5))
     assert answer == (200, {"received": 1, "runs": 1, "remarks": []})
-    assert Workspace(tmp_path / "work.sqlite").actuals.load(LINE)[0][:6] == ("A", 1, "s1", "m1a", 500, None)
+    assert session_with(tmp_path / "work.sqlite").current().facts.actuals[0][:6] == (
+        "A",
+        1,
+        "s1",
+        "m1a",
+        500,
+        None,
+    )
 
 
 def test_repeated_and_late_events_do_no_harm(serve):
@@ -102,7 +107,7 @@ def test_the_route_is_guarded_like_the_rest(serve, monkeypatch):
     monkeypatch.delenv("FLOWTWIN_PASSWORD", raising=False)
     with pytest.raises(InputError, match="FLOWTWIN_PASSWORD"):
         feed(server)
-    assert server.session.workspace.actuals.load(LINE) == ()
+    assert server.session.current().facts.actuals == ()
     monkeypatch.setenv("FLOWTWIN_PASSWORD", "sésame")
     assert "Sent 12 events" in feed(server).stdout
 

@@ -7,15 +7,18 @@ from pathlib import Path
 
 import pytest
 
-from flowtwin.dashboards.startup import open_plant, open_session
+from flowtwin.dashboards.session.plant_changes import open_plant, reopen
+from flowtwin.dashboards.startup import open_session
 from flowtwin.dashboards.workspace import Workspace
 from flowtwin.dashboards.workspace.database import Database
+from flowtwin.dashboards.workspace.migrations import MIGRATIONS
 from flowtwin.dashboards.workspace.versions import StaleError
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
+from flowtwin.model.wording import iso_date
 from flowtwin.twin.replay import replay
 from tests.dashboards.serving import session_with
-from tests.plants import MONDAY, cut_at, sequences, tiny_plant
+from tests.plants import cut_at, sequences, tiny_plant
 
 PLANT = tiny_plant({"A": [3, 1], "B": [1, 3]})
 SLOWER = tiny_plant({"A": [4, 1], "B": [1, 3]})
@@ -34,14 +37,57 @@ def test_a_workspace_of_version_1_still_opens(tmp_path):
     assert (current.plant, current.planned.validation.makespan) == (PLANT, 7)
     assert session.release_of(current).note == "Week 12"
     assert session.show_run(current.proposal_id).validation.makespan == 5
-    assert [actual[:6] for actual in session.workspace.actuals.load(PLANT)] == [
-        ("A", 1, "s1", "m1a", 0, 3000)
-    ]
+    assert [actual[:6] for actual in current.facts.actuals] == [("A", 1, "s1", "m1a", 0, 3000)]
     assert session.workspace.results.load("note", "sample") == {"kept": True}
 
 
+def copy_of(sample, folder):
+    return shutil.copy(Path(__file__).with_name(sample), folder / "old.sqlite")
+
+
+def test_the_weeks_of_a_version_1_workspace_keep_their_own_actuals_and_dates(tmp_path):
+    def reports():
+        current = session.current()
+        times = ((each.start_ticks, each.end_ticks) for each in current.facts.actuals)
+        return [[iso_date(current.plant, ticks) for ticks in pair] for pair in times]
+
+    session = session_with(copy_of("version_1_two_weeks.sqlite", tmp_path))
+    assert reports() == [["2026-01-12T01:00:00", None]]
+    assert (session.release_of(session.current()).note, session.current().planned.validation.makespan) == (
+        "Week 3",
+        7,
+    )
+    reopen(session, 2, 1, 1)
+    assert reports() == [
+        ["2026-01-05T00:00:00", "2026-01-05T02:30:00"],
+        ["2026-01-05T02:30:00", "2026-01-05T03:30:00"],
+    ]
+
+
+def test_a_migration_that_fails_leaves_the_file_as_it_was(tmp_path):
+    def fail(connection):
+        raise sqlite3.OperationalError("disk full")
+
+    path = copy_of("version_1.sqlite", tmp_path)
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="disk full"):
+        Database(path, (*MIGRATIONS, fail))
+    assert path.read_bytes() == before
+
+
+def test_a_workspace_of_version_2_opens_with_its_archive(tmp_path):
+    session = session_with(copy_of("version_2.sqlite", tmp_path))
+    current = session.current()
+    (archived,) = session.workspace.archive.orders(current.base)
+    assert (archived.name, iso_date(current.plant, archived.end_ticks)) == ("A", "2026-01-05T04:00:00")
+    assert [(each.order, iso_date(current.plant, each.start_ticks)) for each in current.facts.actuals] == [
+        ("B", "2026-01-05T03:00:00")
+    ]
+    assert current.unplanned == ["D"]
+
+
 @pytest.mark.parametrize(
-    ("pragma", "cause"), [("user_version = 2", "version 2"), ("application_id = 7", "not a")]
+    ("pragma", "cause"), [("user_version = 3", "version 3"), ("application_id = 7", "not a")]
 )
 def test_a_newer_or_foreign_database_is_refused_untouched(session, pragma, cause):
     path = session.workspace.path
@@ -73,7 +119,7 @@ def test_many_may_open_a_new_workspace_at_once(tmp_path):
 
 
 def test_a_commit_is_synced_with_its_folder(tmp_path):
-    assert Database(tmp_path / "work.sqlite").rows("PRAGMA synchronous") == [(3,)]  # EXTRA
+    assert Database(tmp_path / "work.sqlite", ()).rows("PRAGMA synchronous") == [(3,)]  # EXTRA
 
 
 def test_of_changes_from_one_revision_exactly_one_wins(session):
@@ -101,9 +147,10 @@ def test_a_schedule_is_released_only_if_it_fits_the_plant_as_it_is_now(session):
 
 
 def test_a_search_that_was_overtaken_replaces_nothing_and_loses_nothing(session):
+    before = session.current()
     session.adopt(1, SLOWER, None, "")
     with pytest.raises(InputError, match="schedule 2 in the history"):
-        session.propose(1, PLANT, SHORT, "")
+        session.propose(1, *session.save_beside(before, PLANT, [(SHORT, "")]))
     assert (session.current().plant, session.current().proposal_id) == (SLOWER, None)
     assert session.show_run(2).validation.makespan == 5
 
@@ -128,11 +175,12 @@ def test_starting_again_with_the_same_file_keeps_the_edits(session):
 
 def test_repeated_and_late_actuals_do_no_harm(session):
     started, ended = Actual("A", 1, "s1", "m1a", 0), Actual("A", 1, "s1", "m1a", 0, 3500)
+    base = session.current().base
     for actual in started, ended, ended, started:
-        session.workspace.actuals.record(PLANT, [actual])
+        session.workspace.actuals.record(base, [actual], {})
     actuals = Workspace(session.workspace.path).actuals
-    assert [actual[:7] for actual in actuals.load(SLOWER)] == [ended[:7]]
-    assert actuals.load(tiny_plant({"A": [3, 1]}, start=MONDAY)) == ()
+    assert [actual[:7] for actual in actuals.load(base)] == [ended[:7]]
+    assert actuals.load(base._replace(timeline_id=2)) == ()
 
 
 def test_actuals_that_fail_their_check_are_not_stored(session):
@@ -140,5 +188,7 @@ def test_actuals_that_fail_their_check_are_not_stored(session):
         raise InputError(f"{len(merged)} would be too many")
 
     with pytest.raises(InputError, match="1 would"):
-        session.workspace.actuals.record(PLANT, [Actual("A", None, "s1", "m1a", 0)], refuse)
-    assert session.workspace.actuals.load(PLANT) == ()
+        session.workspace.actuals.record(
+            session.current().base, [Actual("A", None, "s1", "m1a", 0)], {}, refuse
+        )
+    assert session.current().facts.actuals == ()

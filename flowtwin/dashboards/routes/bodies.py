@@ -1,0 +1,42 @@
+"""The JSON that a program sends."""
+
+import json
+from typing import TypeVar
+
+from flask import request
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from flowtwin.model.errors import InputError
+
+
+class Body(BaseModel):
+    """A misspelt key is refused, because ignoring it would answer another question."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+B = TypeVar("B", bound=Body)
+
+
+def json_body() -> list | dict:
+    try:
+        document = json.loads(request.get_data())
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The body is not JSON: {error}.") from None
+    # Above all it must not be text, which the readers would take for the name of a file.
+    if not isinstance(document, list | dict):
+        raise InputError("The body must be a JSON object, or a list of objects.")
+    return document
+
+
+def parsed(model: type[B], document: object = None) -> B:
+    """By default the request's body, which may be empty."""
+    if document is None:
+        document = json_body() if request.get_data() else {}
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        faults = {str(each["loc"][0])[:60] if each["loc"] else "body": each["msg"] for each in error.errors()}
+        raise InputError(
+            "\n".join(f'"{key}": {message}.' for key, message in list(faults.items())[:20])
+        ) from None

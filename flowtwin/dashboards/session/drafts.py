@@ -1,0 +1,25 @@
+"""What waits for the planner's yes, such as a quote or an upload, and is not worth saving."""
+
+import secrets
+import threading
+from typing import Any
+
+_KEPT = 40
+
+
+class Drafts:
+    def __init__(self) -> None:
+        self._drafts: dict[str, Any] = {}
+        self._lock = threading.Lock()
+
+    def put(self, draft: object) -> str:
+        key = secrets.token_hex(6)
+        with self._lock:
+            self._drafts[key] = draft
+            if len(self._drafts) > _KEPT:
+                del self._drafts[next(iter(self._drafts))]
+        return key
+
+    def get(self, key: str) -> Any:
+        """None once it has made room for newer ones."""
+        return self._drafts.get(key)

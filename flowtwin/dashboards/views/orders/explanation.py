@@ -1,0 +1,111 @@
+"""Why an order ends when it does, and what would bring it forward."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, html
+
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.callbacks import SEEN, go_to, on_click_of_any, one_of
+from flowtwin.dashboards.components.time_text import span, when
+from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.orders.listing import GRID
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.wording import counted, listed
+from flowtwin.scenarios.explaining import CAUSES, OrderExplanation, Remedy, explain
+
+_MOST_AHEAD = 5
+
+
+def drawer() -> dmc.Drawer:
+    close = {"aria-label": "Close the explanation"}
+    return dmc.Drawer(id="why", position="right", size=560, closeButtonProps=close)
+
+
+def register(app: Dash, session: Session) -> None:
+    @app.callback(
+        Output("why", "opened"),
+        Output("why", "title"),
+        Output("why", "children"),
+        Input(GRID, "cellClicked"),
+        SEEN,
+        prevent_initial_call=True,
+    )
+    def show(cell: dict[str, Any], seen: int) -> tuple[bool, html.H2, html.Div]:
+        current, name = session.current(seen), cell["rowId"]
+        return True, html.H2(f"Order {name}"), _account(current.plant, _explained(current, name))
+
+    @on_click_of_any(app, "remedy")
+    def propose(seen: int, which: str) -> None:
+        current, (kind, name) = session.current(seen), which.split(" ", 1)
+        remedy = next((each for each in _explained(current, name).remedies if each.kind == kind), None)
+        if remedy is None:
+            raise InputError("The floor has moved on, and this no longer applies. Click the order again.")
+        note = f"For order {name}: {remedy.description}"
+        session.propose(seen, *session.save_beside(current, remedy.plant, [(remedy.schedule, note)]))
+        go_to("/optimise")
+
+
+def _explained(current: Snapshot, name: str) -> OrderExplanation:
+    view_model = current.planned
+    if not view_model.validation.valid:
+        raise InputError("Only a schedule that the twin passes can be explained. Re-optimise first.")
+    return explain(current.plant, view_model.schedule, name).orders[0]
+
+
+def _account(plant: Plant, order: OrderExplanation) -> html.Div:
+    ends = f"It ends at {when(plant, order.end_ticks)}"
+    if order.tardiness_ticks:
+        verdict = blocks.notice(
+            "warn", f"{ends}, ", html.B(f"{span(plant, order.tardiness_ticks)} late"), "."
+        )
+    else:
+        verdict = blocks.notice("plain", ends, "." if order.due_ticks is None else ", in time.")
+    alone = f"On an empty line it would end at {when(plant, order.earliest_alone_ticks)}."
+    if order.due_ticks is not None and order.earliest_alone_ticks > order.due_ticks:
+        alone += " That is late too, so no sequence can save it."
+    ahead = sorted(order.behind_ticks.items(), key=lambda pair: -pair[1])
+    behind = [f"{name} ({span(plant, ticks)})" for name, ticks in ahead]
+    return blocks.stack(
+        verdict,
+        html.P(alone),
+        html.H3(f"From its release at {when(plant, order.release_ticks)}"),
+        _parts(plant, order),
+        html.P(f"It queues behind {listed(behind, most=_MOST_AHEAD)}.", className="muted")
+        if behind
+        else None,
+        html.H3("What would help") if order.remedies else None,
+        *(_remedy(plant, order.order, remedy) for remedy in order.remedies),
+    )
+
+
+def _parts(plant: Plant, order: OrderExplanation) -> html.Div:
+    parts = sorted(((ticks, cause) for cause, ticks in order.parts_ticks.items() if ticks), reverse=True)
+    total = sum(ticks for ticks, _ in parts)
+    rows = [
+        [
+            CAUSES[cause],
+            html.Div(className="share", style={"width": f"{200 * ticks / total:.0f}px"}),
+            span(plant, ticks),
+        ]
+        for ticks, cause in parts
+    ]
+    return blocks.table(["Cause", "", "Time"], [*rows, [html.B("In all"), "", html.B(span(plant, total))]], 2)
+
+
+def _remedy(plant: Plant, name: str, remedy: Remedy) -> html.Div:
+    if remedy.gain_ticks <= 0:
+        return blocks.notice("plain", html.B(remedy.description), "\nThat gains nothing.")
+    outcome = "in time" if remedy.on_time else "but still late"
+    effect = f"It ends {span(plant, remedy.gain_ticks)} sooner, {outcome}."
+    delayed = [delay.order for delay in remedy.delays]
+    cost = (
+        f" {counted(len(delayed), 'order')} would pay: {listed(delayed)}."
+        if delayed
+        else " No other order pays."
+    )
+    which = f"{remedy.kind} {name}"
+    button = dmc.Button("Try it", id=one_of("remedy", which), variant="default", size="xs")
+    tone: blocks.Tone = "good" if remedy.on_time and not delayed else "warn"
+    return blocks.notice(tone, html.B(remedy.description), f"\n{effect}{cost}", actions=[button])

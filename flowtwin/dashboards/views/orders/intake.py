@@ -1,0 +1,170 @@
+"""New orders from a file or pasted from a spreadsheet, with a preview of what they change."""
+
+from pathlib import Path
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, State, dcc, html, set_props
+
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.callbacks import SEEN, notify, on_click, on_upload, redraw
+from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
+from flowtwin.dashboards.components.search_options import now_field, now_of
+from flowtwin.dashboards.components.time_text import when
+from flowtwin.dashboards.components.upload import upload_button
+from flowtwin.dashboards.session import plant_changes
+from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.files.cells.sources import PastedText
+from flowtwin.files.order_files import read_orders
+from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.rows import Order
+from flowtwin.scenarios.orders import CarryOver
+
+_MEANINGS = {"all": "All open orders: the others are gone", "add": "Additions and changes: the others stay"}
+_CHANGES: dict[str, tuple[str, blocks.Tone]] = {
+    "gone": ("gone", "warn"),
+    "changed": ("changed", "plain"),
+    "new": ("new", "plain"),
+    "carried_over": ("carried over", "plain"),
+    "archived": ("to the archive", "plain"),
+    "already_archived": ("already made", "warn"),
+}
+_DETAILS = {
+    "gone": "not listed, and not begun",
+    "carried_over": "not listed, but begun",
+    "already_archived": "in the archive, so left out",
+}
+_COLUMNS = (
+    GridColumn("change", "Change", width=120),
+    GridColumn("order", "Order"),
+    GridColumn("product", "Product", width=130),
+    GridColumn("quantity", "Quantity", is_figure=True, width=100),
+    GridColumn("due", "Promised", width=140),
+    GridColumn("detail", "Detail", width=320),
+)
+_CHOICES = State("intake-meaning", "value"), State("intake-now", "value")
+
+
+def layout(session: Session, current: Snapshot) -> html.Div:
+    meaning = dmc.Select(
+        id="intake-meaning",
+        label="The table holds",
+        value="all",
+        data=[{"value": value, "label": label} for value, label in _MEANINGS.items()],
+        allowDeselect=False,
+        w=320,
+    )
+    rows = dmc.Textarea(
+        id="intake-rows",
+        label="Or paste rows from Excel, with their header",
+        placeholder="order\tproduct\tquantity\tdue",
+        autosize=True,
+        minRows=3,
+        maxRows=6,
+    )
+    return blocks.stack(
+        blocks.card(
+            "Bring in orders",
+            blocks.row(
+                meaning,
+                now_field("intake-now", current),
+                upload_button("intake-file", "Upload orders", "filled"),
+            ),
+            rows,
+            blocks.row(dmc.Button("Preview the rows", id="intake-paste", variant="default")),
+            note="You see what would change before anything is saved. Work in progress carries over.",
+        ),
+        html.Div(id="intake-preview"),
+        dcc.Store(id="intake-draft"),
+    )
+
+
+def register(app: Dash, session: Session) -> None:
+    def read(seen: int, source: object, name: str) -> None:
+        set_props("intake-preview", {"children": None})
+        remarks: list[Fault] = []
+        orders = read_orders(source, session.current(seen).plant, remarks.append)
+        lines = [str(remark).replace(str(source), name) for remark in remarks]
+        set_props("intake-draft", {"data": session.drafts.put((name, orders, lines))})
+
+    def carried_over(seen: int, key: str, meaning: str, now: str | None) -> tuple[Snapshot, CarryOver]:
+        current = session.current(seen)
+        _, orders, _ = _draft(session, key)
+        return current, plant_changes.preview_orders(
+            session, current, orders, meaning == "add", now_of(current, now)
+        )
+
+    on_upload(app, "intake-file")(lambda seen, path: read(seen, path, Path(path).name))
+
+    @on_click(app, "intake-paste", State("intake-rows", "value"))
+    def paste(seen: int, text: str | None) -> None:
+        if not text or not text.strip():
+            raise InputError(
+                "Copy the rows in Excel together with their header, and paste them into the field."
+            )
+        read(seen, PastedText(text), "the pasted rows")
+
+    @app.callback(
+        Input("intake-draft", "data"),
+        Input("intake-meaning", "value"),
+        Input("intake-now", "n_blur"),
+        State("intake-now", "value"),
+        SEEN,
+        prevent_initial_call=True,
+    )
+    def preview(key: str | None, meaning: str, _: object, now: str | None, seen: int) -> None:
+        if key:
+            current, carried = carried_over(seen, key, meaning, now)
+            set_props("intake-preview", {"children": _preview(current, carried, *_draft(session, key))})
+
+    @on_click(app, "intake-take", State("intake-draft", "data"), *_CHOICES)
+    def take(seen: int, key: str, meaning: str, now: str | None) -> None:
+        current, carried = carried_over(seen, key, meaning, now)
+        plant_changes.take_orders(session, current, carried, f"Orders from {_draft(session, key)[0]}")
+        notify("\n".join(["The orders are saved.", *carried.changes.in_words()]), "plain")
+        set_props("orders-tab", {"value": "Open orders"})
+        redraw()
+
+
+def _draft(session: Session, key: str) -> tuple[str, tuple[Order, ...], list[str]]:
+    if (draft := session.drafts.get(key)) is None:
+        raise InputError("These orders are no longer on the server. Upload or paste them again.")
+    return draft
+
+
+def _preview(
+    current: Snapshot, carried: CarryOver, name: str, orders: tuple[Order, ...], remarks: list[str]
+) -> html.Section:
+    plant, changes = current.plant, carried.changes
+    named = plant.order_named | {order.name: order for order in orders}
+
+    def row(kind: str, order_name: str) -> dict[str, Any]:
+        (label, tone), order = _CHANGES[kind], named.get(order_name) or Order(order_name, "", 0)
+        return {
+            "change": Cell(label, label, tone),
+            "order": order.name,
+            "product": order.product,
+            "quantity": Cell(order.quantity, f"{order.quantity:,}" if order.quantity else ""),
+            "due": Cell(order.due_ticks, "" if order.due_ticks is None else when(plant, order.due_ticks)),
+            "detail": changes.details.get(order.name) or _DETAILS.get(kind, ""),
+        }
+
+    counts = {
+        kind: len(getattr(changes, kind)) for kind in ("new", "changed", "gone", "carried_over", "archived")
+    }
+    tiles = (
+        blocks.tile(
+            _CHANGES[kind][0].capitalize(), f"{count:,}", tone=_CHANGES[kind][1] if count else "plain"
+        )
+        for kind, count in counts.items()
+    )
+    rows = [row(kind, order) for kind in _CHANGES for order in getattr(changes, kind)]
+    return blocks.card(
+        f"What {name} would change",
+        blocks.tiles(*tiles),
+        blocks.notice("plain", blocks.bullets(remarks)) if remarks else None,
+        data_grid("intake-grid", _COLUMNS, rows)
+        if rows
+        else html.P("These are the orders that the plant has."),
+        actions=[dmc.Button("Take them in", id="intake-take")],
+    )
