@@ -68,7 +68,8 @@ def _remark(findings: RiskSummary) -> html.Div | None:
 
 def _scrap(plant: Plant, findings: RiskSummary) -> html.Section | None:
     """Only for a plant with a `max_wait`."""
-    if all(row.max_wait_ticks is None for row in (*plant.stages, *plant.times)) or "scrap" not in findings:
+    limits = [stage.max_wait_ticks for stage in plant.stages] + [row.max_wait_ticks for row in plant.times]
+    if all(limit is None for limit in limits):
         return None
     title = "Lots at risk of scrap"
     if not (at_risk := findings["scrap"]["at_risk"]):

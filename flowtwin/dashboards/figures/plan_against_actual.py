@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 from flowtwin.dashboards.figures.palette import BLUE, GREY, ORANGE, RED, STATES
 from flowtwin.dashboards.figures.style import TimeAxis, as_label, as_text, new_figure
 from flowtwin.model.calendars import Window, merged
+from flowtwin.model.plant import Plant
 from flowtwin.scenarios.replanning import Projection
 from flowtwin.scenarios.replanning.old_plan import key_of_row
 from flowtwin.twin.replay import Replay, replay
@@ -49,7 +50,7 @@ def plan_against_actual(projection: Projection) -> go.Figure:
     lanes = [
         lane("Off shift", STATES["idle"].colour, kinds["off_shift"], 0, 1),
         lane("Down", _PALE_RED, kinds["down"], 0, 1),
-        lane("Plan", GREY, _planned_pieces(projection), -0.27, 0.15),
+        lane("Plan", GREY, kinds["plan"], -0.27, 0.15),
         lane("Actual, in time", BLUE, kinds["in time"], 0.08, 0.42),
         lane("Actual, behind", ORANGE, kinds["behind"], 0.08, 0.42),
         lane("Projected", _PALE_BLUE, kinds["projected"], 0.08, 0.42),
@@ -67,46 +68,55 @@ def plan_against_actual(projection: Projection) -> go.Figure:
 
 def _pieces(projection: Projection, timed: Replay) -> dict[str, list[Bar]]:
     """By kind. A run is drawn only while it proceeds, and what is left of it after now is projected."""
-    planned = {key: work.end for key, work in projection.old.operations.items()}
-    now, kinds = timed.now_ticks or 0, defaultdict[str, list[Bar]](list)
+    planned, now = projection.old.operations, timed.now_ticks or 0
+    staffed = _StaffedPieces(timed.plant, max(projection.planned_ticks, timed.makespan_ticks))
+    kinds = defaultdict[str, list[Bar]](list)
+    # The plant may have changed since, so the plan is not replayed.
+    for work in planned.values():
+        pieces = staffed.of(work.machine, work.order, work.start, work.end)
+        kinds["plan"] += [(work.machine, work.order, *piece) for piece in pieces]
     for machine, intervals in timed.intervals.items():
         for each in intervals:
-            start, end = each.start_ticks, each.end_ticks
             if each.state in ("off_shift", "down"):
-                kinds[each.state].append((machine, machine, start, end))
-            elif each.state == "busy" and each.operation is not None:
-                run = timed.operations[each.operation]
-                orders = ", ".join(timed.operations[at].order for at in timed.load_of(each.operation))
-                behind = run.end_ticks > planned.get(key_of_row(run), run.end_ticks)
+                kinds[each.state].append((machine, machine, each.start_ticks, each.end_ticks))
+            if each.state != "busy" or each.operation is None:
+                continue
+            run = timed.operations[each.operation]
+            orders = ", ".join(timed.operations[at].order for at in timed.load_of(each.operation))
+            was = planned.get(key_of_row(run))
+            kind = "behind" if was and run.end_ticks > was.end else "in time"
+            for start, end in staffed.of(machine, run.order, each.start_ticks, each.end_ticks):
                 if start < now:
-                    kinds["behind" if behind else "in time"].append((machine, orders, start, min(end, now)))
+                    kinds[kind].append((machine, orders, start, min(end, now)))
                 if end > now:
                     kinds["projected"].append((machine, orders, max(start, now), end))
     return kinds
 
 
-def _planned_pieces(projection: Projection) -> Iterator[Bar]:
-    """The plant may have changed since, so the plan is not replayed but cut where nobody is there."""
-    plant, last = projection.old.plant, projection.planned_ticks
+class _StaffedPieces:
+    """A run without the breaks that lie wholly inside it, in which its machine or its crew is away."""
 
-    @cache
-    def breaks(name: str, product: str) -> tuple[Window, ...]:
-        machine = plant.machine_named[name]
+    def __init__(self, plant: Plant, last_ticks: int) -> None:
+        self._plant, self._last_ticks = plant, last_ticks
+        self._breaks = cache(self._find_breaks)
+
+    def of(self, machine: str, order: str, start: int, end: int) -> Iterator[Window]:
+        known = self._plant.order_named.get(order)
+        breaks = self._breaks(machine, known.product) if known else ()
+        for opens, closes in breaks[bisect_right(breaks, (start + 1, 0)) :]:
+            if closes >= end:
+                break
+            yield start, opens
+            start = closes
+        yield start, end
+
+    def _find_breaks(self, name: str, product: str) -> tuple[Window, ...]:
+        plant, machine = self._plant, self._plant.machine_named[name]
         needs = [need for need in plant.needs_of(product, machine) if need.during != "setup"]
         calendars: list[Iterable[tuple[Any, ...]]] = [plant.calendar(machine).working_windows()]
-        calendars += [plant.capacity_windows(need.resource) for need in needs]
-        present = (takewhile(lambda window: window[0] <= last, windows) for windows in calendars)
+        calendars += [plant.capacity_windows(plant.resource_named[need.resource]) for need in needs]
+        present = (takewhile(lambda window: window[0] <= self._last_ticks, each) for each in calendars)
         return merged((one[1], other[0]) for windows in present for one, other in pairwise(windows))
-
-    for work in projection.old.operations.values():
-        order, start = plant.order_named.get(work.order), work.start
-        gaps = breaks(work.machine, order.product) if order else ()
-        for opens, closes in gaps[bisect_right(gaps, (start, start)) :]:
-            if closes >= work.end:
-                break
-            yield work.machine, work.order, start, opens
-            start = closes
-        yield work.machine, work.order, start, work.end
 
 
 def runs_finished(projection: Projection) -> go.Figure:

@@ -27,8 +27,10 @@ def resource_lanes(replay: Replay) -> dict[str, Lane]:
         uses[use.resource].append(use)
     lanes = {}
     for name, levels in replay.resource_levels.items():
-        height = max((max(in_use, capacity) for _, in_use, capacity in levels), default=0) or Fraction(1)
-        lanes[name] = Lane(height, list(_stacked(uses[name], {ticks: most for ticks, _, most in levels})))
+        height = max((max(in_use, capacity) for _, in_use, capacity in levels), default=0) or 1
+        lanes[name] = Lane(
+            Fraction(height), list(_stacked(uses[name], {ticks: most for ticks, _, most in levels}))
+        )
     return lanes
 
 

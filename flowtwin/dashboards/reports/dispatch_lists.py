@@ -1,7 +1,7 @@
 """What each machine and each crew still has to do, in order, and how that differs from the last release."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -65,8 +65,8 @@ def dispatch_lists(
         position = lines[-1].position + 1 if lines else 1
         for operation in (replay.operations[each] for each in replay.load_of(index)):
             if key_of_row(operation) not in done:
-                task = {"start_ticks": start, "end_ticks": end, "task": _TASKS[during], "amount": amount}
-                lines.append(line(position, operation)._replace(**task))  # type: ignore[arg-type]
+                timed = line(position, operation)._replace(start_ticks=start, end_ticks=end)
+                lines.append(timed._replace(task=_TASKS[during], amount=amount))
     return [
         *(
             DispatchList(each.name, each.stage, on_machine[each.name], changes.removed_from(each.name, done))
@@ -81,12 +81,11 @@ def finished_in(replay: Replay) -> set[OperationKey]:
     return {key_of_row(each) for each in replay.operations if each.begun == "run" and each.end_ticks <= now}
 
 
-def _tasks(replay: Replay) -> Iterator[tuple[str, int, str, float, int, int]]:
+def _tasks(replay: Replay) -> list[tuple[str, int, str, float, int, int]]:
     """A task that pauses is still one line."""
     spans: dict[tuple[str, int, str, float], tuple[int, int]] = {}
     for use in sorted(replay.resource_uses, key=lambda use: use.start_ticks):
         task = use.resource, use.operation, use.during, float(use.amount)
         spans[task] = spans.get(task, (use.start_ticks,))[0], use.end_ticks
-    for task, (start, end) in spans.items():
-        if replay.now_ticks is None or end > replay.now_ticks:
-            yield *task, start, end
+    now = replay.now_ticks
+    return [(*task, start, end) for task, (start, end) in spans.items() if now is None or end > now]

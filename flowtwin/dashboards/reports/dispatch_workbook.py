@@ -37,6 +37,7 @@ def _sheet(plant: Plant, dispatch_list: DispatchList, release: int | None) -> Sh
         """Without a line, it gives the headers."""
         lot = line and line.operation
         setup = lot if lot and lot.setup_ticks else None
+        work: dict[str, object]
         if dispatch_list.stage is None:
             work = {
                 "resource": dispatch_list.name,

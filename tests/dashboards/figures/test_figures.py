@@ -112,8 +112,9 @@ def test_the_lots_of_a_load_lie_on_top_of_each_other():
     assert (bars.text, bars.width, bars.y) == (("A", "B"), (0.4, 0.2), pytest.approx([0.2, -0.1]))
 
 
-def test_the_floor_figure_draws_no_run_through_the_night_and_nothing_actual_after_now():
-    plant = tiny_plant({"A": [10]}, shifts=[shift(6, 14)])
+@pytest.mark.parametrize("resource", [None, "operator"])
+def test_the_floor_figure_draws_no_run_through_the_night_and_nothing_actual_after_now(resource):
+    plant = tiny_plant({"A": [10]}, shifts=[shift(6, 14, resource=resource)], needs=[need("operator", "s1")])
     figure = plan_against_actual(project(plant, replay(plant, sequences(m1a="A")).to_schedule(), 8000))
     drawn = {lane.name: [(at.day, at.hour) for at in lane.x if at] for lane in figure.data}
     assert drawn["Plan"] == [(5, 6), (5, 14), (6, 6), (6, 8)]
