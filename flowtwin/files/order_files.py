@@ -10,7 +10,7 @@ from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.exports.columns import JOBS, ORDER_LIST
 from flowtwin.files.exports.erps import with_erp_names
 from flowtwin.files.exports.frepple import with_frepple_joined
-from flowtwin.files.exports.order_list import open_rows, with_facts_from, with_products_of
+from flowtwin.files.exports.order_list import open_rows, with_facts_from, with_lines_named, with_products_of
 from flowtwin.files.findings import Findings, Notify, refusal
 from flowtwin.files.layouts.table_names import table_named
 from flowtwin.files.schedule_files import find_table, open_source
@@ -43,7 +43,7 @@ def read_orders(
     products = {row.product for row in plant.times}
     if headed.missing == ["product"] and all(order.name == order.product for order in plant.orders):
         headed = replace(headed, columns=JOBS, found=headed.found | {"product": headed.found["order"]})
-    table = with_products_of(headed.table(findings), products)
+    table = with_products_of(with_lines_named(headed.table(findings), findings), products)
     for grid in grids:
         table = (grid is not headed.grid and with_facts_from(table, grid, findings)) or table
     table, _ = open_rows(table, answers.done, findings)

@@ -25,13 +25,14 @@ def convert(
     from flowtwin.files.plant_files import read_plant
     from flowtwin.files.writing.output import check_output
     from flowtwin.files.writing.plants import PLANT_ENDINGS, write_plant
+    from flowtwin.model.wording import counted
 
     check_output(out, [*sources, column_map], PLANT_ENDINGS)
     plant = read_plant(sources, named_values("--set", settings), tell, column_map)
     if plant.settings.headings and out.is_file() and not _may_be_replaced(out):
         raise InputError(f"{out} may be one of the exports, and would be overwritten. Name the output last.")
     write_plant(plant, out)
-    size = f"{len(plant.orders)} orders, {len(plant.stages)} stages, {len(plant.machines)} machines"
+    size = ", ".join(counted(len(getattr(plant, f"{noun}s")), noun) for noun in ("order", "stage", "machine"))
     say(f"Wrote {out}: {size}, fingerprint {plant.fingerprint}.")
 
 

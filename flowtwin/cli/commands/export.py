@@ -20,6 +20,7 @@ def export(
     from flowtwin.cli.inputs import pairing_from
     from flowtwin.files.writing.erp import ERP_ENDINGS, write_erp_dates
     from flowtwin.files.writing.output import check_output
+    from flowtwin.model.wording import counted
     from flowtwin.twin.validation import validate
 
     check_output(out, [*plant_paths, schedule_path, column_map], ERP_ENDINGS)
@@ -32,4 +33,4 @@ def export(
         )
         raise typer.Exit(1)
     write_erp_dates(validation.completed(schedule), out, plant)
-    say(f"Wrote {out}: the dates of {len(plant.orders)} orders.")
+    say(f"Wrote {out}: the dates of {counted(len(plant.orders), 'order')}.")

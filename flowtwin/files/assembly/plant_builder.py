@@ -67,6 +67,7 @@ class PlantBuilder:
         self._add_counted_machines(columns, column_parser)
         unify_spellings(columns)
         self._apply_efficiencies(columns, column_parser)
+        self._spread_downtime(columns)
         self._drop_unused_times(columns)
         if settings.start:
             self._settle_dates(columns)
@@ -170,6 +171,24 @@ class PlantBuilder:
             efficiency = own or of_stage.get(columns["machines"]["stage"][index])
             if efficiency and efficiency is not BAD and speeds[index] is not BAD:
                 speeds[index] *= efficiency
+
+    def _spread_downtime(self, columns: Columns) -> None:
+        """A stop of a work centre is one of each of its machines."""
+        stops, machines = columns["downtime"], columns["machines"]
+        stages, known = Names(columns["stages"]["stage"]), set(machines["machine"])
+        for index, name in enumerate(list(stops["machine"])):
+            stage = stages.find(name) if isinstance(name, str) and name not in known else None
+            own = (
+                [each for each, at in zip(machines["machine"], machines["stage"], strict=True) if at == stage]
+                if stage
+                else []
+            )
+            for machine in own[1:]:
+                part, row = self._part_with("downtime", index)
+                self.tables["downtime"].append(part.only([row]))
+                for column, values in stops.items():
+                    values.append(machine if column == "machine" else values[index])
+            stops["machine"][index] = own[0] if own else name
 
     def _drop_unused_times(self, columns: Columns) -> None:
         """A product that nobody orders may still name a stage or a machine that the line no longer has."""

@@ -9,7 +9,7 @@ from typing import Any
 from flowtwin.files.cells.grids import IGNORE, Grid, Heading, Line
 from flowtwin.files.cells.records import check_format
 from flowtwin.files.cells.sources import content_of
-from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS, ROUTING, TABLE_COLUMNS
+from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS, LINE, ROUTING, ROUTING_NAME, TABLE_COLUMNS
 from flowtwin.files.findings import Findings, listed, quoted, refusal
 from flowtwin.files.tables.columns import LOG, OPERATIONS
 from flowtwin.files.tables.headers import LINES_ABOVE_A_HEADER, HeadedGrid, header_key, heading
@@ -18,7 +18,7 @@ from flowtwin.model.errors import Fault
 FORMAT = "flowtwin-map"
 VERSION = 1
 
-MAPPABLE = {"orders": JOBS, "times": ROUTING} | {
+MAPPABLE = {"orders": (*JOBS, ROUTING_NAME, LINE), "times": ROUTING} | {
     name: columns for name, columns in TABLE_COLUMNS.items() if name not in ("orders", "times")
 }
 MAPPABLE |= {"jobs": JOB_OPERATIONS, "due_dates": JOBS, "actuals": LOG, "schedule": OPERATIONS}
@@ -93,9 +93,11 @@ def _checked(
             if not isinstance(answer, Mapping):
                 findings.fault(here, 'give each heading its meaning, as in {"Auftrag": "order"}.')
                 continue
-            meanings = {header_key(text): str(meaning or IGNORE).strip() for text, meaning in answer.items()}
+            meanings = {
+                header_key(text): str(meaning or IGNORE).strip().lower() for text, meaning in answer.items()
+            }
             for text, meaning in answer.items():
-                name, known = str(meaning or IGNORE).partition("(")[0].strip(), MEANINGS[table]
+                name, known = str(meaning or IGNORE).partition("(")[0].strip().lower(), MEANINGS[table]
                 if name not in known:
                     hint = findings.did_you_mean(name, known, f"Choose from {listed(known)}.")
                     findings.fault(replace(here, column=text), f"there is no meaning {quoted(name)}.{hint}")

@@ -32,8 +32,13 @@ ROUTING_ONLY = with_synonyms(
     Column("version", "name", "Of a product's several routings, the first is read."),
 )
 (STATUS,) = with_synonyms("orders", Column("status", "text", "Rows that are done or cancelled are left out."))
+ROUTING_NAME, LINE = with_synonyms(
+    "routing",
+    Column("routing", "name", "The number of a routing that several products may share."),
+    Column("line", "name", "Tells the rows of one order apart."),
+)
 
-ORDER_LIST = (*ORDERS, STATUS)
+ORDER_LIST = (*ORDERS, STATUS, ROUTING_NAME, LINE)
 JOBS = (ORDERS[0], ORDERS[1]._replace(required=False), *ORDERS[2:], PRODUCTS[1], STATUS)
 WORK_CENTRES = (*STAGES, MACHINE_COUNT, SEQUENCE, EFFICIENCY, *AROUND_A_RUN)
 _OPERATION = (*TIMES[1:], SEQUENCE, MACHINE_COUNT, EFFICIENCY, *AROUND_A_RUN, *ROUTING_ONLY)
@@ -41,11 +46,12 @@ _OPERATION = (*TIMES[1:], SEQUENCE, MACHINE_COUNT, EFFICIENCY, *AROUND_A_RUN, *R
 _ORDER = ORDERS[0]._replace(
     required=False, synonyms=tuple(word for word in ORDERS[0].synonyms if word not in ("id", "task", "name"))
 )
-ROUTING = (_ORDER, JOBS[1], PRODUCTS[1], STATUS, *_OPERATION)
+ROUTING = (_ORDER, JOBS[1], PRODUCTS[1], STATUS, ROUTING_NAME, *_OPERATION)
 JOB_OPERATIONS = (ORDERS[0]._replace(required=False), *JOBS[1:], *_OPERATION)
 
 TABLE_COLUMNS = {name: table.columns for name, table in PLANT_TABLES.items()} | {
     "stages": WORK_CENTRES,
     "machines": (*MACHINES, EFFICIENCY),
+    "products": (*PRODUCTS, ROUTING_NAME),
     "orders": ORDER_LIST,
 }

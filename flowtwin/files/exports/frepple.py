@@ -10,6 +10,8 @@ from flowtwin.files.cells.grids import Cell, Grid, Heading, Line
 from flowtwin.files.exports.column_map import is_mapped
 from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.tables.headers import header_key
+from flowtwin.files.tables.margins import without_margins
+from flowtwin.files.tables.spellings import cell_key
 
 
 class _Row(NamedTuple):
@@ -20,6 +22,7 @@ class _Row(NamedTuple):
         return next((self.cells[key] for key in keys if self.cells.get(key) is not None), None)
 
 
+_NAMING = {"name", "owner", "operation", "suboperation", "resource", "item"}
 _PER_UNIT = ("durationperunit", "durationper")
 # Table → the headings that it has, and those that it has not.
 _TABLES = {
@@ -36,15 +39,16 @@ _TABLES = {
 def with_frepple_joined(grids: list[Grid], findings: Findings) -> list[Grid]:
     found: dict[str, Grid] = {}
     for grid in grids:
-        keys = set(map(header_key, grid.lines[0].filled)) if grid.lines and not is_mapped(grid) else set()
-        for name, (has, lacks) in _TABLES.items():
-            if has <= keys and not lacks & keys and (name != "operations" or keys & {"duration", *_PER_UNIT}):
-                found.setdefault(name, grid)
-                break
+        if table := None if is_mapped(grid) else _recognised(grid):
+            found.setdefault(*table)
     if not {"operations", "loads"} <= set(found):
         return grids
     joined = _Model(found, findings).grids()
-    others = [grid.name for grid in grids if grid.lines and not any(grid is each for each in found.values())]
+    others = [
+        grid.name
+        for grid in grids
+        if grid.lines and grid.place not in [each.place for each in found.values()]
+    ]
     ours = [
         grid
         for grid in grids
@@ -59,9 +63,20 @@ def with_frepple_joined(grids: list[Grid], findings: Findings) -> list[Grid]:
     return [*joined, *ours]
 
 
+def _recognised(grid: Grid) -> tuple[str, Grid] | None:
+    """Which table it is, and its lines from the header on."""
+    for index, line in enumerate(grid.lines[: 1 if grid.keyed else 10]):
+        keys = {header_key(cell) for cell in set(line.cells) if isinstance(cell, str)}
+        for name, (has, lacks) in _TABLES.items():
+            if has <= keys and not lacks & keys and (name != "operations" or keys & {"duration", *_PER_UNIT}):
+                return name, replace(grid, lines=grid.lines[index:])
+    return None
+
+
 class _Model:
     def __init__(self, found: dict[str, Grid], findings: Findings) -> None:
         self.found, self.findings = found, findings
+        self.spelled: dict[str, Cell] = {}
         self.operations = {row.get("name"): row for row in self._rows("operations")}
         self.resources = {row.get("name"): row for row in self._rows("resources")}
         self.loads: defaultdict[Cell, list[_Row]] = defaultdict(list)
@@ -79,13 +94,21 @@ class _Model:
     def _rows(self, table: str) -> list[_Row]:
         header, *body = self.found[table].lines if table in self.found else [Line(0, [])]
         keys = list(map(header_key, header.cells))
-        return [_Row(line.number, dict(zip(keys, line.cells, strict=True))) for line in body]
+        if table in self.found:
+            body = without_margins(header, body, [0], self.found[table].place, self.findings)
+        rows = [_Row(line.number, dict(zip(keys, line.cells, strict=True))) for line in body]
+        for row in rows:
+            for key in _NAMING & row.cells.keys():
+                row.cells[key] = row.cells[key] and self.spelled.setdefault(
+                    cell_key(row.cells[key]), row.cells[key]
+                )
+        return rows
 
     def _routing_of(self, name: Cell) -> Cell:
         """The routing that the operation is a step of, or else itself."""
         row = self.operations.get(name)
         owner = self.steps[name].get("operation") if name in self.steps else row and row.get("owner")
-        is_routing = owner in self.operations and "routing" in str(self.operations[owner].get("type"))
+        is_routing = owner in self.operations and "routing" in header_key(self.operations[owner].get("type"))
         return owner if is_routing else name
 
     def _item_of(self, name: Cell) -> Cell:
@@ -109,7 +132,7 @@ class _Model:
     def _times(self) -> list[Grid]:
         rows: list[tuple[int, Sequence[Cell]]] = []
         for name, row in self.operations.items():
-            if any(kind in str(row.get("type")) for kind in ("routing", "alternate", "split")):
+            if any(kind in header_key(row.get("type")) for kind in ("routing", "alternate", "split")):
                 continue
             routing, loads = self._routing_of(name), self.loads[name]
             if not loads:
@@ -118,7 +141,7 @@ class _Model:
             resource = loads[0].get("resource") if loads else name
             stage = self._stage_of(resource)
             rank = (self.steps.get(name) or row).get("priority") if routing != name else None
-            per_unit = None if "fixed" in str(row.get("type")) else row.get(*_PER_UNIT)
+            per_unit = None if "fixed" in header_key(row.get("type")) else row.get(*_PER_UNIT)
             cells = [
                 self._item_of(name),
                 routing,

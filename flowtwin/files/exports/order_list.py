@@ -1,7 +1,7 @@
 """A list of orders as an ERP has it: with finished ones, other spellings, and dates elsewhere."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
@@ -141,3 +141,21 @@ def with_facts_from(orders: Table, grid: Grid, findings: Findings) -> Table | No
     rest = f" It has no row for {listed(lacking)}." if lacking else ""
     findings.remark(grid.place, f"the orders take {listed(facts)} from here.{rest}")
     return replace(orders, columns=orders.columns | joined)
+
+
+def with_lines_named(orders: Table, findings: Findings) -> Table:
+    """The lines of an order are "S1/1" and "S1/2". So are a product's rows, without order numbers."""
+    names = orders.values("order")
+    repeated = {name for name, count in Counter(names).items() if count > 1 and name is not None}
+    if not repeated or not (
+        "line" in orders.columns or orders.columns["order"] is orders.columns.get("product")
+    ):
+        return orders
+    seen: Counter[Cell] = Counter()
+    named: list[Cell] = []
+    for name, line in zip(names, orders.values("line"), strict=True):
+        seen[name] += 1
+        named.append(f"{name}/{line or seen[name]}" if name in repeated or line else name)
+    example = next(new for old, new in zip(names, named, strict=True) if old in repeated)
+    findings.remark(orders.place, f"each row is an order of its own, named like {quoted(example)}.")
+    return orders.with_values("order", named)

@@ -1,5 +1,6 @@
 """A routing, with a row for each operation, as the plant's times, stages and machines."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,14 +10,19 @@ from typing import Any
 from flowtwin.files.cells.grids import Cell, Cells, Table, Tables
 from flowtwin.files.exports.order_list import with_products_of
 from flowtwin.files.exports.routes import Route, Step, flow_order, follows, steps_of
-from flowtwin.files.exports.routing_rows import current_rows, with_stage_and_sequence
+from flowtwin.files.exports.routing_rows import current_rows, for_each_product, with_stage_and_sequence
 from flowtwin.files.exports.routing_times import OperationTimes, operation_times
-from flowtwin.files.findings import Findings, listed, quoted
+from flowtwin.files.exports.work_centres import stages_and_machines
+from flowtwin.files.findings import Findings, quoted
 from flowtwin.files.limits import MAX_STAGES
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import SEQUENCE, TIMES
 from flowtwin.files.tables.headers import header_key
 from flowtwin.files.tables.spellings import cell_key, name_key
+
+# In the place of a row with a fault, so that the other checks can go on.
+_UNREAD = OperationTimes(Fraction(1), Fraction(0), Fraction(0), Fraction(0))
+_ONLY_SORTS = re.compile(r"(operations)?sequence(id)?(operations)?")
 
 
 class Routing:
@@ -33,7 +39,10 @@ class Routing:
                     map(cell_key, self.machines.values("machine")), self.machines.values("stage"), strict=True
                 )
             )
-        self.rows = with_stage_and_sequence(current_rows(rows, self.findings), stage_of)
+        if not {"order", "product"} & set(rows.columns):
+            rows = for_each_product(rows, [*known.get("products", ()), *([orders] if orders else [])])
+        centres = set(map(cell_key, self.centres.values("stage"))) if self.centres else set()
+        self.rows = with_stage_and_sequence(current_rows(rows, self.findings), stage_of, centres)
         self.names_its_machines = (
             self.rows.columns["stage"] != rows.columns.get("stage") and "machine" not in self.rows.columns
         )
@@ -131,12 +140,11 @@ class Routing:
                 self.rows.place, f"not all products go the same way, so each follows its own steps.{choices}"
             )
         stepped = {product for product, way in ways.items() if keep_steps or way in strays}
-        tables = {"orders": [self.orders], "times": [self._times_table(stepped, ordered)]}
-        return (
-            tables
-            | self._stages_and_machines(flow, number_machines)
-            | ({"products": [self.families]} if self.families else {})
-        )
+        used = self.rows.only(sorted(row for steps in self.routes.values() for step in steps for row in step))
+        numbered = number_machines and not self.names_its_machines
+        tables = stages_and_machines(used, flow, self.centres, self.machines, numbered, self.findings)
+        tables |= {"orders": [self.orders], "times": [self._times_table(stepped, ordered)]}
+        return tables | ({"products": [self.families]} if self.families else {})
 
     def _leave_out_unused(self, ordered: set[str]) -> None:
         """A fault in the routing of a product that nobody orders stops nothing."""
@@ -153,11 +161,7 @@ class Routing:
             for row in step
         }
         for fault in self.row_faults.faults:
-            is_here = (fault.file, fault.sheet, fault.table) == (
-                self.rows.place.file,
-                self.rows.place.sheet,
-                self.rows.place.table,
-            )
+            is_here = replace(fault, message="", row=None, column=None) == self.rows.place
             if not is_here or fault.row not in unused or "--set" in fault.message:
                 self.findings.fault(fault, fault.message)
             elif self.routes.pop(unused[fault.row], None):
@@ -218,12 +222,7 @@ class Routing:
         columns = self.rows.columns
         if "sequence" not in columns or columns["sequence"] is columns["stage"]:
             return "operation" if "operation" in columns else None
-        only_sorts = header_key(columns["sequence"].header) in (
-            "sequence",
-            "sequenceid",
-            "operationssequence",
-            "sequenceidoperations",
-        )
+        only_sorts = _ONLY_SORTS.fullmatch(header_key(columns["sequence"].header))
         return "operation" if only_sorts and "operation" in columns else "sequence"
 
     def headings(self) -> dict[str, str]:
@@ -246,74 +245,3 @@ class Routing:
             set(ranks)
         ) == len(ranks)
         return list(map(int, ranks)) if are_usable else list(range(1, len(steps) + 1))
-
-    def _stages_and_machines(self, flow: list[str], number_machines: bool) -> Tables:
-        used = sorted(row for steps in self.routes.values() for step in steps for row in step)
-        first_row = {
-            self.stages[row]: row
-            for row in reversed(used)
-            if self.rows.columns["stage"].values[row] is not None
-        }
-        counts = {
-            self.stages[row]: cell
-            for row, cell in enumerate(self.rows.values("machines"))
-            if cell is not None
-        }
-        centres: defaultdict[str, list[int]] = defaultdict(list)
-        for index, cell in enumerate(self.centres.values("stage") if self.centres else ()):
-            centres[name_key(str(cell))].append(index)
-        machines = self.machines or self._machines_named(used)
-        equipped = {name_key(str(cell)) for cell in machines.values("stage")}
-        known_names = [str(cell) for cell in self.centres.values("stage")] if self.centres else []
-        stages, sole = [], []
-        for key in dict.fromkeys(
-            [*flow, *(name_key(str(cell)) for cell in machines.values("stage") if not centres)]
-        ):
-            if self.centres and key in centres:
-                stage = self.centres.only(centres[key])
-            elif key in first_row:
-                row = self.rows.only([first_row[key]])
-                stage = replace(row, columns={"stage": row.columns["stage"]})
-                if self.findings.slip_for(str(stage.values("stage")[0]), known_names):
-                    continue  # the checks name it
-            elif key in equipped:
-                row = machines.only([[name_key(str(cell)) for cell in machines.values("stage")].index(key)])
-                stage = replace(row, columns={"stage": row.columns["stage"]})
-            else:
-                continue
-            if stage.values("machines")[0] is None and key not in equipped:
-                if key in counts or (number_machines and not self.names_its_machines):
-                    stage = stage.with_values("machines", [counts.get(key, 1)] * len(stage.rows))
-                else:
-                    sole.append(
-                        replace(
-                            stage, columns=dict.fromkeys(("machine", "stage"), stage.columns["stage"])
-                        ).only([0])
-                    )
-            stages.append(stage)
-        names = [str(stage.values("stage")[0]) for stage in stages]
-        each = (
-            ", with one machine each"
-            if not machines.rows and all(stage.values("machines")[0] in (None, 1) for stage in stages)
-            else ""
-        )
-        if len(each) or names != known_names or sole:
-            self.findings.remark(self.rows.place, f"the stages are read as {listed(names)}{each}.")
-        return {"stages": stages, "machines": [machines, *sole]}
-
-    def _machines_named(self, used: list[int]) -> Table:
-        machines = self.rows.values("machine")
-        first = {
-            (cell_key(machines[row]), self.stages[row]): row
-            for row in reversed(used)
-            if machines[row] is not None
-        }
-        rows = self.rows.only(sorted(first.values()))
-        return replace(
-            rows, columns={name: rows.columns[name] for name in ("machine", "stage") if name in rows.columns}
-        )
-
-
-_UNREAD = OperationTimes(
-    Fraction(1), Fraction(0), Fraction(0), Fraction(0)
-)  # so that the other checks can go on

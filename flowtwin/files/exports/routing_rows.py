@@ -6,22 +6,25 @@ from dataclasses import replace
 
 from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.exports.columns import JOBS
-from flowtwin.files.findings import Findings, listed
+from flowtwin.files.findings import Findings, listed, refusal
+from flowtwin.files.limits import MAX_ROWS
 from flowtwin.files.tables.headers import header_key
 from flowtwin.files.tables.spellings import cell_key
 
-_OF_THE_FIRST_ROW = (*(column.name for column in JOBS), "per", "active", "version")
+_OF_THE_FIRST_ROW = (*(column.name for column in JOBS), "per", "active", "version", "routing")
 _OPERATION_HEADINGS = re.compile(r"(operation|op|step|processstep|task)(id|no|nr|num|number|index|name)?")
 
 
-def filled_down(table: Table) -> Table:
+def filled_down(table: Table, findings: Findings) -> Table:
     """An export may name a product only in the first row of its operations, and list other things too."""
-    keys = [name for name in ("order", "product") if name in table.columns]
+    keys = [name for name in ("order", "product", "routing") if name in table.columns]
     is_first = [
         any(cells)
         for cells in zip(*([cell is not None for cell in table.values(key)] for key in keys), strict=True)
     ]
     if not all(is_first):
+        place = table.place_of(is_first.index(False), keys[-1])
+        findings.remark(place, f"a row without its {keys[0]} belongs to the one above it.")
         firsts: list[int] = []
         for index, first in enumerate(is_first):
             firsts.append(index if first or not firsts else firsts[-1])
@@ -43,6 +46,24 @@ def filled_down(table: Table) -> Table:
     return table.only([index for index, cells in enumerate(work) if any(cells)])
 
 
+def for_each_product(routing: Table, users: list[Table]) -> Table:
+    """A routing that has a number, once for each product that the orders or the products give that number."""
+    products: defaultdict[str, dict[Cell, None]] = defaultdict(dict)
+    for table in users:
+        for product, name in zip(table.values("product"), table.values("routing"), strict=True):
+            if name is not None:
+                products[cell_key(name)][product] = None
+    names = routing.values("routing")
+    pairs = [
+        (row, product) for row, name in enumerate(names) for product in products.get(cell_key(name), [name])
+    ]
+    if len(pairs) > MAX_ROWS:
+        raise refusal(
+            routing.place, f"written out for each product, this is past the limit of {MAX_ROWS:,} rows."
+        )
+    return routing.only([row for row, _ in pairs]).with_values("product", [product for _, product in pairs])
+
+
 def current_rows(table: Table, findings: Findings) -> Table:
     """Those that are active, and of each product's first version."""
     actives = table.values("active")
@@ -61,15 +82,19 @@ def current_rows(table: Table, findings: Findings) -> Table:
     return table.only(kept)
 
 
-def with_stage_and_sequence(table: Table, stage_of: dict[str, Cell]) -> Table:
-    """`stage_of` comes from the table of machines. Without it, a machine is a stage of its own."""
+def with_stage_and_sequence(table: Table, stage_of: dict[str, Cell], centres: set[str]) -> Table:
+    """`stage_of` comes from the table of machines. Without it, a machine is a stage of its own.
+
+    `centres` are the keys of the listed work centres, which an export may call machines or resources.
+    """
     stages = table.columns.get("stage")
     if (
         stages
         and "operation" not in table.columns
         and _OPERATION_HEADINGS.fullmatch(header_key(stages.header))
     ):
-        if "machine" in table.columns and _shares_machines(table):
+        are_centres = {cell_key(cell) for cell in set(table.values("machine"))} <= centres
+        if "machine" in table.columns and (are_centres or _shares_machines(table)):
             table = table.renamed("stage", "operation")
         elif "sequence" not in table.columns and _are_numbers(stages):
             table = replace(table, columns=table.columns | {"sequence": stages})

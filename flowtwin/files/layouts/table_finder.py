@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from flowtwin.files.cells.grids import Grid, Table, Tables
 from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS, ROUTING, TABLE_COLUMNS
-from flowtwin.files.exports.order_list import open_rows, with_facts_from
+from flowtwin.files.exports.order_list import open_rows, with_facts_from, with_lines_named
 from flowtwin.files.exports.routing import Routing
 from flowtwin.files.exports.routing_rows import filled_down
 from flowtwin.files.exports.routing_times import with_unit_columns
@@ -27,6 +27,7 @@ from flowtwin.files.layouts.time_grid import stage_columns, transposed, unpivote
 from flowtwin.files.tables.column_parser import ColumnParser
 from flowtwin.files.tables.columns import PLANT_TABLES, PRODUCTS, REQUIRED_TABLES, TIMES
 from flowtwin.files.tables.headers import HeadedGrid, header_key, heading, holds_numbers
+from flowtwin.files.tables.margins import figure
 from flowtwin.files.tables.spellings import cell_key
 
 _WAY_TO_MAP = "To say what each column is, use --map or the dashboard."
@@ -56,7 +57,7 @@ class TableFinder:
         grids = self.roles.plant_grids()
         orders, times, setups, stages = map(grids.pop, ("orders", "times", "setups", "stages"))
         if stages:
-            self.tables["stages"] = [work_centres(stages, bool(grids["machines"]), self.findings)]
+            self.tables["stages"] = [work_centres(stages, times, bool(grids["machines"]), self.findings)]
         for name, grid in grids.items():
             if grid:
                 self.tables[name] = [HeadedGrid.of(grid, TABLE_COLUMNS[name]).table(self.findings)]
@@ -84,14 +85,16 @@ class TableFinder:
                 headed.missing[0], spare
             ):
                 headed = HeadedGrid.of(grid, [column._replace(required=False) for column in JOBS])
-                table = self._open(named_both_ways(headed.table(self.findings)))
+                table = self._open(
+                    with_lines_named(named_both_ways(headed.table(self.findings)), self.findings)
+                )
                 self.tables |= {"orders": [table]} | (
                     families_of(table) if "products" not in self.tables else {}
                 )
                 return
         if "products" not in self.tables and self._derives_stages():
             headed = HeadedGrid.of(grid, (*headed.columns, PRODUCTS[1]))
-        table = self._open(headed.table(self.findings))
+        table = self._open(with_lines_named(headed.table(self.findings), self.findings))
         self.tables |= {"orders": [table], **families_of(table)}
 
     def _derives_stages(self) -> bool:
@@ -110,7 +113,8 @@ class TableFinder:
         grid, known_names = without_pairs(grid), KnownNames.of(self.tables)
         if headed := _as_routing(HeadedGrid.of(grid, JOB_OPERATIONS), known_names):
             headed = with_job_names(headed, known_names, self.findings)
-            rows = self._open(filled_down(with_stated_unit(headed, self.findings)))
+            rows = self._open(filled_down(with_stated_unit(headed, self.findings), self.findings))
+            rows = rows if {"order", "product"} & set(rows.columns) else named_both_ways(rows)
             orders = one_row_for_each_job(named_both_ways(rows))
             self._read_routing(headed, rows, orders, is_single=True)
             return
@@ -163,8 +167,9 @@ class TableFinder:
     def _read_times(self, grid: Grid) -> None:
         grid, known_names = without_pairs(grid), KnownNames.of(self.tables)
         routing = _as_routing(self._keyed_like_the_orders(HeadedGrid.of(grid, ROUTING)), known_names)
-        if routing and {"order", "product"} & set(routing.found) and self._is_export(routing):
-            rows = filled_down(with_stated_unit(routing, self.findings))
+        if routing and {"order", "product", "routing"} & set(routing.found) and self._is_export(routing):
+            rows = filled_down(with_stated_unit(routing, self.findings), self.findings)
+            self._remark_on_no_unit(rows)
             if "order" in rows.columns:
                 rows = self._open(rows)
             orders = self.tables["orders"][0] if "orders" in self.tables else None
@@ -193,6 +198,14 @@ class TableFinder:
             if "stages" not in self.tables and columns:
                 self._adopt_stages(stages_of(headed, columns))
 
+    def _remark_on_no_unit(self, routing: Table) -> None:
+        for name in ("time", "fixed", "setup"):
+            cells, unit = routing.columns.get(name), self.parser.cell_parser.time_unit
+            is_bare = cells and not cells.unit and f"{name} unit" not in routing.columns
+            if is_bare and not self.is_ours and any(map(figure, routing.values(name)[:50])):
+                message = f'these times are read in {unit}. For another unit, end the header like "(h)".'
+                self.findings.remark(replace(routing.place, column=routing.header(name)), message)
+
     def _keyed_like_the_orders(self, routing: HeadedGrid) -> HeadedGrid:
         """A column "Job" or "Order" that names none of the orders names products, or sorts the rows."""
         if "order" not in routing.found:
@@ -200,11 +213,13 @@ class TableFinder:
         at = routing.found["order"][0]
         orders = {cell_key(cell) for part in self.tables.get("orders", ()) for cell in part.values("order")}
         named = set(map(cell_key, set(routing.cells(at).values) - {None}))
-        sorts = (
-            "product" in routing.found
-            and holds_numbers(routing.body, at)
-            and not named >= orders - self.finished
-        )
+        sorts = False
+        if "product" in routing.found and holds_numbers(routing.body, at):
+            pairs = set(
+                zip(routing.cells(routing.found["product"][0]).values, routing.cells(at).values, strict=True)
+            )
+            is_one_row_each = len(named) == len(routing.body) and named <= orders | self.finished
+            sorts = not named >= orders or (len(pairs) == len(routing.body) and not is_one_row_each)
         if named & orders and not sorts:
             return routing
         found = {name: spot for name, spot in routing.found.items() if name != "order"}
@@ -214,8 +229,7 @@ class TableFinder:
         """Or else it is the plant's own table of times, which is read as it stands."""
         centres = self.tables.get("stages", ())
         found = set(routing.found) - {"status", "family", "version", "active"}
-        if "product" not in found:
-            found.remove("order")
+        found -= {"routing"} if "product" in found else {"order"}
         has_more = found - {column.name for column in TIMES} or "stage" not in found
         has_more = has_more or any(
             part.columns.keys() & {"setup", "teardown", "queue", "cooling", "pieces"} for part in centres
@@ -268,7 +282,11 @@ class TableFinder:
     def _note_missing(self) -> None:
         lacking = [name for name in REQUIRED_TABLES if not self.tables.get(name)]
         for name in lacking:
-            is_derived = name in ("stages", "machines") and {"stages", "machines", "times"} <= set(lacking)
+            is_derived = (
+                name in ("stages", "machines")
+                and {"stages", "machines"} <= set(lacking)
+                and ("times" in lacking or self.findings.faults)
+            )
             if is_derived or (name == "machines" and self._has_counts()):
                 continue
             columns = listed([column.name for column in PLANT_TABLES[name].columns if column.required])

@@ -40,7 +40,7 @@ _SPELLINGS = [
     re.compile(rf"{_WEEKDAY}{spelling}(?:(?:t|,? | at ){_CLOCK}{_OFFSET})?", re.ASCII) for spelling in _DATES
 ]
 _COMPACT = re.compile(r"(19[7-9]\d|2[01]\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])(t\d{4}(\d\d)?z?)?", re.ASCII)
-_SERIAL_ZERO = datetime(1899, 12, 30)
+SERIAL_ZERO = datetime(1899, 12, 30)
 _CLOCK_ALONE = re.compile(_CLOCK, re.ASCII)
 
 
@@ -74,11 +74,11 @@ def looks_compact(cell: Cell) -> bool:
 
 def serial_of(moment: datetime) -> int:
     """The number that a spreadsheet shows for the day when its cell has no date format."""
-    return (moment - _SERIAL_ZERO).days
+    return (moment - SERIAL_ZERO).days
 
 
 def from_serial(days: float) -> datetime:
-    return _SERIAL_ZERO + timedelta(seconds=round(days * 86400))
+    return SERIAL_ZERO + timedelta(seconds=round(days * 86400))
 
 
 def moment(cell: Cell, order: str | None) -> datetime | None:

@@ -71,7 +71,10 @@ def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[flo
 
 def _as_a_time(bare: str, unit: str | None, timed: TimeUnit) -> list[tuple[str, str | None, float]]:
     """ "Machine hours" is a machine time, and "Speed (pcs/h)" a time too."""
-    if timed.is_rate and bare in ("speed", "capacity", "output", "outputrate", "runspeed", "linespeed"):
+    is_of_goods = re.fullmatch(r"(?!costs|wages|euros|dollars)[a-z]+[^s]s", bare) and str(unit)[:3] == "per"
+    if timed.is_rate and (
+        is_of_goods or bare in ("speed", "capacity", "output", "outputrate", "runspeed", "linespeed")
+    ):
         return [("rate", unit, 0)]
     return [(f"{bare}time", unit, 0.25)] if bare not in ("", "time") else []
 

@@ -1,5 +1,6 @@
 """A name that differs from a known one only in letter case or spaces is that name."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -11,6 +12,7 @@ from flowtwin.model.rows import ANY
 Columns = dict[str, dict[str, list[Any]]]  # table → column → values
 
 _FIRST_SETUP = NO_VALUE | {"first", "start", "initial", "empty", "idle", "first setup", "blank"}
+_WHOLE_NUMBER = re.compile(r"(\d{1,3}(?:,\d{3})+|\d+)(?:\.00?)?")
 _ANY = ("any", "all", "other", "others")
 
 
@@ -21,7 +23,9 @@ def name_key(name: str) -> str:
 def cell_key(cell: object) -> str:
     """The same for cells that name the same thing, whatever a spreadsheet has done to them."""
     key = name_key(str(cell))
-    return key.lstrip("0") or "0" if key.isdigit() else key
+    if whole := _WHOLE_NUMBER.fullmatch(key):
+        return re.sub(r"\D", "", whole[1]).lstrip("0") or "0"
+    return key
 
 
 class Names:

@@ -58,7 +58,7 @@ _IN_ANY_TABLE = {
     "after": "predecessors, depends on, after orders",
     "resource": "crew, tool",
     "operation": "op, task, activity",
-    "status": "state, order status, system status, wo status",
+    "status": "state, order status, system status, wo status, job status",
     "efficiency": "eff, time efficiency, efficiency factor",
     "fixed": "fixed time, time per lot, per lot, lot time, batch time",
     "cv": "spread, coefficient of variation",
@@ -101,7 +101,7 @@ _IN_ONE_TABLE = {
     "pins": {},
     "routing": {
         "setup": "setup time, std setup time, standard setup time, preparation time, changeover, "
-        "changeover time",
+        "changeover time, su",
         "teardown": "teardown time, cleanup, cleanup time",
         "queue": "queue time, queue time before",
         "cooling": "cooling time, cool time, wait time, waiting time, wait, drying time, dry time, "
@@ -111,6 +111,8 @@ _IN_ONE_TABLE = {
         "batch_size": "batch qty, batch quantity, units per batch, lot size",
         "pieces": "pieces per cycle, parts per cycle, cavities",
         "version": "routing version",
+        "routing": "route, routing group, plnnr",
+        "line": "order line, position, pos",
     },
     "operations": {
         "machine": _THE_MACHINE,

@@ -63,6 +63,8 @@ def _seconds(word: str) -> Fraction | None:
 @lru_cache(maxsize=4096)
 def unit_of_time(text: str) -> TimeUnit | None:
     plain = _plain(text)
+    if (turned := re.fullmatch(r"(per .+?)(?: in)? (\w+)", plain)) and turned[2] in UNIT_SECONDS:
+        plain = f"{turned[2]} {turned[1]}"
     above, *below = _PER.split(_ABBREVIATED_RATES.get(plain, plain))
     if len(below) > 1:
         return None
@@ -136,5 +138,5 @@ def _can_end_a_heading(text: str) -> bool:
         return True
     unit = unit_of_time(text)
     if unit and unit.is_rate:  # in "Fill per hour", the first word is the name
-        return bool(re.match(rf"(?:{_PIECE} ?)?(?:/|per )", plain)) or plain in _ABBREVIATED_RATES
+        return bool(re.match(rf"(?:(?:{_PIECE}|kg|m|l) ?)?(?:/|per )", plain)) or plain in _ABBREVIATED_RATES
     return bool(unit) and (plain.rstrip(".") in UNIT_SECONDS or bool(_PER.search(plain)))

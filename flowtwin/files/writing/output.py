@@ -9,11 +9,10 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from flowtwin.files.cells.sources import PathLike
 from flowtwin.files.findings import refusal
 from flowtwin.files.layouts.table_names import setups_owner, table_mentioned, table_named
 from flowtwin.model.errors import Fault, InputError
-
-PathLike = str | os.PathLike[str]
 
 _HELD = "is open in another program, such as Excel. Close it there, or choose another name."
 

@@ -11,12 +11,13 @@ from functools import lru_cache
 from html import escape
 from typing import Any
 
+from flowtwin.files.tables.dates import SERIAL_ZERO
+
 # Each sheet comes with a second row of blank cells in these formats, from which their numbers are learnt.
 NUMBER_FORMATS = ("@", "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "yyyy-mm-dd hh:mm:ss")
 
 _SAMPLE_ROW = re.compile(r'<row r="2".*?</row>')
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_SERIAL_ZERO = datetime(1899, 12, 30)
 _DAY = timedelta(days=1)
 _LONGEST_TEXT = 32_767
 
@@ -46,9 +47,9 @@ def _rows_xml(rows: Iterable[Sequence[Any]], letters: list[str], styles: list[st
                 content = f' t="b"><v>{value:d}</v>'
             elif isinstance(value, datetime):
                 wall = value.replace(tzinfo=None) if value.tzinfo else value
-                content = f"{second if value.second else minute}><v>{(wall - _SERIAL_ZERO) / _DAY}</v>"
+                content = f"{second if value.second else minute}><v>{(wall - SERIAL_ZERO) / _DAY}</v>"
             elif isinstance(value, date):
-                content = f"{day}><v>{(datetime.combine(value, time()) - _SERIAL_ZERO).days}</v>"
+                content = f"{day}><v>{(datetime.combine(value, time()) - SERIAL_ZERO).days}</v>"
             elif math.isfinite(value):
                 content = f"><v>{value if isinstance(value, int) else float(value)}</v>"
             else:

@@ -33,6 +33,8 @@ def test_as_files_a_folder_sheets_or_data_frames_whatever_they_are_called(tmp_pa
     ("headers", "values", "minutes"),
     [
         ("Hours per 100", "2", 24),
+        ("run_time_per_unit_sec", "6", 2),
+        ("Bottles per minute", "4", 5),
         ("Pieces per hour", "40", 30),
         ("Speed (pcs/min)", "4", 5),
         ("Rate,Unit", "40,pcs/h", 30),
@@ -182,3 +184,55 @@ def test_a_log_may_name_work_centres_and_operation_numbers(tmp_path):
     plant = read_plant(files(tmp_path, routing=f"{ROUTING}\nAXLE,30,Lathe,,0.01", orders=ORDERS))
     (actual,) = read_actuals(single(tmp_path, "Job,Operation,Work center,Start\nJ-1,0030,Lathe,5"), plant)
     assert (actual.stage, actual.step, actual.machine) == ("Lathe", 30, "Lathe")
+
+
+@pytest.mark.parametrize(
+    ("routing", "remark"),
+    [
+        (ROUTING.replace("BUSH,10,Lathe", "BUSH,10,Lahte"), '"Lahte" and "Lathe" are read as two stages'),
+        (ROUTING.replace("AXLE,10", "AXEL,10"), 'nothing orders "AXEL". Did you mean "AXLE"'),
+        (ROUTING.replace("AXLE,10", ",10"), "belongs to the one above"),
+        (ROUTING.replace("Setup Hours", "Setup"), 'column "Setup": these times are read in min'),
+    ],
+)
+def test_what_may_be_a_slip_in_a_routing_gets_a_remark(tmp_path, routing, remark):
+    assert remark in remarks(files(tmp_path, routing=routing, orders=ORDERS))
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        (
+            {"routing": "Routing No,Work center,Time\nR1,Saw,2", "items": "Item,Routing No\nA,R1"},
+            [("Saw", 6)],
+        ),
+        ({"routing": "Item,Order,Work center,Time\nA,2,Saw,2\nA,1,Mill,1"}, [("Mill", 3), ("Saw", 6)]),
+        (
+            {"routing": "Item,Work center,Time\nA,S1,2", "work centers": "Name,Code,Efficiency\nSaw,S1,50"},
+            [("S1", 12)],
+        ),
+        (
+            {"routing": "Item,Operation,Resource,Time\nA,Cut,Saw,2", "resources": "Resource,Capacity\nSaw,2"},
+            [("Saw", 6)],
+        ),
+    ],
+)
+def test_tables_are_linked_by_the_columns_that_share_their_values(tmp_path, tables, expected):
+    assert work(read_plant(files(tmp_path, orders="WO,Item,Qty\n1,A,3", **tables))) == {"1": expected}
+
+
+@pytest.mark.parametrize(
+    ("orders", "names"),
+    [
+        ("Sales order,Line,Item\nS1,10,AXLE\nS1,20,BUSH", ["S1/10", "S1/20"]),
+        ("Item,Qty\nAXLE,1\nBUSH,1\nAXLE,2", ["AXLE/1", "BUSH", "AXLE/2"]),
+    ],
+)
+def test_each_line_is_an_order_of_its_own(tmp_path, orders, names):
+    assert list(read_plant(files(tmp_path, routing=ROUTING, orders=orders)).order_named) == names
+
+
+def test_a_stop_of_a_work_centre_holds_for_each_of_its_machines(tmp_path):
+    tables = {"stages": "Work centre,Machines\nMill,2", "downtime": "Work centre,From,To\nmill,5,9"}
+    plant = read_plant(files(tmp_path, routing=ROUTING, orders=ORDERS, **tables))
+    assert [stop[:3] for stop in plant.downtime] == [("Mill-1", 5000, 9000), ("Mill-2", 5000, 9000)]
