@@ -29,11 +29,11 @@ from flowtwin.scheduler.kernels.lanes import LANES, Narrow, lanes_below, load_fr
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
 
 _CELLS_IN_A_SLICE = 2_000_000
-_TEMPERATURES = 0.6, 0.035  # in typical runs of a typical weight, for each root of the number of late lots
+_TEMPERATURES = 0.8, 0.05  # in typical runs of a typical weight, for each root of the number of late lots
 _MAKESPAN_HEAT = 0.03  # likewise, for the makespan, as the square of a number of late lots would be
 _TIE_BREAK = 1e-3
-_SWAPS, _BLOCKS = 0.4, 0.15
-_MOVES_BETWEEN_SLOPES = 4
+_SWAPS, _BLOCKS = 0.5, 0.15
+_MOVES_BETWEEN_SLOPES = 8
 OBJECTIVE, MAKESPAN = range(2)
 
 
