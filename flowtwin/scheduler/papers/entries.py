@@ -4,7 +4,7 @@ from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature
 
 # Their decoder finishes one stage before it looks at the next, so it cannot see a machine being blocked.
-_HONOURED = FLOW_LINE_FEATURES - {Feature.BUFFERS, Feature.HISTORY}
+_ACCEPTED = FLOW_LINE_FEATURES - {Feature.BUFFERS, Feature.HISTORY}
 
 _SUMMARIES = {
     "ig": "Ruiz and Stützle's iterated greedy",
@@ -23,6 +23,6 @@ def _function(name: str) -> str:
 
 
 ENTRIES: dict[str, Entry] = {
-    name: Entry(_function(name), summary, _HONOURED, has_parameters=True)
+    name: Entry(_function(name), summary, _ACCEPTED, has_parameters=True)
     for name, summary in _SUMMARIES.items()
 }
