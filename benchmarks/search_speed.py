@@ -18,24 +18,17 @@ from fractions import Fraction
 
 import numpy as np
 
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Downtime, Machine, Order, RunTime, Settings, Setup, Shift, Stage
 from flowtwin.scenarios.examples import EXAMPLES, example_path
-from flowtwin.scheduler.data.calendars import Calendars
-from flowtwin.scheduler.data.line import Line
-from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.data.problem_data import problem_data_of
-from flowtwin.scheduler.evaluate.dispatching import (
-    DecoderState,
-    Priorities,
-    decoder_state_for,
-    dispatch,
-    priorities_of,
-)
-from flowtwin.scheduler.kernels.compiling import tight_kernel
+from flowtwin.scheduler.data.building import problem_of
+from flowtwin.scheduler.data.solution import sequence_of
+from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.search.insertion import best_place
 
 ORDERS, STAGES, MACHINES = 50, 8, 2
-DECODES = 20_000
+DECODES = 5_000
 
 
 def made_up_line() -> Plant:
@@ -61,45 +54,31 @@ def with_calendars(plant: Plant) -> Plant:
     )
 
 
-@tight_kernel
-def _decode(
-    line: Line,
-    lots: Lots,
-    calendars: Calendars | None,
-    priorities: Priorities,
-    state: DecoderState,
-    count: int,
-) -> None:
-    order = priorities.order
-    for turn in range(count):
-        # A new order each time, as in a search, so that the processor cannot learn the branches.
-        one, other = turn % ORDERS, turn * 7919 % (ORDERS - 1)
-        order[one], order[other] = order[other], order[one]
-        dispatch(line, lots, calendars, None, priorities, state)
-
-
 def compiled_rate(plant: Plant) -> float:
-    work = problem_data_of(plant, "makespan").with_horizon(10**8)
-    problem = work.line, work.lots, work.calendars, priorities_of(work.lots, np.arange(ORDERS))
-    state = decoder_state_for(work.line, work.lots, keeps_order=False)
-    return ORDERS * STAGES * DECODES / best_seconds(lambda: _decode(*problem, state, DECODES))
+    """With every machine chosen anew."""
+    evaluator = Evaluator(problem_of(plant, Objective.parse("makespan")).with_horizon(10**8))
+    sequence = sequence_of(np.arange(ORDERS * STAGES))
+    places = np.zeros(DECODES, dtype=np.int64)
+    seconds = best_seconds(lambda: best_place(evaluator, sequence[STAGES:], sequence[:STAGES], places, True))
+    return ORDERS * STAGES * DECODES / seconds
 
 
 def python_rate(plant: Plant) -> float:
-    """The peer: the same decoder on plain lists."""
+    """The peer: the same pass on plain lists, with no rule but setups."""
     run = [[int(row.time) * 1000 for row in plant.times[stage::STAGES]] for stage in range(STAGES)]
     setup = np.array([row.time_ticks for row in plant.setups]).reshape(STAGES, ORDERS, ORDERS).tolist()
 
     def decode() -> None:
-        through = [0] * ORDERS
-        for stage in range(STAGES):
-            free, made = [0] * MACHINES, [0] * MACHINES
-            for lot in sorted(range(ORDERS), key=through.__getitem__):
+        free, made = [[0] * MACHINES for _ in range(STAGES)], [[0] * MACHINES for _ in range(STAGES)]
+        for lot in range(ORDERS):
+            through = 0
+            for stage in range(STAGES):
                 start, on = min(
-                    (max(free[on] + setup[stage][made[on]][lot], through[lot]), on) for on in range(MACHINES)
+                    (max(free[stage][on] + setup[stage][made[stage][on]][lot], through), on)
+                    for on in range(MACHINES)
                 )
-                through[lot] = free[on] = start + run[stage][lot]
-                made[on] = lot
+                through = free[stage][on] = start + run[stage][lot]
+                made[stage][on] = lot
 
     return ORDERS * STAGES / best_seconds(decode)
 

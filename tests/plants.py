@@ -35,7 +35,7 @@ MONDAY = datetime(2026, 1, 5)
 EVERY_DAY = tuple(range(7))
 WEEKDAYS = tuple(range(5))
 ALL_FEATURES = FLOW_LINE_FEATURES - {Feature.HISTORY}  # history belongs to a schedule: see `cut_at`
-EVERY_RULE = frozenset(Feature) - {Feature.HISTORY}
+EVERY_RULE = frozenset(Feature) - {Feature.HISTORY, Feature.FROZEN, Feature.MAX_MOVES, Feature.DEADLINES}
 
 _COLUMNS = {
     Stage: {"setup_modes", "transport", "buffer", "min_wait", "max_wait", "intake"},

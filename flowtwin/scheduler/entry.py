@@ -3,8 +3,9 @@
 import pkgutil
 from dataclasses import dataclass
 
+from flowtwin.model.objective import Objective
 from flowtwin.scheduler.features import Feature
-from flowtwin.scheduler.params import Method, ObjectiveName
+from flowtwin.scheduler.params import Method
 
 
 @dataclass(frozen=True)
@@ -12,8 +13,11 @@ class Entry:
     function: str  # "module:name"
     summary: str
     accepts: frozenset[Feature]
-    objectives: tuple[ObjectiveName, ...] = ("makespan",)
+    objectives: tuple[str, ...] = ("makespan",)  # alone, or in a weighted sum
     has_parameters: bool = False
+
+    def aims_at(self, objective: Objective) -> bool:
+        return set(objective.terms) <= set(self.objectives)
 
     def load(self) -> Method:
         return pkgutil.resolve_name(self.function)

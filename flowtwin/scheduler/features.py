@@ -32,6 +32,9 @@ class Feature(StrEnum):
     AFTER = "sub-assemblies (after)"
     INTAKE = "staffed intake"
     PINS = "pins"
+    FROZEN = "frozen work (freeze)"
+    MAX_MOVES = "a limit on moves (max_moves)"
+    DEADLINES = "dates that must hold (quotes)"
 
 
 # Lots that pass the stages in order, one at a time, and need nothing but a machine.

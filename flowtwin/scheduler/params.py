@@ -1,15 +1,18 @@
 """The one signature of every method: a plant and a `SolveParams` go in, a schedule comes out."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, get_args
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.scheduler.features import Feature
 from flowtwin.scheduler.stopping import StopRule
 
-ObjectiveName = Literal["makespan", "tardiness", "setups"]
-OBJECTIVES: tuple[ObjectiveName, ...] = get_args(ObjectiveName)
+OperationKey = tuple[str, int | None, str | None, int | None]  # order, batch, stage and step
 
 
 class Progress(NamedTuple):
@@ -17,6 +20,8 @@ class Progress(NamedTuple):
     spent: float  # the share of the budget that is gone
     makespan_ticks: int | None  # of the best schedule so far
     lower_bound_ticks: int
+    objective: float | None = None  # in the plant's time unit; None from a method that does not tell
+    late_orders: int | None = None
 
 
 class Listener:
@@ -32,7 +37,7 @@ class Listener:
 @dataclass(frozen=True)
 class SolveParams:
     stop: StopRule = field(default_factory=StopRule)
-    objective: ObjectiveName = "makespan"
+    objective: str | None = None  # None is the plant's own; `solve` fills it in
     seed: int = 0
     threads: int = 1
     listener: Listener = field(default_factory=Listener)
@@ -40,10 +45,63 @@ class SolveParams:
     # Decisions to start from. If it has a `now`, what has `begun` in it is history and stays.
     start: Schedule | None = None
     lower_bound_ticks: int = 0  # filled in by `solve`
+    frozen: frozenset[OperationKey] = (
+        frozenset()
+    )  # of `start`: they keep their machines, and come first there
+    max_moves: int | None = None  # how many operations of `start` may change their machine or their place
+    new: frozenset[OperationKey] = frozenset()  # of `start`: they may go anywhere without counting as moved
+    deadlines: Mapping[str, int] = field(default_factory=dict)  # hard limits on the ends of orders, in ticks
+
+    @cached_property
+    def weights(self) -> Objective:
+        return Objective.parse(self.objective)
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        """What these parameters ask of a method, beside what the plant does."""
+        asked = {
+            Feature.HISTORY: self.start is not None and self.start.now_ticks is not None,
+            Feature.FROZEN: self.frozen,
+            Feature.MAX_MOVES: self.max_moves is not None,
+            Feature.DEADLINES: self.deadlines,
+        }
+        return frozenset(feature for feature, is_asked in asked.items() if is_asked)
+
+    def part(self, begin: float, end: float) -> "SolveParams":
+        """For one phase, which has this stretch of the budget. On a clock it begins at once."""
+        if (begin, end) == (0, 1):
+            return self
+        return replace(self, stop=self.stop.part(begin, end), listener=_PhaseListener(self, begin, end))
 
     def report(self, iterations: int, makespan_ticks: int | None) -> None:
         spent = self.stop.spent(iterations)
         self.listener.progress(Progress(self.stop.elapsed, spent, makespan_ticks, self.lower_bound_ticks))
+
+    def report_cost(self, iterations: int, cost: Any) -> None:
+        """Of a solution. A fast search's cost may tell no more than the makespan."""
+        progress = Progress(
+            self.stop.elapsed, self.stop.spent(iterations), int(cost.makespan), self.lower_bound_ticks
+        )
+        if self.weights.terms == ("makespan",):
+            progress = progress._replace(
+                objective=float(self.weights.makespan) * cost.makespan / TICKS_PER_UNIT
+            )
+        if hasattr(cost, "late_orders"):
+            progress = progress._replace(
+                objective=cost.objective / TICKS_PER_UNIT, late_orders=int(cost.late_orders)
+            )
+        self.listener.progress(progress)
+
+
+class _PhaseListener(Listener):
+    """Tells of a phase in terms of the whole search."""
+
+    def __init__(self, whole: SolveParams, begin: float, end: float) -> None:
+        self._whole, self._begin, self._end = whole, begin, end
+
+    def progress(self, progress: Progress) -> None:
+        spent = self._begin + progress.spent * (self._end - self._begin)
+        self._whole.listener.progress(progress._replace(seconds=self._whole.stop.elapsed, spent=spent))
 
 
 # A method fills in the operations and the makespan, and a bound, status or notes if it has any.

@@ -43,7 +43,7 @@ class Searcher(Protocol[Found]):
 
 class CooperativeSearcher(Searcher[Found], Protocol[Found]):
     @property
-    def recent_cost(self) -> float:
+    def recent_cost(self) -> float | Cost:
         """Where its walk has been lately. Lower is better."""
 
     def follow(self, leader: Self) -> None:
@@ -61,7 +61,7 @@ class Portfolio(Generic[Solution]):
         self.allowed = 1.0  # the share of the whole budget that this portfolio may use
         self._streams = 0
         self._halt = threading.Event()
-        params.report(0, int(first.cost.makespan))
+        params.report_cost(0, first.cost)
 
     @property
     def spent(self) -> float:
@@ -81,6 +81,14 @@ class Portfolio(Generic[Solution]):
             else stop.iterations / ITERATIONS_IN_A_SLICE
         )
         return whole * max(0.0, self.allowed - self.spent)
+
+    def offer(self, solution: Solution) -> None:
+        if solution.cost < self.best.cost:
+            self.best = solution
+
+    def spend(self, share: float) -> None:
+        """Of the whole budget, on work elsewhere. A clock knows that by itself, but a count does not."""
+        self.iterations += round(share * (self.params.stop.iterations or 0))
 
     def rngs(self) -> list[Rng]:
         """A fresh stream of random numbers for each thread."""
@@ -108,7 +116,7 @@ class Portfolio(Generic[Solution]):
         leader = min(searchers, key=lambda searcher: searcher.cost)
         if leader.cost < self.best.cost:
             self.best = leader.best()
-        self.params.report(self.iterations, int(self.best.cost.makespan))
+        self.params.report_cost(self.iterations, self.best.cost)
 
     def cooperate(
         self,
@@ -143,7 +151,5 @@ class Portfolio(Generic[Solution]):
                 break
             if searcher is rivals[0] and stop.elapsed > reported + 0.05:
                 reported = stop.elapsed
-                self.params.report(
-                    iterations, int(min(self.best.cost, *(rival.cost for rival in rivals)).makespan)
-                )
+                self.params.report_cost(iterations, min(self.best.cost, *(rival.cost for rival in rivals)))
         return iterations

@@ -1,20 +1,37 @@
 """Every method by name. The command line, the dashboard and the benchmarks all read this."""
 
-import difflib
-
 from flowtwin.model.errors import InputError, UnsupportedError
+from flowtwin.model.objective import OBJECTIVES, Objective
 from flowtwin.model.plant import Plant
+from flowtwin.model.wording import did_you_mean
 from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.exact.entries import ENTRIES as EXACT_METHODS
 from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
 from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
-from flowtwin.scheduler.params import OBJECTIVES, SolveParams
+from flowtwin.scheduler.params import SolveParams
+
+# What the decoder honours. A new feature is refused until it is listed here.
+_PLANT_FEATURES = (FLOW_LINE_FEATURES - {Feature.HISTORY}) | {
+    Feature.RESOURCES,
+    Feature.MIN_WAITS,
+    Feature.MAX_WAITS,
+    Feature.OVENS,
+    Feature.ROUTES,
+    Feature.AFTER,
+    Feature.INTAKE,
+    Feature.PINS,
+}
+_DISPATCHING_RULES = {
+    "edd": "Earliest due date first, each lot on the machine where it ends soonest",
+    "atcs": "Apparent tardiness cost with setups, the best of nine look-aheads",
+    "family": "A sort by family, and within each by due date",
+}
 
 METHODS: dict[str, Entry] = {
     "auto": Entry(
         "flowtwin.scheduler.search.auto:auto",
         "The best that we have, chosen from the plant's shape and size",
-        FLOW_LINE_FEATURES,
+        _PLANT_FEATURES | {Feature.HISTORY, Feature.FROZEN, Feature.MAX_MOVES, Feature.DEADLINES},
         OBJECTIVES,
     ),
     "neh": Entry(
@@ -23,6 +40,15 @@ METHODS: dict[str, Entry] = {
         FLOW_LINE_FEATURES - {Feature.HISTORY},
         OBJECTIVES,
     ),
+    **{
+        name: Entry(
+            f"flowtwin.scheduler.search.baselines:{name}",
+            summary,
+            _PLANT_FEATURES - {Feature.PINS},
+            OBJECTIVES,
+        )
+        for name, summary in _DISPATCHING_RULES.items()
+    },
     **PAPER_METHODS,
     **EXACT_METHODS,
 }
@@ -31,31 +57,25 @@ METHODS: dict[str, Entry] = {
 MAX_LOTS_TIMES_MACHINES = 5_000_000
 
 
-def methods_for(plant: Plant, objective: str = "makespan") -> list[str]:
-    return _able(features_of(plant), objective)
+def methods_for(plant: Plant, objective: str | None = None) -> list[str]:
+    return _able(features_of(plant), Objective.parse(objective))
 
 
-def _able(features: frozenset[Feature], objective: str) -> list[str]:
-    return [
-        name for name, entry in METHODS.items() if features <= entry.accepts and objective in entry.objectives
-    ]
+def _able(features: frozenset[Feature], objective: Objective) -> list[str]:
+    return [name for name, entry in METHODS.items() if features <= entry.accepts and entry.aims_at(objective)]
 
 
 def entry_for(plant: Plant, method: str, params: SolveParams) -> Entry:
     """Refuses what the method cannot honour, and names the methods that can."""
     if method not in METHODS:
-        raise InputError(_unknown("method", method, list(METHODS)))
-    if params.objective not in OBJECTIVES:
-        raise InputError(_unknown("objective", params.objective, list(OBJECTIVES)))
-    entry = METHODS[method]
-    features = features_of(plant)
-    if params.start is not None and params.start.now_ticks is not None:
-        features |= {Feature.HISTORY}
+        hint = did_you_mean(str(method), list(METHODS))
+        raise InputError(f'There is no method "{method}".{hint} Choose from: {", ".join(METHODS)}.')
+    entry, objective = METHODS[method], params.weights
+    features = features_of(plant) | params.features
     refused = [feature.value for feature in Feature if feature in features - entry.accepts]
-    if params.objective not in entry.objectives:
-        refused.append(f'the objective "{params.objective}"')
+    refused += [f'the objective "{term}"' for term in objective.terms if term not in entry.objectives]
     if refused:
-        able = ", ".join(_able(features, params.objective))
+        able = ", ".join(_able(features, objective))
         raise UnsupportedError(f'Method "{method}" cannot honour: {"; ".join(refused)}. These can: {able}.')
     lots, machines = sum(order.lot_counts[0] for order in plant.orders), len(plant.machines)
     if lots * machines > MAX_LOTS_TIMES_MACHINES:
@@ -66,9 +86,3 @@ def entry_for(plant: Plant, method: str, params: SolveParams) -> Entry:
     if params.parameters and not entry.has_parameters:
         raise InputError(f'Method "{method}" has no parameters.')
     return entry
-
-
-def _unknown(what: str, name: str, known: list[str]) -> str:
-    near = difflib.get_close_matches(str(name).lower(), known, n=1)
-    hint = f' Did you mean "{near[0]}"?' if near else ""
-    return f'There is no {what} "{name}".{hint} Choose from: {", ".join(known)}.'

@@ -4,10 +4,9 @@ import math
 import os
 import threading
 from collections.abc import Mapping
-from typing import cast
 
 from flowtwin.model.errors import InputError
-from flowtwin.scheduler.params import Listener, ObjectiveName, SolveParams
+from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.stopping import StopRule
 
 MAX_THREADS = 256
@@ -18,7 +17,7 @@ def all_cores() -> int:
 
 
 def solve_params(
-    objective: str = "makespan",
+    objective: str | None = None,
     time_limit: float = 10,
     iterations: int | None = None,
     seed: int = 0,
@@ -37,7 +36,7 @@ def solve_params(
         raise InputError(f"The number of threads must be from 1 to {MAX_THREADS}, not {threads}.")
     return SolveParams(
         StopRule(time_limit, iterations, cancelled),
-        cast(ObjectiveName, objective),
+        objective,
         seed,
         threads or min(all_cores(), MAX_THREADS),
         listener or Listener(),

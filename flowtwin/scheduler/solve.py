@@ -8,14 +8,17 @@ from typing import Any
 
 from numba.core import event
 
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.bounds import lower_bound
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.registry import entry_for
+from flowtwin.scheduler.registry import METHODS, entry_for
 
 
 def solve(plant: Plant, method: str, params: SolveParams) -> Schedule:
+    objective, notes = _objective_for(plant, method, params)
+    params = replace(params, objective=str(objective))
     function = entry_for(plant, method, params).load()
     params = replace(params, lower_bound_ticks=lower_bound(plant, params.start))
     with _clock_stopped_while_compiling(params):
@@ -33,7 +36,20 @@ def solve(plant: Plant, method: str, params: SolveParams) -> Schedule:
         method=method,
         seed=params.seed,
         objective=params.objective,
+        notes=(*notes, *schedule.notes),
+        start=plant.settings.start,
+        timezone=plant.settings.timezone,
+        time_unit=plant.settings.time_unit,
     )
+
+
+def _objective_for(plant: Plant, method: str, params: SolveParams) -> tuple[Objective, tuple[str, ...]]:
+    """An objective that is asked for may be refused. The plant's own gives way, and a note says so."""
+    objective = Objective.parse(plant.settings.objective if params.objective is None else params.objective)
+    if params.objective is not None or method not in METHODS or METHODS[method].aims_at(objective):
+        return objective, ()
+    note = f'Method "{method}" cannot aim at the objective {objective}, and planned for the makespan.'
+    return Objective.parse("makespan"), (note,)
 
 
 class _CompilerWatch(event.Listener):

@@ -48,6 +48,11 @@ class StopRule:
     def reached(self, iterations: int) -> bool:
         return self.spent(iterations) >= 1
 
+    def part(self, begin: float, end: float) -> "StopRule":
+        """For a phase with this stretch of the budget. On a clock it begins now, whenever that is."""
+        iterations = None if self.iterations is None else round(self.iterations * (end - begin))
+        return _Phase(self, max(0.0, end * self.seconds - self.elapsed), iterations)
+
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Stop the clock for what is not search, such as compiling."""
@@ -62,3 +67,20 @@ class StopRule:
                 self._pauses -= 1
                 if not self._pauses:
                     self._started += time.perf_counter() - self._paused_at
+
+
+class _Phase(StopRule):
+    """Runs on the clock of the whole search, and so pauses with it."""
+
+    def __init__(self, whole: StopRule, seconds: float, iterations: int | None) -> None:
+        super().__init__(seconds, iterations, whole.cancelled)
+        self._whole, self._began = whole, whole.elapsed
+
+    @property
+    def elapsed(self) -> float:
+        return self._whole.elapsed - self._began
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        with self._whole.paused():
+            yield

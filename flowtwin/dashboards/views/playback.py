@@ -12,7 +12,6 @@ from flowtwin.dashboards.session import search_job, tracking
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
-from flowtwin.scheduler.params import ObjectiveName
 
 PAUSED_AT = "paused-at"  # a store of the shell
 _PAUSE_FIRST = "Pause the playback at the moment when it stops."
@@ -45,7 +44,7 @@ def register(app: Dash, session: Session) -> None:
 
     @on_click(app, "down-replan", *states, *option_states("down"))
     def replan(
-        seen: int, ticks: float | None, machine: str, hours: float, objective: ObjectiveName, seconds: float
+        seen: int, ticks: float | None, machine: str, hours: float, objective: str, seconds: float
     ) -> None:
         if ticks is None:
             raise InputError(_PAUSE_FIRST)

@@ -1,7 +1,4 @@
-"""Shifts and downtime as arrays, and how they stretch and delay a piece of work.
-
-A plant without calendars has None for its `Calendars`. Numba then compiles its kernels without any of this.
-"""
+"""Shifts and downtime as arrays, and how they stretch and delay a piece of work."""
 
 import itertools
 from typing import NamedTuple
@@ -11,7 +8,7 @@ import numpy as np
 from flowtwin.model.calendars import Calendar, Window
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.data.numbering import machines_of
-from flowtwin.scheduler.kernels.arrays import NEVER, Ints, ints
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined
 
 
@@ -20,6 +17,7 @@ class Calendars(NamedTuple):
 
     opens: Ints  # [window]; machines with the same shifts share a stretch of windows
     closes: Ints  # [window]
+    staffed_before: Ints  # [window]
     down_from: Ints  # [stop]; each machine's stretch of stops ends with one at NEVER
     down_until: Ints  # [stop]
     # Work is mostly timed in the order of the clock, so a look-up walks on from where the last one ended.
@@ -28,9 +26,7 @@ class Calendars(NamedTuple):
     stop_at: Ints  # [machine]
 
 
-def calendars_of(plant: Plant, horizon: int) -> Calendars | None:
-    if not (plant.shifts or plant.holidays or plant.downtime):
-        return None
+def calendars_of(plant: Plant, horizon: int) -> Calendars:
     windows: list[Window] = []
     stops: list[Window] = []
     window_at, stop_at = [], []
@@ -46,7 +42,10 @@ def calendars_of(plant: Plant, horizon: int) -> Calendars | None:
         stops += [(-1, -1), *(stop for stop in calendar.downtime if stop[1] > 0), (2 * NEVER, 2 * NEVER)]
     opens, closes = np.ascontiguousarray(ints(windows).T)
     down_from, down_until = np.ascontiguousarray(ints(stops).T)
-    return Calendars(opens, closes, down_from, down_until, ints(window_at), ints(stop_at))
+    lengths = np.where(closes < NEVER, closes - opens, 0)
+    before = np.cumsum(lengths) - lengths
+    before -= np.maximum.accumulate(np.where(opens < 0, before, 0))
+    return Calendars(opens, closes, before, down_from, down_until, ints(window_at), ints(stop_at))
 
 
 def _windows(calendar: Calendar, horizon: int) -> list[Window]:
@@ -59,10 +58,8 @@ def _windows(calendar: Calendar, horizon: int) -> list[Window]:
     return windows
 
 
-def for_one_thread(calendars: Calendars | None) -> Calendars | None:
-    return calendars and calendars._replace(
-        window_at=calendars.window_at.copy(), stop_at=calendars.stop_at.copy()
-    )
+def for_one_thread(calendars: Calendars) -> Calendars:
+    return calendars._replace(window_at=calendars.window_at.copy(), stop_at=calendars.stop_at.copy())
 
 
 @inlined
@@ -82,15 +79,52 @@ def fit(calendars: Calendars | None, machine: int, earliest: int, length: int) -
     if length == 0:
         return earliest, earliest
     while True:
-        window = _first_ending_after(calendars.closes, calendars.window_at[machine], earliest)
-        calendars.window_at[machine] = window
-        begin = max(earliest, calendars.opens[window])
-        end = begin + length
+        begin = max(earliest, window_at(calendars, machine, earliest)[0])
+        window, end = calendars.window_at[machine], begin + length
         while end > calendars.closes[window]:
             end += calendars.opens[window + 1] - calendars.closes[window]
             window += 1
-        stop = _first_ending_after(calendars.down_until, calendars.stop_at[machine], begin)
-        calendars.stop_at[machine] = stop
-        if end <= calendars.down_from[stop]:
+        earliest = downtime_end(calendars, machine, begin, end)
+        if earliest == NONE:
             return begin, end
-        earliest = calendars.down_until[stop]
+
+
+@inlined
+def window_at(calendars: Calendars, machine: int, time: int) -> tuple[int, int]:
+    """The machine's first shift that is not over by then."""
+    window = _first_ending_after(calendars.closes, calendars.window_at[machine], time)
+    calendars.window_at[machine] = window
+    return calendars.opens[window], calendars.closes[window]
+
+
+@inlined
+def downtime_end(calendars: Calendars, machine: int, start: int, end: int) -> int:
+    """Of the first downtime that the span overlaps, or NONE."""
+    stop = _first_ending_after(calendars.down_until, calendars.stop_at[machine], start)
+    calendars.stop_at[machine] = stop
+    return NONE if end <= calendars.down_from[stop] else calendars.down_until[stop]
+
+
+@inlined
+def next_open(calendars: Calendars, machine: int, time: int) -> int:
+    """The first moment from then on at which the machine is staffed and not down."""
+    return fit(calendars, machine, time, 1)[0]
+
+
+@inlined
+def staffed_time(calendars: Calendars, machine: int, time: int) -> int:
+    """How long the machine has been staffed by then."""
+    opens, _ = window_at(calendars, machine, time)
+    return calendars.staffed_before[calendars.window_at[machine]] + max(0, time - opens)
+
+
+@inlined
+def start_for(calendars: Calendars, machine: int, end: int, length: int) -> int:
+    """From when on work of this length ends no sooner than `end`, downtime aside."""
+    if end <= length or not length or window_at(calendars, machine, end - 1)[0] >= end:
+        return end - length
+    window, start = calendars.window_at[machine], end - length
+    while start < calendars.opens[window] and calendars.closes[window - 1] > 0:
+        start -= calendars.opens[window] - calendars.closes[window - 1]
+        window -= 1
+    return start

@@ -1,89 +1,52 @@
-"""What has begun by the `now` of a replan, folded into the arrays so that only the rest is left to plan."""
+"""What has begun by the `now` of a replan: runs that are facts, and setups that have to be finished."""
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
-
-import numpy as np
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from flowtwin.model.calendars import Calendar
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation
-from flowtwin.scheduler.data.line import Line
-from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.data.numbering import machines_of, products_of
-from flowtwin.scheduler.kernels.arrays import NONE, Ints
-
-LotName = tuple[str, int | None]  # order and batch
 
 
-class InitialState(NamedTuple):
-    """The last two are as in `BlockingState`."""
-
-    line: Line
-    lots: Lots
-    calls_from: Ints
-    standing: Ints
-
-
-def after_history(
-    plant: Plant, line: Line, lots: Lots, numbers: Mapping[LotName, int], begun: Iterable[Operation], now: int
-) -> InitialState:
-    """`begun` lists each machine's operations in sequence. A finished lot is "released" at its end."""
-    machines, products = machines_of(plant), products_of(plant)
-    machine_numbers = {machine.name: number for number, machine in enumerate(machines)}
-    free, made, prepared = line.ready.copy(), line.initial_product.copy(), line.prepared.copy()
-    visits, release, run, setup_row = (
-        lots.visits.copy(),
-        lots.release.copy(),
-        lots.run.copy(),
-        line.setup_row.copy(),
-    )
-    standing = np.full_like(free, NONE)
-    reached: dict[int, tuple[int, int]] = {}  # lot: its last stage with a run begun, and the end of that run
-    calls_early: dict[int, int] = {}
-    for operation in begun:
-        lot, machine = numbers[operation.order, operation.batch], machine_numbers[operation.machine]
-        stage, product = int(line.stage_of[machine]), plant.order_named[operation.order].product
-        if operation.begun == "run":
-            end = operation.end_ticks or 0
-            reached[lot] = max(reached.get(lot, (NONE, 0)), (stage, end))
-            free[machine], made[machine], standing[machine] = max(free[machine], end), products[product], lot
-            continue
-        previous = None if made[machine] == NONE else list(products)[made[machine]]
-        began, length = (
-            operation.setup_start_ticks or 0,
-            plant.setup_ticks(machines[machine], previous, product),
-        )
-        free[machine] = _end_of_begun_setup(plant.calendar(machines[machine]), began, length)
-        if line.attached[stage]:
-            calls_early[machine] = began
-        # From here on the machine needs no setup for its first lot, and the lot has no other machine.
-        prepared[machine], standing[machine], made[machine] = lot, NONE, NONE
-        setup_row[machine, NONE] = len(line.setup)
-        run[lot, (line.stage_of == stage) & (np.arange(len(machines)) != machine)] = NONE
-    for lot, (stage, end) in reached.items():
-        visits[lot, : stage + 1] = 0
-        release[lot] = end + (line.transport[visits[lot].argmax()] if visits[lot].any() else 0)
-    moved_on = {int(prepared[machine]) for machine in calls_early}
-    for machine, lot in enumerate(standing.tolist()):
-        if lot != NONE and (
-            reached[lot][0] > line.stage_of[machine] or lot in moved_on or not visits[lot].any()
-        ):
-            standing[machine] = NONE
-    calls_from = free.copy()
-    calls_from[list(calls_early)] = list(calls_early.values())
-    no_setups = np.zeros(line.setup_kind.max() + 1, dtype=np.int64)
-    line = line._replace(
-        ready=np.maximum(free, now),
-        initial_product=made,
-        prepared=prepared,
-        setup_row=setup_row,
-        setup=np.concatenate([line.setup, no_setups]),
-    )
-    return InitialState(line, lots._replace(visits=visits, release=release, run=run), calls_from, standing)
+def loads_by_machine(plant: Plant, rows: Iterable[Operation]) -> dict[str, list[list[Operation]]]:
+    """Of rows that list each machine's in sequence. Anywhere but in an oven, a load is one row."""
+    loads: defaultdict[str, dict[object, list[Operation]]] = defaultdict(dict)
+    for index, row in enumerate(rows):
+        shared: object = index
+        if plant.machine_named[row.machine].max_load:
+            if row.load is not None:
+                shared = "load", row.load
+            elif row.start_ticks is not None:
+                shared = "start", row.start_ticks
+        loads[row.machine].setdefault(shared, []).append(row)
+    return {machine: list(shared.values()) for machine, shared in loads.items()}
 
 
-def _end_of_begun_setup(calendar: Calendar, time: int, length: int) -> int:
+def setup_lengths(plant: Plant, name: str, loads: Sequence[Sequence[Operation]]) -> Iterator[int]:
+    """Before each of the machine's loads: the longest from any product of the last to any of this one."""
+    machine = plant.machine_named[name]
+    before: set[str] | set[str | None] = {machine.initial_product}
+    for load in loads:
+        products = {plant.order_named[row.order].product for row in load}
+        yield max(plant.setup_ticks(machine, made, product) for made in before for product in products)
+        before = products
+
+
+def begun_loads(plant: Plant, history: Iterable[Operation]) -> dict[str, list[list[Operation]]]:
+    """Each machine's facts, and after them the rows whose setup has begun, which are one load."""
+    rows = sorted(history, key=lambda row: row.begun != "run")
+    loads: dict[str, list[list[Operation]]] = {}
+    for begun, group in groupby(rows, key=lambda row: row.begun):
+        for machine, found in loads_by_machine(plant, group).items():
+            if begun == "run":
+                loads[machine] = [sorted(load, key=lambda row: row.end_ticks or 0) for load in found]
+            else:
+                loads.setdefault(machine, []).append([row for load in found for row in load])
+    return loads
+
+
+def end_of_begun_setup(calendar: Calendar, time: int, length: int) -> int:
     """It is too late for this setup to avoid downtime, so it pauses for it."""
     for opens, closes in calendar.working_windows():
         stops = [stop for stop in calendar.downtime if stop[0] < closes]

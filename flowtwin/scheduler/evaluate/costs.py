@@ -1,88 +1,78 @@
-"""What timed sequences cost inside a search. `objectives` has the exact figures of a finished schedule."""
+"""What placed operations cost inside a search. `objectives` has the exact figures of a finished schedule."""
 
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
-
-from flowtwin.model.plant import Plant
-from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.scheduler.data.line import Line, setup_time
-from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.evaluate.sequences import Sequences, Times
-from flowtwin.scheduler.kernels.arrays import Floats
-from flowtwin.scheduler.kernels.compiling import inlined, step
-from flowtwin.scheduler.params import OBJECTIVES, ObjectiveName
-
-MAKESPAN, TARDINESS, SETUPS = range(len(OBJECTIVES))
-
-# In an annealer's energy a tick of the objective counts for so many of the makespan, which only breaks ties.
-_OBJECTIVE_WEIGHT = 20.0
-# Most moves leave the makespan as it is. Preferring those that free machines early tilts that plateau.
-_SLOPE = 0.25
-
-
-class Objective(NamedTuple):
-    objective: int
-    weight: Floats  # [order]
-
-
-class Cost(NamedTuple):
-    """Compares as a tuple."""
-
-    objective: float  # weighted tardiness or total setup time; 0 when the makespan is all that counts
-    makespan: float
-
-
-def objective_of(plant: Plant, objective: ObjectiveName) -> Objective:
-    weights = np.array([float(order.weight) for order in plant.orders])
-    # Usual weights become whole numbers, whose sums are exact, so that ties are ties.
-    scale = TICKS_PER_UNIT if (weights % 1).any() else 1
-    return Objective(OBJECTIVES.index(objective), np.round(weights * scale, 9))
-
-
-@step
-def measure(
-    line: Line, lots: Lots, goal: Objective, sequences: Sequences, times: Times
-) -> tuple[float, float, float]:
-    """The two parts of a `Cost`, and a single energy for annealing."""
-    last = len(line.attached)
-    makespan, ends = 0, 0.0
-    for lot in range(len(lots.order)):
-        makespan = max(makespan, times.through[last, lot])
-    for machine in range(len(line.ready)):
-        if sequences.length[machine]:
-            lot = sequences.lot_at[machine, sequences.length[machine] - 1]
-            ends += times.through[line.stage_of[machine] + 1, lot]
-    objective, scale = 0.0, 1.0
-    if goal.objective == TARDINESS:
-        objective, scale = _weighted_tardiness(lots, goal, times)
-    elif goal.objective == SETUPS:
-        objective = float(_total_setups(line, lots, sequences))
-    energy = _OBJECTIVE_WEIGHT * objective / scale + makespan + _SLOPE * ends / len(line.ready)
-    return objective, float(makespan), energy
+from flowtwin.scheduler.data.calendars import staffed_time
+from flowtwin.scheduler.data.problem_data import ProblemData
+from flowtwin.scheduler.data.solution import Cost
+from flowtwin.scheduler.evaluate.state import DecoderState
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE
+from flowtwin.scheduler.kernels.compiling import inlined
 
 
 @inlined
-def _weighted_tardiness(lots: Lots, goal: Objective, times: Times) -> tuple[float, float]:
-    """And the mean weight."""
-    total, weights, late = 0.0, 1e-9, 0
-    count = len(lots.order)
-    for lot in range(count):
-        late = max(late, times.through[-1, lot] - lots.due[lot])
-        if lot + 1 == count or lots.order[lot + 1] != lots.order[lot]:
-            total += goal.weight[lots.order[lot]] * late
-            weights += goal.weight[lots.order[lot]]
-            late = 0
-    return total, weights / len(goal.weight)
+def add_costs(data: ProblemData, state: DecoderState, operation: Any, timing: Any) -> None:
+    """Of the operation that was placed last."""
+    state.totals[timing.position + 1] = state.totals[timing.position]
+    totals = state.totals[timing.position + 1]
+    if timing.machine != NONE:
+        status = state.machines[timing.machine]
+        timing.occupied_before, status.occupied = status.occupied, timing.end
+        if data.rules[0].has_calendars:
+            status.occupied = staffed_time(state.calendars, timing.machine, timing.end)
+        totals.machine_time += status.price * (status.occupied - timing.occupied_before)
+        if state.timings[timing.leader].position == timing.position:
+            totals.objective += state.weights[0].setups * timing.setup
+    if operation.following == NONE:
+        progress = state.orders[operation.order]
+        timing.order_end_before, progress.end = progress.end, max(progress.end, timing.end)
+        totals.makespan = max(totals.makespan, timing.end)
+        progress.lots_left -= 1
+        if not progress.lots_left:
+            add_order(state.weights[0], data.orders[operation.order], progress.end, totals)
 
 
 @inlined
-def _total_setups(line: Line, lots: Lots, sequences: Sequences) -> int:
-    total = 0
-    for machine in range(len(line.ready)):
-        made = line.initial_product[machine]
-        for position in range(sequences.length[machine]):
-            product = lots.product[sequences.lot_at[machine, position]]
-            total += setup_time(line, machine, made, product)
-            made = product
+def add_order(weights: Any, order: Any, end: int, totals: Any) -> None:
+    cost = weights.flow_time * (end - order.release)
+    if order.due != NEVER:
+        late = end - order.due
+        cost += weights.tardiness * late + weights.late_orders if late > 0 else -weights.earliness * late
+        totals.tardiness += order.weight * max(0, late)
+        totals.late_orders += late > 0
+        # The guide rises gently before the date, and evenly after it.
+        near = min(max(0.0, late + weights.margin), weights.margin)
+        totals.guide += order.weight * weights.urgency * (near * near / (2 * weights.margin) + max(0, late))
+    totals.objective += order.weight * cost
+    if end > order.deadline:
+        totals.excess += end - order.deadline
+        totals.broken += 1
+
+
+@inlined
+def add_excess(state: DecoderState, excess: int, is_broken: bool) -> None:
+    totals = state.totals[state.cursor[0].position]
+    totals.excess += excess
+    totals.broken += is_broken
+
+
+@inlined
+def energy(state: DecoderState) -> float:
+    """One figure for a search to go by, of what is placed. The makespan counts once all is placed."""
+    totals, weights = state.totals[state.cursor[0].reached], state.weights[0]
+    limits = weights.penalty * (totals.excess + weights.margin * totals.broken)
+    total = totals.objective + totals.guide + totals.machine_time + limits
+    if state.cursor[0].reached + 1 == len(state.totals):
+        total += (weights.makespan + weights.haste) * totals.makespan
     return total
+
+
+@inlined
+def cost(state: DecoderState) -> Cost:
+    totals, weights = state.totals[state.cursor[0].reached], state.weights[0]
+    makespan = float(totals.makespan)
+    tie_break = totals.tardiness if weights.tie_by_tardiness else makespan
+    objective = totals.objective + weights.makespan * makespan
+    return Cost(
+        float(totals.broken), totals.excess, objective, tie_break, makespan, float(totals.late_orders)
+    )

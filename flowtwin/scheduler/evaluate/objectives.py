@@ -1,24 +1,33 @@
-"""What a schedule with times costs under each objective."""
+"""What a schedule with times costs under an objective, exactly."""
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scheduler.params import ObjectiveName
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.scheduler.data.history import loads_by_machine, setup_lengths
 
 
-def cost_of(plant: Plant, schedule: Schedule, objective: ObjectiveName) -> tuple[Fraction, int]:
-    """In ticks: what counts first (nothing, for the makespan), then the makespan."""
-    first = Fraction(0)
-    if objective == "setups":
-        first += sum(setups_of(plant, schedule.operations))
-    elif objective == "tardiness":
-        for name, end in order_ends(schedule.operations).items():
-            order = plant.order_named[name]
-            if order.due_ticks is not None:
-                first += order.weight * max(0, end - order.due_ticks)
-    return first, schedule.makespan_ticks or 0
+def cost_of(plant: Plant, schedule: Schedule, objective: Objective | str) -> tuple[Fraction, Fraction]:
+    """In ticks: the objective, then its tie-break: the makespan, or for the makespan the tardiness."""
+    weights = Objective.parse(objective) if isinstance(objective, str) else objective
+    figures = dict.fromkeys(weights._fields, Fraction(0))
+    figures["makespan"] += schedule.makespan_ticks or 0
+    if weights.setups:
+        figures["setups"] += sum(setups_of(plant, schedule.operations))
+    for name, end in order_ends(schedule.operations).items():
+        order = plant.order_named[name]
+        if weights.flow_time:
+            figures["flow_time"] += order.weight * (end - order.release_ticks)
+        if order.due_ticks is not None and end > order.due_ticks:
+            figures["tardiness"] += order.weight * (end - order.due_ticks)
+            figures["late_orders"] += order.weight * TICKS_PER_UNIT
+        elif order.due_ticks is not None and weights.earliness:
+            figures["earliness"] += order.weight * (order.due_ticks - end)
+    total = sum((weight * figures[name] for name, weight in weights._asdict().items()), Fraction(0))
+    return total, figures["tardiness" if tuple(weights.terms) == ("makespan",) else "makespan"]
 
 
 def order_ends(operations: Iterable[Operation]) -> dict[str, int]:
@@ -30,8 +39,5 @@ def order_ends(operations: Iterable[Operation]) -> dict[str, int]:
 
 def setups_of(plant: Plant, operations: Iterable[Operation]) -> Iterator[int]:
     """Of operations that list each machine's in sequence."""
-    last = {machine.name: machine.initial_product for machine in plant.machines}
-    for operation in operations:
-        product = plant.order_named[operation.order].product
-        yield plant.setup_ticks(plant.machine_named[operation.machine], last[operation.machine], product)
-        last[operation.machine] = product
+    for machine, loads in loads_by_machine(plant, operations).items():
+        yield from setup_lengths(plant, machine, loads)

@@ -1,86 +1,156 @@
-"""From decisions to a schedule: the exact earliest time of every operation."""
+"""From decisions to a schedule: the exact time of every operation."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scheduler.data.calendars import Calendars, calendars_of
-from flowtwin.scheduler.data.history import LotName, after_history
-from flowtwin.scheduler.data.line import Line, line_of
-from flowtwin.scheduler.data.lots import Lots, lots_of
-from flowtwin.scheduler.data.numbering import machines_of
-from flowtwin.scheduler.evaluate.blocking import BlockingState, blocking_state_of, time_sequences
-from flowtwin.scheduler.evaluate.sequences import Sequences, Times, sequences_of, times_for
-from flowtwin.scheduler.kernels.compiling import tight_kernel
+from flowtwin.scheduler.data.building import problem_of
+from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
+from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.evaluate.limits import broken_limits
+from flowtwin.scheduler.evaluate.schedules import PATIENT, decode_exactly, schedule_of
+from flowtwin.scheduler.evaluate.sequencing import by_the_clock, entries_of, in_order, lot_by_lot, lot_starts
+from flowtwin.scheduler.kernels.arrays import NONE, Records, ints
+
+Decoded = tuple[Evaluator, Solution]
 
 
 class DeadlockError(NoScheduleError):
-    """The sequences fill the buffers in such a way that the line comes to a halt."""
+    """Lots and machines wait for each other, so that the line comes to a halt."""
 
 
-def timetable(
-    plant: Plant, operations: Sequence[Operation], now_ticks: int | None = None, line: Line | None = None
-) -> Schedule:
+def timetable(plant: Plant, operations: Sequence[Operation], now_ticks: int | None = None) -> Schedule:
     """`operations` give order, batch, quantity and machine, each machine's in sequence.
 
-    Those that have `begun` keep their times. `line` saves building it again.
+    Those that have `begun` keep their times. The others are as early as the rules allow, and get shared
+    resources in the order of their stated starts.
     """
-    sizes: defaultdict[str, dict[int | None, int]] = defaultdict(dict)
-    for operation in operations:
-        sizes[operation.order][operation.batch] = operation.quantity or 0
-    names: list[LotName] = [(order.name, batch) for order in plant.orders for batch in sizes[order.name]]
-    numbers = {name: number for number, name in enumerate(names)}
-    line = line or line_of(plant)
-    lots = lots_of(plant, line, [list(sizes[order.name].values()) for order in plant.orders])
-    begun = [operation for operation in operations if operation.begun]
-    line, lots, calls_from, standing = after_history(plant, line, lots, numbers, begun, now_ticks or 0)
+    problem = _settled(plant, operations, now_ticks)
+    entries = entries_of(problem, operations)
+    barred = (entries["choice"] == NONE) | ~_is_allowed(problem, entries)
+    if len(entries) != problem.size or barred.any():
+        raise NoScheduleError("These decisions do not put every operation on a machine that may take it.")
+    decoded = keeping_sequences(problem, entries)
+    if decoded is None:
+        raise DeadlockError("These sequences deadlock: lots and machines wait for each other.")
+    if decoded[1].cost.broken:
+        raise NoScheduleError(f"In these sequences {broken_limits(decoded[0])}")
+    return schedule_of(*decoded)
 
-    machines = {machine.name: number for number, machine in enumerate(machines_of(plant))}
-    open_operations = [operation for operation in operations if operation.begun != "run"]
-    placed = [(numbers[op.order, op.batch], machines[op.machine]) for op in open_operations]
-    times = _earliest_times(
-        plant, line, lots, blocking_state_of(line, lots, calls_from, standing), sequences_of(lots, placed)
+
+def repair(
+    plant: Plant, operations: Sequence[Operation], now_ticks: int | None = None, *, keeps_limits: bool = False
+) -> Schedule:
+    """Like `timetable`, but where the decisions jam or break a limit, it gives up as few kinds as will do.
+
+    Orders without rows come last. A limit that it cannot keep stays broken for the twin to name, or with
+    `keeps_limits` is an error.
+    """
+    problem = _settled(plant, operations, now_ticks)
+    evaluator, solution = repaired(problem, entries_of(problem, operations))
+    if keeps_limits and solution.cost.broken:
+        raise NoScheduleError(f"In these sequences {broken_limits(evaluator)}")
+    return schedule_of(evaluator, solution)
+
+
+def _settled(plant: Plant, operations: Sequence[Operation], now_ticks: int | None) -> Problem:
+    settled = {(row.order, row.batch) for row in operations}
+    problem = problem_of(plant, Objective.parse("makespan"), operations, now_ticks, settled=settled)
+    return problem.with_horizon(2 * max((row.end_ticks or 0 for row in operations), default=0))
+
+
+def _is_allowed(problem: Problem, entries: Records) -> Records:
+    return (
+        problem.data.runs[problem.data.operations["first_run"][entries["operation"]] + entries["choice"]]
+        != NONE
     )
 
-    setup_start, start, through = (table.tolist() for table in times)
-    stage_of = line.stage_of.tolist()
-    timed = [operation for operation in begun if operation.begun == "run"]
-    for operation, (lot, machine) in zip(open_operations, placed, strict=True):
-        stage = stage_of[machine]
-        setup_began = operation.setup_start_ticks if operation.begun else setup_start[stage][lot]
-        moments = setup_began, start[stage][lot], through[stage + 1][lot]
-        timed.append(Operation(*operation[:5], *moments, operation.begun))
-    timed.sort(key=lambda operation: machines[operation.machine])
-    makespan = max((operation.end_ticks or 0 for operation in timed), default=0)
-    return Schedule(tuple(timed), makespan, now_ticks=now_ticks)
+
+def keeping_sequences(problem: Problem, entries: Records) -> Decoded | None:
+    """The first way of placing the entries that keeps all limits, or else the best. None if all jam."""
+    best = None
+    for sequence in _placing_orders(problem, entries):
+        decoded = decode_exactly(problem, sequence, problem.data.lots["quantity"])
+        if decoded[1].cost < (best[1].cost if best else INFEASIBLE):
+            best = decoded
+            if not best[1].cost.broken:
+                break
+    return best
 
 
-def _earliest_times(
-    plant: Plant, line: Line, lots: Lots, blocking: BlockingState | None, sequences: Sequences
-) -> Times:
-    """Shifts go on for ever, so they are listed further and further until the schedule ends among them."""
-    times = times_for(line, lots)
-    horizon = 0
-    while True:
-        calendars = calendars_of(plant, horizon)
-        flows = _time(line, lots, calendars, blocking, sequences, times)
-        end = int(times.through.max(initial=0))
-        if calendars is None or end <= horizon:
-            if not flows:
-                raise DeadlockError("These sequences deadlock: lots and machines wait for each other.")
-            return times
-        horizon = 2 * end
+def _placing_orders(problem: Problem, entries: Records) -> Iterator[Records]:
+    by_time = in_order(problem, entries, entries["start"])
+    if by_time is None:
+        return
+    if problem.data.rules["has_buffers"][0]:
+        is_used = entries["machine"] != NONE
+        while (
+            sequence := by_the_clock(evaluator := Evaluator(problem, PATIENT), entries[is_used])
+        ) is not None:
+            end = int(evaluator.state.totals["makespan"][len(sequence)])
+            if end <= problem.horizon or not problem.data.rules["has_calendars"][0]:
+                yield np.concatenate([entries[~is_used], sequence])
+                break
+            problem = decode_exactly(problem, sequence, problem.data.lots["quantity"])[
+                0
+            ].problem.with_horizon(2 * end)
+    yield by_time
+    if (by_lot := in_order(problem, entries, lot_starts(problem, entries))) is not None:
+        yield by_lot
 
 
-@tight_kernel
-def _time(
-    line: Line,
-    lots: Lots,
-    calendars: Calendars | None,
-    blocking: BlockingState | None,
-    sequences: Sequences,
-    times: Times,
-) -> bool:
-    return time_sequences(line, lots, calendars, blocking, sequences, times, 0)
+def repaired(problem: Problem, entries: Records) -> Decoded:
+    """Operations that the entries lack come last."""
+    lacking = sequence_of(ints(np.setdiff1d(np.arange(problem.size), entries["operation"])))
+    lacking["start"] = entries["start"].max(initial=0) + 1 + np.arange(len(lacking))
+    entries = np.concatenate([entries, lacking])
+    barred = (entries["choice"] == NONE) | ~_is_allowed(problem, entries)
+    entries["choice"][barred] = entries["machine"][barred] = NONE
+    best = (
+        None
+        if problem.plant.settings.permutation or len(lacking) == len(entries)
+        else keeping_sequences(problem, entries)
+    )
+    if best is None or best[1].cost.broken:
+        for sequence in _looser(problem, entries):
+            decoded = decode_exactly(problem, sequence, problem.data.lots["quantity"])
+            if decoded[1].cost[:2] < (best[1].cost if best else INFEASIBLE)[:2]:
+                best = decoded
+                if not best[1].cost.broken:
+                    break
+    if best is None:
+        raise DeadlockError(
+            "The work that has begun cannot go on: its lots and machines wait for each other."
+        )
+    return best
+
+
+def _looser(problem: Problem, entries: Records) -> Iterator[Records]:
+    """One order of the lots; then without shared loads; then with the machines chosen anew."""
+    by_lot = lot_by_lot(problem, entries)
+    lots = problem.data.operations["lot"]
+    has_begun = np.isin(lots[entries["operation"]], lots[list(problem.history)])
+    orders = [by_lot]
+    if has_begun.any() and not problem.plant.settings.permutation:
+        # Setups that have begun may leave no one order of the lots on the floor.
+        rest = by_lot[~np.isin(by_lot["operation"], entries["operation"][has_begun])]
+        floor = entries[has_begun]
+        fronts = (
+            in_order(problem, floor, floor["start"]),
+            by_the_clock(Evaluator(problem, PATIENT), floor[floor["machine"] != NONE]),
+        )
+        orders += [
+            np.concatenate([front, rest])
+            for front in fronts
+            if front is not None and len(front) == len(floor)
+        ]
+    yield from orders
+    for column, value in ("joins", False), ("choice", NONE):
+        for sequence in orders:
+            sequence[column] = value
+            yield sequence

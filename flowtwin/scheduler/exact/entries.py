@@ -2,7 +2,6 @@
 
 from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature
-from flowtwin.scheduler.params import OBJECTIVES
 
 _SKIPPING = {Feature.PARALLEL_MACHINES, Feature.SKIPPING}
 _ATTACHED = _SKIPPING | {Feature.ATTACHED_SETUPS, Feature.READY_TIMES}
@@ -20,7 +19,7 @@ ENTRIES: dict[str, Entry] = {
         "flowtwin.scheduler.exact.cpsat:cpsat",
         "A constraint model on CP-SAT, which proves small plants optimal",
         FLOW_LINE_FEATURES - {Feature.SHIFTS, Feature.BUFFERS, Feature.HISTORY},
-        OBJECTIVES,
+        ("makespan", "tardiness", "setups"),
     ),
     "milp-skip-1": _milp("skip_1:DirectSuccessors", "MILP for stage skipping: direct successors", _SKIPPING),
     "milp-skip-2": _milp(

@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 
 from flowtwin.scheduler.kernels.cache import keep_on_disk
+from flowtwin.scheduler.kernels.linking import StepCompiler
+from flowtwin.scheduler.kernels.references import Reference
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,15 +44,40 @@ def step(function: Function) -> Function:
     Without Numba's runtime it also counts no references to the arrays that it is given, which would
     otherwise cost more than the work itself.
     """
-    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+    return cast(Function, _one_variant(numba.njit(**_STEP_OPTIONS)(function)))
 
 
 def inlined(function: Function) -> Function:
     """A `step` of a few lines in an inner loop."""
-    return cast(Function, numba.njit(forceinline=True, **_STEP_OPTIONS)(function))
+    return cast(Function, _one_variant(numba.njit(forceinline=True, **_STEP_OPTIONS)(function)))
 
 
-_STEP_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+def _one_variant(dispatcher: Any) -> Any:
+    """Numba would compile a step anew for each constant and each width of integer that it is called with.
+
+    The steps that take a reference are large, and call each other many levels deep.
+    """
+    template = dispatcher.get_call_template
+
+    def widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        if any(isinstance(kind, Reference) for kind in arguments):
+            plain = map(numba.types.unliteral, arguments)
+            arguments = tuple(
+                numba.int64 if isinstance(kind, numba.types.Integer) else kind for kind in plain
+            )
+        return template(arguments, keywords)
+
+    dispatcher.get_call_template = widened
+    return dispatcher
+
+
+_STEP_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": StepCompiler,
+}
 
 
 @cache

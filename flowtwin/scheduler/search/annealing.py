@@ -1,95 +1,224 @@
-"""Simulated annealing that finds its own temperature, whatever the objective and the time unit."""
+"""Simulated annealing on a window of the sequence. It serves every plant and every objective.
+
+Three things tune themselves. The temperature is steered so that a given share of the worse moves is taken.
+Each kind of move is tried in proportion to what it has changed for its cost (Hustin's rule). And a trial is
+dropped once it has fallen further behind than the winners of its kind have been seen to.
+"""
 
 import math
-from abc import ABC, abstractmethod
-from typing import NamedTuple
 
-import numpy as np
+from flowtwin.scheduler.data.problem_data import ProblemData
+from flowtwin.scheduler.data.solution import Cost
+from flowtwin.scheduler.evaluate.costs import cost, energy
+from flowtwin.scheduler.evaluate.decoder import extend, note_times, retreat
+from flowtwin.scheduler.evaluate.resizing import resize
+from flowtwin.scheduler.evaluate.state import DecoderState
+from flowtwin.scheduler.kernels.arrays import NONE, Records
+from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
+from flowtwin.scheduler.kernels.references import by_reference
+from flowtwin.scheduler.kernels.rng import below, uniform
+from flowtwin.scheduler.search.lot_moves import advance_lots, postpone_lots, resize_lots, swap_lots
+from flowtwin.scheduler.search.operation_moves import (
+    change_priority,
+    change_wait,
+    exchange_tails,
+    follow_a_lot,
+    reassign,
+    reinsert,
+    toggle_load,
+)
+from flowtwin.scheduler.search.walk import Walk
 
-from flowtwin.scheduler.data.lots import Lots
-from flowtwin.scheduler.data.problem_data import ProblemData, Solution
-from flowtwin.scheduler.evaluate.costs import Cost
-from flowtwin.scheduler.evaluate.sequences import Sequences, copy_sequences
-from flowtwin.scheduler.kernels.arrays import Floats, Ints, copy_values
-from flowtwin.scheduler.kernels.compiling import inlined
-from flowtwin.scheduler.kernels.rng import Rng, uniform
+# The first three are the next three, after which the decoder chooses all later machines anew.
+(
+    ADVANCE_AND_CHOOSE, POSTPONE_AND_CHOOSE, SWAP_AND_CHOOSE, ADVANCE, POSTPONE, SWAP, RESIZE,
+    REASSIGN, EXCHANGE_TAILS, TOGGLE_LOAD, CHANGE_WAIT, REINSERT, EXCHANGE, FOLLOW, CHANGE_PRIORITY,
+) = range(15)  # fmt: skip
+MOVE_KINDS = CHANGE_PRIORITY + 1
 
-ENERGY, TEMPERATURE, CEILING, BEST_OBJECTIVE, BEST_MAKESPAN = range(5)
-_GAIN = 0.05
-
-
-class AnnealingState(NamedTuple):
-    """Where an annealer stands, and the best that it has seen."""
-
-    rng: Rng
-    values: Floats  # by the names above
-    best: Sequences
-    best_quantity: Ints  # [lot]
-    best_visits: Ints  # [lot, stage]
-    best_run: Ints  # [lot, machine]
-
-
-class Annealer(ABC):
-    """`data` is its own, for its kernel to write to."""
-
-    def __init__(self, data: ProblemData, sequences: Sequences, rng: Rng) -> None:
-        self._data, lots = data, data.lots
-        typical_run = max(1.0, float(lots.run.clip(0).mean()))
-        values = np.array([math.inf, typical_run / 1000, 50 * typical_run, math.inf, math.inf])
-        sizes = lots.quantity.copy(), lots.visits.copy(), lots.run.copy()
-        self._walk = AnnealingState(rng, values, sequences.copy(), *sizes)
-        self._anneal(0, 0.0)
-
-    @property
-    def cost(self) -> Cost:
-        return Cost(self._walk.values[BEST_OBJECTIVE], self._walk.values[BEST_MAKESPAN])
-
-    def best(self) -> Solution:
-        walk = self._walk
-        sized = self._data.lots._replace(
-            quantity=walk.best_quantity.copy(), visits=walk.best_visits.copy(), run=walk.best_run.copy()
-        )
-        return Solution(self.cost, sized, walk.best.copy())
-
-    @abstractmethod
-    def _anneal(self, moves: int, uphill_share: float) -> None:
-        """With no moves, it judges where it stands."""
+_ANCHORS_IN_A_SWEEP = 40
+_WORK_OF_A_MOVE = 12
+_STEERING = 0.03
+_UNSCREENED_SHARE = 0.04
 
 
-def cooled(first: float, last: float, progress: float) -> float:
-    return float(first * (last / first) ** progress)
+@tight_kernel
+def anneal(whole_data: ProblemData, whole_state: DecoderState, whole_walk: Walk, work: int) -> None:
+    """Without `work`, it only takes stock, as it must after any change from outside."""
+    data, state, walk = by_reference(whole_data), by_reference(whole_state), by_reference(whole_walk)
+    status, cursor = walk.status[0], state.cursor[0]
+    if not work:
+        retreat(data, state, 0)
+        status.low, status.high, status.chooses, status.resized = 0, status.end, False, NONE
+        status.energy = _evaluate(data, state, walk, math.inf, math.inf)[0]
+        status.moved = _count_moved(walk, walk.trial)
+        _keep_if_best(state, walk)
+        _accept(data, state, walk, status.energy)
+    limit = cursor.work + work
+    while cursor.work < limit:
+        before, kind, luck = cursor.work, 0, uniform(walk.rng)
+        while walk.moves[kind].chance < luck:
+            kind += 1
+        status.anchor -= 1 + below(walk.rng, 1 + 2 * (status.last - status.first) // _ANCHORS_IN_A_SWEEP)
+        while status.anchor < status.first:
+            status.anchor += status.last - status.first
+        status.low, status.high, status.resized = status.end, 0, NONE
+        cursor.work += _WORK_OF_A_MOVE
+        if not (
+            _propose(data, state, walk, kind) and status.low < status.high and _try(data, state, walk, kind)
+        ):
+            _undo(data, state, walk)
+        walk.moves[kind].work += cursor.work - before
+        walk.moves[kind].tries += 1
 
 
 @inlined
-def accepts(walk: AnnealingState, energy: float, uphill_share: float) -> bool:
-    """Metropolis's rule, with the temperature steered so that this share of the worse moves is taken."""
-    values = walk.values
-    rise = energy - values[ENERGY]
+def _propose(data: ProblemData, state: DecoderState, walk: Walk, kind: int) -> bool:
+    status = walk.status[0]
+    anchor, status.chooses = status.anchor, kind < ADVANCE
+    while walk.trial[anchor].machine == NONE:
+        anchor = anchor + 1
+        if anchor == status.last:
+            return False
+    if kind in (ADVANCE, ADVANCE_AND_CHOOSE):
+        return advance_lots(data, walk, anchor)
+    if kind in (POSTPONE, POSTPONE_AND_CHOOSE):
+        return postpone_lots(data, walk, anchor)
+    if kind in (SWAP, SWAP_AND_CHOOSE):
+        return swap_lots(data, state, walk, anchor)
+    if kind in (REINSERT, EXCHANGE):
+        return reinsert(data, state, walk, anchor, kind == EXCHANGE)
+    if kind == RESIZE:
+        return resize_lots(data, state, walk, anchor)
+    if kind == REASSIGN:
+        return reassign(data, state, walk, anchor)
+    if kind == EXCHANGE_TAILS:
+        return exchange_tails(data, state, walk, anchor)
+    if kind == FOLLOW:
+        return follow_a_lot(data, state, walk, anchor)
+    if kind == TOGGLE_LOAD:
+        return toggle_load(data, walk, anchor)
+    if kind == CHANGE_WAIT:
+        return change_wait(data, state, walk, anchor)
+    return change_priority(data, walk, anchor)
+
+
+@inlined
+def _try(data: ProblemData, state: DecoderState, walk: Walk, kind: int) -> bool:
+    status, move = walk.status[0], walk.moves[kind]
+    threshold, is_screened = (
+        -status.temperature * math.log(uniform(walk.rng)),
+        uniform(walk.rng) > _UNSCREENED_SHARE,
+    )
+    found, lag = _evaluate(data, state, walk, threshold, move.allowance if is_screened else math.inf)
+    rise, moved = found - status.energy, status.moved
+    if rise <= threshold and status.most_moved != NONE:
+        note_times(state, walk.trial, status.low, status.end)
+        moved = _count_moved(walk, walk.trial)
+        state.cursor[0].work += len(walk.trial) >> 1
+        rise = math.inf if moved > status.most_moved else rise + status.move_price * (moved - status.moved)
+    elif found < math.inf and status.most_moved == NONE:
+        _keep_if_best(state, walk)
     if rise > 0:
-        if rise == math.inf:
-            return False
-        values[TEMPERATURE] = min(values[TEMPERATURE] * (1 + _GAIN * uphill_share), values[CEILING])
-        if rise > -values[TEMPERATURE] * math.log(uniform(walk.rng)):
-            return False
-        values[TEMPERATURE] *= 1 - _GAIN
-    values[ENERGY] = energy
+        status.temperature *= 1 + _STEERING * (status.uphill_share - (rise <= threshold))
+        status.temperature = min(status.temperature, status.hottest)
+    if not rise <= threshold:
+        return False
+    if rise < 0 and not is_screened:
+        move.allowance *= 1.3 if lag > move.allowance else 0.94
+    move.change += min(abs(rise), 20 * status.temperature)
+    if status.most_moved != NONE:
+        status.moved = moved
+        _keep_if_best(state, walk)
+    _accept(data, state, walk, found)
     return True
+
+
+@step
+def _evaluate(
+    data: ProblemData, state: DecoderState, walk: Walk, threshold: float, allowance: float
+) -> tuple[float, float]:
+    """The trial's energy, and how far it fell behind the current solution on the way."""
+    status, cursor, lag = walk.status[0], state.cursor[0], 0.0
+    retreat(data, state, status.low)
+    while cursor.reached < status.end:
+        if not extend(data, state, walk.trial, status.chooses and cursor.reached >= status.low):
+            return math.inf, lag
+        walk.trial_energies[cursor.reached] = found = energy(state)
+        if cursor.reached >= status.high:
+            lag = max(lag, found - walk.energies[cursor.reached])
+            if lag > threshold + allowance:
+                return math.inf, lag
+    return energy(state), lag
 
 
 @inlined
-def keep_if_best(
-    walk: AnnealingState, objective: float, makespan: float, lots: Lots, sequences: Sequences, sized: bool
-) -> bool:
-    values = walk.values
-    if objective > values[BEST_OBJECTIVE] or (
-        objective == values[BEST_OBJECTIVE] and makespan >= values[BEST_MAKESPAN]
-    ):
-        return False
-    values[BEST_OBJECTIVE], values[BEST_MAKESPAN] = objective, makespan
-    copy_sequences(sequences, walk.best)
-    for lot in range(len(lots.order) if sized else 0):
-        if walk.best_quantity[lot] != lots.quantity[lot]:
-            walk.best_quantity[lot] = lots.quantity[lot]
-            copy_values(lots.visits[lot], walk.best_visits[lot], lots.visits.shape[1])
-            copy_values(lots.run[lot], walk.best_run[lot], lots.run.shape[1])
-    return True
+def _copy(source: Records, target: Records, first: int, end: int) -> None:
+    for position in range(first, end):
+        target[position] = source[position]
+
+
+@step
+def _accept(data: ProblemData, state: DecoderState, walk: Walk, found: float) -> None:
+    status = walk.status[0]
+    status.energy = found
+    note_times(state, walk.trial, status.low, status.end)
+    _copy(walk.trial, walk.current, status.low, status.end)
+    for position in range(status.low + 1, status.end + 1):
+        walk.energies[position] = walk.trial_energies[position]
+    if status.resized != NONE:
+        for lot in range(data.lots[status.resized].first_sibling, data.lots[status.resized].end_sibling):
+            walk.quantities[lot] = state.quantities[lot]
+
+
+@inlined
+def _undo(data: ProblemData, state: DecoderState, walk: Walk) -> None:
+    status = walk.status[0]
+    if status.low < status.high:
+        end = min(status.end, max(status.high, state.cursor[0].reached + 1))
+        retreat(data, state, status.low)
+        _copy(walk.current, walk.trial, status.low, end)
+    if status.resized != NONE:
+        for lot in range(data.lots[status.resized].first_sibling, data.lots[status.resized].end_sibling):
+            if walk.quantities[lot] != state.quantities[lot]:
+                resize(data, state, lot, walk.quantities[lot])
+
+
+@step
+def _keep_if_best(state: DecoderState, walk: Walk) -> None:
+    """A window that ends before the sequence does knows no cost, and goes by its energy."""
+    status, found = walk.status[0], cost(state)
+    if state.cursor[0].reached < status.end:
+        return
+    if status.end < len(walk.trial):
+        found = Cost(found.broken, found.excess, energy(state), 0.0, 0.0, 0.0)
+    best = status.best_broken, status.best_excess, status.best_objective, status.best_tie_break
+    if (found.broken, found.excess, found.objective, found.tie_break) < best:
+        status.best_broken, status.best_excess, status.best_objective, status.best_tie_break = found[:4]
+        status.best_makespan, status.best_late_orders = found.makespan, found.late_orders
+        _copy(walk.trial, walk.best, status.first, status.end)
+        for lot in range(len(walk.quantities) if walk.moves[RESIZE].is_allowed else 0):
+            walk.best_quantities[lot] = state.quantities[lot]
+
+
+@step
+def _count_moved(walk: Walk, sequence: Records) -> int:
+    """All but the longest run of each machine's old operations that is still in its old order."""
+    if walk.status[0].most_moved == NONE:
+        return 0
+    moved, rises = 0, walk.rises
+    for machine in range(len(rises)):
+        rises[machine, 0] = 0
+    for entry in sequence:
+        machine, place = walk.homes[entry.operation, 0], walk.homes[entry.operation, 1]
+        if machine == NONE:
+            continue
+        if machine != entry.machine:
+            moved += 1
+            continue
+        at = rises[machine, 0] + 1
+        while at > 1 and rises[machine, at - 1] > place:
+            at -= 1
+        moved += at <= rises[machine, 0]
+        rises[machine, at], rises[machine, 0] = place, max(rises[machine, 0], at)
+    return moved

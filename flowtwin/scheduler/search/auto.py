@@ -2,39 +2,62 @@
 
 from dataclasses import replace
 
+from flowtwin.model.errors import NoScheduleError, UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.data.problem_data import problem_data_of
-from flowtwin.scheduler.evaluate.costs import Cost
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.fast import search_for
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.portfolio import Portfolio
+from flowtwin.scheduler.search.general import GeneralSearch
+from flowtwin.scheduler.search.outset import outset_of
 from flowtwin.scheduler.search.proving import prove, share_before_proving
-from flowtwin.scheduler.search.strategies import strategy_for
-from flowtwin.scheduler.search.warm_start import warm_start
+from flowtwin.scheduler.search.relaxation import by_relaxation
+
+_SHARE_BEFORE_BREAKING_TIES = 0.88
 
 
 def auto(plant: Plant, params: SolveParams) -> Schedule:
-    """Never worse than `search.start`, if that still fits the plant."""
-    start = warm_start(plant, params.start)
-    data = problem_data_of(plant, params.objective, start)
-    if start is not None and not len(data.lots_in_use()):
-        return start
-    if (
-        share_before_proving(data, params) == 1
-        and data.now_ticks is None
-        and (fast := search_for(plant, params.objective))
-    ):
-        found = fast(plant, replace(params, start=start))
-        return min(start or found, found, key=lambda schedule: cost_of(plant, schedule, params.objective))
-    strategy = strategy_for(data, lambda: params.stop.reached(0))
-    portfolio = Portfolio(params, strategy.first, lower_bound=Cost(0, params.lower_bound_ticks))
-    portfolio.allowed = share_before_proving(data, params)
-    strategy.search(portfolio)
-    found = data.schedule(portfolio.best)
-    if start is not None:
-        found = min(start, found, key=lambda schedule: cost_of(plant, schedule, params.objective))
-    if cost_of(plant, found, params.objective) == portfolio.lower_bound:
-        return replace(found, status="optimal")
-    return prove(plant, found, portfolio) if portfolio.allowed < 1 and portfolio.spent < 1 else found
+    """Never worse than the decisions of `params.start`, if they still fit the plant."""
+    share = share_before_proving(plant, params)
+    if share == 1:
+        return _signed(plant, _search(plant, params), params)
+    try:
+        found = _signed(plant, _search(plant, params.part(0, share)), params)
+    except NoScheduleError:
+        return prove(plant, None, params.part(share, 1))
+    if found.status == "optimal" or params.stop.cancelled.is_set():
+        return found
+    try:
+        return prove(plant, found, params.part(share, 1))
+    except UnsupportedError:  # Its model cannot hold every plant that has the features which it accepts.
+        return _signed(plant, _search(plant, replace(params.part(share, 1), start=found)), params)
+
+
+def _search(plant: Plant, params: SolveParams) -> Schedule:
+    fast = None if params.features else search_for(plant, params.weights)
+    if fast is None:
+        search = GeneralSearch(outset_of(plant, params), params)
+        search.construct()
+        return by_relaxation(plant, params, search) or search.improve(1).schedule()
+    has_ties = params.weights.terms == ("makespan",) and any(
+        order.due_ticks is not None for order in plant.orders
+    )
+    share = _SHARE_BEFORE_BREAKING_TIES if has_ties else 1
+    found = fast(plant, params.part(0, share))
+    if params.start is not None:
+        found = min(
+            found,
+            GeneralSearch(outset_of(plant, params), params).schedule(),
+            key=lambda each: cost_of(plant, each, params.weights),
+        )
+    if not has_ties or not cost_of(plant, found, params.weights)[1]:
+        return found
+    rest = replace(params.part(share, 1), start=found)
+    return GeneralSearch(outset_of(plant, rest), rest).polish().schedule()
+
+
+def _signed(plant: Plant, found: Schedule, params: SolveParams) -> Schedule:
+    objective, tie_break = cost_of(plant, found, params.weights)
+    least_tie_break = 0 if params.weights.terms == ("makespan",) else params.lower_bound_ticks
+    is_best = (objective, tie_break) == (params.weights.makespan * params.lower_bound_ticks, least_tie_break)
+    return replace(found, status="optimal") if is_best else found

@@ -1,125 +1,193 @@
-"""Orders of the lots to start from: a planner's rules of thumb, or the order of a given schedule."""
+"""First solutions: a planner's sorts, and dispatching whose look-ahead is tuned to the plant."""
 
-import heapq
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.problem_data import ProblemData
-from flowtwin.scheduler.evaluate.costs import SETUPS, TARDINESS
-from flowtwin.scheduler.evaluate.dispatching import Priorities, priorities_of
-from flowtwin.scheduler.evaluate.sequences import Sequences
-from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
+from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
+from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, Records, ints
+from flowtwin.scheduler.search.dispatching import CANDIDATE, GROUPS, Rule, dispatch
+from flowtwin.scheduler.search.profile import Profile
+
+_MOST_ROUNDS_OF_FIFO = 8
+
+Keys = tuple[Floats | Ints, ...]  # [lot] each, the most significant first
 
 
-def frozen_ranks(data: ProblemData) -> int:
-    """Under `permutation`, lots that have begun stay at the front in the order that history gave them."""
-    if not data.keeps_order:
-        return 0
-    return int(np.isin(data.lots_in_use(), list(data.begun_lots)).sum())
+class Habits(NamedTuple):
+    """How machines are chosen, and how lots are ranked. All are positive, so that they tune by factors."""
+
+    work_weight: float = 1.0  # of a tick of work on the bottleneck, beside a tick of the end
+    idle_weight: float = 0.1
+    sharpness: float = 4.0  # how much more the loaded stages count
+    patience: float = 1.0
+    slack_scale: float = 0.1  # k1, as a share of the whole load
+    waste_scale: float = 1.0  # k2, in the mean lot's work
+    size_weight: float = 1.0  # the exponent of weight over work
+    margin: float = 1.0  # dates count so many lead times earlier, plus 1
+    lot_scale: float = 1.0  # the most work in a lot, as a share of the largest lot's
 
 
-def dispatching_rules(data: ProblemData) -> Iterator[Priorities]:
-    lots, in_use = data.lots, data.lots_in_use()
-    load = data.stage_work() / np.diff(data.line.first_machine)
-    # Johnson's rule around the bottleneck: soonest there first, and soonest away from there last.
-    neck = int(load.sum(axis=0).argmax())
-    before, after = load[:, : neck + 1].sum(axis=1), load[:, neck:].sum(axis=1)
-    johnson = np.where(before <= after, before, 2 * load.sum(axis=1).max() - after)
-    rules: list[tuple[Ints | Floats, ...]] = [(johnson,), (lots.release, johnson)]
-    if data.line.setup.any():
-        campaign = _campaign_ranks(data, neck)
-        by_product = (np.bincount(lots.product, johnson) / np.bincount(lots.product).clip(1))[lots.product]
-        rules += [(campaign, by_product, lots.product), (lots.release, campaign, lots.product)]
-    if data.goal.objective == TARDINESS:
-        urgency = load.sum(axis=1) / data.goal.weight[lots.order].clip(1e-9)
-        rules += [(lots.due, lots.release), (lots.due == NEVER, urgency)]
-    if not lots.release.any():
-        rules = [rule for rule in rules if rule[0] is not lots.release]
-    front = _begun_first(data)
-    for rule in rules:
-        order = in_use[np.lexsort([key[in_use] for key in reversed(rule)])]
-        priorities = priorities_of(lots, np.concatenate([front, order[~np.isin(order, front)]]))
-        if data.start is not None:
-            _pin(data, priorities, data.start, front)
-        yield priorities
-        if data.line.setup.any():
-            setup_weight = 64 if data.goal.objective == SETUPS else 3
-            yield priorities._replace(
-                setup_weight=priorities.setup_weight + setup_weight, lookahead=priorities.lookahead + 3
-            )
+EARLIEST_END = Habits(work_weight=0.0, idle_weight=0.0)
 
 
-def priorities_behind(data: ProblemData, sequences: Sequences) -> Priorities:
-    """They decode to these very sequences if all machines follow one order, and to similar ones if not."""
-    order = _common_order(data, sequences)
-    if data.keeps_order:
-        order = order[np.argsort(~np.isin(order, list(data.begun_lots)), kind="stable")]
-    priorities = priorities_of(data.lots, order)
-    if data.keeps_order or data.blocking is not None:
-        _pin(data, priorities, sequences, order)
-    return priorities
+def adopt(evaluator: Evaluator, profile: Profile, habits: Habits, price: float = 1.0) -> None:
+    """`price` is that of delaying the whole line by a tick."""
+    machines, stage = evaluator.state.machines, evaluator.data.machines["stage"]
+    machines["price"] = price * (profile.shares(habits.sharpness) / profile.machine_counts)[stage]
+    machines["work_weight"] = habits.work_weight * (profile.loads ** (habits.sharpness / 2))[stage]
+    evaluator.state.weights["idle"], evaluator.state.weights["patience"] = habits.idle_weight, habits.patience
 
 
-def _begun_first(data: ProblemData) -> Ints:
-    if data.start is None or not data.begun_lots:
-        return ints([])
-    order = _common_order(data, data.start)
-    return order[np.isin(order, list(data.begun_lots))]
+class Constructor:
+    """`front` is the part of the sequence that is given."""
 
-
-def _pin(data: ProblemData, priorities: Priorities, sequences: Sequences, lots: Ints) -> None:
-    if data.keeps_order or data.blocking is not None:
-        chosen = set(lots.tolist())
-        for lot, machine in sequences.placed():
-            if lot in chosen:
-                priorities.pinned[data.line.stage_of[machine], lot] = machine + 1
-
-
-def _common_order(data: ProblemData, sequences: Sequences) -> Ints:
-    """The lots in use, in an order that history and the sequences follow as far as they agree."""
-    chains: defaultdict[int, list[int]] = defaultdict(list)
-    for lot, machine in (*data.ran, *sequences.placed()):
-        chains[machine].append(lot)
-    lateness: dict[int, float] = {}
-    followers, leaders = defaultdict(list), defaultdict[int, int](int)
-    for _, chain in sorted(chains.items()):
-        for position, lot in enumerate(chain):
-            lateness.setdefault(lot, position / len(chain))
-        for lot, follower in pairwise(chain):
-            followers[lot].append(follower)
-            leaders[follower] += 1
-    heap = sorted((leaders[lot] > 0, late, lot) for lot, late in lateness.items())
-    order: dict[int, None] = {}
-    while heap:
-        lot = heapq.heappop(heap)[2]
-        if lot not in order:
-            order[lot] = None
-            for follower in followers[lot]:
-                leaders[follower] -= 1
-                if not leaders[follower]:
-                    heapq.heappush(heap, (False, lateness[follower], follower))
-    ranked = ints(list(order))
-    return ranked[np.isin(ranked, data.lots_in_use())]
-
-
-def _campaign_ranks(data: ProblemData, neck: int) -> Ints:
-    """[lot]: kinds of product in a nearest-neighbour tour of the setups where they weigh most."""
-    line, products = data.line, data.lots.product
-    tours = []
-    for stage, machine in enumerate(line.first_machine[:-1].tolist()):
-        kinds, examples, kind_of = np.unique(
-            line.setup_kind[stage, products], return_index=True, return_inverse=True
+    def __init__(self, profile: Profile, front: Records) -> None:
+        self.profile, self.front = profile, front
+        self.evaluator = Evaluator(profile.problem)
+        data = self.data = profile.problem.data
+        lots = data.operations["lot"][front["operation"]]
+        self._first_open = data.lots["first_operation"] + np.bincount(lots, minlength=len(data.lots))
+        self._open_lots = np.flatnonzero(self._first_open < data.lots["end_operation"])
+        self._has_begun = np.isin(
+            np.arange(len(data.lots)), data.operations["lot"][list(profile.problem.history)]
         )
-        rows = line.setup_row[machine, products[examples]]
-        weight = line.setup[rows[:50, None] + kinds].mean() / (line.first_machine[stage + 1] - machine)
-        tours.append((weight * (2 if stage == neck else 1), stage, rows, kinds, kind_of))
-    _, stage, rows, kinds, kind_of = max(tours, key=lambda tour: tour[:2])
-    machine = line.first_machine[stage]
-    rank, row = np.full(len(kinds), NONE), line.setup_row[machine, line.initial_product[machine]]
-    for position in range(len(kinds)):
-        nearest = int(np.where(rank == NONE, line.setup[row + kinds], NEVER).argmin())
-        rank[nearest], row = position, rows[nearest]
-    return ints(rank[kind_of])
+        self._clock_machine = int(data.first_machine[profile.loads.argmax()])
+
+    def by_due_date(self) -> Keys:
+        return (self.profile.urgencies[0][self.data.lots["order"]],)
+
+    def by_family(self) -> Keys:
+        return self.profile.families[self.data.lots["order"]], *self.by_due_date()
+
+    def sorts(self) -> Iterator[Keys]:
+        profile, order = self.profile, self.data.lots["order"]
+        (due, weight), release = profile.urgencies, self.data.orders["release"][order]
+        family, campaign, johnson = profile.families[order], profile.campaigns[order], profile.johnson_keys
+        by_product = (
+            np.bincount(profile.products[order], johnson) / np.bincount(profile.products[order]).clip(1)
+        )[profile.products[order]]
+        if (due < NEVER).any():
+            yield self.by_due_date()
+            yield due[order], family, campaign
+        if campaign.any():
+            yield self.by_family()
+            yield campaign, by_product, profile.products[order]
+        yield (johnson,)
+        if release.any():
+            yield release, campaign, johnson
+        if profile.problem.objective.flow_time:
+            yield (profile.work.sum(axis=1) / weight[order].clip(1e-9),)
+
+    def sorted_by(self, keys: Keys, habits: Habits) -> Solution:
+        candidates = self._candidates(keys)
+        candidates["priority"] = -np.arange(len(candidates))
+        return self._dispatch(candidates, habits, Rule(0.0, 0.0, 1, self._clock_machine))
+
+    def dispatched(self, habits: Habits) -> Solution:
+        profile, objective = self.profile, self.profile.problem.objective
+        order, (due, weight) = self.data.lots["order"], profile.urgencies
+        work = profile.work @ profile.shares(habits.sharpness)
+        whole = float(work.sum()) + 1
+        mean = whole / max(1, np.count_nonzero(work))
+        has_dates = (objective.tardiness or objective.late_orders or objective.earliness) and (
+            due < NEVER
+        ).any()
+        candidates = self._candidates(
+            (due[order], profile.johnson_keys) if has_dates else (profile.johnson_keys,)
+        )
+        lots = candidates["lot"]
+        # All lots of an order count for its date, so they share one priority.
+        size = np.bincount(order, work)[order[lots]] + mean / 20
+        if has_dates or objective.flow_time:
+            candidates["priority"] = habits.size_weight * np.log(weight[order[lots]].clip(1e-6) / size)
+        else:
+            candidates["priority"] = -np.linspace(0, 1 / habits.slack_scale, len(lots))
+        if has_dates:
+            ahead = (habits.margin - 1) * float(profile.lead_times.mean())
+            candidates["due"] = np.minimum(due[order[lots]] - ahead, 2 * due[due < NEVER].max() + whole)
+        candidates["priority"] += 1e6 * self._has_begun[lots]
+        candidates["release"], candidates["lead_time"] = (
+            self.data.orders["release"][order[lots]],
+            profile.lead_times[lots],
+        )
+        kinds = profile.groups if profile.campaigns.any() else profile.campaigns
+        candidates["group"] = (kinds[order[lots]] if kinds.any() else lots % 6) % GROUPS
+        rule = Rule(
+            1 / (habits.slack_scale * whole), 1 / (habits.waste_scale * mean), 1500, self._clock_machine
+        )
+        return self._dispatch(candidates, habits, rule)
+
+    def _candidates(self, keys: Keys) -> Records:
+        lots = self._open_lots
+        lots = lots[np.lexsort([key[lots] for key in (*reversed(keys), ~self._has_begun)])]
+        candidates = np.zeros(len(lots), CANDIDATE)
+        candidates["lot"], candidates["first_operation"], candidates["failed_at"] = (
+            lots,
+            self._first_open[lots],
+            NONE,
+        )
+        return candidates
+
+    def _dispatch(self, candidates: Records, habits: Habits, rule: Rule) -> Solution:
+        evaluator = self.evaluator
+        sequence = sequence_of(ints(np.arange(self.profile.problem.size)))
+        sequence[: len(self.front)] = self.front
+        adopt(evaluator, self.profile, habits)
+        evaluator.resize(self._cut(habits.lot_scale))
+        scratch = np.zeros(GROUPS, dtype=np.int64), np.zeros(GROUPS, dtype=np.float64)
+        if not dispatch(
+            evaluator.data, evaluator.state, sequence, len(self.front), candidates, rule, *scratch
+        ):
+            return Solution(INFEASIBLE, sequence, evaluator.state.quantities.copy())
+        return evaluator.decode(sequence)
+
+    def _cut(self, lot_scale: float) -> Ints:
+        """Each order in as few even lots as keep to one cap on a lot's time in the line.
+
+        Cutting one order finer gains nothing while another has as long a lot, so moves alone would not.
+        """
+        lots, quantities = self.data.lots, self.data.lots["quantity"].copy()
+        is_open = np.flatnonzero(lots["end_sibling"])
+        if lot_scale >= 1 or not len(is_open):
+            return quantities
+        first, end, lead = (
+            lots["first_sibling"][is_open],
+            lots["end_sibling"][is_open],
+            self.profile.lead_times,
+        )
+        total = np.bincount(first, quantities[is_open]).astype(np.int64)[first]
+        wanted = np.ceil(np.bincount(first, lead[is_open])[first] / (lot_scale * lead.max() + 1)).astype(
+            np.int64
+        )
+        fewest = -(-total // lots["largest"][is_open])
+        count = np.maximum(
+            np.minimum(wanted, np.minimum(end - first, total // lots["smallest"][is_open])), fewest
+        )
+        rank = is_open - first
+        quantities[is_open] = (total // count + (rank < total % count)) * (rank < count)
+        return quantities
+
+    def first_in_first_out(self, solution: Solution, habits: Habits) -> Iterator[Solution]:
+        """Let lots overtake. Each round settles the queues of one more stage, by the times of the last."""
+        data, evaluator, given = self.data, self.evaluator, len(self.front)
+        if solution.cost == INFEASIBLE or self.profile.problem.plant.settings.permutation:
+            return
+        adopt(evaluator, self.profile, habits)
+        solution = evaluator.decode(solution.sequence, solution.quantities)
+        longest_route = int((data.lots["end_operation"] - data.lots["first_operation"]).max())
+        for _ in range(min(longest_route - 1, _MOST_ROUNDS_OF_FIFO)):
+            sequence, timings = solution.sequence.copy(), evaluator.state.timings
+            rest = sequence[given:]
+            previous = data.operations["previous"][rest["operation"]]
+            ready = np.where(
+                previous == NONE, timings["setup_start"][rest["operation"]], timings["end"][previous]
+            )
+            sequence[given:] = rest[np.argsort(np.where(rest["machine"] == NONE, 0, ready), kind="stable")]
+            sequence["choice"][given:] = NONE
+            solution = evaluator.decode(sequence, solution.quantities)
+            if solution.cost == INFEASIBLE:
+                return
+            yield solution

@@ -4,12 +4,10 @@ from dataclasses import replace
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.exact.entries import ENTRIES
 from flowtwin.scheduler.exact.size import model_size
 from flowtwin.scheduler.features import features_of
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.stopping import StopRule
 
 _FEW_OPERATIONS, _MOST_OPERATIONS = 27, 48
@@ -20,27 +18,27 @@ _LEAST_ITERATIONS = 2000
 _ITERATIONS_FOR_ONE_OF_CPSAT = 50
 
 
-def share_before_proving(data: ProblemData, params: SolveParams) -> float:
+def share_before_proving(plant: Plant, params: SolveParams) -> float:
     """The share of the budget for heuristics: all of it, unless a proof is within reach."""
-    plant, stop = data.plant, params.stop
+    stop, cpsat = params.stop, ENTRIES["cpsat"]
     has_time = (
         stop.seconds >= _LEAST_SECONDS if stop.iterations is None else stop.iterations >= _LEAST_ITERATIONS
     )
     operations = sum(order.lot_counts[-1] * len(plant.route(order.product)) for order in plant.orders)
     within_reach = (
         has_time
-        and data.now_ticks is None
+        and not params.features
         and operations <= _MOST_OPERATIONS
-        and features_of(plant) <= ENTRIES["cpsat"].accepts
+        and features_of(plant) <= cpsat.accepts
+        and cpsat.aims_at(params.weights)
         and model_size(plant) <= _MOST_CHOICES
     )
     return 1.0 if not within_reach else 0.04 if operations <= _FEW_OPERATIONS else 0.3
 
 
-def prove(plant: Plant, found: Schedule, portfolio: Portfolio) -> Schedule:
-    """With all of the budget that is left. The result is never worse than `found`."""
-    params, cpsat = portfolio.params, ENTRIES["cpsat"].load()
+def prove(plant: Plant, found: Schedule | None, params: SolveParams) -> Schedule:
+    """The result is never worse than `found`."""
     if params.stop.iterations is not None:
-        iterations = max(0, params.stop.iterations - portfolio.iterations) // _ITERATIONS_FOR_ONE_OF_CPSAT
+        iterations = params.stop.iterations // _ITERATIONS_FOR_ONE_OF_CPSAT
         params = replace(params, stop=StopRule(iterations=iterations, cancelled=params.stop.cancelled))
-    return cpsat(plant, replace(params, start=found))
+    return ENTRIES["cpsat"].load()(plant, replace(params, start=found))

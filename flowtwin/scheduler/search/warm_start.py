@@ -1,69 +1,43 @@
-"""Whether a schedule's decisions can be taken over for a plant, which may have changed since."""
+"""Which of a schedule's decisions can be taken over for a plant, which may have changed since."""
 
-from collections import defaultdict
-from graphlib import CycleError, TopologicalSorter
+from collections import Counter, defaultdict
 
-from flowtwin.model.errors import InputError
+from flowtwin.model.errors import InputError, NoScheduleError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
+from flowtwin.scheduler.evaluate.timetable import repair
 
 
-def warm_start(plant: Plant, start: Schedule | None) -> Schedule | None:
-    """The same decisions at their earliest times, or None if they do not fit. History has to fit."""
-    if start is None:
+def warm_start(plant: Plant, start: Schedule) -> Schedule | None:
+    """The same decisions on this plant, repaired where they must be. None if its orders are others."""
+    rows = usable_rows(plant, start)
+    if {row.order for row in rows} != plant.order_named.keys():
         return None
-    operations = start.operations
-    if all(operation.start_ticks is not None for operation in operations):
-        operations = tuple(
-            sorted(operations, key=lambda op: (not op.begun, op.start_ticks, op.end_ticks or 0))
-        )
     try:
-        if _makes_every_order(plant, operations) and not _overtakes(plant, operations):
-            return timetable(plant, operations, start.now_ticks)
-    except DeadlockError:
-        pass
-    if start.now_ticks is not None:
+        return repair(plant, rows, start.now_ticks, keeps_limits=True)
+    except NoScheduleError:
+        return None
+
+
+def usable_rows(plant: Plant, start: Schedule | None) -> list[Operation]:
+    """Those of the orders whose lots still fit the plant, which may have changed. History has to fit."""
+    if start is None:
+        return []
+    rows = list(start.operations)
+    if all(row.start_ticks is not None for row in rows):
+        rows.sort(key=lambda row: (not row.begun, row.start_ticks, row.end_ticks or 0))
+    sizes: defaultdict[str, dict[int | None, int]] = defaultdict(dict)
+    for row in rows:
+        sizes[row.order][row.batch] = row.quantity or 0
+    begun = {(row.order, row.batch) for row in rows if row.begun}
+    fitting = {
+        name
+        for name, lots in sizes.items()
+        if (order := plant.order_named.get(name))
+        and sum(lots.values()) == order.quantity
+        and all(size in order.lot_sizes or (name, batch) in begun for batch, size in lots.items())
+    }
+    usable = [row for row in rows if row.order in fitting and row.machine in plant.machine_named]
+    if Counter(row.begun for row in usable if row.begun) != Counter(row.begun for row in rows if row.begun):
         raise InputError("The schedule to carry on from does not fit the plant.")
-    return None
-
-
-def _makes_every_order(plant: Plant, operations: tuple[Operation, ...]) -> bool:
-    lots: defaultdict[str, dict[int | None, list[Operation]]] = defaultdict(dict)
-    for operation in operations:
-        if operation.machine not in plant.machine_named:
-            return False
-        lots[operation.order].setdefault(operation.batch, []).append(operation)
-    if lots.keys() != plant.order_named.keys():
-        return False
-    for order in plant.orders:
-        if sum(lot[0].quantity or 0 for lot in lots[order.name].values()) != order.quantity:
-            return False
-        for lot in lots[order.name].values():
-            machines = [plant.machine_named[operation.machine] for operation in lot]
-            if sorted(machine.stage for machine in machines) != sorted(plant.route(order.product)):
-                return False
-            if lot[0].quantity not in order.lot_sizes and not any(operation.begun for operation in lot):
-                return False
-            for operation, machine in zip(lot, machines, strict=True):
-                if not operation.begun and not plant.time_row(order.product, machine):
-                    return False
-    return True
-
-
-def _overtakes(plant: Plant, operations: tuple[Operation, ...]) -> bool:
-    """Under `permutation`. What history did is no fault of the decisions."""
-    if not plant.settings.permutation:
-        return False
-    sorter: TopologicalSorter[object] = TopologicalSorter()
-    last: dict[str, object] = {}
-    for operation in operations:
-        if operation.begun != "run":
-            lot = operation.order, operation.batch
-            sorter.add(lot, *([last[operation.machine]] if operation.machine in last else []))
-            last[operation.machine] = lot
-    try:
-        sorter.prepare()
-    except CycleError:
-        return True
-    return False
+    return usable

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from flowtwin.files.schedule_files import read_schedule, write_schedule
 from flowtwin.model.errors import InputError
 from flowtwin.model.history import with_stand_ins
+from flowtwin.model.objective import OBJECTIVES
 from flowtwin.model.rows import Downtime
 from flowtwin.scenarios.replanning import project, replan
 from flowtwin.scenarios.replanning.live.events import as_actuals, check_news
@@ -16,7 +17,7 @@ from flowtwin.scenarios.replanning.live.feeding import events_of
 from flowtwin.scenarios.replanning.old_plan import old_plan_of
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
-from flowtwin.scheduler.params import OBJECTIVES, SolveParams
+from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.risk import random_replay
 from flowtwin.twin.validation import validate

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowtwin.model.schedule import Operation
-from flowtwin.scheduler.data.line import line_of
 from flowtwin.scheduler.data.numbering import machines_of, products_of
+from flowtwin.scheduler.data.setup_arrays import setup_arrays
 from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
 from flowtwin.twin.validation import validate
 from tests.plants import cut_at, decisions, plants, shift, tiny_plant
@@ -72,14 +72,15 @@ def test_twin_and_decoder_agree_after_history(data):
 @SEEDED
 @given(plants())
 def test_setup_arrays_hold_what_the_table_says(plant):
-    line, products = line_of(plant), products_of(plant)
+    products = products_of(plant)
+    arrays, stages = setup_arrays(plant, list(products)), list(plant.stage_named)
     for number, machine in enumerate(machines_of(plant)):
         for previous, source in [*products.items(), (None, -1)]:
             for product, target in products.items():
-                stored = line.setup[
-                    line.setup_row[number, source] + line.setup_kind[line.stage_of[number], target]
+                stored = arrays.matrices[
+                    arrays.row[number, source] + arrays.kind[stages.index(machine.stage), target]
                 ]
-                found = line.repeat_setup[number, target] if previous == product else stored
+                found = arrays.repeat[number, target] if previous == product else stored
                 assert found == plant.setup_ticks(machine, previous, product)
 
 
@@ -87,7 +88,9 @@ def test_family_setups_are_stored_once_for_a_stage():
     products = {f"P{number}": [1] for number in range(50)}
     families = {name: "dark" if number % 2 else "light" for number, name in enumerate(products)}
     plant = tiny_plant(products, [4], families=families, setups={("s1", "dark", "light"): 9})
-    assert line_of(plant).setup.size == 3 * 2  # from dark, light or nothing; to dark or light
+    assert (
+        setup_arrays(plant, list(products)).matrices.size == 3 * 2
+    )  # from dark, light or nothing; to dark or light
 
 
 @pytest.mark.parametrize(("mode", "expected"), [("anticipatory", (0, 5, 6)), ("attached", (5, 7, 8))])

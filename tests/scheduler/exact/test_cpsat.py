@@ -10,7 +10,7 @@ from flowtwin.scheduler.exact.entries import ENTRIES
 from flowtwin.scheduler.exact.linear_runs import linear_run
 from flowtwin.scheduler.exact.size import model_size
 from flowtwin.scheduler.generators.kinds import generate
-from flowtwin.scheduler.params import OBJECTIVES, Listener, SolveParams
+from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
@@ -22,7 +22,7 @@ tiny_plants = plants(ENTRIES["cpsat"].accepts, max_stages=3).map(few_lots)
 
 
 @quick
-@given(tiny_plants, st.sampled_from(OBJECTIVES), st.data())
+@given(tiny_plants, st.sampled_from(["makespan", "tardiness", "setups"]), st.data())
 def test_it_proves_the_brute_force_optimum_from_any_start(plant, objective, data):
     schedule = cpsat(plant, SolveParams(StopRule(60), objective, start=data.draw(decisions(plant))))
     assert schedule.status == "optimal"
@@ -32,7 +32,7 @@ def test_it_proves_the_brute_force_optimum_from_any_start(plant, objective, data
 
 
 @quick
-@given(tiny_plants, st.sampled_from(OBJECTIVES), st.data())
+@given(tiny_plants, st.sampled_from(["makespan", "tardiness", "setups"]), st.data())
 def test_a_window_leaves_earlier_work_alone_and_never_does_harm(plant, objective, data):
     known = timetable(plant, data.draw(decisions(plant)).operations)
     moments = st.sampled_from(sorted({0, *(operation.end_ticks for operation in known.operations)}))

@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from flowtwin.model.objective import OBJECTIVES
 from flowtwin.scenarios.planning import plan
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.evaluate.timetable import timetable
-from flowtwin.scheduler.params import OBJECTIVES, Listener, SolveParams
+from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from tests.brute_force import optimum
 from tests.plants import cut_at, decisions, plants, tiny_plant

@@ -1,0 +1,60 @@
+"""A plant's open work as a search sees it: the tables, and the names that lead back to the plant."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from flowtwin.model.objective import Objective
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation
+from flowtwin.scheduler.data.calendars import Calendars, calendars_of
+from flowtwin.scheduler.data.lot_sizes import Lot, LotName
+from flowtwin.scheduler.data.problem_data import ProblemData
+from flowtwin.scheduler.data.resources import ResourceTables
+from flowtwin.scheduler.data.routes import Routes, Step
+
+
+@dataclass(frozen=True)
+class Problem:
+    plant: Plant
+    objective: Objective
+    now_ticks: int | None
+    data: ProblemData
+    routes: Routes
+    resources: ResourceTables
+    lots: list[Lot]
+    steps: list[Step]  # [operation], of those that are left to plan
+    open_operations: Mapping[LotName, range]  # of the lots that have a number
+    history: Mapping[int, Operation]  # by operation; each machine's facts are numbered in sequence
+    leaders: Mapping[int, int]  # of each fact's load
+    horizon: int = 0  # up to which calendars are exact
+
+    @property
+    def size(self) -> int:
+        """How many operations are left to plan."""
+        return len(self.steps)
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return calendars_of(self.plant, self.horizon)
+
+    def with_horizon(self, horizon: int) -> "Problem":
+        resources, capacities = self.resources.capacities(horizon)
+        return replace(
+            self, data=self.data._replace(resources=resources, capacities=capacities), horizon=horizon
+        )
+
+    def operation_of(self, row: Operation) -> int | None:
+        """None for a row that is not left to plan."""
+        operations = self.open_operations.get((row.order, row.batch), range(0))
+        route = self.routes[self.plant.order_named[row.order].product]
+        number = operations.stop - len(route.steps) + position_of(self.plant, row)
+        return number if number in operations else None
+
+
+def position_of(plant: Plant, row: Operation) -> int:
+    """Along the route; -1 if it is not on it."""
+    product = plant.order_named[row.order].product
+    step = row.step if any(number is not None for number in plant.steps(product)) else None
+    position = plant.position(product, plant.machine_named[row.machine].stage, step)
+    return -1 if position is None else position

@@ -1,0 +1,45 @@
+"""The decisions that a search makes, and what they cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowtwin.scheduler.kernels.arrays import NONE, Ints, Records, record
+
+# One operation in the sequence. Each machine takes its operations in the order in which they stand there.
+ENTRY = record(
+    operation=np.int64,
+    choice=np.int64,  # which of the operation's modes; NONE leaves that to the decoder
+    joins=np.int64,  # it shares the last load of its oven, if that has room
+    machine=np.int64,  # as last decoded, like `start`; moves find an operation's neighbours by the two
+    start=np.int64,
+    least_end=np.int64,  # it is put off so as to end no sooner
+)
+
+
+class Cost(NamedTuple):
+    """Compares as a tuple. Limits come first and are counted, so that a search may cross them."""
+
+    broken: float  # pins, deadlines and longest waits that are not kept
+    excess: float  # by how much, with the waits of lots that history has left standing
+    objective: float
+    tie_break: float
+    makespan: float
+    late_orders: float
+
+
+class Solution(NamedTuple):
+    """Nothing writes to its arrays."""
+
+    cost: Cost
+    sequence: Records  # every operation, each after those that it waits for
+    quantities: Ints  # [lot]
+
+
+INFEASIBLE = Cost(*[np.inf] * len(Cost._fields))
+
+
+def sequence_of(operations: Ints) -> Records:
+    sequence = np.zeros(len(operations), dtype=ENTRY)
+    sequence["operation"], sequence["choice"], sequence["machine"] = operations, NONE, NONE
+    return sequence

@@ -1,0 +1,253 @@
+"""Time a sequence of operations, one after the other, and take placings back.
+
+A search keeps the front of the sequence placed, and pays only from its first change on. Where an operation
+shows that an earlier one must happen later (to keep a longest wait, to share a load, to leave a place in a
+buffer to the lot that counted on it), that one's floor is raised and the decoder goes back to it.
+"""
+
+from typing import Any
+
+from flowtwin.scheduler.data.problem_data import RUN, SETUP, ProblemData
+from flowtwin.scheduler.evaluate.buffers import set_pending, usurper, vacate
+from flowtwin.scheduler.evaluate.costs import add_costs, add_excess
+from flowtwin.scheduler.evaluate.machine_choice import choose_machine
+from flowtwin.scheduler.evaluate.placing import can_join, join, place
+from flowtwin.scheduler.evaluate.resources import fit_with_needs, hold_tools, unclaim
+from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Records
+from flowtwin.scheduler.kernels.compiling import inlined, step
+
+_JAMMED = -2
+
+
+@step
+def extend(data: ProblemData, state: DecoderState, sequence: Records, chooses: bool) -> bool:
+    """Place the next entry, with `chooses` on the machine that looks best. After False, `retreat`."""
+    cursor = state.cursor[0]
+    reached, retries, is_new = cursor.reached, 0, True
+    while cursor.position <= reached:
+        entry, is_timed = sequence[cursor.position], False
+        cursor.work += 1
+        operation = data.operations[entry.operation]
+        timing = state.timings[entry.operation]
+        if is_new and cursor.position == reached and state.quantities[operation.lot]:
+            is_new = timing.gave_up = False
+            if operation.previous != NONE and state.timings[operation.previous].position == UNPLACED:
+                return False
+            if chooses or entry.choice == NONE or state.runs[operation.first_run + entry.choice] == NONE:
+                is_timed = choose_machine(data, state, entry)
+                if entry.choice == NONE:
+                    return False
+        put_off = _append(data, state, entry, is_timed, retries != NONE and not timing.gave_up)
+        if put_off == NONE:
+            continue
+        if put_off != _JAMMED and retries < cursor.most_retries:
+            retries += 1
+            _rewind(data, state, state.timings[put_off].position)
+            continue
+        # Putting work off does not help. Start a load of its own, or else let the limit be broken.
+        if retries == NONE or not (retries or sequence[reached].joins):
+            return False
+        retreat(data, state, reached)
+        retries, sequence[reached].joins = 0 if sequence[reached].joins else NONE, False
+        state.timings[sequence[reached].operation].gave_up = retries == NONE
+    cursor.reached += 1
+    return True
+
+
+@step
+def retreat(data: ProblemData, state: DecoderState, position: int) -> None:
+    """Forget the entries from `position` on, and what they asked of earlier ones."""
+    cursor = state.cursor[0]
+    cursor.reached = back = min(cursor.reached, position)
+    while cursor.raises and state.raises[cursor.raises - 1].cause >= cursor.reached:
+        cursor.raises -= 1
+        old = state.raises[cursor.raises]
+        timing = state.timings[old.operation]
+        timing.least_arrival, timing.least_start = old.least_arrival, old.least_start
+        timing.least_end, timing.raised_by = old.least_end, old.raised_by
+        timing.least_setup, timing.least_run = old.least_setup, old.least_run
+        if timing.position != UNPLACED:
+            back = min(back, timing.position)
+    _rewind(data, state, back)
+
+
+@inlined
+def note_times(state: DecoderState, sequence: Records, first: int, end: int) -> None:
+    for position in range(first, end):
+        entry = sequence[position]
+        entry.machine, entry.start = (
+            state.timings[entry.operation].machine,
+            state.timings[entry.operation].start,
+        )
+
+
+@step
+def _log_floors(state: DecoderState, operation: int) -> bool:
+    """Before they are raised. False for a fact, and if the log is full."""
+    cursor, timing = state.cursor[0], state.timings[operation]
+    if timing.position == NONE or cursor.raises == len(state.raises):
+        return False
+    if timing.raised_by != cursor.reached:
+        old = state.raises[cursor.raises]
+        cursor.raises += 1
+        old.operation, old.cause, old.raised_by = operation, cursor.reached, timing.raised_by
+        old.least_arrival, old.least_start, old.least_end = (
+            timing.least_arrival,
+            timing.least_start,
+            timing.least_end,
+        )
+        old.least_setup, old.least_run, timing.raised_by = (
+            timing.least_setup,
+            timing.least_run,
+            cursor.reached,
+        )
+    return True
+
+
+@inlined
+def _end_later(state: DecoderState, operation: int, end: int) -> int:
+    if not _log_floors(state, operation):
+        return _JAMMED
+    state.timings[operation].least_end = max(state.timings[operation].least_end, end)
+    return operation
+
+
+@step
+def _share_load(data: ProblemData, state: DecoderState, entry: Any, may_put_off: bool) -> int:
+    arrival, start, setup, run = join(data, state, entry, entry.choice)
+    timing = state.timings[entry.operation]
+    leader, has_begun = state.timings[timing.leader], data.operations[entry.operation].setup_end != NONE
+    needed = leader.setup_start if data.machines[timing.machine].attached and not has_begun else leader.start
+    if arrival <= needed and start <= leader.start and setup <= leader.setup and run <= leader.run:
+        return NONE
+    if arrival >= NEVER or not may_put_off or not _log_floors(state, timing.leader):
+        return _JAMMED
+    leader.least_arrival, leader.least_start = (
+        max(leader.least_arrival, arrival),
+        max(leader.least_start, start),
+    )
+    leader.least_setup, leader.least_run = max(leader.least_setup, setup), max(leader.least_run, run)
+    return timing.leader
+
+
+@inlined
+def _append(data: ProblemData, state: DecoderState, entry: Any, is_timed: bool, may_put_off: bool) -> int:
+    """NONE if all is well; else _JAMMED, or an earlier operation whose floor it has raised."""
+    operation, timing, cursor = (
+        data.operations[entry.operation],
+        state.timings[entry.operation],
+        state.cursor[0],
+    )
+    excess, is_broken = 0, False
+    if not state.quantities[operation.lot]:
+        timing.machine, timing.end = NONE, 0
+    else:
+        mode = data.modes[operation.first_mode + entry.choice]
+        if (entry.joins or operation.setup_end != NONE) and can_join(data, state, operation, mode):
+            put_off = _share_load(data, state, entry, may_put_off)
+            if put_off != NONE:
+                return put_off
+        elif not (is_timed or place(data, state, entry, entry.choice)):
+            return _JAMMED
+        if (
+            operation.previous != NONE
+            and timing.start - state.timings[operation.previous].end > mode.max_wait
+        ):
+            excess = timing.start - state.timings[operation.previous].end - mode.max_wait
+            is_broken = not data.operations[operation.previous].is_fact
+            machine = data.machines[mode.machine]
+            if (
+                is_broken
+                and may_put_off
+                and machine.transport + machine.attached * timing.setup <= mode.max_wait
+            ):
+                return _end_later(state, operation.previous, timing.start - mode.max_wait)
+        if operation.pinned_start != NONE and timing.start > operation.pinned_start:
+            excess, is_broken = excess + timing.start - operation.pinned_start, True
+        if not _occupy(data, state, entry.operation, mode):
+            return _JAMMED
+    timing.position, state.placed[cursor.position] = cursor.position, entry.operation
+    cursor.position += 1
+    add_costs(data, state, operation, timing)
+    if excess:
+        add_excess(state, excess, is_broken)
+    if timing.machine != NONE and timing.came != NEVER and data.machines[timing.machine].places > 0:
+        finished, end = usurper(data, state, entry.operation)
+        if finished != NONE:
+            return _end_later(state, finished, end) if may_put_off else _JAMMED
+    return NONE
+
+
+@inlined
+def _occupy(data: ProblemData, state: DecoderState, number: int, mode: Any) -> bool:
+    operation, timing, status = data.operations[number], state.timings[number], state.machines[mode.machine]
+    timing.claims_before, leads = state.cursor[0].claims, timing.leader == number
+    if mode.end_need and leads and not _claim_needs(data, state, operation, timing, mode):
+        unclaim(state, timing.claims_before)
+        return False
+    if data.rules[0].has_buffers:
+        if leads:
+            vacate(data, state, mode.machine, number, True)
+        timing.left = NEVER
+        if operation.previous != NONE and data.operations[operation.previous].buffer_ahead != NONE:
+            set_pending(state, operation.previous, False)
+        if operation.buffer_ahead != NONE:
+            set_pending(state, number, True)
+    timing.load = state.quantities[operation.lot] + (0 if leads else state.timings[status.last].load)
+    timing.before, status.last, status.free = status.last, number, timing.end
+    status.product, status.setup_row = operation.product, mode.setup_row
+    status.reserved -= operation.setup_end != NONE
+    return True
+
+
+@step
+def _claim_needs(data: ProblemData, state: DecoderState, operation: Any, timing: Any, mode: Any) -> bool:
+    held_from = max(timing.setup_start, data.rules[0].now)
+    if operation.setup_end != NONE:
+        hold_tools(data, state, mode, held_from, NEVER, -1)
+    for during, start, length in ((SETUP, timing.setup_start, timing.setup), (RUN, timing.start, timing.run)):
+        is_new = length and (during == RUN or operation.setup_end == NONE)
+        if is_new and fit_with_needs(data, state, mode, during, start, length, True)[0] != start:
+            return False
+    return hold_tools(data, state, mode, held_from, timing.end, 1)
+
+
+@step
+def _rewind(data: ProblemData, state: DecoderState, position: int) -> None:
+    cursor = state.cursor[0]
+    while cursor.position > position:
+        cursor.position -= 1
+        number = state.placed[cursor.position]
+        operation, timing = data.operations[number], state.timings[number]
+        timing.position = UNPLACED
+        if operation.following == NONE:
+            state.orders[operation.order].end = timing.order_end_before
+            state.orders[operation.order].lots_left += 1
+        if timing.machine == NONE:
+            continue
+        machine, status = data.machines[timing.machine], state.machines[timing.machine]
+        status.last, status.occupied = timing.before, timing.occupied_before
+        status.product, status.free = machine.initial_product, machine.ready
+        if status.last != NONE:
+            status.product = data.operations[status.last].product
+            status.free = max(machine.ready, state.timings[status.last].end)
+        status.setup_row = data.setup_rows[timing.machine, status.product]
+        status.reserved += operation.setup_end != NONE
+        if cursor.claims > timing.claims_before:
+            unclaim(state, timing.claims_before)
+        if data.rules[0].has_buffers:
+            _reopen_buffers(data, state, number)
+
+
+@inlined
+def _reopen_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
+    operation, timing = data.operations[number], state.timings[number]
+    if operation.buffer_ahead != NONE:
+        set_pending(state, number, False)
+    if operation.previous != NONE and data.operations[operation.previous].buffer_ahead != NONE:
+        set_pending(state, operation.previous, True)
+    member = timing.before if timing.leader == number else NONE
+    while member != NONE:
+        state.timings[member].left = NEVER
+        member = NONE if state.timings[member].leader == member else state.timings[member].before

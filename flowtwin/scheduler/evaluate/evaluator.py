@@ -1,0 +1,162 @@
+"""The decoder as Python sees it: a problem's state at the outset, and a whole sequence timed from there."""
+
+import numpy as np
+
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.scheduler.data.calendars import for_one_thread
+from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem_data import BOTH, RUN, SETUP, ProblemData
+from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution
+from flowtwin.scheduler.evaluate import state as rows
+from flowtwin.scheduler.evaluate.costs import add_order, cost, energy
+from flowtwin.scheduler.evaluate.decoder import extend, note_times, retreat
+from flowtwin.scheduler.evaluate.resizing import resize
+from flowtwin.scheduler.evaluate.resources import claim
+from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints
+from flowtwin.scheduler.kernels.compiling import tight_kernel
+from flowtwin.scheduler.kernels.references import by_reference
+
+_MOST_RETRIES = 100
+
+
+class Evaluator:
+    """The property of one thread. `state` has the times of the sequence that it decoded last."""
+
+    def __init__(self, problem: Problem, most_retries: int = _MOST_RETRIES) -> None:
+        self.problem, self.data = problem, problem.data
+        self.state = _empty_state(problem)
+        self.state.cursor["most_retries"] = most_retries
+        self.energy = np.inf
+        self._add_history()
+
+    def decode(self, sequence: Records, quantities: Ints | None = None) -> Solution:
+        """Entries without a `choice` get one, in the result."""
+        if quantities is not None:
+            self.resize(quantities)
+        sequence = sequence.copy()
+        is_placed, found, self.energy = _decode(self.data, self.state, sequence)
+        return Solution(Cost(*found) if is_placed else INFEASIBLE, sequence, self.state.quantities.copy())
+
+    def resize(self, quantities: Ints) -> None:
+        if (quantities != self.state.quantities).any():
+            _resize(self.data, self.state, quantities)
+
+    def _add_history(self) -> None:
+        problem, state, operations = self.problem, self.state, self.data.operations
+        now, claims = problem.now_ticks or 0, dict[tuple[object, int, int], tuple[int, int]]()
+        for number, row in problem.history.items():
+            machine, operation = problem.routes.machines[row.machine], operations[number]
+            status, timing = state.machines[machine], state.timings[number]
+            if row.begun == "setup":
+                status["reserved"] += 1
+                load, ends = ("setup", machine), {SETUP: operation["setup_end"], BOTH: NEVER}
+            else:
+                end, order = row.end_ticks or 0, state.orders[operation["order"]]
+                timing["position"], timing["machine"], timing["before"] = NONE, machine, status["last"]
+                timing["leader"], timing["start"], timing["end"] = (
+                    problem.leaders[number],
+                    row.start_ticks,
+                    end,
+                )
+                status["last"], status["product"] = number, operation["product"]
+                status["free"] = max(self.data.machines["ready"][machine], end)
+                order["end"] = max(order["end"], end)
+                load, ends = ("run", problem.leaders[number]), {RUN: end, BOTH: end}
+            product = problem.plant.order_named[row.order].product
+            for resource, amount, during in problem.resources.needs_of(
+                product, problem.plant.machine_named[row.machine]
+            ):
+                if ends.get(during, now) > now:
+                    key = load, resource, during
+                    claims[key] = max(claims.get(key, (0, 0)), (amount, ends[during]))
+        state.machines["setup_row"] = self.data.setup_rows[
+            np.arange(len(state.machines)), state.machines["product"]
+        ]
+        standing = np.flatnonzero(operations["is_fact"] & (operations["buffer_ahead"] != NONE))
+        state.pending[: len(standing)], state.cursor["pending"] = standing, len(standing)
+        state.totals["makespan"][0] = state.orders["end"].max(initial=0)
+        if problem.history:
+            held = ints([(resource, *held) for (_, resource, _), held in claims.items()]).reshape(-1, 3)
+            _enter_history(self.data, state, held)
+
+
+def _empty_state(problem: Problem) -> DecoderState:
+    data, count = problem.data, len(problem.data.operations)
+    timings, machines = np.zeros(count, rows.TIMING), np.zeros(len(data.machines), rows.MACHINE_STATE)
+    timings["position"], timings["raised_by"], timings["came"], timings["left"] = UNPLACED, NONE, NEVER, NEVER
+    machines["last"], machines["product"] = NONE, data.machines["initial_product"]
+    machines["free"] = data.machines["ready"]
+    orders = np.zeros(len(data.orders), rows.ORDER_STATE)
+    is_open = data.lots["end_operation"] > data.lots["first_operation"]
+    orders["lots_left"] = np.bincount(data.lots["order"][is_open], minlength=len(orders))
+    weights = np.zeros(1, rows.WEIGHTS)
+    for name, weight in problem.objective._asdict().items():
+        weights[name] = float(weight) * (TICKS_PER_UNIT if name == "late_orders" else 1)
+    weights["tie_by_tardiness"], weights["margin"] = tuple(problem.objective.terms) == ("makespan",), 1
+    # Memory that is never written to costs nothing, so the logs have room for far more than is likely.
+    pauses = len(problem.calendars.opens) + len(data.capacities)
+    most_needs = int((data.modes["end_need"] - data.modes["first_need"]).max(initial=0))
+    claims = np.zeros(most_needs * (8 * count + pauses * len(machines)) + 8 * len(data.resources), rows.CLAIM)
+    return DecoderState(
+        timings,
+        machines,
+        orders,
+        np.zeros(problem.size, np.int64),
+        np.zeros(problem.size + 1, rows.TOTALS),
+        data.lots["quantity"].copy(),
+        data.runs.copy(),
+        for_one_thread(problem.calendars),
+        *_empty_profiles(data, 4 * count + 2 * pauses + 8),
+        claims,
+        np.zeros(32 * count + 1024, rows.RAISE),
+        np.zeros(count, np.int64),
+        np.zeros(2 * count, np.int64),
+        np.zeros(len(machines), np.float64),
+        weights,
+        np.zeros(1, rows.CURSOR),
+    )
+
+
+def _empty_profiles(data: ProblemData, room: int) -> tuple[Records, Records]:
+    resources = np.zeros(len(data.resources), rows.RESOURCE_STATE)
+    first = resources["first"] = resources["at"] = room * np.arange(len(resources))
+    resources["end"], resources["limit"], resources["window"] = (
+        first + 2,
+        first + room,
+        data.resources["first_window"],
+    )
+    profile = np.zeros(room * len(resources), rows.BREAKPOINT)
+    profile[first], profile[first + 1] = (-NEVER, 0, NONE), (4 * NEVER, 0, NONE)
+    return resources, profile
+
+
+@tight_kernel
+def _enter_history(whole_data: ProblemData, whole_state: DecoderState, held: Ints) -> None:
+    data, state = by_reference(whole_data), by_reference(whole_state)
+    for index in range(len(held)):
+        claim(state, held[index, 0], held[index, 1], data.rules[0].now, held[index, 2], NONE)
+    for order in range(len(data.orders)):
+        if not state.orders[order].lots_left:
+            add_order(state.weights[0], data.orders[order], state.orders[order].end, state.totals[0])
+
+
+@tight_kernel
+def _resize(whole_data: ProblemData, whole_state: DecoderState, quantities: Ints) -> None:
+    data, state = by_reference(whole_data), by_reference(whole_state)
+    for lot in range(len(quantities)):
+        if quantities[lot] != state.quantities[lot]:
+            resize(data, state, lot, quantities[lot])
+
+
+@tight_kernel
+def _decode(
+    whole_data: ProblemData, whole_state: DecoderState, sequence: Records
+) -> tuple[bool, Cost, float]:
+    data, state = by_reference(whole_data), by_reference(whole_state)
+    retreat(data, state, 0)
+    while state.cursor[0].reached < len(sequence):
+        if not extend(data, state, sequence, False):
+            return False, cost(state), np.inf
+    note_times(state, sequence, 0, len(sequence))
+    return True, cost(state), energy(state)

@@ -1,0 +1,79 @@
+"""Where a solution leaves the machine open, take the one that ends soon and cheaply."""
+
+import math
+from typing import Any
+
+from flowtwin.scheduler.data.problem_data import ProblemData
+from flowtwin.scheduler.evaluate.placing import can_join, changeover, place, ready_to_go
+from flowtwin.scheduler.evaluate.state import DecoderState
+from flowtwin.scheduler.kernels.arrays import NONE
+from flowtwin.scheduler.kernels.compiling import inlined, step
+
+_BROKEN_WAIT = 1e15
+
+
+@step
+def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
+    """Sets the entry's `choice`, to NONE if no machine will do. True if it is left placed there."""
+    operation, timing = data.operations[entry.operation], state.timings[entry.operation]
+    state.cursor[0].work += operation.mode_count >> 2
+    likeliest, least = NONE, math.inf
+    for choice in range(operation.mode_count):
+        state.bounds[choice] = bound = _bound(data, state, operation, choice)
+        if bound < least:
+            likeliest, least = choice, bound
+    # Only machines whose bound beats the best so far are timed in full, which is mostly just the first.
+    best, timed, entry.choice = math.inf, NONE, NONE
+    for turn in range(operation.mode_count + 1 if likeliest != NONE else 0):
+        choice = turn - 1 if turn else likeliest
+        if state.bounds[choice] >= best:
+            continue
+        state.bounds[choice], mode = math.inf, data.modes[operation.first_mode + choice]
+        may_join = can_join(data, state, operation, mode)
+        if may_join and not state.cursor[0].loads_alone:
+            score = _score_of_joining(data, state, operation, choice)
+            if score < best:
+                best, entry.choice, entry.joins = score, choice, True
+        timed = NONE
+        if place(data, state, entry, choice):
+            timed, score = choice, _score(state, mode.machine, timing.end, timing.setup + timing.run)
+            if data.machines[mode.machine].attached and operation.previous != NONE:
+                score += _BROKEN_WAIT * (data.machines[mode.machine].transport + timing.setup > mode.max_wait)
+            if score < best:
+                best, entry.choice = score, choice
+                entry.joins = data.machines[mode.machine].max_load > 0 and not may_join
+        if best <= least:
+            break
+    return timed == entry.choice
+
+
+@inlined
+def _score(state: DecoderState, machine: int, end: int, work: int) -> float:
+    status = state.machines[machine]
+    return end + status.work_weight * work + state.weights[0].idle * (end - status.free)
+
+
+@inlined
+def _bound(data: ProblemData, state: DecoderState, operation: Any, choice: int) -> float:
+    """The score if no calendar, buffer or resource were in the way."""
+    mode, run = data.modes[operation.first_mode + choice], state.runs[operation.first_run + choice]
+    machine, status = data.machines[mode.machine], state.machines[mode.machine]
+    if run == NONE:
+        return math.inf
+    if machine.max_load or operation.setup_end != NONE:
+        return 0.0
+    setup = changeover(data, status, operation, mode)
+    arrival = 0 if operation.previous == NONE else state.timings[operation.previous].end + machine.transport
+    end = max(status.free + setup, arrival + setup * machine.attached) + run
+    return _score(state, mode.machine, end, setup + run)
+
+
+@step
+def _score_of_joining(data: ProblemData, state: DecoderState, operation: Any, choice: int) -> float:
+    mode = data.modes[operation.first_mode + choice]
+    load = state.timings[state.machines[mode.machine].last]
+    arrival, earliest = ready_to_go(data, state, operation, mode)
+    start = max(load.start, arrival + load.setup * data.machines[mode.machine].attached, earliest)
+    end = max(load.end, start + max(load.run, state.runs[operation.first_run + choice]))
+    delay = end - load.end
+    return _score(state, mode.machine, end, delay) + state.weights[0].patience * delay

@@ -1,0 +1,186 @@
+"""The scheduler's account of the rules of timing: when an operation happens, if it is next on a machine."""
+
+from typing import Any
+
+from flowtwin.scheduler.data.calendars import fit, next_open, start_for
+from flowtwin.scheduler.data.problem_data import RUN, SETUP, ProblemData
+from flowtwin.scheduler.evaluate.buffers import departure, vacate
+from flowtwin.scheduler.evaluate.resources import fit_with_needs, hold_tools, tool_clash, unclaim
+from flowtwin.scheduler.evaluate.state import DecoderState
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE
+from flowtwin.scheduler.kernels.compiling import inlined, step
+
+
+@step
+def place(data: ProblemData, state: DecoderState, entry: Any, choice: int) -> bool:
+    """Works out the operation's timing, and changes nothing else. False if it cannot go there yet."""
+    operation, timing = data.operations[entry.operation], state.timings[entry.operation]
+    mode = data.modes[operation.first_mode + choice]
+    machine, status = data.machines[mode.machine], state.machines[mode.machine]
+    has_begun, free = operation.setup_end != NONE, status.free
+    if status.reserved and not has_begun:
+        return False
+    if data.rules[0].has_buffers:
+        free = vacate(data, state, mode.machine, entry.operation, False)
+    timing.machine, timing.mode, timing.leader = mode.machine, operation.first_mode + choice, entry.operation
+    timing.setup, timing.run = (
+        changeover(data, status, operation, mode),
+        state.runs[operation.first_run + choice],
+    )
+    if machine.max_load:
+        timing.setup = max(timing.least_setup, _after_load(data, state, status.last, operation, mode))
+        timing.run = max(timing.least_run, timing.run)
+    sent, earliest = ready_to_go(data, state, operation, mode)
+    if max(free, sent) >= NEVER:
+        return False
+    earliest = max(earliest, timing.least_start, operation.pinned_start)
+    least_end = max(entry.least_end, timing.least_end)
+    if least_end:
+        earliest = max(earliest, start_for(state.calendars, mode.machine, least_end, timing.run))
+    begin = max(free, data.rules[0].now)
+    if mode.holds_tool and not has_begun:  # A tool is not taken long before the run can start.
+        begin = max(begin, start_for(state.calendars, mode.machine, max(sent, earliest), timing.setup))
+    claims = state.cursor[0].claims
+    if mode.holds_tool and has_begun:
+        hold_tools(data, state, mode, data.rules[0].now, NEVER, -1)
+
+    while begin < NEVER:
+        setup_start = setup_end = begin
+        timing.machine_calls = free
+        if has_begun:
+            setup_start, setup_end = operation.setup_start, operation.setup_end
+            timing.machine_calls = setup_start if machine.attached else setup_end
+        elif timing.setup and not machine.attached:
+            setup_start, setup_end = _fit_work(data, state, mode, SETUP, begin, timing.setup)
+            timing.machine_calls = setup_end
+        arrival = max(take_in(data, state, entry.operation, sent, status.last), timing.least_arrival)
+        if timing.setup and machine.attached and not has_begun:
+            setup_start, setup_end = _fit_work(data, state, mode, SETUP, max(begin, arrival), timing.setup)
+        start, timing.end = _fit_work(
+            data, state, mode, RUN, max(begin, setup_end, arrival, earliest), timing.run
+        )
+        timing.setup_start, timing.start = setup_start if timing.setup or has_begun else start, start
+        if not mode.holds_tool or timing.end >= NEVER:
+            break
+        retry = tool_clash(data, state, mode, max(timing.setup_start, data.rules[0].now), timing.end)
+        if retry == NONE:
+            break
+        begin = NEVER if has_begun else retry
+    if has_begun:
+        unclaim(state, claims)
+    return max(begin, timing.end) < NEVER
+
+
+@inlined
+def changeover(data: ProblemData, status: Any, operation: Any, mode: Any) -> int:
+    setup = data.setups[status.setup_row + mode.setup_column]
+    return mode.repeat_setup if status.product == operation.product else setup
+
+
+@step
+def _after_load(data: ProblemData, state: DecoderState, member: int, operation: Any, mode: Any) -> int:
+    """The longest setup from any product of the load that ends with `member`."""
+    longest = 0
+    while True:
+        made = (
+            data.machines[mode.machine].initial_product if member == NONE else data.operations[member].product
+        )
+        setup = data.setups[data.setup_rows[mode.machine, made] + mode.setup_column]
+        longest = max(longest, mode.repeat_setup if made == operation.product else setup)
+        if member == NONE or state.timings[member].leader == member:
+            return longest
+        member = state.timings[member].before
+
+
+@inlined
+def ready_to_go(data: ProblemData, state: DecoderState, operation: Any, mode: Any) -> tuple[int, int]:
+    """When the lot would arrive if no buffer held it up, and when its shortest wait is over."""
+    if operation.previous != NONE:
+        finished = state.timings[operation.previous].end
+        return finished + data.machines[mode.machine].transport, finished + mode.min_wait
+    order = data.orders[operation.order]
+    arrival = order.release
+    for index in range(order.first_predecessor, order.end_predecessor):
+        predecessor = state.orders[data.predecessors[index]]
+        arrival = max(arrival, NEVER if predecessor.lots_left else predecessor.end)
+    return arrival, 0
+
+
+@inlined
+def take_in(data: ProblemData, state: DecoderState, operation: int, sent: int, before: int) -> int:
+    """Calls the lot, and returns when it is at the machine. `before` ends the machine's previous load."""
+    timing, previous = state.timings[operation], data.operations[operation].previous
+    machine = data.machines[timing.machine]
+    timing.call, timing.came = timing.machine_calls, NEVER
+    if machine.places == NONE or previous == NONE or data.operations[previous].buffer_ahead == NONE:
+        return sent
+    finished = state.timings[previous]
+    if timing.call >= NEVER or (before != NONE and finished.leader == state.timings[before].leader):
+        return sent  # The lot stays on its machine.
+    if machine.staffed_intake:
+        timing.call = next_open(state.calendars, timing.machine, max(timing.call, finished.end))
+    timing.came = (
+        departure(data, state, previous, machine.stage, timing.call) if machine.transport else finished.end
+    )
+    return max(timing.call, timing.came + machine.transport)
+
+
+@inlined
+def _fit_work(
+    data: ProblemData, state: DecoderState, mode: Any, during: int, earliest: int, length: int
+) -> tuple[int, int]:
+    if earliest >= NEVER:
+        return NEVER, NEVER
+    if mode.end_need and length:
+        return fit_with_needs(data, state, mode, during, earliest, length, False)
+    if data.rules[0].has_calendars:
+        return fit(state.calendars, mode.machine, earliest, length)
+    return earliest, earliest + length
+
+
+@inlined
+def can_join(data: ProblemData, state: DecoderState, operation: Any, mode: Any) -> bool:
+    """Whether the operation may share the last load of the mode's machine."""
+    status, max_load = state.machines[mode.machine], data.machines[mode.machine].max_load
+    if not max_load or status.last == NONE:
+        return False
+    last, timing = data.operations[status.last], state.timings[status.last]
+    if last.is_fact or last.setup_end != NONE or operation.setup_end != NONE:
+        return not last.is_fact and last.setup_end != NONE and operation.setup_end != NONE
+    return bool(
+        data.orders[last.order].family == data.orders[operation.order].family
+        and timing.load + state.quantities[operation.lot] <= max_load
+        and data.modes[timing.mode].first_need == mode.first_need
+        and data.modes[timing.mode].end_need == mode.end_need
+        and (operation.previous == NONE or state.timings[operation.previous].leader != timing.leader)
+    )
+
+
+@step
+def join(data: ProblemData, state: DecoderState, entry: Any, choice: int) -> tuple[int, int, int, int]:
+    """Gives the operation the times of the last load, and returns what it asks of them.
+
+    That is the least arrival, start, setup and run. The arrival is NEVER if the lot cannot come yet.
+    """
+    operation, timing = data.operations[entry.operation], state.timings[entry.operation]
+    mode = data.modes[operation.first_mode + choice]
+    timing.leader = state.timings[state.machines[mode.machine].last].leader
+    leader = state.timings[timing.leader]
+    timing.machine, timing.mode, timing.machine_calls = (
+        mode.machine,
+        operation.first_mode + choice,
+        leader.machine_calls,
+    )
+    timing.setup, timing.run = leader.setup, leader.run
+    timing.setup_start, timing.start, timing.end = leader.setup_start, leader.start, leader.end
+    sent, earliest = ready_to_go(data, state, operation, mode)
+    run = max(leader.run, state.runs[operation.first_run + choice])
+    least_end = max(entry.least_end, timing.least_end)
+    if least_end > leader.end:
+        earliest = max(earliest, start_for(state.calendars, mode.machine, least_end, run))
+    return (
+        take_in(data, state, entry.operation, sent, leader.before),
+        max(earliest, operation.pinned_start),
+        _after_load(data, state, leader.before, operation, mode),
+        run,
+    )

@@ -1,0 +1,99 @@
+"""From a solution to the schedule that it stands for, with exact times."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.data.numbering import machines_of
+from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.solution import INFEASIBLE, Solution
+from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records
+
+# Operations that are interleaved at will may put each other off for a long time before all waits are kept.
+PATIENT = 3000
+_MOST_YEARS = 50
+
+
+def decode_exactly(problem: Problem, sequence: Records, quantities: Ints) -> tuple[Evaluator, Solution]:
+    """Shifts go on for ever, so they are listed further and further until the schedule ends among them."""
+    problem = _resized(problem, quantities)
+    while True:
+        evaluator = Evaluator(problem, PATIENT)
+        solution = evaluator.decode(sequence)
+        end = int(evaluator.state.timings["end"][evaluator.state.timings["end"] < NEVER].max(initial=0))
+        if end <= problem.horizon or not problem.data.rules["has_calendars"][0]:
+            return evaluator, solution
+        problem = problem.with_horizon(checked_horizon(problem, 2 * end))
+
+
+def checked_horizon(problem: Problem, horizon: int) -> int:
+    clock = problem.plant.clock
+    if (
+        clock
+        and problem.plant.shifts
+        and problem.horizon * clock.tick.total_seconds() > _MOST_YEARS * 366 * 86400
+    ):
+        raise NoScheduleError(
+            f"The work does not end within {_MOST_YEARS} years of shifts. Check the times and their unit, "
+            "and that machines and the people whom they need are there at the same hours."
+        )
+    return horizon
+
+
+def _resized(problem: Problem, quantities: Ints) -> Problem:
+    data = problem.data
+    changed = np.flatnonzero(quantities != data.lots["quantity"]).tolist()
+    if not changed:
+        return problem
+    lots, runs = data.lots.copy(), data.runs.copy()
+    lots["quantity"] = quantities
+    for lot in changed:
+        exact = problem.routes.runs(problem.plant.orders[lots["order"][lot]].product, int(quantities[lot]))
+        first = data.operations["first_run"][lots["first_operation"][lot]]
+        runs[first : first + len(exact)] = exact
+    return replace(problem, data=data._replace(lots=lots, runs=runs))
+
+
+def schedule_of(evaluator: Evaluator, solution: Solution) -> Schedule:
+    """Of the solution that the evaluator decoded last. Rows stand machine by machine."""
+    assert solution.cost != INFEASIBLE
+    problem, machines = evaluator.problem, machines_of(evaluator.problem.plant)
+    numbers = solution.sequence["operation"][solution.sequence["machine"] != NONE]
+    timings, operations = evaluator.state.timings[numbers], problem.data.operations[numbers]
+    batches = _batches(problem, operations["lot"][np.argsort(timings["start"], kind="stable")].tolist())
+    rows = [row for row in problem.history.values() if row.begun == "run"]
+    loads = Counter[str]()
+    for row in problem.history.values():
+        loads[row.machine] = max(loads[row.machine], row.load or 0)
+    columns = timings[["machine", "leader", "setup_start", "start", "end"]].tolist()
+    names, quantities = operations[["order", "lot"]].tolist(), solution.quantities.tolist()
+    for number, (on, leader, *times), (order, lot) in zip(numbers.tolist(), columns, names, strict=True):
+        machine, begun, load = machines[on], problem.history.get(number), None
+        if machine.max_load:
+            loads[machine.name] += leader == number and not (begun and begun.load)
+            load = (begun and begun.load) or loads[machine.name]
+        name = problem.plant.orders[order].name, machine.name, machine.stage, batches[lot], quantities[lot]
+        rows.append(Operation(*name, *times, begun and begun.begun, problem.steps[number].number, load))
+    rows.sort(key=lambda row: problem.routes.machines[row.machine])
+    return Schedule(
+        tuple(rows), max((row.end_ticks or 0 for row in rows), default=0), now_ticks=problem.now_ticks
+    )
+
+
+def _batches(problem: Problem, lots_by_start: list[int]) -> dict[int, int | None]:
+    """Settled lots keep their numbers, and the others take the free ones in the order in which they start."""
+    orders = problem.data.lots["order"].tolist()
+    batches = {number: lot.batch for number, lot in enumerate(problem.lots) if lot.is_settled}
+    taken: defaultdict[int, set[int | None]] = defaultdict(set)
+    for number, batch in batches.items():
+        taken[orders[number]].add(batch)
+    for number in lots_by_start:
+        if number not in batches:
+            batches[number] = next(batch for batch in count(1) if batch not in taken[orders[number]])
+            taken[orders[number]].add(batches[number])
+    return batches

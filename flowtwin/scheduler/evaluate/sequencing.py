@@ -1,0 +1,188 @@
+"""Orders in which to place the operations of a schedule whose machines and sequences are given."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from flowtwin.model.schedule import Operation
+from flowtwin.scheduler.data.history import loads_by_machine
+from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem_data import ProblemData
+from flowtwin.scheduler.data.solution import sequence_of
+from flowtwin.scheduler.evaluate.decoder import extend
+from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.evaluate.placing import place
+from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, Records, ints
+from flowtwin.scheduler.kernels.compiling import tight_kernel
+from flowtwin.scheduler.kernels.references import by_reference
+
+
+def entries_of(problem: Problem, rows: Sequence[Operation]) -> Records:
+    """The open rows machine by machine. `start` is the stated one, or else the number of the row."""
+    rows = [row for row in rows if row.begun != "run"]
+    is_timed = all(row.start_ticks is not None for row in rows)
+    numbers = {id(row): number for number, row in enumerate(rows)}
+    found = []
+    for machine, loads in loads_by_machine(
+        problem.plant, sorted(rows, key=lambda row: not row.begun)
+    ).items():
+        for load in loads:
+            for row in load:
+                if (operation := problem.operation_of(row)) is not None:
+                    names = [each.name for each in problem.steps[operation].machines]
+                    choice = names.index(machine) if machine in names else NONE
+                    start = row.start_ticks if is_timed else numbers[id(row)]
+                    found.append(
+                        (operation, choice, row is not load[0], problem.routes.machines[machine], start, 0)
+                    )
+    return np.array(found, dtype=sequence_of(ints([])).dtype)
+
+
+def in_order(problem: Problem, entries: Records, urgency: Floats | Ints) -> Records | None:
+    """The most urgent first, as far as routes, `after` and the machines allow. None for a circle."""
+    operations = problem.data.operations[entries["operation"]]
+    at = {operation: index for index, operation in enumerate(entries["operation"].tolist())}
+    arcs = [(index, at[later]) for index, later in enumerate(operations["following"].tolist()) if later in at]
+    on = entries["machine"]
+    by_machine = np.argsort(on, kind="stable")[np.count_nonzero(on == NONE) :].tolist()
+    arcs += [(one, other) for one, other in pairwise(by_machine) if on[one] == on[other]]
+    ends, starts = defaultdict(list), defaultdict(list)
+    for index, (order, previous, following) in enumerate(
+        operations[["order", "previous", "following"]].tolist()
+    ):
+        if following == NONE:
+            ends[order].append(index)
+        if previous == NONE:
+            starts[order].append(index)
+    arcs += [
+        (end, start) for one, other in order_arcs(problem) for end in ends[one] for start in starts[other]
+    ]
+    found = topological(urgency.tolist(), arcs)
+    return entries[found] if len(found) == len(entries) else None
+
+
+def order_arcs(problem: Problem) -> Iterator[tuple[int, int]]:
+    """(predecessor, order), by `after`."""
+    predecessors = problem.data.predecessors.tolist()
+    spans = problem.data.orders[["first_predecessor", "end_predecessor"]].tolist() if predecessors else []
+    for order, (first, end) in enumerate(spans):
+        yield from ((predecessor, order) for predecessor in predecessors[first:end])
+
+
+def topological(
+    urgency: Sequence[float], arcs: Sequence[tuple[int, int]], *, breaks_circles: bool = False
+) -> list[int]:
+    followers, leaders = defaultdict(list), [0] * len(urgency)
+    for one, other in arcs:
+        followers[one].append(other)
+        leaders[other] += 1
+    heap = [
+        (leaders[node] > 0, key, node)
+        for node, key in enumerate(urgency)
+        if breaks_circles or not leaders[node]
+    ]
+    heapq.heapify(heap)
+    found: dict[int, None] = {}
+    while heap:
+        node = heapq.heappop(heap)[2]
+        if node not in found:
+            found[node] = None
+            for follower in followers[node]:
+                leaders[follower] -= 1
+                if not leaders[follower]:
+                    heapq.heappush(heap, (False, urgency[follower], follower))
+    return list(found)
+
+
+def lot_starts(problem: Problem, entries: Records) -> Floats:
+    """[entry]: the mean start of its lot."""
+    lots = problem.data.operations["lot"][entries["operation"]]
+    return (np.bincount(lots, entries["start"].astype(np.float64)) / np.bincount(lots).clip(1))[lots]
+
+
+def lot_by_lot(problem: Problem, entries: Records) -> Records:
+    """In one order of the lots, which history and the machines follow as far as they agree. It cannot jam."""
+    operations, lot_count = problem.data.operations, len(problem.lots)
+    lots = operations["lot"][entries["operation"]]
+    urgency = np.zeros(lot_count)
+    urgency[lots] = lot_starts(problem, entries)
+    has_begun = np.isin(np.arange(lot_count), operations["lot"][list(problem.history)])
+    urgency -= has_begun * (2 * urgency.max(initial=0) + 1)
+    chains = defaultdict(list)
+    for number, row in problem.history.items():
+        if row.begun == "run" and lots.size:
+            chains[problem.routes.machines[row.machine]].append(int(operations["lot"][number]))
+    for machine, lot in zip(entries["machine"].tolist(), lots.tolist(), strict=True):
+        chains[machine].append(lot)
+    arcs = [
+        arc
+        for machine, chain in chains.items()
+        if machine != NONE
+        for arc in pairwise(chain)
+        if arc[0] != arc[1]
+    ]
+    rank = np.argsort(topological(urgency.tolist(), arcs, breaks_circles=True))
+    lots_of = defaultdict(list)
+    for lot, order in enumerate(problem.data.lots["order"].tolist()):
+        lots_of[order].append(lot)
+    arcs = [
+        (a, b)
+        for one, other in order_arcs(problem)
+        for a in lots_of[one]
+        for b in lots_of[other]
+        if not has_begun[b]
+    ]
+    rank = np.argsort(topological(rank.tolist(), arcs))
+    return entries[np.lexsort([entries["operation"], rank[lots]])]
+
+
+def by_the_clock(evaluator: Evaluator, entries: Records) -> Records | None:
+    """In the order in which the machines call their lots, which makes the times before a finite buffer exact.
+
+    None if the line deadlocks.
+    """
+    entries = entries[np.argsort(entries["machine"], kind="stable")]
+    bounds = ints(np.searchsorted(entries["machine"], np.arange(len(evaluator.data.machines) + 1)))
+    sequence = entries.copy()
+    flows = _follow_the_clock(
+        evaluator.data, evaluator.state, entries, bounds[:-1].copy(), bounds[1:], sequence
+    )
+    return sequence if flows else None
+
+
+@tight_kernel
+def _follow_the_clock(
+    whole_data: ProblemData,
+    whole_state: DecoderState,
+    entries: Records,
+    heads: Ints,
+    ends: Ints,
+    sequence: Records,
+) -> bool:
+    data, state = by_reference(whole_data), by_reference(whole_state)
+    for position in range(len(sequence)):
+        chosen, soonest = NONE, NEVER
+        for machine in range(len(heads)):
+            if heads[machine] == ends[machine]:
+                continue
+            entry = entries[heads[machine]]
+            previous, call = data.operations[entry.operation].previous, -NEVER
+            if previous != NONE and state.timings[previous].position == UNPLACED:
+                continue
+            if not entry.joins:
+                call = (
+                    state.timings[entry.operation].call if place(data, state, entry, entry.choice) else NEVER
+                )
+            if call < soonest:
+                chosen, soonest = machine, call
+        if chosen == NONE:
+            return False
+        sequence[position] = entries[heads[chosen]]
+        heads[chosen] += 1
+        if not extend(data, state, sequence, False):
+            return False
+    return True

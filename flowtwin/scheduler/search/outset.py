@@ -1,0 +1,128 @@
+"""Where a search on the core begins, and how its result becomes a schedule."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.data.building import problem_of
+from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
+from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.evaluate.limits import broken_limits
+from flowtwin.scheduler.evaluate.schedules import decode_exactly, schedule_of
+from flowtwin.scheduler.evaluate.sequencing import entries_of, in_order, lot_starts
+from flowtwin.scheduler.evaluate.timetable import DeadlockError, repaired
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints
+from flowtwin.scheduler.params import OperationKey, SolveParams
+from flowtwin.scheduler.search.warm_start import usable_rows
+
+
+class Freedom(NamedTuple):
+    """What a search may change."""
+
+    first: int  # the entries before it stay
+    most_moved: int  # or NONE
+    homes: Ints  # [operation, 2]: its old machine and its place there, or NONE if it is new
+
+
+class Outset(NamedTuple):
+    problem: Problem
+    solution: Solution  # the decisions of the start, with lots that it lacks at the end
+    freedom: Freedom
+    new_lots: Ints  # those that the start lacks, or calls new
+
+
+def fresh_problem(plant: Plant, params: SolveParams) -> Problem:
+    """With as few lots as can be."""
+    problem = problem_of(plant, params.weights)
+    return (
+        _with_room(repaired(problem, sequence_of(ints([])))[0])
+        if problem.data.rules["has_calendars"][0]
+        else problem
+    )
+
+
+def outset_of(plant: Plant, params: SolveParams) -> Outset:
+    rows = usable_rows(plant, params.start)
+    now_ticks = params.start.now_ticks if params.start else None
+    keeps_lots = params.max_moves is not None
+    settled = {(row.order, row.batch) for row in rows if keeps_lots or _key(row) in params.frozen}
+    problem = problem_of(
+        plant, params.weights, rows, now_ticks, settled=settled, spares=True, deadlines=params.deadlines
+    )
+    problem = problem.with_horizon(2 * max((row.end_ticks or 0 for row in rows), default=0))
+    entries = entries_of(problem, rows)
+    evaluator, solution = repaired(problem, entries)
+    problem = _with_room(evaluator)
+    lot_of = problem.data.operations["lot"]
+    old = entries[~np.isin(entries["operation"], _numbers(problem, rows, params.new))]
+    homes = np.full((problem.size, 2), NONE, dtype=np.int64)
+    homes[old["operation"]] = np.column_stack([old["machine"], np.arange(len(old)) - _machine_firsts(old)])
+    first = _fixed_front(problem, solution.sequence, _numbers(problem, rows, params.frozen))
+    is_new = ~np.isin(np.arange(len(problem.lots)), lot_of[old["operation"]]) & (solution.quantities > 0)
+    new_lots = (
+        np.intersect1d(np.flatnonzero(is_new), lot_of[solution.sequence["operation"][first:]]) if rows else []
+    )
+    freedom = Freedom(first, NONE if params.max_moves is None else params.max_moves, homes)
+    return Outset(problem, by_lots(problem, solution, first) if rows else solution, freedom, ints(new_lots))
+
+
+def _with_room(evaluator: Evaluator) -> Problem:
+    """With calendars for all the time that a search is likely to use."""
+    problem, due = evaluator.problem, evaluator.data.orders["due"]
+    waits_until = int(due[due < NEVER].max(initial=0)) if problem.objective.earliness else 0
+    horizon = 2 * max(waits_until, int(evaluator.state.totals["makespan"][-1]))
+    return problem.with_horizon(horizon) if horizon > problem.horizon else problem
+
+
+def _key(row: Operation) -> OperationKey:
+    return row.order, row.batch, row.stage, row.step
+
+
+def _numbers(problem: Problem, rows: Sequence[Operation], keys: frozenset[OperationKey]) -> Ints:
+    numbers = (problem.operation_of(row) for row in rows if _key(row) in keys and row.begun != "run")
+    return ints([number for number in numbers if number is not None])
+
+
+def _machine_firsts(entries: Records) -> Ints:
+    begins = np.flatnonzero(np.diff(entries["machine"], prepend=NONE))
+    return ints(np.repeat(begins, np.diff([*begins, len(entries)])))
+
+
+def _fixed_front(problem: Problem, sequence: Records, frozen: Ints) -> int:
+    """Under `permutation` a lot is fixed as a whole, and so is one that history has given its rank."""
+    is_fixed, lot_of = np.isin(sequence["operation"], frozen), problem.data.operations["lot"]
+    if problem.plant.settings.permutation:
+        is_fixed = np.isin(lot_of[sequence["operation"]], lot_of[ints([*frozen, *problem.history])])
+    return int(np.flatnonzero(is_fixed).max(initial=-1)) + 1
+
+
+def by_lots(problem: Problem, solution: Solution, first: int) -> Solution:
+    """The same sequences with each lot's operations close together for the moves, if that is free."""
+    if problem.plant.settings.permutation:
+        return solution
+    rest, lots = solution.sequence[first:].copy(), problem.data.lots
+    urgency, lot_of = lot_starts(problem, rest), problem.data.operations["lot"][rest["operation"]]
+    is_spare, of_order = solution.quantities[lot_of] == 0, np.zeros(len(problem.data.orders))
+    np.maximum.at(of_order, lots["order"][lot_of[~is_spare]], urgency[~is_spare])
+    rest = in_order(problem, rest, np.where(is_spare, of_order[lots["order"][lot_of]], urgency))
+    if rest is None:
+        return solution
+    found = Evaluator(problem).decode(np.concatenate([solution.sequence[:first], rest]), solution.quantities)
+    return found if found.cost <= solution.cost else solution
+
+
+def schedule_for(problem: Problem, sequence: Records, quantities: Ints) -> Schedule:
+    evaluator, solution = decode_exactly(problem, sequence, quantities)
+    if solution.cost == INFEASIBLE:
+        raise DeadlockError("No schedule was found in which all work can be done.")
+    if solution.cost.broken:
+        raise NoScheduleError(
+            f"No schedule was found that keeps every limit. In the best one, {broken_limits(evaluator)} "
+            "Loosen the limit, or search for longer."
+        )
+    return schedule_of(evaluator, solution)

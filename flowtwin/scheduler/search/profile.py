@@ -1,0 +1,149 @@
+"""What a problem is like, roughly: where its load lies, and which of its orders go well together."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.evaluate.sequencing import order_arcs, topological
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
+
+_SAMPLE = 48
+
+
+@dataclass(frozen=True)
+class Profile:
+    problem: Problem
+
+    @cached_property
+    def _modes(self) -> tuple[Ints, Ints, Floats]:
+        """For each usable mode of each lot in use: its operation, its machine, and its run time."""
+        data, operations = self.problem.data, self.problem.data.operations[: self.problem.size]
+        owner = np.repeat(np.arange(len(operations)), operations["mode_count"])
+        mode = np.arange(len(owner)) + (operations["first_mode"] - operations["first_run"])[owner]
+        usable = (data.runs != NONE) & (data.lots["quantity"][operations["lot"]] > 0)[owner]
+        return owner[usable], ints(data.modes["machine"][mode[usable]]), data.runs[usable].astype(np.float64)
+
+    def _by_lot_and_stage(self, ticks: Floats) -> Floats:
+        data, (owner, machine, _) = self.problem.data, self._modes
+        stages = len(data.first_machine) - 1
+        cell = data.operations["lot"][owner] * stages + data.machines["stage"][machine]
+        shared = ticks / np.bincount(owner)[owner]
+        return np.bincount(cell, shared, len(data.lots) * stages).astype(np.float64).reshape(-1, stages)
+
+    @cached_property
+    def runs(self) -> Floats:
+        """[lot, stage]: the mean over the machines that the lot may use."""
+        return self._by_lot_and_stage(self._modes[2])
+
+    @cached_property
+    def work(self) -> Floats:
+        """[lot, stage]: for how long the lot takes up the whole stage."""
+        data, (owner, machine, run) = self.problem.data, self._modes
+        max_load = data.machines["max_load"][machine]
+        filled = np.where(
+            max_load, data.lots["quantity"][data.operations["lot"][owner]] / max_load.clip(1), 1
+        )
+        return self._by_lot_and_stage(run * filled) / self.machine_counts
+
+    @cached_property
+    def machine_counts(self) -> Ints:
+        return np.diff(self.problem.data.first_machine).clip(1)
+
+    @cached_property
+    def typical_run(self) -> float:
+        return max(1.0, float(self._modes[2].mean())) if len(self._modes[2]) else 1.0
+
+    @cached_property
+    def products(self) -> Ints:
+        """[order]"""
+        return ints([self.problem.routes.products[order.product] for order in self.problem.plant.orders])
+
+    def changeovers(self, sources: Ints, targets: Ints) -> Floats:
+        """[stage, source, target], between products, on each stage's first machine."""
+        setups, machines = self.problem.routes.setups, self.problem.data.first_machine[:-1]
+        rows = setups.row[machines.clip(max=len(setups.row) - 1)][:, sources]
+        return setups.matrices[rows[:, :, None] + setups.kind[:, None, targets]].astype(np.float64)
+
+    @cached_property
+    def typical_setups(self) -> Floats:
+        """[stage]"""
+        some = self.products[:: 1 + len(self.products) // _SAMPLE]
+        return self.changeovers(some, some).mean(axis=(1, 2))
+
+    @cached_property
+    def loads(self) -> Floats:
+        """[stage], with a share of the setups; the highest is 1."""
+        loads = (
+            self.work.sum(axis=0)
+            + (self.runs > 0).sum(axis=0) * self.typical_setups / 3 / self.machine_counts
+        )
+        return (loads + 1) / (loads.max() + 1)
+
+    def shares(self, sharpness: float) -> Floats:
+        """[stage]: how much of a delay to the whole line is laid to each. They add up to 1."""
+        return self.loads**sharpness / (self.loads**sharpness).sum()
+
+    @cached_property
+    def campaigns(self) -> Ints:
+        """[order]: the place of its kind in a nearest-neighbour tour of the setups. Ovens count as setups."""
+        setups, data = self.problem.routes.setups, self.problem.data
+        columns = setups.kind[self.typical_setups > 0][:, self.products]
+        if data.machines["max_load"].any():
+            columns = np.vstack([columns, data.orders["family"]])
+        if not len(columns):
+            return np.zeros(len(self.products), dtype=np.int64)
+        _, examples, kind_of = np.unique(columns, axis=1, return_index=True, return_inverse=True)
+        products, weights = self.products[examples], self.shares(2) / self.machine_counts
+        rank, made = np.full(len(products), NONE), ints([data.machines["initial_product"][0]])
+        for position in range(len(products)):
+            nearest = int(
+                np.where(rank == NONE, weights @ self.changeovers(made, products)[:, 0], np.inf).argmin()
+            )
+            rank[nearest], made = position, products[nearest : nearest + 1]
+        return ints(rank[kind_of.ravel()])
+
+    @cached_property
+    def families(self) -> Ints:
+        """[order]: the plant's families, numbered along the tour. A product without one is on its own."""
+        family = self.problem.data.orders["family"]
+        first = np.full(family.max(initial=0) + 1, NEVER)
+        np.minimum.at(first, family, self.campaigns)
+        return ints(np.argsort(np.argsort(first, kind="stable"))[family])
+
+    @cached_property
+    def lead_times(self) -> Floats:
+        """[lot]: through an empty line."""
+        transport = self.problem.data.machines["transport"][self.problem.data.first_machine[:-1]]
+        return (self.runs + (self.runs > 0) * transport).sum(axis=1)
+
+    @cached_property
+    def urgencies(self) -> tuple[Floats, Floats]:
+        """[order]: due dates and weights, with what the orders that come `after` it hand down."""
+        data, arcs = self.problem.data, list(order_arcs(self.problem))
+        due = np.minimum(data.orders["due"], data.orders["deadline"]).astype(np.float64)
+        weight, lead = data.orders["weight"].copy(), np.zeros(len(due))
+        np.maximum.at(lead, data.lots["order"], self.lead_times)
+        pinned = data.operations[data.operations["pinned_start"] != NONE]
+        np.minimum.at(due, pinned["order"], pinned["pinned_start"])
+        depth = np.argsort(topological(range(len(due)), arcs)) if arcs else []
+        for first, later in sorted(arcs, key=lambda arc: -depth[arc[1]]):
+            due[first] = min(due[first], due[later] - lead[later] * (due[later] < NEVER))
+            weight[first] = max(weight[first], weight[later])
+        return due, weight
+
+    @cached_property
+    def johnson_keys(self) -> Floats:
+        """[lot]: soonest at the bottleneck first, and soonest away from it last."""
+        neck = int(self.loads.argmax())
+        before, after = self.work[:, : neck + 1].sum(axis=1), self.work[:, neck:].sum(axis=1)
+        return np.where(before <= after, before, 2 * self.work.sum(axis=1).max() - after)
+
+    @cached_property
+    def groups(self) -> Ints:
+        """[order]: the families, if they are few enough to be campaigns; or else the kinds of setup."""
+        has_families = len(self.problem.plant.family_of) and 2 * (self.families.max() + 1) <= len(
+            self.families
+        )
+        return self.families if has_families else self.campaigns
