@@ -50,7 +50,7 @@ class StopRule:
 
     def part(self, begin: float, end: float) -> "StopRule":
         """For a phase with this stretch of the budget. On a clock it begins now, whenever that is."""
-        iterations = None if self.iterations is None else round(self.iterations * (end - begin))
+        iterations = None if self.iterations is None else max(0, round(self.iterations * (end - begin)))
         return _Phase(self, max(0.0, end * self.seconds - self.elapsed), iterations)
 
     @contextmanager
