@@ -1,15 +1,23 @@
-"""A picture of the line, on which the planner adds and removes machines."""
+"""A picture of the line, on which the planner adds and removes machines, and adds to crews and tools."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from dash import html
 
+from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import one_of
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Resource
 from flowtwin.scenarios.studies.alternatives.changes import RemoveMachine, changed
-from flowtwin.scenarios.studies.alternatives.purchases import MAX_ADDED, Kind, kinds_of, purchase
+from flowtwin.scenarios.studies.alternatives.purchases import (
+    MAX_ADDED,
+    Kind,
+    kinds_of,
+    purchase,
+    resources_on_sale,
+)
 from flowtwin.scenarios.studies.alternatives.scenario import Scenario, money
 
 BUTTON = "sketch"
@@ -17,7 +25,10 @@ BUTTON = "sketch"
 
 @dataclass
 class Sketch:
-    """The browser keeps it between clicks. `added` counts among the kinds, `removed` among the machines."""
+    """The browser keeps it between clicks.
+
+    `added` counts among the kinds and then the resources, and `removed` among the machines.
+    """
 
     plant: Plant
     kinds: list[Kind]
@@ -38,7 +49,7 @@ class Sketch:
         verb, _, number = button.partition(" ")
         marked, at = self.added if verb in ("add", "drop") else self.removed, int(number)
         if verb == "add" and len(self.added) >= MAX_ADDED:
-            raise InputError(f"Up to {MAX_ADDED} machines can be added.")
+            raise InputError(f"Up to {MAX_ADDED} machines or resources can be added.")
         if verb == "add" or (verb == "remove" and at not in marked):
             marked.append(at)
         elif verb in ("drop", "restore") and at in marked:
@@ -49,13 +60,25 @@ class Sketch:
             raise InputError(f"That cannot be done: {error}") from None
 
     def scenario(self) -> Scenario:
-        bought = purchase([self.kinds[at] for at in sorted(self.added)])
+        goods: list[Kind | Resource] = [*self.kinds, *resources_on_sale(self.plant)]
+        bought = purchase([goods[at] for at in sorted(self.added)])
         gone = [self.plant.machines[at].name for at in sorted(self.removed)]
         name = ", ".join(filter(None, [bought.name, *(f"without {machine}" for machine in gone)]))
         return Scenario(name, (*bought.changes, *map(RemoveMachine, gone)), bought.cost)
 
     def picture(self) -> html.Div:
-        return html.Div([self._stage(stage.name) for stage in self.plant.stages], className="sketch")
+        line = html.Div([self._stage(stage.name) for stage in self.plant.stages], className="sketch")
+        shared = [self._resource(*each) for each in enumerate(resources_on_sale(self.plant), len(self.kinds))]
+        return blocks.stack(line, html.Div(shared, className="sketch shared") if shared else None)
+
+    def _resource(self, at: int, resource: Resource) -> html.Div:
+        name, count = resource.name, self.added.count(at)
+        there = html.Div(
+            html.Span(f"{float(self.plant.peak_capacity(resource)):g} now"), className="sketch-machine"
+        )
+        new = _box(f"{count} new", "new", "−", f"drop {at}", f"One fewer of {name}") if count else None
+        offer = _offer(at, "+ Add", resource.cost, f"Add one more of {name}")
+        return html.Div([html.H4(name, title=name), there, new, offer], className="sketch-stage")
 
     def _stage(self, stage: str) -> html.Div:
         kinds = {at: kind for at, kind in enumerate(self.kinds) if kind.model.stage == stage}
@@ -70,7 +93,15 @@ class Sketch:
             if count := self.added.count(at):
                 name = f"{count} new" + (f", like {kind.model.name}" if len(kinds) > 1 else "")
                 boxes.append(_box(name, "new", "−", f"drop {at}", f"One fewer at {kind.label}"))
-        offers = [_offer(at, kind, only=len(kinds) == 1) for at, kind in kinds.items()]
+        offers = [
+            _offer(
+                at,
+                "+ Add" if len(kinds) == 1 else f"+ Like {kind.model.name}",
+                kind.model.cost,
+                f"Add a machine at {kind.label}",
+            )
+            for at, kind in kinds.items()
+        ]
         return html.Div([html.H4(stage, title=stage), *boxes, *offers], className="sketch-stage")
 
 
@@ -80,10 +111,9 @@ def _box(name: str, look: str, sign: str, click: str, meaning: str) -> html.Div:
     return html.Div([html.Span(name, title=name), button], className=f"sketch-machine {look}")
 
 
-def _offer(at: int, kind: Kind, only: bool) -> html.Button:
-    label: dict[str, Any] = {"aria-label": f"Add a machine at {kind.label}"}
-    price = None if kind.model.cost is None else html.Small(money(kind.model.cost))
-    words = "+ Add" if only else f"+ Like {kind.model.name}"
+def _offer(at: int, words: str, cost: float | None, meaning: str) -> html.Button:
+    label: dict[str, Any] = {"aria-label": meaning}
+    price = None if cost is None else html.Small(money(cost))
     return html.Button(
         [html.Span(words), price],
         id=one_of(BUTTON, f"add {at}"),

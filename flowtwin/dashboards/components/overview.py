@@ -20,14 +20,19 @@ _MOST_LATE_ORDERS = 50
 
 def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
     replay = view_model.replay
+    loads = overview_charts.from_first_run(replay)
     return blocks.stack(
         key_figures(view_model),
         problems(view_model, repairs),
-        blocks.notice("plain", html.B("Bottleneck. "), overview_charts.bottleneck_sentence(replay))
+        blocks.notice("plain", html.B("Bottleneck. "), overview_charts.bottleneck_sentence(loads))
         if replay.operations
         else None,
         blocks.columns(
-            card("Utilisation by machine", overview_charts.utilisation(replay), note="Share of the makespan"),
+            card(
+                "Utilisation by machine",
+                overview_charts.utilisation(loads),
+                note="Share of the whole schedule",
+            ),
             blocks.stack(
                 card(
                     "Utilisation over time",
@@ -41,7 +46,7 @@ def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
                 ),
             ),
         ),
-        overview_charts.resource_loads(replay),
+        overview_charts.resource_loads(loads),
         _late_orders(replay),
     )
 

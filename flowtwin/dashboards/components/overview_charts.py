@@ -1,5 +1,6 @@
 """The overview's charts. The browser draws them without Plotly, whose script would hold up the first page."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import html
@@ -16,6 +17,12 @@ from flowtwin.twin.replay import Replay, ResourceLoad, TimeByState
 from flowtwin.twin.replay.records import State
 
 
+def from_first_run(replay: Replay) -> Replay:
+    """Weeks whose work is in the archive must not count as idle."""
+    first = first_ticks(replay)
+    return replace(replay, counted_from_ticks=first) if first else replay
+
+
 def utilisation(replay: Replay) -> html.Div:
     plant = replay.plant
     stages = {stage.name: number for number, stage in enumerate(plant.stages)}
@@ -24,7 +31,7 @@ def utilisation(replay: Replay) -> html.Div:
 
     def parts(machine: TimeByState) -> list[tuple[float, str]]:
         times = (ticks_in(state, machine) for state in states)
-        return [(ticks / (replay.makespan_ticks or 1), rough_duration(plant, ticks)) for ticks in times]
+        return [(ticks / (machine.total_ticks or 1), rough_duration(plant, ticks)) for ticks in times]
 
     bars = [{"name": machine.name, "stage": machine.stage, "parts": parts(machine)} for machine in machines]
     return widget("usage", states=[_look(state) for state in states], machines=bars)

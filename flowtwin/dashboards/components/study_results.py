@@ -31,12 +31,12 @@ def charts(study: Study) -> list[Any]:
     front = blocks.card(
         "What it costs",
         blocks.chart(figures.front(study)),
-        note="On the line, nothing cheaper is as short.",
+        note="On the line, nothing cheaper is as good.",
     )
     loads = blocks.card(
         "Where the bottleneck moves",
         blocks.chart(figures.loads(study)),
-        note="Running or being set up, as a share of the time available. The highest load has a frame.",
+        note="At work, as a share of the time available. The bottleneck has a frame.",
     )
     priced = any(each.cost is not None or each.scenario.only_buys for each in study.scenarios)
     return [blocks.columns(gains, front) if priced else gains, loads]

@@ -3,23 +3,24 @@
 import plotly.graph_objects as go
 
 from flowtwin.dashboards.figures.palette import BLUE, GREY, ORANGE
-from flowtwin.dashboards.figures.style import as_label, as_text, new_figure
+from flowtwin.dashboards.figures.style import as_lines, as_text, new_figure
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scenarios.studies import Result, Study, comparison
 from flowtwin.scenarios.studies.alternatives.scenario import money
-from flowtwin.scenarios.studies.report.sentences import span
+from flowtwin.scenarios.studies.report.sentences import amount, measure, unit_of
 
 _MOST_ROWS = 14
-_ROW_HEIGHT = 26
-_MOST_LABELS = 8
+_LINE_HEIGHT = 15
+_LINE_LENGTH = 30
+_LABEL = {"xanchor": "left", "yanchor": "bottom", "xshift": 4, "align": "left", "showarrow": False}
 
 
 def gains(study: Study) -> go.Figure:
-    """Time saved against the plant as it is. The shaded band is search noise."""
-    baseline, unit = study.baseline, study.plant.settings.time_unit
+    """What is saved against the plant as it is. The shaded band is search noise."""
+    baseline, unit = study.baseline, unit_of(study)
     results = _leading(study)
     rows = list(range(len(results)))
-    saved = [baseline.makespan_ticks - result.makespan_ticks for result in results]
+    saved = [baseline.value_ticks - result.value_ticks for result in results]
     traces = [
         go.Bar(
             name="As planned",
@@ -54,22 +55,25 @@ def gains(study: Study) -> go.Figure:
         height=_height(study),
         showlegend=bool(paired),
         shapes=[band | {"fillcolor": "rgba(138,148,163,0.3)"}],
-        xaxis={"title": {"text": f"Makespan saved ({unit})"}, "rangemode": "tozero", "tickformat": ",~f"},
+        xaxis={"title": {"text": _title(study, " saved")}, "rangemode": "tozero", "tickformat": ",~f"},
         yaxis=_names_axis(results),
     )
 
 
 def front(study: Study) -> go.Figure:
-    """Makespan against cost, or against the number of new machines where no costs are known."""
+    """The objective against cost, or against the number of things bought where no costs are known."""
     results = [each for each in [study.baseline, *study.scenarios] if not each.scenario.demand]
     priced = any(result.cost is not None for result in results[1:])
     results = [each for each in results if (each.cost is not None if priced else each.scenario.only_buys)]
 
+    def spent(result: Result) -> float:
+        return (result.cost or 0) if priced else len(result.scenario.changes)
+
     def dots(shown: list[Result], size: int, **style: object) -> go.Scatter:
         colours = [ORANGE if each is study.recommended else BLUE if size > 8 else GREY for each in shown]
         return go.Scatter(
-            x=[result.cost if priced else len(result.scenario.changes) for result in shown],
-            y=[result.makespan for result in shown],
+            x=[spent(result) for result in shown],
+            y=[result.value for result in shown],
             marker={"color": colours, "size": size},
             hovertext=[_hover(study, result) for result in shown],
             hoverinfo="text",
@@ -77,28 +81,29 @@ def front(study: Study) -> go.Figure:
             **style,
         )
 
-    named = len(study.front) <= _MOST_LABELS
-    steps = dots(
-        study.front,
-        11,
-        mode="lines+markers+text",
-        line={"shape": "hv", "color": BLUE, "width": 1.5},
-        text=[as_label(each.name, 30) if named or each is study.recommended else "" for each in study.front],
-        textposition=["top right", *["bottom left"] * (len(study.front) - 1)],
-        textfont={"color": GREY, "size": 11},
-    )
+    steps = dots(study.front, 11, mode="lines+markers", line={"shape": "hv", "color": BLUE, "width": 1.5})
+    costs, values = [spent(each) for each in results], [each.value for each in results]
+    width, height = max(costs) or 1, max(values) - min(values) or max(values) or 1
+    # Above and to the right of a step there is no line, and Plotly widens the axes to hold an annotation.
+    labels, last = [], (-1.0, 2.0)
+    for each in study.front:
+        place = spent(each) / width, (each.value - min(values)) / height
+        if each is study.recommended or place[0] - last[0] > 0.4 or last[1] - place[1] > 0.13:
+            last = place
+            labels.append({"x": spent(each), "y": each.value, "text": as_lines(each.name, 22, 4)} | _LABEL)
     return new_figure(
         [dots([each for each in results if each not in study.front], 7, mode="markers", opacity=0.7), steps],
         height=max(300, _height(study)),
         showlegend=False,
-        xaxis={"title": {"text": "Cost" if priced else "Machines added"}, "tickformat": ",~f"}
+        annotations=labels,
+        xaxis={"title": {"text": "Cost" if priced else "Number added"}, "tickformat": ",~f"}
         | ({} if priced else {"dtick": 1}),
-        yaxis={"title": {"text": f"Makespan ({study.plant.settings.time_unit})"}, "tickformat": ",~f"},
+        yaxis={"title": {"text": _title(study)}, "tickformat": ",~f"},
     )
 
 
 def loads(study: Study) -> go.Figure:
-    """Each stage's load in each scenario, with a frame around the bottleneck."""
+    """Each stage's and each resource's load in each scenario, with a frame around the bottleneck."""
     results, stages = [study.baseline, *_leading(study)], list(study.baseline.finding.loads)
     cells = go.Heatmap(
         z=[list(result.finding.loads.values()) for result in results],
@@ -119,10 +124,10 @@ def loads(study: Study) -> go.Figure:
         | {"line": {"color": "#c8401e", "width": 2}}
         for row, neck in enumerate(necks)
     ]
-    across = {"tickvals": list(range(len(stages))), "ticktext": [as_label(stage, 16) for stage in stages]}
+    across = {"tickvals": list(range(len(stages))), "ticktext": [as_lines(stage, 14, 2) for stage in stages]}
     return new_figure(
         [cells],
-        height=40 + _ROW_HEIGHT * len(results),
+        height=55 + _rows_height(results),
         shapes=frames,
         xaxis=across | {"side": "top", "showgrid": False},
         yaxis=_names_axis(results),
@@ -134,13 +139,22 @@ def _leading(study: Study) -> list[Result]:
 
 
 def _height(study: Study) -> int:
-    return 80 + _ROW_HEIGHT * len(_leading(study))
+    return 80 + _rows_height(_leading(study))
+
+
+def _rows_height(results: list[Result]) -> int:
+    lines = max(as_lines(result.name, _LINE_LENGTH).count("<br>") + 1 for result in results)
+    return len(results) * (11 + _LINE_HEIGHT * lines)
+
+
+def _title(study: Study, verb: str = "") -> str:
+    return measure(study) + verb + (f" ({unit_of(study)})" if unit_of(study) else "")
 
 
 def _names_axis(results: list[Result]) -> dict[str, object]:
     return {
         "tickvals": list(range(len(results))),
-        "ticktext": [as_label(result.name, 40) for result in results],
+        "ticktext": [as_lines(result.name, _LINE_LENGTH) for result in results],
         "range": [len(results) - 0.5, -0.5],
         "showgrid": False,
     }
@@ -155,4 +169,4 @@ def _colour(study: Study, result: Result) -> str:
 
 def _hover(study: Study, result: Result) -> str:
     cost = "" if result.cost is None else f"<br>Cost {money(result.cost)}"
-    return f"{as_text(result.name)}<br>Makespan {span(study.plant, result.makespan_ticks)}{cost}"
+    return f"{as_text(result.name)}<br>{measure(study)} {amount(study, result.value_ticks)}{cost}"

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
-from flowtwin.dashboards.components import blocks, line_sketch, study_results
+from flowtwin.dashboards.components import blocks, line_sketch, shift_offer, study_results
 from flowtwin.dashboards.components.callbacks import (
     SEEN,
     go_to,
@@ -30,6 +30,7 @@ from flowtwin.scenarios.studies.alternatives.scenario import money
 from flowtwin.scenarios.studies.alternatives.scenario_file import read_scenarios
 
 _INVITATION = "Add or remove machines on the picture."
+_BUDGET = State("study-budget", "value")
 _SECONDS, _SKETCH = State("study-seconds", "value"), State("study-sketch", "data")
 
 
@@ -93,12 +94,15 @@ def register(app: Dash, session: Session) -> None:
 
 
 def _register_questions(app: Dash, session: Session) -> None:
-    @on_click(app, "study-best", State("study-count", "value"), State("study-budget", "value"), _SECONDS)
-    def ask_for_the_best(seen: int, count: object, budget: object, seconds: object) -> None:
+    @on_click(app, "study-best", State("study-count", "value"), _BUDGET, _SECONDS, *shift_offer.STATES)
+    def ask_for_the_best(seen: int, count: object, budget: object, seconds: object, *shift: Any) -> None:
         most = _number(count)
         if not most:
-            raise InputError("Say how many machines may be added.")
-        study_job.start(session, seen, _number(seconds), add_machines=int(most), budget=_number(budget))
+            raise InputError("Say how many machines or resources may be added.")
+        who, days, start, end, cost = shift
+        offers = shift_offer.offered_shift(session.current(seen).plant, who, days, start, end, _number(cost))
+        options = {"add_machines": int(most), "budget": _number(budget), "scenarios": offers}
+        study_job.start(session, seen, _number(seconds), **options)
         redraw()
 
     @app.callback(
@@ -106,14 +110,15 @@ def _register_questions(app: Dash, session: Session) -> None:
         State("study-file", "filename"),
         SEEN,
         _SECONDS,
+        _BUDGET,
         prevent_initial_call=True,
     )
-    def compare_a_file(contents: str | None, name: str, seen: int, seconds: object) -> None:
+    def compare_a_file(contents: str | None, name: str, seen: int, seconds: object, budget: object) -> None:
         if contents:
             set_props("study-file", {"contents": None})
             with uploaded_file(name, contents) as path:
                 scenarios = read_scenarios(path, session.current(seen).plant)
-            study_job.start(session, seen, _number(seconds), scenarios=scenarios)
+            study_job.start(session, seen, _number(seconds), scenarios=scenarios, budget=_number(budget))
             redraw()
 
 
@@ -144,11 +149,15 @@ def _register_sketch(app: Dash, session: Session) -> None:
 
 
 def _questions(current: Snapshot) -> list[html.Section]:
-    priced = any(machine.cost is not None for machine in current.plant.machines)
+    plant = current.plant
+    priced = any(
+        cost is not None
+        for cost in [each.cost for each in plant.machines] + [each.cost for each in plant.resources]
+    )
     fields = [
         dmc.NumberInput(
             id="study-count",
-            label="Machines, up to",
+            label="Purchases, up to" if plant.resources else "Machines, up to",
             value=1,
             min=1,
             max=MAX_ADDED,
@@ -178,8 +187,9 @@ def _questions(current: Snapshot) -> list[html.Section]:
         upload_button("study-file", "Compare a scenario file"),
     ]
     best = blocks.card(
-        "Which machine should we buy?",
+        "Which machine, tool or person should we add?" if plant.resources else "Which machine should we buy?",
         blocks.row(*fields),
+        shift_offer.shift_fields(plant),
         note="Each way to add them is planned anew and replayed in the twin, in about a minute.",
     )
     sketch = blocks.card(

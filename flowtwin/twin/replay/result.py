@@ -46,6 +46,7 @@ class Replay:
     breakdowns: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)  # by machine
     resource_uses: tuple[ResourceUse, ...] = ()  # by their start
     resource_waits: tuple[ResourceWait, ...] = ()
+    counted_from_ticks: int = 0  # states and loads leave out the time before it
 
     def __repr__(self) -> str:
         return f"<Replay: {len(self.operations)} operations, makespan {self.makespan}>"
@@ -62,9 +63,19 @@ class Replay:
     @cached_property
     def intervals(self) -> dict[str, tuple[Interval, ...]]:
         """For each machine, its states from 0 to the makespan without a gap."""
-        return intervals_of(
+        whole = intervals_of(
             self.plant, self.operations, self.resource_waits, self.breakdowns, self.makespan_ticks
         )
+        if not (first := self.counted_from_ticks):
+            return whole
+        return {
+            machine: tuple(
+                each._replace(start_ticks=max(first, each.start_ticks))
+                for each in states
+                if each.end_ticks > first
+            )
+            for machine, states in whole.items()
+        }
 
     @cached_property
     def machines(self) -> tuple[TimeByState, ...]:

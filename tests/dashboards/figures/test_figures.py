@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from flowtwin.dashboards import figures
-from flowtwin.dashboards.components.overview_charts import bottleneck_sentence
+from flowtwin.dashboards.components.overview_charts import bottleneck_sentence, from_first_run
 from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
 from flowtwin.model.actuals import Actual
@@ -11,7 +11,7 @@ from flowtwin.model.errors import InputError
 from flowtwin.scenarios.replanning import project
 from flowtwin.twin.replay import replay
 from tests.dashboards.marked_up import marked_up_plant
-from tests.plants import need, sequences, shift, tiny_plant
+from tests.plants import cut_at, need, sequences, shift, tiny_plant
 
 # m1a runs 0-1 and 1-2, then is blocked until 4. m2a runs 1-3, is set up 3-4, and runs 4-6 and 7-8.
 PLANT = tiny_plant(
@@ -70,6 +70,14 @@ def test_names_reach_plotly_as_text(figure):
     drawn = str(figure(replay(*marked_up_plant())).to_dict())
     assert "&lt;u&gt;" in drawn
     assert not any(markup in drawn for markup in ("<u>", "<a ", "$x$", "%{y}"))
+
+
+def test_the_weeks_before_the_first_run_do_not_count_as_idle():
+    plant = tiny_plant({"A": [4]}, release={"A": 96}, needs=[need("operator", "s1", amount=0.5)])
+    under_way = replay(plant, cut_at(replay(plant, sequences(m1a="A")).to_schedule(), 97_000))
+    assert bottleneck_sentence(from_first_run(under_way)).endswith(
+        "100% of the available time. Next comes operator, at 50%."
+    )
 
 
 def test_the_bottleneck_is_named_in_a_sentence():

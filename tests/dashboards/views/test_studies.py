@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -6,9 +7,9 @@ from playwright.sync_api import expect
 
 from flowtwin.dashboards.session import study_job
 from flowtwin.model.errors import InputError
-from tests.dashboards.gestures import download, message, press, tile, upload, visit
+from tests.dashboards.gestures import choose, download, message, press, tile, upload, visit
 from tests.dashboards.serving import session_with
-from tests.plants import cut_at, tiny_plant
+from tests.plants import cut_at, need, shift, tiny_plant
 
 PLANT = tiny_plant({"A": [1, 5], "B": [1, 5]}, cost={"m1a": 10.0, "m2a": 40.0})
 STORED = json.loads(Path(__file__).with_name("study_version_1.json").read_text())
@@ -75,3 +76,31 @@ def test_adopting_a_scenario_keeps_what_has_begun_on_the_floor(tmp_path):
     study_job.adopt(session, session.current().revision, "+1 s2")
     assert len(session.current().plant.machines) == 3
     assert set(session.current().planned.schedule.operations) == set(under_way.operations)
+
+
+def test_a_person_and_a_shift_compete_with_machines(serve, page, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    # One operator, from 06:00 to 14:00, has 12 hours of work: until 10:00 on Tuesday.
+    plant = tiny_plant(
+        {"A": [6], "B": [6]},
+        machines=[2],
+        needs=[need("operator", "s1")],
+        shifts=[shift(6, 14, resource="operator")],
+    )
+    page.goto(f"{serve(plant).url}/studies")
+    press(page, "Add one more of operator")
+    expect(page.locator("#study-sketched")).to_have_text("+1 operator")
+    page.get_by_label("Seconds a scenario").fill("0.1")
+    choose(page, "Or one more shift for", "operator")
+    for label, text in ("On", "Mnday"), ("From", "14:00"), ("To", "22:00"):
+        page.get_by_label(label, exact=True).fill(text)
+    press(page, "Find the best")
+    expect(message(page)).to_contain_text(re.compile("That shift cannot be studied.*Mnday"))
+    page.get_by_label("On", exact=True).fill("Mon")
+    press(page, "Find the best")
+    for name, hours in (
+        ("+1 operator", "12"),
+        ("A shift Mon 14:00-22:00 for operator", "18"),
+        ("As it is", "34"),
+    ):
+        expect(page.get_by_role("row", name=name).get_by_role("cell").nth(1)).to_contain_text(hours)

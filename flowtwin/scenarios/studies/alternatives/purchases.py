@@ -76,9 +76,7 @@ def purchases(
     """
     goods = [_machine(kind) for kind in kinds_of(plant)]
     goods += [
-        Scenario(
-            each.name + " (resource)" * (each.name in plant.stage_named), (AddResource(each.name),), each.cost
-        )
+        _resource(each, each.name + " (resource)" * (each.name in plant.stage_named))
         for each in resources_on_sale(plant)
     ]
     if budget is not None:
@@ -110,8 +108,14 @@ def purchases(
     ]
 
 
-def purchase(basket: Sequence[Kind]) -> Scenario:
-    return _bought([_machine(kind) for kind in basket])
+def purchase(basket: Sequence[Kind | Resource]) -> Scenario:
+    return _bought(
+        [_machine(each) if isinstance(each, Kind) else _resource(each, each.name) for each in basket]
+    )
+
+
+def _resource(resource: Resource, name: str) -> Scenario:
+    return Scenario(name, (AddResource(resource.name),), resource.cost)
 
 
 def _machine(kind: Kind) -> Scenario:
