@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.overview import when
+from flowtwin.dashboards.components.time_text import span, when
 from flowtwin.dashboards.figures.makespans import makespan_histogram
 from flowtwin.dashboards.session.risk_job import RiskSummary
 from flowtwin.model.plant import Plant
@@ -36,7 +36,7 @@ def _figures(plant: Plant, findings: RiskSummary) -> html.Div:
         [order for order in findings["orders"] if order["due"] is not None],
     )
 
-    def span(label: str, key: str, note: str = "") -> html.Div:
+    def end(label: str, key: str, note: str = "") -> html.Div:
         """A whole date is too wide for a tile, so the day of the month goes with the note."""
         if shown := wall_clock(plant, _ticks(makespan[key])):
             return blocks.tile(label, f"{shown:%a %H:%M}", f"{shown.day} {shown:%b}{note and ', '}{note}")
@@ -46,9 +46,9 @@ def _figures(plant: Plant, findings: RiskSummary) -> html.Div:
     margin = interval and f"± {_span(plant, (interval[1] - interval[0]) / 2)}, at 95% confidence"
     at_risk = sum(order["on_time"] < 1 for order in dated)
     return blocks.tiles(
-        span("Planned", "planned"),
-        span("Mean", "mean", margin),
-        span("9 in 10 by" if plant.clock else "9 in 10 within", "p90"),
+        end("Planned", "planned"),
+        end("Mean", "mean", margin),
+        end("9 in 10 by" if plant.clock else "9 in 10 within", "p90"),
         blocks.tile("On plan", chance(makespan["on_plan"]), "of the replications"),
         blocks.tile("Orders at risk", f"{at_risk:,} of {len(dated):,}", "were ever late", "warn")
         if at_risk
@@ -119,7 +119,12 @@ def _causes(plant: Plant, findings: RiskSummary) -> html.Section:
     if not machines:
         return blocks.card("Causes of delay", note="No replication ended later than planned.")
     rows = [
-        (each["machine"], _span(plant, each["delay"]), chance(each["critical"]), f"{each['breakdowns']:.2f}")
+        (
+            each["machine"],
+            span(plant, _ticks(each["delay"])),
+            chance(each["critical"]),
+            f"{each['breakdowns']:.2f}",
+        )
         for each in machines
     ]
     table = blocks.table(["Machine", "Delay caused", "On critical path", "Breakdowns"], rows)

@@ -6,10 +6,11 @@ from typing import Any
 
 from dash import html
 
+from flowtwin.dashboards.components import time_text
 from flowtwin.dashboards.reports.dispatch_lists import DispatchList, Line
 from flowtwin.dashboards.reports.static_page import write_sheets_page
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted, date, duration
+from flowtwin.model.wording import counted
 
 Column = Callable[[Line], Any]
 
@@ -29,7 +30,7 @@ def _sheet(plant: Plant, dispatch_list: DispatchList, heading: str, compared_wit
     title = html.Div([html.H2(dispatch_list.name), html.Span(place), html.Strong(heading)], className="title")
 
     def wide(kind: Any, *content: Any) -> html.Tr:
-        return html.Tr(kind(list(content), colSpan=str(len(columns))), className="wide")
+        return html.Tr(kind(list(content), colSpan=str(len(columns) or 1)), className="wide")
 
     rows = [
         html.Tr(
@@ -40,19 +41,22 @@ def _sheet(plant: Plant, dispatch_list: DispatchList, heading: str, compared_wit
         for at, line in enumerate(lines)
     ]
     headers = html.Tr([html.Th(name, className=kind) for name, (kind, _) in columns.items()])
-    changes = [] if compared_with is None else [wide(html.Td, *_changes(dispatch_list, compared_with))]
-    head = html.Thead([wide(html.Th, title), headers if rows else None])
-    body = html.Tbody([*(rows or [wide(html.Td, "Nothing is planned here.")]), *changes])
+    changes = None if compared_with is None else html.P(_changes(dispatch_list, compared_with))
+    head = html.Thead([wide(html.Th, title, changes), headers if rows else None])
+    removed = "; ".join(dispatch_list.removed)
+    gone = wide(html.Td, html.B("▶ Taken off this list: "), f"{removed}.") if removed else None
+    body = html.Tbody([gone, *(rows or [wide(html.Td, "Nothing is planned here.")])])
     return html.Table([head, body], className="sheet")
 
 
 def _changes(dispatch_list: DispatchList, compared_with: int) -> list[Any]:
-    marked = sum(line.change.matters for line in dispatch_list.lines)
-    sentences = [f"{counted(marked, 'line')} marked ▶"] * bool(marked) + dispatch_list.removed
-    if not sentences:
-        shifted = any(line.change.words for line in dispatch_list.lines)
-        sentences = ["only the times have changed" if shifted else "nothing has changed"]
-    return [html.B(f"Since release {compared_with}: "), "; ".join(sentences) + "."]
+    marked = sum(line.change.matters for line in dispatch_list.lines) + len(dispatch_list.removed)
+    shifted = any(line.change.words for line in dispatch_list.lines)
+    unmarked = "only the times have changed." if shifted else "nothing has changed."
+    return [
+        html.B(f"Since release {compared_with}: "),
+        f"{counted(marked, 'change')}, marked ▶." if marked else unmarked,
+    ]
 
 
 def _columns(plant: Plant, dispatch_list: DispatchList) -> dict[str, tuple[str, Column]]:
@@ -61,7 +65,7 @@ def _columns(plant: Plant, dispatch_list: DispatchList) -> dict[str, tuple[str, 
     split = {line.operation.order for line in lines if line.operation.quantity < _ordered(plant, line)}
 
     def when(ticks: int | None) -> str:
-        return "" if ticks is None else date(plant, ticks) or duration(plant, ticks)
+        return "" if ticks is None else time_text.when(plant, ticks)
 
     def until(line: Line) -> str:
         """The day is said once."""
@@ -94,9 +98,7 @@ def _columns(plant: Plant, dispatch_list: DispatchList) -> dict[str, tuple[str, 
         "To": ("", lambda line: "" if line.task else line.goes_to or ""),
         "Change": ("change", lambda line: "under way" if line.operation.begun else line.change.words),
     }
-    return {
-        name: column for name, column in columns.items() if any(column[1](line) != "" for line in lines)
-    } or {"": ("", str)}
+    return {name: column for name, column in columns.items() if any(column[1](line) != "" for line in lines)}
 
 
 def _ordered(plant: Plant, line: Line) -> int:

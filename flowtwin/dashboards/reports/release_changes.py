@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Container
 from typing import NamedTuple
 
+from flowtwin.dashboards.components.time_text import when
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.model.wording import date, duration
 from flowtwin.scenarios.replanning.moves import staying_in_sequence
 from flowtwin.scenarios.replanning.old_plan import OperationKey, key_of_row
 from flowtwin.twin.replay import Replay, TimedOperation
@@ -45,7 +45,7 @@ class ReleaseChanges:
             return Change("; ".join(changes), True)
         if was.start_ticks is None:
             return Change()
-        old, new = (date(plant, at) or duration(plant, at) for at in (was.start_ticks, operation.start_ticks))
+        old, new = (when(plant, at) for at in (was.start_ticks, operation.start_ticks))
         return Change("" if old == new else f"start was {old}")
 
     def removed_from(self, machine: str, finished: Container[OperationKey]) -> list[str]:

@@ -103,7 +103,7 @@ def _outcome(before: ViewModel | None, after: ViewModel) -> tuple[str, blocks.To
         if change
         else "as before"
     )
-    were, are = ([order.order for order in each.late_orders] for each in (before.replay, new))
+    were, are = ({order.order: None for order in each.late_orders} for each in (before.replay, new))
     news = {
         "Now late": [name for name in are if name not in were],
         "No longer late": [name for name in were if name not in are],

@@ -17,10 +17,12 @@ from flowtwin.model.errors import InputError
 
 def layout(session: Session, current: Snapshot) -> html.Div:
     findings = risk_job.latest(session, current)
+    outdated = findings and findings.get("now_ticks") != current.planned.schedule.now_ticks
     return blocks.stack(
         problems(current.planned),
         job_panel(session, risk_job.KIND),
         None if session.jobs.running(risk_job.KIND) else _form(current, findings),
+        blocks.notice("warn", "The floor has moved on since this run. Simulate again.") if outdated else None,
         *(risk_report(current.plant, findings) if findings else ()),
     )
 

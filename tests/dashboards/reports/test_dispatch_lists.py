@@ -89,7 +89,7 @@ def test_a_second_release_carries_its_number_its_dates_and_its_changes(tmp_path)
     for text in sheet.oddHeader.right.text, page.text:
         assert "Release 2" in text
         assert issued in text
-    assert "Since release 1: </b>1 line marked" in page.text
+    assert "Since release 1: </b>1 change, marked" in page.text
     assert "attachment" not in page.headers.get("Content-Disposition", "")
 
 

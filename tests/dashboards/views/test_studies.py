@@ -91,7 +91,7 @@ def test_a_person_and_a_shift_compete_with_machines(serve, page, tmp_path, monke
     press(page, "Add one more of operator")
     expect(page.locator("#study-sketched")).to_have_text("+1 operator")
     page.get_by_label("Seconds a scenario").fill("0.1")
-    choose(page, "Or one more shift for", "operator")
+    choose(page, "#shift-who", "operator")
     for label, text in ("On", "Mnday"), ("From", "14:00"), ("To", "22:00"):
         page.get_by_label(label, exact=True).fill(text)
     press(page, "Find the best")

@@ -1,0 +1,68 @@
+"""What is drawn, printed and moved holds on plants with any mix of rules, at any moment."""
+
+from collections import Counter
+from contextlib import suppress
+from itertools import combinations
+
+from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import strategies as st
+
+from flowtwin.dashboards import figures
+from flowtwin.dashboards.figures.resource_lanes import resource_lanes
+from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
+from flowtwin.dashboards.session.moves import Key, Move, moved
+from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.model.errors import InputError
+from flowtwin.twin.validation import validate
+from tests.plants import EVERY_RULE, cut_at, decisions, plants
+
+QUICK = settings(max_examples=20, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
+
+
+@st.composite
+def under_way(draw):
+    plant = draw(plants(EVERY_RULE))
+    verdict = validate(plant, draw(decisions(plant, overtaking=False)))
+    assume(verdict.valid)
+    schedule = cut_at(verdict.replay.to_schedule(), draw(st.integers(0, 3)) * verdict.makespan_ticks // 4)
+    return ViewModel(plant, schedule, validate(plant, schedule))
+
+
+@QUICK
+@given(under_way())
+def test_lanes_and_lists_show_all_the_work_once(shown):
+    replay = shown.replay
+    assert shown.scene_json
+    assert len(figures.gantt(replay).layout.yaxis.tickvals) == len(replay.machines) + len(replay.resources)
+    drawn = Counter()
+    for height, bars in resource_lanes(replay).values():
+        for one, other in combinations(bars, 2):
+            apart = one.end_ticks <= other.start_ticks or other.end_ticks <= one.start_ticks
+            assert apart or one.low + one.use.amount <= other.low or other.low + other.use.amount <= one.low
+        for use, start, end, low in bars:
+            assert low + use.amount <= height
+            drawn[use] += end - start
+    assert drawn == Counter({use: use.end_ticks - use.start_ticks for use in replay.resource_uses})
+
+    lists = dispatch_lists(replay, shown.schedule)
+    to_do = [each for each in replay.operations if each.begun != "run" or each.end_ticks > replay.now_ticks]
+    assert sorted(line.operation.row for each in lists if each.stage for line in each.lines) == sorted(
+        each.row for each in to_do
+    )
+    assert not any(each.removed or any(line.change.words for line in each.lines) for each in lists)
+
+
+@QUICK
+@given(under_way(), st.data())
+def test_a_move_is_refused_or_valid_and_never_touches_history(shown, data):
+    lot = data.draw(st.sampled_from(shown.replay.operations))
+    machine = data.draw(st.sampled_from(shown.plant.step_machines(lot.product)[lot.position]))
+    key = Key(lot.order, lot.batch, lot.stage, lot.step)
+    with suppress(InputError):
+        schedule = moved(
+            shown, Move(key, machine.name, data.draw(st.integers(0, 3)), data.draw(st.booleans()))
+        )
+        assert validate(shown.plant, schedule).valid
+        assert {each for each in schedule.operations if each.begun == "run"} == {
+            each for each in shown.schedule.operations if each.begun == "run"
+        }
