@@ -15,6 +15,7 @@ class Entry:
     accepts: frozenset[Feature]
     objectives: tuple[str, ...] = ("makespan",)  # alone, or in a weighted sum
     has_parameters: bool = False
+    starts_from: tuple[str, ...] = ()  # it improves the schedule of the first of these that accepts the plant
 
     def aims_at(self, objective: Objective) -> bool:
         return set(objective.terms) <= set(self.objectives)

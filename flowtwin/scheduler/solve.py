@@ -8,21 +8,28 @@ from typing import Any
 
 from numba.core import event
 
+from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.bounds import lower_bound
+from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.registry import METHODS, entry_for
+from flowtwin.scheduler.registry import METHODS, entry_for, methods_for
+
+_SHARE_OF_A_FIRST_SCHEDULE = 0.1
 
 
 def solve(plant: Plant, method: str, params: SolveParams) -> Schedule:
     objective, notes = _objective_for(plant, method, params)
     params = replace(params, objective=str(objective))
-    function = entry_for(plant, method, params).load()
+    entry = entry_for(plant, method, params)
+    function = entry.load()
     params = replace(params, lower_bound_ticks=lower_bound(plant, params.start))
     with _clock_stopped_while_compiling(params):
         params.stop.begin()
+        if params.start is None and entry.starts_from:
+            params = replace(params, start=_first_schedule(plant, entry, params))
         schedule = function(plant, params)
     bound = max(params.lower_bound_ticks, schedule.lower_bound_ticks or 0)
     optimal = schedule.status == "optimal" or (
@@ -50,6 +57,15 @@ def _objective_for(plant: Plant, method: str, params: SolveParams) -> tuple[Obje
         return objective, ()
     note = f'Method "{method}" cannot aim at the objective {objective}, and planned for the makespan.'
     return Objective.parse("makespan"), (note,)
+
+
+def _first_schedule(plant: Plant, entry: Entry, params: SolveParams) -> Schedule | None:
+    able = methods_for(plant, params.objective)
+    first = next(METHODS[name] for name in entry.starts_from if name in able)
+    try:
+        return first.load()(plant, params.part(0, _SHARE_OF_A_FIRST_SCHEDULE))
+    except NoScheduleError:
+        return None
 
 
 class _CompilerWatch(event.Listener):

@@ -1,25 +1,31 @@
 """The exact methods as the registry knows them. Nothing here imports a solver."""
 
+from flowtwin.model.objective import OBJECTIVES
 from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature
 
 _SKIPPING = {Feature.PARALLEL_MACHINES, Feature.SKIPPING}
 _ATTACHED = _SKIPPING | {Feature.ATTACHED_SETUPS, Feature.READY_TIMES}
+_RULES_IN_CPSAT = {
+    *(Feature.RESOURCES, Feature.MIN_WAITS, Feature.MAX_WAITS, Feature.OVENS),
+    *(Feature.ROUTES, Feature.AFTER, Feature.INTAKE, Feature.PINS),
+}
 _UNRELATED = {Feature.UNRELATED_MACHINES, Feature.ELIGIBILITY}
 
 
-def _milp(formulation: str, summary: str, honours: set[Feature]) -> Entry:
+def _milp(formulation: str, summary: str, accepts: set[Feature]) -> Entry:
     """Lots of one fixed size are simply more jobs, so every model takes them."""
     function = f"flowtwin.scheduler.exact.milp.{formulation}.solve"
-    return Entry(function, summary, frozenset(honours | {Feature.SEVERAL_LOTS}))
+    return Entry(function, summary, frozenset(accepts | {Feature.SEVERAL_LOTS}))
 
 
 ENTRIES: dict[str, Entry] = {
     "cpsat": Entry(
         "flowtwin.scheduler.exact.cpsat:cpsat",
         "A constraint model on CP-SAT, which proves small plants optimal",
-        FLOW_LINE_FEATURES - {Feature.SHIFTS, Feature.BUFFERS, Feature.HISTORY},
-        ("makespan", "tardiness", "setups"),
+        (FLOW_LINE_FEATURES - {Feature.HISTORY}) | _RULES_IN_CPSAT,
+        OBJECTIVES,
+        starts_from=("neh", "edd", "auto"),
     ),
     "milp-skip-1": _milp("skip_1:DirectSuccessors", "MILP for stage skipping: direct successors", _SKIPPING),
     "milp-skip-2": _milp(

@@ -36,11 +36,13 @@ class LinearRun(NamedTuple):
         return LinearRun(per_lot - divisor + 1, per_unit, divisor)
 
 
-def linear_run(plant: Plant, product: str, machine: Machine, sizes: range, grain: int) -> LinearRun:
+def linear_run(
+    plant: Plant, product: str, machine: Machine, step: int | None, sizes: range, grain: int
+) -> LinearRun:
     """Exact for every quantity in `sizes`."""
-    row = plant.time_row(product, machine)
+    row = plant.time_row(product, machine, step)
     if row is None or len(sizes) == 1:
-        return LinearRun(plant.run_ticks(product, machine, sizes[0]) // grain)
+        return LinearRun(plant.run_ticks(product, machine, sizes[0], step) // grain)
     per_unit = row.time * TICKS_PER_UNIT / machine.speed
     per_lot = math.ceil(row.fixed * TICKS_PER_UNIT / machine.speed * per_unit.denominator)
     # Runs that need rounding make the grain one tick, so both divisions leave nothing over.

@@ -1,43 +1,31 @@
 """How large the CP-SAT model of a plant is, known without building it or importing OR-Tools."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
 
 MAX_MODEL_SIZE = 200_000
+_CHOICES_FOR_A_WINDOW = 4  # the start and the end of a setup and of a run
 
 
-def model_size(plant: Plant, lot_counts: Sequence[int] | None = None) -> int:
+def model_size(plant: Plant, lot_counts: Sequence[int] | None = None, until_ticks: int = 0) -> int:
     """About the number of its yes-or-no choices. By default each order may have as many lots as it can."""
     lots: Counter[str] = Counter()
     for order, count in zip(plant.orders, lot_counts or [0] * len(plant.orders), strict=True):
         lots[order.product] += count or order.lot_counts[-1]
+    visits: Counter[str] = Counter()
+    for product, count in lots.items():
+        for machines in plant.step_machines(product):
+            visits.update(dict.fromkeys((machine.name for machine in machines), count))
     size = 0
     for machine, *_ in interchangeable_machines(plant):
-        visits = sum(count for product, count in lots.items() if plant.time_row(product, machine))
-        in_pairs = plant.settings.permutation or plant.setup_table.layers(machine)
-        size += visits * (visits + 1) if in_pairs else visits
+        here, calendar = visits[machine.name], plant.calendar(machine)
+        in_pairs = plant.settings.permutation or plant.setup_table.layers(machine) or machine.max_load
+        windows = 0 if calendar.always_staffed else len(calendar.working_windows_until(until_ticks))
+        size += here * (here * bool(in_pairs) + 1 + _CHOICES_FOR_A_WINDOW * windows)
     return size
-
-
-def interchangeable_machines(plant: Plant, apart: Collection[str] = ()) -> list[list[Machine]]:
-    """In groups, stage by stage. The machines named in `apart` are each a group of their own."""
-    special = {row.machine for row in plant.times} | {row.machine for row in plant.downtime} | set(apart)
-    groups: dict[object, list[Machine]] = {}
-    for machines in plant.machines_at.values():
-        for machine in machines:
-            setups = tuple(map(id, plant.setup_table.layers(machine)))
-            alike = (
-                machine.stage,
-                machine.speed,
-                machine.ready_ticks,
-                setups,
-                setups and machine.initial_product,
-            )
-            groups.setdefault(machine.name if machine.name in special else alike, []).append(machine)
-    return list(groups.values())
 
 
 def can_prove(plant: Plant) -> bool:
@@ -48,3 +36,26 @@ def can_prove(plant: Plant) -> bool:
     calendars = {(one.shifts, one.holidays) for one in map(plant.calendar, plant.machines)}
     work_may_wait = plant.needs and (people_come_and_go or len(calendars) > 1)
     return not work_may_wait and not any(stage.buffer for stage in plant.stages)
+
+
+def interchangeable_machines(plant: Plant) -> list[list[Machine]]:
+    """In groups, stage by stage."""
+    tables = plant.times, plant.downtime, plant.shifts, plant.holidays, plant.needs, plant.pins
+    special = {row.machine for rows in tables for row in rows}
+    if plant.settings.permutation:
+        special |= {machine.name for machine in plant.machines if machine.max_load}
+    groups: dict[object, list[Machine]] = {}
+    for machines in plant.machines_at.values():
+        for machine in machines:
+            setups = tuple(map(id, plant.setup_table.layers(machine)))
+            initial_product = setups and machine.initial_product
+            alike = (
+                machine.stage,
+                machine.speed,
+                machine.ready_ticks,
+                machine.max_load,
+                setups,
+                initial_product,
+            )
+            groups.setdefault(machine.name if machine.name in special else alike, []).append(machine)
+    return list(groups.values())

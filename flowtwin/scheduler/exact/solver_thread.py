@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from flowtwin.scheduler.params import SolveParams
+from flowtwin.scheduler.params import Progress, SolveParams
 
 Result = TypeVar("Result")
 
@@ -12,17 +12,19 @@ _POLL_SECONDS = 0.05
 
 
 def run_interruptibly(
-    search: SolveParams,
+    params: SolveParams,
     solve: Callable[[], Result],
     interrupt: Callable[[], None],
-    best: Callable[[], int | None],
+    best: Callable[[], tuple[int | None, float | None]] = lambda: (None, None),
 ) -> Result:
-    """`best` gives the makespan so far, in ticks."""
+    """`best` gives the makespan so far in ticks, and the objective in the plant's time unit."""
     with ThreadPoolExecutor(1) as thread:
         solving = thread.submit(solve)
         try:
-            while not wait([solving], _POLL_SECONDS).done and not search.stop.cancelled.is_set():
-                search.report(0, best())
+            while not wait([solving], _POLL_SECONDS).done and not params.stop.cancelled.is_set():
+                makespan, objective = best()
+                spent = params.stop.elapsed, params.stop.spent(0)
+                params.listener.progress(Progress(*spent, makespan, params.lower_bound_ticks, objective))
         finally:
             # Again and again, since a solver that has not begun yet does not hear it.
             while not solving.done():

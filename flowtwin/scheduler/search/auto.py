@@ -1,5 +1,6 @@
 """The default method. It puts the parts together, and holds no algorithm itself."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from flowtwin.model.errors import NoScheduleError, UnsupportedError
@@ -23,8 +24,10 @@ def auto(plant: Plant, params: SolveParams) -> Schedule:
         return _signed(plant, _search(plant, params), params)
     try:
         found = _signed(plant, _search(plant, params.part(0, share)), params)
-    except NoScheduleError:
-        return prove(plant, None, params.part(share, 1))
+    except NoScheduleError as error:
+        with suppress(NoScheduleError):
+            return prove(plant, None, params.part(share, 1))
+        raise error  # It names the limits that the search could not keep.
     if found.status == "optimal" or params.stop.cancelled.is_set():
         return found
     try:

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
+from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.exact.entries import ENTRIES
-from flowtwin.scheduler.exact.size import model_size
+from flowtwin.scheduler.exact.size import can_prove, model_size
 from flowtwin.scheduler.features import features_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
@@ -31,6 +32,7 @@ def share_before_proving(plant: Plant, params: SolveParams) -> float:
         and operations <= _MOST_OPERATIONS
         and features_of(plant) <= cpsat.accepts
         and cpsat.aims_at(params.weights)
+        and can_prove(plant)
         and model_size(plant) <= _MOST_CHOICES
     )
     return 1.0 if not within_reach else 0.04 if operations <= _FEW_OPERATIONS else 0.3
@@ -41,4 +43,7 @@ def prove(plant: Plant, found: Schedule | None, params: SolveParams) -> Schedule
     if params.stop.iterations is not None:
         iterations = params.stop.iterations // _ITERATIONS_FOR_ONE_OF_CPSAT
         params = replace(params, stop=StopRule(iterations=iterations, cancelled=params.stop.cancelled))
-    return ENTRIES["cpsat"].load()(plant, replace(params, start=found))
+    exact = ENTRIES["cpsat"].load()(plant, replace(params, start=found))
+    if found and cost_of(plant, found, params.weights) < cost_of(plant, exact, params.weights):
+        return replace(found, lower_bound_ticks=exact.lower_bound_ticks)
+    return replace(exact, notes=found.notes if found else ())

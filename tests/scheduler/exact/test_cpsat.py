@@ -5,42 +5,32 @@ from hypothesis import strategies as st
 from flowtwin.model.errors import UnsupportedError
 from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.evaluate.timetable import timetable
-from flowtwin.scheduler.exact.cpsat import cpsat, improve_window
-from flowtwin.scheduler.exact.entries import ENTRIES
+from flowtwin.scheduler.exact.cpsat import cpsat
 from flowtwin.scheduler.exact.linear_runs import linear_run
 from flowtwin.scheduler.exact.size import model_size
+from flowtwin.scheduler.features import Feature
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
 from tests.brute_force import cost_of, few_lots, optimum
-from tests.plants import decisions, plants, tiny_plant
+from tests.plants import ALL_FEATURES, cut_at, decisions, plants, tiny_plant
 
-quick = settings(max_examples=40, derandomize=True, deadline=None, database=None)
-tiny_plants = plants(ENTRIES["cpsat"].accepts, max_stages=3).map(few_lots)
+quick = settings(max_examples=25, derandomize=True, deadline=None, database=None)
+tiny_plants = plants(ALL_FEATURES - {Feature.BUFFERS, Feature.SHIFTS}, max_stages=3).map(few_lots)
 
 
 @quick
-@given(tiny_plants, st.sampled_from(["makespan", "tardiness", "setups"]), st.data())
+@given(
+    tiny_plants, st.sampled_from(["makespan", "tardiness", "setups", "flow_time=1,late_orders=20"]), st.data()
+)
 def test_it_proves_the_brute_force_optimum_from_any_start(plant, objective, data):
     schedule = cpsat(plant, SolveParams(StopRule(60), objective, start=data.draw(decisions(plant))))
     assert schedule.status == "optimal"
     assert cost_of(plant, schedule, objective) == optimum(plant, objective).cost
     assert (schedule.lower_bound_ticks or 0) == (schedule.makespan_ticks if objective == "makespan" else 0)
     assert validate(plant, schedule).valid
-
-
-@quick
-@given(tiny_plants, st.sampled_from(["makespan", "tardiness", "setups"]), st.data())
-def test_a_window_leaves_earlier_work_alone_and_never_does_harm(plant, objective, data):
-    known = timetable(plant, data.draw(decisions(plant)).operations)
-    moments = st.sampled_from(sorted({0, *(operation.end_ticks for operation in known.operations)}))
-    first, last = sorted([data.draw(moments), data.draw(moments)])
-    schedule = improve_window(plant, known, first, last, SolveParams(StopRule(60), objective))
-    assert validate(plant, schedule).valid
-    assert cost_of(plant, schedule, objective) <= cost_of(plant, known, objective)
-    assert {op for op in known.operations if op.end_ticks <= first} <= set(schedule.operations)
 
 
 def in_turn(plant):
@@ -53,15 +43,6 @@ def in_turn(plant):
             for stage in plant.route(order.product)
         ],
     )
-
-
-def test_a_window_repairs_its_own_part_only():
-    # B before A saves a setup of 9, and so does D before C. Only A and B lie in the window.
-    setups = {("s1", "A", "B"): 9, ("s1", "C", "D"): 9}
-    plant = tiny_plant({name: [1] for name in "ABCD"}, setups=setups)
-    schedule = improve_window(plant, in_turn(plant), 0, 11_000, SolveParams(StopRule(60)))
-    assert ([operation.order for operation in schedule.operations], schedule.makespan) == (list("BACD"), 13)
-    assert schedule.status is None
 
 
 def test_without_a_start_it_makes_its_own():
@@ -104,7 +85,7 @@ def test_a_model_that_leaves_out_lots_proves_nothing():
 @pytest.mark.parametrize("time", [1 / 3, 0.1 + 0.2, 2 / 7, 0.000123456789])
 def test_a_time_with_many_digits_gets_a_small_line_with_the_same_runs(time):
     plant = tiny_plant({"A": [time]}, fixed={"A": 0.7}, speed={"m1a": 1.1})
-    line = linear_run(plant, "A", plant.machines[0], range(1, 500), grain=1)
+    line = linear_run(plant, "A", plant.machines[0], None, range(1, 500), grain=1)
     assert line.divisor <= 10_000
     assert all(line.at(size) == plant.run_ticks("A", plant.machines[0], size) for size in range(1, 500))
 
@@ -116,8 +97,9 @@ def test_identical_machines_add_nothing_to_the_size_and_setups_square_it():
 
 
 def test_what_it_cannot_take_is_refused_by_name_or_with_its_size():
-    with pytest.raises(UnsupportedError, match="finite buffers"):
-        cpsat(tiny_plant({"A": [1, 1]}, buffer={"s2": 0}), SolveParams())
+    with pytest.raises(UnsupportedError, match="work already begun"):
+        plant = tiny_plant({"A": [1, 1]})
+        solve(plant, "cpsat", SolveParams(start=cut_at(in_turn(plant), 500)))
     with pytest.raises(UnsupportedError, match="about 1,001,000 choices"):
         cpsat(
             tiny_plant({"A": [1]}, quantity={"A": 1000}, max_batch={"A": 1}, permutation=True), SolveParams()

@@ -1,58 +1,112 @@
-"""What counts before the makespan, as a sum of the model's variables."""
+"""An objective as a sum of the model's variables with whole coefficients."""
 
 import math
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
-from flowtwin.scheduler.evaluate.objectives import order_ends
+from flowtwin.model.objective import Objective
+from flowtwin.model.rows import Order
+from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.exact.cp.variables import Variables
 
 _LARGEST_SUM = 2**52  # The solver reports objectives as floats.
 
 
+class Term(NamedTuple):
+    ticks: Fraction | int  # that one unit of `amount` costs
+    amount: LinearExprT
+    most: int  # of the amount
+
+
 class Total(NamedTuple):
     expression: LinearExprT
-    exact: bool = True  # whether it ranks schedules just as the objective does
+    ticks: Fraction | None  # that one unit of it is worth; None if its coefficients had to be rounded
 
 
-def setup_total(v: Variables) -> Total:
+def total_of(v: Variables, objective: Objective) -> Total:
+    terms = [
+        Term(getattr(objective, name) * term.ticks, *term[1:])
+        for name in objective.terms
+        for term in _FIGURES[name](v)
+        if term.ticks
+    ]
+    costs = [Fraction(term.ticks) for term in terms]
+    unit = Fraction(math.gcd(*(c.numerator for c in costs)) or 1, math.lcm(*(c.denominator for c in costs)))
+    largest = sum(cost * max(term.most, 1) for cost, term in zip(costs, terms, strict=True))
+    exact = largest / unit <= _LARGEST_SUM
+    scale = unit if exact else largest / _LARGEST_SUM
+    expression = LinearExpr.weighted_sum(
+        [term.amount for term in terms], [math.ceil(c / scale) for c in costs]
+    )
+    return Total(expression, unit if exact else None)
+
+
+def _makespan(v: Variables) -> Iterator[Term]:
+    yield Term(v.problem.grain, v.makespan, v.horizon)
+
+
+def _setups(v: Variables) -> Iterator[Term]:
     """Summed over arcs where there are any, which the solver's LP can bound."""
-    terms = []
+    grain = v.problem.grain
     for pool in v.problem.pools:
-        if pool in v.arcs:
-            terms += [
-                v.problem.setup(pool, a, b) * arc for (a, b), arc in v.arcs[pool].items() if b is not None
-            ]
+        if pool.mixes_products:
+            for leader in pool.operations:
+                setup = v.number(0, longest := max(leader.setups[pool]))
+                v.require(setup == v.timing[leader].setup, v.leads[leader, pool])
+                yield Term(grain, setup, longest)
+        elif pool in v.arcs:
+            for (previous, leader), arc in v.arcs[pool].items():
+                yield Term(grain * v.problem.setup_between(pool, previous, leader) if leader else 0, arc, 1)
         else:
-            terms += [min(task.setups[pool]) * v.chosen[task, pool] for task in pool.nodes]
-    return Total(LinearExpr.sum(terms))
+            yield from (Term(grain * min(op.setups[pool]), v.leads[op, pool], 1) for op in pool.operations)
 
 
-def tardiness_total(v: Variables) -> Total:
-    """Counted from the due date or from the end of the order's finished work, whichever is later."""
-    done = order_ends(operation for pool in v.problem.pools for operation in pool.opening)
+def _ends(v: Variables) -> Iterator[tuple[Order, LinearExprT]]:
     ends = defaultdict(list)
     for lot in v.problem.lots:
-        if lot.order.due_ticks is not None:
-            ends[lot.order].append(v.timing[lot.tasks[-1]].end)
-    due = {order: max(order.due_ticks or 0, done.get(order.name, 0)) for order in ends}
-    unit = math.gcd(v.problem.grain, *due.values())
-    latest = v.horizon * v.problem.grain // unit
-    weights, exact = _whole_weights([order.weight for order in ends], _LARGEST_SUM // max(latest, 1))
-    terms = []
-    for order, weight in zip(ends, weights, strict=True):
-        tardiness = v.number(0, latest)
-        late = [v.problem.grain // unit * end - due[order] // unit for end in ends[order]]
-        v.model.add_max_equality(tardiness, [0, *late])
-        terms.append(weight * tardiness)
-    return Total(LinearExpr.sum(terms), exact)
+        ends[lot.order].append(v.timing[lot.operations[-1]].end)
+    for order, (end, *others) in ends.items():
+        if others:
+            v.model.add_max_equality(last := v.moment(), [end, *others])
+        yield order, last if others else end
 
 
-def _whole_weights(weights: list[Fraction], largest_sum: int) -> tuple[list[int], bool]:
-    scale = Fraction(math.lcm(*(weight.denominator for weight in weights)))
-    if exact := scale * sum(weights) <= largest_sum:
-        return [int(weight * scale) for weight in weights], exact
-    return [math.ceil(weight * min(largest_sum, 10**6) / sum(weights)) for weight in weights], exact
+def _flow_time(v: Variables) -> Iterator[Term]:
+    grain = v.problem.grain
+    return (
+        Term(order.weight * grain, end - order.release_ticks // grain, v.horizon) for order, end in _ends(v)
+    )
+
+
+def _off_the_due_date(v: Variables, sign: int) -> Iterator[Term]:
+    grain = v.problem.grain
+    for order, end in _ends(v):
+        if order.due_ticks is not None:
+            unit = math.gcd(grain, order.due_ticks)
+            most = (v.horizon * grain + abs(order.due_ticks)) // unit
+            distance = v.number(0, most)
+            v.model.add_max_equality(distance, [0, sign * (grain // unit * end - order.due_ticks // unit)])
+            yield Term(order.weight * unit, distance, most)
+
+
+def _late_orders(v: Variables) -> Iterator[Term]:
+    for order, end in _ends(v):
+        if order.due_ticks is not None:
+            late = v.choice()
+            v.require(end <= order.due_ticks // v.problem.grain, ~late)
+            v.require(end > order.due_ticks // v.problem.grain, late)
+            yield Term(order.weight * TICKS_PER_UNIT, late, 1)
+
+
+_FIGURES: dict[str, Callable[[Variables], Iterator[Term]]] = {
+    "makespan": _makespan,
+    "tardiness": lambda v: _off_the_due_date(v, 1),
+    "setups": _setups,
+    "late_orders": _late_orders,
+    "flow_time": _flow_time,
+    "earliness": lambda v: _off_the_due_date(v, -1),
+}

@@ -1,14 +1,17 @@
-"""What the model is to decide: lots, their tasks, and the pools of machines that may do them."""
+"""What the model is to decide: lots, their operations, and the pools of machines that may do them."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
 
+from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine, Order
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.rows import Machine, Need, Order, Stage
 from flowtwin.scheduler.data.grain import grain_of
+from flowtwin.scheduler.exact.cp.working_windows import WorkingWindows
 from flowtwin.scheduler.exact.linear_runs import LinearRun, linear_run
 from flowtwin.scheduler.exact.size import interchangeable_machines
 
@@ -18,159 +21,183 @@ class Lot:
     order: Order
     batch: int
     sizes: range
-    release: int  # its arrival at its first task
-    optional: bool = False
-    tasks: list["Task"] = field(default_factory=list)
+    optional: bool
+    operations: list["Operation"] = field(default_factory=list)
 
 
 @dataclass(eq=False)
-class Task:
-    """An operation that the model times."""
-
+class Operation:
+    number: int
     lot: Lot
-    stage: str
-    known: Operation | None  # in the schedule to beat
+    step: int | None
+    previous: "Operation | None"  # in the lot's route
+    pinned_start: int | None = None
     runs: dict["Pool", LinearRun] = field(default_factory=dict)
     setups: dict["Pool", set[int]] = field(default_factory=dict)  # all that it could need there
+
+    @property
+    def product(self) -> str:
+        return self.lot.order.product
+
+    def shortest_run(self, pool: "Pool") -> int:
+        return self.runs[pool].at(self.lot.sizes[0])
+
+    def longest_run(self, pool: "Pool") -> int:
+        return self.runs[pool].at(self.lot.sizes[-1])
 
 
 @dataclass(eq=False)
 class Pool:
-    """Machines that cannot be told apart. The model never says which of them does a task, only how many."""
+    """Machines that cannot be told apart. The model never says which of them does an operation."""
 
     machines: list[Machine]
+    stage: Stage
+    attached: bool
+    transport: int
     ready: int
-    last_product: str | None
     downtime: list[tuple[int, int]]
-    tasks: list[Task] = field(default_factory=list)  # that may come here, in any sequence
-    # Only for a single machine, in a window: what stays before those tasks, and what stays after them.
-    opening: list[Operation] = field(default_factory=list)
-    closing: list[Task] = field(default_factory=list)
+    operations: list[Operation] = field(default_factory=list)  # that may come here
+    mixes_products: bool = False  # an oven whose setups depend on all the products of two loads
 
-    @cached_property
-    def nodes(self) -> list[Task]:
-        """The tasks whose predecessor is open."""
-        return self.tasks + self.closing[:1]
+    @property
+    def machine(self) -> Machine:
+        return self.machines[0]
 
 
-@dataclass(frozen=True)
 class Problem:
-    plant: Plant
-    grain: int
-    lots: list[Lot]
-    pools: list[Pool]
-    whole: bool  # as opposed to a window
+    """With so many lots at most for each order. All times are in grains."""
+
+    def __init__(
+        self, plant: Plant, lot_counts: Sequence[int], objective: Objective, horizon_ticks: int
+    ) -> None:
+        self.plant = plant
+        self.windows = WorkingWindows(plant, horizon_ticks)
+        self.grain = _grain(plant, objective, horizon_ticks)
+        self.horizon = horizon_ticks // self.grain
+        self.pools = [self._pool(machines) for machines in interchangeable_machines(plant)]
+        self.operations: list[Operation] = []
+        self.lots = [lot for pair in zip(plant.orders, lot_counts, strict=True) for lot in self._lots(*pair)]
+        for pool in self.pools:
+            self._list_setups(pool)
+
+    def setup(self, pool: Pool, source: str | None, product: str) -> int:
+        return self.plant.setup_ticks(pool.machine, source, product) // self.grain
+
+    def setup_between(self, pool: Pool, previous: Operation | None, operation: Operation) -> int:
+        source = pool.machine.initial_product if previous is None else previous.product
+        return self.setup(pool, source, operation.product)
+
+    def waits(self, operation: Operation, pool: Pool) -> tuple[int, int | None]:
+        least, most = self.plant.waits(operation.product, pool.machine, operation.step)
+        return least // self.grain, None if most is None else most // self.grain
+
+    def needs(self, operation: Operation, pool: Pool) -> tuple[Need, ...]:
+        return self.plant.needs_of(operation.product, pool.machine)
+
+    def pauses(self, operation: Operation) -> bool:
+        """Whether a calendar may stretch its setup or its run."""
+        return any(self.windows.pause(pool.machine, self.needs(operation, pool)) for pool in operation.runs)
 
     @cached_property
-    def tasks(self) -> list[Task]:
-        return [task for lot in self.lots for task in lot.tasks]
+    def buffered(self) -> list[Operation]:
+        """The operations that may have a finite buffer in front of them."""
+        return [
+            operation
+            for operation in self.operations
+            if operation.previous and any(pool.stage.buffer is not None for pool in operation.runs)
+        ]
 
-    def setup(self, pool: Pool, previous: Task | None, task: Task) -> int:
-        source = pool.last_product if previous is None else previous.lot.order.product
-        return self.plant.setup_ticks(pool.machines[0], source, task.lot.order.product) // self.grain
+    @cached_property
+    def may_share(self) -> dict[tuple[Operation, Operation, Pool], None]:
+        """(operation, the leader of a load that it could join, the oven). Leaders have the longest run."""
+        family = self.plant.load_family
+        return dict.fromkeys(
+            (operation, leader, pool)
+            for pool in self.pools
+            if pool.machine.max_load
+            for operation in pool.operations
+            for leader in pool.operations
+            if operation.lot is not leader.lot
+            and family(operation.product) == family(leader.product)
+            and operation.lot.sizes[0] + leader.lot.sizes[0] <= pool.machine.max_load
+            and (operation.shortest_run(pool), leader.number) < (leader.longest_run(pool), operation.number)
+        )
 
-    def transport(self, task: Task) -> int:
-        return self.plant.stage_named[task.stage].transport_ticks // self.grain
+    def _pool(self, machines: list[Machine]) -> Pool:
+        plant, grain, machine = self.plant, self.grain, machines[0]
+        stage = plant.stage_named[machine.stage]
+        downtime = [(down // grain, up // grain) for down, up in plant.calendar(machine).downtime]
+        attached = plant.setup_mode(stage.name) == "attached"
+        return Pool(
+            machines, stage, attached, stage.transport_ticks // grain, machine.ready_ticks // grain, downtime
+        )
 
-    def attached(self, task: Task) -> bool:
-        return self.plant.setup_mode(task.stage) == "attached"
-
-
-def whole_plant(plant: Plant, known: Schedule, lot_counts: Sequence[int]) -> Problem:
-    """With so many lots at most for each order."""
-    problem = _empty(plant, apart=set(), whole=True)
-    known_lots = _lots_by_start(plant, known)
-    for order, count in zip(plant.orders, lot_counts, strict=True):
-        fewest = order.lot_counts[0]
+    def _lots(self, order: Order, count: int) -> Iterator[Lot]:
+        fewest = max(
+            [order.lot_counts[0], *(pin.batch or 1 for pin in self.plant.pins if pin.order == order.name)]
+        )
         smallest = max(order.lot_sizes[0], order.quantity - (count - 1) * order.lot_sizes[-1])
         largest = min(order.lot_sizes[-1], order.quantity - (fewest - 1) * smallest)
         for index in range(count):
-            release = order.release_ticks // problem.grain
-            lot = Lot(order, index + 1, range(smallest, largest + 1), release, optional=index >= fewest)
-            operations = known_lots[order.name][index] if index < len(known_lots[order.name]) else []
-            for step, stage in enumerate(plant.route(order.product)):
-                _add_free(problem, Task(lot, stage, operations[step] if operations else None))
-            problem.lots.append(lot)
-    return _with_setups(problem)
+            lot = Lot(order, index + 1, range(smallest, largest + 1), optional=index >= fewest)
+            for position in range(len(self.plant.route(order.product))):
+                self._add_operation(lot, position)
+            yield lot
+
+    def _add_operation(self, lot: Lot, position: int) -> None:
+        plant, product = self.plant, lot.order.product
+        previous = lot.operations[-1] if lot.operations else None
+        operation = Operation(len(self.operations), lot, plant.steps(product)[position], previous)
+        machines = {machine.name for machine in plant.step_machines(product)[position]}
+        for pin in (pin for pin in plant.pins if pin.order == lot.order.name):
+            if plant.position(product, pin.stage, pin.step) == position:
+                if pin.machine and pin.batch in (None, lot.batch):
+                    machines &= {pin.machine}
+                if pin.start_ticks is not None and (pin.batch or 1) == lot.batch:
+                    operation.pinned_start = pin.start_ticks // self.grain
+        for pool in self.pools:
+            if pool.machine.name in machines and lot.sizes[0] <= (pool.machine.max_load or lot.sizes[0]):
+                run = linear_run(plant, product, pool.machine, operation.step, lot.sizes, self.grain)
+                operation.runs[pool] = run
+                pool.operations.append(operation)
+        if not operation.runs:
+            raise NoScheduleError(
+                f"No machine can take order {lot.order.name} at {plant.route(product)[position]}."
+            )
+        lot.operations.append(operation)
+        self.operations.append(operation)
+
+    def _list_setups(self, pool: Pool) -> None:
+        has_setups = bool(self.plant.setup_table.layers(pool.machine))
+        previous = [None, *pool.operations] if has_setups else [None]
+        for operation in pool.operations:
+            operation.setups[pool] = {
+                self.setup_between(pool, other, operation) for other in previous if other is not operation
+            }
+        if has_setups and pool.machine.max_load:
+            products = {operation.product for operation in pool.operations}
+            pool.mixes_products = len(set(map(self.plant.load_family, products))) < len(products)
+        if pool.mixes_products:
+            every = set().union(*(operation.setups[pool] for operation in pool.operations))
+            for operation in pool.operations:
+                operation.setups[pool] = every
 
 
-def window(plant: Plant, known: Schedule, first_ticks: int, last_ticks: int) -> Problem:
-    """Runs that overlap the window are free. Earlier ones stay as they are, and later ones only shift."""
-    before = {op for op in known.operations if (op.end_ticks or 0) <= first_ticks}
-    after = {op for op in known.operations if (op.start_ticks or 0) >= last_ticks} - before
-    problem = _empty(plant, apart={operation.machine for operation in before | after}, whole=False)
-    pool_of = {machine.name: pool for pool in problem.pools for machine in pool.machines}
-    closing = {}
-    for name, lots in _lots_by_start(plant, known).items():
-        for operations in lots:
-            lot = _lot_after(problem, plant.order_named[name], operations, before)
-            for operation in operations:
-                task = Task(lot, operation.stage or "", operation)
-                if operation in after:
-                    closing[operation] = task
-                    lot.tasks.append(task)
-                    _allow(problem, task, pool_of[operation.machine])
-                elif operation not in before:
-                    _add_free(problem, task)
-            problem.lots.extend([lot] if lot.tasks else [])
-    for operation in known.operations:
-        pool = pool_of[operation.machine]
-        if operation in before:
-            pool.opening.append(operation)
-            pool.ready = (operation.end_ticks or 0) // problem.grain
-            pool.last_product = plant.order_named[operation.order].product
-        elif operation in after:
-            pool.closing.append(closing[operation])
-    return _with_setups(problem)
+def _grain(plant: Plant, objective: Objective, horizon_ticks: int) -> int:
+    """Where work is put off on purpose, it may pay to begin or end it one tick inside a shift."""
+    edges = [
+        edge
+        for resource in plant.resources
+        for window in takewhile(lambda window: window[0] <= horizon_ticks, plant.capacity_windows(resource))
+        for edge in window[:2]
+        if edge <= horizon_ticks
+    ]
+    pauses = plant.shifts or plant.holidays or any(row.resource for row in plant.downtime)
+    if pauses and (objective.earliness or has_max_waits(plant)):
+        return 1
+    dues = [order.due_ticks or 0 for order in plant.orders if objective.earliness]
+    return math.gcd(grain_of(plant, until_ticks=horizon_ticks), *edges, *dues)
 
 
-def _empty(plant: Plant, apart: set[str], whole: bool) -> Problem:
-    grain = grain_of(plant)
-    pools = []
-    for machines in interchangeable_machines(plant, apart):
-        downtime = [(down // grain, up // grain) for down, up in plant.calendar(machines[0]).downtime]
-        pools.append(Pool(machines, machines[0].ready_ticks // grain, machines[0].initial_product, downtime))
-    return Problem(plant, grain, [], pools, whole)
-
-
-def _lots_by_start(plant: Plant, known: Schedule) -> dict[str, list[list[Operation]]]:
-    """Each order's lots in the order in which they start, and each lot's operations in flow order."""
-    position = {stage.name: index for index, stage in enumerate(plant.stages)}
-    lots: defaultdict[str, dict[int | None, list[Operation]]] = defaultdict(dict)
-    for operation in sorted(known.operations, key=lambda op: (position[op.stage or ""], op.start_ticks)):
-        lots[operation.order].setdefault(operation.batch, []).append(operation)
-    return {order: list(batches.values()) for order, batches in lots.items()}
-
-
-def _lot_after(problem: Problem, order: Order, operations: list[Operation], before: set[Operation]) -> Lot:
-    done = sum(operation in before for operation in operations)
-    release = order.release_ticks
-    if 0 < done < len(operations):
-        stage = problem.plant.stage_named[operations[done].stage or ""]
-        release = (operations[done - 1].end_ticks or 0) + stage.transport_ticks
-    size = operations[0].quantity or order.quantity
-    return Lot(order, operations[0].batch or 1, range(size, size + 1), release // problem.grain)
-
-
-def _add_free(problem: Problem, task: Task) -> None:
-    task.lot.tasks.append(task)
-    for pool in problem.pools:
-        machine = pool.machines[0]
-        if machine.stage == task.stage and problem.plant.time_row(task.lot.order.product, machine):
-            _allow(problem, task, pool)
-            pool.tasks.append(task)
-
-
-def _allow(problem: Problem, task: Task, pool: Pool) -> None:
-    lot = task.lot
-    task.runs[pool] = linear_run(problem.plant, lot.order.product, pool.machines[0], lot.sizes, problem.grain)
-
-
-def _with_setups(problem: Problem) -> Problem:
-    for pool in problem.pools:
-        previous = [None, *pool.tasks] if problem.plant.setup_table.layers(pool.machines[0]) else [None]
-        for task in pool.nodes:
-            task.setups[pool] = {problem.setup(pool, other, task) for other in previous if other is not task}
-        for earlier, task in zip(pool.closing, pool.closing[1:], strict=False):
-            task.setups[pool] = {problem.setup(pool, earlier, task)}
-    return problem
+def has_max_waits(plant: Plant) -> bool:
+    return any(row.max_wait_ticks is not None for rows in (plant.stages, plant.times) for row in rows)

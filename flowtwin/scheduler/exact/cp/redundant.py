@@ -2,66 +2,75 @@
 
 from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
-from flowtwin.scheduler.exact.cp.problem import Pool, Problem, Task
+from flowtwin.scheduler.exact.cp.problem import Operation, Pool, Problem
 from flowtwin.scheduler.exact.cp.variables import Variables
 
 
 def work_fits_the_makespan(v: Variables) -> None:
-    head, tail = _heads_and_tails(v.problem)
-    work = {(task, pool): run for task in v.problem.tasks for pool, run in _runs_by_pool(v, task).items()}
-    for pool in v.problem.pools:
-        tasks = pool.tasks + pool.closing
-        if not pool.tasks:
-            continue
-        terms = [work[task, pool] for task in tasks]
-        if pool in v.arcs and not pool.closing:
-            for (previous, task), arc in v.arcs[pool].items():
-                setup = v.problem.setup(pool, previous, task) if task else tail[previous]
-                if previous is None and task is not None:
-                    setup = _first_start(v.problem, pool, task, head[task], setup)
-                terms.append(setup * arc)
-        else:
-            terms += [min(task.setups[pool]) * v.chosen[task, pool] for task in tasks]
-        v.model.add(LinearExpr.sum(terms) <= len(pool.machines) * v.makespan)
+    problem = v.problem
+    head, tail = _heads(problem), _tails(problem)
+    work = {(op, pool): run for op in problem.operations for pool, run in _runs_by_pool(v, op).items()}
+    for pool in (pool for pool in problem.pools if pool.operations):
+        terms = [work[operation, pool] for operation in pool.operations]
+        for (previous, operation), arc in v.arcs.get(pool, {}).items():
+            time = problem.setup_between(pool, previous, operation) if operation else tail[previous]
+            if previous is None and operation is not None:
+                time = _first_start(pool, head[operation], time)
+            terms.append(time * arc)
+        if pool not in v.arcs:
+            terms += [min(operation.setups[pool]) * v.leads[operation, pool] for operation in pool.operations]
+        v.require(LinearExpr.sum(terms) <= len(pool.machines) * v.makespan)
 
 
-def _first_start(problem: Problem, pool: Pool, task: Task, arrival: int, setup: int) -> int:
-    return max(arrival, pool.ready) + setup if problem.attached(task) else max(arrival, pool.ready + setup)
+def _first_start(pool: Pool, arrival: int, setup: int) -> int:
+    return max(arrival, pool.ready) + setup if pool.attached else max(arrival, pool.ready + setup)
 
 
-def _heads_and_tails(problem: Problem) -> tuple[dict[Task | None, int], dict[Task | None, int]]:
-    head: dict[Task | None, int] = {}
-    tail: dict[Task | None, int] = {}
+def _transport(operation: Operation) -> int:
+    return min(pool.transport for pool in operation.runs) if operation.previous else 0
+
+
+def _heads(problem: Problem) -> dict[Operation, int]:
+    head = {}
     for lot in problem.lots:
-        clock = lot.release
-        for task in lot.tasks:
-            head[task] = clock = clock + (problem.transport(task) if task is not lot.tasks[0] else 0)
+        clock = lot.order.release_ticks // problem.grain
+        for operation in lot.operations:
+            head[operation] = clock + _transport(operation)
             clock = min(
-                _first_start(problem, pool, task, clock, min(task.setups[pool])) + line.at(lot.sizes[0])
-                for pool, line in task.runs.items()
+                _first_start(pool, head[operation], min(operation.setups[pool]))
+                + operation.shortest_run(pool)
+                for pool in operation.runs
             )
+    return head
+
+
+def _tails(problem: Problem) -> dict[Operation | None, int]:
+    tail: dict[Operation | None, int] = {}
+    for lot in problem.lots:
         ahead = 0
-        for task in reversed(lot.tasks):
-            tail[task] = ahead
-            ahead += problem.transport(task) + min(
-                problem.attached(task) * min(task.setups[pool]) + line.at(lot.sizes[0])
-                for pool, line in task.runs.items()
+        for operation in reversed(lot.operations):
+            tail[operation] = ahead
+            ahead += _transport(operation) + min(
+                pool.attached * min(operation.setups[pool]) + operation.shortest_run(pool)
+                for pool in operation.runs
             )
-    return head, tail
+    return tail
 
 
-def _runs_by_pool(v: Variables, task: Task) -> dict[Pool, LinearExprT]:
-    """Linear, at most the run where the task goes, and 0 elsewhere."""
-    sizes, quantity = task.lot.sizes, v.quantity[task.lot]
-    share = dict.fromkeys(task.runs, quantity)
-    if len(sizes) > 1 and len(task.runs) > 1:
-        share = {pool: v.number(0, sizes[-1]) for pool in task.runs}
-        v.model.add(sum(share.values()) == quantity)
+def _runs_by_pool(v: Variables, operation: Operation) -> dict[Pool, LinearExprT]:
+    """Linear, at most the run where the operation leads a load, and 0 elsewhere."""
+    sizes, quantity, pools = operation.lot.sizes, v.quantity[operation.lot], operation.runs
+    if len(sizes) == 1 or any(pool.machine.max_load for pool in pools):
+        return {pool: operation.shortest_run(pool) * v.leads[operation, pool] for pool in pools}
+    share = dict.fromkeys(pools, quantity)
+    if len(pools) > 1:
+        share = {pool: v.number(0, sizes[-1]) for pool in pools}
+        v.require(sum(share.values()) == quantity)
         for pool, units in share.items():
-            v.model.add(units <= sizes[-1] * v.chosen[task, pool])
-            v.model.add(units >= sizes[0] * v.chosen[task, pool])
+            v.require(units <= sizes[-1] * v.on[operation, pool])
+            v.require(units >= sizes[0] * v.on[operation, pool])
     return {
-        pool: line.per_lot // line.divisor * v.chosen[task, pool]
+        pool: line.per_lot // line.divisor * v.on[operation, pool]
         + line.per_unit // line.divisor * share[pool]
-        for pool, line in task.runs.items()
+        for pool, line in pools.items()
     }

@@ -1,112 +1,106 @@
-"""Which task follows which: routes through each pool for the setups, and one job order for all of them."""
+"""Which load follows which: tours through each pool for the setups, and one sequence under `permutation`."""
 
 from functools import cache
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, permutations
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from flowtwin.scheduler.exact.cp.problem import Lot, Pool, Task
+from flowtwin.scheduler.exact.cp.problem import Lot, Operation, Pool
 from flowtwin.scheduler.exact.cp.variables import Arcs, Variables
 
 
 def setups_follow_the_sequence(v: Variables) -> None:
-    shared: dict[object, dict[tuple[Lot | None, Lot | None], IntVar]] = {}
-    for pool in v.problem.pools:
-        if not _needs_arcs(v, pool):
-            continue
-        ends = [(None, task) for task in pool.nodes] + [
-            (task, None) for task in pool.closing[:1] or pool.tasks
-        ]
-        pairs = [*ends, *permutations(pool.tasks, 2), *((a, b) for a in pool.tasks for b in pool.closing[:1])]
-        key = tuple(task.lot for task in pool.tasks) if _takes_the_job_order(v, pool) else pool
+    shared: dict[object, list[IntVar]] = {}
+    for pool in (pool for pool in v.problem.pools if _needs_arcs(v, pool)):
+        here: list[Operation | None] = list(pool.operations)
+        pairs = [*((None, one) for one in here), *((one, None) for one in here), *permutations(here, 2)]
+        key = tuple(op.lot for op in pool.operations) if _follows_the_permutation(v, pool) else pool
         if is_new := key not in shared:
-            shared[key] = {(_lot(a), _lot(b)): v.choice() for a, b in pairs}
-        v.arcs[pool] = {(a, b): shared[key][_lot(a), _lot(b)] for a, b in pairs}
+            shared[key] = [v.choice() for _ in pairs]
+        v.arcs[pool] = dict(zip(pairs, shared[key], strict=True))
         if is_new:
-            _arcs_form_routes(v, pool, v.arcs[pool])
-        for (previous, task), arc in v.arcs[pool].items():
-            if task is not None:
-                v.model.add(v.timing[task].setup == v.problem.setup(pool, previous, task)).only_enforce_if(
-                    arc
+            _arcs_form_tours(v, pool, v.arcs[pool])
+        for (previous, operation), arc in v.arcs[pool].items():
+            if operation is not None and not pool.mixes_products:
+                v.require(
+                    v.timing[operation].setup == v.problem.setup_between(pool, previous, operation), arc
                 )
-                if previous is not None:
-                    v.model.add(v.timing[previous].end <= v.timing[task].begin).only_enforce_if(arc)
-
-
-def _lot(task: Task | None) -> Lot | None:
-    return None if task is None else task.lot
+            if operation is not None and previous is not None:
+                v.on_one_machine(previous, operation, arc)
 
 
 def _needs_arcs(v: Variables, pool: Pool) -> bool:
-    if any(len(task.setups[pool]) > 1 for task in pool.nodes):
+    if any(len(operation.setups[pool]) > 1 for operation in pool.operations):
         return True
-    # Counting busy machines neither orders the lots, nor finds a gap for a task that takes no time.
-    instant = any(task.runs[pool].at(task.lot.sizes[0]) == 0 for task in pool.tasks)
-    return len(pool.machines) > 1 and bool(pool.tasks) and (instant or v.problem.plant.settings.permutation)
+    # Counting busy machines neither orders the lots, nor finds a gap for a run that takes no time.
+    instant = any(operation.shortest_run(pool) == 0 for operation in pool.operations)
+    return (
+        len(pool.machines) > 1 and bool(pool.operations) and (instant or v.problem.plant.settings.permutation)
+    )
 
 
-def _takes_the_job_order(v: Variables, pool: Pool) -> bool:
+def _follows_the_permutation(v: Variables, pool: Pool) -> bool:
     """Then any other such machine with the same lots has the same sequence."""
-    alone = len(pool.machines) == 1 and all(len(task.runs) == 1 for task in pool.tasks)
-    return alone and v.problem.whole and v.problem.plant.settings.permutation
+    alone = len(pool.machines) == 1 and all(len(operation.runs) == 1 for operation in pool.operations)
+    return alone and not pool.machine.max_load and v.problem.plant.settings.permutation
 
 
-def _arcs_form_routes(v: Variables, pool: Pool, arcs: Arcs) -> None:
-    node: dict[Task | None, int] = {task: number for number, task in enumerate([None, *pool.nodes])}
+def _arcs_form_tours(v: Variables, pool: Pool, arcs: Arcs) -> None:
+    node: dict[Operation | None, int] = {one: number for number, one in enumerate([None, *pool.operations])}
     edges = [(node[a], node[b], arc) for (a, b), arc in arcs.items()]
-    avoidable = [task for task in pool.tasks if v.chosen[task, pool] is not v.always]
-    edges += [(node[task], node[task], ~v.chosen[task, pool]) for task in avoidable]
+    avoidable = [operation for operation in pool.operations if v.leads[operation, pool] is not v.always]
+    edges += [(node[operation], node[operation], ~v.leads[operation, pool]) for operation in avoidable]
+    may_stay_unused = len(avoidable) == len(pool.operations)
     if len(pool.machines) > 1:
-        if len(avoidable) == len(pool.nodes):
-            # The solver insists on at least one route, and the pool may stay unused.
+        if may_stay_unused:  # The solver insists on at least one tour.
             edges += [(0, len(node), v.always), (len(node), 0, v.always)]
         v.model.add_multiple_circuit(edges)
-        v.model.add(LinearExpr.sum([arcs[None, task] for task in pool.tasks]) <= len(pool.machines))
+        v.require(LinearExpr.sum([arcs[None, one] for one in pool.operations]) <= len(pool.machines))
         return
-    if len(avoidable) == len(pool.nodes):
+    if may_stay_unused:
         unused = v.choice()
         edges.append((0, 0, unused))
-        for task in pool.tasks:
-            v.model.add_implication(unused, ~v.chosen[task, pool])
+        for operation in pool.operations:
+            v.model.add_implication(unused, ~v.leads[operation, pool])
     v.model.add_circuit(edges)
 
 
-def lots_keep_one_order(v: Variables) -> None:
-    pools = v.problem.pools
-    earlier = [[(operation.order, operation.batch) for operation in pool.opening] for pool in pools]
-    names = dict.fromkeys([*map(name_of, v.problem.lots), *(name for lots in earlier for name in lots)])
-    v.rank = {name: v.number(0, len(names) - 1) for name in names}
+def lots_keep_one_sequence(v: Variables) -> None:
+    if not v.problem.plant.settings.permutation:
+        return
+    lots = v.problem.lots
+    v.rank = {lot: v.number(0, len(lots) - 1) for lot in lots}
 
     @cache
     def before(lot: Lot, other: Lot) -> IntVar:
-        if name_of(lot) > name_of(other):
+        if lot.operations[0].number > other.operations[0].number:
             return ~before(other, lot)
         choice = v.choice()
-        v.model.add(v.rank[name_of(lot)] < v.rank[name_of(other)]).only_enforce_if(choice)
-        v.model.add(v.rank[name_of(lot)] > v.rank[name_of(other)]).only_enforce_if(~choice)
+        v.require(v.rank[lot] < v.rank[other], choice)
+        v.require(v.rank[lot] > v.rank[other], ~choice)
         return choice
 
-    for pool, opening in zip(pools, earlier, strict=True):
-        _ranks_rise(v, pool, opening, [name_of(task.lot) for task in pool.closing])
-        for (previous, task), arc in v.arcs.get(pool, {}).items():
-            if previous is not None and task is not None:
-                v.model.add_implication(arc, before(previous.lot, task.lot))
-        for pair in combinations(pool.tasks, 2) if len(pool.machines) == 1 else ():
-            for first, second in pair, pair[::-1]:
-                in_turn = v.timing[first].end <= v.timing[second].begin
-                both = v.chosen[first, pool], v.chosen[second, pool]
-                v.model.add(in_turn).only_enforce_if(before(first.lot, second.lot), *both)
+    for pool in v.problem.pools:
+        for (previous, operation), arc in v.arcs.get(pool, {}).items():
+            if previous is not None and operation is not None and previous.lot is not operation.lot:
+                v.model.add_implication(arc, before(previous.lot, operation.lot))
+        load_rank = _load_ranks(v, pool)
+        for pair in combinations(pool.operations, 2) if len(pool.machines) == 1 else ():
+            for first, second in (pair, pair[::-1]) if pair[0].lot is not pair[1].lot else ():
+                earlier = before(first.lot, second.lot)
+                v.on_one_machine(first, second, earlier, v.leads[first, pool], v.leads[second, pool])
+                if load_rank:
+                    v.require(
+                        load_rank[first] <= load_rank[second], earlier, v.on[first, pool], v.on[second, pool]
+                    )
 
 
-def _ranks_rise(
-    v: Variables, pool: Pool, opening: list[tuple[str, int | None]], closing: list[tuple[str, int | None]]
-) -> None:
-    for name, following in pairwise(opening + closing):
-        v.model.add(v.rank[name] < v.rank[following])
-    for task in pool.tasks:
-        for name, following in pairwise([*opening[-1:], name_of(task.lot), *closing[:1]]):
-            v.model.add(v.rank[name] < v.rank[following]).only_enforce_if(v.chosen[task, pool])
-
-
-def name_of(lot: Lot) -> tuple[str, int]:
-    return lot.order.name, lot.batch
+def _load_ranks(v: Variables, pool: Pool) -> dict[Operation, IntVar]:
+    """In an oven, each lot has the rank of its load's leader."""
+    if not pool.machine.max_load:
+        return {}
+    ranks = {operation: v.number(0, len(v.rank) - 1) for operation in pool.operations}
+    for leader in pool.operations:
+        for operation, joins in {leader: v.leads[leader, pool], **v.members[leader, pool]}.items():
+            v.require(ranks[operation] == v.rank[leader.lot], joins)
+    return ranks

@@ -1,42 +1,60 @@
 """The model's variables. What has only one possible value is a plain number."""
 
-from collections.abc import Collection
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExprT
 
-from flowtwin.scheduler.exact.cp.problem import Lot, Pool, Problem, Task
+from flowtwin.scheduler.exact.cp.problem import Lot, Operation, Pool, Problem
 
-Arcs = dict[tuple[Task | None, Task | None], IntVar]  # None is a machine's beginning or end
+Arcs = dict[tuple[Operation | None, Operation | None], IntVar]  # None is a machine's beginning or end
 
 
 class Timing(NamedTuple):
-    """The machine is taken from `begin`, when the setup starts, to `end`."""
+    """In the order of time. `setup` and `run` are lengths without pauses."""
 
-    begin: LinearExprT
+    taken: LinearExprT  # the machine is no longer free for another lot
+    setup_start: LinearExprT
     setup: LinearExprT
+    setup_end: LinearExprT
     start: IntVar
     run: LinearExprT
     end: LinearExprT
+    left: LinearExprT  # the lot is off the machine
+    freed: LinearExprT  # and so are the others of its load
 
 
 class Variables:
-    def __init__(self, problem: Problem, horizon: int) -> None:
+    """An operation `leads` a load, which outside an oven is just itself, or `joins` that of another."""
+
+    def __init__(self, problem: Problem) -> None:
         self.model = CpModel()
         self.problem = problem
-        self.horizon = horizon
+        self.horizon = problem.horizon
         self.always = self.model.new_constant(1)
-        self.makespan = self.number(0, horizon)
+        self.makespan = self.moment()
         self.made = {lot: self.choice() if lot.optional else self.always for lot in problem.lots}
         self.quantity = {lot: self._quantity(lot) for lot in problem.lots}
-        self.timing = {task: self._timing(task) for task in problem.tasks}
-        self.chosen = {
-            (task, pool): self.choice() if len(task.runs) > 1 else self.made[task.lot]
-            for task in problem.tasks
-            for pool in task.runs
+        self.on = {
+            (operation, pool): self.choice() if len(operation.runs) > 1 else self.made[operation.lot]
+            for operation in problem.operations
+            for pool in operation.runs
         }
-        self.arcs: dict[Pool, Arcs] = {}  # where it matters which task directly follows which
-        self.rank: dict[tuple[str, int | None], IntVar] = {}  # of (order, batch), under one job order
+        self.joins = {place: self.choice() for place in problem.may_share}
+        self.members: defaultdict[tuple[Operation, Pool], dict[Operation, IntVar]] = defaultdict(dict)
+        for (operation, leader, pool), joins in self.joins.items():
+            self.members[leader, pool][operation] = joins
+        self.leads = self.on | {(operation, pool): None for operation, _, pool in self.joins}
+        self.leads = {place: self.choice() if leads is None else leads for place, leads in self.leads.items()}
+        self._in_ovens = {operation for place in self.joins for operation in place[:2]}
+        self._buffered = set(problem.buffered)
+        self._blocked = {operation.previous for operation in problem.buffered}
+        self.timing = {operation: self._timing(operation) for operation in problem.operations}
+        self.arcs: dict[Pool, Arcs] = {}  # where it matters which operation directly follows which
+        self.rank: dict[Lot, IntVar] = {}  # under `permutation`
+        self.turn = self._turns()
+        self._at_least: dict[tuple[int, int], IntVar] = {}
 
     def choice(self) -> IntVar:
         return self.model.new_bool_var("")
@@ -44,22 +62,86 @@ class Variables:
     def number(self, least: int, most: int) -> IntVar:
         return self.model.new_int_var(least, most, "")
 
+    def moment(self) -> IntVar:
+        return self.number(0, self.horizon)
+
+    def require(self, rule: Any, *when: IntVar) -> None:
+        """A rule between plain numbers is already true or false."""
+        if rule is not True:
+            self.model.add(rule).only_enforce_if(when)
+
+    def all_of(self, *choices: IntVar) -> IntVar:
+        open_choices = [choice for choice in choices if choice is not self.always]
+        if len(open_choices) <= 1:
+            return open_choices[0] if open_choices else self.always
+        both = self.choice()
+        self.model.add_bool_and(open_choices).only_enforce_if(both)
+        self.model.add_bool_or(both, *(~choice for choice in open_choices))
+        return both
+
+    def any_of(self, choices: Iterable[IntVar]) -> IntVar:
+        return ~self.all_of(*(~choice for choice in choices))
+
+    def at_least(self, value: LinearExprT, least: int) -> IntVar:
+        """Of a plain number or a single variable."""
+        if isinstance(value, int):
+            return self.always if value >= least else ~self.always
+        if (key := (value.index, least)) not in self._at_least:
+            self._at_least[key] = self.choice()
+            self.require(value >= least, self._at_least[key])
+            self.require(value < least, ~self._at_least[key])
+        return self._at_least[key]
+
+    def takes_time(self, length: LinearExprT) -> IntVar:
+        return self.at_least(length, 1)
+
+    def interval(self, start: LinearExprT, end: LinearExprT, present: IntVar) -> Any:
+        return self.model.new_optional_interval_var(start, self.moment(), end, present, "")
+
+    def in_turn(self, earlier: Operation, later: Operation, *when: IntVar) -> None:
+        if self.turn:
+            self.require(self.turn[earlier] < self.turn[later], *when)
+
+    def on_one_machine(self, earlier: Operation, later: Operation, *when: IntVar) -> None:
+        self.require(self.timing[earlier].freed <= self.timing[later].taken, *when)
+        self.in_turn(earlier, later, *when)
+
     def _quantity(self, lot: Lot) -> LinearExprT:
         if len(lot.sizes) == 1 and not lot.optional:
             return lot.sizes[0]
         sizes = [[lot.sizes[0], lot.sizes[-1]]] + [[0, 0]] * lot.optional
         return self.model.new_int_var_from_domain(Domain.from_intervals(sizes), "")
 
-    def _timing(self, task: Task) -> Timing:
-        setup = self._one_of(set().union(*task.setups.values()))
-        runs = {line.at(task.lot.sizes[end]) for line in task.runs.values() for end in (0, -1)}
-        run = self._one_of(runs) if len(task.lot.sizes) == 1 else self.number(min(runs), max(runs))
-        start = self.number(0, self.horizon)
-        # Only downtime can make it pay to set up earlier than just before the run.
-        abuts = isinstance(setup, int) and not (setup and any(pool.downtime for pool in task.runs))
-        begin = start - setup if abuts else self.number(0, self.horizon)
-        end = start + run if isinstance(run, int) else self.number(0, self.horizon)
-        return Timing(begin, setup, start, run, end)
+    def _timing(self, operation: Operation) -> Timing:
+        problem, pools = self.problem, operation.runs
+        setup = self._one_of(set().union(*operation.setups.values()))
+        runs = {run for pool in pools for run in (operation.shortest_run(pool), operation.longest_run(pool))}
+        run = self._one_of(runs) if len(operation.lot.sizes) == 1 else self.number(min(runs), max(runs))
+        start = self.moment()
+        stretched = problem.pauses(operation) or operation in self._in_ovens
+        # Otherwise it never pays to set up earlier than just before the run.
+        may_wait = (
+            stretched
+            or operation in self._buffered
+            or any(pool.downtime or problem.needs(operation, pool) for pool in pools)
+        )
+        if isinstance(setup, int) and not (may_wait and (setup or operation in self._in_ovens)):
+            setup_start, setup_end = start - setup, start
+        else:
+            setup_start, setup_end = self.moment(), self.moment() if may_wait else start
+        end = start + run if isinstance(run, int) and not stretched else self.moment()
+        taken = self.moment() if operation in self._buffered else setup_start
+        left = self.moment() if operation in self._blocked else end
+        freed = self.moment() if operation in self._in_ovens and problem.buffered else left
+        return Timing(taken, setup_start, setup, setup_end, start, run, end, left, freed)
+
+    def _turns(self) -> dict[Operation, IntVar]:
+        """They keep runs of no length from waiting for each other in a ring, where lots cross paths."""
+        problem = self.problem
+        instant = any(operation.shortest_run(pool) == 0 for operation, pool in self.on)
+        crossing = any(op.step is not None or op.lot.order.after for op in problem.operations)
+        count = len(problem.operations)
+        return {operation: self.number(0, count) for operation in problem.operations if instant and crossing}
 
     def _one_of(self, values: Collection[int]) -> LinearExprT:
         if len(values) == 1:

@@ -51,9 +51,9 @@ class Formulation(ABC):
             self.shop = Shop(plant, coarseness=-(-self.shop.big // most_steps))
 
     @classmethod
-    def solve(cls, plant: Plant, search: SolveParams) -> Schedule:
+    def solve(cls, plant: Plant, params: SolveParams) -> Schedule:
         formulation = cls(plant, MOST_STEPS)
-        values, steps = solve_milp(formulation.build(lambda: search.stop.reached(0)), search)
+        values, steps = solve_milp(formulation.build(lambda: params.stop.reached(0)), params)
         # The solver's own times are floats. Its decisions are exact, and are timed afresh.
         return formulation._with_claims(timetable(plant, formulation.decisions(values)), steps)
 

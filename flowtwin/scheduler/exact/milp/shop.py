@@ -70,7 +70,7 @@ class Shop:
     def line(self, job: int, stage: int, machine: int) -> LinearRun:
         if (key := (job, stage, machine)) not in self._lines:
             product, on = self.lots[job].order.product, self.machine(stage, machine)
-            exact = linear_run(self.plant, product, on, self.sizes(job), self.grain)
+            exact = linear_run(self.plant, product, on, None, self.sizes(job), self.grain)
             self._lines[key] = exact.rounded_down(self.step // self.grain, self.sizes(job))
         return self._lines[key]
 

@@ -22,19 +22,18 @@ _LONGEST_SECONDS = 10**9
 
 
 def solve_milp(
-    model: mathopt.Model, search: SolveParams
+    model: mathopt.Model, params: SolveParams
 ) -> tuple[Mapping[mathopt.Variable, float], int | None]:
     """The best values found, and a lower bound on the whole-numbered objective if one can be trusted."""
     # SCIP rather than HiGHS, which cannot be interrupted through MathOpt.
     _silence_scip_errors()
     interrupter = SolveInterrupter()
     result = run_interruptibly(
-        search,
+        params,
         lambda: mathopt.solve(
-            model, mathopt.SolverType.GSCIP, params=_parameters(search), interrupter=interrupter
+            model, mathopt.SolverType.GSCIP, params=_parameters(params), interrupter=interrupter
         ),
         interrupter.interrupt,
-        lambda: None,
     )
     if not result.has_primal_feasible_solution():
         raise NoScheduleError(_why_none(model.name, result.termination))
@@ -54,12 +53,12 @@ def _silence_scip_errors() -> None:
         ctypes.CDLL(solver.__file__).SCIPmessageSetErrorPrinting(None, None)
 
 
-def _parameters(search: SolveParams) -> mathopt.SolveParameters:
-    seconds = search.stop.seconds_left
+def _parameters(params: SolveParams) -> mathopt.SolveParameters:
+    seconds = params.stop.seconds_left
     parameters = mathopt.SolveParameters(
         time_limit=None if seconds is None else timedelta(seconds=min(seconds, _LONGEST_SECONDS)),
-        node_limit=search.stop.iterations,
-        random_seed=search.seed % 2**31,
+        node_limit=params.stop.iterations,
+        random_seed=params.seed % 2**31,
         relative_gap_tolerance=0,
     )
     parameters.gscip.silence_output = True

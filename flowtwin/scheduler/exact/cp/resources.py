@@ -1,0 +1,104 @@
+"""Crews and tools, as cumulative constraints over setups, runs and holds.
+
+Work keeps its people through its pauses here. That is exact where all who share a resource pause together and
+its capacity does not change while they work. Elsewhere it leaves out the schedules in which work takes over
+from paused work, or waits in mid-run for people.
+"""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from ortools.sat.python.cp_model import IntVar, LinearExprT
+
+from flowtwin.model.calendars import merged
+from flowtwin.model.rows import Need
+from flowtwin.scheduler.exact.cp.problem import Operation, Pool, Problem
+from flowtwin.scheduler.exact.cp.variables import Variables
+from flowtwin.scheduler.exact.cp.working_windows import Windows, common
+
+
+def resources_keep_their_capacity(v: Variables) -> None:
+    problem = v.problem
+    amounts = [need.amount for need in problem.plant.needs]
+    parts = math.lcm(*(amount.denominator for amount in amounts))  # into which one unit is cut
+    uses: defaultdict[str, list[tuple[Any, LinearExprT]]] = defaultdict(list)
+    for operation in problem.operations:
+        timing, pools = v.timing[operation], list(operation.runs)
+        spans = {
+            "setup": timing[1:4:2],
+            "run": (timing.start, timing.end),
+            "both": (timing.setup_start, timing.end),
+        }
+        in_oven = any(pool.machine.max_load for pool in pools)
+        alike = not in_oven and len({_essence(problem.needs(operation, pool)) for pool in pools}) == 1
+        for pool in pools[:1] if alike else pools:
+            present = v.made[operation.lot] if alike else v.leads[operation, pool]
+            for (resource, during), amount in _demands(v, operation, pool, parts).items():
+                uses[resource].append((v.interval(*spans[during], present), amount))
+    for resource, calendars in _calendars_of_users(problem).items():
+        levels = _levels(problem, resource, calendars)
+        most = int(max((capacity for *_, capacity in levels), default=0) * parts)
+        for opens, closes, capacity in levels:
+            if missing := most - int(capacity * parts):
+                start, end = opens // problem.grain, -(-closes // problem.grain)
+                uses[resource].append((v.model.new_fixed_size_interval_var(start, end - start, ""), missing))
+        v.model.add_cumulative(*map(list, zip(*uses[resource], strict=True)), most)
+
+
+def work_may_wait_for_people(problem: Problem) -> bool:
+    """Whether the rules allow schedules that these constraints do not."""
+    paused_apart = {need.resource for need in problem.plant.needs if need.during != "both"}
+    return any(
+        (len(calendars) > 1 and resource in paused_apart)
+        or len({capacity for *_, capacity in _levels(problem, resource, calendars)}) > 1
+        for resource, calendars in _calendars_of_users(problem).items()
+    )
+
+
+def _essence(needs: tuple[Need, ...]) -> frozenset[object]:
+    return frozenset((need.resource, need.during, need.amount) for need in needs)
+
+
+def _demands(v: Variables, leader: Operation, pool: Pool, parts: int) -> dict[tuple[str, str], LinearExprT]:
+    """By resource and `during`. A load needs the most of any of its lots, and a hold swallows the rest."""
+    own = v.problem.needs(leader, pool)
+    others = [
+        (joins, need)
+        for operation, joins in v.members[leader, pool].items()
+        for need in v.problem.needs(operation, pool)
+        if not _essence((need,)) <= _essence(own)
+    ]
+    if not others:
+        return {(need.resource, need.during): int(need.amount * parts) for need in own}
+    wanted: list[tuple[IntVar, Need]] = [*((v.always, need) for need in own), *others]
+    most = int(max(need.amount for _, need in wanted) * parts)
+    demands = {key: v.number(0, most) for key in dict.fromkeys((n.resource, n.during) for _, n in wanted)}
+    for resource in dict.fromkeys(need.resource for _, need in wanted):
+        here = [(present, need) for present, need in wanted if need.resource == resource]
+        held = v.any_of(present for present, need in here if need.during == "both")
+        for present, need in here:
+            v.require(demands[resource, need.during] >= int(need.amount * parts), present, ~held)
+            if (resource, "both") in demands:
+                v.require(demands[resource, "both"] >= int(need.amount * parts), present, held)
+    return demands
+
+
+def _calendars_of_users(problem: Problem) -> dict[str, set[Windows]]:
+    calendars = defaultdict(set)
+    for pool in problem.pools:
+        for needs in dict.fromkeys(problem.needs(operation, pool) for operation in pool.operations):
+            for need in needs:
+                for during in ("setup", "run") if need.during == "both" else (need.during,):
+                    calendars[need.resource].add(problem.windows.of(pool.machine, needs, during))
+    return calendars
+
+
+def _levels(problem: Problem, resource: str, calendars: set[Windows]) -> list[tuple[int, int, Any]]:
+    """(start, end, capacity) in ticks, at the times when any of its users can work."""
+    in_use = merged(window for calendar in calendars for window in calendar)
+    return [
+        (opens, closes, capacity)
+        for *window, capacity in problem.windows.capacities[resource]
+        for opens, closes in common([(window[0], window[1])], in_use)
+    ]
