@@ -19,7 +19,10 @@ def bench(
     ] = None,
     methods: Annotated[
         str, typer.Option(help="With commas between them. Parameters follow a method as in ig:removed=6.")
-    ] = "auto,neh,ig,ils,pso,ga,msga,hem,fcga",
+    ] = "auto,edd,atcs,family,neh,ig,ils,pso,ga,msga,hem,fcga",
+    objective: Annotated[
+        str | None, typer.Option(help="As for plan. Default: each plant's own setting, or the makespan.")
+    ] = None,
     seeds: Annotated[int, typer.Option(min=1, max=1000, help="Trials of each method on each plant.")] = 3,
     time_limit: Annotated[float, typer.Option(min=0, help="Seconds of search in each trial.")] = 1,
     iterations: options.Iterations = None,
@@ -49,7 +52,8 @@ def bench(
             check_output(path, sources, [ending])
     overrides = named_values("--set", settings)
     problems = [(source.stem, read_plant(source, overrides, tell)) for source in sources]
-    trials = trials_of(problems, methods.replace(",", " ").split(), range(seeds), time_limit, iterations)
+    names = methods.replace(",", " ").split()
+    trials = trials_of(problems, names, range(seeds), time_limit, iterations, objective)
     tell(f"Trials: {len(trials):,}. A method's first use compiles it, which is not part of its time.")
     with (
         open_executor(workers, cluster) as executor,
@@ -84,10 +88,22 @@ def _present(comparison: "Comparison", as_json: bool) -> None:
         }
         say_json({"methods": methods, **counts})
     else:
-        headers = "method", "plants", "best on", "above best", "95% interval", "seconds"
+        headers = (
+            "method",
+            "objective",
+            "plants",
+            "mean",
+            "late",
+            "best on",
+            "above best",
+            "95% interval",
+            "seconds",
+        )
         rows = [
             [
-                *(row.method, row.problems, row.best),
+                *(row.method, row.objective, row.problems),
+                *("" if mean is None else f"{mean:,.1f}" for mean in (row.value, row.late_orders)),
+                row.best,
                 "" if row.deviation is None else f"{row.deviation:.2f}%",
                 "" if row.ci95 is None else "{:.2f} to {:.2f}%".format(*row.ci95),
                 "" if row.seconds is None else f"{row.seconds:.2f}",
@@ -95,6 +111,8 @@ def _present(comparison: "Comparison", as_json: bool) -> None:
             for row in comparison.scores
         ]
         say_table(headers, rows)
+        if missed := [f"{row.method} ({row.missed_zero})" for row in comparison.scores if row.missed_zero]:
+            say(f'"above best" leaves out the plants on which a best of 0 was missed: {", ".join(missed)}.')
         if len({row.problems for row in comparison.scores} - {0}) > 1:
             say("Means over different plants cannot be compared.")
     failures = {(row.key.method, row.status): row for row in comparison.results if row.makespan is None}

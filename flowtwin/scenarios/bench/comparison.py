@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from flowtwin.files.writing.output import save
 from flowtwin.model.errors import InputError
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import did_you_mean
-from flowtwin.scenarios.bench.deviation import MethodScore, best_known, scores
+from flowtwin.scenarios.bench.deviation import BestKnown, MethodScore, best_known, scores
 from flowtwin.scenarios.bench.results_file import read_results, write_results
 from flowtwin.scenarios.bench.trials import Result, Trial, TrialKey, method_and_parameters, run_trial
 from flowtwin.scenarios.executors import Executor
@@ -21,7 +22,7 @@ MAX_TRIALS = 100_000
 
 class Comparison(NamedTuple):
     results: list[Result]  # of the trials asked for, in their order
-    best: dict[str, float]  # by fingerprint, from everything in the file
+    best: BestKnown  # from everything in the file
     resumed: int  # results that were in the file already
     missing: int  # trials that a cancellation left undone
     path: Path | None = None  # of the results: beside the file asked for, if that was opened meanwhile
@@ -37,8 +38,12 @@ def trials_of(
     seeds: range,
     time_limit: float,
     iterations: int | None,
+    objective: str | None = None,
 ) -> list[Trial]:
-    """Seed by seed and problem by problem, so that a comparison cut short is still fair."""
+    """Seed by seed and problem by problem, so that a comparison cut short is still fair.
+
+    Without an objective, each plant has its own.
+    """
     if not methods:
         raise InputError("Name at least one method.")
     for spelling in methods:
@@ -53,8 +58,9 @@ def trials_of(
     trials: dict[TrialKey, Trial] = {}
     for seed in seeds:
         for name, plant in problems:
+            aim = str(Objective.parse(objective or plant.settings.objective))
             for method in methods:
-                key = TrialKey(plant.fingerprint, method, seed, seconds, iterations)
+                key = TrialKey(plant.fingerprint, method, seed, seconds, iterations, aim)
                 trials.setdefault(key, Trial(name, plant, key))
     return list(trials.values())
 

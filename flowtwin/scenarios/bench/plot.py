@@ -1,25 +1,29 @@
 """Each method's mean deviation with its confidence interval, over its single trials."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
 import plotly.graph_objects as go
 
 from flowtwin.files.writing.output import atomic_path
-from flowtwin.scenarios.bench.deviation import MethodScore, deviation_of
+from flowtwin.scenarios.bench.deviation import BestKnown, MethodScore, deviation_of
 from flowtwin.scenarios.bench.trials import Result
 
 
-def deviation_figure(
-    table: Sequence[MethodScore], results: Sequence[Result], best: Mapping[str, float]
-) -> go.Figure:
+def deviation_figure(table: Sequence[MethodScore], results: Sequence[Result], best: BestKnown) -> go.Figure:
     table = [score for score in table if score.deviation is not None]
     solved = [result for result in results if deviation_of(result, best) is not None]
+    objectives = {score.objective for score in table}
+
+    def label(method: str, objective: str) -> str:
+        return _plain(method if len(objectives) == 1 else f"{method}, for {objective}")
+
+    title = next(iter(objectives)).capitalize().replace("_", " ") if len(objectives) == 1 else "Objective"
     trials = go.Scatter(
         name="one trial",
         x=[deviation_of(result, best) for result in solved],
-        y=[_plain(result.key.method) for result in solved],
+        y=[label(result.key.method, result.key.objective) for result in solved],
         text=[f"{_plain(result.problem)}, seed {result.key.seed}" for result in solved],
         mode="markers",
         marker={"color": "#8a94a3", "opacity": 0.5, "size": 9},
@@ -28,7 +32,7 @@ def deviation_figure(
     means = go.Scatter(
         name="mean, with its 95% interval",
         x=[score.deviation for score in table],
-        y=[_plain(score.method) for score in table],
+        y=[label(score.method, score.objective) for score in table],
         error_x={"array": [row.ci95 and (row.ci95[1] - row.ci95[0]) / 2 for row in table], "width": 8},
         mode="markers",
         marker={"color": "#0072b2", "size": 11, "symbol": "diamond"},
@@ -38,7 +42,7 @@ def deviation_figure(
         [trials, means],
         layout={
             "template": "plotly_white",
-            "title": "Makespan above the best known",
+            "title": f"{title} above the best known",
             "xaxis": {"ticksuffix": "%", "rangemode": "tozero"},
             "yaxis": {"type": "category", "categoryarray": means.y[::-1]},
             "legend": {"orientation": "h"},

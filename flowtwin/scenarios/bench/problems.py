@@ -6,7 +6,7 @@ from pathlib import Path
 from flowtwin.files.layouts.table_names import table_named
 from flowtwin.model.errors import Fault, InputError
 
-_ENDINGS = (".json", ".txt", ".xlsx", ".xls", ".ods")
+_ENDINGS = (".json", ".txt", ".fjs", ".xlsx", ".xls", ".ods")
 
 
 def problem_paths(paths: Sequence[Path]) -> list[Path]:

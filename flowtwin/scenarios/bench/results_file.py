@@ -9,14 +9,16 @@ from typing import TypeVar, cast, get_args
 
 from flowtwin.files.writing.sheets import write_csv
 from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.objective import Objective
 from flowtwin.scenarios.bench.deviation import best_known, deviation_of
 from flowtwin.scenarios.bench.trials import Result, Status, TrialKey
 
-VERSION = 1
+VERSION = 2
 COLUMNS = (
-    *("problem", "plant", "method", "seed", "time_limit", "iterations", "status", "seconds"),
-    *("makespan", "lower_bound", "deviation", "message", "version"),
+    *("problem", "plant", "method", "seed", "time_limit", "iterations", "objective", "status", "seconds"),
+    *("value", "late_orders", "makespan", "lower_bound", "deviation", "message", "version"),
 )
+_COLUMNS_OF_VERSION_1 = tuple(name for name in COLUMNS if name not in ("objective", "value", "late_orders"))
 
 Value = TypeVar("Value")
 
@@ -25,9 +27,9 @@ def write_results(path: Path, results: Sequence[Result]) -> None:
     best = best_known(results)
     rows = []
     for result in results:
-        problem, _, *outcome, message = result
         deviation = deviation_of(result, best)
-        rows.append([problem, *result.key, *outcome, deviation and round(deviation, 4), message, VERSION])
+        cells = result._asdict() | result.key._asdict() | {"deviation": deviation and round(deviation, 4)}
+        rows.append([*(cells[column] for column in COLUMNS[:-1]), VERSION])
     write_csv(path, COLUMNS, rows)
 
 
@@ -46,7 +48,10 @@ def read_results(path: Path) -> list[Result]:
         raise InputError([Fault(f"this cannot be read: {error.strerror}.", str(path))]) from None
     if any((row.get("version") or "").isdecimal() and int(row["version"]) > VERSION for _, row in rows):
         raise InputError([Fault("a newer flowtwin wrote this. Upgrade, or choose another name.", str(path))])
-    if tuple(reader.fieldnames or ()) != COLUMNS:
+    if tuple(reader.fieldnames or ()) == _COLUMNS_OF_VERSION_1:
+        for _, row in rows:
+            row.update(objective="makespan", value=row["makespan"], late_orders="")
+    elif tuple(reader.fieldnames or ()) != COLUMNS:
         raise InputError([foreign])
     return [_result(row, path, line) for line, row in rows]
 
@@ -55,14 +60,18 @@ def _result(row: dict[str, str], path: Path, line: int) -> Result:
     def cell(column: str, kind: Callable[[str], Value]) -> Value:
         try:
             return kind(row[column])
-        except ValueError:
+        except (ValueError, InputError):
             message = f'"{row[column][:40]}" does not belong here. Delete the row to run its trial again.'
             raise InputError([Fault(message, str(path), row=line, column=column)]) from None
 
-    iterations = cell("iterations", int) if row["iterations"] else None
-    key = TrialKey(row["plant"], row["method"], cell("seed", int), cell("time_limit", _figure), iterations)
+    iterations, late = (cell(name, int) if row[name] else None for name in ("iterations", "late_orders"))
+    budget = cell("time_limit", _figure), iterations
+    key = TrialKey(
+        row["plant"], row["method"], cell("seed", int), *budget, str(cell("objective", Objective.parse))
+    )
     figures = cell("seconds", _figure), cell("makespan", _figure), cell("lower_bound", _figure)
-    result = Result(_text(row["problem"]), key, cell("status", _status), *figures, _text(row["message"]))
+    outcome = cell("status", _status), *figures, _text(row["message"]), cell("value", _figure), late
+    result = Result(_text(row["problem"]), key, *outcome)
     cell("version", int)  # the last column, so a row that was cut short fails here
     return result
 

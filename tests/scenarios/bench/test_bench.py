@@ -32,7 +32,7 @@ def executor():
 def results(**makespans):
     """method={problem: [its makespan for each seed]}"""
     return [
-        Result(problem, TrialKey(problem, method, seed, 1, None), "feasible", 1.0, makespan)
+        Result(problem, TrialKey(problem, method, seed, 1, None), "feasible", 1.0, makespan, value=makespan)
         for method, problems in makespans.items()
         for problem, seeds in problems.items()
         for seed, makespan in enumerate(seeds)
@@ -100,26 +100,60 @@ def test_a_misspelt_method_is_refused(method, message, executor):
         compare(trials_of(PROBLEMS, [method], range(1), 1, 1), executor)
 
 
-def test_version_1_is_read_and_written_back_unchanged(tmp_path):
+def test_version_1_is_read_as_makespans_and_written_as_version_2(tmp_path):
     found = read_results(SAMPLE)
     assert found[0] == (
         "week12",
-        ("3f1c0a9b5d7e2c48", "ig:removed=6", 0, 0.5, None),
+        ("3f1c0a9b5d7e2c48", "ig:removed=6", 0, 0.5, None, "makespan"),
         "feasible",
         0.502,
         110.5,
         96,
         "",
+        110.5,
+        None,
     )
     assert found[2].problem == "=week13"
     write_results(tmp_path / "copy.csv", found)
-    assert (tmp_path / "copy.csv").read_text() == SAMPLE.read_text()
+    assert read_results(tmp_path / "copy.csv") == found
+
+
+def test_version_2_is_read_and_written_back_unchanged(tmp_path):
+    found = read_results(sample := SAMPLE.with_name("results_v2.csv"))
+    assert (found[0].key.objective, found[0].value, found[0].late_orders) == ("tardiness=10,setups=1", 30, 2)
+    write_results(tmp_path / "copy.csv", found)
+    assert (tmp_path / "copy.csv").read_text() == sample.read_text()
+
+
+def test_a_file_of_version_1_resumes_for_the_makespan_only(tmp_path, executor):
+    path, plant = tmp_path / "results.csv", PROBLEMS[0][1]
+    path.write_text(SAMPLE.read_text().replace("3f1c0a9b5d7e2c48", plant.fingerprint))
+    for objective, resumed in (None, 1), ("flow_time", 0):
+        wanted = trials_of([("p", plant)], ["ils"], range(1, 2), 1, 200, objective)
+        assert compare(wanted, executor, path).resumed == resumed
+    assert len(read_results(path)) == 4
+
+
+def test_methods_compete_on_the_plants_own_objective(executor):
+    # By due date nothing is late. By family, C comes before B, which then ends at 5.
+    setups, families = {("s1", "*", "*"): 1}, {"A": "F1", "B": "F2", "C": "F1"}
+    times, due = {"A": [1], "B": [1], "C": [1]}, {"A": 1, "B": 3, "C": 9}
+    plant = tiny_plant(times, setups=setups, families=families, due=due, objective="tardiness")
+    edd, family = compare(trials_of([("p", plant)], ["family", "edd"], range(1), 1, 1), executor).scores
+    assert (edd.method, edd.objective, edd.value, edd.late_orders, edd.deviation) == (
+        "edd",
+        "tardiness",
+        0,
+        0,
+        0,
+    )
+    assert (family.problems, family.value, family.deviation, family.missed_zero) == (1, 2, None, 1)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",,1\n", ",,2\n", "a newer flowtwin"),
+        (",,1\n", ",,3\n", "a newer flowtwin"),
         ("problem,", "order,", "not a file of results"),
         ("110.5", "nan", 'row 2, column "makespan"'),
         (",100,0.0,,1", "", 'row 3, column "version"'),
