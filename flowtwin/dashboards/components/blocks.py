@@ -56,6 +56,15 @@ def bullets(lines: Sequence[object], most: int = 8) -> html.Ul:
     return html.Ul(items)
 
 
+def names(items: Sequence[str], most: int = 6) -> html.Div:
+    """In a line of text. Those past the first `most` are folded away."""
+    shown, rest = (items, ()) if len(items) <= most + 1 else (items[:most], items[most:])
+    folded = html.Details(
+        [html.Summary(f"and {len(rest):,} more"), html.Div(", ".join(rest))], className="more"
+    )
+    return html.Div([", ".join(shown), " ", folded] if rest else f"{', '.join(shown)}.", className="names")
+
+
 def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> html.Div:
     """The first `text_columns` are aligned left, and the figures after them right."""
 

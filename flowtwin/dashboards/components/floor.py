@@ -12,7 +12,7 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, rough_duration
 from flowtwin.scenarios.replanning import Projection
 
-_MOST_ORDERS = 50
+_MOST_ORDERS = 100
 
 
 def floor_report(projection: Projection) -> html.Div:
@@ -78,10 +78,13 @@ def _orders(projection: Projection) -> html.Section:
         )
         for name in names[:_MOST_ORDERS]
     ]
-    more = ". Orders has them all." if len(names) > len(rows) else ""
     table = blocks.table(["Order", "Projected end", "Against plan", "Due date"], rows)
     table.style = {"maxHeight": 280}  # type: ignore[attr-defined]
-    return blocks.card("Orders behind", table, note=counted(len(names), "order") + more)
+    return blocks.card(
+        "Orders behind",
+        table,
+        note=counted(len(names), "order") + (f", the worst {len(rows)} shown" if names[len(rows) :] else ""),
+    )
 
 
 def _ends(runs: Iterable[tuple[str, int]]) -> dict[str, int]:

@@ -12,7 +12,7 @@ from flowtwin.dashboards.session.view_model import ViewModel
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import counted, date, duration, listed, rough_duration, wall_clock
+from flowtwin.model.wording import counted, date, duration, rough_duration, wall_clock
 from flowtwin.twin.replay import Replay
 
 _MOST_LATE_ORDERS = 50
@@ -70,7 +70,7 @@ def problems(view_model: ViewModel, actions: Sequence[object] = ()) -> html.Div 
     if view_model.only_lacks_orders:
         missing = view_model.missing_orders
         return blocks.notice(
-            "warn", html.B(not_planned_yet(missing)), f" {listed(missing)}.", actions=actions
+            "warn", html.B(not_planned_yet(missing)), " ", blocks.names(missing), actions=actions
         )
     messages = [problem.message for problem in validation.errors]
     return blocks.notice(
@@ -157,7 +157,7 @@ def _lateness(view_model: ViewModel) -> html.Div:
         return tile(
             "Late orders", f"0 of {with_dates:,}", "all on time" if replay.complete else "of those planned"
         )
-    worst = rough_duration(replay.plant, late[0].tardiness_ticks or 0)
+    worst = span(replay.plant, late[0].tardiness_ticks or 0)
     return tile("Late orders", f"{len(late):,} of {with_dates:,}", f"by up to {worst}", "warn")
 
 
@@ -190,7 +190,11 @@ def _late_orders(replay: Replay) -> html.Section | None:
         )
         for order in late[:_MOST_LATE_ORDERS]
     ]
-    note = f"The {len(rows)} latest of {len(late):,}. Orders has them all." if len(rows) < len(late) else None
+    note = (
+        f"The {len(rows)} latest of {len(late):,}. The Orders view lists them all."
+        if len(rows) < len(late)
+        else None
+    )
     return card(
         "Late orders", blocks.table(["Order", "Product", "Due", "Ends", "Late by"], rows, 2), note=note
     )

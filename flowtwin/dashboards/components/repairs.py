@@ -7,7 +7,6 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import not_planned_yet
 from flowtwin.dashboards.session.session import Snapshot
 from flowtwin.dashboards.session.view_model import ViewModel
-from flowtwin.model.wording import listed
 
 RETIME = "retime"  # the Gantt view answers this button
 PLAN = "plan-now"  # and the shell this one
@@ -26,6 +25,11 @@ def repairs(view_model: ViewModel) -> list[object]:
 def unplanned_notice(current: Snapshot) -> html.Div | None:
     if not current.unplanned:
         return None
-    words = f" {listed(current.unplanned)}."
     plan = dmc.Button("Plan it", id=PLAN)
-    return blocks.notice("warn", html.B(not_planned_yet(current.unplanned)), words, actions=[plan])
+    return blocks.notice(
+        "warn",
+        html.B(not_planned_yet(current.unplanned)),
+        " ",
+        blocks.names(current.unplanned),
+        actions=[plan],
+    )

@@ -12,10 +12,10 @@ from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.orders.listing import GRID
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted, listed
+from flowtwin.model.wording import counted
 from flowtwin.scenarios.explaining import CAUSES, OrderExplanation, Remedy, explain
 
-_MOST_AHEAD = 5
+_MOST_AHEAD = 4
 
 
 def drawer() -> dmc.Drawer:
@@ -72,7 +72,7 @@ def _account(plant: Plant, order: OrderExplanation) -> html.Div:
         html.P(alone),
         html.H3(f"From its release at {when(plant, order.release_ticks)}"),
         _parts(plant, order),
-        html.P(f"It queues behind {listed(behind, most=_MOST_AHEAD)}.", className="muted")
+        html.Div(["It queues behind ", blocks.names(behind, _MOST_AHEAD)], className="muted")
         if behind
         else None,
         html.H3("What would help") if order.remedies else None,
@@ -101,11 +101,11 @@ def _remedy(plant: Plant, name: str, remedy: Remedy) -> html.Div:
     effect = f"It ends {span(plant, remedy.gain_ticks)} sooner, {outcome}."
     delayed = [delay.order for delay in remedy.delays]
     cost = (
-        f" {counted(len(delayed), 'order')} would pay: {listed(delayed)}."
+        [f" {counted(len(delayed), 'order')} would pay: ", blocks.names(delayed)]
         if delayed
-        else " No other order pays."
+        else [" No other order pays."]
     )
     which = f"{remedy.kind} {name}"
     button = dmc.Button("Try it", id=one_of("remedy", which), variant="default", size="xs")
     tone: blocks.Tone = "good" if remedy.on_time and not delayed else "warn"
-    return blocks.notice(tone, html.B(remedy.description), f"\n{effect}{cost}", actions=[button])
+    return blocks.notice(tone, html.B(remedy.description), f"\n{effect}", *cost, actions=[button])

@@ -121,7 +121,11 @@ def register(app: Dash, session: Session) -> None:
     def take(seen: int, key: str, meaning: str, now: str | None) -> None:
         current, carried = carried_over(seen, key, meaning, now)
         plant_changes.take_orders(session, current, carried, f"Orders from {_draft(session, key)[0]}")
-        notify("\n".join(["The orders are saved.", *carried.changes.in_words()]), "plain")
+        counts = ((len(getattr(carried.changes, kind)), label) for kind, (label, _) in _CHANGES.items())
+        notify(
+            f"The orders are saved: {', '.join(f'{n:,} {label}' for n, label in counts if n) or 'no change'}.",
+            "plain",
+        )
         set_props("orders-tab", {"value": "Open orders"})
         redraw()
 

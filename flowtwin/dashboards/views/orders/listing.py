@@ -12,13 +12,13 @@ from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, 
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.repairs import unplanned_notice
-from flowtwin.dashboards.components.time_text import signed_span, when
+from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.reports.order_lists import write_order_list
 from flowtwin.dashboards.session import risk_job
 from flowtwin.dashboards.session.order_status import OrderStatus, order_statuses
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import chance, rough_duration
+from flowtwin.model.wording import chance
 
 GRID = "orders-grid"
 
@@ -116,14 +116,10 @@ def _figures(plant: Plant, statuses: list[OrderStatus]) -> html.Div:
     late = [status for status in ahead if status.is_late]
     kept = [status for status in ahead if status.slack_ticks is not None and not status.is_late]
     if late:
-        worst = f"by up to {rough_duration(plant, -(late[0].slack_ticks or 0))}"
+        worst = f"by up to {span(plant, -(late[0].slack_ticks or 0))}"
     else:
         worst = "every planned promise is kept" if kept else "no due date is at stake"
-    least = (
-        ("–", "")
-        if not kept
-        else (rough_duration(plant, kept[0].slack_ticks or 0), f"order {kept[0].order.name}")
-    )
+    least = ("–", "") if not kept else (span(plant, kept[0].slack_ticks or 0), f"order {kept[0].order.name}")
     finished_late = sum(status.is_late for status in statuses) - len(late)
     return blocks.tiles(
         blocks.tile("To make", f"{len(ahead):,}", f"{states.count('in progress'):,} in progress"),
