@@ -13,3 +13,8 @@ for (const type of ["change", "drop"]) {
   };
   window.addEventListener(type, refuseLargeFile, { capture: true });
 }
+
+// A browser reports no change when the same file is chosen again, as it is after a fault has been mended in it.
+window.addEventListener("change", ({ target }) => {
+  if (target.closest?.(".upload")) setTimeout(() => (target.value = ""));
+});

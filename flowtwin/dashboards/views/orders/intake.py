@@ -18,6 +18,7 @@ from flowtwin.files.cells.sources import PastedText
 from flowtwin.files.order_files import read_orders
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.rows import Order
+from flowtwin.model.wording import counted
 from flowtwin.scenarios.orders import CarryOver
 
 _MEANINGS = {"all": "All open orders: the others are gone", "add": "Additions and changes: the others stay"}
@@ -85,6 +86,7 @@ def register(app: Dash, session: Session) -> None:
         remarks: list[Fault] = []
         orders = read_orders(source, session.current(seen).plant, remarks.append)
         lines = [str(remark).replace(str(source), name) for remark in remarks]
+        notify(f"Read {counted(len(orders), 'order')} from {name}. Nothing is saved yet.", "plain")
         set_props("intake-draft", {"data": session.drafts.put((name, orders, lines))})
 
     def carried_over(seen: int, key: str, meaning: str, now: str | None) -> tuple[Snapshot, CarryOver]:
@@ -122,10 +124,8 @@ def register(app: Dash, session: Session) -> None:
         current, carried = carried_over(seen, key, meaning, now)
         plant_changes.take_orders(session, current, carried, f"Orders from {_draft(session, key)[0]}")
         counts = ((len(getattr(carried.changes, kind)), label) for kind, (label, _) in _CHANGES.items())
-        notify(
-            f"The orders are saved: {', '.join(f'{n:,} {label}' for n, label in counts if n) or 'no change'}.",
-            "plain",
-        )
+        summary = ", ".join(f"{count:,} {label}" for count, label in counts if count)
+        notify(f"The orders are saved: {summary or 'no change'}.", "plain")
         set_props("orders-tab", {"value": "Open orders"})
         redraw()
 
