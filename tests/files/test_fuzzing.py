@@ -10,11 +10,14 @@ from hypothesis import strategies as st
 
 from flowtwin.files.actuals_files import read_actuals
 from flowtwin.files.assembly.checks import check_plant
+from flowtwin.files.order_files import read_orders
 from flowtwin.files.plant_files import plant_to_tables, read_plant
+from flowtwin.files.previews import MEANINGS, preview_tables
 from flowtwin.files.schedule_files import read_schedule
 from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS
 from flowtwin.model.errors import InputError
-from tests.files.saving import folder
+from tests.files.exports.test_erps import EXPORTS
+from tests.files.saving import files, folder, rows_of
 
 SAMPLES = Path(__file__).parent / "samples"
 TABLES = json.loads((SAMPLES / "plant-1.json").read_text())
@@ -29,6 +32,7 @@ WORDS = [
     "٣", "03/04/2027", "2027-03-28 02:30", "0001-01-01", "2999-12-31 24:00", "20270231", "Mon-Fri", "24:00",
     "inf", "nan", "#REF!", '"',
 ]  # fmt: skip
+EXPORT_WORDS = [*WORDS[len(COLUMNS) :], *MEANINGS["jobs"], *MEANINGS["times"], "", "", "h", "pcs/h", "Done"]
 words = st.sampled_from(WORDS) | st.text(max_size=5) | st.text("0123456789.,:-/ ehT", max_size=12)
 values = st.recursive(
     words
@@ -49,13 +53,13 @@ texts = st.builds(
 )
 
 
-def read_every_way(source):
+def read_every_way(source, settings=None):
     with suppress(InputError):
         read_schedule(source, PLANT)
     with suppress(InputError):
         read_actuals(source, PLANT)
     try:
-        plant = read_plant(source)
+        plant = read_plant(source, settings)
     except InputError as error:
         assert error.faults and all(fault.message for fault in error.faults)
     else:
@@ -105,3 +109,25 @@ def test_any_damage_to_a_file(tmp_path, sample, share, lost, added):
     at = int(share * len(content))
     (tmp_path / sample).write_bytes(content[:at] + added + content[at + lost :])
     read_every_way(tmp_path / sample)
+
+
+@fuzzed
+@given(data=st.data())
+def test_any_word_in_any_cell_of_an_export(tmp_path, data):
+    tables = {
+        name: rows_of(text.replace(",", ".").replace(";", ",") if ";" in text else text)
+        for name, text in data.draw(st.sampled_from(list(EXPORTS.values()))).items()
+    }
+    for _ in range(2):
+        row = data.draw(st.sampled_from([row for rows in tables.values() for row in rows if row]))
+        row[data.draw(st.integers(0, len(row) - 1))] = data.draw(st.sampled_from(EXPORT_WORDS))
+    texts = {
+        name: "\n".join("\t".join(cell or "" for cell in row) for row in rows)
+        for name, rows in tables.items()
+    }
+    paths = files(tmp_path, **texts)
+    read_every_way(paths, {"start": "2027-03-01"})
+    with suppress(InputError):
+        preview_tables(paths)
+    with suppress(InputError):
+        read_orders(paths[-1], PLANT)

@@ -181,18 +181,16 @@ class Routing:
         for product, steps in self.routes.items():
             cooling = Fraction(0)
             for position, (number, step) in enumerate(zip(self._step_numbers(steps), steps, strict=True)):
-                # A row that is repeated exactly says nothing new.
-                rows = {(self.stages[row], machines[row], self.times[row]): row for row in reversed(step)}
-                times = {row: self.times[row] or _UNREAD for row in sorted(rows.values())}
+                times = {row: self.times[row] or _UNREAD for row in self._distinct(step, machines)}
                 for row, each in times.items():
                     picked.append(row)
-                    wait = each.queue + cooling if position else None
+                    wait = each.queue + cooling if position and (each.queue or cooling) else None
                     values = (
                         product,
                         each.time,
                         each.fixed,
                         number if product in stepped else None,
-                        own_waits[row] or wait or None,
+                        own_waits[row] or wait,
                     )
                     for name, value in zip(
                         ("product", "time", "fixed", "step", "min_wait"), values, strict=True
@@ -215,6 +213,14 @@ class Routing:
             columns["min_wait"] = table.columns["min_wait"]
         label = self.label and table.columns[self.label]
         return replace(table, columns=table.columns | columns | ({"operation": label} if label else {}))
+
+    def _distinct(self, step: Step, machines: Sequence[Cell]) -> Step:
+        """A row that is repeated exactly says nothing new."""
+        if len(step) == 1:
+            return step
+        return sorted(
+            {(self.stages[row], machines[row], self.times[row]): row for row in reversed(step)}.values()
+        )
 
     @property
     def label(self) -> str | None:

@@ -18,6 +18,7 @@ _TIMED = {
     column.name: column._replace(required=False, default=None) for column in ROUTING if column.kind == "time"
 }
 _OTHER = {column.name: column for column in (*AROUND_A_RUN, *ROUTING_ONLY, EFFICIENCY)}
+_ZERO = Fraction(0)
 _UNIT_HEADING = re.compile(
     r"(?:(.*?)[ _]*)(?:units?(?: of meas\S*)?(?: code)?|uom|un\.?|einheit)(?:[ ._]*\d+)?", re.IGNORECASE
 )
@@ -92,25 +93,27 @@ def operation_times(
 
 
 def _worked_out(row: dict[str, Any], centre: dict[str, Any], is_per_lot: bool) -> OperationTimes:
-    def total(source: dict[str, Any], *names: str) -> Fraction:
-        return sum((source[name] for name in names if name in source), Fraction(0))
-
-    time, fixed = total(row, "time"), total(row, "fixed", "setup", "teardown")
+    time, fixed = _total(row, "time"), _total(row, "fixed", "setup", "teardown")
     if not time and "batch_size" in row:
-        time, fixed = total(row, "fixed"), total(row, "setup", "teardown")
+        time, fixed = _total(row, "fixed"), _total(row, "setup", "teardown")
     if row.get("is_fixed") or (is_per_lot and "batch_size" not in row):
-        time, fixed = Fraction(0), fixed + time
-    time /= (
-        row.get("per", 1)
-        * row.get("pieces", centre.get("pieces", 1))
-        * (row.get("batch_size", 1) if is_per_lot else 1)
-    )
-    efficiency = row.get("efficiency", 1)
-    # A centre's efficiency becomes its machines' speed, which is not to stretch the centre's own setup.
-    fixed = fixed / efficiency + total(centre, "setup", "teardown") * centre.get("efficiency", 1)
-    queue = total(row if "queue" in row else centre, "queue")
-    cooling = total(row if "cooling" in row else centre, "cooling") + total(row, "move")
-    return OperationTimes(time / efficiency, fixed, queue, cooling)
+        time, fixed = _ZERO, fixed + time
+    pieces = row.get("pieces", centre.get("pieces"))
+    for divisor in filter(None, (row.get("per"), pieces, is_per_lot and row.get("batch_size"))):
+        time /= divisor
+    if "efficiency" in row:
+        time, fixed = time / row["efficiency"], fixed / row["efficiency"]
+    if own_setup := _total(centre, "setup", "teardown"):
+        # The centre's efficiency becomes its machines' speed, which is not to stretch this.
+        fixed += own_setup * centre.get("efficiency", 1)
+    waits = centre | row
+    return OperationTimes(time, fixed, _total(waits, "queue"), _total(waits, "cooling", "move"))
+
+
+def _total(figures: dict[str, Any], *names: str) -> Fraction:
+    """Adds only what is there, as a large routing spends most of its time on sums of Fractions."""
+    given = [figures[name] for name in names if name in figures]
+    return sum(given[1:], given[0]) if given else _ZERO
 
 
 class _Figures:
@@ -137,7 +140,7 @@ class _Figures:
         rows: list[dict[str, Any]] = [{} for _ in self.table.rows]
         for name, values in columns.items():
             for index, value in enumerate(values):
-                if value is not BAD and value and value < 0:
+                if value is not BAD and value and value.numerator < 0:
                     self.parser.findings.fault(
                         self.table.place_of(index, name), "this is negative. Write 0 or more."
                     )

@@ -18,7 +18,9 @@ _FEW = re.compile(r"[1-6]([.,]0+)?")  # above that, a capacity is as likely hour
 
 
 def work_centres(grid: Grid, routing: Grid | None, has_machines: bool, findings: Findings) -> Table:
-    headed = HeadedGrid.of(grid, (_STAGE, *WORK_CENTRES[1:]))
+    headed = HeadedGrid.of(grid, WORK_CENTRES)
+    if headed.missing:
+        headed = HeadedGrid.of(grid, (_STAGE, *WORK_CENTRES[1:]))
     if (
         routing
         and "stage" in headed.found

@@ -195,7 +195,8 @@ def _refuse_misspelt(
         for word in (each.name, *each.synonyms)
     }
     for column in columns if not known_names.stages else ():
-        if match := len(word := header_key(column.owner.stage)) > 5 and findings.slip_for(word, free):
+        word = header_key(column.owner.stage)
+        if len(word) > 5 and (match := findings.slip_for(word, free)) and match[0] == word[0]:
             place = replace(headed.grid.place, column=heading(headed.header.cells[column.position]))
             findings.fault(
                 place, f'this would be read as a stage. Did you mean "{free[match]}"? If not, rename it.'

@@ -235,26 +235,22 @@ def _is_ignored(cell: Cell) -> bool:
 def _columns_of(
     header: Line, body: list[Line], columns: Sequence[Column]
 ) -> dict[str, tuple[int, str | None]]:
-    """An operation or a step stands for the stage, where nothing else does."""
+    """An operation or a step stands for the stage, and a task for the job, where nothing else does."""
     found = match_columns(header.cells, columns)
-    unfit: set[str] = {
-        name for name in ("sequence", "step") if name in found and not holds_numbers(body, found[name][0])
-    }
-    for name, stands_for in (("operation", "stage"), ("step", "stage")):
-        found = (
-            match_columns(header.cells, [each for each in columns if each.name not in unfit])
-            if unfit
-            else found
-        )
-        if (
-            name in found
-            and stands_for not in found
-            and any(each.required and each.name == stands_for for each in columns)
-        ):
-            unfit.add(name)
-    return (
-        match_columns(header.cells, [each for each in columns if each.name not in unfit]) if unfit else found
-    )
+
+    def without(name: str) -> dict[str, tuple[int, str | None]]:
+        return match_columns(header.cells, [column for column in columns if column.name != name])
+
+    for name in ("sequence", "step"):
+        if name in found and not holds_numbers(body, found[name][0]):
+            found, columns = without(name), [column for column in columns if column.name != name]
+    needs_a_stage = any(column.required and column.name == "stage" for column in columns)
+    for name in ("operation", "step"):
+        lacking = {"stage"} - set(found) if needs_a_stage else set()
+        lacking |= set() if {"order", "product"} & set(found) else {"order"}
+        if name in found and lacking & set(other := without(name)):
+            found, columns = other, [column for column in columns if column.name != name]
+    return found
 
 
 def holds_numbers(lines: Sequence[Line], position: int) -> bool:
@@ -287,10 +283,18 @@ def _header_index(lines: Sequence[Line], columns: Sequence[Column]) -> int:
     if len(first := match_columns(lines[0].cells, columns)) > 2 and required <= set(first):
         return 0
     widths = [len(set(line.filled)) for line in lines]
-    named = [len(match_columns(line.cells, columns)) for line in lines]
+    # One word alone on a line may be a name, such as the stage "Cooling".
+    needed = [column for column in columns if column.required] or columns
+    named = [
+        len(match_columns(line.cells, columns if width > 1 else needed))
+        for line, width in zip(lines, widths, strict=True)
+    ]
     best = named.index(max(named))
     is_upper_half = best + 1 < len(lines) and named[best + 1] == named[best] > 0
-    if is_upper_half and (widths[best + 1] > widths[best] or widths[best] == 1):
+    if is_upper_half and (
+        widths[best + 1] > widths[best]
+        or (widths[best] == 1 and header_key(lines[best].filled[0]) not in required)
+    ):
         best += 1  # of a header in two rows, or the "Stages" above "stage"
     if named[best] > 1:
         return best

@@ -20,10 +20,10 @@ TABLES = {
 _IN_ANY_TABLE = {
     "order": "job, work order, production order, shop order, manufacturing order, wo, mo, sales order, po, "
     "task, id, reference, prod order, production no",
-    "product": "sku, item, part, article, material, model, job, order, finished good, assembly",
+    "product": "sku, item, part, article, material, model, job, order, finished good",
     "family": "product family, setup family, setup group, product group, group",
     "stage": "work center, work centre, wc, process, process step, operation, station, department, step, "
-    "workcenter, wrk ctr, work ctr, resource group, machine group, op, task",
+    "workcenter, wrk ctr, work ctr, resource group, machine group, op",
     "machine": "resource, equipment, asset, workstation",
     "machines": "machine count, number of machines, no of machines, num machines, n machines, "
     "parallel machines, count, resources, machine qty, machine quantity, identical machines",

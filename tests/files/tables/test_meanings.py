@@ -159,3 +159,17 @@ def test_unused_master_data_stops_nothing(tmp_path, tables):
     source = folder(tmp_path, **tables)
     assert remarks(source)
     assert flowtwin.plan(read_plant(source), method="neh").makespan == 18
+
+
+@pytest.mark.parametrize("name", ["Assembly", "Cooling", "Queue", "Cure time", "Position", "Machine", "Move"])
+def test_a_stage_may_be_called_like_a_column_of_an_export(tmp_path, name):
+    expected = {"A": [(name, 1), ("Pack", 2)]}
+    assert routes(read_plant(single(tmp_path, f"task,{name},Pack\nA,1,2"))) == expected
+    assert routes(read_plant(single(tmp_path, f"task,stage,time\nA,{name},1\nA,Pack,2"))) == expected
+    tables = {
+        "stages": f"name\n{name}\nPack",
+        "machines": f"machine,stage\nM1,{name}\nM2,Pack",
+        "orders": "order,product\nA,Door",
+        "times": f"product,{name},Pack\nDoor,1,2",
+    }
+    assert routes(read_plant(folder(tmp_path, **tables))) == expected
