@@ -14,7 +14,8 @@ from flowtwin.files.findings import Findings
 from flowtwin.files.layouts.grid_roles import GridRoles, is_routing
 from flowtwin.files.plant_sources import open_plant
 from flowtwin.files.tables.cell_parser import TIMED
-from flowtwin.files.tables.headers import HeadedGrid, heading
+from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import heading
 from flowtwin.files.tables.settings import encoding_in, overriding_cells
 
 __all__ = ["MEANINGS", "TIMED_MEANINGS", "TIME_UNITS", "TablePreview", "preview_tables"]

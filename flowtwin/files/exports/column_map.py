@@ -12,7 +12,8 @@ from flowtwin.files.cells.sources import content_of
 from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS, LINE, ROUTING, ROUTING_NAME, TABLE_COLUMNS
 from flowtwin.files.findings import Findings, listed, quoted, refusal
 from flowtwin.files.tables.columns import LOG, OPERATIONS
-from flowtwin.files.tables.headers import LINES_ABOVE_A_HEADER, HeadedGrid, header_key, heading
+from flowtwin.files.tables.headers import LINES_ABOVE_A_HEADER, HeadedGrid
+from flowtwin.files.tables.headings import header_key, heading
 from flowtwin.model.errors import Fault
 
 FORMAT = "flowtwin-map"

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from flowtwin.files.cells.grids import IGNORE, Cell, Grid, Line
 from flowtwin.files.exports.column_map import is_mapped, with_meanings
 from flowtwin.files.findings import Findings, quoted
-from flowtwin.files.tables.headers import LINES_ABOVE_A_HEADER, header_key, heading, holds_numbers
+from flowtwin.files.tables.headers import LINES_ABOVE_A_HEADER, holds_numbers
+from flowtwin.files.tables.headings import header_key, heading
 
 
 class Export(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flowtwin.files.cells.grids import Cell, Grid, Heading, Line
 from flowtwin.files.exports.column_map import is_mapped
 from flowtwin.files.findings import Findings, listed, quoted
-from flowtwin.files.tables.headers import header_key
+from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.margins import without_margins
 from flowtwin.files.tables.spellings import cell_key
 

@@ -9,7 +9,8 @@ from flowtwin.files.cells.grids import Cell, Cells, Grid, Table
 from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS
 from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.tables.cell_parser import joined_names, split_names
-from flowtwin.files.tables.headers import HeadedGrid, header_key
+from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.spellings import cell_key
 
 _OVER = frozenset(
@@ -147,9 +148,10 @@ def with_lines_named(orders: Table, findings: Findings) -> Table:
     """The lines of an order are "S1/1" and "S1/2". So are a product's rows, without order numbers."""
     names = orders.values("order")
     repeated = {name for name, count in Counter(names).items() if count > 1 and name is not None}
-    if not repeated or not (
-        "line" in orders.columns or orders.columns["order"] is orders.columns.get("product")
-    ):
+    has_lines = "line" in orders.columns and all(str(cell).isdecimal() for cell in orders.values("line"))
+    if not repeated or not (has_lines or orders.columns["order"] is orders.columns.get("product")):
+        if any(orders.values("line")):
+            findings.remark(replace(orders.place, column=orders.header("line")), "this column is ignored.")
         return orders
     seen: Counter[Cell] = Counter()
     named: list[Cell] = []

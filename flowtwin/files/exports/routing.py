@@ -17,7 +17,7 @@ from flowtwin.files.findings import Findings, quoted
 from flowtwin.files.limits import MAX_STAGES
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import SEQUENCE, TIMES
-from flowtwin.files.tables.headers import header_key
+from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.spellings import cell_key, name_key
 
 # In the place of a row with a fault, so that the other checks can go on.

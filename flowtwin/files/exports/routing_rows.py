@@ -8,7 +8,7 @@ from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.exports.columns import JOBS
 from flowtwin.files.findings import Findings, listed, refusal
 from flowtwin.files.limits import MAX_ROWS
-from flowtwin.files.tables.headers import header_key
+from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.spellings import cell_key
 
 _OF_THE_FIRST_ROW = (*(column.name for column in JOBS), "per", "active", "version", "routing")

@@ -10,7 +10,8 @@ from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.exports.columns import AROUND_A_RUN, ROUTING, ROUTING_ONLY
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import EFFICIENCY, Column
-from flowtwin.files.tables.headers import HeadedGrid, header_key, heading, match_columns
+from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import header_key, heading, match_columns
 from flowtwin.files.tables.spellings import cell_key
 from flowtwin.files.tables.units import TimeUnit, unit_of_time
 
@@ -89,6 +90,9 @@ def operation_times(
     if any(figures.is_per_lot(index) and "batch_size" in row for index, row in enumerate(own)):
         message = "a time for a batch is spread over its units, so a batch that is not full takes less."
         parser.findings.remark(replace(routing.place_of(0, "batch_size"), row=None), message)
+    elif any("batch_size" in row for row in own):
+        place = replace(routing.place_of(0, "batch_size"), row=None)
+        parser.findings.remark(place, "this column is ignored, as the times are not for a batch.")
     return times
 
 

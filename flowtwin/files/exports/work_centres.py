@@ -7,7 +7,8 @@ from flowtwin.files.cells.grids import Grid, Table, Tables
 from flowtwin.files.exports.columns import WORK_CENTRES
 from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.tables.column_parser import in_sequence
-from flowtwin.files.tables.headers import HeadedGrid, header_key, holds_numbers
+from flowtwin.files.tables.headers import HeadedGrid, holds_numbers
+from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.spellings import cell_key, name_key
 
 _STAGE = WORK_CENTRES[0]._replace(

@@ -7,7 +7,8 @@ from flowtwin.files.exports.columns import JOBS, ROUTING, TABLE_COLUMNS, WORK_CE
 from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.layouts.table_names import TABLE_WORDS, setups_owner, table_mentioned, table_named
 from flowtwin.files.tables.columns import PLANT_TABLES, REQUIRED_TABLES, TIMES
-from flowtwin.files.tables.headers import HeadedGrid, header_key
+from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import header_key
 from flowtwin.model.errors import Fault
 
 

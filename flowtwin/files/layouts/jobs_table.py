@@ -27,7 +27,8 @@ from flowtwin.files.layouts.time_grid import (
 )
 from flowtwin.files.limits import MAX_STAGES
 from flowtwin.files.tables.columns import MACHINE_COUNT, SEQUENCE, TIMES
-from flowtwin.files.tables.headers import HeadedGrid, header_key, heading, match_columns
+from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import header_key, heading, match_columns
 from flowtwin.files.tables.margins import TOTAL, figure
 from flowtwin.files.tables.units import name_and_unit
 

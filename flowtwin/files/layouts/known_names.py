@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from flowtwin.files.cells.grids import Cell, Cells, Grid, Line, Table, Tables, Unreadable
 from flowtwin.files.findings import Findings, quoted
-from flowtwin.files.tables.headers import HeadedGrid, header_key, heading
+from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import header_key, heading
 from flowtwin.files.tables.numbers import NO_VALUE
 from flowtwin.files.tables.spellings import name_key
 from flowtwin.files.tables.units import name_and_unit, unit_of_time

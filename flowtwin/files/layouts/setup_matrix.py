@@ -23,7 +23,8 @@ from flowtwin.files.layouts.known_names import (
 )
 from flowtwin.files.layouts.table_names import setups_owner
 from flowtwin.files.tables.columns import SETUPS
-from flowtwin.files.tables.headers import HeadedGrid, header_key, heading, match_columns
+from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import header_key, heading, match_columns
 from flowtwin.files.tables.spellings import name_key
 
 _OWNER_COLUMNS = (SETUPS[0], SETUPS[4])

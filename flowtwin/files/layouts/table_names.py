@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from flowtwin.files.tables.headers import header_key
+from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.synonyms import TABLES
 
 TABLE_WORDS = {

@@ -16,7 +16,8 @@ from flowtwin.files.layouts.known_names import (
     with_constants,
     without_unit,
 )
-from flowtwin.files.tables.headers import HeadedGrid, header_key, heading
+from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import header_key, heading
 from flowtwin.files.tables.units import is_other_measure, is_percent, name_and_unit, unit_of_time
 
 # Headings of columns that hold numbers, and are never stages.

@@ -13,7 +13,7 @@ from flowtwin.files.tables import dates
 from flowtwin.files.tables.cell_parser import CellParser
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import READING_SETTINGS, SETTINGS, Column
-from flowtwin.files.tables.headers import heading, match_columns
+from flowtwin.files.tables.headings import heading, match_columns
 from flowtwin.model.clock import Clock
 from flowtwin.model.errors import Fault
 from flowtwin.model.rows import Settings
