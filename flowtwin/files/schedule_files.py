@@ -26,7 +26,7 @@ from flowtwin.files.tables.settings import (
     values_of,
     with_clock,
 )
-from flowtwin.files.tables.spellings import Names, cell_key
+from flowtwin.files.tables.spellings import Names, cell_key, name_key
 from flowtwin.files.writing import order_book
 from flowtwin.files.writing.schedules import (
     DERIVED_COLUMNS,
@@ -128,7 +128,8 @@ def _repeated_facts(table: Table, findings: Findings) -> SettingCells:
     facts = {}
     for column, fact in REPEATED_FACTS.items():
         values = table.columns[column].values if column in table.columns else ()
-        rows = {cell: index for index, cell in enumerate(values) if cell is not None}
+        distinct = {cell: index for index, cell in enumerate(values) if cell is not None}
+        rows = {name_key(str(cell)): index for cell, index in distinct.items()}
         if len(rows) > 1:
             message = f"a schedule has one {column}. Write the same in every row."
             findings.fault(replace(table.place, column=column), message)

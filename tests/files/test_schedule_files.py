@@ -59,7 +59,9 @@ def test_every_field_comes_back(tmp_path, plant, name):
 
 def test_a_csv_file_keeps_the_operations_and_their_history(tmp_path, plant):
     write_schedule(REPLANNED, tmp_path / "schedule.csv", plant)
-    assert read_schedule(tmp_path / "schedule.csv") == Schedule(REPLANNED.operations, now_ticks=1500)
+    assert read_schedule(tmp_path / "schedule.csv") == Schedule(
+        REPLANNED.operations, objective="tardiness", now_ticks=1500
+    )
 
 
 @pytest.mark.parametrize("name", ["schedule-1.json", "schedule-1.xlsx", "schedule-1.csv"])

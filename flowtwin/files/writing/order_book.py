@@ -29,7 +29,7 @@ def order_book_sheet(book: OrderBook) -> Sheet:
         weight = str(order.weight) if Fraction(order.weight).denominator > 1 else int(order.weight)
         return [*order[:5], to_units(order.release_ticks), due, weight, joined_names(order.after) or None]
 
-    blank = [None] * (len(_COLUMNS) - 1)
+    blank: list[object] = [None] * (len(_COLUMNS) - 1)
     rows = [*map(cells, book.orders), *([name, *blank] for name in book.superseded)]
     return [column.name for column in _COLUMNS], rows
 
