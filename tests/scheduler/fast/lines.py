@@ -8,7 +8,7 @@ from flowtwin.scheduler.fast.entry_sequence.lot_splitting import split_into_lots
 from flowtwin.scheduler.kernels.rng import seeded
 from tests.plants import tiny_plant
 
-SEEDED = settings(max_examples=60, derandomize=True, deadline=None)
+SEEDED = settings(max_examples=60, derandomize=True, deadline=None, phases=["generate"])
 
 
 def random_plant(seed, lots, machines, *, setups=False, skipping=0.0, **columns):

@@ -107,7 +107,7 @@ def weighted_sum(shop, goals, sequence):
     ends = np.array([heads_after(shop, sequence[: rank + 1])[-1] for rank in range(len(sequence))])
     figures = (ends - goals.due[sequence]).clip(0), ends - shop.release[sequence]
     total = (goals.weights[:, sequence] * figures).sum() + goals.makespan_weight * ends[-1]
-    return total * shop.grain, ends[-1] * shop.grain
+    return total * shop.grain, ends[-1] * shop.grain, np.count_nonzero(figures[0])
 
 
 @pytest.mark.parametrize("weights", [(1, 0, 0), (0, 1, 0), (0, 0, 1), (5, 0.5, 2)])
@@ -116,7 +116,7 @@ def weighted_sum(shop, goals, sequence):
 def test_the_due_date_search(lots, columns, weights):
     shop, rng = shop_with(lots, **columns), np.random.default_rng(0)
     goals = Goals(
-        rng.integers(0, 20 * lots, lots),
+        rng.integers(-5 * lots, 20 * lots, lots),
         np.outer(weights[:2], rng.integers(1, 4, lots)) * 1.0,
         float(weights[2]),
     )

@@ -7,7 +7,6 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from flowtwin.scheduler.fast.cooling import cooled
-from flowtwin.scheduler.fast.grid.problem import GridCost
 from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop, Permutation, heads_after
 from flowtwin.scheduler.fast.permutation.timeline import (
     DUE,
@@ -23,18 +22,24 @@ from flowtwin.scheduler.fast.permutation.timeline import (
     rise_from,
     timeline_of,
 )
-from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, copy_values, shift
+from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, shift
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.lanes import LANES, Narrow, lanes_below, load_from, narrowest, spread, store
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform
 
 _CELLS_IN_A_SLICE = 2_000_000
 _TEMPERATURES = 0.8, 0.05  # in typical runs of a typical weight, for each root of the number of late lots
-_MAKESPAN_HEAT = 0.03  # likewise, for the makespan, as the square of a number of late lots would be
-_TIE_BREAK = 1e-3
+_MAKESPAN_HEAT = 0.03  # how many late lots the makespan counts for in that root
+_TIE_BREAK = 1e-3  # the weight of a makespan that is not in the objective, in typical weights
 _SWAPS, _BLOCKS = 0.5, 0.15
 _MOVES_BETWEEN_SLOPES = 8
-OBJECTIVE, MAKESPAN = range(2)
+OBJECTIVE, MAKESPAN, LATE = range(3)
+
+
+class DueDateCost(NamedTuple):
+    objective: float  # in ticks
+    makespan: float
+    late_orders: int
 
 
 class Move(NamedTuple):
@@ -64,15 +69,16 @@ class DueDateSearch:
         # Near moves are cheap and likely, far ones dear and needed: each doubling gets the same share.
         spans = (1 + lots ** np.linspace(0, 1, 1024, endpoint=False)).astype(np.int64).clip(2, lots)
         exponentials = np.random.default_rng(int(rng[0])).standard_exponential(4096, np.float32)
-        rises, best_cost = np.zeros(LANES, np.float32), np.full(2, math.inf, np.float64)
+        rises, best_cost = np.zeros(LANES, np.float32), np.full(3, math.inf, np.float64)
         self._annealing = Annealing(rng, spans, exponentials, rises, sequence.copy(), best_cost)
         self._typical = float(shop.run.mean() + (1.5 * shop.setups.mean() if shop.setups.size else 0))
         self._weight = float(goals.weights.sum(axis=0).mean()) or goals.makespan_weight or 1.0
         _anneal(shop, goals, self._line, self._setups, self._annealing, 0, 0.0, 0.0)
 
     @property
-    def cost(self) -> GridCost:
-        return GridCost(*(self._annealing.best_cost * self._shop.grain).tolist())
+    def cost(self) -> DueDateCost:
+        objective, makespan, late = self._annealing.best_cost.tolist()
+        return DueDateCost(objective * self._shop.grain, makespan * self._shop.grain, int(late))
 
     def best(self) -> Permutation:
         return Permutation(self.cost, self._annealing.best.copy())
@@ -188,4 +194,7 @@ def _keep_if_best(goals: Goals, line: Timeline, annealing: Annealing) -> None:
         objective += line.exact_cost[rank]
     if (objective, makespan) < (annealing.best_cost[OBJECTIVE], annealing.best_cost[MAKESPAN]):
         annealing.best_cost[OBJECTIVE], annealing.best_cost[MAKESPAN] = objective, makespan
-        copy_values(line.lot_at[1:], annealing.best, len(annealing.best))
+        annealing.best_cost[LATE] = 0
+        for rank in range(len(annealing.best)):
+            annealing.best[rank] = lot = line.lot_at[rank + 1]
+            annealing.best_cost[LATE] += line.heads[-1, rank + 1] > goals.due[lot]

@@ -7,6 +7,7 @@ import numpy as np
 from flowtwin.scheduler.fast.grid.problem import Grid, GridCost
 from flowtwin.scheduler.kernels.arrays import Ints, ints
 from flowtwin.scheduler.kernels.compiling import tight_kernel
+from flowtwin.scheduler.portfolio import Cost
 
 
 class FlowShop(NamedTuple):
@@ -22,7 +23,7 @@ class FlowShop(NamedTuple):
 
 
 class Permutation(NamedTuple):
-    cost: GridCost
+    cost: Cost
     sequence: Ints
 
 

@@ -13,7 +13,7 @@ from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, grid_of
 from flowtwin.scheduler.fast.grid.sequences import sequences_of
 from flowtwin.scheduler.fast.permutation.beam_search import BeamSearch
 from flowtwin.scheduler.fast.permutation.blocking_search import BlockingBeamSearch
-from flowtwin.scheduler.fast.permutation.due_date_search import DueDateSearch
+from flowtwin.scheduler.fast.permutation.due_date_search import DueDateCost, DueDateSearch
 from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop, Permutation, flow_shop_of, timed
 from flowtwin.scheduler.fast.permutation.iterated_greedy import IteratedGreedy
 from flowtwin.scheduler.fast.permutation.timeline import Goals
@@ -72,7 +72,7 @@ def without_waits(plant: Plant, params: SolveParams, objective: Objective) -> Sc
 def with_due_dates(plant: Plant, params: SolveParams, objective: Objective) -> Schedule:
     """Each order is one lot. A small shop gains more from several short coolings than from a long one."""
     grid = grid_of(plant, params.start)
-    dates = [order.due_ticks if objective.tardiness else None for order in plant.orders]
+    dates = [order.due_ticks for order in plant.orders]
     shop = flow_shop_of(grid, ints([due or 0 for due in dates]))
     goals = _goals(plant, objective, shop, dates)
     work = shop.run.sum(axis=1) / goals.weights.sum(axis=0).clip(1e-9)
@@ -81,7 +81,7 @@ def with_due_dates(plant: Plant, params: SolveParams, objective: Objective) -> S
         (DueDateSearch(shop, goals, start, seeded(0)).best() for start in starts), key=lambda s: s.cost
     )
     bound = params.lower_bound_ticks
-    portfolio = Portfolio(params, first, GridCost(goals.makespan_weight * bound, bound))
+    portfolio = Portfolio(params, first, DueDateCost(goals.makespan_weight * bound, bound, len(dates)))
     lots, stages = shop.run.shape
     coolings = max(
         1, int(math.sqrt(portfolio.slices_left * _CELLS_FOR_A_SLICE_OF_COOLING / lots**2 / stages))

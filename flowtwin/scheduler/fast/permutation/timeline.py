@@ -28,7 +28,7 @@ TARDINESS, FLOW_TIME = range(2)
 
 
 class Goals(NamedTuple):
-    due: Ints  # [lot], in grains; NEVER without a date
+    due: Ints  # [lot], in grains; NEVER without a date, and below 0 if it has passed
     weights: Floats  # [2, lot], of its tardiness and of its flow time
     makespan_weight: float
 
@@ -43,7 +43,7 @@ class Timeline(NamedTuple):
     weights: Narrow  # [2, rank], floats
     heads: Narrow  # [stage, rank], when the machine is free of the lots before this rank
     waited: Narrow  # [stage, rank], 1 if the machine waited for the lot
-    cost: Narrow  # [rank], floats
+    cost: Narrow  # [rank], floats; without what was overdue before time 0, which no lane could hold
     exact_cost: Floats  # [rank]
     slope: Narrow  # [stage, rank], floats: what a later head would cost the lots from this rank on
     free: Narrow  # [stage, lane], the heads of the moves in hand
@@ -84,7 +84,10 @@ def retime(
     lots, stages = shop.run.shape
     for rank in range(first, min(lots, end + 1)):
         at, previous, lot = index(rank), index(line.lot_at[rank]), index(line.lot_at[rank + 1])
-        line.dates[RELEASE, at], line.dates[DUE, at] = shop.release[lot], min(goals.due[lot], line.never)
+        line.dates[RELEASE, at], line.dates[DUE, at] = (
+            shop.release[lot],
+            min(max(0, goals.due[lot]), line.never),
+        )
         line.weights[TARDINESS, at] = goals.weights[TARDINESS, lot]
         line.weights[FLOW_TIME, at] = goals.weights[FLOW_TIME, lot]
         for stage in range(stages):
@@ -106,10 +109,10 @@ def retime(
             line.heads[stage, after] = time = time + line.run[stage, at]
         if time > line.never:
             return False
-        cost = goals.weights[TARDINESS, lot] * max(0, time - goals.due[lot])
-        line.cost[at] = line.exact_cost[at] = cost + goals.weights[FLOW_TIME, lot] * (
-            time - shop.release[lot]
-        )
+        weight, due = goals.weights[TARDINESS, lot], goals.due[lot]
+        flow_cost = goals.weights[FLOW_TIME, lot] * (time - shop.release[lot])
+        line.exact_cost[at] = flow_cost + weight * max(0, time - due)
+        line.cost[at] = flow_cost + weight * max(0, time - max(0, due))
     for rank in range(lots, line.heads.shape[1]):
         line.heads[stages - 1, index(rank)] = time
     return True
