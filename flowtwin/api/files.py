@@ -51,7 +51,7 @@ def read_plant(
 
 
 def example_plant(name: str = "boards") -> Plant:
-    """A made-up plant: "boards" (circuit boards), "tiles" (ceramic tiles) or "paint" (a paint shop)."""
+    """A made-up plant: "boards" (circuit boards), "tiles", "paint", "moulding", "pottery" or "dairy"."""
     return examples.example_plant(name)
 
 

@@ -8,18 +8,20 @@ from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_is_a_week_of_dated_orders_and_says_that_it_is_made_up(name):
     plant = example_plant(name)
+    parts = {part for order in plant.orders for part in order.after}
     assert 30 <= len(plant.orders) <= 100
-    assert plant.settings.start and all(order.due_ticks for order in plant.orders)
+    assert plant.settings.start and all(order.due_ticks or order.name in parts for order in plant.orders)
     assert "made up" in plant.settings.name
 
 
-def test_the_default_has_no_calendars_or_buffers():
+def test_the_default_aims_at_its_due_dates_and_has_no_calendars_or_buffers():
+    assert example_plant().settings.objective == "tardiness"
     assert not features_of(example_plant()) & {Feature.SHIFTS, Feature.DOWNTIME, Feature.BUFFERS}
 
 
 def test_the_examples_show_nearly_every_feature():
     shown = frozenset().union(*(features_of(example_plant(name)) for name in EXAMPLES))
-    assert FLOW_LINE_FEATURES - shown == {Feature.PERMUTATION, Feature.READY_TIMES, Feature.HISTORY}
+    assert set(Feature) - shown == {Feature.PINS, Feature.PERMUTATION, Feature.READY_TIMES, Feature.HISTORY}
 
 
 def test_an_unknown_example_lists_the_known():

@@ -13,7 +13,10 @@ def template(
         Path, typer.Argument(metavar="OUT", help=".xlsx, .json, or no ending for a folder of CSV files.")
     ],
     example: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Write an example instead: boards, tiles or paint.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="An example instead: boards, tiles, paint, moulding, pottery or dairy."
+        ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a file that has been filled in.")] = False,
 ) -> None:

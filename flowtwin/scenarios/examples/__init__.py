@@ -1,4 +1,4 @@
-"""Three made-up plants, shipped as workbooks, and a small one to fill in."""
+"""Made-up plants, shipped as workbooks, and a small one to fill in."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ from flowtwin.model.errors import InputError
 if TYPE_CHECKING:
     from flowtwin.model.plant import Plant
 
-EXAMPLES = ("boards", "tiles", "paint")
+EXAMPLES = ("boards", "tiles", "paint", "moulding", "pottery", "dairy")
 
 _FOLDER = Path(__file__).parent
 
@@ -21,7 +21,7 @@ def example_path(name: str | None = None) -> Path:
 
 
 def example_plant(name: str | None = None) -> "Plant":
-    """One of "boards" (circuit boards, the default), "tiles" (ceramic tiles) and "paint" (a paint shop)."""
+    """One of `EXAMPLES`; by default the first."""
     from flowtwin.files.plant_files import read_plant
 
     return read_plant(example_path(name))

@@ -13,9 +13,9 @@ from flowtwin.twin.replay.result import Replay
 from flowtwin.twin.simulation.floor import Floor
 
 # How many operations may be replayed in all, and in how many replays at most, to find what to put off.
-FORESIGHT = 300_000
-_MOST_REPLAYS = 100
-_FRESH_STARTS = 3
+FORESIGHT = 400_000
+_MOST_REPLAYS = 160
+_EFFORT_WITH_RESOURCES = 4
 
 
 def replay(plant: Plant, schedule: Schedule, hold: bool = False) -> Replay:
@@ -33,22 +33,25 @@ def run(decisions: Decisions, hold: bool, foresight: int = FORESIGHT) -> Floor:
     if not decisions.needs_foresight:
         return play(decisions, hold)
     postponer = Postponer(decisions, hold)
-    replays = min(_MOST_REPLAYS, foresight // (len(postponer.loads) or 1))
-    for _ in range(_FRESH_STARTS if replays >= _FRESH_STARTS else 1):
-        postponer.start_over()
-        given_up = len(postponer.hopeless)
-        for replays_left in reversed(range(max(2, replays // _FRESH_STARTS))):
-            floor = _play_with_care(decisions, hold)
-            if not decisions.all_done():
-                return floor
-            if not replays_left:
-                postponer.give_up()
-            if not postponer.postpone() and len(postponer.hopeless) == given_up:
-                return floor
-            if len(postponer.hopeless) > given_up:
-                break
+    effort = sum(_EFFORT_WITH_RESOURCES if first.demands else 1 for first in postponer.loads)
+    replays = max(2, min(_MOST_REPLAYS, foresight // (effort or 1)))
+    # The last replays are kept for a fresh start without the waits that could not be kept.
+    fresh_start = replays // 4
     postponer.start_over()
-    return _play_with_care(decisions, hold)
+    floor = _play_with_care(decisions, hold)
+    for replays_left in reversed(range(1, replays)):
+        given_up = len(postponer.hopeless)
+        if not decisions.all_done():
+            break
+        if replays_left == fresh_start:
+            postponer.give_up()
+        mended = postponer.postpone()
+        if len(postponer.hopeless) > given_up:
+            postponer.start_over()
+        elif not mended:
+            break
+        floor = _play_with_care(decisions, hold)
+    return floor
 
 
 def play(decisions: Decisions, hold: bool, clear_jams: bool = False, late_tools: bool = False) -> Floor:

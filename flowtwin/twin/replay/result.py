@@ -25,7 +25,7 @@ from flowtwin.twin.replay.records import (
     TimeByState,
     TimedOperation,
 )
-from flowtwin.twin.replay.resource_use import levels_of, resource_load
+from flowtwin.twin.replay.resource_use import is_contested, levels_of, resource_load
 from flowtwin.twin.replay.states import intervals_of, load_key, time_by_state
 
 if TYPE_CHECKING:
@@ -110,10 +110,12 @@ class Replay:
             for name, levels in self.resource_levels.items()
         )
 
-    @property
+    @cached_property
     def bottleneck(self) -> TimeByState | ResourceLoad:
-        """The stage with the highest load, or a resource with a higher one that machines had to wait for."""
-        scarce = [resource for resource in self.resources if resource.waiting_ticks]
+        """The stage with the highest load, or a resource with a higher one that can hold machines up."""
+        scarce = [
+            each for each in self.resources if each.waiting_ticks or is_contested(self.plant, each.name)
+        ]
         candidates: list[TimeByState | ResourceLoad] = [*self.stages, *scarce]
         return max(candidates, key=lambda each: each.load)
 

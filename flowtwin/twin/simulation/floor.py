@@ -171,8 +171,8 @@ class Floor:
                 there = each.arrival
             if each.min_wait:
                 rested = max(rested, each.ready)
-        if first.demands:
-            self.env.process(self.process_with_resources(first, there, rested))
+        if first.demands or first.paced_by:
+            self.env.process(self.process_in_turn(first, there, rested))
         else:
             self.process(first, there, rested)
 
@@ -187,7 +187,12 @@ class Floor:
         run(first, ready, self.hold)
         self.finish(first)
 
-    def process_with_resources(self, first: SimOperation, there: int, rested: int) -> Process:
+    def process_in_turn(self, first: SimOperation, there: int, rested: int) -> Process:
+        """The same where it depends on other machines, which share its resources or set its pace."""
+        if first.paced_by:
+            ahead, lag = first.paced_by
+            yield self.end_of_run(ahead)
+            there = max(there, ahead.end + lag)
         ready = max(there, rested)
         if first.setup_ticks or first.begun:
             if first.machine.attached and not first.begun:

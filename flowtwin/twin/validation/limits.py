@@ -66,6 +66,8 @@ class _Limits:
             message = f"{waited}, but it {allowed} (max_wait)."
             if before.begun == "run":
                 message += " That run has begun, so the lot is at risk of scrap."
+            elif before.planned_start is None:
+                message += " The twin found no later start for that run that helps."
             yield operation.problem("max_wait", message, start)._replace(warning=before.begun == "run")
 
     def after(self, operation: SimOperation) -> Iterator[Problem]:

@@ -60,7 +60,7 @@ def test_sequences_that_cannot_keep_a_max_wait_are_named():
     [problem] = validate(plant, sequences(m1a="A B", m2a="B A")).problems
     assert problem.message == (
         "Order A starts on m2a at 3 min, 2 min after its run on m1a, "
-        "but it may wait at most 1 min (max_wait)."
+        "but it may wait at most 1 min (max_wait). The twin found no later start for that run that helps."
     )
 
 
@@ -107,3 +107,10 @@ def test_pins_are_waited_for_and_checked():
         "Order A starts on m1a at 2 min, but is pinned to 1 min.",
     ]
     assert kinds(plant, rows(("A", "m1a", 0, 2, "run"), ("B", "m1b", 1, 3), now=1)) == []
+
+
+def test_in_risk_runs_the_mixer_falls_behind_with_the_oven_instead_of_piling_up_dough():
+    work = {f"J{job}": [1, 10] for job in range(40)}
+    plant = tiny_plant(work, max_wait={"s2": 9}, mtbf={"m2a": 200}, mttr={"m2a": 50})
+    risk = simulate(plant, sequences(m1a=" ".join(work), m2a=" ".join(work)), replications=50)
+    assert 0 < risk.scrap <= 2 * risk.machines[1].breakdowns
