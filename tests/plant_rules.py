@@ -19,7 +19,7 @@ def with_rules(draw, on, plant):
     if on & {Feature.OVENS, Feature.RESOURCES} and not plant.products:
         names = dict.fromkeys(row.product for row in plant.times)
         plant = replace(plant, products=tuple(Product(name, _one(draw, "F1", "F1", None)) for name in names))
-    for feature, add in _RULES.items():
+    for feature, add in RULES.items():
         if feature in on:
             plant = add(draw, on, plant)
     return plant
@@ -157,7 +157,7 @@ def _pins(draw, on, plant):
     return replace(plant, pins=tuple(pins))
 
 
-_RULES = {
+RULES = {
     Feature.ROUTES: _routes,
     Feature.OVENS: _ovens,
     Feature.RESOURCES: _resources,

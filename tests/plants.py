@@ -29,13 +29,13 @@ from flowtwin.model.rows import (
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_ticks
 from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
-from tests.plant_rules import dispatched, with_rules
+from tests.plant_rules import RULES, dispatched, with_rules
 
 MONDAY = datetime(2026, 1, 5)
 EVERY_DAY = tuple(range(7))
 WEEKDAYS = tuple(range(5))
 ALL_FEATURES = FLOW_LINE_FEATURES - {Feature.HISTORY}  # history belongs to a schedule: see `cut_at`
-EVERY_RULE = frozenset(Feature) - {Feature.HISTORY, Feature.FROZEN, Feature.MAX_MOVES, Feature.DEADLINES}
+EVERY_RULE = ALL_FEATURES | frozenset(RULES)
 
 _COLUMNS = {
     Stage: {"setup_modes", "transport", "buffer", "min_wait", "max_wait", "intake"},
