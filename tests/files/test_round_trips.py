@@ -150,7 +150,9 @@ def test_a_due_date_at_midnight_is_not_moved_to_the_due_time(tmp_path, spelling)
 
 
 def test_a_file_has_the_oldest_version_that_holds_its_plant():
-    assert [plant_to_tables(each)["version"] for each in (example_plant(), read_plant(WITH_EVERY_RULE))] == [
+    assert [
+        plant_to_tables(each)["version"] for each in (example_plant("tiles"), read_plant(WITH_EVERY_RULE))
+    ] == [
         1,
         2,
     ]
