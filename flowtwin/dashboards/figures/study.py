@@ -12,7 +12,14 @@ from flowtwin.scenarios.studies.report.sentences import amount, measure, unit_of
 _MOST_ROWS = 14
 _LINE_HEIGHT = 15
 _LINE_LENGTH = 30
-_LABEL = {"xanchor": "left", "yanchor": "bottom", "xshift": 4, "align": "left", "showarrow": False}
+_LABEL = {
+    "xanchor": "left",
+    "yanchor": "bottom",
+    "xshift": 4,
+    "yshift": 3,
+    "align": "left",
+    "showarrow": False,
+}
 
 
 def gains(study: Study) -> go.Figure:
@@ -82,15 +89,20 @@ def front(study: Study) -> go.Figure:
         )
 
     steps = dots(study.front, 11, mode="lines+markers", line={"shape": "hv", "color": BLUE, "width": 1.5})
-    costs, values = [spent(each) for each in results], [each.value for each in results]
-    width, height = max(costs) or 1, max(values) - min(values) or max(values) or 1
-    # Above and to the right of a step there is no line, and Plotly widens the axes to hold an annotation.
-    labels, last = [], (-1.0, 2.0)
-    for each in study.front:
-        place = spent(each) / width, (each.value - min(values)) / height
-        if each is study.recommended or place[0] - last[0] > 0.4 or last[1] - place[1] > 0.13:
-            last = place
-            labels.append({"x": spent(each), "y": each.value, "text": as_lines(each.name, 22, 4)} | _LABEL)
+    values = [each.value for each in results]
+    width, height = max(map(spent, results)) or 1, max(values) - min(values)
+    named: list[Result] = []
+    for each in sorted(study.front, key=lambda each: each is not study.recommended):
+        apart = (
+            abs(spent(each) - spent(other)) > 0.4 * width or abs(each.value - other.value) > 0.12 * height
+            for other in named
+        )
+        if all(apart):
+            named.append(each)
+    # Unlike a trace's text, an annotation widens the axes until it fits.
+    labels = [
+        {"x": spent(each), "y": each.value, "text": as_lines(each.name, 22, 4)} | _LABEL for each in named
+    ]
     return new_figure(
         [dots([each for each in results if each not in study.front], 7, mode="markers", opacity=0.7), steps],
         height=max(300, _height(study)),
@@ -144,7 +156,7 @@ def _height(study: Study) -> int:
 
 def _rows_height(results: list[Result]) -> int:
     lines = max(as_lines(result.name, _LINE_LENGTH).count("<br>") + 1 for result in results)
-    return len(results) * (11 + _LINE_HEIGHT * lines)
+    return len(results) * max(26, 3 + _LINE_HEIGHT * lines)
 
 
 def _title(study: Study, verb: str = "") -> str:

@@ -1,6 +1,7 @@
 """What all figures share: their look, their axis of time, and names that stay text."""
 
 import html
+import re
 import textwrap
 from collections.abc import Iterable
 from datetime import datetime
@@ -45,7 +46,9 @@ def as_label(name: str, most: int = 24) -> str:
 
 
 def as_lines(name: str, width: int, most: int = 3) -> str:
-    return "<br>".join(map(as_text, textwrap.wrap(name, width, max_lines=most, placeholder="…")))
+    """A count such as "+1" stays with its word."""
+    lines = textwrap.wrap(re.sub(r"(?<=\d) ", "\xa0", name), width, max_lines=most, placeholder="…")
+    return " <br>".join(as_text(line.replace("\xa0", " ")) for line in lines)
 
 
 def bar_marker(look: Look) -> dict[str, Any]:
