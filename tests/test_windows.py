@@ -36,7 +36,7 @@ def test_scripts_are_served_as_scripts_whatever_the_registry_says(tmp_path, monk
     scripts = re.findall(r'<script src="([^"]+)"', client.get("/").text)
     assert {script.split("/")[1] for script in scripts} == {"assets", "_dash-component-suites"}
     assert {client.get(script, buffered=True).mimetype for script in scripts} == {"text/javascript"}
-    assert client.get("/assets/base.css", buffered=True).mimetype == "text/css"
+    assert client.get("/assets/styles/base.css", buffered=True).mimetype == "text/css"
     assert client.get("/assets/icons/logo.svg", buffered=True).mimetype == "image/svg+xml"
 
 
