@@ -11,7 +11,7 @@ from typing import Any
 from dash import ALL, Dash, Input, State, ctx, set_props
 
 from flowtwin.dashboards.components.blocks import Tone
-from flowtwin.dashboards.components.upload import uploaded_file
+from flowtwin.dashboards.components.upload import decoded_files, saved_files
 from flowtwin.dashboards.session.jobs import message_for
 
 SEEN = State("seen", "data")  # the revision that the page was drawn from
@@ -58,7 +58,7 @@ def on_upload(app: Dash, upload_id: str) -> Callable[[Callable[[int, Path], None
             if contents:
                 # Emptied, so that the same file can be sent again.
                 set_props(upload_id, {"contents": None})
-                with uploaded_file(name, contents) as path:
+                with saved_files(decoded_files(name, contents)) as (path,):
                     action(seen, path)
 
     return register

@@ -12,6 +12,7 @@ _NAMES = (
     "optimise",
     "risk",
     "floor",
+    "calibrate",
     "studies",
     "data",
     "release",

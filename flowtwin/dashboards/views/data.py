@@ -1,6 +1,5 @@
 """Upload a plant, or edit its tables. Every edit is checked at once, and saved only on request."""
 
-from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -13,20 +12,20 @@ from flowtwin.dashboards.components.callbacks import (
     notify,
     on_click,
     on_click_of_any,
-    on_upload,
     one_of,
     redraw,
 )
 from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
 from flowtwin.dashboards.components.table_editor import cell_of, edited_plant, table_editor
-from flowtwin.dashboards.components.upload import upload_button
-from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES
+from flowtwin.dashboards.imports.importer import Importer, Reading
+from flowtwin.dashboards.imports.previews import plant_preview
 from flowtwin.dashboards.routes.downloads import download_link
 from flowtwin.dashboards.session.plant_changes import edit_plant, open_plant
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
 from flowtwin.files.plant_files import read_plant
-from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, listed
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
 
@@ -36,7 +35,7 @@ def layout(session: Session, current: Snapshot) -> html.Div:
     files = [
         dmc.Menu([dmc.MenuTarget(dmc.Button("Examples", variant="default")), dmc.MenuDropdown(examples)]),
         download_link("Download the plant", "plant.xlsx", current.plant_id, button=True),
-        upload_button("upload-plant", "Upload a plant", variant="filled"),
+        *_PLANT.controls("Upload a plant"),
     ]
     tools = [
         dmc.Button("Add a row", id="add-row", variant="default"),
@@ -48,10 +47,10 @@ def layout(session: Session, current: Snapshot) -> html.Div:
     return blocks.stack(
         blocks.card(
             f"Plant {current.plant_id}",
-            note=f"Upload a workbook, a CSV file or JSON of up to {MAX_UPLOAD_MEGABYTES} MB. "
-            "To make your own, download this plant and change it.",
+            note="Upload a workbook, or a routing together with its orders. New orders go under Orders.",
             actions=files,
         ),
+        _PLANT.place(),
         blocks.card(None, table_editor(current.plant), blocks.row(*tools), html.Div(id="table-faults")),
         dcc.Store(id="draft"),
         dcc.Store(id="faults"),
@@ -59,14 +58,7 @@ def layout(session: Session, current: Snapshot) -> html.Div:
 
 
 def register(app: Dash, session: Session) -> None:
-    @on_upload(app, "upload-plant")
-    def upload(seen: int, path: Path) -> None:
-        remarks: list[Fault] = []
-        plant = read_plant(path, notify=remarks.append)
-        changes = open_plant(session, seen, plant, f"Uploaded {path.name}")
-        lines = [str(remark).replace(str(path), path.name) for remark in remarks]
-        notify("\n".join([f"Opened {path.name}: {plant_facts(plant)}.", *changes, *lines]), "plain")
-        go_to("/overview")
+    _PLANT.register(app, session)
 
     @on_click_of_any(app, "example")
     def open_example(seen: int, name: str) -> None:
@@ -102,6 +94,16 @@ def register(app: Dash, session: Session) -> None:
         )
 
 
+def _read(session: Session, reading: Reading) -> Plant:
+    return read_plant(reading.paths, reading.settings, reading.notify, reading.column_map)
+
+
+def _open(session: Session, seen: int, plant: Plant, name: str, remarks: list[str]) -> None:
+    changes = open_plant(session, seen, plant, f"Uploaded {name}")
+    notify("\n".join([f"Opened {name}: {plant_facts(plant)}.", *changes, *remarks]), "plain")
+    go_to("/overview")
+
+
 def _consequence(current: Snapshot) -> tuple[str, blocks.Tone]:
     if current.view_model is None:
         return "The plant is ready to be planned.", "good"
@@ -113,4 +115,5 @@ def _consequence(current: Snapshot) -> tuple[str, blocks.Tone]:
     return "The twin still passes the schedule.", "good"
 
 
+_PLANT = Importer("upload-plant", "Open this plant", _read, plant_preview, _open)
 VIEW = View("data", "Data", layout, register, needs_schedule=False)

@@ -17,6 +17,7 @@ from flowtwin.dashboards.components.search_options import (
     search_options,
 )
 from flowtwin.dashboards.components.upload import upload_button
+from flowtwin.dashboards.imports.answers import remembered_map
 from flowtwin.dashboards.session import plant_changes, search_job, tracking
 from flowtwin.dashboards.session.forecast import against_plan
 from flowtwin.dashboards.session.session import Session, Snapshot
@@ -67,7 +68,9 @@ def register(app: Dash, session: Session) -> None:
     @on_upload(app, "floor-upload")
     def upload(seen: int, path: Path) -> None:
         current = session.current(seen)
-        events = read_actuals_for(path, current.plant, current.planned.schedule)
+        events = read_actuals_for(
+            path, current.plant, current.planned.schedule, column_map=remembered_map(session.workspace)
+        )
         _, remarks = tracking.record(session, current, events)
         notify("\n".join([f"Took in {counted(len(events), 'row')} of {path.name}.", *remarks]), "plain")
 

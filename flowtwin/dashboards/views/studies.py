@@ -18,7 +18,7 @@ from flowtwin.dashboards.components.callbacks import (
 from flowtwin.dashboards.components.comparison import compared_charts, compared_figures
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.line_sketch import Sketch
-from flowtwin.dashboards.components.upload import upload_button, uploaded_file
+from flowtwin.dashboards.components.upload import decoded_files, saved_files, upload_button
 from flowtwin.dashboards.components.widgets import playback
 from flowtwin.dashboards.session import study_job
 from flowtwin.dashboards.session.session import Session, Snapshot
@@ -116,7 +116,7 @@ def _register_questions(app: Dash, session: Session) -> None:
     def compare_a_file(contents: str | None, name: str, seen: int, seconds: object, budget: object) -> None:
         if contents:
             set_props("study-file", {"contents": None})
-            with uploaded_file(name, contents) as path:
+            with saved_files(decoded_files(name, contents)) as (path,):
                 scenarios = read_scenarios(path, session.current(seen).plant)
             study_job.start(session, seen, _number(seconds), scenarios=scenarios, budget=_number(budget))
             redraw()

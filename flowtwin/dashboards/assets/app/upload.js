@@ -4,11 +4,11 @@
 for (const type of ["change", "drop"]) {
   const refuseLargeFile = (event) => {
     const upload = event.target.closest?.(".upload");
-    const [file] = (event.dataTransfer ?? event.target).files ?? [];
-    if (!upload || !file || file.size <= upload.dataset.bytes) return;
+    const files = [...((event.dataTransfer ?? event.target).files ?? [])];
+    if (!upload || files.reduce((sum, { size }) => sum + size, 0) <= upload.dataset.bytes) return;
     event.preventDefault();
     event.stopPropagation();
-    showMessage({ text: `${file.name} is too large. ${upload.dataset.refusal}`, tone: "bad" });
+    showMessage({ text: `${files.length > 1 ? "Together the files are" : `${files[0].name} is`} too large. ${upload.dataset.refusal}`, tone: "bad" });
     upload.querySelector("input").value = "";
   };
   window.addEventListener(type, refuseLargeFile, { capture: true });

@@ -1,17 +1,19 @@
 """New orders from a file or pasted from a spreadsheet, with a preview of what they change."""
 
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, Input, State, dcc, html, set_props
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import SEEN, notify, on_click, on_upload, redraw
+from flowtwin.dashboards.components.callbacks import SEEN, notify, on_click, redraw
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
 from flowtwin.dashboards.components.search_options import now_field, now_of
 from flowtwin.dashboards.components.time_text import when
-from flowtwin.dashboards.components.upload import upload_button
+from flowtwin.dashboards.imports.answers import remembered_map
+from flowtwin.dashboards.imports.importer import Importer, Reading
+from flowtwin.dashboards.imports.previews import orders_preview
 from flowtwin.dashboards.session import plant_changes
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.files.cells.sources import PastedText
@@ -69,25 +71,20 @@ def layout(session: Session, current: Snapshot) -> html.Div:
             blocks.row(
                 meaning,
                 now_field("intake-now", current),
-                upload_button("intake-file", "Upload orders", "filled"),
+                *_FILE.controls("Upload orders"),
             ),
             rows,
             blocks.row(dmc.Button("Preview the rows", id="intake-paste", variant="default")),
             note="You see what would change before anything is saved. Work in progress carries over.",
         ),
+        _FILE.place(),
         html.Div(id="intake-preview"),
         dcc.Store(id="intake-draft"),
     )
 
 
 def register(app: Dash, session: Session) -> None:
-    def read(seen: int, source: object, name: str) -> None:
-        set_props("intake-preview", {"children": None})
-        remarks: list[Fault] = []
-        orders = read_orders(source, session.current(seen).plant, remarks.append)
-        lines = [str(remark).replace(str(source), name) for remark in remarks]
-        notify(f"Read {counted(len(orders), 'order')} from {name}. Nothing is saved yet.", "plain")
-        set_props("intake-draft", {"data": session.drafts.put((name, orders, lines))})
+    _FILE.register(app, session)
 
     def carried_over(seen: int, key: str, meaning: str, now: str | None) -> tuple[Snapshot, CarryOver]:
         current = session.current(seen)
@@ -96,15 +93,16 @@ def register(app: Dash, session: Session) -> None:
             session, current, orders, meaning == "add", now_of(current, now)
         )
 
-    on_upload(app, "intake-file")(lambda seen, path: read(seen, path, Path(path).name))
-
     @on_click(app, "intake-paste", State("intake-rows", "value"))
     def paste(seen: int, text: str | None) -> None:
         if not text or not text.strip():
             raise InputError(
                 "Copy the rows in Excel together with their header, and paste them into the field."
             )
-        read(seen, PastedText(text), "the pasted rows")
+        set_props("intake-preview", {"children": None})
+        plant, remarks = session.current(seen).plant, list[Fault]()
+        orders = read_orders(PastedText(text), plant, remarks.append, None, remembered_map(session.workspace))
+        _show(session, seen, orders, "the pasted rows", [str(remark) for remark in remarks])
 
     @app.callback(
         Input("intake-draft", "data"),
@@ -172,3 +170,18 @@ def _preview(
         else html.P("These are the orders that the plant has."),
         actions=[dmc.Button("Take them in", id="intake-take")],
     )
+
+
+def _read(session: Session, reading: Reading) -> Sequence[Order]:
+    plant = session.current(reading.seen).plant
+    return read_orders(reading.paths[0], plant, reading.notify, reading.settings, reading.column_map)
+
+
+def _show(session: Session, seen: int, orders: Sequence[Order], name: str, remarks: list[str]) -> None:
+    notify(f"Read {counted(len(orders), 'order')} from {name}. Nothing is saved yet.", "plain")
+    set_props("intake-draft", {"data": session.drafts.put((name, orders, remarks))})
+
+
+_FILE = Importer(
+    "intake-file", "Preview these orders", _read, orders_preview, _show, "orders", clears="intake-preview"
+)

@@ -1,0 +1,128 @@
+"""The first rows of each uploaded table, with a choice above every column."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.imports.answers import Answers, split_meaning
+from flowtwin.files.cells.grids import IGNORE
+from flowtwin.files.previews import MEANINGS, TIME_UNITS, TIMED_MEANINGS, TablePreview
+
+MOST_TABLES = 20
+MOST_COLUMNS = 100
+
+_MOST_OPEN = 3
+_ROWS = 4
+_TABLE_LABELS = {
+    "orders": "orders (work orders)",
+    "times": "times (routings)",
+    "stages": "stages (work centres)",
+    "jobs": "orders with their times",
+    "due_dates": "due dates of orders",
+    "actuals": "actuals (the floor's log)",
+}
+_SETTINGS = {
+    "date_order": ("Dates such as 03/04", {"dmy": "day first", "mdy": "month first"}),
+    "decimal_mark": ("Decimal mark", {"point": "point: 1.5", "comma": "comma: 1,5"}),
+}
+
+
+def field_id(importer: str, kind: Any, table: Any = -1, column: Any = -1) -> dict[str, Any]:
+    return {"importer": importer, "kind": kind, "table": table, "column": column}
+
+
+def column_form(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
+    is_open = len(answers.tables) <= _MOST_OPEN
+    tables = [
+        _table(importer, index, table, is_open or table.table is None, answers.only_table is None)
+        for index, table in enumerate(answers.tables[:MOST_TABLES])
+    ]
+    return [blocks.row(*_settings(importer, answers, asks_start)), *tables]
+
+
+def _settings(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
+    def select(name: str, label: str, choices: dict[str, str], width: int) -> dmc.Select:
+        return dmc.Select(
+            id=field_id(importer, name),
+            label=label,
+            data=[{"value": value, "label": text} for value, text in choices.items()],
+            value=answers.settings.get(name),
+            placeholder="As the files show",
+            clearable=name != "encoding",
+            allowDeselect=False,
+            w=width,
+        )
+
+    fields: list[Any] = []
+    if samples := answers.encodings:
+        readings = {page: f"{sample[:40]}  ({page})" for page, sample in samples.items()}
+        fields.append(select("encoding", "Which text reads right?", readings, 320))
+    if asks_start:
+        start = answers.settings.get("start", "")
+        how = {"placeholder": "Such as 2027-03-01 06:00", "debounce": 600, "w": 210}
+        fields.append(
+            dmc.TextInput(id=field_id(importer, "start"), label="The plan starts", value=start, **how)
+        )
+    fields += [select(name, label, choices, 170) for name, (label, choices) in _SETTINGS.items()]
+    if asks_start:
+        label, how = "More statuses that mean done", {"placeholder": "Type one, and press Enter", "w": 250}
+        fields.append(dmc.TagsInput(id=field_id(importer, "done"), label=label, value=answers.done, **how))
+    return fields
+
+
+def _table(importer: str, index: int, table: TablePreview, is_open: bool, asks_kind: bool) -> html.Details:
+    kind = dmc.Select(
+        id=field_id(importer, "table", index),
+        label=f"{table.source} holds",
+        data=[
+            {"value": name, "label": _TABLE_LABELS.get(name, name)} for name in MEANINGS if name != "schedule"
+        ],
+        value=table.table,
+        placeholder="Choose",
+        allowDeselect=False,
+        w=320,
+    )
+    columns = [at for at, text in enumerate(table.headings) if text][:MOST_COLUMNS]
+    head = [html.Tr([html.Th(table.headings[at]) for at in columns])]
+    if table.table:
+        head.append(html.Tr([html.Th(_choices(importer, index, table, at)) for at in columns]))
+    body = [html.Tr([html.Td(row[at]) for at in columns]) for row in table.rows[:_ROWS]]
+    rows = html.Div(html.Table([html.Thead(head), html.Tbody(body)]), className="table columns-asked")
+    content = blocks.stack(kind if asks_kind else None, rows)
+    return html.Details([html.Summary(table.source), content], open=is_open, className="table-asked")
+
+
+def _choices(importer: str, index: int, table: TablePreview, at: int) -> list[dmc.Select]:
+    meaning, unit = split_meaning(table.meanings[at])
+    known = [name for name in MEANINGS[str(table.table)] if name != IGNORE]
+    small = {"size": "xs", "clearable": True, "comboboxProps": {"width": 200, "position": "bottom-start"}}
+    heading = table.headings[at]
+    return [
+        dmc.Select(
+            id=field_id(importer, "meaning", index, at),
+            data=list(dict.fromkeys([*known, *filter(None, [meaning])])),
+            value=meaning,
+            placeholder="ignored",
+            searchable=True,
+            **small,
+            **{"aria-label": f"Meaning of {heading} in {table.source}"},
+        ),
+        dmc.Select(
+            id=field_id(importer, "unit", index, at),
+            data=list(dict.fromkeys([*TIME_UNITS, *filter(None, [unit])])),
+            value=unit,
+            placeholder="unit",
+            display=unit_display(meaning),
+            mt=4,
+            **small,
+            **{"aria-label": f"Unit of {heading} in {table.source}"},
+        ),
+    ]
+
+
+def unit_display(meaning: str | None) -> str:
+    """Dates carry their own unit."""
+    is_date = meaning in ("due", "release", "start", "end", "setup_start", "setup_end", "ready")
+    return "block" if meaning in TIMED_MEANINGS and not is_date else "none"
