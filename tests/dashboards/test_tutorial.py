@@ -19,7 +19,6 @@ def test_from_two_exports_and_a_log_to_a_calibrated_released_plan(serve, page, t
     upload(page, [EXAMPLES / "routings.csv", EXAMPLES / "work_orders.csv"])
     page.get_by_label("The plan starts").fill("2027-03-01")
     expect(tile(page, "Orders read")).to_have_text("16")
-    page.screenshot(path="/tmp/calib-c/t1.png", full_page=True)
     press(page, "Open this plant")
     expect(message(page)).to_contain_text("16 orders")
 
@@ -28,9 +27,9 @@ def test_from_two_exports_and_a_log_to_a_calibrated_released_plan(serve, page, t
     expect(page.get_by_text("The log supports 6 changes")).to_be_visible()
     page.locator(".ag-header-select-all input").first.check()
     page.get_by_role("row", name="Axle at Paint").get_by_role("checkbox").uncheck()
-    page.screenshot(path="/tmp/calib-c/t2.png", full_page=True)
     press(page, "Accept the ticked changes")
     expect(message(page)).to_contain_text("Saved the plant with 5 changes")
+    expect(page.get_by_text("The log supports 1 change")).to_be_visible()
 
     visit(page, "Overview")
     press(page, "Plan it")
@@ -38,7 +37,6 @@ def test_from_two_exports_and_a_log_to_a_calibrated_released_plan(serve, page, t
     visit(page, "Release")
     press(page, "Release")
     expect(page.locator("#standing")).to_contain_text("Release 1")
-    page.screenshot(path="/tmp/calib-c/t3.png", full_page=True)
 
     plant = read_plant(download(page, "Plant", tmp_path))
     axle = {row.stage: float(row.time) for row in plant.times if row.product == "Axle"}

@@ -8,7 +8,7 @@ from dash_ag_grid import AgGrid
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.files.plant_files import plant_to_tables, read_plant
-from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS
+from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, Column
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 
@@ -48,6 +48,15 @@ _OPTIONS = {
     "tooltipShowDelay": 200,
     "animateRows": False,
     "suppressMovableColumns": True,
+}
+_WHEN_EMPTY = {
+    "products": "No families yet. Add a row for each product that has one.",
+    "setups": "No changeovers yet. A row from * to * holds for every change of product at a stage.",
+    "downtime": "No planned stops yet.",
+    "shifts": "No shifts yet, so the line never stops.",
+    "resources": "No shared people or tools yet. Add them here, and say under Needs which work uses them.",
+    "needs": "No work needs a resource yet. Add the resource under Resources first.",
+    "pins": "Nothing is pinned. Add a row, or pin an operation in the Gantt chart.",
 }
 
 
@@ -106,11 +115,7 @@ def _grid(name: str, content: Any) -> AgGrid | html.Div:
         rows = content
         columns = [_ROW_NUMBER] + [
             {"field": column.name, "headerName": column.name, "headerTooltip": column.meaning}
-            | {
-                "minWidth": 140
-                if column.kind in ("name", "moment", "deadline")
-                else 58 + 7 * len(column.name)
-            }
+            | {"minWidth": _least_width(column, rows)}
             for column in PLANT_TABLES[name].columns
         ]
     return AgGrid(
@@ -121,7 +126,13 @@ def _grid(name: str, content: Any) -> AgGrid | html.Div:
         getRowId="params.data.rowId",
         columnDefs=columns,
         defaultColDef=_CELLS,
-        dashGridOptions=_OPTIONS,
+        dashGridOptions=_OPTIONS | {"localeText": {"noRowsToShow": _WHEN_EMPTY.get(name, "No rows yet.")}},
         eventListeners={"cellValueChanged": [f"tableEdited('{name}')"]},
         style={"height": "max(320px, 100vh - 390px)"},
     )
+
+
+def _least_width(column: Column, rows: Rows) -> int:
+    """In pixels: room for the header with its filter, and for the values up to a point."""
+    longest = max((len(str(row.get(column.name) or "")) for row in rows[:200]), default=0)
+    return max(62 + 7 * len(column.name), 28 + 8 * min(longest, 28))

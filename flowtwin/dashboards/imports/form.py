@@ -1,5 +1,6 @@
 """The first rows of each uploaded table, with a choice above every column."""
 
+import re
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -23,14 +24,27 @@ _TABLE_LABELS = {
     "due_dates": "due dates of orders",
     "actuals": "actuals (the floor's log)",
 }
+_LABELS = {
+    "start": "The plan starts",
+    "encoding": "Which text reads right?",
+    "date_order": "Dates such as 03/04",
+    "decimal_mark": "Decimal mark",
+}
 _SETTINGS = {
-    "date_order": ("Dates such as 03/04", {"dmy": "day first", "mdy": "month first"}),
-    "decimal_mark": ("Decimal mark", {"point": "point: 1.5", "comma": "comma: 1,5"}),
+    "date_order": {"dmy": "day first", "mdy": "month first"},
+    "decimal_mark": {"point": "point: 1.5", "comma": "comma: 1,5"},
 }
 
 
 def field_id(importer: str, kind: Any, table: Any = -1, column: Any = -1) -> dict[str, Any]:
     return {"importer": importer, "kind": kind, "table": table, "column": column}
+
+
+def with_form_advice(fault: object) -> str:
+    """A reader's last sentence may advise a flag, for which the form has a field."""
+    text = str(fault)
+    flag = re.fullmatch(r"(.*?\. )(?:(?!\. ).)*--set (\w+)=.*", text)
+    return f"{flag[1]}Answer “{_LABELS[flag[2]]}” above." if flag and flag[2] in _LABELS else text
 
 
 def column_form(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
@@ -58,14 +72,14 @@ def _settings(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
     fields: list[Any] = []
     if samples := answers.encodings:
         readings = {page: f"{sample[:40]}  ({page})" for page, sample in samples.items()}
-        fields.append(select("encoding", "Which text reads right?", readings, 320))
+        fields.append(select("encoding", _LABELS["encoding"], readings, 320))
     if asks_start:
         start = answers.settings.get("start", "")
         how = {"placeholder": "Such as 2027-03-01 06:00", "debounce": 600, "w": 210}
         fields.append(
-            dmc.TextInput(id=field_id(importer, "start"), label="The plan starts", value=start, **how)
+            dmc.TextInput(id=field_id(importer, "start"), label=_LABELS["start"], value=start, **how)
         )
-    fields += [select(name, label, choices, 170) for name, (label, choices) in _SETTINGS.items()]
+    fields += [select(name, _LABELS[name], choices, 170) for name, choices in _SETTINGS.items()]
     if asks_start:
         label, how = "More statuses that mean done", {"placeholder": "Type one, and press Enter", "w": 250}
         fields.append(dmc.TagsInput(id=field_id(importer, "done"), label=label, value=answers.done, **how))
@@ -90,8 +104,14 @@ def _table(importer: str, index: int, table: TablePreview, is_open: bool, asks_k
         head.append(html.Tr([html.Th(_choices(importer, index, table, at)) for at in columns]))
     body = [html.Tr([html.Td(row[at]) for at in columns]) for row in table.rows[:_ROWS]]
     rows = html.Div(html.Table([html.Thead(head), html.Tbody(body)]), className="table columns-asked")
-    content = blocks.stack(kind if asks_kind else None, rows)
+    meanings = blocks.table(["Meaning", "What the column holds"], _explained(table), text_columns=2)
+    legend = html.Details([html.Summary("What the meanings stand for"), meanings], className="meanings")
+    content = blocks.stack(kind if asks_kind else None, rows, legend if table.table else None)
     return html.Details([html.Summary(table.source), content], open=is_open, className="table-asked")
+
+
+def _explained(table: TablePreview) -> list[tuple[str, str]]:
+    return [(name, text) for name, text in MEANINGS.get(str(table.table), {}).items() if text]
 
 
 def _choices(importer: str, index: int, table: TablePreview, at: int) -> list[dmc.Select]:

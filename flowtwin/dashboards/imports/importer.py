@@ -15,7 +15,7 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import SEEN, notify, on_click, redraw
 from flowtwin.dashboards.components.upload import as_uploaded, decoded_files, saved_files, upload_button
 from flowtwin.dashboards.imports.answers import Answers, ColumnMap, remembered_map, split_meaning
-from flowtwin.dashboards.imports.form import column_form, field_id, unit_display
+from flowtwin.dashboards.imports.form import column_form, field_id, unit_display, with_form_advice
 from flowtwin.dashboards.session.session import Session
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.wording import listed
@@ -178,10 +178,18 @@ class _Callbacks(Generic[Content]):
         try:
             content, remarks = self._read(seen, answers)
             shown = [self._importer.preview(content)]
-            shown += [blocks.notice("plain", blocks.bullets(remarks))] if remarks else []
+            shown += (
+                [blocks.notice("plain", blocks.bullets([*map(with_form_advice, remarks)]))] if remarks else []
+            )
         except InputError as error:
             shown, is_read = (
-                [blocks.notice("warn", html.B("Not understood yet"), blocks.bullets(error.faults))],
+                [
+                    blocks.notice(
+                        "warn",
+                        html.B("Not understood yet"),
+                        blocks.bullets([*map(with_form_advice, error.faults)]),
+                    )
+                ],
                 False,
             )
         text = json.dumps(answers.column_map, ensure_ascii=False, indent=2)

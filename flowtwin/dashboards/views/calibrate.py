@@ -65,9 +65,15 @@ def register(app: Dash, session: Session) -> None:
         if not found or not ticked:
             raise InputError("Tick the changes that you want first.")
         changes = counted(len(ticked), "change")
-        plant = found.accept(int(row["number"]) for row in ticked)
+        numbers = {int(row["number"]) for row in ticked}
+        plant = found.accept(numbers)
         remarks = edit_plant(session, seen, plant, f"Calibrated: {changes} from {counted(found.runs, 'run')}")
-        view_model = session.current().view_model
+        current = session.current()
+        # The others stay on offer. They still fit, because no row of the plant has moved.
+        if others := [change for number, change in enumerate(found.changes, 1) if number not in numbers]:
+            rest = replace(found, changes=tuple(others))
+            session.workspace.results.save(KIND, _subject(current), rest.to_json())
+        view_model = current.view_model
         is_outdated = view_model is not None and not view_model.validation.valid
         advice = " The schedule was made for the old times: re-optimise it." if is_outdated else ""
         notify(
@@ -153,7 +159,9 @@ def _report(found: Calibration) -> list[Any]:
     changes = blocks.card(
         f"The log supports {counted(len(found.changes), 'change')}",
         _grid(found),
-        note="A pooled time has few runs, so it leans on its family, its stage and the standard.",
+        note="Tick those that you believe."
+        + " A pooled time has few runs, so it leans on its family."
+        * any(each.pooled for each in found.changes),
         actions=[dmc.Button("Accept the ticked changes", id="calibrate-accept")],
     )
     return [blocks.tiles(*tiles), remarks, changes]

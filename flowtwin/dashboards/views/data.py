@@ -44,6 +44,7 @@ def layout(session: Session, current: Snapshot) -> html.Div:
         dmc.Button("Discard changes", id="discard-tables", variant="default", disabled=True),
         dmc.Button("Save changes", id="save-tables", disabled=True),
     ]
+    editor = blocks.card(None, table_editor(current.plant), blocks.row(*tools), html.Div(id="table-faults"))
     return blocks.stack(
         blocks.card(
             f"Plant {current.plant_id}",
@@ -51,7 +52,7 @@ def layout(session: Session, current: Snapshot) -> html.Div:
             actions=files,
         ),
         _PLANT.place(),
-        blocks.card(None, table_editor(current.plant), blocks.row(*tools), html.Div(id="table-faults")),
+        html.Div(editor, className="unless-asked"),
         dcc.Store(id="draft"),
         dcc.Store(id="faults"),
     )

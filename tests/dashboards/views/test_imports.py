@@ -41,9 +41,9 @@ def test_columns_and_their_encoding_are_asked_for_once(serve, page, tmp_path):
     answer(page, "Unit of 時間 in a.csv", "h per 100")
     meanings = {"指図": "order", "品目": "product", "個数": "quantity", "納期": "due"}
     say_columns(page, "b.csv", "orders (work orders)", meanings)
+    expect(page.get_by_text("needs a start. Answer “The plan starts” above.").first).to_be_visible()
     page.get_by_label("The plan starts").fill("2027-03-01 06:00")
     expect(page.get_by_role("row", name="100 × 歯車")).to_contain_text("旋盤 2 h → 塗装 1 h")
-    page.screenshot(path="/tmp/calib-c/map.png", full_page=True)
     saved = download(page, "Download the answers, for --map", tmp_path)
     press(page, "Open this plant")
     expect(message(page)).to_contain_text("Opened a.csv and b.csv: 2 orders")
@@ -70,4 +70,4 @@ def test_a_log_in_another_language_is_asked_about_too(serve, page, tmp_path):
         answer(page, f"Meaning of {heading} in log.csv", meaning)
     expect(tile(page, "Rows read")).to_have_text("20")
     press(page, "Learn from this log")
-    expect(tile(page, "Error with the new")).to_have_text("0.0%")
+    expect(tile(page, "Runs used")).to_have_text("20")
