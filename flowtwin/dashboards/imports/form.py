@@ -56,6 +56,32 @@ def column_form(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
     return [blocks.row(*_settings(importer, answers, asks_start)), *tables]
 
 
+def fill_in(answers: Answers, fields: list[dict[str, Any]]) -> bool:
+    """Takes down the fields as Dash sends them. True if the answers call for another form."""
+    values = {
+        (each["id"]["kind"], each["id"]["table"], each["id"]["column"]): each.get("value") for each in fields
+    }
+    encoding, tables = answers.settings.get("encoding"), {}
+    for (kind, index, at), value in values.items():
+        if kind == "meaning":
+            unit = values["unit", index, at]
+            if (value, unit) != split_meaning(answers.tables[index].meanings[at]):
+                answers.set_meaning(index, at, value, unit if unit_display(value) != "none" else None)
+        elif kind == "table" and value != answers.tables[index].table:
+            tables[index] = value
+        elif kind == "done":
+            answers.done = list(value or ())
+        elif kind in _LABELS:
+            answers.settings[kind] = value
+    answers.settings = {name: value for name, value in answers.settings.items() if value}
+    for index, name in tables.items():
+        answers.set_table(index, name)
+    is_reread = answers.settings.get("encoding") != encoding
+    if is_reread:
+        answers.look_at_files()
+    return is_reread or bool(tables)
+
+
 def _settings(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
     def select(name: str, label: str, choices: dict[str, str], width: int) -> dmc.Select:
         return dmc.Select(

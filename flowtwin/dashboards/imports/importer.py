@@ -1,7 +1,7 @@
 """An upload that is taken at once if it is understood, and otherwise asks what its columns are."""
 
+import copy
 import json
-import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,13 +9,13 @@ from typing import Any, Generic, TypeVar
 from urllib.parse import quote
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import SEEN, notify, on_click, redraw
 from flowtwin.dashboards.components.upload import as_uploaded, decoded_files, saved_files, upload_button
-from flowtwin.dashboards.imports.answers import Answers, ColumnMap, remembered_map, split_meaning
-from flowtwin.dashboards.imports.form import column_form, field_id, unit_display, with_form_advice
+from flowtwin.dashboards.imports.answers import Answers, ColumnMap, remembered_map
+from flowtwin.dashboards.imports.form import column_form, field_id, fill_in, unit_display, with_form_advice
 from flowtwin.dashboards.session.session import Session
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.wording import listed
@@ -65,11 +65,10 @@ class _Callbacks(Generic[Content]):
         fields = field_id(name, ALL, ALL, ALL)
         uploaded = Input(name, "contents"), State(name, "filename"), State(f"{name}-ask", "checked")
         app.callback(*uploaded, SEEN, prevent_initial_call=True)(self._upload)
-        # Matched by a pattern, because the draft's store exists only while there are questions.
-        drafts = State({"draft of": name, "key": ALL}, "id")
-        app.callback(Input(fields, "value"), drafts, SEEN, prevent_initial_call=True)(self._answer)
+        result = Output(f"{name}-result", "children")
+        app.callback(result, Input(fields, "value"), draft, SEEN, prevent_initial_call=True)(self._answer)
         on_click(app, f"{name}-take", draft, State(fields, "value"))(self._take)
-        on_click(app, f"{name}-remember", draft)(self._remember)
+        on_click(app, f"{name}-remember", draft, State(fields, "value"))(self._remember)
         on_click(app, f"{name}-cancel")(lambda seen: redraw())
 
     def _upload(self, contents: Any, names: Any, asks: bool | None, seen: int) -> None:
@@ -85,73 +84,45 @@ class _Callbacks(Generic[Content]):
             if answers.doubts_encoding:
                 answers.settings["encoding"] = next(iter(answers.encodings))
                 answers.look_at_files()
-            self._ask(seen, answers, self._session.drafts.put(answers))
+            self._ask(seen, answers)
             return
         try:
             content, remarks = self._read(seen, answers)
         except InputError:
             if answers.tables:
-                self._ask(seen, answers, self._session.drafts.put(answers))
+                self._ask(seen, answers)
             raise
         self._importer.take(self._session, seen, content, listed(files), remarks)
 
-    def _answer(self, _: object, drafts: list[dict[str, str]], seen: int) -> None:
-        if not drafts:
-            return
-        key = drafts[0]["key"]
-        answers = self._answers(key)
-        before = json.dumps([answers.column_map, answers.settings])
-        if self._note(answers, ctx.inputs_list[0]):
-            self._ask(seen, answers, key)
-        elif before != json.dumps([answers.column_map, answers.settings]):
-            set_props(f"{self._name}-result", {"children": self._result(seen, answers)})
-
-    def _note(self, answers: Answers, fields: list[dict[str, Any]]) -> bool:
-        """Takes down the form's values. True if the form itself must change."""
-        values = {
-            (each["id"]["kind"], each["id"]["table"], each["id"]["column"]): each.get("value")
-            for each in fields
-        }
-        for (kind, index, at), value in values.items():
-            if kind == "meaning":
-                meaning, unit = split_meaning(answers.tables[index].meanings[at])
-                if (value, values["unit", index, at]) != (meaning, unit):
-                    display = unit_display(value)
-                    unit = values["unit", index, at] if display != "none" else None
-                    answers.set_meaning(index, at, value, unit)
-                    set_props(field_id(self._name, "unit", index, at), {"display": display})
-            elif kind == "table" and value != answers.tables[index].table:
-                answers.set_table(index, value)
-                return True
-            elif kind == "done":
-                answers.done = list(value or ())
-            elif index < 0 and (value or None) != answers.settings.get(kind):
-                answers.settings = {
-                    name: set_to for name, set_to in (answers.settings | {kind: value}).items() if set_to
-                }
-                if kind == "encoding":
-                    answers.look_at_files()
-                    return True
-        return False
+    def _answer(self, _: object, key: str, seen: int) -> Any:
+        answers, needs_new_form = self._filled_in(key, ctx.inputs_list[0])
+        if needs_new_form:
+            self._ask(seen, answers)
+            return no_update
+        for each in ctx.inputs_list[0]:
+            if each["id"]["kind"] == "meaning" and each["id"] in ctx.triggered_prop_ids.values():
+                set_props(each["id"] | {"kind": "unit"}, {"display": unit_display(each.get("value"))})
+        return self._result(seen, answers)
 
     def _take(self, seen: int, key: str, _: object) -> None:
-        answers = self._answers(key)
-        self._note(answers, ctx.states_list[-1])
+        answers, _ = self._filled_in(key, ctx.states_list[-1])
         content, remarks = self._read(seen, answers)
         answers.remember(self._session.workspace)
         set_props(f"{self._name}-questions", {"children": None})
         self._importer.take(self._session, seen, content, listed(answers.files), remarks)
 
-    def _remember(self, seen: int, key: str) -> None:
-        self._answers(key).remember(self._session.workspace)
+    def _remember(self, seen: int, key: str, _: object) -> None:
+        self._filled_in(key, ctx.states_list[-1])[0].remember(self._session.workspace)
         notify("The columns are remembered, for every later upload with these headings.")
         redraw()
 
-    def _answers(self, key: str) -> Answers:
-        answers = self._session.drafts.get(key)
-        if not isinstance(answers, Answers):
+    def _filled_in(self, key: str, fields: list[dict[str, Any]]) -> tuple[Answers, bool]:
+        """The draft stays as the form was drawn, because requests may overtake each other."""
+        drawn = self._session.drafts.get(key)
+        if not isinstance(drawn, Answers):
             raise InputError("The server no longer has these files. Upload them again.")
-        return answers
+        answers = copy.deepcopy(drawn)
+        return answers, fill_in(answers, fields)
 
     def _read(self, seen: int, answers: Answers) -> tuple[Content, list[str]]:
         remarks: list[Fault] = []
@@ -160,18 +131,17 @@ class _Callbacks(Generic[Content]):
             content = self._importer.read(self._session, reading)
         return content, [str(as_uploaded(remark, paths, answers.files)) for remark in remarks]
 
-    def _ask(self, seen: int, answers: Answers, key: str) -> None:
-        name = self._name
+    def _ask(self, seen: int, answers: Answers) -> None:
+        name, key = self._name, self._session.drafts.put(answers)
         card = blocks.card(
             "Say what each column is",
             *column_form(name, answers, asks_start=answers.only_table is None),
             html.Div(self._result(seen, answers), id=f"{name}-result", className="stack"),
             dcc.Store(id=f"{name}-draft", data=key),
-            dcc.Store(id={"draft of": name, "key": key}),
             note="Your answers are remembered, and apply to every later upload with these headings.",
         )
         # A new key makes React start afresh, so that no control keeps an older value.
-        set_props(f"{name}-questions", {"children": html.Div(card, key=secrets.token_hex(4))})
+        set_props(f"{name}-questions", {"children": html.Div(card, key=key)})
 
     def _result(self, seen: int, answers: Answers) -> list[Any]:
         name, is_read = self._name, True
