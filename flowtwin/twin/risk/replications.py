@@ -12,6 +12,7 @@ from flowtwin.twin.decisions.preparing import Decisions, decisions_of
 from flowtwin.twin.replay.recording import critical_path
 from flowtwin.twin.replay.replaying import collector_paused, play
 from flowtwin.twin.risk.disturbances import Breakdown, add_repairs, breaks_down, run_times, spread_of
+from flowtwin.twin.risk.pacing import Pace
 from flowtwin.twin.risk.scrap import ScrapCount
 from flowtwin.twin.simulation.entities import SimOperation
 from flowtwin.twin.simulation.floor import Floor
@@ -53,8 +54,9 @@ class Replicator:
                 first.planned_setup_start = None
             if first.begun != "run" and not first.run_held and not any(map(_must_not_hurry, first.load)):
                 first.planned_start = None
-            if not first.begun:
-                first.paced_by = _pace_of(first)
+            starts_clock = any(map(_has_max_wait_next, first.load))
+            if starts_clock and not first.begun and all(each.max_wait is None for each in first.load):
+                first.pace = Pace(first)
 
     def replications(self) -> Iterator[tuple[Floor, list[Breakdown]]]:
         """Each leaves its times on the operations, until the next is asked for."""
@@ -72,21 +74,11 @@ class Replicator:
 
 def _must_not_hurry(operation: SimOperation) -> bool:
     """Nobody starts ahead of a pin, or ahead of the plan if the lot would spoil while it waits afterwards."""
-    onward = operation.next_in_route
-    return operation.pinned_start is not None or (onward is not None and onward.max_wait is not None)
+    return operation.pinned_start is not None or _has_max_wait_next(operation)
 
 
-def _pace_of(first: SimOperation) -> tuple[SimOperation, int] | None:
-    """A lot that would spoil is begun as much later as its next machine is seen to be behind the plan."""
-    begins, seen = first.setup_start if first.machine.attached else first.start, []
-    for onward in (each.next_in_route for each in first.load):
-        if onward and onward.max_wait is not None:
-            ahead = onward.before_on_machine
-            while ahead and (ahead.end > begins or ahead.start == begins):
-                ahead = ahead.before_on_machine
-            seen += [ahead] if ahead else []
-    last = max(seen, key=lambda ahead: ahead.end, default=None)
-    return (last, begins - last.end) if last else None
+def _has_max_wait_next(operation: SimOperation) -> bool:
+    return operation.next_in_route is not None and operation.next_in_route.max_wait is not None
 
 
 def replicate(batch: Batch) -> Samples:

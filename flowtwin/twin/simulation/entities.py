@@ -1,7 +1,7 @@
 """The things on the twin's floor: machines, shared resources, lots, and the operations that join them."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from flowtwin.model.calendars import FOREVER
 from flowtwin.model.rows import During, Machine, Order
@@ -37,6 +37,14 @@ class Demand(NamedTuple):
     during: During
 
 
+class Pacing(Protocol):
+    """Holds work back until other runs have ended, and then by as much as those suggest."""
+
+    watched: list["SimOperation"]
+
+    def earliest(self, ready: int) -> int: ...
+
+
 @dataclass(eq=False, slots=True, repr=False)
 class Lot:
     order: Order
@@ -60,7 +68,7 @@ class SimOperation:
         "row", "stated", "machine", "position", "step", "lot", "load", "load_number",
         "before_in_route", "next_in_route", "before_on_machine",
         "begun", "eligible", "moved_on", "setup_ticks", "run_ticks", "setup_takes", "run_takes",
-        "demands", "min_wait", "max_wait", "pinned_start", "paced_by",
+        "demands", "min_wait", "max_wait", "pinned_start", "pace",
         "stated_setup_start", "stated_start",
         "planned_setup_start", "planned_start", "setup_not_before", "not_before",
         "arrival", "call", "setup_start", "setup_end", "start", "end", "leave",
@@ -112,9 +120,7 @@ class SimOperation:
         self.min_wait = 0
         self.max_wait: int | None = None
         self.pinned_start: int | None = None
-        self.paced_by: tuple[SimOperation, int] | None = (
-            None  # it begins no sooner than so long after that ends
-        )
+        self.pace: Pacing | None = None
         # A risk run lifts the planned starts that it does not wait for. The stated ones stay.
         self.stated_setup_start = self.planned_setup_start = stated.setup_start_ticks
         self.stated_start = self.planned_start = stated.start_ticks

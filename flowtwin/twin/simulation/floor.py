@@ -171,7 +171,7 @@ class Floor:
                 there = each.arrival
             if each.min_wait:
                 rested = max(rested, each.ready)
-        if first.demands or first.paced_by:
+        if first.demands or first.pace:
             self.env.process(self.process_in_turn(first, there, rested))
         else:
             self.process(first, there, rested)
@@ -189,10 +189,11 @@ class Floor:
 
     def process_in_turn(self, first: SimOperation, there: int, rested: int) -> Process:
         """The same where it depends on other machines, which share its resources or set its pace."""
-        if first.paced_by:
-            ahead, lag = first.paced_by
-            yield self.end_of_run(ahead)
-            there = max(there, ahead.end + lag)
+        if first.pace:
+            for watched in first.pace.watched:
+                yield self.end_of_run(watched)
+                there = max(there, watched.end)
+            there = first.pace.earliest(there)
         ready = max(there, rested)
         if first.setup_ticks or first.begun:
             if first.machine.attached and not first.begun:
