@@ -5,6 +5,7 @@ python -m benchmarks.calibration [times] [right] [dates] [speed] [--plants N]
 
 import argparse
 import csv
+import itertools
 import resource
 import subprocess
 import sys
@@ -26,7 +27,8 @@ from tests.floor_logs import in_turn, log_of, mean_error, off_standard, standard
 RUNS_FOR_EACH_TIME, WILD_SHARE, CV = 30, 0.03, 0.15
 ORDERS_OF_A_PRODUCT_IN_A_WEEK = 5
 REPLICATIONS = 200
-LONG_LOG_ROWS = 200_000
+LONG_LOG_ROWS, LONG_LOG_REPEATS = 200_000, 10
+WEEK_TICKS = 7 * 24 * 60_000
 
 
 def calibrated(seed: int, most_off: float, stated_cv: float | None = None) -> tuple[Plant, Calibration]:
@@ -77,18 +79,24 @@ def dates(plants: int) -> None:
 
 
 def speed(_: int) -> None:
-    """The whole command, on a CSV file with dates, beside pandas reading that file."""
+    """The whole command, on a CSV file with dates, beside pandas reading it. The log repeats one replay."""
     standard = standard_plant(0, products=100, stages=8)
-    truth = with_orders(off_standard(standard, 0), LONG_LOG_ROWS // len(standard.times), 0)
+    truth = with_orders(
+        off_standard(standard, 0), LONG_LOG_ROWS // LONG_LOG_REPEATS // len(standard.times), 0
+    )
+    runs = log_of(truth, 0, WILD_SHARE)
+    period = (max(run.end_ticks or 0 for run in runs) // WEEK_TICKS + 1) * WEEK_TICKS
     with tempfile.TemporaryDirectory() as folder:
         plant, log = Path(folder, "plant.json"), Path(folder, "log.csv")
         write_plant(with_orders(standard, 1, 1), plant)
         with log.open("w", newline="", encoding="utf-8") as file:
             rows = csv.writer(file)
             rows.writerow(["order", "product", "quantity", "machine", "start", "end"])
-            for run in log_of(truth, 0, WILD_SHARE):
-                start, end = (iso_date(truth, ticks) for ticks in (run.start_ticks, run.end_ticks))
-                rows.writerow([run.order, run.product, run.quantity, run.machine, start, end])
+            for repeat, run in itertools.product(range(LONG_LOG_REPEATS), runs):
+                start, end = (
+                    iso_date(truth, ticks + repeat * period) for ticks in (run.start_ticks, run.end_ticks)
+                )
+                rows.writerow([f"{run.order}-{repeat}", run.product, run.quantity, run.machine, start, end])
         peer = f"import pandas; pandas.read_csv({str(log)!r}, parse_dates=['start', 'end'])"
         ours = ["-m", "flowtwin", "calibrate", str(plant), str(log), "--out", str(Path(folder, "new.json"))]
         for name, arguments in ("pandas reads it", ["-c", peer]), ("calibrate", ours):

@@ -88,10 +88,12 @@ class _Callbacks(Generic[Content]):
             return
         try:
             content, remarks = self._read(seen, answers)
-        except InputError:
-            if answers.tables:
-                self._ask(seen, answers)
-            raise
+        except InputError as error:
+            if not answers.tables:
+                raise
+            self._ask(seen, answers)
+            notify(f"Nothing was taken yet. {with_form_advice(error.faults[0])}", "plain")
+            return
         self._importer.take(self._session, seen, content, listed(files), remarks)
 
     def _answer(self, _: object, key: str, seen: int) -> Any:
@@ -144,34 +146,25 @@ class _Callbacks(Generic[Content]):
         set_props(f"{name}-questions", {"children": html.Div(card, key=key)})
 
     def _result(self, seen: int, answers: Answers) -> list[Any]:
-        name, is_read = self._name, True
         try:
             content, remarks = self._read(seen, answers)
-            shown = [self._importer.preview(content)]
-            shown += (
-                [blocks.notice("plain", blocks.bullets([*map(with_form_advice, remarks)]))] if remarks else []
-            )
         except InputError as error:
-            shown, is_read = (
-                [
-                    blocks.notice(
-                        "warn",
-                        html.B("Not understood yet"),
-                        blocks.bullets([*map(with_form_advice, error.faults)]),
-                    )
-                ],
-                False,
-            )
-        text = json.dumps(answers.column_map, ensure_ascii=False, indent=2)
-        buttons = blocks.row(
-            html.A(
-                "Download the answers, for --map",
-                href=f"data:application/json,{quote(text)}",
-                download="map.json",
-            ),
-            html.Span(className="spacer"),
-            dmc.Button("Cancel", id=f"{name}-cancel", variant="default"),
+            faults = blocks.bullets([*map(with_form_advice, error.faults)])
+            return [
+                blocks.notice("warn", html.B("Not understood yet"), faults),
+                self._buttons(answers, False),
+            ]
+        noted = blocks.notice("plain", blocks.bullets([*map(with_form_advice, remarks)])) if remarks else None
+        return [self._importer.preview(content), noted, self._buttons(answers, True)]
+
+    def _buttons(self, answers: Answers, is_understood: bool) -> html.Div:
+        """On the left, where no message covers them."""
+        name, text = self._name, json.dumps(answers.column_map, ensure_ascii=False, indent=2)
+        address = f"data:application/json,{quote(text)}"
+        return blocks.row(
+            dmc.Button(self._importer.take_label, id=f"{name}-take", disabled=not is_understood),
             dmc.Button("Only remember the columns", id=f"{name}-remember", variant="default"),
-            dmc.Button(self._importer.take_label, id=f"{name}-take", disabled=not is_read),
+            dmc.Button("Cancel", id=f"{name}-cancel", variant="default"),
+            html.Span(className="spacer"),
+            html.A("Download the answers, for --map", href=address, download="map.json"),
         )
-        return [*shown, buttons]
