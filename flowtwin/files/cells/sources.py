@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +69,8 @@ def _is_lines_of_numbers(text: str) -> bool:
     lines = [line.strip() for line in text[:20_000].splitlines()]
     figures = [line for line in lines if re.fullmatch(r"[\d.]+(?:\s+[\d.]+)++", line)]
     captions = [line for line in lines if re.search(r"[^\d.\s]", line)]
-    if len(figures) < 2 or any("\t" in line for line in captions):  # a header above columns
+    above_figures = {line for line, below in pairwise(filter(None, lines)) if below in figures[:1]}
+    if len(figures) < 2 or any("\t" in line for line in above_figures.intersection(captions)):  # a header
         return False
     return sum(map(str.isdigit, "".join(figures))) > sum(map(str.isdigit, "".join(captions)))
 

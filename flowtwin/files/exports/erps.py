@@ -19,6 +19,7 @@ class Export(NamedTuple):
     table: str
     signs: str  # any of these sets of headings, each joined by +
     meanings: dict[str, str]
+    counted_in: str = ""  # an export whose times include this one's figures already
 
 
 _ODOO_PRODUCT = "Bill of Material/Product, Product Variant, product_id, Product, product_tmpl_id"
@@ -79,6 +80,7 @@ EXPORTS = (
             "setup (min)": "Setup Time, Time before prod., time_start",
             "teardown (min)": "Cleanup Time, Time after prod., time_stop",
         },
+        counted_in="Odoo's work orders",
     ),
     Export(
         "Odoo's manufacturing orders",
@@ -189,8 +191,10 @@ def with_erp_names(grids: list[Grid], findings: Findings) -> list[Grid]:
         ]
         if fitting and export.table not in taken:
             at, index = fitting[0]
+            if export.counted_in in taken:
+                export = export._replace(meanings={"stage": export.meanings["stage"]})
             grids[at], headers[at] = _named(grids[at], index, export, findings), []
-            taken.add(export.table)
+            taken |= {export.table, export.title}
     return grids
 
 

@@ -86,13 +86,14 @@ def plant_from_text(text: str, name: str, choices: dict[str, str], place: Fault,
 
 
 def _lines_of_figures(text: str, place: Fault) -> Iterator[_Line]:
-    title = None
+    title, has_begun = None, False
     for number, line in enumerate(text.splitlines(), 1):
         if _FIGURES.fullmatch(line):
+            has_begun = True
             yield _Line(number, list(map(int, line.split())), title)
         elif named := _INSTANCE.fullmatch(line):
             title = named[1]
-        elif re.fullmatch(r"[-\d.,\s]+", line) and re.search(r"\d", line):
+        elif has_begun and re.fullmatch(r"[-\d.,\s]+", line) and re.search(r"\d", line):
             message = "a benchmark problem has whole numbers of up to 11 digits, none of them negative."
             raise refusal(replace(place, row=number), message)
 

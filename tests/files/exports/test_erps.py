@@ -44,6 +44,7 @@ EXPORTS = {
         "work_orders": "Work Order,Manufacturing Order,Work Center,Product,Expected Duration,Status\n"
         "Turning,1001,Lathe,[AX] Axle (Steel),90,Ready\nMilling,1001,Mill,[AX] Axle (Steel),135,Pending\n"
         "Turning,1002,Lathe,[AX] Axle (Steel),45,Finished",
+        "mrp.workcenter": ODOO_CENTRES,
         "mrp.production": ODOO_ORDERS,
     },
     "ERPNext's data export": {

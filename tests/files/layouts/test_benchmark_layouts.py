@@ -83,6 +83,7 @@ def by_job(plant):
         "3 2\n0 5 1 1\n0 6 1 2\n0 7 1 3",
         "3 2\n1 5 2 1\n1 6 2 2\n1 7 2 3",
         "jobs, machines, initial seed, bounds :\n 3 2 8736 21 20\ntimes :\n 5 6 7\n 1 2 3",
+        "From:\tpages\n1-3.\n"
         "+++++\ninstance tiny\n+++++\nA made-up 3x2 line\n3 2\n0 5 1 1\n0 6 1 2\n0 7 1 3\n+++++\nEOF",
         "3 2\n0 5 1 1\n0 6 1 2\n0 7 1 3\nSSD\nM0\n0 1 1\n1 0 1\n1 1 0\nM1\n0 1 1\n1 0 1\n1 1 0",
         "3 2\n1 2\n5 6 7\n1 2 3",
