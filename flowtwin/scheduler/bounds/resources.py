@@ -56,8 +56,9 @@ def _amounts(plant: Plant, stage: StageWork, remaining: Remaining) -> dict[str, 
     for alike in columns.values():
         for product, row in products.items():
             for need in plant.needs_of(product, stage.machines[alike[0]]):
-                during = {"setup": 0, "run": 1, "both": slice(None)}[need.during]
-                amounts[need.resource][during, row, alike] = float(need.amount)
+                for index, during in enumerate(("setup", "run")):
+                    if need.during in (during, "both"):
+                        amounts[need.resource][index, row, alike] = float(need.amount)
     return {name: table[:, which] for name, table in amounts.items()}
 
 

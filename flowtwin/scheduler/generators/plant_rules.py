@@ -70,7 +70,8 @@ def waits(plant: Plant, random: Random) -> Plant:
 
 def sub_assemblies(plant: Plant, random: Random) -> Plant:
     """Trees: an order takes up to three earlier ones that no other has taken."""
-    orders, loose = [], []
+    orders = []
+    loose: list[str] = []
     for order in plant.orders:
         count = min(len(loose), random.choice([0, 0, 0, 0, 0, 0, 1, 2, 3]))
         parts = [loose.pop(random.randrange(len(loose))) for _ in range(count)]

@@ -6,22 +6,32 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, reject, settings
 from hypothesis import strategies as st
 
-from flowtwin.scheduler.bounds import lower_bound
+from flowtwin.model.errors import NoScheduleError
+from flowtwin.scheduler.bounds import lateness_bound, lower_bound
 from flowtwin.scheduler.exact.entries import ENTRIES
-from flowtwin.scheduler.features import features_of
+from flowtwin.scheduler.features import Feature, features_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
-from tests.brute_force import few_lots, optimum
-from tests.plants import plants, tiny_plant
+from tests.brute_force import cost_of, few_lots, figures_of, optimum
+from tests.brute_force_with_rules import few_operations
+from tests.plants import ALL_FEATURES, EVERY_RULE, cut_at, plants, tiny_plant
 
 EXAMPLES = int(os.environ.get("CLAIM_EXAMPLES", "6"))
+TIMED = ALL_FEATURES - {Feature.BUFFERS, Feature.SHIFTS}  # those that `with_times_between` stretches
+OBJECTIVES = ["makespan", "tardiness", "earliness=1,tardiness=2", "late_orders=5,setups=1,flow_time=0.5"]
 # Powers of ten between which the ticks lie: from 0.001 to 10⁹ time units, close together and far apart.
-MAGNITUDES = [(8, 9), (0, 12), (11, 12), (0, 1), (4, 5), (5, 7), (3, 9)]
+MAGNITUDES = [(8, 9), (0, 12), (11, 12), (0, 1), (4, 5), (5, 7), (3, 9), (9, 10)]
+
+
+def examples(times):
+    return settings(
+        max_examples=times * EXAMPLES, derandomize=True, deadline=None, database=None, phases=[Phase.generate]
+    )
 
 
 def with_times_between(plant, powers, seed):
@@ -66,8 +76,8 @@ def assert_true_claims(plant, schedule):
 
 @pytest.mark.parametrize("method", ENTRIES)
 def test_an_exact_method_claims_only_what_is_true(method):
-    @settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
-    @given(plants_of_any_magnitude(ENTRIES[method].accepts, 3 if method == "milp-setup-2" else 4))
+    @examples(1)
+    @given(plants_of_any_magnitude(ENTRIES[method].accepts & TIMED, 3 if method == "milp-setup-2" else 4))
     def check(plant):
         schedule = ENTRIES[method].load()(plant, SolveParams(StopRule(iterations=300)))
         assert_true_claims(plant, schedule)
@@ -78,10 +88,29 @@ def test_an_exact_method_claims_only_what_is_true(method):
     check()
 
 
-@settings(max_examples=10 * EXAMPLES, derandomize=True, deadline=None, database=None)
-@given(plants_of_any_magnitude(ENTRIES["cpsat"].accepts, 4))
+@examples(4)
+@given(plants_of_any_magnitude(TIMED, 4))
 def test_the_bound_that_every_method_states_is_true(plant):
     assert lower_bound(plant) <= optimum(plant).cost[0]
+
+
+@examples(1)
+@given(plants(EVERY_RULE, max_stages=3, max_machines=2), st.sampled_from(OBJECTIVES), st.integers(0, 9))
+def test_where_brute_force_cannot_go_no_schedule_of_the_search_refutes_a_claim(plant, objective, tenths):
+    plant = few_operations(plant, 8)
+    try:
+        found = solve(plant, "auto", SolveParams(StopRule(iterations=30), objective))
+    except NoScheduleError:
+        reject()
+    assert validate(plant, found).valid
+    figures = figures_of(plant, found)
+    for start in None, cut_at(found, found.makespan_ticks * tenths // 10):
+        assert lower_bound(plant, start) <= figures["makespan"]
+        assert lateness_bound(plant, start).tardiness_ticks <= figures["tardiness"]
+    exact = solve(plant, "cpsat", SolveParams(StopRule(iterations=30), objective))
+    assert validate(plant, exact).valid
+    assert exact.lower_bound_ticks <= figures["makespan"]
+    assert exact.status != "optimal" or cost_of(plant, exact, objective) <= cost_of(plant, found, objective)
 
 
 LARGE = tiny_plant(
@@ -100,6 +129,17 @@ def test_a_milp_with_large_times_is_close_and_says_how_it_rounds(method):
     assert_true_claims(LARGE, schedule)
     assert schedule.makespan_ticks <= 1.0001 * optimum(LARGE).cost[0]
     assert "rounds times down" in schedule.notes[-1]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_cpsat_proves_the_optimum_with_times_that_mislead_its_presolve(seed):
+    setups, downtime = {("s1", "*", "*"): 1, ("s2", "*", "*"): 2}, [("m1a", 1, 2), ("m2a", 3, 4)]
+    small = tiny_plant(
+        {"A": [1, 2], "B": [3, 4]}, [2, 1], setups=setups, downtime=downtime, setup_mode="attached"
+    )
+    plant = with_times_between(small, (11, 12), seed)
+    schedule = ENTRIES["cpsat"].load()(plant, SolveParams(StopRule(60)))
+    assert (schedule.status, schedule.lower_bound_ticks) == ("optimal", *optimum(plant).cost)
 
 
 def test_lots_are_still_sized_where_a_unit_takes_less_than_a_step():

@@ -39,6 +39,7 @@ def total_of(v: Variables, objective: Objective) -> Total:
     largest = sum(cost * max(term.most, 1) for cost, term in zip(costs, terms, strict=True))
     exact = largest / unit <= _LARGEST_SUM
     scale = unit if exact else largest / _LARGEST_SUM
+    v.largest = max(v.largest, math.ceil(largest / scale))
     expression = LinearExpr.weighted_sum(
         [term.amount for term in terms], [math.ceil(c / scale) for c in costs]
     )
@@ -59,8 +60,8 @@ def _setups(v: Variables) -> Iterator[Term]:
                 v.require(setup == v.timing[leader].setup, v.leads[leader, pool])
                 yield Term(grain, setup, longest)
         elif pool in v.arcs:
-            for (previous, leader), arc in v.arcs[pool].items():
-                yield Term(grain * v.problem.setup_between(pool, previous, leader) if leader else 0, arc, 1)
+            for (previous, later), arc in v.arcs[pool].items():
+                yield Term(grain * v.problem.setup_between(pool, previous, later) if later else 0, arc, 1)
         else:
             yield from (Term(grain * min(op.setups[pool]), v.leads[op, pool], 1) for op in pool.operations)
 

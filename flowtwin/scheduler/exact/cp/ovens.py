@@ -1,6 +1,8 @@
 """Loads: lots join the one with the longest run, which stands for them all on the machine."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
 
 from ortools.sat.python.cp_model import IntVar, LinearExprT
 
@@ -43,7 +45,7 @@ def setups_are_the_longest_between_two_loads(v: Variables) -> None:
         sources = list(dict.fromkeys([*initial, *(operation.product for operation in pool.operations)]))
         before = {leader: {source: v.choice() for source in sources} for leader in pool.operations}
         for (previous, leader), arc in v.arcs[pool].items():
-            held = initial if previous is None else holds[previous]
+            held: Mapping[Any, IntVar] = initial if previous is None else holds[previous]
             for source, was_there in before[leader].items() if leader else ():
                 v.require(was_there == held.get(source, 0), arc)
         for leader in pool.operations:
@@ -81,7 +83,7 @@ def _units(v: Variables, operation: Operation, joins: IntVar) -> LinearExprT:
     return units
 
 
-def _products_in(v: Variables, leader: Operation, pool: Pool) -> dict[str | None, IntVar]:
+def _products_in(v: Variables, leader: Operation, pool: Pool) -> dict[str, IntVar]:
     ways = defaultdict(list)
     for operation, joins in v.members[leader, pool].items():
         ways[operation.product].append(joins)

@@ -12,7 +12,7 @@ from typing import Any
 from ortools.sat.python.cp_model import IntVar, LinearExprT
 
 from flowtwin.model.calendars import merged
-from flowtwin.model.rows import Need
+from flowtwin.model.rows import During, Need
 from flowtwin.scheduler.exact.cp.problem import Operation, Pool, Problem
 from flowtwin.scheduler.exact.cp.variables import Variables
 from flowtwin.scheduler.exact.cp.working_windows import Windows, common
@@ -60,7 +60,9 @@ def _essence(needs: tuple[Need, ...]) -> frozenset[object]:
     return frozenset((need.resource, need.during, need.amount) for need in needs)
 
 
-def _demands(v: Variables, leader: Operation, pool: Pool, parts: int) -> dict[tuple[str, str], LinearExprT]:
+def _demands(
+    v: Variables, leader: Operation, pool: Pool, parts: int
+) -> dict[tuple[str, During], LinearExprT]:
     """By resource and `during`. A load needs the most of any of its lots, and a hold swallows the rest."""
     own = v.problem.needs(leader, pool)
     others = [

@@ -12,6 +12,8 @@ from flowtwin.scheduler.params import SolveParams
 _DETERMINISTIC_SECONDS_PER_ITERATION = 0.01
 _SMALL_MODEL_VARIABLES = 1200
 _MANY_LOT_SIZES = 100
+# The presolve of OR-Tools 9.15 was seen to cut off solutions once values reach a few thousand million.
+_LARGEST_TO_PRESOLVE = 2**30
 
 
 class BestSoFar(cp_model.CpSolverSolutionCallback):
@@ -42,9 +44,9 @@ class Solver:
             return stop.seconds_left or 0.0
         return max(0.0, stop.iterations * _DETERMINISTIC_SECONDS_PER_ITERATION - self._effort)
 
-    def any_solution(self, model: cp_model.CpModel) -> list[int] | None:
+    def any_solution(self, v: Variables, model: cp_model.CpModel) -> list[int] | None:
         """The value of every variable, for a model that leaves nothing to search for."""
-        solver = self._limited(1.0)
+        solver = self._limited(v, 1.0)
         solver.parameters.num_workers = 1
         solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
         solver.parameters.linearization_level = 0
@@ -56,14 +58,15 @@ class Solver:
         self, v: Variables, aim: Objective, share: float, best: BestSoFar
     ) -> tuple[cp_model.CpSolver, cp_model.CpSolverStatus]:
         """With a share of the budget that is left."""
-        solver = self._limited(share)
+        solver = self._limited(v, share)
         _tune(solver.parameters, self._params, v, bool(aim.setups))
         return solver, self._solve(solver, v.model, best)
 
-    def _limited(self, share: float) -> cp_model.CpSolver:
+    def _limited(self, v: Variables, share: float) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()
         solver.parameters.random_seed = self._params.seed % 2**31
         solver.parameters.catch_sigint_signal = False
+        solver.parameters.cp_model_presolve = v.largest <= _LARGEST_TO_PRESOLVE
         if self._params.stop.iterations is None:
             solver.parameters.max_time_in_seconds = share * self.budget_left
         else:

@@ -147,7 +147,7 @@ class Optimiser:
         return Horizon(max([known_end * 3 // 2, *dues]), False)
 
     def _hint(self, v: Variables, known: Schedule) -> None:
-        if (fixed := fixed_to(v, known)) is not None and (values := self._solver.any_solution(fixed)):
+        if (fixed := fixed_to(v, known)) is not None and (values := self._solver.any_solution(v, fixed)):
             v.model.proto.solution_hint.vars.extend(range(len(values)))
             v.model.proto.solution_hint.values.extend(values)
 

@@ -32,6 +32,7 @@ class Variables:
         self.model = CpModel()
         self.problem = problem
         self.horizon = problem.horizon
+        self.largest = 0  # of the values that a variable or an objective may take
         self.always = self.model.new_constant(1)
         self.makespan = self.moment()
         self.made = {lot: self.choice() if lot.optional else self.always for lot in problem.lots}
@@ -45,8 +46,8 @@ class Variables:
         self.members: defaultdict[tuple[Operation, Pool], dict[Operation, IntVar]] = defaultdict(dict)
         for (operation, leader, pool), joins in self.joins.items():
             self.members[leader, pool][operation] = joins
-        self.leads = self.on | {(operation, pool): None for operation, _, pool in self.joins}
-        self.leads = {place: self.choice() if leads is None else leads for place, leads in self.leads.items()}
+        may_join = dict.fromkeys((operation, pool) for operation, _, pool in self.joins)
+        self.leads = self.on | {place: self.choice() for place in may_join}
         self._in_ovens = {operation for place in self.joins for operation in place[:2]}
         self._buffered = set(problem.buffered)
         self._blocked = {operation.previous for operation in problem.buffered}
@@ -60,6 +61,7 @@ class Variables:
         return self.model.new_bool_var("")
 
     def number(self, least: int, most: int) -> IntVar:
+        self.largest = max(self.largest, most)
         return self.model.new_int_var(least, most, "")
 
     def moment(self) -> IntVar:
