@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -61,9 +62,34 @@ def problem_of(
             RULES, [(now_ticks or 0, grain, has_calendars, (work.operations["buffer_ahead"] != NONE).any())]
         ),
     )
+    blocked = [row for number, row in work.history.items() if work.operations["buffer_ahead"][number] != NONE]
+    _mark_plain(data, len(work.steps), [routes.machines[row.machine] for row in blocked])
     every_lot = [lot for cut in cuts for lot in cut]
     names = work.steps, work.open_operations, work.history, work.leaders
     return Problem(plant, objective, now_ticks, data, routes, resources, every_lot, *names)
+
+
+def _mark_plain(data: ProblemData, size: int, standing: list[int]) -> None:
+    """`standing` are the machines on which history may have left a lot."""
+    operations, modes = data.operations[:size], data.modes
+
+    def on_any_mode(is_so: Any) -> Any:
+        counts = np.concatenate([[0], np.cumsum(is_so)])
+        return counts[operations["first_mode"] + operations["mode_count"]] > counts[operations["first_mode"]]
+
+    # A machine is taken up beyond its runs if any of its lots may block it, or a setup has begun on it.
+    is_held = np.zeros(len(data.machines), dtype=np.bool_)
+    holders = operations[(operations["buffer_ahead"] != NONE) | (operations["setup_end"] != NONE)]
+    for first, count in set(holders[["first_mode", "mode_count"]].tolist()):
+        is_held[modes["machine"][first : first + count]] = True
+    is_held[standing] = True
+    is_special = (is_held | (data.machines["places"] != NONE) | (data.machines["max_load"] > 0))[
+        modes["machine"]
+    ]
+    cannot_wait = on_any_mode(modes["max_wait"] < NEVER)
+    may_be_put_off = cannot_wait[operations["following"]] & (operations["following"] != NONE)
+    is_limited = cannot_wait | may_be_put_off | (operations["pinned_start"] != NONE)
+    operations["is_plain"] = ~(is_limited | on_any_mode(is_special | (modes["end_need"] > 0)))
 
 
 class _Operations:
@@ -100,7 +126,7 @@ class _Operations:
             buffer = NONE if is_last else steps[at + 1 - span.start].buffer
             modes = step.first_mode, len(step.machines), 0
             rows.append(
-                (len(self._spans), number, product, *links, *modes, buffer, False, NONE, NONE, 0, NONE)
+                (len(self._spans), number, product, *links, *modes, buffer, False, False, NONE, NONE, 0, NONE)
             )
         if lot.quantity:
             self.open_operations[name], self._lots[name] = span, (len(self._spans), number)
@@ -139,7 +165,7 @@ class _Operations:
             following, buffer = span.start, self.steps[span.start].buffer if may_block else NONE
             self.operations["previous"][following] = number
         numbers = *self._lots[name], self._routes.products[product]
-        return *numbers, NONE, following, 0, 0, 0, buffer, True, NONE, NONE, 0, NONE
+        return *numbers, NONE, following, 0, 0, 0, buffer, True, False, NONE, NONE, 0, NONE
 
     def _add_begun_setup(self, name: str, loads: list[list[Operation]]) -> list[int]:
         """Returns the operations whose lots have been taken in."""

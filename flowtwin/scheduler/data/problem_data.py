@@ -22,6 +22,7 @@ OPERATION = record(
     # operation has machines in several stages.
     buffer_ahead=np.int64,
     is_fact=np.int64,
+    is_plain=np.int64,  # on any machine, no rule but setups, calendars and least waits has a say in it
     pinned_machine=np.int64,  # or NONE
     pinned_start=np.int64,  # or NONE
     setup_start=np.int64,  # of a setup that has begun

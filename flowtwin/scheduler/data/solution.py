@@ -43,3 +43,8 @@ def sequence_of(operations: Ints) -> Records:
     sequence = np.zeros(len(operations), dtype=ENTRY)
     sequence["operation"], sequence["choice"], sequence["machine"] = operations, NONE, NONE
     return sequence
+
+
+def joined(*parts: Records) -> Records:
+    """Or with one part, a copy. NumPy copies rows field by field, and their bytes many times faster."""
+    return np.concatenate([np.ascontiguousarray(part).view(np.int64) for part in parts]).view(ENTRY)

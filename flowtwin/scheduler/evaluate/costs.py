@@ -2,27 +2,28 @@
 
 from typing import Any
 
-from flowtwin.scheduler.data.calendars import staffed_time
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.solution import Cost
+from flowtwin.scheduler.evaluate.staffing import staffed_by
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined
 
 
 @inlined
-def add_costs(data: ProblemData, state: DecoderState, operation: Any, timing: Any) -> None:
-    """Of the operation that was placed last."""
-    state.totals[timing.position + 1] = state.totals[timing.position]
-    totals = state.totals[timing.position + 1]
+def add_costs(data: ProblemData, state: DecoderState, operation: Any, timing: Any, leads: bool) -> None:
+    """Of the operation that was placed last. A load's setup counts for the one that `leads` it."""
+    before, totals = state.totals[timing.position], state.totals[timing.position + 1]
+    objective, machine_time = before.objective, before.machine_time
     if timing.machine != NONE:
-        status = state.machines[timing.machine]
-        timing.occupied_before, status.occupied = status.occupied, timing.end
-        if data.rules[0].has_calendars:
-            status.occupied = staffed_time(state.calendars, timing.machine, timing.end)
-        totals.machine_time += status.price * (status.occupied - timing.occupied_before)
-        if state.timings[timing.leader].position == timing.position:
-            totals.objective += state.weights[0].setups * timing.setup
+        status, occupied = state.machines[timing.machine], staffed_by(state, timing.machine, timing.end)
+        machine_time += status.price * (occupied - status.occupied)
+        timing.occupied_before, status.occupied = status.occupied, occupied
+        objective += state.weights[0].setups * timing.setup * leads
+    # Field by field, because a copy of the whole row would stall on the stores that have just been made.
+    totals.objective, totals.machine_time, totals.guide = objective, machine_time, before.guide
+    totals.tardiness, totals.excess, totals.broken = before.tardiness, before.excess, before.broken
+    totals.makespan, totals.late_orders = before.makespan, before.late_orders
     if operation.following == NONE:
         progress = state.orders[operation.order]
         timing.order_end_before, progress.end = progress.end, max(progress.end, timing.end)

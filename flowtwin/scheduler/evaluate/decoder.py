@@ -8,26 +8,52 @@ buffer to the lot that counted on it), that one's floor is raised and the decode
 from typing import Any
 
 from flowtwin.scheduler.data.problem_data import RUN, SETUP, ProblemData
-from flowtwin.scheduler.evaluate.buffers import set_pending, usurper, vacate
+from flowtwin.scheduler.evaluate.buffers import enter_buffers, leave_buffers, usurper
 from flowtwin.scheduler.evaluate.costs import add_costs, add_excess
 from flowtwin.scheduler.evaluate.machine_choice import choose_machine
-from flowtwin.scheduler.evaluate.placing import can_join, join, place
+from flowtwin.scheduler.evaluate.placing import can_join, join, place, place_as
 from flowtwin.scheduler.evaluate.resources import fit_with_needs, hold_tools, unclaim
 from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Records
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
 _JAMMED = -2
+_WORK_OF_CHECKS = 3  # beside 1 for a plain operation
 
 
 @step
 def extend(data: ProblemData, state: DecoderState, sequence: Records, chooses: bool) -> bool:
     """Place the next entry, with `chooses` on the machine that looks best. After False, `retreat`."""
+    return extend_inline(data, state, sequence, chooses)
+
+
+@inlined
+def extend_inline(data: ProblemData, state: DecoderState, sequence: Records, chooses: bool) -> bool:
+    """A plain operation asks nothing of earlier ones, and needs none of the checks."""
+    cursor = state.cursor[0]
+    entry = sequence[cursor.reached]
+    operation, timing = data.operations[entry.operation], state.timings[entry.operation]
+    if not (operation.is_plain and cursor.position == cursor.reached and state.quantities[operation.lot]):
+        return _extend_and_check(data, state, sequence, chooses)
+    if chooses or entry.choice == NONE:
+        is_timed = choose_machine(data, state, entry)
+        if entry.choice == NONE or not (is_timed or place(data, state, entry, entry.choice)):
+            return False
+    elif not place_as(data, state, entry, entry.choice, False):
+        return False
+    _line_up(state, entry.operation, operation, timing, data.modes[timing.mode])
+    _count_in(data, state, entry.operation, operation, timing)
+    cursor.reached, cursor.work = cursor.position, cursor.work + 1
+    return True
+
+
+@step
+def _extend_and_check(data: ProblemData, state: DecoderState, sequence: Records, chooses: bool) -> bool:
     cursor = state.cursor[0]
     reached, retries, is_new = cursor.reached, 0, True
     while cursor.position <= reached:
         entry, is_timed = sequence[cursor.position], False
-        cursor.work += 1
+        cursor.work += _WORK_OF_CHECKS
         operation = data.operations[entry.operation]
         timing = state.timings[entry.operation]
         if is_new and cursor.position == reached and state.quantities[operation.lot]:
@@ -167,12 +193,10 @@ def _append(data: ProblemData, state: DecoderState, entry: Any, is_timed: bool, 
             excess, is_broken = excess + timing.start - operation.pinned_start, True
         if not _occupy(data, state, entry.operation, mode):
             return _JAMMED
-    timing.position, state.placed[cursor.position] = cursor.position, entry.operation
-    cursor.position += 1
-    add_costs(data, state, operation, timing)
+    _count_in(data, state, entry.operation, operation, timing)
     if excess:
         add_excess(state, excess, is_broken)
-    if timing.machine != NONE and timing.came != NEVER and data.machines[timing.machine].places > 0:
+    if timing.machine != NONE and timing.came != NEVER:
         finished, end = usurper(data, state, entry.operation)
         if finished != NONE:
             return _end_later(state, finished, end) if may_put_off else _JAMMED
@@ -187,18 +211,31 @@ def _occupy(data: ProblemData, state: DecoderState, number: int, mode: Any) -> b
         unclaim(state, timing.claims_before)
         return False
     if data.rules[0].has_buffers:
-        if leads:
-            vacate(data, state, mode.machine, number, True)
-        timing.left = NEVER
-        if operation.previous != NONE and data.operations[operation.previous].buffer_ahead != NONE:
-            set_pending(state, operation.previous, False)
-        if operation.buffer_ahead != NONE:
-            set_pending(state, number, True)
+        enter_buffers(data, state, number)
     timing.load = state.quantities[operation.lot] + (0 if leads else state.timings[status.last].load)
-    timing.before, status.last, status.free = status.last, number, timing.end
-    status.product, status.setup_row = operation.product, mode.setup_row
     status.reserved -= operation.setup_end != NONE
+    _line_up(state, number, operation, timing, mode)
     return True
+
+
+@inlined
+def _line_up(state: DecoderState, number: int, operation: Any, timing: Any, mode: Any) -> None:
+    status = state.machines[mode.machine]
+    timing.before, timing.free_before = status.last, status.free
+    timing.product_before, timing.setup_row_before = status.product, status.setup_row
+    status.last, status.free, status.product, status.setup_row = (
+        number,
+        timing.end,
+        operation.product,
+        mode.setup_row,
+    )
+
+
+@inlined
+def _count_in(data: ProblemData, state: DecoderState, number: int, operation: Any, timing: Any) -> None:
+    position = state.cursor[0].position
+    timing.position, state.placed[position], state.cursor[0].position = position, number, position + 1
+    add_costs(data, state, operation, timing, timing.leader == number)
 
 
 @step
@@ -226,28 +263,13 @@ def _rewind(data: ProblemData, state: DecoderState, position: int) -> None:
             state.orders[operation.order].lots_left += 1
         if timing.machine == NONE:
             continue
-        machine, status = data.machines[timing.machine], state.machines[timing.machine]
-        status.last, status.occupied = timing.before, timing.occupied_before
-        status.product, status.free = machine.initial_product, machine.ready
-        if status.last != NONE:
-            status.product = data.operations[status.last].product
-            status.free = max(machine.ready, state.timings[status.last].end)
-        status.setup_row = data.setup_rows[timing.machine, status.product]
+        status = state.machines[timing.machine]
+        status.last, status.free, status.occupied = timing.before, timing.free_before, timing.occupied_before
+        status.product, status.setup_row = timing.product_before, timing.setup_row_before
+        if operation.is_plain:
+            continue
         status.reserved += operation.setup_end != NONE
         if cursor.claims > timing.claims_before:
             unclaim(state, timing.claims_before)
         if data.rules[0].has_buffers:
-            _reopen_buffers(data, state, number)
-
-
-@inlined
-def _reopen_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
-    operation, timing = data.operations[number], state.timings[number]
-    if operation.buffer_ahead != NONE:
-        set_pending(state, number, False)
-    if operation.previous != NONE and data.operations[operation.previous].buffer_ahead != NONE:
-        set_pending(state, operation.previous, True)
-    member = timing.before if timing.leader == number else NONE
-    while member != NONE:
-        state.timings[member].left = NEVER
-        member = NONE if state.timings[member].leader == member else state.timings[member].before
+            leave_buffers(data, state, number)

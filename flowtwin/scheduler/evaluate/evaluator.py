@@ -6,9 +6,9 @@ from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.data.calendars import for_one_thread
 from flowtwin.scheduler.data.problem import Problem
 from flowtwin.scheduler.data.problem_data import BOTH, RUN, SETUP, ProblemData
-from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution
+from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate import state as rows
-from flowtwin.scheduler.evaluate.costs import add_order, cost, energy
+from flowtwin.scheduler.evaluate.costs import add_order, cost
 from flowtwin.scheduler.evaluate.decoder import extend, note_times, retreat
 from flowtwin.scheduler.evaluate.resizing import resize
 from flowtwin.scheduler.evaluate.resources import claim
@@ -27,16 +27,19 @@ class Evaluator:
         self.problem, self.data = problem, problem.data
         self.state = _empty_state(problem)
         self.state.cursor["most_retries"] = most_retries
-        self.energy = np.inf
         self._add_history()
 
     def decode(self, sequence: Records, quantities: Ints | None = None) -> Solution:
         """Entries without a `choice` get one, in the result."""
         if quantities is not None:
             self.resize(quantities)
-        sequence = sequence.copy()
-        is_placed, found, self.energy = _decode(self.data, self.state, sequence)
-        return Solution(Cost(*found) if is_placed else INFEASIBLE, sequence, self.state.quantities.copy())
+        sequence = joined(sequence)
+        return Solution(self.cost_of(sequence), sequence, self.state.quantities.copy())
+
+    def cost_of(self, sequence: Records, unchanged: int = 0, chooses: bool = False) -> Cost:
+        """Writes its choices and times into the sequence, whose first entries may be `unchanged` since the last."""
+        is_placed, found = _decode(self.data, self.state, sequence, unchanged, chooses)
+        return Cost(*found) if is_placed else INFEASIBLE
 
     def resize(self, quantities: Ints) -> None:
         if (quantities != self.state.quantities).any():
@@ -82,11 +85,11 @@ class Evaluator:
 
 
 def _empty_state(problem: Problem) -> DecoderState:
-    data, count = problem.data, len(problem.data.operations)
+    data, count, stages = problem.data, len(problem.data.operations), len(problem.plant.stages)
     timings, machines = np.zeros(count, rows.TIMING), np.zeros(len(data.machines), rows.MACHINE_STATE)
     timings["position"], timings["raised_by"], timings["came"], timings["left"] = UNPLACED, NONE, NEVER, NEVER
     machines["last"], machines["product"] = NONE, data.machines["initial_product"]
-    machines["free"] = data.machines["ready"]
+    machines["free"], machines["calm_until"] = data.machines["ready"], NONE
     orders = np.zeros(len(data.orders), rows.ORDER_STATE)
     is_open = data.lots["end_operation"] > data.lots["first_operation"]
     orders["lots_left"] = np.bincount(data.lots["order"][is_open], minlength=len(orders))
@@ -111,7 +114,10 @@ def _empty_state(problem: Problem) -> DecoderState:
         claims,
         np.zeros(32 * count + 1024, rows.RAISE),
         np.zeros(count, np.int64),
-        np.zeros(2 * count, np.int64),
+        np.zeros((stages, count * int(data.rules["has_buffers"][0])), rows.WAITING_LOT),
+        np.zeros(stages, np.int64),
+        np.zeros(2 * count + 1, rows.WAITING_LOT),
+        np.zeros(2 * count + 1, np.int64),
         np.zeros(len(machines), np.float64),
         weights,
         np.zeros(1, rows.CURSOR),
@@ -151,12 +157,12 @@ def _resize(whole_data: ProblemData, whole_state: DecoderState, quantities: Ints
 
 @tight_kernel
 def _decode(
-    whole_data: ProblemData, whole_state: DecoderState, sequence: Records
-) -> tuple[bool, Cost, float]:
+    whole_data: ProblemData, whole_state: DecoderState, sequence: Records, unchanged: int, chooses: bool
+) -> tuple[bool, Cost]:
     data, state = by_reference(whole_data), by_reference(whole_state)
-    retreat(data, state, 0)
+    retreat(data, state, unchanged)
     while state.cursor[0].reached < len(sequence):
-        if not extend(data, state, sequence, False):
-            return False, cost(state), np.inf
-    note_times(state, sequence, 0, len(sequence))
-    return True, cost(state), energy(state)
+        if not extend(data, state, sequence, chooses):
+            return False, cost(state)
+    note_times(state, sequence, unchanged, len(sequence))
+    return True, cost(state)

@@ -7,6 +7,7 @@ from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.evaluate.placing import can_join, changeover, place, ready_to_go
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NONE
+from flowtwin.scheduler.kernels.branchless import choose, latest
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
 _BROKEN_WAIT = 1e15
@@ -16,12 +17,15 @@ _BROKEN_WAIT = 1e15
 def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
     """Sets the entry's `choice`, to NONE if no machine will do. True if it is left placed there."""
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
-    state.cursor[0].work += operation.mode_count >> 2
+    state.cursor[0].work += 1 + (operation.mode_count >> 2)
     likeliest, least = NONE, math.inf
+    finished, idle = (
+        0 if operation.previous == NONE else state.timings[operation.previous].end,
+        state.weights[0].idle,
+    )
     for choice in range(operation.mode_count):
-        state.bounds[choice] = bound = _bound(data, state, operation, choice)
-        if bound < least:
-            likeliest, least = choice, bound
+        state.bounds[choice] = bound = _bound(data, state, operation, choice, finished, idle)
+        likeliest, least = choose(bound < least, choice, likeliest), min(bound, least)
     # Only machines whose bound beats the best so far are timed in full, which is mostly just the first.
     best, timed, entry.choice = math.inf, NONE, NONE
     for turn in range(operation.mode_count + 1 if likeliest != NONE else 0):
@@ -36,7 +40,10 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
                 best, entry.choice, entry.joins = score, choice, True
         timed = NONE
         if place(data, state, entry, choice):
-            timed, score = choice, _score(state, mode.machine, timing.end, timing.setup + timing.run)
+            timed, score = (
+                choice,
+                _score(state.machines[mode.machine], timing.end, timing.setup + timing.run, idle),
+            )
             if data.machines[mode.machine].attached and operation.previous != NONE:
                 score += _BROKEN_WAIT * (data.machines[mode.machine].transport + timing.setup > mode.max_wait)
             if score < best:
@@ -48,13 +55,14 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
 
 
 @inlined
-def _score(state: DecoderState, machine: int, end: int, work: int) -> float:
-    status = state.machines[machine]
-    return end + status.work_weight * work + state.weights[0].idle * (end - status.free)
+def _score(status: Any, end: int, work: int, idle_weight: float) -> float:
+    return end + status.work_weight * work + idle_weight * (end - status.free)
 
 
 @inlined
-def _bound(data: ProblemData, state: DecoderState, operation: Any, choice: int) -> float:
+def _bound(
+    data: ProblemData, state: DecoderState, operation: Any, choice: int, finished: int, idle: float
+) -> float:
     """The score if no calendar, buffer or resource were in the way."""
     mode, run = data.modes[operation.first_mode + choice], state.runs[operation.first_run + choice]
     machine, status = data.machines[mode.machine], state.machines[mode.machine]
@@ -63,9 +71,10 @@ def _bound(data: ProblemData, state: DecoderState, operation: Any, choice: int) 
     if machine.max_load or operation.setup_end != NONE:
         return 0.0
     setup = changeover(data, status, operation, mode)
-    arrival = 0 if operation.previous == NONE else state.timings[operation.previous].end + machine.transport
-    end = max(status.free + setup, arrival + setup * machine.attached) + run
-    return _score(state, mode.machine, end, setup + run)
+    arrival = finished + machine.transport * (finished > 0)
+    return _score(
+        status, latest(status.free + setup, arrival + setup * machine.attached) + run, setup + run, idle
+    )
 
 
 @step
@@ -76,4 +85,7 @@ def _score_of_joining(data: ProblemData, state: DecoderState, operation: Any, ch
     start = max(load.start, arrival + load.setup * data.machines[mode.machine].attached, earliest)
     end = max(load.end, start + max(load.run, state.runs[operation.first_run + choice]))
     delay = end - load.end
-    return _score(state, mode.machine, end, delay) + state.weights[0].patience * delay
+    return (
+        _score(state.machines[mode.machine], end, delay, state.weights[0].idle)
+        + state.weights[0].patience * delay
+    )

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from flowtwin.scheduler.data.calendars import fit, next_open, start_for
+from flowtwin.scheduler.data.calendars import next_open, start_for
 from flowtwin.scheduler.data.problem_data import RUN, SETUP, ProblemData
 from flowtwin.scheduler.evaluate.buffers import departure, vacate
 from flowtwin.scheduler.evaluate.resources import fit_with_needs, hold_tools, tool_clash, unclaim
+from flowtwin.scheduler.evaluate.staffing import fit_work
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step
@@ -14,61 +15,83 @@ from flowtwin.scheduler.kernels.compiling import inlined, step
 @step
 def place(data: ProblemData, state: DecoderState, entry: Any, choice: int) -> bool:
     """Works out the operation's timing, and changes nothing else. False if it cannot go there yet."""
+    if data.operations[entry.operation].is_plain:
+        return place_as(data, state, entry, choice, False)
+    return place_as(data, state, entry, choice, True)
+
+
+@inlined
+def place_as(data: ProblemData, state: DecoderState, entry: Any, choice: int, special: bool) -> bool:
+    """`special` is a constant where this is inlined. For a plain operation most of it is compiled away."""
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
     mode = data.modes[operation.first_mode + choice]
-    machine, status = data.machines[mode.machine], state.machines[mode.machine]
-    has_begun, free = operation.setup_end != NONE, status.free
-    if status.reserved and not has_begun:
-        return False
-    if data.rules[0].has_buffers:
-        free = vacate(data, state, mode.machine, entry.operation, False)
-    timing.machine, timing.mode, timing.leader = mode.machine, operation.first_mode + choice, entry.operation
-    timing.setup, timing.run = (
+    on, machine, status = mode.machine, data.machines[mode.machine], state.machines[mode.machine]
+    has_begun, holds_tool = special and operation.setup_end != NONE, special and mode.holds_tool != 0
+    free, setup, run = (
+        status.free,
         changeover(data, status, operation, mode),
         state.runs[operation.first_run + choice],
     )
-    if machine.max_load:
-        timing.setup = max(timing.least_setup, _after_load(data, state, status.last, operation, mode))
-        timing.run = max(timing.least_run, timing.run)
     sent, earliest = ready_to_go(data, state, operation, mode)
+    least_end, claims = entry.least_end, state.cursor[0].claims
+    if special:
+        if status.reserved and not has_begun:
+            return False
+        if data.rules[0].has_buffers:
+            free = vacate(data, state, on, entry.operation, False)
+        if machine.max_load:
+            setup = max(timing.least_setup, _after_load(data, state, status.last, operation, mode))
+            run = max(timing.least_run, run)
+        earliest, least_end = (
+            max(earliest, timing.least_start, operation.pinned_start),
+            max(least_end, timing.least_end),
+        )
     if max(free, sent) >= NEVER:
         return False
-    earliest = max(earliest, timing.least_start, operation.pinned_start)
-    least_end = max(entry.least_end, timing.least_end)
+    timing.machine, timing.mode, timing.leader = on, operation.first_mode + choice, entry.operation
+    timing.setup, timing.run = setup, run
     if least_end:
-        earliest = max(earliest, start_for(state.calendars, mode.machine, least_end, timing.run))
-    begin = max(free, data.rules[0].now)
-    if mode.holds_tool and not has_begun:  # A tool is not taken long before the run can start.
-        begin = max(begin, start_for(state.calendars, mode.machine, max(sent, earliest), timing.setup))
-    claims = state.cursor[0].claims
-    if mode.holds_tool and has_begun:
+        earliest = max(earliest, _start_for(state, on, least_end, run))
+    begin, end = max(free, data.rules[0].now), NEVER
+    if holds_tool and has_begun:
         hold_tools(data, state, mode, data.rules[0].now, NEVER, -1)
+    elif holds_tool:  # A tool is not taken long before the run can start.
+        begin = max(begin, _start_for(state, on, max(sent, earliest), setup))
 
     while begin < NEVER:
-        setup_start = setup_end = begin
-        timing.machine_calls = free
+        setup_start, setup_end, calls, arrival = begin, begin, free, sent
         if has_begun:
             setup_start, setup_end = operation.setup_start, operation.setup_end
-            timing.machine_calls = setup_start if machine.attached else setup_end
-        elif timing.setup and not machine.attached:
-            setup_start, setup_end = _fit_work(data, state, mode, SETUP, begin, timing.setup)
-            timing.machine_calls = setup_end
-        arrival = max(take_in(data, state, entry.operation, sent, status.last), timing.least_arrival)
-        if timing.setup and machine.attached and not has_begun:
-            setup_start, setup_end = _fit_work(data, state, mode, SETUP, max(begin, arrival), timing.setup)
-        start, timing.end = _fit_work(
-            data, state, mode, RUN, max(begin, setup_end, arrival, earliest), timing.run
+            calls = setup_start if machine.attached else setup_end
+        elif not machine.attached:
+            setup_start, setup_end = _fit(data, state, mode, SETUP, begin, setup, special)
+            calls = setup_end if setup else free
+        timing.call = calls
+        if special:
+            timing.machine_calls = calls
+            arrival = max(take_in(data, state, entry.operation, sent, status.last), timing.least_arrival)
+        if machine.attached and not has_begun:
+            setup_start, setup_end = _fit(data, state, mode, SETUP, max(begin, arrival), setup, special)
+        start, end = _fit(data, state, mode, RUN, max(begin, setup_end, arrival, earliest), run, special)
+        timing.setup_start, timing.start, timing.end = (
+            setup_start if setup or has_begun else start,
+            start,
+            end,
         )
-        timing.setup_start, timing.start = setup_start if timing.setup or has_begun else start, start
-        if not mode.holds_tool or timing.end >= NEVER:
+        if not holds_tool or end >= NEVER:
             break
-        retry = tool_clash(data, state, mode, max(timing.setup_start, data.rules[0].now), timing.end)
+        retry = tool_clash(data, state, mode, max(timing.setup_start, data.rules[0].now), end)
         if retry == NONE:
             break
         begin = NEVER if has_begun else retry
     if has_begun:
         unclaim(state, claims)
-    return max(begin, timing.end) < NEVER
+    return max(begin, end) < NEVER
+
+
+@step
+def _start_for(state: DecoderState, machine: int, end: int, length: int) -> int:
+    return start_for(state.calendars, machine, end, length)
 
 
 @inlined
@@ -126,16 +149,14 @@ def take_in(data: ProblemData, state: DecoderState, operation: int, sent: int, b
 
 
 @inlined
-def _fit_work(
-    data: ProblemData, state: DecoderState, mode: Any, during: int, earliest: int, length: int
+def _fit(
+    data: ProblemData, state: DecoderState, mode: Any, during: int, earliest: int, length: int, special: bool
 ) -> tuple[int, int]:
-    if earliest >= NEVER:
+    if special and earliest >= NEVER:
         return NEVER, NEVER
-    if mode.end_need and length:
+    if special and mode.end_need and length:
         return fit_with_needs(data, state, mode, during, earliest, length, False)
-    if data.rules[0].has_calendars:
-        return fit(state.calendars, mode.machine, earliest, length)
-    return earliest, earliest + length
+    return fit_work(state, mode.machine, earliest, length)
 
 
 @inlined
@@ -177,7 +198,7 @@ def join(data: ProblemData, state: DecoderState, entry: Any, choice: int) -> tup
     run = max(leader.run, state.runs[operation.first_run + choice])
     least_end = max(entry.least_end, timing.least_end)
     if least_end > leader.end:
-        earliest = max(earliest, start_for(state.calendars, mode.machine, least_end, run))
+        earliest = max(earliest, _start_for(state, mode.machine, least_end, run))
     return (
         take_in(data, state, entry.operation, sent, leader.before),
         max(earliest, operation.pinned_start),

@@ -9,29 +9,28 @@ from flowtwin.scheduler.kernels.arrays import Floats, Ints, Records, record
 
 # Lower limits that later operations put on an earlier one: to keep a wait, to fill a load, to find a place.
 _FLOORS = dict.fromkeys(("least_arrival", "least_start", "least_end", "least_setup", "least_run"), np.int64)
+_TO_UNDO = [f"{name}_before" for name in ("free", "occupied", "product", "setup_row", "order_end", "claims")]
 
+# The fields that a plain operation uses come first, so that they share cache lines.
 TIMING = record(
     position=np.int64,  # in the sequence; NONE for a fact, UNPLACED until it is placed
     machine=np.int64,  # NONE for an operation of an empty lot
+    mode=np.int64,
     before=np.int64,  # the operation before it on the machine, or NONE
     leader=np.int64,  # the first operation of its load, which is itself if it is alone
-    mode=np.int64,
-    gave_up=np.int64,  # putting off earlier work did not keep its limits
     setup=np.int64,  # the lengths
     run=np.int64,
     setup_start=np.int64,
     start=np.int64,
     end=np.int64,
-    machine_calls=np.int64,  # when the machine is ready to take the load in
-    call=np.int64,  # when it takes this lot in
+    call=np.int64,  # when the machine takes the lot in
+    **dict.fromkeys(_TO_UNDO, np.int64),
+    machine_calls=np.int64,  # when it is ready to take the load in
     came=np.int64,  # when the lot left the machine before, if a full buffer could have kept it there
-    left=np.int64,  # when it left this machine, if the machine's next work counts on that; else NEVER
+    left=np.int64,  # when it left this one, if the next work here was placed before the lot's own
     left_for=np.int64,  # the position of that work
     load=np.int64,  # the units in its load, up to and with this lot
-    # To undo the placing:
-    occupied_before=np.int64,
-    order_end_before=np.int64,
-    claims_before=np.int64,
+    gave_up=np.int64,  # putting off earlier work did not keep its limits
     raised_by=np.int64,  # the position that last raised its floors
     **_FLOORS,
 )
@@ -43,8 +42,12 @@ MACHINE_STATE = record(
     setup_row=np.int64,
     free=np.int64,  # unless its last lot is blocked
     occupied=np.int64,  # `free`, counted in its staffed time
+    calm_from=np.int64,  # the stretch without pauses in which its work last fell
+    calm_until=np.int64,
+    time_off=np.int64,  # before that stretch
     reserved=np.int64,  # how many operations whose setup has begun must come first
     price=np.float64,  # of a tick of its staffed time, which guides a search
+    expected=np.int64,  # `occupied` at the end of a search's window, as what lies beyond counts on it
     work_weight=np.float64,  # in the choice of a machine, what a tick of work counts beside ending early
 )
 ORDER_STATE = record(end=np.int64, lots_left=np.int64)
@@ -67,6 +70,7 @@ WEIGHTS = record(
     margin=np.float64,
     haste=np.float64,  # of a tick of the makespan
     penalty=np.float64,  # of a tick by which a limit is broken
+    overrun=np.float64,  # of the square of the time by which a machine passes what is expected, priced
     idle=np.float64,  # in the choice of a machine, of a tick for which it waits
     patience=np.float64,  # likewise, of a tick for which a lot in an oven waits for another
 )
@@ -79,6 +83,13 @@ CURSOR = record(
     most_retries=np.int64,
     loads_alone=np.int64,  # the choice of a machine leaves out sharing a load
     work=np.int64,  # a count of placings, by which searches share out their effort
+)
+WAITING_LOT = record(
+    finished=np.int64,  # its operation at the stage before
+    end=np.int64,
+    call=np.int64,  # NEVER until its next operation is placed
+    position=np.int64,  # of that operation
+    last_call=np.int64,  # of all in the queue so far
 )
 # How much of a resource is in use from `time` until the next breakpoint.
 BREAKPOINT = record(time=np.int64, used=np.int64, opened_by=np.int64)  # the last machine to start work then
@@ -109,7 +120,10 @@ class DecoderState(NamedTuple):
     claims: Records
     raises: Records
     pending: Ints  # placed operations before a finite buffer, whose lots' next operations are not placed
-    waiting: Ints  # scratch for the lots in one buffer
+    queues: Records  # [stage, index], the lots that have had to wait for its call
+    queue_lengths: Ints
+    waiting: Records  # scratch for the lots before one stage
+    calls: Ints  # likewise
     bounds: Floats  # scratch for the modes of one operation
     weights: Records  # one row
     cursor: Records  # one row

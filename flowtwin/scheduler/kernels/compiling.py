@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from flowtwin.scheduler.kernels.cache import keep_on_disk
-from flowtwin.scheduler.kernels.linking import StepCompiler
+from flowtwin.scheduler.kernels.linking import InlinedCompiler, StepCompiler
 from flowtwin.scheduler.kernels.references import Reference
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -44,12 +44,15 @@ def step(function: Function) -> Function:
     Without Numba's runtime it also counts no references to the arrays that it is given, which would
     otherwise cost more than the work itself.
     """
-    return cast(Function, _one_variant(numba.njit(**_STEP_OPTIONS)(function)))
+    return cast(Function, _one_variant(numba.njit(pipeline_class=StepCompiler, **_STEP_OPTIONS)(function)))
 
 
 def inlined(function: Function) -> Function:
     """A `step` of a few lines in an inner loop."""
-    return cast(Function, _one_variant(numba.njit(forceinline=True, **_STEP_OPTIONS)(function)))
+    return cast(
+        Function,
+        _one_variant(numba.njit(forceinline=True, pipeline_class=InlinedCompiler, **_STEP_OPTIONS)(function)),
+    )
 
 
 def _one_variant(dispatcher: Any) -> Any:
@@ -76,7 +79,6 @@ _STEP_OPTIONS = {
     "error_model": "numpy",
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
-    "pipeline_class": StepCompiler,
 }
 
 

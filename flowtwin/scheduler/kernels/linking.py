@@ -11,6 +11,8 @@ import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from flowtwin.scheduler.kernels.references import Reference
+
 _ENVIRONMENT = "_ZN08NumbaEnv"
 
 
@@ -34,7 +36,16 @@ class _UnoptimisedLibrary(JITCodeLibrary):
         return 0
 
 
-class StepCompiler(Compiler):
+class InlinedCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _UnoptimisedLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class StepCompiler(InlinedCompiler):
+    def compile_extra(self, function: Any) -> Any:
+        # Numba hands `forceinline` down to all that an inlined step calls. A step that takes a reference is
+        # cheap to call, and copies of it would only be more to compile.
+        if any(isinstance(kind, Reference) for kind in self.state.args):
+            self.state.flags.forceinline = False
         return super().compile_extra(function)

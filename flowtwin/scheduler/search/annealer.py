@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution
+from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NONE, Ints
 from flowtwin.scheduler.kernels.rng import Rng
@@ -18,6 +18,10 @@ from flowtwin.scheduler.search.walk import MOVE, STATUS, Walk
 
 T = {
     "u0": 0.1,
+    "over": 1.0,
+    "sharp": 4,
+    "tol": 0.0,
+    "log": 0,
     "u1": 0.003,
     "tilt0": 1.0,
     "tilt1": 0.05,
@@ -37,7 +41,7 @@ T = {
     "mtilt0": 1.0,
     "mtilt1": 0.2,
 }
-WORK_IN_A_SLICE = 70_000
+WORK_IN_A_SLICE = 30_000
 _LEAST_CHANCE = 0.02
 _MEMORY = 0.9  # of what each kind of move has achieved, from slice to slice
 
@@ -67,7 +71,7 @@ class Annealer:
             rng,
             status,
             moves,
-            *(start.sequence.copy() for _ in range(4)),
+            *(joined(start.sequence) for _ in range(4)),
             *(start.quantities.copy() for _ in range(2)),
             *np.zeros((2, size + 1), dtype=np.float64),
             profile.groups,
@@ -133,6 +137,7 @@ class Annealer:
         price = between(T["mtilt0"], T["mtilt1"], progress) * weights["makespan"] + between(
             T["tilt0"], T["tilt1"], progress
         ) * (unit - weights["makespan"])
+        weights["overrun"] = T["over"] * (window.end < len(solution.sequence)) / profile.typical_run
         if window.end < len(solution.sequence):
             # What lies beyond the window is not timed, so the time that the window takes from it has a price.
             beyond = np.unique(data.operations["order"][solution.sequence["operation"][window.end :]])
@@ -149,7 +154,10 @@ class Annealer:
                 + weights["haste"]
                 + T["price"] * stretch * float(orders["weight"][beyond] @ each)
             )
-        adopt(self.evaluator, profile, self._habits, price)
+        adopt(self.evaluator, profile, self._habits)
+        state.machines["price"] = (
+            price * (profile.shares(T["sharp"]) / profile.machine_counts)[data.machines["stage"]]
+        )
         late = int((ends > orders["due"]).sum()) * (window.end - window.first) / len(solution.sequence)
         return float(price + unit + late * for_orders)
 
@@ -175,10 +183,10 @@ class Annealer:
         return Cost(*(float(status[f"best_{name}"]) for name in Cost._fields))
 
     def best(self) -> Solution:
-        return Solution(self.cost, self._walk.best.copy(), self._walk.best_quantities.copy())
+        return Solution(self.cost, joined(self._walk.best), self._walk.best_quantities.copy())
 
     def current(self) -> Solution:
-        return Solution(INFEASIBLE, self._walk.current.copy(), self._walk.quantities.copy())
+        return Solution(INFEASIBLE, joined(self._walk.current), self._walk.quantities.copy())
 
     @property
     def energy(self) -> float:

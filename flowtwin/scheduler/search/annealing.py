@@ -10,7 +10,7 @@ import math
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.solution import Cost
 from flowtwin.scheduler.evaluate.costs import cost, energy
-from flowtwin.scheduler.evaluate.decoder import extend, note_times, retreat
+from flowtwin.scheduler.evaluate.decoder import extend_inline, note_times, retreat
 from flowtwin.scheduler.evaluate.resizing import resize
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NONE, Records
@@ -50,7 +50,10 @@ def anneal(whole_data: ProblemData, whole_state: DecoderState, whole_walk: Walk,
     if not work:
         retreat(data, state, 0)
         status.low, status.high, status.chooses, status.resized = 0, status.end, False, NONE
-        status.energy = _evaluate(data, state, walk, math.inf, math.inf)[0]
+        _evaluate(data, state, walk, math.inf, math.inf)
+        for machine in range(len(state.machines)):
+            state.machines[machine].expected = state.machines[machine].occupied
+        status.energy = energy(state)
         status.moved = _count_moved(walk, walk.trial)
         _keep_if_best(state, walk)
         _accept(data, state, walk, status.energy)
@@ -142,14 +145,25 @@ def _evaluate(
     status, cursor, lag = walk.status[0], state.cursor[0], 0.0
     retreat(data, state, status.low)
     while cursor.reached < status.end:
-        if not extend(data, state, walk.trial, status.chooses and cursor.reached >= status.low):
+        if not extend_inline(
+            data, state, walk.trial, status.chooses and status.low <= cursor.reached < status.last
+        ):
             return math.inf, lag
         walk.trial_energies[cursor.reached] = found = energy(state)
         if cursor.reached >= status.high:
             lag = max(lag, found - walk.energies[cursor.reached])
             if lag > threshold + allowance:
                 return math.inf, lag
-    return energy(state), lag
+    return energy(state) + _overrun(state), lag
+
+
+@inlined
+def _overrun(state: DecoderState) -> float:
+    total = 0.0
+    for machine in range(len(state.machines) if state.weights[0].overrun else 0):
+        status = state.machines[machine]
+        total += status.price * float(max(0, status.occupied - status.expected)) ** 2
+    return state.weights[0].overrun * total
 
 
 @inlined
@@ -191,7 +205,7 @@ def _keep_if_best(state: DecoderState, walk: Walk) -> None:
     if state.cursor[0].reached < status.end:
         return
     if status.end < len(walk.trial):
-        found = Cost(found.broken, found.excess, energy(state), 0.0, 0.0, 0.0)
+        found = Cost(found.broken, found.excess, energy(state) + _overrun(state), 0.0, 0.0, 0.0)
     best = status.best_broken, status.best_excess, status.best_objective, status.best_tie_break
     if (found.broken, found.excess, found.objective, found.tie_break) < best:
         status.best_broken, status.best_excess, status.best_objective, status.best_tie_break = found[:4]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
+from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, joined, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, Records, ints
 from flowtwin.scheduler.search.dispatching import CANDIDATE, GROUPS, Rule, dispatch
@@ -33,10 +33,9 @@ class Habits(NamedTuple):
 EARLIEST_END = Habits(work_weight=0.0, idle_weight=0.0)
 
 
-def adopt(evaluator: Evaluator, profile: Profile, habits: Habits, price: float = 1.0) -> None:
-    """`price` is that of delaying the whole line by a tick."""
+def adopt(evaluator: Evaluator, profile: Profile, habits: Habits) -> None:
     machines, stage = evaluator.state.machines, evaluator.data.machines["stage"]
-    machines["price"] = price * (profile.shares(habits.sharpness) / profile.machine_counts)[stage]
+    machines["price"] = (profile.shares(habits.sharpness) / profile.machine_counts)[stage]
     machines["work_weight"] = habits.work_weight * (profile.loads ** (habits.sharpness / 2))[stage]
     evaluator.state.weights["idle"], evaluator.state.weights["patience"] = habits.idle_weight, habits.patience
 
@@ -179,7 +178,7 @@ class Constructor:
         solution = evaluator.decode(solution.sequence, solution.quantities)
         longest_route = int((data.lots["end_operation"] - data.lots["first_operation"]).max())
         for _ in range(min(longest_route - 1, _MOST_ROUNDS_OF_FIFO)):
-            sequence, timings = solution.sequence.copy(), evaluator.state.timings
+            sequence, timings = joined(solution.sequence), evaluator.state.timings
             rest = sequence[given:]
             previous = data.operations["previous"][rest["operation"]]
             ready = np.where(

@@ -66,6 +66,7 @@ class GeneralSearch:
             self._habits = leader.habits
             self._offer([leader.best(), *built.first_in_first_out(leader.best(), leader.habits)])
             self._keep_pins()
+            T["tuned"] = round(portfolio.best.cost.objective / 1000), np.round(self._habits, 2).tolist()
             portfolio.best = by_lots(self._outset.problem, portfolio.best, self._outset.freedom.first)
         self._anneal(share, 0.0)
         return self

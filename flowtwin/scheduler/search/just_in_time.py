@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flowtwin.scheduler.data.solution import INFEASIBLE, Solution
+from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 
@@ -20,7 +20,7 @@ def shifted_to_dates(evaluator: Evaluator, solution: Solution) -> Solution:
     may_wait = (operations["following"] == NONE) & (due < NEVER)
     may_wait &= ~np.isin(operations["order"], data.predecessors)
     for _ in range(_PASSES):
-        sequence, needed_from = best.sequence.copy(), [NEVER] * len(data.machines)
+        sequence, needed_from = joined(best.sequence), [NEVER] * len(data.machines)
         rows = evaluator.state.timings[numbers][["machine", "setup_start", "start", "end", "setup"]].tolist()
         for position in reversed(range(len(rows))):
             machine, setup_start, start, end, setup = rows[position]
@@ -34,6 +34,6 @@ def shifted_to_dates(evaluator: Evaluator, solution: Solution) -> Solution:
         if not found.cost < best.cost:
             break
         best = found
-    at_dates = solution.sequence.copy()
+    at_dates = joined(solution.sequence)
     at_dates["least_end"] = np.where(may_wait, due, 0)
     return min(solution, best, evaluator.decode(at_dates), key=lambda each: each.cost)

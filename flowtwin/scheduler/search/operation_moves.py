@@ -158,7 +158,7 @@ def exchange_tails(data: ProblemData, state: DecoderState, walk: Walk, anchor: i
     )
     if choice == NONE or one == other:
         return False
-    end = status.end if below(walk.rng, 2) else anchor + up_to(walk, status.end - anchor)
+    end = status.last if below(walk.rng, 2) else anchor + up_to(walk, status.last - anchor)
     for position in range(anchor, end):
         entry = walk.trial[position]
         if entry.machine in (one, other):

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution
+from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.kernels.arrays import NONE, Ints
 from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.annealer import Annealer, T, Window, between
@@ -29,7 +29,7 @@ class _Sweep:
         whole: bool,
     ) -> None:
         self._annealer, self._solution, self._windows, self._stage = annealer, start, windows, stage
-        self._at, self._whole = NONE, whole
+        self._at, self._whole, self._is_judged = NONE, whole, False
 
     @property
     def cost(self) -> Cost:
@@ -39,9 +39,17 @@ class _Sweep:
         return self._annealer.best()
 
     def result(self) -> Solution:
-        if self._at == NONE:
+        if self._at == NONE or self._is_judged:
             return self._solution
-        return self._annealer.current() if self._whole or not T["keep"] else self._annealer.best()
+        if self._whole:
+            return self._annealer.current()
+        found = self._annealer.best()
+        found, self._is_judged = self._annealer.evaluator.decode(found.sequence, found.quantities), True
+        T["n"] = T.get("n", 0) + 1
+        if found.cost._replace(objective=found.cost.objective * (1 - T["tol"])) <= self._solution.cost:
+            self._solution = found
+            T["a"] = T.get("a", 0) + 1
+        return self._solution
 
     def advance(self, progress: float) -> int:
         at = min(int(progress * len(self._windows)), len(self._windows) - 1, self._at + 1)
@@ -50,7 +58,7 @@ class _Sweep:
         )
         if at != self._at:
             self._annealer.focus(self.result(), self._windows[at], cooled, lots_only=cooled < T["lots_only"])
-            self._at = at
+            self._at, self._is_judged = at, False
         if self._whole:
             self._annealer.work(between(T["u0"], T["u1"], cooled))
         else:
@@ -95,6 +103,20 @@ def anneal_all(
         else:
             solution = _joined(annealers[0], solution, sweeps, plans)
             portfolio.offer(solution)
+        if T["log"]:
+            m = annealers[0]._walk.moves
+            print(
+                number,
+                round(portfolio.best.cost.objective / 1000),
+                round(solution.cost.objective / 1000) if not whole else "",
+                T.get("a"),
+                T.get("n"),
+                "T",
+                round(annealers[0]._walk.status["temperature"][0] / 1000, 2),
+                np.round(100 * m["work"] / m["work"].sum()).astype(int),
+                int(m["work"].sum() / m["tries"].sum()),
+                flush=True,
+            )  # noqa
 
 
 def _windows(boundaries: Ints, lot_length: float, threads: int, number: int) -> list[list[Window]]:
@@ -114,6 +136,7 @@ def _windows(boundaries: Ints, lot_length: float, threads: int, number: int) -> 
     ]
     plans = []
     for low, high in pairwise(borders):
+        high = high if high == size else aligned(high - tail)
         count = max(1, round(2 * (high - low) / width) - 1)
         marks = [aligned(mark) for mark in np.linspace(low, high, count + 2)]
         plans.append(
@@ -126,14 +149,14 @@ def _joined(
     annealer: Annealer, base: Solution, sweeps: Sequence[_Sweep], plans: Sequence[Sequence[Window]]
 ) -> Solution:
     """Each thread's stretch, or where they do not fit together, the best that one has made alone."""
-    sequence, quantities = base.sequence.copy(), base.quantities.copy()
+    sequence, quantities = joined(base.sequence), base.quantities.copy()
     results = [sweep.result() for sweep in sweeps]
     for result, plan in zip(results, plans, strict=True):
         stretch = slice(plan[0].first, plan[-1].last)
         sequence[stretch] = result.sequence[stretch]
         quantities += result.quantities - base.quantities
-    joined = annealer.evaluator.decode(sequence, quantities)
-    if joined.cost.broken <= base.cost.broken:
-        return joined
+    together = annealer.evaluator.decode(sequence, quantities)
+    if T["tol"] and together.cost.broken <= base.cost.broken:
+        return together
     alone = [annealer.evaluator.decode(result.sequence, result.quantities) for result in results]
-    return min([base, *alone], key=lambda solution: solution.cost)
+    return min([together, base, *alone], key=lambda solution: solution.cost)
