@@ -160,11 +160,7 @@ def _share_load(data: ProblemData, state: DecoderState, entry: Any, may_put_off:
 @inlined
 def _append(data: ProblemData, state: DecoderState, entry: Any, is_timed: bool, may_put_off: bool) -> int:
     """NONE if all is well; else _JAMMED, or an earlier operation whose floor it has raised."""
-    operation, timing, cursor = (
-        data.operations[entry.operation],
-        state.timings[entry.operation],
-        state.cursor[0],
-    )
+    operation, timing = data.operations[entry.operation], state.timings[entry.operation]
     excess, is_broken = 0, False
     if not state.quantities[operation.lot]:
         timing.machine, timing.end = NONE, 0

@@ -37,7 +37,7 @@ class Evaluator:
         return Solution(self.cost_of(sequence), sequence, self.state.quantities.copy())
 
     def cost_of(self, sequence: Records, unchanged: int = 0, chooses: bool = False) -> Cost:
-        """Writes its choices and times into the sequence, whose first entries may be `unchanged` since the last."""
+        """Writes choices and times into the sequence. So many entries are `unchanged` since the last one."""
         is_placed, found = _decode(self.data, self.state, sequence, unchanged, chooses)
         return Cost(*found) if is_placed else INFEASIBLE
 

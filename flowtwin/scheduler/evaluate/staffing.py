@@ -1,4 +1,4 @@
-"""A machine's calendar, with a short cut for work that lies within one calm stretch: staffed, and not down."""
+"""A machine's calendar, with a short cut for work within one calm stretch: staffed, and not down."""
 
 from flowtwin.scheduler.data.calendars import fit, staffed_time, window_at
 from flowtwin.scheduler.evaluate.state import DecoderState

@@ -17,10 +17,10 @@ from flowtwin.scheduler.search.profile import Profile
 from flowtwin.scheduler.search.walk import MOVE, STATUS, Walk
 
 T = {
-    "u0": 0.1,
+    "u0": 0.04,
     "over": 1.0,
-    "sharp": 4,
-    "tol": 0.0,
+    "sharp": 6,
+    "tol": 1,
     "log": 0,
     "u1": 0.003,
     "tilt0": 1.0,
@@ -28,7 +28,7 @@ T = {
     "urg0": 0.3,
     "urg1": 0.02,
     "margin": 1.0,
-    "lots_only": 0.3,
+    "lots_only": 0.25,
     "window": 60,
     "tail": 20,
     "sweeps": 4,
@@ -36,8 +36,8 @@ T = {
     "tune": 0.12,
     "whole": 130,
     "keep": 1,
-    "wu0": 0.05,
-    "wu1": 0.005,
+    "wu0": 0.015,
+    "wu1": 0.003,
     "mtilt0": 1.0,
     "mtilt1": 0.2,
 }

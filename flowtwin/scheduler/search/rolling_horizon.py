@@ -45,10 +45,8 @@ class _Sweep:
             return self._annealer.current()
         found = self._annealer.best()
         found, self._is_judged = self._annealer.evaluator.decode(found.sequence, found.quantities), True
-        T["n"] = T.get("n", 0) + 1
-        if found.cost._replace(objective=found.cost.objective * (1 - T["tol"])) <= self._solution.cost:
+        if found.cost[:2] <= self._solution.cost[:2]:
             self._solution = found
-            T["a"] = T.get("a", 0) + 1
         return self._solution
 
     def advance(self, progress: float) -> int:
@@ -103,20 +101,6 @@ def anneal_all(
         else:
             solution = _joined(annealers[0], solution, sweeps, plans)
             portfolio.offer(solution)
-        if T["log"]:
-            m = annealers[0]._walk.moves
-            print(
-                number,
-                round(portfolio.best.cost.objective / 1000),
-                round(solution.cost.objective / 1000) if not whole else "",
-                T.get("a"),
-                T.get("n"),
-                "T",
-                round(annealers[0]._walk.status["temperature"][0] / 1000, 2),
-                np.round(100 * m["work"] / m["work"].sum()).astype(int),
-                int(m["work"].sum() / m["tries"].sum()),
-                flush=True,
-            )  # noqa
 
 
 def _windows(boundaries: Ints, lot_length: float, threads: int, number: int) -> list[list[Window]]:
@@ -156,7 +140,7 @@ def _joined(
         sequence[stretch] = result.sequence[stretch]
         quantities += result.quantities - base.quantities
     together = annealer.evaluator.decode(sequence, quantities)
-    if T["tol"] and together.cost.broken <= base.cost.broken:
+    if together.cost[:2] <= base.cost[:2]:
         return together
     alone = [annealer.evaluator.decode(result.sequence, result.quantities) for result in results]
     return min([together, base, *alone], key=lambda solution: solution.cost)
