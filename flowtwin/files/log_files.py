@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
+from statistics import median
 from typing import Any
 
 from flowtwin.files.cells.grids import Table
@@ -15,21 +16,27 @@ from flowtwin.files.cells.records import records_grid
 from flowtwin.files.cells.sources import PathLike
 from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.findings import Findings, Notify, listed
-from flowtwin.files.schedule_files import column_parser_for, find_table, open_source, respell
+from flowtwin.files.schedule_files import column_parser_for, open_source, respell
 from flowtwin.files.tables.bulk_dates import bulk_ticks
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import LOG, Column
+from flowtwin.files.tables.headers import HeadedGrid
 from flowtwin.files.tables.settings import overriding_cells
 from flowtwin.files.tables.spellings import Names
+from flowtwin.files.tables.split_dates import holds_only_days, with_days_joined
 from flowtwin.files.writing.schedules import DERIVED_COLUMNS
 from flowtwin.model.floor_log import Activity, LogEntry
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import SECONDS_PER_UNIT
+from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import counted
 
 MOST_UNREADABLE_SHARE = 0.02
 
 # Without a start a plant has no calendar, so any date serves as time 0.
 _ANY_START = datetime(2000, 1, 1)
+_MOMENTS = ["setup_start", "setup_end", "start", "end"]
+_SERIAL = re.compile(r"[345]\d{4}(\.\d+)?")  # a spreadsheet's days, from 1982 to 2064
 _ACTIVITIES: dict[Activity, str] = {
     "setup": r"set.?up|change.?over",
     "breakdown": r"break.?down|failure|fault|repair|unplanned|^down(time)?$",
@@ -50,17 +57,21 @@ def read_log(
     if isinstance(document, Mapping):
         document = document.get("actuals", document.get("operations", [document]))
     grids = grids or [records_grid(document, "actuals", replace(place, table="actuals"))]
-    headed = find_table(answers.applied(grids, only=["actuals"]), LOG, "actuals")
+    sheets = (HeadedGrid.of(grid, LOG) for grid in answers.applied(grids, only=["actuals"]))
+    headed = max(sheets, key=lambda sheet: (sheet.grid.name.lower() in ("actuals", "log"), len(sheet.found)))
+    headed, days = with_days_joined(headed, _MOMENTS)
     table = headed.table(findings, unmentioned=(*DERIVED_COLUMNS, "load", "begun"))
     for one, other in ("order", "product"), ("machine", "stage"), ("end", "end"):
         if table.rows and one not in table.columns and other not in table.columns:
             names = " or ".join(f'"{name}"' for name in dict.fromkeys([one, other]))
             has = listed([str(cell) for cell in headed.header.filled])
             findings.fault(table.place, f"there is no column {names}. The header has {has}.")
+    _check_times(headed, table, findings)
     findings.raise_faults()
     dated = plant if plant.clock else replace(plant, settings=plant.settings._replace(start=_ANY_START))
     column_parser = column_parser_for(table, LOG, dated, overrides, findings)
     columns = {column.name: _values(column_parser, table, column) for column in LOG}
+    _carry_past_midnight(columns, days, plant)
     _match_names(columns, plant)
     columns["activity"] = _activities(columns["activity"], table, findings)
     rows = [
@@ -70,6 +81,46 @@ def read_log(
     ]
     _pass_over_few_faults(len(table.rows) - len(rows), len(table.rows), findings)
     return [LogEntry._make([*values, table.place_of(index, None)]) for index, values in rows if values[-1]]
+
+
+def _check_times(headed: HeadedGrid, table: Table, findings: Findings) -> None:
+    """Either mistake would give lengths that look real."""
+    if not {"start", "end"} <= table.columns.keys():
+        return
+    place = replace(table.place, column=table.columns["start"].header)
+    if holds_only_days(headed, "start") and holds_only_days(headed, "end"):
+        findings.fault(place, "the log has days but no clock times, so it does not say how long a run took.")
+    figures = [
+        [
+            float(text)
+            for cell in table.columns[name].values[:200]
+            if _SERIAL.fullmatch(text := str(cell).replace(",", "."))
+        ]
+        for name in ("start", "end")
+    ]
+    lengths = [end - start for start, end in zip(*figures, strict=False)]
+    if (
+        len(lengths) > min(len(table.rows), 200) / 2
+        and median(lengths) < 1
+        and not table.columns["start"].unit
+    ):
+        findings.fault(
+            place, "these look like dates that have lost their format. Format the columns as dates."
+        )
+
+
+def _carry_past_midnight(columns: dict[str, list[Any]], days: dict[str, int], plant: Plant) -> None:
+    """Where a row has one day for all its clock times, a run that ends before it starts is a night's."""
+    day = 24 * 3600 * TICKS_PER_UNIT // SECONDS_PER_UNIT[plant.settings.time_unit]
+    for name in _MOMENTS:
+        if "start" in days and name != "start" and days.get(name) == days["start"]:
+            later = 1 if name == "end" else -1
+            columns[name] = [
+                ticks + later * day
+                if isinstance(ticks, int) and isinstance(start, int) and later * (ticks - start) < 0
+                else ticks
+                for ticks, start in zip(columns[name], columns["start"], strict=True)
+            ]
 
 
 def _values(column_parser: ColumnParser, table: Table, column: Column) -> list[Any]:
@@ -121,7 +172,7 @@ def _activities(words: list[Any], table: Table, findings: Findings) -> list[Any]
 
 
 def _pass_over_few_faults(unreadable: int, rows: int, findings: Findings) -> None:
-    if findings.faults and unreadable <= MOST_UNREADABLE_SHARE * rows:
+    if findings.faults and 0 < unreadable <= MOST_UNREADABLE_SHARE * rows:
         first = next(iter(findings.faults))
         findings.remark(first, f"{first.message} Left out as unreadable: {counted(unreadable, 'row')}.")
     else:

@@ -86,3 +86,25 @@ def test_a_column_map_says_what_the_headings_mean(tmp_path):
     }
     (entry,) = read_log(tmp_path / "log.csv", PLANT, column_map={"actuals": meanings})
     assert (entry.product, entry.quantity, entry.machine, entry.end_ticks) == ("P1", 5, "S0-0", 120_000)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,order,machine,Start,End\n01.03.2027,A,S0-0,23:00,00:30\n",
+        "order,machine,Start date,Start time,End date,End time\nA,S0-0,2027-03-01,23:00,2027-03-02,00:30\n",
+        "order,machine,Start,Time,End,Time\nA,S0-0,1-Mar-2027,11:00 PM,2-Mar-2027,12:30 AM\n",
+    ],
+)
+def test_a_day_and_its_clock_time_may_stand_apart(tmp_path, text):
+    (entry,), remarks = read(tmp_path, text)
+    assert (entry.start_ticks, entry.end_ticks, remarks) == (17 * 60_000, 18.5 * 60_000, [])
+
+
+@pytest.mark.parametrize(
+    ("times", "cause"),
+    [("2027-02-01,2027-02-02", "days but no clock times"), ("46100.25,46100.3", "lost their format")],
+)
+def test_times_that_would_give_false_lengths_are_refused(tmp_path, times, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, f"order,machine,start,end\nA,S0-0,{times}\n")

@@ -1,0 +1,23 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from flowtwin.dashboards.components.table_editor import TABLES, edited_plant, table_editor
+from flowtwin.files.plant_files import read_plant
+from flowtwin.scenarios.examples import EXAMPLES, example_plant
+
+EXPORTS = [
+    Path(__file__).parents[2] / "docs" / "examples" / name for name in ("routings.csv", "work_orders.csv")
+]
+
+
+@pytest.mark.parametrize("name", [*EXAMPLES, "exports"])
+def test_the_grids_show_all_of_a_plant_and_give_it_back(name):
+    plant = read_plant(EXPORTS, {"start": "2027-03-01"}) if name == "exports" else example_plant(name)
+    sent = {}
+    for table, panel in zip(TABLES, table_editor(plant).children[1:], strict=True):
+        grid = panel.children
+        shown = [column["field"] for column in grid.columnDefs if "field" in column]
+        sent[table] = [{field: row.get(field) for field in shown} for row in grid.rowData]
+    assert edited_plant(plant, json.loads(json.dumps(sent))) == plant
