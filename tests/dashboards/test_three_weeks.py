@@ -3,13 +3,13 @@
 After every step, each run that the floor has finished is where it was, and the twin passes every release.
 """
 
-import subprocess
-import sys
 from datetime import timedelta
 
 import openpyxl
 from playwright.sync_api import expect
+from typer.testing import CliRunner
 
+from flowtwin.cli.app import build_app
 from flowtwin.files.plant_files import read_plant, write_plant
 from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.wording import wall_clock
@@ -113,8 +113,8 @@ def test_three_weeks_of_a_plant(page, tmp_path):
 
 
 def feed(url, until):
-    command = [sys.executable, "-m", "flowtwin", "feed", "--url", url, "--seconds", "0", "--until", until]
-    subprocess.run(command, check=True, capture_output=True)
+    words = ["feed", "--url", url, "--seconds", "0", "--until", until]
+    assert CliRunner().invoke(build_app(), words, catch_exceptions=False).exit_code == 0
 
 
 def release(page, number, audit, folder):

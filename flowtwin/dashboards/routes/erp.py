@@ -25,6 +25,7 @@ class OrdersBody(Body):
     orders: list[dict[str, Any]]
     replace: bool = False
     preview: bool = False
+    move_start: bool = False
     now: Moment = None
 
 
@@ -76,7 +77,8 @@ def _register_orders(server: Flask, session: Session) -> None:
         now = _ticks(current.plant, body.now)
         carried = plant_changes.preview_orders(session, current, orders, not body.replace, now)
         if not body.preview:
-            plant_changes.take_orders(session, current, carried, "Orders from the ERP")
+            start = plant_changes.later_start(carried) if body.move_start else None
+            plant_changes.take_orders(session, current, carried, "Orders from the ERP", start)
         return jsonify(
             changes=carried.changes.to_json(), saved=not body.preview, remarks=[*map(str, remarks)]
         )

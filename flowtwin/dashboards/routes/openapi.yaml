@@ -49,6 +49,10 @@ paths:
                       type: boolean
                       default: false
                       description: These are all the open orders. Others that have not begun are gone.
+                    move_start:
+                      type: boolean
+                      default: false
+                      description: Let the plant's start follow the archive. Only for programs that send dates.
                     preview: { type: boolean, default: false, description: Say what would change and save nothing. }
                     now: { $ref: "#/components/schemas/Moment" }
       responses:

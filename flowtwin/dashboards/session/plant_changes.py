@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime, time, timedelta
 from fractions import Fraction
 from functools import partial
 
@@ -14,8 +15,10 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.wording import date
+from flowtwin.model.wording import date, wall_clock
 from flowtwin.scenarios.orders import CarryOver, carry_over, with_start
+
+_START_MAY_LAG = timedelta(weeks=4)
 
 
 def edit_plant(session: Session, seen: int, plant: Plant, note: str) -> list[str]:
@@ -66,9 +69,27 @@ def preview_orders(
     return replace(carried, schedule=_fitted(session, current, carried.plant, carried.schedule))
 
 
-def take_orders(session: Session, current: Snapshot, carried: CarryOver, note: str) -> None:
-    schedule = carried.schedule if carried.schedule.operations or carried.schedule.now_ticks else None
-    session.adopt(current.revision, carried.plant, schedule, note, _archiving(carried, current.base))
+def later_start(carried: CarryOver) -> datetime | None:
+    """Calendars and figures count from the start, so it should follow once many weeks have been archived."""
+    plant, schedule = carried.plant, carried.schedule
+    ticks = min((row.setup_start_ticks or 0 for row in schedule.operations), default=schedule.now_ticks or 0)
+    oldest, start = wall_clock(plant, min(ticks, schedule.now_ticks or 0)), plant.settings.start
+    if oldest is None or start is None or oldest - start < _START_MAY_LAG:
+        return None
+    return datetime.combine(oldest.date(), time())
+
+
+def take_orders(
+    session: Session, current: Snapshot, carried: CarryOver, note: str, start: datetime | None = None
+) -> None:
+    plant, schedule = carried.plant, carried.schedule
+    is_empty = not (schedule.operations or schedule.now_ticks)
+    if start is not None:
+        plant = with_start(plant, start)
+        schedule = converted(schedule, current.base, successor(current.base, current.plant, plant), plant)
+    session.adopt(
+        current.revision, plant, None if is_empty else schedule, note, _archiving(carried, current.base)
+    )
 
 
 def reopen(session: Session, seen: int, plant_id: int, run_id: int | None) -> list[str]:

@@ -159,6 +159,22 @@ def test_a_week_later_all_is_archived_though_the_floor_never_reported(tmp_path):
     assert session.show_run(session.versions.run_count()).validation.makespan == 2
 
 
+def test_the_start_follows_the_archive_after_four_weeks_and_dates_stay(session):
+    current, orders = session.current(), line("D", due={"D": 710}).orders
+    assert (
+        plant_changes.later_start(plant_changes.preview_orders(session, current, orders, False, 600_000))
+        is None
+    )
+    carried = plant_changes.preview_orders(session, current, orders, False, 700_000)
+    plant_changes.take_orders(session, current, carried, "", plant_changes.later_start(carried))
+    kept = keep(session, search_job.start(session, 2, QUICK))
+    assert kept.plant.settings.start == at(696)
+    assert [wall_clock(kept.plant, ticks) for ticks in kept.replay.orders[0][1:3]] == [at(702), at(710)]
+    assert wall_clock(
+        kept.plant, session.workspace.archive.orders(session.current().base)[-1].end_ticks
+    ) == at(4)
+
+
 def test_an_archived_order_is_not_made_again_but_its_name_can_be_used_again(session):
     assert take(session, line("BC").orders, now=4500).archived == ("A",)
     assert take(session, line("ABC").orders).already_archived == ("A",)

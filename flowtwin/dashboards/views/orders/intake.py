@@ -120,7 +120,13 @@ def register(app: Dash, session: Session) -> None:
     @on_click(app, "intake-take", State("intake-draft", "data"), *_CHOICES)
     def take(seen: int, key: str, meaning: str, now: str | None) -> None:
         current, carried = carried_over(seen, key, meaning, now)
-        plant_changes.take_orders(session, current, carried, f"Orders from {_draft(session, key)[0]}")
+        plant_changes.take_orders(
+            session,
+            current,
+            carried,
+            f"Orders from {_draft(session, key)[0]}",
+            plant_changes.later_start(carried),
+        )
         counts = ((len(getattr(carried.changes, kind)), label) for kind, (label, _) in _CHANGES.items())
         summary = ", ".join(f"{count:,} {label}" for count, label in counts if count)
         notify(f"The orders are saved: {summary or 'no change'}.", "plain")
@@ -151,6 +157,9 @@ def _preview(
             "detail": changes.details.get(order.name) or _DETAILS.get(kind, ""),
         }
 
+    if start := plant_changes.later_start(carried):
+        moves = f"The plant's start moves up to {start.day} {start:%b %Y}, past the archived weeks."
+        remarks = [*remarks, f"{moves} All dates stay, but times given as numbers then count from there."]
     counts = {
         kind: len(getattr(changes, kind)) for kind in ("new", "changed", "gone", "carried_over", "archived")
     }
