@@ -64,7 +64,7 @@ def resource_loads(replay: Replay) -> html.Div | None:
             unit="units",
             height=130,
         )
-        note = f"{resource.load:.0%} of its capacity (dashed) is in use. {_waiting(replay, resource)}"
+        note = f"{resource.load:.0%} of its capacity (dashed) is in use.{_waiting(replay, resource)}"
         return blocks.card(f"Load of {resource.name}", chart, note=note)
 
     loads = sorted(replay.resources, key=lambda resource: -resource.load)
@@ -74,7 +74,7 @@ def resource_loads(replay: Replay) -> html.Div | None:
 def bottleneck_sentence(replay: Replay) -> str:
     first = replay.bottleneck
     if isinstance(first, ResourceLoad):
-        cause = f"{first.load:.0%} of its capacity is in use. {_waiting(replay, first)}"
+        cause = f"{first.load:.0%} of its capacity is in use.{_waiting(replay, first)}"
     else:
         count = len(replay.plant.machines_at[first.name])
         machines = "its machine is" if count == 1 else f"its {count} machines are"
@@ -87,8 +87,8 @@ def bottleneck_sentence(replay: Replay) -> str:
 
 def _waiting(replay: Replay, resource: ResourceLoad) -> str:
     if not resource.waiting_ticks:
-        return "No machine waits for it."
-    return f"Machines wait for it for {rough_duration(replay.plant, resource.waiting_ticks)} in all."
+        return ""
+    return f" Machines wait for it for {rough_duration(replay.plant, resource.waiting_ticks)} in all."
 
 
 def _steps(replay: Replay, **options: object) -> html.Div:

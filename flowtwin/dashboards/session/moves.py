@@ -151,7 +151,7 @@ def _lateness(verdict: Validation) -> tuple[float, int]:
 
 def _rows(plant: Plant, sequences: Sequences, keep_starts: bool) -> Iterator[Operation]:
     for machine, runs in sequences.items():
-        is_oven = plant.machine_named[machine].max_load is not None
+        is_oven = machine in plant.machine_named and plant.machine_named[machine].max_load is not None
         first_load = 1 + max((run[0].load or 0 for run in runs if run[0].begun), default=0)
         waiting = [run for run in runs if not run[0].begun]
         # Starts also state the sequence, so they must not fall.

@@ -37,14 +37,17 @@ def replan_after_breakdown(
     hours: float,
     options: search_job.SearchOptions,
 ) -> Job:
-    """The downtime becomes part of the plant if the result is kept."""
+    """The downtime becomes part of the plant if the result is kept. `machine` may name a resource."""
     plant = current.plant
-    if machine not in plant.machine_named:
+    if machine not in plant.machine_named and machine not in plant.resource_named:
         raise InputError("Choose the machine that is down.")
     length = search_job.ticks_of_hours(plant, hours)
     if not length:
         raise InputError("Say for how many hours the machine is down, such as 2 or 0.5.")
-    broken = replace(plant, downtime=(*plant.downtime, Downtime(machine, now, now + length)))
+    downtime = Downtime(machine, now, now + length)
+    if machine not in plant.machine_named:
+        downtime = downtime._replace(machine=None, resource=machine)
+    broken = replace(plant, downtime=(*plant.downtime, downtime))
     since = date(plant, now) or duration(plant, now)
     cause = f"{machine} is down for {rough_duration(plant, length)} from {since}"
     return search_job.start_replanning(session, current, replace(options, now_ticks=now), broken, cause)

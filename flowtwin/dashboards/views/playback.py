@@ -54,14 +54,20 @@ def register(app: Dash, session: Session) -> None:
 
 
 def _breakdown(current: Snapshot) -> html.Section:
-    names = [machine.name for machine in current.plant.machines]
+    names = list({**current.plant.machine_named, **current.plant.resource_named})
+    what = "machine or resource" if current.plant.resources else "machine"
     machine = dmc.Select(
-        id="down-machine", label="Machine", placeholder="Choose one", data=names, searchable=True, w=220
+        id="down-machine",
+        label=what.capitalize(),
+        placeholder="Choose one",
+        data=names,
+        searchable=True,
+        w=220,
     )
     hours = dmc.NumberInput(id="down-hours", label="Hours down", value=2, min=0, w=110)
     start = dmc.Button("Re-optimise from here", id="down-replan")
     note = html.Span(_PAUSE_FIRST, id="down-note")
-    return card("A machine is down", row(machine, hours, *search_options("down", current), start), note=note)
+    return card(f"A {what} is down", row(machine, hours, *search_options("down", current), start), note=note)
 
 
 VIEW = View("playback", "Playback", layout, register)

@@ -1,18 +1,24 @@
+import re
+
 import openpyxl
 from playwright.sync_api import expect
 
+from flowtwin.dashboards.components.risk import risk_report
+from flowtwin.dashboards.reports.markup import markup
 from flowtwin.dashboards.session import search_job, tracking
-from flowtwin.dashboards.session.moves import Move, moved
+from flowtwin.dashboards.session.moves import Key, Move, moved
+from flowtwin.dashboards.session.risk_job import risk_summary
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.actuals import Actual
 from flowtwin.model.rows import Downtime
 from flowtwin.scenarios.replanning import project
 from flowtwin.twin.replay import replay
+from flowtwin.twin.risk import simulate
 from flowtwin.twin.validation import validate
 from tests.dashboards.gestures import download, message, press, tile, upload, visit
 from tests.dashboards.serving import session_with
-from tests.plants import sequences, tiny_plant
+from tests.plants import need, sequences, tiny_plant
 
 TIMES = {"A": [40, 10], "B": [30, 10], "<b>C": [20, 10], "D": [20, 10]}
 LINE = tiny_plant(TIMES, [2, 1], due={"A": 50, "D": 500})
@@ -36,9 +42,10 @@ def test_break_a_machine_replan_and_release(serve, page, tmp_path):
     press(page, "Re-optimise from here")
 
     # A resumes at 130 and ends at 160. C would follow it until 180, and be through at 190.
-    note = "m1a is down for 2 h from 10 min. Carrying on would take 3 h 10 min."
+    note = "m1a is down for 2 h from 10 min."
     expect(page.get_by_text(note)).to_be_visible()
-    press(page, "Keep")
+    expect(page.get_by_role("row", name="Carry")).to_contain_text("190")
+    page.get_by_role("button", name="Keep", exact=True).last.click()
     expect(tile(page, "Makespan")).to_have_text("2 h 50 min")
     visit(page, "Release")
     press(page, "Release")
@@ -66,7 +73,7 @@ def test_the_floor_view_follows_reports_and_replans_from_them(serve, page, tmp_p
 
     page.get_by_label("Seconds").fill("1")
     press(page, "Replan")
-    press(page, "Keep")
+    page.get_by_role("button", name="Keep", exact=True).last.click()
     expect(tile(page, "Twin's verdict")).to_have_text("Valid")
     kept = server.session.current().planned.schedule
     assert (kept.makespan, history(kept)) == (85, {("A", "m1a", 25, 65), ("B", "m1b", 0, 30)})
@@ -104,13 +111,31 @@ def test_history_outlives_a_move_a_changed_plant_and_another_search(tmp_path):
     assert found.validation.valid
     assert history(found.schedule) == past
     assert "m1b" in found.scene_json
-    assert history(moved(found, Move("D", 1, "s1", "m1a", 0))) == past
+    assert history(moved(found, Move(Key("D", 1, "s1"), "m1a", 0))) == past
 
 
 def test_a_breakdown_after_the_latest_report_finds_the_floor_carrying_on(tmp_path):
     session = session_with(tmp_path / "work.sqlite", LINE, PLAN)
-    tracking.record(session, session.current().planned, [Actual("B", 1, "s1", "m1b", 2000)])
+    tracking.record(session, session.current(), [Actual("B", 1, "s1", "m1b", 2000)])
     request = search_job.SearchOptions(seconds=0.1)
     job = tracking.replan_after_breakdown(session, session.current(), "m2a", 55_000, 1, request)
     job.finished.wait()
     assert {("B", "m1b", 2, 32), ("D", "m1b", 32, 52)} < history(session.show_run(job.outcome).schedule)
+
+
+def test_a_person_can_be_down_like_a_machine(tmp_path):
+    plant = tiny_plant({"A": [20]}, needs=[need("operator", "s1")], release={"A": 10})
+    session = session_with(tmp_path / "work.sqlite", plant, replay(plant, sequences(m1a="A")).to_schedule())
+    options = search_job.SearchOptions(seconds=0.1)
+    job = tracking.replan_after_breakdown(session, session.current(), "operator", 5000, 1, options)
+    job.finished.wait()
+    assert session.show_run(job.outcome).schedule.makespan == 85
+
+
+def test_the_risk_report_names_the_lots_that_may_wait_too_long():
+    # B may wait 1 minute for the second machine, which A leaves at about the time when B gets there.
+    plant = tiny_plant({"A": [1, 30], "B": [30, 1]}, max_wait={"s2": 1})
+    risk = simulate(plant, replay(plant, sequences(m1a="A B", m2a="A B")).to_schedule(), 50, 0.3)
+    page = markup(risk_report(plant, risk_summary(risk)))
+    table = re.search("Lots at risk of scrap.*?</table>", page)[0]
+    assert re.findall(r"<td[^>]*>(?:<span[^>]*>)?([^<]*)", table) == ["B", "s2", "1", f"{risk.scrap:.0%}"]

@@ -11,7 +11,6 @@ class GanttPainter {
     setup: "M-1 7L7-1M-1 1L1-1M5 7L7 5",
     down: "M0 6L6 0M0 0L6 6",
     blocked: "M1 0v6M2 0v6M3 0v6",
-    waiting: "M0 1.5h6M0 4.5h6",
     off_shift: "M1 1.5h1M4 4.5h1",
   };
 
@@ -161,7 +160,7 @@ class GanttPainter {
     const { scene, view } = this;
     const { spans, maxLoad } = row.lane;
     const thin = Math.round(row.height * 0.3);
-    const margins = { busy: row.inset, setup: row.inset, blocked: thin, waiting: thin };
+    const margins = { busy: row.inset, setup: row.inset, blocked: thin, waiting: Math.round(row.height * 0.25) };
     let paintedTo = -Infinity;
     const first = Math.max(0, countUpTo(spans.start, view.from) - 1);
     for (let span = first; span < spans.start.length && spans.start[span] < view.to; span++) {
@@ -175,10 +174,10 @@ class GanttPainter {
       paintedTo = Math.max(to, from + 1);
       const margin = margins[key] ?? 0;
       const bar = { x: from, y: row.top + margin, width: paintedTo - from, height: row.height - 2 * margin, rounded: false };
-      if (key !== "busy") this.#gatherState(state, key in margins && this.#isDimmed(operation) ? 0.2 : 1, bar);
+      if (key === "waiting") this.#gatherWait(scene.resources[spans.resource[span]], this.#isDimmed(operation) ? 0.2 : 1, bar);
+      else if (key !== "busy") this.#gatherState(state, key in margins && this.#isDimmed(operation) ? 0.2 : 1, bar);
       else if (maxLoad === null) this.#gatherRun(operation, bar);
       else this.#gatherLoad(operation.run, maxLoad, bar);
-      if (key === "waiting") this.#label([scene.resources[spans.resource[span]].name], bar, this.#isDimmed(operation) ? 0.2 : 1, "#10151c");
     }
   }
 
@@ -211,6 +210,14 @@ class GanttPainter {
   #gatherState(state, opacity, bar) {
     if (bar.width < GanttPainter.#TEXTURED_FROM) this.#gather(0.35 * opacity, this.#colourOf(state), bar);
     else this.#gather(opacity, this.#pattern(state), bar);
+  }
+
+  /** Hollow, so that it is not taken for a product. */
+  #gatherWait({ name }, opacity, bar) {
+    const { x, y, width, height } = bar;
+    this.#gather(opacity, this.theme.good, bar);
+    if (width > 3) this.#gather(opacity, this.theme.card, { x: x + 1, y: y + 1, width: width - 2, height: height - 2 });
+    this.#label([`waits for ${name}`, name], bar, opacity, this.theme.good);
   }
 
   /** The room that a load leaves unused is a pale box above its lots. */
@@ -334,7 +341,7 @@ class GanttPainter {
     if (this.patterns.has(key + colour)) return this.patterns.get(key + colour);
     const tile = make("canvas", { width: 6, height: 6 }).getContext("2d");
     tile.fillStyle = tile.strokeStyle = colour;
-    tile.globalAlpha = key === "waiting" ? 0.7 : 0.18;
+    tile.globalAlpha = 0.18;
     tile.fillRect(0, 0, 6, 6);
     tile.globalAlpha = 0.9;
     tile.stroke(new Path2D(GanttPainter.#TEXTURES[key]));

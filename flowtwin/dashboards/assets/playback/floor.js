@@ -62,8 +62,8 @@ class Floor {
     const run = machine.runs.find((each) => each.some(({ left }) => time < left)) ?? [];
     const present = run.filter(({ arrived, left }) => arrived <= time && time < left);
     const inside = present.filter(({ entered }) => entered <= time);
-    if (present.length) setText(card.lot, `${scene.quantityOf(present)} of ${machine.maxLoad}`);
-    if (present.length) setText(card.seat, inside.length ? "" : "for");
+    if (present.length) setText(card.lot, `${scene.quantityOf(present)} of ${machine.maxLoad}${inside.length ? "" : " ready"}`);
+    if (present.length) setText(card.seat, "");
     const shown = `${present.map(({ number }) => number)} ${inside.length}`;
     if (card.shown === shown) return;
     card.shown = shown;

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
-from flowtwin.dashboards.components import blocks, line_sketch, shift_offer, study_results
+from flowtwin.dashboards.components import blocks, study_results
 from flowtwin.dashboards.components.callbacks import (
     SEEN,
     go_to,
@@ -17,11 +17,12 @@ from flowtwin.dashboards.components.callbacks import (
 )
 from flowtwin.dashboards.components.comparison import compared_charts, compared_figures
 from flowtwin.dashboards.components.job_panel import job_panel
-from flowtwin.dashboards.components.line_sketch import Sketch
 from flowtwin.dashboards.components.upload import decoded_files, saved_files, upload_button
 from flowtwin.dashboards.components.widgets import playback
 from flowtwin.dashboards.session import study_job
 from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.studies import line_sketch, shift_offer
+from flowtwin.dashboards.views.studies.line_sketch import Sketch
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
 from flowtwin.scenarios.studies import Study
