@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 
 class Study(Outcome):
+    """Changed plants, compared with the plant as it is."""
+
     def __repr__(self) -> str:
         return f"<Study of {len(self.scenarios)} scenarios: {self.recommendation}>"
 
