@@ -40,7 +40,6 @@ def plan(
     Raises `UnsupportedError` if the method cannot honour a feature of the plant.
     """
     pairing, plant, _ = plant_with_orders(plant, orders, warn)
-    objective = objective or plant.settings.objective or "makespan"
     with ctrl_c_cancels() as cancelled:
         search = solve_params(
             objective, time_limit, iterations, seed, threads, parameters, cancelled=cancelled

@@ -47,7 +47,6 @@ def replan(
     floor = FloorReader(pairing, warn)
     reported = floor.actuals(actuals)
     now_ticks = floor.now(now, reported)
-    objective = objective or pairing.schedule.objective or pairing.plant.settings.objective or "makespan"
     with ctrl_c_cancels() as cancelled:
         result = replanning.replan(
             pairing.plant,

@@ -15,6 +15,7 @@ from flowtwin.cli.progress import ctrl_c_cancels, progress_bar
 from flowtwin.cli.saving import write_results
 from flowtwin.cli.summaries.schedule import say_summary
 from flowtwin.files.schedule_files import schedule_to_json
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import counted, duration
@@ -24,19 +25,21 @@ from flowtwin.twin.validation import Validation
 
 
 class _OnTerminal(Listener):
-    def __init__(self, plant: Plant, objective: str, show: Callable[[float, str], None]) -> None:
-        self._plant, self._objective, self._show = plant, objective, show
+    def __init__(self, plant: Plant, objective: str | None, show: Callable[[float, str], None]) -> None:
+        self._plant, self._show = plant, show
+        self._objective = Objective.parse(plant.settings.objective if objective is None else objective)
+        self._has_dates = any(order.due_ticks is not None for order in plant.orders)
 
     def compiling(self) -> None:
         tell("Compiling the search for this kind of plant: once only, and outside the time limit.")
 
     def progress(self, progress: Progress) -> None:
-        plant, late, makespan = self._plant, getattr(progress, "late_orders", None), progress.makespan_ticks
-        figures = [] if late is None else [f"{counted(late, 'order')} late"]
-        if self._objective == "makespan":
+        plant, late, makespan = self._plant, progress.late_orders, progress.makespan_ticks
+        figures = [f"{counted(late, 'order')} late"] if late is not None and self._has_dates else []
+        if self._objective.terms == ("makespan",):
             figures += [] if makespan is None else [f"makespan {duration(plant, makespan)}"]
             figures.append(f"bound {duration(plant, progress.lower_bound_ticks)}")
-        elif getattr(progress, "objective", None) is not None and self._objective != "late_orders":
+        elif progress.objective is not None and self._objective.terms != ("late_orders",):
             figures.append(f"{self._objective}: {progress.objective:,.0f}")
         self._show(progress.spent, ", ".join(figures))
 
@@ -44,7 +47,7 @@ class _OnTerminal(Listener):
 @contextmanager
 def watched_search(
     plant: Plant,
-    objective: str,
+    objective: str | None,
     time_limit: float,
     iterations: int | None,
     seed: int,

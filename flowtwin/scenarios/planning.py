@@ -1,6 +1,5 @@
 """The main job: find a schedule, then prove it in the twin."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,10 +8,9 @@ from flowtwin.files.writing.output import atomic_path
 from flowtwin.model.history import with_stand_ins, without_stand_ins
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.evaluate.timetable import timetable
+from flowtwin.scheduler.evaluate.timetable import repair
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
-from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import Validation, validate
 
 
@@ -22,14 +20,14 @@ class Plan(NamedTuple):
 
 
 def plan(plant: Plant, method: str = "auto", params: SolveParams | None = None) -> Plan:
-    schedule = signed(plant, solve(plant, method, params or SolveParams()))
+    schedule = solve(plant, method, params or SolveParams())
     return Plan(schedule, validate(plant, schedule))
 
 
 def retimed(plant: Plant, decisions: Schedule) -> Schedule:
-    """The same lots, machines and sequences, each as early as the rules and history allow."""
+    """The same lots, machines and sequences as far as the rules allow, and each as early as they allow."""
     wider, renamed = with_stand_ins(plant, decisions)
-    timed = timetable(wider, renamed.operations, decisions.now_ticks)
+    timed = repair(wider, renamed.operations, decisions.now_ticks)
     return signed(plant, without_stand_ins(timed, renamed, decisions))
 
 
@@ -43,13 +41,6 @@ def signed(plant: Plant, schedule: Schedule) -> Schedule:
         timezone=settings.timezone,
         time_unit=settings.time_unit,
     )
-
-
-def share_of(params: SolveParams, share: float) -> SolveParams:
-    """For one of several searches that keep to one limit together."""
-    stop = params.stop
-    iterations = None if stop.iterations is None else math.ceil(share * stop.iterations)
-    return replace(params, stop=StopRule(share * stop.seconds, iterations, stop.cancelled))
 
 
 def export_mps(plant: Plant, method: str, path: Path) -> None:

@@ -20,7 +20,7 @@ from flowtwin.model.wording import did_you_mean
 from flowtwin.scenarios.delays import Delay, delays_in, latest_harmless_ends, time_and_date
 from flowtwin.scenarios.lots import cut_evenly, largest_lot
 from flowtwin.scenarios.orders.carrying_over import without_orders
-from flowtwin.scenarios.planning import retimed, share_of
+from flowtwin.scenarios.planning import retimed
 from flowtwin.scenarios.replanning import Projection, project
 from flowtwin.scenarios.replanning.moves import moved_operations
 from flowtwin.scenarios.replanning.optimising import optimised
@@ -133,8 +133,8 @@ def quote(
         plant, orders=(*plant.orders, order._replace(due_ticks=order.release_ticks, weight=weight))
     )
 
-    def offer(share: float, deadlines: Mapping[str, int]) -> Offer:
-        search = replace(share_of(params, share), objective="tardiness", deadlines=deadlines)
+    def offer(part: SolveParams, deadlines: Mapping[str, int]) -> Offer:
+        search = replace(part, objective="tardiness", deadlines=deadlines)
         found = optimised(urgent, projection, "auto", search, freeze_ticks, max_moves)
         end = max(row.end_ticks or 0 for row in found.operations if row.order == order.name)
         found = replace(
@@ -142,8 +142,9 @@ def quote(
         )
         return _offer(plant, order._replace(due_ticks=end), found, projection, limits)
 
-    standard = offer(0.6 if limits else 1, limits)
-    rush = offer(0.4, {}) if limits else standard
+    params.stop.begin()
+    standard = offer(params.part(0, 0.6 if limits else 1), limits)
+    rush = offer(params.part(0.6, 1), {}) if limits else standard
     if not rush.delays and rush.end_ticks < standard.end_ticks:
         standard = rush
     if standard.end_ticks <= rush.end_ticks:

@@ -106,7 +106,7 @@ def test_the_choices_are_listed():
     Path("wrong.csv").write_text("order,machine\nC,saw\nB,saw\nA,saw\n")
     command = f"replan plant.json wrong.csv --now 0 --objective tardiness --choices {QUICKLY}"
     assert [(each["moved"], each["late_orders"]) for each in run(f"{command} --json")["choices"]] == [
-        (0, 2),
+        (0, 1),
         (1, 1),
         (2, 0),
     ]

@@ -53,7 +53,6 @@ def plan(
         if as_json:
             say_json({"mps": str(mps)})
         return
-    objective = objective or plant.settings.objective or "makespan"
     with watched_search(plant, objective, time_limit, iterations, seed, threads, parameters) as params:
         schedule, validation = planning.plan(plant, method, params)
     more = {"orders": changes.to_json()} if changes else {}

@@ -71,13 +71,7 @@ def replan(
     orders = floor.orders(orders_path) if orders_path else None
     actuals = floor.actuals(actuals_path)
     now_ticks, plant, schedule = floor.now(now, actuals), pairing.plant, pairing.schedule
-    objective = (
-        objective
-        or overrides.get("objective")
-        or schedule.objective
-        or plant.settings.objective
-        or "makespan"
-    )
+    objective = objective or overrides.get("objective") or replanning.objective_of(schedule)
     freeze_ticks = floor.freeze(freeze, now_ticks)
     with watched_search(plant, objective, time_limit, iterations, seed, threads, parameters) as params:
         given = plant, schedule, now_ticks, actuals, method, params

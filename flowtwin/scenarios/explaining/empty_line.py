@@ -1,9 +1,13 @@
 """When an order would end if the line had nothing else to do."""
 
+from collections import defaultdict
 from dataclasses import replace
+from fractions import Fraction
 
+from flowtwin.model.history import with_stand_ins
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
@@ -12,21 +16,37 @@ _ITERATIONS = 20  # there are only its machines and its lot sizes to choose
 
 
 class EmptyLine:
-    def __init__(self, plant: Plant) -> None:
-        self._plant = plant
+    def __init__(self, plant: Plant, schedule: Schedule) -> None:
+        self._plant, self._now = plant, schedule.now_ticks
+        self._rows: defaultdict[str, list[Operation]] = defaultdict(list)
+        for row in schedule.operations:
+            self._rows[row.order].append(row)
         self._ends: dict[Order, int] = {}
 
     def end_of(self, order: Order) -> int:
-        """From its release, with the orders that it comes after, and free of pins."""
-        alike = order._replace(name="", due_ticks=None, weight=1)  # type: ignore[arg-type]
-        if alike not in self._ends:
-            orders = tuple(each._replace(due_ticks=None) for each in with_its_parts(self._plant, order))
-            products = {each.product for each in orders}
-            times = tuple(row for row in self._plant.times if row.product in products)
-            alone = replace(self._plant, orders=orders, times=times, pins=())
-            params = SolveParams(StopRule(iterations=_ITERATIONS), "makespan")
-            self._ends[alike] = solve(alone, "auto", params).makespan_ticks or 0
+        """With the orders that it comes after, and free of pins. If it is not finished, the past stands."""
+        orders = [
+            each._replace(due_ticks=None, weight=Fraction(1)) for each in with_its_parts(self._plant, order)
+        ]
+        rows = [row for each in orders for row in self._rows[each.name]]
+        now = self._now or 0
+        if all(row.begun == "run" and (row.end_ticks or 0) <= now for row in rows):
+            now = 0
+        elif any(row.begun == "run" for row in rows):
+            rows = [row._replace(begun=None) if row.begun == "setup" else row for row in rows]
+            return self._solved(orders, Schedule(tuple(rows), now_ticks=now))
+        orders = [each._replace(release_ticks=max(each.release_ticks, now)) for each in orders]
+        if (alike := orders[0]._replace(name="")) not in self._ends:
+            self._ends[alike] = self._solved(orders, None)
         return self._ends[alike]
+
+    def _solved(self, orders: list[Order], start: Schedule | None) -> int:
+        products = {each.product for each in orders}
+        times = tuple(row for row in self._plant.times if row.product in products)
+        alone = replace(self._plant, orders=tuple(orders), times=times, pins=())
+        alone, start = with_stand_ins(alone, start) if start else (alone, None)
+        params = SolveParams(StopRule(iterations=_ITERATIONS), "makespan", start=start)
+        return solve(alone, "auto", params).makespan_ticks or 0
 
 
 def with_its_parts(plant: Plant, order: Order) -> list[Order]:

@@ -108,7 +108,8 @@ def explain(
     replay, names = validation.replay, list(plant.order_named) if order is None else [order]
     late = [each.order for each in replay.late_orders if remedies and order in (None, each.order)]
     helped = late[: max(1, _MOST_OPERATIONS_REPLAYED // len(replay.operations))]
-    trials, empty_line = Remedies(plant, validation.completed(schedule), replay), EmptyLine(plant)
+    schedule = validation.completed(schedule)
+    trials, empty_line = Remedies(plant, schedule, replay), EmptyLine(plant, schedule)
     found = {name: trials.of(name) for name in helped}
     ends = {each.order: each.end_ticks or 0 for each in replay.orders}
     orders = tuple(_explained(replay, name, ends[name], empty_line, found.get(name, ())) for name in names)

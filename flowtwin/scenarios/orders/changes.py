@@ -31,13 +31,15 @@ class OrderChanges:
     def to_json(self) -> dict[str, Any]:
         return {kind: list(getattr(self, kind)) for kind in _KINDS} | {"details": dict(self.details)}
 
-    def in_words(self) -> list[str]:
+    def in_words(self, most: int = 6) -> list[str]:
         def described(name: str) -> str:
             return f"{name} ({self.details[name]})" if name in self.details else name
 
         kinds = [(title, getattr(self, kind)) for kind, title in _KINDS.items()]
         lines = [
-            f"{title} ({len(names):,}): {listed(map(described, names))}." for title, names in kinds if names
+            f"{title} ({len(names):,}): {listed(map(described, names), most=most)}."
+            for title, names in kinds
+            if names
         ]
         return lines or ["The orders are the same as before."]
 

@@ -3,6 +3,15 @@
 from flowtwin.scenarios.replanning.drift import Drift
 from flowtwin.scenarios.replanning.history.reports import read_actuals_for
 from flowtwin.scenarios.replanning.projection import Projection, project
-from flowtwin.scenarios.replanning.replanning import Replan, replan, replan_choices
+from flowtwin.scenarios.replanning.replanning import Replan, objective_of, replan, replan_choices
 
-__all__ = ["Drift", "Projection", "Replan", "project", "read_actuals_for", "replan", "replan_choices"]
+__all__ = [
+    "Drift",
+    "Projection",
+    "Replan",
+    "objective_of",
+    "project",
+    "read_actuals_for",
+    "replan",
+    "replan_choices",
+]

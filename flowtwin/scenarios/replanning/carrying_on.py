@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
@@ -20,7 +19,6 @@ from flowtwin.scenarios.replanning.old_plan import (
     in_loads,
     step_number,
 )
-from flowtwin.scenarios.replanning.permutation import as_permutation
 
 
 def carry_on(
@@ -40,10 +38,10 @@ def carry_on(
         rows = tuple(_row(each, sizes[each.lot]) for each in (*runs, *sequence))
         return retimed(plant, Schedule(rows, now_ticks=now))
 
-    if not plant.settings.permutation:
-        with suppress(NoScheduleError):
-            return timed(ahead)
-    return timed(as_permutation(old, runs, ahead))
+    try:
+        return timed(ahead)
+    except NoScheduleError:  # a setup that stands in the way is given up
+        return timed([replace(each, begun=None) for each in ahead])
 
 
 def _row(operation: KnownOperation, quantity: int) -> Operation:

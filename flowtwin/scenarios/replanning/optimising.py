@@ -7,7 +7,6 @@ from flowtwin.model.history import with_stand_ins, without_stand_ins
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.wording import counted
-from flowtwin.scenarios.planning import signed
 from flowtwin.scenarios.replanning.moves import moved_operations, with_old_batches
 from flowtwin.scenarios.replanning.old_plan import key_of_row
 from flowtwin.scenarios.replanning.projection import Projection
@@ -27,9 +26,7 @@ def optimised(
     carry_on, old = projection.schedule, projection.old
     frozen = _frozen(projection, freeze_ticks)
     wider, start = with_stand_ins(plant, carry_on)
-    params = replace(params, start=start)
-    if frozen:
-        params = replace(params, frozen=frozenset(map(_key, frozen)))
+    params = replace(params, start=start, frozen=frozenset(map(_key, frozen)))
     if max_moves is not None:
         # What has lost its machine has moved already, wherever it goes now.
         machines = {key: planned.machine for key, planned in old.operations.items()}
@@ -39,7 +36,7 @@ def optimised(
     if max_moves is None and set(found.operations) != set(carry_on.operations):
         numbered = {row.order for row in frozen} | {pin.order for pin in plant.pins}
         found = with_old_batches(found, carry_on, but=numbered)
-    return signed(plant, replace(found, notes=tuple(dict.fromkeys((*carry_on.notes, *found.notes)))))
+    return replace(found, notes=tuple(dict.fromkeys((*carry_on.notes, *found.notes))))
 
 
 def _frozen(projection: Projection, freeze_ticks: int) -> list[Operation]:

@@ -1,6 +1,6 @@
 """Where the floor stands, and where it ends up if it carries on as planned."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from flowtwin.model.actuals import Actual
@@ -9,12 +9,12 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT, Order
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import moment
+from flowtwin.model.wording import listed, moment
 from flowtwin.scenarios.orders import CarryOver, carry_over
 from flowtwin.scenarios.orders.carrying_over import without_orders
 from flowtwin.scenarios.replanning.carrying_on import carry_on
 from flowtwin.scenarios.replanning.drift import Drift, drift_of
-from flowtwin.scenarios.replanning.history.notes import notes_on
+from flowtwin.scenarios.replanning.history.notes import findings_on
 from flowtwin.scenarios.replanning.history.reports import reports_of
 from flowtwin.scenarios.replanning.history.runs import History
 from flowtwin.scenarios.replanning.history.setups import runs_with_setups, setups_under_way
@@ -30,6 +30,7 @@ class Projection:
     schedule: Schedule  # history, and then the old decisions; its notes say what was assumed
     drift: Drift
     plant: Plant  # that the schedule is for
+    findings: Mapping[str, Sequence[str]]  # the notes, with all of their names
 
     @property
     def planned_ticks(self) -> int:
@@ -58,8 +59,9 @@ def project(
     sizes = lots_from_now(history)
     runs, setups = list(runs_with_setups(history)), list(setups_under_way(history))
     carried_on = carry_on(plant, old, runs, setups, sizes, now)
-    notes = tuple(notes_on(history, sizes, archived))
-    return Projection(old, replace(carried_on, notes=notes), drift_of(history), plant)
+    findings = findings_on(history, sizes, archived)
+    notes = tuple(f"{title}: {listed(names)}." for title, names in findings.items())
+    return Projection(old, replace(carried_on, notes=notes), drift_of(history), plant, findings)
 
 
 def project_with_orders(

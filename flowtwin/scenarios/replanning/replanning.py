@@ -1,19 +1,20 @@
 """Optimise what has not begun, starting from carrying on, so that the result is never worse than that."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import InputError
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_units
 from flowtwin.scenarios.orders import CarryOver, OrderChanges
-from flowtwin.scenarios.planning import share_of
 from flowtwin.scenarios.replanning.drift import Drift
 from flowtwin.scenarios.replanning.moves import moved_operations
 from flowtwin.scenarios.replanning.optimising import optimised
@@ -33,6 +34,7 @@ class Replan:
     drift: Drift
     moved: int  # operations that changed their machine or their place in its sequence
     plant: Plant  # that the schedule is for
+    findings: Mapping[str, Sequence[str]]  # what was assumed, with all the names that the notes abridge
     carried: CarryOver | None = None  # with a new list of orders
 
     def __repr__(self) -> str:
@@ -110,10 +112,12 @@ def replan_choices(
     forced = moved_operations(projection.old, projection.schedule)
     further = {0, *(max(least, round(share * ahead)) for least, share in enumerate(_SHARES_OF_MOVES, 1))}
     limits = [*(forced + moves for moves in sorted(further)), None]
-    found = []
-    for limit in limits:
-        share = share_of(params, 0.4 if limit is None else 0.6 / len(further))
-        found.append(_replanned(projection, carried, method, share, freeze_ticks, limit))
+    marks = [*(0.6 * place / len(further) for place in range(len(limits))), 1]
+    params.stop.begin()
+    found = [
+        _replanned(projection, carried, method, params.part(*stretch), freeze_ticks, limit)
+        for limit, stretch in zip(limits, pairwise(marks), strict=True)
+    ]
     choices: list[Replan] = []
     for choice in sorted(found, key=lambda choice: (choice.moved, _merit(choice))):
         if not choices or _merit(choice) < _merit(choices[-1]):
@@ -129,7 +133,15 @@ def _merit(choice: Replan) -> tuple[bool, Fraction, Fraction, int]:
 
 def _with_objective(params: SolveParams | None, schedule: Schedule) -> SolveParams:
     params = params or SolveParams()
-    return replace(params, objective=params.objective or schedule.objective)
+    return replace(params, objective=params.objective or objective_of(schedule))
+
+
+def objective_of(schedule: Schedule) -> str | None:
+    """None if it names none of ours, as a schedule made elsewhere may."""
+    try:
+        return schedule.objective and str(Objective.parse(schedule.objective))
+    except InputError:
+        return None
 
 
 def _projected(
@@ -156,4 +168,6 @@ def _replanned(
     plant = projection.plant
     found = optimised(plant, projection, method, params, freeze_ticks, max_moves)
     figures = projection.planned_ticks, projection.drift, moved_operations(projection.old, found)
-    return Replan(found, validate(plant, found), projection.schedule, *figures, plant, carried)
+    return Replan(
+        found, validate(plant, found), projection.schedule, *figures, plant, projection.findings, carried
+    )

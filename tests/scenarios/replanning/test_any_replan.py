@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, assume, given, reject, settings
 from hypothesis import strategies as st
 
+from flowtwin.files.assembly.checks import check_plant
 from flowtwin.files.schedule_files import read_schedule, write_schedule
 from flowtwin.model.errors import InputError
 from flowtwin.model.history import with_stand_ins
@@ -16,12 +17,12 @@ from flowtwin.scenarios.replanning.live.events import as_actuals, check_news
 from flowtwin.scenarios.replanning.live.feeding import events_of
 from flowtwin.scenarios.replanning.old_plan import old_plan_of
 from flowtwin.scheduler.evaluate.objectives import cost_of
-from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
+from flowtwin.scheduler.evaluate.timetable import repair
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.risk import random_replay
 from flowtwin.twin.validation import validate
-from tests.plants import decisions, plants
+from tests.plants import EVERY_RULE, decisions, plants
 
 
 def seeded(examples):
@@ -31,11 +32,10 @@ def seeded(examples):
 
 
 def planned(data, **limits):
-    plant = data.draw(plants(**limits))
-    try:
-        return plant, timetable(plant, data.draw(decisions(plant)).operations)
-    except DeadlockError:
-        return plant, timetable(plant, data.draw(decisions(plant, overtaking=False)).operations)
+    plant = data.draw(plants(EVERY_RULE, **limits))
+    schedule = repair(plant, data.draw(decisions(plant)).operations)
+    assume(validate(plant, schedule).valid)
+    return plant, schedule
 
 
 def a_moment(data, schedule):
@@ -46,10 +46,14 @@ def a_moment(data, schedule):
     return data.draw(st.sampled_from(sorted({max(since, t + late) for t in times for late in (0, 250)})))
 
 
+def key(run):
+    return run.order, run.batch, run.stage, run.step
+
+
 def reported(plant, schedule, now, seed):
     """All that a floor with a wide spread of run times has reported by now."""
     events = events_of(random_replay(plant, schedule, cv=0.6, seed=seed))
-    return list({event[:3]: event for ticks, event in events if ticks <= now}.values())
+    return list({key(event): event for ticks, event in events if ticks <= now}.values())
 
 
 def upset(data, plant, now):
@@ -62,18 +66,29 @@ def upset(data, plant, now):
         orders[0] = orders[0]._replace(quantity=data.draw(st.integers(1, 5)), min_batch=1)
     if "cancel" in happens and len(orders) > 1:
         orders.remove(data.draw(st.sampled_from(orders)))
-    plant = replace(plant, orders=tuple({order.name: order for order in orders}.values()))
+    named = {order.name: order for order in orders}
+    orders = [order._replace(after=tuple(filter(named.get, order.after))) for order in named.values()]
+    # A pinned start may have become impossible, which is no fault of replanning.
+    pins = [
+        pin._replace(start_ticks=None)
+        for pin in plant.pins
+        if pin.machine and pin.order in named and not pin.batch
+    ]
+    plant = replace(plant, orders=tuple(orders), pins=tuple(pins))
     if "down" in happens:
         start = max(0, now - data.draw(st.sampled_from([0, 0, 1500])))
         plant = replace(plant, downtime=(*plant.downtime, Downtime(machine.name, start, now + 2000)))
-    spare = all(plant.eligible(row.product, row.stage) != (machine,) for row in plant.times)
+    spare = all(plant.eligible(row.product, row.stage, row.step) != (machine,) for row in plant.times)
     if "gone" in happens and spare and len(plant.machines_at[machine.stage]) > 1:
         tables = {
             table: tuple(row for row in getattr(plant, table) if row.machine != machine.name)
-            for table in ("times", "setups", "downtime", "shifts", "holidays")
+            for table in ("times", "setups", "downtime", "shifts", "holidays", "needs", "pins")
         }
         plant = replace(plant, machines=tuple(each for each in plant.machines if each != machine), **tables)
-    return plant
+    try:
+        return check_plant(plant)
+    except InputError:
+        reject()
 
 
 def next_situation(data, plant, schedule):
@@ -101,11 +116,16 @@ def unless_refused(function, *arguments, **keywords):
         raise
 
 
+def assert_passes(validation):
+    """A lot on the floor may be past its longest wait."""
+    assert [each for each in validation.problems if not (each.warning and each.kind == "max_wait")] == []
+
+
 def assert_keeps(schedule, now, actuals, plant):
-    runs = {(op.order, op.batch, op.stage): op for op in schedule.operations if op.begun == "run"}
+    runs = {key(op): op for op in schedule.operations if op.begun == "run"}
     for actual in actuals:
         if actual.end_ticks is not None or actual.machine in plant.machine_named:
-            run = runs[actual[:3]]
+            run = runs[key(actual)]
             assert (run.machine, run.start_ticks) == (actual.machine, actual.start_ticks)
             assert run.end_ticks >= now if actual.end_ticks is None else run.end_ticks == actual.end_ticks
     assert all(op.setup_start_ticks >= now for op in schedule.operations if not op.begun)
@@ -118,7 +138,7 @@ def test_carrying_on_is_always_possible_and_changes_nothing_twice(data):
     for _ in range(3):
         plant, now, actuals, only_actuals = next_situation(data, plant, schedule)
         schedule = unless_refused(project, plant, schedule, now, actuals, only_actuals=only_actuals).schedule
-        assert validate(plant, schedule).problems == ()
+        assert_passes(validate(plant, schedule))
         assert_keeps(schedule, now, actuals, plant)
         assert set(project(plant, schedule, now).schedule.operations) == set(schedule.operations)
 
@@ -134,7 +154,7 @@ def test_a_replan_is_valid_keeps_history_and_is_no_worse_than_carrying_on(data, 
             replan, plant, schedule, now, actuals, "auto", search, only_actuals=only_actuals
         )
         schedule = result.schedule
-        assert result.validation.problems == ()
+        assert_passes(result.validation)
         assert_keeps(schedule, now, actuals, plant)
         history = [{op[:6] for op in each.operations if op.begun} for each in (schedule, result.carry_on)]
         assert history[0] == history[1]
@@ -154,7 +174,7 @@ def test_history_survives_a_file(tmp_path_factory, ending, data):
     path = tmp_path_factory.mktemp("replanned") / f"schedule{ending}"
     write_schedule(schedule, path, plant)
     read = read_schedule(path, plant)
-    assert validate(plant, read).problems == ()
+    assert_passes(validate(plant, read))
     later = a_moment(data, schedule)
     assert project(plant, read, later).schedule == project(plant, schedule, later).schedule
 
@@ -167,7 +187,7 @@ def test_no_event_of_a_real_run_is_refused_whichever_others_have_arrived(data):
     events = [event for _, event in events_of(random_replay(plant, schedule, cv=0.6))]
     known = {}
     for event in data.draw(st.permutations(events)):
-        if event.end_ticks is not None or event[:3] not in known:
-            known[event[:3]] = event
+        if event.end_ticks is not None or key(event) not in known:
+            known[key(event)] = event
         check_news(old, known.values(), [event])
     assert set(as_actuals(old, known.values())) == {event for event in events if event.end_ticks is not None}

@@ -1,14 +1,13 @@
 """What a replan had to assume or decide, so that the planner can correct it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
-from flowtwin.model.wording import listed
 from flowtwin.scenarios.replanning.history.reports import name_of
 from flowtwin.scenarios.replanning.history.runs import History
 from flowtwin.scenarios.replanning.old_plan import KnownOperation, Lot
 
 
-def notes_on(history: History, sizes: Mapping[Lot, int], archived: Iterable[str]) -> Iterator[str]:
+def findings_on(history: History, sizes: Mapping[Lot, int], archived: Iterable[str]) -> dict[str, list[str]]:
     old, now = history.old, history.now
     orders, planned = old.plant.order_named, {operation.order for operation in old.operations.values()}
     has_run = {run.order for run in history.runs.values()}
@@ -51,4 +50,4 @@ def notes_on(history: History, sizes: Mapping[Lot, int], archived: Iterable[str]
             if operation.key not in history.runs and operation.key not in history.reports
         ),
     }
-    return (f"{title}: {listed(names)}." for title, names in findings.items() if names)
+    return {title: names for title, names in findings.items() if names}
