@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
@@ -38,10 +39,27 @@ def carry_on(
         rows = tuple(_row(each, sizes[each.lot]) for each in (*runs, *sequence))
         return retimed(plant, Schedule(rows, now_ticks=now))
 
-    try:
-        return timed(ahead)
-    except NoScheduleError:  # a setup that stands in the way is given up
-        return timed([replace(each, begun=None) for each in ahead])
+    without_setups = [replace(each, begun=None) for each in ahead]  # for one that stands in the way
+    for sequence in ahead, without_setups:
+        with suppress(NoScheduleError):
+            return timed(sequence)
+    return timed(list(_in_loads_that_fit(old, _floor_first(old, runs, without_setups), runs, sizes)))
+
+
+def _floor_first(
+    old: OldPlan, runs: Sequence[KnownOperation], ahead: Sequence[KnownOperation]
+) -> list[KnownOperation]:
+    """Lot by lot, and first those that may still stand on a machine, as they can jam all others."""
+    last_on = {run.machine: run.start for run in runs}
+    latest = {run.lot: run for run in runs}
+    due = {each.lot: each.start for each in reversed(ahead)}
+
+    def rank(each: KnownOperation) -> tuple[object, ...]:
+        run = latest.get(each.lot)
+        stands = run is not None and last_on[run.machine] == run.start
+        return not stands, due[each.lot], each.lot, old.route(each.lot).index(each.route_step)
+
+    return [replace(each, start=place, load=None) for place, each in enumerate(sorted(ahead, key=rank))]
 
 
 def _row(operation: KnownOperation, quantity: int) -> Operation:
