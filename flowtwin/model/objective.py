@@ -64,6 +64,14 @@ class Objective(NamedTuple):
 OBJECTIVES = Objective._fields
 
 
+def recognised(text: str | None) -> str | None:
+    """None if it names no objective of ours, as a schedule made elsewhere may."""
+    try:
+        return str(Objective.parse(text)) if text else None
+    except InputError:
+        return None
+
+
 def _way_out(name: str) -> str:
     if name.isdigit():
         return " Write a weight with a decimal point, like setups=0.5."

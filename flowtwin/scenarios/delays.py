@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import to_units
 from flowtwin.model.wording import iso_date
 from flowtwin.twin.replay import Replay
@@ -24,10 +25,13 @@ class Delay(NamedTuple):
         }
 
 
-def latest_harmless_ends(replay: Replay) -> dict[str, int]:
+def latest_harmless_ends(plant: Plant, schedule: Schedule) -> dict[str, int]:
     """An order without a due date is never late, and is absent."""
-    dated = [order for order in replay.orders if order.due_ticks is not None]
-    return {order.order: max(order.due_ticks or 0, order.end_ticks or 0) for order in dated}
+    limits = {order.name: order.due_ticks for order in plant.orders if order.due_ticks is not None}
+    for row in schedule.operations:
+        if row.order in limits:
+            limits[row.order] = max(limits[row.order], row.end_ticks or 0)
+    return limits
 
 
 def delays_in(replay: Replay, limits: Mapping[str, int]) -> tuple[Delay, ...]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from flowtwin.files.order_files import read_orders
 from flowtwin.model.actuals import Actual
-from flowtwin.model.errors import InputError
+from flowtwin.model.errors import InputError, NoScheduleError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Schedule
@@ -124,10 +124,7 @@ def quote(
         now_ticks = schedule.now_ticks or 0
     projection = project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals)
     order = _new_order(plant, projection, product, quantity, name)
-    as_it_is = validate(plant, projection.schedule)
-    if not as_it_is.valid:
-        raise InvalidScheduleError(as_it_is)
-    limits = latest_harmless_ends(as_it_is.replay)
+    limits = latest_harmless_ends(plant, projection.schedule)
     weight = _WEIGHT * max(Fraction(1), *(each.weight for each in plant.orders))
     urgent = replace(
         plant, orders=(*plant.orders, order._replace(due_ticks=order.release_ticks, weight=weight))
@@ -135,7 +132,11 @@ def quote(
 
     def offer(part: SolveParams, deadlines: Mapping[str, int]) -> Offer:
         search = replace(part, objective="tardiness", deadlines=deadlines)
-        found = optimised(urgent, projection, "auto", search, freeze_ticks, max_moves)
+        try:
+            found = optimised(urgent, projection, "auto", search, freeze_ticks, max_moves)
+        except NoScheduleError:  # wherever it was inserted it broke a limit, so start with it at the end
+            appended = project(urgent, schedule, now_ticks, actuals, only_actuals=only_actuals)
+            found = optimised(urgent, appended, "auto", search, freeze_ticks, max_moves)
         end = max(row.end_ticks or 0 for row in found.operations if row.order == order.name)
         found = replace(
             found, objective=schedule.objective, status="feasible", notes=projection.schedule.notes

@@ -46,6 +46,7 @@ def replan(
     from flowtwin.cli.searching import present, watched_search
     from flowtwin.cli.summaries.replan import choice_to_json, say_choices, say_replan
     from flowtwin.model.errors import InputError
+    from flowtwin.model.objective import recognised
     from flowtwin.scenarios import replanning
     from flowtwin.scenarios.orders.archive import read_archive, write_archive
     from flowtwin.scenarios.replanning.reading import FloorReader
@@ -71,7 +72,7 @@ def replan(
     orders = floor.orders(orders_path) if orders_path else None
     actuals = floor.actuals(actuals_path)
     now_ticks, plant, schedule = floor.now(now, actuals), pairing.plant, pairing.schedule
-    objective = objective or overrides.get("objective") or replanning.objective_of(schedule)
+    objective = objective or overrides.get("objective") or recognised(schedule.objective)
     freeze_ticks = floor.freeze(freeze, now_ticks)
     with watched_search(plant, objective, time_limit, iterations, seed, threads, parameters) as params:
         given = plant, schedule, now_ticks, actuals, method, params

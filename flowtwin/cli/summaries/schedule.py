@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from flowtwin.cli.console import say, say_lines, say_table
-from flowtwin.model.objective import Objective
+from flowtwin.model.objective import Objective, recognised
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import counted, date, duration, listed, number, rough_duration, when
-from flowtwin.scenarios.replanning import objective_of
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.validation import Validation
 
@@ -35,7 +34,7 @@ def _headlines(plant: Plant, schedule: Schedule, validation: Validation) -> list
     is_for_this_plant = validation.valid and schedule.plant in (None, plant.fingerprint)
     makespan, earliest = validation.makespan_ticks, validation.earliest_makespan_ticks
     if makespan is not None:
-        objective = Objective.parse(objective_of(schedule))
+        objective = Objective.parse(recognised(schedule.objective))
         if any(order.due_ticks is not None for order in plant.orders):
             lines.append(("Late orders", _late_orders(validation.replay)))
         if objective.terms != ("makespan",):

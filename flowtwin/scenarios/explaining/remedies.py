@@ -50,7 +50,7 @@ class Remedy:
 class Remedies:
     def __init__(self, plant: Plant, schedule: Schedule, replay: Replay) -> None:
         self._plant, self._schedule, self._replay = plant, schedule, replay
-        self._limits = latest_harmless_ends(replay)
+        self._limits = latest_harmless_ends(plant, schedule)
         in_time = sorted(schedule.operations, key=lambda row: (not row.begun, row.start_ticks, row.end_ticks))
         self._rows = [
             row if row.begun else row._replace(setup_start_ticks=None, end_ticks=None) for row in in_time

@@ -3,7 +3,7 @@
 from flowtwin.scenarios.replanning.drift import Drift
 from flowtwin.scenarios.replanning.history.reports import read_actuals_for
 from flowtwin.scenarios.replanning.projection import Projection, project
-from flowtwin.scenarios.replanning.replanning import Replan, objective_of, replan, replan_choices
+from flowtwin.scenarios.replanning.replanning import Replan, replan, replan_choices
 
 __all__ = [
     "Drift",

@@ -8,8 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from flowtwin.model.actuals import Actual
-from flowtwin.model.errors import InputError
-from flowtwin.model.objective import Objective
+from flowtwin.model.objective import Objective, recognised
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule
@@ -133,15 +132,7 @@ def _merit(choice: Replan) -> tuple[bool, Fraction, Fraction, int]:
 
 def _with_objective(params: SolveParams | None, schedule: Schedule) -> SolveParams:
     params = params or SolveParams()
-    return replace(params, objective=params.objective or objective_of(schedule))
-
-
-def objective_of(schedule: Schedule) -> str | None:
-    """None if it names none of ours, as a schedule made elsewhere may."""
-    try:
-        return schedule.objective and str(Objective.parse(schedule.objective))
-    except InputError:
-        return None
+    return replace(params, objective=params.objective or recognised(schedule.objective))
 
 
 def _projected(
