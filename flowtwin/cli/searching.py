@@ -54,7 +54,7 @@ def watched_search(
     threads: int | None,
     parameters: list[str] | None,
 ) -> Iterator[SolveParams]:
-    _load_numba_without_blas()
+    load_numba_without_blas()
     with ctrl_c_cancels() as cancelled, progress_bar("Searching") as show:
         yield solve_params(
             objective,
@@ -68,7 +68,7 @@ def watched_search(
         )
 
 
-def _load_numba_without_blas() -> None:
+def load_numba_without_blas() -> None:
     """Numba imports most of SciPy to see whether it has BLAS. No kernel needs that, and it takes 0.3 s."""
     blas = "scipy.linalg.cython_blas"
     if blas not in sys.modules:

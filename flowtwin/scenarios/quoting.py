@@ -3,8 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import count
 from numbers import Integral
 from typing import Any
@@ -20,7 +22,7 @@ from flowtwin.model.wording import did_you_mean
 from flowtwin.scenarios.delays import Delay, delays_in, latest_harmless_ends, time_and_date
 from flowtwin.scenarios.lots import cut_evenly, largest_lot
 from flowtwin.scenarios.orders.carrying_over import without_orders
-from flowtwin.scenarios.planning import retimed
+from flowtwin.scenarios.planning import retimed, signed
 from flowtwin.scenarios.replanning import Projection, project
 from flowtwin.scenarios.replanning.moves import moved_operations
 from flowtwin.scenarios.replanning.optimising import optimised
@@ -29,10 +31,10 @@ from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.risk import InvalidScheduleError, simulate
 from flowtwin.twin.validation import Validation, validate
 
-SECONDS = 0.8  # of search, unless another limit is given
+SECONDS = 0.8  # until the searches end, unless another limit is given
 
 _WEIGHT = 1000  # of the new order, in those of the heaviest other
-_OPERATIONS_SIMULATED = 40_000
+_OPERATIONS_SIMULATED = 25_000
 _REPLICATIONS = 50, 500  # the fewest and the most
 
 
@@ -43,7 +45,6 @@ class Offer:
     end_ticks: int  # the date to promise
     plant: Plant  # with the new order, due at that date
     schedule: Schedule
-    validation: Validation
     moved: int  # operations of other orders
     delays: tuple[Delay, ...]
 
@@ -53,6 +54,10 @@ class Offer:
     @property
     def end(self) -> float:
         return to_units(self.end_ticks)
+
+    @cached_property
+    def validation(self) -> Validation:
+        return validate(self.plant, self.schedule)
 
 
 @dataclass(frozen=True)
@@ -120,6 +125,7 @@ def quote(
 ) -> Quote:
     """Without `now_ticks` or actuals, now is that of the last replan, or else the plant's start."""
     actuals, params = tuple(actuals), params or SolveParams(StopRule(SECONDS))
+    params.stop.begin()
     if now_ticks is None and not actuals:
         now_ticks = schedule.now_ticks or 0
     projection = project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals)
@@ -129,31 +135,31 @@ def quote(
     urgent = replace(
         plant, orders=(*plant.orders, order._replace(due_ticks=order.release_ticks, weight=weight))
     )
+    # The two searches run side by side. They have no use for a real bound on the makespan, which takes time.
+    threads = max(1, params.threads // 2) if limits else params.threads
+    params = replace(params, objective="tardiness", threads=threads, lower_bound_ticks=1)
 
-    def offer(part: SolveParams, deadlines: Mapping[str, int]) -> Offer:
-        search = replace(part, objective="tardiness", deadlines=deadlines)
+    def offer(deadlines: Mapping[str, int]) -> Offer:
+        search = replace(params, stop=params.stop.part(0, 1), deadlines=deadlines)
         try:
             found = optimised(urgent, projection, "auto", search, freeze_ticks, max_moves)
         except NoScheduleError:  # wherever it was inserted it broke a limit, so start with it at the end
             appended = project(urgent, schedule, now_ticks, actuals, only_actuals=only_actuals)
             found = optimised(urgent, appended, "auto", search, freeze_ticks, max_moves)
         end = max(row.end_ticks or 0 for row in found.operations if row.order == order.name)
-        found = replace(
-            found, objective=schedule.objective, status="feasible", notes=projection.schedule.notes
-        )
+        found = replace(found, objective=schedule.objective, status="feasible", lower_bound_ticks=None)
         return _offer(plant, order._replace(due_ticks=end), found, projection, limits)
 
-    params.stop.begin()
-    standard = offer(params.part(0, 0.6 if limits else 1), limits)
-    rush = offer(params.part(0.6, 1), {}) if limits else standard
+    with ThreadPoolExecutor(1) as pool:
+        rushing = pool.submit(offer, {}) if limits else None
+        standard = offer(limits)
+        rush = rushing.result() if rushing else standard
     if not rush.delays and rush.end_ticks < standard.end_ticks:
         standard = rush
     if standard.end_ticks <= rush.end_ticks:
         rush = standard
-    safe = None
-    if any(row.cv for row in plant.times) or any(machine.mtbf_ticks for machine in plant.machines):
-        end = max(standard.end_ticks, _nine_in_ten(standard, order.name, params.seed))
-        safe = _offer(plant, order._replace(due_ticks=end), standard.schedule, projection, limits)
+    is_risky = any(row.cv for row in plant.times) or any(machine.mtbf_ticks for machine in plant.machines)
+    safe = _safe(standard, params.seed) if is_risky else None
     return Quote(order.name, order.product, order.quantity, standard, rush, safe)
 
 
@@ -188,9 +194,14 @@ def _offer(
     if not validation.valid:
         raise InvalidScheduleError(validation)
     moved = moved_operations(projection.old, schedule)
-    return Offer(
-        order.due_ticks or 0, plant, schedule, validation, moved, delays_in(validation.replay, limits)
-    )
+    return Offer(order.due_ticks or 0, plant, schedule, moved, delays_in(validation.replay, limits))
+
+
+def _safe(offer: Offer, seed: int) -> Offer:
+    *others, order = offer.plant.orders
+    end = max(offer.end_ticks, _nine_in_ten(offer, order.name, seed))
+    plant = replace(offer.plant, orders=(*others, order._replace(due_ticks=end)))
+    return replace(offer, end_ticks=end, plant=plant, schedule=signed(plant, offer.schedule))
 
 
 def _nine_in_ten(offer: Offer, name: str, seed: int) -> int:
@@ -202,9 +213,8 @@ def _nine_in_ten(offer: Offer, name: str, seed: int) -> int:
         orders=tuple(order for order in plant.orders if order.name in early),
         pins=tuple(pin for pin in plant.pins if pin.order in early),
     )
-    part = without_orders(offer.schedule, plant.order_named.keys() - early)
     # Without them, a later changeover may differ from the planned one.
-    part = retimed(fewer, part)
+    part = retimed(fewer, without_orders(offer.schedule, plant.order_named.keys() - early))
     replications = min(max(_OPERATIONS_SIMULATED // len(part.operations), _REPLICATIONS[0]), _REPLICATIONS[1])
     risk = simulate(fewer, part, replications, seed=seed)
     return math.ceil(next(each.p90_ticks for each in risk.orders if each.order == name))

@@ -44,7 +44,7 @@ class SolveParams:
     parameters: Mapping[str, float] = field(default_factory=dict)  # overrides of the method's defaults
     # Decisions to start from. If it has a `now`, what has `begun` in it is history and stays.
     start: Schedule | None = None
-    lower_bound_ticks: int = 0  # filled in by `solve`
+    lower_bound_ticks: int = 0  # filled in by `solve`, unless the caller knows one
     frozen: frozenset[OperationKey] = (
         frozenset()
     )  # of `start`: they keep their machines, and come first there

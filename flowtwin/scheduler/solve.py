@@ -25,7 +25,7 @@ def solve(plant: Plant, method: str, params: SolveParams) -> Schedule:
     params = replace(params, objective=str(objective))
     entry = entry_for(plant, method, params)
     function = entry.load()
-    params = replace(params, lower_bound_ticks=lower_bound(plant, params.start))
+    params = replace(params, lower_bound_ticks=params.lower_bound_ticks or lower_bound(plant, params.start))
     with _clock_stopped_while_compiling(params):
         params.stop.begin()
         if params.start is None and entry.starts_from:

@@ -18,10 +18,12 @@ def explain(
     """Why is it late? Show where an order's time goes, and what would help."""
     from flowtwin.cli.console import say_json
     from flowtwin.cli.inputs import pairing_from
+    from flowtwin.cli.searching import load_numba_without_blas
     from flowtwin.cli.summaries.explanation import say_explanation
     from flowtwin.scenarios import explaining
 
     pairing = pairing_from(plant_paths, schedule_path, settings, column_map)
+    load_numba_without_blas()
     explanation = explaining.explain(pairing.plant, pairing.schedule, order)
     if as_json:
         say_json(explanation.to_json())

@@ -9,7 +9,6 @@ __all__ = [
     "Drift",
     "Projection",
     "Replan",
-    "objective_of",
     "project",
     "read_actuals_for",
     "replan",

@@ -39,10 +39,11 @@ def carry_on(
         rows = tuple(_row(each, sizes[each.lot]) for each in (*runs, *sequence))
         return retimed(plant, Schedule(rows, now_ticks=now))
 
+    with suppress(NoScheduleError):
+        return timed(ahead)
     without_setups = [replace(each, begun=None) for each in ahead]  # for one that stands in the way
-    for sequence in ahead, without_setups:
-        with suppress(NoScheduleError):
-            return timed(sequence)
+    with suppress(NoScheduleError):
+        return timed(without_setups)
     return timed(list(_in_loads_that_fit(old, _floor_first(old, runs, without_setups), runs, sizes)))
 
 
@@ -65,7 +66,7 @@ def _floor_first(
 def _row(operation: KnownOperation, quantity: int) -> Operation:
     """The old starts stay, as they say who has a resource first."""
     row = operation.row(quantity)
-    return row if operation.begun else row._replace(setup_start_ticks=None, end_ticks=None)
+    return row if operation.begun else Operation(*row[:5], None, row.start_ticks, None, *row[8:])
 
 
 def _operations_ahead(
@@ -92,7 +93,7 @@ def _operations_ahead(
         if key in wanted and (machine := plant.machine_named[planned.machine]) in able(key):
             wanted.remove(key)
             busy[machine.name] += run_ticks(key, machine)
-            yield set_up.get(key) or replace(planned, begun=None)
+            yield set_up.get(key) or (replace(planned, begun=None) if planned.begun else planned)
     for key in filter(wanted.__contains__, keys):
         machine = min(able(key), key=lambda machine: busy[machine.name] + run_ticks(key, machine))
         busy[machine.name] += run_ticks(key, machine)

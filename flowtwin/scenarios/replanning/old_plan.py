@@ -160,15 +160,19 @@ def _on_present_routes(
 ) -> Iterator[tuple[KnownOperation, int]]:
     """If a route has gained, lost or renumbered steps, an operation becomes the next one at its stage."""
     routes = {product: route_of(plant, product) for product in {order.product for order in plant.orders}}
+    steps_at: defaultdict[tuple[str, str], list[RouteStep]] = defaultdict(list)
+    for product, route in routes.items():
+        for step, machines in route.items():
+            for stage in {machine.stage for machine in machines}:
+                steps_at[product, stage].append(step)
     found: dict[int, RouteStep] = {}
     taken: set[OperationKey] = set()
     for index, (each, _) in sorted(enumerate(sized), key=lambda item: item[1][0].start):
         if order := plant.order_named.get(each.order):
-            route = routes[order.product]
-            steps = [step for step in route if any(one.stage == each.stage for one in route[step])]
-            is_gone = each.machine not in plant.machine_named and each.route_step in route
+            steps = steps_at[order.product, each.stage]
+            is_gone = each.machine not in plant.machine_named and each.route_step in routes[order.product]
             if each.route_step in steps or is_gone:
-                steps.insert(0, each.route_step)
+                steps = [each.route_step, *steps]
         else:
             steps = [each.route_step]
         if free := [step for step in steps if (*each.lot, step) not in taken]:
