@@ -1,13 +1,16 @@
 """When an order would end if the line had nothing else to do."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.history import with_stand_ins
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.evaluate.timetable import repair
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
@@ -44,6 +47,10 @@ class EmptyLine:
         products = {each.product for each in orders}
         times = tuple(row for row in self._plant.times if row.product in products)
         alone = replace(self._plant, orders=tuple(orders), times=times, pins=())
+        if start is None and len(orders) == 1 and orders[0].lot_counts == range(1, 2):
+            # A single lot does best to take the machine that ends first, step by step.
+            with suppress(NoScheduleError):
+                return repair(alone, (), keeps_limits=True).makespan_ticks or 0
         alone, start = with_stand_ins(alone, start) if start else (alone, None)
         params = SolveParams(StopRule(iterations=_ITERATIONS), "makespan", start=start)
         return solve(alone, "auto", params).makespan_ticks or 0
