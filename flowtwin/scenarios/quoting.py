@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -139,13 +140,28 @@ def quote(
     threads = max(1, params.threads // 2) if limits else params.threads
     params = replace(params, objective="tardiness", threads=threads, lower_bound_ticks=1)
 
+    unavoidable = moved_operations(projection.old, projection.schedule)
+
     def offer(deadlines: Mapping[str, int]) -> Offer:
         search = replace(params, stop=params.stop.part(0, 1), deadlines=deadlines)
         try:
-            found = optimised(urgent, projection, "auto", search, freeze_ticks, max_moves)
+            best = offer_of(optimised(urgent, projection, "auto", search, freeze_ticks, max_moves))
         except NoScheduleError:  # wherever it was inserted it broke a limit, so start with it at the end
             appended = project(urgent, schedule, now_ticks, actuals, only_actuals=only_actuals)
-            found = optimised(urgent, appended, "auto", search, freeze_ticks, max_moves)
+            return offer_of(optimised(urgent, appended, "auto", search, freeze_ticks, max_moves))
+        # A search also moves what gains this order nothing. Inserting it may do as well.
+        if best.moved > unavoidable:
+            search = replace(search, stop=StopRule(iterations=0))
+            with suppress(NoScheduleError):
+                inserted = offer_of(optimised(urgent, projection, "auto", search, freeze_ticks, unavoidable))
+                return min(
+                    inserted,
+                    best,
+                    key=lambda each: (each.end_ticks, sum(one.by_ticks for one in each.delays)),
+                )
+        return best
+
+    def offer_of(found: Schedule) -> Offer:
         end = max(row.end_ticks or 0 for row in found.operations if row.order == order.name)
         found = replace(found, objective=schedule.objective, status="feasible", lower_bound_ticks=None)
         return _offer(plant, order._replace(due_ticks=end), found, projection, limits)

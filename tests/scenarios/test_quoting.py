@@ -48,6 +48,11 @@ def test_what_has_begun_is_not_interrupted():
     assert (result.end, result.rush_end, result.delayed) == (11, 11, [])
 
 
+def test_nothing_moves_that_gains_the_new_order_nothing():
+    result = quoted(line(setups={("s1", "A", "B"): 9}))
+    assert (result.end, result.standard.moved) == (3, 0)
+
+
 def test_a_quote_keeps_a_freeze():
     assert quoted(line(), freeze_ticks=5000).rush_end == 11
 
