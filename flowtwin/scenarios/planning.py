@@ -10,6 +10,7 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.evaluate.timetable import repair
 from flowtwin.scheduler.params import SolveParams
+from flowtwin.scheduler.registry import entry_for
 from flowtwin.scheduler.solve import solve
 from flowtwin.twin.validation import Validation, validate
 
@@ -46,5 +47,7 @@ def signed(plant: Plant, schedule: Schedule) -> Schedule:
 def export_mps(plant: Plant, method: str, path: Path) -> None:
     from flowtwin.scheduler.exact.mps import mps_text
 
+    if method.startswith("milp-"):
+        entry_for(plant, method, SolveParams(objective="makespan"))  # refuses what the model cannot hold
     with atomic_path(path) as draft:
         draft.write_text(mps_text(plant, method), encoding="ascii")

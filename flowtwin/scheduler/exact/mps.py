@@ -6,20 +6,16 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import to_units
 from flowtwin.scheduler.exact.entries import ENTRIES
-from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.registry import entry_for
 
 
 def mps_text(plant: Plant, method: str) -> str:
-    """The objective is the makespan in the plant's time unit."""
+    """The objective is the makespan in the plant's time unit. The method must accept the plant."""
     from ortools.math_opt.io.python.mps_converter import model_proto_to_mps
 
     models = [name for name in ENTRIES if name.startswith("milp-")]
     if method not in models:
         raise InputError(f'Method "{method}" has no MILP to write as MPS. These have: {", ".join(models)}.')
-    formulation = pkgutil.resolve_name(
-        entry_for(plant, method, SolveParams()).function.removesuffix(".solve")
-    )(plant)
+    formulation = pkgutil.resolve_name(ENTRIES[method].function.removesuffix(".solve"))(plant)
     grain, unit = to_units(formulation.shop.grain), plant.settings.time_unit
     model = formulation.build()
     model.minimize(grain * formulation.makespan)
