@@ -5,7 +5,6 @@ from typing import Any
 
 from flowtwin.dashboards.components.upload import saved_files
 from flowtwin.dashboards.workspace import Workspace
-from flowtwin.files.cells.grids import IGNORE
 from flowtwin.files.exports.column_map import MAPPABLE
 from flowtwin.files.previews import TablePreview, preview_tables
 from flowtwin.files.tables.headers import header_key, match_columns
@@ -26,7 +25,7 @@ def remembered_map(workspace: Workspace) -> ColumnMap:
 
 @dataclass
 class Answers:
-    """A table that the planner has not touched gets no entry in the map, and is read as usual."""
+    """A table that is not touched, or a column without a meaning, is not in the map, and is read as usual."""
 
     files: dict[str, bytes]
     remembered: ColumnMap
@@ -80,17 +79,13 @@ class Answers:
     @property
     def column_map(self) -> ColumnMap:
         """What was remembered, with the new answers in the place of those about the same headings."""
-        new = [
-            (table.table, {text: meaning or IGNORE for text, meaning in pairs if text})
-            for table in (self.tables[index] for index in sorted(self.touched))
-            for pairs in [zip(table.headings, table.meanings, strict=True)]
-            if table.table
-        ]
+        tables = [self.tables[index] for index in sorted(self.touched)]
+        new = [(table.table, answer) for table in tables if table.table and (answer := _answer_to(table))]
         kept = [
             (name, answer)
             for name in MAPPABLE
             for answer in self.remembered.get(name, ())
-            if not any(_is_about_the_same(answer, other) for _, other in new)
+            if not any(_is_about(answer, table) for table in tables)
         ]
         found: ColumnMap = {}
         for name, answer in kept + new:
@@ -105,9 +100,17 @@ class Answers:
 def split_meaning(text: str | None) -> tuple[str | None, str | None]:
     """Such as "time (h per 100)", into the meaning and its unit."""
     meaning, _, unit = (text or "").partition(" (")
-    return None if meaning in ("", IGNORE) else meaning, unit.removesuffix(")") or None
+    return meaning or None, unit.removesuffix(")") or None
 
 
-def _is_about_the_same(one: dict[str, str], other: dict[str, str]) -> bool:
-    ours, theirs = set(map(header_key, one)), set(map(header_key, other))
-    return ours <= theirs or 4 * len(ours & theirs) >= 3 * len(ours | theirs)
+def _answer_to(table: TablePreview) -> dict[str, str]:
+    return {
+        text: meaning
+        for text, meaning in zip(table.headings, table.meanings, strict=True)
+        if text and meaning
+    }
+
+
+def _is_about(answer: dict[str, str], table: TablePreview) -> bool:
+    answered = set(map(header_key, answer))
+    return len(answered & set(map(header_key, table.headings))) >= 0.75 * len(answered)

@@ -8,7 +8,6 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.imports.answers import Answers, split_meaning
-from flowtwin.files.cells.grids import IGNORE
 from flowtwin.files.previews import MEANINGS, TIME_UNITS, TIMED_MEANINGS, TablePreview
 
 MOST_TABLES = 20
@@ -142,7 +141,7 @@ def _explained(table: TablePreview) -> list[tuple[str, str]]:
 
 def _choices(importer: str, index: int, table: TablePreview, at: int) -> list[dmc.Select]:
     meaning, unit = split_meaning(table.meanings[at])
-    known = [name for name in MEANINGS[str(table.table)] if name != IGNORE]
+    known = MEANINGS[str(table.table)]
     small = {"size": "xs", "clearable": True, "comboboxProps": {"width": 200, "position": "bottom-start"}}
     heading = table.headings[at]
     return [
@@ -150,7 +149,7 @@ def _choices(importer: str, index: int, table: TablePreview, at: int) -> list[dm
             id=field_id(importer, "meaning", index, at),
             data=list(dict.fromkeys([*known, *filter(None, [meaning])])),
             value=meaning,
-            placeholder="ignored",
+            placeholder="not set",
             searchable=True,
             **small,
             **{"aria-label": f"Meaning of {heading} in {table.source}"},
