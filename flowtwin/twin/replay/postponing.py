@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from flowtwin.model.calendars import FOREVER, Window
 from flowtwin.twin.decisions.preparing import Decisions
-from flowtwin.twin.simulation.entities import SimOperation
+from flowtwin.twin.simulation.entities import Lot, SimOperation
 
 # Sequences that make a `max_wait` impossible would put the same work off for ever.
 _MOST_POSTPONEMENTS = 60
@@ -23,11 +23,13 @@ class Postponer:
         self.hold = hold
         self.loads = [first for machine in decisions.machines for first in machine.loads]
         self.hopeless: set[SimOperation] = set()  # whose `max_wait` is given up
+        self._entry: dict[Lot, tuple[int, int]] = {}  # when each lot began in the first replay
         self._next_load = dict(pair for machine in decisions.machines for pair in pairwise(machine.loads))
 
     def start_over(self) -> None:
         for first in self.loads:
             first.setup_not_before = first.not_before = -FOREVER
+            first.gives_way_to = ()
             if self.hold and first.planned_start is not None:
                 put_off(first, first.planned_start)
                 continue
@@ -39,7 +41,13 @@ class Postponer:
         """After a whole replay. False if there is nothing to mend."""
         overruns = [self._put_behind_downtime(first) for first in self.loads if first.demands]
         hasty = [first for first in self.loads if any(self._too_early(first))]
-        self._keep_waits(hasty)
+        if hasty and not self._entry:
+            self._entry = {
+                each.lot: (each.lot.route[0].start, each.lot.route[0].row)
+                for first in self.loads
+                for each in first.load
+            }
+        self._keep_waits([first for first in hasty if not self._give_precedence(first)])
         return any(overruns) or bool(hasty)
 
     def give_up(self) -> None:
@@ -57,6 +65,16 @@ class Postponer:
             put_off(first, in_run[1])
         else:
             return False
+        return True
+
+    def _give_precedence(self, first: SimOperation) -> bool:
+        """Where a younger lot had taken the resource, putting the older one off would only repeat that."""
+        rival = first.served_after
+        if rival is None or rival.machine is first.machine or rival.begun or not self._is_free(rival):
+            return False
+        if first in rival.gives_way_to or self._entry[rival.lot] <= self._entry[first.lot]:
+            return False
+        rival.gives_way_to += (first,)
         return True
 
     def _too_early(self, first: SimOperation) -> Iterator[tuple[SimOperation, SimOperation, int]]:

@@ -68,7 +68,7 @@ class SimOperation:
         "row", "stated", "machine", "position", "step", "lot", "load", "load_number",
         "before_in_route", "next_in_route", "before_on_machine",
         "begun", "eligible", "moved_on", "setup_ticks", "run_ticks", "setup_takes", "run_takes",
-        "demands", "min_wait", "max_wait", "pinned_start", "pace",
+        "demands", "min_wait", "max_wait", "pinned_start", "pace", "gives_way_to",
         "stated_setup_start", "stated_start",
         "planned_setup_start", "planned_start", "setup_not_before", "not_before",
         "arrival", "call", "setup_start", "setup_end", "start", "end", "leave",
@@ -121,6 +121,7 @@ class SimOperation:
         self.max_wait: int | None = None
         self.pinned_start: int | None = None
         self.pace: Pacing | None = None
+        self.gives_way_to: tuple[SimOperation, ...] = ()  # loads that get their resources before this one
         # A risk run lifts the planned starts that it does not wait for. The stated ones stay.
         self.stated_setup_start = self.planned_setup_start = stated.setup_start_ticks
         self.stated_start = self.planned_start = stated.start_ticks

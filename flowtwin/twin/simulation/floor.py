@@ -52,7 +52,7 @@ class Floor:
             env.process(self.travel(lot))
         if sharing := [first for machine in machines for first in machine.loads if first.demands]:
             if self.clear_jams or not self.hold:
-                self.resources.keep_planned_order(sharing, tools_only=self.clear_jams)
+                self.resources.turns.keep_planned_order(sharing, tools_only=self.clear_jams)
             for first in sharing:
                 if first.begun:
                     env.process(carry_on(self.resources, first, self.new_work_from))

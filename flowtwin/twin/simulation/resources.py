@@ -5,8 +5,7 @@ that who is served depends on the rules, and not on who happened to ask first.
 """
 
 from bisect import insort
-from collections import OrderedDict, defaultdict
-from collections.abc import Iterable
+from collections import defaultdict
 from operator import itemgetter
 
 from simpy import Environment, Event
@@ -18,6 +17,7 @@ from flowtwin.twin.simulation.entities import Demand, SimMachine, SimOperation
 from flowtwin.twin.simulation.events import AfterAllElse, Process, until
 from flowtwin.twin.simulation.hours import Capacity
 from flowtwin.twin.simulation.shared_work import SharedWork, Use, Wait
+from flowtwin.twin.simulation.turns import Turns
 
 Seniority = tuple[int, ...]  # lower goes first
 
@@ -41,7 +41,6 @@ class Pool:
     def __init__(self) -> None:
         self.holders: list[tuple[Seniority, SimOperation, Demand, int]] = []  # and since when
         self.held = 0
-        self.turns: OrderedDict[tuple[SimOperation, bool], None] = OrderedDict()  # of setups and runs to come
         self.last_freed: tuple[int, SimOperation] | None = None
 
 
@@ -51,6 +50,7 @@ class SharedResources(BaseResource[Request, Get]):
     def __init__(self, env: Environment) -> None:
         super().__init__(env, capacity=float("inf"))
         self.env = env
+        self.turns = Turns()
         self.uses: list[Use] = []
         self.waits: list[Wait] = []
         self._pools: defaultdict[Capacity, Pool] = defaultdict(Pool)
@@ -94,24 +94,11 @@ class SharedResources(BaseResource[Request, Get]):
                     self._ask_for_review()
                     break
 
-    def keep_planned_order(self, loads: Iterable[SimOperation], tools_only: bool) -> None:
-        """Work then starts only after all that was planned to get one of its resources before it."""
-        planned = [
-            work
-            for first in loads
-            for work in (SharedWork(first, True, 0, 0), SharedWork(first, False, 0, 0))
-            if work.stated_start is not None and first.begun != "run" and not (first.begun and work.is_setup)
-        ]
-        for work in sorted(planned, key=lambda work: (work.stated_start, work.operation.machine.rank)):
-            for demand in work.demands:
-                if work.takes_tools if demand.during == "both" else not tools_only:
-                    self._pools[demand.capacity].turns[work.operation, work.is_setup] = None
-
     def serve_out_of_turn(self) -> bool:
         """At a standstill: the planned order cannot be kept, so the first work that it holds up may go."""
         for request in self.put_queue:
-            if not self._is_its_turn(request.work):
-                self._end_turn(request.work)
+            if not self.turns.has_come(request.work):
+                self.turns.waive(request.work)
                 self._ask_for_review()
                 return True
         return False
@@ -161,7 +148,7 @@ class SharedResources(BaseResource[Request, Get]):
     def _do_put(self, event: Request) -> bool:
         work, first, now = event.work, event.work.operation, int(self.env.now)
         waited_for = work.waiting_since
-        if not self._can_go(work, starting=True) or not self._is_its_turn(work):
+        if not self._can_go(work, starting=True) or not self.turns.has_come(work):
             return True
         if now < work.planned:
             work.held = True
@@ -171,7 +158,8 @@ class SharedResources(BaseResource[Request, Get]):
             freed = self._pools[demand.capacity].last_freed
             if freed and freed[0] == now:
                 first.served_after = freed[1]
-        self._end_turn(work)
+        if self.turns.take(work):
+            self._ask_for_review()
         if work.takes_tools:
             self.take_tools(first, (now,))
         self._start(work, (now, first.machine.rank))
@@ -224,15 +212,6 @@ class SharedResources(BaseResource[Request, Get]):
 
     def _spare_at_best(self, work: SharedWork, demand: Demand) -> int:
         return demand.capacity.peak - self._held_against(work, demand, False) - demand.amount
-
-    def _is_its_turn(self, work: SharedWork) -> bool:
-        turn = work.operation, work.is_setup
-        lines = (self._pools[demand.capacity].turns for demand in work.demands)
-        return all(turn not in line or next(iter(line)) == turn for line in lines)
-
-    def _end_turn(self, work: SharedWork) -> None:
-        for demand in work.demands:
-            self._pools[demand.capacity].turns.pop((work.operation, work.is_setup), None)
 
     def _start(self, work: SharedWork, seniority: Seniority) -> None:
         work.start, work.done = int(self.env.now), self.env.event()

@@ -3,7 +3,7 @@ import itertools
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import simulate
 from flowtwin.twin.validation import validate
-from tests.plants import WEEKDAYS, pin, sequences, shift, tiny_plant
+from tests.plants import WEEKDAYS, need, pin, sequences, shift, tiny_plant
 from tests.twin.timings import kinds, rows, times
 
 IN_ORDER = sequences(m1a="A B", m2a="A B")
@@ -114,3 +114,9 @@ def test_in_risk_runs_the_mixer_falls_behind_with_the_oven_instead_of_piling_up_
     plant = tiny_plant(work, max_wait={"s2": 9}, mtbf={"m2a": 200}, mttr={"m2a": 50})
     risk = simulate(plant, sequences(m1a=" ".join(work), m2a=" ".join(work)), replications=50)
     assert 0 < risk.scrap <= 2 * risk.machines[1].breakdowns
+
+
+def test_the_crew_is_kept_for_a_lot_that_may_not_wait():
+    needs = [need("crew", "s1"), need("crew", "s2")]
+    plant = tiny_plant({"A": [2, 1], "B": [5, 1]}, needs=needs, max_wait={"s2": 0})
+    assert [times(replay(plant, IN_ORDER))[key][1] for key in ("A1", "A2", "B1", "B2")] == [0, 2, 3, 8]
