@@ -19,6 +19,10 @@ class Moment(Event):
         self.env.schedule(self, NORMAL, self._value - now)
 
 
+# Stands in until lot or machine, whichever comes first, makes the real one. That keeps few of them alive.
+NOT_YET = Moment(Environment())
+
+
 class AfterAllElse(Event):
     """Happens at this same instant, once nothing else does. Among such events, a lower `turn` goes first."""
 

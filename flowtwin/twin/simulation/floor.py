@@ -12,7 +12,7 @@ from simpy import Environment, Event
 from flowtwin.model.calendars import FOREVER
 from flowtwin.twin.simulation.buffers import Buffers
 from flowtwin.twin.simulation.entities import Lot, SimMachine, SimOperation
-from flowtwin.twin.simulation.events import Moment, Process, until
+from flowtwin.twin.simulation.events import NOT_YET, Moment, Process, until
 from flowtwin.twin.simulation.resources import SharedResources
 from flowtwin.twin.simulation.work import (
     carry_on,
@@ -48,7 +48,7 @@ class Floor:
                 operation.awaited = operation.called = operation.timed = operation.left = False
                 operation.setup_held = operation.run_held = False
                 operation.let_go_by = operation.served_after = None
-                operation.lots_to_come, operation.departure = len(operation.load), Moment(env)
+                operation.lots_to_come, operation.departure = len(operation.load), NOT_YET
             env.process(self.travel(lot))
         if sharing := [first for machine in machines for first in machine.loads if first.demands]:
             if self.clear_jams or not self.hold:
@@ -75,13 +75,15 @@ class Floor:
                 yield self.env.timeout(call - self.env.now)
             for operation in first.load:
                 operation.call, operation.awaited = call, True
+                if operation.departure is NOT_YET:
+                    operation.departure = Moment(self.env)
                 if machine.staffed_intake and _needs_taking_in(operation):
                     self.env.process(self.take_in(operation))
                 else:
                     self.call(operation)
             free = ready
             for operation in first.load:
-                left = yield operation.departure
+                left = operation.leave if operation.left else (yield operation.departure)
                 if left > free:
                     free = left
         machine.current = None
@@ -94,12 +96,15 @@ class Floor:
             arrival = max(arrival, lot.awaits.end) if lot.awaits else arrival
         for operation in lot.route:
             lot.current, operation.arrival = operation, arrival
+            if operation.departure is NOT_YET:
+                operation.departure = Moment(self.env)
             if operation.called:
                 self.expect(operation)
             elif self.buffers.blocked:
                 self.buffers.look_for_jam(operation.machine)
             operation.leave = yield operation.departure
             operation.left = True
+            del operation.departure
             if operation.next_in_route:
                 arrival = operation.leave + operation.next_in_route.machine.transport_ticks
 

@@ -31,11 +31,10 @@ class Turns:
                     self._lines[demand.capacity][work.operation, work.is_setup] = None
 
     def has_come(self, work: SharedWork) -> bool:
+        first = work.operation
         if work in self._waived:
             return True
-        if ahead := [
-            each for each in work.operation.gives_way_to if not (each.timed or each in self._served)
-        ]:
+        if ahead := [each for each in first.gives_way_to if not (each.timed or each in self._served)]:
             self._awaited.update(ahead)
             return False
         turn = first, work.is_setup
