@@ -34,8 +34,8 @@ from tests.plant_rules import RULES, dispatched, with_rules
 MONDAY = datetime(2026, 1, 5)
 EVERY_DAY = tuple(range(7))
 WEEKDAYS = tuple(range(5))
-ALL_FEATURES = FLOW_LINE_FEATURES - {Feature.HISTORY}  # history belongs to a schedule: see `cut_at`
-EVERY_RULE = ALL_FEATURES | frozenset(RULES)
+LINE_FEATURES = FLOW_LINE_FEATURES - {Feature.HISTORY}  # history belongs to a schedule: see `cut_at`
+EVERY_RULE = LINE_FEATURES | frozenset(RULES)
 
 _COLUMNS = {
     Stage: {"setup_modes", "transport", "buffer", "min_wait", "max_wait", "intake"},
@@ -169,7 +169,7 @@ _WAITS = st.sampled_from([0, 1000, 2000, 500, 3000, 7000])
 
 
 @st.composite
-def plants(draw, features=ALL_FEATURES, *, always=(), max_orders=5, max_stages=4, max_machines=3,
+def plants(draw, features=LINE_FEATURES, *, always=(), max_orders=5, max_stages=4, max_machines=3,
            max_quantity=4):  # fmt: skip
     """Each plant has a random subset of `features`, and no others. Those in `always` are not left out by
     choice, though a small plant may still lack them. The time unit is hours, so that shifts matter."""

@@ -10,9 +10,12 @@ from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import wall_clock
 from flowtwin.twin.replay.records import Interval, TimedOperation
 
-Row = tuple[int, str, str, str, str | None, int | None, int | None, str | None]
+Row = tuple[
+    int, str, str, str, str | None, int | None, int | None, str | None, int | None, int | None, str | None
+]
 
-_COLUMNS = ["time", "event", "stage", "machine", "order", "batch", "quantity", "product"]
+_IF_USED = ["step", "load", "resource"]
+_COLUMNS = ["time", "event", "stage", "machine", "order", "batch", "quantity", "product", *_IF_USED]
 _STOPPAGES = {
     "down": ("down", "up"),
     "off_shift": ("off_shift", "on_shift"),
@@ -28,7 +31,10 @@ def event_log(
     for machine in plant.machines:
         rows += _of_stoppages(machine.stage, machine.name, intervals[machine.name])
     rows.sort(key=lambda row: row[0])
-    log = pd.DataFrame(rows, columns=_COLUMNS).astype({"batch": "Int64", "quantity": "Int64"})
+    log = pd.DataFrame(rows, columns=_COLUMNS).astype(
+        dict.fromkeys(["batch", "quantity", "step", "load"], "Int64")
+    )
+    log = log.drop(columns=[column for column in _IF_USED if log[column].isna().all()])
     log["time"] = log["time"].astype(float) / TICKS_PER_UNIT
     if plant.clock:
         dates = {ticks: wall_clock(plant, ticks) for ticks in {row[0] for row in rows}}
@@ -53,13 +59,16 @@ def _of_operation(timed: TimedOperation) -> Iterator[Row]:
             timed.batch,
             timed.quantity,
             timed.product,
+            timed.step,
+            timed.load,
+            None,
         )
 
 
 def _of_stoppages(stage: str, machine: str, intervals: Sequence[Interval]) -> Iterator[Row]:
-    for state, stretch in groupby(intervals, key=lambda interval: interval.state):
+    for (state, resource), stretch in groupby(intervals, key=lambda each: (each.state, each.resource)):
         if state in _STOPPAGES:
             parts = list(stretch)
             stops, resumes = _STOPPAGES[state]
-            yield parts[0].start_ticks, stops, stage, machine, None, None, None, None
-            yield parts[-1].end_ticks, resumes, stage, machine, None, None, None, None
+            yield parts[0].start_ticks, stops, stage, machine, None, None, None, None, None, None, resource
+            yield parts[-1].end_ticks, resumes, stage, machine, None, None, None, None, None, None, resource

@@ -15,9 +15,9 @@ from flowtwin.scheduler.exact.size import can_prove
 from flowtwin.scheduler.features import Feature
 from tests.brute_force import few_lots, figures_of, optimum
 from tests.brute_force_with_rules import few_operations, optimum_with_rules
-from tests.plants import ALL_FEATURES, EVERY_RULE, cut_at, need, pin, plants, shift, tiny_plant
+from tests.plants import EVERY_RULE, LINE_FEATURES, cut_at, need, pin, plants, shift, tiny_plant
 
-UNBUFFERED = ALL_FEATURES - {Feature.BUFFERS}
+UNBUFFERED = LINE_FEATURES - {Feature.BUFFERS}
 quick = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 
 

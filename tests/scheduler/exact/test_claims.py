@@ -19,10 +19,10 @@ from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
 from tests.brute_force import cost_of, few_lots, figures_of, optimum
 from tests.brute_force_with_rules import few_operations
-from tests.plants import ALL_FEATURES, EVERY_RULE, cut_at, plants, tiny_plant
+from tests.plants import EVERY_RULE, LINE_FEATURES, cut_at, plants, tiny_plant
 
 EXAMPLES = int(os.environ.get("CLAIM_EXAMPLES", "6"))
-TIMED = ALL_FEATURES - {Feature.BUFFERS, Feature.SHIFTS}  # those that `with_times_between` stretches
+TIMED = LINE_FEATURES - {Feature.BUFFERS, Feature.SHIFTS}  # those that `with_times_between` stretches
 OBJECTIVES = ["makespan", "tardiness", "earliness=1,tardiness=2", "late_orders=5,setups=1,flow_time=0.5"]
 # Powers of ten between which the ticks lie: from 0.001 to 10⁹ time units, close together and far apart.
 MAGNITUDES = [(8, 9), (0, 12), (11, 12), (0, 1), (4, 5), (5, 7), (3, 9), (9, 10)]

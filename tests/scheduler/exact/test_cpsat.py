@@ -15,10 +15,10 @@ from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
 from tests.brute_force import cost_of, few_lots, optimum
-from tests.plants import ALL_FEATURES, cut_at, decisions, plants, tiny_plant
+from tests.plants import LINE_FEATURES, cut_at, decisions, plants, tiny_plant
 
 quick = settings(max_examples=25, derandomize=True, deadline=None, database=None)
-tiny_plants = plants(ALL_FEATURES - {Feature.BUFFERS, Feature.SHIFTS}, max_stages=3).map(few_lots)
+tiny_plants = plants(LINE_FEATURES - {Feature.BUFFERS, Feature.SHIFTS}, max_stages=3).map(few_lots)
 
 
 @quick

@@ -21,6 +21,8 @@ def test_one_setter_does_one_setup_at_a_time():
     assert (played.bottleneck.name, played.bottleneck.load) == ("setter", 0.8)
     assert next(part[:3] + part[5:] for part in played.parts_of("B")) == ("resource", 0, 10_000, "setter")
     assert [played.operations[index].order for index in played.critical_path] == ["A", "B"]
+    waits = played.event_log().dropna(subset="resource")[["time", "event", "machine", "resource"]]
+    assert waits.values.tolist() == [[0, "waiting", "m1b", "setter"], [10, "served", "m1b", "setter"]]
 
 
 def test_an_operator_minds_two_machines():
