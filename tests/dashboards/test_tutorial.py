@@ -44,3 +44,8 @@ def test_from_two_exports_and_a_log_to_a_calibrated_released_plan(serve, page, t
     verdict = validate(plant, read_schedule(download(page, "Schedule", tmp_path), plant))
     assert verdict.valid
     assert verdict.objectives["tardiness"] == 0
+
+    visit(page, "Data")
+    upload(page, [EXAMPLES / "routings.csv", EXAMPLES / "work_orders.csv"])
+    page.get_by_label("The plan starts").fill("2027-03-08")
+    expect(page.get_by_text("lack its calibrated times")).to_be_visible()

@@ -23,8 +23,10 @@ from flowtwin.dashboards.routes.downloads import download_link
 from flowtwin.dashboards.session.plant_changes import edit_plant, open_plant
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
+from flowtwin.dashboards.workspace.timelines import is_same_plant
 from flowtwin.files.plant_files import read_plant
-from flowtwin.model.errors import InputError
+from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, listed
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
@@ -96,7 +98,20 @@ def register(app: Dash, session: Session) -> None:
 
 
 def _read(session: Session, reading: Reading) -> Plant:
-    return read_plant(reading.paths, reading.settings, reading.notify, reading.column_map)
+    plant = read_plant(reading.paths, reading.settings, reading.notify, reading.column_map)
+    if lost := _lost_to_exports(session.current(reading.seen).plant, plant):
+        advice = "To keep them, bring in only the orders, under Orders."
+        reading.notify(Fault(f"These files replace the open plant, and lack its {listed(lost)}. {advice}"))
+    return plant
+
+
+def _lost_to_exports(old: Plant, new: Plant) -> list[str]:
+    """What a planner has added to last week's exports is not in this week's."""
+    if not (new.settings.headings and is_same_plant(old, new)):
+        return []
+    tables = [name for name in PLANT_TABLES if getattr(old, name) and not getattr(new, name)]
+    is_calibrated = any(row.cv for row in old.times) and not any(row.cv for row in new.times)
+    return tables + ["calibrated times"] * is_calibrated
 
 
 def _open(session: Session, seen: int, plant: Plant, name: str, remarks: list[str]) -> None:
