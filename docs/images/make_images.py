@@ -1,17 +1,22 @@
-"""Makes the pictures of the README and the docs from the example plant.
+"""Makes the pictures of the README and the docs from the example plants.
 
 python -m docs.images.make_images
 """
 
 import io
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from PIL import Image
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
+from flowtwin.dashboards.session import risk_job, tracking
+from flowtwin.dashboards.session.session import Session
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.scenarios.planning import plan
+from flowtwin.scenarios.replanning.live.feeding import events_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from tests.dashboards.serving import serving, session_with
@@ -25,11 +30,10 @@ def picture(png: bytes) -> Image.Image:
     return Image.open(io.BytesIO(png)).convert("RGB")
 
 
-def screenshot(page: Page, address: str, drawn: str, name: str) -> None:
-    page.goto(address)
+def screenshot(page: Page, drawn: str, name: str, area: str | None = None) -> None:
     page.locator(drawn).wait_for(state="attached")
     page.wait_for_timeout(1000)
-    picture(page.screenshot()).save(FOLDER / name, optimize=True)
+    picture(page.locator(area).screenshot() if area else page.screenshot()).save(FOLDER / name, optimize=True)
 
 
 def animation(page: Page, address: str, name: str) -> None:
@@ -38,8 +42,8 @@ def animation(page: Page, address: str, name: str) -> None:
     page.goto(address)
     page.locator(".floor-lots[width]").wait_for()
     page.clock.pause_at(3600)
-    page.get_by_label("Speed").select_option(label="30 min a second")
-    page.locator(".playback").evaluate("({ widget }) => (widget.seek(widget.scene.end / 4), widget.toggle())")
+    page.get_by_label("Speed").select_option(label="2 h a second")
+    page.locator(".playback").evaluate("({ widget }) => (widget.seek(widget.scene.end / 5), widget.toggle())")
     area = page.locator(".card:has(.playback)").bounding_box()
     frames = []
     for _ in range(FRAMES):
@@ -51,18 +55,48 @@ def animation(page: Page, address: str, name: str) -> None:
     first.save(FOLDER / name, save_all=True, append_images=rest, duration=FRAME_MILLISECONDS, loop=0)
 
 
-def main() -> None:
-    plant = example_plant()
-    schedule, _ = plan(plant, search=SolveParams(StopRule(iterations=30_000)))
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+@contextmanager
+def dashboard(browser: Browser, example: str) -> Iterator[tuple[Page, Session]]:
+    plant = example_plant(example)
+    schedule, _ = plan(plant, params=SolveParams(StopRule(iterations=10_000)))
+    with tempfile.TemporaryDirectory() as folder:
         session = session_with(Path(folder, "work.sqlite"))
-        session.adopt(0, plant, schedule, "Found by auto for makespan")
-        with serving(session) as server, launch_browser(playwright) as browser:
-            page = browser.new_page(viewport={"width": 1366, "height": 880})
-            page.set_default_timeout(120_000)
-            screenshot(page, f"{server.url}/overview", ".steps canvas[width] >> nth=-1", "overview.png")
-            screenshot(page, f"{server.url}/gantt", ".gantt canvas[width]", "gantt.png")
-            animation(page, f"{server.url}/playback", "playback.gif")
+        session.adopt(0, plant, schedule, "Found by auto")
+        session.release(session.current().revision, "")
+        with (
+            serving(session) as server,
+            browser.new_page(viewport={"width": 1366, "height": 900}, base_url=server.url) as page,
+        ):
+            page.set_default_timeout(300_000)
+            yield page, session
+
+
+def report_from_the_floor(session: Session, share: float) -> None:
+    current = session.current()
+    replay = current.planned.replay
+    tracking.record(
+        session, current, [event for at, event in events_of(replay) if at < share * replay.makespan_ticks]
+    )
+
+
+def main() -> None:
+    with sync_playwright() as playwright, launch_browser(playwright) as browser:
+        with dashboard(browser, "boards") as (page, _):
+            page.goto("/overview")
+            screenshot(page, "#page .steps canvas[width] >> nth=-1", "overview.png")
+        with dashboard(browser, "paint") as (page, session):
+            report_from_the_floor(session, 0.15)
+            risk_job.start(session, session.current(), 200).finished.wait()
+            page.goto("/orders")
+            screenshot(page, ".ag-row >> nth=0", "orders.png")
+        with dashboard(browser, "moulding") as (page, session):
+            report_from_the_floor(session, 0.15)
+            page.goto("/gantt")
+            screenshot(page, ".gantt canvas[width]", "gantt.png", area=".card:has(.gantt)")
+            page.goto(f"/plants/1/schedules/{session.current().run_id}/dispatch.html")
+            screenshot(page, ".sheet >> nth=0", "dispatch.png", area=".sheet >> nth=1")
+        with dashboard(browser, "pottery") as (page, _):
+            animation(page, "/playback", "playback.gif")
 
 
 if __name__ == "__main__":

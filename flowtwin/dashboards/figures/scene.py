@@ -6,6 +6,7 @@ Things refer to each other by their position in a list. Times are ticks.
 from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
+from operator import attrgetter
 from typing import Any
 
 from flowtwin.dashboards.figures.palette import COLOURINGS, STATES, colouring, ink_on
@@ -81,10 +82,7 @@ def scene_of(validation: Validation) -> dict[str, Any]:
             "pin": [pins.get(index) for index in range(len(replay.operations))],
             "begun": [int(operation.begun is not None) for operation in replay.operations],
         }
-        | {
-            column: [getattr(operation, field) for operation in replay.operations]
-            for column, field in _COLUMNS.items()
-        },
+        | {column: list(map(attrgetter(field), replay.operations)) for column, field in _COLUMNS.items()},
         "critical": replay.critical_path,
         "problems": _marks(replay, validation.errors[:_MOST_MARKED_PROBLEMS], rows),
     }

@@ -44,7 +44,7 @@ def test_break_a_machine_replan_and_release(serve, page, tmp_path):
     # A resumes at 130 and ends at 160. C would follow it until 180, and be through at 190.
     note = "m1a is down for 2 h from 10 min."
     expect(page.get_by_text(note)).to_be_visible()
-    expect(page.get_by_role("row", name="Carry")).to_contain_text("190")
+    expect(page.locator("tr", has_text="Last order ends")).to_contain_text("190")
     page.get_by_role("button", name="Keep", exact=True).last.click()
     expect(tile(page, "Makespan")).to_have_text("2 h 50 min")
     visit(page, "Release")
