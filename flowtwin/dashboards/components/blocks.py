@@ -1,6 +1,6 @@
 """Cards, figures, tables and notices. They need no server, so a report can use them too."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 import plotly.graph_objects as go
@@ -63,6 +63,10 @@ def names(items: Sequence[str], most: int = 6) -> html.Div:
         [html.Summary(f"and {len(rest):,} more"), html.Div(", ".join(rest))], className="more"
     )
     return html.Div([", ".join(shown), " ", folded] if rest else f"{', '.join(shown)}.", className="names")
+
+
+def named_lists(lists: Mapping[str, Sequence[str]]) -> html.Ul:
+    return html.Ul([html.Li([f"{title}: ", names(items)]) for title, items in lists.items()])
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> html.Div:

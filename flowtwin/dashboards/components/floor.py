@@ -16,7 +16,7 @@ _MOST_ORDERS = 100
 
 
 def floor_report(projection: Projection) -> html.Div:
-    notes = projection.schedule.notes
+    findings = projection.findings
     lanes = blocks.chart(plan_against_actual(projection))
     return blocks.stack(
         _figures(projection),
@@ -26,7 +26,9 @@ def floor_report(projection: Projection) -> html.Div:
         blocks.columns(
             blocks.card("Runs finished", blocks.chart(runs_finished(projection))), _orders(projection)
         ),
-        blocks.notice("plain", html.B("What was assumed"), blocks.bullets(notes)) if notes else None,
+        blocks.notice("plain", html.B("What was assumed"), blocks.named_lists(findings))
+        if findings
+        else None,
     )
 
 

@@ -18,6 +18,7 @@ from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import date, wall_clock
 from flowtwin.scenarios.orders import CarryOver, carry_over, with_start
 
+_MOST_NAMES = 500
 _START_MAY_LAG = timedelta(weeks=4)
 
 
@@ -50,7 +51,7 @@ def open_plant(session: Session, seen: int, plant: Plant, note: str) -> list[str
     carried = _carried_over(session, _with_open_orders(plant, current, base), base, plant.orders, schedule)
     plant, schedule, more = _holding_history(current, carried.plant, carried.schedule, base)
     session.adopt(seen, plant, _fitted(session, current, plant, schedule), note, _archiving(carried, base))
-    return [*remarks, *carried.changes.in_words(), *more]
+    return [*remarks, *carried.changes.in_words(most=_MOST_NAMES), *more]
 
 
 def start_afresh(session: Session, seen: int, plant: Plant, note: str) -> None:

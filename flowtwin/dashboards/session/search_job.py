@@ -182,6 +182,11 @@ def choices_with(session: Session, run_id: int) -> list[Choice]:
     return [Choice(*pair) for pair in stored["choices"]] if stored else []
 
 
+def findings_of(session: Session, run_id: int) -> dict[str, list[str]]:
+    """What that replan had to assume, with all the names that the schedule's notes cut short."""
+    return (session.workspace.results.load("choices", str(run_id)) or {}).get("findings", {})
+
+
 def _propose(session: Session, current: Snapshot, plant: Plant, results: list[Replan], opening: str) -> int:
     best = results[-1]
     carry_on = replace(best.carry_on, objective=best.schedule.objective)
@@ -191,7 +196,9 @@ def _propose(session: Session, current: Snapshot, plant: Plant, results: list[Re
         noted.append((schedule, f"{opening}. {counted(result.moved, 'operation')} moved."))
     run_ids = session.save_beside(current, plant, noted)
     choices = list(zip(run_ids, [None, *(result.moved for result in results)], strict=True))
-    session.workspace.results.save("choices", str(run_ids[-1]), {"choices": choices})
+    session.workspace.results.save(
+        "choices", str(run_ids[-1]), {"choices": choices, "findings": dict(best.findings)}
+    )
     return session.propose(current.revision, run_ids[-1])
 
 

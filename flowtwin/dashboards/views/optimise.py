@@ -140,7 +140,9 @@ def _form(current: Snapshot) -> html.Section:
 def _proposal(session: Session, current: Snapshot, run_id: int) -> list[Any]:
     run, after = session.versions.run(run_id), session.show_run(run_id)
     actions = [dmc.Button("Discard", id=one_of("discard", run_id), variant="default")]
-    notes = blocks.bullets(after.schedule.notes) if after.schedule.notes else None
+    findings = search_job.findings_of(session, run_id)
+    remarks = [note for note in after.schedule.notes if note.partition(": ")[0] not in findings]
+    notes = html.Div([blocks.named_lists(findings), blocks.bullets(remarks)]) if findings or remarks else None
     if choices := search_job.choices_with(session, run_id):
         table = _choices(session, choices)
         summary: Any = blocks.card("Choose how much to change", table, notes, note=run.note, actions=actions)

@@ -2,6 +2,14 @@
 "use strict";
 
 const MOST_LINES = 8;
+const LONGEST_LINE = 260;
+
+function foldedIfLong(line) {
+  const cut = line.lastIndexOf(", ", LONGEST_LINE / 3);
+  if (line.length <= LONGEST_LINE || cut < 0) return make("p", {}, line);
+  const rest = make("details", { class: "more" }, make("summary", {}, "and more"), make("div", {}, line.slice(cut + 2)));
+  return make("div", {}, make("div", { class: "names" }, `${line.slice(0, cut)} `, rest));
+}
 
 /** Bad news stays until it is closed or the next message comes. */
 function showMessage(message) {
@@ -10,14 +18,14 @@ function showMessage(message) {
   const { text, tone } = message;
   const lines = text.split("\n");
   const rest = lines.splice(MOST_LINES);
-  const words = make("div", {}, make("p", {}, lines.join("\n")));
+  const words = make("div", {}, ...lines.map(foldedIfLong));
   if (rest.length) {
     words.append(make("details", { class: "more" }, make("summary", {}, `and ${rest.length} more`), make("div", {}, rest.join("\n"))));
   }
   const close = makeButton("×", "Close the message", () => toast.remove());
   const toast = make("div", { class: `message ${tone}`, role: tone === "bad" ? "alert" : "status" }, words, close);
   document.body.append(toast);
-  if (["good", "plain"].includes(tone) && !rest.length) setTimeout(() => toast.remove(), 4000 + 40 * text.length);
+  if (["good", "plain"].includes(tone) && !toast.querySelector("details")) setTimeout(() => toast.remove(), 4000 + 40 * text.length);
 }
 
 function filterGrid(text, options) {
