@@ -9,8 +9,10 @@ from flowtwin.dashboards.session import search_job
 from flowtwin.dashboards.session.plant_changes import open_plant
 from flowtwin.dashboards.session.session import Session
 from flowtwin.dashboards.workspace.versions import StaleError
+from flowtwin.model.errors import FlowtwinError
 from flowtwin.model.plant import Plant
 from flowtwin.scenarios.examples import example_plant
+from flowtwin.scenarios.planning import retimed
 from flowtwin.scheduler.interrupting import wait_until
 
 _FIRST_PLAN = search_job.SearchOptions(seconds=2)
@@ -48,3 +50,6 @@ def open_session(
             tell(job.error)
     if view_model := session.current().view_model:
         _ = overview(view_model), view_model.scene_json  # slow the first time, and nobody is waiting yet
+        if view_model.validation.valid:  # else the floor's first report makes every page wait for a compiler
+            with suppress(FlowtwinError):
+                retimed(view_model.plant, view_model.validation.completed(view_model.schedule))
