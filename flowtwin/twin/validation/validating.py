@@ -13,9 +13,9 @@ from flowtwin.twin.decisions.preparing import Decisions, decisions_of
 from flowtwin.twin.replay import Problem, Replay
 from flowtwin.twin.replay.recording import record
 from flowtwin.twin.replay.replaying import collector_paused, run
-from flowtwin.twin.simulation.floor import Floor
 from flowtwin.twin.validation.delays import delay_problems, off_plan
 from flowtwin.twin.validation.history import history_problems
+from flowtwin.twin.validation.holding import held_replay
 from flowtwin.twin.validation.limits import limit_problems
 from flowtwin.twin.validation.permutation import permutation_problems
 from flowtwin.twin.validation.resources import ResourceAudit
@@ -30,7 +30,7 @@ def validate(plant: Plant, schedule: Schedule) -> Validation:
     """Replay any schedule, and list all that is wrong with it."""
     with collector_paused():
         decisions = decisions_of(plant, schedule)
-        floor = _held(decisions)
+        floor = held_replay(decisions)
         held, late = record(decisions, floor), off_plan(decisions)
         problems = [*decisions.problems, *permutation_problems(decisions), *history_problems(decisions)]
         problems += limit_problems(decisions)
@@ -44,29 +44,6 @@ def validate(plant: Plant, schedule: Schedule) -> Validation:
         problems.append(Problem("different_plant", message, warning=True))
     problems.sort(key=lambda problem: (problem.warning, problem.time_ticks is not None, problem.time_ticks))
     return Validation(tuple(problems), held, schedule.makespan_ticks, earliest)
-
-
-def _held(decisions: Decisions) -> Floor:
-    """A setup without a stated start is done as early as possible or, if that upsets others, just in time."""
-    floor = run(decisions, hold=True)
-    unstated = {
-        first: first.planned_start
-        for first in decisions.operations()
-        if first.demands
-        and first.setup_ticks
-        and first.planned_setup_start is None
-        and first.planned_start is not None
-    }
-    if not unstated or (decisions.all_done() and not off_plan(decisions)):
-        return floor
-    for first, start in unstated.items():
-        first.planned_setup_start = first.latest_setup_start(start)
-    floor = run(decisions, hold=True)
-    if decisions.all_done() and not off_plan(decisions):
-        return floor
-    for first in unstated:
-        first.planned_setup_start = None
-    return run(decisions, hold=True)
 
 
 def _timetable_problems(decisions: Decisions, on_plan: bool, known: list[Problem]) -> list[Problem]:

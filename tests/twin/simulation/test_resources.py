@@ -109,3 +109,10 @@ def test_setups_without_times_are_fitted_in_before_the_stated_runs():
     # Done at once, the setup for A would keep the setter from the one for B.
     late = two_presses(needs=[need("setter", "s1", "setup")], ready={"m1b": 5})
     assert messages(late, rows(("A", "m1a", 25, 30), ("B", "m1b", 15, 20))) == []
+
+
+def test_a_setup_without_a_time_takes_its_tool_early_if_the_setter_leaves_before_the_run():
+    plant = two_presses(
+        needs=[need("setter", "s1", "setup"), need("mould", "s1", "both")], downtime=[("setter", 30, 99)]
+    )
+    assert messages(plant, rows(("A", "m1a", 10, 15), ("B", "m1b", 50, 55))) == []
