@@ -8,12 +8,14 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from flowtwin.files.schedule_files import read_schedule
+from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
@@ -53,6 +55,7 @@ class Runs:
     def __init__(self, path: Path | None, threads: int, older: Path | None, verbose: bool) -> None:
         self.threads, self.older = threads, older
         self._path, self._verbose = path, verbose
+        self._warm: set[tuple[str, str, str]] = set()
         self._known: dict[tuple[str, ...], Run] = {}
         if path and path.exists():
             with path.open(newline="") as lines:
@@ -86,6 +89,11 @@ class Runs:
             return solve_with_pyjobshop(plant, objective, seconds, threads)
         if solver == OLDER:
             return self._by_the_older_checkout(problem, seconds, threads, seed)
+        if (kind := (solver, objective, problem.name.split("/")[0])) not in self._warm:
+            # A first call loads modules and kernels, which is no part of the search.
+            self._warm.add(kind)
+            with suppress(NoScheduleError):
+                solve(plant, solver, solve_params(objective, min(seconds, 0.2), threads=threads))
         if solver not in PAPER_METHODS:
             return solve(plant, solver, solve_params(objective, seconds, seed=seed, threads=threads))
         # The papers' methods use one core, so they get a seed on each and keep the best.

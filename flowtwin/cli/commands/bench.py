@@ -10,6 +10,7 @@ from flowtwin.cli.console import named_values, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
     from flowtwin.scenarios.bench.comparison import Comparison
+    from flowtwin.scenarios.bench.deviation import MethodScore
 
 
 def bench(
@@ -18,8 +19,12 @@ def bench(
         typer.Argument(metavar="[PLANT]...", help="Plants, or folders of them. Default: an example."),
     ] = None,
     methods: Annotated[
-        str, typer.Option(help="With commas between them. Parameters follow a method as in ig:removed=6.")
-    ] = "auto,edd,atcs,family,neh,ig,ils,pso,ga,msga,hem,fcga",
+        str | None,
+        typer.Option(
+            help="With commas between them. Parameters follow a method as in ig:removed=6. "
+            "Default: auto, the dispatching rules, neh and the papers' searches, if they take the objective."
+        ),
+    ] = None,
     objective: Annotated[
         str | None, typer.Option(help="As for plan. Default: each plant's own setting, or the makespan.")
     ] = None,
@@ -52,7 +57,7 @@ def bench(
             check_output(path, sources, [ending])
     overrides = named_values("--set", settings)
     problems = [(source.stem, read_plant(source, overrides, tell)) for source in sources]
-    names = methods.replace(",", " ").split()
+    names = None if methods is None else methods.replace(",", " ").split()
     trials = trials_of(problems, names, range(seeds), time_limit, iterations, objective)
     tell(f"Trials: {len(trials):,}. A method's first use compiles it, which is not part of its time.")
     with (
@@ -104,15 +109,12 @@ def _present(comparison: "Comparison", as_json: bool) -> None:
                 *(row.method, row.objective, row.problems),
                 *("" if mean is None else f"{mean:,.1f}" for mean in (row.value, row.late_orders)),
                 row.best,
-                "" if row.deviation is None else f"{row.deviation:.2f}%",
-                "" if row.ci95 is None else "{:.2f} to {:.2f}%".format(*row.ci95),
+                *_above_best(row),
                 "" if row.seconds is None else f"{row.seconds:.2f}",
             ]
             for row in comparison.scores
         ]
         say_table(headers, rows)
-        if missed := [f"{row.method} ({row.missed_zero})" for row in comparison.scores if row.missed_zero]:
-            say(f'"above best" leaves out the plants on which a best of 0 was missed: {", ".join(missed)}.')
         if len({row.problems for row in comparison.scores} - {0}) > 1:
             say("Means over different plants cannot be compared.")
     failures = {(row.key.method, row.status): row for row in comparison.results if row.makespan is None}
@@ -120,3 +122,10 @@ def _present(comparison: "Comparison", as_json: bool) -> None:
         tell(f"{row.key.method} on {row.problem}, {row.status}: {row.message}")
     if comparison.missing:
         tell(f"Stopped with {comparison.missing:,} trials to go. With --out, the same command resumes.")
+
+
+def _above_best(row: "MethodScore") -> tuple[str, str]:
+    if row.missed_zero:
+        return f"missed 0 on {row.missed_zero}", ""
+    mean = "" if row.deviation is None else f"{row.deviation:.2f}%"
+    return mean, "" if row.ci95 is None else "{:.2f} to {:.2f}%".format(*row.ci95)

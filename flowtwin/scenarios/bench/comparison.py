@@ -14,10 +14,12 @@ from flowtwin.scenarios.bench.deviation import BestKnown, MethodScore, best_know
 from flowtwin.scenarios.bench.results_file import read_results, write_results
 from flowtwin.scenarios.bench.trials import Result, Trial, TrialKey, method_and_parameters, run_trial
 from flowtwin.scenarios.executors import Executor
+from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
 from flowtwin.scheduler.registry import METHODS
 from flowtwin.scheduler.request import solve_params
 
 MAX_TRIALS = 100_000
+_USUAL_METHODS = "auto", "edd", "atcs", "family", "neh", *PAPER_METHODS
 
 
 class Comparison(NamedTuple):
@@ -34,7 +36,7 @@ class Comparison(NamedTuple):
 
 def trials_of(
     problems: Sequence[tuple[str, Plant]],
-    methods: Sequence[str],
+    methods: Sequence[str] | None,
     seeds: range,
     time_limit: float,
     iterations: int | None,
@@ -42,8 +44,11 @@ def trials_of(
 ) -> list[Trial]:
     """Seed by seed and problem by problem, so that a comparison cut short is still fair.
 
-    Without an objective, each plant has its own.
+    Without an objective, each plant has its own. Without methods, the usual ones that take it compete.
     """
+    aims = [Objective.parse(objective or plant.settings.objective) for _, plant in problems]
+    if methods is None:
+        methods = [name for name in _USUAL_METHODS if any(map(METHODS[name].aims_at, aims))]
     if not methods:
         raise InputError("Name at least one method.")
     for spelling in methods:
@@ -57,10 +62,9 @@ def trials_of(
     seconds = time_limit if iterations is None else None
     trials: dict[TrialKey, Trial] = {}
     for seed in seeds:
-        for name, plant in problems:
-            aim = str(Objective.parse(objective or plant.settings.objective))
+        for (name, plant), aim in zip(problems, aims, strict=True):
             for method in methods:
-                key = TrialKey(plant.fingerprint, method, seed, seconds, iterations, aim)
+                key = TrialKey(plant.fingerprint, method, seed, seconds, iterations, str(aim))
                 trials.setdefault(key, Trial(name, plant, key))
     return list(trials.values())
 

@@ -122,21 +122,24 @@ def _undated_week(size: Size, random: Random) -> Plant:
 
 
 def _in_campaigns(plant: Plant) -> tuple[Operation, ...]:
-    """Each order goes to the machine that would then have the least work."""
+    """Later stages take the orders as they arrive, each on the machine that would end it first."""
     round_size = _ORDERS_IN_A_ROUND * min(map(len, plant.machines_at.values()))
     turn = {order: (n // round_size, plant.family_of[order.product]) for n, order in enumerate(plant.orders)}
-    work = dict.fromkeys(plant.machines, 0)
-    last: dict[Machine, str] = {}
+    through = dict.fromkeys(sorted(plant.orders, key=turn.__getitem__), 0)  # roughly, in staffed time
     operations = []
-    for order in sorted(plant.orders, key=turn.__getitem__):
-        for stage in plant.route(order.product):
-            after = {
-                machine: work[machine]
+    for stage, machines in plant.machines_at.items():
+        free, last = dict.fromkeys(machines, 0), dict[Machine, str]()
+        for order in sorted(
+            (one for one in through if stage in plant.route(one.product)), key=through.__getitem__
+        ):
+            ends = {
+                machine: max(free[machine], through[order])
                 + plant.setup_ticks(machine, last.get(machine), order.product)
                 + plant.run_ticks(order.product, machine, order.quantity)
-                for machine in plant.machines_at[stage]
+                for machine in machines
             }
-            machine = min(after, key=after.__getitem__)
-            work[machine], last[machine] = after[machine], order.product
+            machine = min(ends, key=ends.__getitem__)
+            free[machine] = through[order] = ends[machine]
+            last[machine] = order.product
             operations.append(Operation(order.name, machine.name, stage, 1, order.quantity))
     return tuple(operations)

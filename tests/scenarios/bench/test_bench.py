@@ -134,6 +134,12 @@ def test_a_file_of_version_1_resumes_for_the_makespan_only(tmp_path, executor):
     assert len(read_results(path)) == 4
 
 
+def test_by_default_only_methods_that_take_the_objective_compete():
+    wanted = trials_of(PROBLEMS[:1], None, range(1), 1, 1, "tardiness")
+    assert [trial.key.method for trial in wanted] == ["auto", "edd", "atcs", "family", "neh"]
+    assert len(trials_of(PROBLEMS[:1], None, range(1), 1, 1)) == 12
+
+
 def test_methods_compete_on_the_plants_own_objective(executor):
     # By due date nothing is late. By family, C comes before B, which then ends at 5.
     setups, families = {("s1", "*", "*"): 1}, {"A": "F1", "B": "F2", "C": "F1"}

@@ -4,7 +4,7 @@ import pytest
 
 from flowtwin.files.plant_files import plant_to_tables, read_plant
 from flowtwin.model.errors import InputError
-from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
 from flowtwin.scheduler.generators.kinds import KINDS, generate
 from flowtwin.twin.validation import validate
 
@@ -76,3 +76,23 @@ def test_in_the_known_schedule_neither_a_lot_nor_a_machine_ever_waits(size):
 def test_a_senseless_request_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         generate(**arguments)
+
+
+def test_in_the_known_schedule_of_a_week_no_order_is_late():
+    plant, known = generate("week", 40, 4, (1, 3))
+    validation = validate(plant, known)
+    assert validation.valid
+    assert validation.objectives["tardiness"] == 0
+    assert len({order.due_ticks for order in plant.orders}) > 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "rules"),
+    [
+        *((kind, "RESOURCES") for kind in ("operators", "setters", "tools")),
+        *[("waits", "MIN_WAITS MAX_WAITS"), ("after", "AFTER"), ("ovens", "OVENS"), ("routes", "ROUTES")],
+        ("every-rule", "RESOURCES MIN_WAITS MAX_WAITS AFTER OVENS ROUTES INTAKE PINS"),
+    ],
+)
+def test_a_kind_has_its_rules_and_no_others(kind, rules):
+    assert features_of(generate(kind).plant) - FLOW_LINE_FEATURES == {Feature[name] for name in rules.split()}
