@@ -50,7 +50,7 @@ def animation(page: Page, address: str, name: str) -> None:
         page.clock.run_for(FRAME_MILLISECONDS)
         frames.append(picture(page.screenshot(clip=area)))
     # With one palette for all frames, only the pixels that change are stored.
-    palette = frames[FRAMES // 2].quantize(128, Image.Quantize.FASTOCTREE)
+    palette = frames[FRAMES // 2].quantize(255, Image.Quantize.MAXCOVERAGE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(FOLDER / name, save_all=True, append_images=rest, duration=FRAME_MILLISECONDS, loop=0)
 
@@ -58,7 +58,7 @@ def animation(page: Page, address: str, name: str) -> None:
 @contextmanager
 def dashboard(browser: Browser, example: str) -> Iterator[tuple[Page, Session]]:
     plant = example_plant(example)
-    schedule, _ = plan(plant, params=SolveParams(StopRule(iterations=10_000)))
+    schedule, _ = plan(plant, params=SolveParams(StopRule(iterations=10_000), "tardiness"))
     with tempfile.TemporaryDirectory() as folder:
         session = session_with(Path(folder, "work.sqlite"))
         session.adopt(0, plant, schedule, "Found by auto")

@@ -154,3 +154,17 @@ def test_markup_in_names_stays_text_in_every_view_behind_a_password(serve, page)
         visit(page, title)
         expect(page.locator(shown).filter(has_text=MARKUP).first).to_be_visible()
         assert page.locator("#page img, #page u").count() == 0
+
+
+def test_a_lot_is_dropped_into_an_ovens_load_and_taken_out_again(serve, page):
+    plant = tiny_plant({"P": [6]}, orders=dict.fromkeys("ABC", "P"), max_load={"m1a": 2})
+    page.goto(f"{serve(plant, replay(plant, sequences(m1a='A B C')).to_schedule()).url}/gantt")
+    expect(tile(page, "Makespan")).to_have_text("18 min")
+    page.mouse.move(*point_on_bar(page, "C"))
+    page.mouse.down()
+    page.mouse.move(*point_on_bar(page, "A"), steps=3)
+    page.mouse.up()
+    expect(tile(page, "Makespan")).to_have_text("12 min")
+    page.get_by_label("Move to load").select_option(label="in a load of its own")
+    expect(tile(page, "Makespan")).to_have_text("18 min")
+    expect(page.locator(".gantt-followed")).to_contain_text("m1a6 min")

@@ -199,7 +199,8 @@ class GanttPainter {
       if (end <= view.from || start >= view.to || !operation.run.some((each) => this.filter.shows(each))) continue;
       const place = bar(start, end, low, amount);
       if (place.height > 3) Object.assign(place, { y: place.y + 1, height: place.height - 1 });
-      this.#gatherRun(operation, place, during === "setup" && scene.machines[operation.machine].name);
+      if (during !== "setup") this.#gatherRun(operation, place);
+      else this.#gatherRun(operation, place, scene.machines[operation.machine].name, operation.begun && end <= scene.now);
     }
   }
 
@@ -233,12 +234,11 @@ class GanttPainter {
   }
 
   /** Finished work is grey, with a tick, and keeps its colour only as a line at its foot. */
-  #gatherRun(operation, bar, label) {
+  #gatherRun(operation, bar, label, finished = this.scene.isFinished(operation)) {
     const { scene, view, theme } = this;
     const { y, width, height } = bar;
     const opacity = this.#isDimmed(operation) ? 0.2 : 1;
     const { colour, ink } = scene.colourings[view.colourBy][scene.orderOf(operation)[view.colourBy]];
-    const finished = scene.isFinished(operation);
     if (width > 2) bar.width--;
     if (finished) {
       const foot = Math.min(3, Math.floor(height / 3));
@@ -247,7 +247,7 @@ class GanttPainter {
     } else this.#gather(opacity, colour, { ...bar, rounded: width >= GanttPainter.#ROUNDED_FROM && height > 14 });
     if (width < 16) return;
     const { name } = scene.lots[operation.lot];
-    const names = label ? [label] : [name, name.slice(this.sharedPrefix)];
+    const names = label ? [label] : [name, name.slice(this.sharedPrefix), name.slice(this.sharedPrefix).split(" ")[0]];
     const texts = finished ? [...names.map((each) => `✓ ${each}`), ...names, "✓"] : names;
     this.#label(texts, bar, opacity, finished ? theme.muted : ink);
   }
