@@ -137,7 +137,7 @@ def test_the_bound_sees_the_rule_of(case):
     assert lower_bound(plant) == makespan * 1000
 
 
-@quick
+@settings(quick, max_examples=15)
 @given(
     plants(EVERY_RULE - {Feature.BUFFERS}, max_stages=3, max_machines=2).map(few_operations),
     st.integers(0, 10),
