@@ -158,7 +158,7 @@ def accept_quote(page):
     page.locator("#quote-quantity").fill("1")
     page.get_by_label("Name of the order").fill("Extra")
     press(page, "Find a date")
-    promised = tile(page, "Earliest").inner_text()
+    promised = tile(page, "Ready by").first.inner_text()
     page.get_by_role("button", name="Accept").first.click()
     expect(page.locator("#orders-grid").get_by_role("row", name="Extra")).to_contain_text(promised)
 

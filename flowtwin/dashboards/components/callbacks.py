@@ -65,7 +65,7 @@ def on_upload(app: Dash, upload_id: str) -> Callable[[Callable[[int, Path], None
 
 
 def notify(message: str, tone: Tone = "good") -> None:
-    """Green is for good news only. A warning or a failure stays until it is closed."""
+    """Green is for good news only. A failure stays until it is closed."""
     set_props("message", {"data": {"text": message, "tone": tone, "id": secrets.token_hex(4)}})
 
 

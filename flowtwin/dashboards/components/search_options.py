@@ -39,12 +39,12 @@ def option_states(prefix: str) -> tuple[State, State]:
     return State(f"{prefix}-objective", "value"), State(f"{prefix}-seconds", "value")
 
 
-def replan_limits(prefix: str, current: Snapshot) -> list[Any]:
+def replan_limits(prefix: str, current: Snapshot, without_limit: str = "Show choices") -> list[Any]:
     freeze = dmc.NumberInput(
         id=f"{prefix}-freeze", label="Freeze, in hours", placeholder="Nothing", min=0, persistence=True, w=130
     )
     moves = dmc.NumberInput(
-        id=f"{prefix}-moves", label="Most moves", placeholder="Show choices", min=0, allowDecimal=False, w=140
+        id=f"{prefix}-moves", label="Most moves", placeholder=without_limit, min=0, allowDecimal=False, w=140
     )
     return [now_field(f"{prefix}-now", current), freeze, moves]
 

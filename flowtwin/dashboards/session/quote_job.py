@@ -21,6 +21,8 @@ class Enquiry(NamedTuple):
     quantity: int
     name: str | None = None
     now_ticks: int | None = None
+    freeze_ticks: int = 0
+    max_moves: int | None = None
 
 
 class OpenQuote(NamedTuple):
@@ -53,6 +55,8 @@ def ask(session: Session, current: Snapshot, enquiry: Enquiry, job: Job | None =
         schedule.now_ticks if enquiry.now_ticks is None else enquiry.now_ticks,
         name=enquiry.name or _unused_name(session, current),
         only_actuals=current.facts.only_actuals,
+        freeze_ticks=enquiry.freeze_ticks,
+        max_moves=enquiry.max_moves,
         params=SolveParams(stop=stop, threads=spare_cores()),
     )
     return OpenQuote(session.drafts.put(_Stored(current.revision, found)), current.revision, found)

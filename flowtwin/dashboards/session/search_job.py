@@ -71,6 +71,7 @@ class JobListener(Listener):
     def __init__(self, job: Job, plant: Plant, objective: str) -> None:
         self._job, self._plant, self._objective = job, plant, objective
         self._improvements: list[tuple[float, float, float | None]] = []
+        self._late: int | None = None
         self._lock = threading.Lock()
 
     def compiling(self) -> None:
@@ -82,12 +83,15 @@ class JobListener(Listener):
             value, bound = to_units(progress.makespan_ticks), to_units(progress.lower_bound_ticks)
         if value is None:
             return self._job.report(progress.spent, "Looking for a first schedule…")
-        point = progress.seconds, value, bound
         with self._lock:
-            if not self._improvements or self._improvements[-1][1] != value:
-                self._improvements.append(point)
-            self._job.detail = Curve(self._objective, [*self._improvements, point])
-        best = self._in_words(value, progress.late_orders)
+            # The searches for a replan's choices each begin again from carrying on.
+            if not self._improvements or value <= self._improvements[-1][1]:
+                self._late = progress.late_orders
+                if not self._improvements or value < self._improvements[-1][1]:
+                    self._improvements.append((progress.seconds, value, bound))
+            value = self._improvements[-1][1]
+            self._job.detail = Curve(self._objective, [*self._improvements, (progress.seconds, value, bound)])
+        best = self._in_words(value, self._late)
         return self._job.report(progress.spent, f"Best so far: {best}, after {progress.seconds:.0f} s")
 
     def _in_words(self, value: float, late: int | None) -> str:
@@ -189,6 +193,9 @@ def findings_of(session: Session, run_id: int) -> dict[str, list[str]]:
 
 def _propose(session: Session, current: Snapshot, plant: Plant, results: list[Replan], opening: str) -> int:
     best = results[-1]
+    results = [
+        each for each in results[:-1] if set(each.schedule.operations) != set(best.carry_on.operations)
+    ] + [best]
     carry_on = replace(best.carry_on, objective=best.schedule.objective)
     noted = [(without_empty_history(carry_on), f"{opening}. Carrying on.")]
     for result in results:

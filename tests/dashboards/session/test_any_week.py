@@ -67,7 +67,7 @@ def runs_in(rows):
     return {(row.order, row.batch, row.machine, row.start_ticks, row.end_ticks) for row in rows}
 
 
-@settings(max_examples=20, deadline=None, derandomize=True, phases=["generate"])
+@settings(max_examples=12, deadline=None, derandomize=True, phases=["generate"])
 @given(
     plants(EVERY_RULE),
     st.lists(

@@ -104,3 +104,13 @@ def test_a_person_and_a_shift_compete_with_machines(serve, page, tmp_path, monke
         ("As it is", "34"),
     ):
         expect(page.get_by_role("row", name=name).get_by_role("cell").nth(1)).to_contain_text(hours)
+
+
+def test_a_study_outlives_a_change_of_the_plant_and_a_restart_but_is_adopted_once(tmp_path):
+    session = session_with(tmp_path / "work.sqlite", PLANT)
+    session.workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
+    study_job.adopt(session, 1, "+1 s2")
+    restarted = session_with(tmp_path / "work.sqlite")
+    assert study_job.latest(restarted, restarted.current().plant).plant == PLANT
+    with pytest.raises(InputError, match="other machines"):
+        study_job.adopt(restarted, 2, "+1 s2")

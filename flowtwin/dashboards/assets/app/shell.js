@@ -11,7 +11,7 @@ function foldedIfLong(line) {
   return make("div", {}, make("div", { class: "names" }, `${line.slice(0, cut)} `, rest));
 }
 
-/** Bad news stays until it is closed or the next message comes. */
+/** A failure stays until it is closed or the next message comes. */
 function showMessage(message) {
   if (!message) return;
   document.querySelector(".message")?.remove();
@@ -25,7 +25,7 @@ function showMessage(message) {
   const close = makeButton("×", "Close the message", () => toast.remove());
   const toast = make("div", { class: `message ${tone}`, role: tone === "bad" ? "alert" : "status" }, words, close);
   document.body.append(toast);
-  if (["good", "plain"].includes(tone) && !toast.querySelector("details")) setTimeout(() => toast.remove(), 4000 + 40 * text.length);
+  if (tone !== "bad" && !toast.querySelector("details")) setTimeout(() => toast.remove(), (tone === "warn" ? 10000 : 4000) + 40 * text.length);
 }
 
 function filterGrid(text, options) {

@@ -8,7 +8,7 @@ from dash import Dash, State, html, set_props
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import notify, on_click, on_click_of_any, one_of, redraw
 from flowtwin.dashboards.components.job_panel import job_panel
-from flowtwin.dashboards.components.search_options import now_field, now_of
+from flowtwin.dashboards.components.search_options import limit_states, limits_of, replan_limits
 from flowtwin.dashboards.components.time_text import span, when
 from flowtwin.dashboards.session import quote_job
 from flowtwin.dashboards.session.quote_job import Enquiry, OpenQuote
@@ -18,7 +18,7 @@ from flowtwin.model.wording import counted
 from flowtwin.scenarios.quoting import Offer
 
 _OFFERS = {
-    "standard": ("Earliest", "No other order becomes late, or later than it is late."),
+    "standard": ("Earliest", "No other order becomes late, and none that is late ends later."),
     "safe": ("Safe", "Met 9 times in 10, with the plant's breakdowns and spread."),
     "rush": ("Rush", "It goes first, whatever that costs the others."),
 }
@@ -40,7 +40,7 @@ def layout(session: Session, current: Snapshot) -> html.Div:
             data=products,
             value=quote and quote.product,
             searchable=True,
-            w=240,
+            w=200,
         ),
         dmc.NumberInput(
             id="quote-quantity",
@@ -48,10 +48,10 @@ def layout(session: Session, current: Snapshot) -> html.Div:
             value=quote.quantity if quote else "",
             min=1,
             allowDecimal=False,
-            w=120,
+            w=100,
         ),
-        dmc.TextInput(id="quote-name", label="Name of the order", placeholder="Optional", w=170),
-        now_field("quote-now", current),
+        dmc.TextInput(id="quote-name", label="Name of the order", placeholder="Optional", w=140),
+        *replan_limits("quote", current, "Any number"),
         dmc.Button("Find a date", id="quote-start", disabled=bool(job and job.running)),
     ]
     return blocks.stack(
@@ -62,14 +62,14 @@ def layout(session: Session, current: Snapshot) -> html.Div:
 
 
 def register(app: Dash, session: Session) -> None:
-    states = (State(f"quote-{name}", "value") for name in ("product", "quantity", "name", "now"))
+    states = (State(f"quote-{name}", "value") for name in ("product", "quantity", "name"))
 
-    @on_click(app, "quote-start", *states)
-    def start(seen: int, product: str | None, quantity: object, name: str | None, now: str | None) -> None:
+    @on_click(app, "quote-start", *states, *limit_states("quote"))
+    def start(seen: int, product: str | None, quantity: object, name: str | None, *limits: Any) -> None:
         if not product or not isinstance(quantity, int):
             raise InputError("Choose a product, and give a whole quantity such as 500.")
-        enquiry = Enquiry(product, quantity, (name or "").strip() or None, now_of(session.current(seen), now))
-        quote_job.start(session, seen, enquiry)
+        order = product, quantity, (name or "").strip() or None
+        quote_job.start(session, seen, Enquiry(*order, **limits_of(session.current(seen), *limits)))
         redraw()
 
     @on_click_of_any(app, "quote-accept")
@@ -102,7 +102,7 @@ def _offer(quote_id: str, kind: str, offer: Offer) -> html.Section:
     cost = f"{counted(offer.moved, 'operation')} moved, {counted(len(rows), 'order')} delayed"
     return blocks.card(
         title,
-        blocks.tile(title, when(plant, offer.end_ticks), cost, "warn" if rows else "plain"),
+        blocks.tile("Ready by", when(plant, offer.end_ticks), cost, "warn" if rows else "plain"),
         html.P(meaning, className="muted"),
         blocks.table(["Delayed", "Then ends", "Later by"], rows) if rows else None,
         actions=[accept],

@@ -8,7 +8,6 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import SEEN, go_to, notify, on_click, on_upload, redraw
-from flowtwin.dashboards.components.floor import floor_report
 from flowtwin.dashboards.components.search_options import (
     limit_states,
     limits_of,
@@ -21,6 +20,7 @@ from flowtwin.dashboards.imports.answers import remembered_map
 from flowtwin.dashboards.session import plant_changes, search_job, tracking
 from flowtwin.dashboards.session.forecast import against_plan
 from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.floor.report import floor_report
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
 from flowtwin.model.wording import counted
