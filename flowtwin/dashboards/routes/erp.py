@@ -139,7 +139,9 @@ def _register_quotes(server: Flask, session: Session) -> None:
         ends = {"end": quote.standard, "rush_end": quote.rush, "safe_end": quote.safe}
         return jsonify(
             **{"id": quote_id, "order": quote.order, "product": quote.product, "quantity": quote.quantity},
-            **dated(current.plant, **{key: offer and offer.end_ticks for key, offer in ends.items()}),
+            **dated(
+                current.plant, **{key: offer.end_ticks if offer else None for key, offer in ends.items()}
+            ),
             delayed=list(quote.delayed),
         )
 
