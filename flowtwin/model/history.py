@@ -14,6 +14,7 @@ from flowtwin.model.rows import ANY, Machine, Order, Product, RunTime, Setup
 from flowtwin.model.schedule import Operation, Schedule
 
 _FAMILY = "cancelled orders"
+_ANY_LOAD = 10**9  # of an oven that is gone
 
 Route = tuple[tuple[int | None, str], ...]  # steps and stages
 
@@ -47,7 +48,7 @@ def without_stand_ins(result: Schedule, renamed: Schedule, original: Schedule) -
 def with_retired_machines(plant: Plant, operations: Iterable[Operation]) -> Plant:
     """Adds the machines that only the operations know, as machines that can make nothing."""
     retired = {
-        row.machine: Machine(row.machine, row.stage)
+        row.machine: Machine(row.machine, row.stage, max_load=None if row.load is None else _ANY_LOAD)
         for row in operations
         if row.machine not in plant.machine_named and row.stage and row.stage in plant.stage_named
     }

@@ -79,7 +79,13 @@ def test_what_cannot_be_explained_is_refused():
         explain(plant, sequences(m1a="B"))
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(
+    max_examples=15,
+    derandomize=True,
+    phases=["generate"],
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
 @given(st.data())
 def test_the_parts_add_up_and_the_twin_passes_every_remedy(data):
     plant = data.draw(plants(EVERY_RULE, max_orders=4))

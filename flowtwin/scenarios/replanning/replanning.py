@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from flowtwin.model.actuals import Actual
+from flowtwin.model.history import with_stand_ins
 from flowtwin.model.objective import Objective, recognised
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
@@ -18,6 +19,7 @@ from flowtwin.scenarios.replanning.drift import Drift
 from flowtwin.scenarios.replanning.moves import moved_operations
 from flowtwin.scenarios.replanning.optimising import optimised
 from flowtwin.scenarios.replanning.projection import Projection, project, project_with_orders
+from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.twin.validation import Validation, validate
 
@@ -157,8 +159,19 @@ def _replanned(
     max_moves: int | None,
 ) -> Replan:
     plant = projection.plant
-    found = optimised(plant, projection, method, params, freeze_ticks, max_moves)
+    found = _unless_worse(optimised(plant, projection, method, params, freeze_ticks, max_moves), projection)
     figures = projection.planned_ticks, projection.drift, moved_operations(projection.old, found)
     return Replan(
         found, validate(plant, found), projection.schedule, *figures, plant, projection.findings, carried
+    )
+
+
+def _unless_worse(found: Schedule, projection: Projection) -> Schedule:
+    """A search times its start anew, and may give shared resources out less well than carrying on does."""
+    plant, carry_on = projection.plant, projection.schedule
+    before, after = (cost_of(*with_stand_ins(plant, each), found.objective) for each in (carry_on, found))
+    if after <= before or not validate(plant, carry_on).valid:
+        return found
+    return replace(
+        found, operations=carry_on.operations, makespan_ticks=carry_on.makespan_ticks, status="feasible"
     )

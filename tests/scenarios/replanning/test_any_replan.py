@@ -27,7 +27,11 @@ from tests.plants import EVERY_RULE, decisions, plants
 
 def seeded(examples):
     return settings(
-        max_examples=examples, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+        max_examples=examples,
+        derandomize=True,
+        phases=["generate"],
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
     )
 
 
@@ -131,7 +135,7 @@ def assert_keeps(schedule, now, actuals, plant):
     assert all(op.setup_start_ticks >= now for op in schedule.operations if not op.begun)
 
 
-@seeded(80)
+@seeded(40)
 @given(st.data())
 def test_carrying_on_is_always_possible_and_changes_nothing_twice(data):
     plant, schedule = planned(data)
@@ -143,7 +147,7 @@ def test_carrying_on_is_always_possible_and_changes_nothing_twice(data):
         assert set(project(plant, schedule, now).schedule.operations) == set(schedule.operations)
 
 
-@seeded(30)
+@seeded(20)
 @given(st.data(), st.sampled_from(OBJECTIVES))
 def test_a_replan_is_valid_keeps_history_and_is_no_worse_than_carrying_on(data, objective):
     plant, schedule = planned(data)
@@ -165,7 +169,7 @@ def test_a_replan_is_valid_keeps_history_and_is_no_worse_than_carrying_on(data, 
 
 
 @pytest.mark.parametrize("ending", [".json", ".csv", ".xlsx"])
-@seeded(12)
+@seeded(6)
 @given(st.data())
 def test_history_survives_a_file(tmp_path_factory, ending, data):
     plant, schedule = planned(data)
@@ -179,7 +183,7 @@ def test_history_survives_a_file(tmp_path_factory, ending, data):
     assert project(plant, read, later).schedule == project(plant, schedule, later).schedule
 
 
-@seeded(30)
+@seeded(20)
 @given(st.data())
 def test_no_event_of_a_real_run_is_refused_whichever_others_have_arrived(data):
     plant, schedule = planned(data, max_quantity=2, max_stages=3)

@@ -79,6 +79,12 @@ def test_a_load_that_no_longer_fits_is_split():
     assert carried_on(smaller, timed(OVEN, m1a="A+B C+D"), 0).makespan == 240
 
 
+def test_the_loads_of_an_oven_that_is_gone_stay_loads():
+    two = tiny_plant({"P": [60]}, [2], orders=dict.fromkeys("ABCD", "P"), max_load={"m1a": 2, "m1b": 2})
+    result = carried_on(OVEN, timed(two, m1b="A+B C+D"), 60, ("A", "m1b", 0, 55), ("B", "m1b", 0, 55))
+    assert on(result, "m1b") == [("A", 0, 55, "run"), ("B", 0, 55, "run")]
+
+
 def test_a_load_that_starts_long_after_an_open_one_is_refused():
     with pytest.raises(InputError, match="order A is still running there"):
         carried_on(OVEN, timed(OVEN, m1a="A+B C+D"), 70, ("A", "m1a", 0, None), ("C", "m1a", 65, None))
