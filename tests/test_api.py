@@ -56,6 +56,6 @@ def test_a_senseless_wish_is_refused(wish, message):
 
 def test_a_method_names_the_feature_that_it_cannot_honour():
     paint = flowtwin.example_plant("paint")
-    assert "cpsat" not in flowtwin.methods(paint)
+    assert "ig" not in flowtwin.methods(paint)
     with pytest.raises(flowtwin.UnsupportedError, match="shifts and holidays; finite buffers"):
-        flowtwin.plan(paint, "cpsat")
+        flowtwin.plan(paint, "ig")
