@@ -57,7 +57,7 @@ def column_form(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
 
 def fill_in(answers: Answers, fields: list[dict[str, Any]]) -> bool:
     """Takes down the fields as Dash sends them. True if the answers call for another form."""
-    values = {
+    values: dict[tuple[str, int, int], Any] = {
         (each["id"]["kind"], each["id"]["table"], each["id"]["column"]): each.get("value") for each in fields
     }
     encoding, tables = answers.settings.get("encoding"), {}
