@@ -30,7 +30,21 @@ def add_costs(data: ProblemData, state: DecoderState, operation: Any, timing: An
         totals.makespan = max(totals.makespan, timing.end)
         progress.lots_left -= 1
         if not progress.lots_left:
-            add_order(state.weights[0], data.orders[operation.order], progress.end, totals)
+            order = data.orders[operation.order]
+            add_order(state.weights[0], order, progress.end, totals)
+            if progress.end > order.due:
+                _guide_lateness(state, order, progress, timing, totals)
+
+
+@inlined
+def _guide_lateness(state: DecoderState, order: Any, progress: Any, timing: Any, totals: Any) -> None:
+    """A night makes a step in the tardiness, beyond which no small gain shows. Staffed time has no steps."""
+    late = staffed = progress.end - order.due
+    if timing.end == progress.end:
+        staffed = min(late, max(0, state.machines[timing.machine].occupied - progress.staffed_due))
+    totals.guide += order.weight * (
+        progress.pressure * staffed - state.weights[0].smoothing * (late - staffed)
+    )
 
 
 @inlined

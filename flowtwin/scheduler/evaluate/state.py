@@ -50,7 +50,13 @@ MACHINE_STATE = record(
     expected=np.int64,  # `occupied` at the end of a search's window, as what lies beyond counts on it
     work_weight=np.float64,  # in the choice of a machine, what a tick of work counts beside ending early
 )
-ORDER_STATE = record(end=np.int64, lots_left=np.int64)
+ORDER_STATE = record(
+    end=np.int64,
+    lots_left=np.int64,
+    # To guide a search:
+    staffed_due=np.int64,  # its date in the staffed time of its last machine
+    pressure=np.float64,  # what a tick of staffed time after that costs on top
+)
 # The sums over all that stands before a position.
 TOTALS = record(
     objective=np.float64,  # without its term for the makespan
@@ -68,6 +74,7 @@ WEIGHTS = record(
     # The rest only guides a search.
     urgency=np.float64,  # of a tick by which an order ends later than `margin` before its date
     margin=np.float64,
+    smoothing=np.float64,  # what a tick of lateness costs less while the line stands still
     haste=np.float64,  # of a tick of the makespan
     penalty=np.float64,  # of a tick by which a limit is broken
     overrun=np.float64,  # of the square of the time by which a machine passes what is expected, priced

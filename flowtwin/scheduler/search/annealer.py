@@ -17,24 +17,38 @@ from flowtwin.scheduler.search.profile import Profile
 from flowtwin.scheduler.search.walk import MOVE, STATUS, Walk
 
 T = {
-    "u0": 0.04,
+    "u0": 0.08,
     "over": 1.0,
+    "sm0": 1,
+    "rounds": 16,
+    "sm1": 1,
+    "boost": 1.5,
+    "decay": 0.9,
+    "steep": 6,
+    "shift": 3,
+    "focus": 5,
     "sharp": 6,
     "tol": 1,
     "log": 0,
-    "u1": 0.003,
+    "u1": 0.01,
     "tilt0": 1.0,
     "tilt1": 0.05,
     "urg0": 0.3,
     "urg1": 0.02,
     "margin": 1.0,
-    "lots_only": 0.25,
+    "lots_only": 0.5,
     "window": 60,
     "tail": 20,
     "sweeps": 4,
     "price": 1.0,
     "tune": 0.12,
-    "whole": 130,
+    "whole": 2.2,
+    "wm": 1.2,
+    "strict": 1,
+    "tm": 2,
+    "few": 0.03,
+    "local": 2,
+    "least": 6,
     "keep": 1,
     "wu0": 0.015,
     "wu1": 0.003,
@@ -80,6 +94,7 @@ class Annealer:
             np.zeros((len(data.machines), longest), dtype=np.int64),
         )  # type: ignore[call-arg]
         self._scale = 0.0
+        self.evaluator.state.orders["staffed_due"] = profile.staffed_dues
 
     def focus(self, solution: Solution, window: Window, progress: float, *, lots_only: bool) -> None:
         """Go on from this solution. `progress` fades the guidance out."""
@@ -132,6 +147,15 @@ class Annealer:
         )
         if weights["tie_by_tardiness"]:
             weights["urgency"] = unit * between(0.3, 0.03, progress) / (mean_weight * len(orders))
+        weights["smoothing"] = (weights["tardiness"] + weights["urgency"]) * (
+            T["sm0"] + progress * (T["sm1"] - T["sm0"])
+        )
+        inside = np.zeros(len(orders), dtype=bool)
+        inside[data.operations["order"][solution.sequence["operation"][window.first : window.last]]] = True
+        pressure = state.orders["pressure"]
+        pressure[inside] = np.where(
+            ends > orders["due"], (pressure + for_dates) * T["boost"] - for_dates, pressure * T["decay"]
+        )[inside]
         weights["haste"] = 0 if weights["makespan"] else unit * (0.05 if solution.cost.objective else 1)
         weights["penalty"] = 5 * unit * math.sqrt(len(orders))
         price = between(T["mtilt0"], T["mtilt1"], progress) * weights["makespan"] + between(
@@ -142,7 +166,7 @@ class Annealer:
             # What lies beyond the window is not timed, so the time that the window takes from it has a price.
             beyond = np.unique(data.operations["order"][solution.sequence["operation"][window.end :]])
             lateness = (ends[beyond] - orders["due"][beyond]) / margin
-            at_risk = 1 / (1 + np.exp(-np.clip(2 * lateness, -30, 30)))
+            at_risk = 1 / (1 + np.exp(-np.clip(T["steep"] * lateness - T["shift"], -30, 30)))
             each = (
                 weights["flow_time"]
                 + weights["tardiness"] * at_risk
@@ -189,5 +213,7 @@ class Annealer:
         return Solution(INFEASIBLE, joined(self._walk.current), self._walk.quantities.copy())
 
     @property
-    def energy(self) -> float:
-        return float(self._walk.status["energy"][0])
+    def current_cost(self) -> float:
+        """The energy without the pressure on late orders, which differs from thread to thread."""
+        state, walk = self.evaluator.state, self._walk
+        return float(walk.status["energy"][0])

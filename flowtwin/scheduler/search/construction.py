@@ -19,14 +19,14 @@ Keys = tuple[Floats | Ints, ...]  # [lot] each, the most significant first
 class Habits(NamedTuple):
     """How machines are chosen, and how lots are ranked. All are positive, so that they tune by factors."""
 
-    work_weight: float = 1.0  # of a tick of work on the bottleneck, beside a tick of the end
-    idle_weight: float = 0.1
-    sharpness: float = 4.0  # how much more the loaded stages count
+    work_weight: float = 3.0  # of a tick of work on the bottleneck, beside a tick of the end
+    idle_weight: float = 0.05
+    sharpness: float = 7.0  # how much more the loaded stages count
     patience: float = 1.0
-    slack_scale: float = 0.1  # k1, as a share of the whole load
-    waste_scale: float = 1.0  # k2, in the mean lot's work
-    size_weight: float = 1.0  # the exponent of weight over work
-    margin: float = 1.0  # dates count so many lead times earlier, plus 1
+    slack_scale: float = 0.02  # k1, as a share of the whole load
+    waste_scale: float = 0.8  # k2, in the mean lot's work
+    size_weight: float = 0.4  # the exponent of weight over work
+    margin: float = 1.5  # dates count so many lead times earlier, plus 1
     lot_scale: float = 1.0  # the most work in a lot, as a share of the largest lot's
 
 

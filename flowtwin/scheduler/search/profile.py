@@ -134,6 +134,24 @@ class Profile:
         return due, weight
 
     @cached_property
+    def staffed_dues(self) -> Ints:
+        """[order]: how long the first machine of its last step has been staffed by its date."""
+        data, calendars = self.problem.data, self.problem.calendars
+        lots = data.lots[data.lots["end_operation"] > data.lots["first_operation"]]
+        stretch = np.zeros(len(data.orders), dtype=np.int64)
+        machines = data.modes["machine"][data.operations["first_mode"][lots["end_operation"] - 1]]
+        stretch[lots["order"]] = calendars.window_at[machines]
+        staffed = data.orders["due"].copy()
+        for first in np.unique(stretch[stretch > 0]).tolist():
+            closes = calendars.closes[first : first + int(np.argmax(calendars.closes[first:] > NEVER)) + 1]
+            due = staffed[stretch == first]
+            window = first + np.searchsorted(closes, due)
+            staffed[stretch == first] = calendars.staffed_before[window] + (
+                due - calendars.opens[window]
+            ).clip(0)
+        return staffed
+
+    @cached_property
     def johnson_keys(self) -> Floats:
         """[lot]: soonest at the bottleneck first, and soonest away from it last."""
         neck = int(self.loads.argmax())
