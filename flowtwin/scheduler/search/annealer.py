@@ -1,7 +1,6 @@
 """One thread's annealer: which moves it may make, what guides it, and the window that it works on."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,64 +11,14 @@ from flowtwin.scheduler.kernels.rng import Rng
 from flowtwin.scheduler.search import annealing as kinds
 from flowtwin.scheduler.search.annealing import MOVE_KINDS, anneal
 from flowtwin.scheduler.search.construction import Habits, adopt
+from flowtwin.scheduler.search.guidance import Window, guide
 from flowtwin.scheduler.search.outset import Freedom
 from flowtwin.scheduler.search.profile import Profile
 from flowtwin.scheduler.search.walk import MOVE, STATUS, Walk
 
-T = {
-    "u0": 0.08,
-    "over": 1.0,
-    "sm0": 1,
-    "rounds": 16,
-    "sm1": 1,
-    "boost": 1.5,
-    "decay": 0.9,
-    "steep": 6,
-    "shift": 3,
-    "focus": 5,
-    "sharp": 6,
-    "tol": 1,
-    "log": 0,
-    "u1": 0.01,
-    "tilt0": 1.0,
-    "tilt1": 0.05,
-    "urg0": 0.3,
-    "urg1": 0.02,
-    "margin": 1.0,
-    "lots_only": 0.5,
-    "window": 60,
-    "tail": 20,
-    "sweeps": 4,
-    "price": 1.0,
-    "tune": 0.12,
-    "whole": 2.2,
-    "wm": 1.2,
-    "strict": 1,
-    "tm": 2,
-    "few": 0.03,
-    "local": 2,
-    "least": 6,
-    "keep": 1,
-    "wu0": 0.015,
-    "wu1": 0.003,
-    "mtilt0": 1.0,
-    "mtilt1": 0.2,
-}
 WORK_IN_A_SLICE = 30_000
 _LEAST_CHANCE = 0.02
 _MEMORY = 0.9  # of what each kind of move has achieved, from slice to slice
-
-
-class Window(NamedTuple):
-    """As in the walk's status."""
-
-    first: int
-    last: int
-    end: int
-
-
-def between(first: float, last: float, progress: float) -> float:
-    return float(first * (last / first) ** progress)
 
 
 class Annealer:
@@ -109,7 +58,8 @@ class Annealer:
         for name in Cost._fields:
             status[f"best_{name}"] = math.inf
         walk.moves["is_allowed"] = self._allowed(lots_only)
-        scale = self._guide(solution, window, progress) * self._profile.typical_run
+        adopt(self.evaluator, self._profile, self._habits)
+        scale = guide(self.evaluator, self._profile, solution, window, progress) * self._profile.typical_run
         if self._scale:
             status["temperature"] *= scale / self._scale
             walk.moves["allowance"] *= scale / self._scale
@@ -131,59 +81,6 @@ class Annealer:
         if lots_only or problem.plant.settings.permutation:
             allowed[kinds.REINSERT :] = False
         return allowed
-
-    def _guide(self, solution: Solution, window: Window, progress: float) -> float:
-        """Sets the weights that tilt the objective. Returns what a tick of delay to the line then costs."""
-        profile, state, data = self._profile, self.evaluator.state, self.evaluator.data
-        weights, orders, ends = state.weights[0], data.orders, state.orders["end"]
-        mean_weight = float(orders["weight"].mean()) or 1.0
-        margin = weights["margin"] = T["margin"] * float(profile.lead_times.max()) / 2 + 1
-        for_dates = weights["tardiness"] + weights["late_orders"] / margin
-        for_orders = (for_dates + weights["flow_time"] + weights["earliness"]) * mean_weight
-        unit = weights["makespan"] + for_orders + weights["setups"] / len(data.machines)
-        weights["urgency"] = (
-            weights["tardiness"] * between(T["urg0"], T["urg1"], progress)
-            + weights["late_orders"] / margin / 20
-        )
-        if weights["tie_by_tardiness"]:
-            weights["urgency"] = unit * between(0.3, 0.03, progress) / (mean_weight * len(orders))
-        weights["smoothing"] = (weights["tardiness"] + weights["urgency"]) * (
-            T["sm0"] + progress * (T["sm1"] - T["sm0"])
-        )
-        inside = np.zeros(len(orders), dtype=bool)
-        inside[data.operations["order"][solution.sequence["operation"][window.first : window.last]]] = True
-        pressure = state.orders["pressure"]
-        pressure[inside] = np.where(
-            ends > orders["due"], (pressure + for_dates) * T["boost"] - for_dates, pressure * T["decay"]
-        )[inside]
-        weights["haste"] = 0 if weights["makespan"] else unit * (0.05 if solution.cost.objective else 1)
-        weights["penalty"] = 5 * unit * math.sqrt(len(orders))
-        price = between(T["mtilt0"], T["mtilt1"], progress) * weights["makespan"] + between(
-            T["tilt0"], T["tilt1"], progress
-        ) * (unit - weights["makespan"])
-        weights["overrun"] = T["over"] * (window.end < len(solution.sequence)) / profile.typical_run
-        if window.end < len(solution.sequence):
-            # What lies beyond the window is not timed, so the time that the window takes from it has a price.
-            beyond = np.unique(data.operations["order"][solution.sequence["operation"][window.end :]])
-            lateness = (ends[beyond] - orders["due"][beyond]) / margin
-            at_risk = 1 / (1 + np.exp(-np.clip(T["steep"] * lateness - T["shift"], -30, 30)))
-            each = (
-                weights["flow_time"]
-                + weights["tardiness"] * at_risk
-                + weights["late_orders"] / margin * at_risk * (1 - at_risk)
-            )
-            stretch = solution.cost.makespan / max(1, state.machines["occupied"].max())
-            price += (
-                weights["makespan"]
-                + weights["haste"]
-                + T["price"] * stretch * float(orders["weight"][beyond] @ each)
-            )
-        adopt(self.evaluator, profile, self._habits)
-        state.machines["price"] = (
-            price * (profile.shares(T["sharp"]) / profile.machine_counts)[data.machines["stage"]]
-        )
-        late = int((ends > orders["due"]).sum()) * (window.end - window.first) / len(solution.sequence)
-        return float(price + unit + late * for_orders)
 
     def work(self, uphill_share: float) -> None:
         """For a slice."""
@@ -213,7 +110,5 @@ class Annealer:
         return Solution(INFEASIBLE, joined(self._walk.current), self._walk.quantities.copy())
 
     @property
-    def current_cost(self) -> float:
-        """The energy without the pressure on late orders, which differs from thread to thread."""
-        state, walk = self.evaluator.state, self._walk
-        return float(walk.status["energy"][0])
+    def energy(self) -> float:
+        return float(self._walk.status["energy"][0])

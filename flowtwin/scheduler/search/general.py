@@ -10,7 +10,6 @@ from flowtwin.scheduler.data.solution import Cost, Solution
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, ints
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.portfolio import Portfolio
-from flowtwin.scheduler.search.annealer import T
 from flowtwin.scheduler.search.construction import EARLIEST_END, Constructor, Habits, adopt
 from flowtwin.scheduler.search.insertion import with_lots_inserted
 from flowtwin.scheduler.search.just_in_time import shifted_to_dates
@@ -21,6 +20,7 @@ from flowtwin.scheduler.search.tuning import Tuner
 
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
+_TUNING_SHARE = 0.12
 _POLISHING_FROM = 0.7
 
 
@@ -61,12 +61,11 @@ class GeneralSearch:
             first = built.dispatched(self._habits)
             tuners = [Tuner(self._profile, built.front, self._habits, first, rng) for rng in portfolio.rngs()]
             has_time = portfolio.slices_left * share >= _SLICES_TO_TUNE_IN_ROUNDS
-            (portfolio.cooperate if has_time else portfolio.run)(tuners, share * T["tune"])
+            (portfolio.cooperate if has_time else portfolio.run)(tuners, share * _TUNING_SHARE)
             leader = min(tuners, key=lambda tuner: tuner.cost)
             self._habits = leader.habits
             self._offer([leader.best(), *built.first_in_first_out(leader.best(), leader.habits)])
             self._keep_pins()
-            T["tuned"] = round(portfolio.best.cost.objective / 1000), np.round(self._habits, 2).tolist()
             portfolio.best = by_lots(self._outset.problem, portfolio.best, self._outset.freedom.first)
         self._anneal(share, 0.0)
         return self

@@ -1,5 +1,6 @@
 """Anneal the whole sequence of a small plant, or a window that moves through that of a large one."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,11 +11,21 @@ from flowtwin.scheduler.data.solution import Cost, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints
 from flowtwin.scheduler.portfolio import Portfolio
-from flowtwin.scheduler.search.annealer import Annealer, T, Window, between
+from flowtwin.scheduler.search.annealer import Annealer
 from flowtwin.scheduler.search.construction import Habits
+from flowtwin.scheduler.search.guidance import Window, between, nearly_on_time
 from flowtwin.scheduler.search.insertion import lot_boundaries
 from flowtwin.scheduler.search.outset import Freedom
 from flowtwin.scheduler.search.profile import Profile
+
+_UPHILL_SHARES = 0.04, 0.003
+_UPHILL_SHARES_IN_A_WINDOW = 0.015, 0.003
+_LOTS_ONLY_UNTIL = 0.4  # of the cooling; single operations would scatter the lots
+_ROUNDS, _SWEEPS = 16, 6
+_NARROWEST, _SHORTEST_TAIL = 25, 10  # in lots
+_LOTS_FOR_A_MACHINE, _WIDTH_FOR_EFFORT = 1.2, 9
+_LEAST_SLICES_FOR_A_WINDOW = 6
+_FOCUS_ON_LATENESS = 5
 
 
 class _Round:
@@ -24,7 +35,7 @@ class _Round:
         self, annealer: Annealer, start: Solution, window: Window, cooling: tuple[float, float]
     ) -> None:
         self.annealer, self._cooling = annealer, cooling
-        annealer.focus(start, window, cooling[0], lots_only=cooling[0] < T["lots_only"])
+        annealer.focus(start, window, cooling[0], lots_only=cooling[0] < _LOTS_ONLY_UNTIL)
 
     @property
     def cost(self) -> Cost:
@@ -35,7 +46,7 @@ class _Round:
 
     def advance(self, progress: float) -> int:
         self.annealer.work(
-            between(T["u0"], T["u1"], self._cooling[0] + progress * (self._cooling[1] - self._cooling[0]))
+            between(*_UPHILL_SHARES, self._cooling[0] + progress * (self._cooling[1] - self._cooling[0]))
         )
         return 1
 
@@ -46,7 +57,10 @@ class Itinerary(NamedTuple):
 
 
 class _Sweep:
-    """One thread's way through its windows. Each is kept even if it costs more, for the next may gain by it."""
+    """One thread's way through its windows. Unless it is strict, it keeps a window that costs more.
+
+    Time that a window has saved shows only once the next has made use of it.
+    """
 
     def __init__(
         self, annealer: Annealer, start: Solution, itinerary: Itinerary, cooled: float, is_strict: bool
@@ -80,11 +94,11 @@ class _Sweep:
         )
         if at != self._at:
             self._annealer.focus(
-                self.result(), self._windows[at], self._cooled, lots_only=self._cooled < T["lots_only"]
+                self.result(), self._windows[at], self._cooled, lots_only=self._cooled < _LOTS_ONLY_UNTIL
             )
             self._at, self._is_open = at, True
         within = min(1.0, (progress - self._turns[at]) / (self._turns[at + 1] - self._turns[at]))
-        self._annealer.work(between(T["wu0"], T["wu1"], (self._cooled + within) / 2))
+        self._annealer.work(between(*_UPHILL_SHARES_IN_A_WINDOW, (self._cooled + within) / 2))
         return 1
 
 
@@ -97,66 +111,85 @@ def anneal_all(
     begin: float = 0.0,
 ) -> None:
     """From the portfolio's best, for a share of the budget that is left. The cooling has come to `begin`."""
-    solution, size = portfolio.best, profile.problem.size
+    size, lots = profile.problem.size, np.count_nonzero(portfolio.best.quantities)
     if portfolio.done or freedom.first == size:
         return
-    annealers = [Annealer(profile, habits, freedom, solution, rng) for rng in portfolio.rngs()]
-    lot_length = size / np.count_nonzero(solution.quantities)
-    width = max(T["window"], T["wm"] * len(profile.problem.data.machines)) * lot_length
+    annealers = [Annealer(profile, habits, freedom, portfolio.best, rng) for rng in portfolio.rngs()]
+    # The effort that a window needs grows with the cube of its width, and their number falls with it.
+    width = max(
+        _NARROWEST,
+        _LOTS_FOR_A_MACHINE * len(profile.problem.data.machines),
+        _WIDTH_FOR_EFFORT * math.sqrt(portfolio.slices_left * share / lots),
+    )
+    tail = max(_SHORTEST_TAIL, 2 * int(profile.machine_counts.max()))
     # A window cannot see what it does to the count of moves, or to a deadline beyond it.
-    if size - freedom.first <= T["whole"] * width or freedom.most_moved != NONE or portfolio.params.deadlines:
-        rounds = int(np.clip(portfolio.slices_left * share / 4, 1, T["rounds"]))
-        for number, cooling in enumerate(pairwise(np.linspace(begin, 1, rounds + 1).tolist())):
-            if not portfolio.done:
-                walks = [
-                    _Round(annealer, solution, Window(freedom.first, size, size), cooling)
-                    for annealer in annealers
-                ]
-                portfolio.run(walks, share / (rounds - share * number))
-                solution = min(annealers, key=lambda annealer: annealer.current_cost).current()
-        return
-    tail = max(T["tail"], T["tm"] * int(profile.machine_counts.max())) * lot_length
-    left, number, weights = 1.0, 0, profile.problem.objective
+    if (
+        size - freedom.first <= 1.5 * width * size / lots
+        or freedom.most_moved != NONE
+        or portfolio.params.deadlines
+    ):
+        _anneal_whole(portfolio, annealers, Window(freedom.first, size, size), share, begin)
+    else:
+        _roll(
+            portfolio,
+            profile,
+            annealers,
+            (freedom.first, width * size / lots, tail * size / lots),
+            share,
+            begin,
+        )
+
+
+def _anneal_whole(
+    portfolio: Portfolio[Solution], annealers: list[Annealer], window: Window, share: float, begin: float
+) -> None:
+    """In rounds, after each of which all threads go on from the one that is doing best."""
+    solution, rounds = portfolio.best, int(np.clip(portfolio.slices_left * share / 4, 1, _ROUNDS))
+    for number, cooling in enumerate(pairwise(np.linspace(begin, 1, rounds + 1).tolist())):
+        if not portfolio.done:
+            portfolio.run(
+                [_Round(annealer, solution, window, cooling) for annealer in annealers],
+                share / (rounds - share * number),
+            )
+            solution = min(annealers, key=lambda annealer: annealer.energy).current()
+
+
+def _roll(
+    portfolio: Portfolio[Solution],
+    profile: Profile,
+    annealers: list[Annealer],
+    shape: tuple[int, float, float],
+    share: float,
+    begin: float,
+) -> None:
+    """Sweep after sweep. Threads share out the windows, or race through them if a few hold all the trouble."""
+    evaluator, solution, (first, width, tail) = annealers[0].evaluator, portfolio.best, shape
+    left, number = 1.0, 0
     while left > 1e-6 and not portfolio.done:
-        evaluator, boundaries = (
-            annealers[0].evaluator,
-            lot_boundaries(profile.problem.data, solution.sequence, freedom.first),
+        whole = _itinerary(
+            evaluator,
+            solution,
+            _windows(lot_boundaries(evaluator.data, solution.sequence, first), width, tail, number),
         )
-        whole = _itinerary(evaluator, solution, _windows(boundaries, width, tail, number))
-        few_late = bool(weights.tardiness or weights.late_orders) and solution.cost.late_orders < T[
-            "few"
-        ] * len(profile.products)
-        is_local = np.sort(whole.efforts)[-2 * len(annealers) :].sum() > whole.efforts.sum() * 0.55
-        part = min(
-            left,
-            max(
-                1 / T["sweeps"] / (1 + T["local"] * few_late),
-                T["least"] * len(whole.windows) / max(1, portfolio.slices_left * share / left),
-            ),
-        )
-        plans = [whole] * len(annealers) if is_local else _shared_out(whole, len(annealers))
+        is_close = nearly_on_time(profile, solution)
+        races = np.sort(whole.efforts)[-2 * len(annealers) :].sum() > 0.55 * whole.efforts.sum()
+        least = _LEAST_SLICES_FOR_A_WINDOW * len(whole.windows) * left / max(1, portfolio.slices_left * share)
+        part = min(left, max(least, 1 / (_SWEEPS * (2 if is_close else 1))))
+        plans = [whole] * len(annealers) if races else _shared_out(whole, len(annealers))
         cooled = begin + (1 - begin) * (1 - left)
         sweeps = [
-            _Sweep(annealer, solution, plan, cooled, few_late and T["strict"])
+            _Sweep(annealer, solution, plan, cooled, is_close and not solution.cost.late_orders)
             for annealer, plan in zip(annealers, plans, strict=False)
         ]
         portfolio.run(sweeps, share * part / (1 - share * (1 - left)))
         results = [sweep.result() for sweep in sweeps]
         solution = (
             min(results, key=lambda each: each.cost)
-            if is_local
+            if races
             else _spliced(evaluator, solution, results, plans)
         )
         for found in solution, *(sweep.best() for sweep in sweeps):
             portfolio.offer(found)
-        if T["log"]:
-            print(
-                number,
-                is_local,
-                len(whole.windows),
-                round(solution.cost.objective / 1000),
-                solution.cost[-2:],
-            )
         left, number = left - part, number + 1
 
 
@@ -186,7 +219,7 @@ def _itinerary(evaluator: Evaluator, solution: Solution, windows: list[Window]) 
     need = np.sqrt([late[window.first : window.end].sum() for window in windows])
     weights = evaluator.problem.objective
     need *= bool(weights.tardiness or weights.late_orders)
-    return Itinerary(windows, 1 + T["focus"] * need / max(need.mean(), 1e-9))
+    return Itinerary(windows, 1 + _FOCUS_ON_LATENESS * need / max(need.mean(), 1e-9))
 
 
 def _shared_out(whole: Itinerary, threads: int) -> list[Itinerary]:
