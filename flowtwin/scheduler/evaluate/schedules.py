@@ -78,7 +78,9 @@ def schedule_of(evaluator: Evaluator, solution: Solution) -> Schedule:
             loads[machine.name] += leader == number and not (begun and begun.load)
             load = (begun and begun.load) or loads[machine.name]
         name = problem.plant.orders[order].name, machine.name, machine.stage, batches[lot], quantities[lot]
-        rows.append(Operation(*name, *times, begun and begun.begun, problem.steps[number].number, load))
+        rows.append(
+            Operation._make((*name, *times, begun and begun.begun, problem.steps[number].number, load))
+        )
     rows.sort(key=lambda row: problem.routes.machines[row.machine])
     return Schedule(
         tuple(rows), max((row.end_ticks or 0 for row in rows), default=0), now_ticks=problem.now_ticks

@@ -2,19 +2,21 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from flowtwin.model.errors import NoScheduleError, UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.fast import search_for
-from flowtwin.scheduler.params import SolveParams
+from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.search.general import GeneralSearch
 from flowtwin.scheduler.search.outset import outset_of
 from flowtwin.scheduler.search.proving import prove, share_before_proving
 from flowtwin.scheduler.search.relaxation import by_relaxation
 
 _SHARE_BEFORE_BREAKING_TIES = 0.88
+_MOST_LOTS_WITHOUT_SORTS = 500
 
 
 def auto(plant: Plant, params: SolveParams) -> Schedule:
@@ -46,17 +48,28 @@ def _search(plant: Plant, params: SolveParams) -> Schedule:
         order.due_ticks is not None for order in plant.orders
     )
     share = _SHARE_BEFORE_BREAKING_TIES if has_ties else 1
-    found = fast(plant, params.part(0, share))
-    if params.start is not None:
-        found = min(
-            found,
-            GeneralSearch(outset_of(plant, params), params).schedule(),
-            key=lambda each: cost_of(plant, each, params.weights),
-        )
+    rivals = _starts(plant, params)
+    found = min(
+        [fast(plant, params.part(0, share)), *rivals], key=partial(cost_of, plant, objective=params.weights)
+    )
     if not has_ties or not cost_of(plant, found, params.weights)[1]:
         return found
     rest = replace(params.part(share, 1), start=found)
     return GeneralSearch(outset_of(plant, rest), rest).polish().schedule()
+
+
+def _starts(plant: Plant, params: SolveParams) -> list[Schedule]:
+    """What a fast search has to beat: the given start and, on a large plant, a planner's sorts."""
+    is_large = sum(order.lot_counts[0] for order in plant.orders) > _MOST_LOTS_WITHOUT_SORTS
+    if params.start is None and not is_large:
+        return []
+    search = GeneralSearch(outset_of(plant, params), replace(params, listener=Listener()))
+    if is_large:
+        search.construct()
+    try:
+        return [search.schedule()]
+    except NoScheduleError:
+        return []
 
 
 def _signed(plant: Plant, found: Schedule, params: SolveParams) -> Schedule:

@@ -90,7 +90,7 @@ class Constructor:
         order, (due, weight) = self.data.lots["order"], profile.urgencies
         work = profile.work @ profile.shares(habits.sharpness)
         whole = float(work.sum()) + 1
-        mean = whole / max(1, np.count_nonzero(work))
+        mean = whole / max(1, int(np.count_nonzero(work)))
         has_dates = (objective.tardiness or objective.late_orders or objective.earliness) and (
             due < NEVER
         ).any()

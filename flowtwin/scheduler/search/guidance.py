@@ -90,7 +90,7 @@ def guide(
 
 
 def _delay_costs(evaluator: Evaluator, can_keep_dates: bool) -> Floats:
-    """[order]: of a tick of delay. What lies beyond a window is not timed, so time taken from it has a price."""
+    """[order]: of a tick of delay. What lies beyond a window is not timed, but priced."""
     weights, orders = evaluator.state.weights[0], evaluator.data.orders
     lateness = (evaluator.state.orders["end"] - orders["due"]) / weights["margin"]
     at_risk = 1 / (1 + np.exp(-np.clip(6 * lateness - 3 if can_keep_dates else 2 * lateness, -30, 30)))

@@ -64,8 +64,8 @@ def outset_of(plant: Plant, params: SolveParams) -> Outset:
     homes[old["operation"]] = np.column_stack([old["machine"], np.arange(len(old)) - _machine_firsts(old)])
     first = _fixed_front(problem, solution.sequence, _numbers(problem, rows, params.frozen))
     is_new = ~np.isin(np.arange(len(problem.lots)), lot_of[old["operation"]]) & (solution.quantities > 0)
-    new_lots = (
-        np.intersect1d(np.flatnonzero(is_new), lot_of[solution.sequence["operation"][first:]]) if rows else []
+    new_lots = np.intersect1d(
+        np.flatnonzero(is_new & bool(rows)), lot_of[solution.sequence["operation"][first:]]
     )
     freedom = Freedom(first, NONE if params.max_moves is None else params.max_moves, homes)
     return Outset(problem, by_lots(problem, solution, first) if rows else solution, freedom, ints(new_lots))
@@ -109,10 +109,12 @@ def by_lots(problem: Problem, solution: Solution, first: int) -> Solution:
     urgency, lot_of = lot_starts(problem, rest), problem.data.operations["lot"][rest["operation"]]
     is_spare, of_order = solution.quantities[lot_of] == 0, np.zeros(len(problem.data.orders))
     np.maximum.at(of_order, lots["order"][lot_of[~is_spare]], urgency[~is_spare])
-    rest = in_order(problem, rest, np.where(is_spare, of_order[lots["order"][lot_of]], urgency))
-    if rest is None:
+    sorted_rest = in_order(problem, rest, np.where(is_spare, of_order[lots["order"][lot_of]], urgency))
+    if sorted_rest is None:
         return solution
-    found = Evaluator(problem).decode(np.concatenate([solution.sequence[:first], rest]), solution.quantities)
+    found = Evaluator(problem).decode(
+        np.concatenate([solution.sequence[:first], sorted_rest]), solution.quantities
+    )
     return found if found.cost <= solution.cost else solution
 
 

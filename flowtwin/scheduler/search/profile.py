@@ -127,7 +127,7 @@ class Profile:
         np.maximum.at(lead, data.lots["order"], self.lead_times)
         pinned = data.operations[data.operations["pinned_start"] != NONE]
         np.minimum.at(due, pinned["order"], pinned["pinned_start"])
-        depth = np.argsort(topological(range(len(due)), arcs)) if arcs else []
+        depth = np.argsort(topological(range(len(due) if arcs else 0), arcs))
         for first, later in sorted(arcs, key=lambda arc: -depth[arc[1]]):
             due[first] = min(due[first], due[later] - lead[later] * (due[later] < NEVER))
             weight[first] = max(weight[first], weight[later])

@@ -162,7 +162,7 @@ def _roll(
     share: float,
     begin: float,
 ) -> None:
-    """Sweep after sweep. Threads share out the windows, or race through them if a few hold all the trouble."""
+    """In sweeps. Threads share out the windows, or race through them if a few hold all the trouble."""
     evaluator, solution, (first, width, tail) = annealers[0].evaluator, portfolio.best, shape
     left, number = 1.0, 0
     while left > 1e-6 and not portfolio.done:
@@ -203,7 +203,7 @@ def _windows(boundaries: Ints, width: float, tail: float, number: int) -> list[W
     ]
 
     def aligned(position: float) -> int:
-        return int(boundaries[min(np.searchsorted(boundaries, position), len(boundaries) - 1)])
+        return int(boundaries[min(int(np.searchsorted(boundaries, position)), len(boundaries) - 1)])
 
     spans = [(aligned(low), aligned(high)) for low, high in zip(marks, marks[2:], strict=False)]
     return [Window(low, high, aligned(high + tail)) for low, high in spans if low < high] or [

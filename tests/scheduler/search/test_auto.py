@@ -11,9 +11,9 @@ from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from tests.brute_force import optimum
-from tests.plants import cut_at, decisions, plants, tiny_plant
+from tests.plants import EVERY_RULE, cut_at, decisions, plants, tiny_plant
 
-SEEDED = settings(max_examples=100, derandomize=True, deadline=None)
+SEEDED = settings(max_examples=100, derandomize=True, deadline=None, phases=["generate"])
 
 
 def briefly(iterations=40, **wishes):
@@ -21,7 +21,7 @@ def briefly(iterations=40, **wishes):
 
 
 @SEEDED
-@given(plants(), st.sampled_from(OBJECTIVES))
+@given(plants(EVERY_RULE), st.sampled_from([*OBJECTIVES, "tardiness=3,earliness=1,setups=0.5"]))
 def test_the_twin_passes_what_auto_finds(plant, objective):
     schedule, validation = plan(plant, "auto", briefly(objective=objective))
     assert validation.valid, validation.problems
@@ -79,7 +79,8 @@ def test_auto_cuts_uneven_lots_where_they_pay():
     assert plan(plant, "auto", briefly(200)).schedule.makespan == 15
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+# The brute force starts all work as early as it can, and so knows no optimum of the earliness.
+@pytest.mark.parametrize("objective", [name for name in OBJECTIVES if name != "earliness"])
 def test_a_small_plant_is_proven_optimal(objective):
     times = {"A": [4, 6], "B": [7, 2], "C": [3, 8], "D": [5, None]}
     setups = {("s1", "*", "*"): 2, ("s1", "B", "A"): 0, ("s2", "*", "C"): 3, ("s2", "C", "*"): 5}
