@@ -178,7 +178,7 @@ def test_the_floor_shows_who_waits_for_the_crew_lots_that_return_and_an_oven_tha
     expect(page.locator("[data-resource=operator]")).to_contain_text("1 of 1 in use1 waiting · at m2a")
     queues = [shown["heaps"]["s1"] for shown in playback.evaluate(_SHOWN_AT, [1000, 4000, 5500])]
     assert queues == [1, 1, 0]  # B has yet to start; A is back; neither waits
-    for time, words, outside in (7000, "1 of 4", 1), (9000, "2 of 4", 0):
+    for time, words, outside in (7000, "1 of 4 ready", 1), (9000, "2 of 4", 0):
         playback.evaluate(_SHOWN_AT, [time])
         expect(oven.locator(".machine-lot")).to_have_text(words)
         expect(oven.locator(".outside")).to_have_count(outside)
