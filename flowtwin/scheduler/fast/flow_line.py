@@ -5,7 +5,11 @@ from itertools import chain, cycle, takewhile
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.fast.entry_sequence.construction import dispatching_rules, first_sequence
+from flowtwin.scheduler.fast.entry_sequence.construction import (
+    campaigns_side_by_side,
+    dispatching_rules,
+    first_sequence,
+)
 from flowtwin.scheduler.fast.entry_sequence.entry_search import EntrySearch
 from flowtwin.scheduler.fast.entry_sequence.list_decoder import Priorities
 from flowtwin.scheduler.fast.entry_sequence.lot_splitting import split_into_lots
@@ -22,6 +26,9 @@ from flowtwin.scheduler.portfolio import Portfolio
 # For each operation:
 _SLICES_FOR_A_HOT_START = 0.15
 _SLICES_FOR_FULL_HEAT = 0.5
+
+# Campaigns side by side improve much further than a decoded start, so they may begin this far behind it.
+_CAMPAIGNS_BEHIND = 1.03
 
 
 def solve(plant: Plant, params: SolveParams, objective: Objective) -> Schedule:
@@ -65,19 +72,28 @@ def _search_any_line(grid: Grid, params: SolveParams) -> GridSolution:
     def search_entries(share: float) -> None:
         portfolio.run([EntrySearch(grid, priorities, rng) for rng in portfolio.rngs()], share)
 
+    def search_tracks(start: GridSolution) -> None:
+        portfolio.cooperate([TrackSearch(grid, start, TRACK_COOLING, rng) for rng in portfolio.rngs()], 0.6)
+
+    by_family = grid.has_setups and _setups_go_by_family(grid)
+    campaigns = campaigns_side_by_side(grid) if by_family and not grid.sizing.open_lots.size else None
+    if campaigns:
+        portfolio.offer(campaigns)
     if grid.sizing.open_lots.size:
         search_entries(0.15)
         if _cooling(grid, portfolio) is HOT_START and (start := on_tracks(grid, portfolio.best)):
-            portfolio.cooperate(
-                [TrackSearch(grid, start, TRACK_COOLING, rng) for rng in portfolio.rngs()], 0.6
-            )
+            search_tracks(start)
             _search_paths(grid, portfolio, COLD_START)
         else:
             _search_paths(grid, portfolio, _cooling(grid, portfolio), 0.1)
+    elif campaigns and campaigns.cost.makespan <= _CAMPAIGNS_BEHIND * first.cost.makespan:
+        if _cooling(grid, portfolio) is HOT_START and (start := on_tracks(grid, campaigns)):
+            search_tracks(start)
+        _search_paths(grid, portfolio, COLD_START)
     elif _cooling(grid, portfolio) is COLD_START:
         search_entries(0.6 if _slices_per_operation(grid, portfolio) >= _SLICES_FOR_FULL_HEAT else 0.1)
         _search_paths(grid, portfolio, COLD_START)
-    elif _setups_go_by_family(grid):
+    elif by_family:
         search_entries(0.6)
         _search_paths(grid, portfolio, HOT_START, 0.3)
     else:

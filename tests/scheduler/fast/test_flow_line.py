@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from flowtwin.scheduler.fast.entry_sequence.construction import dispatching_rules
+from flowtwin.scheduler.fast.entry_sequence.construction import campaigns_side_by_side, dispatching_rules
 from flowtwin.scheduler.fast.entry_sequence.entry_search import EntrySearch
 from flowtwin.scheduler.fast.grid.problem import grid_of
 from flowtwin.scheduler.fast.parallel.fifo_decoder import is_fifo_line
@@ -69,3 +69,12 @@ def test_the_path_search_reaches_what_no_list_decoder_can():
         setups |= {(stage, a, b): 0 for a, b in zip([None, *tour], tour, strict=False)}
     grid = grid_of(tiny_plant({name: [5, 5] for name in "ABCD"}, setups=setups))
     assert checked_makespan(grid, PathSearch(grid, first_solution(grid), HOT_START, seeded(0))) == 40_000
+
+
+def test_campaigns_side_by_side_need_no_changeover():
+    """Each product has a machine to itself at both stages: three lots of 2 + 2 are through after 8."""
+    orders = {f"{product}{number}": product for number in range(3) for product in "AB"}
+    setups = {(stage, *pair): 50 for stage in ("s1", "s2") for pair in ("AB", "BA")}
+    grid = grid_of(tiny_plant({"A": [2, 2], "B": [2, 2]}, [2, 2], orders=orders, setups=setups))
+    cost, lots, sequences = campaigns_side_by_side(grid)
+    assert cost.makespan == grid.schedule(lots, sequences).makespan_ticks == 8_000

@@ -9,6 +9,7 @@ from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.fast import search_for
 from flowtwin.scheduler.fast.selection import FAST_SEARCHES
 from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
@@ -89,6 +90,7 @@ def larger_plants():
         (random_plant(0, 25, [1] * 3, permutation=True, due=dates), "tardiness"),
         (random_shop(0, release={"P2": 30}), "makespan"),
         (random_plant(0, 25, [2, 3, 2]), "makespan"),
+        (generate("campaigns", 30, 3, 2).plant, "makespan"),
         (random_plant(0, 25, [2, 1, 2], setups=True, skipping=0.2), "makespan"),
     ]
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from flowtwin.scheduler.fast.entry_sequence.list_decoder import Priorities, priorities_of
-from flowtwin.scheduler.fast.grid.problem import Grid
+from flowtwin.scheduler.fast.grid.problem import Grid, GridSolution
+from flowtwin.scheduler.fast.grid.sequences import sequences_of
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
 
 
@@ -35,6 +36,30 @@ def dispatching_rules(grid: Grid) -> Iterator[Priorities]:
             yield priorities._replace(
                 setup_weight=priorities.setup_weight + 3, lookahead=priorities.lookahead + 3
             )
+
+
+def campaigns_side_by_side(grid: Grid) -> GridSolution | None:
+    """Each machine of the bottleneck gets a stretch of the campaigns, which stays together at every stage.
+
+    A list decoder would spread a campaign over all machines, at the price of a setup on each.
+    """
+    line, lots, in_use = grid.line, grid.lots, grid.lots_in_use()
+    counts = np.diff(line.first_machine)
+    load = grid.stage_work() / counts
+    neck = int(load.sum(axis=0).argmax())
+    if counts[neck] == 1 or (lots.visits[:, line.stage_of] > (lots.run != NONE)).any():
+        return None
+    sequence = in_use[np.lexsort((lots.product[in_use], _campaign_ranks(grid, neck)[in_use]))]
+    work = load[sequence, neck] + 1e-9
+    stretch, turn = np.divmod((work.cumsum() - work / 2) / work.sum() * counts[neck], 1)
+    in_turns = np.argsort(turn, kind="stable")
+    entering, stretch = sequence[in_turns], ints(stretch[in_turns])
+    placed: list[tuple[int, int]] = []
+    for stage, count in enumerate(counts):
+        visits = lots.visits[entering, stage] > 0
+        machines = line.first_machine[stage] + stretch[visits] % count
+        placed += zip(entering[visits].tolist(), machines.tolist(), strict=True)
+    return grid.timed(lots, sequences_of(lots, placed))
 
 
 def first_sequence(grid: Grid) -> Ints:
