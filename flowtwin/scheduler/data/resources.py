@@ -22,6 +22,8 @@ class ResourceTables:
         self._scale = math.lcm(*(need.amount.denominator for need in plant.needs))
         self._stretches: dict[Needs, tuple[int, int]] = {(): (0, 0)}
         self._rows: list[tuple[int, int, int]] = []
+        self._named_machines = {need.machine for need in plant.needs}
+        self._columns: dict[tuple[str, str, str | None], tuple[int, int, bool]] = {}
 
     def _whole(self, amount: Fraction) -> int:
         return min(math.floor(amount * self._scale), NEVER)
@@ -38,11 +40,14 @@ class ResourceTables:
 
     def mode_columns(self, product: str, machine: Machine) -> tuple[int, int, bool]:
         """`first_need`, `end_need` and `holds_tool`."""
-        needs = self.needs_of(product, machine)
-        if needs not in self._stretches:
-            self._stretches[needs] = len(self._rows), len(self._rows) + len(needs)
-            self._rows += needs
-        return *self._stretches[needs], any(during == BOTH for _, _, during in needs)
+        key = product, machine.stage, machine.name if machine.name in self._named_machines else None
+        if key not in self._columns:
+            needs = self.needs_of(product, machine)
+            if needs not in self._stretches:
+                self._stretches[needs] = len(self._rows), len(self._rows) + len(needs)
+                self._rows += needs
+            self._columns[key] = *self._stretches[needs], any(during == BOTH for _, _, during in needs)
+        return self._columns[key]
 
     def needs(self) -> Records:
         return table(NEED, self._rows)

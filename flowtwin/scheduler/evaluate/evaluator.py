@@ -17,13 +17,13 @@ from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints
 from flowtwin.scheduler.kernels.compiling import tight_kernel
 from flowtwin.scheduler.kernels.references import by_reference
 
-_MOST_RETRIES = 100
+MOST_RETRIES = 100
 
 
 class Evaluator:
     """The property of one thread. `state` has the times of the sequence that it decoded last."""
 
-    def __init__(self, problem: Problem, most_retries: int = _MOST_RETRIES) -> None:
+    def __init__(self, problem: Problem, most_retries: int = MOST_RETRIES) -> None:
         self.problem, self.data = problem, problem.data
         self.state = _empty_state(problem)
         self.state.cursor["most_retries"] = most_retries

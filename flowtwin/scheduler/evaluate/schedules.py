@@ -15,15 +15,17 @@ from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records
 
 # Operations that are interleaved at will may put each other off for a long time before all waits are kept.
-PATIENT = 3000
+PATIENT = 1000
 _MOST_YEARS = 50
 
 
-def decode_exactly(problem: Problem, sequence: Records, quantities: Ints) -> tuple[Evaluator, Solution]:
+def decode_exactly(
+    problem: Problem, sequence: Records, quantities: Ints, most_retries: int = PATIENT
+) -> tuple[Evaluator, Solution]:
     """Shifts go on for ever, so they are listed further and further until the schedule ends among them."""
     problem = _resized(problem, quantities)
     while True:
-        evaluator = Evaluator(problem, PATIENT)
+        evaluator = Evaluator(problem, most_retries)
         solution = evaluator.decode(sequence)
         end = int(evaluator.state.timings["end"][evaluator.state.timings["end"] < NEVER].max(initial=0))
         if end <= problem.horizon or not problem.data.rules["has_calendars"][0]:

@@ -11,7 +11,7 @@ from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.building import problem_of
 from flowtwin.scheduler.data.problem import Problem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
-from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.evaluate.evaluator import MOST_RETRIES, Evaluator
 from flowtwin.scheduler.evaluate.limits import broken_limits
 from flowtwin.scheduler.evaluate.schedules import PATIENT, decode_exactly, schedule_of
 from flowtwin.scheduler.evaluate.sequencing import by_the_clock, entries_of, in_order, lot_by_lot, lot_starts
@@ -118,7 +118,7 @@ def repaired(problem: Problem, entries: Records) -> Decoded:
     )
     if best is None or best[1].cost.broken:
         for sequence in _looser(problem, entries):
-            decoded = decode_exactly(problem, sequence, problem.data.lots["quantity"])
+            decoded = decode_exactly(problem, sequence, problem.data.lots["quantity"], MOST_RETRIES)
             if decoded[1].cost[:2] < (best[1].cost if best else INFEASIBLE)[:2]:
                 best = decoded
                 if not best[1].cost.broken:
