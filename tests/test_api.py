@@ -57,5 +57,5 @@ def test_a_senseless_wish_is_refused(wish, message):
 def test_a_method_names_the_feature_that_it_cannot_honour():
     paint = flowtwin.example_plant("paint")
     assert "ig" not in flowtwin.methods(paint)
-    with pytest.raises(flowtwin.UnsupportedError, match="shifts and holidays; finite buffers"):
+    with pytest.raises(flowtwin.UnsupportedError, match="cannot honour: finite buffers"):
         flowtwin.plan(paint, "ig")

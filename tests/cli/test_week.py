@@ -80,6 +80,14 @@ def test_a_csv_schedule_goes_on_with_the_plant_written_beside_it():
     assert run("validate 2.xlsx 2.csv --json")["problems"] == []
 
 
+def test_a_column_of_notes_in_the_archive_is_kept():
+    header = "Order;Product;Batch;Quantity;Stage;Step;Machine;Setup_start;Start;End;Due;Note"
+    Path("done.csv").write_text(f"{header}\nZ;door;1;1;cut;;saw;;;;;dented\n")
+    run(f"replan plant.json first.csv --now 12 --orders second.csv --archive done.csv {QUICKLY}")
+    _, old, new = Path("done.csv").read_text().splitlines()
+    assert (old, new[:7]) == ("Z,door,1,1,cut,,saw,,,,,dented", "A,door,")
+
+
 def test_the_archive_is_never_another_file():
     with pytest.raises(InputError, match="not an archive"):
         run("replan plant.json first.csv --now 12 --orders second.csv --archive third.csv")

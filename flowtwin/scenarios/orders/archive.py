@@ -28,21 +28,20 @@ COLUMNS = (
 
 
 def read_archive(path: Path) -> list[Sequence[Cell]]:
-    """Nothing if there is no such file yet. Any other file is refused, since it would be added to."""
+    """Its header and rows, with any columns that were added on the right. Any other file is refused."""
     if not path.exists() or not path.stat().st_size:
-        return []
+        return [COLUMNS]
     rows = [line.cells for grid in content_of(path, None, Findings()).grids for line in grid.lines]
-    if not rows or tuple(rows[0]) != COLUMNS:
-        raise InputError(
-            [Fault("this is not an archive as flowtwin writes it. Choose another name.", str(path))]
-        )
-    return rows[1:]
+    if not rows or tuple(str(cell).lower() for cell in rows[0][: len(COLUMNS)]) != COLUMNS:
+        message = f"this is not an archive, whose first row is {', '.join(COLUMNS)}. Choose another name."
+        raise InputError([Fault(message, str(path))])
+    return rows
 
 
 def write_archive(path: Path, before: list[Sequence[Cell]], carried: CarryOver) -> None:
     """A replan that is repeated adds its runs only once."""
-    known = set(map(_identity, before))
-    write_csv(path, COLUMNS, [*before, *(row for row in _rows(carried) if _identity(row) not in known)])
+    known, headers = set(map(_identity, before)), [str(cell or "") for cell in before[0]]
+    write_csv(path, headers, [*before[1:], *(row for row in _rows(carried) if _identity(row) not in known)])
 
 
 def _identity(row: Sequence[object]) -> tuple[str, ...]:
