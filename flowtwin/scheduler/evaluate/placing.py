@@ -169,7 +169,8 @@ def can_join(data: ProblemData, state: DecoderState, operation: Any, mode: Any) 
     if last.is_fact or last.setup_end != NONE or operation.setup_end != NONE:
         return not last.is_fact and last.setup_end != NONE and operation.setup_end != NONE
     return bool(
-        data.orders[last.order].family == data.orders[operation.order].family
+        timing.run > 0  # Otherwise a lot could join a load that it has itself been waiting for.
+        and data.orders[last.order].family == data.orders[operation.order].family
         and timing.load + state.quantities[operation.lot] <= max_load
         and data.modes[timing.mode].first_need == mode.first_need
         and data.modes[timing.mode].end_need == mode.end_need

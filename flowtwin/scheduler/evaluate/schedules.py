@@ -20,12 +20,17 @@ _MOST_YEARS = 50
 
 
 def decode_exactly(
-    problem: Problem, sequence: Records, quantities: Ints, most_retries: int = PATIENT
+    problem: Problem,
+    sequence: Records,
+    quantities: Ints,
+    most_retries: int = PATIENT,
+    loads_alone: bool = False,
 ) -> tuple[Evaluator, Solution]:
     """Shifts go on for ever, so they are listed further and further until the schedule ends among them."""
     problem = _resized(problem, quantities)
     while True:
         evaluator = Evaluator(problem, most_retries)
+        evaluator.state.cursor["loads_alone"] = loads_alone
         solution = evaluator.decode(sequence)
         end = int(evaluator.state.timings["end"][evaluator.state.timings["end"] < NEVER].max(initial=0))
         if end <= problem.horizon or not problem.data.rules["has_calendars"][0]:

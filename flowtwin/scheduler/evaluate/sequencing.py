@@ -126,6 +126,7 @@ def lot_by_lot(problem: Problem, entries: Records) -> Records:
         if arc[0] != arc[1]
     ]
     rank = np.argsort(topological(urgency.tolist(), arcs, breaks_circles=True))
+    has_run = np.isin(np.arange(lot_count), operations["lot"][problem.size :])  # and so is past `after`
     lots_of = defaultdict(list)
     for lot, order in enumerate(problem.data.lots["order"].tolist()):
         lots_of[order].append(lot)
@@ -134,7 +135,7 @@ def lot_by_lot(problem: Problem, entries: Records) -> Records:
         for one, other in order_arcs(problem)
         for a in lots_of[one]
         for b in lots_of[other]
-        if not has_begun[b]
+        if not has_run[b]
     ]
     rank = np.argsort(topological(rank.tolist(), arcs))
     return entries[np.lexsort([entries["operation"], rank[lots]])]

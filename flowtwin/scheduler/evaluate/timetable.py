@@ -117,8 +117,10 @@ def repaired(problem: Problem, entries: Records) -> Decoded:
         else keeping_sequences(problem, entries)
     )
     if best is None or best[1].cost.broken:
-        for sequence in _looser(problem, entries):
-            decoded = decode_exactly(problem, sequence, problem.data.lots["quantity"], MOST_RETRIES)
+        for sequence, loads_alone in _looser(problem, entries):
+            decoded = decode_exactly(
+                problem, sequence, problem.data.lots["quantity"], MOST_RETRIES, loads_alone
+            )
             if decoded[1].cost[:2] < (best[1].cost if best else INFEASIBLE)[:2]:
                 best = decoded
                 if not best[1].cost.broken:
@@ -130,7 +132,7 @@ def repaired(problem: Problem, entries: Records) -> Decoded:
     return best
 
 
-def _looser(problem: Problem, entries: Records) -> Iterator[Records]:
+def _looser(problem: Problem, entries: Records) -> Iterator[tuple[Records, bool]]:
     """One order of the lots; then without shared loads; then with the machines chosen anew."""
     by_lot = lot_by_lot(problem, entries)
     lots = problem.data.operations["lot"]
@@ -149,8 +151,8 @@ def _looser(problem: Problem, entries: Records) -> Iterator[Records]:
             for front in fronts
             if front is not None and len(front) == len(floor)
         ]
-    yield from orders
+    yield from ((sequence, False) for sequence in orders)
     for column, value in ("joins", False), ("choice", NONE):
         for sequence in orders:
             sequence[column] = value
-            yield sequence
+            yield sequence, True
