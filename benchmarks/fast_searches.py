@@ -8,6 +8,7 @@ import random
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from benchmarks.papers.cpu_time import CpuTime
 from flowtwin.model.plant import Plant
@@ -33,14 +34,16 @@ def drawn(kind: str, orders: int, stages: int, machines: int) -> Plant:
     return generate(kind, orders, stages, machines, 100).plant
 
 
-def at_later_stages(plant: Plant, **column: int) -> Plant:
+def at_later_stages(plant: Plant, **column: Any) -> Plant:
     return replace(plant, stages=(plant.stages[0], *(row._replace(**column) for row in plant.stages[1:])))
 
 
 def with_random(plant: Plant, column: str, earliest: float, latest: float) -> Plant:
     """Dates between these shares of the lower bound."""
     rng, units = random.Random(0), lower_bound(plant) / TICKS_PER_UNIT
-    dates = ({column: int(units * rng.uniform(earliest, latest)) * TICKS_PER_UNIT} for _ in plant.orders)
+    dates: Iterator[dict[str, Any]] = (
+        {column: int(units * rng.uniform(earliest, latest)) * TICKS_PER_UNIT} for _ in plant.orders
+    )
     return replace(
         plant, orders=tuple(row._replace(**date) for row, date in zip(plant.orders, dates, strict=True))
     )

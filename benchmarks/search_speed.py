@@ -25,7 +25,7 @@ from flowtwin.scenarios.examples import EXAMPLES, example_path
 from flowtwin.scheduler.data.building import problem_of
 from flowtwin.scheduler.data.solution import sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
-from flowtwin.scheduler.search.insertion import best_place
+from flowtwin.scheduler.search.construction.insertion import best_place
 
 ORDERS, STAGES, MACHINES = 50, 8, 2
 DECODES = 5_000

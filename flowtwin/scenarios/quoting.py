@@ -70,9 +70,7 @@ class Quote:
     quantity: int
     standard: Offer  # makes no other order late, or later than it already is
     rush: Offer  # as early as can be, whoever pays
-    safe: (
-        Offer | None
-    )  # the standard schedule with a date met 9 times in 10; None if nothing is left to chance
+    safe: Offer | None  # the standard one with a date met 9 times in 10, if anything is left to chance
 
     @property
     def end(self) -> float:
@@ -84,7 +82,7 @@ class Quote:
 
     @property
     def safe_end(self) -> float | None:
-        return self.safe and self.safe.end
+        return self.safe.end if self.safe else None
 
     @property
     def delayed(self) -> list[str]:
@@ -102,7 +100,7 @@ class Quote:
             **time_and_date(plant, "now", self.standard.schedule.now_ticks),
             **time_and_date(plant, "end", self.standard.end_ticks),
             **time_and_date(plant, "rush_end", self.rush.end_ticks),
-            **time_and_date(plant, "safe_end", self.safe and self.safe.end_ticks),
+            **time_and_date(plant, "safe_end", self.safe.end_ticks if self.safe else None),
             "delayed": self.delayed,
             "delays": [delay.to_json(plant) for delay in self.rush.delays],
             "moved": self.standard.moved,

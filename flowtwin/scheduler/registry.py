@@ -35,14 +35,14 @@ METHODS: dict[str, Entry] = {
         OBJECTIVES,
     ),
     "neh": Entry(
-        "flowtwin.scheduler.search.neh:neh",
+        "flowtwin.scheduler.search.construction.neh:neh",
         "Nawaz, Enscore and Ham's insertion of the longest lots first",
         FLOW_LINE_FEATURES - {Feature.HISTORY},
         OBJECTIVES,
     ),
     **{
         name: Entry(
-            f"flowtwin.scheduler.search.baselines:{name}",
+            f"flowtwin.scheduler.search.construction.baselines:{name}",
             summary,
             _PLANT_FEATURES - {Feature.PINS},
             OBJECTIVES,

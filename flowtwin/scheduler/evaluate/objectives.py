@@ -10,9 +10,9 @@ from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.data.history import loads_by_machine, setup_lengths
 
 
-def cost_of(plant: Plant, schedule: Schedule, objective: Objective | str) -> tuple[Fraction, Fraction]:
+def cost_of(plant: Plant, schedule: Schedule, objective: Objective | str | None) -> tuple[Fraction, Fraction]:
     """In ticks: the objective, then its tie-break: the makespan, or for the makespan the tardiness."""
-    weights = Objective.parse(objective) if isinstance(objective, str) else objective
+    weights = objective if isinstance(objective, Objective) else Objective.parse(objective)
     figures = dict.fromkeys(weights._fields, Fraction(0))
     figures["makespan"] += schedule.makespan_ticks or 0
     if weights.setups:

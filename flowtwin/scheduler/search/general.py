@@ -10,12 +10,12 @@ from flowtwin.scheduler.data.solution import Cost, Solution
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, ints
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.portfolio import Portfolio
-from flowtwin.scheduler.search.construction import EARLIEST_END, Constructor, Habits, adopt
-from flowtwin.scheduler.search.insertion import with_lots_inserted
-from flowtwin.scheduler.search.just_in_time import shifted_to_dates
+from flowtwin.scheduler.search.annealing.rolling_horizon import anneal_all
+from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, Constructor, Habits, adopt
+from flowtwin.scheduler.search.construction.insertion import with_lots_inserted
+from flowtwin.scheduler.search.construction.just_in_time import shifted_to_dates
 from flowtwin.scheduler.search.outset import Outset, by_lots, schedule_for
 from flowtwin.scheduler.search.profile import Profile
-from flowtwin.scheduler.search.rolling_horizon import anneal_all
 from flowtwin.scheduler.search.tuning import Tuner
 
 _MOST_INSERTIONS = 60

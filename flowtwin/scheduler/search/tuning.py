@@ -5,9 +5,9 @@ import numpy as np
 from flowtwin.scheduler.data.solution import Cost, Solution
 from flowtwin.scheduler.kernels.arrays import Records
 from flowtwin.scheduler.kernels.rng import Rng
-from flowtwin.scheduler.search.annealer import WORK_IN_A_SLICE
-from flowtwin.scheduler.search.construction import Constructor, Habits
-from flowtwin.scheduler.search.guidance import between
+from flowtwin.scheduler.search.annealing.annealer import WORK_IN_A_SLICE
+from flowtwin.scheduler.search.annealing.guidance import between
+from flowtwin.scheduler.search.construction.constructor import Constructor, Habits
 from flowtwin.scheduler.search.profile import Profile
 
 _LOWEST = Habits(0.05, 0.005, 1.0, 0.05, 0.003, 0.01, 0.05, 0.1, 0.03)

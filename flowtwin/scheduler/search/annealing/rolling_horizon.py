@@ -11,10 +11,10 @@ from flowtwin.scheduler.data.solution import Cost, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints
 from flowtwin.scheduler.portfolio import Portfolio
-from flowtwin.scheduler.search.annealer import Annealer
-from flowtwin.scheduler.search.construction import Habits
-from flowtwin.scheduler.search.guidance import Window, between, nearly_on_time
-from flowtwin.scheduler.search.insertion import lot_boundaries
+from flowtwin.scheduler.search.annealing.annealer import Annealer
+from flowtwin.scheduler.search.annealing.guidance import Window, between, nearly_on_time
+from flowtwin.scheduler.search.construction.constructor import Habits
+from flowtwin.scheduler.search.construction.insertion import lot_boundaries
 from flowtwin.scheduler.search.outset import Freedom
 from flowtwin.scheduler.search.profile import Profile
 

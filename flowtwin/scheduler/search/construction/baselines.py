@@ -10,7 +10,7 @@ from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.data.solution import Solution, sequence_of
 from flowtwin.scheduler.kernels.arrays import ints
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.search.construction import EARLIEST_END, Constructor
+from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, Constructor
 from flowtwin.scheduler.search.outset import fresh_problem, schedule_for
 from flowtwin.scheduler.search.profile import Profile
 

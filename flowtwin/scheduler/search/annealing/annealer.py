@@ -8,13 +8,13 @@ from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NONE, Ints
 from flowtwin.scheduler.kernels.rng import Rng
-from flowtwin.scheduler.search import annealing as kinds
-from flowtwin.scheduler.search.annealing import MOVE_KINDS, anneal
-from flowtwin.scheduler.search.construction import Habits, adopt
-from flowtwin.scheduler.search.guidance import Window, guide
+from flowtwin.scheduler.search.annealing import trials as kinds
+from flowtwin.scheduler.search.annealing.guidance import Window, guide
+from flowtwin.scheduler.search.annealing.trials import MOVE_KINDS, anneal
+from flowtwin.scheduler.search.annealing.walk import MOVE, STATUS, Walk
+from flowtwin.scheduler.search.construction.constructor import Habits, adopt
 from flowtwin.scheduler.search.outset import Freedom
 from flowtwin.scheduler.search.profile import Profile
-from flowtwin.scheduler.search.walk import MOVE, STATUS, Walk
 
 WORK_IN_A_SLICE = 30_000
 _LEAST_CHANCE = 0.02

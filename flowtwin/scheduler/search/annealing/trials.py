@@ -17,8 +17,8 @@ from flowtwin.scheduler.kernels.arrays import NONE, Records
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.references import by_reference
 from flowtwin.scheduler.kernels.rng import below, uniform
-from flowtwin.scheduler.search.lot_moves import advance_lots, postpone_lots, resize_lots, swap_lots
-from flowtwin.scheduler.search.operation_moves import (
+from flowtwin.scheduler.search.annealing.lot_moves import advance_lots, postpone_lots, resize_lots, swap_lots
+from flowtwin.scheduler.search.annealing.operation_moves import (
     change_priority,
     change_wait,
     exchange_tails,
@@ -27,7 +27,7 @@ from flowtwin.scheduler.search.operation_moves import (
     reinsert,
     toggle_load,
 )
-from flowtwin.scheduler.search.walk import Walk
+from flowtwin.scheduler.search.annealing.walk import Walk
 
 # The first three are the next three, after which the decoder chooses all later machines anew.
 (

@@ -5,8 +5,16 @@ from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import below
-from flowtwin.scheduler.search.lot_moves import group_at, next_of_group
-from flowtwin.scheduler.search.walk import Walk, carry, choice_on, new_marks, operation_at, touch, up_to
+from flowtwin.scheduler.search.annealing.lot_moves import group_at, next_of_group
+from flowtwin.scheduler.search.annealing.walk import (
+    Walk,
+    carry,
+    choice_on,
+    new_marks,
+    operation_at,
+    touch,
+    up_to,
+)
 
 _FURTHEST = 8  # places on a machine
 

@@ -10,7 +10,7 @@ from flowtwin.scheduler.data.solution import INFEASIBLE, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import Records, ints
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.search.insertion import best_place, lot_boundaries
+from flowtwin.scheduler.search.construction.insertion import best_place, lot_boundaries
 from flowtwin.scheduler.search.outset import fresh_problem, schedule_for
 from flowtwin.scheduler.search.profile import Profile
 

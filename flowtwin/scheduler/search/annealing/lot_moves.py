@@ -6,7 +6,15 @@ from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import below
-from flowtwin.scheduler.search.walk import Walk, carry, choice_on, new_marks, operation_at, touch, up_to
+from flowtwin.scheduler.search.annealing.walk import (
+    Walk,
+    carry,
+    choice_on,
+    new_marks,
+    operation_at,
+    touch,
+    up_to,
+)
 
 _LONGEST_CAMPAIGN = 12
 _LATE = -2  # as a group: the orders that are late

@@ -1,0 +1,1 @@
+"""Simulated annealing on the core: its moves, what guides it, and its windows."""

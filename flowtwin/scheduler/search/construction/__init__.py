@@ -1,0 +1,1 @@
+"""Ways to build a solution, or to complete one."""
