@@ -10,8 +10,8 @@ from flowtwin.scheduler.search.annealing.guidance import between
 from flowtwin.scheduler.search.construction.constructor import Constructor, Habits
 from flowtwin.scheduler.search.profile import Profile
 
-_LOWEST = Habits(0.05, 0.005, 1.0, 0.05, 0.003, 0.01, 0.05, 0.1, 0.03)
-_HIGHEST = Habits(30.0, 2.0, 16.0, 20.0, 5.0, 30.0, 3.0, 10.0, 1.0)
+_LOWEST = Habits(0.05, 0.005, 1.0, 0.05, 0.003, 0.01, 0.05, 0.1, 0.05, 0.03)
+_HIGHEST = Habits(30.0, 2.0, 16.0, 20.0, 5.0, 30.0, 3.0, 10.0, 4.0, 1.0)
 _STEPS = 1.2, 0.3  # of the logarithms, at first and at last
 _WORK_OF_A_CALL = 8000
 

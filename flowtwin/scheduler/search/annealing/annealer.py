@@ -43,14 +43,17 @@ class Annealer:
             np.zeros((len(data.machines), longest), dtype=np.int64),
         )  # type: ignore[call-arg]
         self._scale = 0.0
+        self._decoded: Solution | None = None  # whose times the evaluator still has
         self.evaluator.state.orders["staffed_due"] = profile.staffed_dues
 
     def focus(self, solution: Solution, window: Window, progress: float, *, lots_only: bool) -> None:
         """Go on from this solution. `progress` fades the guidance out."""
         walk, status = self._walk, self._walk.status
-        solution = self.evaluator.decode(solution.sequence, solution.quantities)
+        if solution is not self._decoded:
+            solution = self.evaluator.decode(solution.sequence, solution.quantities)
+        self._decoded = None
         for sequence in walk.current, walk.trial, walk.best:
-            sequence[:] = solution.sequence
+            sequence.view(np.int64)[:] = solution.sequence.view(np.int64)
         walk.quantities[:] = walk.best_quantities[:] = solution.quantities
         status["first"], status["last"], status["end"] = window
         walk.is_late[:] = self.evaluator.state.orders["end"] > self.evaluator.data.orders["due"]
@@ -105,6 +108,11 @@ class Annealer:
 
     def best(self) -> Solution:
         return Solution(self.cost, joined(self._walk.best), self._walk.best_quantities.copy())
+
+    def best_in_full(self) -> Solution:
+        """With the cost of the whole sequence. The walk then needs a new `focus`."""
+        self._decoded = self.evaluator.decode(self._walk.best, self._walk.best_quantities)
+        return self._decoded
 
     def current(self) -> Solution:
         return Solution(INFEASIBLE, joined(self._walk.current), self._walk.quantities.copy())

@@ -76,7 +76,7 @@ def guide(
     price = between(*_TILT_FOR_MAKESPAN, progress) * weights["makespan"]
     price += between(*_TILT, progress) * (unit - weights["makespan"])
     if window.end < len(solution.sequence):
-        beyond = np.unique(order_at[window.end :])
+        beyond = np.bincount(order_at[window.end :], minlength=len(orders)) > 0
         stretch = solution.cost.makespan / max(1, state.machines["occupied"].max())  # clock by staffed time
         price += (
             weights["makespan"]

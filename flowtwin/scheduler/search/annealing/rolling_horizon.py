@@ -79,8 +79,7 @@ class _Sweep:
 
     def result(self) -> Solution:
         if self._is_open:
-            found, self._is_open = self._annealer.best(), False
-            found = self._annealer.evaluator.decode(found.sequence, found.quantities)
+            found, self._is_open = self._annealer.best_in_full(), False
             self._solution = (
                 found if found.cost[: self._judged] <= self._solution.cost[: self._judged] else self._solution
             )

@@ -27,6 +27,7 @@ class Habits(NamedTuple):
     waste_scale: float = 0.8  # k2, in the mean lot's work
     size_weight: float = 0.4  # the exponent of weight over work
     margin: float = 1.5  # dates count so many lead times earlier, plus 1
+    lead_weight: float = 1.0  # how much earlier still for a lot whose own lead time is long
     lot_scale: float = 1.0  # the most work in a lot, as a share of the largest lot's
 
 
@@ -70,6 +71,7 @@ class Constructor:
         )[profile.products[order]]
         if (due < NEVER).any():
             yield self.by_due_date()
+            yield due[order], -profile.lead_times
             yield due[order], family, campaign
         if campaign.any():
             yield self.by_family()
@@ -105,8 +107,11 @@ class Constructor:
         else:
             candidates["priority"] = -np.linspace(0, 1 / habits.slack_scale, len(lots))
         if has_dates:
-            ahead = (habits.margin - 1) * float(profile.lead_times.mean())
-            candidates["due"] = np.minimum(due[order[lots]] - ahead, 2 * due[due < NEVER].max() + whole)
+            lead = profile.lead_times[lots]
+            candidates["ahead"] = (
+                habits.lead_weight * (lead - lead.mean()) + (habits.margin - 1) * lead.mean()
+            )
+            candidates["due"] = np.minimum(due[order[lots]], 2 * due[due < NEVER].max() + whole)
         candidates["priority"] += 1e6 * self._has_begun[lots]
         candidates["release"], candidates["lead_time"] = (
             self.data.orders["release"][order[lots]],

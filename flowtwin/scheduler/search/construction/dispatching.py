@@ -25,6 +25,7 @@ CANDIDATE = record(
     failed_at=np.int64,  # the position at which it was last found to jam
     priority=np.float64,
     due=np.float64,  # in ticks, like `release`; the kernel turns both into staffed time
+    ahead=np.float64,  # by how much staffed time the date counts earlier
     release=np.float64,
     lead_time=np.float64,
 )
@@ -59,6 +60,7 @@ def dispatch(
     for candidate in candidates:
         if candidate.due < NEVER:
             candidate.due = staffed_time(state.calendars, rule.clock_machine, max(0, int(candidate.due)))
+            candidate.due -= candidate.ahead
         candidate.release = staffed_time(state.calendars, rule.clock_machine, int(candidate.release))
     clock, front = float(staffed_time(state.calendars, rule.clock_machine, data.rules[0].now)), 0
     while front < len(candidates):
