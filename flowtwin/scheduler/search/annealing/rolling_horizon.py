@@ -18,10 +18,23 @@ from flowtwin.scheduler.search.construction.insertion import lot_boundaries
 from flowtwin.scheduler.search.outset import Freedom
 from flowtwin.scheduler.search.profile import Profile
 
-_UPHILL_SHARES = 0.04, 0.003
-_UPHILL_SHARES_IN_A_WINDOW = 0.015, 0.003
-_LOTS_ONLY_UNTIL = 0.4  # of the cooling; single operations would scatter the lots
-_ROUNDS, _SWEEPS = 16, 6
+
+class Cooling(NamedTuple):
+    """Pairs are the shares of the worse moves that are taken, at first and at last."""
+
+    whole: tuple[float, float]
+    in_a_window: tuple[float, float]
+    rounds: int  # the guidance is renewed so often
+    sweeps: int
+    lots_only_until: float = 0.0  # moves of single operations would scatter the lots too early
+    begin: float = 0.0  # how far it has come
+
+
+_DESCENDING = Cooling((0.04, 0.003), (0.015, 0.003), 16, 6)
+# The last few late orders are local optima, which take warmth and ever new pressure to leave.
+_BREAKING_OUT = Cooling((0.05, 0.015), (0.04, 0.008), 60, 12)
+_LATE_SHARE_TO_BREAK_OUT = 0.15
+_SLICES_FOR_A_LOT, _LOTS_ONLY_UNTIL = 3, (0.12, 0.45)
 _NARROWEST, _SHORTEST_TAIL = 25, 10  # in lots
 _LOTS_FOR_A_MACHINE, _WIDTH_FOR_EFFORT = 1.2, 9
 _LEAST_SLICES_FOR_A_WINDOW = 6
@@ -32,10 +45,15 @@ class _Round:
     """One thread's walk on the whole sequence, for a stretch of the cooling."""
 
     def __init__(
-        self, annealer: Annealer, start: Solution, window: Window, cooling: tuple[float, float]
+        self,
+        annealer: Annealer,
+        start: Solution,
+        window: Window,
+        cooling: Cooling,
+        stretch: tuple[float, float],
     ) -> None:
-        self.annealer, self._cooling = annealer, cooling
-        annealer.focus(start, window, cooling[0], lots_only=cooling[0] < _LOTS_ONLY_UNTIL)
+        self.annealer, self._shares, self._stretch = annealer, cooling.whole, stretch
+        annealer.focus(start, window, stretch[0], lots_only=stretch[0] < cooling.lots_only_until)
 
     @property
     def cost(self) -> Cost:
@@ -45,9 +63,8 @@ class _Round:
         return self.annealer.best()
 
     def advance(self, progress: float) -> int:
-        self.annealer.work(
-            between(*_UPHILL_SHARES, self._cooling[0] + progress * (self._cooling[1] - self._cooling[0]))
-        )
+        first, last = self._stretch
+        self.annealer.work(between(*self._shares, first + progress * (last - first)))
         return 1
 
 
@@ -63,9 +80,9 @@ class _Sweep:
     """
 
     def __init__(
-        self, annealer: Annealer, start: Solution, itinerary: Itinerary, cooled: float, is_strict: bool
+        self, annealer: Annealer, start: Solution, itinerary: Itinerary, cooling: Cooling, is_strict: bool
     ) -> None:
-        self._annealer, self._windows, self._cooled = annealer, itinerary.windows, cooled
+        self._annealer, self._windows, self._cooling = annealer, itinerary.windows, cooling
         self._turns = np.cumsum([0, *itinerary.efforts]) / itinerary.efforts.sum()
         self._solution = self._best = start
         self._at, self._is_open, self._judged = NONE, False, 3 if is_strict else 2  # parts of the cost
@@ -91,13 +108,14 @@ class _Sweep:
             min(int(np.searchsorted(self._turns, progress, side="right")), len(self._windows), self._at + 2)
             - 1
         )
+        cooled = self._cooling.begin
         if at != self._at:
             self._annealer.focus(
-                self.result(), self._windows[at], self._cooled, lots_only=self._cooled < _LOTS_ONLY_UNTIL
+                self.result(), self._windows[at], cooled, lots_only=cooled < self._cooling.lots_only_until
             )
             self._at, self._is_open = at, True
         within = min(1.0, (progress - self._turns[at]) / (self._turns[at + 1] - self._turns[at]))
-        self._annealer.work(between(*_UPHILL_SHARES_IN_A_WINDOW, (self._cooled + within) / 2))
+        self._annealer.work(between(*self._cooling.in_a_window, (cooled + within) / 2))
         return 1
 
 
@@ -114,6 +132,7 @@ def anneal_all(
     if portfolio.done or freedom.first == size:
         return
     annealers = [Annealer(profile, habits, freedom, portfolio.best, rng) for rng in portfolio.rngs()]
+    cooling = _cooling(portfolio, profile, share)._replace(begin=begin)
     # The effort that a window needs grows with the cube of its width, and their number falls with it.
     width = max(
         _NARROWEST,
@@ -127,7 +146,7 @@ def anneal_all(
         or freedom.most_moved != NONE
         or portfolio.params.deadlines
     ):
-        _anneal_whole(portfolio, annealers, Window(freedom.first, size, size), share, begin)
+        _anneal_whole(portfolio, annealers, Window(freedom.first, size, size), share, cooling)
     else:
         _roll(
             portfolio,
@@ -135,19 +154,33 @@ def anneal_all(
             annealers,
             (freedom.first, width * size / lots, tail * size / lots),
             share,
-            begin,
+            cooling,
         )
 
 
+def _cooling(portfolio: Portfolio[Solution], profile: Profile, share: float) -> Cooling:
+    objective, late = profile.problem.objective, portfolio.best.cost.late_orders
+    may_keep_dates = (objective.tardiness or objective.late_orders) and late < _LATE_SHARE_TO_BREAK_OUT * len(
+        profile.products
+    )
+    needed = (
+        _SLICES_FOR_A_LOT
+        * int(np.count_nonzero(portfolio.best.quantities))
+        / max(1, portfolio.slices_left * share)
+    )
+    cooling = _BREAKING_OUT if may_keep_dates else _DESCENDING
+    return cooling._replace(lots_only_until=float(np.clip(needed, *_LOTS_ONLY_UNTIL)))
+
+
 def _anneal_whole(
-    portfolio: Portfolio[Solution], annealers: list[Annealer], window: Window, share: float, begin: float
+    portfolio: Portfolio[Solution], annealers: list[Annealer], window: Window, share: float, cooling: Cooling
 ) -> None:
     """In rounds, after each of which all threads go on from the one that is doing best."""
-    solution, rounds = portfolio.best, int(np.clip(portfolio.slices_left * share / 4, 1, _ROUNDS))
-    for number, cooling in enumerate(pairwise(np.linspace(begin, 1, rounds + 1).tolist())):
+    solution, rounds = portfolio.best, int(np.clip(portfolio.slices_left * share / 4, 1, cooling.rounds))
+    for number, stretch in enumerate(pairwise(np.linspace(cooling.begin, 1, rounds + 1).tolist())):
         if not portfolio.done:
             portfolio.run(
-                [_Round(annealer, solution, window, cooling) for annealer in annealers],
+                [_Round(annealer, solution, window, cooling, stretch) for annealer in annealers],
                 share / (rounds - share * number),
             )
             solution = min(annealers, key=lambda annealer: annealer.energy).current()
@@ -159,7 +192,7 @@ def _roll(
     annealers: list[Annealer],
     shape: tuple[int, float, float],
     share: float,
-    begin: float,
+    cooling: Cooling,
 ) -> None:
     """In sweeps. Threads share out the windows, or race through them if a few hold all the trouble."""
     evaluator, solution, (first, width, tail) = annealers[0].evaluator, portfolio.best, shape
@@ -173,9 +206,9 @@ def _roll(
         is_close = nearly_on_time(profile, solution)
         races = np.sort(whole.efforts)[-2 * len(annealers) :].sum() > 0.55 * whole.efforts.sum()
         least = _LEAST_SLICES_FOR_A_WINDOW * len(whole.windows) * left / max(1, portfolio.slices_left * share)
-        part = min(left, max(least, 1 / (_SWEEPS * (2 if is_close else 1))))
+        part = min(left, max(least, 1 / (cooling.sweeps * (2 if is_close else 1))))
         plans = [whole] * len(annealers) if races else _shared_out(whole, len(annealers))
-        cooled = begin + (1 - begin) * (1 - left)
+        cooled = cooling._replace(begin=1 - (1 - cooling.begin) * left)
         sweeps = [
             _Sweep(annealer, solution, plan, cooled, is_close and not solution.cost.late_orders)
             for annealer, plan in zip(annealers, plans, strict=False)
