@@ -9,6 +9,7 @@ from collections import defaultdict
 from operator import itemgetter
 
 from simpy import Environment, Event
+from simpy.core import Infinity
 from simpy.resources.base import BaseResource, Get, Put
 from simpy.resources.resource import SortedQueue
 
@@ -135,15 +136,36 @@ class SharedResources(BaseResource[Request, Get]):
         """Begun work is served by seniority. New work may then have what is left."""
         self._review_due, self._next_change = False, FOREVER
         self._in_use.clear()
+        now, displaced = self.env.now, False
         for _seniority, work in self._begun:
-            if self._can_go(work, starting=False):
+            # Only a calendar, or senior work that comes back, can stop work that is proceeding.
+            if work.proceeding_since is not None and now < work.settled_until and not displaced:
+                self._count_in(work)
+            elif self._can_go(work, starting=False):
+                displaced |= work.proceeding_since is None
                 self._proceed(work)
             else:
                 self._pause(work)
         super()._trigger_put(None)
-        if self._next_change < self._alarm:
+        if self._next_change < self._alarm and not self._stands_still():
             self._alarm = self._next_change
             self.env.timeout(self._alarm - self.env.now).callbacks.append(self._ring)
+
+    def _stands_still(self) -> bool:
+        """Nothing else is to happen, and all work waits for a tool or a turn, which no shift brings."""
+        return (
+            self.env.peek() == Infinity
+            and all(self._lacks_a_held_tool(work, starting=False) for _, work in self._begun)
+            and all(
+                self._lacks_a_held_tool(request.work, starting=True) or not self.turns.has_come(request.work)
+                for request in self.put_queue
+            )
+        )
+
+    def _lacks_a_held_tool(self, work: SharedWork, starting: bool) -> bool:
+        return not work.imposed and any(
+            self._spare_at_best(work, demand, starting) < 0 for demand in work.demands
+        )
 
     def _do_put(self, event: Request) -> bool:
         work, first, now = event.work, event.work.operation, int(self.env.now)
@@ -185,7 +207,6 @@ class SharedResources(BaseResource[Request, Get]):
                 changes = level_changes
             held = self._held_against(work, demand, starting)
             if held + demand.amount > demand.capacity.peak:
-                # No shift can help it. Looking no further lets a deadlock come to a standstill.
                 self._note_wait(work, demand.capacity.name)
                 return False
             own = demand.during == "both" and not (starting and work.takes_tools)
@@ -194,6 +215,7 @@ class SharedResources(BaseResource[Request, Get]):
                 and held + (0 if own else self._in_use[demand.capacity]) + demand.amount > level
             ):
                 lacking = demand.capacity.name
+        work.settled_until = changes
         self._look_again(changes)
         self._note_wait(work, lacking if is_open else None)
         return is_open and lacking is None
@@ -210,8 +232,8 @@ class SharedResources(BaseResource[Request, Get]):
             senior += held.amount
         return senior
 
-    def _spare_at_best(self, work: SharedWork, demand: Demand) -> int:
-        return demand.capacity.peak - self._held_against(work, demand, False) - demand.amount
+    def _spare_at_best(self, work: SharedWork, demand: Demand, starting: bool = False) -> int:
+        return demand.capacity.peak - self._held_against(work, demand, starting) - demand.amount
 
     def _start(self, work: SharedWork, seniority: Seniority) -> None:
         work.start, work.done = int(self.env.now), self.env.event()
@@ -221,12 +243,17 @@ class SharedResources(BaseResource[Request, Get]):
         if work.proceeding_since is None:
             work.proceeding_since = int(self.env.now)
             work.end = work.proceeding_since + work.left
+        if work.imposed:
+            work.settled_until = FOREVER
+        elif hours := work.operation.machine.hours:
+            work.settled_until = min(work.settled_until, hours.open_at(int(self.env.now))[1])
+        self._count_in(work)
+
+    def _count_in(self, work: SharedWork) -> None:
         for demand in work.demands:
             if demand.during != "both":
                 self._in_use[demand.capacity] += demand.amount
-        self._look_again(work.end)
-        if not work.imposed and (hours := work.operation.machine.hours):
-            self._look_again(hours.open_at(int(self.env.now))[1])
+        self._look_again(min(work.end, work.settled_until))
 
     def _pause(self, work: SharedWork) -> None:
         now, since = int(self.env.now), work.proceeding_since

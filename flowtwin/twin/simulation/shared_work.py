@@ -26,6 +26,7 @@ class Wait(NamedTuple):
 class SharedWork:
     start: int
     end: int  # while it proceeds, the end that it is heading for
+    settled_until: int  # while it proceeds, when one of its calendars next changes
     done: Event
 
     def __init__(self, operation: SimOperation, is_setup: bool, takes: int, planned: int) -> None:

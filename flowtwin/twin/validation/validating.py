@@ -24,6 +24,7 @@ from flowtwin.twin.validation.timetable import timetable_problems
 
 # The earliest makespan is only a remark, so less is spent on it than on a schedule that has no times.
 _FORESIGHT_FOR_EARLIEST = 20_000
+_MOST_OPERATIONS_WITH_FORESIGHT = 5000
 
 
 def validate(plant: Plant, schedule: Schedule) -> Validation:
@@ -78,9 +79,10 @@ def _makespan_problems(schedule: Schedule, held: Replay, faulty: bool) -> Iterat
 def _earliest_makespan(decisions: Decisions, held: Replay) -> int | None:
     """With buffers, tools or waits, haste can cost time or even deadlock. The held replay then stands."""
     makespans = [held.makespan_ticks] if held.complete else []
-    if not decisions.unfinished and any(
-        operation.run_held or operation.setup_held for operation in decisions.operations()
-    ):
+    operations = list(decisions.operations())
+    too_large = len(operations) > _MOST_OPERATIONS_WITH_FORESIGHT and decisions.needs_foresight
+    is_held = any(operation.run_held or operation.setup_held for operation in operations)
+    if is_held and not decisions.unfinished and not too_large:
         run(decisions, hold=False, foresight=_FORESIGHT_FOR_EARLIEST)
         if decisions.all_done() and all(each.warning for each in limit_problems(decisions, as_stated=False)):
             makespans.append(max(0, *(lot.route[-1].end for lot in decisions.lots)))

@@ -116,3 +116,21 @@ def test_a_setup_without_a_time_takes_its_tool_early_if_the_setter_leaves_before
         needs=[need("setter", "s1", "setup"), need("mould", "s1", "both")], downtime=[("setter", 30, 99)]
     )
     assert messages(plant, rows(("A", "m1a", 10, 15), ("B", "m1b", 50, 55))) == []
+
+
+def test_a_planned_order_that_cannot_be_kept_gives_way_also_under_shifts():
+    """The second run is planned to get the crew before the first."""
+    shifts = [shift(0, 8, resource="crew")]
+    needs = [need("crew", "s1"), need("crew", "s2")]
+    plant = tiny_plant({"A": [2, 3]}, needs=needs, shifts=shifts)
+    backwards = rows(("A", "m1a", 4, 6), ("A", "m2a", 0, 3))
+    assert times(replay(plant, backwards)) == {"A1": (0, 0, 2), "A2": (2, 2, 5)}
+
+
+def test_a_deadlock_on_a_tool_is_named_also_while_the_crew_comes_and_goes():
+    needs = [need("jig", "s1", "both"), need("jig", "s2", "both"), need("setter", "s2", "setup")]
+    needs += [need("setter", "s3", "setup")]
+    setups = {("s2", None, "*"): 1, ("s3", None, "*"): 1}
+    plant = tiny_plant({"A": [2, 3, 1]}, setups=setups, needs=needs, shifts=[shift(0, 8, resource="setter")])
+    early_setup = rows(("A", "m1a", 2, 2, 4), ("A", "m2a", 0, 4, 7), ("A", "m3a", 1, 7, 8))
+    assert not validate(plant, early_setup).valid
