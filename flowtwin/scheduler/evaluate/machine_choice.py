@@ -19,12 +19,10 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
     state.cursor[0].work += 1 + (operation.mode_count >> 2)
     likeliest, least = NONE, math.inf
-    finished, idle = (
-        0 if operation.previous == NONE else state.timings[operation.previous].end,
-        state.weights[0].idle,
-    )
+    finished = 0 if operation.previous == NONE else state.timings[operation.previous].end
+    idle, hurry = state.weights[0].idle, state.orders[operation.order].hurry
     for choice in range(operation.mode_count):
-        state.bounds[choice] = bound = _bound(data, state, operation, choice, finished, idle)
+        state.bounds[choice] = bound = _bound(data, state, operation, choice, finished, idle, hurry)
         likeliest, least = choose(bound < least, choice, likeliest), min(bound, least)
     # Only machines whose bound beats the best so far are timed in full, which is mostly just the first.
     best, timed, entry.choice = math.inf, NONE, NONE
@@ -42,7 +40,7 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
         if place(data, state, entry, choice):
             timed, score = (
                 choice,
-                _score(state.machines[mode.machine], timing.end, timing.setup + timing.run, idle),
+                _score(state.machines[mode.machine], timing.end, timing.setup + timing.run, idle, hurry),
             )
             if data.machines[mode.machine].attached and operation.previous != NONE:
                 score += _BROKEN_WAIT * (data.machines[mode.machine].transport + timing.setup > mode.max_wait)
@@ -55,13 +53,19 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
 
 
 @inlined
-def _score(status: Any, end: int, work: int, idle_weight: float) -> float:
-    return end + status.work_weight * work + idle_weight * (end - status.free)
+def _score(status: Any, end: int, work: int, idle_weight: float, hurry: float) -> float:
+    return (1 + hurry) * end + status.work_weight * work + idle_weight * (end - status.free)
 
 
 @inlined
 def _bound(
-    data: ProblemData, state: DecoderState, operation: Any, choice: int, finished: int, idle: float
+    data: ProblemData,
+    state: DecoderState,
+    operation: Any,
+    choice: int,
+    finished: int,
+    idle: float,
+    hurry: float,
 ) -> float:
     """The score if no calendar, buffer or resource were in the way."""
     mode, run = data.modes[operation.first_mode + choice], state.runs[operation.first_run + choice]
@@ -73,7 +77,11 @@ def _bound(
     setup = changeover(data, status, operation, mode)
     arrival = finished + machine.transport * (finished > 0)
     return _score(
-        status, latest(status.free + setup, arrival + setup * machine.attached) + run, setup + run, idle
+        status,
+        latest(status.free + setup, arrival + setup * machine.attached) + run,
+        setup + run,
+        idle,
+        hurry,
     )
 
 
@@ -86,6 +94,12 @@ def _score_of_joining(data: ProblemData, state: DecoderState, operation: Any, ch
     end = max(load.end, start + max(load.run, state.runs[operation.first_run + choice]))
     delay = end - load.end
     return (
-        _score(state.machines[mode.machine], end, delay, state.weights[0].idle)
+        _score(
+            state.machines[mode.machine],
+            end,
+            delay,
+            state.weights[0].idle,
+            state.orders[operation.order].hurry,
+        )
         + state.weights[0].patience * delay
     )

@@ -56,6 +56,7 @@ ORDER_STATE = record(
     # To guide a search:
     staffed_due=np.int64,  # its date in the staffed time of its last machine
     pressure=np.float64,  # what a tick of staffed time after that costs on top
+    hurry=np.float64,  # in the choice of its machines, how much more it counts to end early
 )
 # The sums over all that stands before a position.
 TOTALS = record(

@@ -72,6 +72,7 @@ def guide(
     inside, pressure = np.unique(order_at[window.first : window.last]), state.orders["pressure"]
     raised = np.minimum((pressure + for_dates) * _PRESSURE_RISE - for_dates, _MOST_PRESSURE * for_dates)
     pressure[inside] = np.where(is_late & can_keep_dates, raised, pressure * _PRESSURE_FALL)[inside]
+    state.orders["hurry"] = pressure / (for_dates or 1)
 
     price = between(*_TILT_FOR_MAKESPAN, progress) * weights["makespan"]
     price += between(*_TILT, progress) * (unit - weights["makespan"])
