@@ -111,7 +111,7 @@ def fit_with_needs(
     data: ProblemData, state: DecoderState, mode: Any, during: int, time: int, length: int, claims: bool
 ) -> tuple[int, int]:
     """When a setup or a run starts and ends. With `claims` it is entered in the profiles, tools aside."""
-    start, left, retry = NONE, length, NONE
+    start, resumed, left, retry = NONE, NONE, length, NONE
     while time < NEVER:
         opens, closes = window_at(state.calendars, mode.machine, time)
         proceeds, displaces, until = opens <= time, False, closes if opens <= time else opens
@@ -130,26 +130,39 @@ def fit_with_needs(
                         displaces |= need.during != BOTH
                         if state.resources[need.resource].open_holds:
                             return NEVER, NEVER  # How long it would pause is not yet known.
+        if resumed != NONE and not proceeds:
+            if claims and not _claim_stretch(data, state, mode, during, resumed, time, resumed == start):
+                return NEVER, NEVER
+            resumed = NONE
         if displaces and retry != NONE:
             time, start, left, retry = retry, NONE, length, NONE
         elif not proceeds:
             time, retry = until, NONE if start == NONE else retry
         else:
-            opened_by = mode.machine if start == NONE else NONE
-            start, until = time if start == NONE else start, min(until, time + left)
-            for index in range(mode.first_need, mode.end_need if claims else 0):
-                need = data.needs[index]
-                if need.during == during and not claim(
-                    state, need.resource, need.amount, time, until, opened_by
-                ):
-                    return NEVER, NEVER
+            start, resumed = time if start == NONE else start, time if resumed == NONE else resumed
+            until = min(until, time + left)
             time, left = until, left - (until - time)
             if not left:
                 back_up = downtime_end(state.calendars, mode.machine, start, time)
-                if back_up == NONE:
+                if back_up != NONE:
+                    time, start, resumed, left, retry = back_up, NONE, NONE, length, NONE
+                elif not claims or _claim_stretch(data, state, mode, during, resumed, time, resumed == start):
                     return start, time
-                time, start, left, retry = back_up, NONE, length, NONE
+                else:
+                    break
     return NEVER, NEVER
+
+
+@step
+def _claim_stretch(
+    data: ProblemData, state: DecoderState, mode: Any, during: int, start: int, end: int, is_first: bool
+) -> bool:
+    """From pause to pause in one claim, as the log has no room for one at every breakpoint."""
+    for index in range(mode.first_need, mode.end_need):
+        need, opened_by = data.needs[index], mode.machine if is_first else NONE
+        if need.during == during and not claim(state, need.resource, need.amount, start, end, opened_by):
+            return False
+    return True
 
 
 @step

@@ -16,12 +16,16 @@ from flowtwin.scheduler.search.construction.insertion import with_lots_inserted
 from flowtwin.scheduler.search.construction.just_in_time import shifted_to_dates
 from flowtwin.scheduler.search.outset import Outset, by_lots, schedule_for
 from flowtwin.scheduler.search.profile import Profile
+from flowtwin.scheduler.search.rollout import Rollout, reach_for
 from flowtwin.scheduler.search.tuning import Tuner
 
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
 _TUNING_SHARE = 0.12
+_TRIAL_SHARE, _ROLLOUT_SHARE = 0.08, 0.5
 _POLISHING_FROM = 0.7
+_AFTER = 0.7
+_log = lambda *a: None
 
 
 class GeneralSearch:
@@ -67,8 +71,27 @@ class GeneralSearch:
             self._offer([leader.best(), *built.first_in_first_out(leader.best(), leader.habits)])
             self._keep_pins()
             portfolio.best = by_lots(self._outset.problem, portfolio.best, self._outset.freedom.first)
+            if self._roll_out(share):
+                self._anneal(share, _AFTER)
+                return self
         self._anneal(share, 0.0)
         return self
+
+    def _roll_out(self, share: float) -> bool:
+        """False if a short trial shows that dispatching in the order of time does not suit the plant."""
+        portfolio, start = self.portfolio, self.portfolio.best
+        reach = reach_for(self._profile, portfolio.slices_left * share * _TRIAL_SHARE)
+        if not reach or portfolio.done:
+            return False
+        first = self._outset.freedom.first
+        rollouts = [Rollout(self._profile, start, first, reach, rng) for rng in portfolio.rngs()]
+        portfolio.run(rollouts, share * _TRIAL_SHARE, (0, 0))
+        _log("trial", start.cost, min(r.cost for r in rollouts), reach)
+        if portfolio.best is start:
+            return False
+        portfolio.cooperate(rollouts, share * _ROLLOUT_SHARE)
+        _log("rolled", portfolio.best.cost)
+        return True
 
     def polish(self) -> Self:
         self._anneal(1, _POLISHING_FROM)

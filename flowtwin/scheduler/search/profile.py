@@ -38,6 +38,12 @@ class Profile:
         return self._by_lot_and_stage(self._modes[2])
 
     @cached_property
+    def operation_runs(self) -> Floats:
+        """[operation]: likewise."""
+        owner, _, run = self._modes
+        return np.bincount(owner, run / np.bincount(owner)[owner], self.problem.size).astype(np.float64)
+
+    @cached_property
     def work(self) -> Floats:
         """[lot, stage]: for how long the lot takes up the whole stage."""
         data, (owner, machine, run) = self.problem.data, self._modes

@@ -136,3 +136,16 @@ def test_progress_tells_of_the_objective_in_use():
 def test_a_method_that_cannot_limit_moves_says_so():
     with pytest.raises(UnsupportedError, match="a limit on moves"):
         planned(tiny_plant({"A": [1]}), method="edd", max_moves=0)
+
+
+def test_a_crew_can_mind_many_machines_whose_runs_overlap():
+    plant = generate("operators", 200, 4, 15, 1).plant
+    assert len(planned(plant, iterations=10).operations) == 800
+
+
+@pytest.mark.parametrize("kind", ["setters", "tools"])
+def test_dispatching_in_the_order_of_time_wastes_less_of_shared_resources(kind, monkeypatch):
+    plant = generate(kind, 120, 4, 3, 1).plant
+    with_it = planned(plant, iterations=3000).makespan
+    monkeypatch.setattr("flowtwin.scheduler.search.general.reach_for", lambda *_: 0)
+    assert with_it < 0.97 * planned(plant, iterations=3000).makespan

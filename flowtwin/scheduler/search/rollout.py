@@ -1,0 +1,111 @@
+"""For plants with shared people and tools: dispatch in the order of time, again and again.
+
+An evolution strategy varies the priorities. At first each trial builds the whole schedule. Later ever more of
+the best one stays, and only the rest is dispatched anew.
+"""
+
+import math
+
+import numpy as np
+
+from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
+from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.kernels.arrays import NEVER, Floats, ints
+from flowtwin.scheduler.kernels.rng import Rng
+from flowtwin.scheduler.search.annealing.annealer import WORK_IN_A_SLICE
+from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, adopt
+from flowtwin.scheduler.search.construction.non_delay import Priorities, dispatch_operations
+from flowtwin.scheduler.search.profile import Profile
+
+_WHOLE_UNTIL = 0.3  # of its life
+_LONGEST_REACH, _LEAST_TRIALS, _WANTED_TRIALS = 20, 2, 30
+_WORK_OF_A_PLACING, _WORK_OF_A_CALL = 5, 8000
+_STEPS = 0.005, 1.0  # each order of magnitude is as likely as any other
+_LOTS_FOR_A_RUN = 20
+
+
+def reach_for(profile: Profile, slices: float) -> int:
+    """How many lots to look at before each stage. 0 if this search does not suit the plant or the time."""
+    problem, data = profile.problem, profile.problem.data
+    # Lots queue in such a schedule, which a longest wait does not allow.
+    if not len(data.needs) or problem.plant.settings.permutation or (data.modes["max_wait"] < NEVER).any():
+        return 0
+    affordable = slices * WORK_IN_A_SLICE / (_WORK_OF_A_PLACING * problem.size * len(problem.plant.stages))
+    least = 2 * int(profile.machine_counts.max())
+    if affordable < _LEAST_TRIALS * (least + len(data.lots) / 1000):
+        return 0
+    return max(least, min(_LONGEST_REACH, int(affordable / _WANTED_TRIALS)))
+
+
+class Rollout:
+    """`start` gives the lots their sizes and their ranks, and its entries before `first` stay."""
+
+    def __init__(self, profile: Profile, start: Solution, first: int, reach: int, rng: Rng) -> None:
+        self._profile, self._first, self._reach = profile, first, reach
+        self._evaluator, self._random = Evaluator(profile.problem), np.random.default_rng(rng)
+        self._evaluator.resize(start.quantities)
+        operations = profile.problem.data.operations[: profile.problem.size]
+        self._lot_of = operations["lot"]
+        positions = np.full(len(start.quantities), len(operations))
+        np.minimum.at(positions, self._lot_of, np.argsort(start.sequence["operation"]))
+        self._ranks = np.argsort(np.argsort(positions, kind="stable"))[self._lot_of]
+        self._traits = _traits(profile, self._ranks / _LOTS_FOR_A_RUN)
+        self._weights = np.zeros(len(self._traits) + 4)
+        self._weights[0] = _STEPS[0]
+        self._best = start._replace(cost=INFEASIBLE)
+
+    @property
+    def cost(self) -> Cost:
+        return self._best.cost
+
+    @property
+    def recent_cost(self) -> Cost:
+        return self._best.cost
+
+    def best(self) -> Solution:
+        return self._best
+
+    def follow(self, leader: "Rollout") -> None:
+        self._weights, self._best = leader._weights, leader._best
+
+    def advance(self, progress: float) -> int:
+        cursor, count = self._evaluator.state.cursor, len(self._weights)
+        before, weights, first = int(cursor["work"][0]), self._weights, self._first
+        if self.cost != INFEASIBLE:
+            scale = math.exp(self._random.uniform(*np.log(_STEPS)))
+            weights = weights + self._random.normal(0, scale, count) * (self._random.random(count) < 0.4)
+            kept = max(0.0, progress - _WHOLE_UNTIL) / (1 - _WHOLE_UNTIL)
+            first += int(math.sqrt(kept) * (len(self._lot_of) - first - 1))
+        found = self._dispatched(weights, first)
+        if found.cost <= self.cost:
+            self._weights, self._best = weights, found
+        return max(1, round((int(cursor["work"][0]) - before + _WORK_OF_A_CALL) / WORK_IN_A_SLICE))
+
+    def _dispatched(self, weights: Floats, first: int) -> Solution:
+        evaluator, sequence = self._evaluator, joined(self._best.sequence)
+        *of_traits, setup, run, idle, work = weights.tolist()
+        adopt(evaluator, self._profile, EARLIEST_END._replace(work_weight=abs(work)))
+        priorities = Priorities(of_traits @ self._traits, setup, run, idle, self._reach)
+        rest = sequence["operation"][first:]
+        waiting = ints(rest[np.unique(self._ranks[rest], return_index=True)[1]])
+        seen = np.zeros(len(self._profile.machine_counts), dtype=np.int64)
+        if not dispatch_operations(evaluator.data, evaluator.state, sequence, first, waiting, priorities, seen):
+            return self._best._replace(cost=INFEASIBLE)
+        return evaluator.decode(sequence)
+
+
+def _traits(profile: Profile, ranks: Floats) -> Floats:
+    """[trait, operation], in ticks: its lot's rank, the steps and the work to come, its resources' load."""
+    data, runs = profile.problem.data, profile.operation_runs
+    operations = data.operations[: len(runs)]
+    ends, so_far = data.lots["end_operation"][operations["lot"]], np.cumsum(runs)
+    modes = data.modes[operations["first_mode"]]
+    counts = modes["end_need"] - modes["first_need"]
+    owners = np.repeat(np.arange(len(runs)), counts)
+    needs = data.needs[np.arange(len(owners)) + (modes["end_need"] - np.cumsum(counts))[owners]]
+    capacities = np.maximum.reduceat(data.capacities["capacity"], data.resources["first_window"]).clip(1)
+    loads = np.bincount(needs["resource"], needs["amount"] * runs[owners], len(capacities)) / capacities
+    highest = np.zeros(len(runs))
+    np.maximum.at(highest, owners, loads[needs["resource"]] / (loads.max() + 1))
+    in_runs = np.array([ranks, ends - np.arange(len(runs)), highest])
+    return np.vstack([profile.typical_run * in_runs, so_far[ends - 1] - so_far])
