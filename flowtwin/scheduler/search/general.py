@@ -22,9 +22,8 @@ from flowtwin.scheduler.search.tuning import Tuner
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
 _TUNING_SHARE = 0.12
-_TRIAL_SHARE, _ROLLOUT_SHARE = 0.08, 0.5
+_ANNEALING_SHARE, _TRIAL_SHARE, _ROLLOUT_SHARE = 0.2, 0.13, 0.5  # each of what is then left
 _POLISHING_FROM = 0.7
-_AFTER = 0.7
 _log = lambda *a: None
 
 
@@ -71,27 +70,30 @@ class GeneralSearch:
             self._offer([leader.best(), *built.first_in_first_out(leader.best(), leader.habits)])
             self._keep_pins()
             portfolio.best = by_lots(self._outset.problem, portfolio.best, self._outset.freedom.first)
-            if self._roll_out(share):
-                self._anneal(share, _AFTER)
+            if self._rollout_wins(share):
+                self._anneal(share, _POLISHING_FROM)
                 return self
         self._anneal(share, 0.0)
         return self
 
-    def _roll_out(self, share: float) -> bool:
-        """False if a short trial shows that dispatching in the order of time does not suit the plant."""
-        portfolio, start = self.portfolio, self.portfolio.best
+    def _rollout_wins(self, share: float) -> bool:
+        """It does where shared resources bind, which only a race against a short annealing shows."""
+        portfolio, start, first = self.portfolio, self.portfolio.best, self._outset.freedom.first
         reach = reach_for(self._profile, portfolio.slices_left * share * _TRIAL_SHARE)
-        if not reach or portfolio.done:
+        if not reach:
             return False
-        first = self._outset.freedom.first
+        self._anneal(share * _ANNEALING_SHARE, 0.0)
+        annealed = portfolio.best
         rollouts = [Rollout(self._profile, start, first, reach, rng) for rng in portfolio.rngs()]
         portfolio.run(rollouts, share * _TRIAL_SHARE, (0, 0))
-        _log("trial", start.cost, min(r.cost for r in rollouts), reach)
-        if portfolio.best is start:
-            return False
-        portfolio.cooperate(rollouts, share * _ROLLOUT_SHARE)
-        _log("rolled", portfolio.best.cost)
-        return True
+        t=min(r.cost for r in rollouts)
+        if min(rollout.cost for rollout in rollouts) < start.cost:
+            portfolio.cooperate(rollouts, share * _ROLLOUT_SHARE)
+        _log("trial", start.cost, annealed.cost, t, min(r.cost for r in rollouts), reach)
+        if portfolio.best is not annealed:
+            return True
+        portfolio.best = by_lots(self._outset.problem, annealed, first)
+        return False
 
     def polish(self) -> Self:
         self._anneal(1, _POLISHING_FROM)

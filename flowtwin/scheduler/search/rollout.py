@@ -5,6 +5,7 @@ the best one stays, and only the rest is dispatched anew.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,23 @@ _LONGEST_REACH, _LEAST_TRIALS, _WANTED_TRIALS = 20, 2, 30
 _WORK_OF_A_PLACING, _WORK_OF_A_CALL = 5, 8000
 _STEPS = 0.005, 1.0  # each order of magnitude is as likely as any other
 _LOTS_FOR_A_RUN = 20
+
+
+class _Weights(NamedTuple):
+    """Of the four traits, of three more priorities, and of the work in the choice of a machine."""
+
+    rank: float
+    steps_to_come: float = 0.0
+    resource_load: float = 0.0
+    work_to_come: float = 0.0
+    setup: float = 0.0
+    run: float = 0.0
+    idle: float = 0.0
+    work: float = 0.0
+
+
+# Whatever can start soonest, sparing setups a little, not at all, or much.
+_GUESSES = _Weights(0.03, setup=0.3, work=2), _Weights(0.005), _Weights(0.01, setup=2, work=2)
 
 
 def reach_for(profile: Profile, slices: float) -> int:
@@ -45,13 +63,12 @@ class Rollout:
         self._evaluator, self._random = Evaluator(profile.problem), np.random.default_rng(rng)
         self._evaluator.resize(start.quantities)
         operations = profile.problem.data.operations[: profile.problem.size]
-        self._lot_of = operations["lot"]
         positions = np.full(len(start.quantities), len(operations))
-        np.minimum.at(positions, self._lot_of, np.argsort(start.sequence["operation"]))
-        self._ranks = np.argsort(np.argsort(positions, kind="stable"))[self._lot_of]
+        np.minimum.at(positions, operations["lot"], np.argsort(start.sequence["operation"]))
+        self._ranks = np.argsort(np.argsort(positions, kind="stable"))[operations["lot"]]
         self._traits = _traits(profile, self._ranks / _LOTS_FOR_A_RUN)
-        self._weights = np.zeros(len(self._traits) + 4)
-        self._weights[0] = _STEPS[0]
+        self._guesses = [np.array(guess) for guess in reversed(_GUESSES)]
+        self._weights = self._guesses[-1]
         self._best = start._replace(cost=INFEASIBLE)
 
     @property
@@ -69,17 +86,21 @@ class Rollout:
         self._weights, self._best = leader._weights, leader._best
 
     def advance(self, progress: float) -> int:
-        cursor, count = self._evaluator.state.cursor, len(self._weights)
-        before, weights, first = int(cursor["work"][0]), self._weights, self._first
+        cursor, first = self._evaluator.state.cursor, self._first
+        before, weights = int(cursor["work"][0]), self._guesses.pop() if self._guesses else self._varied()
         if self.cost != INFEASIBLE:
-            scale = math.exp(self._random.uniform(*np.log(_STEPS)))
-            weights = weights + self._random.normal(0, scale, count) * (self._random.random(count) < 0.4)
             kept = max(0.0, progress - _WHOLE_UNTIL) / (1 - _WHOLE_UNTIL)
-            first += int(math.sqrt(kept) * (len(self._lot_of) - first - 1))
+            first += int(math.sqrt(kept) * (len(self._ranks) - first - 1))
         found = self._dispatched(weights, first)
         if found.cost <= self.cost:
             self._weights, self._best = weights, found
         return max(1, round((int(cursor["work"][0]) - before + _WORK_OF_A_CALL) / WORK_IN_A_SLICE))
+
+    def _varied(self) -> Floats:
+        random, count = self._random, len(self._weights)
+        step = math.exp(random.uniform(*np.log(_STEPS)))
+        changes = random.normal(0, step + np.abs(self._weights) / 2) * (random.random(count) < 0.4)
+        return np.asarray(self._weights + changes)
 
     def _dispatched(self, weights: Floats, first: int) -> Solution:
         evaluator, sequence = self._evaluator, joined(self._best.sequence)
@@ -95,7 +116,7 @@ class Rollout:
 
 
 def _traits(profile: Profile, ranks: Floats) -> Floats:
-    """[trait, operation], in ticks: its lot's rank, the steps and the work to come, its resources' load."""
+    """[trait, operation], in ticks, in the order of `_Weights`."""
     data, runs = profile.problem.data, profile.operation_runs
     operations = data.operations[: len(runs)]
     ends, so_far = data.lots["end_operation"][operations["lot"]], np.cumsum(runs)
