@@ -24,7 +24,6 @@ _SLICES_TO_TUNE_IN_ROUNDS = 1000
 _TUNING_SHARE = 0.12
 _ANNEALING_SHARE, _TRIAL_SHARE, _ROLLOUT_SHARE = 0.2, 0.13, 0.5  # each of what is then left
 _POLISHING_FROM = 0.7
-_log = lambda *a: None
 
 
 class GeneralSearch:
@@ -86,10 +85,8 @@ class GeneralSearch:
         annealed = portfolio.best
         rollouts = [Rollout(self._profile, start, first, reach, rng) for rng in portfolio.rngs()]
         portfolio.run(rollouts, share * _TRIAL_SHARE, (0, 0))
-        t=min(r.cost for r in rollouts)
         if min(rollout.cost for rollout in rollouts) < start.cost:
             portfolio.cooperate(rollouts, share * _ROLLOUT_SHARE)
-        _log("trial", start.cost, annealed.cost, t, min(r.cost for r in rollouts), reach)
         if portfolio.best is not annealed:
             return True
         portfolio.best = by_lots(self._outset.problem, annealed, first)

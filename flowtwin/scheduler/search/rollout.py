@@ -19,8 +19,9 @@ from flowtwin.scheduler.search.construction.non_delay import Priorities, dispatc
 from flowtwin.scheduler.search.profile import Profile
 
 _WHOLE_UNTIL = 0.3  # of its life
-_LONGEST_REACH, _LEAST_TRIALS, _WANTED_TRIALS = 20, 2, 30
-_WORK_OF_A_PLACING, _WORK_OF_A_CALL = 5, 8000
+_LONGEST_REACH, _WANTED_TRIALS = 20, 20
+_MOST_SLICES_FOR_A_TRIAL = 1000  # as it cannot be interrupted
+_WORK_FOR_A_MACHINE, _WORK_OF_A_CALL = 2, 8000
 _STEPS = 0.005, 1.0  # each order of magnitude is as likely as any other
 _LOTS_FOR_A_RUN = 20
 
@@ -48,11 +49,11 @@ def reach_for(profile: Profile, slices: float) -> int:
     # Lots queue in such a schedule, which a longest wait does not allow.
     if not len(data.needs) or problem.plant.settings.permutation or (data.modes["max_wait"] < NEVER).any():
         return 0
-    affordable = slices * WORK_IN_A_SLICE / (_WORK_OF_A_PLACING * problem.size * len(problem.plant.stages))
+    slices_for_a_lot = _WORK_FOR_A_MACHINE * len(data.machines) * problem.size / WORK_IN_A_SLICE
     least = 2 * int(profile.machine_counts.max())
-    if affordable < _LEAST_TRIALS * (least + len(data.lots) / 1000):
+    if slices_for_a_lot * (least + len(data.lots) / 1000) > min(slices, _MOST_SLICES_FOR_A_TRIAL):
         return 0
-    return max(least, min(_LONGEST_REACH, int(affordable / _WANTED_TRIALS)))
+    return max(least, min(_LONGEST_REACH, int(slices / slices_for_a_lot / _WANTED_TRIALS)))
 
 
 class Rollout:
@@ -110,7 +111,9 @@ class Rollout:
         rest = sequence["operation"][first:]
         waiting = ints(rest[np.unique(self._ranks[rest], return_index=True)[1]])
         seen = np.zeros(len(self._profile.machine_counts), dtype=np.int64)
-        if not dispatch_operations(evaluator.data, evaluator.state, sequence, first, waiting, priorities, seen):
+        if not dispatch_operations(
+            evaluator.data, evaluator.state, sequence, first, waiting, priorities, seen
+        ):
             return self._best._replace(cost=INFEASIBLE)
         return evaluator.decode(sequence)
 
