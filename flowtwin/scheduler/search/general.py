@@ -65,8 +65,8 @@ class GeneralSearch:
             has_time = portfolio.slices_left * share >= _SLICES_TO_TUNE_IN_ROUNDS
             (portfolio.cooperate if has_time else portfolio.run)(tuners, share * _TUNING_SHARE)
             leader = min(tuners, key=lambda tuner: tuner.cost)
-            self._habits = leader.habits
-            self._offer([leader.best(), *built.first_in_first_out(leader.best(), leader.habits)])
+            self._habits = leader.parameters
+            self._offer([leader.best(), *built.first_in_first_out(leader.best(), leader.parameters)])
             self._keep_pins()
             portfolio.best = by_lots(self._outset.problem, portfolio.best, self._outset.freedom.first)
             if self._rollout_wins(share):

@@ -9,19 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
+from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NEVER, Floats, ints
 from flowtwin.scheduler.kernels.rng import Rng
 from flowtwin.scheduler.search.annealing.annealer import WORK_IN_A_SLICE
 from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, adopt
 from flowtwin.scheduler.search.construction.non_delay import Priorities, dispatch_operations
+from flowtwin.scheduler.search.evolution import EvolutionStrategy
 from flowtwin.scheduler.search.profile import Profile
 
 _WHOLE_UNTIL = 0.3  # of its life
 _LONGEST_REACH, _WANTED_TRIALS = 20, 20
 _MOST_SLICES_FOR_A_TRIAL = 1000  # as it cannot be interrupted
-_WORK_FOR_A_MACHINE, _WORK_OF_A_CALL = 2, 8000
+_WORK_FOR_A_MACHINE = 2
 _STEPS = 0.005, 1.0  # each order of magnitude is as likely as any other
 _LOTS_FOR_A_RUN = 20
 
@@ -56,12 +57,13 @@ def reach_for(profile: Profile, slices: float) -> int:
     return max(least, min(_LONGEST_REACH, int(slices / slices_for_a_lot / _WANTED_TRIALS)))
 
 
-class Rollout:
+class Rollout(EvolutionStrategy[Floats]):
     """`start` gives the lots their sizes and their ranks, and its entries before `first` stay."""
 
     def __init__(self, profile: Profile, start: Solution, first: int, reach: int, rng: Rng) -> None:
         self._profile, self._first, self._reach = profile, first, reach
-        self._evaluator, self._random = Evaluator(profile.problem), np.random.default_rng(rng)
+        super().__init__(Evaluator(profile.problem), np.array(_GUESSES[0]), start._replace(cost=INFEASIBLE))
+        self._random = np.random.default_rng(rng)
         self._evaluator.resize(start.quantities)
         operations = profile.problem.data.operations[: profile.problem.size]
         positions = np.full(len(start.quantities), len(operations))
@@ -69,39 +71,19 @@ class Rollout:
         self._ranks = np.argsort(np.argsort(positions, kind="stable"))[operations["lot"]]
         self._traits = _traits(profile, self._ranks / _LOTS_FOR_A_RUN)
         self._guesses = [np.array(guess) for guess in reversed(_GUESSES)]
-        self._weights = self._guesses[-1]
-        self._best = start._replace(cost=INFEASIBLE)
 
-    @property
-    def cost(self) -> Cost:
-        return self._best.cost
-
-    @property
-    def recent_cost(self) -> Cost:
-        return self._best.cost
-
-    def best(self) -> Solution:
-        return self._best
-
-    def follow(self, leader: "Rollout") -> None:
-        self._weights, self._best = leader._weights, leader._best
-
-    def advance(self, progress: float) -> int:
-        cursor, first = self._evaluator.state.cursor, self._first
-        before, weights = int(cursor["work"][0]), self._guesses.pop() if self._guesses else self._varied()
+    def _trial(self, progress: float) -> tuple[Floats, Solution]:
+        weights, first = self._guesses.pop() if self._guesses else self._varied(), self._first
         if self.cost != INFEASIBLE:
             kept = max(0.0, progress - _WHOLE_UNTIL) / (1 - _WHOLE_UNTIL)
             first += int(math.sqrt(kept) * (len(self._ranks) - first - 1))
-        found = self._dispatched(weights, first)
-        if found.cost <= self.cost:
-            self._weights, self._best = weights, found
-        return max(1, round((int(cursor["work"][0]) - before + _WORK_OF_A_CALL) / WORK_IN_A_SLICE))
+        return weights, self._dispatched(weights, first)
 
     def _varied(self) -> Floats:
-        random, count = self._random, len(self._weights)
+        random, count = self._random, len(self.parameters)
         step = math.exp(random.uniform(*np.log(_STEPS)))
-        changes = random.normal(0, step + np.abs(self._weights) / 2) * (random.random(count) < 0.4)
-        return np.asarray(self._weights + changes)
+        changes = random.normal(0, step + np.abs(self.parameters) / 2) * (random.random(count) < 0.4)
+        return np.asarray(self.parameters + changes)
 
     def _dispatched(self, weights: Floats, first: int) -> Solution:
         evaluator, sequence = self._evaluator, joined(self._best.sequence)
