@@ -28,6 +28,18 @@ def extend(data: ProblemData, state: DecoderState, sequence: Records, chooses: b
 
 
 @inlined
+def decode_up_to(
+    data: ProblemData, state: DecoderState, sequence: Records, unchanged: int, end: int, chooses: bool
+) -> bool:
+    """Place the entries before `end`, of which so many are `unchanged` since they were last placed."""
+    retreat(data, state, unchanged)
+    while state.cursor[0].reached < end:
+        if not extend(data, state, sequence, chooses):
+            return False
+    return True
+
+
+@inlined
 def extend_inline(data: ProblemData, state: DecoderState, sequence: Records, chooses: bool) -> bool:
     """A plain operation asks nothing of earlier ones, and needs none of the checks."""
     cursor = state.cursor[0]

@@ -9,7 +9,7 @@ from flowtwin.scheduler.data.problem_data import BOTH, RUN, SETUP, ProblemData
 from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate import state as rows
 from flowtwin.scheduler.evaluate.costs import add_order, cost
-from flowtwin.scheduler.evaluate.decoder import extend, note_times, retreat
+from flowtwin.scheduler.evaluate.decoder import decode_up_to, note_times
 from flowtwin.scheduler.evaluate.resizing import resize
 from flowtwin.scheduler.evaluate.resources import claim
 from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
@@ -160,9 +160,7 @@ def _decode(
     whole_data: ProblemData, whole_state: DecoderState, sequence: Records, unchanged: int, chooses: bool
 ) -> tuple[bool, Cost]:
     data, state = by_reference(whole_data), by_reference(whole_state)
-    retreat(data, state, unchanged)
-    while state.cursor[0].reached < len(sequence):
-        if not extend(data, state, sequence, chooses):
-            return False, cost(state)
+    if not decode_up_to(data, state, sequence, unchanged, len(sequence), chooses):
+        return False, cost(state)
     note_times(state, sequence, unchanged, len(sequence))
     return True, cost(state)

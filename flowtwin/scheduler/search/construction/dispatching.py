@@ -11,7 +11,7 @@ import numpy as np
 
 from flowtwin.scheduler.data.calendars import staffed_time
 from flowtwin.scheduler.data.problem_data import ProblemData
-from flowtwin.scheduler.evaluate.decoder import extend, retreat
+from flowtwin.scheduler.evaluate.decoder import decode_up_to, extend, retreat
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, Records, record
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
@@ -53,10 +53,8 @@ def dispatch(
 ) -> bool:
     """Fills the sequence from `first` on. `leaders` and `indexes` are scratch for each group."""
     data, state = by_reference(whole_data), by_reference(whole_state)
-    retreat(data, state, 0)
-    while state.cursor[0].reached < first:
-        if not extend(data, state, sequence, False):
-            return False
+    if not decode_up_to(data, state, sequence, 0, first, False):
+        return False
     for candidate in candidates:
         if candidate.due < NEVER:
             candidate.due = staffed_time(state.calendars, rule.clock_machine, max(0, int(candidate.due)))

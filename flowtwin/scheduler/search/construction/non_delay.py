@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from flowtwin.scheduler.data.problem_data import ProblemData
-from flowtwin.scheduler.evaluate.decoder import extend, retreat
+from flowtwin.scheduler.evaluate.decoder import decode_up_to, extend, retreat
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, Records, shift
 from flowtwin.scheduler.kernels.compiling import inlined, tight_kernel
@@ -37,10 +37,8 @@ def dispatch_operations(
 ) -> bool:
     """Fills the sequence from `first` on. `waiting` has each lot's next operation; `seen` is scratch."""
     data, state = by_reference(whole_data), by_reference(whole_state)
-    retreat(data, state, 0)
-    while state.cursor[0].reached < first:
-        if not extend(data, state, sequence, False):
-            return False
+    if not decode_up_to(data, state, sequence, 0, first, False):
+        return False
     front = 0
     for position in range(first, len(sequence)):
         for stage in range(len(seen)):
