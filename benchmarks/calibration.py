@@ -19,8 +19,8 @@ import numpy as np
 from flowtwin.files.plant_files import write_plant
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import iso_date
-from flowtwin.scenarios.calibration import Calibration
-from flowtwin.scenarios.calibration.calibrating import calibrate
+from flowtwin.planning.calibration import Calibration
+from flowtwin.planning.calibration.calibrating import calibrate
 from flowtwin.twin.risk import simulate
 from tests.floor_logs import in_turn, log_of, mean_error, off_standard, standard_plant, with_orders
 

@@ -17,10 +17,10 @@ from flowtwin.dashboards.views import all_views
 from flowtwin.dashboards.workspace import Workspace
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.planning.plans import plan
+from flowtwin.planning.replanning import replan
+from flowtwin.planning.replanning.live.feeding import deliveries
 from flowtwin.scenarios.examples import example_plant
-from flowtwin.scenarios.planning import plan
-from flowtwin.scenarios.replanning import replan
-from flowtwin.scenarios.replanning.live.feeding import deliveries
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from flowtwin.api import *  # noqa: F403
 
-_SUBPACKAGES = "api", "cli", "dashboards", "files", "model", "scenarios", "scheduler", "twin"
+_SUBPACKAGES = "api", "cli", "dashboards", "files", "model", "planning", "scenarios", "scheduler", "twin"
 
 
 def __getattr__(name: str) -> object:

@@ -6,8 +6,8 @@ from benchmarks.papers.cpu_time import CpuTime
 from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
+from flowtwin.planning.plans import plan
 from flowtwin.scenarios.bench.deviation import mean_and_margin
-from flowtwin.scenarios.planning import plan
 from flowtwin.scheduler.params import Listener, Progress, SolveParams
 from flowtwin.scheduler.stopping import StopRule
 

@@ -14,9 +14,9 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from flowtwin.dashboards.session import risk_job, tracking
 from flowtwin.dashboards.session.session import Session
+from flowtwin.planning.plans import plan
+from flowtwin.planning.replanning.live.feeding import events_of
 from flowtwin.scenarios.examples import example_plant
-from flowtwin.scenarios.planning import plan
-from flowtwin.scenarios.replanning.live.feeding import events_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from tests.dashboards.serving import serving, session_with

@@ -16,10 +16,10 @@ from flowtwin.api.week import explain, quote, replan
 from flowtwin.model.errors import FlowtwinError, InputError, NoScheduleError, UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scenarios.calibration import Calibration
-from flowtwin.scenarios.explaining import Explanation
-from flowtwin.scenarios.quoting import Quote
-from flowtwin.scenarios.replanning import Replan
+from flowtwin.planning.calibration import Calibration
+from flowtwin.planning.explaining import Explanation
+from flowtwin.planning.quoting import Quote
+from flowtwin.planning.replanning import Replan
 from flowtwin.scenarios.studies import Study
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.risk import InvalidScheduleError, Risk

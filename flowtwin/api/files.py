@@ -12,8 +12,8 @@ from flowtwin.files.writing.erp import write_erp_dates
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
+from flowtwin.planning.orders import Pairing, paired
 from flowtwin.scenarios import examples
-from flowtwin.scenarios.orders import Pairing, paired
 from flowtwin.twin.risk import InvalidScheduleError
 from flowtwin.twin.validation import validate
 

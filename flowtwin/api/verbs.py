@@ -8,10 +8,11 @@ from flowtwin.files.log_files import read_log
 from flowtwin.files.plant_files import read_plant
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scenarios import planning, studies
-from flowtwin.scenarios.calibration import Calibration
+from flowtwin.planning import plans
+from flowtwin.planning.calibration import Calibration
+from flowtwin.planning.orders.reading import plant_with_orders
+from flowtwin.scenarios import studies
 from flowtwin.scenarios.executors import open_executor
-from flowtwin.scenarios.orders.reading import plant_with_orders
 from flowtwin.scheduler import registry
 from flowtwin.scheduler.interrupting import ctrl_c_cancels
 from flowtwin.scheduler.request import solve_params
@@ -44,7 +45,7 @@ def plan(
         search = solve_params(
             objective, time_limit, iterations, seed, threads, parameters, cancelled=cancelled
         )
-        schedule, verdict = planning.plan(plant, method, search)
+        schedule, verdict = plans.plan(plant, method, search)
     insist_on(verdict)
     return pairing.with_order_book(plant, schedule)
 
@@ -89,7 +90,7 @@ def calibrate(
 
     The result lists the `changes` with their evidence. Its `plant` has them all, and `accept` takes some.
     """
-    from flowtwin.scenarios.calibration import calibrating
+    from flowtwin.planning.calibration import calibrating
 
     plant = plant if isinstance(plant, Plant) else read_plant(plant, None, warn, column_map)
     found = calibrating.calibrate(plant, read_log(actuals, plant, warn, None, column_map))

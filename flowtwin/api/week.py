@@ -9,8 +9,8 @@ from flowtwin.api.verbs import insist_on
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scenarios import explaining, quoting, replanning
-from flowtwin.scenarios.replanning.reading import FloorReader
+from flowtwin.planning import explaining, quoting, replanning
+from flowtwin.planning.replanning.reading import FloorReader
 from flowtwin.scheduler.interrupting import ctrl_c_cancels
 from flowtwin.scheduler.request import solve_params
 

@@ -7,7 +7,7 @@ from flowtwin.cli.console import named_values, tell
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.plant import Plant
-from flowtwin.scenarios.orders import Pairing, paired
+from flowtwin.planning.orders import Pairing, paired
 
 
 def plant_from(paths: Sequence[Path], settings: list[str] | None, column_map: Path | None) -> Plant:

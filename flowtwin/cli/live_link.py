@@ -14,7 +14,7 @@ from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scenarios.replanning.live.events import record_of
+from flowtwin.planning.replanning.live.events import record_of
 
 _PATIENCE_SECONDS = 60
 _CONNECTIONS = {"http": http.client.HTTPConnection, "https": http.client.HTTPSConnection}

@@ -11,8 +11,8 @@ from flowtwin.dashboards.session.session import Session
 from flowtwin.dashboards.workspace.versions import StaleError
 from flowtwin.model.errors import FlowtwinError
 from flowtwin.model.plant import Plant
+from flowtwin.planning.plans import retimed
 from flowtwin.scenarios.examples import example_plant
-from flowtwin.scenarios.planning import retimed
 from flowtwin.scheduler.interrupting import wait_until
 
 _FIRST_PLAN = search_job.SearchOptions(seconds=2)

@@ -1,1 +1,1 @@
-"""Jobs that need both the scheduler and the twin: planning, replanning and studies."""
+"""What-ifs: studies, the made-up examples and the bench, with the executors that run them on other cores."""

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from flowtwin.cli.app import build_app
 from flowtwin.model.errors import InputError
-from flowtwin.scenarios import planning
+from flowtwin.planning import plans
 from flowtwin.scenarios.examples import EXAMPLES, example_path
 
 QUICKLY = "--iterations", "50"
@@ -56,7 +56,7 @@ def test_a_decoder_that_is_a_tick_off_is_caught(jobs, monkeypatch):
         *others, last = schedule.operations
         return replace(schedule, operations=(*others, last._replace(end_ticks=last.end_ticks - 1)))
 
-    monkeypatch.setattr(planning, "solve", a_tick_early)
+    monkeypatch.setattr(plans, "solve", a_tick_early)
     result = plan(jobs, *QUICKLY, "--out", jobs.with_name("plan.json"))
     assert result.exit_code == 1
     assert "Order B" in result.stdout

@@ -11,7 +11,7 @@ from flowtwin.cli.console import named_values, printable, say, say_json, say_tab
 from flowtwin.model.errors import InputError
 
 if TYPE_CHECKING:
-    from flowtwin.scenarios.calibration import Calibration
+    from flowtwin.planning.calibration import Calibration
 
 
 def calibrate(
@@ -34,7 +34,7 @@ def calibrate(
     from flowtwin.files.writing.output import check_output
     from flowtwin.files.writing.plants import PLANT_ENDINGS
     from flowtwin.model.wording import counted
-    from flowtwin.scenarios.calibration import calibrating
+    from flowtwin.planning.calibration import calibrating
 
     if ask and (accept or as_json):
         raise InputError("--ask cannot be combined with --accept or --json.")
@@ -72,7 +72,7 @@ def _numbers(text: str) -> list[int]:
 
 
 def _say_changes(found: "Calibration") -> None:
-    from flowtwin.scenarios.calibration.wording import HEADERS, lines_of
+    from flowtwin.planning.calibration.wording import HEADERS, lines_of
 
     say("\n".join([*found.findings, ""]))
     rows = [

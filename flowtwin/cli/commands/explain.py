@@ -20,7 +20,7 @@ def explain(
     from flowtwin.cli.inputs import pairing_from
     from flowtwin.cli.searching import load_numba_without_blas
     from flowtwin.cli.summaries.explanation import say_explanation
-    from flowtwin.scenarios import explaining
+    from flowtwin.planning import explaining
 
     pairing = pairing_from(plant_paths, schedule_path, settings, column_map)
     load_numba_without_blas()

@@ -27,7 +27,7 @@ def feed(
     from flowtwin.cli.progress import progress_bar
     from flowtwin.files.actuals_files import parse_moment
     from flowtwin.model.wording import counted, moment
-    from flowtwin.scenarios.replanning.live.feeding import deliveries
+    from flowtwin.planning.replanning.live.feeding import deliveries
 
     link = LiveLink(url, os.environ.get("FLOWTWIN_PASSWORD"))
     plant, schedule = link.open_schedule()

@@ -32,9 +32,9 @@ def plan(
     from flowtwin.cli.saving import check_outputs
     from flowtwin.cli.searching import present, watched_search
     from flowtwin.files.writing.output import check_output
-    from flowtwin.scenarios import planning
+    from flowtwin.planning import plans
+    from flowtwin.planning.orders.reading import plant_with_orders
     from flowtwin.scenarios.examples import example_path
-    from flowtwin.scenarios.orders.reading import plant_with_orders
 
     if not plant_paths:
         plant_paths = [example_path()]
@@ -48,12 +48,12 @@ def plan(
     for line in changes.in_words() if changes else ():
         tell(line)
     if mps:
-        planning.export_mps(plant, method, mps)
+        plans.export_mps(plant, method, mps)
         tell(f"Wrote {mps}")
         if as_json:
             say_json({"mps": str(mps)})
         return
     with watched_search(plant, objective, time_limit, iterations, seed, threads, parameters) as params:
-        schedule, validation = planning.plan(plant, method, params)
+        schedule, validation = plans.plan(plant, method, params)
     more = {"orders": changes.to_json()} if changes else {}
     present(plant, pairing.with_order_book(plant, schedule), validation, out, out_plant, as_json, more)

@@ -45,8 +45,8 @@ def quote(
     from flowtwin.cli.searching import watched_search
     from flowtwin.cli.summaries.quote import say_quote
     from flowtwin.model.errors import InputError
-    from flowtwin.scenarios import quoting
-    from flowtwin.scenarios.replanning.reading import FloorReader
+    from flowtwin.planning import quoting
+    from flowtwin.planning.replanning.reading import FloorReader
 
     if only_actuals and not actuals_path:
         raise InputError("--only-actuals needs --actuals.")

@@ -47,9 +47,9 @@ def replan(
     from flowtwin.cli.summaries.replan import choice_to_json, say_choices, say_replan
     from flowtwin.model.errors import InputError
     from flowtwin.model.objective import recognised
-    from flowtwin.scenarios import replanning
-    from flowtwin.scenarios.orders.archive import read_archive, write_archive
-    from flowtwin.scenarios.replanning.reading import FloorReader
+    from flowtwin.planning import replanning
+    from flowtwin.planning.orders.archive import read_archive, write_archive
+    from flowtwin.planning.replanning.reading import FloorReader
 
     for wrong, message in (
         (only_actuals and not actuals_path, "--only-actuals needs --actuals."),

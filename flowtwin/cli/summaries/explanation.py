@@ -3,7 +3,7 @@
 from flowtwin.cli.console import say, say_lines, say_table
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, listed, rough_duration, when
-from flowtwin.scenarios.explaining import CAUSES, Explanation, OrderExplanation, Remedy
+from flowtwin.planning.explaining import CAUSES, Explanation, OrderExplanation, Remedy
 
 _MOST_ROWS = 30
 

@@ -2,7 +2,7 @@
 
 from flowtwin.cli.console import say, say_lines, say_table
 from flowtwin.model.wording import counted, rough_duration, when
-from flowtwin.scenarios.quoting import Quote
+from flowtwin.planning.quoting import Quote
 
 _MOST_ROWS = 10
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flowtwin.cli.console import say, say_lines, say_table
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, date, duration, moment, rough_duration, when
-from flowtwin.scenarios.replanning import Replan
+from flowtwin.planning.replanning import Replan
 from flowtwin.twin.replay import Replay
 
 

@@ -13,8 +13,8 @@ from flowtwin.dashboards.figures.palette import BLUE, GREY, ORANGE, RED, STATES
 from flowtwin.dashboards.figures.style import TimeAxis, as_label, as_text, new_figure
 from flowtwin.model.calendars import Window, merged
 from flowtwin.model.plant import Plant
-from flowtwin.scenarios.replanning import Projection
-from flowtwin.scenarios.replanning.old_plan import key_of_row
+from flowtwin.planning.replanning import Projection
+from flowtwin.planning.replanning.old_plan import key_of_row
 from flowtwin.twin.replay import Replay, replay
 
 Bar = tuple[str, str, int, int]  # machine, order, start, end

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flowtwin.dashboards.reports.release_changes import Change, ReleaseChanges
 from flowtwin.model.schedule import Schedule
-from flowtwin.scenarios.replanning.old_plan import OperationKey, key_of_row
+from flowtwin.planning.replanning.old_plan import OperationKey, key_of_row
 from flowtwin.twin.replay import Replay, TimedOperation
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from flowtwin.dashboards.components.time_text import when
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scenarios.replanning.moves import staying_in_sequence
-from flowtwin.scenarios.replanning.old_plan import OperationKey, key_of_row
+from flowtwin.planning.replanning.moves import staying_in_sequence
+from flowtwin.planning.replanning.old_plan import OperationKey, key_of_row
 from flowtwin.twin.replay import Replay, TimedOperation
 
 

@@ -7,8 +7,8 @@ from flowtwin.dashboards.session import tracking
 from flowtwin.dashboards.session.session import Session
 from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.files.schedule_files import schedule_to_json
-from flowtwin.scenarios.replanning import read_actuals_for
-from flowtwin.scenarios.replanning.live.events import record_of
+from flowtwin.planning.replanning import read_actuals_for
+from flowtwin.planning.replanning.live.events import record_of
 
 
 def register(server: Flask, session: Session) -> None:

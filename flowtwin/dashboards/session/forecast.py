@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from flowtwin.model.actuals import Actual
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scenarios.replanning import Projection, project
-from flowtwin.scenarios.replanning.live.events import as_actuals
-from flowtwin.scenarios.replanning.old_plan import OldPlan, old_plan_of
-from flowtwin.scenarios.replanning.projection import latest_time
+from flowtwin.planning.replanning import Projection, project
+from flowtwin.planning.replanning.live.events import as_actuals
+from flowtwin.planning.replanning.old_plan import OldPlan, old_plan_of
+from flowtwin.planning.replanning.projection import latest_time
 
 Lot = tuple[str, int]
 

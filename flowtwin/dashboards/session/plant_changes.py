@@ -16,7 +16,7 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import date, wall_clock
-from flowtwin.scenarios.orders import CarryOver, carry_over, with_start
+from flowtwin.planning.orders import CarryOver, carry_over, with_start
 
 _MOST_NAMES = 500
 _START_MAY_LAG = timedelta(weeks=4)

@@ -8,7 +8,7 @@ from flowtwin.dashboards.session.search_job import spare_cores, usual_objective
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.model.errors import FlowtwinError, InputError
 from flowtwin.model.wording import date, duration
-from flowtwin.scenarios.quoting import SECONDS, Offer, Quote, quote
+from flowtwin.planning.quoting import SECONDS, Offer, Quote, quote
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 

@@ -17,9 +17,9 @@ from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.model.wording import counted, date, duration, moment, rough_duration
-from flowtwin.scenarios.planning import plan
-from flowtwin.scenarios.replanning import Replan, replan, replan_choices
-from flowtwin.scenarios.replanning.projection import furthest_now
+from flowtwin.planning.plans import plan
+from flowtwin.planning.replanning import Replan, replan, replan_choices
+from flowtwin.planning.replanning.projection import furthest_now
 from flowtwin.scheduler.params import Listener, Progress, SolveParams
 from flowtwin.scheduler.registry import entry_for
 from flowtwin.scheduler.request import all_cores

@@ -11,9 +11,9 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Downtime, Order
 from flowtwin.model.wording import date, duration, listed, rough_duration
-from flowtwin.scenarios.orders import with_start
-from flowtwin.scenarios.replanning.live.events import admitted, check_news
-from flowtwin.scenarios.replanning.old_plan import old_plan_of
+from flowtwin.planning.orders import with_start
+from flowtwin.planning.replanning.live.events import admitted, check_news
+from flowtwin.planning.replanning.old_plan import old_plan_of
 
 
 def record(session: Session, current: Snapshot, events: Sequence[Actual]) -> tuple[int, list[str]]:

@@ -24,8 +24,8 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.floor_log import LogEntry
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted
-from flowtwin.scenarios.calibration import Calibration
-from flowtwin.scenarios.calibration.wording import HEADERS, lines_of
+from flowtwin.planning.calibration import Calibration
+from flowtwin.planning.calibration.wording import HEADERS, lines_of
 
 KIND = "calibration"
 
@@ -100,7 +100,7 @@ def _start(
     """`plant` may have more orders and an earlier start than the open one. The changes fit both."""
 
     def work(job: Job) -> None:
-        from flowtwin.scenarios.calibration.calibrating import calibrate
+        from flowtwin.planning.calibration.calibrating import calibrate
 
         job.report(0.3, f"Going through {counted(len(log), 'row')}")
         found = calibrate(plant, log).to_json()

@@ -8,7 +8,7 @@ from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
-from flowtwin.scenarios.replanning import project
+from flowtwin.planning.replanning import project
 from flowtwin.twin.replay import replay
 from tests.dashboards.marked_up import marked_up_plant
 from tests.plants import cut_at, need, sequences, shift, tiny_plant

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from flowtwin.dashboards.session import plant_changes, tracking
 from flowtwin.model.errors import InputError
-from flowtwin.scenarios.planning import plan
-from flowtwin.scenarios.replanning import replan
-from flowtwin.scenarios.replanning.live.feeding import events_of
+from flowtwin.planning.plans import plan
+from flowtwin.planning.replanning import replan
+from flowtwin.planning.replanning.live.feeding import events_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from tests.dashboards.serving import session_with

@@ -12,7 +12,7 @@ from flowtwin.files.plant_files import read_plant
 from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.actuals import Actual
 from flowtwin.model.rows import Downtime
-from flowtwin.scenarios.replanning import project
+from flowtwin.planning.replanning import project
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import simulate
 from flowtwin.twin.validation import validate

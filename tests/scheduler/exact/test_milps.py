@@ -7,7 +7,7 @@ from ortools.math_opt.io.python.mps_converter import mps_to_model_proto
 from ortools.math_opt.python import mathopt
 
 from flowtwin.model.errors import InputError, NoScheduleError, UnsupportedError
-from flowtwin.scenarios.planning import export_mps
+from flowtwin.planning.plans import export_mps
 from flowtwin.scheduler.exact.entries import ENTRIES
 from flowtwin.scheduler.exact.milp.formulation import Formulation
 from flowtwin.scheduler.generators.kinds import generate

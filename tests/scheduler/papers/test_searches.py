@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from flowtwin.model.errors import InputError, UnsupportedError
-from flowtwin.scenarios.planning import plan
+from flowtwin.planning.plans import plan
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.papers.entries import ENTRIES
 from flowtwin.scheduler.params import Listener, SolveParams

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowtwin.model.objective import OBJECTIVES
-from flowtwin.scenarios.planning import plan
+from flowtwin.planning.plans import plan
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.params import Listener, SolveParams

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from flowtwin.model.errors import NoScheduleError, UnsupportedError
-from flowtwin.scenarios.planning import plan
+from flowtwin.planning.plans import plan
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.params import Listener, SolveParams

@@ -24,7 +24,7 @@ from flowtwin.dashboards.views.floor.report import floor_report
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
 from flowtwin.model.wording import counted
-from flowtwin.scenarios.replanning import read_actuals_for
+from flowtwin.planning.replanning import read_actuals_for
 
 _POLL_MILLISECONDS = 1500
 _UNREPORTED = {"planned": "Went as planned", "waiting": "Have not begun"}

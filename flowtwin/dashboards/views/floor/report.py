@@ -10,7 +10,7 @@ from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual, runs_finished
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, rough_duration
-from flowtwin.scenarios.replanning import Projection
+from flowtwin.planning.replanning import Projection
 
 _MOST_ORDERS = 100
 

@@ -13,7 +13,7 @@ from flowtwin.dashboards.views.orders.listing import GRID
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted
-from flowtwin.scenarios.explaining import CAUSES, OrderExplanation, Remedy, explain
+from flowtwin.planning.explaining import CAUSES, OrderExplanation, Remedy, explain
 
 _MOST_AHEAD = 4
 

@@ -21,7 +21,7 @@ from flowtwin.files.order_files import read_orders
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.rows import Order
 from flowtwin.model.wording import counted
-from flowtwin.scenarios.orders import CarryOver
+from flowtwin.planning.orders import CarryOver
 
 _MEANINGS = {"all": "All open orders: the others are gone", "add": "Additions and changes: the others stay"}
 _CHANGES: dict[str, tuple[str, blocks.Tone]] = {

@@ -15,7 +15,7 @@ from flowtwin.dashboards.session.quote_job import Enquiry, OpenQuote
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.model.errors import InputError
 from flowtwin.model.wording import counted
-from flowtwin.scenarios.quoting import Offer
+from flowtwin.planning.quoting import Offer
 
 _OFFERS = {
     "standard": ("Earliest", "No other order becomes late, and none that is late ends later."),

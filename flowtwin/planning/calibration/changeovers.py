@@ -1,0 +1,187 @@
+"""The changes to `setups` that a log supports.
+
+A log may state a changeover. Or it shows one as the gap between two runs of a machine, if the second lot
+was already waiting. Since a gap can have other causes, gaps count only if they are of about one length, and
+if runs that need no changeover follow each other without one.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from flowtwin.model.floor_log import LogEntry
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import ANY, Setup
+from flowtwin.model.setups import SetupTable
+from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
+from flowtwin.planning.calibration.changes import Change, Estimate
+from flowtwin.planning.calibration.estimation.outliers import Floats, robust_means
+from flowtwin.planning.calibration.estimation.significance import LEAST_CHANGE, TAILS, discoveries
+from flowtwin.planning.calibration.matching import MatchedLog, Run
+from flowtwin.planning.calibration.working_time import WorkingTime
+
+_LEAST_CHANGEOVERS = 5
+_MOST_GAP_SPREAD = 0.6  # the gaps' interquartile range over their median
+_MOST_IDLE_SHARE = 0.1  # the gap where no changeover is due, over the changeover
+_MOST_UNCHECKED_FACTOR = 2  # from the standard, where the log has no such gap to compare
+
+
+class _Changeover(NamedTuple):
+    before: Run
+    run: Run
+    span: tuple[int, int]
+    is_stated: bool
+    is_clear: bool  # the span holds no wait for the lot
+
+
+def standard_setup_time(plant: Plant, runs: list[Run]) -> Floats:
+    """Each machine's total, in the time unit."""
+    ticks = dict.fromkeys(plant.machine_named, 0)
+    for before, run in _successions(runs):
+        ticks[run.machine.name] += plant.setup_ticks(run.machine, before.product, run.product)
+    return np.array(list(ticks.values())) / TICKS_PER_UNIT
+
+
+def setup_changes(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> Iterator[Change]:
+    groups = _evidence(plant, list(_changeovers(plant, log)), working_time)
+    if not groups:
+        return
+    rows, sizes = list(groups), [len(lengths) for lengths in groups.values()]
+    group = np.repeat(np.arange(len(rows)), sizes)
+    stage = np.unique([row.stage for row in rows], return_inverse=True)[1]
+    means = robust_means(np.concatenate(list(groups.values())), group, stage, np.zeros_like(group))
+    standard = np.array([to_units(row.time_ticks) for row in rows])
+    deviation = np.log(means.mean / np.maximum(standard, 1e-9))
+    differs = discoveries(means.p_values(deviation)) & (abs(deviation) >= LEAST_CHANGE)
+    margins, counts = np.exp(means.margin(TAILS[1])), np.bincount(group, means.weight > 0.5)
+    numbers = {row: (number,) for number, row in enumerate(plant.setups)}
+    for index in np.flatnonzero(differs):
+        row, mean, margin = rows[index], means.mean[index], margins[index]
+        estimate = Estimate.of(
+            "time", standard[index] if row in numbers else None, mean, mean / margin, mean * margin
+        )
+        where = row.stage, row.machine, row.target
+        yield Change(
+            "setups", numbers.get(row, ()), (estimate,), int(counts[index]), *where, source=row.source
+        )
+
+
+def _successions(runs: list[Run]) -> Iterator[tuple[Run, Run]]:
+    latest: dict[str, Run] = {}
+    for run in runs:
+        if run.entry.machine:
+            before = latest.get(run.machine.name)
+            if before and before.end_ticks <= run.start_ticks:
+                yield before, run
+            latest[run.machine.name] = run
+
+
+def _changeovers(plant: Plant, log: MatchedLog) -> Iterator[_Changeover]:
+    ends = {(run.entry.order, run.entry.batch, run.position): run.end_ticks for run in log.runs}
+    rows: defaultdict[str | None, list[LogEntry]] = defaultdict(list)
+    for entry in reversed(log.setups):
+        rows[entry.machine].append(entry)
+    for before, run in _successions(log.runs):
+        entry, stage, ahead = run.entry, run.machine.stage, rows[run.machine.name]
+        start, end = entry.setup_start_ticks, entry.setup_end_ticks
+        while ahead and ahead[-1].start_ticks <= run.start_ticks:
+            if (row := ahead.pop()).start_ticks >= before.start_ticks:
+                start, end = row.start_ticks, row.end_ticks
+        arrival, is_attached = _arrival(plant, run, ends), plant.setup_mode(stage) == "attached"
+        if start is not None:
+            is_clear = end is not None or is_attached or (arrival is not None and arrival <= start)
+            yield _Changeover(before, run, (start, run.start_ticks if end is None else end), True, is_clear)
+        elif arrival is not None and not _may_have_waited(plant, before, run):
+            start = max(before.end_ticks, arrival) if is_attached else before.end_ticks
+            if arrival <= start <= run.start_ticks:
+                yield _Changeover(before, run, (start, run.start_ticks), False, True)
+
+
+def _arrival(plant: Plant, run: Run, ends: dict[tuple[str | None, int | None, int], int]) -> int | None:
+    """When the run could have started for its lot's sake; None if the log does not tell."""
+    if run.position == 0:
+        order = plant.order_named.get(run.entry.order or "")
+        return order.release_ticks if order and order.release_ticks else -(2**62)
+    end = ends.get((run.entry.order, run.entry.batch, run.position - 1)) if run.entry.order else None
+    wait = plant.waits(run.product, run.machine, run.step)[0]
+    return None if end is None else end + max(wait, plant.stage_named[run.machine.stage].transport_ticks)
+
+
+def _may_have_waited(plant: Plant, before: Run, run: Run) -> bool:
+    """For people, for a load to fill, or for the lot before to find a place."""
+    onwards = plant.route(before.product)[before.position + 1 : before.position + 2]
+    may_block = any(plant.stage_named[stage].buffer is not None for stage in onwards)
+    return may_block or bool(run.machine.max_load or plant.needs_of(run.product, run.machine))
+
+
+def _evidence(plant: Plant, changeovers: list[_Changeover], working_time: WorkingTime) -> dict[Setup, Floats]:
+    """The lengths for each row of the setups. A pair without a row gets one that takes no time."""
+    lengths = working_time.of_setups([each.run for each in changeovers], [each.span for each in changeovers])
+    lengths /= TICKS_PER_UNIT
+    is_stated = np.array([each.is_stated for each in changeovers], dtype=bool)
+    is_clear = np.array([each.is_clear for each in changeovers], dtype=bool)
+    by_row, idle = _by_row(plant, changeovers)
+    found = {}
+    for row, which in _merged_where_alike(plant, by_row, lengths).items():
+        stated = is_stated[which] & (lengths[which] > 0)
+        clear, all_stated = lengths[which][stated & is_clear[which]], lengths[which][stated]
+        gaps = lengths[which][~is_stated[which]]
+        if len(clear) >= _LEAST_CHANGEOVERS:
+            found[row] = clear
+        elif _are_of_one_length(all_stated):
+            found[row] = all_stated
+        elif _are_of_one_length(gaps) and _are_changeovers(gaps, row, lengths[idle[row.stage]]):
+            found[row] = gaps[gaps > 0]
+    return found
+
+
+def _by_row(
+    plant: Plant, changeovers: list[_Changeover]
+) -> tuple[dict[Setup, list[int]], dict[str, list[int]]]:
+    """The changeovers under each row; and by stage the gaps where the plant expects none."""
+    numbered = [row._replace(time_ticks=number) for number, row in enumerate(plant.setups, 1)]
+    table = SetupTable(numbered, plant.family_of)
+    by_row, idle = defaultdict(list), defaultdict(list)
+    for index, (before, run, _, is_stated, _) in enumerate(changeovers):
+        number = table.ticks(run.machine, before.product, run.product)
+        source, target = plant.load_family(before.product), plant.load_family(run.product)
+        row = plant.setups[number - 1] if number else Setup(run.machine.stage, source, target, 0)
+        if not is_stated and not row.time_ticks and (number or source == target):
+            idle[row.stage].append(index)
+        elif number or before.product != run.product:
+            by_row[row].append(index)
+    return by_row, idle
+
+
+def _merged_where_alike(
+    plant: Plant, by_row: dict[Setup, list[int]], lengths: Floats
+) -> dict[Setup, list[int]]:
+    """At a stage without setups, one row from any to any serves, unless the pairs differ."""
+    merged = dict(by_row)
+    for stage in plant.stage_named.keys() - {row.stage for row in plant.setups}:
+        rows = [row for row in by_row if row.stage == stage]
+        samples = [lengths[by_row[row]] for row in rows]
+        # "Any" would also hold within a family.
+        fits = not plant.family_of or any(row.source == row.target for row in rows)
+        if fits and len(rows) > 1 and _are_alike(samples):
+            merged[Setup(stage, ANY, ANY, 0)] = [index for row in rows for index in merged.pop(row)]
+    stages = list(plant.stage_named)
+    return dict(sorted(merged.items(), key=lambda item: stages.index(item[0].stage)))
+
+
+def _are_alike(samples: list[Floats]) -> bool:
+    return bool(np.ptp(np.concatenate(samples)) == 0 or stats.kruskal(*samples).pvalue > 0.01)
+
+
+def _are_of_one_length(lengths: Floats) -> bool:
+    return len(lengths) >= _LEAST_CHANGEOVERS and stats.iqr(lengths) < _MOST_GAP_SPREAD * np.median(lengths)
+
+
+def _are_changeovers(gaps: Floats, row: Setup, idle: Floats) -> bool:
+    usual, standard = np.median(gaps), to_units(row.time_ticks)
+    if len(idle) >= _LEAST_CHANGEOVERS:
+        return bool(np.median(idle) <= _MOST_IDLE_SHARE * usual)
+    return bool(standard / _MOST_UNCHECKED_FACTOR <= usual <= standard * _MOST_UNCHECKED_FACTOR)

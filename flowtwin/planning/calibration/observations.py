@@ -1,0 +1,71 @@
+"""The log's runs as arrays, with their lengths in working time."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.planning.calibration.estimation.outliers import Floats, Ints
+from flowtwin.planning.calibration.matching import Omissions, Run
+from flowtwin.planning.calibration.working_time import WorkingTime
+
+# Clock-outs are forgotten more often in some runs than in others.
+PLAIN, SPANS_A_PAUSE, OVERLAPS_THE_NEXT = range(3)
+
+
+class Observations(NamedTuple):
+    """One element for each run, by rising start."""
+
+    run: Ints  # its index among the log's runs
+    row: Ints  # of the plant's times
+    machine: Ints
+    located: NDArray[np.bool_]  # the log names its machine, not only its stage
+    load: Ints  # the same for the lots that shared an oven
+    quantity: Floats
+    length: Floats  # in the time unit
+    circumstance: Ints
+
+    def where(self, which: NDArray[np.bool_] | Ints | slice) -> "Observations":
+        return Observations._make(column[which] for column in self)
+
+
+def observed(plant: Plant, runs: list[Run], working_time: WorkingTime, omissions: Omissions) -> Observations:
+    ticks, doubtful = working_time.of_runs(runs)
+    for index in np.flatnonzero(ticks <= 0):
+        omissions.add("it lies outside the working time of its machine or its resources", runs[index].entry)
+    for index in np.flatnonzero(doubtful & (ticks > 0)):
+        omissions.add("it may have paused for want of people on a thinner shift", runs[index].entry)
+    row_numbers = {id(row): number for number, row in enumerate(plant.times)}
+    machine_numbers = {machine.name: number for number, machine in enumerate(plant.machines)}
+    on_the_clock = np.array([run.end_ticks - run.start_ticks for run in runs])
+    loads, overlapping = _loads(runs)
+    return Observations(
+        np.arange(len(runs)),
+        np.array([row_numbers[id(plant.time_row(run.product, run.machine, run.step))] for run in runs]),
+        np.array([machine_numbers[run.machine.name] for run in runs]),
+        np.array([run.entry.machine is not None for run in runs]),
+        loads,
+        np.array([run.quantity for run in runs], dtype=float),
+        ticks / TICKS_PER_UNIT,
+        np.select([overlapping, ticks < on_the_clock - 1], [OVERLAPS_THE_NEXT, SPANS_A_PAUSE], PLAIN),
+    ).where((ticks > 0) & ~doubtful)
+
+
+def _loads(runs: list[Run]) -> tuple[Ints, NDArray[np.bool_]]:
+    """Each run's load, named by its first run; and the runs still open when their machine began the next."""
+    loads, overlapping = np.arange(len(runs)), np.zeros(len(runs), dtype=bool)
+    latest: dict[str, int] = {}
+    for index, run in enumerate(runs):
+        before = latest.get(run.machine.name)
+        if before is not None:
+            first = runs[before]
+            shorter = min(first.end_ticks - first.start_ticks, run.end_ticks - run.start_ticks)
+            # The lots of a load are clocked in one after the other.
+            if run.machine.max_load and run.start_ticks - first.start_ticks < shorter / 4:
+                loads[index] = before
+                continue
+            overlapping[before] = bool(run.entry.machine) and first.end_ticks - run.start_ticks > shorter / 4
+        latest[run.machine.name] = index
+    return loads, overlapping

@@ -1,0 +1,6 @@
+"""Why an order ends when it does, and what would make it end sooner."""
+
+from flowtwin.planning.explaining.explanation import CAUSES, Explanation, OrderExplanation, explain
+from flowtwin.planning.explaining.remedies import Remedy
+
+__all__ = ["CAUSES", "Explanation", "OrderExplanation", "Remedy", "explain"]

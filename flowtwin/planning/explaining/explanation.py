@@ -1,0 +1,138 @@
+"""An order's time from release to end by cause, as the twin replays it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.ticks import to_units
+from flowtwin.model.wording import counted, did_you_mean
+from flowtwin.planning.delays import time_and_date
+from flowtwin.planning.explaining.empty_line import EmptyLine
+from flowtwin.planning.explaining.remedies import Remedies, Remedy
+from flowtwin.twin.replay import Replay
+from flowtwin.twin.risk import InvalidScheduleError
+from flowtwin.twin.validation import validate
+
+CAUSES = {
+    "running": "Running",
+    "setup": "Setup",
+    "queueing": "Queueing",
+    "off_shift": "Off shift",
+    "blocked": "Blocked",
+    "resource": "Waiting for a resource",
+    "down": "Machine down",
+    "transport": "Transport",
+    "min_wait": "Minimum wait",
+    "after": "Waiting for its parts",
+    "load": "Waiting for its load",
+    "held": "Planned to start later",
+}
+# Each remedy replays the whole schedule, so on a large plant only the latest orders get theirs unasked.
+_MOST_OPERATIONS_REPLAYED = 40_000
+
+
+@dataclass(frozen=True)
+class OrderExplanation:
+    """The parts follow the lot that ends last, and add up to the time from release to end."""
+
+    order: str
+    release_ticks: int
+    end_ticks: int
+    due_ticks: int | None
+    earliest_alone_ticks: int  # its end on an empty line
+    parts_ticks: Mapping[str, int]  # for each of the CAUSES
+    behind_ticks: Mapping[str, int]  # its queueing by the order ahead, the longest first
+    waiting_for_ticks: Mapping[str, int]  # by resource
+    remedies: tuple[Remedy, ...] = ()  # of a late order, the most helpful first
+
+    @property
+    def tardiness_ticks(self) -> int:
+        return 0 if self.due_ticks is None else max(0, self.end_ticks - self.due_ticks)
+
+    @property
+    def end(self) -> float:
+        return to_units(self.end_ticks)
+
+    @property
+    def earliest_alone(self) -> float:
+        return to_units(self.earliest_alone_ticks)
+
+    @property
+    def parts(self) -> dict[str, float]:
+        return _in_units(self.parts_ticks)
+
+    def to_json(self, plant: Plant) -> dict[str, Any]:
+        return {
+            "order": self.order,
+            **time_and_date(plant, "release", self.release_ticks),
+            **time_and_date(plant, "end", self.end_ticks),
+            **time_and_date(plant, "due", self.due_ticks),
+            "tardiness": to_units(self.tardiness_ticks),
+            **time_and_date(plant, "earliest_alone", self.earliest_alone_ticks),
+            "parts": self.parts,
+            "behind": _in_units(self.behind_ticks),
+            "waiting_for": _in_units(self.waiting_for_ticks),
+            "remedies": [remedy.to_json() for remedy in self.remedies],
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """Where the time of each order goes, and what would help those that are late."""
+
+    plant: Plant
+    orders: tuple[OrderExplanation, ...]  # in the plant's order
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Explanation of {counted(len(self.orders), 'order')}>"
+
+    def to_json(self) -> dict[str, Any]:
+        """Times are in the plant's time unit."""
+        orders = [order.to_json(self.plant) for order in self.orders]
+        return {"time_unit": self.plant.settings.time_unit, "orders": orders, "notes": list(self.notes)}
+
+
+def explain(
+    plant: Plant, schedule: Schedule, order: str | None = None, *, remedies: bool = True
+) -> Explanation:
+    if order is not None and order not in plant.order_named:
+        raise InputError(f'There is no order "{order}".{did_you_mean(order, plant.order_named)}')
+    validation = validate(plant, schedule)
+    if not validation.valid:
+        raise InvalidScheduleError(validation)
+    replay, names = validation.replay, list(plant.order_named) if order is None else [order]
+    late = [each.order for each in replay.late_orders if remedies and order in (None, each.order)]
+    helped = late[: max(1, _MOST_OPERATIONS_REPLAYED // len(replay.operations))]
+    schedule = validation.completed(schedule)
+    trials, empty_line = Remedies(plant, schedule, replay), EmptyLine(plant, schedule)
+    found = {name: trials.of(name) for name in helped}
+    ends = {each.order: each.end_ticks or 0 for each in replay.orders}
+    orders = tuple(_explained(replay, name, ends[name], empty_line, found.get(name, ())) for name in names)
+    note = (
+        f"Remedies were tried for the {len(helped):,} latest of {len(late):,} late orders. Ask for any other."
+    )
+    return Explanation(plant, orders, (note,) if len(helped) < len(late) else ())
+
+
+def _explained(
+    replay: Replay, name: str, end: int, empty_line: EmptyLine, remedies: tuple[Remedy, ...]
+) -> OrderExplanation:
+    order, parts = replay.plant.order_named[name], dict.fromkeys(CAUSES, 0)
+    subjects: dict[str, Counter[str]] = {"queueing": Counter(), "resource": Counter()}
+    for part in replay.parts_of(name):
+        parts[part.cause] += part.end_ticks - part.start_ticks
+        if part.cause in subjects and part.subject:
+            subjects[part.cause][part.subject] += part.end_ticks - part.start_ticks
+    behind, waiting_for = (dict(counter.most_common()) for counter in subjects.values())
+    # The floor may have been quicker than the plant's times, and begun before the release.
+    release, alone = end - sum(parts.values()), min(end, empty_line.end_of(order))
+    return OrderExplanation(name, release, end, order.due_ticks, alone, parts, behind, waiting_for, remedies)
+
+
+def _in_units(ticks: Mapping[str, int]) -> dict[str, float]:
+    return {name: to_units(each) for name, each in ticks.items()}

@@ -1,0 +1,98 @@
+"""Actuals that arrive one by one: in any order, more than once, and with some still on their way."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.ticks import to_units
+from flowtwin.planning.replanning.history.reports import (
+    Reports,
+    clash_fault,
+    clashes,
+    fault,
+    in_full,
+    key_of,
+    misfit,
+    reported_run,
+    size_faults,
+    with_loads_as_one,
+)
+from flowtwin.planning.replanning.history.run_ends import RunEnds
+from flowtwin.planning.replanning.old_plan import OldPlan
+from flowtwin.planning.replanning.projection import MOST_YEARS, furthest_now, latest_time
+
+
+def admitted(old: OldPlan, events: Sequence[Actual]) -> list[Actual]:
+    """With their batches and steps filled in. Refuses any for which the plant and the plan have no place."""
+    too_far = f"this is more than {MOST_YEARS} years after the plant's start. Check the date and unit."
+    faults = [
+        misfit(old, event) or (latest_time([event]) > furthest_now(old.plant) and fault(event, None, too_far))
+        for event in events
+    ]
+    if any(faults):
+        raise InputError(each for each in faults if each)
+    return [in_full(old, event) for event in events]
+
+
+def check_news(old: OldPlan, known: Iterable[Actual], news: Sequence[Actual]) -> None:
+    """`known` includes the `news`, which get the blame for any contradiction that they are part of."""
+    places = {key_of(old, event): event.place for event in news}
+    reports = {
+        key: actual._replace(place=places.get(key, Fault("")))
+        for key, actual in sorted(_closed(old, known).items(), key=lambda item: item[0] in places)
+    }
+    faults = [each for each in size_faults(old, reports) if each.row is not None]
+    for clash in clashes(old, reports):
+        if place := places.get(clash.later) or places.get(clash.earlier):
+            faults.append(replace(place, message=clash_fault(old, reports, clash).message))
+    if faults:
+        raise InputError(faults)
+
+
+def as_actuals(old: OldPlan, known: Iterable[Actual], until_ticks: int | None = None) -> list[Actual]:
+    """What the events say about this plan, or said at an earlier time."""
+    actuals = list(_closed(old, known).values())
+    if until_ticks is None:
+        return actuals
+    return [
+        actual._replace(end_ticks=None) if (actual.end_ticks or 0) > until_ticks else actual
+        for actual in actuals
+        if actual.start_ticks <= until_ticks
+    ]
+
+
+def _closed(old: OldPlan, known: Iterable[Actual]) -> Reports:
+    """A run whose machine or lot has started something else is over, though its end has not arrived yet."""
+    reports = {
+        key_of(old, actual): in_full(old, actual)
+        for actual in known
+        if actual.machine in old.plant.machine_named and not misfit(old, actual)
+    }
+    reports = with_loads_as_one(old, reports)
+    # Of two runs that start together on one machine, the first took no time.
+    taken = {(each.machine, each.start_ticks) for each in reports.values() if _took_time(each)}
+    for key, actual in reports.items():
+        if actual.end_ticks is None and (actual.machine, actual.start_ticks) in taken:
+            reports[key] = actual._replace(end_ticks=actual.start_ticks)
+    overtaken = [each for each in clashes(old, reports) if reports[each.earlier].end_ticks is None]
+    sizes = old.sizes | {key[:2]: actual.quantity for key, actual in reports.items() if actual.quantity}
+    ends = RunEnds(old, sizes, old.now)
+    for earlier, later in overtaken:
+        actual, start = reports[earlier], reports[earlier].start_ticks
+        usual = ends.as_usual(reported_run(earlier, actual))
+        end = min(usual if actual.end_ticks is None else actual.end_ticks, reports[later].start_ticks)
+        reports[earlier] = actual._replace(end_ticks=max(start, end))
+    return with_loads_as_one(old, reports)
+
+
+def _took_time(actual: Actual) -> bool:
+    return (actual.end_ticks or 0) > actual.start_ticks
+
+
+def record_of(event: Actual) -> dict[str, object]:
+    """As JSON, with times in the plant's unit."""
+    end = None if event.end_ticks is None else to_units(event.end_ticks)
+    names = {"order": event.order, "batch": event.batch, "stage": event.stage, "machine": event.machine}
+    record = names | {"start": to_units(event.start_ticks), "end": end, "quantity": event.quantity}
+    return {**record, **({} if event.step is None else {"step": event.step})}

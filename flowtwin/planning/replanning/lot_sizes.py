@@ -1,0 +1,81 @@
+"""The lots that make each order from here on. Its quantity may have changed, and so may a lot's."""
+
+from collections import Counter, defaultdict
+from itertools import chain, count
+
+from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order
+from flowtwin.planning.lots import allowed_sizes, cut_evenly
+from flowtwin.planning.replanning.history.reports import fault
+from flowtwin.planning.replanning.history.runs import History
+from flowtwin.planning.replanning.old_plan import Lot
+
+
+def lots_from_now(history: History) -> dict[Lot, int]:
+    """A cancelled order keeps only the lots that have run."""
+    old = history.old
+    progress = Counter(run.lot for run in history.runs.values())
+    lots_of: defaultdict[str, list[Lot]] = defaultdict(list)
+    for lot in history.sizes:
+        lots_of[lot[0]].append(lot)
+    sizes = {lot: history.sizes[lot] for lot in progress}
+    resized = {
+        actual.order: actual
+        for key, actual in history.reports.items()
+        if actual.quantity and actual.quantity != old.sizes.get(key[:2])
+    }
+    faults = []
+    for order in old.plant.orders:
+        lots = lots_of[order.name]
+        begun = sorted((lot for lot in lots if lot in progress), key=lambda lot: (progress[lot], -lot[1]))
+        rest = order.quantity - sum(sizes[lot] for lot in begun)
+        if order.name not in resized or _was_cut_down(history, resized[order.name]):
+            # Too much is on the floor, so less of it goes on: first of the lot that has come least far.
+            for lot in begun:
+                if rest < 0 and progress[lot] < len(old.route(lot)):
+                    cut = min(-rest, sizes[lot] - 1)
+                    sizes[lot], rest = sizes[lot] - cut, rest + cut
+        waiting = {lot[1]: history.sizes[lot] for lot in lots if lot not in progress}
+        if (made := _cut(old.plant, order, rest, waiting)) is None:
+            faults.append(_cannot_be_made(old.plant, order, rest, resized.get(order.name)))
+        else:
+            batches = chain(waiting, count(max(batch for _, batch in lots) + 1))
+            sizes |= {(order.name, batch): size for size, batch in zip(made, batches, strict=False)}
+    if faults:
+        raise InputError(faults)
+    return sizes
+
+
+def _cut(plant: Plant, order: Order, rest: int, waiting: dict[int, int]) -> list[int] | None:
+    """The sizes of the waiting lots if they still fit, or else about as many even ones."""
+    allowed = allowed_sizes(plant, order)
+    if sum(waiting.values()) == rest and all(size in allowed for size in waiting.values()):
+        return list(waiting.values())
+    if rest <= 0:
+        return None if rest else []
+    return cut_evenly(plant, order, rest, len(waiting))
+
+
+def _cannot_be_made(plant: Plant, order: Order, rest: int, report: Actual | None) -> Fault:
+    begun = (
+        f"order {order.name} has a quantity of {order.quantity:,}, and {order.quantity - rest:,} have begun"
+    )
+    if rest < 0:
+        message = f"{begun}. Make its quantity at least that, or remove the order."
+    else:
+        sizes = allowed_sizes(plant, order)
+        limits = f"{sizes[0]:,}" if len(sizes) == 1 else f"{sizes[0]:,} to {sizes[-1]:,}"
+        message = (
+            f"{begun}. The other {rest:,} cannot be made in lots of {limits}. "
+            "Give the order a lower min_batch, or make them an order of their own."
+        )
+    if report:
+        return fault(report, "quantity", message)
+    return Fault(message[0].upper() + message[1:])
+
+
+def _was_cut_down(history: History, report: Actual) -> bool:
+    """A report that the last replan already knew may give the size that its lot had then."""
+    return report.start_ticks < history.old.now

@@ -1,0 +1,68 @@
+"""A search that starts from carrying on, and disturbs the floor no more than is allowed."""
+
+from dataclasses import replace
+
+from flowtwin.model.errors import InputError
+from flowtwin.model.history import with_stand_ins, without_stand_ins
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.wording import counted
+from flowtwin.planning.replanning.moves import moved_operations, with_old_batches
+from flowtwin.planning.replanning.old_plan import key_of_row
+from flowtwin.planning.replanning.projection import Projection
+from flowtwin.scheduler.params import SolveParams
+from flowtwin.scheduler.solve import solve
+
+
+def optimised(
+    plant: Plant,
+    projection: Projection,
+    method: str,
+    params: SolveParams,
+    freeze_ticks: int = 0,
+    max_moves: int | None = None,
+) -> Schedule:
+    """`plant` may have further orders than the projection, and other dates and weights."""
+    carry_on, old = projection.schedule, projection.old
+    frozen = _frozen(projection, freeze_ticks)
+    wider, start = with_stand_ins(plant, carry_on)
+    params = replace(params, start=start, frozen=frozenset(map(_key, frozen)))
+    if max_moves is not None:
+        # What has lost its machine has moved already, wherever it goes now.
+        machines = {key: planned.machine for key, planned in old.operations.items()}
+        free = (row for row in carry_on.operations if machines.get(key_of_row(row)) != row.machine)
+        params = replace(params, max_moves=_moves_left(projection, max_moves), new=frozenset(map(_key, free)))
+    found = without_stand_ins(solve(wider, method, params), start, carry_on)
+    if max_moves is None and set(found.operations) != set(carry_on.operations):
+        numbered = {row.order for row in frozen} | {pin.order for pin in plant.pins}
+        found = with_old_batches(found, carry_on, but=numbered)
+    return replace(found, notes=tuple(dict.fromkeys((*carry_on.notes, *found.notes))))
+
+
+def _frozen(projection: Projection, freeze_ticks: int) -> list[Operation]:
+    """What the old plan starts within that time, unless it has lost its machine."""
+    if freeze_ticks < 0:
+        raise InputError("The time to freeze cannot be negative.")
+    until = (projection.schedule.now_ticks or 0) + freeze_ticks
+    return [
+        row
+        for row in projection.schedule.operations
+        if freeze_ticks and row.begun != "run"
+        if (planned := projection.old.operations.get(key_of_row(row)))
+        if planned.machine == row.machine and planned.start < until
+    ]
+
+
+def _moves_left(projection: Projection, max_moves: int) -> int:
+    if max_moves < 0:
+        raise InputError(f"The number of moves must be 0 or more, not {max_moves}.")
+    if (forced := moved_operations(projection.old, projection.schedule)) > max_moves:
+        raise InputError(
+            f"{counted(forced, 'operation')} must move, because the old plan no longer fits the plant or "
+            f"what has happened. Allow at least {counted(forced, 'move')}."
+        )
+    return max_moves - forced
+
+
+def _key(row: Operation) -> tuple[str, int | None, str | None, int | None]:
+    return row.order, row.batch, row.stage, row.step

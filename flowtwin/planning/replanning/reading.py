@@ -1,0 +1,66 @@
+"""What a user says about the floor, in files and flags, on the clock of a plant and its schedule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flowtwin.files.actuals_files import parse_moment
+from flowtwin.files.findings import Notify
+from flowtwin.files.order_files import read_orders
+from flowtwin.model.actuals import Actual
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order
+from flowtwin.planning.orders import Pairing
+from flowtwin.planning.orders.start import shifted, shifted_order
+from flowtwin.planning.replanning.history.reports import read_actuals_for
+from flowtwin.planning.replanning.projection import latest_time
+
+
+@dataclass(frozen=True)
+class FloorReader:
+    """A time that is given as a number counts from the start of the plant as it was given."""
+
+    pairing: Pairing
+    notify: Notify | None = None
+    settings: Mapping[str, Any] | None = None
+    column_map: Any = None
+    prefix: str = ""  # of an argument's name in messages
+
+    @property
+    def _plant(self) -> Plant:
+        return replace(self.pairing.plant, settings=self.pairing.given.settings)
+
+    def orders(self, source: Any) -> tuple[Order, ...]:
+        orders = read_orders(source, self._plant, self.notify, self.settings, self.column_map)
+        return tuple(shifted_order(order, self.pairing.offset_ticks) for order in orders)
+
+    def actuals(self, source: Any) -> tuple[Actual, ...]:
+        if source is None:
+            return ()
+        plant, schedule = self._plant, self.pairing.schedule
+        actuals = read_actuals_for(source, plant, schedule, self.notify, self.settings, self.column_map)
+        by = self.pairing.offset_ticks
+        return tuple(shifted(actual, by) for actual in actuals) if by else actuals
+
+    def now(self, text: object, actuals: tuple[Actual, ...] = ()) -> int:
+        """If it is not given: the latest of the actuals, the last replan and the plant's start."""
+        if text is None:
+            return max(latest_time(actuals), self.pairing.schedule.now_ticks or 0, self.pairing.offset_ticks)
+        return self._moment("now", text)
+
+    def freeze(self, text: object, now: int) -> int:
+        """A length of time, or the date until which it lasts."""
+        if text is None:
+            return 0
+        undated = replace(self._plant, settings=self._plant.settings._replace(start=None))
+        try:
+            return parse_moment(text, undated, self.settings)
+        except InputError:
+            return self._moment("freeze", text) - now
+
+    def _moment(self, name: str, text: object) -> int:
+        try:
+            return parse_moment(text, self._plant, self.settings) + self.pairing.offset_ticks
+        except InputError as error:
+            raise InputError(f"{self.prefix}{name}: {error}") from None

@@ -1,0 +1,177 @@
+"""Optimise what has not begun, starting from carrying on, so that the result is never worse than that."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from flowtwin.model.actuals import Actual
+from flowtwin.model.history import with_stand_ins
+from flowtwin.model.objective import Objective, recognised
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import to_units
+from flowtwin.planning.orders import CarryOver, OrderChanges
+from flowtwin.planning.replanning.drift import Drift
+from flowtwin.planning.replanning.moves import moved_operations
+from flowtwin.planning.replanning.optimising import optimised
+from flowtwin.planning.replanning.projection import Projection, project, project_with_orders
+from flowtwin.scheduler.evaluate.objectives import cost_of
+from flowtwin.scheduler.params import SolveParams
+from flowtwin.twin.validation import Validation, validate
+
+_SHARES_OF_MOVES = 0.02, 0.1  # of the operations ahead, for the choices between none and any number
+
+
+@dataclass(frozen=True, repr=False)
+class Replan:
+    schedule: Schedule  # with its history; its notes say what was assumed
+    validation: Validation
+    carry_on: Schedule  # the same history, and then the old decisions
+    planned_ticks: int  # the makespan of the old schedule
+    drift: Drift
+    moved: int  # operations that changed their machine or their place in its sequence
+    plant: Plant  # that the schedule is for
+    findings: Mapping[str, Sequence[str]]  # what was assumed, with all the names that the notes abridge
+    carried: CarryOver | None = None  # with a new list of orders
+
+    def __repr__(self) -> str:
+        return f"<Replan: makespan {self.schedule.makespan}, carrying on {self.carry_on.makespan}>"
+
+    @property
+    def kept(self) -> int:
+        """Operations whose setup or run had begun."""
+        return sum(operation.begun is not None for operation in self.schedule.operations)
+
+    @property
+    def orders(self) -> OrderChanges | None:
+        """What a new list of orders changed."""
+        return self.carried.changes if self.carried else None
+
+    @property
+    def archived(self) -> tuple[Operation, ...]:
+        """The runs of finished orders, which have left the schedule."""
+        return self.carried.archived_operations if self.carried else ()
+
+    @cached_property
+    def carry_on_validation(self) -> Validation:
+        return validate(self.plant, self.carry_on)
+
+    def to_json(self) -> dict[str, Any]:
+        """Times are in the plant's time unit."""
+        return {
+            "planned_makespan": to_units(self.planned_ticks),
+            "carry_on_makespan": self.carry_on.makespan,
+            "makespan": self.schedule.makespan,
+            "kept": self.kept,
+            "moved": self.moved,
+            "drift": self.drift.to_json(),
+        } | ({"orders": self.orders.to_json()} if self.orders else {})
+
+
+def replan(
+    plant: Plant,
+    schedule: Schedule,
+    now_ticks: int | None,
+    actuals: Iterable[Actual] = (),
+    method: str = "auto",
+    params: SolveParams | None = None,
+    *,
+    only_actuals: bool = False,
+    freeze_ticks: int = 0,
+    max_moves: int | None = None,
+    orders: Sequence[Order] | None = None,
+) -> Replan:
+    """`plant` is as it now is, but for new `orders`. Without `now_ticks`, now is the latest of the actuals.
+
+    With `only_actuals`, a run that they do not report has not begun, whatever the schedule says. What is
+    planned to start within `freeze_ticks` stays as it is, and at most `max_moves` other operations move.
+    """
+    floor = _projected(plant, schedule, now_ticks, tuple(actuals), only_actuals, orders)
+    return _replanned(*floor, method, _with_objective(params, schedule), freeze_ticks, max_moves)
+
+
+def replan_choices(
+    plant: Plant,
+    schedule: Schedule,
+    now_ticks: int | None,
+    actuals: Iterable[Actual] = (),
+    method: str = "auto",
+    params: SolveParams | None = None,
+    *,
+    only_actuals: bool = False,
+    freeze_ticks: int = 0,
+    orders: Sequence[Order] | None = None,
+) -> list[Replan]:
+    """From the fewest moves to the best result, each better than the one before, in one time limit."""
+    projection, carried = _projected(plant, schedule, now_ticks, tuple(actuals), only_actuals, orders)
+    params = _with_objective(params, schedule)
+    ahead = sum(not row.begun for row in projection.schedule.operations)
+    forced = moved_operations(projection.old, projection.schedule)
+    further = {0, *(max(least, round(share * ahead)) for least, share in enumerate(_SHARES_OF_MOVES, 1))}
+    limits = [*(forced + moves for moves in sorted(further)), None]
+    marks = [*(0.6 * place / len(further) for place in range(len(limits))), 1]
+    params.stop.begin()
+    found = [
+        _replanned(projection, carried, method, params.part(*stretch), freeze_ticks, limit)
+        for limit, stretch in zip(limits, pairwise(marks), strict=True)
+    ]
+    choices: list[Replan] = []
+    for choice in sorted(found, key=lambda choice: (choice.moved, _merit(choice))):
+        if not choices or _merit(choice) < _merit(choices[-1]):
+            choices.append(choice)
+    return [choice for choice in choices if choice.validation.valid] or choices
+
+
+def _merit(choice: Replan) -> tuple[bool, Fraction, Fraction, int]:
+    replay, objective = choice.validation.replay, Objective.parse(choice.schedule.objective or "makespan")
+    ties = replay.weighted_tardiness_ticks if objective.terms == ("makespan",) else Fraction(0)
+    return not choice.validation.valid, replay.cost(objective), ties, replay.makespan_ticks
+
+
+def _with_objective(params: SolveParams | None, schedule: Schedule) -> SolveParams:
+    params = params or SolveParams()
+    return replace(params, objective=params.objective or recognised(schedule.objective))
+
+
+def _projected(
+    plant: Plant,
+    schedule: Schedule,
+    now_ticks: int | None,
+    actuals: Sequence[Actual],
+    only_actuals: bool,
+    orders: Sequence[Order] | None,
+) -> tuple[Projection, CarryOver | None]:
+    if orders is None:
+        return project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals), None
+    return project_with_orders(plant, orders, schedule, now_ticks, actuals, only_actuals=only_actuals)
+
+
+def _replanned(
+    projection: Projection,
+    carried: CarryOver | None,
+    method: str,
+    params: SolveParams,
+    freeze_ticks: int,
+    max_moves: int | None,
+) -> Replan:
+    plant = projection.plant
+    found = _unless_worse(optimised(plant, projection, method, params, freeze_ticks, max_moves), projection)
+    figures = projection.planned_ticks, projection.drift, moved_operations(projection.old, found)
+    return Replan(
+        found, validate(plant, found), projection.schedule, *figures, plant, projection.findings, carried
+    )
+
+
+def _unless_worse(found: Schedule, projection: Projection) -> Schedule:
+    """A search times its start anew, and may give shared resources out less well than carrying on does."""
+    plant, carry_on = projection.plant, projection.schedule
+    before, after = (cost_of(*with_stand_ins(plant, each), found.objective) for each in (carry_on, found))
+    if after <= before or not validate(plant, carry_on).valid:
+        return found
+    return replace(
+        found, operations=carry_on.operations, makespan_ticks=carry_on.makespan_ticks, status="feasible"
+    )

@@ -1,9 +1,0 @@
-"""Learn a plant's times, speeds, spread, changeovers and breakdowns from its floor's log.
-
-`calibrating.calibrate` does it. It is not imported here, because SciPy's statistics take a second to load.
-"""
-
-from flowtwin.scenarios.calibration.changes import Change
-from flowtwin.scenarios.calibration.result import Calibration
-
-__all__ = ["Calibration", "Change"]
