@@ -49,7 +49,7 @@ def test_the_input_is_never_overwritten(jobs):
 
 
 def test_a_decoder_that_is_a_tick_off_is_caught(jobs, monkeypatch):
-    solve = planning.solve
+    solve = plans.solve
 
     def a_tick_early(*arguments):
         schedule = solve(*arguments)
