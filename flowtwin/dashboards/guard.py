@@ -3,6 +3,7 @@
 import hmac
 import ipaddress
 import json
+import re
 import socket
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -43,9 +44,16 @@ class Access:
         """HTTP Basic with any user name, or a bearer token."""
         if self.password is None:
             return True
-        given = request.authorization
-        secret = (given.password if given.type == "basic" else given.token) if given else None
-        return hmac.compare_digest((secret or "").encode(), self.password.encode(errors="replace"))
+        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() == "bearer":
+            # Werkzeug takes a token with "=" for parameters. WSGI hands a header's bytes over as Latin-1,
+            # and clients send UTF-8 or Latin-1.
+            token = token.strip(" ")
+            secrets = [token.encode("latin-1", errors="replace"), token.encode(errors="replace")]
+        else:
+            given = request.authorization
+            secrets = [((given.password or given.token or "") if given else "").encode()]
+        return any(hmac.compare_digest(each, self.password.encode(errors="replace")) for each in secrets)
 
 
 class Guard:
@@ -77,8 +85,7 @@ class Guard:
         host = request.headers.get("Host", "").lower()
         if not self._access.answers_to(_host_name(host)):
             return _refuse(403, "This server does not answer to that name. Start it with --allow-host NAME.")
-        origin = request.headers.get("Origin")
-        if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
+        if not _is_from_own_page(request, host):
             return _refuse(403, "Pages of other sites may not use this server.")
         if not self._access.admits(request):
             refusal = _refuse(401, "This server needs its password. Any user name will do.")
@@ -87,6 +94,21 @@ class Guard:
         if (request.content_length or 0) > MAX_REQUEST_BYTES:
             return _refuse(413, f"An upload may have up to {MAX_UPLOAD_MEGABYTES} MB.")
         return None
+
+
+def _is_from_own_page(request: Request, host: str) -> bool:
+    origin = request.headers.get("Origin", f"http://{host}").lower()
+    if origin in (f"http://{host}", f"https://{host}"):
+        return True
+    if not re.fullmatch(rf"https?://{re.escape(host)}:\d+", origin):
+        return False
+    # Either a proxy has dropped the port from Host, or the page comes from another port of this computer.
+    # Browsers say which, over HTTPS and on loopback.
+    site = request.headers.get("Sec-Fetch-Site")
+    if site is not None or _is_loopback(_host_name(host)):
+        return site == "same-origin"
+    # Another port's page cannot read an answer, nor send JSON without a consent that this server never gives.
+    return request.method in ("GET", "HEAD") or request.mimetype == "application/json"
 
 
 def _refuse(status: int, message: str) -> Response:

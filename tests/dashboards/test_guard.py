@@ -78,3 +78,35 @@ def test_a_port_in_use_is_named_before_any_work(tmp_path):
     assert isinstance(result.exception, InputError)
     assert f"port {port}" in str(result.exception)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("password", ["a=b", "c2VjcmV0==", "grün", 'two words, "quoted"'])
+def test_any_password_serves_as_a_bearer_token(client, password):
+    guarded = client("127.0.0.1", password)
+    for encoding in "utf-8", "latin-1":
+        sent = f"Bearer {password}".encode(encoding).decode("latin-1")
+        assert statuses(guarded, environ_overrides={"HTTP_AUTHORIZATION": sent}) == {200}
+        assert statuses(guarded, environ_overrides={"HTTP_AUTHORIZATION": sent[:-1]}) == {401}
+
+
+@pytest.mark.parametrize(
+    ("host", "origin", "site", "kind", "is_let_in"),
+    [
+        ("plan.example", "https://plan.example:8443", "same-origin", "text/plain", True),
+        ("plan.example", "http://plan.example:8080", None, "application/json", True),
+        ("localhost", "http://localhost:8080", "same-origin", "application/json", True),
+        ("plan.example", "https://plan.example:9", "same-site", "application/json", False),
+        ("plan.example", "http://plan.example:9", None, "text/plain", False),
+        ("plan.example:8080", "http://plan.example:9", None, "application/json", False),
+        ("plan.example", "http://plan.example.other.example:8080", None, "application/json", False),
+        ("localhost", "http://localhost:9", "same-site", "application/json", False),
+    ],
+)
+def test_a_proxy_may_drop_the_port_but_other_ports_stay_out(client, host, origin, site, kind, is_let_in):
+    headers = {"Host": host, "Origin": origin, "Content-Type": kind} | (
+        {"Sec-Fetch-Site": site} if site else {}
+    )
+    answer = client("127.0.0.1", "word", ["plan.example"]).post(
+        "/revision", auth=("", "word"), headers=headers
+    )
+    assert answer.status_code == (405 if is_let_in else 403)
