@@ -3,25 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from flowtwin.dashboards.reports.release_changes import Change, ReleaseChanges
+from flowtwin.dashboards.reports.release_changes import Line, ListChanges
+from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.planning.replanning.old_plan import OperationKey, key_of_row
 from flowtwin.twin.replay import Replay, TimedOperation
-
-
-class Line(NamedTuple):
-    position: int  # the lots of one load share it
-    operation: TimedOperation
-    start_ticks: int
-    end_ticks: int
-    due_ticks: int | None
-    comes_from: str | None
-    goes_to: str | None
-    change: Change
-    task: str = ""  # on a resource's list
-    amount: float | None = None
+from flowtwin.twin.validation import validate
 
 
 @dataclass(frozen=True)
@@ -36,11 +24,45 @@ _TASKS = {"setup": "setup", "run": "run", "both": "setup and run"}
 
 
 def dispatch_lists(
-    replay: Replay, previous: Schedule | None = None, finished: Collection[OperationKey] = ()
+    replay: Replay,
+    previous: Schedule | None = None,
+    finished: Collection[OperationKey] = (),
+    previous_plant: Plant | None = None,
 ) -> list[DispatchList]:
-    """`finished` is what the floor has done since the schedule was made."""
-    plant, changes = replay.plant, ReleaseChanges(replay, previous)
-    done = {*finished, *finished_in(replay)}
+    """A list for each machine and each shared resource.
+
+    `finished` is what the floor has done since the schedule was made. `previous` is the release before, and
+    `previous_plant` the plant that it was issued for, if that was another. Both count time as `replay` does.
+    """
+    done, now_ticks = {*finished, *finished_in(replay)}, replay.now_ticks or 0
+    lists = _lines(replay, done)
+    if previous is None:
+        return [DispatchList(*place, _to_do(lines, replay), []) for place, lines in lists.items()]
+    earlier = validate(previous_plant or replay.plant, previous).replay
+    before = _lines(earlier, done | finished_in(earlier))
+    machines = [{key_of_row(each): each.machine for each in one.operations} for one in (earlier, replay)]
+    compared = []
+    # A machine that has gone gets a last list, to replace the one that hangs on it.
+    for place in lists | before:
+        lines = lists.get(place, [])
+        changes = ListChanges(replay.plant, before.get(place, []), lines, *machines)
+        marked = [line._replace(change=changes.of(line)) for line in _to_do(lines, replay)]
+        if (removed := changes.removed(now_ticks)) or place in lists:
+            compared.append(DispatchList(*place, marked, removed))
+    return compared
+
+
+def _to_do(lines: list[Line], replay: Replay) -> list[Line]:
+    """A crew's task can be over while its operation is not."""
+    now = replay.now_ticks
+    ahead = [line for line in lines if not line.task or now is None or line.end_ticks > now]
+    positions = {old: new for new, old in enumerate(dict.fromkeys(line.position for line in ahead), 1)}
+    return [line._replace(position=positions[line.position]) for line in ahead]
+
+
+def _lines(replay: Replay, done: set[OperationKey]) -> dict[tuple[str, str | None], list[Line]]:
+    """The lines of each list, by its name and its stage."""
+    plant = replay.plant
     machine_of = {(each.order, each.batch, each.position): each.machine for each in replay.operations}
 
     def line(position: int, operation: TimedOperation) -> Line:
@@ -49,9 +71,7 @@ def dispatch_lists(
         )
         due = plant.order_named[operation.order].due_ticks
         times = operation.start_ticks, operation.end_ticks
-        return Line(
-            position, operation, *times, due, next(neighbours), next(neighbours), changes.of(operation)
-        )
+        return Line(position, operation, *times, due, next(neighbours), next(neighbours))
 
     on_machine = defaultdict[str, list[Line]](list)
     for operation in replay.operations:
@@ -67,13 +87,10 @@ def dispatch_lists(
             if key_of_row(operation) not in done:
                 timed = line(position, operation)._replace(start_ticks=start, end_ticks=end)
                 lines.append(timed._replace(task=_TASKS[during], amount=amount))
-    return [
-        *(
-            DispatchList(each.name, each.stage, on_machine[each.name], changes.removed_from(each.name, done))
-            for each in plant.machines
-        ),
-        *(DispatchList(each.name, None, for_resource[each.name], []) for each in plant.resources),
-    ]
+    return {
+        **{(each.name, each.stage): on_machine[each.name] for each in plant.machines},
+        **{(each.name, None): for_resource[each.name] for each in plant.resources},
+    }
 
 
 def finished_in(replay: Replay) -> set[OperationKey]:
@@ -87,5 +104,4 @@ def _tasks(replay: Replay) -> list[tuple[str, int, str, float, int, int]]:
     for use in sorted(replay.resource_uses, key=lambda use: use.start_ticks):
         task = use.resource, use.operation, use.during, float(use.amount)
         spans[task] = spans.get(task, (use.start_ticks,))[0], use.end_ticks
-    now = replay.now_ticks
-    return [(*task, start, end) for task, (start, end) in spans.items() if now is None or end > now]
+    return [(*task, start, end) for task, (start, end) in spans.items()]

@@ -7,7 +7,8 @@ from typing import Any
 from dash import html
 
 from flowtwin.dashboards.components import time_text
-from flowtwin.dashboards.reports.dispatch_lists import DispatchList, Line
+from flowtwin.dashboards.reports.dispatch_lists import DispatchList
+from flowtwin.dashboards.reports.release_changes import Line
 from flowtwin.dashboards.reports.static_page import write_sheets_page
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted

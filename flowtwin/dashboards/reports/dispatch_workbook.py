@@ -1,9 +1,10 @@
 """The dispatch lists as a workbook, with a sheet for each machine and each shared resource."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from flowtwin.dashboards.reports.dispatch_lists import DispatchList, Line
+from flowtwin.dashboards.reports.dispatch_lists import DispatchList
+from flowtwin.dashboards.reports.release_changes import Line
 from flowtwin.files.writing.sheets import Sheet, write_sheets
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import to_units
@@ -66,4 +67,7 @@ def _sheet(plant: Plant, dispatch_list: DispatchList, release: int | None) -> Sh
             "done": "☐",
         }
 
-    return list(cells(None)), [list(cells(line).values()) for line in dispatch_list.lines]
+    headers = list(cells(None))
+    taken_off = [{"release": release, "change": f"Taken off: {words}"} for words in dispatch_list.removed]
+    rows: list[Mapping[str, object]] = [*map(cells, dispatch_list.lines), *taken_off]
+    return headers, [[row.get(header) for header in headers] for row in rows]

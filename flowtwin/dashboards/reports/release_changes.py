@@ -1,14 +1,14 @@
-"""What the floor has to notice between one release and the next."""
+"""What a machine or a crew has to notice between one release and the next."""
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from flowtwin.dashboards.components.time_text import when
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.plant import Plant
 from flowtwin.planning.replanning.moves import staying_in_sequence
 from flowtwin.planning.replanning.old_plan import OperationKey, key_of_row
-from flowtwin.twin.replay import Replay, TimedOperation
+from flowtwin.twin.replay import TimedOperation
 
 
 class Change(NamedTuple):
@@ -16,60 +16,110 @@ class Change(NamedTuple):
     matters: bool = False  # more than a shift in time
 
 
-class ReleaseChanges:
-    def __init__(self, replay: Replay, previous: Schedule | None) -> None:
-        self._replay, self._is_first = replay, previous is None
-        earlier = sorted(previous.operations if previous else (), key=lambda each: each.start_ticks or 0)
-        self._before = {key_of_row(each): each for each in earlier}
-        self._now = {key_of_row(each): each for each in replay.operations}
-        self._was_on = defaultdict[str, list[Operation]](list)
-        for operation in earlier:
-            self._was_on[operation.machine].append(operation)
-        self._in_sequence = self._keeping_their_sequence()
+class Line(NamedTuple):
+    """One line of a dispatch list."""
 
-    def of(self, operation: TimedOperation) -> Change:
-        key, plant = key_of_row(operation), self._replay.plant
-        was = self._before.get(key)
-        if self._is_first or operation.begun:
+    position: int  # the lots of one load share it
+    operation: TimedOperation
+    start_ticks: int
+    end_ticks: int
+    due_ticks: int | None
+    comes_from: str | None
+    goes_to: str | None
+    change: Change = Change()
+    task: str = ""  # on a resource's list
+    amount: float | None = None
+
+    @property
+    def key(self) -> tuple[OperationKey, str]:
+        """What makes it the same line in another release."""
+        return key_of_row(self.operation), self.task
+
+
+class ListChanges:
+    """One list against the same list of the release before.
+
+    `was_on` and `is_on` give the machine of every operation of the two releases.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        before: Sequence[Line],
+        now: Sequence[Line],
+        was_on: dict[OperationKey, str],
+        is_on: dict[OperationKey, str],
+    ) -> None:
+        self._plant, self._was_on, self._is_on = plant, was_on, is_on
+        self._before, self._now = ({line.key: line for line in lines} for lines in (before, now))
+        staying = [line for line in now if line.key in self._before and not line.operation.begun]
+        # As many as possible, so that one lot which jumps the queue does not mark all that it passes.
+        staying.sort(key=lambda line: (line.start_ticks, self._before[line.key].start_ticks))
+        old_starts = [self._before[line.key].start_ticks for line in staying]
+        self._in_sequence = {staying[at].key for at in staying_in_sequence(old_starts)}
+        self._old_loads, self._new_loads = _loads(before), _loads(now)
+
+    def of(self, line: Line) -> Change:
+        if line.operation.begun:
             return Change()
+        was = self._before.get(line.key)
         if was is None:
-            return Change("new", True)
-        changes = []
-        if was.machine != operation.machine:
-            changes.append(f"was on {was.machine}")
-        elif key not in self._in_sequence:
-            changes.append("new place in the sequence")
-        if was.quantity not in (None, operation.quantity):
-            changes.append(f"quantity was {was.quantity:,}")
-        if changes:
-            return Change("; ".join(changes), True)
-        if was.start_ticks is None:
-            return Change()
-        old, new = (when(plant, at) for at in (was.start_ticks, operation.start_ticks))
-        return Change("" if old == new else f"start was {old}")
+            machine = self._was_on.get(key_of_row(line.operation))
+            return Change("new" if line.task or machine is None else f"was on {machine}", True)
+        if changes := "; ".join(self._differences(was, line)):
+            return Change(changes, True)
+        return Change(next(self._shifts(was, line), ""))
 
-    def removed_from(self, machine: str, finished: Container[OperationKey]) -> list[str]:
+    def removed(self, now_ticks: int) -> list[str]:
+        """What the list no longer has, and where it went."""
         removed = []
-        for was in self._was_on[machine]:
-            now = self._now.get(key_of_row(was))
-            name = was.order if was.batch in (None, 1) else f"{was.order}, lot {was.batch},"
-            if key_of_row(was) in finished:
+        for key, was in self._before.items():
+            lot, machine = was.operation, self._is_on.get(key_of_row(was.operation))
+            is_over = was.end_ticks <= now_ticks and (machine is None or lot.begun)
+            if key in self._now or is_over:
                 continue
-            if now is not None and now.machine != machine:
-                removed.append(f"{name} is now on {now.machine}")
-            elif now is None and (was.end_ticks or 0) > (self._replay.now_ticks or 0):
-                removed.append(f"{name} is no longer in the plan")
+            name = lot.order if lot.batch == 1 else f"{lot.order}, lot {lot.batch},"
+            if was.task:
+                removed.append(f"the {was.task} of {name} on {lot.machine} is no longer a task here")
+            else:
+                removed.append(
+                    f"{name} is now on {machine}" if machine else f"{name} is no longer in the plan"
+                )
         return removed
 
-    def _keeping_their_sequence(self) -> set[OperationKey]:
-        """As many as possible, so that one lot which jumps the queue does not mark all that it passes."""
-        stayed = defaultdict[str, list[tuple[tuple[int, int], OperationKey]]](list)
-        for key, operation in self._now.items():
-            was = self._before.get(key)
-            if was and was.machine == operation.machine and not operation.begun:
-                stayed[was.machine].append(((operation.start_ticks, was.start_ticks or 0), key))
-        kept = set()
-        for entries in stayed.values():
-            entries.sort(key=lambda entry: entry[0])
-            kept |= {entries[at][1] for at in staying_in_sequence([old for (_, old), _ in entries])}
-        return kept
+    def _differences(self, was: Line, line: Line) -> Iterator[str]:
+        old, new = was.operation, line.operation
+        if old.machine != new.machine:
+            yield f"was on {old.machine}"
+        if line.key not in self._in_sequence:
+            yield "new place in the sequence"
+        elif self._old_loads[was.position] != self._new_loads[line.position]:
+            yield "other lots in its load"
+        if old.product != new.product:
+            yield f"product was {old.product}"
+        if old.quantity != new.quantity:
+            yield f"quantity was {old.quantity:,}"
+        if was.amount != line.amount:
+            yield f"took {was.amount:g}"
+        if not line.task and was.comes_from != line.comes_from:
+            yield f"came from {was.comes_from}" if was.comes_from else "began here"
+        if not line.task and was.goes_to != line.goes_to:
+            yield f"went to {was.goes_to}" if was.goes_to else "ended here"
+
+    def _shifts(self, was: Line, line: Line) -> Iterator[str]:
+        times = {
+            "start": (was.start_ticks, line.start_ticks),
+            "end": (was.end_ticks, line.end_ticks),
+            "due date": (was.due_ticks, line.due_ticks),
+        }
+        for name, pair in times.items():
+            old, new = ("blank" if ticks is None else when(self._plant, ticks) for ticks in pair)
+            if old != new:
+                yield f"{name} was {old}"
+
+
+def _loads(lines: Sequence[Line]) -> dict[int, set[tuple[OperationKey, str]]]:
+    loads = defaultdict(set)
+    for line in lines:
+        loads[line.position].add(line.key)
+    return loads

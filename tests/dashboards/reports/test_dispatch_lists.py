@@ -7,6 +7,7 @@ from flowtwin.dashboards.app import build_app
 from flowtwin.dashboards.guard import Access
 from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
 from flowtwin.dashboards.reports.dispatch_sheets import write_dispatch_sheets
+from flowtwin.dashboards.reports.dispatch_workbook import write_dispatch_workbook
 from flowtwin.twin.replay import replay
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
 from tests.dashboards.serving import session_with
@@ -15,8 +16,17 @@ from tests.plants import MONDAY, cut_at, need, sequences, shift, tiny_plant
 TIMES = {name: [2] for name in "ABCDE"}
 
 
-def lists_of(plant, schedule, previous=None):
-    return {each.name: each for each in dispatch_lists(replay(plant, schedule, hold=True), previous)}
+def lists_of(plant, schedule, previous=None, previous_plant=None):
+    lists = dispatch_lists(replay(plant, schedule, hold=True), previous, (), previous_plant)
+    return {each.name: each for each in lists}
+
+
+def changed(before, plant, old, new=None):
+    return lists_of(plant, new or old, replay(before, old).to_schedule(), before)
+
+
+def marks(dispatch_list):
+    return {line.operation.order: line.change.words for line in dispatch_list.lines if line.change.matters}
 
 
 def test_finished_work_is_left_out_and_work_under_way_comes_first():
@@ -31,7 +41,7 @@ def test_only_the_lot_that_jumped_the_queue_is_marked_and_what_has_gone_is_named
     before = tiny_plant(TIMES | {"X": [2]}, machines=[2])
     previous = replay(before, sequences(m1a="A B C D E X")).to_schedule()
     lists = lists_of(
-        tiny_plant(TIMES | {"N": [2]}, machines=[2]), sequences(m1a="D A B C", m1b="E N"), previous
+        tiny_plant(TIMES | {"N": [2]}, machines=[2]), sequences(m1a="D A B C", m1b="E N"), previous, before
     )
     changes = {line.operation.order: line.change for each in lists.values() for line in each.lines}
     assert changes == {
@@ -107,3 +117,42 @@ def test_each_list_is_printed_on_pages_of_its_own_and_names_stay_text(page, tmp_
     page.goto((tmp_path / "names.html").as_uri())
     assert page.locator("h2").inner_text() == f"{MARKUP} machine"
     assert page.locator("img, u, a").count() == 0
+
+
+def test_another_product_or_quantity_is_marked_though_no_time_changes():
+    before = tiny_plant({"P": [0], "Q": [0]}, orders={"A": "P", "B": "P"})
+    plant = tiny_plant({"P": [0], "Q": [0]}, orders={"A": "Q", "B": "P"}, quantity={"B": 3})
+    assert marks(changed(before, plant, sequences(m1a="A B"))["m1a"]) == {
+        "A": "product was P",
+        "B": "quantity was 1",
+    }
+
+
+def test_a_crew_is_told_of_tasks_that_went_came_or_take_more():
+    times = {name: [2] for name in "ABC"}
+    needs = [need("crew", "s1", product="A"), need("crew", "s1", product="B")]
+    before = tiny_plant(times, needs=needs, resources={"crew": 2})
+    needs = [need("crew", "s1", amount=2, product="B"), need("crew", "s1", product="C")]
+    lists = changed(before, tiny_plant(times, needs=needs, resources={"crew": 2}), sequences(m1a="A B C"))
+    assert lists["crew"].removed == ["the run of A on m1a is no longer a task here"]
+    assert (marks(lists["crew"]), marks(lists["m1a"])) == ({"B": "took 1", "C": "new"}, {})
+
+
+def test_another_way_and_another_load_are_marked():
+    plant = tiny_plant({"P": [1, 4]}, machines=[1, 2], orders=dict.fromkeys("AB", "P"), max_load={"m2a": 2})
+    lists = changed(plant, plant, sequences(m1a="A B", m2a="A+B"), sequences(m1a="A B", m2a="A", m2b="B"))
+    assert (marks(lists["m1a"]), marks(lists["m2a"])) == (
+        {"B": "went to m2a"},
+        {"A": "other lots in its load"},
+    )
+
+
+def test_the_workbook_says_what_was_taken_off_even_from_a_machine_that_has_gone(tmp_path):
+    before, plant = tiny_plant({"A": [1], "B": [1], "X": [1]}, machines=[2]), tiny_plant({"A": [1], "B": [1]})
+    lists = changed(before, plant, sequences(m1a="A X", m1b="B"), sequences(m1a="A B"))
+    write_dispatch_workbook(tmp_path / "lists.xlsx", plant, list(lists.values()), 2, "")
+    book = openpyxl.load_workbook(tmp_path / "lists.xlsx")
+    assert [[row[-2] for row in list(sheet.values)[1:]] for sheet in book] == [
+        [None, "was on m1b", "Taken off: X is no longer in the plan"],
+        ["Taken off: B is now on m1a"],
+    ]
