@@ -8,7 +8,7 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
 from flowtwin.dashboards.components import blocks, job_panel
-from flowtwin.dashboards.components.callbacks import SEEN, go_to, on_click, redraw
+from flowtwin.dashboards.components.callbacks import LEAVES_PAGE, SEEN, go_to, on_click, redraw
 from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
 from flowtwin.dashboards.components.repairs import PLAN
 from flowtwin.dashboards.components.time_text import when
@@ -34,7 +34,7 @@ def layout() -> dmc.MantineProvider:
     stale = blocks.notice(
         "warn",
         "The plant or the schedule has changed since this page was drawn.",
-        actions=[dmc.Button("Show the latest", id="show-latest", size="xs")],
+        actions=[dmc.Button("Show the latest", id="show-latest", size="xs", className=LEAVES_PAGE)],
     )
     main = [html.Header(id="heading"), html.Div(stale, id="stale", hidden=True), html.Div(id="page")]
     return dmc.MantineProvider(

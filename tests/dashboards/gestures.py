@@ -64,3 +64,8 @@ def point_on_bar(page, order, stage=0, share=0.5):
 def colour_at(page, point, canvas=".gantt .gantt-plot canvas"):
     page.evaluate("new Promise(requestAnimationFrame)")
     return page.locator(canvas).evaluate(_PIXEL, point)
+
+
+def right_edge(element):
+    box = element.bounding_box()
+    return box["x"] + box["width"]

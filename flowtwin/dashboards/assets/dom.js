@@ -57,7 +57,7 @@ function clearedContext(canvas, width, height, background, sharpness = window.de
 /** The style sheet's colours, for drawing on a canvas. */
 function themeOf(element) {
   const style = getComputedStyle(element);
-  const names = ["ink", "muted", "line", "card", "wash", "accent", "bad"];
+  const names = ["ink", "muted", "line", "card", "wash", "accent", "good", "bad"];
   const colours = names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]);
   return { ...Object.fromEntries(colours), font: style.fontFamily };
 }

@@ -106,7 +106,7 @@ class Scene {
   }
 
   /**
-   * `place` is unreleased, moving, queue, machine, finished or stranded, and `step` counts along the lot's route.
+   * `place` is unreleased, moving, queue, called, machine, finished or stranded, and `step` counts along the lot's route.
    * The answer holds `from` one time `until` another.
    */
   whereIs(lot, time) {
@@ -116,7 +116,9 @@ class Scene {
     if (step === route.length) return { place: lot.finishes ? "finished" : "stranded", step, from, until: Infinity };
     const { arrived, entered, left } = route[step];
     if (entered <= time) return { place: "machine", step, from: Math.max(from, entered), until: left };
-    if (arrived <= time) return { place: "queue", step, from: Math.max(from, arrived), until: entered };
+    const called = Math.min(route[step].called ?? entered, entered);
+    if (Math.max(arrived, called) <= time) return { place: "called", step, from: Math.max(from, arrived, called), until: entered };
+    if (arrived <= time) return { place: "queue", step, from: Math.max(from, arrived), until: called };
     return { place: step ? "moving" : "unreleased", step, from, until: Math.min(arrived, entered) };
   }
 
@@ -126,7 +128,7 @@ class Scene {
       const times = new Set([this.begin, this.end]);
       for (const { steps } of this.resources) for (const time of steps.start) times.add(time);
       for (const machine of this.machines) for (const time of machine.spans.start) times.add(time);
-      for (const { arrived, entered, left } of this.operations) times.add(arrived).add(entered).add(left);
+      for (const { arrived, called, entered, left } of this.operations) times.add(arrived).add(called ?? entered).add(entered).add(left);
       this.eventTimes = Float64Array.from(times).filter((time) => time >= this.begin && time <= this.end).sort();
     }
     return this.eventTimes;

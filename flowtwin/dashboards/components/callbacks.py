@@ -15,6 +15,7 @@ from flowtwin.dashboards.components.upload import decoded_files, saved_files
 from flowtwin.dashboards.session.jobs import message_for
 
 SEEN = State("seen", "data")  # the revision that the page was drawn from
+LEAVES_PAGE = "leaves-page"  # the class of a button that asks first while the grids have unsaved edits
 
 Action = Callable[..., None]
 

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from dash_ag_grid import AgGrid
 
+_SQUEEZE = 0.9  # how much of its width a column keeps before the grid scrolls sideways
+
 
 class Cell(NamedTuple):
     value: object  # what it is sorted by
@@ -46,7 +48,12 @@ def _definition(column: GridColumn) -> dict[str, object]:
     text = {"function": f"params.data.{column.key}_text"}
     tones = {tone: f"params.data.{column.key}_tone == '{tone}'" for tone in ("good", "warn", "bad")}
     return {
-        **{"field": column.key, "headerName": column.header, "minWidth": column.width, "flex": column.width},
+        **{
+            "field": column.key,
+            "headerName": column.header,
+            "minWidth": round(column.width * _SQUEEZE),
+            "flex": column.width,
+        },
         **{"valueFormatter": text, "filterValueGetter": text, "getQuickFilterText": text},
         "cellClassRules": tones,
         **({"type": "rightAligned"} if column.is_figure else {}),

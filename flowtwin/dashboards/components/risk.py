@@ -43,7 +43,7 @@ def _figures(plant: Plant, findings: RiskSummary) -> html.Div:
         return blocks.tile(label, _span(plant, makespan[key]), note)
 
     interval = makespan["ci95"]
-    margin = interval and f"± {_span(plant, (interval[1] - interval[0]) / 2)}, at 95% confidence"
+    margin = f"± {_span(plant, (interval[1] - interval[0]) / 2)}, at 95% confidence" if interval else ""
     at_risk = sum(order["on_time"] < 1 for order in dated)
     return blocks.tiles(
         end("Planned", "planned"),

@@ -44,7 +44,13 @@ def replan_limits(prefix: str, current: Snapshot, without_limit: str = "Show cho
         id=f"{prefix}-freeze", label="Freeze, in hours", placeholder="Nothing", min=0, persistence=True, w=130
     )
     moves = dmc.NumberInput(
-        id=f"{prefix}-moves", label="Most moves", placeholder=without_limit, min=0, allowDecimal=False, w=140
+        id=f"{prefix}-moves",
+        label="Most moves",
+        placeholder=without_limit,
+        min=0,
+        allowDecimal=False,
+        w=140,
+        **remembered(current),
     )
     return [now_field(f"{prefix}-now", current), freeze, moves]
 
@@ -64,7 +70,12 @@ def limits_of(current: Snapshot, now: str | None, hours: object, moves: object) 
 
 def now_field(field_id: str, current: Snapshot) -> dmc.TextInput:
     placeholder = "The latest report" if current.facts.actuals else "As in the schedule"
-    return dmc.TextInput(id=field_id, label="Now", placeholder=placeholder, w=160)
+    return dmc.TextInput(id=field_id, label="Now", placeholder=placeholder, w=160, **remembered(current))
+
+
+def remembered(current: Snapshot) -> dict[str, Any]:
+    """Keywords for a field that keeps what was typed into it, until the plant changes."""
+    return {"persistence": current.plant_id, "persistence_type": "memory"}
 
 
 def now_of(current: Snapshot, text: str | None) -> int | None:

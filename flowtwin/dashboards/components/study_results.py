@@ -54,7 +54,7 @@ def scenario_table(
     notes = html.Div(blocks.bullets(study.notes, most=20), className="muted study-notes")
     return blocks.card(
         counted(len(study.scenarios), "scenario"),
-        blocks.table(list(rows[0]), cells),
+        html.Div(blocks.table(list(rows[0]), cells), className="study-table"),
         notes,
         note=legend(study),
         actions=actions,

@@ -6,6 +6,7 @@ Things refer to each other by their position in a list. Times are ticks.
 from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
+from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
@@ -80,6 +81,7 @@ def scene_of(validation: Validation) -> dict[str, Any]:
             "machine": [rows[operation.machine] for operation in replay.operations],
             "eligible": eligible_column,
             "pin": [pins.get(index) for index in range(len(replay.operations))],
+            "called": _calls(replay),
             "begun": [int(operation.begun is not None) for operation in replay.operations],
         }
         | {column: list(map(attrgetter(field), replay.operations)) for column, field in _COLUMNS.items()},
@@ -119,6 +121,22 @@ def _lots(replay: Replay) -> tuple[list[dict[str, Any]], list[int]]:
     ]
     numbers = {lot: number for number, lot in enumerate(examples)}
     return lots, [numbers[operation.order, operation.batch] for operation in replay.operations]
+
+
+def _calls(replay: Replay) -> list[int | None]:
+    """When each lot's machine is free and set up for it, where that makes it give up a place in a buffer."""
+    limited = {stage.name for stage in replay.plant.stages if stage.buffer is not None}
+    calls: list[int | None] = []
+    for _, sequence in groupby(enumerate(replay.operations), key=lambda entry: entry[1].machine):
+        free = 0
+        for _, entries in groupby(sequence, key=lambda at: (-1, at[0]) if at[1].load is None else at[1].load):
+            load = [operation for _, operation in entries]
+            first = load[0]
+            is_set_up_ahead = first.setup_start_ticks < first.enter_ticks
+            call = first.setup_end_ticks if is_set_up_ahead else free
+            calls += [call if each.position and each.stage in limited else None for each in load]
+            free = max(each.leave_ticks for each in load)
+    return calls
 
 
 def _eligible(replay: Replay, rows: dict[str, int]) -> tuple[list[list[int]], list[int]]:

@@ -46,7 +46,7 @@ def gains(study: Study) -> go.Figure:
         margins = [(gain.high - gain.mean) / TICKS_PER_UNIT for gain in paired.values()]
         traces.append(
             go.Scatter(
-                name="Mean under breakdowns and spread, with 95% interval",
+                name="Mean gain under breakdowns and spread, with its 95% interval",
                 mode="markers",
                 y=list(paired),
                 x=[gain.mean / TICKS_PER_UNIT for gain in paired.values()],

@@ -12,7 +12,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import SEEN, notify, on_click, redraw
+from flowtwin.dashboards.components.callbacks import LEAVES_PAGE, SEEN, notify, on_click
 from flowtwin.dashboards.components.upload import as_uploaded, decoded_files, saved_files, upload_button
 from flowtwin.dashboards.imports.answers import Answers, ColumnMap, remembered_map
 from flowtwin.dashboards.imports.form import column_form, field_id, fill_in, unit_display, with_form_advice
@@ -64,14 +64,15 @@ class _Callbacks(Generic[Content]):
         name, draft = self._name, State(f"{self._name}-draft", "data")
         fields = field_id(name, ALL, ALL, ALL)
         uploaded = Input(name, "contents"), State(name, "filename"), State(f"{name}-ask", "checked")
-        app.callback(*uploaded, SEEN, prevent_initial_call=True)(self._upload)
+        is_saved = State("save-tables", "disabled", allow_optional=True)
+        app.callback(*uploaded, is_saved, SEEN, prevent_initial_call=True)(self._upload)
         result = Output(f"{name}-result", "children")
         app.callback(result, Input(fields, "value"), draft, SEEN, prevent_initial_call=True)(self._answer)
         on_click(app, f"{name}-take", draft, State(fields, "value"))(self._take)
         on_click(app, f"{name}-remember", draft, State(fields, "value"))(self._remember)
-        on_click(app, f"{name}-cancel")(lambda seen: redraw())
+        on_click(app, f"{name}-cancel")(lambda seen: self._close())
 
-    def _upload(self, contents: Any, names: Any, asks: bool | None, seen: int) -> None:
+    def _upload(self, contents: Any, names: Any, asks: bool | None, is_saved: bool | None, seen: int) -> None:
         if not contents:
             return
         set_props(self._name, {"contents": None})  # so that the same file can be sent again
@@ -80,7 +81,8 @@ class _Callbacks(Generic[Content]):
         files = decoded_files(names, contents)
         answers = Answers(files, remembered_map(self._session.workspace), self._importer.only_table)
         answers.look_at_files()
-        if asks or answers.doubts_encoding or len(files) > 1:
+        # Taken at once, the upload would replace the grids together with their unsaved edits.
+        if asks or is_saved is False or answers.doubts_encoding or len(files) > 1:
             if answers.doubts_encoding:
                 answers.settings["encoding"] = next(iter(answers.encodings))
                 answers.look_at_files()
@@ -110,13 +112,16 @@ class _Callbacks(Generic[Content]):
         answers, _ = self._filled_in(key, ctx.states_list[-1])
         content, remarks = self._read(seen, answers)
         answers.remember(self._session.workspace)
-        set_props(f"{self._name}-questions", {"children": None})
+        self._close()
         self._importer.take(self._session, seen, content, listed(answers.files), remarks)
 
     def _remember(self, seen: int, key: str, _: object) -> None:
         self._filled_in(key, ctx.states_list[-1])[0].remember(self._session.workspace)
         notify("The columns are remembered, for every later upload with these headings.")
-        redraw()
+        self._close()
+
+    def _close(self) -> None:
+        set_props(f"{self._name}-questions", {"children": None})
 
     def _filled_in(self, key: str, fields: list[dict[str, Any]]) -> tuple[Answers, bool]:
         """The draft stays as the form was drawn, because requests may overtake each other."""
@@ -162,7 +167,12 @@ class _Callbacks(Generic[Content]):
         name, text = self._name, json.dumps(answers.column_map, ensure_ascii=False, indent=2)
         address = f"data:application/json,{quote(text)}"
         return blocks.row(
-            dmc.Button(self._importer.take_label, id=f"{name}-take", disabled=not is_understood),
+            dmc.Button(
+                self._importer.take_label,
+                id=f"{name}-take",
+                disabled=not is_understood,
+                className=LEAVES_PAGE,
+            ),
             dmc.Button("Only remember the columns", id=f"{name}-remember", variant="default"),
             dmc.Button("Cancel", id=f"{name}-cancel", variant="default"),
             html.Span(className="spacer"),

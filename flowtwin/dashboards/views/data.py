@@ -7,6 +7,7 @@ from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import (
+    LEAVES_PAGE,
     SEEN,
     go_to,
     notify,
@@ -33,7 +34,10 @@ from flowtwin.scenarios.examples import EXAMPLES, example_plant
 
 
 def layout(session: Session, current: Snapshot) -> html.Div:
-    examples = [dmc.MenuItem(name.capitalize(), id=one_of("example", name)) for name in EXAMPLES]
+    examples = [
+        dmc.MenuItem(name.capitalize(), id=one_of("example", name), className=LEAVES_PAGE)
+        for name in EXAMPLES
+    ]
     files = [
         dmc.Menu([dmc.MenuTarget(dmc.Button("Examples", variant="default")), dmc.MenuDropdown(examples)]),
         download_link("Download the plant", "plant.xlsx", current.plant_id, button=True),

@@ -213,3 +213,15 @@ def test_a_tall_gantt_chart_is_printed_alone_on_several_light_pages(page, open_r
     corner = "(canvas) => [...canvas.getContext('2d').getImageData(0, 0, 1, 1).data]"
     assert page.locator(".gantt figure canvas").first.evaluate(corner) == [255] * 4
     assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 2
+
+
+def test_a_called_lot_waits_at_its_machine_and_that_wait_has_a_colour(page, open_report):
+    # From 1 to 9, m2a has called A and waits for the operator, who runs B on m1b.
+    needs = [need("operator", "s1", product="B"), need("operator", "s2")]
+    plant = tiny_plant({"A": [1, 1], "B": [9, None]}, machines=[2, 1], buffer={"s2": 0}, needs=needs)
+    open_report(plant, sequences(m1a="A", m1b="B", m2a="A"))
+    [shown] = page.locator(".playback").evaluate(_SHOWN_AT, [5000])
+    assert (shown["states"]["m2a"], shown["heaps"]["s2"]) == ("waiting", 0)
+    expect(page.locator("[data-heap=s2] .heap-limit")).to_have_text("max 0")
+    x, y = point_on_bar(page, "A", stage=1, share=-2)
+    assert "#0a7259" in {colour_at(page, (x, y - up)) for up in range(16)}

@@ -18,7 +18,7 @@ from flowtwin.twin.risk import simulate
 from flowtwin.twin.validation import validate
 from tests.dashboards.gestures import download, message, press, tile, upload, visit
 from tests.dashboards.serving import session_with
-from tests.plants import need, sequences, tiny_plant
+from tests.plants import MONDAY, need, sequences, tiny_plant
 
 TIMES = {"A": [40, 10], "B": [30, 10], "<b>C": [20, 10], "D": [20, 10]}
 LINE = tiny_plant(TIMES, [2, 1], due={"A": 50, "D": 500})
@@ -139,3 +139,12 @@ def test_the_risk_report_names_the_lots_that_may_wait_too_long():
     page = markup(risk_report(plant, risk_summary(risk)))
     table = re.search("Lots at risk of scrap.*?</table>", page)[0]
     assert re.findall(r"<td[^>]*>(?:<span[^>]*>)?([^<]*)", table) == ["B", "s2", "1", f"{risk.scrap:.0%}"]
+
+
+def test_one_replication_has_no_interval_to_show():
+    plant = tiny_plant({"A": [1]}, start=MONDAY)
+    risk = simulate(plant, replay(plant, sequences(m1a="A")).to_schedule(), 1, 0.3)
+    assert (
+        re.search("Mean</span>.*?<small>(.*?)</small>", markup(risk_report(plant, risk_summary(risk))))[1]
+        == "5 Jan"
+    )

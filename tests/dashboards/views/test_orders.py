@@ -5,7 +5,7 @@ import csv
 from playwright.sync_api import expect
 
 from flowtwin.twin.replay import replay
-from tests.dashboards.gestures import choose, message, press, tab, tile, upload, visit
+from tests.dashboards.gestures import choose, message, press, right_edge, tab, tile, upload, visit
 from tests.plants import MONDAY, sequences, tiny_plant
 
 # A ends at 4, "=B" at 7 and C at 8, six hours late.
@@ -81,3 +81,26 @@ def test_preview_orders_take_them_in_and_choose_how_much_to_move(serve, page, tm
     assert (tardiness[1], tardiness[-1]) == ("7.0 h", "0.0 h")
     page.get_by_role("button", name="Keep", exact=True).last.click()
     expect(tile(page, "Late orders")).to_have_text("0 of 3")
+
+
+def test_the_last_column_fits_forms_remember_and_edited_rows_lose_their_preview(serve, page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto(f"{serve(LINE, PLAN).url}/orders")
+    last, grid = page.locator("#orders-grid .ag-header-cell[col-id=on_time]"), page.locator("#orders-grid")
+    assert right_edge(last) <= right_edge(grid)
+
+    tab(page, "New orders")
+    page.locator("#intake-rows").fill("order\tproduct\nD\tA")
+    press(page, "Preview the rows")
+    expect(page.locator("#intake-take")).to_be_visible()
+    page.locator("#intake-rows").fill("order\tproduct\nE\tA")
+    expect(page.locator("#intake-take")).to_have_count(0)
+
+    tab(page, "Quote")
+    typed = {"#quote-quantity": "2", "#quote-name": "Rush", "#quote-now": "2026-01-05 01:00"}
+    choose(page, "#quote-product", "C")
+    for field, text in typed.items():
+        page.locator(field).fill(text)
+    press(page, "Find a date")
+    expect(page.get_by_role("heading", name="Order Rush: 2 of C")).to_be_visible()
+    assert {field: page.locator(field).input_value() for field in typed} == typed

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from flowtwin.dashboards.figures.palette import colouring
 from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES, Access
+from flowtwin.files.plant_files import write_plant
 from flowtwin.twin.replay import replay
 from tests.dashboards.gestures import colour_at, message, point_on_bar, press, tile, upload, visit
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
@@ -168,3 +169,32 @@ def test_a_lot_is_dropped_into_an_ovens_load_and_taken_out_again(serve, page):
     page.get_by_label("Move to load").select_option(label="in a load of its own")
     expect(tile(page, "Makespan")).to_have_text("18 min")
     expect(page.locator(".gantt-followed")).to_contain_text("m1a6 min")
+
+
+def test_unsaved_edits_outlive_a_new_row_back_an_example_and_a_cancelled_upload(serve, page, tmp_path):
+    server, questions = serve(PLANT, SCHEDULE), []
+    page.on("dialog", lambda dialog: (questions.append(dialog.message), dialog.dismiss()))
+    page.goto(f"{server.url}/release")
+    expect(page.locator("#still")).to_have_count(0)
+    visit(page, "Data")
+    cell(page, 0, "quantity").click()
+    press(page, "Add a row")
+    expect(cell(page, 1, "order").locator("input")).to_be_focused()
+    page.keyboard.type("N")
+    page.keyboard.press("Tab")
+    expect(cell(page, 1, "product").locator("input")).to_be_focused()
+    page.keyboard.type("B")
+    page.keyboard.press("Enter")
+    expect(page.locator("#save-tables")).to_be_enabled()
+
+    page.evaluate("history.back()")
+    press(page, "Examples")
+    page.get_by_role("menuitem").first.click()
+    write_plant(tiny_plant({"Z": [1]}), tmp_path / "other.xlsx")
+    upload(page, tmp_path / "other.xlsx")
+    press(page, "Cancel")
+    assert (len(questions), page.url) == (2, f"{server.url}/data")
+    press(page, "Save changes")
+    expect(message(page)).to_contain_text("Saved.")
+    orders = [order[:2] for order in server.session.current().plant.orders]
+    assert orders == [("A", "A"), ("N", "B"), ("B", "B"), ("C", "C")]

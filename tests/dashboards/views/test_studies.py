@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from flowtwin.dashboards.session import study_job
 from flowtwin.model.errors import InputError
-from tests.dashboards.gestures import choose, download, message, press, tile, upload, visit
+from tests.dashboards.gestures import choose, download, message, press, right_edge, tile, upload, visit
 from tests.dashboards.serving import session_with
 from tests.plants import cut_at, need, shift, tiny_plant
 
@@ -18,6 +18,7 @@ STORED = json.loads(Path(__file__).with_name("study_version_1.json").read_text()
 def test_run_studies_look_at_them_and_adopt_the_winner(serve, page, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     server = serve(PLANT)
+    page.set_viewport_size({"width": 1280, "height": 720})
     page.goto(f"{server.url}/studies")
     page.get_by_label("Seconds a scenario").fill("0.2")
     advice = page.locator(".notice", has_text="Recommendation")
@@ -43,6 +44,8 @@ def test_run_studies_look_at_them_and_adopt_the_winner(serve, page, tmp_path, mo
     expect(advice).to_contain_text("Add 1 machine at s2 at a cost of 40: the makespan falls from 11 to 7 min")
     expect(page.locator("#study-detail .gantt canvas[width]")).to_have_count(2)
     expect(page.locator("#study-detail .machine-name")).to_have_text(["m1a", "m2a", "m2a (new)"])
+    table = page.locator(".study-table")
+    assert right_edge(table.locator("th").last) <= right_edge(table) + 1
     press(page, "+1 s1")
     expect(page.locator("#study-detail .machine-name")).to_have_text(["m1a", "m1a (new)", "m2a"])
 

@@ -32,6 +32,12 @@ function filterGrid(text, options) {
   return { ...options, quickFilterText: text ?? "" };
 }
 
+/** A preview of orders stands only for the rows that it was made from. */
+function dropPreview() {
+  dash_clientside.set_props("intake-draft", { data: null });
+  dash_clientside.set_props("intake-preview", { children: null });
+}
+
 async function isUpToDate(_, seen) {
   if (seen === undefined || seen === null || document.hidden) return true;
   try {
@@ -49,4 +55,4 @@ window.addEventListener("resize", () => {
   for (const plot of document.querySelectorAll(".js-plotly-plot")) Plotly.Plots.resize(plot);
 });
 
-window.dash_clientside = { ...window.dash_clientside, flowtwin: { showMessage, isUpToDate, filterGrid } };
+window.dash_clientside = { ...window.dash_clientside, flowtwin: { showMessage, isUpToDate, filterGrid, dropPreview } };

@@ -41,7 +41,10 @@
     const [{ rowIndex }] = grid.applyTransaction({ add: [{ rowId: `new-${++rowsAdded}` }], addIndex }).add;
     grid.ensureIndexVisible(rowIndex);
     grid.refreshCells();
-    grid.startEditingCell({ rowIndex, colKey: grid.getColumns()[1] });
+    // Tab goes on from the cell that has the focus, which editing alone does not move.
+    const [, first] = grid.getColumns();
+    grid.setFocusedCell(rowIndex, first);
+    grid.startEditingCell({ rowIndex, colKey: first });
   }
 
   function deleteRows(clicks, table) {
@@ -95,13 +98,25 @@
   }
 
   const unsaved = () => document.getElementById("save-tables")?.disabled === false;
-  window.addEventListener("beforeunload", (event) => unsaved() && event.preventDefault());
+  const typing = () => Boolean(panel() && document.querySelector(".ag-cell-inline-editing"));
+  const mayLeave = () => !(unsaved() || typing()) || confirm("Leave without saving your changes?");
+  window.addEventListener("beforeunload", (event) => (unsaved() || typing()) && event.preventDefault());
   window.addEventListener(
     "click",
     (event) => {
-      if (!event.target.closest("#menu a") || !unsaved() || confirm("Leave without saving your changes?")) return;
+      if (!event.target.closest("#menu a, .leaves-page") || mayLeave()) return;
       event.preventDefault();
       event.stopPropagation();
+    },
+    { capture: true },
+  );
+  // Back cannot be prevented, but Dash need not hear of it.
+  window.addEventListener(
+    "popstate",
+    (event) => {
+      if (location.pathname === "/data" || mayLeave()) return;
+      event.stopImmediatePropagation();
+      history.pushState({}, "", "/data");
     },
     { capture: true },
   );

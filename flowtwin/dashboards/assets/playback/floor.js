@@ -7,7 +7,11 @@ class Floor {
     this.cards = scene.machines.map((machine) => this.#card(machine));
     this.queues = scene.stages.map((stage) => this.#heap("queue", stage.name));
     scene.stages.forEach(({ buffer }, stage) => {
-      if (buffer !== null && (stage || scene.lots.some(({ operations }) => operations.findLastIndex((each) => !each.stage) > 0))) setText(this.queues[stage].limit, `max ${buffer}`);
+      const { root, limit } = this.queues[stage];
+      if (buffer === null || !scene.operations.some((each) => each.stage === stage && each.visit)) return;
+      // Lots that wait for their first stage take no place, so beside their number the limit would look broken.
+      if (scene.lots.some(({ operations }) => operations[0].stage === stage)) root.title += `. Up to ${buffer} may come from another machine`;
+      else setText(limit, `max ${buffer}`);
     });
     this.finished = this.#heap("finished", "Finished");
     const stages = scene.stages.map((stage, number) => {

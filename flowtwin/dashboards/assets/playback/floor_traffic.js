@@ -69,6 +69,8 @@ class FloorTraffic {
     const lot = this.scene.lots[number];
     const next = lot.operations[step];
     if (place === "machine") return this.machines[next.machine].seat;
+    // A called lot has no place in the buffer. It stands at its machine's door.
+    if (place === "called") return { x: this.machines[next.machine].x, y: this.machines[next.machine].seat.y };
     const last = lot.operations[step - 1];
     const { right, centre } = this.machines[last.machine];
     const way = [{ x: right, y: centre.y }, ...this.#corners(lot, step), this.heaps[next.stage].centre];

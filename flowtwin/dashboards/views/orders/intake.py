@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, State, dcc, html, set_props
+from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import SEEN, notify, on_click, redraw
@@ -45,6 +45,7 @@ _COLUMNS = (
     GridColumn("due", "Promised", width=140),
     GridColumn("detail", "Detail", width=320),
 )
+_PASTED = "the pasted rows"
 _CHOICES = State("intake-meaning", "value"), State("intake-now", "value")
 
 
@@ -102,7 +103,14 @@ def register(app: Dash, session: Session) -> None:
         set_props("intake-preview", {"children": None})
         plant, remarks = session.current(seen).plant, list[Fault]()
         orders = read_orders(PastedText(text), plant, remarks.append, None, remembered_map(session.workspace))
-        _show(session, seen, orders, "the pasted rows", [str(remark) for remark in remarks])
+        _show(session, seen, orders, _PASTED, [str(remark) for remark in remarks])
+
+    # In the browser, so that no click can come between the edit and the end of its preview.
+    app.clientside_callback(
+        ClientsideFunction("flowtwin", "dropPreview"),
+        Input("intake-rows", "value"),
+        prevent_initial_call=True,
+    )
 
     @app.callback(
         Input("intake-draft", "data"),

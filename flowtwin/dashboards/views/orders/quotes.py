@@ -8,7 +8,7 @@ from dash import Dash, State, html, set_props
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import notify, on_click, on_click_of_any, one_of, redraw
 from flowtwin.dashboards.components.job_panel import job_panel
-from flowtwin.dashboards.components.search_options import limit_states, limits_of, replan_limits
+from flowtwin.dashboards.components.search_options import limit_states, limits_of, remembered, replan_limits
 from flowtwin.dashboards.components.time_text import span, when
 from flowtwin.dashboards.session import quote_job
 from flowtwin.dashboards.session.quote_job import Enquiry, OpenQuote
@@ -38,19 +38,21 @@ def layout(session: Session, current: Snapshot) -> html.Div:
             id="quote-product",
             label="Product",
             data=products,
-            value=quote and quote.product,
             searchable=True,
             w=200,
+            **remembered(current),
         ),
         dmc.NumberInput(
             id="quote-quantity",
             label="Quantity",
-            value=quote.quantity if quote else "",
             min=1,
             allowDecimal=False,
             w=100,
+            **remembered(current),
         ),
-        dmc.TextInput(id="quote-name", label="Name of the order", placeholder="Optional", w=140),
+        dmc.TextInput(
+            id="quote-name", label="Name of the order", placeholder="Optional", w=140, **remembered(current)
+        ),
         *replan_limits("quote", current, "Any number"),
         dmc.Button("Find a date", id="quote-start", disabled=bool(job and job.running)),
     ]
