@@ -4,19 +4,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from flowtwin.files.assembly.plant_builder import PlantBuilder
+from flowtwin.files.assembly.checks import check_listed, place_in_code
 from flowtwin.files.cells.records import records_grid
 from flowtwin.files.exports.column_map import ColumnMap
-from flowtwin.files.exports.columns import JOBS, ORDER_LIST
+from flowtwin.files.exports.columns import ORDER_LIST
 from flowtwin.files.exports.erps import with_erp_names
 from flowtwin.files.exports.frepple import with_frepple_joined
-from flowtwin.files.exports.order_list import open_rows, with_facts_from, with_lines_named, with_products_of
+from flowtwin.files.exports.order_list import open_rows, with_facts_from
 from flowtwin.files.findings import Findings, Notify, refusal
 from flowtwin.files.layouts.table_names import table_named
 from flowtwin.files.schedule_files import find_table, open_source
 from flowtwin.files.tables.settings import overriding_cells
+from flowtwin.files.updating.statement_builder import StatementBuilder
+from flowtwin.files.updating.update_finder import order_list_for
+from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Order
+from flowtwin.model.rows import Order, Settings
 
 
 def read_orders(
@@ -26,7 +29,10 @@ def read_orders(
     settings: Mapping[str, Any] | None = None,
     column_map: Any = None,
 ) -> tuple[Order, ...]:
-    """`source` is a path, pasted text, a DataFrame or records. `after` may name an order of the plant."""
+    """The orders that `source` lists: a path, pasted text, a DataFrame or records.
+
+    An order that the plant has keeps its values in the columns that the source lacks. `after` may name one.
+    """
     findings, answers = Findings(notify), ColumnMap.of(column_map)
     overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     place, grids, document = open_source(source, overrides, findings)
@@ -40,11 +46,21 @@ def read_orders(
     headed = find_table(named or grids, ORDER_LIST, "orders")
     if not headed.body:
         raise refusal(place, "there are no orders. Add a header, and a row for each order.")
-    products = {row.product for row in plant.times}
-    if headed.missing == ["product"] and all(order.name == order.product for order in plant.orders):
-        headed = replace(headed, columns=JOBS, found=headed.found | {"product": headed.found["order"]})
-    table = with_products_of(with_lines_named(headed.table(findings), findings), products)
+    table = order_list_for(plant, headed, findings)
     for grid in grids:
         table = (grid is not headed.grid and with_facts_from(table, grid, findings)) or table
     table, _ = open_rows(table, answers.done, findings)
-    return PlantBuilder({"orders": [table]}, overrides, place, findings).orders_for(plant)
+    reading = {name: cells for name, cells in overrides.items() if name not in Settings._fields}
+    builder = StatementBuilder({"orders": [table]}, reading, place, findings)
+    stated = builder.statement(plant, plant.settings).rows.get("orders", [])
+    orders = tuple(each.over(plant.order_named.get(each.row.name), findings) for each in stated)
+
+    def locate(table: str, index: int | None, column: str | None) -> Fault:
+        is_listed = table == "orders" and index is not None
+        return stated[index or 0].place(column) if is_listed else place_in_code(table, index, column)
+
+    if orders:
+        unread = {("orders", index) for index, each in enumerate(stated) if each.is_unread}
+        check_listed(replace(plant, orders=orders, pins=()), plant.order_named, findings, locate, unread)
+    findings.raise_faults()
+    return orders

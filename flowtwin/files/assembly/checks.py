@@ -1,6 +1,7 @@
 """What makes a plant consistent. Nothing downstream checks it again."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 
@@ -18,16 +19,7 @@ from flowtwin.model.rows import ANY
 # From a table, the index of a row and a column, any of which may be unknown, to the user's own words for it.
 Locate = Callable[[str, int | None, str | None], Fault]
 
-_KEYS = {
-    "stages": ("stage",),
-    "machines": ("machine",),
-    "products": ("product",),
-    "orders": ("order",),
-    "times": ("product", "stage", "machine", "step"),
-    "setups": ("stage", "from", "to", "machine"),
-    "resources": ("resource",),
-    "needs": ("resource", "stage", "machine", "product", "during"),
-}
+_MAY_REPEAT = ("downtime", "shifts", "holidays", "pins")  # their rows add up
 
 
 def check_plant(plant: Plant) -> Plant:
@@ -36,6 +28,36 @@ def check_plant(plant: Plant) -> Plant:
     PlantChecks(plant, findings, place_in_code).run()
     findings.raise_faults()
     return plant
+
+
+def check_listed(
+    plant: Plant,
+    known_orders: Collection[str],
+    findings: Findings,
+    locate: Locate,
+    unread: Collection[tuple[str, int]] = (),
+) -> None:
+    """Notes the faults of a plant whose `after` and pins may also name known orders that it does not list."""
+    unlisted = set(known_orders) - set(plant.order_named)
+    orders = tuple(
+        order._replace(after=tuple(name for name in order.after if name not in unlisted))
+        if order.after
+        else order
+        for order in plant.orders
+    )
+    pins = [index for index, pin in enumerate(plant.pins) if pin.order not in unlisted]
+
+    def located(table: str, index: int | None, column: str | None) -> Fault:
+        return locate(table, pins[index] if table == "pins" and index is not None else index, column)
+
+    def remark_on_the_source(remark: Fault) -> None:
+        if remark.file:  # those on the plant's own rows were made when they were read
+            findings.remark(remark, remark.message)
+
+    own = Findings(remark_on_the_source)
+    own.faults = findings.faults
+    listed_alone = replace(plant, orders=orders, pins=tuple(plant.pins[index] for index in pins))
+    PlantChecks(listed_alone, own, located).run(unread)
 
 
 def place_in_code(table: str, index: int | None, column: str | None) -> Fault:
@@ -72,8 +94,7 @@ class PlantChecks:
         self.findings.fault(self.locate(table, index, column), message)
 
     def _values(self, table: str, *columns: str) -> Iterator[Any]:
-        names = [column.name for column in PLANT_TABLES[table].columns]
-        return map(itemgetter(*map(names.index, columns)), getattr(self.plant, table))
+        return map(itemgetter(*PLANT_TABLES[table].positions(*columns)), getattr(self.plant, table))
 
     def _check_filled(self) -> None:
         for table in ("stages", "orders"):
@@ -81,7 +102,8 @@ class PlantChecks:
                 self._fault(table, None, None, f"there are no {table}. Add at least one.")
 
     def _check_repeats(self) -> None:
-        for table, columns in _KEYS.items():
+        for table in (name for name in PLANT_TABLES if name not in _MAY_REPEAT):
+            columns = PLANT_TABLES[table].key
             keys: list[Hashable] = list(self._values(table, *columns))
             if len(set(keys)) == len(keys):
                 continue

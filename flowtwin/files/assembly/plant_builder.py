@@ -10,7 +10,7 @@ from itertools import accumulate, compress, count, repeat
 from operator import is_
 from typing import Any
 
-from flowtwin.files.assembly.checks import PlantChecks, place_in_code
+from flowtwin.files.assembly.checks import PlantChecks
 from flowtwin.files.cells.grids import Cells, Table, Tables
 from flowtwin.files.findings import Findings, quoted, refusal
 from flowtwin.files.layouts.known_names import is_blank, with_constants
@@ -20,17 +20,16 @@ from flowtwin.files.tables.columns import (
     EFFICIENCY,
     MACHINE_COUNT,
     MACHINES,
-    ORDERS,
     PLANT_TABLES,
     REQUIRED_TABLES,
     SETTINGS,
 )
 from flowtwin.files.tables.dates import lacks_time
 from flowtwin.files.tables.settings import SettingCells, cell_parser_of, settings_of, with_clock
-from flowtwin.files.tables.spellings import Columns, Names, respell_after, unify_spellings
+from flowtwin.files.tables.spellings import Columns, Names, unify_spellings
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Order, Settings
+from flowtwin.model.rows import Settings
 
 # What takes the place of a refused cell, so that the rest of its row can still be checked.
 _PLACEHOLDERS: dict[str, Any] = {"time": Fraction(1), "day": date(2000, 1, 1), "weekdays": (0,)}
@@ -46,6 +45,26 @@ class PlantBuilder:
         self.unread: set[tuple[str, int]] = set()
 
     def plant(self, defaults: Settings) -> Plant:
+        settings, column_parser = self._settings_and_parser(defaults)
+        columns: Columns = {
+            name: {column.name: column_parser.column(self.tables[name], column) for column in table.columns}
+            for name, table in PLANT_TABLES.items()
+        }
+        self._add_counted_machines(columns, column_parser)
+        unify_spellings(columns)
+        self._apply_efficiencies(columns, column_parser)
+        self._spread_downtime(columns)
+        self._drop_unused_times(columns)
+        self._settle_dates(columns, settings)
+        self._remark_on_orders(settings)
+        plant = Plant(settings=settings, **{name: self._rows(name, columns[name]) for name in PLANT_TABLES})
+        # With a whole table or column missing, every row that refers to it would be a fault as well.
+        if all(self._is_whole(name) for name in PLANT_TABLES) or not self.findings.faults:
+            PlantChecks(plant, self.findings, self._locate).run(self.unread)
+        self.findings.raise_faults()
+        return plant
+
+    def _settings_and_parser(self, defaults: Settings) -> tuple[Settings, ColumnParser]:
         self._refuse_long_tables()
         neighbours = [
             (column, self.tables[name]) for name, table in PLANT_TABLES.items() for column in table.columns
@@ -60,58 +79,7 @@ class PlantBuilder:
         )
         settings = settings_of(self.setting_cells, column_parser, defaults)
         column_parser.cell_parser = with_clock(column_parser.cell_parser, settings)
-        columns: Columns = {
-            name: {column.name: column_parser.column(self.tables[name], column) for column in table.columns}
-            for name, table in PLANT_TABLES.items()
-        }
-        self._add_counted_machines(columns, column_parser)
-        unify_spellings(columns)
-        self._apply_efficiencies(columns, column_parser)
-        self._spread_downtime(columns)
-        self._drop_unused_times(columns)
-        if settings.start:
-            self._settle_dates(columns)
-        holidays = columns["holidays"]
-        holidays["end"] = [
-            last or first for first, last in zip(holidays["date"], holidays["end"], strict=True)
-        ]
-        self._remark_on_orders(settings)
-        plant = Plant(settings=settings, **{name: self._rows(name, columns[name]) for name in PLANT_TABLES})
-        # With a whole table or column missing, every row that refers to it would be a fault as well.
-        if all(self._is_whole(name) for name in PLANT_TABLES) or not self.findings.faults:
-            PlantChecks(plant, self.findings, self._locate).run(self.unread)
-        self.findings.raise_faults()
-        return plant
-
-    def orders_for(self, plant: Plant) -> tuple[Order, ...]:
-        """The table of orders alone, checked as if it replaced the plant's own."""
-        self._refuse_long_tables()
-        parts = self.tables["orders"]
-        cell_parser = with_clock(cell_parser_of(self.setting_cells, self.findings), plant.settings)
-        column_parser = ColumnParser(self.findings, cell_parser, [(column, parts) for column in ORDERS])
-        columns = {column.name: column_parser.column(parts, column) for column in ORDERS}
-        Names(row.product for row in plant.times).respell(columns["product"])
-        Names(plant.order_named).respell(columns["order"])
-        respell_after(columns["after"], Names([*columns["order"], *plant.order_named]))
-        for index in self._dates_before_the_start("orders", "release", columns["release"]):
-            columns["release"][index] = 0
-        self._remark_on_orders(plant.settings)
-        orders: tuple[Order, ...] = self._rows("orders", columns)
-        earlier = set(plant.order_named) - {order.name for order in orders}
-        alone = [
-            order._replace(after=tuple(set(order.after) - earlier)) if order.after else order
-            for order in orders
-        ]
-
-        def locate(table: str, index: int | None, column: str | None) -> Fault:
-            return (self._locate if table == "orders" else place_in_code)(table, index, column)
-
-        if orders and self._is_whole("orders"):
-            quiet = Findings()  # the plant's own remarks have been made
-            quiet.faults = self.findings.faults
-            PlantChecks(replace(plant, orders=tuple(alone), pins=()), quiet, locate).run(self.unread)
-        self.findings.raise_faults()
-        return orders
+        return settings, column_parser
 
     def _is_whole(self, name: str) -> bool:
         parts = [part for part in self.tables[name] if part.rows]
@@ -132,7 +100,7 @@ class PlantBuilder:
         """A stage "Oven" with a count of 2 and no machines of its own gets "Oven-1" and "Oven-2"."""
         stages, machines = columns["stages"]["stage"], columns["machines"]
         known = Names(stages)
-        listed = Counter(known.find(stage) for stage in machines["stage"] if stage is not BAD)
+        listed = Counter(known.find(stage) for stage in machines["stage"] if isinstance(stage, str))
         for index, wanted in enumerate(column_parser.column(self.tables["stages"], MACHINE_COUNT)):
             stage = stages[index]
             if wanted is None or stage is BAD or stage in stages[:index]:
@@ -211,8 +179,14 @@ class PlantBuilder:
             if unused:
                 times["product"] = [BAD if product in unused else product for product in times["product"]]
 
-    def _settle_dates(self, columns: Columns) -> None:
+    def _settle_dates(self, columns: Columns, settings: Settings) -> None:
         """A date before the start is as good as the start. A negative number stays, to be refused."""
+        holidays = columns["holidays"]
+        holidays["end"] = [
+            last or first for first, last in zip(holidays["date"], holidays["end"], strict=True)
+        ]
+        if not settings.start:
+            return
         for table, column in (
             ("orders", "release"),
             ("machines", "ready"),

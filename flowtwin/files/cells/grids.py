@@ -1,10 +1,10 @@
 """Cells as they were saved (`Grid`), and the same cells once their columns are known (`Table`)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flowtwin.model.errors import Fault
 
@@ -55,6 +55,7 @@ class Grid:
     lines: list[Line]
     keyed: bool = False  # made from records: the first line is the header, and all others are data
     delimiter: str | None = None
+    records: Sequence[Mapping[Any, Any]] = ()  # that it was made from: only they tell a blank from no key
 
 
 def numbered(rows: Sequence[Sequence[Cell]], first_number: int = 1) -> list[Line]:
@@ -82,6 +83,7 @@ class Table:
     rows: Sequence[int | None]
     columns: dict[str, Cells] = field(default_factory=dict)
     delimiter: str | None = None
+    records: Sequence[Mapping[Any, Any]] = ()  # of its grid
 
     def place_of(self, index: int, column: str | None) -> Fault:
         if column in self.columns and (places := self.columns[column].places):

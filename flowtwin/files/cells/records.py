@@ -102,7 +102,8 @@ def records_grid(records: Any, name: str, place: Fault) -> Grid:
     else:
         raise refusal(place, "a table must be a list of records, each with its columns as keys.")
     body = numbered([list(map(cell_of, row)) for row in rows])
-    return Grid(name, place, [Line(0, [cell_of(key) for key in keys]), *body], keyed=True)
+    header = Line(0, [cell_of(key) for key in keys])
+    return Grid(name, place, [header, *body], keyed=True, records=() if is_frame(records) else records)
 
 
 def is_frame(value: object) -> bool:

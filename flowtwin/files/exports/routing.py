@@ -121,7 +121,7 @@ class Routing:
         self.families = Table(self.rows.place, [None] * len(products), columns)
         self._set_products({cell_key(order): order for order in products})
 
-    def tables(self, keep_steps: bool, number_machines: bool) -> Tables:
+    def tables(self, keep_steps: bool, number_machines: bool, are_stages_known: bool = False) -> Tables:
         ordered = set(map(cell_key, self.orders.values("product")))
         self._leave_out_unused(ordered)
         ways: dict[Cell, Route] = {
@@ -142,7 +142,8 @@ class Routing:
         stepped = {product for product, way in ways.items() if keep_steps or way in strays}
         used = self.rows.only(sorted(row for steps in self.routes.values() for step in steps for row in step))
         numbered = number_machines and not self.names_its_machines
-        tables = stages_and_machines(used, flow, self.centres, self.machines, numbered, self.findings)
+        findings = Findings() if are_stages_known else self.findings
+        tables = stages_and_machines(used, flow, self.centres, self.machines, numbered, findings)
         tables |= {"orders": [self.orders], "times": [self._times_table(stepped, ordered)]}
         return tables | ({"products": [self.families]} if self.families else {})
 

@@ -63,11 +63,7 @@ class TableFinder:
     def plant_tables(self) -> Tables:
         grids = self.roles.plant_grids()
         orders, times, setups, stages = map(grids.pop, ("orders", "times", "setups", "stages"))
-        if stages:
-            self.tables["stages"] = [work_centres(stages, times, bool(grids["machines"]), self.findings)]
-        for name, grid in grids.items():
-            if grid:
-                self.tables[name] = [HeadedGrid.of(grid, TABLE_COLUMNS[name]).table(self.findings)]
+        self._read_plain_tables(grids, stages, times)
         if orders and times:
             self._read_orders(orders, times)
             self._read_times(times)
@@ -75,13 +71,37 @@ class TableFinder:
             self._read_times(times)
         elif jobs := orders or times or self.roles.take_jobs(is_all=not self.tables):
             self._read_jobs(jobs)
+        self._read_the_rest(setups)
+        self._note_missing()
+        return self.tables
+
+    def _read_plain_tables(
+        self, grids: dict[str, Grid | None], stages: Grid | None, times: Grid | None
+    ) -> None:
+        if stages:
+            self.tables["stages"] = [work_centres(stages, times, bool(grids["machines"]), self.findings)]
+        for name, grid in grids.items():
+            if grid:
+                self.tables[name] = [self._plain_table(name, grid)]
+
+    def _plain_table(self, name: str, grid: Grid) -> Table:
+        return HeadedGrid.of(grid, TABLE_COLUMNS[name]).table(self.findings)
+
+    def _read_the_rest(self, setups: Grid | None) -> None:
         self._add_due_dates()
         if self.finished and "pins" in self.tables:
             self.tables["pins"] = list(map(self._of_open_orders, self.tables["pins"]))
-        self.tables["setups"] = setup_tables(setups, self.roles, KnownNames.of(self.tables), self.findings)
+        self.tables["setups"] = setup_tables(setups, self.roles, self._known_names(), self.findings)
         self.roles.note_spare([name for name in PLANT_TABLES if not self.tables.get(name)])
-        self._note_missing()
-        return self.tables
+
+    def _known_names(self) -> KnownNames:
+        return KnownNames.of(self.tables)
+
+    def _orders(self) -> Table | None:
+        return next(iter(self.tables.get("orders", ())), None)
+
+    def _is_export(self, routing: HeadedGrid) -> bool:
+        return is_export(routing, self.tables, self.is_ours)
 
     def _read_orders(self, grid: Grid, times: Grid) -> None:
         takes_families = "products" not in self.tables and lacks_stages_or_machines(self.tables)
@@ -106,7 +126,7 @@ class TableFinder:
 
     def _read_jobs(self, grid: Grid) -> None:
         """One table with the orders and their times."""
-        grid, known_names = without_pairs(grid), KnownNames.of(self.tables)
+        grid, known_names = without_pairs(grid), self._known_names()
         if headed := as_routing(HeadedGrid.of(grid, JOB_OPERATIONS), known_names):
             headed = with_job_names(headed, known_names, self.findings)
             rows = self._open(filled_down(with_stated_unit(headed, self.findings), self.findings))
@@ -140,13 +160,13 @@ class TableFinder:
         self.tables["stages"] = parts
 
     def _read_times(self, grid: Grid) -> None:
-        grid, known_names = without_pairs(grid), KnownNames.of(self.tables)
-        orders = next(iter(self.tables.get("orders", ())), None)
+        grid, known_names = without_pairs(grid), self._known_names()
+        orders = self._orders()
         names = set(map(cell_key, orders.values("order"))) if orders else set()
         routing = as_routing(
             keyed_like_the_orders(HeadedGrid.of(grid, ROUTING), names, self.finished), known_names
         )
-        if not routing or not is_export(routing, self.tables, self.is_ours):
+        if not routing or not self._is_export(routing):
             self._read_own_times(grid, known_names)
             return
         rows = filled_down(with_stated_unit(routing, self.findings), self.findings)

@@ -16,6 +16,7 @@ from flowtwin.files.tables.columns import SEQUENCE, Column
 from flowtwin.model.errors import Fault
 
 BAD: Any = object()  # in the place of a value that was refused
+MISSING_VALUE = "the value is missing. Fill it in, or remove the row."
 
 _DIGITS_ALIKE = str.maketrans("23456789", "11111111")
 _FACTOR = re.compile(r"|optional|x|×|-|factor|relative|ratio|multiplier|1 ?=.*")
@@ -220,7 +221,7 @@ def _is_dated(text: str) -> bool:
 
 def _filled(value: Any, column: Column) -> Any:
     if value is None and column.required:
-        raise BadValueError("the value is missing. Fill it in, or remove the row.")
+        raise BadValueError(MISSING_VALUE)
     return column.default if value is None else value
 
 

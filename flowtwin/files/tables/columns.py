@@ -267,20 +267,24 @@ LOG = (
 class PlantTable(NamedTuple):
     row_class: type
     columns: tuple[Column, ...]  # in the order of the row class's fields
+    key: tuple[str, ...]  # the columns that tell its rows apart
+
+    def positions(self, *names: str) -> list[int]:
+        return list(map([column.name for column in self.columns].index, names))
 
 
 PLANT_TABLES = {
-    "stages": PlantTable(rows.Stage, STAGES),
-    "machines": PlantTable(rows.Machine, MACHINES),
-    "products": PlantTable(rows.Product, PRODUCTS),
-    "orders": PlantTable(rows.Order, ORDERS),
-    "times": PlantTable(rows.RunTime, TIMES),
-    "setups": PlantTable(rows.Setup, SETUPS),
-    "downtime": PlantTable(rows.Downtime, DOWNTIME),
-    "shifts": PlantTable(rows.Shift, SHIFTS),
-    "holidays": PlantTable(rows.Holiday, HOLIDAYS),
-    "resources": PlantTable(rows.Resource, RESOURCES),
-    "needs": PlantTable(rows.Need, NEEDS),
-    "pins": PlantTable(rows.Pin, PINS),
+    "stages": PlantTable(rows.Stage, STAGES, ("stage",)),
+    "machines": PlantTable(rows.Machine, MACHINES, ("machine",)),
+    "products": PlantTable(rows.Product, PRODUCTS, ("product",)),
+    "orders": PlantTable(rows.Order, ORDERS, ("order",)),
+    "times": PlantTable(rows.RunTime, TIMES, ("product", "stage", "machine", "step")),
+    "setups": PlantTable(rows.Setup, SETUPS, ("stage", "from", "to", "machine")),
+    "downtime": PlantTable(rows.Downtime, DOWNTIME, ("machine", "resource", "start")),
+    "shifts": PlantTable(rows.Shift, SHIFTS, ("days", "start", "machine", "stage", "resource")),
+    "holidays": PlantTable(rows.Holiday, HOLIDAYS, ("date", "machine", "stage", "resource")),
+    "resources": PlantTable(rows.Resource, RESOURCES, ("resource",)),
+    "needs": PlantTable(rows.Need, NEEDS, ("resource", "stage", "machine", "product", "during")),
+    "pins": PlantTable(rows.Pin, PINS, ("order", "stage", "batch", "step")),
 }
 REQUIRED_TABLES = ("stages", "machines", "orders", "times")

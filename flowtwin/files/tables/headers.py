@@ -79,7 +79,8 @@ class HeadedGrid:
             columns["time"] = Cells(
                 columns["fixed"].header, [None if cell is None else 0 for cell in columns["fixed"].values]
             )
-        return Table(self.grid.place, [line.number for line in self.body], columns, self.grid.delimiter)
+        rows = [line.number for line in self.body]
+        return Table(self.grid.place, rows, columns, self.grid.delimiter, self.grid.records)
 
     def table(self, findings: Findings, unmentioned: Sequence[str] = ()) -> Table:
         """Notes the columns that are missing, doubled or ignored."""

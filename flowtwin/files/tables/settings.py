@@ -27,12 +27,19 @@ ALL_SETTINGS = (*SETTINGS, *READING_SETTINGS, *_FORMAT_SETTINGS)
 _LIST_COLUMNS = Column("setting", "text", synonyms=("key", "parameter", "name")), Column("value", "text")
 
 
-def setting_cells_of(grid: Grid, findings: Findings, known: Sequence[Column] = ALL_SETTINGS) -> SettingCells:
+def setting_cells_of(
+    grid: Grid, findings: Findings, known: Sequence[Column] = ALL_SETTINGS, refuses_unknown: bool = False
+) -> SettingCells:
     setting_cells: SettingCells = {}
     for row, key, value, header in _pairs(grid, known):
         place = replace(grid.place, row=row)
         name = next(iter(match_columns([key], known)), None)
-        if name is None and value is not None:
+        if name is None and key is not None and refuses_unknown:
+            hint = findings.did_you_mean(
+                heading(key), Settings._fields, f"The settings are {listed(Settings._fields)}."
+            )
+            findings.fault(place, f"there is no setting {quoted(key)}.{hint}")
+        elif name is None and value is not None:
             hint = findings.did_you_mean(heading(key), [column.name for column in known])
             findings.remark(place, f"the setting {quoted(key)} is ignored.{hint}")
         elif name in setting_cells and value not in (None, cell_in(setting_cells, name)):
@@ -40,6 +47,12 @@ def setting_cells_of(grid: Grid, findings: Findings, known: Sequence[Column] = A
         elif name and value is not None:
             setting_cells[name] = Table(grid.place, [row], {name: Cells(header, [value])})
     return setting_cells
+
+
+def blank_settings(grid: Grid) -> set[str]:
+    """The settings that the grid names without giving them a value."""
+    keys = [key for _, key, value, _ in _pairs(grid, ALL_SETTINGS) if value is None]
+    return set(match_columns(keys, SETTINGS))
 
 
 def _pairs(grid: Grid, known: Sequence[Column]) -> list[tuple[int | None, Cell, Cell, str | None]]:
@@ -55,6 +68,8 @@ def _pairs(grid: Grid, known: Sequence[Column]) -> list[tuple[int | None, Cell, 
             return [
                 (line.number, line.cells[key_at], line.cells[value_at], title) for line in lines[index + 1 :]
             ]
+    if grid.keyed and len(lines) == 1:  # a record of nothing but blanks
+        return [(None, key, None, heading(key)) for key in lines[0].cells]
     if len(lines) > 1 and (grid.keyed or _is_one_row(lines[-2], lines[-1], known)):
         row = None if grid.keyed else lines[-1].number
         return [

@@ -19,6 +19,7 @@ from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_she
 from flowtwin.model.clock import Clock
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Settings
 from flowtwin.model.ticks import to_units
 
 FORMAT = "flowtwin-plant"
@@ -34,6 +35,7 @@ _NEW_IN_VERSION_2 = {
     "resources": ("resource",),
     "pins": ("order",),
 }
+_AS_THEY_ARE = ("name", "whole", "capacity", "real", "setup_mode", "day")
 PLANT_ENDINGS = (".xlsx", ".json", "")
 
 
@@ -52,6 +54,19 @@ def plant_to_tables(plant: Plant) -> dict[str, Any]:
             for row in rows
         ]
     return tables
+
+
+def row_record(table: str, row: Any, settings: Settings) -> dict[str, Any]:
+    """One row, or the settings, as the tables spell it, with None for a blank."""
+    if table == "settings":
+        return {name: _for_json(value) for name, value in _settings(Plant((), (), (), (), row)).items()}
+    cell_parser = CellParser(settings.time_unit, Clock.of(settings), due_time=settings.due_time)
+    return {
+        column.name: _for_json(
+            value if value is None or column.kind in _AS_THEY_ARE else _cell(value, column, cell_parser)
+        )
+        for column, value in zip(PLANT_TABLES[table].columns, row, strict=True)
+    }
 
 
 def write_plant(plant: Plant, path: PathLike, with_empty_tables: bool = False) -> None:
@@ -144,7 +159,7 @@ def _sheet(plant: Plant, name: str) -> Sheet:
 
 
 def _cells(values: Sequence[Any], column: Column, cell_parser: CellParser) -> Iterable[Any]:
-    if column.kind in ("name", "whole", "capacity", "real", "setup_mode", "day"):
+    if column.kind in _AS_THEY_ARE:
         return values
     spelled = {
         value: None if value in (None, column.default) else _cell(value, column, cell_parser)

@@ -1,0 +1,154 @@
+"""From tables of cells to the rows that they state, with names spelt as a known plant spells them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import Any
+
+from flowtwin.files.assembly.plant_builder import PlantBuilder
+from flowtwin.files.cells.grids import Table
+from flowtwin.files.cells.records import cell_of
+from flowtwin.files.findings import quoted
+from flowtwin.files.tables.column_parser import BAD, MISSING_VALUE
+from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.files.tables.headings import heading
+from flowtwin.files.tables.spellings import Columns, Names, unify_spellings
+from flowtwin.files.updating.statement import StatedRow, Statement
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Settings
+
+_NAMING_TABLES = ("stages", "machines", "products", "orders", "times", "resources")
+
+
+class StatementBuilder(PlantBuilder):
+    def statement(self, known: Plant, defaults: Settings, previous: Plant | None = None) -> Statement:
+        """`previous` is the plant as the last source gave it. Faults are noted, and not yet raised."""
+        settings, parser = self._settings_and_parser(defaults)
+        columns: Columns = {
+            name: {
+                column.name: parser.column(self.tables[name], column._replace(required=False))
+                for column in table.columns
+            }
+            for name, table in PLANT_TABLES.items()
+        }
+        _respell_like(known, columns)
+        self._check_required(columns)
+        listed = len(columns["machines"]["machine"])
+        self._add_counted_machines(columns, parser)
+        retired = self._name_counted_machines(columns, listed, known, previous)
+        self._look_up_names(columns, known)
+        self._apply_efficiencies(columns, parser)
+        self._settle_dates(columns, settings)
+        self._remark_on_orders(settings)
+        places = {
+            name: cells.place_of(0, name)
+            for name, cells in self.setting_cells.items()
+            if name in Settings._fields
+        }
+        rows = {name: self._stated_rows(name, columns[name]) for name in PLANT_TABLES if self.tables[name]}
+        return Statement(settings, places, rows, retired=retired)
+
+    def _check_required(self, columns: Columns) -> None:
+        """A required value is never blank. It may be left out, unless it names the row."""
+        for name, table in PLANT_TABLES.items():
+            for column in (column for column in table.columns if column.required):
+                values = columns[name][column.name]
+                for index in [index for index, value in enumerate(values) if value is None]:
+                    part, at = self._part_with(name, index)
+                    if _states(part, at, column.name) or column.name in table.key:
+                        values[index] = BAD
+                        if column.name in part.columns:  # or else the header's fault is noted
+                            self.findings.fault(part.place_of(at, column.name), MISSING_VALUE)
+
+    def _name_counted_machines(
+        self, columns: Columns, listed: int, known: Plant, previous: Plant | None
+    ) -> set[str]:
+        """A source that only counts a stage's machines means those that are there. Gives the surplus."""
+        names, counted, retired = columns["machines"]["machine"], defaultdict(list), set()
+        for index, stage in enumerate(columns["machines"]["stage"]):
+            part = self._part_with("machines", index)[0]
+            is_its_stage = part.columns.get("machine") == part.columns.get("stage")
+            if stage in known.stage_named and (index >= listed or is_its_stage):
+                counted[stage].append(index)
+        for stage, indices in counted.items():
+            before = [each.name for each in previous.machines_at.get(stage, ())] if previous else []
+            there = list(dict.fromkeys([*before, *(each.name for each in known.machines_at[stage])]))
+            free = (f"{stage}-{number}" for number in count(len(there) + 1))
+            fresh = islice((name for name in free if name not in known.machine_named), len(indices))
+            for index, name in zip(indices, [*there, *fresh], strict=False):
+                names[index] = name
+            part, at = self._part_with("machines", indices[0])
+            if indices[0] >= listed and part.header("machine"):
+                retired.update(before[len(indices) :])
+                if not previous and len(there) > len(indices):
+                    message = (
+                        f"{quoted(stage)} keeps its {len(there)} machines. To have fewer, remove one by name."
+                    )
+                    self.findings.remark(part.place_of(at, "machine"), message)
+        return retired
+
+    def _look_up_names(self, columns: Columns, known: Plant) -> None:
+        """The plant's rows stand below the source's for as long as names are looked up."""
+        lengths = {name: len(next(iter(columns[name].values()))) for name in _NAMING_TABLES}
+        for name in _NAMING_TABLES:
+            own = set(next(iter(columns[name].values())))
+            others = {row[0]: row for row in getattr(known, name) if row[0] not in own}.values()
+            for values, more in zip(columns[name].values(), zip(*others, strict=True), strict=False):
+                values += more
+        unify_spellings(columns)
+        self._spread_downtime(columns)
+        for name, length in lengths.items():
+            for values in columns[name].values():
+                del values[length:]
+
+    def _stated_rows(self, name: str, values: dict[str, list[Any]]) -> list[StatedRow]:
+        columns = PLANT_TABLES[name].columns
+        rows, origins = self._rows(name, values), list(self._origins(name))
+        kept = self.kept.get(name, range(len(rows)))
+        stated = [
+            StatedRow(name, row, origins[old][2], *origins[old][:2], (name, new) in self.unread)
+            for new, (old, row) in enumerate(zip(kept, rows, strict=True))
+        ]
+        # A value may come from another column, as a speed does from an efficiency.
+        derived = {"machines": ("speed",), "downtime": ("machine",)}.get(name, ())
+        for at in PLANT_TABLES[name].positions(*derived):
+            stated = [
+                each if each.row[at] == columns[at].default else each._replace(stated=each.stated | {at})
+                for each in stated
+            ]
+        return stated
+
+    def _origins(self, name: str) -> Iterator[tuple[Table, int, frozenset[int]]]:
+        """For each row: its part, its index there, and the positions of the columns that it states."""
+        for part in self.tables[name]:
+            present = {
+                at: column.name
+                for at, column in enumerate(PLANT_TABLES[name].columns)
+                if column.name in part.columns
+            }
+            everywhere = frozenset(present)
+            for index in range(len(part.rows)):
+                own = (at for at, column in present.items() if _states(part, index, column))
+                yield part, index, frozenset(own) if part.records else everywhere
+
+
+def _states(part: Table, index: int, column: str) -> bool:
+    """A blank cell says that there is no value. A record without the key says nothing."""
+    cells, row = part.columns.get(column), part.rows[index]
+    if cells is None or cells.values[index] is not None or not part.records or row is None:
+        return cells is not None
+    return any(heading(cell_of(key)) == cells.header for key in part.records[row - 1])
+
+
+def _respell_like(known: Plant, columns: Columns) -> None:
+    products = Names([*(row.product for row in known.times), *(row.name for row in known.products)])
+    for names, places in (
+        (Names(known.stage_named), (("stages", "stage"), ("machines", "stage"))),
+        (Names(known.machine_named), (("machines", "machine"),)),
+        (Names(known.resource_named), (("resources", "resource"),)),
+        (Names(known.order_named), (("orders", "order"),)),
+        (Names(known.family_of.values()), (("products", "family"),)),
+        (products, (("products", "product"), ("times", "product"), ("orders", "product"))),
+    ):
+        for table, column in places:
+            names.respell(columns[table][column])

@@ -1,0 +1,214 @@
+"""A plant while it is being changed. It knows where each row came from, so that a fault has its place."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any
+
+from flowtwin.files.assembly.checks import check_listed, place_in_code
+from flowtwin.files.assembly.pin_checks import pin_faults
+from flowtwin.files.findings import Findings
+from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.files.updating.statement import StatedRow, Statement, row_key
+from flowtwin.model.errors import Fault
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Settings
+from flowtwin.planning.updates.account import Account
+from flowtwin.planning.updates.conversion import Conversion, converted
+from flowtwin.planning.updates.merging import Merged, Versions, by_key, merged_row, merged_table
+from flowtwin.planning.updates.routings import merged_routings
+
+# A source that is not complete still gives all the shifts of whatever it gives a shift for.
+_OWNER_OF: dict[str, Callable[[Any], Hashable]] = {
+    "shifts": lambda row: (row.machine, row.stage, row.resource),
+}
+
+
+class Draft:
+    """`ours`, `previous` and the `stated` rows are all in the unit and on the clock of the new settings."""
+
+    def __init__(
+        self, plant: Plant, statement: Statement, previous: Plant | None, findings: Findings
+    ) -> None:
+        self.statement, self.findings = statement, findings
+        self.account = Account(plant.settings)
+        positions = [Settings._fields.index(name) for name in statement.setting_places if name != "headings"]
+        settings = merged_row(
+            "settings",
+            plant.settings,
+            statement.settings,
+            positions,
+            previous and previous.settings,
+            self.account,
+        )._replace(headings=statement.settings.headings)
+        self.account.settings = settings
+        self.ours = converted(plant, settings, findings)
+        self.previous = previous and converted(previous, settings, Findings())
+        conversion = Conversion(statement.settings, settings)
+        self.stated = {
+            name: [each._replace(row=row) for each in rows if (row := conversion.row(name, each.row))]
+            for name, rows in statement.rows.items()
+        }
+        conversion.report(findings)
+        self.tables = {name: list(map(Merged, getattr(self.ours, name))) for name in PLANT_TABLES}
+
+    def take_source(self) -> None:
+        """The orders become those that the source lists, and each other table is merged with the source's."""
+        for name, stated in self.stated.items():
+            if name == "times" and self.statement.has_routing:
+                flow = [each.row.name for each in self.tables["stages"]]
+                self.tables[name] = merged_routings(
+                    self.ours, stated, self.previous, flow, self.account, self.findings
+                )
+            else:
+                self.merge(name, self._covered_by(name, stated))
+        if self.stated.get("orders"):
+            self._keep_listed_orders()
+        if "stages" in self.stated or "machines" in self.stated:
+            self._drop(
+                "machines",
+                "removed",
+                lambda each: not each.origin and each.row.name in self.statement.retired,
+            )
+
+    def merge(self, name: str, is_covered: Callable[[Any], bool] = lambda row: False) -> None:
+        def keyed(rows: Any, values: Any) -> dict[Hashable, Any]:
+            return by_key((row_key(name, row) for row in rows), values)
+
+        ours, stated = getattr(self.ours, name), self.stated.get(name, [])
+        before = getattr(self.previous, name) if self.previous else None
+        versions = Versions(
+            keyed(ours, ours),
+            keyed([each.row for each in stated], stated),
+            None if before is None else keyed(before, before),
+        )
+        rows = merged_table(name, versions, is_covered, self.account, self.findings)
+        order = self._order_of(name, versions) if name in ("stages", "machines") else rows
+        self.tables[name] = [rows[key] for key in order if key in rows]
+
+    def _order_of(self, name: str, versions: Versions) -> list[Hashable]:
+        """The order of stages is the flow. A row of only one side stays behind the one that it follows."""
+        ours, theirs, previous = versions
+        if name not in self.statement.complete and not (name == "stages" and self.statement.has_routing):
+            return list(ours | theirs)
+        is_same_as_before = previous is not None and [key for key in theirs if key in previous] == [
+            key for key in previous if key in theirs
+        ]
+        leads = name in self.statement.complete and not is_same_as_before
+        order, others = (list(theirs), list(ours)) if leads else (list(ours), list(theirs))
+        placed = set(order)
+        for at, key in enumerate(others):
+            if key not in placed:
+                follower = next((each for each in others if each in placed), None)
+                first = len(order) if follower is None else order.index(follower)
+                order.insert(order.index(others[at - 1]) + 1 if at else first, key)
+        return order
+
+    def _covered_by(self, name: str, stated: list[StatedRow]) -> Callable[[Any], bool]:
+        if name == "orders":
+            return lambda row: False
+        if name in self.statement.complete:
+            return lambda row: True
+        owner_of = _OWNER_OF.get(name)
+        owners = {owner_of(each.row) for each in stated} if owner_of else set()
+        return lambda row: owner_of is not None and owner_of(row) in owners
+
+    def _keep_listed_orders(self) -> None:
+        turn = {id(each): at for at, each in enumerate(self.stated["orders"])}
+        listed = [each for each in self.tables["orders"] if each.origin]
+        timed = {each.row.product for each in self.tables["times"]}
+        needed = {each.row.product for each in self.tables["orders"] if not each.origin} - timed
+        stages, machines = self._names("stages"), {*self._names("machines"), None}
+        for row in self.ours.times:
+            if row.product in needed and row.stage in stages and row.machine in machines:
+                self.tables["times"].append(Merged(row))
+                self.account.add("times", "needed", row)
+        self.tables["orders"] = sorted(listed, key=lambda each: turn[id(each.origin)])
+
+    def remove(self, name: str) -> None:
+        """Takes out the rows that the source names."""
+        keys = {row_key(name, row) for row in getattr(self.ours, name)}
+        for each in self.stated[name]:
+            if row_key(name, each.row) not in keys:
+                columns = ", ".join(PLANT_TABLES[name].key)
+                self.findings.fault(
+                    each.place(), f"the {name} have no such row. Rows are matched by {columns}."
+                )
+        keys -= {row_key(name, each.row) for each in self.stated[name]}
+        self.tables[name] = [each for each in self.tables[name] if row_key(name, each.row) in keys]
+        gone = set(self.ours.order_named) - self._names("orders")
+        self._drop("pins", "orphaned", lambda each: each.row.order in gone)
+        for at, (order, _) in enumerate(self.tables["orders"]):
+            if gone.intersection(order.after):
+                freed = order._replace(after=tuple(other for other in order.after if other not in gone))
+                self.tables["orders"][at] = Merged(freed)
+                self.account.add("orders", "orphaned", freed, order)
+
+    def drop_orphans(self) -> None:
+        """Our rows go with their stage, machine or resource, but no operation goes with a machine."""
+        for column, table in (("stage", "stages"), ("machine", "machines"), ("resource", "resources")):
+            gone = {row.name for row in getattr(self.ours, table)} - self._names(table)
+            for name in PLANT_TABLES if gone else ():
+                if name != table and column in PLANT_TABLES[name].row_class._fields:  # type: ignore[attr-defined]
+                    self._drop_rows_for(name, column, gone)
+
+    def _drop_rows_for(self, name: str, column: str, gone: set[str]) -> None:
+        def operation(row: Any) -> Hashable:
+            return row.product, row.stage if row.step is None else row.step
+
+        others = {operation(row) for row, _ in self.tables["times"] if getattr(row, column, None) not in gone}
+        self._drop(
+            name,
+            "orphaned",
+            lambda each: (
+                getattr(each.row, column) in gone
+                and not (each.origin and self._is_news(each.origin))
+                and (name != "times" or column == "stage" or operation(each.row) in others)
+            ),
+        )
+
+    def _is_news(self, stated: StatedRow) -> bool:
+        before = getattr(self.previous, stated.table, ())
+        return all(row_key(stated.table, row) != row_key(stated.table, stated.row) for row in before)
+
+    def drop_impossible_pins(self) -> None:
+        """A pin of ours must not keep next week's data out."""
+        if self.findings.faults or all(each.origin for each in self.tables["pins"]):
+            return
+        plant, trial = self._plant(), Findings()
+        check_listed(replace(plant, pins=()), self.ours.order_named, trial, place_in_code)
+        machines = {*plant.machine_named, None}
+        pins = tuple(pin for pin in plant.pins if pin.order in plant.order_named and pin.machine in machines)
+        faults = () if trial.faults else pin_faults(replace(plant, pins=pins), lambda table, index: "")
+        impossible = {pins[index or 0] for _, index, *_ in faults}
+        self._drop("pins", "unpinned", lambda each: not each.origin and each.row in impossible)
+
+    def checked(self) -> Plant:
+        """Raises an InputError with every fault."""
+        plant = self._plant()
+        self.findings.raise_faults()
+        check_listed(plant, self.ours.order_named, self.findings, self._locate)
+        self.findings.raise_faults()
+        return plant
+
+    def _plant(self) -> Plant:
+        tables: dict[str, Any] = {
+            name: tuple(each.row for each in rows) for name, rows in self.tables.items()
+        }
+        return Plant(settings=self.ours.settings, **tables)
+
+    def _names(self, table: str) -> set[str]:
+        return {each.row.name for each in self.tables[table]}
+
+    def _drop(self, name: str, outcome: Any, goes: Callable[[Merged], bool]) -> None:
+        rows, self.tables[name] = self.tables[name], []
+        for each in rows:
+            if goes(each):
+                self.account.add(name, outcome, each.row)
+            else:
+                self.tables[name].append(each)
+
+    def _locate(self, table: str, index: int | None, column: str | None) -> Fault:
+        if table == "settings" and column in self.statement.setting_places:
+            return self.statement.setting_places[column]
+        origin = None if index is None else self.tables[table][index].origin
+        return origin.place(column) if origin else place_in_code(table, index, column)

@@ -1,0 +1,86 @@
+"""The three ways to change a plant: by a source, by rows, and by its edited tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from flowtwin.files.findings import Findings, Notify
+from flowtwin.files.plant_files import read_plant
+from flowtwin.files.updating.sources import read_rows, read_statement, stated_time_unit
+from flowtwin.files.updating.statement import StatedRow
+from flowtwin.model.plant import Plant
+from flowtwin.planning.updates.conversion import in_time_unit
+from flowtwin.planning.updates.draft import Draft
+
+
+def updated_plant(
+    plant: Plant,
+    source: Any,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    notify: Notify | None = None,
+    column_map: Any = None,
+    previous: Plant | None = None,
+) -> Plant:
+    """The plant with a source read on top of it: whatever `read_plant` takes, or any part of that.
+
+    `previous` is the plant as the last source gave it. Where the source still says the same, our value stays.
+    Without it, every value that the source states is taken. `notify` hears what was kept and overwritten.
+
+    The orders are those that the source lists, if it lists any. Their `after`, and the pins, may then still
+    name orders of `plant` that are not listed, which `carry_over` settles.
+    """
+    findings = Findings(notify)
+    statement = read_statement(source, plant, previous, settings, column_map, findings)
+    findings.raise_faults()
+    draft = Draft(plant, statement, previous, findings)
+    draft.take_source()
+    draft.drop_orphans()
+    draft.drop_impossible_pins()
+    updated = draft.checked()
+    draft.account.report(findings)
+    return updated
+
+
+def with_rows(
+    plant: Plant, table: str, rows: Any, *, notify: Notify | None = None, remove: bool = False
+) -> Plant:
+    """The plant with rows of one table added, changed or removed. They are matched by `row_key`.
+
+    `rows` are records, a DataFrame, a path or pasted text. A setting that is removed has its default again.
+    """
+    findings = Findings(notify)
+    statement = read_rows(rows, table, plant, findings, names_only=remove)
+    findings.raise_faults()
+    if table == "times":
+        statement.rows[table] = [_at_its_step(each, plant, findings) for each in statement.rows[table]]
+    draft = Draft(plant, statement, None, findings)
+    if remove and table != "settings":
+        draft.remove(table)
+        draft.drop_orphans()
+    else:
+        for name in statement.rows:
+            draft.merge(name)
+    changed = draft.checked()
+    draft.account.report(findings, only="orphaned")
+    return changed
+
+
+def _at_its_step(stated: StatedRow, plant: Plant, findings: Findings) -> StatedRow:
+    """A row of times needs no step if its product visits the stage only once."""
+    row = stated.row
+    steps = [plant.steps(row.product)[at] for at in plant.positions(row.product, row.stage)]
+    if row.step is not None or not steps:
+        return stated
+    if len(steps) > 1:
+        choices = " or ".join(map(str, steps))
+        findings.fault(
+            stated.place("step"), f'"{row.product}" is at "{row.stage}" more than once. Give {choices}.'
+        )
+    return stated._replace(row=row._replace(step=steps[0]))
+
+
+def edited_plant(plant: Plant, tables: Mapping[str, Any], *, notify: Notify | None = None) -> Plant:
+    """The plant that `plant_to_tables(plant)` has become by editing. Bare figures are in `plant`'s unit."""
+    edited = read_plant(tables, {"time_unit": plant.settings.time_unit}, notify)
+    unit = stated_time_unit(tables.get("settings")) or plant.settings.time_unit
+    return edited if unit == plant.settings.time_unit else in_time_unit(edited, unit, notify=notify)
