@@ -1,25 +1,23 @@
 """Lots for an order that no search has cut yet."""
 
+from flowtwin.model.lot_sizes import allowed_sizes, largest_lot, remainder_sizes
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 
-
-def largest_lot(plant: Plant, product: str) -> int | None:
-    """The most that gets through the ovens on its route; None if none limits it."""
-    ovens = [machines for machines in plant.step_machines(product) if all(one.max_load for one in machines)]
-    return min((max(one.max_load or 0 for one in machines) for machines in ovens), default=None)
-
-
-def allowed_sizes(plant: Plant, order: Order) -> range:
-    sizes = order.lot_sizes
-    return range(sizes.start, min(sizes.stop, (largest_lot(plant, order.product) or sizes.stop) + 1))
+__all__ = ["cut_evenly", "largest_lot"]
 
 
 def cut_evenly(plant: Plant, order: Order, quantity: int | None = None, count: int = 1) -> list[int] | None:
-    """Into as near to `count` lots as are allowed. None if no allowed lots make the quantity."""
+    """Into as near to `count` lots as are allowed. None if no allowed lots make the order.
+
+    A `quantity` is what is left of a begun order, and is made in smaller lots if need be.
+    """
     quantity, sizes = quantity or order.quantity, allowed_sizes(plant, order)
-    if not sizes or (fewest := -(-quantity // sizes[-1])) > (most := quantity // sizes[0]):
+    if not sizes:
         return None
-    count = min(most, max(fewest, count))
+    fewest, most = -(-quantity // sizes[-1]), quantity // sizes[0]
+    if fewest > most and not remainder_sizes(plant, order, quantity):
+        return None
+    count = max(fewest, min(most, count))
     size, larger = divmod(quantity, count)
     return [size + 1] * larger + [size] * (count - larger)

@@ -48,6 +48,7 @@ class Problem(NamedTuple):
     warning: bool = False  # worth knowing, but the schedule is still valid
     step: int | None = None
     resource: str | None = None
+    by_ticks: int = 0  # how much later than its pin a run starts
 
     @property
     def time(self) -> float | None:

@@ -5,9 +5,10 @@ from itertools import chain, count
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.lot_sizes import allowed_sizes
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
-from flowtwin.planning.lots import allowed_sizes, cut_evenly
+from flowtwin.planning.lots import cut_evenly
 from flowtwin.planning.replanning.history.reports import fault
 from flowtwin.planning.replanning.history.runs import History
 from flowtwin.planning.replanning.old_plan import Lot
@@ -39,7 +40,7 @@ def lots_from_now(history: History) -> dict[Lot, int]:
                     sizes[lot], rest = sizes[lot] - cut, rest + cut
         waiting = {lot[1]: history.sizes[lot] for lot in lots if lot not in progress}
         if (made := _cut(old.plant, order, rest, waiting)) is None:
-            faults.append(_cannot_be_made(old.plant, order, rest, resized.get(order.name)))
+            faults.append(_too_much_begun(order, rest, resized.get(order.name)))
         else:
             batches = chain(waiting, count(max(batch for _, batch in lots) + 1))
             sizes |= {(order.name, batch): size for size, batch in zip(made, batches, strict=False)}
@@ -58,19 +59,11 @@ def _cut(plant: Plant, order: Order, rest: int, waiting: dict[int, int]) -> list
     return cut_evenly(plant, order, rest, len(waiting))
 
 
-def _cannot_be_made(plant: Plant, order: Order, rest: int, report: Actual | None) -> Fault:
-    begun = (
-        f"order {order.name} has a quantity of {order.quantity:,}, and {order.quantity - rest:,} have begun"
+def _too_much_begun(order: Order, rest: int, report: Actual | None) -> Fault:
+    message = (
+        f"order {order.name} has a quantity of {order.quantity:,}, and {order.quantity - rest:,} have begun. "
+        "Make its quantity at least that, or remove the order."
     )
-    if rest < 0:
-        message = f"{begun}. Make its quantity at least that, or remove the order."
-    else:
-        sizes = allowed_sizes(plant, order)
-        limits = f"{sizes[0]:,}" if len(sizes) == 1 else f"{sizes[0]:,} to {sizes[-1]:,}"
-        message = (
-            f"{begun}. The other {rest:,} cannot be made in lots of {limits}. "
-            "Give the order a lower min_batch, or make them an order of their own."
-        )
     if report:
         return fault(report, "quantity", message)
     return Fault(message[0].upper() + message[1:])

@@ -18,6 +18,7 @@ from flowtwin.planning.orders import CarryOver, OrderChanges
 from flowtwin.planning.replanning.drift import Drift
 from flowtwin.planning.replanning.moves import moved_operations
 from flowtwin.planning.replanning.optimising import optimised
+from flowtwin.planning.replanning.pins import pins_missed
 from flowtwin.planning.replanning.projection import Projection, project, project_with_orders
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.params import SolveParams
@@ -126,10 +127,11 @@ def replan_choices(
     return [choice for choice in choices if choice.validation.valid] or choices
 
 
-def _merit(choice: Replan) -> tuple[bool, Fraction, Fraction, int]:
+def _merit(choice: Replan) -> tuple[bool, tuple[int, int], Fraction, Fraction, int]:
     replay, objective = choice.validation.replay, Objective.parse(choice.schedule.objective or "makespan")
     ties = replay.weighted_tardiness_ticks if objective.terms == ("makespan",) else Fraction(0)
-    return not choice.validation.valid, replay.cost(objective), ties, replay.makespan_ticks
+    missed = pins_missed(choice.validation)
+    return not choice.validation.valid, missed, replay.cost(objective), ties, replay.makespan_ticks
 
 
 def _with_objective(params: SolveParams | None, schedule: Schedule) -> SolveParams:
@@ -170,7 +172,10 @@ def _unless_worse(found: Schedule, projection: Projection) -> Schedule:
     """A search times its start anew, and may give shared resources out less well than carrying on does."""
     plant, carry_on = projection.plant, projection.schedule
     before, after = (cost_of(*with_stand_ins(plant, each), found.objective) for each in (carry_on, found))
-    if after <= before or not validate(plant, carry_on).valid:
+    has_pins = any(pin.start_ticks is not None for pin in plant.pins)
+    if (after <= before and not has_pins) or not (carried_on := validate(plant, carry_on)).valid:
+        return found
+    if has_pins and (pins_missed(validate(plant, found)), after) <= (pins_missed(carried_on), before):
         return found
     return replace(
         found, operations=carry_on.operations, makespan_ticks=carry_on.makespan_ticks, status="feasible"

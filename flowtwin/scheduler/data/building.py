@@ -39,7 +39,7 @@ def problem_of(
     cuts = cut_orders(plant, routes, rows, {*settled, *((row.order, row.batch) for row in history)}, spares)
     work = _Operations(plant, routes, cuts, history)
     work.add_history(history)
-    work.add_pins(now_ticks or 0)
+    work.add_pins(now_ticks)
     lots = work.lots()
     resizable = lots["order"][lots["end_sibling"] > lots["first_sibling"]]
     machines, (orders, predecessors) = _machines(plant, routes), _orders(plant, deadlines or {})
@@ -180,7 +180,8 @@ class _Operations:
         self.operations["setup_start"][numbers], self.operations["setup_end"][numbers] = began, end
         return numbers if plant.setup_mode(machine.stage) == "attached" else []
 
-    def add_pins(self, now: int) -> None:
+    def add_pins(self, now: int | None) -> None:
+        """In a replan, a pin lapses if its start is past, or if its oven cannot hold the lot."""
         orders = {order.name: number for number, order in enumerate(self._plant.orders)}
         firsts = [0, *accumulate(map(len, self._cuts))]
         for pin in self._plant.pins:
@@ -191,11 +192,17 @@ class _Operations:
             position = position_of(self._plant, Operation(pin.order, anywhere, step=pin.step))
             for lot, span in zip(self._cuts[order], self._spans[firsts[order] :], strict=False):
                 operation = span.stop - len(route.steps) + position
-                if position < 0 or operation not in span or operation in self.history:
+                if position < 0 or operation not in span:
                     continue
-                if pin.machine is not None and pin.batch in (None, lot.batch):
-                    self._allow_only(operation, pin.machine)
-                if pin.start_ticks is not None and pin.start_ticks >= now and lot.batch == (pin.batch or 1):
+                if pin.machine and pin.batch in (None, lot.batch) and operation not in self.history:
+                    max_load = self._plant.machine_named[pin.machine].max_load
+                    if now is None or lot.quantity <= (max_load or lot.quantity):
+                        self._allow_only(operation, pin.machine)
+                if (
+                    pin.start_ticks is not None
+                    and pin.start_ticks >= (now or 0)
+                    and lot.batch == (pin.batch or 1)
+                ):
                     self.operations["pinned_start"][operation] = pin.start_ticks
 
     def lots(self) -> Records:

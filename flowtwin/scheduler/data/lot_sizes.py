@@ -45,9 +45,12 @@ def cut_orders(
         counts, name = order.lot_counts, order.name
         fewest = max(counts[0], pinned[name], -(-order.quantity // routes[order.product].largest_lot))
         sizes = given[name] or dict(enumerate(even_sizes(order, min(fewest, counts[-1])), 1))
-        lots = [
-            Lot(batch, size, bool(pinned[name]) or (name, batch) in settled) for batch, size in sizes.items()
-        ]
+        # The remainder of a begun order may be too small for its limits, and then has only one cut.
+        is_fixed = bool(pinned[name]) or any(
+            size not in order.lot_sizes and (name, batch) not in settled
+            for batch, size in given[name].items()
+        )
+        lots = [Lot(batch, size, is_fixed or (name, batch) in settled) for batch, size in sizes.items()]
         lots.sort(key=lambda lot: not lot.is_settled)
         if not lots[-1].is_settled:
             lots += [Lot(None, 0, False)] * min(counts[-1] - len(lots), most_spares)

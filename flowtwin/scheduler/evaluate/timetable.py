@@ -12,7 +12,7 @@ from flowtwin.scheduler.data.building import problem_of
 from flowtwin.scheduler.data.problem import Problem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import MOST_RETRIES, Evaluator
-from flowtwin.scheduler.evaluate.limits import broken_limits
+from flowtwin.scheduler.evaluate.limits import broken_limits, faults
 from flowtwin.scheduler.evaluate.schedules import PATIENT, decode_exactly, schedule_of
 from flowtwin.scheduler.evaluate.sequencing import by_the_clock, entries_of, in_order, lot_by_lot, lot_starts
 from flowtwin.scheduler.kernels.arrays import NONE, Records, ints
@@ -38,7 +38,7 @@ def timetable(plant: Plant, operations: Sequence[Operation], now_ticks: int | No
     decoded = keeping_sequences(problem, entries)
     if decoded is None:
         raise DeadlockError("These sequences deadlock: lots and machines wait for each other.")
-    if decoded[1].cost.broken:
+    if _faults(decoded):
         raise NoScheduleError(f"In these sequences {broken_limits(decoded[0])}")
     return schedule_of(*decoded)
 
@@ -49,11 +49,11 @@ def repair(
     """Like `timetable`, but where the decisions jam or break a limit, it gives up as few kinds as will do.
 
     Orders without rows come last. A limit that it cannot keep stays broken for the twin to name, or with
-    `keeps_limits` is an error.
+    `keeps_limits` is an error. In a replan, no decision is given up for a pinned start, which may be missed.
     """
     problem = _settled(plant, operations, now_ticks)
     evaluator, solution = repaired(problem, entries_of(problem, operations))
-    if keeps_limits and solution.cost.broken:
+    if keeps_limits and faults(evaluator, solution.cost):
         raise NoScheduleError(f"In these sequences {broken_limits(evaluator)}")
     return schedule_of(evaluator, solution)
 
@@ -62,6 +62,14 @@ def _settled(plant: Plant, operations: Sequence[Operation], now_ticks: int | Non
     settled = {(row.order, row.batch) for row in operations}
     problem = problem_of(plant, Objective.parse("makespan"), operations, now_ticks, settled=settled)
     return problem.with_horizon(2 * max((row.end_ticks or 0 for row in operations), default=0))
+
+
+def _faults(decoded: Decoded) -> float:
+    return faults(decoded[0], decoded[1].cost)
+
+
+def _rank(decoded: Decoded | None) -> tuple[float, ...]:
+    return (_faults(decoded), *decoded[1].cost) if decoded else (np.inf, *INFEASIBLE)
 
 
 def _is_allowed(problem: Problem, entries: Records) -> Records:
@@ -76,7 +84,7 @@ def keeping_sequences(problem: Problem, entries: Records) -> Decoded | None:
     best = None
     for sequence in _placing_orders(problem, entries):
         decoded = decode_exactly(problem, sequence, problem.data.lots["quantity"])
-        if decoded[1].cost < (best[1].cost if best else INFEASIBLE):
+        if _rank(decoded) < _rank(best):
             best = decoded
             if not best[1].cost.broken:
                 break
@@ -116,14 +124,14 @@ def repaired(problem: Problem, entries: Records) -> Decoded:
         if problem.plant.settings.permutation or len(lacking) == len(entries)
         else keeping_sequences(problem, entries)
     )
-    if best is None or best[1].cost.broken:
+    if best is None or _faults(best):
         for sequence, loads_alone in _looser(problem, entries):
             decoded = decode_exactly(
                 problem, sequence, problem.data.lots["quantity"], MOST_RETRIES, loads_alone
             )
-            if decoded[1].cost[:2] < (best[1].cost if best else INFEASIBLE)[:2]:
+            if _rank(decoded)[:3] < _rank(best)[:3]:
                 best = decoded
-                if not best[1].cost.broken:
+                if not _faults(best):
                     break
     if best is None:
         raise DeadlockError(

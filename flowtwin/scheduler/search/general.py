@@ -1,10 +1,12 @@
 """The search that serves every plant: construct, tune the dispatching, anneal."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Self
 
 import numpy as np
 
+from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.data.solution import Cost, Solution
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, ints
@@ -124,9 +126,14 @@ class GeneralSearch:
             self.portfolio.offer(shifted_to_dates(self._constructor.evaluator, self.portfolio.best))
 
     def schedule(self) -> Schedule:
-        return schedule_for(
-            self._outset.problem, self.portfolio.best.sequence, self.portfolio.best.quantities
-        )
+        problem, best, start = self._outset.problem, self.portfolio.best, self._outset.solution
+        try:
+            return schedule_for(problem, best.sequence, best.quantities)
+        except NoScheduleError:
+            # A search counts all limits alike, and may have broken a wait for a pin that may be missed.
+            with suppress(NoScheduleError):
+                return schedule_for(problem, start.sequence, start.quantities)
+            raise
 
 
 def _unbeatable(outset: Outset, params: SolveParams) -> Cost:

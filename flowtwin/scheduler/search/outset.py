@@ -1,6 +1,7 @@
 """Where a search on the core begins, and how its result becomes a schedule."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,10 @@ from flowtwin.scheduler.data.building import problem_of
 from flowtwin.scheduler.data.problem import Problem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
-from flowtwin.scheduler.evaluate.limits import broken_limits
+from flowtwin.scheduler.evaluate.limits import broken_limits, faults, overruns
 from flowtwin.scheduler.evaluate.schedules import decode_exactly, schedule_of
 from flowtwin.scheduler.evaluate.sequencing import entries_of, in_order, lot_starts
-from flowtwin.scheduler.evaluate.timetable import DeadlockError, repaired
+from flowtwin.scheduler.evaluate.timetable import DeadlockError, Decoded, repaired
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints
 from flowtwin.scheduler.params import OperationKey, SolveParams
 from flowtwin.scheduler.search.warm_start import usable_rows
@@ -57,6 +58,8 @@ def outset_of(plant: Plant, params: SolveParams) -> Outset:
     problem = problem.with_horizon(2 * max((row.end_ticks or 0 for row in rows), default=0))
     entries = entries_of(problem, rows)
     evaluator, solution = repaired(problem, entries)
+    if params.deadlines and solution.cost.broken:
+        evaluator, solution = _with_missed_pins_moved(evaluator, solution)
     problem = _with_room(evaluator)
     lot_of = problem.data.operations["lot"]
     old = entries[~np.isin(entries["operation"], _numbers(problem, rows, params.new))]
@@ -77,6 +80,17 @@ def _with_room(evaluator: Evaluator) -> Problem:
     waits_until = int(due[due < NEVER].max(initial=0)) if problem.objective.earliness else 0
     horizon = 2 * max(waits_until, int(evaluator.state.totals["makespan"][-1]))
     return problem.with_horizon(horizon) if horizon > problem.horizon else problem
+
+
+def _with_missed_pins_moved(evaluator: Evaluator, solution: Solution) -> Decoded:
+    """To where the start has them, or a search would break a deadline to come closer to one."""
+    problem, missed = evaluator.problem, overruns(evaluator).pins
+    if problem.now_ticks is None or not missed.any():
+        return evaluator, solution
+    operations = problem.data.operations.copy()
+    operations["pinned_start"][: problem.size] += missed
+    moved = replace(problem, data=problem.data._replace(operations=operations))
+    return decode_exactly(moved, solution.sequence, solution.quantities)
 
 
 def _key(row: Operation) -> OperationKey:
@@ -122,9 +136,8 @@ def schedule_for(problem: Problem, sequence: Records, quantities: Ints) -> Sched
     evaluator, solution = decode_exactly(problem, sequence, quantities)
     if solution.cost == INFEASIBLE:
         raise DeadlockError("No schedule was found in which all work can be done.")
-    if solution.cost.broken:
+    if faults(evaluator, solution.cost):
         raise NoScheduleError(
-            f"No schedule was found that keeps every limit. In the best one, {broken_limits(evaluator)} "
-            "Loosen the limit, or search for longer."
+            f"No schedule was found that will do. In the best one, {broken_limits(evaluator)}"
         )
     return schedule_of(evaluator, solution)

@@ -3,7 +3,9 @@
 from collections import Counter, defaultdict
 
 from flowtwin.model.errors import InputError, NoScheduleError
+from flowtwin.model.lot_sizes import remainder_sizes
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.evaluate.timetable import repair
 
@@ -30,12 +32,20 @@ def usable_rows(plant: Plant, start: Schedule | None) -> list[Operation]:
     for row in rows:
         sizes[row.order][row.batch] = row.quantity or 0
     begun = {(row.order, row.batch) for row in rows if row.begun}
+    has_run = {(row.order, row.batch) for row in rows if row.begun == "run"}
+
+    def may_have(order: Order, size: int) -> bool:
+        if size in order.lot_sizes:
+            return True
+        rest = sum(each for batch, each in sizes[order.name].items() if (order.name, batch) not in has_run)
+        return size in remainder_sizes(plant, order, rest)
+
     fitting = {
         name
         for name, lots in sizes.items()
         if (order := plant.order_named.get(name))
         and sum(lots.values()) == order.quantity
-        and all(size in order.lot_sizes or (name, batch) in begun for batch, size in lots.items())
+        and all((name, batch) in begun or may_have(order, size) for batch, size in lots.items())
     }
     usable = [row for row in rows if row.order in fitting and row.machine in plant.machine_named]
     if Counter(row.begun for row in usable if row.begun) != Counter(row.begun for row in rows if row.begun):

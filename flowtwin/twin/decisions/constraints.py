@@ -66,22 +66,24 @@ def add_pins(plant: Plant, lots: Sequence[Lot], now: int | None) -> Iterator[Pro
             continue
         if pin.batch is not None and all(lot.batch != pin.batch for lot in own):
             message = f"Lot {pin.batch} of order {pin.order} is pinned, but the schedule has no such lot."
-            yield Problem("pin", message, pin.order, pin.batch, pin.stage, pin.machine)
+            yield Problem(
+                "pin", message, pin.order, pin.batch, pin.stage, pin.machine, warning=now is not None
+            )
         for lot in own:
             for operation in lot.route:
-                if operation.position == position and not operation.begun:
-                    yield from _pin(pin, operation, now)
+                if operation.position == position and operation.begun != "run":
+                    yield from _pin(plant, pin, operation, now)
 
 
-def _pin(pin: Pin, operation: SimOperation, now: int | None) -> Iterator[Problem]:
+def _pin(plant: Plant, pin: Pin, operation: SimOperation, now: int | None) -> Iterator[Problem]:
     lot, machine = operation.lot, operation.machine.name
-    if pin.batch in (None, lot.batch) and pin.machine not in (None, machine):
-        yield operation.problem("pin", f"{lot.name} is planned on {machine}, but is pinned to {pin.machine}.")
-    if (
-        pin.start_ticks is not None
-        and lot.batch == (pin.batch or 1)
-        and (now is None or pin.start_ticks >= now)
-    ):
+    if pin.machine and pin.machine != machine and pin.batch in (None, lot.batch) and not operation.begun:
+        message = f"{lot.name} is planned on {machine}, but is pinned to {pin.machine}"
+        oven = plant.machine_named.get(pin.machine)
+        too_large = now is not None and oven is not None and lot.quantity > (oven.max_load or lot.quantity)
+        message += ", which cannot hold it." if too_large else "."
+        yield operation.problem("pin", message)._replace(warning=too_large)
+    if pin.start_ticks is not None and lot.batch == (pin.batch or 1):
         operation.pinned_start = pin.start_ticks
 
 

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from flowtwin.model.lot_sizes import remainder_sizes
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.wording import listed
@@ -20,7 +21,7 @@ class LotBuilder:
         self.doubled: set[SimOperation] = set()
         self.unfinished: set[str] = set()
         self.left_out: defaultdict[str, dict[str, int]] = defaultdict(dict)  # as in `Decisions`
-        self._steps = plant.steps
+        self._plant, self._steps = plant, plant.steps
         self._unplaced = assignment.unplaced
         self._partly_placed = {order for order, _ in assignment.unplaced}
         for order in plant.orders:
@@ -132,10 +133,7 @@ class LotBuilder:
             if len(lots) == 1:
                 return
         for lot in lots:
-            # A lot that is on the floor has the size that it has.
-            if lot.quantity not in allowed and (
-                lot.quantity < 1 or not any(operation.begun for operation in lot.route)
-            ):
+            if lot.quantity not in allowed and not self._follows_from_history(lot, lots):
                 if order.min_batch is None and order.max_batch is None:
                     message = f"Order {order.name} is split, but has no min_batch or max_batch."
                     self.problems.append(lot.route[0].problem("lot_size", message))
@@ -149,6 +147,13 @@ class LotBuilder:
                     f"{lot.name} has a quantity of {lot.quantity:,}, but a lot of this order holds {limit}."
                 )
                 self.problems.append(lot.route[0].problem("lot_size", message))
+
+    def _follows_from_history(self, lot: Lot, lots: list[Lot]) -> bool:
+        """A lot that is on the floor has the size that it has, and what the order then lacks must be made."""
+        if any(operation.begun for operation in lot.route):
+            return lot.quantity > 0
+        has_run = sum(each.quantity for each in lots if each.route[0].begun == "run")
+        return lot.quantity in remainder_sizes(self._plant, lot.order, lot.order.quantity - has_run)
 
 
 def _lot(order: Order, batch: int, route: list[SimOperation], one_of_several: bool) -> Lot:

@@ -20,7 +20,7 @@ _MOST_POSTPONEMENTS = 60
 
 class Postponer:
     def __init__(self, decisions: Decisions, hold: bool) -> None:
-        self.hold = hold
+        self.hold, self._is_replan = hold, decisions.now_ticks is not None
         self.loads = [first for machine in decisions.machines for first in machine.loads]
         self.hopeless: set[SimOperation] = set()  # whose `max_wait` is given up
         self._entry: dict[Lot, tuple[int, int]] = {}  # when each lot began in the first replay
@@ -55,7 +55,8 @@ class Postponer:
 
     def _is_free(self, first: SimOperation) -> bool:
         planned = self.hold and first.planned_start is not None
-        return not planned and first.begun != "run" and all(each.pinned_start is None for each in first.load)
+        pinned = not self._is_replan and any(each.pinned_start is not None for each in first.load)
+        return not (planned or pinned or first.begun == "run")
 
     def _put_behind_downtime(self, first: SimOperation) -> bool:
         in_setup, in_run = _overruns_of(first)

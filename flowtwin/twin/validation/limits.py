@@ -15,7 +15,7 @@ from flowtwin.twin.simulation.entities import SimOperation
 
 def limit_problems(decisions: Decisions, as_stated: bool = True) -> Iterator[Problem]:
     """Without `as_stated`, it is the last replay that is judged."""
-    limits = _Limits(decisions.plant, as_stated)
+    limits = _Limits(decisions.plant, as_stated, decisions.now_ticks is not None)
     for operation in decisions.operations():
         if operation.begun == "run":
             continue
@@ -30,8 +30,8 @@ def limit_problems(decisions: Decisions, as_stated: bool = True) -> Iterator[Pro
 
 
 class _Limits:
-    def __init__(self, plant: Plant, as_stated: bool) -> None:
-        self.as_stated = as_stated
+    def __init__(self, plant: Plant, as_stated: bool, is_replan: bool) -> None:
+        self.as_stated, self.is_replan = as_stated, is_replan
         self.at, self.lasting = partial(moment, plant), partial(duration, plant)
 
     def start(self, operation: SimOperation) -> int | None:
@@ -82,10 +82,14 @@ class _Limits:
 
     def pin(self, operation: SimOperation, pinned: int) -> Iterator[Problem]:
         start = self.start(operation)
-        if start is not None and start != pinned:
-            yield operation.problem(
-                "pin", f"{self.starts(operation, start)}, but is pinned to {self.at(pinned)}.", start
-            )
+        if start is None or start == pinned:
+            return
+        message = f"{self.starts(operation, start)}, but is pinned to {self.at(pinned)}."
+        if self.is_replan and start > pinned:  # Waiting is always possible, but catching up is not.
+            message += f" The pin is missed by {self.lasting(start - pinned)}."
+            yield operation.problem("pin", message, start)._replace(warning=True, by_ticks=start - pinned)
+        else:
+            yield operation.problem("pin", message, start)._replace(warning=bool(operation.begun))
 
     def downtime(self, first: SimOperation) -> Iterator[Problem]:
         hours, start, end = first.machine.hours, self.start(first), self.end(first)

@@ -162,11 +162,21 @@ def test_a_new_quantity_changes_waiting_lots_first(quantity, sizes):
     assert [op.quantity for op in result.operations if op.machine == "m2a"] == sizes
 
 
-def test_a_quantity_that_no_lot_can_make_is_refused_with_the_way_out():
-    with pytest.raises(
-        InputError, match=r"10 have begun\. The other 2 cannot be made in lots of 12.*min_batch"
-    ):
-        carried_on(order_of(12), timed(order_of(10), m1a="A", m2a="A"), 1)
+@pytest.mark.parametrize("now", [1, 50], ids=["begun", "finished"])
+@pytest.mark.parametrize(
+    ("raised", "sizes"),
+    [
+        (order_of(12), [10, 2]),
+        (order_of(35), [10, 25]),
+        (order_of(12, min_batch=5), [10, 2]),
+        (order_of(18, min_batch=6, max_batch=6), [10, 4, 4]),
+    ],
+)
+def test_a_raised_quantity_makes_a_further_lot(raised, sizes, now):
+    plan = timed(order_of(10), m1a="A", m2a="A")
+    result = replan(raised, plan, to_ticks(now), params=SolveParams(StopRule(iterations=20)))
+    assert result.validation.errors == result.carry_on_validation.errors == ()
+    assert [op.quantity for op in result.schedule.operations if op.machine == "m2a"] == sizes
 
 
 def test_a_short_lot_is_made_up_by_the_lots_that_wait():
