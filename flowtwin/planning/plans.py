@@ -25,10 +25,10 @@ def plan(plant: Plant, method: str = "auto", params: SolveParams | None = None) 
     return Plan(schedule, validate(plant, schedule))
 
 
-def retimed(plant: Plant, decisions: Schedule) -> Schedule:
+def retimed(plant: Plant, decisions: Schedule, *, keeps_limits: bool = False) -> Schedule:
     """The same lots, machines and sequences as far as the rules allow, and each as early as they allow."""
     wider, renamed = with_stand_ins(plant, decisions)
-    timed = repair(wider, renamed.operations, decisions.now_ticks)
+    timed = repair(wider, renamed.operations, decisions.now_ticks, keeps_limits=keeps_limits)
     return signed(plant, without_stand_ins(timed, renamed, decisions))
 
 

@@ -35,16 +35,16 @@ def carry_on(
     ahead.sort(key=lambda each: (not each.begun, each.start, each.end))
     ahead = list(_in_loads_that_fit(old, ahead, runs, sizes))
 
-    def timed(sequence: Sequence[KnownOperation]) -> Schedule:
+    def timed(sequence: Sequence[KnownOperation], keeps_limits: bool = True) -> Schedule:
         rows = tuple(_row(each, sizes[each.lot]) for each in (*runs, *sequence))
-        return retimed(plant, Schedule(rows, now_ticks=now))
+        return retimed(plant, Schedule(rows, now_ticks=now), keeps_limits=keeps_limits)
 
     with suppress(NoScheduleError):
         return timed(ahead)
     without_setups = [replace(each, begun=None) for each in ahead]  # for one that stands in the way
     with suppress(NoScheduleError):
         return timed(without_setups)
-    return timed(list(_in_loads_that_fit(old, _floor_first(old, runs, without_setups), runs, sizes)))
+    return timed(list(_in_loads_that_fit(old, _floor_first(old, runs, without_setups), runs, sizes)), False)
 
 
 def _floor_first(

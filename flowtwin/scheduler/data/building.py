@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from flowtwin.model.jams import way_out
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
@@ -145,13 +146,14 @@ class _Operations:
     def add_history(self, history: list[Operation]) -> None:
         """Only the last run of a machine can still block it, and only if its lot has gone nowhere since."""
         plant, facts, called = self._plant, list[tuple[int, ...]](), list[int]()
+        put_down = set(way_out(plant, history).put_down) if history else set()
         for machine, loads in begun_loads(plant, history).items():
             for load in loads:
                 leader = len(self.steps) + len(facts)
                 for row in load if load[0].begun == "run" else ():
                     number = len(self.steps) + len(facts)
                     self.history[number], self.leaders[number] = row, leader
-                    facts.append(self._fact(number, row, load is loads[-1]))
+                    facts.append(self._fact(number, row, load is loads[-1] and row not in put_down))
             if loads[-1][0].begun == "setup":
                 called += self._add_begun_setup(machine, loads)
         self.operations = np.concatenate([self.operations, table(OPERATION, facts)])

@@ -1,9 +1,11 @@
 """The lots that the orders are cut into at the outset, and which of them a search may resize."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from itertools import count
 from typing import NamedTuple
 
+from flowtwin.model.lot_sizes import allowed_sizes
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation
@@ -25,6 +27,28 @@ class Lot(NamedTuple):
 def even_sizes(order: Order, count: int) -> list[int]:
     size, larger = divmod(order.quantity, count)
     return [size + 1] * larger + [size] * (count - larger)
+
+
+def with_small_pinned_lots(plant: Plant, order: Order, fixed: Mapping[int, int]) -> dict[int, int] | None:
+    """Sizes by batch, for all but the `fixed` lots. A small lot is soon at its pin, and soon out of the way.
+
+    None if the order has no such cut.
+    """
+    sizes, rest = allowed_sizes(plant, order), order.quantity - sum(fixed.values())
+
+    def can_be_cut(quantity: int) -> bool:
+        return -(-quantity // sizes[-1]) * sizes[0] <= quantity
+
+    cut, batches = {}, (batch for batch in count(1) if batch not in fixed)
+    last = max(pin.batch or 1 for pin in plant.pins if pin.order == order.name)
+    while rest > 0:
+        batch = next(batches)
+        wanted = sizes if batch <= last else sizes[::-1]
+        size = next((each for each in wanted if each <= rest and can_be_cut(rest - each)), None)
+        if size is None:
+            return None
+        cut[batch], rest = size, rest - size
+    return cut
 
 
 def cut_orders(

@@ -14,6 +14,7 @@ from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.solution import sequence_of
 from flowtwin.scheduler.evaluate.decoder import extend
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.evaluate.overtaking import forced_arcs, tangles
 from flowtwin.scheduler.evaluate.placing import place
 from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, Records, ints
@@ -126,6 +127,8 @@ def lot_by_lot(problem: Problem, entries: Records) -> Records:
         if arc[0] != arc[1]
     ]
     rank = np.argsort(topological(urgency.tolist(), arcs, breaks_circles=True))
+    if problem.plant.settings.permutation and problem.history:
+        rank = _as_history_demands(problem, entries, rank)
     has_run = np.isin(np.arange(lot_count), operations["lot"][problem.size :])  # and so is past `after`
     lots_of = defaultdict(list)
     for lot, order in enumerate(problem.data.lots["order"].tolist()):
@@ -139,6 +142,22 @@ def lot_by_lot(problem: Problem, entries: Records) -> Records:
     ]
     rank = np.argsort(topological(rank.tolist(), arcs))
     return entries[np.lexsort([entries["operation"], rank[lots]])]
+
+
+def _as_history_demands(problem: Problem, entries: Records, rank: Ints) -> Ints:
+    """Among lots that have overtaken each other, the furthest down the line is first, as it may block."""
+    arcs, operations = forced_arcs(problem, entries), problem.data.operations
+    if all(rank[one] < rank[other] for one, other in arcs):
+        return rank
+    tangle, reached = tangles(len(rank), arcs), np.zeros(len(rank), dtype=np.int64)
+    for number, row in problem.history.items():
+        lot = operations["lot"][number]
+        reached[lot] = max(reached[lot], problem.routes.machines[row.machine])
+    urgency = np.full(tangle.max() + 1, len(rank))
+    np.minimum.at(urgency, tangle, rank)
+    between = [(tangle[one], tangle[other]) for one, other in arcs if tangle[one] != tangle[other]]
+    place = np.argsort(topological(urgency.tolist(), between))
+    return ints(np.argsort(np.lexsort([rank, -reached, place[tangle]])))
 
 
 def by_the_clock(evaluator: Evaluator, entries: Records) -> Records | None:

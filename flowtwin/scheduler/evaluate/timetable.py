@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.jams import way_out
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
@@ -160,7 +161,29 @@ def _looser(problem: Problem, entries: Records) -> Iterator[tuple[Records, bool]
             if front is not None and len(front) == len(floor)
         ]
     yield from ((sequence, False) for sequence in orders)
-    for column, value in ("joins", False), ("choice", NONE):
-        for sequence in orders:
-            sequence[column] = value
-            yield sequence, True
+    for sequence in orders:
+        sequence["joins"] = False
+        yield sequence, True
+    if has_begun.any() and problem.plant.settings.permutation:
+        # On another machine, a lot could come behind one that history has there, and that it is ahead of.
+        is_free = ~np.isin(lots[by_lot["operation"]], lots[list(problem.history)])
+        by_lot["choice"][is_free] = NONE
+        yield by_lot[np.argsort(is_free, kind="stable")], True
+        return
+    cleared = _floor_cleared_first(problem, by_lot)
+    for sequence in orders:
+        sequence["choice"] = NONE
+        yield sequence, True
+    yield from ((sequence, True) for sequence in cleared)
+
+
+def _floor_cleared_first(problem: Problem, by_lot: Records) -> list[Records]:
+    """The lots that stand on machines get out of each other's way. The others keep their machines, or not."""
+    moves = way_out(problem.plant, problem.history.values()).moves
+    if not moves:
+        return []
+    front = np.concatenate([entries_of(problem, [move]) for move in moves])
+    kept = np.concatenate([front, by_lot[~np.isin(by_lot["operation"], front["operation"])]])
+    chosen_anew = kept.copy()
+    chosen_anew["choice"][len(front) :] = NONE
+    return [kept, chosen_anew]

@@ -13,6 +13,7 @@ from flowtwin.scheduler.kernels.arrays import NEVER, NONE, ints
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.annealing.rolling_horizon import anneal_all
+from flowtwin.scheduler.search.around_pins import around_pins, missed_pins
 from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, Constructor, Habits, adopt
 from flowtwin.scheduler.search.construction.insertion import with_lots_inserted
 from flowtwin.scheduler.search.construction.just_in_time import shifted_to_dates
@@ -49,14 +50,16 @@ class GeneralSearch:
         """A planner's sorts are tried however short the time, so that no result is worse than they are."""
         if not self._may_start_over:
             return
-        built = self._constructor
+        built, sorts = self._constructor, list[Solution]()
         for habits in EARLIEST_END, self._habits:
             for keys in built.sorts():
                 if habits is EARLIEST_END or not self.portfolio.done:
                     found = built.sorted_by(keys, habits)
                     self._offer([found])
+                    sorts = [min([*sorts, found], key=lambda each: each.cost[2:])]
                     if found.cost.objective <= 1.25 * self.portfolio.best.cost.objective:
                         self._offer(built.first_in_first_out(found, habits))
+        self._offer_around_pins(sorts)
 
     def improve(self, share: float) -> Self:
         """With this share of the budget that is left."""
@@ -69,7 +72,8 @@ class GeneralSearch:
             leader = min(tuners, key=lambda tuner: tuner.cost)
             self._habits = leader.parameters
             self._offer([leader.best(), *built.first_in_first_out(leader.best(), leader.parameters)])
-            self._keep_pins()
+            self._offer_around_pins([leader.best()])
+            self._insert_pinned_lots()
             portfolio.best = by_lots(self._outset.problem, portfolio.best, self._outset.freedom.first)
             if self._rollout_wins(share):
                 self._anneal(share, _POLISHING_FROM)
@@ -102,7 +106,14 @@ class GeneralSearch:
         anneal_all(self.portfolio, self._profile, self._habits, self._outset.freedom, share, begin)
         self._offer([self.portfolio.best])
 
-    def _keep_pins(self) -> None:
+    def _offer_around_pins(self, solutions: Iterable[Solution]) -> None:
+        """Sorts and dispatching know a pin only as a due date."""
+        evaluator, first = self._constructor.evaluator, self._outset.freedom.first
+        for solution in solutions:
+            if len(missed_pins(evaluator, solution)):
+                self._offer([around_pins(evaluator, solution, first, self.portfolio.best)])
+
+    def _insert_pinned_lots(self) -> None:
         pinned = self._outset.problem.data.operations
         pinned = np.sort(pinned[pinned["pinned_start"] != NONE], order="pinned_start")
         if len(pinned) and self._may_start_over:

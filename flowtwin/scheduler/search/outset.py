@@ -1,6 +1,6 @@
 """Where a search on the core begins, and how its result becomes a schedule."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.building import problem_of
+from flowtwin.scheduler.data.lot_sizes import LotName, with_small_pinned_lots
 from flowtwin.scheduler.data.problem import Problem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
@@ -19,6 +20,7 @@ from flowtwin.scheduler.evaluate.sequencing import entries_of, in_order, lot_sta
 from flowtwin.scheduler.evaluate.timetable import DeadlockError, Decoded, repaired
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints
 from flowtwin.scheduler.params import OperationKey, SolveParams
+from flowtwin.scheduler.search.around_pins import around_pins, missed_pins
 from flowtwin.scheduler.search.warm_start import usable_rows
 
 
@@ -48,12 +50,66 @@ def fresh_problem(plant: Plant, params: SolveParams) -> Problem:
 
 
 def outset_of(plant: Plant, params: SolveParams) -> Outset:
+    """Where the search is free to move work, its outset keeps the pinned starts if a way is found."""
     rows = usable_rows(plant, params.start)
+    best = _outset(plant, params, rows)
+    if not best.solution.cost.broken or params.max_moves is not None or params.deadlines:
+        return best
+    best, missed = _keeping_pins(best)
+    pinned = {pin.order for pin in plant.pins if pin.start_ticks is not None}
+    for orders in dict.fromkeys([frozenset(missed), frozenset(pinned)]):
+        if missed and (lots := _smaller_lots(plant, params, rows, orders)):
+            recut = {lot.order for lot in lots}
+            fixed = _fixed_lots(params, rows)
+            kept = [row for row in rows if row.order not in recut or (row.order, row.batch) in fixed]
+            other, still_missed = _keeping_pins(_outset(plant, params, kept, lots))
+            if other.solution.cost.broken < best.solution.cost.broken:
+                best, missed = other, still_missed
+    return best
+
+
+def _keeping_pins(outset: Outset) -> tuple[Outset, set[str]]:
+    """With the orders whose pins are still missed."""
+    problem, evaluator = outset.problem, Evaluator(outset.problem)
+    solution = around_pins(evaluator, outset.solution, outset.freedom.first)
+    orders = problem.data.operations["order"][missed_pins(evaluator, solution)]
+    return outset._replace(solution=solution), {problem.plant.orders[order].name for order in orders}
+
+
+def _fixed_lots(params: SolveParams, rows: Sequence[Operation]) -> dict[LotName, int]:
+    return {
+        (row.order, row.batch): row.quantity or 0 for row in rows if row.begun or _key(row) in params.frozen
+    }
+
+
+def _smaller_lots(
+    plant: Plant, params: SolveParams, rows: Sequence[Operation], orders: Collection[str]
+) -> list[Operation]:
+    """A row without a machine for each lot of these orders that can be cut anew."""
+    lots, fixed = [], _fixed_lots(params, rows)
+    for order in plant.orders:
+        if order.name in orders and len(order.lot_sizes) > 1:
+            own = {batch or 1: size for (name, batch), size in fixed.items() if name == order.name}
+            cut = with_small_pinned_lots(plant, order, own) or {}
+            lots += [Operation(order.name, "", batch=batch, quantity=size) for batch, size in cut.items()]
+    return lots
+
+
+def _outset(
+    plant: Plant, params: SolveParams, rows: Sequence[Operation], lots: Sequence[Operation] = ()
+) -> Outset:
+    """`lots` give the sizes of further lots, about which nothing else is decided."""
     now_ticks = params.start.now_ticks if params.start else None
     keeps_lots = params.max_moves is not None
     settled = {(row.order, row.batch) for row in rows if keeps_lots or _key(row) in params.frozen}
     problem = problem_of(
-        plant, params.weights, rows, now_ticks, settled=settled, spares=True, deadlines=params.deadlines
+        plant,
+        params.weights,
+        [*rows, *lots],
+        now_ticks,
+        settled=settled,
+        spares=True,
+        deadlines=params.deadlines,
     )
     problem = problem.with_horizon(2 * max((row.end_ticks or 0 for row in rows), default=0))
     entries = entries_of(problem, rows)

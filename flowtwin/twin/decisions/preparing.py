@@ -9,8 +9,9 @@ from functools import cached_property
 from itertools import chain, pairwise
 
 from flowtwin.model.history import with_stand_ins
+from flowtwin.model.jams import way_out
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.twin.decisions.assignment import Assignment
 from flowtwin.twin.decisions.constraints import add_demands, add_pins, add_predecessors, add_waits
 from flowtwin.twin.decisions.lengths import measure
@@ -66,6 +67,7 @@ def decisions_of(plant: Plant, schedule: Schedule) -> Decisions:
         _mark_staying(builder.lots)
     if schedule.now_ticks is not None:
         _mark_moved_on(builder.lots, list(machines.values()))
+        problems += _put_down(plant, builder.lots)
     return Decisions(
         plant,
         builder.lots,
@@ -101,6 +103,34 @@ def _mark_staying(lots: list[Lot]) -> None:
     for lot in lots:
         for operation, onward in pairwise(lot.route):
             operation.moved_on |= onward.before_on_machine is operation.load[0]
+
+
+def _put_down(plant: Plant, lots: list[Lot]) -> Iterator[Problem]:
+    """Where history has jammed the line whatever is decided next, people take a lot off its machine."""
+    if all(stage.buffer is None for stage in plant.stages):
+        return
+    history = {_fact(operation): operation for lot in lots for operation in lot.route if operation.begun}
+    for row in way_out(plant, history).put_down:
+        operation = history[row]
+        operation.moved_on = True
+        message = (
+            f"The lots on the floor block each other. Take {operation.lot.name} off {row.machine} when its "
+            "run ends, and put it down beside the line until its next machine is ready."
+        )
+        yield operation.problem("deadlock", message, row.end_ticks)._replace(warning=True)
+
+
+def _fact(operation: SimOperation) -> Operation:
+    """With what the schedule left out, and one number for the lots of a load."""
+    lot = operation.lot
+    return operation.stated._replace(
+        order=lot.order.name,
+        machine=operation.machine.name,
+        batch=lot.batch,
+        quantity=lot.quantity,
+        step=operation.step,
+        load=operation.load[0].row,
+    )
 
 
 def _mark_moved_on(lots: list[Lot], machines: list[SimMachine]) -> None:

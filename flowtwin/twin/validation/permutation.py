@@ -26,7 +26,11 @@ def permutation_problems(decisions: Decisions) -> Iterator[Problem]:
     if not _circle(pairs):
         return
     # Where lots have overtaken each other on the floor, no schedule can undo it.
-    overtaken = {pair for tangle in _tangles([pair for pair in pairs if pair[0].begun]) for pair in tangle}
+    forced = [pair for pair in pairs if pair[0].begun]
+    for machine in decisions.machines:
+        begun = [load for first in machine.loads if first.begun and (load := _with_work_left(first))]
+        forced += product(begun[-1] if begun else (), (each for each in machine.sequence if not each.begun))
+    overtaken = {pair for tangle in _tangles(forced) for pair in tangle}
     for tangle in _tangles([pair for pair in pairs if pair not in overtaken]):
         yield _described(_circle(tangle))
 

@@ -93,6 +93,12 @@ def test_other_work_makes_room_for_a_pinned_start():
     assert (ends(schedule)["C"], schedule.makespan) == (9, 14)
 
 
+def test_pinned_lots_are_cut_small_enough_to_keep_their_pins():
+    pins = [pin("A", "s1", start=0, batch=1), pin("A", "s1", start=2, batch=2)]
+    plant = tiny_plant({"A": [1], "B": [3]}, quantity={"A": 10}, min_batch={"A": 2}, pins=pins)
+    assert [op.quantity for op in planned(plant).operations if (op.order, op.batch) == ("A", 1)] == [2]
+
+
 def test_a_pin_that_no_schedule_can_keep_is_named():
     plant = tiny_plant({"A": [4, 1]}, pins=[pin("A", "s2", start=2)])
     with pytest.raises(NoScheduleError, match='order "A" misses its pinned start at stage "s2"'):

@@ -1,0 +1,39 @@
+"""Under `permutation`, what history has already decided about the order of the lots."""
+
+from collections import defaultdict
+from itertools import pairwise, product
+
+import numpy as np
+
+from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.kernels.arrays import Ints, Records, ints
+
+
+def forced_arcs(problem: Problem, entries: Records) -> list[tuple[int, int]]:
+    """Pairs of lots with work left, of which the first has begun on a machine ahead of the second."""
+    operations, lots = problem.data.operations, problem.data.lots
+    loads = defaultdict[int, dict[int | None, list[int]]](dict)
+    for number, row in problem.history.items():
+        lot = int(operations["lot"][number])
+        if lots["first_operation"][lot] < lots["end_operation"][lot]:
+            loads[problem.routes.machines[row.machine]].setdefault(problem.leaders.get(number), []).append(
+                lot
+            )
+    ahead = entries[operations["setup_end"][entries["operation"]] < 0]
+    return [
+        arc
+        for machine, begun in loads.items()
+        for pair in pairwise(
+            [*begun.values(), operations["lot"][ahead["operation"][ahead["machine"] == machine]].tolist()]
+        )
+        for arc in product(*pair)
+    ]
+
+
+def tangles(lot_count: int, arcs: list[tuple[int, int]]) -> Ints:
+    """[lot]: a number that the lots share which have overtaken each other, so that no order suits history."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(arcs)), tuple(ints(arcs).reshape(-1, 2).T)), shape=(lot_count, lot_count))
+    return ints(connected_components(graph, connection="strong")[1])
