@@ -81,7 +81,7 @@ def quote(
     name: str | None = None,
     freeze: Moment | timedelta | None = None,
     max_moves: int | None = None,
-    time_limit: float = quoting.SECONDS,
+    time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -89,13 +89,15 @@ def quote(
     """The dates that a further order could be promised: `end`, `rush_end` and `safe_end`.
 
     Each is backed by an offer (`standard`, `rush`, `safe`) with a `plant` and a `schedule` that the twin has
-    passed. The other arguments are those of `replan`.
+    passed. Without `time_limit` and `iterations`, few operations move, and the same question always gets the
+    same answer. With either, a search may move any number. The other arguments are those of `replan`.
     """
     pairing = as_pairing(plant, schedule)
     floor = FloorReader(pairing, warn)
     reported = floor.actuals(actuals)
     now_ticks = floor.now(now, reported)
     with ctrl_c_cancels() as cancelled:
+        search = solve_params("tardiness", time_limit or 0, iterations, seed, threads, cancelled=cancelled)
         found = quoting.quote(
             pairing.plant,
             pairing.schedule,
@@ -107,7 +109,9 @@ def quote(
             only_actuals=only_actuals,
             freeze_ticks=floor.freeze(freeze, now_ticks),
             max_moves=max_moves,
-            params=solve_params("tardiness", time_limit, iterations, seed, threads, cancelled=cancelled),
+            params=None if time_limit is None and iterations is None else search,
+            seed=seed,
+            cancelled=cancelled,
         )
 
     def booked(offer: quoting.Offer) -> quoting.Offer:

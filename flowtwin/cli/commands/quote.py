@@ -24,7 +24,8 @@ def quote(
     freeze: options.Freeze = None,
     max_moves: options.MaxMoves = None,
     time_limit: Annotated[
-        float | None, typer.Option(min=0, help="Seconds of search. Default: under one.")
+        float | None,
+        typer.Option(min=0, help="Seconds of a search that may move anything. Default: few moves."),
     ] = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
@@ -56,8 +57,10 @@ def quote(
     pairing = pairing_from(plant_paths, schedule_path, settings, column_map)
     floor = FloorReader(pairing, tell, named_values("--set", settings), column_map, "--")
     actuals = floor.actuals(actuals_path)
-    now_ticks, seconds = floor.now(now, actuals), quoting.SECONDS if time_limit is None else time_limit
-    with watched_search(pairing.plant, "tardiness", seconds, iterations, seed, threads, None) as params:
+    now_ticks = floor.now(now, actuals)
+    with watched_search(
+        pairing.plant, "tardiness", time_limit or 0, iterations, seed, threads, None
+    ) as params:
         result = quoting.quote(
             pairing.plant,
             pairing.schedule,
@@ -69,7 +72,9 @@ def quote(
             only_actuals=only_actuals,
             freeze_ticks=floor.freeze(freeze, now_ticks),
             max_moves=max_moves,
-            params=params,
+            params=None if time_limit is None and iterations is None else params,
+            seed=seed,
+            cancelled=params.stop.cancelled,
         )
     if as_json:
         say_json(result.to_json())

@@ -1,7 +1,7 @@
 """The dates of a quote, and who would pay for the earliest."""
 
 from flowtwin.cli.console import say, say_lines, say_table
-from flowtwin.model.wording import counted, rough_duration, when
+from flowtwin.model.wording import counted, listed, rough_duration, when
 from flowtwin.planning.quoting import Quote
 
 _MOST_ROWS = 10
@@ -12,14 +12,16 @@ def say_quote(quote: Quote) -> None:
     now = when(plant, standard.schedule.now_ticks or 0)
     say(f"{quote.quantity:,} of {quote.product} as order {quote.order}, asked at {now}")
     say()
-    harmless = f"no other order is made late, and {counted(standard.moved, 'operation')} would move"
-    lines = [("Standard", f"{when(plant, standard.end_ticks)}: {harmless}")]
+    names = listed((delay.order for delay in standard.delays), most=3)
+    harm = f"no schedule was found that spares {names}" if names else "no other order is made late"
+    effect = f"{harm}, and {counted(standard.moved, 'operation')} would move"
+    lines = [("Standard", f"{when(plant, standard.end_ticks)}: {effect}")]
     if quote.safe:
         lines.append(
             ("Safe", f"{when(plant, quote.safe.end_ticks)}: the same schedule meets it 9 times in 10")
         )
     paying = f"{when(plant, rush.end_ticks)}: {counted(len(rush.delays), 'order')} would pay"
-    say_lines([*lines, ("Rush", paying if rush.delays else "no sooner")])
+    say_lines([*lines, ("Rush", paying if rush.end_ticks < standard.end_ticks else "no sooner")])
     rows = [
         [
             delay.order,

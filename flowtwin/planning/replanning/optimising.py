@@ -23,6 +23,19 @@ def optimised(
     max_moves: int | None = None,
 ) -> Schedule:
     """`plant` may have further orders than the projection, and other dates and weights."""
+    carry_on = projection.schedule
+    wider, params = restrained(plant, projection, params, freeze_ticks, max_moves)
+    found = without_stand_ins(solve(wider, method, params), params.start or carry_on, carry_on)
+    if max_moves is None and set(found.operations) != set(carry_on.operations):
+        numbered = {order for order, *_ in params.frozen} | {pin.order for pin in plant.pins}
+        found = with_old_batches(found, carry_on, but=numbered)
+    return replace(found, notes=tuple(dict.fromkeys((*carry_on.notes, *found.notes))))
+
+
+def restrained(
+    plant: Plant, projection: Projection, params: SolveParams, freeze_ticks: int, max_moves: int | None
+) -> tuple[Plant, SolveParams]:
+    """The plant with its stand-ins, and parameters that start from carrying on and say what may change."""
     carry_on, old = projection.schedule, projection.old
     frozen = _frozen(projection, freeze_ticks)
     wider, start = with_stand_ins(plant, carry_on)
@@ -32,11 +45,7 @@ def optimised(
         machines = {key: planned.machine for key, planned in old.operations.items()}
         free = (row for row in carry_on.operations if machines.get(key_of_row(row)) != row.machine)
         params = replace(params, max_moves=_moves_left(projection, max_moves), new=frozenset(map(_key, free)))
-    found = without_stand_ins(solve(wider, method, params), start, carry_on)
-    if max_moves is None and set(found.operations) != set(carry_on.operations):
-        numbered = {row.order for row in frozen} | {pin.order for pin in plant.pins}
-        found = with_old_batches(found, carry_on, but=numbered)
-    return replace(found, notes=tuple(dict.fromkeys((*carry_on.notes, *found.notes))))
+    return wider, params
 
 
 def _frozen(projection: Projection, freeze_ticks: int) -> list[Operation]:

@@ -1,0 +1,6 @@
+"""When can I have 500? Each date is that of a schedule which the twin has passed."""
+
+from flowtwin.planning.quoting.offers import Offer, Quote
+from flowtwin.planning.quoting.quoting import SECONDS, quote
+
+__all__ = ["SECONDS", "Offer", "Quote", "quote"]
