@@ -76,7 +76,7 @@ def test_what_cannot_be_explained_is_refused():
     with pytest.raises(InputError, match='Did you mean "A-1"'):
         explain(plant, sequences(m1a="A-1 B"), "a-1")
     with pytest.raises(InvalidScheduleError):
-        explain(plant, sequences(m1a="B"))
+        explain(plant, sequences(m1a="B B"))
 
 
 @settings(
@@ -98,3 +98,29 @@ def test_the_parts_add_up_and_the_twin_passes_every_remedy(data):
             assert remedy.end_ticks == max(
                 row.end_ticks for row in remedy.schedule.operations if row.order == each.order
             )
+
+
+def with_an_unplanned_order():
+    plant = tiny_plant({name: [4] for name in "ABC"}, due={"A": 99, "B": 4, "C": 4})
+    return plant, sequences(m1a="A B")
+
+
+def test_planned_orders_are_explained_while_another_is_not_planned():
+    plant, schedule = with_an_unplanned_order()
+    result = explain(plant, schedule)
+    assert ([each.order for each in result.orders], result.unplanned) == (["A", "B"], ("C",))
+    assert parts(result.orders[1]) == {"queueing": 4, "running": 4}
+    assert remedies(result.orders[1])["go_first"] == (4, True, [])
+    assert all(each.plant.order_named.keys() == {"A", "B", "C"} for each in result.orders[1].remedies)
+
+
+def test_an_unplanned_order_is_said_to_be_so():
+    result = explain(*with_an_unplanned_order(), "C").to_json()
+    assert (result["orders"], result["unplanned"]) == ([], ["C"])
+    assert result["notes"][0].startswith("Order C is not planned yet")
+
+
+def test_a_remedy_that_makes_more_orders_late_says_so():
+    plant = tiny_plant({name: [4] for name in "ABC"}, due={"A": 4, "B": 8, "C": 4})
+    first = next(each for each in explained(plant, "C", m1a="A B C").remedies if each.kind == "go_first")
+    assert (first.on_time, first.warning) == (True, "makes 1 more order late")

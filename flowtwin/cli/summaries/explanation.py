@@ -9,10 +9,15 @@ _MOST_ROWS = 30
 
 
 def say_explanation(explanation: Explanation) -> None:
-    if len(explanation.orders) == 1:
-        _say_order(explanation.plant, explanation.orders[0])
-    else:
+    if len(explanation.orders) > 1:
         _say_orders(explanation)
+        return
+    for order in explanation.orders:
+        _say_order(explanation.plant, order)
+        if explanation.notes:
+            say()
+    for note in explanation.notes:
+        say(note)
 
 
 def _say_order(plant: Plant, order: OrderExplanation) -> None:
@@ -52,6 +57,7 @@ def _effect(plant: Plant, remedy: Remedy) -> str:
     if remedy.gain_ticks <= 0:
         return "no help"
     gain = "on time" if remedy.on_time else f"{rough_duration(plant, remedy.gain_ticks)} sooner, still late"
+    gain = f"{remedy.warning}; {gain}" if remedy.warning else gain
     return (
         f"{gain}; delays {listed((each.order for each in remedy.delays), most=3)}" if remedy.delays else gain
     )
@@ -72,7 +78,12 @@ def _say_orders(explanation: Explanation) -> None:
             helpful = [each for each in order.remedies if each.gain_ticks > 0]
             best = min(
                 helpful,
-                key=lambda each: (not each.on_time, each.on_time and len(each.delays), each.end_ticks),
+                key=lambda each: (
+                    each.more_late > 0,
+                    not each.on_time,
+                    each.on_time and len(each.delays),
+                    each.end_ticks,
+                ),
                 default=None,
             )
             rows[-1][2:2] = [rough_duration(plant, order.tardiness_ticks)]

@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import to_units
-from flowtwin.model.wording import counted, did_you_mean
+from flowtwin.model.wording import counted, did_you_mean, listed
 from flowtwin.planning.delays import time_and_date
 from flowtwin.planning.explaining.empty_line import EmptyLine
 from flowtwin.planning.explaining.remedies import Remedies, Remedy
+from flowtwin.planning.explaining.unplanned import planned_part, unplanned_orders, with_all_orders
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.risk import InvalidScheduleError
 from flowtwin.twin.validation import validate
@@ -87,6 +88,7 @@ class Explanation:
     plant: Plant
     orders: tuple[OrderExplanation, ...]  # in the plant's order
     notes: tuple[str, ...] = ()
+    unplanned: tuple[str, ...] = ()  # of the orders that were asked about, those that the schedule lacks
 
     def __repr__(self) -> str:
         return f"<Explanation of {counted(len(self.orders), 'order')}>"
@@ -94,7 +96,12 @@ class Explanation:
     def to_json(self) -> dict[str, Any]:
         """Times are in the plant's time unit."""
         orders = [order.to_json(self.plant) for order in self.orders]
-        return {"time_unit": self.plant.settings.time_unit, "orders": orders, "notes": list(self.notes)}
+        return {
+            "time_unit": self.plant.settings.time_unit,
+            "orders": orders,
+            "unplanned": list(self.unplanned),
+            "notes": list(self.notes),
+        }
 
 
 def explain(
@@ -102,6 +109,12 @@ def explain(
 ) -> Explanation:
     if order is not None and order not in plant.order_named:
         raise InputError(f'There is no order "{order}".{did_you_mean(order, plant.order_named)}')
+    whole, unplanned = plant, unplanned_orders(plant, schedule)
+    asked = tuple(name for name in unplanned if order in (None, name))
+    if order in unplanned or (unplanned and not schedule.operations):
+        return Explanation(whole, (), (_not_planned(asked),), asked)
+    if len(unplanned) < len(plant.orders):  # or else it is another plant's schedule, as the twin will say
+        plant = planned_part(plant, unplanned)
     validation = validate(plant, schedule)
     if not validation.valid:
         raise InvalidScheduleError(validation)
@@ -111,12 +124,29 @@ def explain(
     schedule = validation.completed(schedule)
     trials, empty_line = Remedies(plant, schedule, replay), EmptyLine(plant, schedule)
     found = {name: trials.of(name) for name in helped}
+    if unplanned:
+        found = {name: tuple(_for_all_orders(each, whole) for each in found[name]) for name in found}
     ends = {each.order: each.end_ticks or 0 for each in replay.orders}
     orders = tuple(_explained(replay, name, ends[name], empty_line, found.get(name, ())) for name in names)
     note = (
         f"Remedies were tried for the {len(helped):,} latest of {len(late):,} late orders. Ask for any other."
     )
-    return Explanation(plant, orders, (note,) if len(helped) < len(late) else ())
+    notes = [_not_planned(unplanned)] if unplanned else []
+    if waiting := [name for name in names if set(whole.order_named[name].after).intersection(unplanned)]:
+        notes.append(f"Waiting for an order that is not planned, and so may end later: {listed(waiting)}.")
+    return Explanation(whole, orders, (*notes, note) if len(helped) < len(late) else tuple(notes), asked)
+
+
+def _not_planned(names: tuple[str, ...]) -> str:
+    if len(names) == 1:
+        return f"Order {names[0]} is not planned yet, and counts in no figure. A replan takes it in."
+    return f"Orders {listed(names)} are not planned yet, and count in no figure. A replan takes them in."
+
+
+def _for_all_orders(remedy: Remedy, whole: Plant) -> Remedy:
+    """So that whoever takes the remedy keeps the orders that are not planned."""
+    plant = with_all_orders(remedy.plant, whole)
+    return replace(remedy, plant=plant, schedule=replace(remedy.schedule, plant=plant.fingerprint))
 
 
 def _explained(

@@ -11,6 +11,7 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order, Shift
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_units
+from flowtwin.model.wording import counted
 from flowtwin.planning.delays import Delay, delays_in, latest_harmless_ends, time_and_date
 from flowtwin.planning.explaining.empty_line import with_its_parts
 from flowtwin.planning.plans import retimed
@@ -34,9 +35,16 @@ class Remedy:
     delays: tuple[Delay, ...]
     plant: Plant = field(repr=False)  # with the overtime, or the order's new lot sizes
     schedule: Schedule = field(repr=False)
+    more_late: int = 0  # by how many the late orders grow, this one included
+
+    @property
+    def warning(self) -> str | None:
+        """What has to be said before the gain."""
+        return f"makes {counted(self.more_late, 'more order')} late" if self.more_late > 0 else None
 
     def to_json(self) -> dict[str, Any]:
         return {
+            "warning": self.warning,
             "kind": self.kind,
             "description": self.description,
             **time_and_date(self.plant, "end", self.end_ticks),
@@ -82,9 +90,11 @@ class Remedies:
         description, plant, schedule, replay = trial
         before, end = (_end_of(each, order.name) for each in (self._replay, replay))
         delays = tuple(delay for delay in delays_in(replay, self._limits) if delay.order != order.name)
-        return Remedy(
-            kind, description, end, before - end, end <= (order.due_ticks or 0), delays, plant, schedule
+        on_time, more_late = (
+            end <= (order.due_ticks or 0),
+            len(replay.late_orders) - len(self._replay.late_orders),
         )
+        return Remedy(kind, description, end, before - end, on_time, delays, plant, schedule, more_late)
 
     def _tried(self, description: str, plant: Plant, rows: Iterable[Operation]) -> Iterator[Trial]:
         """Nothing if the rules do not allow it, as when a pin is in the way."""
