@@ -102,6 +102,7 @@ def calibrate(
 def study(
     plant: "Plant | Source",
     *,
+    objective: str | None = None,
     add_machines: int | None = None,
     budget: float | None = None,
     scenarios: PathLike | Mapping[str, Any] | None = None,
@@ -115,10 +116,14 @@ def study(
 ) -> studies.Study:
     """Compare the ways to add up to `add_machines` machines within a `budget`, and TOML `scenarios`.
 
+    The `objective` is by default the plant's setting, or else the makespan. If that is at odds with the late
+    orders, the recommendation says so first.
+
     `time_limit` and `iterations` are for each scenario. If a study is interrupted, the same call resumes it.
     """
     return studies.study(
         as_plant(plant),
+        objective=objective,
         add_machines=add_machines,
         budget=budget,
         scenarios=scenarios,

@@ -40,11 +40,11 @@ def replan(
 ) -> None:
     """Keep what has begun, and optimise the rest for the plant as it now is."""
 
-    from flowtwin.cli.console import named_values, tell
+    from flowtwin.cli.console import named_values, say, tell
     from flowtwin.cli.inputs import pairing_from
     from flowtwin.cli.saving import check_outputs, write_out
     from flowtwin.cli.searching import present, watched_search
-    from flowtwin.cli.summaries.replan import choice_to_json, say_choices, say_replan
+    from flowtwin.cli.summaries.replan import choice_to_json, say_choices, say_replan, warning_on
     from flowtwin.model.errors import InputError
     from flowtwin.model.objective import recognised
     from flowtwin.planning import replanning
@@ -93,10 +93,14 @@ def replan(
     result, carried = found[-1], found[-1].carried
     for line in carried.changes.in_words() if carried else ():
         tell(line)
+    if warning := warning_on(result):
+        (tell if as_json else say)(warning)
     if not as_json:
         say_choices(found if choices else [])
         say_replan(result)
-    more = {"replan": result.to_json()} | ({"choices": list(map(choice_to_json, found))} if choices else {})
+    more = {"replan": {"warning": warning, **result.to_json()}} | (
+        {"choices": list(map(choice_to_json, found))} if choices else {}
+    )
     booked = pairing.with_order_book(result.plant, result.schedule, carried.unlisted if carried else ())
     try:
         present(result.plant, booked, result.validation, out, out_plant, as_json, more)

@@ -18,6 +18,9 @@ def study(
     scenarios: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Compare the changes in a TOML file.")
     ] = None,
+    objective: Annotated[
+        str | None, typer.Option(help=f"{options.OBJECTIVES} Default: the plant's, or else makespan.")
+    ] = None,
     time_limit: Annotated[
         float | None,
         typer.Option(min=0, help="Seconds of search for each scenario. Default: a share of 45."),
@@ -58,6 +61,7 @@ def study(
     with ctrl_c_cancels() as cancelled, progress_bar("Studying") as show:
         result = studies.study(
             plant,
+            objective=objective,
             add_machines=add_machines,
             budget=budget,
             scenarios=scenarios,

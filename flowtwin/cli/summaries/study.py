@@ -3,14 +3,18 @@
 from flowtwin.cli.console import rich_console, say, say_table
 from flowtwin.scenarios.studies import Study
 from flowtwin.scenarios.studies.report.overview import legend, overview
+from flowtwin.scenarios.studies.report.sentences import advice
 
 _MOST_ROWS = 25
 _LEAST_NAME_WIDTH = 24
 # On a narrow terminal these columns go, one after the other.
-_DISPENSABLE = "Utilisation", "Tardiness", "Gain per", "Late", "Bottleneck"
+_DISPENSABLE = "Utilisation", "Tardiness", "Gain per", "Bottleneck", "Late"
 
 
 def say_study(study: Study) -> None:
+    if study.warning:
+        say(study.warning)
+        say()
     rows = overview(study)
     vital = {result.name for result in [*study.front, study.recommended or study.baseline]}
     shown = [row for at, row in enumerate(rows) if at <= _MOST_ROWS or row["Scenario"] in vital]
@@ -26,7 +30,7 @@ def say_study(study: Study) -> None:
     for note in study.notes:
         say(note)
     say()
-    say(study.recommendation)
+    say(advice(study))
 
 
 def _that_fit(rows: list[dict[str, str]]) -> list[str]:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from os import PathLike
 
 from flowtwin.model.errors import InputError
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import listed
@@ -41,6 +42,7 @@ _WARM_UP_ITERATIONS = 100
 def study(
     plant: Plant,
     *,
+    objective: str | None = None,
     add_machines: int | None = None,
     budget: float | None = None,
     scenarios: Source | Sequence[Scenario] | None = None,
@@ -59,13 +61,18 @@ def study(
 ) -> Study:
     """Compare the ways to add up to `add_machines` machines or resources, and a TOML file's `scenarios`.
 
-    With neither, it adds one, or as many as the `budget` buys. Each is planned for the plant's objective.
+    With neither, it adds one, or as many as the `budget` buys. Each is planned for the `objective`, by
+    default the plant's own.
+
     `time_limit` and `iterations` are for each scenario; by default the whole study gets 45 seconds of one
     core. `start` is a schedule for the plant as it is. Once `cancelled` is set the study ends with what it
     has, and the same call resumes it.
     """
     solve_params(time_limit=time_limit or 0, iterations=iterations)
     _check(add_machines, budget, replications, cv)
+    given_plant = plant
+    if objective is not None:
+        plant = replace(plant, settings=plant.settings._replace(objective=str(Objective.parse(objective))))
     candidates, too_dear = _candidates(plant, add_machines, budget, scenarios)
     given = time_limit is not None or iterations is not None
     effort = Effort(time_limit or 0, iterations) if given else default_effort(candidates)
@@ -86,7 +93,12 @@ def study(
     if finished and not rounds.errors:
         journal.discard()
     baseline, *results = (
-        Result(each, rounds.found[each], each in rounds.in_full, *samples.get(each, trials.Samples()))
+        Result(
+            each,
+            rounds.found[each],
+            each in rounds.in_full,
+            *samples.get(each, trials.Samples()),
+        )
         for each in [BASELINE, *candidates]
         if each in rounds.found
     )
@@ -106,7 +118,7 @@ def study(
         rounds.spread_ticks,
         finished,
     )
-    return Study(plant, record)
+    return Study(given_plant, record)
 
 
 def _check(add_machines: int | None, budget: float | None, replications: int, cv: float | None) -> None:

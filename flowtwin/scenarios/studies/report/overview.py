@@ -13,6 +13,7 @@ from flowtwin.scenarios.studies.report.tables import figures_of
 Figures = dict[str, Any]
 
 SEARCH_MARKS = {"optimal": "*", "first look": "~", "full": ""}
+_MEAN_GAIN = "Mean gain (95%)"
 
 
 def overview(study: Outcome) -> list[dict[str, str]]:
@@ -26,7 +27,7 @@ def overview(study: Outcome) -> list[dict[str, str]]:
         "Gain": lambda row: f"{row['gain'] / (baseline.value or 1):.1%}",
     }
     if baseline.makespans_ticks:
-        columns["Mean gain (95%)"] = _mean_gain
+        columns[_MEAN_GAIN] = _mean_gain
     if costs := [row["cost"] for row in rows if row["gain_per_cost"] is not None]:
         lot = 10 ** math.floor(math.log10(min(costs)))
         columns["Cost"] = _cost
@@ -41,16 +42,19 @@ def overview(study: Outcome) -> list[dict[str, str]]:
         columns["Makespan"] = lambda row: _time(row["makespan"])
     columns["Utilisation"] = lambda row: f"{row['utilisation']:.0%}"
     columns["Bottleneck"] = lambda row: row["bottleneck"]
-    columns["Verdict"] = lambda row: row["verdict"] or ""
+    columns["Verdict"] = lambda row: ", but ".join(filter(None, [row["warning"], row["verdict"]]))
     table = [{header: spell(row) for header, spell in columns.items()} for row in rows]
-    table[0] |= {header: "" for header in ("Gain", "Mean gain (95%)", "Cost") if header in columns}
+    table[0] |= {header: "" for header in ("Gain", _MEAN_GAIN, "Cost") if header in columns}
     return table
 
 
 def legend(study: Outcome) -> str:
     searches = {figures_of(study, result)["search"] for result in [study.baseline, *study.scenarios]}
     meanings = {"optimal": "proven optimal", "first look": "after only a first look"}
-    return "   ".join(f"{SEARCH_MARKS[key]} {words}" for key, words in meanings.items() if key in searches)
+    marks = [f"{SEARCH_MARKS[key]} {words}" for key, words in meanings.items() if key in searches]
+    if study.baseline.makespans_ticks:
+        marks.append("± gives the 95% interval of the gain")
+    return "   ".join(marks)
 
 
 def _time(units: float | None) -> str:

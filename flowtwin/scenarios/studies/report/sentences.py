@@ -23,6 +23,7 @@ _MEASURES = {
     "flow_time": "Weighted flow time",
     "earliness": "Weighted earliness",
 }
+_DATED = {"tardiness": "how late the orders are", "late_orders": "how many are late"}
 
 
 def figure(ticks: float) -> str:
@@ -52,6 +53,55 @@ def amount(study: Outcome, ticks: float) -> str:
 
 
 def recommendation(study: Outcome) -> str:
+    """The warning, if there is one, and then the advice."""
+    return " ".join(filter(None, [warning(study), advice(study)]))
+
+
+def warning(study: Outcome) -> str | None:
+    """Where the advice or a verdict points one way, and the number of late orders the other."""
+    chosen, before = study.recommended, study.baseline.finding.late_orders
+    found = []
+    if chosen and chosen.finding.late_orders > before:
+        found.append(
+            f'"{chosen.name}", which is recommended, makes more orders late: '
+            f"{chosen.finding.late_orders:,} instead of {before:,}."
+        )
+    odd = sorted((each for each in study.scenarios if at_odds(study, each)), key=_late_orders)
+    if more := [each.name for each in odd if _late_orders(each) > before and each is not chosen]:
+        found.append(f'More orders are late with {_some(more)}, in spite of the verdict "better".')
+    # Advice to keep the plant as it is turns down every scenario, whatever its verdict.
+    turned_down = odd if chosen else [each for each in study.scenarios if not each.scenario.demand]
+    if fewer := sorted((each for each in turned_down if _late_orders(each) < before), key=_late_orders):
+        others = f" Fewer are late with {_some([each.name for each in fewer[1:]])} too." if fewer[1:] else ""
+        found.append(
+            f'"{fewer[0].name}" is not recommended, but cuts the late orders from {before:,} to '
+            f"{_late_orders(fewer[0]):,}.{others}"
+        )
+    if not found:
+        return None
+    aim = f"This study compares the {measure(study).lower()}"
+    if study.objective.terms != ("late_orders",):
+        dated = "late_orders" if study.objective.tardiness else "tardiness"
+        aim += f'; the objective "{dated}" would compare {_DATED[dated]}'
+    return f"Mind the due dates: {' '.join(found)} {aim}."
+
+
+def at_odds(study: Outcome, result: Result) -> str:
+    """What has to be said with a verdict that the late orders contradict. Mostly nothing."""
+    if result.scenario.demand:
+        return ""
+    verdict = comparison.verdict(result, study.baseline, study.noise_ticks)
+    more = _late_orders(result) - _late_orders(study.baseline)
+    if (verdict == "better" and more > 0) or (verdict == "worse" and more < 0):
+        return f"{abs(more):,} {'more' if more > 0 else 'fewer'} late"
+    return ""
+
+
+def _late_orders(result: Result) -> int:
+    return result.finding.late_orders
+
+
+def advice(study: Outcome) -> str:
     chosen = study.recommended
     if study.record.finished and not study.record.failed:
         return _case_for(study, chosen) if chosen else _why_nothing(study)
@@ -68,12 +118,14 @@ def _case_for(study: Outcome, chosen: Result) -> str:
     before, after = baseline.expected_ticks, chosen.expected_ticks
     price = "" if chosen.cost is None else f" at a cost of {money(chosen.cost)}"
     paired = comparison.paired_gain(chosen, baseline)
-    interval = f"; 95% interval {figure(paired.low)} to {amount(study, paired.high)}" if paired else ""
+    interval = ""
+    if paired:
+        interval = f"; the gain has a 95% interval of {figure(paired.low)} to {amount(study, paired.high)}"
     what = f"{'mean ' if paired else ''}{measure(study).lower()}"
     old, new = baseline.finding.bottleneck, chosen.finding.bottleneck
     neck = f"stays at {old}" if old == new else f"moves from {old} to {new}"
     return (
-        f"{_advice(study.plant, chosen)}{price}: the {what} falls from "
+        f"{_action(study.plant, chosen)}{price}: the {what} falls from "
         f"{figure(before)} to {amount(study, after)} ({1 - after / before:.1%} less{interval}), and the "
         f"bottleneck {neck}{_bargain(study, chosen)}."
     )
@@ -93,7 +145,7 @@ def _bargain(study: Outcome, chosen: Result) -> str:
     return ""
 
 
-def _advice(plant: Plant, result: Result) -> str:
+def _action(plant: Plant, result: Result) -> str:
     if result.scenario.by_request or not result.scenario.only_buys:
         return f'Choose "{result.name}"'
     changes = result.scenario.changes
@@ -127,6 +179,10 @@ def notes(study: Outcome) -> Iterator[str]:
     if study.baseline.finding.by_makespan:
         aim = _MEASURES.get(study.baseline.schedule.objective or "", "objective").lower()
         yield f"The {aim} is 0 already, so the scenarios that keep it at 0 are compared by their makespan."
+    if record.budget is not None:
+        yield f"The budget is {money(record.budget)}: no scenario that was compared costs more."
+    elif any(result.cost for result in study.scenarios):
+        yield "No budget was set, so a scenario may cost any amount."
     if record.budget is not None and (unpriced := _unpriced(study)):
         yield f"Without a cost, and so not on sale for the budget: {listed(unpriced)}."
     if any(result.finding.gap_ticks for result in results):
@@ -137,6 +193,7 @@ def notes(study: Outcome) -> Iterator[str]:
         )
     else:
         yield f"Every {measure(study).lower()} is proven optimal."
+        yield f"Each scenario got up to {record.effort} of search."
     if glanced := sum(not result.in_full and result.finding.gap_ticks > 0 for result in study.scenarios):
         yield f"{counted(glanced, 'scenario')} got only a first look ({LOOK_SHARE:.0%} of that)."
     if beaten := [each.scenario.name for each in record.pruned if each.beaten_by]:

@@ -18,7 +18,13 @@ class Study(Outcome):
 
     @property
     def recommendation(self) -> str:
+        """It begins with the `warning`, if there is one."""
         return sentences.recommendation(self)
+
+    @property
+    def warning(self) -> str | None:
+        """Where the recommendation or a verdict is at odds with the number of late orders."""
+        return sentences.warning(self)
 
     @property
     def notes(self) -> list[str]:

@@ -11,7 +11,7 @@ from flowtwin.files.writing.sheets import write_csv, write_sheets
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.scenarios.studies import comparison
 from flowtwin.scenarios.studies.outcome import Outcome
-from flowtwin.scenarios.studies.report.sentences import notes, recommendation
+from flowtwin.scenarios.studies.report.sentences import at_odds, notes, recommendation, warning
 from flowtwin.scenarios.studies.results import Result
 
 FORMAT = "flowtwin-study"
@@ -26,6 +26,7 @@ def study_to_json(study: Outcome) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
+        "warning": warning(study),
         "plant": study.plant.fingerprint,
         "time_unit": study.plant.settings.time_unit,
         "objective": str(study.objective),
@@ -39,6 +40,7 @@ def study_to_json(study: Outcome) -> dict[str, Any]:
             for scenario, bound, rival in record.pruned
         ],
         "failed": [failure._asdict() for failure in record.failed],
+        "budget": record.budget,
         "over_budget": record.over_budget,
         "finished": record.finished,
         "time_limit": record.effort.seconds if record.effort.iterations is None else None,
@@ -66,6 +68,7 @@ def figures_of(study: Outcome, result: Result) -> dict[str, Any]:
         "gain": gain,
         "cost": result.cost,
         "gain_per_cost": gain / result.cost if judged and result.cost and result.cost > 0 else None,
+        "warning": at_odds(study, result) or None,
         "verdict": comparison.verdict(result, baseline, study.noise_ticks) if judged else None,
         "mean_makespan": _in_units(fmean(result.makespans_ticks)) if paired else None,
         "mean_value": _in_units(result.expected_ticks) if paired else None,
@@ -110,6 +113,8 @@ def write_study(study: Outcome, path: str | os.PathLike[str]) -> None:
 
 def _sheets(study: Outcome) -> dict[str, Sheet]:
     unit = f"Times are in {study.plant.settings.time_unit}."
+    if study.baseline.makespans_ticks:
+        unit += " ci95_low and ci95_high are the 95% interval of mean_gain."
     loads = [[each.name, *each.finding.loads.values()] for each in [study.baseline, *study.scenarios]]
     sheets: dict[str, Sheet] = {
         "summary": (["summary"], [[line] for line in [recommendation(study), *notes(study), unit]]),
