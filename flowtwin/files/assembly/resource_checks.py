@@ -13,13 +13,13 @@ from flowtwin.model.wording import listed
 
 
 def resource_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
+    """An operation is impossible only if its needs are never met on any of its machines."""
     products = {order.product for order in plant.orders} if plant.needs else ()
-    in_use = {
-        (machine, plant.needs_of(product, machine))
-        for product in products
+    choices = dict.fromkeys(
+        tuple((machine, plant.needs_of(product, machine)) for machine in step)
+        for product in sorted(products)
         for step in plant.step_machines(product)
-        for machine in step
-    }
+    )
     # `needs_of` may widen a row's `during`.
     index = {need._replace(during="both"): at for at, need in reversed(list(enumerate(plant.needs)))}
 
@@ -35,19 +35,28 @@ def resource_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
             if amount <= (resource.capacity if shift.capacity is None else shift.capacity)
         )
 
-    reported = set()
-    for machine, needs in sorted(in_use, key=lambda pair: pair[0].name):
+    @cache
+    def unmet(machine: Machine, needs: tuple[Need, ...]) -> Need | None:
         staffed = (weekly.staffed(plant.calendar(machine).shifts) or weekly.ALWAYS) if needs else 0
         for other in ("setup", "run"):
             minutes = staffed
             for need in (need for need in needs if need.during != other):
                 minutes &= available(need.resource, need.amount)
                 if not minutes:
-                    at = index[need._replace(during="both")]
-                    if at not in reported:
-                        reported.add(at)
-                        yield "needs", at, *_why_never(plant, need, machine, row)
-                    break
+                    return need
+        return None
+
+    reported = set()
+    for choice in choices:
+        lacking = [(machine, need) for machine, needs in choice if (need := unmet(machine, needs))]
+        for machine, need in lacking if len(lacking) == len(choice) else ():
+            if (at := index[need._replace(during="both")]) not in reported:
+                reported.add(at)
+                yield "needs", at, *_why_never(plant, need, machine, row)
+    for at, pin in enumerate(plant.pins if plant.needs and not reported else ()):
+        pinned, product = plant.machine_named.get(pin.machine or ""), plant.order_named[pin.order].product
+        if pinned and (lacked := unmet(pinned, plant.needs_of(product, pinned))):
+            yield "pins", at, "machine", _why_never(plant, lacked, pinned, row)[1]
 
 
 def _why_never(plant: Plant, need: Need, machine: Machine, row: RowNamer) -> tuple[str, str]:

@@ -93,3 +93,11 @@ def test_a_chain_of_waits_counts_the_runs_between_them(tmp_path):
 
     assert 'before "Pack"' in only_fault(source(200)).message
     assert read_plant(source(240)).orders
+
+
+def test_an_operator_need_meet_only_one_of_the_machines(tmp_path):
+    hours = "days,start,end,machine,resource\ndaily,5:00,13:00,Booth 1,\ndaily,13:00,21:00,,Setter"
+    tables = SETTER | {"needs": "resource,stage\nSetter,Paint", "shifts": hours}
+    assert read_plant(folder(tmp_path, **tables)).needs
+    fault = only_fault(folder(tmp_path, **tables | pins("A,Paint,Booth 1,,")))
+    assert (fault.column, "never there" in fault.message) == ("machine", True)
