@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
@@ -27,16 +28,18 @@ def carry_over(
     *,
     add: bool = False,
     archived: Collection[str] = (),
+    actuals: Iterable[Actual] = (),
 ) -> CarryOver:
     """An order that is not listed is archived if finished, stays if it has begun, and is gone otherwise.
 
     `schedule` has its history up to now. With `add`, orders that are not listed stay until they are finished.
-    Those that were `archived` before are not made again.
+    Those that were `archived` before are not made again. Only the `actuals` behind the schedule can tell
+    whether a run that ends just now is over.
     """
     schedule, before, orders = schedule or Schedule(()), plant.order_named, tuple(orders)
     listed = {order.name: order for order in orders if order.name in before or order.name not in archived}
     runs = [row for row in schedule.operations if row.begun == "run"]
-    begun, finished = {run.order for run in runs}, _finished(schedule)
+    begun, finished = {run.order for run in runs}, _finished(schedule, actuals)
     _check_products(before, listed, begun)
     wanted = {name for name in before if name not in finished and (add or name in begun)}
     staying = _with_parts({**before, **listed}, wanted | listed.keys(), finished)
@@ -73,11 +76,15 @@ def without_orders(schedule: Schedule, names: Collection[str]) -> Schedule:
     )
 
 
-def _finished(schedule: Schedule) -> set[str]:
-    """A run that is overdue is taken to end now, so one that ends now may still be going."""
+def _finished(schedule: Schedule, actuals: Iterable[Actual]) -> set[str]:
+    """A run that is overdue is taken to end now, so one that ends now is over only if that was reported."""
     now = schedule.now_ticks or 0
+    reported = {(each.order, each.machine, each.start_ticks) for each in actuals if each.end_ticks == now}
     open_orders = {
-        row.order for row in schedule.operations if row.begun != "run" or (row.end_ticks or 0) >= now
+        row.order
+        for row in schedule.operations
+        if row.begun != "run"
+        or ((row.end_ticks or 0) >= now and (row.order, row.machine, row.start_ticks) not in reported)
     }
     return {row.order for row in schedule.operations} - open_orders
 

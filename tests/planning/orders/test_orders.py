@@ -75,6 +75,15 @@ def test_an_overdue_run_is_not_archived():
     )
 
 
+def test_an_order_whose_end_is_the_latest_report_is_finished():
+    plan = planned(LINE)
+    done = read_actuals_for([{"order": "A", "machine": "m2a", "start": 2, "end": 30}], LINE, plan)
+    changes = carry_over(
+        LINE, LINE.orders[1:], project(LINE, plan, None, done).schedule, actuals=done
+    ).changes
+    assert (changes.archived, changes.carried_over) == (("A",), ())
+
+
 def test_the_changeover_after_an_archived_order_is_still_the_right_one():
     plant = tiny_plant(TIMES, setups={("s1", "D", "A"): 7, ("s1", "C", "A"): 50})
     result = replanned(plant, planned(plant), 20, [Order("E", "A")])
