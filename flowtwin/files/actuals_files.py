@@ -31,6 +31,7 @@ def read_actuals(
     findings, answers = Findings(notify), ColumnMap.of(column_map)
     overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     place, grids, document = open_source(source, overrides, findings)
+    overrides = overriding_cells(answers.notation_of(grids), findings) | overrides
     if isinstance(document, Mapping):
         document = document.get("actuals", document.get("operations", [document]))
     grids = grids or [records_grid(document, "actuals", replace(place, table="actuals"))]

@@ -36,6 +36,7 @@ def read_orders(
     findings, answers = Findings(notify), ColumnMap.of(column_map)
     overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     place, grids, document = open_source(source, overrides, findings)
+    overrides = overriding_cells(answers.notation_of(grids), findings) | overrides
     if isinstance(document, Mapping):
         document = document.get("orders", [document])
     grids = grids or [records_grid(document, "orders", replace(place, table="orders"))]
@@ -50,7 +51,9 @@ def read_orders(
     for grid in grids:
         table = (grid is not headed.grid and with_facts_from(table, grid, findings)) or table
     table, _ = open_rows(table, answers.done, findings)
-    reading = {name: cells for name, cells in overrides.items() if name not in Settings._fields}
+    reading = {
+        name: cells for name, cells in overrides.items() if name not in Settings._fields or name == "due_time"
+    }
     builder = StatementBuilder({"orders": [table]}, reading, place, findings)
     stated = builder.statement(plant, plant.settings).rows.get("orders", [])
     orders = tuple(each.over(plant.order_named.get(each.row.name), findings) for each in stated)

@@ -54,6 +54,7 @@ def read_plant(
     overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     findings.raise_faults()
     content, name, place = open_plant(source, encoding_in(overrides), findings)
+    overrides = overriding_cells(answers.notation_of(content.grids), findings) | overrides
     if content.numbers:
         choices = values_of(overrides, READING_SETTINGS, ColumnParser(findings))
         findings.raise_faults()

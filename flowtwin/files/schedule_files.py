@@ -13,6 +13,7 @@ from flowtwin.files.cells.sources import PastedText, PathLike, content_of
 from flowtwin.files.cells.text import check_line_count, csv_grid
 from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.findings import NOWHERE, Findings, Notify, quoted, refusal
+from flowtwin.files.schedule_dates import check_dates, remark_on_dispatch_lists
 from flowtwin.files.tables.column_parser import BAD, ColumnParser, in_sequence
 from flowtwin.files.tables.columns import OPERATIONS, SEQUENCE, Column
 from flowtwin.files.tables.headers import HeadedGrid
@@ -76,6 +77,7 @@ def read_schedule(
     findings, answers = Findings(notify), ColumnMap.of(column_map)
     overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     place, grids, document = open_source(source, overrides, findings)
+    overrides = overriding_cells(answers.notation_of(grids), findings) | overrides
     if grids:
         headed = find_table(answers.applied(grids, only=["schedule"]), _COLUMNS, "schedule")
         summary = [grid for grid in grids if grid.name.lower() == "summary" and grid is not headed.grid]
@@ -100,6 +102,11 @@ def read_schedule(
     findings.raise_faults()
     if plant:
         respell(columns, plant)
+    operations, clock = tuple(map(Operation, *columns.values())), column_parser.cell_parser.clock
+    if clock:
+        check_dates(headed, table, operations, clock, plant, findings, bool(own.get("start")))
+        findings.raise_faults()
+    remark_on_dispatch_lists([grid for grid in grids if grid is not headed.grid], operations, clock, findings)
     books = [grid for grid in grids if grid.name == order_book.NAME]
     if isinstance(document, Mapping) and document.get(order_book.NAME):
         books = [
@@ -107,7 +114,7 @@ def read_schedule(
         ]
     seed = str(stated.get("seed"))
     return Schedule(
-        operations=tuple(map(Operation, *columns.values())),
+        operations=operations,
         makespan_ticks=stated.get("makespan"),
         lower_bound_ticks=stated.get("lower_bound"),
         plant=stated.get("plant"),

@@ -5,22 +5,29 @@ from typing import Any
 
 from flowtwin.dashboards.components.upload import saved_files
 from flowtwin.dashboards.workspace import Workspace
-from flowtwin.files.exports.column_map import MAPPABLE
+from flowtwin.files.exports.column_map import MAPPABLE, NOTATION, are_alike
 from flowtwin.files.previews import TablePreview, preview_tables
 from flowtwin.files.tables.headers import header_key, match_columns
 from flowtwin.model.errors import InputError
 
 ColumnMap = dict[str, Any]
 
-# They hold for every export of an ERP. A plan's start does not.
-REMEMBERED_SETTINGS = "encoding", "date_order", "decimal_mark"
-
 _KIND, _SUBJECT = "column map", "this workspace"
 _USUAL_CODE_PAGE = "cp1252"
 
 
 def remembered_map(workspace: Workspace) -> ColumnMap:
-    return workspace.results.load(_KIND, _SUBJECT) or {}
+    return _with_notations(workspace.results.load(_KIND, _SUBJECT) or {})
+
+
+def _with_notations(stored: ColumnMap) -> ColumnMap:
+    """An older workspace has one notation for all files. It was given for those whose columns it knows."""
+    settings = dict(stored.get("settings", {}))
+    notation = {name: settings.pop(name) for name in NOTATION if name in settings}
+    headers = [list(answer) for name in MAPPABLE for answer in stored.get(name, ())]
+    if not notation or not headers:
+        return stored
+    return stored | {"settings": settings, "notations": [{"headings": each, **notation} for each in headers]}
 
 
 @dataclass
@@ -49,10 +56,21 @@ class Answers:
             if not self.settings.pop("encoding", None):
                 raise
             self.look_at_files()  # the code page of other files may not fit these
+        self.settings = self._remembered_notation() | self.settings
         for index, table in enumerate(self.tables):
             if self.only_table and table.table != self.only_table:
                 self.set_table(index, self.only_table)
                 self.touched.discard(index)
+
+    def _remembered_notation(self) -> dict[str, str]:
+        """What was answered for all of these files' headings."""
+        entries = self.remembered.get("notations", ())
+        found: list[dict[str, Any]] = [
+            next((each for each in entries if are_alike(each["headings"], table.headings)), {})
+            for table in self.tables
+        ]
+        values = {name: {each.get(name) for each in found} for name in NOTATION}
+        return {name: value for name, given in values.items() for value in given if value and len(given) == 1}
 
     @property
     def encodings(self) -> dict[str, str]:
@@ -90,8 +108,23 @@ class Answers:
         found: ColumnMap = {}
         for name, answer in kept + new:
             found.setdefault(name, []).append(answer)
-        settings = {name: value for name, value in self.settings.items() if name in REMEMBERED_SETTINGS}
-        return found | {key: value for key, value in (("settings", settings), ("done", self.done)) if value}
+        settings = {name: value for name, value in self.settings.items() if name == "encoding"}
+        others = {"settings": settings, "done": self.done, "notations": self._notations()}
+        return found | {key: value for key, value in others.items() if value}
+
+    def _notations(self) -> list[dict[str, Any]]:
+        """The order of dates and the decimal mark hold only for files with the same headings."""
+        notation = {name: self.settings[name] for name in NOTATION if name in self.settings}
+        shown = self._remembered_notation().keys() | notation.keys()
+        entries = list(self.remembered.get("notations", ()))
+        for table in self.tables:
+            old: dict[str, Any] = next(
+                (each for each in entries if are_alike(each["headings"], table.headings)), {}
+            )
+            entries = [each for each in entries if each is not old]
+            if own := {name: old[name] for name in NOTATION if name in old and name not in shown} | notation:
+                entries.append({"headings": list(filter(None, table.headings)), **own})
+        return entries
 
     def remember(self, workspace: Workspace) -> None:
         workspace.results.save(_KIND, _SUBJECT, self.column_map)

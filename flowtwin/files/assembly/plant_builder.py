@@ -10,6 +10,7 @@ from itertools import accumulate, compress, count, repeat
 from operator import is_
 from typing import Any
 
+from flowtwin.files.advice import setting_advice
 from flowtwin.files.assembly.checks import PlantChecks
 from flowtwin.files.cells.grids import Cells, Table, Tables
 from flowtwin.files.findings import Findings, quoted, refusal
@@ -222,7 +223,7 @@ class PlantBuilder:
                 self.findings.remark(
                     replace(part.place_of(0, "due"), row=None),
                     "a due date without a time means 00:00, the start of that day. For its end, set "
-                    "due_time to 23:59, in the settings or as --set due_time=23:59.",
+                    f"due_time to 23:59 in the settings. {setting_advice('due_time', '23:59')}",
                 )
 
     def _rows(self, name: str, values: dict[str, list[Any]]) -> tuple[Any, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from operator import itemgetter
 from zoneinfo import ZoneInfo
 
+from flowtwin.files.advice import setting_advice
 from flowtwin.files.findings import quoted
 from flowtwin.files.limits import FIRST_YEAR, LAST_YEAR, MAX_LOTS, MAX_NUMBER, MAX_QUANTITY, MAX_WEIGHT
 from flowtwin.files.tables.columns import PLANT_TABLES
@@ -177,12 +178,12 @@ def _why_no_lots(order: Order) -> str | None:
 def _calendar_faults(plant: Plant) -> Iterator[ValueFault]:
     for table in ("shifts", "holidays"):
         if getattr(plant, table) and plant.settings.start is None:
-            example = '--set start="2027-03-01 06:00"'
+            advice = setting_advice("start", '"2027-03-01 06:00"')
             yield (
                 table,
                 0,
                 None,
-                f"{table} need the date of time 0. Give start in the settings, or {example}.",
+                f"{table} need the date of time 0. Give start in the settings. {advice}",
             )
     for index, stop in enumerate(plant.downtime):
         if stop.end_ticks < stop.start_ticks:

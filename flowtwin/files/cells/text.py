@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
+from flowtwin.files.advice import setting_advice
 from flowtwin.files.cells.code_pages import east_asian_code_pages, full_code_page, likely_code_pages
 from flowtwin.files.cells.grids import Cell, Grid, numbered
 from flowtwin.files.findings import Findings, quoted, refusal
@@ -86,20 +87,16 @@ def _from_code_page(
         raise refusal(
             place,
             f"the text is not UTF-8, and cannot be read as {quoted(page)}. Save it as UTF-8, "
-            "or name its code page, as in --set encoding=cp1250.",
+            f"or name its code page. {setting_advice('encoding', 'cp1250')}",
         ) from None
     if not encoding and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
         raw = word[0].encode(page, errors="replace")
-        others = [
-            f"{quoted(raw.decode(other, errors='replace'))} with --set encoding={other}"
-            for other in pages[1:3]
-        ]
-        way_out = (
-            f"it is {', or '.join(others)}" if others else "name the code page, as in --set encoding=cp1250"
-        )
+        others = [f"{quoted(raw.decode(other, errors='replace'))} in {other}" for other in pages[1:3]]
+        way_out = f"it is {', or '.join(others)}" if others else "name the code page"
         findings.remark(
             replace(place, row=text.count("\n", 0, word.start()) + 1),
-            f"the text is not UTF-8, and is read as {page}. If {quoted(word[0])} looks wrong, {way_out}.",
+            f"the text is not UTF-8, and is read as {page}. If {quoted(word[0])} looks wrong, {way_out}. "
+            + setting_advice("encoding", pages[1] if others else "cp1250"),
         )
     return text
 

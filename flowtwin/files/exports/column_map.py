@@ -1,16 +1,17 @@
 """A planner's answer to what each column is. It is matched by headings, so that it fits next week's files."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from flowtwin.files.cells.grids import IGNORE, Grid, Heading, Line
+from flowtwin.files.cells.grids import IGNORE, Cell, Grid, Heading, Line
 from flowtwin.files.cells.records import check_format
 from flowtwin.files.cells.sources import content_of
 from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS, LINE, ROUTING, ROUTING_NAME, TABLE_COLUMNS
 from flowtwin.files.findings import Findings, listed, quoted, refusal
+from flowtwin.files.layouts.table_names import table_named
 from flowtwin.files.tables.columns import LOG, OPERATIONS
 from flowtwin.files.tables.headers import LINES_ABOVE_A_HEADER, HeadedGrid
 from flowtwin.files.tables.headings import header_key, heading
@@ -18,6 +19,7 @@ from flowtwin.model.errors import Fault
 
 FORMAT = "flowtwin-map"
 VERSION = 1
+NOTATION = ("date_order", "decimal_mark")  # settings that hold for one export, and not for the next
 
 MAPPABLE = {"orders": (*JOBS, ROUTING_NAME, LINE), "times": ROUTING} | {
     name: columns for name, columns in TABLE_COLUMNS.items() if name not in ("orders", "times")
@@ -43,6 +45,7 @@ class ColumnMap:
     tables: list[tuple[str, dict[str, str]]] = field(default_factory=list)  # with heading → meaning
     settings: dict[str, Any] = field(default_factory=dict)
     done: tuple[str, ...] = ()  # more words for an order that is done or cancelled
+    notations: list[tuple[list[str], dict[str, Any]]] = field(default_factory=list)  # settings, by headings
 
     @classmethod
     def of(cls, source: Any) -> "ColumnMap":
@@ -58,10 +61,30 @@ class ColumnMap:
         settings, done = rest.pop("settings", {}), rest.pop("done", [])
         if not isinstance(settings, Mapping) or not isinstance(done, list):
             raise refusal(place, '"settings" must be an object, and "done" a list of words.')
+        notations = _notations(rest.pop("notations", []), place)
         findings = Findings()
         tables = list(_checked(rest, place, findings))
         findings.raise_faults()
-        return cls(tables, dict(settings), tuple(map(str, done)))
+        return cls(tables, dict(settings), tuple(map(str, done)), notations)
+
+    def notation_of(self, grids: list[Grid]) -> dict[str, Any]:
+        """The settings that were given for files with these headings. Each holds only if it does for all."""
+        found: list[dict[str, Any]] = []
+        for grid in grids if self.notations else ():
+            if len(grid.lines) > 1 and table_named(grid.name) != "settings":
+                lines = grid.lines[:LINES_ABOVE_A_HEADER]
+                fitting = (
+                    settings
+                    for headings, settings in reversed(self.notations)
+                    if any(are_alike(headings, line.filled) for line in lines)
+                )
+                found.append(next(fitting, {}))
+        return {
+            name: value
+            for each in found[:1]
+            for name, value in each.items()
+            if all(other.get(name) == value for other in found)
+        }
 
     def applied(self, grids: list[Grid], only: Collection[str] = MAPPABLE) -> list[Grid]:
         """Each answer goes to the grid that it fits best, which is then named for its table."""
@@ -79,6 +102,29 @@ class ColumnMap:
                 answers.add(answer)
                 taken.add(at)
         return result
+
+
+def are_alike(headings: Iterable[Cell], others: Iterable[Cell]) -> bool:
+    """Whether two headers are of the same export, which may gain or lose a column from week to week."""
+    one, other = ({header_key(cell) for cell in cells if cell} for cells in (headings, others))
+    return len(one & other) > 0.75 * max(len(one), len(other))
+
+
+def _notations(entries: Any, place: Fault) -> list[tuple[list[str], dict[str, Any]]]:
+    is_sound = isinstance(entries, list) and all(
+        isinstance(each, Mapping)
+        and isinstance(each.get("headings"), list)
+        and set(each) <= {"headings", *NOTATION}
+        for each in entries
+    )
+    if not is_sound:
+        raise refusal(
+            place, '"notations" is a list such as [{"headings": ["Order", "Due"], "date_order": "dmy"}].'
+        )
+    return [
+        (list(map(str, each["headings"])), {name: each[name] for name in NOTATION if name in each})
+        for each in entries
+    ]
 
 
 def _checked(

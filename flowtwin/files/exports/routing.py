@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from flowtwin.files.advice import split_advice
 from flowtwin.files.cells.grids import Cell, Cells, Table, Tables
 from flowtwin.files.exports.order_list import with_products_of
 from flowtwin.files.exports.routes import Route, Step, flow_order, follows, steps_of
@@ -163,7 +164,7 @@ class Routing:
         }
         for fault in self.row_faults.faults:
             is_here = replace(fault, message="", row=None, column=None) == self.rows.place
-            if not is_here or fault.row not in unused or "--set" in fault.message:
+            if not is_here or fault.row not in unused or split_advice(fault.message).setting:
                 self.findings.fault(fault, fault.message)
             elif self.routes.pop(unused[fault.row], None):
                 self.findings.remark(

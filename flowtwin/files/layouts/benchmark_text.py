@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from flowtwin.files.advice import setting_advice
 from flowtwin.files.findings import Findings, quoted, refusal
 from flowtwin.files.layouts.benchmark_layouts import Matrix, check_size, flow_line, job_shop
 from flowtwin.files.limits import MAX_CELLS, MAX_LOTS, MAX_MACHINES
@@ -186,7 +187,9 @@ def _chosen_problem(problems: list[_Problem], wanted: str | None, place: Fault, 
     if wanted is None:
         if len(problems) > 1:
             message = f"the file holds {len(problems)} problems, and the first is read."
-            findings.remark(place, f"{message} Choose another with --set problem=2.")
+            findings.remark(
+                place, f"{message} The setting problem chooses another. {setting_advice('problem', '2')}"
+            )
         return 0
     for index, problem in enumerate(problems):
         if wanted.lower() in (str(index + 1), (problem.size.title or "").lower()):
@@ -208,7 +211,8 @@ def _chosen_shape(problem: _Problem, line_per: str | None, place: Fault, finding
     cause = "there are as many jobs as stages" if len(problem.body) > 1 else "the lines show no layout"
     findings.remark(
         place,
-        f"{cause}. The times are read {taken} by {taken}; --set line_per={other} reads them the other way.",
+        f"{cause}. The times are read {taken} by {taken}; the setting line_per reads them the other way. "
+        + setting_advice("line_per", other),
     )
     return shapes[taken]
 

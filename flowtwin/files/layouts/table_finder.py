@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from flowtwin.files.advice import MAP_ADVICE
 from flowtwin.files.cells.grids import Grid, Table, Tables
 from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS, ORDER_LIST, ROUTING, TABLE_COLUMNS
 from flowtwin.files.exports.order_list import open_rows, with_facts_from, with_lines_named
@@ -37,8 +38,6 @@ from flowtwin.files.tables.headings import heading
 from flowtwin.files.tables.margins import figure
 from flowtwin.files.tables.spellings import cell_key
 
-_WAY_TO_MAP = "To say what each column is, use --map or the dashboard."
-
 
 class TableFinder:
     def __init__(self, roles: GridRoles, parser: ColumnParser, done: tuple[str, ...], is_ours: bool) -> None:
@@ -57,7 +56,7 @@ class TableFinder:
         self._read_jobs(grid)
         if "times" not in self.tables:
             way_out = "Add one for each stage, or name the file with the routing too."
-            raise refusal(grid.place, f"there is no column of times. {way_out} {_WAY_TO_MAP}")
+            raise refusal(grid.place, f"there is no column of times. {way_out} {MAP_ADVICE}")
         return self.tables
 
     def plant_tables(self) -> Tables:
@@ -139,7 +138,7 @@ class TableFinder:
         if "stages" not in self.tables and "stages" in derived:
             if other := unknown_routing(grid, self.roles.spare):
                 message = "this looks like a routing, but its headings are not known."
-                raise refusal(other.place, f"{message} {_WAY_TO_MAP}")
+                raise refusal(other.place, f"{message} {MAP_ADVICE}")
             self._adopt_stages(derived["stages"])
         self._fill_in({name: parts for name, parts in derived.items() if name != "stages"})
 
@@ -250,7 +249,7 @@ class TableFinder:
                 "times": ", or give the orders a column of times for each stage",
             }
             spare = [grid.name for grid in self.roles.spare if grid.lines]
-            hint = f"Add one with {columns}{other_way.get(name, '')}." + f" {_WAY_TO_MAP}" * bool(spare)
+            hint = f"Add one with {columns}{other_way.get(name, '')}." + f" {MAP_ADVICE}" * bool(spare)
             if near := self.findings.slip_for(name, spare):
                 hint = f"If {quoted(near)} is meant, rename it."
             self.findings.fault(self.roles.place, f'there is no table "{name}". {hint}')

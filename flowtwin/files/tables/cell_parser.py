@@ -11,6 +11,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Any
 
+from flowtwin.files.advice import setting_advice
 from flowtwin.files.cells.grids import Cell, Unreadable
 from flowtwin.files.findings import BadValueError, Findings, quoted
 from flowtwin.files.limits import MAX_NAME_LENGTH
@@ -158,11 +159,14 @@ class CellParser:
         if not is_number and not overlong_clock_time and (wall := dates.moment(cell, self.date_order)):
             if self.clock is None:
                 raise BadValueError(
-                    f"{quoted(cell)} is a date, so the plant needs a start. Give one in the settings, "
-                    f'or as --set start="{wall:%Y-%m-%d} 06:00".'
+                    f"{quoted(cell)} is a date, so the plant needs a start. Give one in the settings. "
+                    + setting_advice("start", f'"{wall:%Y-%m-%d} 06:00"')
                 )
             if wall.tzinfo and self.clock.zone is UTC and wall.utcoffset():
-                raise BadValueError(f"{quoted(cell)} has an offset, so the settings need a timezone.")
+                raise BadValueError(
+                    f"{quoted(cell)} has an offset, so the settings need a timezone. "
+                    + setting_advice("timezone", "Europe/Berlin")
+                )
             if kind == "due" and self.due_time and dates.lacks_time(cell):
                 return self.clock.ticks_at(wall + timedelta(seconds=self.due_time))
             return self.clock.ticks_at(dates.placed(wall, self.clock.zone))

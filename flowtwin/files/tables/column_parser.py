@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import repeat
 from typing import Any
 
+from flowtwin.files.advice import split_advice
 from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.findings import BadValueError, Findings, quoted
 from flowtwin.files.tables import dates, numbers, units
@@ -77,10 +78,10 @@ class ColumnParser:
         for index, cell in enumerate(cells if refused else ()):
             if message := refused.get(cell):
                 # One setting mends the whole column, so it is asked for once.
-                setting = re.search(r"--set (\w+)=", message)
-                if not setting or setting[1] not in settings_named:
+                setting = split_advice(message).setting
+                if not setting or setting not in settings_named:
                     self.findings.fault(part.place_of(index, column.name), message)
-                settings_named.add(setting and setting[1])
+                settings_named.add(setting)
         return list(map(known.get, cells, repeat(BAD)))
 
     def _percent_or_share(

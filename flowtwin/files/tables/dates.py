@@ -4,6 +4,7 @@ import re
 import unicodedata
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
+from flowtwin.files.advice import setting_advice
 from flowtwin.files.cells.grids import Cell
 from flowtwin.files.findings import BadValueError, quoted
 from flowtwin.files.limits import FIRST_YEAR, LAST_YEAR
@@ -108,8 +109,8 @@ def _from_parts(text: str, parts: dict[str, str], order: str | None) -> datetime
         if order is None and 1 <= day <= 12 and 1 <= month <= 12:
             raise BadValueError(
                 f"{quoted(text)} can be {day} {_MONTHS[month - 1].title()} or {month} "
-                f"{_MONTHS[day - 1].title()}. Set date_order to dmy or mdy, in the settings or as "
-                "--set date_order=dmy."
+                f"{_MONTHS[day - 1].title()}. Set date_order to dmy or mdy, in the settings. "
+                + setting_advice("date_order", "dmy")
             )
         if order == "mdy":
             day, month = month, day

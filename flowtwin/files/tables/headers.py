@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 
+from flowtwin.files.advice import MAP_ADVICE
 from flowtwin.files.cells.grids import Cells, Grid, Heading, Line, Table
 from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.tables.columns import Column
@@ -99,7 +100,7 @@ class HeadedGrid:
         for name in self.missing:
             match = findings.slip_for(name, spare)
             names = [getattr(cell, "written", heading(cell)) for cell in self.header.filled]
-            has = f"The header has {listed(names)}. Rename one, or say what it is with --map."
+            has = f"The header has {listed(names)}. Rename one. {MAP_ADVICE}"
             hint = f"If {quoted(match)} is meant, rename it." if match else has
             findings.fault(place, f'there is no column "{name}". {hint}')
 

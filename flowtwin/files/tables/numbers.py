@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Context, Decimal
 from fractions import Fraction
 
+from flowtwin.files.advice import setting_advice
 from flowtwin.files.cells.grids import Cell
 from flowtwin.files.findings import BadValueError, quoted
 from flowtwin.files.limits import MAX_NUMBER
@@ -102,7 +103,7 @@ def _from_text(cell: str, mark: str | None) -> Fraction:
         point, comma = (f"{readings[decimal].normalize():f}" for decimal in ".,")
         raise BadValueError(
             f"{quoted(cell)} can be {point} or {comma}. Set decimal_mark to point for {point} or to comma "
-            f"for {comma}, in the settings or as --set decimal_mark=point."
+            f"for {comma}, in the settings. {setting_advice('decimal_mark', 'point')}"
         )
     return Fraction(value if value == value.to_integral_value() else _SHOWN.plus(value))
 

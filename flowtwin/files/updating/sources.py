@@ -62,6 +62,7 @@ def read_statement(
     if not content.grids and (content.numbers or content.json):  # a benchmark problem, which is always whole
         whole = plant_to_tables(read_plant(source, settings, findings.notify, column_map))
         return read_statement(whole, plant, previous, None, None, findings)
+    overrides = overriding_cells(answers.notation_of(content.grids), findings) | overrides
     grids = with_erp_names(with_frepple_joined(answers.applied(content.grids), findings), findings)
     roles = GridRoles(grids, place, findings)
     settings_grid = roles.take_named("settings")

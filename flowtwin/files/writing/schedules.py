@@ -21,7 +21,7 @@ SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
 
 _FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
 _DATES = ("setup_start_date", "start_date", "end_date")
-DERIVED_COLUMNS = ("product", *_DATES)  # written for people, and not read back
+DERIVED_COLUMNS = ("product", *_DATES)  # written for people; the dates are only checked when read
 # A CSV file has no summary, so what a replan needs stands in every row: column → fact.
 REPEATED_FACTS = {
     "now": "now",

@@ -97,7 +97,8 @@ def test_the_lines_show_the_layout(tmp_path, text):
 def test_as_many_jobs_as_stages_can_be_read_both_ways(tmp_path):
     path = saved(tmp_path, "2 2\n1 2\n3 4")
     assert by_job(read_plant(path)) == [[1, 2], [3, 4]]
-    assert "read job by job; --set line_per=stage" in remarks(path)
+    assert "read job by job" in remarks(path)
+    assert "--set line_per=stage" in remarks(path)
     assert by_job(read_plant(path, {"line_per": "stage"})) == [[1, 3], [2, 4]]
     assert by_job(read_plant(saved(tmp_path, "2 2 8736 9 8\n1 2\n3 4"))) == [[1, 3], [2, 4]]
 
