@@ -52,7 +52,7 @@ class UpdateFinder(TableFinder):
         orders, times, setups, stages = map(grids.pop, ("orders", "times", "setups", "stages"))
         self._read_plain_tables(grids, stages, times)
         if not orders and not times:
-            orders = self.roles.take_jobs(is_all=False)
+            orders = self.roles.take_jobs(is_all=not self.tables and not setups)
         if orders and times:
             self._read_orders(orders, times)
             self._read_times(times)
@@ -77,7 +77,9 @@ class UpdateFinder(TableFinder):
             if grid and not grids["times"] and self._is_our_table(meant, grid):
                 grids[meant], grids[taken_for] = grid, None
         for grid in list(self.roles.spare) if not any(grids.values()) else ():
-            if grid.lines and (name := table_by_columns(grid)) and name != "products" and not grids[name]:
+            name = table_by_columns(grid) if grid.lines else None
+            # A column that is left over shows another table, such as a log that would pass for downtime.
+            if name and not grids[name] and not HeadedGrid.of(grid, TABLE_COLUMNS[name]).others:
                 grids[name] = self.roles.take(grid)
 
     def _is_our_table(self, name: str, grid: Grid) -> bool:
@@ -105,8 +107,11 @@ class UpdateFinder(TableFinder):
     def _holds_times(self, grid: Grid) -> bool:
         """Whether a list of orders has their operations too, as rows or as a column for each stage."""
         headed, names = HeadedGrid.of(without_pairs(grid), JOBS), self._known_names()
-        return is_routing(grid) or any(
-            names.owner(without_unit(headed.header.cells[at])[0]) for at in headed.others
+        is_turned = any(map(names.owner, headed.cells(0).values[:1])) and "product" not in headed.found
+        return (
+            is_routing(grid)
+            or is_turned
+            or any(names.owner(without_unit(headed.header.cells[at])[0]) for at in headed.others)
         )
 
     def _with_known(self) -> Tables:
@@ -122,8 +127,15 @@ class UpdateFinder(TableFinder):
         is_plain = "times" in self.complete and set(routing.found) <= {column.name for column in TIMES}
         return not (is_plain and "stages" not in self.tables) and super()._is_export(routing)
 
-    def _adopt_stages(self, parts: list[Table]) -> None:
-        """The stages are known, and a column that names none of them has been refused or ignored."""
+    def _read_jobs(self, grid: Grid) -> None:
+        """A table with a column for each stage is read as it would be alone, so that it may add a stage."""
+        known = self._known
+        headings = HeadedGrid.of(grid, JOBS).header.filled
+        owners = [KnownNames.of(known).owner(without_unit(cell)[0]) for cell in headings]
+        if not any(owner and owner.machine for owner in owners):
+            self._known = {name: parts for name, parts in known.items() if name != "stages"}
+        super()._read_jobs(grid)
+        self._known = known
 
     def _read_routing(self, rows: Table, orders: Table | None, is_single: bool) -> None:
         self.has_routing = True

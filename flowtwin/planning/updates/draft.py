@@ -17,9 +17,10 @@ from flowtwin.planning.updates.conversion import Conversion, converted
 from flowtwin.planning.updates.merging import Merged, Versions, by_key, merged_row, merged_table
 from flowtwin.planning.updates.routings import merged_routings
 
-# A source that is not complete still gives all the shifts of whatever it gives a shift for.
+# A source that is not complete still gives all the shifts or setups of whatever it gives one for.
 _OWNER_OF: dict[str, Callable[[Any], Hashable]] = {
     "shifts": lambda row: (row.machine, row.stage, row.resource),
+    "setups": lambda row: (row.stage, row.machine),
 }
 
 
@@ -31,6 +32,8 @@ class Draft:
     ) -> None:
         self.statement, self.findings = statement, findings
         self.account = Account(plant.settings)
+        if previous and _is_a_copy_of(plant, statement, previous):
+            previous = plant
         positions = [Settings._fields.index(name) for name in statement.setting_places if name != "headings"]
         settings = merged_row(
             "settings",
@@ -88,7 +91,7 @@ class Draft:
     def _order_of(self, name: str, versions: Versions) -> list[Hashable]:
         """The order of stages is the flow. A row of only one side stays behind the one that it follows."""
         ours, theirs, previous = versions
-        if name not in self.statement.complete and not (name == "stages" and self.statement.has_routing):
+        if name not in self.statement.complete and not (name == "stages" and "times" in self.stated):
             return list(ours | theirs)
         is_same_as_before = previous is not None and [key for key in theirs if key in previous] == [
             key for key in previous if key in theirs
@@ -108,6 +111,10 @@ class Draft:
             return lambda row: False
         if name in self.statement.complete:
             return lambda row: True
+        if name == "times":  # a grid of products and stages, in which a blank skips the stage
+            products = {each.row.product for each in stated}
+            columns = {(each.row.stage, each.row.machine) for each in stated}
+            return lambda row: row.product in products and (row.stage, row.machine) in columns
         owner_of = _OWNER_OF.get(name)
         owners = {owner_of(each.row) for each in stated} if owner_of else set()
         return lambda row: owner_of is not None and owner_of(row) in owners
@@ -156,19 +163,21 @@ class Draft:
             return row.product, row.stage if row.step is None else row.step
 
         others = {operation(row) for row, _ in self.tables["times"] if getattr(row, column, None) not in gone}
+        # A row that the source brings anew stays, to be refused.
+        old_keys = (
+            {row_key(name, row) for row in getattr(self.previous, name, ())}
+            if name not in self.statement.complete
+            else set()
+        )
         self._drop(
             name,
             "orphaned",
             lambda each: (
                 getattr(each.row, column) in gone
-                and not (each.origin and self._is_news(each.origin))
+                and (not each.origin or row_key(name, each.row) in old_keys)
                 and (name != "times" or column == "stage" or operation(each.row) in others)
             ),
         )
-
-    def _is_news(self, stated: StatedRow) -> bool:
-        before = getattr(self.previous, stated.table, ())
-        return all(row_key(stated.table, row) != row_key(stated.table, stated.row) for row in before)
 
     def drop_impossible_pins(self) -> None:
         """A pin of ours must not keep next week's data out."""
@@ -212,3 +221,16 @@ class Draft:
             return self.statement.setting_places[column]
         origin = None if index is None else self.tables[table][index].origin
         return origin.place(column) if origin else place_in_code(table, index, column)
+
+
+def _is_a_copy_of(plant: Plant, statement: Statement, previous: Plant) -> bool:
+    """Whether flowtwin wrote the source from this plant, as most of our own changes are in it.
+
+    What such a file lacks has been taken out of it by hand.
+    """
+    changed = found = 0
+    for name, stated in statement.rows.items() if statement.is_ours else ():
+        ours = set(getattr(plant, name)) - set(getattr(previous, name)) if name != "orders" else set()
+        changed += len(ours)
+        found += len(ours.intersection(each.row for each in stated))
+    return 2 * found > changed

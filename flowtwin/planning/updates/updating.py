@@ -1,13 +1,18 @@
 """The three ways to change a plant: by a source, by rows, and by its edited tables."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from flowtwin.files.findings import Findings, Notify
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.updating.sources import read_rows, read_statement, stated_time_unit
 from flowtwin.files.updating.statement import StatedRow
+from flowtwin.files.writing.plants import row_record
+from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
+from flowtwin.planning.orders import carry_over
 from flowtwin.planning.updates.conversion import in_time_unit
 from flowtwin.planning.updates.draft import Draft
 
@@ -39,6 +44,33 @@ def updated_plant(
     updated = draft.checked()
     draft.account.report(findings)
     return updated
+
+
+def plant_as_given(
+    previous: Plant | None,
+    plant: Plant,
+    source: Any,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    column_map: Any = None,
+) -> Plant | None:
+    """What to store as `previous` once `source` has been read: the sources so far, without our changes.
+
+    None while no source has been a whole plant.
+    """
+    with suppress(InputError):
+        if previous is None:
+            statement = read_statement(source, plant, None, settings, column_map, Findings())
+            clock = row_record("settings", statement.settings, statement.settings)
+            stated = {name: clock[name] for name in ("start", "timezone", "time_unit", "due_time")}
+            return read_plant(source, {**stated, **(settings or {})}, None, column_map)
+        if previous.clock is None:  # its dates need the start that we gave it
+            previous = replace(previous, settings=previous.settings._replace(start=plant.settings.start))
+        given = updated_plant(previous, source, settings=settings, column_map=column_map)
+        return carry_over(given, given.orders).plant
+    with suppress(InputError):
+        return read_plant(source, settings, None, column_map)
+    return previous
 
 
 def with_rows(

@@ -8,7 +8,14 @@ from flowtwin.files.cells.sources import PastedText
 from flowtwin.files.order_files import read_orders
 from flowtwin.files.plant_files import plant_to_tables, read_plant, write_plant
 from flowtwin.model.errors import InputError
-from flowtwin.planning.updates import edited_plant, in_time_unit, row_key, updated_plant, with_rows
+from flowtwin.planning.updates import (
+    edited_plant,
+    in_time_unit,
+    plant_as_given,
+    row_key,
+    updated_plant,
+    with_rows,
+)
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
 
 ROUTING = """Item,Operation No,Work Center,Setup Time (min),Run Time (min)
@@ -194,3 +201,80 @@ def test_an_edited_unit_converts_the_grid(ours):
 def test_a_row_is_known_by_its_key(ours):
     assert row_key("machines", ours.machines[0]) == "Saw"
     assert row_key("times", ours.times[0]) == ("Desk", "Saw", None, None)
+
+
+def test_next_weeks_workbook_keeps_what_was_added_since(ours, first, tmp_path):
+    write_plant(with_rows(first, "orders", [{"order": "A-1", "quantity": 11}]), tmp_path / "next.xlsx")
+    plant, _ = updated(ours, tmp_path / "next.xlsx", previous=first)
+    assert plant == with_rows(ours, "orders", [{"order": "A-1", "quantity": 11}])
+
+
+def test_an_edited_copy_of_the_plant_is_taken_as_it_stands(ours, first, tmp_path):
+    edited = with_rows(replace(ours, setups=()), "machines", [{"machine": "Paint", "speed": 1}])
+    write_plant(edited, tmp_path / "copy.xlsx")
+    assert updated_plant(ours, tmp_path / "copy.xlsx", previous=first) == edited
+
+
+def test_calibration_survives_a_week_in_which_the_product_is_not_exported(ours, first, export):
+    shelves = export("".join(line for line in ROUTING.splitlines(True) if "Desk" not in line), None)
+    plant, previous = updated_plant(ours, shelves, previous=first), plant_as_given(first, ours, shelves)
+    assert updated_plant(plant, export(), previous=previous) == ours
+
+
+def test_the_first_export_is_remembered_with_the_plants_start(ours, first, export):
+    assert plant_as_given(None, ours, export()) == first
+
+
+def test_a_time_for_one_machine_stays_until_the_standard_changes(ours, first, export):
+    ours = with_rows(ours, "times", [{"product": "Desk", "stage": "Saw", "machine": "Saw 2", "time": 3}])
+    assert updated_plant(ours, export(), previous=first) == ours
+    plant = updated_plant(ours, export(ROUTING.replace("Saw,5,4", "Saw,5,7")), previous=first)
+    assert time_of(plant, "Desk", "Saw", "Saw 2").time == 7
+
+
+def test_an_operation_of_ours_keeps_its_place_in_a_changed_route(first, export):
+    tables = plant_to_tables(first)
+    tables["stages"].append({"stage": "Pack"})
+    tables["machines"].append({"machine": "Bench", "stage": "Pack"})
+    tables["times"].append({"product": "Desk", "stage": "Pack", "time": 1})
+    ours = edited_plant(first, tables)
+    plant = updated_plant(ours, export(ROUTING + "Desk,15,Paint,0,1\nDesk,17,Saw,0,1\n"), previous=first)
+    assert plant.route("Desk") == ("Saw", "Paint", "Pack", "Saw", "Paint")
+
+
+def test_counted_machines_are_the_ones_that_are_there(export):
+    def week(count):
+        return export(**{"work centers": f"Work Center,Machines,Efficiency\nSaw,{count},50\nPaint,1,100"})
+
+    first = read_plant(week(2), {"start": "2027-03-01"})
+    ours = with_rows(first, "machines", [{"machine": "New saw", "stage": "Saw"}])
+    saws = {
+        count: [each.name for each in updated_plant(ours, week(count), previous=first).machines_at["Saw"]]
+        for count in (1, 2, 4)
+    }
+    assert saws == {
+        1: ["Saw-1", "New saw"],
+        2: ["Saw-1", "Saw-2", "New saw"],
+        4: ["Saw-1", "Saw-2", "New saw", "Saw-4"],
+    }
+
+
+def test_a_table_of_jobs_may_add_a_stage_and_blank_a_time():
+    first = read_plant([{"job": "A", "Cut": 1, "Pack": 2}])
+    ours = with_rows(first, "machines", [{"machine": "Cut-1", "speed": 2}])
+    jobs = PastedText("job,Cut,Paint,Pack\nA,1,3,\nB,1,3,2")
+    plant = updated_plant(ours, jobs, previous=first)
+    assert (plant.route("A"), plant.route("B")) == (("Cut", "Paint"), ("Cut", "Paint", "Pack"))
+    assert plant.machine_named["Cut-1"].speed == 2
+
+
+def test_a_log_is_not_taken_for_downtime(ours):
+    with pytest.raises(InputError):
+        updated_plant(ours, PastedText("batch,machine,start,end\n1,Saw,10,20"))
+
+
+@pytest.mark.parametrize("table", ["machines", "shifts", "setups", "pins", "times", "stages", "settings"])
+def test_one_of_our_tables_may_come_alone(ours, tmp_path, table):
+    write_plant(ours, tmp_path / "plant")
+    assert updated_plant(ours, tmp_path / "plant" / f"{table}.csv") == ours
+    assert with_rows(ours, table, tmp_path / "plant" / f"{table}.csv") == ours
