@@ -62,7 +62,7 @@ def read_orders(
         is_listed = table == "orders" and index is not None
         return stated[index or 0].place(column) if is_listed else place_in_code(table, index, column)
 
-    if orders:
+    if orders and all(order.product for order in orders):
         unread = {("orders", index) for index, each in enumerate(stated) if each.is_unread}
         check_listed(replace(plant, orders=orders, pins=()), plant.order_named, findings, locate, unread)
     findings.raise_faults()

@@ -34,7 +34,7 @@ def setting_cells_of(
     for row, key, value, header in _pairs(grid, known):
         place = replace(grid.place, row=row)
         name = next(iter(match_columns([key], known)), None)
-        if name is None and key is not None and refuses_unknown:
+        if name is None and refuses_unknown and (value is not None or grid.keyed):
             hint = findings.did_you_mean(
                 heading(key), Settings._fields, f"The settings are {listed(Settings._fields)}."
             )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from flowtwin.files.advice import MAP_ADVICE
 from flowtwin.files.cells.grids import Grid
 from flowtwin.files.cells.records import check_format, records_grid
 from flowtwin.files.cells.sources import Content, PastedText
@@ -81,9 +82,10 @@ def read_statement(
     parser.cell_parser = replace(parser.cell_parser, time_unit=unit)
     finder = UpdateFinder(roles, parser, answers.done, is_ours, plant)
     tables = finder.stated_tables()
-    if not own and not any(tables.values()):
+    has_rows = any(part.rows for parts in tables.values() for part in parts)
+    if not (own or blank or has_rows or finder.finished or finder.complete - {"orders"}):
         findings.raise_faults()
-        raise refusal(place, "none of the plant's tables is here. Name each sheet or file for its table.")
+        raise refusal(place, f"there are no rows of any of the plant's tables here. {MAP_ADVICE}")
     statement = StatementBuilder(tables, cells, place, findings).statement(plant, defaults, previous)
     statement.setting_places = dict.fromkeys(blank - {"headings"}, place) | statement.setting_places
     if finder.headings and "headings" not in cells:

@@ -6,11 +6,12 @@ from itertools import count, islice
 from typing import Any
 
 from flowtwin.files.assembly.plant_builder import PlantBuilder
-from flowtwin.files.cells.grids import Table
+from flowtwin.files.cells.grids import Cells, Table
 from flowtwin.files.cells.records import cell_of
 from flowtwin.files.findings import quoted
-from flowtwin.files.tables.column_parser import BAD, MISSING_VALUE
-from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.files.layouts.known_names import with_constants
+from flowtwin.files.tables.column_parser import BAD, MISSING_VALUE, ColumnParser
+from flowtwin.files.tables.columns import EFFICIENCY, MACHINES, PLANT_TABLES
 from flowtwin.files.tables.headings import heading
 from flowtwin.files.tables.spellings import Columns, Names, unify_spellings
 from flowtwin.files.updating.statement import StatedRow, Statement
@@ -37,6 +38,7 @@ class StatementBuilder(PlantBuilder):
         self._add_counted_machines(columns, parser)
         retired = self._name_counted_machines(columns, listed, known, previous)
         self._look_up_names(columns, known)
+        rated = self._add_rated_machines(columns, parser, previous or known)
         self._apply_efficiencies(columns, parser)
         self._settle_dates(columns, settings)
         self._remark_on_orders(settings)
@@ -46,6 +48,12 @@ class StatementBuilder(PlantBuilder):
             if name in Settings._fields
         }
         rows = {name: self._stated_rows(name, columns[name]) for name in PLANT_TABLES if self.tables[name]}
+        if previous and rated:  # an efficiency that is back at 100% is a change, but must not undo our speeds
+            speed = PLANT_TABLES["machines"].positions("speed")
+            rows["machines"] = [
+                each._replace(stated=each.stated.union(speed)) if each.row.stage in rated else each
+                for each in rows.get("machines", ())
+            ]
         return Statement(settings, places, rows, retired=retired)
 
     def _check_required(self, columns: Columns) -> None:
@@ -86,6 +94,20 @@ class StatementBuilder(PlantBuilder):
                     )
                     self.findings.remark(part.place_of(at, "machine"), message)
         return retired
+
+    def _add_rated_machines(self, columns: Columns, parser: ColumnParser, plant: Plant) -> set[str]:
+        """A stage's efficiency is for its known machines, if the source lists none. Gives such stages."""
+        pairs = zip(columns["stages"]["stage"], parser.column(self.tables["stages"], EFFICIENCY), strict=True)
+        rated = {stage: index for index, (stage, efficiency) in enumerate(pairs) if efficiency}
+        for stage, index in rated.items():
+            names = [each.name for each in plant.machines_at.get(stage, ())]
+            if names and stage not in columns["machines"]["stage"]:
+                part, at = self._part_with("stages", index)
+                rows = Table(part.place, [part.rows[at]] * len(names), {"machine": Cells(None, names)})
+                self.tables["machines"].append(with_constants(rows, None, stage=stage))
+                for column in MACHINES:
+                    columns["machines"][column.name] += parser.column(self.tables["machines"][-1:], column)
+        return set(rated)
 
     def _look_up_names(self, columns: Columns, known: Plant) -> None:
         """The plant's rows stand below the source's for as long as names are looked up."""

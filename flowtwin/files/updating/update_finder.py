@@ -107,7 +107,9 @@ class UpdateFinder(TableFinder):
     def _holds_times(self, grid: Grid) -> bool:
         """Whether a list of orders has their operations too, as rows or as a column for each stage."""
         headed, names = HeadedGrid.of(without_pairs(grid), JOBS), self._known_names()
-        is_turned = any(map(names.owner, headed.cells(0).values[:1])) and "product" not in headed.found
+        is_turned = "product" not in headed.found and any(
+            names.owner(line.cells[0]) for line in headed.body[:1]
+        )
         return (
             is_routing(grid)
             or is_turned

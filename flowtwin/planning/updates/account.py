@@ -10,10 +10,20 @@ from flowtwin.model.errors import Fault
 from flowtwin.model.rows import Settings
 
 Outcome = Literal[
-    "kept", "overwritten", "changed", "stays", "stays_deleted", "removed", "orphaned", "needed", "unpinned"
+    "added",
+    "kept",
+    "overwritten",
+    "changed",
+    "stays",
+    "stays_deleted",
+    "removed",
+    "orphaned",
+    "needed",
+    "unpinned",
 ]
 
 _WORDS: dict[Outcome, str] = {
+    "added": "added",
     "kept": "kept as changed here, because the file says the same as last time",
     "overwritten": "changed here, but overwritten, because the file has changed too",
     "changed": "overwritten by the file",

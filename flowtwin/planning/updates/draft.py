@@ -6,13 +6,13 @@ from typing import Any
 
 from flowtwin.files.assembly.checks import check_listed, place_in_code
 from flowtwin.files.assembly.pin_checks import pin_faults
-from flowtwin.files.findings import Findings
+from flowtwin.files.findings import Findings, quoted
 from flowtwin.files.tables.columns import PLANT_TABLES
 from flowtwin.files.updating.statement import StatedRow, Statement, row_key
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
-from flowtwin.planning.updates.account import Account
+from flowtwin.planning.updates.account import Account, Outcome
 from flowtwin.planning.updates.conversion import Conversion, converted
 from flowtwin.planning.updates.merging import Merged, Versions, by_key, merged_row, merged_table
 from flowtwin.planning.updates.routings import merged_routings
@@ -72,6 +72,16 @@ class Draft:
                 "removed",
                 lambda each: not each.origin and each.row.name in self.statement.retired,
             )
+
+    def remark_on_new_names(self) -> None:
+        """A new stage or machine may be a misspelt one."""
+        for table, known in (("stages", self.ours.stage_named), ("machines", self.ours.machine_named)):
+            for row, origin in self.tables[table]:
+                if origin and row.name not in known:
+                    self.account.add(table, "added", row)
+                    if table == "stages" and (other := self.findings.slip_for(row.name, known)):
+                        message = f"{quoted(row.name)} is a new stage beside {quoted(other)}. Is it misspelt?"
+                        self.findings.remark(origin.place("stage"), message)
 
     def merge(self, name: str, is_covered: Callable[[Any], bool] = lambda row: False) -> None:
         def keyed(rows: Any, values: Any) -> dict[Hashable, Any]:
@@ -208,7 +218,7 @@ class Draft:
     def _names(self, table: str) -> set[str]:
         return {each.row.name for each in self.tables[table]}
 
-    def _drop(self, name: str, outcome: Any, goes: Callable[[Merged], bool]) -> None:
+    def _drop(self, name: str, outcome: Outcome, goes: Callable[[Merged], bool]) -> None:
         rows, self.tables[name] = self.tables[name], []
         for each in rows:
             if goes(each):

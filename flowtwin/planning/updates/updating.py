@@ -39,6 +39,7 @@ def updated_plant(
     findings.raise_faults()
     draft = Draft(plant, statement, previous, findings)
     draft.take_source()
+    draft.remark_on_new_names()
     draft.drop_orphans()
     draft.drop_impossible_pins()
     updated = draft.checked()
@@ -85,6 +86,10 @@ def with_rows(
     findings.raise_faults()
     if table == "times":
         statement.rows[table] = [_at_its_step(each, plant, findings) for each in statement.rows[table]]
+    equipped = {*plant.stage_named, *(each.row.stage for each in statement.rows.get("machines", ()))}
+    for stage in () if remove else statement.rows.get("stages", ()):
+        if stage.row.name not in equipped:
+            findings.fault(stage.place(), 'a new stage needs machines. Give their number as "machines".')
     draft = Draft(plant, statement, None, findings)
     if remove and table != "settings":
         draft.remove(table)

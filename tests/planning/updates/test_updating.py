@@ -151,6 +151,11 @@ def test_each_record_changes_only_its_own_keys(ours):
     assert two == ours.orders[1]._replace(due_ticks=None)
 
 
+def test_a_new_order_among_known_ones_needs_its_product(ours):
+    with pytest.raises(InputError, match='row 2, column "product": this row is new'):
+        read_orders([{"order": "A-1", "quantity": 7}, {"order": "A-9"}], ours)
+
+
 def test_pasted_orders_keep_after_and_weight(ours):
     (order,) = read_orders(PastedText("order\tproduct\tquantity\nA-2\tShelf\t5"), ours)
     assert (order.quantity, order.weight, order.after) == (5, 3, ("A-1",))
@@ -278,3 +283,27 @@ def test_one_of_our_tables_may_come_alone(ours, tmp_path, table):
     write_plant(ours, tmp_path / "plant")
     assert updated_plant(ours, tmp_path / "plant" / f"{table}.csv") == ours
     assert with_rows(ours, table, tmp_path / "plant" / f"{table}.csv") == ours
+
+
+def test_a_misspelt_work_centre_is_pointed_out(ours, first, export):
+    _, said = updated(ours, export(ROUTING.replace("Shelf,20,Paint", "Shelf,20,Piant")), previous=first)
+    assert 'row 5, column "Work Center": "Piant" is a new stage beside "Paint"' in said
+
+
+def test_an_export_without_rows_is_refused(ours, export):
+    with pytest.raises(InputError, match="there are no rows"):
+        updated_plant(ours, export(ROUTING.splitlines()[0], None))
+
+
+def test_a_stages_efficiency_is_the_speed_of_its_machines(first, export):
+    slowed = with_rows(first, "stages", [{"stage": "Saw", "efficiency": 80}])
+    assert slowed.machine_named["Saw"].speed == Fraction(4, 5)
+    centres = export(None, None, **{"work centers": "Work Center,Efficiency\nSaw,100"})
+    assert updated_plant(slowed, centres, previous=slowed) == first
+    assert updated_plant(slowed, centres, previous=first) == slowed
+
+
+def test_a_new_stage_comes_with_its_machines(first):
+    with pytest.raises(InputError, match='Give their number as "machines"'):
+        with_rows(first, "stages", [{"stage": "Pack"}])
+    assert len(with_rows(first, "stages", [{"stage": "Pack", "machines": 2}]).machines_at["Pack"]) == 2
