@@ -111,6 +111,20 @@ def _placing_orders(problem: Problem, entries: Records) -> Iterator[Records]:
     yield by_time
     if (by_lot := in_order(problem, entries, lot_starts(problem, entries))) is not None:
         yield by_lot
+    if problem.now_ticks is not None and (entries["machine"] == NONE).any():
+        yield from _around_the_given(problem, entries)
+
+
+def _around_the_given(problem: Problem, entries: Records) -> Iterator[Records]:
+    """Spare lots first, as an order that comes `after` theirs waits for them too, and new lots last."""
+    lots, is_given = problem.data.lots, entries["machine"] != NONE
+    is_spare = lots["quantity"][problem.data.operations["lot"][entries["operation"]]] == 0
+    spares, given, new = entries[is_spare], entries[is_given], entries[~is_given & ~is_spare]
+    evaluator = Evaluator(problem, PATIENT)
+    np.subtract.at(evaluator.state.orders["lots_left"], lots["order"][lots["quantity"] == 0], 1)
+    for sequence in by_the_clock(evaluator, given), in_order(problem, given, given["start"]):
+        if sequence is not None:
+            yield np.concatenate([spares, sequence, new])
 
 
 def repaired(problem: Problem, entries: Records) -> Decoded:

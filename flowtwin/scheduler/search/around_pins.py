@@ -21,7 +21,8 @@ Shortfall = tuple[float, float, float]  # other limits that are broken, pins tha
 _KEPT: Shortfall = 0, 0, 0
 _JAMMED: Shortfall = np.inf, np.inf, np.inf
 _MOST_MISFITS = 30  # in a row, after which a gap counts as full
-_MOST_TRIALS, _MOST_PLACINGS = 800, 40_000  # in the search for a reserve
+_MOST_TRIALS, _MOST_PLACINGS = 2000, 60_000  # in the search for a reserve
+_CHANCE_OF_WORSE = 0.02
 
 
 def missed_pins(evaluator: Evaluator, solution: Solution) -> Ints:
@@ -129,7 +130,11 @@ class _Filler:
         return starts
 
     def _improved(self, shortfall: Shortfall, reserve: Records) -> tuple[Shortfall, Records]:
-        """A random descent, which moves a lot or an operation, or gives it another machine or load."""
+        """A random descent, which moves a lot or an operation, or gives it another machine or load.
+
+        It goes by the ticks that are missed, since by their number it would give one pin up for the others.
+        """
+        best = shortfall, reserve
         rng, operations = Random(0), self._evaluator.data.operations
         for _ in range(min(_MOST_TRIALS, _MOST_PLACINGS // len(reserve)) if len(reserve) else 0):
             trial, at, kind = joined(reserve), rng.randrange(len(reserve)), rng.randrange(4)
@@ -145,11 +150,13 @@ class _Filler:
                 else:
                     places[at] = rng.uniform(-1, len(trial))
                 trial = self._sorted(trial, places)
-            if (found := self.judged(trial))[0] <= shortfall:
+            found = self.judged(trial)
+            best = min(best, found, key=lambda each: each[0])
+            if found[0][::2] <= shortfall[::2] or (found[0] < _JAMMED and rng.random() < _CHANCE_OF_WORSE):
                 shortfall, reserve = found
             if shortfall == _KEPT:
                 break
-        return shortfall, reserve
+        return best
 
     def filled(self, reserve: Records, whole_lots: bool) -> Records:
         """All the work. With `whole_lots`, a lot is not left halfway, where it could jam or wait too long."""

@@ -75,7 +75,8 @@ def play_a_week(rng, plant, schedule):
         plant = raised(rng, plant)
         if rng.random() < 0.6:
             plant = pinned(rng, plant, schedule, shifts=(0, -2000, 1000, 9000))
-        result = replan(plant, schedule, now, actuals, params=briefly(), only_actuals=True)
+        limits = {"only_actuals": rng.random() < 0.7, "freeze_ticks": rng.choice([0, 0, 5000])}
+        result = replan(plant, schedule, now, actuals, params=briefly(), **limits)
         assert result.carry_on_validation.errors == ()
         assert result.validation.errors == ()
         assert pins_missed(result.validation) <= pins_missed(result.carry_on_validation)

@@ -72,12 +72,7 @@ def upset(data, plant, now):
         orders.remove(data.draw(st.sampled_from(orders)))
     named = {order.name: order for order in orders}
     orders = [order._replace(after=tuple(filter(named.get, order.after))) for order in named.values()]
-    # A pinned start may have become impossible, which is no fault of replanning.
-    pins = [
-        pin._replace(start_ticks=None)
-        for pin in plant.pins
-        if pin.machine and pin.order in named and not pin.batch
-    ]
+    pins = [pin for pin in plant.pins if pin.order in named]
     plant = replace(plant, orders=tuple(orders), pins=tuple(pins))
     if "down" in happens:
         start = max(0, now - data.draw(st.sampled_from([0, 0, 1500])))
@@ -121,8 +116,9 @@ def unless_refused(function, *arguments, **keywords):
 
 
 def assert_passes(validation):
-    """A lot on the floor may be past its longest wait."""
-    assert [each for each in validation.problems if not (each.warning and each.kind == "max_wait")] == []
+    """A lot on the floor may be past its longest wait, too late for its pin, or in a jam."""
+    assert validation.errors == ()
+    assert {each.kind for each in validation.warnings} <= {"max_wait", "pin", "deadlock"}
 
 
 def assert_keeps(schedule, now, actuals, plant):

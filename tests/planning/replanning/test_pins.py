@@ -61,3 +61,12 @@ def test_a_replan_keeps_a_pin_that_carrying_on_misses_though_it_costs_time():
     assert (calm.moved, start_of(calm.schedule, "C", "s1"), start_of(best.schedule, "C", "s1")) == (0, 2, 1)
     assert [each.order for each in pins_made_worse(best.validation, calm.validation)] == ["C"]
     assert pins_made_worse(calm.validation, calm.validation) == []
+
+
+def test_a_pinned_lot_goes_to_another_oven_if_it_has_outgrown_its_own():
+    def ovens(quantity, **more):
+        return tiny_plant({"A": [1]}, [2], quantity={"A": quantity}, max_load={"m1a": 2, "m1b": 9}, **more)
+
+    plan = replay(ovens(2), sequences(m1a="A")).to_schedule()
+    result = replan(ovens(5, pins=[pin("A", "s1", machine="m1a")]), plan, 0, params=briefly())
+    assert [(each.warning, each.machine) for each in result.validation.problems] == [(True, "m1b")]
