@@ -184,20 +184,28 @@ def _looser(problem: Problem, entries: Records) -> Iterator[tuple[Records, bool]
         by_lot["choice"][is_free] = NONE
         yield by_lot[np.argsort(is_free, kind="stable")], True
         return
-    cleared = _floor_cleared_first(problem, by_lot)
+    cleared = _floor_cleared_first(problem, by_lot.copy())
     for sequence in orders:
         sequence["choice"] = NONE
         yield sequence, True
     yield from ((sequence, True) for sequence in cleared)
 
 
-def _floor_cleared_first(problem: Problem, by_lot: Records) -> list[Records]:
+def _floor_cleared_first(problem: Problem, by_lot: Records) -> Iterator[Records]:
     """The lots that stand on machines get out of each other's way. The others keep their machines, or not."""
     moves = way_out(problem.plant, problem.history.values()).moves
     if not moves:
-        return []
+        return
     front = np.concatenate([entries_of(problem, [move]) for move in moves])
-    kept = np.concatenate([front, by_lot[~np.isin(by_lot["operation"], front["operation"])]])
-    chosen_anew = kept.copy()
-    chosen_anew["choice"][len(front) :] = NONE
-    return [kept, chosen_anew]
+    rest = by_lot[~np.isin(by_lot["operation"], front["operation"])]
+    yield np.concatenate([front, rest])
+    # Places go to the lots that finish first, so each run has to end after those that moved before it.
+    evaluator = Evaluator(problem)
+    for move in range(len(front)):
+        front["least_end"][move] = evaluator.state.timings["end"].max() + problem.data.rules["grain"][0]
+        if evaluator.cost_of(front[: move + 1], move) == INFEASIBLE:
+            return
+    rest["least_end"] = evaluator.state.timings["end"].max() + problem.data.rules["grain"][0]
+    yield np.concatenate([front, rest])
+    rest["choice"] = NONE
+    yield np.concatenate([front, rest])
