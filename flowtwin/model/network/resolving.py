@@ -1,0 +1,99 @@
+"""From the plant's tables to the network. A product is resolved once, when it is first asked for."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from flowtwin.model.keys import OperationKey
+from flowtwin.model.network.arcs import Arc
+from flowtwin.model.network.modes import Mode
+from flowtwin.model.network.routes import Equipment, Route, Step
+from flowtwin.model.rows import RunTime
+
+if TYPE_CHECKING:
+    from flowtwin.model.plant import Plant
+    from flowtwin.model.schedule import Operation
+
+
+class Network:
+    """The routes of a plant's products, and the arcs between its orders.
+
+    Nothing in it depends on how the orders are cut into lots, so one network serves a whole search.
+    """
+
+    def __init__(self, plant: "Plant") -> None:
+        self._orders, self._machines = plant.order_named, plant.machine_named
+        self._equipment = Equipment(plant)
+        self._ranks = {stage.name: rank for rank, stage in enumerate(plant.stages)}
+        self._routes: dict[str, Route] = {}
+        self._rows: defaultdict[str, list[RunTime]] = defaultdict(list)
+        for row in plant.times:
+            if row.stage in self._ranks:
+                self._rows[row.product].append(row)
+
+    def route(self, product: str) -> Route:
+        """The product's route, which is empty if the times table does not know the product."""
+        if (route := self._routes.get(product)) is None:
+            route = self._routes[product] = self._resolve(self._rows.get(product, ()))
+        return route
+
+    def route_of(self, order: str) -> Route:
+        """The route of the order's product."""
+        return self.route(self._orders[order].product)
+
+    @cached_property
+    def arcs_between_orders(self) -> dict[str, tuple[Arc, ...]]:
+        """The arcs into the first step of every lot of an order. An order that waits for none is absent."""
+        arcs = {
+            order.name: tuple(
+                Arc("after", len(self.route_of(part)) - 1, "end", "arrival", order=part)
+                for part in order.after
+                if part in self._orders
+            )
+            for order in self._orders.values()
+            if order.after
+        }
+        return {order: own for order, own in arcs.items() if own}
+
+    def arcs_into(self, order: str, step: Step, mode: Mode) -> tuple[Arc, ...]:
+        """All arcs into that step of any lot of the order, if the step is done in that mode."""
+        return mode.arcs if step.position else (*mode.arcs, *self.arcs_between_orders.get(order, ()))
+
+    def sources(
+        self, arc: Arc, target: OperationKey, batches: Mapping[str, Iterable[int]]
+    ) -> list[OperationKey]:
+        """The operations from which the arc leads into `target`, given the batch numbers of each order."""
+        order = arc.order or target.order
+        step = self.route_of(order)[arc.source].name
+        return [
+            OperationKey(order, batch, step) for batch in (batches[order] if arc.order else [target.batch])
+        ]
+
+    def step_of(self, row: "Operation") -> Step | None:
+        """The step that a schedule's row does, or None if its order or its machine has no such step."""
+        order, machine = self._orders.get(row.order), self._machines.get(row.machine)
+        if order is None or machine is None or not (route := self.route(order.product)):
+            return None
+        return route.step_at(machine.stage, None if route[-1].number is None else row.step)
+
+    def mode_of(self, row: "Operation") -> Mode | None:
+        """The mode that a schedule's row has chosen, or None if its machine may not do its step."""
+        step = self.step_of(row)
+        return step.mode_on(self._machines[row.machine]) if step else None
+
+    def _resolve(self, rows: Iterable[RunTime]) -> Route:
+        ranks = self._ranks
+        visits: defaultdict[tuple[int, int], dict[tuple[str, str | None], RunTime]] = defaultdict(dict)
+        for row in rows:
+            place = (0, ranks[row.stage]) if row.step is None else (row.step, len(ranks))
+            visits[place][row.stage, row.machine] = row
+        steps = []
+        for position, place in enumerate(sorted(visits)):
+            own = visits[place]
+            first = next(iter(own.values()))
+            stages = (
+                [first.stage] if len(own) == 1 else sorted({stage for stage, _ in own}, key=ranks.__getitem__)
+            )
+            steps.append(Step(self._equipment, position, first.step, tuple(stages), own))
+        return Route(steps)

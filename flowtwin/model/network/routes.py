@@ -1,0 +1,127 @@
+"""A product's way through the plant, step by step."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from flowtwin.model.keys import RouteStep
+from flowtwin.model.needs import NeedTable
+from flowtwin.model.network.arcs import Arcs, arcs_along_route
+from flowtwin.model.network.modes import Mode
+from flowtwin.model.rows import Machine, RunTime
+
+if TYPE_CHECKING:
+    from flowtwin.model.plant import Plant
+
+Rows = Mapping[tuple[str, str | None], RunTime]  # of one step, by stage and machine
+
+
+class Equipment:
+    """The stages and machines, in the form in which all steps look them up."""
+
+    def __init__(self, plant: "Plant") -> None:
+        self.stage_named, self.machines_at = plant.stage_named, plant.machines_at
+        self.needs = NeedTable(plant.needs, plant.family_of)
+        named = {need.machine for need in plant.needs}
+
+        def likeness(machine: Machine) -> object:
+            return machine.speed, machine.max_load, machine.name if machine.name in named else None
+
+        self.groups_at = {
+            stage: [tuple(group) for _, group in groupby(machines, likeness)]
+            for stage, machines in self.machines_at.items()
+        }
+        self.group_of = {
+            machine.name: group for groups in self.groups_at.values() for group in groups for machine in group
+        }
+
+
+class Step:
+    """One step of a product's route. Its modes are worked out when they are first asked for."""
+
+    __slots__ = "_equipment", "_mode_on", "_modes", "_rows", "number", "position", "stages"
+
+    def __init__(
+        self, equipment: Equipment, position: int, number: int | None, stages: tuple[str, ...], rows: Rows
+    ) -> None:
+        self.position = position  # in the route, from 0
+        self.number = number  # as in the times table; None for a product without steps
+        self.stages = stages  # at which it can be done, in the line's order
+        self._equipment, self._rows = equipment, rows
+        self._mode_on: dict[str, Mode] = {}  # by the first of its machines
+        self._modes: tuple[Mode, ...] | None = None
+
+    @property
+    def name(self) -> RouteStep:
+        """What an operation's key calls the step."""
+        return self.stages[0] if self.number is None else self.number
+
+    @property
+    def modes(self) -> tuple[Mode, ...]:
+        """All ways to do the step, in the order of their machines."""
+        if self._modes is None:
+            groups = (group for stage in self.stages for group in self._equipment.groups_at[stage])
+            machines = (each for group in groups for each in (group if self._names_machines() else group[:1]))
+            self._modes = tuple(filter(None, map(self.mode_on, machines)))
+        return self._modes
+
+    @property
+    def machines(self) -> tuple[Machine, ...]:
+        """The machines that may do the step, stage by stage."""
+        modes = self.modes
+        return modes[0].machines if len(modes) == 1 else tuple(one for mode in modes for one in mode.machines)
+
+    def mode_on(self, machine: Machine) -> Mode | None:
+        """The way in which that machine does the step, or None if it may not."""
+        if mode := self._mode_on.get(machine.name):
+            return mode
+        row = self._rows.get((machine.stage, machine.name)) or self._rows.get((machine.stage, None))
+        if row is None:
+            return None
+        group = (machine,) if self._names_machines() else self._equipment.group_of[machine.name]
+        if (mode := self._mode_on.get(group[0].name)) is None:
+            needs = self._equipment.needs.needs_of(row.product, machine)
+            mode = self._mode_on[group[0].name] = Mode(group, row, needs, self.arcs_at(machine.stage, row))
+        return mode
+
+    def arcs_at(self, stage: str, row: RunTime | None = None) -> Arcs:
+        """The arcs into the step if it is done at that stage. A row's waits replace those of the stage."""
+        there = self._equipment.stage_named[stage]
+        least = there.min_wait_ticks if row is None or row.min_wait_ticks is None else row.min_wait_ticks
+        most = there.max_wait_ticks if row is None or row.max_wait_ticks is None else row.max_wait_ticks
+        return arcs_along_route(self.position, there.transport_ticks, least, most)
+
+    def _names_machines(self) -> bool:
+        return len(self._rows) > len(self.stages) or any(machine for _, machine in self._rows)
+
+
+class Route(tuple[Step, ...]):
+    """A product's steps by rising number. Without numbers, they are its stages in the line's order."""
+
+    @cached_property
+    def steps_at(self) -> dict[str, tuple[Step, ...]]:
+        """The steps that can be done at each stage. A stage that the product skips is absent."""
+        found: dict[str, tuple[Step, ...]] = {}
+        for step in self:
+            for stage in step.stages:
+                found[stage] = (*found.get(stage, ()), step)
+        return found
+
+    @cached_property
+    def named(self) -> dict[RouteStep, Step]:
+        """The steps by what an operation's key calls them."""
+        return {step.name: step for step in self}
+
+    @cached_property
+    def largest_lot(self) -> int | None:
+        """The most units that get through the ovens on the route, or None if no oven limits them."""
+        sizes = ([mode.machines[0].max_load or 0 for mode in step.modes] for step in self)
+        return min((max(held) for held in sizes if held and all(held)), default=None)
+
+    def step_at(self, stage: str, number: int | None = None) -> Step | None:
+        """The step of that number if it can be done at the stage. No number means the first visit."""
+        for step in self.steps_at.get(stage, ()):
+            if number is None or number == step.number:
+                return step
+        return None

@@ -1,0 +1,148 @@
+"""When something could have happened, by the rules of the twin's floor.
+
+Replanning and calibration look back on single runs, of which they know only a part, so they have no schedule
+to replay. They ask here, and state no rule of timing themselves.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from flowtwin.model.calendars import FOREVER, Window
+from flowtwin.model.complete import CompleteOperation
+from flowtwin.model.network import Arc, Network
+from flowtwin.model.network.arcs import arcs_along_route
+from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Need
+from flowtwin.model.schedule import Operation
+from flowtwin.twin.simulation.hours import Capacity, hours_of
+
+Phase = Literal["setup", "run"]
+EndOf = Callable[[Arc], int]  # when the last of the arc's sources ended; FOREVER if one has not begun
+
+
+class Readiness(NamedTuple):
+    """How soon a lot was there for an operation."""
+
+    arrival: int  # from which an attached setup could start
+    ready: int  # from which the run could start
+
+
+def readiness(arcs: Iterable[Arc], end_of: EndOf, release: int = 0) -> Readiness:
+    """What the arcs allow. Nobody reports when a lot left its machine, so it counts as leaving at the end."""
+    arrival = ready = release
+    for arc in arcs:
+        reached = end_of(arc) + arc.least
+        arrival, ready = max(arrival, reached) if arc.until == "arrival" else arrival, max(ready, reached)
+    return Readiness(arrival, ready)
+
+
+def needed_during(phase: Phase, needs: Iterable[Need]) -> list[Need]:
+    return [need for need in needs if need.during in (phase, "both")]
+
+
+class Hindsight:
+    """Answers for one plant. Machines and resources go by name, and times are in ticks."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._plant, self._hours = plant, hours_of(plant)
+        self._network = Network(plant)
+        self._capacities = {resource.name: Capacity(plant, resource) for resource in plant.resources}
+
+    def readiness_for(self, row: Operation, position: int, end_of: EndOf) -> Readiness:
+        """How soon the lot was there for the row, which is at that position of its route.
+
+        If the plant no longer has the order, or a time for it on that machine, only the transport counts.
+        """
+        plant, order = self._plant, self._plant.order_named.get(row.order)
+        if not position:
+            arcs = self._network.arcs_between_orders.get(row.order, ())
+            return readiness(arcs, end_of, order.release_ticks if order else 0)
+        if mode := self._network.mode_of(row):
+            return readiness(mode.arcs, end_of)
+        transport = plant.stage_named[plant.machine_named[row.machine].stage].transport_ticks
+        return readiness(arcs_along_route(position, transport, 0, None), end_of)
+
+    def could_set_up(self, row: CompleteOperation, lot: Readiness) -> bool:
+        """Whether the lot and the machine's downtime let the row's setup begin when it says."""
+        began = row.setup_start_ticks
+        return not self.is_down(row.machine, began, began + 1) and (
+            lot.arrival <= began or self._plant.setup_mode(row.stage) != "attached"
+        )
+
+    def could_run(self, row: CompleteOperation, lot: Readiness, setup_ticks: int) -> bool:
+        """Whether the lot and the machine's downtime let the row's run begin when it says."""
+        machine, began, start = row.machine, row.setup_start_ticks, row.start_ticks
+        needs_lot_for_setup = self._plant.setup_mode(row.stage) == "attached" and not row.begun
+        return not (
+            lot.ready > start
+            or (needs_lot_for_setup and lot.arrival > began)
+            or (start < row.end_ticks and self.is_down(machine, start, start + 1))
+            or (self.is_down(machine, began, start) and self.end_of_work(machine, began, setup_ticks) > start)
+        )
+
+    def needs(self, row: Operation, phase: Phase) -> list[Need]:
+        """The people and tools that the row's setup or run needs. A cancelled order needs none."""
+        order, machine = self._plant.order_named.get(row.order), self._plant.machine_named[row.machine]
+        return needed_during(phase, self._plant.needs_of(order.product, machine)) if order else []
+
+    def capacity(self, resource: str, ticks: int) -> Fraction:
+        """How much there was of the resource at that moment, whoever had it."""
+        capacity = self._capacities[resource]
+        return Fraction(capacity.at(ticks)[0], capacity.parts)
+
+    def working_windows(
+        self, machine: str, start: int, end: int, needs: Sequence[Need] = ()
+    ) -> Iterator[Window]:
+        """The stretches of a span in which the machine was staffed and up, and all that it needs was there.
+
+        No capacity of those resources changes within a stretch.
+        """
+        hours = self._hours.get(machine)
+        while start < end:
+            is_open, changes = hours.open_at(start) if hours else (True, FOREVER)
+            for need in needs if is_open else ():
+                capacity = self._capacities[need.resource]
+                level, until = capacity.at(start)
+                is_open, changes = is_open and level >= need.amount * capacity.parts, min(changes, until)
+            if is_open:
+                yield start, min(changes, end)
+            start = changes
+
+    def worked(self, machine: str, start: int, end: int, needs: Sequence[Need] = ()) -> int:
+        """The ticks of work that the machine could do in a span."""
+        return sum(closes - opens for opens, closes in self.working_windows(machine, start, end, needs))
+
+    def staffed(self, machine: str, start: int, end: int) -> int:
+        """The ticks of a span that lie in the machine's shifts, whether it was down or not."""
+        hours = self._hours.get(machine)
+        return hours.staffed.reading(end) - hours.staffed.reading(start) if hours else end - start
+
+    def end_of_work(self, machine: str, start: int, length: int, needs: Sequence[Need] = ()) -> int:
+        """When work that began at `start` is done. It pauses off shift, for downtime, and for its people.
+
+        Work that began while they were away is taken not to need them.
+        """
+        if any(self.capacity(need.resource, start) < need.amount for need in needs):
+            needs = ()
+        for opens, closes in self.working_windows(machine, start, FOREVER, needs) if length else ():
+            if length <= closes - opens:
+                return opens + length
+            length -= closes - opens
+        return FOREVER if length else start
+
+    def soonest_end(self, machine: str, now: int) -> int:
+        """When an overdue run can end: now if its machine is at work, and else as soon as it works again."""
+        end = self.end_of_work(machine, now, 1)
+        return now if end == now + 1 else end
+
+    def setup_start_for(self, machine: str, start: int, length: int) -> int:
+        """When a setup began that was done just in time for a run's start, by the machine's shifts."""
+        if (hours := self._hours.get(machine)) is None:
+            return start - length
+        return min(start, hours.start_for(start, min(length, hours.staffed.reading(start))))
+
+    def is_down(self, machine: str, start: int, end: int) -> bool:
+        """Whether any downtime of the machine falls into the span."""
+        hours = self._hours.get(machine)
+        return start < end and hours is not None and hours.downtime_during(start, end) is not None
