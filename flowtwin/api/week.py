@@ -10,6 +10,7 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.planning import explaining, quoting, replanning
+from flowtwin.planning.late_orders import late_orders_warning
 from flowtwin.planning.replanning.reading import FloorReader
 from flowtwin.scheduler.interrupting import ctrl_c_cancels
 from flowtwin.scheduler.request import solve_params
@@ -61,6 +62,8 @@ def replan(
             orders=None if orders is None else floor.orders(orders),
         )
     insist_on(result.validation)
+    if warning := late_orders_warning(result):
+        warn(warning)
     unlisted = result.carried.unlisted if result.carried else ()
     return replace(
         result,

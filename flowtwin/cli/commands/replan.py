@@ -44,10 +44,11 @@ def replan(
     from flowtwin.cli.inputs import pairing_from
     from flowtwin.cli.saving import check_outputs, write_out
     from flowtwin.cli.searching import present, watched_search
-    from flowtwin.cli.summaries.replan import choice_to_json, say_choices, say_replan, warning_on
+    from flowtwin.cli.summaries.replan import choice_to_json, say_choices, say_replan
     from flowtwin.model.errors import InputError
     from flowtwin.model.objective import recognised
     from flowtwin.planning import replanning
+    from flowtwin.planning.late_orders import late_orders_warning
     from flowtwin.planning.orders.archive import read_archive, write_archive
     from flowtwin.planning.replanning.reading import FloorReader
 
@@ -93,7 +94,7 @@ def replan(
     result, carried = found[-1], found[-1].carried
     for line in carried.changes.in_words() if carried else ():
         tell(line)
-    if warning := warning_on(result):
+    if warning := late_orders_warning(result, found):
         (tell if as_json else say)(warning)
     if not as_json:
         say_choices(found if choices else [])

@@ -9,17 +9,6 @@ from flowtwin.planning.replanning import Replan
 from flowtwin.twin.replay import Replay
 
 
-def warning_on(result: Replan) -> str | None:
-    """What has to be said first of a replan that leaves more orders late than carrying on does."""
-    before, after = (len(each.replay.late_orders) for each in (result.carry_on_validation, result.validation))
-    if after <= before:
-        return None
-    return (
-        f"Mind the due dates: this replan makes more orders late than carrying on, {after:,} instead of "
-        f'{before:,}. It aims at {result.schedule.objective}; "late_orders" aims at keeping dates.'
-    )
-
-
 def say_replan(result: Replan) -> None:
     plant = result.plant
     without, after = result.carry_on.makespan_ticks or 0, result.schedule.makespan_ticks or 0

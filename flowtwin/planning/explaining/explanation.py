@@ -13,7 +13,7 @@ from flowtwin.model.wording import counted, did_you_mean, listed
 from flowtwin.planning.delays import time_and_date
 from flowtwin.planning.explaining.empty_line import EmptyLine
 from flowtwin.planning.explaining.remedies import Remedies, Remedy
-from flowtwin.planning.explaining.unplanned import planned_part, unplanned_orders, with_all_orders
+from flowtwin.planning.subsets import plant_without, with_all_orders
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.risk import InvalidScheduleError
 from flowtwin.twin.validation import validate
@@ -109,12 +109,13 @@ def explain(
 ) -> Explanation:
     if order is not None and order not in plant.order_named:
         raise InputError(f'There is no order "{order}".{did_you_mean(order, plant.order_named)}')
-    whole, unplanned = plant, unplanned_orders(plant, schedule)
+    whole, planned = plant, {row.order for row in schedule.operations}
+    unplanned = tuple(name for name in plant.order_named if name not in planned)
     asked = tuple(name for name in unplanned if order in (None, name))
     if order in unplanned or (unplanned and not schedule.operations):
         return Explanation(whole, (), (_not_planned(asked),), asked)
     if len(unplanned) < len(plant.orders):  # or else it is another plant's schedule, as the twin will say
-        plant = planned_part(plant, unplanned)
+        plant = plant_without(plant, set(unplanned))
     validation = validate(plant, schedule)
     if not validation.valid:
         raise InvalidScheduleError(validation)

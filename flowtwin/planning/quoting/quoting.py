@@ -38,7 +38,7 @@ SECONDS = 0.8  # a time limit that suits a quote, for a caller that wants one
 FEW_MOVES = 10  # of the operations of other orders, by default
 
 _WEIGHT = 1000  # of the new order, in those of the heaviest other
-_ITERATIONS = 800
+_ITERATIONS, _THREADS = 500, 4  # the threads are as many on any machine, since the result depends on them
 # Beyond this size a short search takes seconds, and hardly ever betters the insertion.
 _MOST_OPERATIONS_SEARCHED = 1000
 
@@ -74,7 +74,7 @@ def quote(
         if params is None:
             ahead = sum(not row.begun for row in projection.schedule.operations)
             iterations = _ITERATIONS if ahead <= _MOST_OPERATIONS_SEARCHED else 0
-            params = SolveParams(StopRule(iterations=iterations), seed=seed)
+            params = SolveParams(StopRule(iterations=iterations), seed=seed, threads=_THREADS)
             if max_moves is None:
                 max_moves = moved_operations(projection.old, projection.schedule) + FEW_MOVES
         if cancelled:

@@ -1,17 +1,18 @@
 """The date that an order keeps 9 times in 10, under the plant's spread and breakdowns."""
 
-from contextlib import suppress
 from dataclasses import replace
 
-from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.history import with_stand_ins
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.planning.orders.carrying_over import without_orders
-from flowtwin.planning.plans import retimed, signed
+from flowtwin.planning.plans import signed
 from flowtwin.planning.quoting.offers import Offer
-from flowtwin.twin.risk import InvalidScheduleError, simulate
+from flowtwin.planning.subsets import plant_without
+from flowtwin.twin.risk.replications import Batch, replicate
 
 _OPERATIONS_SIMULATED = 60_000
+_EFFORT_WITH_RESOURCES = 8  # the twin takes about so much longer over shared people and tools
 _TENS_OF_REPLICATIONS = 1, 50  # the fewest and the most
 
 
@@ -28,26 +29,22 @@ def safe_offer(offer: Offer, seed: int) -> Offer:
 
 
 def _nine_in_ten(offer: Offer, name: str, seed: int) -> int:
-    """Orders that begin after it has ended cannot hold it up, and are left out where that saves time."""
-    rows, plant = offer.schedule.operations, offer.plant
-    early = {row.order for row in rows if (row.setup_start_ticks or 0) <= offer.end_ticks}
-    if 2 * len(early) < len(plant.orders):
-        fewer = replace(
-            plant,
-            orders=tuple(order for order in plant.orders if order.name in early),
-            pins=tuple(pin for pin in plant.pins if pin.order in early),
-        )
-        # Without them, a later changeover may differ from the planned one, and may even break a limit.
-        with suppress(NoScheduleError, InvalidScheduleError):
-            part = retimed(fewer, without_orders(offer.schedule, plant.order_named.keys() - early))
-            return _simulated(fewer, part, name, seed)
-    return _simulated(plant, offer.schedule, name, seed)
-
-
-def _simulated(plant: Plant, schedule: Schedule, name: str, seed: int) -> int:
     """A further run ends no later than the k-th of n with a chance of k / (n + 1), in any distribution."""
+    plant, schedule = _what_matters(*with_stand_ins(offer.plant, offer.schedule), offer.end_ticks)
+    effort = len(schedule.operations) * (_EFFORT_WITH_RESOURCES if plant.needs else 1)
     fewest, most = _TENS_OF_REPLICATIONS
-    tens = min(max(_OPERATIONS_SIMULATED // (10 * len(schedule.operations)), fewest), most)
-    risk = simulate(plant, schedule, 10 * tens - 1, seed=seed)
-    ends = risk.order_ends_ticks[:, list(risk.plant.order_named).index(name)]
-    return int(sorted(ends)[9 * tens - 1])
+    tens = min(max(_OPERATIONS_SIMULATED // (10 * effort), fewest), most)
+    samples = replicate(Batch(plant, schedule, None, seed, range(10 * tens - 1)))
+    return int(sorted(samples.order_ends[:, list(plant.order_named).index(name)])[9 * tens - 1])
+
+
+def _what_matters(plant: Plant, schedule: Schedule, end: int) -> tuple[Plant, Schedule]:
+    """Without the orders that begin after that end, and those that are over and have left no trace."""
+    rows, now = schedule.operations, schedule.now_ticks or 0
+    early = {row.order for row in rows if (row.setup_start_ticks or 0) <= end}
+    unfinished = {row.order for row in rows if row.begun != "run" or (row.end_ticks or 0) >= now}
+    runs = sorted((row for row in rows if row.begun == "run"), key=lambda row: row.start_ticks or 0)
+    last_on_a_machine = {row.machine: row.order for row in runs}.values()  # the next setup depends on it
+    parts = {part for order in plant.orders if order.name in unfinished for part in order.after}
+    absent = plant.order_named.keys() - (early & unfinished.union(last_on_a_machine, parts))
+    return plant_without(plant, absent), without_orders(schedule, absent)
