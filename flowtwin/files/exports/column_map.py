@@ -11,7 +11,6 @@ from flowtwin.files.cells.records import check_format
 from flowtwin.files.cells.sources import content_of
 from flowtwin.files.exports.columns import JOB_OPERATIONS, JOBS, LINE, ROUTING, ROUTING_NAME, TABLE_COLUMNS
 from flowtwin.files.findings import Findings, listed, quoted, refusal
-from flowtwin.files.layouts.table_names import table_named
 from flowtwin.files.tables.columns import LOG, OPERATIONS
 from flowtwin.files.tables.headers import LINES_ABOVE_A_HEADER, HeadedGrid
 from flowtwin.files.tables.headings import header_key, heading
@@ -71,7 +70,7 @@ class ColumnMap:
         """The settings that were given for files with these headings. Each holds only if it does for all."""
         found: list[dict[str, Any]] = []
         for grid in grids if self.notations else ():
-            if len(grid.lines) > 1 and table_named(grid.name) != "settings":
+            if len(grid.lines) > 1 and "settings" not in header_key(grid.name):
                 lines = grid.lines[:LINES_ABOVE_A_HEADER]
                 fitting = (
                     settings
