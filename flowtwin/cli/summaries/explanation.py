@@ -57,7 +57,7 @@ def _effect(plant: Plant, remedy: Remedy) -> str:
     if remedy.gain_ticks <= 0:
         return "no help"
     gain = "on time" if remedy.on_time else f"{rough_duration(plant, remedy.gain_ticks)} sooner, still late"
-    gain = f"{remedy.warning}; {gain}" if remedy.warning else gain
+    gain = f"{remedy.warning}, but this one is {gain}" if remedy.warning else gain
     return (
         f"{gain}; delays {listed((each.order for each in remedy.delays), most=3)}" if remedy.delays else gain
     )
