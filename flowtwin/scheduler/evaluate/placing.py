@@ -53,6 +53,7 @@ def place_as(data: ProblemData, state: DecoderState, entry: Any, choice: int, sp
     if least_end:
         earliest = max(earliest, _start_for(state, on, least_end, run))
     begin, end = max(free, data.rules[0].now), NEVER
+    soonest, head_start = begin, 0
     if holds_tool and has_begun:
         hold_tools(data, state, mode, data.rules[0].now, NEVER, -1)
     elif holds_tool:  # A tool is not taken long before the run can start.
@@ -81,9 +82,14 @@ def place_as(data: ProblemData, state: DecoderState, entry: Any, choice: int, sp
         if not holds_tool or end >= NEVER:
             break
         retry = tool_clash(data, state, mode, max(timing.setup_start, data.rules[0].now), end)
-        if retry == NONE:
+        if retry != NONE:
+            begin = soonest = NEVER if has_begun else retry
+        elif setup and begin > soonest and operation.pinned_start == earliest < setup_end:
+            # The setup had to wait for people, so for a pin the tool is taken sooner after all.
+            head_start = max(2 * head_start, setup_end - earliest)
+            begin = max(soonest, begin - head_start)
+        else:
             break
-        begin = NEVER if has_begun else retry
     if has_begun:
         unclaim(state, claims)
     return max(begin, end) < NEVER

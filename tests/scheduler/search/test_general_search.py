@@ -99,6 +99,17 @@ def test_pinned_lots_are_cut_small_enough_to_keep_their_pins():
     assert [op.quantity for op in planned(plant).operations if (op.order, op.batch) == ("A", 1)] == [2]
 
 
+def test_a_tool_is_mounted_the_day_before_if_no_setter_is_there_just_before_the_pin():
+    plant = tiny_plant(
+        {"A": [1]},
+        setups={("s1", None, "A"): 2},
+        needs=[need("mould", "s1", "both"), need("setter", "s1", "setup")],
+        shifts=[shift(8, 16, resource="setter")],
+        pins=[pin("A", "s1", start=30)],
+    )
+    assert ends(planned(plant)) == {"A": 31}
+
+
 def test_a_pin_that_no_schedule_can_keep_is_named():
     plant = tiny_plant({"A": [4, 1]}, pins=[pin("A", "s2", start=2)])
     with pytest.raises(NoScheduleError, match='order "A" misses its pinned start at stage "s2"'):
