@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from flowtwin.model.lot_sizes import largest_lot
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation
+
+LotName = tuple[str, int | None]  # as a row has it, which may not number its lot
 
 
 class Lot(NamedTuple):
@@ -30,6 +31,11 @@ def even_sizes(quantity: int, lots: int) -> list[int]:
     """The sizes of so many lots that differ by one unit at most, the larger ones first."""
     size, larger = divmod(quantity, lots)
     return [size + 1] * larger + [size] * (lots - larger)
+
+
+def largest_lot(plant: Plant, product: str) -> int | None:
+    """The most units that get through the ovens on the product's route, or None if no oven limits them."""
+    return plant.network.route(product).largest_lot
 
 
 def allowed_sizes(plant: Plant, order: Order) -> range:
@@ -134,7 +140,7 @@ def sizes_in(rows: Iterable[Operation]) -> defaultdict[str, dict[int | None, int
 def cut_orders(
     plant: Plant,
     rows: Iterable[Operation] = (),
-    settled: Collection[tuple[str, int | None]] = (),
+    settled: Collection[LotName] = (),
     spares: Spares | None = None,
 ) -> list[list[Lot]]:
     """Each order's lots for a search, the settled ones first: as the rows have them, or else the fewest."""

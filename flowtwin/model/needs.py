@@ -11,6 +11,7 @@ class NeedTable:
         self._rows: defaultdict[tuple[str, str | None, str | None], list[Need]] = defaultdict(list)
         for row in rows:
             self._rows[row.stage, row.machine, row.product].append(row)
+        self.machines = {machine for _, machine, _ in self._rows}  # that have rows of their own
         self._families = families
         self._found: dict[tuple[str, str], tuple[Need, ...]] = {}
 

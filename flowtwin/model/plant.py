@@ -13,7 +13,9 @@ from flowtwin.model.calendars import Calendar, CapacityWindow, capacity_windows,
 from flowtwin.model.clock import Clock
 from flowtwin.model.fingerprint import fingerprint_of
 from flowtwin.model.needs import NeedTable
-from flowtwin.model.routes import Routes
+from flowtwin.model.network import Mode, Network
+from flowtwin.model.network.arcs import waits_at
+from flowtwin.model.network.routes import Equipment
 from flowtwin.model.rows import (
     Downtime,
     Holiday,
@@ -31,7 +33,6 @@ from flowtwin.model.rows import (
     Stage,
 )
 from flowtwin.model.setups import SetupTable
-from flowtwin.model.ticks import TICKS_PER_UNIT
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,8 +98,10 @@ class Plant:
         return Clock.of(self.settings)
 
     @cached_property
-    def _routes(self) -> Routes:
-        return Routes(self.times, self.machines_at)
+    def network(self) -> Network:
+        """What the tables mean, as routes, modes and arcs. The look-ups below are short ways to ask it."""
+        equipment = Equipment(self.stage_named, self.machines_at, self._need_table)
+        return Network(equipment, self.times, self.order_named)
 
     @cached_property
     def _need_table(self) -> NeedTable:
@@ -106,43 +109,38 @@ class Plant:
 
     def route(self, product: str) -> tuple[str, ...]:
         """The stages that the product visits, in order. A step that lies in several names the first."""
-        return self._routes.stages.get(product, ())
+        return self.network.route(product).stages
 
     def steps(self, product: str) -> tuple[int | None, ...]:
         """The step at each position of the route: None each for a product without steps."""
-        return self._routes.steps.get(product, ())
+        return self.network.route(product).numbers
 
     def step_machines(self, product: str) -> tuple[tuple[Machine, ...], ...]:
         """The machines that may do each position of the route."""
-        return self._routes.machines(product)
+        return tuple(step.machines for step in self.network.route(product))
 
     def positions(self, product: str, stage: str) -> tuple[int, ...]:
-        """Where in its route the product may be at the stage, counted from 0."""
-        return self._routes.positions.get((product, stage), ())
+        """The positions in its route, counted from 0, at which the product may be at the stage."""
+        return tuple(step.position for step in self.network.route(product).steps_at.get(stage, ()))
 
     def position(self, product: str, stage: str, step: int | None = None) -> int | None:
-        """Of that step in the route, or without one, of the first visit to the stage."""
-        steps = self.steps(product)
-        return next((at for at in self.positions(product, stage) if step in (None, steps[at])), None)
+        """The position of that step in the route or, without a step, of the first visit to the stage."""
+        found = self.network.route(product).step_at(stage, step)
+        return found.position if found else None
 
     def time_row(self, product: str, machine: Machine, step: int | None = None) -> RunTime | None:
-        """None where the product may not use the machine. No step means its first visit to the stage."""
-        return self._routes.time_row(product, machine, step)
+        """The row that times the product on the machine, if any. No step means its first visit there."""
+        found = self.network.route(product).step_at(machine.stage, step)
+        return found.row_for(machine) if found else None
 
     def eligible(self, product: str, stage: str, step: int | None = None) -> tuple[Machine, ...]:
         return tuple(machine for machine in self.machines_at[stage] if self.time_row(product, machine, step))
 
     def run_ticks(self, product: str, machine: Machine, quantity: int, step: int | None = None) -> int:
-        """`(fixed + time × quantity) / speed`, exact and then rounded up to a tick."""
-        row = self._routes.time_row(product, machine, step)
-        if row is None:
+        """The length of a run: `(fixed + time × quantity) / speed`, exact and then rounded up to a tick."""
+        if (row := self.time_row(product, machine, step)) is None:
             raise KeyError(f"{product} may not use {machine.name}")
-        # Spelled out in integers, because Fraction arithmetic is several times slower.
-        time, per_time = row.time.as_integer_ratio()
-        fixed, per_fixed = row.fixed.as_integer_ratio()
-        speed, per_speed = machine.speed.as_integer_ratio()
-        work = (fixed * per_time + time * quantity * per_fixed) * per_speed * TICKS_PER_UNIT
-        return -(-work // (per_time * per_fixed * speed))
+        return Mode((machine,), row).run_ticks(quantity)
 
     def setup_ticks(self, machine: Machine, previous: str | None, product: str) -> int:
         """For a machine's first lot, `previous` is its `initial_product`, which may be None."""
@@ -150,11 +148,7 @@ class Plant:
 
     def waits(self, product: str, machine: Machine, step: int | None = None) -> tuple[int, int | None]:
         """The least and the most ticks from the end of the lot's previous run to the start of this one."""
-        stage, row = self.stage_named[machine.stage], self.time_row(product, machine, step)
-        return (
-            stage.min_wait_ticks if row is None or row.min_wait_ticks is None else row.min_wait_ticks,
-            stage.max_wait_ticks if row is None or row.max_wait_ticks is None else row.max_wait_ticks,
-        )
+        return waits_at(self.stage_named[machine.stage], self.time_row(product, machine, step))
 
     def load_family(self, product: str) -> str:
         """Lots may share an oven's run if this is the same."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from flowtwin.model.keys import LotKey, OperationKey, key_of
 from flowtwin.model.rows import Order, TimeUnit
 from flowtwin.model.ticks import to_units
 
@@ -30,6 +31,16 @@ class Operation(NamedTuple):
     begun: Begun | None = None
     step: int | None = None  # as in the times table; None for a product without steps
     load: int | None = None  # on an oven, the operations with one number share a run
+
+    @property
+    def key(self) -> OperationKey:
+        """The order, the batch and the step, which stay the same wherever the operation is planned."""
+        return key_of(self)
+
+    @property
+    def lot(self) -> LotKey:
+        """The order and the batch. Without a batch, it is the first lot."""
+        return self.order, 1 if self.batch is None else self.batch
 
     @property
     def setup_start(self) -> float | None:

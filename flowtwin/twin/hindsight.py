@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 from flowtwin.model.calendars import FOREVER, Window
 from flowtwin.model.complete import CompleteOperation
-from flowtwin.model.network import Arc, Network
-from flowtwin.model.network.arcs import arcs_along_route
+from flowtwin.model.network import Arc
+from flowtwin.model.network.arcs import transport_to
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Need
 from flowtwin.model.schedule import Operation
@@ -46,7 +46,6 @@ class Hindsight:
 
     def __init__(self, plant: Plant) -> None:
         self._plant, self._hours = plant, hours_of(plant)
-        self._network = Network(plant)
         self._capacities = {resource.name: Capacity(plant, resource) for resource in plant.resources}
 
     def readiness_for(self, row: Operation, position: int, end_of: EndOf) -> Readiness:
@@ -56,12 +55,12 @@ class Hindsight:
         """
         plant, order = self._plant, self._plant.order_named.get(row.order)
         if not position:
-            arcs = self._network.arcs_between_orders.get(row.order, ())
+            arcs = plant.network.arcs_between_orders.get(row.order, ())
             return readiness(arcs, end_of, order.release_ticks if order else 0)
-        if mode := self._network.mode_of(row):
+        if mode := plant.network.mode_of(row):
             return readiness(mode.arcs, end_of)
-        transport = plant.stage_named[plant.machine_named[row.machine].stage].transport_ticks
-        return readiness(arcs_along_route(position, transport, 0, None), end_of)
+        stage = plant.stage_named[plant.machine_named[row.machine].stage]
+        return readiness(transport_to(position, stage), end_of)
 
     def could_set_up(self, row: CompleteOperation, lot: Readiness) -> bool:
         """Whether the lot and the machine's downtime let the row's setup begin when it says."""

@@ -3,7 +3,7 @@ from fractions import Fraction
 from hypothesis import given, settings
 
 from flowtwin.model.keys import OperationKey, key_of
-from flowtwin.model.network import Arc, Network
+from flowtwin.model.network import Arc
 from flowtwin.model.schedule import Operation
 from tests.plants import EVERY_RULE, need, plants, tiny_plant
 
@@ -13,13 +13,13 @@ def names(machines):
 
 
 def test_a_route_without_steps_follows_the_line_and_skips_stages():
-    route = Network(tiny_plant({"A": [3, None, 2]})).route("A")
+    route = tiny_plant({"A": [3, None, 2]}).network.route("A")
     assert [(step.position, step.number, step.name) for step in route] == [(0, None, "s1"), (1, None, "s3")]
     assert route.step_at("s2") is None
 
 
 def test_a_route_with_steps_may_return_to_a_stage():
-    route = Network(tiny_plant({"A": [("s2", 1), ("s1", 2), ("s2", 3)]})).route("A")
+    route = tiny_plant({"A": [("s2", 1), ("s1", 2), ("s2", 3)]}).network.route("A")
     assert [step.name for step in route] == [1, 2, 3]
     assert route.step_at("s2") is route[0]
     assert route.step_at("s2", 3) is route.named[3] is route[2]
@@ -28,7 +28,7 @@ def test_a_route_with_steps_may_return_to_a_stage():
 
 def test_neighbours_that_are_alike_share_a_mode():
     plant = tiny_plant({"A": [6]}, [5], speed={"m1c": 2}, needs=[need("setter", "s1", machine="m1e")])
-    (step,) = Network(plant).route("A")
+    (step,) = plant.network.route("A")
     assert [names(mode.machines) for mode in step.modes] == [["m1a", "m1b"], ["m1c"], ["m1d"], ["m1e"]]
     assert [mode.run_ticks(2) for mode in step.modes] == [12_000, 6000, 12_000, 12_000]
     assert [len(mode.needs) for mode in step.modes] == [0, 0, 0, 1]
@@ -37,21 +37,21 @@ def test_neighbours_that_are_alike_share_a_mode():
 
 def test_a_machine_without_a_time_has_no_mode():
     plant = tiny_plant({"A": [{"m1b": 4}]}, [2])
-    (step,) = Network(plant).route("A")
+    (step,) = plant.network.route("A")
     assert names(step.machines) == ["m1b"]
     assert step.mode_on(plant.machines[0]) is None
 
 
 def test_a_run_is_rounded_up_once():
     plant = tiny_plant({"A": [1]}, speed={"m1a": 3}, fixed={"A": 1})
-    (mode,) = Network(plant).route("A")[0].modes
+    (mode,) = plant.network.route("A")[0].modes
     assert mode.per_lot == mode.per_unit == Fraction(1000, 3)
     assert [mode.run_ticks(1), mode.run_ticks(2)] == [667, 1000]
 
 
 def test_transport_and_waits_are_arcs_into_all_steps_but_the_first():
     limits = {"transport": {"s1": 9, "s2": 2}, "min_wait": {"s1": 9, "s2": 5}, "max_wait": {"s2": 7}}
-    first, second = (step.modes[0].arcs for step in Network(tiny_plant({"A": [1, 1]}, **limits)).route("A"))
+    first, second = (step.modes[0].arcs for step in tiny_plant({"A": [1, 1]}, **limits).network.route("A"))
     assert (first, first.least_lag, first.max_wait) == ((), 0, None)
     assert second == (
         Arc("transport", 0, "leave", "arrival", 2000),
@@ -62,7 +62,7 @@ def test_transport_and_waits_are_arcs_into_all_steps_but_the_first():
 
 
 def test_after_joins_the_last_step_of_every_lot_to_the_first_step():
-    network = Network(tiny_plant({"A": [1, 1], "B": [1, 1]}, after={"B": "A"}))
+    network = tiny_plant({"A": [1, 1], "B": [1, 1]}, after={"B": "A"}).network
     first, second = network.route("B")
     (arc,) = network.arcs_into("B", first, first.modes[0])
     assert network.sources(arc, OperationKey("B", 1, "s1"), {"A": [1, 2]}) == [("A", 1, "s2"), ("A", 2, "s2")]
@@ -72,13 +72,13 @@ def test_after_joins_the_last_step_of_every_lot_to_the_first_step():
 
 def test_only_a_step_that_has_nothing_but_ovens_limits_a_lot():
     plant = tiny_plant({"A": [1, 1]}, [2, 2], max_load={"m1a": 2, "m2a": 5, "m2b": 7})
-    route = Network(plant).route("A")
+    route = plant.network.route("A")
     assert route.largest_lot == 7
     assert [mode.holds(6) for step in route for mode in step.modes] == [False, True, False, True]
 
 
 def test_a_row_finds_its_step_its_mode_and_its_key():
-    network = Network(tiny_plant({"A": [("s1", 1), ("s2", {"m2a": 2}), ("s1", 3)]}, [1, 2]))
+    network = tiny_plant({"A": [("s1", 1), ("s2", {"m2a": 2}), ("s1", 3)]}, [1, 2]).network
     assert network.mode_of(Operation("A", "m1a", step=3)).run_ticks(1) == 3000
     assert network.step_of(Operation("A", "m2b")).position == 1
     assert network.mode_of(Operation("A", "m2b")) is network.step_of(Operation("Z", "m1a")) is None
@@ -89,7 +89,7 @@ def test_a_row_finds_its_step_its_mode_and_its_key():
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(plants(EVERY_RULE))
 def test_every_mode_is_the_most_specific_row_of_its_machines(plant):
-    network = Network(plant)
+    network = plant.network
     rows = {(row.product, row.step, row.stage, row.machine): row for row in plant.times}
     for product in {row.product for row in plant.times}:
         for step in network.route(product):

@@ -3,6 +3,8 @@
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
+from flowtwin.model.rows import RunTime, Stage
+
 # A lot leaves its machine when its run ends, or later if it finds no place to go.
 Since = Literal["start", "end", "leave"]
 # An attached setup has to wait for the lot's arrival. An arc to the start holds back only the run.
@@ -58,11 +60,31 @@ class Arcs(tuple[Arc, ...]):
         return [arc for arc in self if (arc.since, arc.until) == ("end", "start")]
 
 
+NO_ARCS = Arcs()
+
+
+def waits_at(stage: Stage, row: RunTime | None) -> tuple[int, int | None]:
+    """The least and the longest wait before a run. Those in its row of the times replace the stage's."""
+    return (
+        stage.min_wait_ticks if row is None or row.min_wait_ticks is None else row.min_wait_ticks,
+        stage.max_wait_ticks if row is None or row.max_wait_ticks is None else row.max_wait_ticks,
+    )
+
+
+def arcs_along_route(position: int, stage: Stage, row: RunTime | None) -> Arcs:
+    """The arcs into a step that is done at the stage, from the step before it. The first step has none."""
+    return _shared(position, stage.transport_ticks, *waits_at(stage, row))
+
+
+def transport_to(position: int, stage: Stage) -> Arcs:
+    """The one arc that holds for any lot that comes to the stage, whatever its product."""
+    return _shared(position, stage.transport_ticks, 0, None)
+
+
 @lru_cache(maxsize=4096)
-def arcs_along_route(position: int, transport: int, min_wait: int, max_wait: int | None) -> Arcs:
-    """The arcs into a step from the one before it. The first step has none."""
+def _shared(position: int, transport: int, min_wait: int, max_wait: int | None) -> Arcs:
     if not position:
-        return Arcs()
+        return NO_ARCS
     arcs = [Arc("transport", position - 1, "leave", "arrival", transport)]
     if min_wait or max_wait is not None:
         arcs.append(Arc("wait", position - 1, "end", "start", min_wait, max_wait))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flowtwin.model.network.arcs import Arcs
+from flowtwin.model.network.arcs import NO_ARCS, Arcs
 from flowtwin.model.rows import Machine, Need, RunTime
 from flowtwin.model.ticks import TICKS_PER_UNIT
 
@@ -18,8 +18,8 @@ class Mode:
 
     machines: tuple[Machine, ...]
     row: RunTime  # of the times table, from which the length comes
-    needs: tuple[Need, ...]
-    arcs: Arcs  # into the step, if it is done in this way
+    needs: tuple[Need, ...] = ()
+    arcs: Arcs = NO_ARCS  # into the step, if it is done in this way
 
     @property
     def stage(self) -> str:

@@ -3,17 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from flowtwin.model.keys import OperationKey
 from flowtwin.model.network.arcs import Arc
 from flowtwin.model.network.modes import Mode
 from flowtwin.model.network.routes import Equipment, Route, Step
-from flowtwin.model.rows import RunTime
-
-if TYPE_CHECKING:
-    from flowtwin.model.plant import Plant
-    from flowtwin.model.schedule import Operation
+from flowtwin.model.rows import Order, RunTime
+from flowtwin.model.schedule import Operation
 
 
 class Network:
@@ -22,14 +18,12 @@ class Network:
     Nothing in it depends on how the orders are cut into lots, so one network serves a whole search.
     """
 
-    def __init__(self, plant: "Plant") -> None:
-        self._orders, self._machines = plant.order_named, plant.machine_named
-        self._equipment = Equipment(plant)
-        self._ranks = {stage.name: rank for rank, stage in enumerate(plant.stages)}
+    def __init__(self, equipment: Equipment, times: Iterable[RunTime], orders: Mapping[str, Order]) -> None:
+        self._equipment, self._machines, self._orders = equipment, equipment.machine_named, orders
         self._routes: dict[str, Route] = {}
         self._rows: defaultdict[str, list[RunTime]] = defaultdict(list)
-        for row in plant.times:
-            if row.stage in self._ranks:
+        for row in times:
+            if row.stage in equipment.ranks:
                 self._rows[row.product].append(row)
 
     def route(self, product: str) -> Route:
@@ -70,20 +64,20 @@ class Network:
             OperationKey(order, batch, step) for batch in (batches[order] if arc.order else [target.batch])
         ]
 
-    def step_of(self, row: "Operation") -> Step | None:
+    def step_of(self, row: Operation) -> Step | None:
         """The step that a schedule's row does, or None if its order or its machine has no such step."""
         order, machine = self._orders.get(row.order), self._machines.get(row.machine)
         if order is None or machine is None or not (route := self.route(order.product)):
             return None
         return route.step_at(machine.stage, None if route[-1].number is None else row.step)
 
-    def mode_of(self, row: "Operation") -> Mode | None:
+    def mode_of(self, row: Operation) -> Mode | None:
         """The mode that a schedule's row has chosen, or None if its machine may not do its step."""
         step = self.step_of(row)
         return step.mode_on(self._machines[row.machine]) if step else None
 
     def _resolve(self, rows: Iterable[RunTime]) -> Route:
-        ranks = self._ranks
+        ranks = self._equipment.ranks
         visits: defaultdict[tuple[int, int], dict[tuple[str, str | None], RunTime]] = defaultdict(dict)
         for row in rows:
             place = (0, ranks[row.stage]) if row.step is None else (row.step, len(ranks))

@@ -1,18 +1,14 @@
 """A product's way through the plant, step by step."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from flowtwin.model.keys import RouteStep
 from flowtwin.model.needs import NeedTable
-from flowtwin.model.network.arcs import Arcs, arcs_along_route
+from flowtwin.model.network.arcs import arcs_along_route
 from flowtwin.model.network.modes import Mode
-from flowtwin.model.rows import Machine, RunTime
-
-if TYPE_CHECKING:
-    from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine, RunTime, Stage
 
 Rows = Mapping[tuple[str, str | None], RunTime]  # of one step, by stage and machine
 
@@ -20,17 +16,19 @@ Rows = Mapping[tuple[str, str | None], RunTime]  # of one step, by stage and mac
 class Equipment:
     """The stages and machines, in the form in which all steps look them up."""
 
-    def __init__(self, plant: "Plant") -> None:
-        self.stage_named, self.machines_at = plant.stage_named, plant.machines_at
-        self.needs = NeedTable(plant.needs, plant.family_of)
-        named = {need.machine for need in plant.needs}
+    def __init__(
+        self, stages: Mapping[str, Stage], machines_at: Mapping[str, Sequence[Machine]], needs: NeedTable
+    ) -> None:
+        self.stage_named, self.needs = stages, needs
+        self.ranks = {stage: rank for rank, stage in enumerate(stages)}
+        self.machine_named = {each.name: each for machines in machines_at.values() for each in machines}
 
         def likeness(machine: Machine) -> object:
-            return machine.speed, machine.max_load, machine.name if machine.name in named else None
+            return machine.speed, machine.max_load, machine.name if machine.name in needs.machines else None
 
         self.groups_at = {
             stage: [tuple(group) for _, group in groupby(machines, likeness)]
-            for stage, machines in self.machines_at.items()
+            for stage, machines in machines_at.items()
         }
         self.group_of = {
             machine.name: group for groups in self.groups_at.values() for group in groups for machine in group
@@ -76,21 +74,18 @@ class Step:
         """The way in which that machine does the step, or None if it may not."""
         if mode := self._mode_on.get(machine.name):
             return mode
-        row = self._rows.get((machine.stage, machine.name)) or self._rows.get((machine.stage, None))
-        if row is None:
+        if (row := self.row_for(machine)) is None:
             return None
         group = (machine,) if self._names_machines() else self._equipment.group_of[machine.name]
         if (mode := self._mode_on.get(group[0].name)) is None:
             needs = self._equipment.needs.needs_of(row.product, machine)
-            mode = self._mode_on[group[0].name] = Mode(group, row, needs, self.arcs_at(machine.stage, row))
+            arcs = arcs_along_route(self.position, self._equipment.stage_named[row.stage], row)
+            mode = self._mode_on[group[0].name] = Mode(group, row, needs, arcs)
         return mode
 
-    def arcs_at(self, stage: str, row: RunTime | None = None) -> Arcs:
-        """The arcs into the step if it is done at that stage. A row's waits replace those of the stage."""
-        there = self._equipment.stage_named[stage]
-        least = there.min_wait_ticks if row is None or row.min_wait_ticks is None else row.min_wait_ticks
-        most = there.max_wait_ticks if row is None or row.max_wait_ticks is None else row.max_wait_ticks
-        return arcs_along_route(self.position, there.transport_ticks, least, most)
+    def row_for(self, machine: Machine) -> RunTime | None:
+        """The row of the times that holds on the machine: its own, or else its stage's."""
+        return self._rows.get((machine.stage, machine.name)) or self._rows.get((machine.stage, None))
 
     def _names_machines(self) -> bool:
         return len(self._rows) > len(self.stages) or any(machine for _, machine in self._rows)
@@ -98,6 +93,15 @@ class Step:
 
 class Route(tuple[Step, ...]):
     """A product's steps by rising number. Without numbers, they are its stages in the line's order."""
+
+    @cached_property
+    def stages(self) -> tuple[str, ...]:
+        """The stage of each step. A step that can be done at several names the first."""
+        return tuple(step.stages[0] for step in self)
+
+    @cached_property
+    def numbers(self) -> tuple[int | None, ...]:
+        return tuple(step.number for step in self)
 
     @cached_property
     def steps_at(self) -> dict[str, tuple[Step, ...]]:

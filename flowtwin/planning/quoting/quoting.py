@@ -14,12 +14,12 @@ from flowtwin.files.order_files import read_orders
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError, NoScheduleError
 from flowtwin.model.history import without_stand_ins
+from flowtwin.model.lots import cut_evenly, largest_lot
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import did_you_mean
 from flowtwin.planning.delays import delays_in, latest_harmless_ends
-from flowtwin.planning.lots import cut_evenly, largest_lot
 from flowtwin.planning.plans import retimed, signed
 from flowtwin.planning.quoting.insertion import Insertion
 from flowtwin.planning.quoting.offers import Offer, Quote

@@ -5,10 +5,8 @@ from itertools import chain, count
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import Fault, InputError
-from flowtwin.model.lot_sizes import allowed_sizes
-from flowtwin.model.plant import Plant
+from flowtwin.model.lots import cut_rest
 from flowtwin.model.rows import Order
-from flowtwin.planning.lots import cut_evenly
 from flowtwin.planning.replanning.history.reports import fault
 from flowtwin.planning.replanning.history.runs import History
 from flowtwin.planning.replanning.old_plan import Lot
@@ -39,7 +37,7 @@ def lots_from_now(history: History) -> dict[Lot, int]:
                     cut = min(-rest, sizes[lot] - 1)
                     sizes[lot], rest = sizes[lot] - cut, rest + cut
         waiting = {lot[1]: history.sizes[lot] for lot in lots if lot not in progress}
-        if (made := _cut(old.plant, order, rest, waiting)) is None:
+        if (made := cut_rest(old.plant, order, rest, list(waiting.values()))) is None:
             faults.append(_too_much_begun(order, rest, resized.get(order.name)))
         else:
             batches = chain(waiting, count(max(batch for _, batch in lots) + 1))
@@ -47,16 +45,6 @@ def lots_from_now(history: History) -> dict[Lot, int]:
     if faults:
         raise InputError(faults)
     return sizes
-
-
-def _cut(plant: Plant, order: Order, rest: int, waiting: dict[int, int]) -> list[int] | None:
-    """The sizes of the waiting lots if they still fit, or else about as many even ones."""
-    allowed = allowed_sizes(plant, order)
-    if sum(waiting.values()) == rest and all(size in allowed for size in waiting.values()):
-        return list(waiting.values())
-    if rest <= 0:
-        return None if rest else []
-    return cut_evenly(plant, order, rest, len(waiting))
 
 
 def _too_much_begun(order: Order, rest: int, report: Actual | None) -> Fault:

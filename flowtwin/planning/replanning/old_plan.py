@@ -8,11 +8,11 @@ from functools import cached_property
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.history import with_retired_machines
+from flowtwin.model.lots import cut_evenly
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
 from flowtwin.model.schedule import Begun, Operation, Schedule
 from flowtwin.model.wording import did_you_mean
-from flowtwin.planning.lots import cut_evenly
 from flowtwin.twin.replay import TimedOperation, replay
 
 Lot = tuple[str, int]  # order and batch

@@ -9,18 +9,20 @@ from typing import Any
 import numpy as np
 
 from flowtwin.model.jams import way_out
+from flowtwin.model.lots import Lot, LotName, Spares, cut_orders
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.data.history import begun_loads, end_of_begun_setup, setup_lengths
-from flowtwin.scheduler.data.lot_sizes import Lot, LotName, cut_orders
 from flowtwin.scheduler.data.problem import Problem, position_of
 from flowtwin.scheduler.data.problem_data import LOT, MACHINE, OPERATION, ORDER, RULES, ProblemData
 from flowtwin.scheduler.data.resources import ResourceTables
 from flowtwin.scheduler.data.routes import Routes, Step
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints, table
+
+_SPARES = Spares(in_all=200, for_an_order=12)
 
 
 def problem_of(
@@ -37,7 +39,8 @@ def problem_of(
     resources = ResourceTables(plant)
     routes = Routes(plant, resources)
     history = [row for row in rows if row.begun]
-    cuts = cut_orders(plant, routes, rows, {*settled, *((row.order, row.batch) for row in history)}, spares)
+    settled = {*settled, *((row.order, row.batch) for row in history)}
+    cuts = cut_orders(plant, rows, settled, _SPARES if spares else None)
     work = _Operations(plant, routes, cuts, history)
     work.add_history(history)
     work.add_pins(now_ticks)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from flowtwin.model.lots import Lot, LotName
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.data.calendars import Calendars, calendars_of
-from flowtwin.scheduler.data.lot_sizes import Lot, LotName
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.resources import ResourceTables
 from flowtwin.scheduler.data.routes import Routes, Step

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.lots import LotName, cut_for_pins
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.building import problem_of
-from flowtwin.scheduler.data.lot_sizes import LotName, with_small_pinned_lots
 from flowtwin.scheduler.data.problem import Problem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
@@ -90,7 +90,7 @@ def _smaller_lots(
     for order in plant.orders:
         if order.name in orders and len(order.lot_sizes) > 1:
             own = {batch or 1: size for (name, batch), size in fixed.items() if name == order.name}
-            cut = with_small_pinned_lots(plant, order, own) or {}
+            cut = cut_for_pins(plant, order, own) or {}
             lots += [Operation(order.name, "", batch=batch, quantity=size) for batch, size in cut.items()]
     return lots
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from flowtwin.model.errors import InputError, NoScheduleError
-from flowtwin.model.lot_sizes import remainder_sizes
+from flowtwin.model.lots import remainder_sizes
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule

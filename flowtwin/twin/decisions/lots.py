@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from flowtwin.model.lot_sizes import remainder_sizes
+from flowtwin.model.lots import even_sizes, remainder_sizes
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.wording import listed
@@ -110,9 +110,8 @@ class LotBuilder:
 
     def _share_out(self, order: Order, lots: list[Lot], unsized: list[Lot]) -> None:
         rest = max(0, order.quantity - sum(lot.quantity for lot in lots))
-        size, larger = divmod(rest, len(unsized))
-        for index, lot in enumerate(unsized):
-            lot.quantity = size + (index < larger)
+        for lot, size in zip(unsized, even_sizes(rest, len(unsized)), strict=True):
+            lot.quantity = size
         allowed = order.lot_sizes
         if len(unsized) > 1 and allowed and allowed[0] * len(unsized) < rest < allowed[-1] * len(unsized):
             message = (

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowtwin.model.lots import fewest_lots
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.data.numbering import machines_of, products_of
 from flowtwin.scheduler.fast.grid.line import Line
@@ -26,12 +27,6 @@ class Lots(NamedTuple):
     def copy(self) -> "Lots":
         """Of all that a change of sizes writes to."""
         return self._replace(quantity=self.quantity.copy(), visits=self.visits.copy(), run=self.run.copy())
-
-
-def fewest_lots(plant: Plant) -> list[list[int]]:
-    """The sizes of each order's lots, as even as can be."""
-    cuts = ((order.lot_counts[0], *divmod(order.quantity, order.lot_counts[0])) for order in plant.orders)
-    return [[size + 1] * larger + [size] * (count - larger) for count, size, larger in cuts]
 
 
 def lots_of(plant: Plant, line: Line, sizes: Sequence[Sequence[int]] | None = None) -> Lots:

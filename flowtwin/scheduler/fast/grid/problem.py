@@ -6,20 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowtwin.model.lots import Spares, cut_orders
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.numbering import machines_of
 from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.fast.grid.line import Line, line_of
-from flowtwin.scheduler.fast.grid.lots import Lots, fewest_lots, lots_of
+from flowtwin.scheduler.fast.grid.lots import Lots, lots_of
 from flowtwin.scheduler.fast.grid.sequences import Sequences, makespan_of, sequences_of
 from flowtwin.scheduler.fast.grid.sizing import Sizing, sizing_of
 from flowtwin.scheduler.fast.hints import hinted_operations
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints
 
-# Spare lots cost time even while they are empty, so a plant gets about this many to share among its orders.
-_SPARE_LOTS = 1200
-_MOST_SPARES_FOR_AN_ORDER = 40
+_SPARES = Spares(in_all=1200, for_an_order=40)
 
 
 class GridCost(NamedTuple):
@@ -83,18 +82,8 @@ class Grid:
 
 def grid_of(plant: Plant, start: Schedule | None = None) -> Grid:
     operations = hinted_operations(plant, start)
-    given: defaultdict[str, dict[int | None, int]] = defaultdict(dict)
-    for operation in operations:
-        given[operation.order][operation.batch] = operation.quantity or 0
-    in_use = (
-        [list(given[order.name].values()) for order in plant.orders] if operations else fewest_lots(plant)
-    )
-    choosy = sum(order.lot_counts[-1] > order.lot_counts[0] for order in plant.orders)
-    most_spares = min(_MOST_SPARES_FOR_AN_ORDER, max(1, _SPARE_LOTS // max(1, choosy)))
-    sizes = [
-        used + [0] * min(order.lot_counts[-1] - len(used), most_spares)
-        for order, used in zip(plant.orders, in_use, strict=True)
-    ]
+    cuts = cut_orders(plant, operations, spares=_SPARES)
+    sizes = [[lot.quantity for lot in cut] for cut in cuts]
     line = line_of(plant)
     lots = lots_of(plant, line, sizes)
     sizing = sizing_of(plant, lots)
@@ -103,9 +92,10 @@ def grid_of(plant: Plant, start: Schedule | None = None) -> Grid:
         return Grid(plant, line, lots, sizing, None)
     firsts = np.cumsum([0, *map(len, sizes)]).tolist()
     numbers = {
-        (order.name, batch): first + place
-        for order, first in zip(plant.orders, firsts, strict=False)
-        for place, batch in enumerate(given[order.name])
+        (order.name, lot.batch): number
+        for order, first, cut in zip(plant.orders, firsts, cuts, strict=False)
+        for number, lot in enumerate(cut, first)
+        if lot.quantity
     }
     machines = {machine.name: number for number, machine in enumerate(machines_of(plant))}
     placed = [(numbers[op.order, op.batch], machines[op.machine]) for op in operations]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from flowtwin.model.lots import fewest_lots
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.data.numbering import machines_of
-from flowtwin.scheduler.fast.grid.lots import fewest_lots
 from flowtwin.scheduler.fast.grid.problem import GridCost
 from flowtwin.scheduler.kernels.arrays import NONE, Ints, ints
 
