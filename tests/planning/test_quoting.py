@@ -130,7 +130,7 @@ def test_the_clock_has_no_say_in_the_default(monkeypatch):
 
 
 @pytest.mark.parametrize("params", [None, NO_SEARCH, SolveParams(StopRule(iterations=30))])
-@seeded(25)
+@seeded(12)
 @given(data=st.data())
 def test_whatever_the_floor_reports_there_is_a_date_that_harms_nobody(params, data):
     plant, schedule = planned(data)
