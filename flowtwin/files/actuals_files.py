@@ -27,7 +27,7 @@ def read_actuals(
     unknown_orders: bool = False,
     column_map: PathLike | Mapping[str, Any] | None = None,
 ) -> tuple[Actual, ...]:
-    """Times go to the nearest tick. `unknown_orders` lets through orders that the plant no longer has."""
+    """Reads actuals, to the nearest tick. `unknown_orders` admits orders that the plant no longer has."""
     findings, answers = Findings(notify), ColumnMap.of(column_map)
     overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     place, grids, document = open_source(source, overrides, findings)

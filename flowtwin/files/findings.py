@@ -31,14 +31,14 @@ class Findings:
             raise InputError([*self.faults, Fault(f"Stopped looking after {MAX_FAULTS:,} faults.")])
 
     def remark(self, place: Fault, message: str) -> None:
-        """Something that the user should know, and that does not stop the reading."""
+        """Notes something that the user should know, and that does not stop the reading."""
         remark = replace(place, message=message)
         if self.notify and remark not in self._remarks and len(self._remarks) < MAX_FAULTS:
             self._remarks.add(remark)
             self.notify(remark)
 
     def raise_faults(self) -> None:
-        """Each table's faults together, from the top down."""
+        """Raises all the faults as one error, table by table and from the top down."""
         if self.faults:
             tables = dict.fromkeys((fault.file, fault.sheet, fault.table) for fault in self.faults)
             rank = {table: index for index, table in enumerate(tables)}
@@ -51,14 +51,14 @@ class Findings:
         return slip_for(name, known) if self._comparisons <= _MOST_COMPARISONS + len(known) else None
 
     def did_you_mean(self, name: str, known: Collection[str], otherwise: str = "") -> str:
-        """A sentence to add to a message, with its leading space."""
+        """A sentence that suggests the nearest known name, with a leading space to follow a message."""
         self._comparisons += len(known)
         match = closest(name, known) if self._comparisons <= _MOST_COMPARISONS + len(known) else None
         return f" Did you mean {quoted(match)}?" if match else f" {otherwise}".rstrip()
 
 
 def refusal(place: Fault, message: str) -> InputError:
-    """For a fault after which there is nothing more to read."""
+    """The error for a fault after which there is nothing more to read."""
     return InputError([replace(place, message=message)])
 
 

@@ -85,7 +85,7 @@ def read_log(
 
 
 def _check_times(headed: HeadedGrid, table: Table, findings: Findings) -> None:
-    """Either mistake would give lengths that look real."""
+    """Refuses the mistakes in a log's columns of times that would give lengths that look real."""
     if not {"start", "end"} <= table.columns.keys():
         return
     place = replace(table.place, column=table.columns["start"].header)
@@ -111,7 +111,7 @@ def _check_times(headed: HeadedGrid, table: Table, findings: Findings) -> None:
 
 
 def _carry_past_midnight(columns: dict[str, list[Any]], days: dict[str, int], plant: Plant) -> None:
-    """Where a row has one day for all its clock times, a run that ends before it starts is a night's."""
+    """Moves an end to the next day where a row has one day for its clock times and ends before it starts."""
     day = 24 * 3600 * TICKS_PER_UNIT // SECONDS_PER_UNIT[plant.settings.time_unit]
     for name in _MOMENTS:
         if "start" in days and name != "start" and days.get(name) == days["start"]:
@@ -135,7 +135,7 @@ def _values(column_parser: ColumnParser, table: Table, column: Column) -> list[A
 
 
 def _match_names(columns: dict[str, list[Any]], plant: Plant) -> None:
-    """A log may give a work centre for a machine, and an operation's number for a stage."""
+    """Resolves a log's names, which may give a work centre for a machine, or a number for a stage."""
     respell(columns, plant)
     Names(row.product for row in plant.times).respell(columns["product"])
     stages = Names(plant.stage_named)
@@ -155,7 +155,7 @@ def _match_names(columns: dict[str, list[Any]], plant: Plant) -> None:
 
 
 def _activities(words: list[Any], table: Table, findings: Findings) -> list[Any]:
-    """None for a row that is about something else, such as a meal break."""
+    """Each row's activity, or None for a row about something else, such as a meal break."""
     meanings: dict[Any, Any] = {None: "run", BAD: BAD}
     for word in set(words) - meanings.keys():
         meanings[word] = next(

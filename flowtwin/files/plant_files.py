@@ -45,7 +45,7 @@ def read_plant(
     notify: Notify | None = None,
     column_map: PathLike | Mapping[str, Any] | None = None,
 ) -> Plant:
-    """Raises an InputError that lists every fault with its place.
+    """Reads a plant, or raises an InputError that lists every fault with its place.
 
     `source` is a path or several, a mapping of table names to DataFrames or lists of records, or one table of
     jobs. `settings` override the plant's own. `notify` hears of what is ignored or assumed.

@@ -20,13 +20,13 @@ from flowtwin.model.rows import Settings
 
 
 def paths_in(source: Any) -> list[Path]:
-    """Empty for tables in memory."""
+    """The paths that a source names. Tables in memory name none."""
     sources = source if isinstance(source, list | tuple) else [source]
     return list(map(Path, sources)) if all(isinstance(each, str | os.PathLike) for each in sources) else []
 
 
 def open_plant(source: Any, encoding: str | None, findings: Findings) -> tuple[Content, str, Fault]:
-    """Grids, unless it is a benchmark problem. Also gives a name for the plant, and its place."""
+    """Opens a source, and gives its content, a name for the plant, and its place for messages."""
     paths = paths_in(source)
     if not paths:
         return _from_document(source, NOWHERE, findings), "", NOWHERE
@@ -117,7 +117,7 @@ def _folder(folder: Path, encoding: str | None, findings: Findings) -> list[Grid
 
 
 def _settings_first(paths: list[Path]) -> list[Path]:
-    """They may name the other files' encoding."""
+    """The paths with the settings first, because those may name the other files' encoding."""
     return sorted(paths, key=lambda path: table_named(path.stem) != "settings")
 
 

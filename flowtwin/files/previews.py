@@ -46,7 +46,7 @@ class TablePreview(NamedTuple):
 def preview_tables(
     source: Any, settings: Mapping[str, Any] | None = None, column_map: Any = None
 ) -> list[TablePreview]:
-    """`source` is what `read_plant` takes. Only a file that cannot be opened raises an InputError."""
+    """Previews a source that `read_plant` takes. Only a file that cannot be opened raises an InputError."""
     findings, answers = Findings(), ColumnMap.of(column_map)
     encoding = encoding_in(overriding_cells({**answers.settings, **(settings or {})}, findings))
     content, _, place = open_plant(source, encoding, findings)

@@ -29,7 +29,7 @@ def check_dates(
     findings: Findings,
     has_own_start: bool,
 ) -> None:
-    """The numbers are read. A row whose dates differ is named, and refused if they may be the edit."""
+    """Names the rows whose dates differ from their numbers, and refuses them if the dates may be the edit."""
     shown = _date_cells(headed, table)
     by_dates, differences = list(operations), {}
     for name, (header, cells) in shown.items():
@@ -63,7 +63,7 @@ def check_dates(
 def remark_on_dispatch_lists(
     grids: Sequence[Grid], operations: Sequence[Operation], clock: Clock | None, findings: Findings
 ) -> None:
-    """A workbook repeats the operations on a sheet for each machine, which is not read."""
+    """Remarks on edits to a workbook's sheets for each machine, which are not read."""
     runs: defaultdict[tuple[str, str], list[Operation]] = defaultdict(list)
     for operation in operations:
         runs[cell_key(operation.order), cell_key(operation.machine)].append(operation)
@@ -122,7 +122,7 @@ def _readings(cell: Cell) -> Iterator[datetime]:
 
 
 def _oddities(operations: Sequence[Operation], plant: Plant | None) -> int:
-    """How many rows are not as flowtwin writes them: in each machine's order, and long enough."""
+    """The count of rows that are not as flowtwin writes them: in each machine's order, and long enough."""
     count, before = 0, dict[str, Operation]()
     for row in operations:
         start, end, last = row.start_ticks or 0, row.end_ticks or 0, before.get(row.machine)

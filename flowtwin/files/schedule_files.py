@@ -70,7 +70,7 @@ def read_schedule(
     settings: Mapping[str, Any] | None = None,
     column_map: PathLike | Mapping[str, Any] | None = None,
 ) -> Schedule:
-    """`source` is a path, what `schedule_to_json` gives, a DataFrame or a list of records.
+    """Reads a schedule from a path, what `schedule_to_json` gives, a DataFrame or a list of records.
 
     Dates and units need the `plant`. Of `settings`, only date_order, decimal_mark and encoding count.
     """
@@ -147,7 +147,7 @@ def _repeated_facts(table: Table, findings: Findings) -> SettingCells:
 
 
 def _use_own_clock(column_parser: ColumnParser, own: dict[str, Any], plant: Plant | None) -> Settings:
-    """Times count from the schedule's own start, where it has one, and become the plant's unit."""
+    """Makes the parser count from the schedule's own start, if any, and convert to the plant's unit."""
     settings = plant.settings if plant else Settings(time_unit=own.get("time_unit") or "min")
     if start := own.get("start"):
         settings = settings._replace(start=start.replace(tzinfo=None), timezone=own.get("timezone"))
@@ -211,7 +211,7 @@ def respell(columns: dict[str, list[Any]], plant: Plant) -> None:
 
 
 def _find_operations(columns: dict[str, list[Any]], plant: Plant) -> None:
-    """An ERP's number or name for an operation gives its stage and, where the product has steps, its step."""
+    """Works out each row's stage and step from an ERP's number or name for the operation."""
     rows = {
         (row.product, cell_key(label)): row
         for row in plant.times

@@ -27,7 +27,7 @@ _OLDER_NAMES = {"gb2312": "gb18030", "gbk": "gb18030", "shiftjis": "cp932", "sji
 
 
 def full_code_page(name: str) -> str:
-    """Windows saves more characters under these names than the standards have."""
+    """The Windows superset of a code page, as Windows saves more characters than the standard has."""
     return _OLDER_NAMES.get(re.sub(r"[-_ ]", "", name.lower()), name)
 
 
@@ -39,7 +39,7 @@ def sample_of(data: bytes) -> bytes:
 
 
 def east_asian_code_pages(data: bytes) -> list[str]:
-    """Those in which the text is mostly everyday characters, the likeliest first."""
+    """The East Asian code pages in which the text is mostly everyday characters, the likeliest first."""
     sample = sample_of(data)
     scores = {page: score for page in _EVERYDAY if (score := _log_likelihood(sample, page)) is not None}
     return sorted(scores, key=scores.__getitem__, reverse=True)
@@ -72,7 +72,7 @@ def _log_likelihood(sample: bytes, page: str) -> float | None:
 
 
 def likely_code_pages(data: bytes) -> list[str]:
-    """The likeliest first. A few accents fit many, so the Western one stands unless it gives gibberish."""
+    """The code pages that fit, likeliest first. Accents fit many, so Western wins unless it is gibberish."""
     sample = sample_of(data)
     western = sample.decode("cp1252", errors="replace")
     is_gibberish = re.search(r"[\ufffdƒ]|[^\0-\x7f]{3}|[a-z][£¥³¹¾¿¯]|[£¥³¹¿¯][a-z]", western)
@@ -88,7 +88,7 @@ def likely_code_pages(data: bytes) -> list[str]:
 
 
 def samples_by_code_page(data: bytes) -> dict[str, str]:
-    """How its first words read in each code page that can read them, the likeliest first."""
+    """The text's first words as each code page that can decode them reads them, the likeliest first."""
     samples = {}
     for page in dict.fromkeys([*likely_code_pages(data), *_EVERYDAY, *_ALPHABETS]):
         try:

@@ -59,7 +59,7 @@ class Grid:
 
 
 def numbered(rows: Sequence[Sequence[Cell]], first_number: int = 1) -> list[Line]:
-    """Without the blank rows, and padded to one length."""
+    """The rows that are not blank, each with its number, padded to one length."""
     width = max(map(len, rows), default=0)
     return [
         Line(number, row if len(row) == width else [*row, *[None] * (width - len(row))])
@@ -92,7 +92,7 @@ class Table:
         return replace(self.place, row=self.rows[index], column=header)
 
     def values(self, column: str) -> Sequence[Cell]:
-        """Blanks, if there is no such column."""
+        """The cells of a column, or blanks if the table has no such column."""
         return self.columns[column].values if column in self.columns else [None] * len(self.rows)
 
     def header(self, column: str) -> str | None:

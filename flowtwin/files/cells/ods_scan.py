@@ -1,4 +1,4 @@
-"""The same scan for .ods files, where the workbook reader does not report merged cells either."""
+"""Scans an .ods file's XML for what the workbook reader does not report, such as merged cells."""
 
 from xml.parsers import expat
 from zipfile import ZipFile

@@ -69,7 +69,7 @@ def _depth(text: str) -> int:
 
 
 def check_format(stated: Mapping[str, Any], expected: str, newest: int, place: Fault) -> None:
-    """Both `format` and `version` are optional."""
+    """Refuses a document of another format or a newer version. It need not state either."""
     kind, version = cell_of(stated.get("format")), cell_of(stated.get("version"))
     if kind is not None and str(kind).lower() != expected:
         raise refusal(place, f"this is a {quoted(kind)} file, where a {quoted(expected)} file belongs.")
@@ -87,7 +87,7 @@ def check_format(stated: Mapping[str, Any], expected: str, newest: int, place: F
 
 
 def records_grid(records: Any, name: str, place: Fault) -> Grid:
-    """Of a DataFrame or a list of records. Rows are numbered from 1."""
+    """A DataFrame or a list of records as a grid, with its rows numbered from 1."""
     if is_frame(records):
         if any(label is not None for label in records.index.names):
             records = records.reset_index(allow_duplicates=True)
@@ -141,7 +141,7 @@ def cell_of(value: Any) -> Cell:
 
 
 def _foreign_cell(value: Any) -> Cell:
-    """NumPy's and pandas' own types, known by what they can do so that neither need be imported."""
+    """A NumPy or pandas value as a cell. It is known by its methods, so that neither need be imported."""
     name = type(value).__name__
     if name in ("NAType", "NaTType"):
         return None

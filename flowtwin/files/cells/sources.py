@@ -27,7 +27,7 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
 @dataclass(frozen=True)
 class Content:
-    """One of the three is filled."""
+    """What a file holds: grids, JSON or a benchmark's numbers. Exactly one of the three is filled."""
 
     grids: list[Grid] = field(default_factory=list)
     json: Any = None
@@ -76,7 +76,7 @@ def _is_lines_of_numbers(text: str) -> bool:
 
 
 def text_that_is_not_unicode(path: Path) -> bytes:
-    """Its first lines, or nothing."""
+    """The first lines of a text file that is not Unicode, and no bytes for any other file."""
     with suppress(OSError):
         with path.open("rb") if path.is_file() else io.BytesIO() as file:
             data = file.read(2**18) + file.readline(2**16)
@@ -90,14 +90,14 @@ def text_that_is_not_unicode(path: Path) -> bytes:
 
 
 def shared_code_page(paths: Sequence[Path]) -> str | None:
-    """Files of one export share theirs, and one alone may have too few characters to tell."""
+    """The one code page of an export's files, since one alone may have too few characters to tell."""
     texts = list(filter(None, map(text_that_is_not_unicode, paths)))
     page = likely_code_pages(b"\n".join(texts))[0] if len(texts) > 1 else None
     return page if page in east_asian_code_pages(b"\n".join(texts)) else None
 
 
 def table_files(folder: Path) -> list[Path]:
-    """Without the hidden files and lock files that spreadsheets leave behind."""
+    """A folder's tables, without the hidden files and lock files that spreadsheets leave behind."""
     place = Fault("", file=str(folder))
     try:
         files = [

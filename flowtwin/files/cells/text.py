@@ -30,7 +30,7 @@ _AS_TEXT = re.compile(r'="([^"]*)"')  # how exports keep a spreadsheet from turn
 def decoded(
     data: bytes, encoding: str | None, place: Fault, findings: Findings, likely: str | None = None
 ) -> str:
-    """What the file itself shows counts for more than `encoding`, which is for code pages.
+    """The text of a file. What it shows of its encoding overrules `encoding`, which is for code pages.
 
     `likely` is the code page of the files beside it.
     """
@@ -55,7 +55,7 @@ def decoded(
 
 
 def _is_east_asian(data: bytes) -> bool:
-    """A few such characters may pass for UTF-8, but then hardly for Western or Eastern letters."""
+    """Whether text that passes for UTF-8 is in an East Asian code page, as a few characters may be."""
     return bool(east_asian_code_pages(data)) and not re.search(
         "[À-ÿ\u3040-\u9fff]", data.decode(errors="ignore")
     )
@@ -133,7 +133,7 @@ def csv_grid(text: str, name: str, place: Fault) -> Grid:
 
 
 def _check_quotes_close(text: str, delimiter: str, place: Fault) -> None:
-    """An open quote swallows the rest of the file without complaint."""
+    """Refuses an open quote, which would swallow the rest of the file without complaint."""
     try:
         for _ in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True):
             pass
@@ -151,7 +151,7 @@ def _unguarded(cell: Cell) -> Cell:
 
 
 def _delimiter(text: str) -> str:
-    """The one that splits most lines alike. A comma loses a tie, as it may be a decimal mark."""
+    """The delimiter that splits most lines alike. A comma loses a tie, as it may be a decimal mark."""
 
     def evenness(delimiter: str) -> int:
         reader = csv.reader(

@@ -35,7 +35,7 @@ _RESULT = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
 
 @dataclass
 class SheetScan:
-    """Of one sheet."""
+    """What the XML shows of one sheet: its size, and its unreadable, negative and merged cells."""
 
     height: int = 0
     width: int = 0
@@ -45,7 +45,7 @@ class SheetScan:
 
 
 def chunks(archive: ZipFile, member: str, boundary: bytes) -> Iterator[bytes]:
-    """Each ends just after a `boundary`, where there is one."""
+    """Yields a member of the archive in pieces that end just after a `boundary`, where there is one."""
     rest = b""
     with archive.open(member) as stream:
         while data := stream.read(_CHUNK_BYTES):
@@ -101,7 +101,7 @@ def _scan(archive: ZipFile, member: str, uncalculated: bool) -> SheetScan:
 
 
 def _with_addresses(archive: ZipFile, member: str) -> Iterator[bytes]:
-    """The format lets a row or a cell leave out its address: it then follows the one before."""
+    """Yields a sheet's XML with every address filled in, since a row or a cell may leave its own out."""
     row = column = 0
 
     def addressed(tag: re.Match[bytes]) -> bytes:

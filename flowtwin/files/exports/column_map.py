@@ -48,7 +48,7 @@ class ColumnMap:
 
     @classmethod
     def of(cls, source: Any) -> "ColumnMap":
-        """From a JSON file, or from the same as a dict."""
+        """Reads a column map from a JSON file, or from the same document as a dict."""
         place = Fault("", file="the column map")
         if isinstance(source, str | os.PathLike):
             place = Fault("", file=str(source))
@@ -67,7 +67,7 @@ class ColumnMap:
         return cls(tables, dict(settings), tuple(map(str, done)), notations)
 
     def notation_of(self, grids: list[Grid]) -> dict[str, Any]:
-        """The settings that were given for files with these headings. Each holds only if it does for all."""
+        """The settings that were given for files with these headings, as far as all the grids agree."""
         found: list[dict[str, Any]] = []
         for grid in grids if self.notations else ():
             if len(grid.lines) > 1 and "settings" not in header_key(grid.name):
@@ -86,7 +86,7 @@ class ColumnMap:
         }
 
     def applied(self, grids: list[Grid], only: Collection[str] = MAPPABLE) -> list[Grid]:
-        """Each answer goes to the grid that it fits best, which is then named for its table."""
+        """The grids with their columns mapped. Each answer goes to the grid that it fits best."""
         fits = [
             (score, answer, at, mapped)
             for answer, (table, meanings) in enumerate(self.tables)
@@ -167,7 +167,7 @@ def _fit(grid: Grid, table: str, meanings: dict[str, str]) -> Iterator[tuple[tup
 
 
 def with_meanings(grid: Grid, index: int, table: str, meanings: list[str | None]) -> Grid:
-    """`index` is that of the header. A heading without a meaning is read as usual, unless that is taken."""
+    """The grid with `meanings` in its header, line `index`. Other headings may take the columns left."""
     header = grid.lines[index]
     taken = {header_key(meaning.partition("(")[0]) for meaning in meanings if meaning}
     cells = list(header.cells)

@@ -177,7 +177,7 @@ _KEPT = re.compile(
 
 
 def with_erp_names(grids: list[Grid], findings: Findings) -> list[Grid]:
-    """Each table comes from the first export that gives it."""
+    """The grids with an ERP's headings mapped to ours. Each table comes from the first export with it."""
     grids = [_without_instructions(grid) for grid in grids]
     taken = {grid.name for grid in grids if is_mapped(grid)}
     headers = [[] if is_mapped(grid) else _possible_headers(grid) for grid in grids]
@@ -246,7 +246,7 @@ def _is_complete(grid: Grid, index: int, export: Export) -> bool:
 
 
 def _names_machines(grid: Grid, index: int) -> bool:
-    """In SAP, "Machine" is a time. Beside another column of times, it is a machine after all."""
+    """Whether "Machine" holds machines, as it does beside a column of times. In SAP it is a time."""
     keys = list(map(header_key, grid.lines[index].cells))
     return "machine" in keys and any(key.startswith(("run", "time", "cycle")) for key in keys)
 
@@ -265,7 +265,7 @@ def _named(grid: Grid, index: int, export: Export, findings: Findings) -> Grid:
 
 
 def _without_instructions(grid: Grid) -> Grid:
-    """ERPNext's "Export Data" puts instructions around its header, and quotes around IDs."""
+    """The grid without the instructions and the quotes around IDs that ERPNext's "Export Data" adds."""
     firsts = [header_key(line.cells[0]) for line in grid.lines[:LINES_ABOVE_A_HEADER] if line.cells]
     if "columnname" not in firsts or "startenteringdatabelowthisline" not in firsts:
         return grid

@@ -64,7 +64,7 @@ def with_frepple_joined(grids: list[Grid], findings: Findings) -> list[Grid]:
 
 
 def _recognised(grid: Grid) -> tuple[str, Grid] | None:
-    """Which table it is, and its lines from the header on."""
+    """The frePPLe table that the grid holds, if any, and its lines from the header on."""
     for index, line in enumerate(grid.lines[: 1 if grid.keyed else 10]):
         keys = {header_key(cell) for cell in set(line.cells) if isinstance(cell, str)}
         for name, (has, lacks) in _TABLES.items():
@@ -161,7 +161,7 @@ class _Model:
         return self._grid("operations", "times", columns, rows)
 
     def _machines(self) -> list[Grid]:
-        """A resource with members is a stage, and they are its machines."""
+        """The grid of machines. A frePPLe resource with members is a stage, and they are its machines."""
         used = {self._stage_of(loads[0].get("resource")) for loads in self.loads.values() if loads}
         members = [row for row in self.resources.values() if row.get("owner") in used]
         pools = {row.get("owner") for row in members}
@@ -185,7 +185,7 @@ class _Model:
         ]
 
     def _shared_resources(self) -> list[Grid]:
-        """An operation's first resource is its machine, and the others are what it needs."""
+        """The grids of resources and needs. An operation needs every resource after its first."""
         needs: dict[tuple[Cell, ...], tuple[int, Sequence[Cell]]] = {}
         for name, loads in self.loads.items():
             for load in loads[1:] if name in self.operations else ():
@@ -204,7 +204,7 @@ class _Model:
         ]
 
     def _orders(self) -> list[Grid]:
-        """Manufacturing orders if there are any, or else sales orders."""
+        """The grid of manufacturing orders if there are any, or else of sales orders."""
         work = [
             row
             for row in self._rows("work")

@@ -50,7 +50,7 @@ _FACTS = ("due", "release", "weight", "quantity", "status")
 
 
 def open_rows(table: Table, done: Collection[str], findings: Findings) -> tuple[Table, set[str]]:
-    """Without the rows that are done or cancelled. Also gives the keys of the orders that went with them."""
+    """The rows that are neither done nor cancelled, and the keys of the orders that were left out."""
     if "status" not in table.columns:
         return table, set()
     statuses, words = table.columns["status"].values, _OVER | set(map(header_key, done))
@@ -80,7 +80,7 @@ def _without(cell: Cell, gone: set[str]) -> Cell:
 
 
 def with_products_of(orders: Table, products: Iterable[Cell]) -> Table:
-    """Each order's product as the routing spells it: "000123" for 123, or "[T-1] Table" for its variants."""
+    """Spells each order's product as the routing does: "000123" for 123, or "[T-1] Table" for a variant."""
     if "product" not in orders.columns:
         return orders
     known = {cell for cell in products if cell is not None}
@@ -108,7 +108,7 @@ def _spellings(name: str) -> list[str]:
 
 
 def with_facts_from(orders: Table, grid: Grid, findings: Findings) -> Table | None:
-    """With the due dates and the like of a sheet of their own. None if the grid has none for these orders."""
+    """The orders with the due dates and the like from another sheet, or None if it has none for them."""
     headed = HeadedGrid.of(grid, JOBS)
     key = next(
         (name for name in ("order", "product") if name in headed.found and name in orders.columns), None
@@ -145,7 +145,7 @@ def with_facts_from(orders: Table, grid: Grid, findings: Findings) -> Table | No
 
 
 def with_lines_named(orders: Table, findings: Findings) -> Table:
-    """The lines of an order are "S1/1" and "S1/2". So are a product's rows, without order numbers."""
+    """Names the lines of an order "S1/1" and "S1/2", and likewise a product's rows without order numbers."""
     names = orders.values("order")
     repeated = {name for name, count in Counter(names).items() if count > 1 and name is not None}
     has_lines = "line" in orders.columns and all(str(cell).isdecimal() for cell in orders.values("line"))

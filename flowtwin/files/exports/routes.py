@@ -13,7 +13,7 @@ Route = tuple[tuple[str, ...], ...]  # the stages of each step
 def steps_of(
     rows: Sequence[int], ranks: Sequence[Any], labels: Sequence[Any], stages: Sequence[str]
 ) -> list[Step]:
-    """Rows are one step if they agree in their number and their name, or without either, in their stage."""
+    """Groups rows into steps: by their number and their name, or without either, by their stage."""
     steps: list[Step] = []
     last = None
     for row in sorted(rows, key=lambda row: ranks[row] or 0):
@@ -26,7 +26,7 @@ def steps_of(
 
 
 def flow_order(ordered: Collection[Route], others: Collection[Route], listed: Sequence[str]) -> list[str]:
-    """One that the routes follow as far as they agree. The `listed` order stands where they allow it."""
+    """An order of the stages that the routes follow as far as they agree, and otherwise the `listed` one."""
     for routes in ([*ordered, *others], ordered):
         if listed and all(follows(route, listed) for route in routes):
             found: list[str] | None = list(listed)

@@ -59,7 +59,7 @@ class Routing:
         self.routes = self._routes()
 
     def _routes(self) -> dict[Cell, list[Step]]:
-        """By product. Where orders of one product differ, each order is a product of its own."""
+        """The route of each product. Where its orders differ, each becomes a product of its own."""
         if "order" in self.rows.columns:
             by_order = self._grouped("order")
             product_of = dict(
@@ -149,7 +149,7 @@ class Routing:
         return tables | ({"products": [self.families]} if self.families else {})
 
     def _leave_out_unused(self, ordered: set[str]) -> None:
-        """A fault in the routing of a product that nobody orders stops nothing."""
+        """Drops the products that nobody orders, so that a fault in their routing stops nothing."""
         for index, cell in enumerate(self.rows.values("stage")):
             if cell is None:
                 self.row_faults.fault(
@@ -217,7 +217,7 @@ class Routing:
         return replace(table, columns=table.columns | columns | ({"operation": label} if label else {}))
 
     def _distinct(self, step: Step, machines: Sequence[Cell]) -> Step:
-        """A row that is repeated exactly says nothing new."""
+        """The step without the rows that repeat another exactly."""
         if len(step) == 1:
             return step
         return sorted(

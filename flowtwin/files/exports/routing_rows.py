@@ -16,7 +16,7 @@ _OPERATION_HEADINGS = re.compile(r"(operation|op|step|processstep|task)(id|no|nr
 
 
 def filled_down(table: Table, findings: Findings) -> Table:
-    """An export may name a product only in the first row of its operations, and list other things too."""
+    """The routing with a product in every row, since an export may name it only in the first."""
     keys = [name for name in ("order", "product", "routing") if name in table.columns]
     is_first = [
         any(cells)
@@ -47,7 +47,7 @@ def filled_down(table: Table, findings: Findings) -> Table:
 
 
 def for_each_product(routing: Table, users: list[Table]) -> Table:
-    """A routing that has a number, once for each product that the orders or the products give that number."""
+    """The routing repeated for each product to which the orders or the products give its number."""
     products: defaultdict[str, dict[Cell, None]] = defaultdict(dict)
     for table in users:
         for product, name in zip(table.values("product"), table.values("routing"), strict=True):
@@ -65,7 +65,7 @@ def for_each_product(routing: Table, users: list[Table]) -> Table:
 
 
 def current_rows(table: Table, findings: Findings) -> Table:
-    """Those that are active, and of each product's first version."""
+    """The rows that are active, and that belong to their product's first version."""
     actives = table.values("active")
     table = table.only(
         [at for at, cell in enumerate(actives) if header_key(cell) not in ("0", "false", "no", "n")]
@@ -83,7 +83,7 @@ def current_rows(table: Table, findings: Findings) -> Table:
 
 
 def with_stage_and_sequence(table: Table, stage_of: dict[str, Cell], centres: set[str]) -> Table:
-    """`stage_of` comes from the table of machines. Without it, a machine is a stage of its own.
+    """The routing with a stage and a sequence in each row. Without `stage_of`, a machine is its own stage.
 
     `centres` are the keys of the listed work centres, which an export may call machines or resources.
     """

@@ -62,14 +62,14 @@ def _unit_in(cell: Cell) -> str | None:
 
 
 def _is_pieces(text: str) -> bool:
-    """ "EA" and "PC" are units of the product."""
+    """Whether the text is a unit of the product, such as "EA" or "PC"."""
     return unit_of_time(text) == TimeUnit(pieces=1)
 
 
 def operation_times(
     routing: Table, centres: Table | None, parser: ColumnParser
 ) -> list[OperationTimes | None]:
-    """None for a row with a fault. `centres` add what holds for every operation at a work centre."""
+    """Each row's times, or None at a fault. `centres` add what holds for all operations at a work centre."""
     figures = _Figures(routing, parser)
     own = figures.by_row()
     at_centre: dict[str, dict[str, Any]] = {}
@@ -115,7 +115,7 @@ def _worked_out(row: dict[str, Any], centre: dict[str, Any], is_per_lot: bool) -
 
 
 def _total(figures: dict[str, Any], *names: str) -> Fraction:
-    """Adds only what is there, as a large routing spends most of its time on sums of Fractions."""
+    """The sum of the figures given. It skips blanks, as sums of Fractions dominate a large routing."""
     given = [figures[name] for name in names if name in figures]
     return sum(given[1:], given[0]) if given else _ZERO
 
@@ -162,7 +162,7 @@ class _Figures:
         return [joined[pair] for pair in pairs]
 
     def _timed(self, name: str) -> list[Any]:
-        """Rows of one unit are read together."""
+        """The values of a column of times. Rows of one unit are read together."""
         cells = self.table.columns[name]
         groups: defaultdict[str | None, list[int]] = defaultdict(list)
         for index, unit in enumerate(self.units[name]):
@@ -187,7 +187,7 @@ class _Figures:
 
 
 def _basis_in(cell: Cell) -> str | None:
-    """Of words such as "batch" or "per 100", as opposed to a number."""
+    """The basis that words such as "batch" or "per 100" give, or None if the cell is a number."""
     if not isinstance(cell, str) or not re.search(r"[^\W\d]", cell):
         return None
     text = "per lot" if cell.lower() == "fixed" else cell

@@ -58,7 +58,7 @@ def stages_and_machines(
     numbered: bool,
     findings: Findings,
 ) -> Tables:
-    """`flow` has the stages' keys in order. A sole machine has its stage's name, unless it is `numbered`."""
+    """The stages in the order of `flow`, and their machines. Unless `numbered`, a sole one has its name."""
     machines = machines or _machines_named_in(routing)
     listed_rows, used, equipped = (_rows_by_stage(table) for table in (centres, routing, machines))
     known = [str(cell) for cell in centres.values("stage")] if centres else []

@@ -29,7 +29,7 @@ def is_benchmark_json(document: Any) -> bool:
 def plant_from_benchmark_json(
     document: Mapping[str, Any], name: str, place: Fault, findings: Findings
 ) -> Plant:
-    """A time of 0 skips the stage, setups are attached, and a diagonal holds the first setups."""
+    """Reads a JSON benchmark. A time of 0 skips a stage; a diagonal has the first (attached) setups."""
     jobs, stages = document["jobs"], document.get("stages")
     if not isinstance(stages, int):
         raise refusal(place, '"stages" must be the number of stages.')
@@ -105,7 +105,7 @@ def flow_line(
 
 
 def job_shop(name: str, jobs: Sequence[Sequence[Sequence[tuple[int, int]]]], machines: int) -> Plant:
-    """Each job is a list of operations, and each of those a list of (machine from 1, time) to choose from."""
+    """A job shop as a plant. A job lists its operations, and each its choices of (machine from 1, time)."""
     names = [f"J{number}" for number in range(1, len(jobs) + 1)]
     return Plant(
         settings=Settings(name),

@@ -31,7 +31,7 @@ class _Shape(NamedTuple):
     setups: bool
 
     def widths(self, jobs: int, stages: int) -> list[tuple[int, int]]:
-        """How many lines, of how many numbers."""
+        """The blocks that this layout has, each as (count of lines, count of numbers on a line)."""
         times = {
             "job": (jobs, stages),
             "stage": (stages, jobs),
@@ -51,14 +51,14 @@ _SHAPES = [
 ]
 
 
-class _Problem(NamedTuple):
+class _Benchmark(NamedTuple):
     size: _Line  # jobs, stages and, in Taillard's files, a seed and two bounds
     body: Sequence[_Line]
     shapes: list[_Shape]  # every one that fits
 
 
 def plant_from_text(text: str, name: str, choices: dict[str, str], place: Fault, findings: Findings) -> Plant:
-    """`choices` may hold the settings `line_per` and `problem`."""
+    """Reads a benchmark from text. `choices` may hold the settings `line_per` and `problem`."""
     if sum(map(text.count, " \t\n")) > 2 * MAX_CELLS or len(text.split()) > MAX_CELLS:
         raise refusal(place, f"the file has more numbers than the limit of {MAX_CELLS:,}.")
     # A flexible job shop may state its mean number of machines for an operation, which nothing needs.
@@ -99,7 +99,7 @@ def _lines_of_figures(text: str, place: Fault) -> Iterator[_Line]:
             raise refusal(replace(place, row=number), message)
 
 
-def _problems(lines: list[_Line], place: Fault) -> Iterator[_Problem]:
+def _problems(lines: list[_Line], place: Fault) -> Iterator[_Benchmark]:
     start = 0
     while start < len(lines):
         size, first = _size_at(lines, start)
@@ -118,11 +118,11 @@ def _problems(lines: list[_Line], place: Fault) -> Iterator[_Problem]:
             raise refusal(
                 replace(place, row=lines[start].number), "this line is left over after the problem."
             )
-        yield _Problem(size, lines[first:start], [shape for shape, end in ends.items() if end == start])
+        yield _Benchmark(size, lines[first:start], [shape for shape, end in ends.items() if end == start])
 
 
 def _size_at(lines: list[_Line], start: int) -> tuple[_Line, int]:
-    """The jobs and the stages may have a line each. Also gives the index of the line after them."""
+    """The counts of jobs and stages, which may have a line each, and the index of the line after them."""
     size = lines[start]
     if len(size.values) > 1:
         return size, start + 1
@@ -144,13 +144,13 @@ def _fitting(lines: list[_Line], start: int) -> list[_Shape]:
 
 
 def _odd_lines(shape: _Shape, jobs: int, stages: int, body: Sequence[_Line]) -> list[tuple[_Line, int]]:
-    """Each with the count of numbers that it should have."""
+    """The lines of the wrong length, each with the count of numbers that it should have."""
     widths = (width for count, width in shape.widths(jobs, stages) for _ in range(count))
     return [(line, width) for line, width in zip(body, widths, strict=False) if len(line.values) != width]
 
 
-def _without_line_breaks(lines: list[_Line]) -> _Problem | None:
-    """Numbers on one line, or wrapped at a width that means nothing, can only be counted."""
+def _without_line_breaks(lines: list[_Line]) -> _Benchmark | None:
+    """Finds the layout by the count of numbers alone, for a file whose line breaks mean nothing."""
     jobs, stages, *rest = (value for line in lines for value in line.values)
     widths = {len(line.values) for line in lines[_size_at(lines, 0)[1] : -1]}
     if len(widths) > 1 or widths & {jobs, stages, 2 * stages} - {1}:
@@ -162,7 +162,7 @@ def _without_line_breaks(lines: list[_Line]) -> _Problem | None:
         and sum(count * width for count, width in shape.widths(jobs, stages)) == len(rest)
     ]
     size = lines[0]._replace(values=[jobs, stages])
-    return _Problem(size, [_Line(size.number, rest)], shapes) if shapes else None
+    return _Benchmark(size, [_Line(size.number, rest)], shapes) if shapes else None
 
 
 def _misfit(size: _Line, body: list[_Line], place: Fault) -> InputError:
@@ -183,7 +183,7 @@ def _misfit(size: _Line, body: list[_Line], place: Fault) -> InputError:
     return refusal(replace(place, row=size.number), message)
 
 
-def _chosen_problem(problems: list[_Problem], wanted: str | None, place: Fault, findings: Findings) -> int:
+def _chosen_problem(problems: list[_Benchmark], wanted: str | None, place: Fault, findings: Findings) -> int:
     if wanted is None:
         if len(problems) > 1:
             message = f"the file holds {len(problems)} problems, and the first is read."
@@ -197,7 +197,7 @@ def _chosen_problem(problems: list[_Problem], wanted: str | None, place: Fault, 
     raise refusal(place, f"there is no problem {quoted(wanted)}. Give a number from 1 to {len(problems)}.")
 
 
-def _chosen_shape(problem: _Problem, line_per: str | None, place: Fault, findings: Findings) -> _Shape:
+def _chosen_shape(problem: _Benchmark, line_per: str | None, place: Fault, findings: Findings) -> _Shape:
     shapes = {shape.line_per: shape for shape in reversed(problem.shapes)}
     jobs, stages, *more = problem.size.values
     if line_per and line_per not in shapes and not (line_per == "job" and "pairs" in shapes):
@@ -217,7 +217,7 @@ def _chosen_shape(problem: _Problem, line_per: str | None, place: Fault, finding
     return shapes[taken]
 
 
-def _plant(problem: _Problem, shape: _Shape, name: str, place: Fault) -> Plant:
+def _plant(problem: _Benchmark, shape: _Shape, name: str, place: Fault) -> Plant:
     jobs, stages = problem.size.values[:2]
     values = [value for line in problem.body for value in line.values]
     blocks = []
@@ -264,7 +264,7 @@ def _routes(pairs: Matrix, lines: Sequence[_Line], place: Fault) -> list[list[tu
 
 
 def _flexible_job_shop(lines: list[_Line], name: str, place: Fault) -> Plant:
-    """Brandimarte's layout. A job's line: its operations, and for each its machines and then their pairs."""
+    """Reads Brandimarte's layout: a line for each job, with each operation's pairs of machine and time."""
     size, first = _size_at(lines, 0)
     count, machines = size.values[:2]
     if not (1 <= count <= MAX_LOTS and 1 <= machines <= MAX_MACHINES):

@@ -52,7 +52,7 @@ class GridRoles:
         return grid
 
     def take_named(self, table: str) -> Grid | None:
-        """The table's own name comes before a synonym, and that before a name with more words in it."""
+        """Takes the grid named for a table. Its own name beats a synonym, and that a name with more words."""
         filled = [grid for grid in self.spare if grid.lines or table_named(grid.name)]
         choices = (
             [grid for grid in filled if header_key(grid.name) == table]
@@ -67,7 +67,7 @@ class GridRoles:
         return next(iter(list(map(self.take, choices))), None)
 
     def take_jobs(self, is_all: bool) -> Grid | None:
-        """A table with a row for each job. If it `is_all` that there is, its columns need not show that."""
+        """Takes the grid with a row for each job. If it `is_all` there is, its columns need not show that."""
         headed = [HeadedGrid.of(grid, JOBS) for grid in sorted(self._unowned(), key=_is_of_due_dates)]
         tables = [each for each in headed if each.body and len(each.header.cells) > 1]
         named = [each for each in tables if {"order", "product"} & set(each.found)]
@@ -113,7 +113,7 @@ def _mentions(grid: Grid, table: str) -> bool:
 
 
 def table_by_columns(grid: Grid) -> str | None:
-    """The one whose required columns are all there, and which leaves at most half of the headings over."""
+    """The table whose required columns the grid has, and which leaves at most half of its headings over."""
     if is_routing(grid):
         return "times" if "to" not in HeadedGrid.of(grid, TABLE_COLUMNS["setups"]).found else "setups"
     fitting = {

@@ -37,7 +37,7 @@ _PAIRED = re.compile(r"(\D*)(\d+)(\D*)")
 
 
 def jobs_tables(grid: Grid, known_names: KnownNames, findings: Findings) -> Tables:
-    """Without "times" if the grid turns out to hold only orders."""
+    """The tables that follow from a grid of jobs. There is no "times" if it holds only orders."""
     steps = HeadedGrid.of(grid, _STEP_COLUMNS)
     if not known_names.stages and (by_stage := _with_a_row_for_each_stage(steps)):
         return _from_job_columns(by_stage, findings)
@@ -67,7 +67,7 @@ def jobs_tables(grid: Grid, known_names: KnownNames, findings: Findings) -> Tabl
 
 
 def _without_stages(headed: HeadedGrid, known_names: KnownNames) -> HeadedGrid:
-    """A known stage is never one of our columns."""
+    """The grid with no heading that names a known stage taken for one of our columns."""
     found = {
         name: at
         for name, at in headed.found.items()
@@ -77,7 +77,7 @@ def _without_stages(headed: HeadedGrid, known_names: KnownNames) -> HeadedGrid:
 
 
 def with_job_names(headed: HeadedGrid, known_names: KnownNames, findings: Findings) -> HeadedGrid:
-    """Failing a better one, the first column names the jobs, unless it holds times."""
+    """The grid with a column of job names: failing a better one the first, unless it holds times."""
     if {"order", "product"} & set(headed.found) or not headed.body:
         return headed
     cells = headed.header.cells
@@ -129,7 +129,7 @@ def _is_a_stage(headed: HeadedGrid, position: int) -> bool:
 def _candidates(
     headed: HeadedGrid, steps: HeadedGrid, known_names: KnownNames, findings: Findings
 ) -> list[int]:
-    """Beside a column such as "Processing time", other figures are no stages, unless it is their sum."""
+    """The columns that may be stages. Beside a "Processing time" none are, unless it is their sum."""
     time = steps.found.get("time", (None,))[0]
     if (
         known_names.stages
@@ -167,7 +167,7 @@ def _from_job_columns(headed: HeadedGrid, findings: Findings) -> Tables:
 
 
 def named_both_ways(jobs: Table) -> Table:
-    """A job is its own product, unless it names one."""
+    """The jobs with both an order and a product. A job is its own product, unless it names one."""
     numbered = Cells(None, [f"J{number + 1}" for number in range(len(jobs.rows))])
     name = jobs.columns.get("order") or jobs.columns.get("product") or numbered
     return replace(jobs, columns={"order": name, "product": name} | jobs.columns)
@@ -178,7 +178,7 @@ def families_of(jobs: Table) -> Tables:
 
 
 def _distinct(table: Table, names: Sequence[str]) -> Table:
-    """Rows that agree in these columns become one. Those that disagree stay, and are reported as doubles."""
+    """Merges the rows that agree in these columns. Those that disagree stay, to be reported as doubles."""
     present = [table.columns[name].values for name in names if name in table.columns]
     first: dict[tuple[Cell, ...], int] = {}
     for index, key in enumerate(zip(*present, strict=True)):
@@ -205,7 +205,7 @@ def _refuse_misspelt(
 
 
 def stages_of(headed: HeadedGrid, columns: list[StageColumn], counts_row: int | None = None) -> list[Table]:
-    """The grid's columns from left to right."""
+    """The stages that the grid's columns name, from left to right."""
     if len(columns) > MAX_STAGES:
         raise refusal(
             headed.grid.place, f"the table has {len(columns):,} stages, and the limit is {MAX_STAGES}."
@@ -231,7 +231,7 @@ def one_row_for_each_job(operations: Table) -> Table:
 
 
 def without_pairs(grid: Grid) -> Grid:
-    """A row with "Machine 1, Time 1, Machine 2, Time 2" becomes a row for each operation."""
+    """Turns a row with "Machine 1, Time 1, Machine 2, Time 2" into a row for each operation."""
     headed = HeadedGrid.of(grid, JOBS)
     pairs: defaultdict[int, dict[str, int]] = defaultdict(dict)
     for at in headed.others:

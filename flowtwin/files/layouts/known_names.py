@@ -85,7 +85,7 @@ def is_time(cell: Cell) -> bool:
 
 
 def without_unit(cell: Cell) -> tuple[str, str | None]:
-    """ "Cut (h)" and "cut_h" have a unit. "Oven (large)" and "Line H" do not."""
+    """Splits a heading such as "Cut (h)" or "cut_h" from its unit. "Oven (large)" and "Line H" have none."""
     text = heading(cell)
     name, unit = name_and_unit(text)
     is_a_letter = (
@@ -100,7 +100,7 @@ def without_unit(cell: Cell) -> tuple[str, str | None]:
 
 
 def stated_unit(grid: Grid, above: Sequence[Line], corner: Cell, findings: Findings) -> str | None:
-    """One that the sheet's name, a title or the corner cell gives for all its times."""
+    """The unit that the sheet's name, a title or the corner cell gives for all of a grid's times."""
     for text in (corner, *(cell for line in above for cell in line.filled), grid.name):
         for bracketed, spelled in _STATED_UNIT.findall(heading(text)):
             if unit_of_time(unit := bracketed or spelled):
@@ -110,7 +110,7 @@ def stated_unit(grid: Grid, above: Sequence[Line], corner: Cell, findings: Findi
 
 
 def with_constants(table: Table, header: str | None, **values: Cell) -> Table:
-    """With more columns, each the same in every row."""
+    """The table with more columns, each the same in every row."""
     added = {name: Cells(header, [value] * len(table.rows)) for name, value in values.items()}
     return replace(table, columns=table.columns | added)
 
@@ -128,7 +128,7 @@ def with_owner(table: Table, owner: Owner) -> Table:
 
 
 def with_stated_unit(headed: HeadedGrid, findings: Findings) -> Table:
-    """A unit in a title holds for the times whose own header has none."""
+    """The grid as a table, with the unit in its title given to the times whose own header has none."""
     table = headed.table(findings)
     if "time" not in table.columns or table.columns["time"].unit:
         return table

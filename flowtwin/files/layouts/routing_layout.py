@@ -14,7 +14,7 @@ from flowtwin.files.tables.spellings import cell_key
 
 
 def as_routing(headed: HeadedGrid, known_names: KnownNames) -> HeadedGrid | None:
-    """A heading that is a known stage is none of our columns."""
+    """The grid as a routing, or None if it is not one. A known stage's heading is none of our columns."""
     found = {name for name, (at, _) in headed.found.items() if not known_names.owner(headed.header.cells[at])}
     if not headed.body or not (found & {"stage", "machine"} and found & {"time", "fixed"}):
         return None
@@ -24,7 +24,7 @@ def as_routing(headed: HeadedGrid, known_names: KnownNames) -> HeadedGrid | None
 
 
 def keyed_like_the_orders(routing: HeadedGrid, orders: set[str], finished: set[str]) -> HeadedGrid:
-    """A column "Job" or "Order" that names none of the orders names products, or sorts the rows."""
+    """The routing, with a column "Job" or "Order" that names no order taken for products or a sequence."""
     if "order" not in routing.found:
         return routing
     at = routing.found["order"][0]
@@ -42,7 +42,7 @@ def keyed_like_the_orders(routing: HeadedGrid, orders: set[str], finished: set[s
 
 
 def is_export(routing: HeadedGrid, tables: Tables, is_ours: bool) -> bool:
-    """Or else it is the plant's own table of times, which is read as it stands."""
+    """Whether a routing is an ERP's export, rather than our own table of times, which is read as it is."""
     centres, found = tables.get("stages", ()), set(routing.found)
     if not found & {"order", "product", "routing"}:
         return False
@@ -73,7 +73,7 @@ def has_machines(tables: Tables) -> bool:
 
 
 def unknown_routing(jobs_grid: Grid, others: list[Grid]) -> Grid | None:
-    """Orders in another language pass for jobs × stages. A table that repeats their products tells."""
+    """A grid that repeats the jobs' products, which shows them to be orders in a language unknown to us."""
     jobs = HeadedGrid.of(jobs_grid, JOBS)
     headings = set(jobs.header.filled)
     names = {

@@ -38,7 +38,7 @@ def setup_tables(
 
 
 def _listed(headed: HeadedGrid, findings: Findings) -> Table:
-    """A cell under "from" may be blank, but without the column every row would be a first setup."""
+    """A list of setups as a table. It needs the column "from", or every row would be a first setup."""
     if headed.body and "from" not in headed.found and (headed.others or not headed.grid.keyed):
         replace(headed, columns=[SETUPS[1]._replace(required=True)]).note_missing(findings)
     return with_stated_unit(headed, findings)

@@ -39,7 +39,7 @@ class Matrix:
 
 
 def with_labels_of(grid: Grid, known_names: KnownNames) -> KnownNames:
-    """A name that heads both a row and a column is a family, even if no product has it this week."""
+    """Adds the names that head both a row and a column as families, even if no product has them this week."""
     rows = {name_key(cell) for line in grid.lines for cell in line.cells[:1] if isinstance(cell, str)}
     columns = {cell for line in grid.lines for cell in line.cells[1:] if isinstance(cell, str)}
     both = {name_key(cell) for cell in columns if not (is_time(cell) or is_blank(cell))} & rows
@@ -75,7 +75,7 @@ def _repeats(line: Line, matrix: Matrix) -> bool:
 
 
 def _is_header(line: Line, known_names: KnownNames, numbers_too: bool) -> bool:
-    """Products may have numbers for names, and then only its position tells a header from a row of times."""
+    """Whether a line heads a matrix. Where products have numbers for names, only its position tells."""
     cells = [cell for cell in line.cells[1:] if not is_blank(cell)]
     if not cells or (not numbers_too and any(map(is_time, cells))):
         return False
@@ -163,7 +163,7 @@ def _owner_of(
 
 
 def _without_idle_diagonal(part: Table, known_names: KnownNames) -> Table:
-    """A stage's 0 from a product to itself says nothing. From a family to itself it may override a `*`."""
+    """Drops a stage's 0 from a product to itself. A family's stays, because it may override a `*`."""
     targets, sources, times = (part.columns[name].values for name in ("to", "from", "time"))
     name = name_key(str(targets[0])) if targets else ""
     if name not in known_names.products or name in known_names.families or "machine" in part.columns:

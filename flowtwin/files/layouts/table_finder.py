@@ -49,7 +49,7 @@ class TableFinder:
         self.finished: set[str] = set()
 
     def single_table(self) -> Tables:
-        """It holds the jobs, whatever it is called."""
+        """The tables of a source with a single grid, which holds the jobs whatever it is called."""
         grid = next((grid for grid in self.roles.spare if grid.lines), None)
         if grid is None or len(grid.lines) < 2:
             raise refusal(self.roles.place, "there are no orders. Add a header, and a row for each job.")
@@ -124,7 +124,7 @@ class TableFinder:
         return rest
 
     def _read_jobs(self, grid: Grid) -> None:
-        """One table with the orders and their times."""
+        """Reads one table that holds both the orders and their times."""
         grid, known_names = without_pairs(grid), self._known_names()
         if headed := as_routing(HeadedGrid.of(grid, JOB_OPERATIONS), known_names):
             headed = with_job_names(headed, known_names, self.findings)
@@ -176,7 +176,7 @@ class TableFinder:
         self._read_routing(rows, orders, is_single=False)
 
     def _read_own_times(self, grid: Grid, known_names: KnownNames) -> None:
-        """A list, or a grid of products and stages."""
+        """Reads our own table of times, which is a list, or a grid of products and stages."""
         headed = HeadedGrid.of(grid, TIMES)
         stage_headings = [
             at for at, cell in enumerate(headed.header.cells) if cell is not None and known_names.owner(cell)

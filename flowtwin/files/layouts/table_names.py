@@ -17,12 +17,12 @@ _SETUPS_AND_OWNER = re.compile(rf"{_SETUP}[\W_]+(?:(?:at|for|on) )?(.+)|(.+?)[\W
 
 
 def table_named(name: str) -> str | None:
-    """Of a name that says nothing else, such as "Orders" or "02_run_times"."""
+    """The table that a name such as "Orders" or "02_run_times" stands for, if it says nothing else."""
     return TABLE_WORDS.get(header_key(name).lstrip("0123456789"))
 
 
 def table_mentioned(name: str) -> str | None:
-    """Of a name with more words, such as "orders week 12"."""
+    """The table that a longer name mentions, such as "orders week 12"."""
     words = re.findall(r"[^\W\d_]+", name[:100].casefold())
     phrases = [*map("".join, pairwise(words)), *words]
     return next((TABLE_WORDS[phrase] for phrase in phrases if phrase in TABLE_WORDS), None)

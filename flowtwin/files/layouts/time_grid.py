@@ -44,7 +44,7 @@ class StageColumn(NamedTuple):
 def stage_columns(
     headed: HeadedGrid, positions: list[int], known_names: KnownNames, findings: Findings
 ) -> list[StageColumn]:
-    """Those that name a stage or a machine. Without a stages table, all that hold times."""
+    """The columns that name a stage or a machine, or without a stages table, all that hold times."""
     found, doubtful = [], []
     for position in positions:
         cell, count = headed.header.cells[position], None
@@ -109,7 +109,7 @@ def _per_lot(part: Table) -> Table:
 
 
 def transposed(headed: HeadedGrid, findings: Findings) -> list[Table]:
-    """The same grid with a row for each stage and a column for each product."""
+    """Reads run times from a grid with a row for each stage and a column for each product."""
     rows = headed.known_columns()
     unit = stated_unit(headed.grid, headed.above, rows.columns["stage"].header, findings)
     products = [

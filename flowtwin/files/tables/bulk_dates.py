@@ -21,7 +21,7 @@ _TIMES = (
 
 
 def bulk_ticks(cells: Cells, cell_parser: CellParser) -> list[int | None]:
-    """The nearest ticks. None marks a cell that is left to the `cell_parser`, as all are if in doubt."""
+    """Each date's nearest tick, or None for a cell that is left to `cell_parser`, as all are if in doubt."""
     undecided: list[int | None] = [None] * len(cells.values)
     clock = cell_parser.clock
     if clock is None or cells.unit or len(cells.values) < _LEAST_CELLS:
@@ -47,7 +47,7 @@ def bulk_ticks(cells: Cells, cell_parser: CellParser) -> list[int | None]:
 
 
 def _formats(sample: list[str], date_order: str | None) -> list[str]:
-    """Those of the one way of writing days that fits most of the sample."""
+    """The formats for the one way of writing days that fits most of the sample."""
     found = []
     for day, order in _DAYS.items():
         if None in (order, date_order) or order == date_order:

@@ -69,7 +69,7 @@ class CellParser:
     is_rate: bool = False
 
     def value(self, cell: Cell, kind: Kind) -> Any:
-        """None for a blank, or for a dash and its like where a figure belongs."""
+        """The cell's value, or None for a blank, or for a dash and its like where a figure belongs."""
         if isinstance(cell, Unreadable):
             raise BadValueError(cell.reason)
         if cell in _SPREADSHEET_ERRORS:
@@ -228,7 +228,7 @@ class CellParser:
 
 
 def name(cell: Cell, longest: int = MAX_NAME_LENGTH) -> str:
-    """As typed. The number 7 in a spreadsheet is "7", not "7.0"."""
+    """A name as it was typed. The number 7 in a spreadsheet is "7", not "7.0"."""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = str(cell)
@@ -242,7 +242,7 @@ def name(cell: Cell, longest: int = MAX_NAME_LENGTH) -> str:
 
 
 def split_names(text: str) -> tuple[str, ...]:
-    """A ";" within a name is written "\\;"."""
+    r"""Splits a list of names at each ";". One within a name is written "\;"."""
     names = (each.strip().replace("\\;", ";") for each in re.split(r"(?<!\\);", text))
     return tuple(dict.fromkeys(filter(None, names)))
 

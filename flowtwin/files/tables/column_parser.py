@@ -26,7 +26,7 @@ _NO_UNIT = re.compile(r"|optional|required|dates?|local|date.time|[dmy]+[-/.][dm
 
 @dataclass
 class ColumnParser:
-    """`cell_parser` holds the plant's settings; `neighbours` are all the columns of the input."""
+    """Reads columns. `cell_parser` holds the plant's settings, and `neighbours` all the input's columns."""
 
     findings: Findings
     cell_parser: CellParser = field(default_factory=CellParser)
@@ -65,7 +65,7 @@ class ColumnParser:
     def _part(
         self, part: Table, column: Column, cell_parser: CellParser, known: dict[Cell, Any]
     ) -> list[Any]:
-        """Each distinct cell is read once, which is what makes 200,000 setups quick."""
+        """Reads one part's cells, each distinct one once, which is what makes 200,000 setups quick."""
         cells = part.columns[column.name].values
         refused: dict[Cell, str] = {}
         for cell in dict.fromkeys(cells):
@@ -87,7 +87,7 @@ class ColumnParser:
     def _percent_or_share(
         self, part: Table, cells: Cells, column: Column, cell_parser: CellParser
     ) -> CellParser:
-        """A spreadsheet holds 0.85 in a cell that shows 85%, whatever the header says."""
+        """The parser for a column of percentages. A cell that shows 85% holds 0.85, whatever its header."""
         figures = [
             float(text)
             for cell in set(cells.values)
@@ -123,7 +123,7 @@ class ColumnParser:
                 )
 
     def _check_for_serials(self, part: Table, cells: Cells, cell_parser: CellParser) -> None:
-        """Dates that have lost their format are numbers near 46,000, which would pass for times."""
+        """Catches dates that have lost their format: numbers near 46,000, which would pass for times."""
         plain = {cell for cell in cells.values if re.fullmatch(r"\d+([.,]\d+)?", str(cell))}
         if not plain or cell_parser.unit_seconds or part.place.table:
             return
@@ -193,7 +193,7 @@ class ColumnParser:
 
 
 def in_sequence(table: Table, findings: Findings) -> Table:
-    """Sorted by its column "sequence", if it has one."""
+    """The table sorted by its column "sequence", if it has one."""
     if not any(table.values("sequence")):
         return table
     ranks = ColumnParser(findings, CellParser(decimal_mark=".")).column(
@@ -231,7 +231,7 @@ def _is_length(cell: Cell) -> bool:
 
 
 def _under_header(cell_parser: CellParser, cells: Cells, column: Column) -> CellParser:
-    """A unit in a header is honoured or refused, never dropped."""
+    """The parser with the unit or the date order in a column's header. A unit is honoured or refused."""
     text = (cells.unit or "").lower().strip(" .,")
     if column.kind in DATED and re.match(r"(dd?.mm?|mm?.dd?).yy", text):
         return replace(cell_parser, date_order="dmy" if text[0] == "d" else "mdy")

@@ -61,7 +61,7 @@ def order_shown(text: str) -> str | None:
 
 
 def lacks_time(cell: Cell) -> bool:
-    """Of a date. A spreadsheet's cell at midnight cannot be told from one without a time; text can."""
+    """Whether a date has no time. A spreadsheet's cell at midnight counts as having none; text does not."""
     if isinstance(cell, date):
         return not isinstance(cell, datetime) or cell.time() == time()
     parts = _parts(str(cell))
@@ -69,7 +69,7 @@ def lacks_time(cell: Cell) -> bool:
 
 
 def looks_compact(cell: Cell) -> bool:
-    """Like 20270304, which is also a number."""
+    """Whether a cell looks like 20270304, a date that is also a number."""
     return bool(_COMPACT.fullmatch(str(cell).lower().removesuffix(".0")))
 
 
@@ -83,7 +83,7 @@ def from_serial(days: float) -> datetime:
 
 
 def moment(cell: Cell, order: str | None) -> datetime | None:
-    """None if the cell is not a date. `order` is "dmy", "mdy", or None where nothing has settled it."""
+    """The cell's date and time, if it has one. `order` is "dmy", "mdy", or None if nothing has settled it."""
     try:
         if isinstance(cell, date):
             found = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
@@ -144,7 +144,7 @@ def _since_midnight(parts: dict[str, str]) -> timedelta:
 
 
 def placed(wall: datetime, zone: tzinfo) -> datetime:
-    """Refuses a wall-clock time that a clock change skips or repeats, unless it has an offset."""
+    """A wall-clock time in its zone. One that a clock change skips or repeats must have an offset."""
     if wall.tzinfo:
         return wall
     early, late = wall.replace(tzinfo=zone, fold=0), wall.replace(tzinfo=zone, fold=1)
@@ -162,7 +162,7 @@ def placed(wall: datetime, zone: tzinfo) -> datetime:
 
 
 def second_of_day(cell: Cell) -> int:
-    """24:00 is 0."""
+    """A clock time in seconds after midnight. 24:00 is 0."""
     if isinstance(cell, date) and cell.year <= 1900:  # how a spreadsheet holds 24:00
         cell = cell.time() if isinstance(cell, datetime) else time()
     if isinstance(cell, time):
@@ -182,7 +182,7 @@ def second_of_day(cell: Cell) -> int:
 
 
 def weekdays(cell: Cell) -> tuple[int, ...]:
-    """A range may run over the weekend, as Sun-Thu does."""
+    """The days of the week that a cell names. A range may run over the weekend, as Sun-Thu does."""
     text = " ".join(str(cell)[:200].lower().replace(".", "").split())
     text = re.sub(r" ?[-–—] ?| (?:to|through|thru) ", "-", _DAY_RANGES.get(text, text))
     days: set[int] = set()

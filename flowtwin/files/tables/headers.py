@@ -59,7 +59,7 @@ class HeadedGrid:
         ]
 
     def trimmed(self, findings: Findings) -> "HeadedGrid":
-        """Without totals, footnotes and repeats of the header."""
+        """The grid without totals, footnotes and repeats of the header."""
         if self.grid.keyed:
             return self
         required = [
@@ -84,7 +84,7 @@ class HeadedGrid:
         return Table(self.grid.place, rows, columns, self.grid.delimiter, self.grid.records)
 
     def table(self, findings: Findings, unmentioned: Sequence[str] = ()) -> Table:
-        """Notes the columns that are missing, doubled or ignored."""
+        """The grid as a table. Columns that are missing, doubled or ignored are noted in `findings`."""
         headed = self.trimmed(findings)
         if headed.body:
             headed.note_missing(findings)
@@ -138,7 +138,7 @@ class HeadedGrid:
             findings.remark(replace(self.grid.place, column=text), "this column is ignored.")
 
     def _is_doubled(self, position: int, other: int) -> bool:
-        """ "Machine" and "Machine hours" are two things, and so are the several "Unit" of an export."""
+        """Whether two headings mean one thing. "Machine" and "Machine hours" do not, nor do two "Unit"."""
         units = [name_and_unit(heading(self.header.cells[at]))[1] for at in (position, other)]
         is_unit = any(name.endswith(" unit") and at == other for name, (at, _) in self.found.items())
         return not is_unit and (all(units) or not any(units) or header_key(self._name_at(other)) == "time")
@@ -159,7 +159,7 @@ class HeadedGrid:
 def _columns_of(
     header: Line, body: list[Line], columns: Sequence[Column]
 ) -> dict[str, tuple[int, str | None]]:
-    """An operation or a step stands for the stage, and a task for the job, where nothing else does."""
+    """Matches a header to our columns. Failing others, an operation or step is the stage, a task the job."""
     found = match_columns(header.cells, columns)
 
     def without(name: str) -> dict[str, tuple[int, str | None]]:
@@ -202,7 +202,7 @@ def _with_units(header: Line, below: Line) -> Line | None:
 
 
 def _header_index(lines: Sequence[Line], columns: Sequence[Column]) -> int:
-    """The line that names most of our columns. A title may name one too, but is narrower than the table."""
+    """The index of the line that names most of our columns. A title may name one too, but is narrower."""
     required = {column.name for column in columns if column.required}
     if len(first := match_columns(lines[0].cells, columns)) > 2 and required <= set(first):
         return 0

@@ -14,7 +14,7 @@ _LABEL = re.compile(r"(?<=.)(?:number|name|code|num|ref|no|nr|id)$")
 
 @lru_cache(maxsize=2**14, typed=True)
 def header_key(text: object) -> str:
-    """Letters and digits only, so that "Due date", "due_date" and "DueDate" are one word."""
+    """A heading's letters and digits, so that "Due date", "due_date" and "DueDate" are one word."""
     plain = unicodedata.normalize("NFKC", "" if text is None else str(text)[:300])
     return "".join(filter(str.isalnum, plain.casefold()))
 
@@ -64,7 +64,7 @@ def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[flo
 
 
 def _as_a_time(bare: str, unit: str | None, timed: TimeUnit) -> list[tuple[str, str | None, float]]:
-    """ "Machine hours" is a machine time, and "Speed (pcs/h)" a time too."""
+    """The readings of a heading as a time, such as "Machine hours" or "Speed (pcs/h)"."""
     is_of_goods = re.fullmatch(r"(?!costs|wages|euros|dollars)[a-z]+[^s]s", bare) and str(unit)[:3] == "per"
     if timed.is_rate and (
         is_of_goods or bare in ("speed", "capacity", "output", "outputrate", "runspeed", "linespeed")
@@ -74,7 +74,7 @@ def _as_a_time(bare: str, unit: str | None, timed: TimeUnit) -> list[tuple[str, 
 
 
 def match_columns(cells: Sequence[Cell], columns: Sequence[Column]) -> dict[str, tuple[int, str | None]]:
-    """Column name → (position, unit). Own names go first, and then required columns pick their synonyms."""
+    """Each column's position and unit. Own names go first, and then required columns pick their synonyms."""
     taken: dict[str, tuple[int, str | None]] = {}
     matches = _matches(cells, columns)
     for _, position, column, unit in sorted(

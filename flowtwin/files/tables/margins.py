@@ -19,7 +19,7 @@ _RULE = re.compile(r"[-=_+ ]{3,}|```\w*")
 def without_margins(
     header: Line, body: list[Line], required: Sequence[int], place: Fault, findings: Findings
 ) -> list[Line]:
-    """`required` are the positions that every row of data fills."""
+    """The rows of data alone. `required` are the positions that every one of them fills."""
     kept = []
     narrow = len(header.filled) < 2
     essentials = itemgetter(0, 0, *required)  # the first twice, so that it always gives a tuple
@@ -54,7 +54,7 @@ def _is_aside(line: Line, required: Sequence[int], narrow: bool) -> bool:
 
 
 def _is_footnote(lines: list[Line], narrow: bool) -> bool:
-    """Sentences below the table, with a blank row between."""
+    """Whether the last lines are sentences below the table, with a blank row between."""
     for index in range(len(lines) - 1, max(0, len(lines) - 10), -1):
         texts = set(lines[index].filled)
         text = str(next(iter(texts)))
@@ -66,7 +66,7 @@ def _is_footnote(lines: list[Line], narrow: bool) -> bool:
 
 
 def _is_total(lines: list[Line], required: Sequence[int], narrow: bool) -> bool:
-    """An order may be called "Total", so the row must also add up, or be no complete row of its own."""
+    """Whether the last line is a total. An order may be called "Total", so the label alone may not tell."""
     last = lines[-1]
     label = str(last.filled[0])
     labelled = bool(TOTAL.fullmatch(label))

@@ -64,7 +64,7 @@ def marks_that_fit(text: str) -> set[str]:
 
 
 def number(cell: Cell, mark: str | None) -> Fraction:
-    """`mark` is the decimal mark, or None where nothing has settled it."""
+    """The number in a cell. `mark` is the decimal mark, or None where nothing has settled it."""
     if isinstance(cell, str):
         value = _from_text(cell, mark)
     elif isinstance(cell, float) and math.isfinite(cell):
@@ -109,7 +109,7 @@ def _from_text(cell: str, mark: str | None) -> Fraction:
 
 
 def spelled_seconds(cell: Cell, mark: str | None, colons: str | None = "h:mm") -> Fraction | None:
-    """Of a length of time that carries its own unit; None for anything else.
+    """The seconds in a length of time that carries its own unit, or None for anything else.
 
     `colons` says what 1:30 is: "h:mm", "m:ss", or None if it could be either.
     """
@@ -159,7 +159,7 @@ def _colon_seconds(parts: re.Match[str], colons: str | None) -> Fraction:
 
 
 def converted(value: Fraction, factor: Fraction) -> Fraction:
-    """0.0166666666666667 h is a minute: a decimal that was cut short does not keep its last digits."""
+    """The value times the factor, without the error of a decimal cut short: 0.0166666666666667 h is 1 min."""
     exact = value * factor
     cut_short = len(str(value.numerator)) >= 12 and 10**40 % value.denominator == 0
     if factor == 1 or not cut_short:

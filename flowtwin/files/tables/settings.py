@@ -56,7 +56,7 @@ def blank_settings(grid: Grid) -> set[str]:
 
 
 def _pairs(grid: Grid, known: Sequence[Column]) -> list[tuple[int | None, Cell, Cell, str | None]]:
-    """Each is (row, name, value, column heading)."""
+    """The grid's settings, each as (row, name, value, column heading)."""
     lines = grid.lines
     for index, header in enumerate(lines[: 1 if grid.keyed else 10]):
         found = match_columns(header.cells, _LIST_COLUMNS)
@@ -111,7 +111,7 @@ def encoding_in(setting_cells: SettingCells) -> str | None:
 def values_of(
     setting_cells: SettingCells, columns: Sequence[Column], column_parser: ColumnParser
 ) -> dict[str, Any]:
-    """Only those that are given and could be read."""
+    """The values of the settings that are given and could be read."""
     read = {
         column.name: column_parser.column([setting_cells[column.name]], column)[0]
         for column in columns
@@ -142,7 +142,7 @@ def settings_of(setting_cells: SettingCells, column_parser: ColumnParser, defaul
 
 
 def _zone_of(start: datetime) -> str | None:
-    """A start with an offset, and no timezone beside it, keeps that offset all year."""
+    """The timezone of a start that has an offset and no timezone beside it: that offset, all year."""
     if isinstance(start.tzinfo, ZoneInfo):
         return start.tzinfo.key
     hours = (start.utcoffset() or timedelta()) / timedelta(hours=1)

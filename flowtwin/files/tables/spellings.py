@@ -21,7 +21,7 @@ def name_key(name: str) -> str:
 
 
 def cell_key(cell: object) -> str:
-    """The same for cells that name the same thing, whatever a spreadsheet has done to them."""
+    """A key that is equal for cells that name the same thing, whatever a spreadsheet has done to them."""
     key = name_key(str(cell))
     if whole := _WHOLE_NUMBER.fullmatch(key):
         return re.sub(r"\D", "", whole[1]).lstrip("0") or "0"
@@ -47,7 +47,7 @@ class Names:
     def respell(
         self, values: list[Any], blanks: Collection[str] = (), wildcards: Collection[str] = ()
     ) -> None:
-        """`blanks` and `wildcards` are words for None and for `*`, unless something is really called so."""
+        """Spells names as they are defined. `blanks` and `wildcards` mean None and `*`, unless taken."""
         changes: dict[str, str | None] = {}
         for name in set(values) - self.exact:
             if isinstance(name, str):
@@ -93,7 +93,7 @@ def unify_spellings(columns: Columns) -> None:
 
 
 def _move_machines(table: dict[str, list[Any]], resources: Names, machines: Names) -> None:
-    """Many planners call a machine a resource."""
+    """Moves machines out of a column of resources, since many planners call a machine a resource."""
     for index, name in enumerate(table["resource"]):
         is_other = isinstance(name, str) and name not in resources.exact and table["machine"][index] is None
         if is_other and machines.find(name):
@@ -123,7 +123,7 @@ def respell_after(lists: list[Any], orders: Names) -> None:
 
 
 def _products(columns: Columns) -> Names:
-    """No one table defines the products. Two spellings are two products only if each is used in full."""
+    """The products, which no one table defines. Two spellings are two only if each is used in full."""
     listed, timed, ordered = (columns[table]["product"] for table in ("products", "times", "orders"))
     known = Names(listed)
     used_in_full = [

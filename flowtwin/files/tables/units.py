@@ -105,13 +105,13 @@ def is_percent(text: str) -> bool:
 
 
 def is_other_measure(text: str) -> bool:
-    """A unit of something that is no time, such as kWh, kg or °C."""
+    """Whether the text is a unit of something other than time, such as kWh, kg or °C."""
     return bool(_MEASURE.fullmatch(_plain(text))) and text not in ("L", "G", "T")  # as in "Oven (L)"
 
 
 @lru_cache(maxsize=4096)
 def name_and_unit(heading: str) -> tuple[str, str | None]:
-    """ "Run hours per unit" is ("Run", "hours per unit"). A heading that is all unit names a time."""
+    """Splits "Run hours per unit" into ("Run", "hours per unit"). A heading that is all unit names a time."""
     bracketed = _BRACKETED.fullmatch(heading)
     if not bracketed:
         return _split_at_unit(heading)

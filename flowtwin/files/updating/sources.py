@@ -52,7 +52,7 @@ def read_statement(
     column_map: Any,
     findings: Findings,
 ) -> Statement:
-    """`source` is what `read_plant` takes, or a part of it. `previous` is what the last source gave."""
+    """Reads what `read_plant` takes, or a part of it. `previous` is what the last source gave."""
     answers = ColumnMap.of(column_map)
     overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
     findings.raise_faults()

@@ -23,7 +23,7 @@ _NAMING_TABLES = ("stages", "machines", "products", "orders", "times", "resource
 
 class StatementBuilder(PlantBuilder):
     def statement(self, known: Plant, defaults: Settings, previous: Plant | None = None) -> Statement:
-        """`previous` is the plant as the last source gave it. Faults are noted, and not yet raised."""
+        """What the tables state. `previous` is the last source's plant. Faults are noted, not raised."""
         settings, parser = self._settings_and_parser(defaults)
         columns: Columns = {
             name: {
@@ -57,7 +57,7 @@ class StatementBuilder(PlantBuilder):
         return Statement(settings, places, rows, retired=retired)
 
     def _check_required(self, columns: Columns) -> None:
-        """A required value is never blank. It may be left out, unless it names the row."""
+        """Notes the required values that are blank. One may be left out, unless it names the row."""
         for name, table in PLANT_TABLES.items():
             for column in (column for column in table.columns if column.required):
                 values = columns[name][column.name]
@@ -71,7 +71,7 @@ class StatementBuilder(PlantBuilder):
     def _name_counted_machines(
         self, columns: Columns, listed: int, known: Plant, previous: Plant | None
     ) -> set[str]:
-        """A source that only counts a stage's machines means those that are there. Gives the surplus."""
+        """Gives counted machines the names of those that the stage has, and returns the surplus ones."""
         names, counted, retired = columns["machines"]["machine"], defaultdict(list), set()
         for index, stage in enumerate(columns["machines"]["stage"]):
             part = self._part_with("machines", index)[0]
@@ -96,7 +96,7 @@ class StatementBuilder(PlantBuilder):
         return retired
 
     def _add_rated_machines(self, columns: Columns, parser: ColumnParser, plant: Plant) -> set[str]:
-        """A stage's efficiency is for its known machines, if the source lists none. Gives such stages."""
+        """Gives a stage's efficiency to its known machines if none are listed, and returns such stages."""
         pairs = zip(columns["stages"]["stage"], parser.column(self.tables["stages"], EFFICIENCY), strict=True)
         rated = {stage: index for index, (stage, efficiency) in enumerate(pairs) if efficiency}
         for stage, index in rated.items():
@@ -110,7 +110,7 @@ class StatementBuilder(PlantBuilder):
         return set(rated)
 
     def _look_up_names(self, columns: Columns, known: Plant) -> None:
-        """The plant's rows stand below the source's for as long as names are looked up."""
+        """Looks names up in the source's rows first, and then in the plant's."""
         lengths = {name: len(next(iter(columns[name].values()))) for name in _NAMING_TABLES}
         for name in _NAMING_TABLES:
             own = set(next(iter(columns[name].values())))
@@ -155,7 +155,7 @@ class StatementBuilder(PlantBuilder):
 
 
 def _states(part: Table, index: int, column: str) -> bool:
-    """A blank cell says that there is no value. A record without the key says nothing."""
+    """Whether a row states a column. A blank cell says "no value"; a record without the key is silent."""
     cells, row = part.columns.get(column), part.rows[index]
     if cells is None or cells.values[index] is not None or not part.records or row is None:
         return cells is not None

@@ -71,7 +71,7 @@ class UpdateFinder(TableFinder):
         return self.tables
 
     def _settle_roles(self, grids: dict[str, Grid | None]) -> None:
-        """A whole plant must have machines, so `plant_grids` takes a lone table for what is lacking."""
+        """Corrects the grids' roles, since `plant_grids` takes a lone table for what a whole plant lacks."""
         for taken_for, meant in (("stages", "machines"), ("machines", "resources"), ("stages", "resources")):
             grid = grids[taken_for]
             if grid and not grids["times"] and self._is_our_table(meant, grid):
@@ -83,7 +83,7 @@ class UpdateFinder(TableFinder):
                 grids[name] = self.roles.take(grid)
 
     def _is_our_table(self, name: str, grid: Grid) -> bool:
-        """Whether it has the table's own name, and our own headings over the columns that name its rows."""
+        """Whether a grid has the table's own name, and our headings over the columns that name its rows."""
         if header_key(grid.name).lstrip("0123456789") != name:
             return False
         headed = HeadedGrid.of(grid, TABLE_COLUMNS[name])
@@ -130,7 +130,7 @@ class UpdateFinder(TableFinder):
         return not (is_plain and "stages" not in self.tables) and super()._is_export(routing)
 
     def _read_jobs(self, grid: Grid) -> None:
-        """A table with a column for each stage is read as it would be alone, so that it may add a stage."""
+        """Reads a table with a column for each stage as it would be read alone, so that it may add one."""
         known = self._known
         headings = HeadedGrid.of(grid, JOBS).header.filled
         owners = [KnownNames.of(known).owner(without_unit(cell)[0]) for cell in headings]
@@ -166,7 +166,7 @@ class UpdateFinder(TableFinder):
 
 
 def order_list_for(plant: Plant, headed: HeadedGrid, findings: Findings) -> Table:
-    """A list of orders that needs no column "product" if it names only orders that are known."""
+    """The grid as a list of orders. It needs no column "product" if it names only known orders."""
     if headed.missing == ["product"]:
         names = set(map(cell_key, headed.trimmed(findings).cells(headed.found["order"][0]).values))
         if _orders_are_products(plant):

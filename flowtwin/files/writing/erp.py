@@ -16,7 +16,7 @@ ERP_ENDINGS = (".csv", ".xlsx")
 
 
 def write_erp_dates(schedule: Schedule, path: PathLike, plant: Plant) -> None:
-    """The schedule needs its stages and times, as the twin gives them. A workbook also lists the orders."""
+    """Writes a timed schedule's dates for an ERP. A workbook also lists the orders."""
     check_output(path, [], ERP_ENDINGS)
     sheets = erp_sheets(schedule, plant)
     if Path(path).suffix.lower() == ".csv":
@@ -26,7 +26,7 @@ def write_erp_dates(schedule: Schedule, path: PathLike, plant: Plant) -> None:
 
 
 def erp_sheets(schedule: Schedule, plant: Plant) -> dict[str, Sheet]:
-    """An operation that is made in several lots has one row, from its first start to its last end."""
+    """The sheets for an ERP. An operation in several lots has one row, from first start to last end."""
     theirs = dict(entry.partition("=")[::2] for entry in split_names(plant.settings.headings or ""))
     dated = as_planned(plant, schedule)
     unit = "" if dated and dated.clock else f" ({plant.settings.time_unit})"
@@ -80,7 +80,7 @@ def erp_sheets(schedule: Schedule, plant: Plant) -> dict[str, Sheet]:
 
 
 def _names(plant: Plant, order: Order, position: int, operations: list[Operation]) -> list[Any]:
-    """Of the operation, its work centre and its machines."""
+    """The names of an operation, its work centre and its machines, as the ERP knows them."""
     machines = [plant.machine_named[name] for name in dict.fromkeys(each.machine for each in operations)]
     step = plant.steps(order.product)[position]
     row = plant.time_row(order.product, machines[0], step)

@@ -12,7 +12,7 @@ _HALF_A_SECOND = timedelta(seconds=0.5)
 
 
 def as_planned(plant: Plant | None, schedule: Schedule) -> Plant | None:
-    """With the schedule's own clock, for the dates of its operations."""
+    """The plant with the schedule's own start, timezone and unit, for the dates of its operations."""
     if plant is None or schedule.start is None:
         return plant
     unit = schedule.time_unit or plant.settings.time_unit
@@ -25,7 +25,7 @@ def in_units(ticks: int | None) -> float | None:
 
 
 def date_of(plant: Plant | None, ticks: int | None) -> datetime | None:
-    """To the second, for people. The time beside it is the exact one."""
+    """A time as a date to the second, for people. The number written beside it is the exact one."""
     moment = wall_clock(plant, ticks) if plant else None
     return (moment + _HALF_A_SECOND).replace(microsecond=0) if moment and moment.microsecond else moment
 

@@ -18,7 +18,7 @@ _HELD = "is open in another program, such as Excel. Close it there, or choose an
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike | None], endings: Collection[str]) -> None:
-    """`endings` are like ".json"; "" among them allows a folder."""
+    """Refuses a path that cannot take the output. `endings` are like ".json", and "" allows a folder."""
     target, place = Path(path), Fault("", file=str(path))
     try:
         if problem := _problem(target, [Path(each) for each in inputs if each is not None], endings):
@@ -51,7 +51,7 @@ def _problem(target: Path, inputs: list[Path], endings: Collection[str]) -> str 
 
 
 def _is_held(file: Path) -> bool:
-    """Windows does not let us replace a file that is open. Neither attempt changes it."""
+    """Whether another program has the file open, so that Windows would not let us replace it."""
     try:
         file.open("rb+").close()
         file.rename(file)  # fails even where the other program lets us write
@@ -61,7 +61,7 @@ def _is_held(file: Path) -> bool:
 
 
 def save(path: Path, write: Callable[[Path], object]) -> Path:
-    """For a result that took work: returns where it went, which is elsewhere if `path` cannot be written."""
+    """Saves a result that took work, elsewhere if `path` cannot be written, and returns where it went."""
     try:
         write(path)
     except InputError:

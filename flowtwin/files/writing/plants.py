@@ -40,7 +40,7 @@ PLANT_ENDINGS = (".xlsx", ".json", "")
 
 
 def plant_to_tables(plant: Plant) -> dict[str, Any]:
-    """Ready for JSON. Every table is there; a record leaves out what is blank or has its default."""
+    """Every table of the plant, ready for JSON. A record leaves out what is blank or has its default."""
     settings = {name: _for_json(value) for name, value in _settings(plant).items() if value is not None}
     tables: dict[str, Any] = {"format": FORMAT, "version": _version(plant), "settings": settings}
     for name in PLANT_TABLES:
@@ -70,7 +70,7 @@ def row_record(table: str, row: Any, settings: Settings) -> dict[str, Any]:
 
 
 def write_plant(plant: Plant, path: PathLike, with_empty_tables: bool = False) -> None:
-    """By the ending: .xlsx, .json, or none for a folder of CSV files."""
+    """Writes a plant as the path's ending says: .xlsx, .json, or none for a folder of CSV files."""
     check_output(path, [], PLANT_ENDINGS)
     target = Path(path)
     if longest := next((name for name in PLANT_TABLES if len(getattr(plant, name)) > MAX_ROWS), None):
@@ -86,7 +86,7 @@ def write_plant(plant: Plant, path: PathLike, with_empty_tables: bool = False) -
 
 
 def write_json(path: PathLike, document: Mapping[str, Any]) -> None:
-    """One record to a line, which is easy to read and to compare."""
+    """Writes JSON with one record to a line, which is easy to read and to compare."""
     spell = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
     def spelled(value: Any) -> str:
@@ -116,7 +116,7 @@ def _write_workbook(plant: Plant, path: Path) -> None:
 
 
 def _write_folder(plant: Plant, folder: Path, with_empty_tables: bool) -> None:
-    """Empty tables are written too if the folder has them, so that no rows of an older plant stay."""
+    """Writes a CSV file for each table, even an empty one if the folder has it, so that no old rows stay."""
     stamped = {**_settings(plant), "format": FORMAT, "version": _version(plant)}
     with atomic_folder(folder) as draft:
         write_csv(draft / "settings.csv", ("setting", "value"), stamped.items())
@@ -126,7 +126,7 @@ def _write_folder(plant: Plant, folder: Path, with_empty_tables: bool) -> None:
 
 
 def _version(plant: Plant) -> int:
-    """The oldest that holds the plant, so that an older flowtwin refuses only what it would misread."""
+    """The oldest format that holds the plant, so that older releases refuse only what they misread."""
     uses_more = any(
         row[position] != column.default
         for table, names in _NEW_IN_VERSION_2.items()
@@ -195,7 +195,7 @@ def _clock_text(second: int) -> str:
 
 
 def _due_date(wall: datetime, due_time: int | None) -> date | str:
-    """Without its time where that is `due_time`, so that it follows when the setting changes."""
+    """A due date, without its time where that is `due_time`, so that it follows when the setting changes."""
     day = wall - timedelta(seconds=due_time or 0)
     if dates.lacks_time(day):
         return day.date()
@@ -203,7 +203,7 @@ def _due_date(wall: datetime, due_time: int | None) -> date | str:
 
 
 def _unmistakable(wall: datetime, clock: Clock) -> datetime | None:
-    """None for a time that the clocks show twice, or that a spreadsheet's cell is too coarse for."""
+    """The time, unless the clocks show it twice or a spreadsheet's cell is too coarse for it."""
     with suppress(BadValueError):
         dates.placed(wall, clock.zone)
         return None if wall.microsecond else wall

@@ -37,7 +37,7 @@ class Verdict(Protocol):
 
 
 def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str, Any]:
-    """With a plant that has a start, operations carry dates beside their times."""
+    """The schedule, ready for JSON. If the plant has a start, operations carry dates beside their times."""
     headers, rows = _operations(schedule, plant, with_product=False)
     operations = [
         {
@@ -60,7 +60,7 @@ def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str
 def write_schedule(
     schedule: Schedule, path: PathLike, plant: Plant | None = None, validation: Verdict | None = None
 ) -> None:
-    """By the ending: .json, .csv or .xlsx. A workbook's orders need `plant`, its utilisation `validation`."""
+    """Writes .json, .csv or .xlsx. A workbook's orders need `plant`, and its utilisation `validation`."""
     check_output(path, [], SCHEDULE_ENDINGS)
     ending = Path(path).suffix.lower()
     if ending == ".json":

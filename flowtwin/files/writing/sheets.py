@@ -22,7 +22,7 @@ _HEADER = {"bold": True, "bg_color": "#E7ECF2", "bottom": 1}
 
 
 def write_csv(path: PathLike, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Text that a spreadsheet would run gets a leading apostrophe, which our readers take off again."""
+    """Writes a CSV file. Text that a spreadsheet would run gets an apostrophe, which our readers take off."""
     text = io.StringIO()
     csv.writer(text).writerows([_csv_cell(value) for value in row] for row in chain([headers], rows))
     content = text.getvalue()
@@ -49,7 +49,7 @@ def write_sheets(
     notes: Mapping[str, Mapping[str, str]] | None = None,
     page_heading: str = "",
 ) -> None:
-    """Sheet names change as far as Excel demands. `notes` (sheet → header → text) pop up over headers.
+    """Writes a workbook, with sheet names that Excel allows. `notes` (sheet → header → text) pop up.
 
     With a `page_heading`, the sheets are laid out to be printed.
     """

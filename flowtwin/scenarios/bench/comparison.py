@@ -42,7 +42,7 @@ def trials_of(
     iterations: int | None,
     objective: str | None = None,
 ) -> list[Trial]:
-    """Seed by seed and problem by problem, so that a comparison cut short is still fair.
+    """The trials, seed by seed and problem by problem, so that a comparison cut short is still fair.
 
     Without an objective, each plant has its own. Without methods, the usual ones that take it compete.
     """

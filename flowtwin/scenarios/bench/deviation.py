@@ -27,7 +27,7 @@ class MethodScore(NamedTuple):
 
 
 def mean_and_margin(values: Sequence[float]) -> tuple[float, float | None]:
-    """The margin is half the width of Student's 95% interval."""
+    """The mean of the values, and half the width of Student's 95% interval around it."""
     mean, count = statistics.fmean(values), len(values)
     if count < 2:
         return mean, None
@@ -43,7 +43,7 @@ def best_known(results: Iterable[Result]) -> BestKnown:
 
 
 def deviation_of(result: Result, best: BestKnown) -> float | None:
-    """In percent. From a best of 0 there is no relative distance."""
+    """How far a result is above the best, in percent. From a best of 0 there is no relative distance."""
     if result.value is None:
         return None
     reference = best[result.key.contest]
@@ -53,7 +53,7 @@ def deviation_of(result: Result, best: BestKnown) -> float | None:
 
 
 def scores(results: Sequence[Result], best: BestKnown) -> list[MethodScore]:
-    """For each objective, best first among the methods that solved as many problems."""
+    """The methods' scores for each objective, best first among those that solved as many problems."""
     grouped: defaultdict[tuple[str, str], list[Result]] = defaultdict(list)
     for result in results:
         grouped[result.key.method, result.key.objective].append(result)

@@ -9,10 +9,10 @@ from flowtwin.files.writing.plants import PLANT_ENDINGS, write_plant
 from flowtwin.files.writing.schedules import SCHEDULE_ENDINGS, write_schedule
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.scheduler.generators.kinds import generate
-from flowtwin.scheduler.generators.problem import Problem, Size
+from flowtwin.scheduler.generators.problem import GeneratedPlant, Size
 
 
-def write_problem(kind: str, size: Size, seed: int, path: Path, schedule_path: Path | None) -> Problem:
+def write_problem(kind: str, size: Size, seed: int, path: Path, schedule_path: Path | None) -> GeneratedPlant:
     check_output(path, [], PLANT_ENDINGS)
     if schedule_path:
         check_output(schedule_path, [path], SCHEDULE_ENDINGS)
@@ -31,7 +31,7 @@ def write_problem(kind: str, size: Size, seed: int, path: Path, schedule_path: P
 
 def write_problems(
     kind: str, sizes: Iterable[Size], seeds: Iterable[int], folder: Path
-) -> Iterator[tuple[Path, Problem]]:
+) -> Iterator[tuple[Path, GeneratedPlant]]:
     if folder.suffix and not folder.is_dir():
         raise InputError(
             [Fault("several problems need a folder. Give a name without an ending.", str(folder))]

@@ -52,11 +52,11 @@ def deviation_figure(table: Sequence[MethodScore], results: Sequence[Result], be
 
 
 def write_plot(path: Path, figure: go.Figure) -> None:
-    """One page that needs no network."""
+    """Writes the figure as one page that needs no network."""
     with atomic_path(path) as draft:
         draft.write_text(figure.to_html(config={"displaylogo": False}), encoding="utf-8")
 
 
 def _plain(text: str) -> str:
-    """Plotly reads tags in its texts."""
+    """Escapes a text, because Plotly reads tags in it."""
     return escape(text, quote=False)

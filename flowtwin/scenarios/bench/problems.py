@@ -10,7 +10,7 @@ _ENDINGS = (".json", ".txt", ".fjs", ".xlsx", ".xls", ".ods")
 
 
 def problem_paths(paths: Sequence[Path]) -> list[Path]:
-    """A folder stands for the plants in it, unless it holds the tables of one."""
+    """The paths of the plants. A folder stands for the plants in it, unless it holds the tables of one."""
     return [found for path in paths for found in (_in_folder(path) if path.is_dir() else [path])]
 
 

@@ -34,7 +34,7 @@ def write_results(path: Path, results: Sequence[Result]) -> None:
 
 
 def read_results(path: Path) -> list[Result]:
-    """Nothing if there is no such file yet. Any other file is refused, since it would be overwritten."""
+    """The results in a file, or none if it is new. Any other file is refused, as it would be overwritten."""
     if not path.exists() or not path.stat().st_size:
         return []
     foreign = Fault("this is not a file of results as `bench` writes them. Choose another name.", str(path))
@@ -91,5 +91,5 @@ def _status(text: str) -> Status:
 
 
 def _text(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it."""
+    """A cell's text, without the apostrophe that keeps a spreadsheet from running it."""
     return re.sub(r"^'(?='*[=+\-@]|[\t\r])", "", cell)

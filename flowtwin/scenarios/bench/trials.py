@@ -29,7 +29,7 @@ class TrialKey(NamedTuple):
 
     @property
     def contest(self) -> tuple[str, str]:
-        """Trials compete where this is the same."""
+        """The plant and the objective. Trials compete where both are the same."""
         return self.plant, self.objective
 
 
@@ -59,7 +59,7 @@ def method_and_parameters(spelling: str) -> tuple[str, dict[str, str]]:
 
 
 def _warm_up(plant: Plant, method: str, objective: str) -> None:
-    """A method's first call in a process is slow for reasons that are not search, even once compiled."""
+    """Calls a method once untimed, since its first call in a process is slow even once it is compiled."""
     if method not in _warm:
         _warm.add(method)
         with suppress(NoScheduleError):
@@ -67,7 +67,7 @@ def _warm_up(plant: Plant, method: str, objective: str) -> None:
 
 
 def run_trial(trial: Trial) -> Result:
-    """On one thread, since most of the methods cannot use more."""
+    """Runs a trial on one thread, since most of the methods cannot use more."""
     problem, plant, key = trial
     method, parameters = method_and_parameters(key.method)
     params = solve_params(key.objective, key.time_limit or 0, key.iterations, key.seed, 1, parameters)

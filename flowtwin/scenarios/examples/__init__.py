@@ -21,21 +21,21 @@ def example_path(name: str | None = None) -> Path:
 
 
 def example_plant(name: str | None = None) -> "Plant":
-    """One of `EXAMPLES`; by default the first."""
+    """The example plant of this name in `EXAMPLES`, by default the first."""
     from flowtwin.files.plant_files import read_plant
 
     return read_plant(example_path(name))
 
 
 def template_plant() -> "Plant":
-    """Few enough rows to see the pattern, and to type over."""
+    """A plant with just enough rows to see the pattern, and to type over."""
     from flowtwin.files.plant_files import read_plant
 
     return read_plant(_FOLDER / "template.json")
 
 
 def write_template(path: Path, example: str | None = None, force: bool = False) -> None:
-    """Without `force` it replaces only what it has written itself, never a planner's work."""
+    """Writes a workbook to fill in. Without `force` it replaces only its own, never a planner's work."""
     from flowtwin.files.plant_files import write_plant
 
     plant = template_plant() if example is None else example_plant(example)

@@ -13,7 +13,7 @@ __all__ = ["Executor", "WorkerLostError", "open_executor"]
 
 @contextmanager
 def open_executor(workers: int | None = None, cluster: str | None = None) -> Iterator[Executor]:
-    """By default one process for each core, started when needed. Leaving abandons unfinished work."""
+    """Opens an executor, by default of one process for each core. Leaving it abandons unfinished work."""
     if workers is not None and not 1 <= workers <= MAX_THREADS:
         raise InputError(f"The number of workers must be from 1 to {MAX_THREADS}, not {workers}.")
     if cluster is not None:

@@ -19,14 +19,14 @@ class WorkerLostError(FlowtwinError):
 
 @dataclass(frozen=True)
 class Executor:
-    """Functions must be importable by name, and tasks and results must pickle."""
+    """Runs tasks on workers. Functions must be importable by name, and tasks and results must pickle."""
 
     pool: futures.Executor
     workers: int
     local: bool = True  # the workers share this machine's compiled kernels
 
     def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-        """Results in the order of the tasks. A failure is raised."""
+        """Yields the results in the order of the tasks, and raises a task's failure."""
         submitted = [self.pool.submit(function, task) for task in tasks]
         return map(_result, submitted)
 
@@ -36,7 +36,7 @@ class Executor:
         tasks: Iterable[Task],
         cancelled: threading.Event | None = None,
     ) -> Iterator[tuple[Task, Result | Exception]]:
-        """Each task with its result, or with the error that it ended in. Ends early once `cancelled` is set.
+        """Yields each task with its result or its error as it ends, until `cancelled` is set.
 
         Tasks are drawn only a little ahead of the workers, so a generator of large ones takes little memory.
         """

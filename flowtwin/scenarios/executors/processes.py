@@ -18,7 +18,7 @@ from flowtwin.scenarios.executors.interface import WorkerLostError
 
 
 class ProcessPool(futures.Executor):
-    """One thread tends each process. A worker that dies takes only its own task with it."""
+    """A pool in which one thread tends each process, so that a worker that dies loses only its own task."""
 
     def __init__(self, count: int) -> None:
         self._threads = futures.ThreadPoolExecutor(count, "worker")
@@ -30,7 +30,7 @@ class ProcessPool(futures.Executor):
         return self._threads.submit(self._call, (function, args, kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """`cancel_futures` ends running tasks too."""
+        """Ends the pool. With `cancel_futures` it ends the running tasks too."""
         self._threads.shutdown(wait=not cancel_futures, cancel_futures=cancel_futures)
         with self._lock:
             self._closed = True

@@ -24,7 +24,7 @@ def serve() -> None:
 
 
 def _listen(caller: BinaryIO, requests: queue.SimpleQueue[bytes]) -> None:
-    """Goes on listening during a task, so that the worker never outlives a caller that was killed."""
+    """Listens for calls even during a task, so that the worker never outlives a caller that was killed."""
     try:
         while True:
             requests.put(pickle.load(caller))

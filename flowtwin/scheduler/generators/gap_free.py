@@ -10,7 +10,7 @@ from random import Random
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_ticks
 from flowtwin.scheduler.generators.problem import (
-    Problem,
+    GeneratedPlant,
     Size,
     machine_name,
     order_name,
@@ -19,7 +19,7 @@ from flowtwin.scheduler.generators.problem import (
 )
 
 
-def gap_free(size: Size, random: Random) -> Problem:
+def gap_free(size: Size, random: Random) -> GeneratedPlant:
     lanes = random.randint(*size.machines)
     # Shuffled, or the order of the rows would give the schedule away.
     orders = random.sample(range(size.orders), size.orders)
@@ -37,4 +37,4 @@ def gap_free(size: Size, random: Random) -> Problem:
                 operations.append(Operation(order_name(order), *place, 1, 1, start, start, end))
     makespan = max(operation.end_ticks or 0 for operation in operations)
     known = Schedule(tuple(operations), makespan, method="gap-free")
-    return Problem(plant_of(run_times, [lanes] * size.stages), known)
+    return GeneratedPlant(plant_of(run_times, [lanes] * size.stages), known)

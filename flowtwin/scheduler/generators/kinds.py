@@ -12,7 +12,7 @@ from flowtwin.scheduler.generators.gap_free import gap_free
 from flowtwin.scheduler.generators.lot_sizing import lot_sizing, many_lots, two_lots
 from flowtwin.scheduler.generators.planning_weeks import campaigns, week
 from flowtwin.scheduler.generators.plant_rules import RULES, line_with
-from flowtwin.scheduler.generators.problem import Generator, IntRange, Problem, Size
+from flowtwin.scheduler.generators.problem import GeneratedPlant, Generator, IntRange, Size
 from flowtwin.scheduler.generators.skipping import attached_setups, skipping
 
 MAX_ORDERS, MAX_STAGES, MAX_MACHINES = 5000, 100, 20
@@ -90,13 +90,13 @@ def generate(
     stages: int | None = None,
     machines: int | IntRange | None = None,
     seed: int = 0,
-) -> Problem:
-    """The same arguments give the same problem. `machines` is a count, or a range to draw from."""
+) -> GeneratedPlant:
+    """Generates the same plant for the same arguments. `machines` is a count, or a range to draw from."""
     size = size_for(kind, orders, stages, machines)
     name = f"{kind}-{size}-{seed}"
     plant, known = KINDS[kind].generator(size, Random(name))
     plant = replace(plant, settings=plant.settings._replace(name=name))
-    return Problem(plant, known and replace(known, plant=plant.fingerprint))
+    return GeneratedPlant(plant, known and replace(known, plant=plant.fingerprint))
 
 
 def size_for(kind: str, orders: int | None, stages: int | None, machines: int | IntRange | None) -> Size:

@@ -10,8 +10,8 @@ from flowtwin.model.rows import Downtime, Machine, Order, Product, RunTime, Sett
 from flowtwin.model.schedule import Operation
 from flowtwin.model.ticks import to_ticks
 from flowtwin.scheduler.generators.problem import (
+    GeneratedPlant,
     IntRange,
-    Problem,
     Size,
     machine_counts,
     machine_name,
@@ -27,8 +27,8 @@ _MEAN_RUN_MINUTES = 30  # of an order, for each machine that the stage has
 _ORDERS_IN_A_ROUND = 40  # in the known schedule, the orders of a round are sorted into campaigns
 
 
-def week(size: Size, random: Random) -> Problem:
-    """Each order is due at the end of the day on which the known schedule ends it, so none need be late."""
+def week(size: Size, random: Random) -> GeneratedPlant:
+    """A week in which each order is due on the day that the known schedule ends it, so none need be late."""
     from flowtwin.scheduler.evaluate.timetable import timetable  # Its kernels load only for this kind.
 
     plant = _undated_week(size, random)
@@ -47,21 +47,21 @@ def week(size: Size, random: Random) -> Problem:
         for order in plant.orders
     ]
     # Shuffled, or the order of the rows would give the schedule away.
-    return Problem(replace(plant, orders=tuple(random.sample(orders, len(orders)))), known)
+    return GeneratedPlant(replace(plant, orders=tuple(random.sample(orders, len(orders)))), known)
 
 
-def campaigns(size: Size, random: Random) -> Problem:
+def campaigns(size: Size, random: Random) -> GeneratedPlant:
     """Many orders of few families with long changeovers, where a sort in a spreadsheet is a serious rival."""
     plant = plant_of([[random.randint(10, 50) for _ in range(size.stages)] for _ in range(size.orders)],
                      machine_counts(size, random))  # fmt: skip
     plant = with_families(plant, min(40, 2 + size.orders // 25), (30, 90), random)
     span = 36 * size.orders // min(map(len, plant.machines_at.values())) + 50 * size.stages
     orders = [order._replace(due_ticks=to_ticks(random.randint(span // 4, span))) for order in plant.orders]
-    return Problem(replace(plant, orders=tuple(orders)))
+    return GeneratedPlant(replace(plant, orders=tuple(orders)))
 
 
 def with_families(plant: Plant, count: int, changeovers: IntRange, random: Random) -> Plant:
-    """Every product gets one of so many families, and every stage a setup from each to each other."""
+    """The plant with `count` families of products, and at every stage a setup between each pair of them."""
     families = [f"F{number + 1}" for number in range(count)]
     names = dict.fromkeys(row.product for row in plant.times)
     products = tuple(Product(name, random.choice(families)) for name in names)
@@ -122,7 +122,7 @@ def _undated_week(size: Size, random: Random) -> Plant:
 
 
 def _in_campaigns(plant: Plant) -> tuple[Operation, ...]:
-    """Later stages take the orders as they arrive, each on the machine that would end it first."""
+    """A schedule in campaigns. Later stages take orders as they come, on the machine that ends them first."""
     round_size = _ORDERS_IN_A_ROUND * min(map(len, plant.machines_at.values()))
     turn = {order: (n // round_size, plant.family_of[order.product]) for n, order in enumerate(plant.orders)}
     through = dict.fromkeys(sorted(plant.orders, key=turn.__getitem__), 0)  # roughly, in staffed time

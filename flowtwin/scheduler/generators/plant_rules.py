@@ -9,19 +9,19 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import ANY, Downtime, Need, Pin, Resource, Settings, Setup, Shift
 from flowtwin.model.ticks import to_ticks
 from flowtwin.scheduler.generators.planning_weeks import MONDAY_MORNING, TWO_SHIFTS, with_families
-from flowtwin.scheduler.generators.problem import Problem, Size, machine_counts, plant_of
+from flowtwin.scheduler.generators.problem import GeneratedPlant, Size, machine_counts, plant_of
 
 Rule = Callable[[Plant, Random], Plant]
 
 _MAX_LOAD = 10
 
 
-def line_with(rules: Sequence[Rule], size: Size, random: Random) -> Problem:
+def line_with(rules: Sequence[Rule], size: Size, random: Random) -> GeneratedPlant:
     run_times = [[random.randint(5, 99) for _ in range(size.stages)] for _ in range(size.orders)]
     plant = plant_of(run_times, machine_counts(size, random))
     for rule in rules:
         plant = rule(plant, random)
-    return Problem(plant)
+    return GeneratedPlant(plant)
 
 
 def family_setups(plant: Plant, random: Random) -> Plant:
@@ -29,14 +29,14 @@ def family_setups(plant: Plant, random: Random) -> Plant:
 
 
 def attached_setup_for_each_product(plant: Plant, random: Random) -> Plant:
-    """Whatever came before it."""
+    """The plant with an attached setup for each product and stage, whatever came before it."""
     times = {(row.stage, row.product): to_ticks(random.randint(10, 50)) for row in plant.times}
     setups = [Setup(stage, source, to, time) for (stage, to), time in times.items() for source in (None, ANY)]
     return replace(plant, settings=plant.settings._replace(setup_mode="attached"), setups=tuple(setups))
 
 
 def operators(plant: Plant, random: Random) -> Plant:
-    """A machine needs one operator or half of one, and there are enough for three quarters of the line."""
+    """The plant with operators for three quarters of the line. A machine needs one, or half of one."""
     needs = [
         Need("operators", stage.name, amount=Fraction(random.randint(1, 2), 2)) for stage in plant.stages
     ]
@@ -50,7 +50,7 @@ def setters(plant: Plant, random: Random) -> Plant:
 
 
 def moulds(plant: Plant, random: Random) -> Plant:
-    """Each product keeps to one mould at every other stage, and there is one of each."""
+    """The plant with one mould of each kind, to which a product keeps at every other stage."""
     stages = plant.stages[::2]
     count = sum(len(plant.machines_at[stage.name]) for stage in stages)
     mould = {order.product: f"mould {random.randint(1, count)}" for order in plant.orders}
@@ -59,7 +59,7 @@ def moulds(plant: Plant, random: Random) -> Plant:
 
 
 def waits(plant: Plant, random: Random) -> Plant:
-    """Every other stage must follow soon or at once, and those between wait for the lot to cool."""
+    """The plant with every other stage following soon or at once, and those between waiting for cooling."""
     stages = list(plant.stages)
     for index in range(1, len(stages)):
         least = 0 if index % 2 else to_ticks(random.randint(10, 60))
@@ -69,7 +69,7 @@ def waits(plant: Plant, random: Random) -> Plant:
 
 
 def sub_assemblies(plant: Plant, random: Random) -> Plant:
-    """Trees: an order takes up to three earlier ones that no other has taken."""
+    """The plant with trees of orders: each takes up to three earlier ones that no other has taken."""
     orders = []
     loose: list[str] = []
     for order in plant.orders:
@@ -81,7 +81,7 @@ def sub_assemblies(plant: Plant, random: Random) -> Plant:
 
 
 def ovens(plant: Plant, random: Random) -> Plant:
-    """The middle stage holds several orders at once, and takes twice as long. No run depends on the units."""
+    """The plant with a middle stage that holds several orders and takes twice as long. Runs are per lot."""
     stage = plant.stages[len(plant.stages) // 2].name
     return replace(
         plant,
@@ -97,7 +97,7 @@ def ovens(plant: Plant, random: Random) -> Plant:
 
 
 def returning_routes(plant: Plant, random: Random) -> Plant:
-    """A third of the products go back to their first stage at the end."""
+    """The plant with a third of its products going back to their first stage at the end."""
     returning = {order.product for order in plant.orders if random.random() < 1 / 3}
     step = {stage.name: number for number, stage in enumerate(plant.stages, 1)}
     times = [row._replace(step=step[row.stage]) if row.product in returning else row for row in plant.times]
@@ -106,7 +106,7 @@ def returning_routes(plant: Plant, random: Random) -> Plant:
 
 
 def working_week(plant: Plant, random: Random) -> Plant:
-    """Two shifts with fewer people in the second, downtime, a tank, lot sizes, due dates and a pin."""
+    """The plant with two shifts, the second short-handed, downtime, a tank, lots, due dates and a pin."""
     crew = plant.resources[0]
     early = Shift(TWO_SHIFTS.days, 6 * 3600, 14 * 3600, resource=crew.name, capacity=crew.capacity)
     late = early._replace(

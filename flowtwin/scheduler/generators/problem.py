@@ -23,16 +23,16 @@ class Size(NamedTuple):
         return f"{self.orders}x{self.stages}x{fewest}" + (f"to{most}" if most > fewest else "")
 
 
-class Problem(NamedTuple):
+class GeneratedPlant(NamedTuple):
     plant: Plant
     known: Schedule | None = None  # a schedule that the plant was built around; not an optimum
 
 
-Generator = Callable[[Size, Random], Problem]
+Generator = Callable[[Size, Random], GeneratedPlant]
 
 
 def order_name(order: int) -> str:
-    """Each order is for a product of its own, of the same name."""
+    """The name of an order, and of the product that it alone is for."""
     return f"J{order + 1}"
 
 
@@ -68,7 +68,7 @@ def plant_of(run_times: Sequence[Sequence[int]], machines: Sequence[int]) -> Pla
 
 
 def random_setups(plant: Plant, times: IntRange, random: Random) -> tuple[Setup, ...]:
-    """At each stage, for each pair of products that visit it, and for each as the first on a machine."""
+    """Random setups at each stage, between the products that visit it and before the first on a machine."""
     setups = []
     for stage in plant.stages:
         visitors = [row.product for row in plant.times if row.stage == stage.name]

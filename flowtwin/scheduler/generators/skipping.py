@@ -6,8 +6,8 @@ from random import Random
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
 from flowtwin.scheduler.generators.problem import (
+    GeneratedPlant,
     IntRange,
-    Problem,
     Size,
     machine_counts,
     plant_of,
@@ -20,14 +20,14 @@ SKIP_CHANCE = 0.2
 SETUP_MODEL_RUN_TIMES, SETUP_MODEL_SETUPS = (20, 100), (12, 24)
 
 
-def skipping(size: Size, random: Random, run_times: IntRange) -> Problem:
-    """Naderi, Gohari and Yazdani (2014)."""
+def skipping(size: Size, random: Random, run_times: IntRange) -> GeneratedPlant:
+    """A line whose orders skip stages, after Naderi, Gohari and Yazdani (2014)."""
     routes = [_route(size.stages, run_times, random) for _ in range(size.orders)]
-    return Problem(plant_of(routes, machine_counts(size, random)))
+    return GeneratedPlant(plant_of(routes, machine_counts(size, random)))
 
 
-def attached_setups(size: Size, random: Random) -> Problem:
-    return Problem(with_attached_setups(skipping(size, random, SETUP_MODEL_RUN_TIMES).plant, random))
+def attached_setups(size: Size, random: Random) -> GeneratedPlant:
+    return GeneratedPlant(with_attached_setups(skipping(size, random, SETUP_MODEL_RUN_TIMES).plant, random))
 
 
 def with_attached_setups(plant: Plant, random: Random) -> Plant:

@@ -18,7 +18,7 @@ def choose(_: Any, condition: Any, then: Any, otherwise: Any) -> Any:
 
 @intrinsic
 def latest(_: Any, one: Any, other: Any) -> Any:
-    """By a mask, because LLVM would recognise a `max` and forget that it is unpredictable."""
+    """The later of two times, by a mask: LLVM would recognise a `max` and forget that it is unpredictable."""
 
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         lead = builder.sub(*arguments)

@@ -28,7 +28,7 @@ def keep_on_disk(dispatcher: Any) -> None:
 
 @contextmanager
 def _one_process_at_a_time(lock: Path) -> Iterator[None]:
-    """The others wait, and load what this one has compiled.
+    """Locks a kernel while this process compiles it, so that the others wait and then load it.
 
     SQLite's is the one file lock in the standard library that every system has. It ends with its process.
     """
@@ -52,7 +52,7 @@ def _locked(connection: sqlite3.Connection) -> bool:
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
-    """Damaged machine code would crash or compute nonsense, so each entry carries a checksum.
+    """Cache files with a checksum each, since damaged machine code would crash or compute nonsense.
 
     It also carries its key: Numba writes the index first, and after a crash it may point to another variant.
     """
@@ -77,7 +77,7 @@ class _CheckedFiles(caching.IndexDataCacheFile):
 
 
 class _ProbingOnce:
-    """Numba probes a folder with `tempfile`, which on Windows tries a forbidden one two billion times."""
+    """Probes a cache folder once. Numba's `tempfile` tries a forbidden one two billion times on Windows."""
 
     def ensure_cache_path(self: Any) -> None:
         probe = Path(self.get_cache_path(), uuid.uuid4().hex[:12])

@@ -56,7 +56,7 @@ def inlined(function: Function) -> Function:
 
 
 def _one_variant(dispatcher: Any) -> Any:
-    """Numba would compile a step anew for each constant and each width of integer that it is called with.
+    """Compiles a step once, where Numba would for each constant and width of integer in its calls.
 
     The steps that take a reference are large, and call each other many levels deep.
     """
@@ -84,7 +84,7 @@ _STEP_OPTIONS = {
 
 @cache
 def _digest(module_name: str) -> str:
-    """Of the module's source, of the scheduler modules that it imports from, and of its constants."""
+    """A digest of a module's source and constants, and of the scheduler modules that it imports from."""
     module = sys.modules[module_name]
     origins = {getattr(value, "__module__", None) for value in vars(module).values()}
     origins |= {value.__name__ for value in vars(module).values() if isinstance(value, type(sys))}

@@ -50,7 +50,7 @@ def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
-    """The array is contiguous, and is read as rows of `LANES` elements whatever its shape."""
+    """Loads a row of a contiguous array, which is read as rows of `LANES` elements whatever its shape."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row(context, builder, signature, arguments), align=2)
@@ -60,7 +60,7 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 @intrinsic
 def load_from(_: Any, array: Any, first: Any) -> Any:
-    """The `LANES` elements from this one on. The array is contiguous, and is read as if it were flat."""
+    """Loads the `LANES` elements from `first` on, of a contiguous array that is read as if it were flat."""
     lanes = LanesType(array.dtype)
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:

@@ -16,7 +16,7 @@ def seeded(*seed: int) -> Rng:
 
 @inlined
 def _bits(rng: Rng) -> np.uint64:
-    """SplitMix64."""
+    """The next 64 random bits, by SplitMix64."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -26,13 +26,13 @@ def _bits(rng: Rng) -> np.uint64:
 
 @inlined
 def below(rng: Rng, limit: int) -> int:
-    """From 0 to `limit` − 1."""
+    """A random integer from 0 to `limit` − 1."""
     return int(np.int64(((_bits(rng) >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)))
 
 
 @inlined
 def uniform(rng: Rng) -> float:
-    """Strictly between 0 and 1, so that its logarithm exists."""
+    """A random number strictly between 0 and 1, so that its logarithm exists."""
     return (float(np.int64(_bits(rng) >> np.uint64(12))) + 0.5) / 2.0**52
 
 

@@ -81,7 +81,7 @@ def _search(shop: Shop, rng: Rng, parameters: Parameters, members: Members, temp
 
 @step
 def random_move(sequence: Ints, rng: Rng) -> None:
-    """An interchange, a forward insertion or a backward insertion."""
+    """Makes a random interchange, forward insertion or backward insertion."""
     one = below(rng, len(sequence))
     other = another(rng, one, len(sequence))
     neighbourhood = below(rng, 3)
@@ -95,7 +95,7 @@ def random_move(sequence: Ints, rng: Rng) -> None:
 
 @step
 def assign_priorities(sequence: Ints, priorities: Floats, rng: Rng) -> None:
-    """Each position has its own slice of 0 to 1, the first the highest, and its lot draws from that."""
+    """Draws each lot's priority from its position's own slice of 0 to 1, the first being the highest."""
     count = len(sequence)
     for position in range(count):
         priorities[sequence[position]] = (count - position - uniform(rng)) / count
@@ -118,7 +118,7 @@ def average_of(makespans: Ints) -> float:
 
 @step
 def total_force(members: Members, priorities: Floats, makespan: int, force: Floats) -> None:
-    """Better members attract and the others repel, by their charge and inversely to their distance."""
+    """Sums the forces: better members attract and others repel, by charge and inversely to distance."""
     count, population, best = len(priorities), len(members.makespans), NEVER
     for member in range(population):
         best = min(best, members.makespans[member])
@@ -137,7 +137,7 @@ def total_force(members: Members, priorities: Floats, makespan: int, force: Floa
 
 @step
 def push(priorities: Floats, force: Floats, stride: float) -> None:
-    """Along the force, by a share of the room that is left, so that priorities stay between 0 and 1."""
+    """Moves priorities along the force, by a share of the room left, so that they stay between 0 and 1."""
     squared_strength = 1e-300
     for lot in range(len(force)):
         squared_strength += force[lot] ** 2

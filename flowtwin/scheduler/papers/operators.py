@@ -35,7 +35,7 @@ def move(sequence: Ints, source: int, target: int) -> None:
 
 @inlined
 def another(rng: Rng, position: int, count: int) -> int:
-    """Any position but this one, unless there is no other."""
+    """A random position other than this one, unless there is no other."""
     return (position + 1 + below(rng, count - 1)) % count
 
 
@@ -82,12 +82,12 @@ def cross(mother: Ints, father: Ints, one_cut: int, other_cut: int, child: Ints,
 
 @inlined
 def tournament(makespans: Ints, rng: Rng) -> int:
-    """The better of two."""
+    """The better of two members drawn at random."""
     one, other = below(rng, len(makespans)), below(rng, len(makespans))
     return one if makespans[one] <= makespans[other] else other
 
 
 @inlined
 def accepts(worse_by_ticks: float, temperature: float, rng: Rng) -> bool:
-    """With Boltzmann's probability exp(−worse_by / temperature). Temperatures are in the time unit."""
+    """Whether to accept a worse sequence, with chance exp(−worse_by / temperature), both in the time unit."""
     return worse_by_ticks <= -temperature * TICKS_PER_UNIT * math.log(uniform(rng))

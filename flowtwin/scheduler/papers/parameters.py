@@ -25,7 +25,7 @@ Temperature = Annotated[float, Between(0, 10**9)]
 
 
 def with_overrides(defaults: Parameters, overrides: Mapping[str, float]) -> Parameters:
-    """Each value keeps its declared type, so that an override never makes a kernel compile again."""
+    """The overridden parameters, each in its declared type so that no kernel has to compile again."""
     hints = get_type_hints(type(defaults), include_extras=True)
     faults = [
         Fault(message)

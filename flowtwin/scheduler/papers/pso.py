@@ -105,7 +105,7 @@ def evaluate_keys(shop: Shop, keys: Floats, sequence: Ints) -> int:
 
 @step
 def initialise_particle(swarm: Swarm, particle: int, max_velocity: float, rng: Rng) -> None:
-    """The first particle spells the sequence at hand, and the others are random."""
+    """Places a particle: the first spells the sequence at hand, and the others are random."""
     count = len(swarm.sequence)
     for position in range(count):
         lot = swarm.sequence[position]
@@ -138,7 +138,7 @@ def move_particle(shop: Shop, swarm: Swarm, particle: int, parameters: Parameter
 
 @step
 def choose_leader(shop: Shop, swarm: Swarm, tries: int, rng: Rng) -> int:
-    """The best memory leads. If it has led lately, swap two lots in it until that gives a better one."""
+    """Makes the best memory the leader. If it has led lately, swaps two of its lots until that is better."""
     particle, count = 0, len(swarm.sequence)
     for rival in range(len(swarm.remembered)):
         if swarm.remembered[rival] < swarm.remembered[particle]:

@@ -47,7 +47,7 @@ def run(
     *arguments: object,
     sizes_lots: bool = False,
 ) -> Schedule:
-    """`kernel(shop, rng, *arguments)` must evaluate at least one sequence, even if it starts halted."""
+    """Runs `kernel(shop, rng, *arguments)`, which must evaluate one sequence even if it starts halted."""
     shop, stop, status = _with_long_calendars(plant, shop), params.stop, shop.status
     status.max_iterations = NEVER if stop.iterations is None else min(stop.iterations, NEVER)
     status.bound = params.lower_bound_ticks
@@ -68,7 +68,7 @@ def run(
 
 
 def _with_long_calendars(plant: Plant, shop: Shop) -> Shop:
-    """Shifts go on for ever. List them for twice as long as an unsearched sequence takes."""
+    """The shop with its endless shifts listed for twice as long as an unsearched sequence takes."""
     horizon, sequence = 0, longest_first(shop)
     while shop.has_calendars and (needed := 2 * decode(shop, sequence, len(sequence))) > horizon:
         horizon = 2 * needed
@@ -90,7 +90,7 @@ def _time_to_wait(params: SolveParams) -> float:
 
 
 def decisions(plant: Plant, shop: Shop, lots: Lots) -> list[Operation]:
-    """Of the best sequence. An order's lots are numbered as they come in it."""
+    """The operations of the best sequence. An order's lots are numbered as they come in it."""
     length, machines = int(shop.status.length), machines_of(plant)
     decode(shop, shop.best, length)
     sequence, seen = shop.best[:length], Counter[int]()

@@ -57,7 +57,7 @@ class Shop(NamedTuple):
 def shop_of(
     plant: Plant, overtaking: int, sizes: Sequence[Sequence[int]] | None = None, positions: int | None = None
 ) -> tuple[Shop, Lots]:
-    """`positions` is the length of the longest sequence, if that is not the number of lots."""
+    """The plant as a shop. `positions` is the longest sequence's length, if not the number of lots."""
     line = line_of(plant)
     lots = lots_of(plant, line, sizes)
     positions = max(positions or 0, len(lots.order))
@@ -90,7 +90,7 @@ def shop_of(
 
 
 def stage_times(shop: Shop) -> Floats:
-    """[lot, stage], the mean over the machines that the lot may use; 0 where it skips the stage."""
+    """Run times by [lot, stage]: the mean over the machines that a lot may use, and 0 for a skipped stage."""
     firsts = shop.line.first_machine[:-1]
     machines = np.add.reduceat(shop.run != NONE, firsts, axis=1, dtype=np.int64)
     return np.add.reduceat(np.maximum(shop.run, 0), firsts, axis=1) / np.maximum(machines, 1)
@@ -101,5 +101,5 @@ def longest_first(shop: Shop) -> Ints:
 
 
 def mean_run_time(shop: Shop) -> float:
-    """In the time unit."""
+    """The mean run time over all lots and stages, in the plant's time unit."""
     return float(stage_times(shop).mean()) / TICKS_PER_UNIT

@@ -11,7 +11,7 @@ from flowtwin.scheduler.papers.shop import Shop
 
 @step
 def fill_heads(shop: Shop, sequence: Ints, length: int) -> int:
-    """`heads[position, stage]` is when the machine is done with the lots before that position."""
+    """Fills `heads[position, stage]`: when the machine is done with the lots before that position."""
     line, heads = shop.line, shop.heads
     end = 0
     for stage in range(len(line.ready)):
@@ -29,7 +29,7 @@ def fill_heads(shop: Shop, sequence: Ints, length: int) -> int:
 
 @step
 def best_position(shop: Shop, sequence: Ints, length: int) -> tuple[int, int]:
-    """For the last of the first `length` lots: its earliest best position, and the makespan with it there."""
+    """The earliest best position for the last of the first `length` lots, and the makespan that it gives."""
     line, heads, tails = shop.line, shop.heads, shop.tails
     stages, last = len(line.ready), length - 1
     lot = sequence[last]

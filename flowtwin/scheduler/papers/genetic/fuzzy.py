@@ -13,7 +13,7 @@ RULES = ((0.9, 0.7), (0.6, 0.4), (0.3, 0.1))
 
 @step
 def mitosis_share(best: float, average: float, worst: float) -> float:
-    """Sugeno inference with triangular sets. The rules' strengths always add up to 1."""
+    """The share that divides by mitosis, by Sugeno inference with triangular sets that add up to 1."""
     spread = min(1.0, (worst - best) / max(best, 1.0) / WIDE)
     by_the_worst = (average - best) / (worst - best) if worst > best else 0.0
     share = 0.0

@@ -71,7 +71,7 @@ def _search(
 
 @step
 def survive(parents: Generation, offspring: Generation, temperature: float, rng: Rng) -> None:
-    """The best child meets the worst parent, the second best the second worst, and so on."""
+    """Picks the survivors: the best child meets the worst parent, the second best the second worst, etc."""
     count = len(offspring.makespans)
     smallest_first(parents.makespans, parents.ranking)
     smallest_first(offspring.makespans, offspring.ranking)

@@ -73,7 +73,7 @@ def generation_of(population: int, orders: int) -> Generation:
 
 @step
 def populate(shop: Shop, state: GeneticState, offspring: Generation, rng: Rng) -> None:
-    """Random splits, with the lots that are shortest at the bottleneck first."""
+    """Fills the population with random splits, the lots that are shortest at the bottleneck first."""
     count = len(state.keys)
     for child in range(len(offspring.makespans)):
         orders, like_the_first = offspring.orders[child], child > 0

@@ -13,7 +13,7 @@ MAX_EXTRA_LOTS = 100_000  # in all orders together
 
 
 class Splits(NamedTuple):
-    """The shop holds one lot for each order and size, which a sequence repeats as often as it needs it."""
+    """The ways to cut orders. The shop has one lot for each order and size, which a sequence repeats."""
 
     first: Ints  # [order + 1], an order's splits are numbered from here
     lot_count: Ints  # [split]
@@ -28,7 +28,7 @@ def lot_counts(plant: Plant, extra_lots: int) -> list[range]:
 
 
 def possible_sizes(plant: Plant, counts: list[range]) -> list[list[int]]:
-    """For each order, ascending."""
+    """The lot sizes that each order may have, ascending."""
     return [
         sorted({size for count in choices for size in _sizes(order.quantity, count)})
         for order, choices in zip(plant.orders, counts, strict=True)
