@@ -1,8 +1,9 @@
 """What a plant asks of a method, by name, so that a method which cannot honour it can say so."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from enum import StrEnum
 
+from flowtwin.model.errors import UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import RunTime, Stage
 
@@ -58,6 +59,11 @@ FLOW_LINE_FEATURES = frozenset(
         Feature.HISTORY,
     }
 )
+# Everything that accepts this set honours all of it. A new feature is added to each of them by name.
+SHOP_FEATURES = (FLOW_LINE_FEATURES - {Feature.HISTORY}) | {
+    *(Feature.RESOURCES, Feature.MIN_WAITS, Feature.MAX_WAITS, Feature.OVENS),
+    *(Feature.ROUTES, Feature.AFTER, Feature.INTAKE, Feature.PINS),
+}
 
 
 def _has_setups(plant: Plant, mode: str) -> bool:
@@ -146,3 +152,11 @@ _TESTS: dict[Feature, Callable[[Plant], bool]] = {
 def features_of(plant: Plant) -> frozenset[Feature]:
     """Breakdowns and spread are not among them: they belong to `simulate`, and change no plan."""
     return frozenset(feature for feature, present in _TESTS.items() if present(plant))
+
+
+def refuse_features(plant: Plant, accepts: Set[Feature], who: str) -> None:
+    """Raise an `UnsupportedError` that names the plant's features which `who` does not accept."""
+    if refused := [
+        feature for feature, present in _TESTS.items() if feature not in accepts and present(plant)
+    ]:
+        raise UnsupportedError(f"{who} cannot honour: {'; '.join(refused)}.")

@@ -6,21 +6,10 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.wording import did_you_mean
 from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.exact.entries import ENTRIES as EXACT_METHODS
-from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
+from flowtwin.scheduler.features import FLOW_LINE_FEATURES, SHOP_FEATURES, Feature, features_of
 from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
 from flowtwin.scheduler.params import SolveParams
 
-# What the decoder honours. A new feature is refused until it is listed here.
-_PLANT_FEATURES = (FLOW_LINE_FEATURES - {Feature.HISTORY}) | {
-    Feature.RESOURCES,
-    Feature.MIN_WAITS,
-    Feature.MAX_WAITS,
-    Feature.OVENS,
-    Feature.ROUTES,
-    Feature.AFTER,
-    Feature.INTAKE,
-    Feature.PINS,
-}
 _DISPATCHING_RULES = {
     "edd": "Earliest due date first, each lot on the machine where it ends soonest",
     "atcs": "Apparent tardiness cost with setups, the best of nine look-aheads",
@@ -31,7 +20,7 @@ METHODS: dict[str, Entry] = {
     "auto": Entry(
         "flowtwin.scheduler.search.auto:auto",
         "The best that we have, chosen from the plant's shape and size",
-        _PLANT_FEATURES | {Feature.HISTORY, Feature.FROZEN, Feature.MAX_MOVES, Feature.DEADLINES},
+        SHOP_FEATURES | {Feature.HISTORY, Feature.FROZEN, Feature.MAX_MOVES, Feature.DEADLINES},
         OBJECTIVES,
     ),
     "neh": Entry(
@@ -44,7 +33,7 @@ METHODS: dict[str, Entry] = {
         name: Entry(
             f"flowtwin.scheduler.search.construction.baselines:{name}",
             summary,
-            _PLANT_FEATURES - {Feature.PINS},
+            SHOP_FEATURES - {Feature.PINS},
             OBJECTIVES,
         )
         for name, summary in _DISPATCHING_RULES.items()

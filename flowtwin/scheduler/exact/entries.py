@@ -2,14 +2,10 @@
 
 from flowtwin.model.objective import OBJECTIVES
 from flowtwin.scheduler.entry import Entry
-from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature
+from flowtwin.scheduler.features import SHOP_FEATURES, Feature
 
 _SKIPPING = {Feature.PARALLEL_MACHINES, Feature.SKIPPING}
 _ATTACHED = _SKIPPING | {Feature.ATTACHED_SETUPS, Feature.READY_TIMES}
-_RULES_IN_CPSAT = {
-    *(Feature.RESOURCES, Feature.MIN_WAITS, Feature.MAX_WAITS, Feature.OVENS),
-    *(Feature.ROUTES, Feature.AFTER, Feature.INTAKE, Feature.PINS),
-}
 _UNRELATED = {Feature.UNRELATED_MACHINES, Feature.ELIGIBILITY}
 
 
@@ -23,7 +19,7 @@ ENTRIES: dict[str, Entry] = {
     "cpsat": Entry(
         "flowtwin.scheduler.exact.cpsat:cpsat",
         "A constraint model on CP-SAT, which proves small plants optimal",
-        (FLOW_LINE_FEATURES - {Feature.HISTORY}) | _RULES_IN_CPSAT,
+        SHOP_FEATURES,
         OBJECTIVES,
         starts_from=("neh", "edd", "auto"),
     ),
