@@ -10,7 +10,7 @@ POLL_SECONDS = 0.05
 
 
 def wait_until(done: Callable[[float], object]) -> None:
-    """`done` waits for up to the seconds that it is given, as `Event.wait` does."""
+    """Waits so that Ctrl-C gets through. `done` takes a timeout in seconds, as `Event.wait` does."""
     while not done(POLL_SECONDS):
         pass
 

@@ -25,13 +25,13 @@ class Progress(NamedTuple):
 
 
 class Listener:
-    """Hears how a search is going, possibly from several threads. This one ignores it all."""
+    """A listener hears how a search is going, possibly from several threads. This one ignores it all."""
 
     def compiling(self) -> None:
         """Kernels are being compiled, which happens once for an installation and stops the clock."""
 
     def progress(self, progress: Progress) -> None:
-        """Called many times a second."""
+        """A search calls this many times a second."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class SolveParams:
 
     @property
     def features(self) -> frozenset[Feature]:
-        """What these parameters ask of a method, beside what the plant does."""
+        """The features that these parameters ask of a method, beside those of the plant."""
         asked = {
             Feature.HISTORY: self.start is not None and self.start.now_ticks is not None,
             Feature.FROZEN: self.frozen,
@@ -68,7 +68,7 @@ class SolveParams:
         return frozenset(feature for feature, is_asked in asked.items() if is_asked)
 
     def part(self, begin: float, end: float) -> "SolveParams":
-        """For one phase, which has this stretch of the budget. On a clock it begins at once."""
+        """The parameters of a phase that has this stretch of the budget. On a clock it begins at once."""
         if (begin, end) == (0, 1):
             return self
         return replace(self, stop=self.stop.part(begin, end), listener=_PhaseListener(self, begin, end))
@@ -78,7 +78,7 @@ class SolveParams:
         self.listener.progress(Progress(self.stop.elapsed, spent, makespan_ticks, self.lower_bound_ticks))
 
     def report_cost(self, iterations: int, cost: Any) -> None:
-        """Of a solution. A fast search's cost may tell no more than the makespan."""
+        """Tells the listener the best cost so far. A fast search's may hold no more than the makespan."""
         progress = Progress(
             self.stop.elapsed, self.stop.spent(iterations), int(cost.makespan), self.lower_bound_ticks
         )
@@ -94,7 +94,7 @@ class SolveParams:
 
 
 class _PhaseListener(Listener):
-    """Tells of a phase in terms of the whole search."""
+    """A listener that passes on a phase's progress in terms of the whole search."""
 
     def __init__(self, whole: SolveParams, begin: float, end: float) -> None:
         self._whole, self._begin, self._end = whole, begin, end

@@ -30,7 +30,7 @@ Found = TypeVar("Found", bound=Costed, covariant=True)
 class Searcher(Protocol[Found]):
     @property
     def cost(self) -> Cost:
-        """Of the best that it has found."""
+        """The cost of the best solution that the searcher has found."""
 
     def best(self) -> Found: ...
 
@@ -44,14 +44,14 @@ class Searcher(Protocol[Found]):
 class CooperativeSearcher(Searcher[Found], Protocol[Found]):
     @property
     def recent_cost(self) -> float | Cost:
-        """Where its walk has been lately. Lower is better."""
+        """The cost of where the searcher's walk has been lately, by which the leader is chosen."""
 
     def follow(self, leader: Self) -> None:
         """Go on from where the leader is."""
 
 
 class Portfolio(Generic[Solution]):
-    """Keeps the best solution so far, and the account of the budget."""
+    """A portfolio runs searchers, and keeps their best solution and the account of the budget."""
 
     def __init__(self, params: SolveParams, first: Solution, lower_bound: Cost) -> None:
         self.params = params
@@ -73,7 +73,7 @@ class Portfolio(Generic[Solution]):
 
     @property
     def slices_left(self) -> float:
-        """Roughly, for each thread."""
+        """About how many slices of work each thread has left."""
         stop = self.params.stop
         whole = (
             stop.seconds / _SECONDS_IN_A_SLICE
@@ -87,7 +87,7 @@ class Portfolio(Generic[Solution]):
             self.best = solution
 
     def spend(self, share: float) -> None:
-        """Of the whole budget, on work elsewhere. A clock knows that by itself, but a count does not."""
+        """Books a share of the whole budget for work done elsewhere, which a count of iterations misses."""
         self.iterations += round(share * (self.params.stop.iterations or 0))
 
     def rngs(self) -> list[Rng]:
@@ -98,7 +98,7 @@ class Portfolio(Generic[Solution]):
     def run(
         self, searchers: Sequence[Searcher[Solution]], share: float, life: tuple[float, float] = (0, 1)
     ) -> None:
-        """For a share of the budget that is left, in which the searchers live this part of their life."""
+        """Runs the searchers for a share of the budget that is left, which is this part of their `life`."""
         if self.done:
             return
         span = self.spent, self.spent + share * (self.allowed - self.spent)
@@ -124,7 +124,7 @@ class Portfolio(Generic[Solution]):
         share: float,
         life: tuple[float, float] = (0, 1),
     ) -> None:
-        """Like `run`, but in rounds, after each of which all go on from the leader."""
+        """Runs the searchers in rounds, after each of which all go on from the leader."""
         stride = (life[1] - life[0]) / _ROUNDS
         for number in range(_ROUNDS):
             begin = life[0] + number * stride

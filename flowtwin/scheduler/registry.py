@@ -55,7 +55,7 @@ def _able(features: frozenset[Feature], objective: Objective) -> list[str]:
 
 
 def entry_for(plant: Plant, method: str, params: SolveParams) -> Entry:
-    """Refuses what the method cannot honour, and names the methods that can."""
+    """The method's entry. What the method cannot honour is refused, naming the methods that can."""
     if method not in METHODS:
         hint = did_you_mean(str(method), list(METHODS))
         raise InputError(f'There is no method "{method}".{hint} Choose from: {", ".join(METHODS)}.')

@@ -27,7 +27,7 @@ def solve_params(
     cancelled: threading.Event | None = None,
     listener: Listener | None = None,
 ) -> SolveParams:
-    """The objective is checked with the method, by the registry."""
+    """Checks a user's limits and parameters. The registry checks the objective, with the method."""
     if not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit must be a number of seconds, 0 or more, not {time_limit}.")
     if iterations is not None and iterations < 0:

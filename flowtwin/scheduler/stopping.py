@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 class StopRule:
-    """Ends after `iterations` if they are given, else after `seconds`; or once it is cancelled."""
+    """A search ends after `iterations` if they are given, else after `seconds`, or when cancelled."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class StopRule:
 
     @property
     def seconds_left(self) -> float | None:
-        """None when iterations count instead."""
+        """The seconds that the search has left, or None if iterations count instead."""
         return None if self.iterations is not None else max(0.0, self.seconds - self.elapsed)
 
     def spent(self, iterations: int) -> float:
@@ -49,7 +49,7 @@ class StopRule:
         return self.spent(iterations) >= 1
 
     def part(self, begin: float, end: float) -> "StopRule":
-        """For a phase with this stretch of the budget. On a clock it begins now, whenever that is."""
+        """The rule for a phase that has this stretch of the budget. On a clock the phase begins now."""
         iterations = None if self.iterations is None else max(0, round(self.iterations * (end - begin)))
         return _Phase(self, max(0.0, end * self.seconds - self.elapsed), iterations)
 
@@ -70,7 +70,7 @@ class StopRule:
 
 
 class _Phase(StopRule):
-    """Runs on the clock of the whole search, and so pauses with it."""
+    """The stop rule of a phase, which runs on the clock of the whole search and so pauses with it."""
 
     def __init__(self, whole: StopRule, seconds: float, iterations: int | None) -> None:
         super().__init__(seconds, iterations, whole.cancelled)

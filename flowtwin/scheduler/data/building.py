@@ -35,7 +35,10 @@ def problem_of(
     spares: bool = False,
     deadlines: Mapping[str, int] | None = None,
 ) -> Problem:
-    """`rows` give lot sizes and history, each machine's in sequence. Lots that have begun are settled too."""
+    """The work that is left to plan. `rows` give lot sizes and history, each machine's in sequence.
+
+    Lots that are `settled`, or have begun, keep their numbers and their sizes.
+    """
     resources = ResourceTables(plant)
     routes = Routes(plant, resources)
     history = [row for row in rows if row.begun]
@@ -74,7 +77,7 @@ def problem_of(
 
 
 def _mark_plain(data: ProblemData, size: int, standing: list[int]) -> None:
-    """`standing` are the machines on which history may have left a lot."""
+    """Sets `is_plain` of the open operations. History may have left lots on the `standing` machines."""
     operations, modes = data.operations[:size], data.modes
 
     def on_any_mode(is_so: Any) -> Any:
@@ -147,7 +150,7 @@ class _Operations:
                 self.runs[index] = NONE
 
     def add_history(self, history: list[Operation]) -> None:
-        """Only the last run of a machine can still block it, and only if its lot has gone nowhere since."""
+        """Adds facts and begun setups. A machine's last run may block it, if its lot has not moved on."""
         plant, facts, called = self._plant, list[tuple[int, ...]](), list[int]()
         put_down = set(way_out(plant, history).put_down) if history else set()
         for machine, loads in begun_loads(plant, history).items():
@@ -173,7 +176,7 @@ class _Operations:
         return *numbers, NONE, following, 0, 0, 0, buffer, True, False, NONE, NONE, 0, NONE
 
     def _add_begun_setup(self, name: str, loads: list[list[Operation]]) -> list[int]:
-        """Returns the operations whose lots have been taken in."""
+        """Ties the last load to its machine, and returns its operations whose lots are already there."""
         plant, machine = self._plant, self._plant.machine_named[name]
         began, length = loads[-1][0].setup_start_ticks or 0, list(setup_lengths(plant, name, loads[-2:]))[-1]
         end, numbers = end_of_begun_setup(plant.calendar(machine), began, length), []
@@ -186,7 +189,7 @@ class _Operations:
         return numbers if plant.setup_mode(machine.stage) == "attached" else []
 
     def add_pins(self, now: int | None) -> None:
-        """In a replan, a pin lapses if its start is past, or if its oven cannot hold the lot."""
+        """Applies the pins. In a replan, one lapses if its start is past or its oven cannot hold the lot."""
         orders = {order.name: number for number, order in enumerate(self._plant.orders)}
         firsts = [0, *accumulate(map(len, self._cuts))]
         for pin in self._plant.pins:

@@ -13,7 +13,7 @@ from flowtwin.scheduler.kernels.compiling import inlined
 
 
 class Calendars(NamedTuple):
-    """Exact up to the horizon that it was made for. From there on, machines are always staffed."""
+    """The machines' shifts and downtime up to a horizon, beyond which they are always staffed."""
 
     opens: Ints  # [window]; machines with the same shifts share a stretch of windows
     closes: Ints  # [window]
@@ -91,7 +91,7 @@ def fit(calendars: Calendars | None, machine: int, earliest: int, length: int) -
 
 @inlined
 def window_at(calendars: Calendars, machine: int, time: int) -> tuple[int, int]:
-    """The machine's first shift that is not over by then."""
+    """The machine's first shift that is not over at `time`."""
     window = _first_ending_after(calendars.closes, calendars.window_at[machine], time)
     calendars.window_at[machine] = window
     return calendars.opens[window], calendars.closes[window]
@@ -99,7 +99,7 @@ def window_at(calendars: Calendars, machine: int, time: int) -> tuple[int, int]:
 
 @inlined
 def downtime_end(calendars: Calendars, machine: int, start: int, end: int) -> int:
-    """Of the first downtime that the span overlaps, or NONE."""
+    """The end of the machine's first downtime that overlaps the span, or NONE."""
     stop = _first_ending_after(calendars.down_until, calendars.stop_at[machine], start)
     calendars.stop_at[machine] = stop
     return NONE if end <= calendars.down_from[stop] else calendars.down_until[stop]
@@ -107,20 +107,20 @@ def downtime_end(calendars: Calendars, machine: int, start: int, end: int) -> in
 
 @inlined
 def next_open(calendars: Calendars, machine: int, time: int) -> int:
-    """The first moment from then on at which the machine is staffed and not down."""
+    """The first moment from `time` on at which the machine is staffed and not down."""
     return fit(calendars, machine, time, 1)[0]
 
 
 @inlined
 def staffed_time(calendars: Calendars, machine: int, time: int) -> int:
-    """How long the machine has been staffed by then."""
+    """How long the machine has been staffed by `time`."""
     opens, _ = window_at(calendars, machine, time)
     return calendars.staffed_before[calendars.window_at[machine]] + max(0, time - opens)
 
 
 @inlined
 def start_for(calendars: Calendars, machine: int, end: int, length: int) -> int:
-    """From when on work of this length ends no sooner than `end`, downtime aside."""
+    """The earliest start at which work of this length ends no sooner than `end`, downtime aside."""
     if end <= length or not length or window_at(calendars, machine, end - 1)[0] >= end:
         return end - length
     window, start = calendars.window_at[machine], end - length

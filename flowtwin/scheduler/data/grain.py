@@ -12,7 +12,7 @@ _MOST_WINDOWS = 5000
 
 
 def grain_of(plant: Plant, start: Schedule | None = None, *, until_ticks: int = 0) -> int:
-    """Shifts never end, so only those up to `until_ticks` count."""
+    """The plant's grain in ticks. Shifts never end, so only those up to `until_ticks` count."""
     grain = 0
     for times in _all_times(plant, start, until_ticks):
         grain = math.gcd(grain, *times)

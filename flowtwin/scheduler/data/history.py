@@ -10,7 +10,7 @@ from flowtwin.model.schedule import Operation
 
 
 def loads_by_machine(plant: Plant, rows: Iterable[Operation]) -> dict[str, list[list[Operation]]]:
-    """Of rows that list each machine's in sequence. Anywhere but in an oven, a load is one row."""
+    """Groups rows, given in each machine's sequence, into loads. Outside an oven a load is one row."""
     loads: defaultdict[str, dict[object, list[Operation]]] = defaultdict(dict)
     for index, row in enumerate(rows):
         shared: object = index
@@ -24,7 +24,7 @@ def loads_by_machine(plant: Plant, rows: Iterable[Operation]) -> dict[str, list[
 
 
 def setup_lengths(plant: Plant, name: str, loads: Sequence[Sequence[Operation]]) -> Iterator[int]:
-    """Before each of the machine's loads: the longest from any product of the last to any of this one."""
+    """The setup before each load: the longest from any product of the last load to any of this one."""
     machine = plant.machine_named[name]
     before: set[str] | set[str | None] = {machine.initial_product}
     for load in loads:
@@ -47,7 +47,7 @@ def begun_loads(plant: Plant, history: Iterable[Operation]) -> dict[str, list[li
 
 
 def end_of_begun_setup(calendar: Calendar, time: int, length: int) -> int:
-    """It is too late for this setup to avoid downtime, so it pauses for it."""
+    """When a setup that began at `time` ends. It is too late to avoid downtime, so it pauses for it."""
     for opens, closes in calendar.working_windows():
         stops = [stop for stop in calendar.downtime if stop[0] < closes]
         for down, up in [*stops, (closes, closes)]:

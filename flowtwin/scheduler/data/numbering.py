@@ -5,7 +5,7 @@ from flowtwin.model.rows import Machine
 
 
 def machines_of(plant: Plant) -> list[Machine]:
-    """In the order in which they are numbered: stage by stage."""
+    """The plant's machines in the order of their numbers, which is stage by stage."""
     return [machine for machines in plant.machines_at.values() for machine in machines]
 
 

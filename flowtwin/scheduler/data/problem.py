@@ -45,7 +45,7 @@ class Problem:
         )
 
     def operation_of(self, row: Operation) -> int | None:
-        """None for a row that is not left to plan."""
+        """The number of the row's operation, or None if that is not left to plan."""
         operations = self.open_operations.get((row.order, row.batch), range(0))
         route = self.routes[self.plant.order_named[row.order].product]
         number = operations.stop - len(route.steps) + position_of(self.plant, row)

@@ -89,7 +89,7 @@ RULES = record(
 
 
 class ProblemData(NamedTuple):
-    """Threads share it, so nothing writes to it. A table that a plant does not need is empty."""
+    """The tables of a problem. Threads share them, so nothing writes to them. Unused ones are empty."""
 
     operations: Records
     modes: Records

@@ -14,7 +14,7 @@ Needs = tuple[tuple[int, int, int], ...]  # rows of NEED
 
 
 class ResourceTables:
-    """Modes with the same needs share a stretch of the table, by which an oven tells that they match."""
+    """The tables of needs and capacities. Equal needs share rows, so an oven can tell that they match."""
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant

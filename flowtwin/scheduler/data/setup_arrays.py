@@ -19,7 +19,7 @@ Kind = tuple[str | None, str | None]
 
 
 class SetupArrays(NamedTuple):
-    """The shapes are those in `Line`."""
+    """The setup times of all machines. The arrays have the shapes that `Line` states."""
 
     kind: Ints
     row: Ints
@@ -32,7 +32,7 @@ _KNOWN: WeakKeyDictionary[SetupTable, dict[tuple[str, ...], SetupArrays]] = Weak
 
 
 def setup_arrays(plant: Plant, products: Sequence[str]) -> SetupArrays:
-    """Shared between callers, who must not write to them."""
+    """The setups between these products. Callers share the arrays, and must not write to them."""
     known = _KNOWN.setdefault(plant.setup_table, {})
     if tuple(products) not in known:
         known[tuple(products)] = _converted(plant, products)
@@ -79,7 +79,7 @@ def _repeats(layers: list[Pairs], products: Sequence[str]) -> Ints:
 
 
 def _matrix(layers: list[Pairs], kinds: list[Kind]) -> Ints:
-    """[from + 1, to]; the last row is for a machine that has made nothing.
+    """The setups [from + 1, to] between kinds. The last row is for a machine that has made nothing.
 
     Rows are painted on from the least specific to the most, so that the most specific shows.
     """

@@ -18,7 +18,7 @@ ENTRY = record(
 
 
 class Cost(NamedTuple):
-    """Compares as a tuple. Limits come first and are counted, so that a search may cross them."""
+    """A solution's cost, which compares as a tuple. Limits are counted, so a search may cross them."""
 
     broken: float  # pins, deadlines and longest waits that are not kept
     excess: float  # by how much, with the waits of lots that history has left standing
@@ -29,7 +29,7 @@ class Cost(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """Nothing writes to its arrays."""
+    """A sequence and lot sizes, with their cost. Nothing writes to its arrays."""
 
     cost: Cost
     sequence: Records  # every operation, each after those that it waits for
@@ -46,5 +46,5 @@ def sequence_of(operations: Ints) -> Records:
 
 
 def joined(*parts: Records) -> Records:
-    """Or with one part, a copy. NumPy copies rows field by field, and their bytes many times faster."""
+    """The parts in one new sequence. They are copied as bytes, which is far faster than by field."""
     return np.concatenate([np.ascontiguousarray(part).view(np.int64) for part in parts]).view(ENTRY)

@@ -33,7 +33,7 @@ def _wins_tie(data: ProblemData, state: DecoderState, one: int, other: int) -> b
 
 @inlined
 def _list_waiting(data: ProblemData, state: DecoderState, stage: int, time: int) -> int:
-    """Fills `waiting` with the finished lots that the stage has not called before then."""
+    """Fills `waiting` with the finished lots that the stage has not called before `time`, and counts them."""
     count, index = 0, state.queue_lengths[stage] - 1
     while index >= 0 and state.queues[stage, index].last_call >= time:
         state.waiting[count] = state.queues[stage, index]
@@ -55,7 +55,7 @@ def _list_waiting(data: ProblemData, state: DecoderState, stage: int, time: int)
 
 @step
 def departure(data: ProblemData, state: DecoderState, finished: int, stage: int, call: int) -> int:
-    """For the lot that `stage` calls at `call`. NEVER if that is not yet known and no place comes free."""
+    """When a finished lot leaves for the stage that calls it at `call`, or NEVER if that is not yet known."""
     end, places = state.timings[finished].end, data.machines[data.first_machine[stage]].places
     if call <= end or places == NONE:
         return end
@@ -95,7 +95,7 @@ def vacate(data: ProblemData, state: DecoderState, machine: int, operation: int,
 
 @step
 def enter_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
-    """The operation is being placed."""
+    """Updates the queues of the buffers for an operation that is being placed."""
     operation, timing = data.operations[number], state.timings[number]
     stage = data.machines[timing.machine].stage
     if timing.leader == number:
@@ -120,7 +120,7 @@ def enter_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
 
 @step
 def leave_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
-    """The placing is being taken back."""
+    """Undoes `enter_buffers` for an operation whose placing is being taken back."""
     operation, timing = data.operations[number], state.timings[number]
     if operation.buffer_ahead != NONE:
         _set_pending(state, number, False)
@@ -154,13 +154,13 @@ def _set_pending(state: DecoderState, operation: int, is_pending: bool) -> None:
 
 @inlined
 def _waits(lot: Any, time: int, since: int) -> bool:
-    """At that time. A call at that very instant is no help if it may itself follow from position `since`."""
+    """Whether the lot waits at `time`. A call just then is no help if it may follow from position `since`."""
     return bool(lot.call > time or (lot.call == time and lot.position >= since))
 
 
 @step
 def usurper(data: ProblemData, state: DecoderState, number: int) -> tuple[int, int]:
-    """With this operation placed: a finished one that takes another's place, and the end that would not."""
+    """A finished operation that now takes another's place in a buffer, and the end at which it would not."""
     machine = data.machines[state.timings[number].machine]
     if not machine.places or not _has_queued(state, data.operations[number], state.timings[number]):
         return NONE, 0

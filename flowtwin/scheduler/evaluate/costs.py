@@ -12,7 +12,7 @@ from flowtwin.scheduler.kernels.compiling import inlined
 
 @inlined
 def add_costs(data: ProblemData, state: DecoderState, operation: Any, timing: Any, leads: bool) -> None:
-    """Of the operation that was placed last. A load's setup counts for the one that `leads` it."""
+    """Adds the cost of the operation placed last to the totals, with the setup if it `leads` its load."""
     before, totals = state.totals[timing.position], state.totals[timing.position + 1]
     objective, machine_time = before.objective, before.machine_time
     if timing.machine != NONE:
@@ -38,7 +38,7 @@ def add_costs(data: ProblemData, state: DecoderState, operation: Any, timing: An
 
 @inlined
 def _guide_lateness(state: DecoderState, order: Any, progress: Any, timing: Any, totals: Any) -> None:
-    """A night makes a step in the tardiness, beyond which no small gain shows. Staffed time has no steps."""
+    """Guides by lateness in staffed time, since a night makes a step behind which no small gain shows."""
     late = staffed = progress.end - order.due
     if timing.end == progress.end:
         staffed = min(late, max(0, state.machines[timing.machine].occupied - progress.staffed_due))
@@ -73,7 +73,7 @@ def add_excess(state: DecoderState, excess: int, is_broken: bool) -> None:
 
 @inlined
 def energy(state: DecoderState) -> float:
-    """One figure for a search to go by, of what is placed. The makespan counts once all is placed."""
+    """The cost of what is placed, with guidance, as one figure. The makespan counts once all is placed."""
     totals, weights = state.totals[state.cursor[0].reached], state.weights[0]
     limits = weights.penalty * (totals.excess + weights.margin * totals.broken)
     total = totals.objective + totals.guide + totals.machine_time + limits

@@ -23,7 +23,7 @@ _WORK_OF_CHECKS = 3  # beside 1 for a plain operation
 
 @step
 def extend(data: ProblemData, state: DecoderState, sequence: Records, chooses: bool) -> bool:
-    """Place the next entry, with `chooses` on the machine that looks best. After False, `retreat`."""
+    """Places the next entry, with `chooses` on the machine that looks best. After False, call `retreat`."""
     return extend_inline(data, state, sequence, chooses)
 
 
@@ -41,7 +41,7 @@ def decode_up_to(
 
 @inlined
 def extend_inline(data: ProblemData, state: DecoderState, sequence: Records, chooses: bool) -> bool:
-    """A plain operation asks nothing of earlier ones, and needs none of the checks."""
+    """The body of `extend`. A plain operation asks nothing of earlier ones, and so skips the checks."""
     cursor = state.cursor[0]
     entry = sequence[cursor.reached]
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
@@ -122,7 +122,7 @@ def note_times(state: DecoderState, sequence: Records, first: int, end: int) -> 
 
 @step
 def _log_floors(state: DecoderState, operation: int) -> bool:
-    """Before they are raised. False for a fact, and if the log is full."""
+    """Logs the operation's floors before they are raised. Returns False for a fact or a full log."""
     cursor, timing = state.cursor[0], state.timings[operation]
     if timing.position == NONE or cursor.raises == len(state.raises):
         return False
@@ -171,7 +171,7 @@ def _share_load(data: ProblemData, state: DecoderState, entry: Any, may_put_off:
 
 @inlined
 def _append(data: ProblemData, state: DecoderState, entry: Any, is_timed: bool, may_put_off: bool) -> int:
-    """NONE if all is well; else _JAMMED, or an earlier operation whose floor it has raised."""
+    """Places the entry. Returns NONE, or _JAMMED, or an earlier operation whose floor it has raised."""
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
     excess, is_broken = 0, False
     if not state.quantities[operation.lot]:

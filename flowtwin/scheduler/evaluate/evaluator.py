@@ -21,7 +21,7 @@ MOST_RETRIES = 100
 
 
 class Evaluator:
-    """The property of one thread. `state` has the times of the sequence that it decoded last."""
+    """One thread's decoder. Its `state` has the times of the sequence that it decoded last."""
 
     def __init__(self, problem: Problem, most_retries: int = MOST_RETRIES) -> None:
         self.problem, self.data = problem, problem.data
@@ -30,14 +30,14 @@ class Evaluator:
         self._add_history()
 
     def decode(self, sequence: Records, quantities: Ints | None = None) -> Solution:
-        """Entries without a `choice` get one, in the result."""
+        """Times a copy of the sequence, in which entries without a `choice` of machine get one."""
         if quantities is not None:
             self.resize(quantities)
         sequence = joined(sequence)
         return Solution(self.cost_of(sequence), sequence, self.state.quantities.copy())
 
     def cost_of(self, sequence: Records, unchanged: int = 0, chooses: bool = False) -> Cost:
-        """Writes choices and times into the sequence. So many entries are `unchanged` since the last one."""
+        """Times the sequence in place. Its first `unchanged` entries are as in the last call."""
         is_placed, found = _decode(self.data, self.state, sequence, unchanged, chooses)
         return Cost(*found) if is_placed else INFEASIBLE
 

@@ -14,7 +14,7 @@ _MOST_NAMED = 5
 
 
 class Overruns(NamedTuple):
-    """[operation] each: the ticks by which it breaks that kind of limit, or 0."""
+    """The ticks by which each operation breaks each kind of limit, or 0."""
 
     waits: Ints
     pins: Ints
@@ -22,7 +22,7 @@ class Overruns(NamedTuple):
 
 
 def overruns(evaluator: Evaluator) -> Overruns:
-    """Of the whole sequence that was decoded last. A wait after a run that is a fact does not count."""
+    """The overruns of the sequence that was decoded last. A wait after a fact does not count."""
     size, data = evaluator.problem.size, evaluator.data
     operations, timings = data.operations[:size], evaluator.state.timings[:size]
     previous, is_used = operations["previous"], timings["machine"] != NONE

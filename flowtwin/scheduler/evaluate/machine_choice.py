@@ -15,7 +15,7 @@ _BROKEN_WAIT = 1e15
 
 @step
 def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
-    """Sets the entry's `choice`, to NONE if no machine will do. True if it is left placed there."""
+    """Sets the entry's `choice`, to NONE if no machine will do. Returns whether it is left timed there."""
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
     state.cursor[0].work += 1 + (operation.mode_count >> 2)
     likeliest, least = NONE, math.inf
@@ -67,7 +67,7 @@ def _bound(
     idle: float,
     hurry: float,
 ) -> float:
-    """The score if no calendar, buffer or resource were in the way."""
+    """The machine's score if no calendar, buffer or resource were in the way."""
     mode, run = data.modes[operation.first_mode + choice], state.runs[operation.first_run + choice]
     machine, status = data.machines[mode.machine], state.machines[mode.machine]
     if run == NONE:

@@ -11,7 +11,7 @@ from flowtwin.scheduler.data.history import loads_by_machine, setup_lengths
 
 
 def cost_of(plant: Plant, schedule: Schedule, objective: Objective | str | None) -> tuple[Fraction, Fraction]:
-    """In ticks: the objective, then its tie-break: the makespan, or for the makespan the tardiness."""
+    """The objective in ticks, and its tie-break: the makespan, or for the makespan the tardiness."""
     weights = objective if isinstance(objective, Objective) else Objective.parse(objective)
     figures = dict.fromkeys(weights._fields, Fraction(0))
     figures["makespan"] += schedule.makespan_ticks or 0
@@ -38,6 +38,6 @@ def order_ends(operations: Iterable[Operation]) -> dict[str, int]:
 
 
 def setups_of(plant: Plant, operations: Iterable[Operation]) -> Iterator[int]:
-    """Of operations that list each machine's in sequence."""
+    """The length of the setup before each load, given each machine's operations in sequence."""
     for machine, loads in loads_by_machine(plant, operations).items():
         yield from setup_lengths(plant, machine, loads)

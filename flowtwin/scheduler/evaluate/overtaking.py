@@ -31,7 +31,7 @@ def forced_arcs(problem: Problem, entries: Records) -> list[tuple[int, int]]:
 
 
 def tangles(lot_count: int, arcs: list[tuple[int, int]]) -> Ints:
-    """[lot]: a number that the lots share which have overtaken each other, so that no order suits history."""
+    """A label for each lot. Lots share one if they have overtaken each other, so that no order suits them."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

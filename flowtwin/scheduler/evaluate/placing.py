@@ -14,7 +14,7 @@ from flowtwin.scheduler.kernels.compiling import inlined, step
 
 @step
 def place(data: ProblemData, state: DecoderState, entry: Any, choice: int) -> bool:
-    """Works out the operation's timing, and changes nothing else. False if it cannot go there yet."""
+    """Works out the operation's timing and changes nothing else. Returns False if it cannot go there yet."""
     if data.operations[entry.operation].is_plain:
         return place_as(data, state, entry, choice, False)
     return place_as(data, state, entry, choice, True)
@@ -22,7 +22,7 @@ def place(data: ProblemData, state: DecoderState, entry: Any, choice: int) -> bo
 
 @inlined
 def place_as(data: ProblemData, state: DecoderState, entry: Any, choice: int, special: bool) -> bool:
-    """`special` is a constant where this is inlined. For a plain operation most of it is compiled away."""
+    """The body of `place`. With `special` as the constant False, most of it is compiled away."""
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
     mode = data.modes[operation.first_mode + choice]
     on, machine, status = mode.machine, data.machines[mode.machine], state.machines[mode.machine]

@@ -10,7 +10,7 @@ from flowtwin.scheduler.kernels.compiling import step
 
 @step
 def resize(data: ProblemData, state: DecoderState, lot: int, quantity: int) -> None:
-    """Floats are good enough to search by: the schedule's own times are worked out exactly afterwards."""
+    """Sets a lot's size and run times. Floats will do, as the final schedule is timed exactly."""
     state.quantities[lot] = quantity
     for number in range(data.lots[lot].first_operation, data.lots[lot].end_operation):
         operation = data.operations[number]

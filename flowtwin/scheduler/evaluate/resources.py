@@ -36,7 +36,7 @@ def _breakpoint_at(state: DecoderState, resource: int, time: int) -> int:
 
 @inlined
 def _look(data: ProblemData, state: DecoderState, resource: int, time: int) -> tuple[int, int, int]:
-    """The breakpoint in force, the capacity, and when either next changes."""
+    """The resource's breakpoint and capacity at `time`, and when either next changes."""
     status, at = state.resources[resource], _breakpoint_at(state, resource, time)
     while data.capacities[status.window - 1].closes > time:
         status.window -= 1
@@ -48,7 +48,7 @@ def _look(data: ProblemData, state: DecoderState, resource: int, time: int) -> t
 
 @inlined
 def _after_junior(data: ProblemData, point: Any, machine: int, start: int) -> int:
-    """The start that would make this work younger than what starts at the breakpoint; NONE if it is."""
+    """The start that makes this work younger than what starts at the breakpoint, or NONE if it is already."""
     if point.opened_by > machine and point.time >= start:
         return point.time + data.rules[0].grain * (point.time == start)
     return point.time if point.opened_by != NONE and point.time > start else NONE
@@ -56,7 +56,7 @@ def _after_junior(data: ProblemData, point: Any, machine: int, start: int) -> in
 
 @step
 def _split(state: DecoderState, resource: int, time: int) -> tuple[int, int]:
-    """The breakpoint at that time, and whether it is new."""
+    """Makes sure of a breakpoint at `time`, and returns its index and whether it is new."""
     status, profile, at = state.resources[resource], state.profile, _breakpoint_at(state, resource, time)
     if profile[at].time == time:
         return at, 0
@@ -69,7 +69,7 @@ def _split(state: DecoderState, resource: int, time: int) -> tuple[int, int]:
 
 @step
 def claim(state: DecoderState, resource: int, amount: int, start: int, end: int, opened_by: int) -> bool:
-    """False if the tables are full."""
+    """Enters an amount in the resource's profile for a span. Returns False if the tables are full."""
     cursor, status = state.cursor[0], state.resources[resource]
     if cursor.claims == len(state.claims) or status.end + 2 > status.limit:
         return False
@@ -88,7 +88,7 @@ def claim(state: DecoderState, resource: int, amount: int, start: int, end: int,
 
 @step
 def unclaim(state: DecoderState, count: int) -> None:
-    """Until so many claims are left."""
+    """Takes the latest claims back until `count` are left."""
     cursor, profile = state.cursor[0], state.profile
     while cursor.claims > count:
         cursor.claims -= 1
@@ -157,7 +157,7 @@ def fit_with_needs(
 def _claim_stretch(
     data: ProblemData, state: DecoderState, mode: Any, during: int, start: int, end: int, is_first: bool
 ) -> bool:
-    """From pause to pause in one claim, as the log has no room for one at every breakpoint."""
+    """Claims the needs from one pause to the next at once, as the log has no room for every breakpoint."""
     for index in range(mode.first_need, mode.end_need):
         need, opened_by = data.needs[index], mode.machine if is_first else NONE
         if need.during == during and not claim(state, need.resource, need.amount, start, end, opened_by):
@@ -167,7 +167,7 @@ def _claim_stretch(
 
 @step
 def tool_clash(data: ProblemData, state: DecoderState, mode: Any, start: int, end: int) -> int:
-    """If holding the mode's tools for this span would take them from other work: when to try again."""
+    """When to try again if holding the mode's tools for this span takes them from other work, or NONE."""
     for index in range(mode.first_need, mode.end_need):
         need, time, retry = data.needs[index], start, NONE
         while need.during == BOTH and time < end:
@@ -185,7 +185,7 @@ def tool_clash(data: ProblemData, state: DecoderState, mode: Any, start: int, en
 
 @step
 def hold_tools(data: ProblemData, state: DecoderState, mode: Any, start: int, end: int, sign: int) -> bool:
-    """A `sign` of -1 gives them back."""
+    """Claims the mode's tools for the span, or with a `sign` of -1 gives them back."""
     for index in range(mode.first_need, mode.end_need if start < end else 0):
         need, opened_by = data.needs[index], mode.machine if sign > 0 else NONE
         if need.during == BOTH and not claim(state, need.resource, sign * need.amount, start, end, opened_by):

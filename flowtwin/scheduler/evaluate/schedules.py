@@ -26,7 +26,7 @@ def decode_exactly(
     most_retries: int = PATIENT,
     loads_alone: bool = False,
 ) -> tuple[Evaluator, Solution]:
-    """Shifts go on for ever, so they are listed further and further until the schedule ends among them."""
+    """Decodes with exact run times, listing shifts further and further until the work ends among them."""
     problem = _resized(problem, quantities)
     while True:
         evaluator = Evaluator(problem, most_retries)
@@ -67,7 +67,7 @@ def _resized(problem: Problem, quantities: Ints) -> Problem:
 
 
 def schedule_of(evaluator: Evaluator, solution: Solution) -> Schedule:
-    """Of the solution that the evaluator decoded last. Rows stand machine by machine."""
+    """The schedule of the solution that the evaluator decoded last, with rows machine by machine."""
     assert solution.cost != INFEASIBLE
     problem, machines = evaluator.problem, machines_of(evaluator.problem.plant)
     numbers = solution.sequence["operation"][solution.sequence["machine"] != NONE]
@@ -95,7 +95,7 @@ def schedule_of(evaluator: Evaluator, solution: Solution) -> Schedule:
 
 
 def _batches(problem: Problem, lots_by_start: list[int]) -> dict[int, int | None]:
-    """Settled lots keep their numbers, and the others take the free ones in the order in which they start."""
+    """Each lot's batch number. Lots that are not settled take the free ones in the order of their starts."""
     orders = problem.data.lots["order"].tolist()
     batches = {number: lot.batch for number, lot in enumerate(problem.lots) if lot.is_settled}
     taken: defaultdict[int, set[int | None]] = defaultdict(set)

@@ -23,7 +23,7 @@ from flowtwin.scheduler.kernels.references import by_reference
 
 
 def entries_of(problem: Problem, rows: Sequence[Operation]) -> Records:
-    """The open rows machine by machine. `start` is the stated one, or else the number of the row."""
+    """The entries of the open rows, machine by machine. Without stated starts, row numbers stand in."""
     rows = [row for row in rows if row.begun != "run"]
     is_timed = all(row.start_ticks is not None for row in rows)
     numbers = {id(row): number for number, row in enumerate(rows)}
@@ -44,7 +44,7 @@ def entries_of(problem: Problem, rows: Sequence[Operation]) -> Records:
 
 
 def in_order(problem: Problem, entries: Records, urgency: Floats | Ints) -> Records | None:
-    """The most urgent first, as far as routes, `after` and the machines allow. None for a circle."""
+    """The entries by urgency, as far as routes, `after` and the machines allow, or None for a circle."""
     operations = problem.data.operations[entries["operation"]]
     at = {operation: index for index, operation in enumerate(entries["operation"].tolist())}
     arcs = [(index, at[later]) for index, later in enumerate(operations["following"].tolist()) if later in at]
@@ -67,7 +67,7 @@ def in_order(problem: Problem, entries: Records, urgency: Floats | Ints) -> Reco
 
 
 def order_arcs(problem: Problem) -> Iterator[tuple[int, int]]:
-    """(predecessor, order), by `after`."""
+    """The pairs of orders of which the second comes `after` the first."""
     predecessors = problem.data.predecessors.tolist()
     spans = problem.data.orders[["first_predecessor", "end_predecessor"]].tolist() if predecessors else []
     for order, (first, end) in enumerate(spans):
@@ -100,13 +100,13 @@ def topological(
 
 
 def lot_starts(problem: Problem, entries: Records) -> Floats:
-    """[entry]: the mean start of its lot."""
+    """The mean start of each entry's lot."""
     lots = problem.data.operations["lot"][entries["operation"]]
     return (np.bincount(lots, entries["start"].astype(np.float64)) / np.bincount(lots).clip(1))[lots]
 
 
 def lot_by_lot(problem: Problem, entries: Records) -> Records:
-    """In one order of the lots, which history and the machines follow as far as they agree. It cannot jam."""
+    """The entries in one order of the lots, which cannot jam, as near to the given sequences as may be."""
     operations, lot_count = problem.data.operations, len(problem.lots)
     lots = operations["lot"][entries["operation"]]
     urgency = np.zeros(lot_count)
@@ -145,7 +145,7 @@ def lot_by_lot(problem: Problem, entries: Records) -> Records:
 
 
 def _as_history_demands(problem: Problem, entries: Records, rank: Ints) -> Ints:
-    """Among lots that have overtaken each other, the furthest down the line is first, as it may block."""
+    """Ranks the lots to suit history. Of those in a tangle the furthest is first, as it may block."""
     arcs, operations = forced_arcs(problem, entries), problem.data.operations
     if all(rank[one] < rank[other] for one, other in arcs):
         return rank
@@ -161,7 +161,7 @@ def _as_history_demands(problem: Problem, entries: Records, rank: Ints) -> Ints:
 
 
 def by_the_clock(evaluator: Evaluator, entries: Records) -> Records | None:
-    """In the order in which the machines call their lots, which makes the times before a finite buffer exact.
+    """The entries in the order in which machines call their lots, which times finite buffers exactly.
 
     None if the line deadlocks.
     """

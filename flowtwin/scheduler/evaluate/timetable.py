@@ -26,7 +26,7 @@ class DeadlockError(NoScheduleError):
 
 
 def timetable(plant: Plant, operations: Sequence[Operation], now_ticks: int | None = None) -> Schedule:
-    """`operations` give order, batch, quantity and machine, each machine's in sequence.
+    """Times the decisions: the order, batch, quantity and machine of each row, in the machines' sequences.
 
     Those that have `begun` keep their times. The others are as early as the rules allow, and get shared
     resources in the order of their stated starts.
@@ -47,7 +47,7 @@ def timetable(plant: Plant, operations: Sequence[Operation], now_ticks: int | No
 def repair(
     plant: Plant, operations: Sequence[Operation], now_ticks: int | None = None, *, keeps_limits: bool = False
 ) -> Schedule:
-    """Like `timetable`, but where the decisions jam or break a limit, it gives up as few kinds as will do.
+    """Times the decisions as `timetable` does, but gives up some where they jam or break a limit.
 
     Orders without rows come last. A limit that it cannot keep stays broken for the twin to name, or with
     `keeps_limits` is an error. In a replan, no decision is given up for a pinned start, which may be missed.
@@ -116,7 +116,7 @@ def _placing_orders(problem: Problem, entries: Records) -> Iterator[Records]:
 
 
 def _around_the_given(problem: Problem, entries: Records) -> Iterator[Records]:
-    """Spare lots first, as an order that comes `after` theirs waits for them too, and new lots last."""
+    """Orders of placing with new lots last, and spare lots first, since `after` waits for them too."""
     lots, is_given = problem.data.lots, entries["machine"] != NONE
     is_spare = lots["quantity"][problem.data.operations["lot"][entries["operation"]]] == 0
     spares, given, new = entries[is_spare], entries[is_given], entries[~is_given & ~is_spare]
@@ -128,7 +128,7 @@ def _around_the_given(problem: Problem, entries: Records) -> Iterator[Records]:
 
 
 def repaired(problem: Problem, entries: Records) -> Decoded:
-    """Operations that the entries lack come last."""
+    """Decodes the entries, giving up decisions if need be. Operations that they lack come last."""
     lacking = sequence_of(ints(np.setdiff1d(np.arange(problem.size), entries["operation"])))
     lacking["start"] = entries["start"].max(initial=0) + 1 + np.arange(len(lacking))
     entries = np.concatenate([entries, lacking])
@@ -156,7 +156,7 @@ def repaired(problem: Problem, entries: Records) -> Decoded:
 
 
 def _looser(problem: Problem, entries: Records) -> Iterator[tuple[Records, bool]]:
-    """One order of the lots; then without shared loads; then with the machines chosen anew."""
+    """Ever looser sequences: with one order of the lots, then no shared loads, then machines chosen anew."""
     by_lot = lot_by_lot(problem, entries)
     lots = problem.data.operations["lot"]
     has_begun = np.isin(lots[entries["operation"]], lots[list(problem.history)])
@@ -192,7 +192,7 @@ def _looser(problem: Problem, entries: Records) -> Iterator[tuple[Records, bool]
 
 
 def _floor_cleared_first(problem: Problem, by_lot: Records) -> Iterator[Records]:
-    """The lots that stand on machines get out of each other's way. The others keep their machines, or not."""
+    """Sequences in which the lots that stand on machines first get out of each other's way."""
     moves = way_out(problem.plant, problem.history.values()).moves
     if not moves:
         return

@@ -44,7 +44,7 @@ def _portfolio(grid: Grid, params: SolveParams, first: GridSolution) -> Portfoli
 
 
 def _search_identical_machines(grid: Grid, params: SolveParams) -> GridSolution:
-    """The sequence of entry, on the line and on its mirror image; then the machines' sequences."""
+    """Searches the sequence of entry, on the line and its mirror image, and then the machines' sequences."""
     sequence = first_sequence(grid)
     portfolio = _portfolio(grid, params, FifoSearch(grid, sequence, False, seeded(0)).best())
 
@@ -63,7 +63,7 @@ def _search_identical_machines(grid: Grid, params: SolveParams) -> GridSolution:
 
 
 def _search_any_line(grid: Grid, params: SolveParams) -> GridSolution:
-    """The sequence of entry and the lot sizes, then the machines' sequences."""
+    """Searches the sequence of entry and the lot sizes, and then the machines' sequences."""
     if grid.start is None:
         grid = split_into_lots(grid)
     first, priorities = _best_rule(grid, params)
@@ -134,6 +134,6 @@ def _cooling(grid: Grid, portfolio: Portfolio[GridSolution]) -> Cooling:
 
 
 def _setups_go_by_family(grid: Grid) -> bool:
-    """Then the sequence in which campaigns enter the line matters more than that of any one machine."""
+    """Whether setups tell few kinds apart, so that the order of campaigns matters more than a machine's."""
     products = grid.lots.product
     return 2 * max(len(set(kinds[products].tolist())) for kinds in grid.line.setup_kind) <= len(products)

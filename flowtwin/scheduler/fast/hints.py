@@ -7,7 +7,7 @@ from flowtwin.model.schedule import Operation, Schedule
 
 
 def hinted_operations(plant: Plant, start: Schedule | None) -> list[Operation]:
-    """By their starts, if they have any. None at all, unless they make exactly the plant's orders."""
+    """The start's operations in the order of time, or none unless they make exactly the plant's orders."""
     operations = list(start.operations) if start else []
     if all(operation.start_ticks is not None for operation in operations):
         operations.sort(key=lambda operation: (operation.start_ticks, operation.end_ticks or 0))

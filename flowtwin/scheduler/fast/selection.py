@@ -27,7 +27,7 @@ def _lot_count(plant: Plant) -> int:
 
 
 def _is_flow_shop(plant: Plant) -> bool:
-    """Of a size that its tables can hold. With two lots there is nothing to search."""
+    """Whether the flow shop searches can hold the plant in their tables, and have more than two lots."""
     lots = _lot_count(plant)
     return lots > 2 and (not plant.setups or lots * lots * len(plant.stages) <= _MOST_SETUP_CELLS)
 
@@ -47,13 +47,13 @@ def _never_waits(plant: Plant) -> bool:
 
 
 def _keeps_sequence(plant: Plant) -> bool:
-    """And has no buffer that can fill in part."""
+    """Whether the plant is a flow shop without overtaking, whose buffers are unlimited or absent."""
     overtakes = not plant.settings.permutation and _buffers(plant) != {0}
     return _is_flow_shop(plant) and not overtakes and _buffers(plant) <= {0, None}
 
 
 def _is_job_shop(plant: Plant) -> bool:
-    """Every run takes time, and the way to a step is as long whichever machine takes it."""
+    """Whether the plant has routes, every run takes time, and no step's lag depends on its machine."""
     from flowtwin.scheduler.fast.job_shop.problem import delays
 
     operations = sum(order.lot_counts[0] * len(plant.route(order.product)) for order in plant.orders)
@@ -117,7 +117,7 @@ FAST_SEARCHES = (
 
 
 def search_for(plant: Plant, objective: Objective | str | None) -> Method | None:
-    """None of them takes work already begun. A schedule to start from is only a hint."""
+    """The first fast search that suits the plant, if any. None of them takes work that has begun."""
     objective = objective if isinstance(objective, Objective) else Objective.parse(objective)
     if objective.terms == ("makespan",):
         objective = Objective.parse("makespan")

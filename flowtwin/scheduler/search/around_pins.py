@@ -64,7 +64,7 @@ class _Filler:
         evaluator.resize(solution.quantities)
 
     def judged(self, entries: Records) -> tuple[Shortfall, Records]:
-        """The entries behind what is placed, and a copy of them with their machines and starts."""
+        """Times the entries behind what is placed, and returns their shortfall and a timed copy."""
         end = self._placed + len(entries)
         self._sequence[self._placed : end] = entries
         cost = self._evaluator.cost_of(self._sequence[:end], self._decoded)
@@ -76,7 +76,7 @@ class _Filler:
         return (cost.broken - missed, missed, int(late.sum())), joined(self._sequence[self._placed : end])
 
     def reserves(self, model: Solution | None) -> Iterator[tuple[Shortfall, Records]]:
-        """Without the lots that are in the way on the floor, and then with them, as they may jam the rest."""
+        """Reserves to try: without the lots that are in the way on the floor, and then with them."""
         operations = self._evaluator.data.operations
         holds_machine = (operations["setup_end"] != NONE) | (
             (operations["is_fact"] != 0) & (operations["buffer_ahead"] != NONE)
@@ -89,7 +89,7 @@ class _Filler:
                 yield self._improved(*best)
 
     def _first_guesses(self, ahead: Ints, model: Solution | None) -> Iterator[Records]:
-        """In the given order, lot by lot in the order of the pins, and operation by operation."""
+        """The reserve in the given order, lot by lot in the order of the pins, and by likely starts."""
         needed_by = self._needed_by(ahead)
         for given in [self._rest] if model is None else [model.sequence[self._first :], self._rest]:
             entries = given[needed_by[self._lots(given)] < NEVER]
@@ -103,7 +103,7 @@ class _Filler:
             yield self._sorted(entries, self._likely_starts(needed_by)[entries["operation"]])
 
     def _needed_by(self, ahead: Ints) -> Ints:
-        """[lot]: its first pin or that of an order that waits for it; NEVER for one outside the reserve."""
+        """Each lot's first pin, or that of an order that waits for it. It is NEVER outside the reserve."""
         orders = self._evaluator.data.lots["order"]
         needed_by = np.full(len(orders), NEVER, dtype=np.int64)
         pinned = np.intersect1d(self._pinned, self._rest["operation"])
@@ -119,7 +119,7 @@ class _Filler:
         return needed_by
 
     def _likely_starts(self, needed_by: Ints) -> Ints:
-        """[operation]: counted from its lot's pins, as if the lot never waited."""
+        """Each operation's start, counted from its lot's pins as if the lot never waited."""
         starts, timings = needed_by[self._lot_of], self._evaluator.state.timings
         for lot in np.unique(self._pinned_lots).tolist():
             own = np.flatnonzero(self._lot_of == lot)
@@ -130,7 +130,7 @@ class _Filler:
         return starts
 
     def _improved(self, shortfall: Shortfall, reserve: Records) -> tuple[Shortfall, Records]:
-        """A random descent, which moves a lot or an operation, or gives it another machine or load.
+        """Improves the reserve by a random descent, which moves work or changes a machine or a load.
 
         It goes by the ticks that are missed, since by their number it would give one pin up for the others.
         """
@@ -159,7 +159,7 @@ class _Filler:
         return best
 
     def filled(self, reserve: Records, whole_lots: bool) -> Records:
-        """All the work. With `whole_lots`, a lot is not left halfway, where it could jam or wait too long."""
+        """The reserve with other work filled in. `whole_lots` are not left halfway, where they may jam."""
         allowed, reserve = self.judged(reserve)
         rest = self._rest[~np.isin(self._lots(self._rest), self._pinned_lots)]
         if whole_lots:
@@ -220,7 +220,7 @@ class _Filler:
         self._is_placed[entries["operation"]] = True
 
     def _sorted(self, entries: Records, urgency: Floats | Ints) -> Records:
-        """As far as routes and `after` allow."""
+        """The entries by urgency, as far as routes and `after` allow."""
         entries = joined(entries)
         entries["machine"] = NONE
         found = in_order(self._problem, entries, urgency)

@@ -20,7 +20,7 @@ _MOST_LOTS_WITHOUT_SORTS = 500
 
 
 def auto(plant: Plant, params: SolveParams) -> Schedule:
-    """Never worse than the decisions of `params.start`, if they still fit the plant."""
+    """Plans with the search that suits the plant, and never does worse than a `params.start` that fits."""
     share = share_before_proving(plant, params)
     if share == 1:
         return _signed(plant, _search(plant, params), params)

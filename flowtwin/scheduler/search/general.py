@@ -47,7 +47,7 @@ class GeneralSearch:
         return freedom.most_moved == NONE and freedom.first < self._outset.problem.size
 
     def construct(self) -> None:
-        """A planner's sorts are tried however short the time, so that no result is worse than they are."""
+        """Tries a planner's sorts however short the time, so that no result is worse than they are."""
         if not self._may_start_over:
             return
         built, sorts = self._constructor, list[Solution]()
@@ -62,7 +62,7 @@ class GeneralSearch:
         self._offer_around_pins(sorts)
 
     def improve(self, share: float) -> Self:
-        """With this share of the budget that is left."""
+        """Tunes the dispatching and then anneals, for this share of the budget that is left."""
         portfolio, built = self.portfolio, self._constructor
         if self._may_start_over and not portfolio.done:
             first = built.dispatched(self._habits)
@@ -82,7 +82,7 @@ class GeneralSearch:
         return self
 
     def _rollout_wins(self, share: float) -> bool:
-        """It does where shared resources bind, which only a race against a short annealing shows."""
+        """Whether rollouts beat a short annealing, as they do where shared resources bind."""
         portfolio, start, first = self.portfolio, self.portfolio.best, self._outset.freedom.first
         reach = reach_for(self._profile, portfolio.slices_left * share * _TRIAL_SHARE)
         if not reach:
@@ -107,7 +107,7 @@ class GeneralSearch:
         self._offer([self.portfolio.best])
 
     def _offer_around_pins(self, solutions: Iterable[Solution]) -> None:
-        """Sorts and dispatching know a pin only as a due date."""
+        """Offers the solutions rearranged around their pins, which dispatching knows only as due dates."""
         evaluator, first = self._constructor.evaluator, self._outset.freedom.first
         for solution in solutions:
             if len(missed_pins(evaluator, solution)):

@@ -40,7 +40,7 @@ class Outset(NamedTuple):
 
 
 def fresh_problem(plant: Plant, params: SolveParams) -> Problem:
-    """With as few lots as can be."""
+    """The plant's problem with as few lots as can be, and nothing decided."""
     problem = problem_of(plant, params.weights)
     return (
         _with_room(repaired(problem, sequence_of(ints([])))[0])
@@ -50,7 +50,7 @@ def fresh_problem(plant: Plant, params: SolveParams) -> Problem:
 
 
 def outset_of(plant: Plant, params: SolveParams) -> Outset:
-    """Where the search is free to move work, its outset keeps the pinned starts if a way is found."""
+    """Where a search begins. If it is free to move work, the pinned starts are kept where a way is found."""
     rows = usable_rows(plant, params.start)
     best = _outset(plant, params, rows)
     if not best.solution.cost.broken or params.max_moves is not None or params.deadlines:
@@ -69,7 +69,7 @@ def outset_of(plant: Plant, params: SolveParams) -> Outset:
 
 
 def _keeping_pins(outset: Outset) -> tuple[Outset, set[str]]:
-    """With the orders whose pins are still missed."""
+    """The outset rearranged around its pins, and the orders whose pins are still missed."""
     problem, evaluator = outset.problem, Evaluator(outset.problem)
     solution = around_pins(evaluator, outset.solution, outset.freedom.first)
     orders = problem.data.operations["order"][missed_pins(evaluator, solution)]
@@ -98,7 +98,7 @@ def _smaller_lots(
 def _outset(
     plant: Plant, params: SolveParams, rows: Sequence[Operation], lots: Sequence[Operation] = ()
 ) -> Outset:
-    """`lots` give the sizes of further lots, about which nothing else is decided."""
+    """The outset that the rows decide. `lots` give the sizes of further lots, and nothing else."""
     now_ticks = params.start.now_ticks if params.start else None
     keeps_lots = params.max_moves is not None
     settled = {(row.order, row.batch) for row in rows if keeps_lots or _key(row) in params.frozen}
@@ -131,7 +131,7 @@ def _outset(
 
 
 def _with_room(evaluator: Evaluator) -> Problem:
-    """With calendars for all the time that a search is likely to use."""
+    """The evaluator's problem, with calendars for all the time that a search is likely to use."""
     problem, due = evaluator.problem, evaluator.data.orders["due"]
     waits_until = int(due[due < NEVER].max(initial=0)) if problem.objective.earliness else 0
     horizon = 2 * max(waits_until, int(evaluator.state.totals["makespan"][-1]))
@@ -139,7 +139,7 @@ def _with_room(evaluator: Evaluator) -> Problem:
 
 
 def _with_missed_pins_moved(evaluator: Evaluator, solution: Solution) -> Decoded:
-    """To where the start has them, or a search would break a deadline to come closer to one."""
+    """Moves missed pins to where the start has them, or a search would break deadlines to near them."""
     problem, missed = evaluator.problem, overruns(evaluator).pins
     if problem.now_ticks is None or not missed.any():
         return evaluator, solution
@@ -164,7 +164,7 @@ def _machine_firsts(entries: Records) -> Ints:
 
 
 def _fixed_front(problem: Problem, sequence: Records, frozen: Ints) -> int:
-    """Under `permutation` a lot is fixed as a whole, and so is one that history has given its rank."""
+    """How many entries stay. Under `permutation`, frozen and begun lots stay as a whole."""
     is_fixed, lot_of = np.isin(sequence["operation"], frozen), problem.data.operations["lot"]
     if problem.plant.settings.permutation:
         is_fixed = np.isin(lot_of[sequence["operation"]], lot_of[ints([*frozen, *problem.history])])

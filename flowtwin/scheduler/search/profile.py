@@ -18,7 +18,7 @@ class Profile:
 
     @cached_property
     def _modes(self) -> tuple[Ints, Ints, Floats]:
-        """For each usable mode of each lot in use: its operation, its machine, and its run time."""
+        """The operation, the machine and the run time of each usable mode of each lot in use."""
         data, operations = self.problem.data, self.problem.data.operations[: self.problem.size]
         owner = np.repeat(np.arange(len(operations)), operations["mode_count"])
         mode = np.arange(len(owner)) + (operations["first_mode"] - operations["first_run"])[owner]
@@ -34,18 +34,18 @@ class Profile:
 
     @cached_property
     def runs(self) -> Floats:
-        """[lot, stage]: the mean over the machines that the lot may use."""
+        """The mean run [lot, stage] over the machines that the lot may use."""
         return self._by_lot_and_stage(self._modes[2])
 
     @cached_property
     def operation_runs(self) -> Floats:
-        """[operation]: likewise."""
+        """The mean run of each operation over the machines that it may use."""
         owner, _, run = self._modes
         return np.bincount(owner, run / np.bincount(owner)[owner], self.problem.size).astype(np.float64)
 
     @cached_property
     def work(self) -> Floats:
-        """[lot, stage]: for how long the lot takes up the whole stage."""
+        """For how long a lot takes up a whole stage, as [lot, stage]."""
         data, (owner, machine, run) = self.problem.data, self._modes
         max_load = data.machines["max_load"][machine]
         filled = np.where(
@@ -63,24 +63,24 @@ class Profile:
 
     @cached_property
     def products(self) -> Ints:
-        """[order]"""
+        """The product of each order."""
         return ints([self.problem.routes.products[order.product] for order in self.problem.plant.orders])
 
     def changeovers(self, sources: Ints, targets: Ints) -> Floats:
-        """[stage, source, target], between products, on each stage's first machine."""
+        """The setups [stage, source, target] between these products, on each stage's first machine."""
         setups, machines = self.problem.routes.setups, self.problem.data.first_machine[:-1]
         rows = setups.row[machines.clip(max=len(setups.row) - 1)][:, sources]
         return setups.matrices[rows[:, :, None] + setups.kind[:, None, targets]].astype(np.float64)
 
     @cached_property
     def typical_setups(self) -> Floats:
-        """[stage]"""
+        """The mean setup at each stage, over a sample of the orders."""
         some = self.products[:: 1 + len(self.products) // _SAMPLE]
         return self.changeovers(some, some).mean(axis=(1, 2))
 
     @cached_property
     def loads(self) -> Floats:
-        """[stage], with a share of the setups; the highest is 1."""
+        """The load of each stage, with a share of the setups, as a fraction of the highest."""
         loads = (
             self.work.sum(axis=0)
             + (self.runs > 0).sum(axis=0) * self.typical_setups / 3 / self.machine_counts
@@ -88,12 +88,12 @@ class Profile:
         return (loads + 1) / (loads.max() + 1)
 
     def shares(self, sharpness: float) -> Floats:
-        """[stage]: how much of a delay to the whole line is laid to each. They add up to 1."""
+        """The share of a delay to the whole line that is laid to each stage. They add up to 1."""
         return self.loads**sharpness / (self.loads**sharpness).sum()
 
     @cached_property
     def campaigns(self) -> Ints:
-        """[order]: the place of its kind in a nearest-neighbour tour of the setups. Ovens count as setups."""
+        """The place of each order's kind in a nearest-neighbour tour of the setups and ovens' families."""
         setups, data = self.problem.routes.setups, self.problem.data
         columns = setups.kind[self.typical_setups > 0][:, self.products]
         if data.machines["max_load"].any():
@@ -112,7 +112,7 @@ class Profile:
 
     @cached_property
     def families(self) -> Ints:
-        """[order]: the plant's families, numbered along the tour. A product without one is on its own."""
+        """Each order's family, numbered along the tour. A product without a family is on its own."""
         family = self.problem.data.orders["family"]
         first = np.full(family.max(initial=0) + 1, NEVER)
         np.minimum.at(first, family, self.campaigns)
@@ -120,13 +120,13 @@ class Profile:
 
     @cached_property
     def lead_times(self) -> Floats:
-        """[lot]: through an empty line."""
+        """About how long each lot takes through an empty line."""
         transport = self.problem.data.machines["transport"][self.problem.data.first_machine[:-1]]
         return (self.runs + (self.runs > 0) * transport).sum(axis=1)
 
     @cached_property
     def urgencies(self) -> tuple[Floats, Floats]:
-        """[order]: due dates and weights, with what the orders that come `after` it hand down."""
+        """The orders' due dates and weights, with what the orders that come `after` them hand down."""
         data, arcs = self.problem.data, list(order_arcs(self.problem))
         due = np.minimum(data.orders["due"], data.orders["deadline"]).astype(np.float64)
         weight, lead = data.orders["weight"].copy(), np.zeros(len(due))
@@ -141,7 +141,7 @@ class Profile:
 
     @cached_property
     def staffed_dues(self) -> Ints:
-        """[order]: how long the first machine of its last step has been staffed by its date."""
+        """Each order's due date in the staffed time of the first machine of its last step."""
         data, calendars = self.problem.data, self.problem.calendars
         lots = data.lots[data.lots["end_operation"] > data.lots["first_operation"]]
         stretch = np.zeros(len(data.orders), dtype=np.int64)
@@ -159,14 +159,14 @@ class Profile:
 
     @cached_property
     def johnson_keys(self) -> Floats:
-        """[lot]: soonest at the bottleneck first, and soonest away from it last."""
+        """Keys that put first the lots soonest at the bottleneck, and last those soonest away from it."""
         neck = int(self.loads.argmax())
         before, after = self.work[:, : neck + 1].sum(axis=1), self.work[:, neck:].sum(axis=1)
         return np.where(before <= after, before, 2 * self.work.sum(axis=1).max() - after)
 
     @cached_property
     def groups(self) -> Ints:
-        """[order]: the families, if they are few enough to be campaigns; or else the kinds of setup."""
+        """Each order's family, if those are few enough to be campaigns, or else its kind of setup."""
         has_families = len(self.problem.plant.family_of) and 2 * (self.families.max() + 1) <= len(
             self.families
         )

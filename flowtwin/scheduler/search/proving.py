@@ -39,7 +39,7 @@ def share_before_proving(plant: Plant, params: SolveParams) -> float:
 
 
 def prove(plant: Plant, found: Schedule | None, params: SolveParams) -> Schedule:
-    """The result is never worse than `found`."""
+    """Hands the plant to CP-SAT, whose result is never worse than `found`."""
     if params.stop.iterations is not None:
         iterations = params.stop.iterations // _ITERATIONS_FOR_ONE_OF_CPSAT
         params = replace(params, stop=StopRule(iterations=iterations, cancelled=params.stop.cancelled))

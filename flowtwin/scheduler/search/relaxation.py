@@ -16,7 +16,7 @@ _HARDLY = 1.02
 
 
 def by_relaxation(plant: Plant, params: SolveParams, general: GeneralSearch) -> Schedule | None:
-    """None if a short trial shows that they do bind. `general` then goes on, and has lost only that trial."""
+    """A schedule from a fast search of the bare line, or None if a short trial shows that this loses."""
     terms, best = params.weights.terms, general.portfolio.best.cost
     wants_makespan = terms == ("makespan",) or (
         set(terms) <= {"tardiness", "late_orders"} and not best.objective

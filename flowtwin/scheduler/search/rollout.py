@@ -28,7 +28,7 @@ _LOTS_FOR_A_RUN = 20
 
 
 class _Weights(NamedTuple):
-    """Of the four traits, of three more priorities, and of the work in the choice of a machine."""
+    """The weights of the four traits, of three more priorities, and of work in the choice of a machine."""
 
     rank: float
     steps_to_come: float = 0.0
@@ -45,7 +45,7 @@ _GUESSES = _Weights(0.03, setup=0.3, work=2), _Weights(0.005), _Weights(0.01, se
 
 
 def reach_for(profile: Profile, slices: float) -> int:
-    """How many lots to look at before each stage. 0 if this search does not suit the plant or the time."""
+    """How many lots to look at before each stage, or 0 if rollouts do not suit the plant or the time."""
     problem, data = profile.problem, profile.problem.data
     # Lots queue in such a schedule, which a longest wait does not allow.
     if not len(data.needs) or problem.plant.settings.permutation or (data.modes["max_wait"] < NEVER).any():
@@ -58,7 +58,7 @@ def reach_for(profile: Profile, slices: float) -> int:
 
 
 class Rollout(EvolutionStrategy[Floats]):
-    """`start` gives the lots their sizes and their ranks, and its entries before `first` stay."""
+    """A search that dispatches anew from entry `first` on, with the lot sizes and ranks of `start`."""
 
     def __init__(self, profile: Profile, start: Solution, first: int, reach: int, rng: Rng) -> None:
         self._profile, self._first, self._reach = profile, first, reach
@@ -101,7 +101,7 @@ class Rollout(EvolutionStrategy[Floats]):
 
 
 def _traits(profile: Profile, ranks: Floats) -> Floats:
-    """[trait, operation], in ticks, in the order of `_Weights`."""
+    """The traits [trait, operation] in ticks, in the order of `_Weights`."""
     data, runs = profile.problem.data, profile.operation_runs
     operations = data.operations[: len(runs)]
     ends, so_far = data.lots["end_operation"][operations["lot"]], np.cumsum(runs)

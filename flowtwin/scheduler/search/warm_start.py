@@ -22,7 +22,7 @@ def warm_start(plant: Plant, start: Schedule) -> Schedule | None:
 
 
 def usable_rows(plant: Plant, start: Schedule | None) -> list[Operation]:
-    """Those of the orders whose lots still fit the plant, which may have changed. History has to fit."""
+    """The start's rows of the orders whose lots still fit the plant. History has to fit."""
     if start is None:
         return []
     rows = list(start.operations)

@@ -11,7 +11,7 @@ from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
 
 
 def dispatching_rules(grid: Grid) -> Iterator[Priorities]:
-    """The first follows the schedule to start from, if there is one."""
+    """Sequences of entry to try. The first follows the schedule to start from, if there is one."""
     lots, in_use = grid.lots, grid.lots_in_use()
     if grid.start is not None:
         place: dict[int, float] = {}
@@ -68,7 +68,7 @@ def first_sequence(grid: Grid) -> Ints:
 
 
 def _campaign_ranks(grid: Grid, neck: int) -> Ints:
-    """[lot]: kinds of product in a nearest-neighbour tour of the setups where they weigh most."""
+    """The place of each lot's kind in a nearest-neighbour tour of the setups where they weigh most."""
     line, products = grid.line, grid.lots.product
     tours = []
     for stage, machine in enumerate(line.first_machine[:-1].tolist()):

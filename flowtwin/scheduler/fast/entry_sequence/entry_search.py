@@ -77,7 +77,7 @@ def _anneal(
     moves: int,
     uphill_share: float,
 ) -> None:
-    """With no moves, it only evaluates where it stands."""
+    """Tries so many moves. With none, it only evaluates where the search stands."""
     rng, sequence_before, quantity_before = annealing.rng, annealing.before[0], annealing.before[1]
     for _ in range(max(1, moves)):
         count = priorities.length[0]
@@ -129,7 +129,7 @@ def _evaluate(lots: Lots, state: ListState, annealing: Annealing) -> float:
 
 @inlined
 def _accepts(annealing: Annealing, energy: float, uphill_share: float) -> bool:
-    """Metropolis's rule, with the temperature steered so that this share of the worse moves is taken."""
+    """Whether Metropolis's rule takes a move. The temperature is steered to this share of worse moves."""
     values = annealing.values
     rise = energy - values[ENERGY]
     if rise > 0:

@@ -96,7 +96,7 @@ def _work_off(
 
 
 class _Rules(NamedTuple):
-    """Of one stage, read once so that they stay in registers."""
+    """The rules of one stage, read once so that they stay in registers."""
 
     first_machine: int
     end_machine: int
@@ -108,7 +108,7 @@ class _Rules(NamedTuple):
 
 @inlined
 def _best_machine(line: Line, lots: Lots, state: ListState, rules: _Rules, lot: int) -> tuple[int, int, int]:
-    """The machine, the end of the run there, and how soon and how cheaply the run could start."""
+    """The lot's best machine, the end of its run there, and how soon and how cheaply it could start."""
     product, runs = lots.product[index(lot)], lots.run[index(lot)]
     kind, arrival = rules.setup_kind[index(product)], state.through[index(lot)] + rules.transport
     best, best_score, best_end = rules.first_machine, 4 * NEVER, 0

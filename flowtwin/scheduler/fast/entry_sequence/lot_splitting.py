@@ -16,13 +16,13 @@ _CAPS = 40
 
 
 def split_into_lots(grid: Grid) -> Grid:
-    """Into even lots, under the cap on a lot's time in the line that promises the shortest makespan."""
+    """The grid in even lots, under the cap on a lot's time that promises the shortest makespan."""
     line, lots, sizing = grid.line, grid.lots, grid.sizing
     if not sizing.open_lots.size:
         return grid
 
     def by_stage(ticks: Floats | Ints) -> Floats:
-        """[lot, stage], the least on any machine that the lot may use."""
+        """The least ticks [lot, stage] on any machine that the lot may use."""
         usable = np.where(lots.run == NONE, np.inf, ticks)
         return np.where(sizing.route, np.minimum.reduceat(usable, line.first_machine[:-1], axis=1), 0)
 
@@ -35,7 +35,7 @@ def split_into_lots(grid: Grid) -> Grid:
         return np.where(is_open, (per_lot + per_unit * quantity[:, None]) * (quantity > 0)[:, None], as_given)
 
     def promise(quantity: Ints) -> float:
-        """A stage's load, and the way of the longest lot to that stage and on from it."""
+        """A likely makespan: a stage's load, and the way of the longest lot to that stage and on from it."""
         run = runs(quantity)
         load = (run + setups * (quantity > 0)[:, None]).sum(axis=0) / machines
         return float((load + (run.sum(axis=1, keepdims=True) - run).max(axis=0)).max())
@@ -51,7 +51,7 @@ def split_into_lots(grid: Grid) -> Grid:
 
 
 def _cheap_setups(grid: Grid) -> Floats:
-    """[product, machine]: for one more lot, after its like or after one of the products that suit it best."""
+    """The setup [product, machine] for one more lot, after its like or a product that suits it well."""
     line, products = grid.line, np.unique(grid.lots.product)
     some = products[:: 1 + len(products) // 64]
     cheap = np.zeros(grid.sizing.per_lot.shape)
@@ -64,7 +64,7 @@ def _cheap_setups(grid: Grid) -> Floats:
 
 
 def _cut(grid: Grid, most_units: Floats) -> Ints:
-    """[lot]: each order in as few even lots as keep to `most_units`, or as near to it as its limits allow."""
+    """The lot sizes that cut each order into as few even lots as keep to `most_units`, within its limits."""
     quantity, (open_lots, first, end, smallest, largest, *_) = grid.lots.quantity.copy(), grid.sizing
     first, end = first[open_lots], end[open_lots]
     total = np.bincount(first, quantity[open_lots]).astype(np.int64)[first]

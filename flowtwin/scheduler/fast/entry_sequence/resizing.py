@@ -10,7 +10,7 @@ from flowtwin.scheduler.kernels.rng import Rng, below
 
 @step
 def resize_an_order(rng: Rng, lots: Lots, sizing: Sizing, priorities: Priorities, before: Ints) -> int:
-    """Returns one of the order's lots, or NONE if nothing changed. `before` gets their old quantities."""
+    """Resizes a random order's lots, and returns one of them or NONE. `before` gets their old sizes."""
     lot = sizing.open_lots[below(rng, len(sizing.open_lots))]
     first, end = sizing.first[lot], sizing.end[lot]
     lot = _next_lot(lots, first, end, lot, True)
@@ -80,7 +80,7 @@ def _rank_of(priorities: Priorities, lot: int) -> int:
 
 @inlined
 def _rank_beside(rng: Rng, priorities: Priorities, new: int, lot: int) -> None:
-    """Mostly just before or after the lot, where it needs no setup; sometimes anywhere."""
+    """Ranks the new lot mostly just before or after `lot`, where it needs no setup, and else anywhere."""
     count = priorities.length[0]
     beside = _rank_of(priorities, lot) + below(rng, 2)
     priorities.sequence[count], priorities.length[0] = new, count + 1

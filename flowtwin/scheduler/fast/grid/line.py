@@ -12,7 +12,7 @@ from flowtwin.scheduler.kernels.compiling import inlined
 
 
 class Line(NamedTuple):
-    """Machines are numbered stage by stage. Times are in ticks."""
+    """The stages, the machines and their setups, in ticks. Machines are numbered stage by stage."""
 
     first_machine: Ints  # [stage + 1]
     stage_of: Ints  # [machine]

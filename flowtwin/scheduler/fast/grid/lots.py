@@ -13,7 +13,7 @@ from flowtwin.scheduler.kernels.arrays import NONE, Ints, ints
 
 
 class Lots(NamedTuple):
-    """Lots are numbered order by order."""
+    """The lots and their run times. They are numbered order by order."""
 
     order: Ints  # [lot]
     product: Ints  # [lot]
@@ -25,12 +25,12 @@ class Lots(NamedTuple):
     run: Ints  # [lot, machine], NONE where the lot may not use the machine
 
     def copy(self) -> "Lots":
-        """Of all that a change of sizes writes to."""
+        """A copy of the arrays that a change of sizes writes to, which shares the others."""
         return self._replace(quantity=self.quantity.copy(), visits=self.visits.copy(), run=self.run.copy())
 
 
 def lots_of(plant: Plant, line: Line, sizes: Sequence[Sequence[int]] | None = None) -> Lots:
-    """`sizes` has the quantities of each order's lots. By default they are as few and as even as can be."""
+    """The lots whose quantities `sizes` gives for each order, or by default as few as can be."""
     sizes = fewest_lots(plant) if sizes is None else sizes
     order = ints([number for number, quantities in enumerate(sizes) for _ in quantities])
     quantity = [size for quantities in sizes for size in quantities]

@@ -22,7 +22,7 @@ _SPARES = Spares(in_all=1200, for_an_order=40)
 
 
 class GridCost(NamedTuple):
-    """In ticks. It compares as a tuple."""
+    """The cost of a fast search's solution in ticks, which compares as a tuple."""
 
     objective: float  # 0 when the makespan is all that counts
     makespan: float
@@ -49,14 +49,14 @@ class Grid:
         return bool(self.line.setup.any() or self.line.repeat_setup.any())
 
     def for_one_thread(self, lots: Lots | None = None) -> "Grid":
-        """With its own copy of all that kernels write to."""
+        """The grid with its own copy of all that kernels write to."""
         return replace(self, lots=(lots or self.lots).copy())
 
     def lots_in_use(self) -> Ints:
         return np.flatnonzero(self.lots.quantity)
 
     def stage_work(self) -> Floats:
-        """[lot, stage]: the mean run, over the machines that the lot may use."""
+        """The mean run [lot, stage] over the machines that the lot may use."""
         run, firsts = self.lots.run, self.line.first_machine[:-1]
         usable = np.add.reduceat((run != NONE).astype(np.int64), firsts, axis=1)
         return np.add.reduceat(run.clip(0), firsts, axis=1) / usable.clip(1) * self.lots.visits
@@ -66,7 +66,7 @@ class Grid:
         return GridSolution(GridCost(0, makespan), lots, sequences)
 
     def schedule(self, lots: Lots, sequences: Sequences) -> Schedule:
-        """An order's lots are numbered as they first appear."""
+        """The exactly timed schedule of these sequences. An order's lots are numbered as they appear."""
         machines, orders = machines_of(self.plant), self.plant.orders
         order_of, quantity = lots.order.tolist(), lots.quantity.tolist()
         batches: defaultdict[int, dict[int, int]] = defaultdict(dict)

@@ -20,7 +20,7 @@ class Sequences(NamedTuple):
         return Sequences(self.lot_at.copy(), self.length.copy())
 
     def placed(self) -> Iterator[tuple[int, int]]:
-        """(lot, machine), each machine's in sequence."""
+        """The pairs of lot and machine, each machine's in sequence."""
         for machine, length in enumerate(self.length.tolist()):
             for lot in self.lot_at[machine, :length].tolist():
                 yield lot, machine
@@ -43,7 +43,7 @@ def run_start(attached: int, free: int, arrival: int, setup: int) -> int:
 
 @tight_kernel
 def makespan_of(line: Line, lots: Lots, sequences: Sequences, ends: Ints) -> int:
-    """`ends` is scratch, with room for every lot."""
+    """The makespan of the sequences. `ends` is scratch, with room for every lot."""
     copy_values(lots.dispatched, ends, len(lots.order))
     makespan = 0
     for machine in range(len(line.ready)):

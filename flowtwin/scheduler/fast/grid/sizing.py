@@ -68,7 +68,7 @@ def sibling(rng: Rng, sizing: Sizing, lot: int) -> int:
 
 @inlined
 def units_to_shift(rng: Rng, lots: Lots, sizing: Sizing, giver: int, taker: int) -> int:
-    """A number that leaves both lots in use and within their limits, or 0. Small ones are likelier."""
+    """How many units to shift so that both lots stay within their limits, or 0. Few are likelier."""
     least = max(1, sizing.smallest[taker] - lots.quantity[taker])
     most = min(lots.quantity[giver] - sizing.smallest[giver], sizing.largest[taker] - lots.quantity[taker])
     if most < least:

@@ -43,7 +43,7 @@ def graph_for(shop: JobShop) -> Graph:
 
 @step
 def build(shop: JobShop, graph: Graph, option: Ints, ranked: Ints) -> None:
-    """`ranked` lists the operations in a way that suits every route."""
+    """Builds the graph with these options. `ranked` has the operations in an order that suits the routes."""
     none = len(ranked)
     for machine in range(len(graph.first)):
         graph.first[machine] = none
@@ -63,7 +63,7 @@ def build(shop: JobShop, graph: Graph, option: Ints, ranked: Ints) -> None:
 
 @step
 def move(shop: JobShop, graph: Graph, operation: int, option: int, before: int, after: int) -> None:
-    """To between these two, where it must close no circle."""
+    """Moves the operation to between `before` and `after`, where it must close no circle."""
     none, machine = len(graph.sorted), shop.machine[option]
     _link(
         graph,
@@ -115,7 +115,7 @@ def _carry_past(shop: JobShop, graph: Graph, source: int, target: int, side: int
 
 @step
 def _measure(shop: JobShop, graph: Graph, low: int, high: int) -> None:
-    """Nothing has changed outside these ranks."""
+    """Updates the heads and tails after a change between these ranks."""
     for rank in range(low, len(graph.sorted)):
         _extend(shop, graph, END, graph.sorted[index(rank)])
     for rank in range(high, -1, -1):

@@ -86,14 +86,14 @@ class MemeticSearch:
         return Assignment(cost, self._tabu.best_option.copy(), self._tabu.best_end.copy())
 
     def _admit(self, found: Assignment) -> None:
-        """Among equals, less work in all is better, and then the newer."""
+        """Adds a result to the population. Among equals, less work in all is better, and then the newer."""
         ranked = sorted(
             [found, *self._population], key=lambda one: (one.cost, self._shop.run[one.option].sum())
         )
         self._population = ranked[: self._size]
 
     def _blended(self) -> tuple[Ints, Floats]:
-        """Each lot leans to one parent by a share of its own, in its times and in its machines."""
+        """A child of two parents. Each lot leans to one by a share of its own, in times and machines."""
         shop, random = self._shop, self._random
         one, other = (self._population[place] for place in random.choice(self._size, 2, self._size < 2))
         share = random.random(len(shop.last))[shop.lot]

@@ -19,7 +19,7 @@ Operations = NDArray[np.uint32]  # unsigned, since they index each other in the 
 
 
 class JobShop(NamedTuple):
-    """Times are in grains. A release, transport or wait is an operation of its own, whose machine is NONE.
+    """A job shop in grains. A release or a lag is an operation of its own, whose machine is NONE.
 
     The operation after the last stands for none, and takes no time.
     """
@@ -51,7 +51,7 @@ def delays(plant: Plant, product: str) -> list[set[int]]:
 
 
 def job_shop_of(plant: Plant) -> tuple[JobShop, list[Operation | None]]:
-    """And for each option the row that it makes in a schedule, if any."""
+    """The plant as a job shop, and for each option the row that it makes in a schedule, if any."""
     numbers = {machine.name: number for number, machine in enumerate(machines_of(plant))}
     lots = [
         (order, batch, quantity)

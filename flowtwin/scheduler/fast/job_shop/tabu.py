@@ -67,7 +67,7 @@ def take_steps(shop: JobShop, graph: Graph, tabu: Tabu, steps: int) -> None:
 
 @step
 def _find_path(shop: JobShop, graph: Graph, tabu: Tabu) -> int:
-    """A random critical one. Returns its number of operations, and keeps the graph if it is the best."""
+    """Finds a random critical path and returns its length in operations. It keeps the best graph too."""
     end, makespan, ties, operation = graph.length[END], 0, 0, index(0)
     for lot in range(len(shop.last)):
         last = index(shop.last[lot])
@@ -109,7 +109,7 @@ def _best_move(shop: JobShop, graph: Graph, tabu: Tabu, length: int) -> Move:
 
 @inlined
 def _limit(tabu: Tabu, option: int) -> int:
-    """A move that is tabu has to promise a new best."""
+    """The makespan that a move to this option has to beat: the best so far if the move is tabu."""
     return tabu.values[BEST] if tabu.until[index(option)] > tabu.values[STEP] else NEVER
 
 
@@ -139,7 +139,7 @@ def _to_another_machine(
 def _within_the_block(
     shop: JobShop, graph: Graph, tabu: Tabu, place: int, far: int, near: int, extra: float, best: Move
 ) -> Move:
-    """Past its neighbours towards `far`. `near` is the block's other end."""
+    """The best move of an operation past its neighbours towards `far`. `near` is the block's other end."""
     way, behind = (1, AFTER) if far > near else (-1, BEFORE)
     ahead, operation = 1 - behind, index(tabu.path[place])
     head, tail, option = graph.length[behind], graph.length[ahead], graph.option[operation]

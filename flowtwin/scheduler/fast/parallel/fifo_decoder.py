@@ -22,7 +22,7 @@ _LARGEST_KEY = np.iinfo(np.int32).max
 
 
 class FifoLine(NamedTuple):
-    """A stream's rank r is at index `margin + r`: idle machines leave first, into the margin."""
+    """A line as streams of lots. Rank r is at index `margin + r`, as idle machines leave first."""
 
     lot_bits: int  # a mask
     margin: int
@@ -37,14 +37,14 @@ class FifoLine(NamedTuple):
 
 
 def grain_and_runs(grid: Grid) -> tuple[int, Ints]:
-    """The largest number of ticks that divides every run, and [lot, stage] in those."""
+    """The largest number of ticks that divides every run, and the runs [lot, stage] in those."""
     run = grid.lots.run[:, grid.line.first_machine[:-1]]
     grain = max(1, int(np.gcd.reduce(run, axis=None)))
     return grain, run // grain
 
 
 def is_fifo_line(grid: Grid) -> bool:
-    """Every lot is there from the start and visits every stage, whose machines are alike."""
+    """Whether every lot is there from the start and visits every stage, whose machines are alike."""
     line, lots = grid.line, grid.lots
     if (
         len(lots.order) <= 2
@@ -63,7 +63,7 @@ def is_fifo_line(grid: Grid) -> bool:
 
 
 def fifo_line_of(grid: Grid, sequence: Ints, mirrored: bool) -> FifoLine:
-    """A mirrored line is run from its last stage to its first. Its schedules, read backwards, are ours."""
+    """The grid as a FIFO line. A mirrored one runs from the last stage, and is to be read backwards."""
     way = -1 if mirrored else 1
     run = grain_and_runs(grid)[1][:, ::way]
     (lots, stages), bits = run.shape, (len(run) - 1).bit_length()

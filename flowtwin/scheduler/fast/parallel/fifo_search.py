@@ -64,8 +64,10 @@ class FifoSearch:
 
 @tight_kernel
 def _anneal(fifo: FifoLine, moves: Moves, batches: int, temperature: float) -> float:
-    """Any change shuffles how evenly the last machines finish, which drowns what the change is worth. So the
-    energy is their mean end, by the share `_MEAN_END_WEIGHT`, and the makespan only for the rest."""
+    """Anneals on an energy that is the last machines' mean end by `_MEAN_END_WEIGHT`, and else the makespan.
+
+    Any change shuffles how evenly those machines finish, which would drown what the change is worth.
+    """
     margin, lots, last = fifo.margin, fifo.added.shape[1], len(fifo.machines) - 1
     sequence, machines, time_bits = fifo.streams[0][margin:], fifo.machines[last], ~fifo.lot_bits
     changed, energy = 0, 0.0

@@ -19,7 +19,7 @@ class Stretch(NamedTuple):
 
 @inlined
 def exchange(sequences: Sequences, one: Stretch, other: Stretch, spare: Ints) -> None:
-    """On a single machine `one` lies before `other`. `spare` is scratch, with room for every lot."""
+    """Lets two stretches trade places. On one machine `one` lies before `other`. `spare` is scratch."""
     lot_at = sequences.lot_at
     if one.machine == other.machine:
         count = _lift(sequences, other, spare, 0)

@@ -22,7 +22,7 @@ from flowtwin.scheduler.kernels.compiling import inlined
 
 
 class Draw(NamedTuple):
-    """Of the exchanges that grow the total by less than their threshold, the furthest under is drawn."""
+    """A random draw among exchanges, won by the one whose growth of the total is most under its threshold."""
 
     thresholds: Floats  # random shares of the total, one for each exchange weighed
     first: int

@@ -38,7 +38,7 @@ CURRENT, BEST = range(2)
 
 
 class Cooling(NamedTuple):
-    """From first to last, in typical runs."""
+    """The smoothing and the temperature at first and at last, in typical runs."""
 
     smoothing: tuple[float, float]
     temperature: tuple[float, float]
@@ -62,7 +62,7 @@ class Sweep(NamedTuple):
 
 
 class PathSearch:
-    """Lot sizes stay as they are."""
+    """An annealer of the machines' sequences, which leaves the lot sizes as they are."""
 
     def __init__(self, grid: Grid, start: GridSolution, cooling: Cooling, rng: Rng) -> None:
         self._cooling = cooling

@@ -28,7 +28,7 @@ class LotMove(NamedTuple):
 
 
 class SizingPathSearch(PathSearch):
-    """Lots are neither split nor merged: each order keeps as many as it starts with."""
+    """A path search that shifts units between lots. Each order keeps as many lots as it starts with."""
 
     def __init__(self, grid: Grid, start: GridSolution, cooling: Cooling, rng: Rng) -> None:
         own_lots = grid.for_one_thread(start.lots).lots
@@ -94,7 +94,7 @@ def a_shift(rng: Rng, lots: Lots, sizing: Sizing) -> LotMove:
 
 @inlined
 def _a_swap(rng: Rng, line: Line, lots: Lots, sequences: Sequences) -> LotMove:
-    """Of two lots that pass some stage at about the same time."""
+    """A random swap of two lots that pass some stage at about the same time."""
     machine = below(rng, len(line.ready))
     stage = line.stage_of[machine]
     first = line.first_machine[stage]

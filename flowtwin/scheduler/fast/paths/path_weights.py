@@ -41,7 +41,7 @@ Gap = Any
 
 
 class Paths(NamedTuple):
-    """Weights. The first five change with the smoothing, and the rest with the sequences."""
+    """The weights of paths. The first five arrays change with the smoothing, the rest with the sequences."""
 
     run: Floats  # [machine, lot], infinite where the lot may not use the machine
     setup: Floats  # as in `Line`
@@ -76,7 +76,7 @@ def paths_for(line: Line, lots: Lots) -> Paths:
 
 
 def set_smoothing(paths: Paths, line: Line, lots: Lots, smoothing: float, makespan: float) -> float:
-    """Returns the smoothing used, which is larger if the floats need that."""
+    """Sets the weights for this smoothing, or for a larger one if the floats need it, and returns that."""
     in_use = lots.visits.any(axis=1)
     origin = max(line.ready.min(), lots.release[in_use].min())
     smoothing = max(smoothing, (makespan - origin) / _MAX_EXPONENT_RANGE, 1e-3)
@@ -103,7 +103,7 @@ class Front(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Lots that run one after the other. With `into`, the paths that reach the start of the first run:"""
+    """Lots that run one after the other. Below, `into` is the weight of the paths to their first start."""
 
     kind: int
     product: int
@@ -131,7 +131,7 @@ def front_at(gap: Gap) -> Front:
 
 @inlined
 def block_of(line: Line, paths: Paths, on: MachineView, gap: Gap) -> Block:
-    """The lot after the gap, as it would run on this machine."""
+    """The block of the one lot after the gap, as it would run on this machine."""
     machine = np.uint64(on.machine)
     run, row = paths.run[machine, gap.lot], np.uint32(line.setup_row[machine, np.uint32(gap.product)])
     leaving = run * paths.rest[np.uint64(on.stage + 1), gap.lot]
@@ -140,13 +140,13 @@ def block_of(line: Line, paths: Paths, on: MachineView, gap: Gap) -> Block:
 
 @inlined
 def rest_at(gap: Gap) -> Block:
-    """All the lots after the gap."""
+    """The block of all the lots after the gap."""
     return Block(gap.kind, gap.product, gap.reach, 0.0, 0.0, gap.tail, gap.later, gap.row, gap.made)
 
 
 @inlined
 def _setup(paths: Paths, on: MachineView, row: int, made: int, block: Block) -> tuple[float, float]:
-    """Its weight, and the paths that come into the block's first run from the lot's side."""
+    """The weight of the setup before the block, and of the paths into its first run from the lot's side."""
     setup = paths.setup[row + block.kind]
     if made == block.product:
         setup = paths.repeat_setup[on.machine, made]
@@ -251,7 +251,7 @@ def leave_stage(
 
 @step
 def total_weight(line: Line, lots: Lots, paths: Paths, sequences: Sequences) -> float:
-    """In one pass down the line, without the gaps. The last row of `reach` is its scratch."""
+    """The weight of all paths, in one pass down the line. The last row of `reach` is its scratch."""
     reach = paths.reach[-1]
     for lot in range(len(reach)):
         reach[lot] = paths.reach[0, lot]

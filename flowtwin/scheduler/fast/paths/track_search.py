@@ -30,7 +30,7 @@ _PLACES_TRIED = 4
 
 
 def on_tracks(grid: Grid, solution: GridSolution) -> GridSolution | None:
-    """With the first stage's sequences at every stage, if the line allows that and it costs little."""
+    """The solution with the first stage's sequences at every stage, if that is allowed and costs little."""
     line, lots = grid.line, solution.lots
     stages, tracks = len(line.attached), int(line.first_machine[1])
     if (
@@ -45,7 +45,7 @@ def on_tracks(grid: Grid, solution: GridSolution) -> GridSolution | None:
 
 
 class TrackSearch(SizingPathSearch):
-    """It starts from `on_tracks`."""
+    """An annealer whose moves change every stage alike. It starts from a result of `on_tracks`."""
 
     def _work(self) -> int:
         moves = 20 + _OPERATIONS_IN_A_SLICE // self._operations
@@ -85,7 +85,7 @@ def _anneal_tracks(
 
 @inlined
 def _two_stretches(rng: Rng, line: Line, lots: Lots, sequences: Sequences) -> tuple[Stretch, Stretch]:
-    """A block, and of a few places the one where it needs the least setup. Equal ones mean no move."""
+    """A random block, and of a few places the one where it needs least setup. Equal ones mean no move."""
     track = below(rng, line.first_machine[1])
     first = below(rng, sequences.length[track])
     block = Stretch(track, first, min(sequences.length[track], first + 1 + below(rng, 1 + below(rng, 4))))

@@ -29,7 +29,7 @@ FRONT, BACK = 0, 1
 
 
 class Nodes(NamedTuple):
-    """Each end counts stages from its own side of the line."""
+    """The partial sequences of one level. Each end counts stages from its own side of the line."""
 
     free: Narrow  # [node, end, stage], when the machine is through with the lots at that end
     busy: Narrow  # [node, end, stage], how much of that is runs
@@ -51,7 +51,7 @@ class Children(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """Of the guide at one depth."""
+    """The weights of the guide's terms at one depth."""
 
     bound: float
     idle: float
@@ -130,7 +130,7 @@ def expand(
 def _bound_children(
     shop: LaneShop, nodes: Nodes, children: Children, node: int, limit: int
 ) -> tuple[tuple[int, int], tuple[int, int]]:
-    """At each end: how many stay under the limit, and how far in all. The end with less is grown."""
+    """For each end, how many children stay under the limit and by how much. The end with less is grown."""
     stages, groups, edges = shop.run.shape[1], len(shop.run_lanes), children.edges
     for near in range(stages):
         far = stages - 1 - near

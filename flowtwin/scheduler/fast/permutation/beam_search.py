@@ -30,7 +30,7 @@ _PRICE_OF_WORK = 0.5
 
 
 class BeamSearch(WideningBeam):
-    """`idle_slope` is how much more idling counts at the farthest stage than the nearest, on a mean of 1."""
+    """A beam search, in which idling counts `idle_slope` more at the farthest stage than at the nearest."""
 
     def __init__(
         self, shop: FlowShop, start: Permutation, idle_weight: float, idle_slope: float = 0.5

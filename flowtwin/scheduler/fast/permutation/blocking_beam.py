@@ -50,7 +50,7 @@ def beam_for(run: Narrow, price: Narrow, keys: Ints, width: int) -> Beam:
 
 
 def level_for(beam: Beam, heads: Ints) -> Level:
-    """Its first node is the root, which starts from these heads."""
+    """An empty level whose first node is the root, which starts from these heads."""
     (lots, stages), groups = beam.run.shape, -(-beam.width // LANES)
     nodes, open_lots = groups * LANES, np.packbits(np.arange(lots + -lots % 64) < lots, bitorder="little")
     level = Level(
@@ -77,7 +77,7 @@ def grow(beam: Beam, levels: tuple[Level, Level], count: int, first: int, end: i
 
 @step
 def _find_children(beam: Beam, parents: Level, count: int) -> tuple[int, int, int]:
-    """Guides are small whole numbers, so counting them gives the worst that is still wanted at any moment."""
+    """Lists the promising children. Guides are small integers, so a count tells the worst still wanted."""
     (lots, stages), run, counts = beam.run.shape, beam.run, beam.counts
     guides, origins, wanted = beam.guide[0], beam.child_origin[0], int(beam.width * _SPARE_CHILDREN)
     found, kept, best, worst, highest = 0, 0, WORST_GUIDE, WORST_GUIDE, 0
@@ -136,7 +136,7 @@ def _drop_children(beam: Beam, found: int, worst: int) -> int:
 
 @step
 def _sort_children(beam: Beam, found: int, best: int, worst: int) -> int:
-    """By counting. Returns how many there are, and leaves the counts at 0."""
+    """Sorts the children by counting, returns how many there are, and leaves the counts at 0."""
     counts, total = beam.counts, 0
     for value in range(best, worst + 1):
         counts[value], total = total, total + counts[value]
@@ -155,7 +155,7 @@ def _sort_children(beam: Beam, found: int, best: int, worst: int) -> int:
 
 @step
 def _make_nodes(beam: Beam, parents: Level, nodes: Level, children: int, depth: int) -> int:
-    """Of children with the same lots and the same last one, only the best is worth a node."""
+    """Makes nodes of the children. Of those with the same lots and the same last lot, the best is kept."""
     (lots, stages), count = beam.run.shape, 0
     for child in range(children):
         origin = beam.child_origin[1, child]

@@ -43,7 +43,7 @@ class DueDateCost(NamedTuple):
 
 
 class Move(NamedTuple):
-    """The first few of the lots at these ranks trade places with the last few."""
+    """A move in which the `front` lots of a span of ranks trade places with its `back` lots."""
 
     first: int
     end: int
@@ -109,7 +109,7 @@ def _anneal(
     temperature: float,
     makespan_weight: float,
 ) -> None:
-    """Effort is counted in ranks. Slopes only screen the moves, so they may be a few moves old."""
+    """Anneals for an effort counted in ranks. Slopes only screen the moves, so they may be a little old."""
     lots, made = len(shop.run), 0
     move, changed = Move(0, lots, 0, 0), True
     while True:

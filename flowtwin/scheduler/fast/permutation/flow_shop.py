@@ -11,7 +11,7 @@ from flowtwin.scheduler.portfolio import Cost
 
 
 class FlowShop(NamedTuple):
-    """Times are in grains: the largest number of ticks that divides them all."""
+    """A flow shop whose times are in grains: the largest number of ticks that divides them all."""
 
     grain: int
     run: Ints  # [lot, stage]
@@ -28,7 +28,7 @@ class Permutation(NamedTuple):
 
 
 def flow_shop_of(grid: Grid, *other_times: Ints) -> FlowShop:
-    """The grain divides `other_times` too."""
+    """The grid as a flow shop, in a grain that divides `other_times` too."""
     line, lots = grid.line, grid.lots
     times = lots.run, lots.release, line.ready, line.setup, line.repeat_setup, *other_times
     grain = max(1, int(np.gcd.reduce([np.gcd.reduce(ticks, axis=None) for ticks in times])))
@@ -44,7 +44,7 @@ def flow_shop_of(grid: Grid, *other_times: Ints) -> FlowShop:
 
 
 def mirrored(shop: FlowShop) -> FlowShop:
-    """The stages reversed. Without setups or releases, the reversed sequence takes as long there."""
+    """The shop with its stages reversed. Without setups or releases, a reversed sequence takes as long."""
     return shop._replace(run=shop.run[:, ::-1].copy(), no_buffer=np.roll(shop.no_buffer[::-1], 1))
 
 
@@ -53,7 +53,7 @@ def timed(shop: FlowShop, sequence: Ints) -> Permutation:
 
 
 def heads_after(shop: FlowShop, sequence: Ints) -> Ints:
-    """[stage], when the machine is free of these lots."""
+    """When each stage's machine is free of these lots."""
     free = shop.ready.copy()
     _run_through(shop, ints(sequence), free)
     return free

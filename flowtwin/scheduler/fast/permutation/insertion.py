@@ -23,7 +23,7 @@ from flowtwin.scheduler.kernels.rng import Rng, below
 
 
 class LaneShop(NamedTuple):
-    """Lot `group × LANES + lane` has that lane of its group."""
+    """A flow shop laid out in lanes. Lot `group × LANES + lane` has that lane of its group."""
 
     grain: int
     never: int  # the largest value that a lane holds
@@ -38,7 +38,7 @@ class LaneSetups(NamedTuple):
 
 
 def in_lanes(shop: FlowShop, horizon: int) -> tuple[LaneShop, LaneSetups | None]:
-    """As narrow as times up to the horizon allow."""
+    """The shop and its setups in lanes, as narrow as times up to the horizon allow."""
     lots, narrow = len(shop.run), narrowest(max(horizon + 2, len(shop.run) + 2))
 
     def grouped(by_lot: Ints) -> Narrow:
@@ -77,7 +77,7 @@ def insertions_for(shop: LaneShop, sequence: Ints) -> Insertions:
 def best_places(
     shop: LaneShop, setups: LaneSetups | None, insertions: Insertions, count: int, group: int, rng: Rng
 ) -> None:
-    """For each lot of the group, the best place among `count` lots other than the one it has."""
+    """Finds for each lot of the group the best place among `count` lots, other than the one it has."""
     run, framed, tails, heads = shop.run, insertions.framed, insertions.tails, insertions.heads
     lots, stages = run.shape
     own_rank, zero = load(insertions.rank_of, group), spread(run, 0)
@@ -125,7 +125,7 @@ def best_places(
 def best_places_without_buffers(
     shop: LaneShop, insertions: Insertions, count: int, group: int, rng: Rng
 ) -> None:
-    """Likewise, where a lot leaves its machine only when the lot ahead has left the next one."""
+    """Does as `best_places` where a lot leaves its machine only when the lot ahead has left the next."""
     run, framed, tails, heads = shop.run, insertions.framed, insertions.tails, insertions.heads
     lots, stages = run.shape
     own_rank, zero = load(insertions.rank_of, group), spread(run, 0)

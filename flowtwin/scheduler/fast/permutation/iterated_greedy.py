@@ -46,7 +46,7 @@ class Greedy(NamedTuple):
 
 
 class IteratedGreedy:
-    """Either all buffers are unlimited, or there are none and no setups either."""
+    """Iterated greedy for a shop whose buffers are all unlimited, or that has no buffers and no setups."""
 
     def __init__(self, shop: FlowShop, start: Permutation, rng: Rng) -> None:
         makespan = int(start.cost.makespan) // shop.grain
@@ -157,7 +157,7 @@ def _move(insertions: Insertions, source: int, target: int) -> None:
 def _rebuild(
     shop: LaneShop, setups: LaneSetups | None, insertions: Insertions, greedy: Greedy, removed: int
 ) -> int:
-    """Returns the new makespan. Lots that are out wait behind the sequence's closing marks."""
+    """Takes lots out, to behind the closing marks, and puts them back. Returns the new makespan."""
     lots, framed, rng = len(shop.run), insertions.framed, greedy.rng
     first = below(rng, lots - removed + 1) if uniform(rng) < greedy.settings.adjacent else NONE
     for count in range(lots, lots - removed, -1):

@@ -28,7 +28,7 @@ _CELLS_FOR_A_SLICE_OF_COOLING = 50
 
 
 def with_buffers(plant: Plant, params: SolveParams, objective: Objective) -> Schedule:
-    """Iterated greedy. Without setups, beams follow once it has given them a bound to prune by."""
+    """Plans by iterated greedy. Without setups, beams follow once it has given them a bound to prune by."""
     grid, shop, portfolio = _prepare(plant, params)
     if grid.has_setups:
         _iterate(shop, portfolio, 0.8, (0, 0.8))
@@ -42,7 +42,7 @@ def with_buffers(plant: Plant, params: SolveParams, objective: Objective) -> Sch
 
 
 def without_buffers(plant: Plant, params: SolveParams, objective: Objective) -> Schedule:
-    """Beams from both ends, which gain on iterated greedy as the lots grow in number."""
+    """Plans by beams from both ends, which gain on iterated greedy as the lots grow in number."""
     grid, shop, portfolio = _prepare(plant, params)
 
     def run_beams(share: float, fix_ends: bool) -> None:
@@ -70,7 +70,7 @@ def without_waits(plant: Plant, params: SolveParams, objective: Objective) -> Sc
 
 
 def with_due_dates(plant: Plant, params: SolveParams, objective: Objective) -> Schedule:
-    """Each order is one lot. A small shop gains more from several short coolings than from a long one."""
+    """Anneals a shop with one lot for each order. A small shop gains most from several short coolings."""
     grid = grid_of(plant, params.start)
     dates = [order.due_ticks for order in plant.orders]
     shop = flow_shop_of(grid, ints([due or 0 for due in dates]))

@@ -34,7 +34,7 @@ class Goals(NamedTuple):
 
 
 class Timeline(NamedTuple):
-    """The ranks after the last hold lots that take no time and cost nothing."""
+    """A sequence's times by rank. The ranks after the last hold lots that take no time and cost nothing."""
 
     never: int  # the largest time that a lane holds
     lot_at: Ints  # [1 + rank]; the extra lot of `FlowShop.setups` stands before and after the real ones
@@ -55,7 +55,7 @@ class SetupLines(NamedTuple):
 
 
 def timeline_of(shop: FlowShop, sequence: Ints, narrow: type) -> tuple[Timeline, SetupLines | None]:
-    """It has to be `retime`d before use."""
+    """The timeline of a sequence, which has no times until `retime` is called."""
     lots, stages = shop.run.shape
     ranks = lots + LANES + 1
     run, heads, waited, setups = np.zeros((4, stages, ranks), narrow)
@@ -80,7 +80,7 @@ def timeline_of(shop: FlowShop, sequence: Ints, narrow: type) -> tuple[Timeline,
 def retime(
     shop: FlowShop, goals: Goals, line: Timeline, setups: SetupLines | None, first: int, end: int
 ) -> bool:
-    """After the lots at these ranks have changed. False if the times have outgrown the lanes."""
+    """Updates the times after a change at these ranks. Returns False if they outgrow the lanes."""
     lots, stages = shop.run.shape
     for rank in range(first, min(lots, end + 1)):
         at, previous, lot = index(rank), index(line.lot_at[rank]), index(line.lot_at[rank + 1])
@@ -120,7 +120,7 @@ def retime(
 
 @step
 def find_slopes(shop: FlowShop, line: Timeline, makespan_weight: float) -> None:
-    """Each lot's weight flows back along its critical path."""
+    """Finds what a delay of each head costs, as each lot's weight flows back along its critical path."""
     lots, stages = shop.run.shape
     for rank in range(lots, line.slope.shape[1]):
         line.slope[stages - 1, rank] = makespan_weight

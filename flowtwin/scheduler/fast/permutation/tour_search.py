@@ -25,7 +25,7 @@ TRIAL, CURRENT, BEST, PENDING = range(4)
 
 
 class Distances(NamedTuple):
-    """The extra lot stands for the start and the end."""
+    """The distances between lots. An extra lot stands for the start and the end."""
 
     grain: int
     typical_run: float
@@ -53,7 +53,7 @@ def distances_of(shop: FlowShop) -> Distances:
 
 
 def _prices_of_entering(distance: Ints, softness: float) -> Ints:
-    """Near the duals of the assignment problem, by Sinkhorn's scaling.
+    """A price for each lot near the dual of the assignment problem, found by Sinkhorn's scaling.
 
     Long lots are near to everything. Only with these prices taken off does "nearest" mean "likely".
     """
@@ -123,7 +123,7 @@ def _iterate(distances: Distances, tour: Tour, effort: int, temperature: float) 
 
 @step
 def _descend(distances: Distances, tour: Tour) -> int:
-    """Each new arc is among the nearest, and must leave a gain so far. Returns the effort."""
+    """Improves the tour by near arcs that each leave a gain so far, and returns the effort."""
     distance, nearest, effort = distances.reduced, distances.nearest, 0
     while tour.values[PENDING]:
         tour.values[PENDING] -= 1
@@ -155,7 +155,7 @@ def _descend(distances: Distances, tour: Tour) -> int:
 
 @step
 def _kick(distances: Distances, tour: Tour) -> None:
-    """A chain of random moves on short arcs, each beginning where the last one left a long arc."""
+    """Makes a chain of random moves on short arcs, each beginning where the last one left a long arc."""
     rng, nearest, reach = tour.rng, distances.nearest, min(_NEIGHBOURS_IN_A_KICK, distances.nearest.shape[1])
     first = index(below(rng, len(tour.lot_at)))
     for _ in range(1 + below(rng, _MOVES_IN_A_KICK)):
@@ -173,7 +173,7 @@ def _kick(distances: Distances, tour: Tour) -> None:
 
 @step
 def _exchange(distances: Distances, tour: Tour, first: int, second: int, third: int) -> None:
-    """The tour meets these lots in this sequence. Each gets the successor of the next."""
+    """Gives each of three lots, which the tour meets in this sequence, the successor of the next."""
     for lot, other in (first, second), (second, third), (third, first):
         tour.values[TRIAL] += (
             distances.reduced[lot, _beside(tour, other, 1)] - distances.reduced[lot, _beside(tour, lot, 1)]
@@ -207,6 +207,6 @@ def _beside(tour: Tour, lot: int, side: int) -> int:
 
 @inlined
 def _ahead(tour: Tour, lot: int, other: int) -> int:
-    """How many steps along the tour."""
+    """How many steps along the tour lead from `lot` to `other`."""
     steps = tour.position[index(other)] - tour.position[index(lot)]
     return steps + len(tour.lot_at) if steps < 0 else steps

@@ -10,7 +10,7 @@ _GROWTH = 5
 
 
 class WideningBeam(ABC):
-    """The last beam takes all the time that is left."""
+    """A beam search that is repeated ever wider. The last beam takes all the time that is left."""
 
     def __init__(self, start: Permutation, widest: int) -> None:
         self._best, self._widest = start, max(1, widest)

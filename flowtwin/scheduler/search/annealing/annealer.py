@@ -86,7 +86,7 @@ class Annealer:
         return allowed
 
     def work(self, uphill_share: float) -> None:
-        """For a slice."""
+        """Anneals for one slice, steering towards this share of worse moves taken."""
         moves = self._walk.moves
         self._walk.status["uphill_share"] = uphill_share
         # Hustin's rule shares out the effort, and a cheap kind gets more tries for its share.
@@ -100,7 +100,7 @@ class Annealer:
 
     @property
     def cost(self) -> Cost:
-        """Of the best since the last `focus`, if the window reaches the end."""
+        """The best cost since the last `focus`, or INFEASIBLE if the window does not reach the end."""
         status = self._walk.status[0]
         if status["end"] < len(self._walk.current):
             return INFEASIBLE
@@ -110,7 +110,7 @@ class Annealer:
         return Solution(self.cost, joined(self._walk.best), self._walk.best_quantities.copy())
 
     def best_in_full(self) -> Solution:
-        """With the cost of the whole sequence. The walk then needs a new `focus`."""
+        """The best solution, with the cost of its whole sequence. The walk then needs a new `focus`."""
         self._decoded = self.evaluator.decode(self._walk.best, self._walk.best_quantities)
         return self._decoded
 

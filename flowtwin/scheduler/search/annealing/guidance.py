@@ -37,7 +37,7 @@ def between(first: float, last: float, progress: float) -> float:
 
 
 def nearly_on_time(profile: Profile, solution: Solution) -> bool:
-    """Then the aim is no order late, rather than the cheapest ones."""
+    """Whether so few orders are late that the aim is none late, rather than only the cheapest ones."""
     objective = profile.problem.objective
     few = max(3, _FEW_LATE * len(profile.products))
     return bool(objective.tardiness or objective.late_orders) and solution.cost.late_orders <= few
@@ -46,7 +46,7 @@ def nearly_on_time(profile: Profile, solution: Solution) -> bool:
 def guide(
     evaluator: Evaluator, profile: Profile, solution: Solution, window: Window, progress: float
 ) -> float:
-    """For the solution that was decoded last. Returns about what a tick of delay to the line then costs."""
+    """Sets the guidance for the solution decoded last, and returns about what a tick of delay costs."""
     state, data = evaluator.state, evaluator.data
     weights, orders, is_late = state.weights[0], data.orders, state.orders["end"] > data.orders["due"]
     mean_weight = float(orders["weight"].mean()) or 1.0
@@ -91,7 +91,7 @@ def guide(
 
 
 def _delay_costs(evaluator: Evaluator, can_keep_dates: bool) -> Floats:
-    """[order]: of a tick of delay. What lies beyond a window is not timed, but priced."""
+    """The cost of a tick of delay to each order. What lies beyond a window is not timed, but priced."""
     weights, orders = evaluator.state.weights[0], evaluator.data.orders
     lateness = (evaluator.state.orders["end"] - orders["due"]) / weights["margin"]
     at_risk = 1 / (1 + np.exp(-np.clip(6 * lateness - 3 if can_keep_dates else 2 * lateness, -30, 30)))

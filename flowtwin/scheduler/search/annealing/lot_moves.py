@@ -22,7 +22,7 @@ _LATE = -2  # as a group: the orders that are late
 
 @step
 def lot_span(data: ProblemData, walk: Walk, position: int) -> tuple[int, int]:
-    """The unbroken stretch of the entry's lot."""
+    """The unbroken stretch of entries around `position` that belong to one lot."""
     lot, low, high, status = operation_at(data, walk, position).lot, position, position + 1, walk.status[0]
     while low > status.first and operation_at(data, walk, low - 1).lot == lot:
         low -= 1
@@ -33,7 +33,7 @@ def lot_span(data: ProblemData, walk: Walk, position: int) -> tuple[int, int]:
 
 @step
 def next_of_group(data: ProblemData, walk: Walk, position: int, group: int) -> int:
-    """The first entry in use from there on whose order is of the group; of any, for NONE."""
+    """The first entry in use from `position` on whose order is of the group. NONE means any group."""
     while position < walk.status[0].last:
         entry = walk.trial[position]
         order = data.operations[entry.operation].order

@@ -101,7 +101,7 @@ def _put(data: ProblemData, state: DecoderState, walk: Walk, position: int, mach
 
 @step
 def reassign(data: ProblemData, state: DecoderState, walk: Walk, anchor: int) -> bool:
-    """Another machine, at the same place in the sequence."""
+    """Gives an operation another machine, at the same place in the sequence."""
     entry, (choice, machine) = walk.trial[anchor], _any_machine(data, state, walk, anchor)
     if choice in (NONE, entry.choice):
         return False
@@ -112,7 +112,7 @@ def reassign(data: ProblemData, state: DecoderState, walk: Walk, anchor: int) ->
 
 @step
 def reinsert(data: ProblemData, state: DecoderState, walk: Walk, anchor: int, exchanges: bool) -> bool:
-    """An operation, or a few in a row, to another place. With `exchanges`, one from there comes here."""
+    """Moves an operation, or a few in a row, elsewhere. With `exchanges`, one from there comes here."""
     choice, machine = _any_machine(data, state, walk, anchor)
     target = NONE if choice == NONE else _beside(walk, machine, anchor)
     if target in (NONE, anchor):

@@ -20,7 +20,7 @@ from flowtwin.scheduler.search.profile import Profile
 
 
 class Cooling(NamedTuple):
-    """Pairs are the shares of the worse moves that are taken, at first and at last."""
+    """A cooling schedule. Its pairs are the shares of worse moves that are taken, at first and at last."""
 
     whole: tuple[float, float]
     in_a_window: tuple[float, float]
@@ -127,7 +127,7 @@ def anneal_all(
     share: float,
     begin: float = 0.0,
 ) -> None:
-    """From the portfolio's best, for a share of the budget that is left. The cooling has come to `begin`."""
+    """Anneals the portfolio's best for a share of the budget that is left, already cooled to `begin`."""
     size, lots = profile.problem.size, np.count_nonzero(portfolio.best.quantities)
     if portfolio.done or freedom.first == size:
         return
@@ -175,7 +175,7 @@ def _cooling(portfolio: Portfolio[Solution], profile: Profile, share: float) -> 
 def _anneal_whole(
     portfolio: Portfolio[Solution], annealers: list[Annealer], window: Window, share: float, cooling: Cooling
 ) -> None:
-    """In rounds, after each of which all threads go on from the one that is doing best."""
+    """Anneals in rounds, after each of which all threads go on from the one that is doing best."""
     solution, rounds = portfolio.best, int(np.clip(portfolio.slices_left * share / 4, 1, cooling.rounds))
     for number, stretch in enumerate(pairwise(np.linspace(cooling.begin, 1, rounds + 1).tolist())):
         if not portfolio.done:
@@ -194,7 +194,7 @@ def _roll(
     share: float,
     cooling: Cooling,
 ) -> None:
-    """In sweeps. Threads share out the windows, or race through them if a few hold all the trouble."""
+    """Anneals in sweeps. Threads share out the windows, or race through them if a few hold the trouble."""
     evaluator, solution, (first, width, tail) = annealers[0].evaluator, portfolio.best, shape
     left, number = 1.0, 0
     while left > 1e-6 and not portfolio.done:
@@ -226,7 +226,7 @@ def _roll(
 
 
 def _windows(boundaries: Ints, width: float, tail: float, number: int) -> list[Window]:
-    """Each overlaps the last by half. Their borders shift from sweep to sweep."""
+    """The windows of one sweep. Each overlaps the last by half, and their borders shift between sweeps."""
     first, size = int(boundaries[0]), int(boundaries[-1])
     marks = [
         first,
@@ -244,7 +244,7 @@ def _windows(boundaries: Ints, width: float, tail: float, number: int) -> list[W
 
 
 def _itinerary(evaluator: Evaluator, solution: Solution, windows: list[Window]) -> Itinerary:
-    """Most of the effort goes to where orders are late."""
+    """The windows with their shares of the effort, most of which goes to where orders are late."""
     evaluator.decode(solution.sequence, solution.quantities)
     is_late = evaluator.state.orders["end"] > evaluator.data.orders["due"]
     late = is_late[evaluator.data.operations["order"][solution.sequence["operation"]]]
@@ -255,7 +255,7 @@ def _itinerary(evaluator: Evaluator, solution: Solution, windows: list[Window]) 
 
 
 def _shared_out(whole: Itinerary, threads: int) -> list[Itinerary]:
-    """Stretches of equal effort that do not touch. The windows between them wait for the next sweep."""
+    """Gives each thread a stretch of equal effort. The windows between them wait for the next sweep."""
     owners = ((np.cumsum(whole.efforts) - whole.efforts / 2) * threads / whole.efforts.sum()).astype(np.int64)
     plans, taken = [], 0
     for thread in range(threads):
@@ -269,7 +269,7 @@ def _shared_out(whole: Itinerary, threads: int) -> list[Itinerary]:
 def _spliced(
     evaluator: Evaluator, base: Solution, results: Sequence[Solution], plans: Sequence[Itinerary]
 ) -> Solution:
-    """Each thread's stretch, or where they do not fit together, the best that one has made alone."""
+    """The threads' stretches put together or, where they do not fit, the best that one has made alone."""
     sequence, quantities = joined(base.sequence), base.quantities.copy()
     for result, plan in zip(results, plans, strict=True):
         stretch = slice(plan.windows[0].first, plan.windows[-1].last)

@@ -44,7 +44,7 @@ _UNSCREENED_SHARE = 0.04
 
 @tight_kernel
 def anneal(whole_data: ProblemData, whole_state: DecoderState, whole_walk: Walk, work: int) -> None:
-    """Without `work`, it only takes stock, as it must after any change from outside."""
+    """Tries moves for so much `work`. With none it takes stock, as it must after a change from outside."""
     data, state, walk = by_reference(whole_data), by_reference(whole_state), by_reference(whole_walk)
     status, cursor = walk.status[0], state.cursor[0]
     if not work:
@@ -200,7 +200,7 @@ def _undo(data: ProblemData, state: DecoderState, walk: Walk) -> None:
 
 @step
 def _keep_if_best(state: DecoderState, walk: Walk) -> None:
-    """A window that ends before the sequence does knows no cost, and goes by its energy."""
+    """Keeps the trial if it is the best. A window short of the end knows no cost, and goes by energy."""
     status, found = walk.status[0], cost(state)
     if state.cursor[0].reached < status.end:
         return
@@ -217,7 +217,7 @@ def _keep_if_best(state: DecoderState, walk: Walk) -> None:
 
 @step
 def _count_moved(walk: Walk, sequence: Records) -> int:
-    """All but the longest run of each machine's old operations that is still in its old order."""
+    """How many old operations are outside the longest subsequence that each machine has kept in order."""
     if walk.status[0].most_moved == NONE:
         return 0
     moved, rises = 0, walk.rises

@@ -79,7 +79,7 @@ def touch(walk: Walk, low: int, high: int) -> None:
 
 @inlined
 def up_to(walk: Walk, most: int) -> int:
-    """From 1 to `most`, each order of magnitude as likely as any other."""
+    """A random number from 1 to `most`, each order of magnitude as likely as any other."""
     return min(most, int(math.exp(uniform(walk.rng) * math.log(most + 1.0))))
 
 

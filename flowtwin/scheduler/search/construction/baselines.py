@@ -24,7 +24,7 @@ def family(plant: Plant, params: SolveParams) -> Schedule:
 
 
 def atcs(plant: Plant, params: SolveParams) -> Schedule:
-    """The best of a grid of the two look-ahead parameters."""
+    """Dispatches by apparent tardiness cost with setups, with the best of a grid of look-aheads."""
     grid = [
         EARLIEST_END._replace(slack_scale=k1, waste_scale=k2)
         for k1 in (0.02, 0.1, 0.5)

@@ -42,7 +42,7 @@ def adopt(evaluator: Evaluator, profile: Profile, habits: Habits) -> None:
 
 
 class Constructor:
-    """`front` is the part of the sequence that is given."""
+    """A constructor builds whole solutions behind `front`, the part of the sequence that is given."""
 
     def __init__(self, profile: Profile, front: Records) -> None:
         self.profile, self.front = profile, front
@@ -149,7 +149,7 @@ class Constructor:
         return evaluator.decode(sequence)
 
     def _cut(self, lot_scale: float) -> Ints:
-        """Each order in as few even lots as keep to one cap on a lot's time in the line.
+        """The lot sizes that cut each order into as few even lots as keep to one cap on a lot's time.
 
         Cutting one order finer gains nothing while another has as long a lot, so moves alone would not.
         """

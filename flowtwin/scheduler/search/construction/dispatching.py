@@ -142,7 +142,7 @@ def _must_wait(data: ProblemData, state: DecoderState, candidate: Any) -> bool:
 def _place_lot(
     data: ProblemData, state: DecoderState, sequence: Records, position: int, candidate: Any
 ) -> tuple[float, float]:
-    """Returns the priced machine time that is not spent running, and the limits broken: infinite for a jam.
+    """Places a lot, and returns the priced machine time wasted and the limits broken, infinite for a jam.
 
     Sharing a load may disturb earlier lots beyond repair, so the second attempt does without.
     """

@@ -19,7 +19,7 @@ def lot_boundaries(data: ProblemData, sequence: Records, first: int) -> Ints:
 def best_place(
     evaluator: Evaluator, sequence: Records, block: Records, places: Ints, chooses: bool
 ) -> tuple[Cost, int]:
-    """For the block, among these rising positions. With `chooses`, all machines are chosen anew."""
+    """The best of these rising positions for the block, with its cost. `chooses` picks all machines anew."""
     best, front = (INFEASIBLE, len(sequence)), joined(sequence)
     evaluator.cost_of(front, 0, chooses)
     for place in reversed(places.tolist()):  # From the back, so that the front stays placed.
@@ -30,7 +30,7 @@ def best_place(
 
 
 def with_lots_inserted(evaluator: Evaluator, solution: Solution, lots: Ints, first: int) -> Solution:
-    """These lots are taken out and put back one by one, behind `first`. Never worse than the solution."""
+    """The solution with these lots taken out and put back one by one behind `first`, if that is better."""
     lot_of = evaluator.data.operations["lot"][solution.sequence["operation"]]
     lot_of[:first] = NONE
     sequence = solution.sequence[~np.isin(lot_of, lots)]

@@ -10,7 +10,7 @@ _PASSES = 4  # pauses change with the shift, so the room is found anew a few tim
 
 
 def shifted_to_dates(evaluator: Evaluator, solution: Solution) -> Solution:
-    """Never worse than the solution."""
+    """The solution with its lots' last runs put off towards their dates, if that is better."""
     if not evaluator.problem.objective.earliness or solution.cost == INFEASIBLE:
         return solution
     data, best = evaluator.data, evaluator.decode(solution.sequence, solution.quantities)

@@ -18,7 +18,7 @@ _PLACES_AT_A_TIME = 64  # between two looks at the clock
 
 
 def neh(plant: Plant, params: SolveParams) -> Schedule:
-    """Orders are cut into as few lots as they allow. A count of iterations does not cut it short."""
+    """Plans by NEH, with as few lots as the orders allow. A count of iterations does not cut it short."""
     problem = fresh_problem(plant, params)
     evaluator, lots = Evaluator(problem), problem.data.lots
     longest_first = np.argsort(-Profile(problem).runs.sum(axis=1), kind="stable")
