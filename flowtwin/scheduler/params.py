@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.features import Feature
 from flowtwin.scheduler.stopping import StopRule
-
-OperationKey = tuple[str, int | None, str | None, int | None]  # order, batch, stage and step
 
 
 class Progress(NamedTuple):
@@ -45,9 +44,8 @@ class SolveParams:
     # Decisions to start from. If it has a `now`, what has `begun` in it is history and stays.
     start: Schedule | None = None
     lower_bound_ticks: int = 0  # filled in by `solve`, unless the caller knows one
-    frozen: frozenset[OperationKey] = (
-        frozenset()
-    )  # of `start`: they keep their machines, and come first there
+    # Operations of `start` that keep their machines, and come first there.
+    frozen: frozenset[OperationKey] = frozenset()
     max_moves: int | None = None  # how many operations of `start` may change their machine or their place
     new: frozenset[OperationKey] = frozenset()  # of `start`: they may go anywhere without counting as moved
     deadlines: Mapping[str, int] = field(default_factory=dict)  # hard limits on the ends of orders, in ticks

@@ -58,7 +58,6 @@ class Portfolio(Generic[Solution]):
         self.best = first
         self.lower_bound = lower_bound
         self.iterations = 0
-        self.allowed = 1.0  # the share of the whole budget that this portfolio may use
         self._streams = 0
         self._halt = threading.Event()
         params.report_cost(0, first.cost)
@@ -69,7 +68,7 @@ class Portfolio(Generic[Solution]):
 
     @property
     def done(self) -> bool:
-        return self.spent >= self.allowed or self.best.cost <= self.lower_bound
+        return self.spent >= 1 or self.best.cost <= self.lower_bound
 
     @property
     def slices_left(self) -> float:
@@ -80,7 +79,7 @@ class Portfolio(Generic[Solution]):
             if stop.iterations is None
             else stop.iterations / ITERATIONS_IN_A_SLICE
         )
-        return whole * max(0.0, self.allowed - self.spent)
+        return whole * max(0.0, 1 - self.spent)
 
     def offer(self, solution: Solution) -> None:
         if solution.cost < self.best.cost:
@@ -101,7 +100,7 @@ class Portfolio(Generic[Solution]):
         """Runs the searchers for a share of the budget that is left, which is this part of their `life`."""
         if self.done:
             return
-        span = self.spent, self.spent + share * (self.allowed - self.spent)
+        span = self.spent, self.spent + share * (1 - self.spent)
         with ThreadPoolExecutor(len(searchers)) as pool:
             counts = [pool.submit(self._work, searcher, searchers, span, life) for searcher in searchers]
             try:

@@ -4,10 +4,11 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from numba.core import event
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
@@ -20,7 +21,7 @@ from flowtwin.scheduler.registry import METHODS, entry_for, methods_for
 _SHARE_OF_A_FIRST_SCHEDULE = 0.1
 
 
-def solve(plant: Plant, method: str, params: SolveParams) -> Schedule:
+def solve(plant: Plant, method: str, params: SolveParams) -> CompleteSchedule:
     objective, notes = _objective_for(plant, method, params)
     params = replace(params, objective=str(objective))
     entry = entry_for(plant, method, params)
@@ -30,7 +31,7 @@ def solve(plant: Plant, method: str, params: SolveParams) -> Schedule:
         params.stop.begin()
         if params.start is None and entry.starts_from:
             params = replace(params, start=_first_schedule(plant, entry, params))
-        schedule = function(plant, params)
+        schedule = cast(CompleteSchedule, function(plant, params))
     bound = max(params.lower_bound_ticks, schedule.lower_bound_ticks or 0)
     optimal = schedule.status == "optimal" or (
         params.objective == "makespan" and schedule.makespan_ticks == bound

@@ -39,12 +39,14 @@ def restrained(
     carry_on, old = projection.schedule, projection.old
     frozen = _frozen(projection, freeze_ticks)
     wider, start = with_stand_ins(plant, carry_on)
-    params = replace(params, start=start, frozen=frozenset(map(_key, frozen)))
+    params = replace(params, start=start, frozen=frozenset(row.key for row in frozen))
     if max_moves is not None:
         # What has lost its machine has moved already, wherever it goes now.
         machines = {key: planned.machine for key, planned in old.operations.items()}
         free = (row for row in carry_on.operations if machines.get(key_of_row(row)) != row.machine)
-        params = replace(params, max_moves=_moves_left(projection, max_moves), new=frozenset(map(_key, free)))
+        params = replace(
+            params, max_moves=_moves_left(projection, max_moves), new=frozenset(row.key for row in free)
+        )
     return wider, params
 
 
@@ -71,7 +73,3 @@ def _moves_left(projection: Projection, max_moves: int) -> int:
             f"what has happened. Allow at least {counted(forced, 'move')}."
         )
     return max_moves - forced
-
-
-def _key(row: Operation) -> tuple[str, int | None, str | None, int | None]:
-    return row.order, row.batch, row.stage, row.step

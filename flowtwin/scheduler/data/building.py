@@ -1,4 +1,4 @@
-"""From a plant, and what is already decided or done, to a `Problem`."""
+"""From a plant, and what is already decided or done, to a `SearchProblem`."""
 
 import math
 from collections import defaultdict
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.jams import way_out
 from flowtwin.model.lots import Lot, LotName, Spares, cut_orders
 from flowtwin.model.objective import Objective
@@ -15,11 +16,11 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.scheduler.data.history import begun_loads, end_of_begun_setup, setup_lengths
-from flowtwin.scheduler.data.problem import Problem, position_of
+from flowtwin.scheduler.data.history import begun_loads, end_of_begun_setup, history_in, setup_lengths
+from flowtwin.scheduler.data.problem import SearchProblem, position_of
 from flowtwin.scheduler.data.problem_data import LOT, MACHINE, OPERATION, ORDER, RULES, ProblemData
 from flowtwin.scheduler.data.resources import ResourceTables
-from flowtwin.scheduler.data.routes import Routes, Step
+from flowtwin.scheduler.data.routes import Routes, StepModes
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints, table
 
 _SPARES = Spares(in_all=200, for_an_order=12)
@@ -34,14 +35,14 @@ def problem_of(
     settled: Collection[LotName] = (),
     spares: bool = False,
     deadlines: Mapping[str, int] | None = None,
-) -> Problem:
+) -> SearchProblem:
     """The work that is left to plan. `rows` give lot sizes and history, each machine's in sequence.
 
     Lots that are `settled`, or have begun, keep their numbers and their sizes.
     """
     resources = ResourceTables(plant)
     routes = Routes(plant, resources)
-    history = [row for row in rows if row.begun]
+    history = history_in(rows)
     settled = {*settled, *((row.order, row.batch) for row in history)}
     cuts = cut_orders(plant, rows, settled, _SPARES if spares else None)
     work = _Operations(plant, routes, cuts, history)
@@ -52,6 +53,7 @@ def problem_of(
     machines, (orders, predecessors) = _machines(plant, routes), _orders(plant, deadlines or {})
     grain = math.gcd(TICKS_PER_UNIT, *np.unique(work.runs[work.runs > 0] % TICKS_PER_UNIT).tolist())
     has_calendars = bool(plant.shifts or plant.holidays or plant.downtime)
+    horizon = 2 * max((row.end_ticks for row in rows if row.end_ticks), default=0)
     data = ProblemData(
         work.operations,
         routes.modes({plant.orders[order].product for order in resizable.tolist()}),
@@ -64,7 +66,7 @@ def problem_of(
         routes.setups.matrices,
         routes.setups.row,
         resources.needs(),
-        *resources.capacities(0),
+        *resources.capacities(horizon),
         table(
             RULES, [(now_ticks or 0, grain, has_calendars, (work.operations["buffer_ahead"] != NONE).any())]
         ),
@@ -73,7 +75,7 @@ def problem_of(
     _mark_plain(data, len(work.steps), [routes.machines[row.machine] for row in blocked])
     every_lot = [lot for cut in cuts for lot in cut]
     names = work.steps, work.open_operations, work.history, work.leaders
-    return Problem(plant, objective, now_ticks, data, routes, resources, every_lot, *names)
+    return SearchProblem(plant, objective, now_ticks, data, routes, resources, every_lot, *names, horizon)
 
 
 def _mark_plain(data: ProblemData, size: int, standing: list[int]) -> None:
@@ -90,21 +92,23 @@ def _mark_plain(data: ProblemData, size: int, standing: list[int]) -> None:
     for first, count in set(holders[["first_mode", "mode_count"]].tolist()):
         is_held[modes["machine"][first : first + count]] = True
     is_held[standing] = True
-    is_special = (is_held | (data.machines["places"] != NONE) | (data.machines["max_load"] > 0))[
-        modes["machine"]
-    ]
+    is_special = is_held | (data.machines["places"] != NONE) | (data.machines["max_load"] > 0)
     cannot_wait = on_any_mode(modes["max_wait"] < NEVER)
     may_be_put_off = cannot_wait[operations["following"]] & (operations["following"] != NONE)
     is_limited = cannot_wait | may_be_put_off | (operations["pinned_start"] != NONE)
-    operations["is_plain"] = ~(is_limited | on_any_mode(is_special | (modes["end_need"] > 0)))
+    operations["is_plain"] = ~(
+        is_limited | on_any_mode(is_special[modes["machine"]] | (modes["end_need"] > 0))
+    )
 
 
 class _Operations:
-    def __init__(self, plant: Plant, routes: Routes, cuts: list[list[Lot]], history: list[Operation]) -> None:
+    def __init__(
+        self, plant: Plant, routes: Routes, cuts: list[list[Lot]], history: list[CompleteOperation]
+    ) -> None:
         self._plant, self._routes, self._cuts = plant, routes, cuts
-        self.steps: list[Step] = []
+        self.steps: list[StepModes] = []
         self.open_operations: dict[LotName, range] = {}
-        self.history: dict[int, Operation] = {}
+        self.history: dict[int, CompleteOperation] = {}
         self.leaders: dict[int, int] = {}
         self._lots: dict[LotName, tuple[int, int]] = {}  # the numbers of the lot and of its order
         self._spans: list[range] = []
@@ -119,13 +123,12 @@ class _Operations:
             for lot in cut:
                 runs.append(self._add_lot(rows, number, order, lot))
         self.operations, self.runs = table(OPERATION, rows), np.concatenate(runs)
-        self.operations["first_run"] = (
-            np.cumsum(self.operations["mode_count"]) - self.operations["mode_count"]
-        )
+        counts = self.operations["mode_count"]
+        self.operations["first_run"] = np.cumsum(counts) - counts
 
     def _add_lot(self, rows: list[tuple[int, ...]], number: int, order: Order, lot: Lot) -> Ints:
         name, product = (order.name, lot.batch), self._routes.products[order.product]
-        steps = self._routes[order.product].steps[self._done.get(name, 0) if lot.quantity else 0 :]
+        steps = self._routes[order.product][self._done.get(name, 0) if lot.quantity else 0 :]
         span = range(len(rows), len(rows) + len(steps))
         for at, step in zip(span, steps, strict=True):
             is_last = at + 1 == span.stop
@@ -149,7 +152,7 @@ class _Operations:
             if other.name != machine:
                 self.runs[index] = NONE
 
-    def add_history(self, history: list[Operation]) -> None:
+    def add_history(self, history: list[CompleteOperation]) -> None:
         """Adds facts and begun setups. A machine's last run may block it, if its lot has not moved on."""
         plant, facts, called = self._plant, list[tuple[int, ...]](), list[int]()
         put_down = set(way_out(plant, history).put_down) if history else set()
@@ -175,10 +178,10 @@ class _Operations:
         numbers = *self._lots[name], self._routes.products[product]
         return *numbers, NONE, following, 0, 0, 0, buffer, True, False, NONE, NONE, 0, NONE
 
-    def _add_begun_setup(self, name: str, loads: list[list[Operation]]) -> list[int]:
+    def _add_begun_setup(self, name: str, loads: list[list[CompleteOperation]]) -> list[int]:
         """Ties the last load to its machine, and returns its operations whose lots are already there."""
         plant, machine = self._plant, self._plant.machine_named[name]
-        began, length = loads[-1][0].setup_start_ticks or 0, list(setup_lengths(plant, name, loads[-2:]))[-1]
+        began, length = loads[-1][0].setup_start_ticks, list(setup_lengths(plant, name, loads[-2:]))[-1]
         end, numbers = end_of_begun_setup(plant.calendar(machine), began, length), []
         for row in loads[-1]:
             lot = row.order, row.batch
@@ -199,7 +202,7 @@ class _Operations:
             anywhere = self._plant.machines_at[pin.stage][0].name
             position = position_of(self._plant, Operation(pin.order, anywhere, step=pin.step))
             for lot, span in zip(self._cuts[order], self._spans[firsts[order] :], strict=False):
-                operation = span.stop - len(route.steps) + position
+                operation = span.stop - len(route) + position
                 if position < 0 or operation not in span:
                     continue
                 if pin.machine and pin.batch in (None, lot.batch) and operation not in self.history:
@@ -217,11 +220,11 @@ class _Operations:
         rows, names = list[tuple[int, ...]](), []
         for number, (order, cut) in enumerate(zip(self._plant.orders, self._cuts, strict=True)):
             first, end = len(rows) + sum(lot.is_settled for lot in cut), len(rows) + len(cut)
-            sizes = order.lot_sizes[0], min(order.lot_sizes[-1], self._routes[order.product].largest_lot)
+            largest = self._plant.network.route(order.product).largest_lot or NEVER
+            sizes = order.lot_sizes[0], min(order.lot_sizes[-1], largest)
             for lot in cut:
-                siblings = (
-                    (first, end) if not lot.is_settled and end - first > 1 and sizes[0] < sizes[1] else (0, 0)
-                )
+                may_trade = not lot.is_settled and end - first > 1 and sizes[0] < sizes[1]
+                siblings = (first, end) if may_trade else (0, 0)
                 span = self._spans[len(rows)]
                 rows.append((number, span.start, span.stop, lot.quantity, 0, *siblings, *sizes))
                 names.append((order.name, lot.batch or NEVER))
@@ -233,29 +236,24 @@ class _Operations:
 def _machines(plant: Plant, routes: Routes) -> Records:
     rows = []
     for number, stage in enumerate(plant.stages):
-        attached, places = (
-            plant.setup_mode(stage.name) == "attached",
-            NONE if stage.buffer is None else stage.buffer,
-        )
+        attached = plant.setup_mode(stage.name) == "attached"
+        places = NONE if stage.buffer is None else stage.buffer
         for machine in plant.machines_at[stage.name]:
             made = NONE if machine.initial_product is None else routes.products[machine.initial_product]
-            own = machine.max_load or 0, stage.transport_ticks, machine.ready_ticks, made
+            own = machine.max_load or 0, machine.ready_ticks, made
             rows.append((number, attached, min(places, 2**30), stage.intake == "staffed", *own))
     return table(MACHINE, rows)
 
 
 def _orders(plant: Plant, deadlines: Mapping[str, int]) -> tuple[Records, Ints]:
     numbers = {order.name: number for number, order in enumerate(plant.orders)}
+    arcs = plant.network.arcs_between_orders
     rows, predecessors, families = [], list[int](), dict[object, int]()
     for order in plant.orders:
         first = len(predecessors)
-        predecessors += [numbers[name] for name in order.after if name in numbers]
-        due, deadline = (
-            NEVER if order.due_ticks is None else order.due_ticks,
-            deadlines.get(order.name, NEVER),
-        )
+        predecessors += [numbers[arc.order] for arc in arcs.get(order.name, ()) if arc.order]
+        due = NEVER if order.due_ticks is None else order.due_ticks
         family = families.setdefault(plant.load_family(order.product), len(families))
-        rows.append(
-            (order.release_ticks, due, deadline, float(order.weight), family, first, len(predecessors))
-        )
+        dates = order.release_ticks, due, deadlines.get(order.name, NEVER)
+        rows.append((*dates, float(order.weight), family, first, len(predecessors)))
     return table(ORDER, rows), ints(predecessors)

@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterator
 from itertools import islice, takewhile
 
+from flowtwin.model.network import Mode
+from flowtwin.model.network.arcs import arcs_along_route
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Stage
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
 
@@ -24,23 +27,29 @@ def grain_of(plant: Plant, start: Schedule | None = None, *, until_ticks: int = 
 def _all_times(plant: Plant, start: Schedule | None, until_ticks: int) -> Iterator[set[int]]:
     yield {order.release_ticks for order in plant.orders}
     yield {machine.ready_ticks for machine in plant.machines}
-    arrived_at = plant.stages if any(row.step is not None for row in plant.times) else plant.stages[1:]
-    yield {stage.transport_ticks for stage in arrived_at}
-    waits = [(row.min_wait_ticks, row.max_wait_ticks) for rows in (arrived_at, plant.times) for row in rows]
-    yield {wait or 0 for pair in waits for wait in pair}
-    yield {pin.start_ticks or 0 for pin in plant.pins}
+    yield _lags(plant)
+    yield {pin.start_ticks for pin in plant.pins if pin.start_ticks}
     yield {edge for row in plant.downtime for edge in (row.start_ticks, row.end_ticks)}
-    history = start is not None and start.now_ticks is not None
-    if start is not None and history:
-        begun = [operation for operation in start.operations if operation.begun]
-        yield {start.now_ticks or 0, *(operation.setup_start_ticks or 0 for operation in begun)}
-        yield {operation.end_ticks or 0 for operation in begun if operation.begun == "run"}
-    yield from _run_times(plant, any_size=history)
+    if start is not None and start.now_ticks is not None:
+        begun = [row for row in start.operations if row.begun]
+        yield {start.now_ticks, *(row.setup_start_ticks for row in begun if row.setup_start_ticks)}
+        yield {row.end_ticks for row in begun if row.begun == "run" and row.end_ticks}
+    yield from _run_times(plant, any_size=start is not None and start.now_ticks is not None)
     yield {row.time_ticks for row in plant.setups}
     for calendar in {plant.calendar(machine) for machine in plant.machines if plant.shifts or plant.holidays}:
         edges = (edge for window in calendar.working_windows() for edge in window)
         early = set(islice(takewhile(lambda edge: edge <= until_ticks, edges), _MOST_WINDOWS))
         yield early if len(early) < _MOST_WINDOWS else {1}
+
+
+def _lags(plant: Plant) -> set[int]:
+    """The lags of the arcs into any stage that a lot may come to from another, whatever is ordered."""
+    stages, first = dict(plant.stage_named), plant.stages[0].name
+    if all(row.step is None for row in plant.times):
+        stages[first] = Stage(first)
+    arcs = {arcs_along_route(1, stage, None) for stage in stages.values()}
+    arcs |= {arcs_along_route(1, stages[row.stage], row) for row in plant.times}
+    return {lag for each in arcs for arc in each for lag in (arc.least, arc.longest) if lag}
 
 
 def _run_times(plant: Plant, any_size: bool) -> Iterator[set[int]]:
@@ -51,24 +60,12 @@ def _run_times(plant: Plant, any_size: bool) -> Iterator[set[int]]:
         sizes.setdefault(order.product, set()).add(
             order.quantity // order.lot_counts[-1] if settled else None
         )
-    speeds = {
-        stage: {machine.speed.as_integer_ratio() for machine in pool}
-        for stage, pool in plant.machines_at.items()
-    }
-    own_speed = {machine.name: {machine.speed.as_integer_ratio()} for machine in plant.machines}
-    runs = (
-        (row.time.as_integer_ratio(), row.fixed.as_integer_ratio(), speed, size)
-        for row in plant.times
-        for speed in (speeds[row.stage] if row.machine is None else own_speed[row.machine])
-        for size in sizes.get(row.product, ())
-    )
-    for (time, per_time), (fixed, per_fixed), (speed, per_speed), size in runs:
-        divisor = per_time * per_fixed * speed
-        per_unit = time * per_fixed * per_speed * TICKS_PER_UNIT
-        per_lot = fixed * per_time * per_speed * TICKS_PER_UNIT
-        if size is not None:
-            yield {-(-(per_lot + per_unit * size) // divisor)}
-        elif per_unit % divisor:
-            yield {1}
-        else:
-            yield {per_unit // divisor, -(-per_lot // divisor)}
+    speeds = {stage: {each.speed: each for each in pool} for stage, pool in plant.machines_at.items()}
+    for row in plant.times:
+        for machine in [plant.machine_named[row.machine]] if row.machine else speeds[row.stage].values():
+            mode = Mode((machine,), row)
+            for size in sizes.get(row.product, ()):
+                if size is not None:
+                    yield {mode.run_ticks(size)}
+                else:
+                    yield {int(mode.per_unit), mode.run_ticks(0)} if mode.per_unit.denominator == 1 else {1}

@@ -3,15 +3,37 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
+from typing import TypeVar, cast
 
 from flowtwin.model.calendars import Calendar
+from flowtwin.model.complete import CompleteOperation
+from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation
 
+Row = TypeVar("Row", bound=Operation)
 
-def loads_by_machine(plant: Plant, rows: Iterable[Operation]) -> dict[str, list[list[Operation]]]:
+
+def by_stated_times(rows: Iterable[Operation], *, begun_first: bool = False) -> list[Operation]:
+    """The rows by their starts if all have one, or else as they are. A user's rows need not state ends."""
+    rows = list(rows)
+    if all(row.start_ticks is not None for row in rows):
+        rows.sort(key=lambda row: (begun_first and not row.begun, row.start_ticks, row.end_ticks or 0))
+    return rows
+
+
+def history_in(rows: Iterable[Operation]) -> list[CompleteOperation]:
+    """The rows that have begun. Of their times only those that are past may be read, and those are stated."""
+    history = [row for row in rows if row.begun]
+    for row in history:
+        if None in ((row.start_ticks, row.end_ticks) if row.begun == "run" else (row.setup_start_ticks,)):
+            raise InputError(f"Order {row.order} on {row.machine} is marked as begun, but lacks its times.")
+    return cast(list[CompleteOperation], history)
+
+
+def loads_by_machine(plant: Plant, rows: Iterable[Row]) -> dict[str, list[list[Row]]]:
     """Groups rows, given in each machine's sequence, into loads. Outside an oven a load is one row."""
-    loads: defaultdict[str, dict[object, list[Operation]]] = defaultdict(dict)
+    loads: defaultdict[str, dict[object, list[Row]]] = defaultdict(dict)
     for index, row in enumerate(rows):
         shared: object = index
         if plant.machine_named[row.machine].max_load:
@@ -33,14 +55,14 @@ def setup_lengths(plant: Plant, name: str, loads: Sequence[Sequence[Operation]])
         before = products
 
 
-def begun_loads(plant: Plant, history: Iterable[Operation]) -> dict[str, list[list[Operation]]]:
+def begun_loads(plant: Plant, history: list[CompleteOperation]) -> dict[str, list[list[CompleteOperation]]]:
     """Each machine's facts, and after them the rows whose setup has begun, which are one load."""
     rows = sorted(history, key=lambda row: row.begun != "run")
-    loads: dict[str, list[list[Operation]]] = {}
+    loads: dict[str, list[list[CompleteOperation]]] = {}
     for begun, group in groupby(rows, key=lambda row: row.begun):
         for machine, found in loads_by_machine(plant, group).items():
             if begun == "run":
-                loads[machine] = [sorted(load, key=lambda row: row.end_ticks or 0) for load in found]
+                loads[machine] = [sorted(load, key=lambda row: row.end_ticks) for load in found]
             else:
                 loads.setdefault(machine, []).append([row for load in found for row in load])
     return loads

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.lots import Lot, LotName
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
@@ -11,11 +12,13 @@ from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.data.calendars import Calendars, calendars_of
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.resources import ResourceTables
-from flowtwin.scheduler.data.routes import Routes, Step
+from flowtwin.scheduler.data.routes import Routes, StepModes
 
 
 @dataclass(frozen=True)
-class Problem:
+class SearchProblem:
+    """The operations that are left to plan, numbered lot by lot, and the history that they follow."""
+
     plant: Plant
     objective: Objective
     now_ticks: int | None
@@ -23,9 +26,9 @@ class Problem:
     routes: Routes
     resources: ResourceTables
     lots: list[Lot]
-    steps: list[Step]  # [operation], of those that are left to plan
+    steps: list[StepModes]  # [operation], of those that are left to plan
     open_operations: Mapping[LotName, range]  # of the lots that have a number
-    history: Mapping[int, Operation]  # by operation; each machine's facts are numbered in sequence
+    history: Mapping[int, CompleteOperation]  # by operation; each machine's facts are numbered in sequence
     leaders: Mapping[int, int]  # of each fact's load
     horizon: int = 0  # up to which calendars are exact
 
@@ -38,7 +41,7 @@ class Problem:
     def calendars(self) -> Calendars:
         return calendars_of(self.plant, self.horizon)
 
-    def with_horizon(self, horizon: int) -> "Problem":
+    def with_horizon(self, horizon: int) -> "SearchProblem":
         resources, capacities = self.resources.capacities(horizon)
         return replace(
             self, data=self.data._replace(resources=resources, capacities=capacities), horizon=horizon
@@ -48,13 +51,11 @@ class Problem:
         """The number of the row's operation, or None if that is not left to plan."""
         operations = self.open_operations.get((row.order, row.batch), range(0))
         route = self.routes[self.plant.order_named[row.order].product]
-        number = operations.stop - len(route.steps) + position_of(self.plant, row)
+        number = operations.stop - len(route) + position_of(self.plant, row)
         return number if number in operations else None
 
 
 def position_of(plant: Plant, row: Operation) -> int:
-    """Along the route; -1 if it is not on it."""
-    product = plant.order_named[row.order].product
-    step = row.step if any(number is not None for number in plant.steps(product)) else None
-    position = plant.position(product, plant.machine_named[row.machine].stage, step)
-    return -1 if position is None else position
+    """The position of the row's step along its route, or -1 if it is not on it."""
+    step = plant.network.step_of(row)
+    return step.position if step else -1

@@ -37,7 +37,9 @@ MODE = record(
     setup_row=np.int64,  # where in `setups` the row "from this product" begins
     setup_column=np.int64,
     repeat_setup=np.int64,  # after a lot of the same product
-    min_wait=np.int64,
+    # The lags of the arcs from the lot's previous operation:
+    transport=np.int64,  # from leaving that machine to arriving at this one
+    min_wait=np.int64,  # from the end of that run to the start of this one
     max_wait=np.int64,  # NEVER without a limit
     per_lot=np.float64,  # the run time, for lots that a search resizes
     per_unit=np.float64,
@@ -49,7 +51,6 @@ MACHINE = record(
     places=np.int64,  # in its stage's buffer, NONE if unlimited
     staffed_intake=np.int64,
     max_load=np.int64,  # 0 unless it is an oven
-    transport=np.int64,
     ready=np.int64,
     initial_product=np.int64,  # or NONE
 )

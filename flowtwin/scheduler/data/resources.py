@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine
+from flowtwin.model.rows import Need
 from flowtwin.scheduler.data.problem_data import BOTH, CAPACITY, NEED, RESOURCE, RUN, SETUP
 from flowtwin.scheduler.kernels.arrays import NEVER, Records, table
 
@@ -20,34 +20,27 @@ class ResourceTables:
         self._plant = plant
         self._numbers = {resource.name: number for number, resource in enumerate(plant.resources)}
         self._scale = math.lcm(*(need.amount.denominator for need in plant.needs))
-        self._stretches: dict[Needs, tuple[int, int]] = {(): (0, 0)}
+        self._stretches: dict[Needs, tuple[int, int]] = {}
         self._rows: list[tuple[int, int, int]] = []
-        self._named_machines = {need.machine for need in plant.needs}
-        self._columns: dict[tuple[str, str, str | None], tuple[int, int, bool]] = {}
 
     def _whole(self, amount: Fraction) -> int:
         return min(math.floor(amount * self._scale), NEVER)
 
-    def needs_of(self, product: str, machine: Machine) -> Needs:
-        if not self._plant.needs:
-            return ()
-        return tuple(
-            sorted(
-                (self._numbers[need.resource], self._whole(need.amount), _DURING[need.during])
-                for need in self._plant.needs_of(product, machine)
-            )
+    def rows_of(self, needs: tuple[Need, ...]) -> Needs:
+        rows = (
+            (self._numbers[need.resource], self._whole(need.amount), _DURING[need.during]) for need in needs
         )
+        return tuple(sorted(rows))
 
-    def mode_columns(self, product: str, machine: Machine) -> tuple[int, int, bool]:
-        """`first_need`, `end_need` and `holds_tool`."""
-        key = product, machine.stage, machine.name if machine.name in self._named_machines else None
-        if key not in self._columns:
-            needs = self.needs_of(product, machine)
-            if needs not in self._stretches:
-                self._stretches[needs] = len(self._rows), len(self._rows) + len(needs)
-                self._rows += needs
-            self._columns[key] = *self._stretches[needs], any(during == BOTH for _, _, during in needs)
-        return self._columns[key]
+    def mode_columns(self, needs: tuple[Need, ...]) -> tuple[int, int, bool]:
+        """The columns `first_need`, `end_need` and `holds_tool` of a mode with these needs."""
+        if not needs:
+            return 0, 0, False
+        rows = self.rows_of(needs)
+        if rows not in self._stretches:
+            self._stretches[rows] = len(self._rows), len(self._rows) + len(rows)
+            self._rows += rows
+        return *self._stretches[rows], any(during == BOTH for _, _, during in rows)
 
     def needs(self) -> Records:
         return table(NEED, self._rows)

@@ -43,12 +43,8 @@ def _list_waiting(data: ProblemData, state: DecoderState, stage: int, time: int)
         finished = state.pending[index]
         if data.operations[finished].buffer_ahead in (stage, ANY_STAGE):
             lot = state.waiting[count]
-            lot.finished, lot.end, lot.call, lot.position = (
-                finished,
-                state.timings[finished].end,
-                NEVER,
-                NEVER,
-            )
+            lot.finished, lot.end = finished, state.timings[finished].end
+            lot.call = lot.position = NEVER
             count += 1
     return count
 
@@ -107,12 +103,8 @@ def enter_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
         timing.came = departure(data, state, operation.previous, stage, timing.call)
         length = state.queue_lengths[stage]
         lot, state.queue_lengths[stage] = state.queues[stage, length], length + 1
-        lot.finished, lot.end, lot.call = (
-            operation.previous,
-            state.timings[operation.previous].end,
-            timing.call,
-        )
-        lot.position = state.cursor[0].position
+        lot.finished, lot.end = operation.previous, state.timings[operation.previous].end
+        lot.call, lot.position = timing.call, state.cursor[0].position
         lot.last_call = max(timing.call, state.queues[stage, length - 1].last_call if length else 0)
     if operation.buffer_ahead != NONE:
         _set_pending(state, number, True)

@@ -113,11 +113,8 @@ def retreat(data: ProblemData, state: DecoderState, position: int) -> None:
 @inlined
 def note_times(state: DecoderState, sequence: Records, first: int, end: int) -> None:
     for position in range(first, end):
-        entry = sequence[position]
-        entry.machine, entry.start = (
-            state.timings[entry.operation].machine,
-            state.timings[entry.operation].start,
-        )
+        entry, timing = sequence[position], state.timings[sequence[position].operation]
+        entry.machine, entry.start = timing.machine, timing.start
 
 
 @step
@@ -130,16 +127,9 @@ def _log_floors(state: DecoderState, operation: int) -> bool:
         old = state.raises[cursor.raises]
         cursor.raises += 1
         old.operation, old.cause, old.raised_by = operation, cursor.reached, timing.raised_by
-        old.least_arrival, old.least_start, old.least_end = (
-            timing.least_arrival,
-            timing.least_start,
-            timing.least_end,
-        )
-        old.least_setup, old.least_run, timing.raised_by = (
-            timing.least_setup,
-            timing.least_run,
-            cursor.reached,
-        )
+        old.least_arrival, old.least_start = timing.least_arrival, timing.least_start
+        old.least_end, old.least_setup, old.least_run = timing.least_end, timing.least_setup, timing.least_run
+        timing.raised_by = cursor.reached
     return True
 
 
@@ -161,10 +151,8 @@ def _share_load(data: ProblemData, state: DecoderState, entry: Any, may_put_off:
         return NONE
     if arrival >= NEVER or not may_put_off or not _log_floors(state, timing.leader):
         return _JAMMED
-    leader.least_arrival, leader.least_start = (
-        max(leader.least_arrival, arrival),
-        max(leader.least_start, start),
-    )
+    leader.least_arrival = max(leader.least_arrival, arrival)
+    leader.least_start = max(leader.least_start, start)
     leader.least_setup, leader.least_run = max(leader.least_setup, setup), max(leader.least_run, run)
     return timing.leader
 
@@ -184,18 +172,11 @@ def _append(data: ProblemData, state: DecoderState, entry: Any, is_timed: bool, 
                 return put_off
         elif not (is_timed or place(data, state, entry, entry.choice)):
             return _JAMMED
-        if (
-            operation.previous != NONE
-            and timing.start - state.timings[operation.previous].end > mode.max_wait
-        ):
-            excess = timing.start - state.timings[operation.previous].end - mode.max_wait
-            is_broken = not data.operations[operation.previous].is_fact
-            machine = data.machines[mode.machine]
-            if (
-                is_broken
-                and may_put_off
-                and machine.transport + machine.attached * timing.setup <= mode.max_wait
-            ):
+        waited = 0 if operation.previous == NONE else timing.start - state.timings[operation.previous].end
+        if waited > mode.max_wait:
+            excess, is_broken = waited - mode.max_wait, not data.operations[operation.previous].is_fact
+            least_wait = mode.transport + data.machines[mode.machine].attached * timing.setup
+            if is_broken and may_put_off and least_wait <= mode.max_wait:
                 return _end_later(state, operation.previous, timing.start - mode.max_wait)
         if operation.pinned_start != NONE and timing.start > operation.pinned_start:
             excess, is_broken = excess + timing.start - operation.pinned_start, True
@@ -231,12 +212,8 @@ def _line_up(state: DecoderState, number: int, operation: Any, timing: Any, mode
     status = state.machines[mode.machine]
     timing.before, timing.free_before = status.last, status.free
     timing.product_before, timing.setup_row_before = status.product, status.setup_row
-    status.last, status.free, status.product, status.setup_row = (
-        number,
-        timing.end,
-        operation.product,
-        mode.setup_row,
-    )
+    status.last, status.free = number, timing.end
+    status.product, status.setup_row = operation.product, mode.setup_row
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.data.calendars import for_one_thread
-from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.data.problem_data import BOTH, RUN, SETUP, ProblemData
 from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate import state as rows
@@ -23,7 +23,7 @@ MOST_RETRIES = 100
 class Evaluator:
     """One thread's decoder. Its `state` has the times of the sequence that it decoded last."""
 
-    def __init__(self, problem: Problem, most_retries: int = MOST_RETRIES) -> None:
+    def __init__(self, problem: SearchProblem, most_retries: int = MOST_RETRIES) -> None:
         self.problem, self.data = problem, problem.data
         self.state = _empty_state(problem)
         self.state.cursor["most_retries"] = most_retries
@@ -55,21 +55,17 @@ class Evaluator:
                 status["reserved"] += 1
                 load, ends = ("setup", machine), {SETUP: operation["setup_end"], BOTH: NEVER}
             else:
-                end, order = row.end_ticks or 0, state.orders[operation["order"]]
+                end, order = row.end_ticks, state.orders[operation["order"]]
                 timing["position"], timing["machine"], timing["before"] = NONE, machine, status["last"]
-                timing["leader"], timing["start"], timing["end"] = (
-                    problem.leaders[number],
-                    row.start_ticks,
-                    end,
-                )
+                timing["leader"] = problem.leaders[number]
+                timing["start"], timing["end"] = row.start_ticks, end
                 status["last"], status["product"] = number, operation["product"]
                 status["free"] = max(self.data.machines["ready"][machine], end)
                 order["end"] = max(order["end"], end)
                 load, ends = ("run", problem.leaders[number]), {RUN: end, BOTH: end}
-            product = problem.plant.order_named[row.order].product
-            for resource, amount, during in problem.resources.needs_of(
-                product, problem.plant.machine_named[row.machine]
-            ):
+            plant = problem.plant
+            needs = plant.needs_of(plant.order_named[row.order].product, plant.machine_named[row.machine])
+            for resource, amount, during in problem.resources.rows_of(needs):
                 if ends.get(during, now) > now:
                     key = load, resource, during
                     claims[key] = max(claims.get(key, (0, 0)), (amount, ends[during]))
@@ -84,7 +80,7 @@ class Evaluator:
             _enter_history(self.data, state, held)
 
 
-def _empty_state(problem: Problem) -> DecoderState:
+def _empty_state(problem: SearchProblem) -> DecoderState:
     data, count, stages = problem.data, len(problem.data.operations), len(problem.plant.stages)
     timings, machines = np.zeros(count, rows.TIMING), np.zeros(len(data.machines), rows.MACHINE_STATE)
     timings["position"], timings["raised_by"], timings["came"], timings["left"] = UNPLACED, NONE, NEVER, NEVER
@@ -127,11 +123,8 @@ def _empty_state(problem: Problem) -> DecoderState:
 def _empty_profiles(data: ProblemData, room: int) -> tuple[Records, Records]:
     resources = np.zeros(len(data.resources), rows.RESOURCE_STATE)
     first = resources["first"] = resources["at"] = room * np.arange(len(resources))
-    resources["end"], resources["limit"], resources["window"] = (
-        first + 2,
-        first + room,
-        data.resources["first_window"],
-    )
+    resources["end"], resources["limit"] = first + 2, first + room
+    resources["window"] = data.resources["first_window"]
     profile = np.zeros(room * len(resources), rows.BREAKPOINT)
     profile[first], profile[first + 1] = (-NEVER, 0, NONE), (4 * NEVER, 0, NONE)
     return resources, profile

@@ -38,12 +38,10 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
                 best, entry.choice, entry.joins = score, choice, True
         timed = NONE
         if place(data, state, entry, choice):
-            timed, score = (
-                choice,
-                _score(state.machines[mode.machine], timing.end, timing.setup + timing.run, idle, hurry),
-            )
+            timed, work = choice, timing.setup + timing.run
+            score = _score(state.machines[mode.machine], timing.end, work, idle, hurry)
             if data.machines[mode.machine].attached and operation.previous != NONE:
-                score += _BROKEN_WAIT * (data.machines[mode.machine].transport + timing.setup > mode.max_wait)
+                score += _BROKEN_WAIT * (mode.transport + timing.setup > mode.max_wait)
             if score < best:
                 best, entry.choice = score, choice
                 entry.joins = data.machines[mode.machine].max_load > 0 and not may_join
@@ -75,14 +73,9 @@ def _bound(
     if machine.max_load or operation.setup_end != NONE:
         return 0.0
     setup = changeover(data, status, operation, mode)
-    arrival = finished + machine.transport * (finished > 0)
-    return _score(
-        status,
-        latest(status.free + setup, arrival + setup * machine.attached) + run,
-        setup + run,
-        idle,
-        hurry,
-    )
+    arrival = finished + mode.transport * (finished > 0)
+    end = latest(status.free + setup, arrival + setup * machine.attached) + run
+    return _score(status, end, setup + run, idle, hurry)
 
 
 @step
@@ -92,14 +85,5 @@ def _score_of_joining(data: ProblemData, state: DecoderState, operation: Any, ch
     arrival, earliest = ready_to_go(data, state, operation, mode)
     start = max(load.start, arrival + load.setup * data.machines[mode.machine].attached, earliest)
     end = max(load.end, start + max(load.run, state.runs[operation.first_run + choice]))
-    delay = end - load.end
-    return (
-        _score(
-            state.machines[mode.machine],
-            end,
-            delay,
-            state.weights[0].idle,
-            state.orders[operation.order].hurry,
-        )
-        + state.weights[0].patience * delay
-    )
+    delay, weights, hurry = end - load.end, state.weights[0], state.orders[operation.order].hurry
+    return _score(state.machines[mode.machine], end, delay, weights.idle, hurry) + weights.patience * delay

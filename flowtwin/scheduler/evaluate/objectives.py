@@ -1,11 +1,13 @@
 """What a schedule with times costs under an objective, exactly."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from fractions import Fraction
+from typing import cast
 
+from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.data.history import loads_by_machine, setup_lengths
 
@@ -14,10 +16,12 @@ def cost_of(plant: Plant, schedule: Schedule, objective: Objective | str | None)
     """The objective in ticks, and its tie-break: the makespan, or for the makespan the tardiness."""
     weights = objective if isinstance(objective, Objective) else Objective.parse(objective)
     figures = dict.fromkeys(weights._fields, Fraction(0))
-    figures["makespan"] += schedule.makespan_ticks or 0
+    timed = cast(CompleteSchedule, schedule)  # Every method gives its schedule times.
+    figures["makespan"] += timed.makespan_ticks
     if weights.setups:
-        figures["setups"] += sum(setups_of(plant, schedule.operations))
-    for name, end in order_ends(schedule.operations).items():
+        loads = loads_by_machine(plant, timed.operations)
+        figures["setups"] += sum(sum(setup_lengths(plant, *each)) for each in loads.items())
+    for name, end in order_ends(timed.operations).items():
         order = plant.order_named[name]
         if weights.flow_time:
             figures["flow_time"] += order.weight * (end - order.release_ticks)
@@ -30,14 +34,8 @@ def cost_of(plant: Plant, schedule: Schedule, objective: Objective | str | None)
     return total, figures["tardiness" if tuple(weights.terms) == ("makespan",) else "makespan"]
 
 
-def order_ends(operations: Iterable[Operation]) -> dict[str, int]:
+def order_ends(operations: Iterable[CompleteOperation]) -> dict[str, int]:
     ends: dict[str, int] = {}
     for operation in operations:
-        ends[operation.order] = max(ends.get(operation.order, 0), operation.end_ticks or 0)
+        ends[operation.order] = max(ends.get(operation.order, 0), operation.end_ticks)
     return ends
-
-
-def setups_of(plant: Plant, operations: Iterable[Operation]) -> Iterator[int]:
-    """The length of the setup before each load, given each machine's operations in sequence."""
-    for machine, loads in loads_by_machine(plant, operations).items():
-        yield from setup_lengths(plant, machine, loads)

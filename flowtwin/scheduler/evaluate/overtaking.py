@@ -5,11 +5,11 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.kernels.arrays import Ints, Records, ints
 
 
-def forced_arcs(problem: Problem, entries: Records) -> list[tuple[int, int]]:
+def forced_arcs(problem: SearchProblem, entries: Records) -> list[tuple[int, int]]:
     """Pairs of lots with work left, of which the first has begun on a machine ahead of the second."""
     operations, lots = problem.data.operations, problem.data.lots
     loads = defaultdict[int, dict[int | None, list[int]]](dict)

@@ -27,11 +27,8 @@ def place_as(data: ProblemData, state: DecoderState, entry: Any, choice: int, sp
     mode = data.modes[operation.first_mode + choice]
     on, machine, status = mode.machine, data.machines[mode.machine], state.machines[mode.machine]
     has_begun, holds_tool = special and operation.setup_end != NONE, special and mode.holds_tool != 0
-    free, setup, run = (
-        status.free,
-        changeover(data, status, operation, mode),
-        state.runs[operation.first_run + choice],
-    )
+    free, setup = status.free, changeover(data, status, operation, mode)
+    run = state.runs[operation.first_run + choice]
     sent, earliest = ready_to_go(data, state, operation, mode)
     least_end, claims = entry.least_end, state.cursor[0].claims
     if special:
@@ -42,10 +39,8 @@ def place_as(data: ProblemData, state: DecoderState, entry: Any, choice: int, sp
         if machine.max_load:
             setup = max(timing.least_setup, _after_load(data, state, status.last, operation, mode))
             run = max(timing.least_run, run)
-        earliest, least_end = (
-            max(earliest, timing.least_start, operation.pinned_start),
-            max(least_end, timing.least_end),
-        )
+        earliest = max(earliest, timing.least_start, operation.pinned_start)
+        least_end = max(least_end, timing.least_end)
     if max(free, sent) >= NEVER:
         return False
     timing.machine, timing.mode, timing.leader = on, operation.first_mode + choice, entry.operation
@@ -74,11 +69,8 @@ def place_as(data: ProblemData, state: DecoderState, entry: Any, choice: int, sp
         if machine.attached and not has_begun:
             setup_start, setup_end = _fit(data, state, mode, SETUP, max(begin, arrival), setup, special)
         start, end = _fit(data, state, mode, RUN, max(begin, setup_end, arrival, earliest), run, special)
-        timing.setup_start, timing.start, timing.end = (
-            setup_start if setup or has_begun else start,
-            start,
-            end,
-        )
+        timing.setup_start = setup_start if setup or has_begun else start
+        timing.start, timing.end = start, end
         if not holds_tool or end >= NEVER:
             break
         retry = tool_clash(data, state, mode, max(timing.setup_start, data.rules[0].now), end)
@@ -126,7 +118,7 @@ def ready_to_go(data: ProblemData, state: DecoderState, operation: Any, mode: An
     """When the lot would arrive if no buffer held it up, and when its shortest wait is over."""
     if operation.previous != NONE:
         finished = state.timings[operation.previous].end
-        return finished + data.machines[mode.machine].transport, finished + mode.min_wait
+        return finished + mode.transport, finished + mode.min_wait
     order = data.orders[operation.order]
     arrival = order.release
     for index in range(order.first_predecessor, order.end_predecessor):
@@ -148,10 +140,9 @@ def take_in(data: ProblemData, state: DecoderState, operation: int, sent: int, b
         return sent  # The lot stays on its machine.
     if machine.staffed_intake:
         timing.call = next_open(state.calendars, timing.machine, max(timing.call, finished.end))
-    timing.came = (
-        departure(data, state, previous, machine.stage, timing.call) if machine.transport else finished.end
-    )
-    return max(timing.call, timing.came + machine.transport)
+    transport = data.modes[timing.mode].transport
+    timing.came = departure(data, state, previous, machine.stage, timing.call) if transport else finished.end
+    return max(timing.call, timing.came + transport)
 
 
 @inlined
@@ -194,11 +185,8 @@ def join(data: ProblemData, state: DecoderState, entry: Any, choice: int) -> tup
     mode = data.modes[operation.first_mode + choice]
     timing.leader = state.timings[state.machines[mode.machine].last].leader
     leader = state.timings[timing.leader]
-    timing.machine, timing.mode, timing.machine_calls = (
-        mode.machine,
-        operation.first_mode + choice,
-        leader.machine_calls,
-    )
+    timing.machine, timing.mode = mode.machine, operation.first_mode + choice
+    timing.machine_calls = leader.machine_calls
     timing.setup, timing.run = leader.setup, leader.run
     timing.setup_start, timing.start, timing.end = leader.setup_start, leader.start, leader.end
     sent, earliest = ready_to_go(data, state, operation, mode)

@@ -6,10 +6,10 @@ from itertools import count
 
 import numpy as np
 
+from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
-from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.data.numbering import machines_of
-from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records
@@ -20,7 +20,7 @@ _MOST_YEARS = 50
 
 
 def decode_exactly(
-    problem: Problem,
+    problem: SearchProblem,
     sequence: Records,
     quantities: Ints,
     most_retries: int = PATIENT,
@@ -35,24 +35,21 @@ def decode_exactly(
         end = int(evaluator.state.timings["end"][evaluator.state.timings["end"] < NEVER].max(initial=0))
         if end <= problem.horizon or not problem.data.rules["has_calendars"][0]:
             return evaluator, solution
-        problem = problem.with_horizon(checked_horizon(problem, 2 * end))
+        _check_horizon(problem)
+        problem = problem.with_horizon(2 * end)
 
 
-def checked_horizon(problem: Problem, horizon: int) -> int:
+def _check_horizon(problem: SearchProblem) -> None:
     clock = problem.plant.clock
-    if (
-        clock
-        and problem.plant.shifts
-        and problem.horizon * clock.tick.total_seconds() > _MOST_YEARS * 366 * 86400
-    ):
+    seconds = problem.horizon * clock.tick.total_seconds() if clock and problem.plant.shifts else 0
+    if seconds > _MOST_YEARS * 366 * 86400:
         raise NoScheduleError(
             f"The work does not end within {_MOST_YEARS} years of shifts. Check the times and their unit, "
             "and that machines and the people whom they need are there at the same hours."
         )
-    return horizon
 
 
-def _resized(problem: Problem, quantities: Ints) -> Problem:
+def _resized(problem: SearchProblem, quantities: Ints) -> SearchProblem:
     data = problem.data
     changed = np.flatnonzero(quantities != data.lots["quantity"]).tolist()
     if not changed:
@@ -66,7 +63,7 @@ def _resized(problem: Problem, quantities: Ints) -> Problem:
     return replace(problem, data=data._replace(lots=lots, runs=runs))
 
 
-def schedule_of(evaluator: Evaluator, solution: Solution) -> Schedule:
+def schedule_of(evaluator: Evaluator, solution: Solution) -> CompleteSchedule:
     """The schedule of the solution that the evaluator decoded last, with rows machine by machine."""
     assert solution.cost != INFEASIBLE
     problem, machines = evaluator.problem, machines_of(evaluator.problem.plant)
@@ -85,16 +82,14 @@ def schedule_of(evaluator: Evaluator, solution: Solution) -> Schedule:
             loads[machine.name] += leader == number and not (begun and begun.load)
             load = (begun and begun.load) or loads[machine.name]
         name = problem.plant.orders[order].name, machine.name, machine.stage, batches[lot], quantities[lot]
-        rows.append(
-            Operation._make((*name, *times, begun and begun.begun, problem.steps[number].number, load))
-        )
+        step = problem.steps[number].number
+        rows.append(CompleteOperation._make((*name, *times, begun and begun.begun, step, load)))
     rows.sort(key=lambda row: problem.routes.machines[row.machine])
-    return Schedule(
-        tuple(rows), max((row.end_ticks or 0 for row in rows), default=0), now_ticks=problem.now_ticks
-    )
+    makespan = max((row.end_ticks for row in rows), default=0)
+    return CompleteSchedule(tuple(rows), makespan, now_ticks=problem.now_ticks)
 
 
-def _batches(problem: Problem, lots_by_start: list[int]) -> dict[int, int | None]:
+def _batches(problem: SearchProblem, lots_by_start: list[int]) -> dict[int, int | None]:
     """Each lot's batch number. Lots that are not settled take the free ones in the order of their starts."""
     orders = problem.data.lots["order"].tolist()
     batches = {number: lot.batch for number, lot in enumerate(problem.lots) if lot.is_settled}

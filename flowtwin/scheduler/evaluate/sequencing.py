@@ -9,9 +9,9 @@ import numpy as np
 
 from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.data.history import loads_by_machine
-from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.data.problem_data import ProblemData
-from flowtwin.scheduler.data.solution import sequence_of
+from flowtwin.scheduler.data.solution import ENTRY
 from flowtwin.scheduler.evaluate.decoder import extend
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.evaluate.overtaking import forced_arcs, tangles
@@ -22,7 +22,7 @@ from flowtwin.scheduler.kernels.compiling import tight_kernel
 from flowtwin.scheduler.kernels.references import by_reference
 
 
-def entries_of(problem: Problem, rows: Sequence[Operation]) -> Records:
+def entries_of(problem: SearchProblem, rows: Sequence[Operation]) -> Records:
     """The entries of the open rows, machine by machine. Without stated starts, row numbers stand in."""
     rows = [row for row in rows if row.begun != "run"]
     is_timed = all(row.start_ticks is not None for row in rows)
@@ -40,10 +40,10 @@ def entries_of(problem: Problem, rows: Sequence[Operation]) -> Records:
                     found.append(
                         (operation, choice, row is not load[0], problem.routes.machines[machine], start, 0)
                     )
-    return np.array(found, dtype=sequence_of(ints([])).dtype)
+    return np.array(found, dtype=ENTRY)
 
 
-def in_order(problem: Problem, entries: Records, urgency: Floats | Ints) -> Records | None:
+def in_order(problem: SearchProblem, entries: Records, urgency: Floats | Ints) -> Records | None:
     """The entries by urgency, as far as routes, `after` and the machines allow, or None for a circle."""
     operations = problem.data.operations[entries["operation"]]
     at = {operation: index for index, operation in enumerate(entries["operation"].tolist())}
@@ -66,7 +66,7 @@ def in_order(problem: Problem, entries: Records, urgency: Floats | Ints) -> Reco
     return entries[found] if len(found) == len(entries) else None
 
 
-def order_arcs(problem: Problem) -> Iterator[tuple[int, int]]:
+def order_arcs(problem: SearchProblem) -> Iterator[tuple[int, int]]:
     """The pairs of orders of which the second comes `after` the first."""
     predecessors = problem.data.predecessors.tolist()
     spans = problem.data.orders[["first_predecessor", "end_predecessor"]].tolist() if predecessors else []
@@ -99,13 +99,13 @@ def topological(
     return list(found)
 
 
-def lot_starts(problem: Problem, entries: Records) -> Floats:
+def lot_starts(problem: SearchProblem, entries: Records) -> Floats:
     """The mean start of each entry's lot."""
     lots = problem.data.operations["lot"][entries["operation"]]
     return (np.bincount(lots, entries["start"].astype(np.float64)) / np.bincount(lots).clip(1))[lots]
 
 
-def lot_by_lot(problem: Problem, entries: Records) -> Records:
+def lot_by_lot(problem: SearchProblem, entries: Records) -> Records:
     """The entries in one order of the lots, which cannot jam, as near to the given sequences as may be."""
     operations, lot_count = problem.data.operations, len(problem.lots)
     lots = operations["lot"][entries["operation"]]
@@ -144,7 +144,7 @@ def lot_by_lot(problem: Problem, entries: Records) -> Records:
     return entries[np.lexsort([entries["operation"], rank[lots]])]
 
 
-def _as_history_demands(problem: Problem, entries: Records, rank: Ints) -> Ints:
+def _as_history_demands(problem: SearchProblem, entries: Records, rank: Ints) -> Ints:
     """Ranks the lots to suit history. Of those in a tangle the furthest is first, as it may block."""
     arcs, operations = forced_arcs(problem, entries), problem.data.operations
     if all(rank[one] < rank[other] for one, other in arcs):

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.jams import way_out
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.data.building import problem_of
-from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import MOST_RETRIES, Evaluator
 from flowtwin.scheduler.evaluate.limits import broken_limits, faults
@@ -25,7 +26,9 @@ class DeadlockError(NoScheduleError):
     """Lots and machines wait for each other, so that the line comes to a halt."""
 
 
-def timetable(plant: Plant, operations: Sequence[Operation], now_ticks: int | None = None) -> Schedule:
+def timetable(
+    plant: Plant, operations: Sequence[Operation], now_ticks: int | None = None
+) -> CompleteSchedule:
     """Times the decisions: the order, batch, quantity and machine of each row, in the machines' sequences.
 
     Those that have `begun` keep their times. The others are as early as the rules allow, and get shared
@@ -33,8 +36,7 @@ def timetable(plant: Plant, operations: Sequence[Operation], now_ticks: int | No
     """
     problem = _settled(plant, operations, now_ticks)
     entries = entries_of(problem, operations)
-    barred = (entries["choice"] == NONE) | ~_is_allowed(problem, entries)
-    if len(entries) != problem.size or barred.any():
+    if len(entries) != problem.size or _is_barred(problem, entries).any():
         raise NoScheduleError("These decisions do not put every operation on a machine that may take it.")
     decoded = keeping_sequences(problem, entries)
     if decoded is None:
@@ -46,7 +48,7 @@ def timetable(plant: Plant, operations: Sequence[Operation], now_ticks: int | No
 
 def repair(
     plant: Plant, operations: Sequence[Operation], now_ticks: int | None = None, *, keeps_limits: bool = False
-) -> Schedule:
+) -> CompleteSchedule:
     """Times the decisions as `timetable` does, but gives up some where they jam or break a limit.
 
     Orders without rows come last. A limit that it cannot keep stays broken for the twin to name, or with
@@ -59,10 +61,9 @@ def repair(
     return schedule_of(evaluator, solution)
 
 
-def _settled(plant: Plant, operations: Sequence[Operation], now_ticks: int | None) -> Problem:
+def _settled(plant: Plant, operations: Sequence[Operation], now_ticks: int | None) -> SearchProblem:
     settled = {(row.order, row.batch) for row in operations}
-    problem = problem_of(plant, Objective.parse("makespan"), operations, now_ticks, settled=settled)
-    return problem.with_horizon(2 * max((row.end_ticks or 0 for row in operations), default=0))
+    return problem_of(plant, Objective.parse("makespan"), operations, now_ticks, settled=settled)
 
 
 def _faults(decoded: Decoded) -> float:
@@ -73,14 +74,12 @@ def _rank(decoded: Decoded | None) -> tuple[float, ...]:
     return (_faults(decoded), *decoded[1].cost) if decoded else (np.inf, *INFEASIBLE)
 
 
-def _is_allowed(problem: Problem, entries: Records) -> Records:
-    return (
-        problem.data.runs[problem.data.operations["first_run"][entries["operation"]] + entries["choice"]]
-        != NONE
-    )
+def _is_barred(problem: SearchProblem, entries: Records) -> Records:
+    runs = problem.data.runs[problem.data.operations["first_run"][entries["operation"]] + entries["choice"]]
+    return (entries["choice"] == NONE) | (runs == NONE)
 
 
-def keeping_sequences(problem: Problem, entries: Records) -> Decoded | None:
+def keeping_sequences(problem: SearchProblem, entries: Records) -> Decoded | None:
     """The first way of placing the entries that keeps all limits, or else the best. None if all jam."""
     best = None
     for sequence in _placing_orders(problem, entries):
@@ -92,7 +91,7 @@ def keeping_sequences(problem: Problem, entries: Records) -> Decoded | None:
     return best
 
 
-def _placing_orders(problem: Problem, entries: Records) -> Iterator[Records]:
+def _placing_orders(problem: SearchProblem, entries: Records) -> Iterator[Records]:
     by_time = in_order(problem, entries, entries["start"])
     if by_time is None:
         return
@@ -105,9 +104,8 @@ def _placing_orders(problem: Problem, entries: Records) -> Iterator[Records]:
             if end <= problem.horizon or not problem.data.rules["has_calendars"][0]:
                 yield np.concatenate([entries[~is_used], sequence])
                 break
-            problem = decode_exactly(problem, sequence, problem.data.lots["quantity"])[
-                0
-            ].problem.with_horizon(2 * end)
+            exact, _ = decode_exactly(problem, sequence, problem.data.lots["quantity"])
+            problem = exact.problem.with_horizon(2 * end)
     yield by_time
     if (by_lot := in_order(problem, entries, lot_starts(problem, entries))) is not None:
         yield by_lot
@@ -115,7 +113,7 @@ def _placing_orders(problem: Problem, entries: Records) -> Iterator[Records]:
         yield from _around_the_given(problem, entries)
 
 
-def _around_the_given(problem: Problem, entries: Records) -> Iterator[Records]:
+def _around_the_given(problem: SearchProblem, entries: Records) -> Iterator[Records]:
     """Orders of placing with new lots last, and spare lots first, since `after` waits for them too."""
     lots, is_given = problem.data.lots, entries["machine"] != NONE
     is_spare = lots["quantity"][problem.data.operations["lot"][entries["operation"]]] == 0
@@ -127,18 +125,15 @@ def _around_the_given(problem: Problem, entries: Records) -> Iterator[Records]:
             yield np.concatenate([spares, sequence, new])
 
 
-def repaired(problem: Problem, entries: Records) -> Decoded:
+def repaired(problem: SearchProblem, entries: Records) -> Decoded:
     """Decodes the entries, giving up decisions if need be. Operations that they lack come last."""
     lacking = sequence_of(ints(np.setdiff1d(np.arange(problem.size), entries["operation"])))
     lacking["start"] = entries["start"].max(initial=0) + 1 + np.arange(len(lacking))
     entries = np.concatenate([entries, lacking])
-    barred = (entries["choice"] == NONE) | ~_is_allowed(problem, entries)
+    barred = _is_barred(problem, entries)
     entries["choice"][barred] = entries["machine"][barred] = NONE
-    best = (
-        None
-        if problem.plant.settings.permutation or len(lacking) == len(entries)
-        else keeping_sequences(problem, entries)
-    )
+    starts_over = problem.plant.settings.permutation or len(lacking) == len(entries)
+    best = None if starts_over else keeping_sequences(problem, entries)
     if best is None or _faults(best):
         for sequence, loads_alone in _looser(problem, entries):
             decoded = decode_exactly(
@@ -155,7 +150,7 @@ def repaired(problem: Problem, entries: Records) -> Decoded:
     return best
 
 
-def _looser(problem: Problem, entries: Records) -> Iterator[tuple[Records, bool]]:
+def _looser(problem: SearchProblem, entries: Records) -> Iterator[tuple[Records, bool]]:
     """Ever looser sequences: with one order of the lots, then no shared loads, then machines chosen anew."""
     by_lot = lot_by_lot(problem, entries)
     lots = problem.data.operations["lot"]
@@ -191,7 +186,7 @@ def _looser(problem: Problem, entries: Records) -> Iterator[tuple[Records, bool]
     yield from ((sequence, True) for sequence in cleared)
 
 
-def _floor_cleared_first(problem: Problem, by_lot: Records) -> Iterator[Records]:
+def _floor_cleared_first(problem: SearchProblem, by_lot: Records) -> Iterator[Records]:
     """Sequences in which the lots that stand on machines first get out of each other's way."""
     moves = way_out(problem.plant, problem.history.values()).moves
     if not moves:

@@ -13,7 +13,7 @@ from flowtwin.scheduler.fast.entry_sequence.construction import (
 from flowtwin.scheduler.fast.entry_sequence.entry_search import EntrySearch
 from flowtwin.scheduler.fast.entry_sequence.list_decoder import Priorities
 from flowtwin.scheduler.fast.entry_sequence.lot_splitting import split_into_lots
-from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, GridSolution, grid_of
+from flowtwin.scheduler.fast.grid.grid import Grid, GridCost, GridSolution, grid_of
 from flowtwin.scheduler.fast.parallel.fifo_decoder import is_fifo_line
 from flowtwin.scheduler.fast.parallel.fifo_search import FifoSearch
 from flowtwin.scheduler.fast.paths.path_search import COLD_START, HOT_START, Cooling, PathSearch

@@ -1,10 +1,11 @@
 """Which fast search, if any, suits a plant. Each lists the features and objectives that it accepts."""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from flowtwin.model.network import Step
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.features import Feature, features_of
@@ -36,13 +37,16 @@ def _buffers(plant: Plant) -> set[int | None]:
     return {stage.buffer for stage in plant.stages[1:]}
 
 
+def _later_steps(plant: Plant) -> Iterator[Step]:
+    return (step for order in plant.orders for step in plant.network.route(order.product)[1:])
+
+
 def _never_waits(plant: Plant) -> bool:
-    later = [machines[0] for machines in plant.machines_at.values()][1:]
     return (
-        bool(later)
+        len(plant.stages) > 1
         and _is_flow_shop(plant)
         and _lot_count(plant) <= _MOST_LOTS_IN_A_TOUR
-        and all(plant.waits(order.product, machine)[1] == 0 for order in plant.orders for machine in later)
+        and all(mode.arcs.max_wait == 0 for step in _later_steps(plant) for mode in step.modes)
     )
 
 
@@ -54,14 +58,12 @@ def _keeps_sequence(plant: Plant) -> bool:
 
 def _is_job_shop(plant: Plant) -> bool:
     """Whether the plant has routes, every run takes time, and no step's lag depends on its machine."""
-    from flowtwin.scheduler.fast.job_shop.problem import delays
-
     operations = sum(order.lot_counts[0] * len(plant.route(order.product)) for order in plant.orders)
     return (
         any(row.step is not None for row in plant.times)
         and operations <= _MOST_OPERATIONS_IN_A_JOB_SHOP
         and all(row.time or row.fixed for row in plant.times)
-        and all(len(delay) == 1 for order in plant.orders for delay in delays(plant, order.product)[1:])
+        and all(len({mode.arcs.least_lag for mode in step.modes}) == 1 for step in _later_steps(plant))
     )
 
 

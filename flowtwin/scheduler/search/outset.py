@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.lots import LotName, cut_for_pins
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.data.building import problem_of
-from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.evaluate.limits import broken_limits, faults, overruns
@@ -19,7 +21,7 @@ from flowtwin.scheduler.evaluate.schedules import decode_exactly, schedule_of
 from flowtwin.scheduler.evaluate.sequencing import entries_of, in_order, lot_starts
 from flowtwin.scheduler.evaluate.timetable import DeadlockError, Decoded, repaired
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints
-from flowtwin.scheduler.params import OperationKey, SolveParams
+from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.search.around_pins import around_pins, missed_pins
 from flowtwin.scheduler.search.warm_start import usable_rows
 
@@ -33,13 +35,13 @@ class Freedom(NamedTuple):
 
 
 class Outset(NamedTuple):
-    problem: Problem
+    problem: SearchProblem
     solution: Solution  # the decisions of the start, with lots that it lacks at the end
     freedom: Freedom
     new_lots: Ints  # those that the start lacks, or calls new
 
 
-def fresh_problem(plant: Plant, params: SolveParams) -> Problem:
+def fresh_problem(plant: Plant, params: SolveParams) -> SearchProblem:
     """The plant's problem with as few lots as can be, and nothing decided."""
     problem = problem_of(plant, params.weights)
     return (
@@ -78,7 +80,7 @@ def _keeping_pins(outset: Outset) -> tuple[Outset, set[str]]:
 
 def _fixed_lots(params: SolveParams, rows: Sequence[Operation]) -> dict[LotName, int]:
     return {
-        (row.order, row.batch): row.quantity or 0 for row in rows if row.begun or _key(row) in params.frozen
+        (row.order, row.batch): row.quantity or 0 for row in rows if row.begun or row.key in params.frozen
     }
 
 
@@ -101,7 +103,7 @@ def _outset(
     """The outset that the rows decide. `lots` give the sizes of further lots, and nothing else."""
     now_ticks = params.start.now_ticks if params.start else None
     keeps_lots = params.max_moves is not None
-    settled = {(row.order, row.batch) for row in rows if keeps_lots or _key(row) in params.frozen}
+    settled = {(row.order, row.batch) for row in rows if keeps_lots or row.key in params.frozen}
     problem = problem_of(
         plant,
         params.weights,
@@ -111,7 +113,6 @@ def _outset(
         spares=True,
         deadlines=params.deadlines,
     )
-    problem = problem.with_horizon(2 * max((row.end_ticks or 0 for row in rows), default=0))
     entries = entries_of(problem, rows)
     evaluator, solution = repaired(problem, entries)
     if params.deadlines and solution.cost.broken:
@@ -130,7 +131,7 @@ def _outset(
     return Outset(problem, by_lots(problem, solution, first) if rows else solution, freedom, ints(new_lots))
 
 
-def _with_room(evaluator: Evaluator) -> Problem:
+def _with_room(evaluator: Evaluator) -> SearchProblem:
     """The evaluator's problem, with calendars for all the time that a search is likely to use."""
     problem, due = evaluator.problem, evaluator.data.orders["due"]
     waits_until = int(due[due < NEVER].max(initial=0)) if problem.objective.earliness else 0
@@ -149,12 +150,8 @@ def _with_missed_pins_moved(evaluator: Evaluator, solution: Solution) -> Decoded
     return decode_exactly(moved, solution.sequence, solution.quantities)
 
 
-def _key(row: Operation) -> OperationKey:
-    return row.order, row.batch, row.stage, row.step
-
-
-def _numbers(problem: Problem, rows: Sequence[Operation], keys: frozenset[OperationKey]) -> Ints:
-    numbers = (problem.operation_of(row) for row in rows if _key(row) in keys and row.begun != "run")
+def _numbers(problem: SearchProblem, rows: Sequence[Operation], keys: frozenset[OperationKey]) -> Ints:
+    numbers = (problem.operation_of(row) for row in rows if row.key in keys and row.begun != "run")
     return ints([number for number in numbers if number is not None])
 
 
@@ -163,7 +160,7 @@ def _machine_firsts(entries: Records) -> Ints:
     return ints(np.repeat(begins, np.diff([*begins, len(entries)])))
 
 
-def _fixed_front(problem: Problem, sequence: Records, frozen: Ints) -> int:
+def _fixed_front(problem: SearchProblem, sequence: Records, frozen: Ints) -> int:
     """How many entries stay. Under `permutation`, frozen and begun lots stay as a whole."""
     is_fixed, lot_of = np.isin(sequence["operation"], frozen), problem.data.operations["lot"]
     if problem.plant.settings.permutation:
@@ -171,7 +168,7 @@ def _fixed_front(problem: Problem, sequence: Records, frozen: Ints) -> int:
     return int(np.flatnonzero(is_fixed).max(initial=-1)) + 1
 
 
-def by_lots(problem: Problem, solution: Solution, first: int) -> Solution:
+def by_lots(problem: SearchProblem, solution: Solution, first: int) -> Solution:
     """The same sequences with each lot's operations close together for the moves, if that is free."""
     if problem.plant.settings.permutation:
         return solution
@@ -188,7 +185,7 @@ def by_lots(problem: Problem, solution: Solution, first: int) -> Solution:
     return found if found.cost <= solution.cost else solution
 
 
-def schedule_for(problem: Problem, sequence: Records, quantities: Ints) -> Schedule:
+def schedule_for(problem: SearchProblem, sequence: Records, quantities: Ints) -> CompleteSchedule:
     evaluator, solution = decode_exactly(problem, sequence, quantities)
     if solution.cost == INFEASIBLE:
         raise DeadlockError("No schedule was found in which all work can be done.")

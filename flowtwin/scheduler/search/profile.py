@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.numbering import transports_of
+from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.evaluate.sequencing import order_arcs, topological
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
 
@@ -14,7 +15,7 @@ _SAMPLE = 48
 
 @dataclass(frozen=True)
 class Profile:
-    problem: Problem
+    problem: SearchProblem
 
     @cached_property
     def _modes(self) -> tuple[Ints, Ints, Floats]:
@@ -121,7 +122,7 @@ class Profile:
     @cached_property
     def lead_times(self) -> Floats:
         """About how long each lot takes through an empty line."""
-        transport = self.problem.data.machines["transport"][self.problem.data.first_machine[:-1]]
+        transport = transports_of(self.problem.plant)
         return (self.runs + (self.runs > 0) * transport).sum(axis=1)
 
     @cached_property

@@ -1,12 +1,13 @@
 """Which of a schedule's decisions can be taken over for a plant, which may have changed since."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 
 from flowtwin.model.errors import InputError, NoScheduleError
-from flowtwin.model.lots import remainder_sizes
+from flowtwin.model.lots import remainder_sizes, sizes_in
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.scheduler.data.history import by_stated_times
 from flowtwin.scheduler.evaluate.timetable import repair
 
 
@@ -25,12 +26,8 @@ def usable_rows(plant: Plant, start: Schedule | None) -> list[Operation]:
     """The start's rows of the orders whose lots still fit the plant. History has to fit."""
     if start is None:
         return []
-    rows = list(start.operations)
-    if all(row.start_ticks is not None for row in rows):
-        rows.sort(key=lambda row: (not row.begun, row.start_ticks, row.end_ticks or 0))
-    sizes: defaultdict[str, dict[int | None, int]] = defaultdict(dict)
-    for row in rows:
-        sizes[row.order][row.batch] = row.quantity or 0
+    rows = by_stated_times(start.operations, begun_first=True)
+    sizes = sizes_in(rows)
     begun = {(row.order, row.batch) for row in rows if row.begun}
     has_run = {(row.order, row.batch) for row in rows if row.begun == "run"}
 

@@ -7,7 +7,7 @@ import pytest
 
 from flowtwin.scheduler.fast.entry_sequence.construction import campaigns_side_by_side, dispatching_rules
 from flowtwin.scheduler.fast.entry_sequence.entry_search import EntrySearch
-from flowtwin.scheduler.fast.grid.problem import grid_of
+from flowtwin.scheduler.fast.grid.grid import grid_of
 from flowtwin.scheduler.fast.parallel.fifo_decoder import is_fifo_line
 from flowtwin.scheduler.fast.parallel.fifo_search import FifoSearch
 from flowtwin.scheduler.fast.paths.path_search import HOT_START, PathSearch

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from flowtwin.scheduler.fast.grid.problem import grid_of
+from flowtwin.scheduler.fast.grid.grid import grid_of
 from flowtwin.scheduler.fast.grid.sequences import sequences_of
 from flowtwin.scheduler.fast.permutation.beam_search import BeamSearch
 from flowtwin.scheduler.fast.permutation.blocking_search import BlockingBeamSearch

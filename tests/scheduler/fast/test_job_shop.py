@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from flowtwin.scheduler.fast.job_shop.memetic_search import MemeticSearch
-from flowtwin.scheduler.fast.job_shop.problem import BEFORE, job_shop_of
+from flowtwin.scheduler.fast.job_shop.shop import BEFORE, job_shop_of
 from flowtwin.scheduler.kernels.arrays import NONE
 from flowtwin.scheduler.kernels.rng import seeded
 from tests.plants import tiny_plant

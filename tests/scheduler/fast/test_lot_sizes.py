@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 
 from flowtwin.scheduler.fast.entry_sequence.lot_splitting import split_into_lots
+from flowtwin.scheduler.fast.grid.grid import grid_of
 from flowtwin.scheduler.fast.grid.lots import lots_of
-from flowtwin.scheduler.fast.grid.problem import grid_of
 from flowtwin.scheduler.fast.paths.path_search import COLD_START, HOT_START
 from flowtwin.scheduler.fast.paths.path_sizing import SizingPathSearch
 from flowtwin.scheduler.fast.paths.track_search import TRACK_COOLING, TrackSearch, on_tracks

@@ -70,7 +70,11 @@ def test_the_running_cost_is_that_of_a_fresh_decode_after_every_kind_of_move():
     made, features = Counter(), set()
 
     @settings(
-        max_examples=120, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+        max_examples=120,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
     )
     @given(plants(EVERY_RULE), st.booleans(), st.booleans(), st.integers(0, 1000))
     def check(plant, is_replan, has_window, seed):

@@ -154,7 +154,7 @@ class Optimiser:
     def _timed(self, v: Variables, solved: cp_model.CpSolver) -> list[Schedule]:
         """The decoder's times leave no needless waits, but the model's may make better use of the rules."""
         own = schedule_of(v, solved.value)
-        found = []
+        found: list[Schedule] = []
         with suppress(NoScheduleError):
             found.append(timetable(self._plant, own.operations))
         return found if v.problem.buffered else [*found, own]

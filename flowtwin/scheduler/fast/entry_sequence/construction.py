@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flowtwin.scheduler.fast.entry_sequence.list_decoder import Priorities, priorities_of
-from flowtwin.scheduler.fast.grid.problem import Grid, GridSolution
+from flowtwin.scheduler.fast.grid.grid import Grid, GridSolution
 from flowtwin.scheduler.fast.grid.sequences import sequences_of
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
 

@@ -8,9 +8,9 @@ import numpy as np
 from flowtwin.scheduler.fast.cooling import cooled
 from flowtwin.scheduler.fast.entry_sequence.list_decoder import ListState, Priorities, decode, list_state_for
 from flowtwin.scheduler.fast.entry_sequence.resizing import resize_an_order
+from flowtwin.scheduler.fast.grid.grid import Grid, GridCost, GridSolution
 from flowtwin.scheduler.fast.grid.line import Line
 from flowtwin.scheduler.fast.grid.lots import Lots
-from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, GridSolution
 from flowtwin.scheduler.fast.grid.sequences import Sequences, copy_sequences
 from flowtwin.scheduler.fast.grid.sizing import Sizing, resize
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, copy_values, shift

@@ -6,8 +6,8 @@ another has as long a lot, so a search that changes one order at a time stays wi
 
 import numpy as np
 
+from flowtwin.scheduler.fast.grid.grid import Grid
 from flowtwin.scheduler.fast.grid.lots import Lots
-from flowtwin.scheduler.fast.grid.problem import Grid
 from flowtwin.scheduler.fast.grid.sizing import Sizing, resize
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints
 from flowtwin.scheduler.kernels.compiling import tight_kernel

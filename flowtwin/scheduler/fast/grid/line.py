@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.model.plant import Plant
-from flowtwin.scheduler.data.numbering import machines_of, products_of
+from flowtwin.scheduler.data.numbering import machines_of, products_of, transports_of
 from flowtwin.scheduler.data.setup_arrays import setup_arrays
 from flowtwin.scheduler.kernels.arrays import NONE, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined
@@ -48,7 +48,7 @@ def line_of(plant: Plant) -> Line:
             [NONE if m.initial_product is None else products[m.initial_product] for m in machines]
         ),
         attached=ints([plant.setup_mode(stage.name) == "attached" for stage in plant.stages]),
-        transport=ints([stage.transport_ticks for stage in plant.stages]),
+        transport=transports_of(plant),
         setup_kind=setups.kind,
         setup_row=setups.row,
         setup=setups.matrices,

@@ -7,7 +7,7 @@ import numpy as np
 
 from flowtwin.model.lots import fewest_lots
 from flowtwin.model.plant import Plant
-from flowtwin.scheduler.data.numbering import machines_of, products_of
+from flowtwin.scheduler.data.numbering import machine_numbers, products_of, runs_along
 from flowtwin.scheduler.fast.grid.line import Line
 from flowtwin.scheduler.kernels.arrays import NONE, Ints, ints
 
@@ -51,18 +51,12 @@ def lots_of(plant: Plant, line: Line, sizes: Sequence[Sequence[int]] | None = No
 
 
 def _run_table(plant: Plant, lots: Sequence[tuple[str, int]]) -> Ints:
-    """[lot, machine], for lots given as (product, quantity)."""
-    machines = machines_of(plant)
-    distinct = {lot: number for number, lot in enumerate(dict.fromkeys(lots))}
-    special = {row.machine for row in plant.times}
-    columns: dict[object, list[int]] = {}
-    table = np.empty((len(distinct), len(machines)), dtype=np.int64)
-    for number, machine in enumerate(machines):
-        alike = machine.name if machine.name in special else (machine.stage, machine.speed)
-        if alike not in columns:
-            columns[alike] = [
-                plant.run_ticks(product, machine, quantity) if plant.time_row(product, machine) else NONE
-                for product, quantity in distinct
-            ]
-        table[:, number] = columns[alike]
+    """The runs [lot, machine] of lots that are given as a product and a quantity."""
+    numbers, distinct = machine_numbers(plant), {lot: row for row, lot in enumerate(dict.fromkeys(lots))}
+    table = np.full((len(distinct), len(numbers)), NONE, dtype=np.int64)
+    for (product, quantity), row in distinct.items():
+        route = plant.network.route(product)
+        table[row, [numbers[each.name] for step in route for each in step.machines]] = runs_along(
+            route, quantity
+        )
     return table[ints([distinct[lot] for lot in lots])]

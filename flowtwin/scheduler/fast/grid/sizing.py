@@ -7,7 +7,7 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.scheduler.data.numbering import machines_of, products_of
+from flowtwin.scheduler.data.numbering import machine_numbers, products_of
 from flowtwin.scheduler.fast.grid.lots import Lots
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, ints
 from flowtwin.scheduler.kernels.compiling import inlined
@@ -34,14 +34,13 @@ def sizing_of(plant: Plant, lots: Lots) -> Sizing:
     end = np.searchsorted(lots.order, lots.order, side="right")
     smallest, largest = ints([size[0] for size in sizes]), ints([size[-1] for size in sizes])
     open_lots = np.flatnonzero((end - first > 1) & (largest > smallest))
-    products, machines = products_of(plant), machines_of(plant)
+    products, machines = products_of(plant), machine_numbers(plant)
     per_lot, per_unit = np.zeros((2, len(products), len(machines)))
     for product in {plant.orders[order].product for order in lots.order[open_lots].tolist()}:
-        for number, machine in enumerate(machines):
-            if row := plant.time_row(product, machine):
-                ticks = TICKS_PER_UNIT / float(machine.speed)
-                per_lot[products[product], number] = float(row.fixed) * ticks
-                per_unit[products[product], number] = float(row.time) * ticks
+        for mode in (mode for step in plant.network.route(product) for mode in step.modes):
+            cells = products[product], [machines[machine.name] for machine in mode.machines]
+            ticks = TICKS_PER_UNIT / float(mode.machines[0].speed)
+            per_lot[cells], per_unit[cells] = float(mode.row.fixed) * ticks, float(mode.row.time) * ticks
     return Sizing(
         ints(open_lots), ints(first), ints(end), smallest, largest, lots.visits.copy(), per_lot, per_unit
     )

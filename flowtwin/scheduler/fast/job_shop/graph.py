@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.fast.job_shop.problem import AFTER, BEFORE, JobShop, Operations
+from flowtwin.scheduler.fast.job_shop.shop import AFTER, BEFORE, JobShop, Operations
 from flowtwin.scheduler.kernels.arrays import NONE, Ints, index
 from flowtwin.scheduler.kernels.compiling import inlined, step
 

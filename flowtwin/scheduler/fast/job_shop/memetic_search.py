@@ -11,10 +11,10 @@ from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.evaluate.timetable import timetable
-from flowtwin.scheduler.fast.grid.problem import GridCost
+from flowtwin.scheduler.fast.grid.grid import GridCost
 from flowtwin.scheduler.fast.hints import hinted_operations
 from flowtwin.scheduler.fast.job_shop.graph import graph_for
-from flowtwin.scheduler.fast.job_shop.problem import AFTER, Assignment, JobShop, job_shop_of
+from flowtwin.scheduler.fast.job_shop.shop import AFTER, Assignment, JobShop, job_shop_of
 from flowtwin.scheduler.fast.job_shop.tabu import BEST, start_from, tabu_for, take_steps
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, ints
 from flowtwin.scheduler.kernels.rng import Rng, seeded

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.fast.job_shop.graph import END, TAIL, Graph, build, move
-from flowtwin.scheduler.fast.job_shop.problem import AFTER, BEFORE, JobShop, Operations
+from flowtwin.scheduler.fast.job_shop.shop import AFTER, BEFORE, JobShop, Operations
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, copy_values, index
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.rng import Rng, below, uniform

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.fast.grid.problem import Grid
+from flowtwin.scheduler.fast.grid.grid import Grid
 from flowtwin.scheduler.fast.grid.sequences import Sequences, sequences_of
 from flowtwin.scheduler.kernels.arrays import Ints
 from flowtwin.scheduler.kernels.branchless import latest

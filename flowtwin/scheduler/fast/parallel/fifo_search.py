@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.fast.cooling import cooled
-from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, GridSolution
+from flowtwin.scheduler.fast.grid.grid import Grid, GridCost, GridSolution
 from flowtwin.scheduler.fast.parallel.fifo_decoder import (
     FifoLine,
     fifo_line_of,

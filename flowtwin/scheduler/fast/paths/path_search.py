@@ -5,9 +5,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from flowtwin.scheduler.fast.cooling import cooled
+from flowtwin.scheduler.fast.grid.grid import Grid, GridCost, GridSolution
 from flowtwin.scheduler.fast.grid.line import Line
 from flowtwin.scheduler.fast.grid.lots import Lots
-from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, GridSolution
 from flowtwin.scheduler.fast.grid.sequences import Sequences, copy_sequences, makespan_of
 from flowtwin.scheduler.fast.paths.exchanges import Stretch, exchange
 from flowtwin.scheduler.fast.paths.path_moves import TO_THE_END, Draw, across_machines, along_the_machine

@@ -4,9 +4,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from flowtwin.scheduler.fast.grid.grid import Grid, GridSolution
 from flowtwin.scheduler.fast.grid.line import Line
 from flowtwin.scheduler.fast.grid.lots import Lots
-from flowtwin.scheduler.fast.grid.problem import Grid, GridSolution
 from flowtwin.scheduler.fast.grid.sequences import Sequences
 from flowtwin.scheduler.fast.grid.sizing import Sizing, resize, sibling, units_to_shift
 from flowtwin.scheduler.fast.paths.path_search import Cooling, PathSearch, Sweep

@@ -3,9 +3,9 @@
 A cheap changeover found once then pays at every stage, which no move within one stage can bring about.
 """
 
+from flowtwin.scheduler.fast.grid.grid import Grid, GridSolution
 from flowtwin.scheduler.fast.grid.line import Line, setup_time
 from flowtwin.scheduler.fast.grid.lots import Lots
-from flowtwin.scheduler.fast.grid.problem import Grid, GridSolution
 from flowtwin.scheduler.fast.grid.sequences import Sequences
 from flowtwin.scheduler.fast.grid.sizing import Sizing
 from flowtwin.scheduler.fast.paths.exchanges import Stretch, exchange, exchanged

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flowtwin.scheduler.fast.grid.problem import GridCost
+from flowtwin.scheduler.fast.grid.grid import GridCost
 from flowtwin.scheduler.fast.permutation.beam import (
     BACK,
     FRONT,

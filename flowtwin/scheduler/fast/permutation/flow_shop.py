@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.fast.grid.problem import Grid, GridCost
+from flowtwin.scheduler.fast.grid.grid import Grid, GridCost
 from flowtwin.scheduler.kernels.arrays import Ints, ints
 from flowtwin.scheduler.kernels.compiling import tight_kernel
 from flowtwin.scheduler.portfolio import Cost

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from flowtwin.scheduler.fast.cooling import cooled
-from flowtwin.scheduler.fast.grid.problem import GridCost
+from flowtwin.scheduler.fast.grid.grid import GridCost
 from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop, Permutation
 from flowtwin.scheduler.fast.permutation.insertion import (
     Insertions,

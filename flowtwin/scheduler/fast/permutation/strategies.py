@@ -9,7 +9,7 @@ from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.fast.entry_sequence.construction import first_sequence
-from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, grid_of
+from flowtwin.scheduler.fast.grid.grid import Grid, GridCost, grid_of
 from flowtwin.scheduler.fast.grid.sequences import sequences_of
 from flowtwin.scheduler.fast.permutation.beam_search import BeamSearch
 from flowtwin.scheduler.fast.permutation.blocking_search import BlockingBeamSearch

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowtwin.scheduler.fast.cooling import cooled
-from flowtwin.scheduler.fast.grid.problem import GridCost
+from flowtwin.scheduler.fast.grid.grid import GridCost
 from flowtwin.scheduler.fast.permutation.flow_shop import FlowShop, Permutation
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, copy_values, index, ints
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from flowtwin.scheduler.fast.grid.problem import GridCost
+from flowtwin.scheduler.fast.grid.grid import GridCost
 from flowtwin.scheduler.fast.permutation.flow_shop import Permutation
 
 _GROWTH = 5

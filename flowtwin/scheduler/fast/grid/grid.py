@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.lots import Spares, cut_orders
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scheduler.data.numbering import machines_of
+from flowtwin.scheduler.data.numbering import machine_numbers, machines_of
 from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.fast.grid.line import Line, line_of
 from flowtwin.scheduler.fast.grid.lots import Lots, lots_of
@@ -65,7 +66,7 @@ class Grid:
         makespan = makespan_of(self.line, lots, sequences, np.zeros_like(lots.order))
         return GridSolution(GridCost(0, makespan), lots, sequences)
 
-    def schedule(self, lots: Lots, sequences: Sequences) -> Schedule:
+    def schedule(self, lots: Lots, sequences: Sequences) -> CompleteSchedule:
         """The exactly timed schedule of these sequences. An order's lots are numbered as they appear."""
         machines, orders = machines_of(self.plant), self.plant.orders
         order_of, quantity = lots.order.tolist(), lots.quantity.tolist()
@@ -97,6 +98,6 @@ def grid_of(plant: Plant, start: Schedule | None = None) -> Grid:
         for number, lot in enumerate(cut, first)
         if lot.quantity
     }
-    machines = {machine.name: number for number, machine in enumerate(machines_of(plant))}
+    machines = machine_numbers(plant)
     placed = [(numbers[op.order, op.batch], machines[op.machine]) for op in operations]
     return Grid(plant, line, lots, sizing, sequences_of(lots, placed))
