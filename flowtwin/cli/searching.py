@@ -18,7 +18,8 @@ from flowtwin.files.schedule_files import schedule_to_json
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.wording import counted, duration
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import counted, elapsed, total_time
 from flowtwin.scheduler.params import Listener, Progress, SolveParams
 from flowtwin.scheduler.request import solve_params
 from flowtwin.twin.validation import Validation
@@ -37,10 +38,10 @@ class _OnTerminal(Listener):
         plant, late, makespan = self._plant, progress.late_orders, progress.makespan_ticks
         figures = [f"{counted(late, 'order')} late"] if late is not None and self._has_dates else []
         if self._objective.terms == ("makespan",):
-            figures += [] if makespan is None else [f"makespan {duration(plant, makespan)}"]
-            figures.append(f"bound {duration(plant, progress.lower_bound_ticks)}")
-        elif progress.objective is not None and self._objective.terms != ("late_orders",):
-            figures.append(f"{self._objective}: {progress.objective:,.0f}")
+            figures += [] if makespan is None else [f"makespan {elapsed(plant, makespan)}"]
+            figures.append(f"bound {elapsed(plant, progress.lower_bound_ticks)}")
+        elif progress.objective is not None and (aim := str(self._objective)) != "late_orders":
+            figures.append(f"{aim}: {total_time(plant, progress.objective * TICKS_PER_UNIT)}")
         self._show(progress.spent, ", ".join(figures))
 
 

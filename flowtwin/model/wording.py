@@ -8,20 +8,52 @@ from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.suggestions import closest
 from flowtwin.model.ticks import TICKS_PER_UNIT
 
+_LONG_TICKS = 10_000 * TICKS_PER_UNIT  # nobody can picture so many minutes
+
 
 def number(ticks: int) -> str:
-    """Exact, so that two times which differ never read the same: "1,250.5"."""
+    """A time's exact figure, so that two times which differ never read the same: "1,250.5"."""
     whole, rest = divmod(abs(ticks), TICKS_PER_UNIT)
     return f"{'-' if ticks < 0 else ''}{whole:,}.{rest:03}".rstrip("0").rstrip(".")
 
 
+def rough_number(value: float) -> str:
+    """A number with the decimals that its size deserves: "0.125", "12.35", "123.5", "1,235"."""
+    decimals = 3 - sum(abs(value) >= size for size in (1, 100, 1000))
+    return f"{round(value, decimals) + 0.0:,.3f}".rstrip("0").rstrip(".")
+
+
 def duration(plant: Plant, ticks: int) -> str:
-    """Exact, in the plant's time unit: "95 min"."""
+    """An exact length of time in the plant's unit, for messages about faults: "95.001 min"."""
     return f"{number(ticks)} {plant.settings.time_unit}"
 
 
+def unit_for(plant: Plant, ticks: float) -> tuple[str, int]:
+    """The unit in which to show such a time, and its ticks: hours beside dates, or if it is very long."""
+    hour = 3600 * TICKS_PER_UNIT // SECONDS_PER_UNIT[plant.settings.time_unit]
+    in_hours = abs(ticks) >= (hour if plant.clock else _LONG_TICKS)
+    return ("h", hour) if in_hours else (plant.settings.time_unit, TICKS_PER_UNIT)
+
+
+def total_time(plant: Plant, ticks: float) -> str:
+    """A sum of times in one unit, which is never days, as those would depend on the shifts: "614.2 h"."""
+    unit, length = unit_for(plant, ticks)
+    is_rough = abs(ticks) >= length and (plant.clock or length != TICKS_PER_UNIT)
+    return f"{rough_number(round(ticks / length, 1) if is_rough else ticks / length)} {unit}"
+
+
+def elapsed(plant: Plant, ticks: float) -> str:
+    """The time between two moments: "2 d 7 h" beside dates, and otherwise as a `total_time`."""
+    return rough_duration(plant, ticks) if plant.clock else total_time(plant, ticks)
+
+
+def makespan_in_words(plant: Plant, ticks: int, *remarks: str) -> str:
+    """A makespan with its date, if it has one: "31 h 8 min, ending Tue 2 Mar 13:08", or "95 min"."""
+    return ", ending ".join(filter(None, [", ".join([elapsed(plant, ticks), *remarks]), date(plant, ticks)]))
+
+
 def rough_duration(plant: Plant, ticks: float) -> str:
-    """At a glance, in its two largest units: "2 d 7 h", "1 h 35 min", "40 s"."""
+    """A length of time at a glance, in its two largest units: "2 d 7 h", "1 h 35 min", "40 s"."""
     seconds = abs(ticks) * SECONDS_PER_UNIT[plant.settings.time_unit] / TICKS_PER_UNIT
     sign = "-" if ticks < 0 else ""
     if seconds < 59.5:
@@ -34,7 +66,7 @@ def rough_duration(plant: Plant, ticks: float) -> str:
 
 
 def wall_clock(plant: Plant, ticks: int | None) -> datetime | None:
-    """None for a plant without a `start`, and past the end of the calendar."""
+    """A time on the plant's clock. It is None without a `start`, and past the end of the calendar."""
     try:
         return None if plant.clock is None or ticks is None else plant.clock.moment_at(ticks)
     except OverflowError:
@@ -42,7 +74,7 @@ def wall_clock(plant: Plant, ticks: int | None) -> datetime | None:
 
 
 def date(plant: Plant, ticks: int) -> str | None:
-    """Such as "Mon 5 Jan 10:40", with the year if it is not that of the plant's start."""
+    """A date such as "Mon 5 Jan 10:40", with the year if it is not that of the plant's start."""
     shown, start = wall_clock(plant, ticks), plant.settings.start
     if shown is None or start is None:
         return None
@@ -56,18 +88,18 @@ def iso_date(plant: Plant, ticks: int | None) -> str | None:
 
 
 def moment(plant: Plant, ticks: int) -> str:
-    """To follow "at" or "until": "95 min", or "Mon 5 Jan 07:35 (95 min)" where the plant has dates."""
+    """An exact moment, for messages about faults: "95 min", or with dates "Mon 5 Jan 07:35 (95 min)"."""
     dated = date(plant, ticks)
     return f"{dated} ({duration(plant, ticks)})" if dated else duration(plant, ticks)
 
 
 def when(plant: Plant, ticks: int) -> str:
     """The date, or the time in the plant's unit where there are no dates."""
-    return date(plant, ticks) or duration(plant, ticks)
+    return date(plant, ticks) or duration(plant, ticks if ticks < _LONG_TICKS else round(ticks, -3))
 
 
 def chance(share: float) -> str:
-    """Only what is certain reads as 0% or 100%."""
+    """A probability in percent. Only what is certain reads as 0% or 100%."""
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
@@ -76,7 +108,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(names: Iterable[str], joiner: str = "and", most: int = 6) -> str:
-    """Such as "a, b and c", or "a, b and 7 more"."""
+    """Names as a list in a sentence, such as "a, b and c", or "a, b and 7 more"."""
     items = list(names)
     if len(items) > most:
         items[most - 1 :] = [f"{len(items) - most + 1} more"]
@@ -84,6 +116,6 @@ def listed(names: Iterable[str], joiner: str = "and", most: int = 6) -> str:
 
 
 def did_you_mean(name: str, known: Collection[str]) -> str:
-    """A sentence with a space before it, or nothing."""
+    """A sentence that suggests the nearest known name, with a space before it, or nothing."""
     match = closest(name, known)
     return f' Did you mean "{match}"?' if match else ""

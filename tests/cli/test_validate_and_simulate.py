@@ -6,7 +6,7 @@ import pytest
 from flowtwin.cli.app import main
 from flowtwin.files.plant_files import write_plant
 from flowtwin.files.schedule_files import read_schedule
-from tests.plants import tiny_plant
+from tests.plants import shift, tiny_plant
 
 PLANT = tiny_plant({"A": [3, 2], "B": [1, 4]}, due={"A": 4, "B": 10})
 UNTIMED = "order,machine\nA,m1a\nB,m1a\nA,m2a\nB,m2a\n"
@@ -33,6 +33,15 @@ def test_validate_sums_up_a_good_schedule(flowtwin):
     assert status == 0
     for line in "Makespan    9 min", "1 of 2: A by 1 min", "Twin        valid", "The bottleneck is s2":
         assert line in out
+
+
+def test_utilisation_is_of_the_staffed_time_in_the_text_and_of_the_makespan_in_json(flowtwin):
+    write_plant(tiny_plant({"A": [10]}, shifts=[shift(6, 14)]), "plant.json")  # runs 6-14 and 30-32
+    out = flowtwin("validate", "order,machine\nA,m1a\n")[1]
+    assert "Makespan    32 h, ending Tue 6 Jan 08:00" in out
+    assert "s1 1 100% 0% 0% 0% 0%" in " ".join(out.split())
+    result = json.loads(flowtwin("validate", "order,machine\nA,m1a\n", "--json")[1])
+    assert result["machines"][0]["utilisation"] == 10 / 32
 
 
 def test_validate_as_json(flowtwin):

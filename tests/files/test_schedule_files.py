@@ -119,7 +119,7 @@ def test_the_workbook_serves_the_planner_and_the_floor(tmp_path, plant):
     six, done = datetime(2027, 3, 1, 6), datetime(2027, 3, 1, 6, 18)
     assert list(book) == ["schedule", "orders", "utilisation", "summary", "Saw", "Booth 1", "Booth 2"]
     assert book["orders"][1] == ("A", "Door", 4, 1, six, done, six.replace(minute=15), 3)
-    assert book["utilisation"][1] == ("Saw", 6, 0, 12, 0, 0, 0.3333)
+    assert book["utilisation"][1] == ("Saw", 6, 0, 12, 0, 0, 0.3333, 0.3333)
     assert book["Booth 1"][1] == (1, "Booth 1", "A", "Door", 1, 4, None, six.replace(minute=6), done)
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from flowtwin.model.wording import chance, duration, listed, moment, rough_duration
+from flowtwin.model.wording import chance, duration, listed, moment, rough_duration, total_time
 from tests.plants import MONDAY, tiny_plant
 
 PLANT, DATED = tiny_plant({"A": [1]}), tiny_plant({"A": [1]}, start=MONDAY)
@@ -24,6 +24,20 @@ def test_durations_are_exact():
 )
 def test_rough_durations_have_two_units_at_most(minutes, text):
     assert rough_duration(PLANT, minutes * 1000) == text
+
+
+@pytest.mark.parametrize(
+    ("minutes", "undated", "dated"),
+    [
+        (0.004, "0.004 min", "0.004 min"),
+        (47.19, "47.19 min", "47.2 min"),
+        (1278, "1,278 min", "21.3 h"),
+        (36_832.926, "613.9 h", "613.9 h"),
+        (14_782_824.7, "246,380 h", "246,380 h"),
+    ],
+)
+def test_totals_are_in_hours_beside_dates_or_when_long(minutes, undated, dated):
+    assert [total_time(plant, minutes * 1000) for plant in (PLANT, DATED)] == [undated, dated]
 
 
 def test_a_moment_has_a_date_where_there_is_one():

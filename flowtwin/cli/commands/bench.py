@@ -1,5 +1,3 @@
-"""`flowtwin bench`"""
-
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 

@@ -1,5 +1,3 @@
-"""`flowtwin convert`"""
-
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated

@@ -1,5 +1,3 @@
-"""`flowtwin export`"""
-
 from pathlib import Path
 from typing import Annotated
 

@@ -26,7 +26,7 @@ def feed(
     from flowtwin.cli.live_link import LiveLink
     from flowtwin.cli.progress import progress_bar
     from flowtwin.files.actuals_files import parse_moment
-    from flowtwin.model.wording import counted, moment
+    from flowtwin.model.wording import counted, when
     from flowtwin.planning.replanning.live.feeding import deliveries
 
     link = LiveLink(url, os.environ.get("FLOWTWIN_PASSWORD"))
@@ -38,8 +38,8 @@ def feed(
         for number, delivery in enumerate(due, 1):
             time.sleep(max(0.0, began + delivery.second - time.monotonic()))
             link.send(delivery.events)
-            show(number / len(due), moment(plant, delivery.ticks))
-    reach = f", up to {moment(plant, due[-1].ticks)}" if due else ""
+            show(number / len(due), when(plant, delivery.ticks))
+    reach = f", up to {when(plant, due[-1].ticks)}" if due else ""
     say(
         f"Sent {counted(sum(len(delivery.events) for delivery in due), 'event')}{reach}. See {link.url}/floor"
     )

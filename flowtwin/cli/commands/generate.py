@@ -1,5 +1,3 @@
-"""`flowtwin generate`"""
-
 import re
 from pathlib import Path
 from typing import Annotated

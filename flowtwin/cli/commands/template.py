@@ -1,5 +1,3 @@
-"""`flowtwin template`"""
-
 from pathlib import Path
 from typing import Annotated
 

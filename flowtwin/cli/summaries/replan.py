@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from flowtwin.cli.console import say, say_lines, say_table
-from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted, date, duration, moment, rough_duration, when
+from flowtwin.model.wording import counted, elapsed, makespan_in_words, total_time, when
 from flowtwin.planning.replanning import Replan
 from flowtwin.twin.replay import Replay
 
@@ -12,15 +11,15 @@ from flowtwin.twin.replay import Replay
 def say_replan(result: Replan) -> None:
     plant = result.plant
     without, after = result.carry_on.makespan_ticks or 0, result.schedule.makespan_ticks or 0
-    change = f"{duration(plant, abs(after - without))} {'shorter' if after < without else 'longer'}"
+    change = f"{elapsed(plant, abs(after - without))} {'shorter' if after < without else 'longer'}"
     ahead = len(result.schedule.operations) - result.kept
     late_without, late_after = map(_late, (result.carry_on_validation.replay, result.validation.replay))
     lines = {
-        "Now": moment(plant, result.schedule.now_ticks or 0),
+        "Now": when(plant, result.schedule.now_ticks or 0),
         "Drift": result.drift.in_words(plant),
-        "Old plan": _end(plant, result.planned_ticks),
-        "Carrying on": _end(plant, without) + late_without,
-        "Replanned": _end(plant, after, "the same" if after == without else change) + late_after,
+        "Old plan": makespan_in_words(plant, result.planned_ticks),
+        "Carrying on": makespan_in_words(plant, without) + late_without,
+        "Replanned": makespan_in_words(plant, after, "the same" if after == without else change) + late_after,
         "Moved": f"{result.moved:,} of {counted(ahead, 'operation')} ahead; {result.kept:,} had begun",
     }
     say_lines(lines.items())
@@ -32,8 +31,8 @@ def say_choices(choices: Sequence[Replan]) -> None:
         [
             f"{choice.moved:,}",
             f"{len(replay.late_orders):,}",
-            rough_duration(choice.plant, float(replay.weighted_tardiness_ticks)),
-            rough_duration(choice.plant, replay.setup_ticks),
+            total_time(choice.plant, float(replay.weighted_tardiness_ticks)),
+            total_time(choice.plant, replay.setup_ticks),
             when(choice.plant, replay.makespan_ticks),
         ]
         for choice in choices
@@ -47,11 +46,6 @@ def say_choices(choices: Sequence[Replan]) -> None:
 
 def choice_to_json(choice: Replan) -> dict[str, float]:
     return {"moved": choice.moved, **choice.validation.objectives}
-
-
-def _end(plant: Plant, ticks: int, change: str | None = None) -> str:
-    dated = date(plant, ticks)
-    return ", ".join(filter(None, [duration(plant, ticks), change, dated and f"ending {dated}"]))
 
 
 def _late(replay: Replay) -> str:

@@ -1,9 +1,8 @@
 """What the risk runs found, on one screen."""
 
 from flowtwin.cli.console import say, say_lines, say_table
-from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import chance, counted, date, duration, rough_duration
+from flowtwin.model.wording import chance, counted, date, elapsed, makespan_in_words, total_time
 from flowtwin.twin.risk import Risk
 
 _MOST_ROWS = 10
@@ -31,23 +30,20 @@ def say_risk(risk: Risk) -> None:
 
 def _headlines(risk: Risk) -> list[tuple[str, str]]:
     plant, ci95 = risk.plant, risk.ci95
-    interval = f" (95% confidence: {ci95[0]:,.1f} to {ci95[1]:,.1f})" if ci95 and not risk.is_certain else ""
+    interval = ""
+    if ci95 and not risk.is_certain:
+        interval = f" (95% confidence: ± {elapsed(plant, (ci95[1] - ci95[0]) / 2 * TICKS_PER_UNIT)})"
     lines = [
-        ("Planned", _makespan(plant, risk.planned_ticks)),
-        ("Mean", _rounded(plant, risk.mean_ticks) + interval),
-        ("Median", _makespan(plant, risk.quantile_ticks(0.5))),
-        ("9 in 10", _makespan(plant, risk.quantile_ticks(0.9))),
+        ("Planned", makespan_in_words(plant, risk.planned_ticks)),
+        ("Mean", makespan_in_words(plant, round(risk.mean_ticks)) + interval),
+        ("Median", makespan_in_words(plant, risk.quantile_ticks(0.5))),
+        ("9 in 10", makespan_in_words(plant, risk.quantile_ticks(0.9))),
         ("On plan", f"{chance(risk.on_plan)} of the time"),
     ]
     if any(order.due_ticks is not None for order in plant.orders):
         lines.append(("At risk", f"{len(risk.orders_at_risk):,} of {counted(len(plant.orders), 'order')}"))
     if risk.scrap:
-        lines.append(
-            (
-                "Scrap",
-                f"{chance(risk.scrap_chance)} chance, {risk.scrap:.2f} lots on average",
-            )
-        )
+        lines.append(("Scrap", f"{chance(risk.scrap_chance)} chance, {risk.scrap:.2f} lots on average"))
     return lines
 
 
@@ -67,8 +63,7 @@ def _say_orders(risk: Risk) -> None:
         [
             order.order,
             chance(order.on_time),
-            _when(plant, order.due_ticks or 0),
-            _when(plant, order.p90_ticks),
+            *(date(plant, at) or total_time(plant, at) for at in (order.due_ticks or 0, order.p90_ticks)),
         ]
         for order in orders
     ]
@@ -82,7 +77,7 @@ def _say_causes(risk: Risk) -> None:
         [
             cause.machine,
             cause.stage,
-            rough_duration(risk.plant, cause.delay_ticks),
+            total_time(risk.plant, cause.delay_ticks),
             chance(cause.critical),
             f"{cause.breakdowns:.2f}",
         ]
@@ -93,18 +88,3 @@ def _say_causes(risk: Risk) -> None:
         say_table(
             ["Machine", "Stage", "Delay caused", "On critical path", "Breakdowns"], rows, text_columns=2
         )
-
-
-def _rounded(plant: Plant, ticks: float) -> str:
-    """A sampled time is not known to the tick, unless it is too short to round."""
-    step = 1 if abs(ticks) < 10 * TICKS_PER_UNIT else TICKS_PER_UNIT // 10
-    return duration(plant, round(ticks / step) * step)
-
-
-def _when(plant: Plant, ticks: int) -> str:
-    return date(plant, ticks) or _rounded(plant, ticks)
-
-
-def _makespan(plant: Plant, ticks: int) -> str:
-    end = date(plant, ticks)
-    return _rounded(plant, ticks) + (f", ending {end}" if end else "")

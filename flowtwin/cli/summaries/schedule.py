@@ -6,7 +6,18 @@ from flowtwin.cli.console import say, say_lines, say_table
 from flowtwin.model.objective import Objective, recognised
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.wording import counted, date, duration, listed, number, rough_duration, when
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import (
+    counted,
+    elapsed,
+    listed,
+    makespan_in_words,
+    number,
+    rough_duration,
+    rough_number,
+    total_time,
+    when,
+)
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.validation import Validation
 
@@ -40,14 +51,13 @@ def _headlines(plant: Plant, schedule: Schedule, validation: Validation) -> list
         if objective.terms != ("makespan",):
             proven = ", which is optimal" if is_for_this_plant and schedule.status == "optimal" else ""
             lines.append(("Objective", _objective_in_words(objective, validation.replay) + proven))
-        end = date(plant, makespan)
-        lines.append(("Makespan", duration(plant, makespan) + (f", ending {end}" if end else "")))
+        lines.append(("Makespan", makespan_in_words(plant, makespan)))
         if earliest is not None and earliest < makespan:
-            lines.append(("Earliest", f"{duration(plant, earliest)}, if nothing waits for its planned start"))
+            lines.append(("Earliest", f"{when(plant, earliest)}, if nothing waits for its planned start"))
         if is_for_this_plant and objective.terms == ("makespan",):
             lines += _bound(plant, schedule, makespan)
         if setups := validation.replay.setup_ticks:
-            lines.append(("Setups", f"{rough_duration(plant, setups)} in all"))
+            lines.append(("Setups", f"{total_time(plant, setups)} in all"))
     lines += [("Note", note) for note in schedule.notes]
     if not validation.valid:
         return [*lines, ("Twin", f"invalid: {counted(len(validation.errors), 'problem')}")]
@@ -63,27 +73,23 @@ def _bound(plant: Plant, schedule: Schedule, makespan: int) -> list[tuple[str, s
     if bound is None or bound > makespan:
         return [("Status", "optimal for makespan")] if proven else []
     gap = 1 - bound / (makespan or 1)
-    text = (
-        "the makespan is optimal"
-        if bound == makespan
-        else f"gap {gap:.1%}"
-        if gap >= 0.0005
-        else "gap under 0.1%"
-    )
-    if proven and bound < makespan:
+    text = f"gap {gap:.1%}" if gap >= 0.0005 else "gap under 0.1%"
+    if bound == makespan:
+        text = "the makespan is optimal"
+    elif proven:
         text += "; optimal for makespan"
-    return [("Lower bound", f"{duration(plant, bound)}, {text}")]
+    return [("Lower bound", f"{elapsed(plant, bound)}, {text}")]
 
 
 def _objective_in_words(objective: Objective, replay: Replay) -> str:
     def figure(name: str) -> str:
         ticks = round(replay.objectives[name])
-        return number(ticks) if name == "late_orders" else duration(replay.plant, ticks)
+        return number(ticks) if name == "late_orders" else total_time(replay.plant, ticks)
 
     if len(objective.terms) == 1:
         return f"{objective.terms[0]}: {figure(objective.terms[0])}"
     terms = ", ".join(f"{name} {figure(name)}" for name in objective.terms)
-    return f"{objective}: {number(round(replay.cost(objective)))} ({terms})"
+    return f"{objective}: {rough_number(float(replay.cost(objective)) / TICKS_PER_UNIT)} ({terms})"
 
 
 def _late_orders(replay: Replay) -> str:
@@ -126,12 +132,15 @@ def _say_stages(replay: Replay) -> None:
     bottleneck = replay.bottleneck if len(replay.stages) + len(replay.resources) > 1 else None
     rows = []
     for stage in replay.stages:
-        times = stage.busy_ticks, stage.setup_ticks, stage.idle_ticks, stage.blocked_ticks, stage.down_ticks
-        shares = [f"{ticks / (stage.total_ticks or 1):.0%}" for ticks in times]
+        down = stage.down_ticks - stage.off_shift_ticks
+        times = stage.busy_ticks, stage.setup_ticks, stage.idle_ticks, stage.blocked_ticks, down
+        shares = [f"{ticks / (stage.staffed_ticks or 1):.0%}" for ticks in times]
         rows.append([stage.name, len(replay.plant.machines_at[stage.name]), *shares])
     say_table(["Stage", "Machines", "Utilisation", "Setup", "Idle", "Blocked", "Down"], rows)
+    if any(stage.off_shift_ticks for stage in replay.stages):
+        say("These are shares of the staffed time.")
     rows = [
-        [each.name, f"{each.load:.0%}", rough_duration(replay.plant, each.waiting_ticks)]
+        [each.name, f"{each.load:.0%}", total_time(replay.plant, each.waiting_ticks)]
         for each in replay.resources
     ]
     if rows:

@@ -8,7 +8,7 @@ from flowtwin.scenarios.studies.report.sentences import advice
 _MOST_ROWS = 25
 _LEAST_NAME_WIDTH = 24
 # On a narrow terminal these columns go, one after the other.
-_DISPENSABLE = "Utilisation", "Tardiness", "Gain per", "Bottleneck", "Late"
+_DISPENSABLE = "Utilisation", "Tardiness", "Gain per", "Its load", "Bottleneck", "Late"
 
 
 def say_study(study: Study) -> None:

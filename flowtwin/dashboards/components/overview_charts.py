@@ -12,7 +12,7 @@ from flowtwin.dashboards.figures.palette import BLUE, STATES
 from flowtwin.dashboards.figures.scene import clock_of, levels_of
 from flowtwin.dashboards.figures.style import first_ticks
 from flowtwin.dashboards.figures.utilisation import ticks_in
-from flowtwin.model.wording import rough_duration
+from flowtwin.model.wording import total_time
 from flowtwin.twin.replay import Replay, ResourceLoad, TimeByState
 from flowtwin.twin.replay.records import State
 
@@ -31,7 +31,7 @@ def utilisation(replay: Replay) -> html.Div:
 
     def parts(machine: TimeByState) -> list[tuple[float, str]]:
         times = (ticks_in(state, machine) for state in states)
-        return [(ticks / (machine.total_ticks or 1), rough_duration(plant, ticks)) for ticks in times]
+        return [(ticks / (machine.staffed_ticks or 1), total_time(plant, ticks)) for ticks in times]
 
     bars = [{"name": machine.name, "stage": machine.stage, "parts": parts(machine)} for machine in machines]
     return widget("usage", states=[_look(state) for state in states], machines=bars)
@@ -88,7 +88,7 @@ def bottleneck_sentence(replay: Replay) -> str:
 def _waiting(replay: Replay, resource: ResourceLoad) -> str:
     if not resource.waiting_ticks:
         return ""
-    return f" Machines wait for it for {rough_duration(replay.plant, resource.waiting_ticks)} in all."
+    return f" Machines wait for it for {total_time(replay.plant, resource.waiting_ticks)} in all."
 
 
 def _steps(replay: Replay, **options: object) -> html.Div:

@@ -4,10 +4,9 @@ import plotly.graph_objects as go
 
 from flowtwin.dashboards.figures.palette import BLUE, GREY, ORANGE
 from flowtwin.dashboards.figures.style import as_lines, as_text, new_figure
-from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scenarios.studies import Result, Study, comparison
 from flowtwin.scenarios.studies.alternatives.scenario import money
-from flowtwin.scenarios.studies.report.sentences import amount, measure, unit_of
+from flowtwin.scenarios.studies.report.sentences import amount, measure, scale_of
 
 _MOST_ROWS = 14
 _LINE_HEIGHT = 15
@@ -24,7 +23,7 @@ _LABEL = {
 
 def gains(study: Study) -> go.Figure:
     """What is saved against the plant as it is. The shaded band is search noise."""
-    baseline, unit = study.baseline, unit_of(study)
+    baseline, (unit, length) = study.baseline, scale_of(study)
     results = _leading(study)
     rows = list(range(len(results)))
     saved = [baseline.value_ticks - result.value_ticks for result in results]
@@ -33,7 +32,7 @@ def gains(study: Study) -> go.Figure:
             name="As planned",
             orientation="h",
             y=rows,
-            x=[ticks / TICKS_PER_UNIT for ticks in saved],
+            x=[ticks / length for ticks in saved],
             width=0.7,
             marker={"color": [_colour(study, result) for result in results], "line": {"width": 0}},
             hovertext=[_hover(study, result) for result in results],
@@ -43,19 +42,19 @@ def gains(study: Study) -> go.Figure:
     ]
     paired = {row: gain for row in rows if (gain := comparison.paired_gain(results[row], baseline))}
     if paired:
-        margins = [(gain.high - gain.mean) / TICKS_PER_UNIT for gain in paired.values()]
+        margins = [(gain.high - gain.mean) / length for gain in paired.values()]
         traces.append(
             go.Scatter(
                 name="Mean gain under breakdowns and spread, with its 95% interval",
                 mode="markers",
                 y=list(paired),
-                x=[gain.mean / TICKS_PER_UNIT for gain in paired.values()],
+                x=[gain.mean / length for gain in paired.values()],
                 error_x={"array": margins, "thickness": 1.5, "color": "#a23b72"},
                 marker={"color": "#a23b72", "size": 8, "symbol": "diamond"},
                 hovertemplate=f"Mean gain %{{x:,.1f}} {unit}<extra></extra>",
             )
         )
-    noise = min(study.noise_ticks, baseline.finding.gap_ticks) / TICKS_PER_UNIT
+    noise = min(study.noise_ticks, baseline.finding.gap_ticks) / length
     band = {"type": "rect", "yref": "paper", "x0": 0, "x1": noise, "y0": 0, "y1": 1, "line": {"width": 0}}
     return new_figure(
         traces,
@@ -70,7 +69,7 @@ def gains(study: Study) -> go.Figure:
 def front(study: Study) -> go.Figure:
     """The objective against cost, or against the number of things bought where no costs are known."""
     results = [each for each in [study.baseline, *study.scenarios] if not each.scenario.demand]
-    priced = any(result.cost is not None for result in results[1:])
+    priced, (_, length) = any(result.cost is not None for result in results[1:]), scale_of(study)
     results = [each for each in results if (each.cost is not None if priced else each.scenario.only_buys)]
 
     def spent(result: Result) -> float:
@@ -80,7 +79,7 @@ def front(study: Study) -> go.Figure:
         colours = [ORANGE if each is study.recommended else BLUE if size > 8 else GREY for each in shown]
         return go.Scatter(
             x=[spent(result) for result in shown],
-            y=[result.value for result in shown],
+            y=[result.value_ticks / length for result in shown],
             marker={"color": colours, "size": size},
             hovertext=[_hover(study, result) for result in shown],
             hoverinfo="text",
@@ -89,19 +88,21 @@ def front(study: Study) -> go.Figure:
         )
 
     steps = dots(study.front, 11, mode="lines+markers", line={"shape": "hv", "color": BLUE, "width": 1.5})
-    values = [each.value for each in results]
+    values = [each.value_ticks for each in results]
     width, height = max(map(spent, results)) or 1, max(values) - min(values)
     named: list[Result] = []
     for each in sorted(study.front, key=lambda each: each is not study.recommended):
         apart = (
-            abs(spent(each) - spent(other)) > 0.4 * width or abs(each.value - other.value) > 0.12 * height
+            abs(spent(each) - spent(other)) > 0.4 * width
+            or abs(each.value_ticks - other.value_ticks) > 0.12 * height
             for other in named
         )
         if all(apart):
             named.append(each)
     # Unlike a trace's text, an annotation widens the axes until it fits.
     labels = [
-        {"x": spent(each), "y": each.value, "text": as_lines(each.name, 22, 4)} | _LABEL for each in named
+        {"x": spent(each), "y": each.value_ticks / length, "text": as_lines(each.name, 22, 4)} | _LABEL
+        for each in named
     ]
     return new_figure(
         [dots([each for each in results if each not in study.front], 7, mode="markers", opacity=0.7), steps],
@@ -160,7 +161,7 @@ def _rows_height(results: list[Result]) -> int:
 
 
 def _title(study: Study, verb: str = "") -> str:
-    return measure(study) + verb + (f" ({unit_of(study)})" if unit_of(study) else "")
+    return f"{measure(study)}{verb} ({scale_of(study)[0]})".removesuffix(" ()")
 
 
 def _names_axis(results: list[Result]) -> dict[str, object]:

@@ -4,12 +4,12 @@ import plotly.graph_objects as go
 
 from flowtwin.dashboards.figures.palette import STATES
 from flowtwin.dashboards.figures.style import as_label, as_text, bar_marker, new_figure
-from flowtwin.model.wording import rough_duration
+from flowtwin.model.wording import total_time
 from flowtwin.twin.replay import Replay, TimeByState
 
 
 def utilisation(replay: Replay) -> go.Figure:
-    """Each machine's states, stacked, as shares of the makespan."""
+    """Each machine's states, stacked, as shares of its staffed time."""
     plant = replay.plant
     stages = {stage.name: number for number, stage in enumerate(plant.stages)}
     machines = sorted(replay.machines, key=lambda machine: stages[machine.stage])
@@ -21,7 +21,7 @@ def utilisation(replay: Replay) -> go.Figure:
         if not any(ticks):
             continue
         labels = [
-            as_text(f"{machine.name} ({machine.stage})") + f"<br>{look.name}: {rough_duration(plant, each)}"
+            as_text(f"{machine.name} ({machine.stage})") + f"<br>{look.name}: {total_time(plant, each)}"
             for machine, each in zip(machines, ticks, strict=True)
         ]
         bars.append(
@@ -29,7 +29,9 @@ def utilisation(replay: Replay) -> go.Figure:
                 name=look.name,
                 orientation="h",
                 y=rows,
-                x=[each / (replay.makespan_ticks or 1) for each in ticks],
+                x=[
+                    each / (machine.staffed_ticks or 1) for machine, each in zip(machines, ticks, strict=True)
+                ],
                 width=0.78,
                 marker=bar_marker(look),
                 hovertext=labels,
@@ -54,5 +56,6 @@ def utilisation(replay: Replay) -> go.Figure:
 
 
 def ticks_in(state: str, machine: TimeByState) -> int:
-    ticks: int = getattr(machine, f"{state}_ticks")
+    """The part of a machine's staffed time that it spends in a state."""
+    ticks: int = 0 if state == "off_shift" else getattr(machine, f"{state}_ticks")
     return ticks - {"down": machine.off_shift_ticks, "idle": machine.waiting_ticks}.get(state, 0)

@@ -146,13 +146,12 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
     if verdict:
         facts["valid"] = verdict["valid"]
         states = ("machine", "busy", "setup", "idle", "blocked", "down")
-        sheets["utilisation"] = (
-            (*states, "utilisation"),
-            [
-                [*(row[state] for state in states), round(row["utilisation"], 4)]
-                for row in verdict["machines"]
-            ],
-        )
+        rows = []
+        for row in verdict["machines"]:
+            staffed = sum(row[state] for state in states[1:]) - row["off_shift"]
+            shares = row["utilisation"], row["busy"] / staffed if row["busy"] else 0
+            rows.append([*(row[state] for state in states), *(round(share, 4) for share in shares)])
+        sheets["utilisation"] = (*states, "utilisation", "utilisation of staffed time"), rows
         if verdict["problems"]:
             keys = ("kind", "order", "machine", "message")
             sheets["problems"] = keys, [[row.get(key) for key in keys] for row in verdict["problems"]]

@@ -13,7 +13,7 @@ LEAST_NOISE = 0.005
 
 
 class Gain(NamedTuple):
-    """Of the mean, in ticks, with its 95% confidence interval."""
+    """How much lower a mean is than another, in ticks, with its 95% confidence interval."""
 
     mean: float
     low: float
@@ -21,7 +21,7 @@ class Gain(NamedTuple):
 
 
 def paired_gain(result: Result, other: Result) -> Gain | None:
-    """Replication by replication, since both met the same disturbances. None unless both were simulated."""
+    """The gain, paired by replication since both met the same disturbances, if both were simulated."""
     if not (result.makespans_ticks and other.makespans_ticks):
         return None
     from scipy.special import stdtrit
@@ -35,7 +35,7 @@ def paired_gain(result: Result, other: Result) -> Gain | None:
 
 
 def clearly_better(result: Result, other: Result, noise_ticks: float) -> bool:
-    """By more than further search of the other might make up. Its lower bound limits that."""
+    """Whether a result leads by more than further search of the other might make up, given its bound."""
     if result.finding.falls_short or other.finding.falls_short:
         return not result.finding.falls_short
     paired = paired_gain(result, other)
@@ -50,7 +50,7 @@ def verdict(result: Result, other: Result, noise_ticks: float) -> Verdict:
 
 
 def choice(baseline: Result, results: list[Result], noise_ticks: float) -> Result | None:
-    """The cheapest of those that clearly beat the baseline and are not clearly behind the best."""
+    """The cheapest result that clearly beats the baseline and is not clearly behind the best."""
     gaining = [each for each in comparable(baseline, results) if clearly_better(each, baseline, noise_ticks)]
     if not gaining:
         return None
@@ -63,7 +63,7 @@ def choice(baseline: Result, results: list[Result], noise_ticks: float) -> Resul
 
 
 def comparable(baseline: Result, results: list[Result]) -> list[Result]:
-    """Those that make the same orders and, if the baseline was simulated, were simulated too."""
+    """The results that make the baseline's orders and, if it was simulated, were simulated too."""
     return [
         each
         for each in results

@@ -46,24 +46,24 @@ class Outcome:
 
     @property
     def scenarios(self) -> list[Result]:
-        """The best first."""
+        """The results of the scenarios, the best first."""
         return self.record.scenarios
 
     @cached_property
     def recommended(self) -> Result | None:
-        """None if no change is clearly better than none."""
+        """The scenario to choose, or None if no change is clearly better than none."""
         return comparison.choice(self.baseline, self.scenarios, self.noise_ticks)
 
     @cached_property
     def front(self) -> list[Result]:
-        """Cheapest first, each better than the one before."""
+        """The results that nothing as cheap matches, cheapest first."""
         results = {result.scenario: result for result in [self.baseline, *self.scenarios]}
         front = front_of({scenario: result.finding for scenario, result in results.items()})
         return [results[scenario] for scenario in reversed(front)]
 
     @property
     def noise_ticks(self) -> float:
-        """A difference up to this may be the search's luck."""
+        """The largest difference that may be the search's luck."""
         return max(self.record.spread_ticks, comparison.LEAST_NOISE * self.baseline.value_ticks)
 
     def result(self, name: str) -> Result:

@@ -25,6 +25,7 @@ class Finding:
     objective_ticks: int | None = None  # None if the plant aims at the makespan
     objective_bound_ticks: int = 0
     by_makespan: bool = False  # the plant as it is leaves nothing of its objective to gain
+    staffed_utilisation: float | None = None  # running, as a share of all staffed time; None in older studies
 
     @property
     def makespan_ticks(self) -> int:
@@ -39,12 +40,12 @@ class Finding:
 
     @property
     def rank(self) -> tuple[int, int]:
-        """Lower is better."""
+        """The key by which findings are sorted. Lower is better."""
         return self.objective_ticks or 0, self.makespan_ticks
 
     @property
     def falls_short(self) -> bool:
-        """Of an objective that the plant as it is meets in full. No makespan makes up for that."""
+        """Whether it misses an objective that the baseline meets in full. No makespan makes up for that."""
         return self.by_makespan and bool(self.objective_ticks)
 
     @property

@@ -63,6 +63,11 @@ class TimeByState(NamedTuple):
         return self.available_ticks + self.down_ticks
 
     @property
+    def staffed_ticks(self) -> int:
+        """The time that was not off shift. People are shown the states as shares of it."""
+        return self.total_ticks - self.off_shift_ticks
+
+    @property
     def utilisation(self) -> float:
         """Running, as a share of the makespan."""
         return self.busy_ticks / (self.total_ticks or 1)

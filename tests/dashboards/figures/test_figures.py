@@ -25,15 +25,14 @@ PLANT = tiny_plant(
 REPLAY = replay(PLANT, sequences(m1a="A B", m2a="A B"))
 
 
-def test_utilisation_stacks_every_state_to_the_makespan():
-    hours = {bar.name: [8 * share for share in bar.x] for bar in figures.utilisation(REPLAY).data}
+def test_utilisation_stacks_every_state_to_the_staffed_time():
+    hours = {bar.name: [8 * bar.x[0], 7 * bar.x[1]] for bar in figures.utilisation(REPLAY).data}
     assert hours == {
         "Running": [2, 5],
         "Setup": [0, 1],
         "Blocked": [2, 0],
         "Idle": [2, 1],
         "Down": [2, 0],
-        "Off shift": [0, 1],
     }
 
 

@@ -8,7 +8,7 @@ from flowtwin.cli.summaries.study import say_study
 from flowtwin.scenarios.studies import Study
 from flowtwin.scenarios.studies.report.overview import overview
 from flowtwin.twin.validation import validate
-from tests.plants import tiny_plant
+from tests.plants import shift, tiny_plant
 
 
 def plant():
@@ -65,3 +65,12 @@ def test_a_study_takes_an_objective_and_leaves_the_plant_as_it_is(study_here):
     assert (str(study.objective), study.baseline.value, study.scenarios[0].value) == ("tardiness", 4, 0)
     assert study.plant == plant()
     assert validate(study.plant_of("+1 s1"), study.scenarios[0].schedule).problems == ()
+
+
+def test_the_table_has_hours_and_staffed_time_where_json_has_minutes_and_the_makespan(study_here):
+    plant = tiny_plant({"A": [120], "B": [120]}, shifts=[shift(6, 14)], time_unit="min")  # runs 06:00-10:00
+    study = study_here(plant, add_machines=1)
+    row, figures = overview(study)[0], study.to_json()["baseline"]
+    assert (row["Makespan (h)"], row["Utilisation"], row["Its load"]) == ("*10", "100%", "100%")
+    assert (figures["makespan"], figures["utilisation"]) == (600, 0.4)
+    assert "falls from 10 to 8 h" in study.recommendation

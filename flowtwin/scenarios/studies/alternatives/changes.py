@@ -17,7 +17,7 @@ _DAYS = "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"
 
 @dataclass(frozen=True)
 class AddMachine:
-    """The copy is new: ready at once, set up for nothing, and without its model's downtime."""
+    """Adds a copy of a machine that is ready at once, set up for nothing, and without its downtime."""
 
     like: str
     kind: Literal["add_machine"] = "add_machine"
@@ -43,7 +43,7 @@ class AddMachine:
 
 @dataclass(frozen=True)
 class AddResource:
-    """One more, on every shift in which there is any of it."""
+    """Adds one more of a resource, on every shift in which there is any of it."""
 
     resource: str
     kind: Literal["add_resource"] = "add_resource"
@@ -113,7 +113,7 @@ class AddShift:
         return f"staff {who} {'/'.join(_DAYS[day] for day in days)} {hours}{strength}"
 
     def applied(self, plant: Plant) -> Plant:
-        """A machine's own shifts replace those that it would inherit, so it gets a copy of these too."""
+        """Adds the shift. A machine's own shifts replace inherited ones, so it gets a copy of those too."""
         if self.shift.resource is not None:
             resource = plant.resource_named[known(self.shift.resource, plant.resource_named, "resource")]
             if not plant.resource_calendar(resource).shifts:
@@ -167,7 +167,7 @@ class ScaleDemand:
         return f"make {self.factor:g} times as much{f' of {self.product}' if self.product else ''}"
 
     def applied(self, plant: Plant) -> Plant:
-        """What rounding leaves over goes to the next order, so that orders of one piece scale too."""
+        """Scales the orders. What rounding leaves goes to the next, so that single pieces scale too."""
         if self.product is not None:
             known(self.product, dict.fromkeys(order.product for order in plant.orders), "ordered product")
         orders, owed = [], Fraction(0)
@@ -255,7 +255,7 @@ def _machines_meant(plant: Plant, stage: str | None, machine: str | None = None)
 
 
 def _in_whole_lots(order: Order) -> Order:
-    """With the nearest quantity that its lot sizes can make."""
+    """The order with the nearest quantity that its lot sizes can make."""
     if order.lot_counts:
         return order
     smallest = order.min_batch or 1

@@ -138,6 +138,6 @@ def _bought(goods: Sequence[Scenario]) -> Scenario:
 
 
 def total(costs: Iterable[float | None]) -> float | None:
-    """None if any is unknown. In decimals, so that 0.1 and 0.2 fit a budget of 0.3."""
+    """The sum of the costs, if all are known. It is decimal, so that 0.1 and 0.2 fit a budget of 0.3."""
     amounts = list(costs)
     return None if None in amounts else float(sum(Decimal(str(amount)) for amount in amounts))

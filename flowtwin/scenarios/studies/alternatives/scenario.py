@@ -20,14 +20,14 @@ class Scenario:
 
     @property
     def demand(self) -> tuple[ScaleDemand, ...]:
-        """Results compare only where this is the same."""
+        """The scenario's changes to the demand. Results compare only where these are the same."""
         return tuple(each for each in self.changes if isinstance(each, ScaleDemand) and each.factor != 1)
 
     def builds_on(self, other: "Scenario") -> bool:
         return len(other.changes) < len(self.changes) and Counter(other.changes) <= Counter(self.changes)
 
     def no_dearer_than(self, other: "Scenario") -> bool:
-        """Purchases without prices go by their number of things bought."""
+        """Whether this costs no more than the other or, without prices, buys no more things."""
         if self.cost is not None and other.cost is not None:
             return self.cost <= other.cost
         unpriced = self.cost is other.cost is None and self.only_buys and other.only_buys

@@ -37,7 +37,7 @@ class _Part(NamedTuple):
 
 
 def read_scenarios(source: Source, plant: Plant) -> list[Scenario]:
-    """`source` is a path, or what the file would hold. Every scenario is tried on the plant."""
+    """Reads scenarios from a path, or from what the file would hold, and tries each on the plant."""
     place = Fault("", file=None if isinstance(source, Mapping) else str(source))
     tables = _scenario_tables(
         source if isinstance(source, Mapping) else _document(Path(source), place), place

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import counted, listed
+from flowtwin.model.wording import counted, listed, rough_number, unit_for
 from flowtwin.scenarios.studies import comparison
 from flowtwin.scenarios.studies.alternatives.changes import AddMachine, AddResource
 from flowtwin.scenarios.studies.alternatives.purchases import kinds_of, resources_on_sale
@@ -26,30 +26,25 @@ _MEASURES = {
 _DATED = {"tardiness": "how late the orders are", "late_orders": "how many are late"}
 
 
-def figure(ticks: float) -> str:
-    """In the time unit, with the decimals that its size deserves."""
-    units = ticks / TICKS_PER_UNIT
-    text = f"{units:,.{1 if abs(units) >= 100 else 2 if abs(units) >= 1 else 3}f}".rstrip("0").rstrip(".")
-    return "0" if text == "-0" else text
+def scale_of(study: Outcome, term: str | None = None) -> tuple[str, int]:
+    """The unit of a term, by default of the objective, and its ticks. Counts and weighted sums have none."""
+    term, before = term or str(study.objective), study.baseline.finding
+    if term not in _MEASURES or term == "late_orders":
+        return "", TICKS_PER_UNIT
+    return unit_for(study.plant, max(before.makespan_ticks, before.value_ticks, before.tardiness_ticks))
 
 
-def span(plant: Plant, ticks: float) -> str:
-    return f"{figure(ticks)} {plant.settings.time_unit}"
+def figure(study: Outcome, ticks: float, term: str | None = None) -> str:
+    return rough_number(ticks / scale_of(study, term)[1])
+
+
+def amount(study: Outcome, ticks: float, term: str | None = None) -> str:
+    return f"{figure(study, ticks, term)} {scale_of(study, term)[0]}".rstrip()
 
 
 def measure(study: Outcome) -> str:
     """What the scenarios are compared by, as a heading."""
     return _MEASURES.get(str(study.objective), "Objective")
-
-
-def unit_of(study: Outcome) -> str:
-    """Empty for a count of orders, and for a weighted sum."""
-    is_time = str(study.objective) in _MEASURES and not study.objective.late_orders
-    return study.plant.settings.time_unit if is_time else ""
-
-
-def amount(study: Outcome, ticks: float) -> str:
-    return f"{figure(ticks)} {unit_of(study)}".rstrip()
 
 
 def recommendation(study: Outcome) -> str:
@@ -58,7 +53,7 @@ def recommendation(study: Outcome) -> str:
 
 
 def warning(study: Outcome) -> str | None:
-    """Where the advice or a verdict points one way, and the number of late orders the other."""
+    """A warning if the advice or a verdict points one way, and the number of late orders the other."""
     chosen, before = study.recommended, study.baseline.finding.late_orders
     found = []
     if chosen and chosen.finding.late_orders > before:
@@ -87,7 +82,7 @@ def warning(study: Outcome) -> str | None:
 
 
 def at_odds(study: Outcome, result: Result) -> str:
-    """What has to be said with a verdict that the late orders contradict. Mostly nothing."""
+    """The words that go with a verdict that the late orders contradict, such as "2 more late"."""
     if result.scenario.demand:
         return ""
     verdict = comparison.verdict(result, study.baseline, study.noise_ticks)
@@ -118,16 +113,15 @@ def _case_for(study: Outcome, chosen: Result) -> str:
     before, after = baseline.expected_ticks, chosen.expected_ticks
     price = "" if chosen.cost is None else f" at a cost of {money(chosen.cost)}"
     paired = comparison.paired_gain(chosen, baseline)
-    interval = ""
-    if paired:
-        interval = f"; the gain has a 95% interval of {figure(paired.low)} to {amount(study, paired.high)}"
+    bounds = paired and f"{figure(study, paired.low)} to {amount(study, paired.high)}"
+    interval = f"; the gain has a 95% interval of {bounds}" if bounds else ""
     what = f"{'mean ' if paired else ''}{measure(study).lower()}"
     old, new = baseline.finding.bottleneck, chosen.finding.bottleneck
     neck = f"stays at {old}" if old == new else f"moves from {old} to {new}"
     return (
         f"{_action(study.plant, chosen)}{price}: the {what} falls from "
-        f"{figure(before)} to {amount(study, after)} ({1 - after / before:.1%} less{interval}), and the "
-        f"bottleneck {neck}{_bargain(study, chosen)}."
+        f"{figure(study, before)} to {amount(study, after)} ({1 - after / before:.1%} less{interval}), "
+        f"and the bottleneck {neck}{_bargain(study, chosen)}."
     )
 
 
@@ -157,7 +151,7 @@ def _action(plant: Plant, result: Result) -> str:
 
 def _why_nothing(study: Outcome) -> str:
     record = study.record
-    makespan = span(study.plant, study.baseline.makespan_ticks)
+    makespan = amount(study, study.baseline.makespan_ticks, "makespan")
     if comparison.comparable(study.baseline, study.scenarios) or record.pruned:
         verb = "shortens" if measure(study) == "Makespan" else "lowers"
         value = f"{measure(study).lower()} of {amount(study, study.baseline.value_ticks)}"

@@ -18,12 +18,12 @@ class Study(Outcome):
 
     @property
     def recommendation(self) -> str:
-        """It begins with the `warning`, if there is one."""
+        """The study's advice in sentences. It begins with the `warning`, if there is one."""
         return sentences.recommendation(self)
 
     @property
     def warning(self) -> str | None:
-        """Where the recommendation or a verdict is at odds with the number of late orders."""
+        """Says where the recommendation or a verdict is at odds with the number of late orders."""
         return sentences.warning(self)
 
     @property
@@ -32,16 +32,16 @@ class Study(Outcome):
         return list(sentences.notes(self))
 
     def to_json(self) -> dict[str, Any]:
-        """Times are in the plant's time unit."""
+        """The study as a JSON object, with times in the plant's unit."""
         return tables.study_to_json(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """The baseline, then one row for each scenario."""
+        """The study as a DataFrame: the baseline, then one row for each scenario."""
         import pandas as pd
 
         headers, rows = tables.scenario_sheet(self)
         return pd.DataFrame(rows, columns=headers)
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """As .json, .csv or .xlsx."""
+        """Writes the study as .json, .csv or .xlsx."""
         tables.write_study(self, path)

@@ -130,7 +130,7 @@ def _sheets(study: Outcome) -> dict[str, Sheet]:
 
 
 def _readable(value: Any) -> Any:
-    """Shares and ratios, to four figures. Times have three decimals, and stay whole."""
+    """A share or a ratio to four figures. Times have three decimals, and stay as they are."""
     return float(f"{value:.4g}") if isinstance(value, float) and abs(value) < 1 else value
 
 

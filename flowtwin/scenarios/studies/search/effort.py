@@ -20,7 +20,7 @@ class Effort(NamedTuple):
     iterations: int | None = None  # replaces the seconds
 
     def split(self) -> tuple["Effort", "Effort"]:
-        """Into the first look and the full search."""
+        """Divides the effort into that of the first look and that of the full search."""
         if self.iterations is None:
             return Effort(self.seconds * LOOK_SHARE), Effort(self.seconds * (1 - LOOK_SHARE))
         look = round(self.iterations * LOOK_SHARE)
@@ -31,13 +31,13 @@ class Effort(NamedTuple):
 
 
 def default_effort(scenarios: Sequence[Scenario]) -> Effort:
-    """A share of the whole study's time on one core. It never depends on the workers."""
+    """Each scenario's share of a study's time on one core. It never depends on the workers."""
     least, most = _DEFAULT_SECONDS_RANGE
     return Effort(round(min(most, max(least, _DEFAULT_CORE_SECONDS / searches_in(scenarios))), 1))
 
 
 def searches_in(scenarios: Sequence[Scenario]) -> float:
-    """At most so many times one scenario's effort."""
+    """The most search that a study of so many scenarios does, in multiples of one scenario's effort."""
     requested = sum(scenario.by_request for scenario in scenarios)
     sizes = [len(scenario.changes) for scenario in scenarios if not scenario.by_request]
     looks = requested + sum(min(MOST_LOOKS, sizes.count(size)) for size in set(sizes))

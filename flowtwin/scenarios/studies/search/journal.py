@@ -27,7 +27,7 @@ _SECONDS_KEPT = 30 * 24 * 3600
 
 
 def journal_path(plant: Plant, *wishes: object) -> Path:
-    """The recipe may not change, or journals would be lost. So it leaves out what is empty and came later."""
+    """The file of a study's journal. Its recipe is fixed, so it leaves out later fields that are empty."""
     aim = [objective] if (objective := str(Objective.parse(plant.settings.objective))) != "makespan" else []
     subject = ascii(("0.1.0", plant.fingerprint, *wishes, *aim))
     subject = subject.replace(", step=None, load=None)", ")").replace(", resource=None, capacity=None)", ")")
@@ -37,7 +37,7 @@ def journal_path(plant: Plant, *wishes: object) -> Path:
 
 
 class Journal:
-    """A journal that cannot be written costs the study only its ability to resume."""
+    """The findings so far, on disk. If they cannot be written, the study only loses its resuming."""
 
     def __init__(self, path: Path, notify: Callable[[str], None]) -> None:
         self.path = path
@@ -61,7 +61,7 @@ class Journal:
             self._notify(f"{self.path} cannot be written ({error.strerror}), so this study cannot resume.")
 
     def discard(self) -> None:
-        """Along with those that nobody came back for."""
+        """Deletes this journal, and old ones that nobody came back for."""
         with suppress(OSError):
             self.path.unlink(missing_ok=True)
             for other in self.path.parent.glob("*.jsonl"):

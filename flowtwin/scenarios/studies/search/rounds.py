@@ -138,7 +138,7 @@ class Rounds:
             self.found[each] = self._as_compared(self.found[each])
 
     def _as_compared(self, finding: Finding) -> Finding:
-        """Once the plant as it is has no order late, say, only the makespan can tell scenarios apart."""
+        """The finding, marked to be compared by makespan if the baseline leaves nothing else to gain."""
         baseline = self.found.get(BASELINE)
         return replace(finding, by_makespan=True) if baseline and baseline.objective_ticks == 0 else finding
 

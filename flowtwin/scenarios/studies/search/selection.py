@@ -14,7 +14,7 @@ _MOST_DONORS = 5
 
 
 def prune(bounds: Mapping[Scenario, int], found: Findings) -> list[Pruned]:
-    """What provably cannot beat something no dearer; then, if too many are left, the least promising."""
+    """Drops what cannot beat something no dearer, and then, if too many are left, the least promising."""
     rivals = [rival for rival in _best_first(found, found) if not rival.demand]
     pruned, left = [], []
     for scenario, bound in bounds.items():
@@ -29,7 +29,7 @@ def prune(bounds: Mapping[Scenario, int], found: Findings) -> list[Pruned]:
 
 
 def _by_promise(scenarios: list[Scenario], bounds: Mapping[Scenario, int], found: Findings) -> list[Scenario]:
-    """By turns the lowest bound, which sees machines that help only together, and the best parts."""
+    """Sorts by the lowest bound and the best parts in turn. Bounds see machines that help only together."""
     singles = {each.changes[0]: found[each].value_ticks for each in found if len(each.changes) == 1}
     as_it_is = found[BASELINE].value_ticks
 
@@ -42,7 +42,7 @@ def _by_promise(scenarios: list[Scenario], bounds: Mapping[Scenario, int], found
 
 
 def contenders(combinations: Iterable[Scenario], found: Findings) -> list[Scenario]:
-    """The best of each size, those on the front, and then the next best."""
+    """The scenarios for a full search: the best of each size, those on the front, then the next best."""
     ranked = _best_first(combinations, found)
     by_size = [[each for each in ranked if len(each.changes) == size] for size in _sizes(ranked)]
     leaders = [each[place] for place in range(_BEST_OF_EACH_SIZE) for each in by_size if place < len(each)]
@@ -52,7 +52,7 @@ def contenders(combinations: Iterable[Scenario], found: Findings) -> list[Scenar
 
 
 def front_of(found: Findings) -> list[Scenario]:
-    """Those that nothing as cheap matches, best first. Without costs, the price is in things bought."""
+    """The scenarios that nothing as cheap matches, best first. Without costs, things bought are counted."""
     same_orders = [scenario for scenario in found if not (scenario.demand or found[scenario].falls_short)]
     prices = {each: each.cost for each in same_orders if each.cost is not None}
     if not any(scenario.changes for scenario in prices):
@@ -67,13 +67,13 @@ def front_of(found: Findings) -> list[Scenario]:
 
 
 def best_parent(scenario: Scenario, found: Findings) -> Scenario:
-    """Of those that it builds on with the same orders, the best."""
+    """The best of the scenarios with the same orders that this one builds on."""
     parents = [each for each in found if scenario.builds_on(each) and each.demand == scenario.demand]
     return next(iter(_best_first(parents, found)), BASELINE)
 
 
 def donors(scenario: Scenario, found: Findings, contender: bool) -> list[Scenario]:
-    """Its best parent, if that is ahead. For a contender also those just ahead, whose lead may be luck."""
+    """Whose schedules to try: the best parent's if it leads, and for a contender also those just ahead."""
     own = found[scenario]
     ahead = [
         each

@@ -51,7 +51,7 @@ class Transfer(NamedTuple):
 
 
 def adopt(transfer: Transfer) -> Finding | None:
-    """Another scenario's decisions, if they do better on this plant than its own."""
+    """The finding from another scenario's decisions, if they do better on this plant than its own."""
     plant, own = changed(transfer.plant, transfer.scenario.changes), transfer.own
     best = _best_fit(plant, tuple(reassigned(plant, schedule) for schedule in transfer.others))
     if best is None or _rank(plant, best) >= own.rank:
@@ -95,7 +95,7 @@ def sample(task: Sampling) -> Samples:
 
 
 def wake() -> None:
-    """To be asked this, a worker has to start and import all of the above."""
+    """Does nothing, but makes a worker start and import this module."""
 
 
 def objective_of(plant: Plant) -> Objective:
@@ -108,7 +108,7 @@ def _best_fit(plant: Plant, schedules: tuple[Schedule, ...]) -> Schedule | None:
 
 
 def _rank(plant: Plant, schedule: Schedule) -> tuple[int, int]:
-    """As `Finding.rank`."""
+    """The key that `Finding.rank` would give the schedule."""
     objective = objective_of(plant)
     cost = 0 if objective == _MAKESPAN else round(replay(plant, schedule, hold=True).cost(objective))
     return cost, schedule.makespan_ticks or 0
@@ -137,6 +137,7 @@ def _proven(plant: Plant, schedule: Schedule) -> Finding:
     parts: dict[str, TimeByState | ResourceLoad] = {**named}
     parts |= {each.name + " (resource)" * (each.name in named): each for each in played.resources}
     bottleneck = played.bottleneck
+    staffed_ticks = sum(stage.staffed_ticks for stage in played.stages)
     finding = Finding(
         schedule,
         len(played.late_orders),
@@ -144,6 +145,7 @@ def _proven(plant: Plant, schedule: Schedule) -> Finding:
         sum(machine.utilisation for machine in played.machines) / len(played.machines),
         {name: part.load for name, part in parts.items()},
         next(name for name, part in parts.items() if part is bottleneck),
+        staffed_utilisation=sum(stage.busy_ticks for stage in played.stages) / (staffed_ticks or 1),
     )
     if objective == _MAKESPAN:
         return finding
