@@ -8,20 +8,20 @@ The names here are the public API. The subpackages may change in any release.
 """
 
 import importlib
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from flowtwin.api import *  # noqa: F403
 
-_SUBPACKAGES = "api", "cli", "dashboards", "files", "model", "planning", "scenarios", "scheduler", "twin"
-
 
 def __getattr__(name: str) -> object:
     # On first use, so that the command line starts without it.
     if name == "__version__":
         return importlib.import_module("flowtwin.version").version()
-    if name not in _SUBPACKAGES and (name == "__all__" or name in _api().__all__):
+    is_subpackage = Path(__file__).with_name(name).is_dir() if name.isidentifier() else False
+    if not is_subpackage and (name == "__all__" or name in _api().__all__):
         return getattr(_api(), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

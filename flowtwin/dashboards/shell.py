@@ -14,7 +14,7 @@ from flowtwin.dashboards.components.repairs import PLAN
 from flowtwin.dashboards.components.time_text import when
 from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.session import search_job
-from flowtwin.dashboards.session.jobs import message_for
+from flowtwin.workspace.jobs.runner import message_for
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.wording import counted

@@ -8,7 +8,7 @@ from flowtwin.dashboards.components.overview import overview
 from flowtwin.dashboards.session import search_job
 from flowtwin.dashboards.session.plant_changes import open_plant
 from flowtwin.dashboards.session.session import Session
-from flowtwin.dashboards.workspace.versions import StaleError
+from flowtwin.workspace.storage.versions import StaleError
 from flowtwin.model.errors import FlowtwinError
 from flowtwin.model.plant import Plant
 from flowtwin.planning.plans import retimed

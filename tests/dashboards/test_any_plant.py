@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from flowtwin.dashboards import figures
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
 from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
-from flowtwin.dashboards.session.moves import Key, Move, moved
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.editing.moves import Key, Move, moved
+from flowtwin.planning.checked import ViewModel
 from flowtwin.model.errors import InputError
 from flowtwin.twin.validation import validate
 from tests.plants import EVERY_RULE, cut_at, decisions, plants

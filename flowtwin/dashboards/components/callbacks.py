@@ -12,7 +12,7 @@ from dash import ALL, Dash, Input, State, ctx, set_props
 
 from flowtwin.dashboards.components.blocks import Tone
 from flowtwin.dashboards.components.upload import decoded_files, saved_files
-from flowtwin.dashboards.session.jobs import message_for
+from flowtwin.workspace.jobs.runner import message_for
 
 SEEN = State("seen", "data")  # the revision that the page was drawn from
 LEAVES_PAGE = "leaves-page"  # the class of a button that asks first while the grids have unsaved edits

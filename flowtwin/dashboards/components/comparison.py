@@ -9,7 +9,7 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.components.widgets import gantt
 from flowtwin.dashboards.session.search_job import FIGURE_LABELS
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.twin.replay import Replay

@@ -8,7 +8,7 @@ from dash import html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
 from flowtwin.dashboards.components.time_text import signed_span, when
-from flowtwin.dashboards.session.order_status import OrderStatus
+from flowtwin.workspace.state.order_status import OrderStatus
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted
 

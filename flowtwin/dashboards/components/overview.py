@@ -8,7 +8,7 @@ from flowtwin.dashboards.components import blocks, overview_charts
 from flowtwin.dashboards.components.blocks import card, tile
 from flowtwin.dashboards.components.time_text import in_hours, span, when
 from flowtwin.dashboards.session.search_job import FIGURE_LABELS, OBJECTIVE_LABELS
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT

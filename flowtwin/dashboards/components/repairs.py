@@ -6,7 +6,7 @@ from dash import dcc, html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import not_planned_yet
 from flowtwin.dashboards.session.session import Snapshot
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 
 RETIME = "retime"  # the Gantt view answers this button
 PLAN = "plan-now"  # and the shell this one

@@ -5,7 +5,7 @@ import json
 from dash import html
 
 from flowtwin.dashboards.components.blocks import data
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 
 
 def gantt(

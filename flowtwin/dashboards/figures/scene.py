@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import Any
 
 from flowtwin.dashboards.figures.palette import COLOURINGS, STATES, colouring, ink_on
-from flowtwin.dashboards.figures.pinned import pinned_operations
+from flowtwin.planning.editing.pinned import pinned_operations
 from flowtwin.dashboards.figures.resource_lanes import Lane, resource_lanes
 from flowtwin.dashboards.figures.style import first_ticks
 from flowtwin.model.plant import Plant

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from flowtwin.dashboards.session.order_status import OrderStatus
-from flowtwin.dashboards.workspace.archive import ArchivedOrder
+from flowtwin.workspace.state.order_status import OrderStatus
+from flowtwin.workspace.storage.archive import ArchivedOrder
 from flowtwin.files.writing.sheets import write_csv, write_sheets
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation

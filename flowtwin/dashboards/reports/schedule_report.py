@@ -6,7 +6,7 @@ from flowtwin.dashboards.components.blocks import card, stack
 from flowtwin.dashboards.components.overview import overview, plant_facts
 from flowtwin.dashboards.components.widgets import gantt, playback
 from flowtwin.dashboards.reports.static_page import write_page
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.twin.validation import Validation

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from flowtwin.dashboards.asset_files import ASSETS, assets
 from flowtwin.dashboards.reports.markup import FIGURE_OPENING, json_element, markup
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 from flowtwin.files.writing.output import atomic_path
 
 _ONLY_WITH_SERVER = ASSETS / "app", ASSETS / "styles" / "shell.css"

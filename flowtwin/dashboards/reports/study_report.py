@@ -6,7 +6,7 @@ from flowtwin.dashboards.components import blocks, study_results
 from flowtwin.dashboards.components.comparison import compared_charts
 from flowtwin.dashboards.components.overview import plant_facts
 from flowtwin.dashboards.reports.static_page import write_page
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 from flowtwin.scenarios.studies import Result, Study
 from flowtwin.twin.validation import validate
 

@@ -15,7 +15,7 @@ from flowtwin.dashboards.reports.dispatch_sheets import write_dispatch_sheets
 from flowtwin.dashboards.reports.dispatch_workbook import write_dispatch_workbook
 from flowtwin.dashboards.reports.schedule_report import write_report
 from flowtwin.dashboards.session.session import Session
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 from flowtwin.files.plant_files import write_plant
 from flowtwin.files.schedule_files import write_schedule
 from flowtwin.files.writing.erp import write_erp_dates

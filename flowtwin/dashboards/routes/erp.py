@@ -8,8 +8,8 @@ from pydantic import Field
 
 from flowtwin.dashboards.routes.bodies import Body, json_body, parsed
 from flowtwin.dashboards.session import plant_changes, quote_job, search_job
-from flowtwin.dashboards.session.jobs import Job
-from flowtwin.dashboards.session.order_status import dated, order_statuses
+from flowtwin.workspace.jobs.runner import Job
+from flowtwin.workspace.state.order_status import dated, order_statuses
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.files.actuals_files import parse_moment
 from flowtwin.files.order_files import read_orders

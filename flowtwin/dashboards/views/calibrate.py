@@ -14,7 +14,7 @@ from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.imports.importer import Importer, Reading
 from flowtwin.dashboards.imports.previews import log_preview
 from flowtwin.dashboards.session import tracking
-from flowtwin.dashboards.session.jobs import Job
+from flowtwin.workspace.jobs.runner import Job
 from flowtwin.dashboards.session.plant_changes import edit_plant
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View

@@ -24,7 +24,7 @@ from flowtwin.dashboards.routes.downloads import download_link
 from flowtwin.dashboards.session.plant_changes import edit_plant, open_plant
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
-from flowtwin.dashboards.workspace.timelines import is_same_plant
+from flowtwin.workspace.storage.timelines import is_same_plant
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.tables.columns import PLANT_TABLES
 from flowtwin.model.errors import Fault, InputError

@@ -20,11 +20,11 @@ from flowtwin.dashboards.components.overview import key_figures, not_planned_yet
 from flowtwin.dashboards.components.repairs import RETIME, repairs
 from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.components.widgets import gantt
-from flowtwin.dashboards.session.moves import Key, Move, moved, retimed
-from flowtwin.dashboards.session.pins import keeping_pin, with_pin
+from flowtwin.planning.editing.moves import Key, Move, moved, retimed
+from flowtwin.planning.editing.pins import keeping_pin, with_pin
 from flowtwin.dashboards.session.plant_changes import reopen
 from flowtwin.dashboards.session.session import Session, Snapshot
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 from flowtwin.dashboards.views.view import View
 from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.plant import Plant

@@ -20,10 +20,10 @@ from flowtwin.dashboards.components.search_options import (
 )
 from flowtwin.dashboards.figures.search_curve import search_curve
 from flowtwin.dashboards.session import plant_changes, search_job
-from flowtwin.dashboards.session.order_status import statuses_in
+from flowtwin.workspace.state.order_status import statuses_in
 from flowtwin.dashboards.session.search_job import FIGURE_LABELS, Choice, SearchOptions
 from flowtwin.dashboards.session.session import Session, Snapshot
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.wording import counted
 from flowtwin.scheduler.registry import METHODS, methods_for

@@ -14,7 +14,7 @@ from flowtwin.dashboards.routes.downloads import download_link
 from flowtwin.dashboards.session import plant_changes
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
-from flowtwin.dashboards.workspace.versions import Entry
+from flowtwin.workspace.storage.versions import Entry
 
 _FILES = {
     "dispatch.html": "Print the sheets",

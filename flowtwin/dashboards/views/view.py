@@ -7,7 +7,7 @@ from typing import Any
 from dash import Dash
 
 from flowtwin.dashboards.session.session import Session, Snapshot
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.checked import ViewModel
 
 
 @dataclass(frozen=True)

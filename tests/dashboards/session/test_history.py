@@ -6,9 +6,9 @@ from datetime import timedelta
 import pytest
 
 from flowtwin.dashboards.session import plant_changes, search_job, tracking
-from flowtwin.dashboards.session.moves import Key, Move, moved
+from flowtwin.planning.editing.moves import Key, Move, moved
 from flowtwin.dashboards.session.search_job import SearchOptions
-from flowtwin.dashboards.workspace.versions import StaleError
+from flowtwin.workspace.storage.versions import StaleError
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.rows import Order

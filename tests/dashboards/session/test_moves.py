@@ -1,7 +1,7 @@
 import pytest
 
-from flowtwin.dashboards.session.moves import Key, Move, moved, retimed
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.editing.moves import Key, Move, moved, retimed
+from flowtwin.planning.checked import ViewModel
 from flowtwin.model.errors import InputError
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.twin.replay import replay

@@ -2,9 +2,9 @@ from datetime import datetime
 
 import pytest
 
-from flowtwin.dashboards.session.moves import Key
-from flowtwin.dashboards.session.pins import keeping_pin, with_pin
-from flowtwin.dashboards.session.view_model import ViewModel
+from flowtwin.planning.editing.moves import Key
+from flowtwin.planning.editing.pins import keeping_pin, with_pin
+from flowtwin.planning.checked import ViewModel
 from flowtwin.model.errors import InputError
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate

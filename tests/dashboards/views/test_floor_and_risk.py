@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from flowtwin.dashboards.components.risk import risk_report
 from flowtwin.dashboards.reports.markup import markup
 from flowtwin.dashboards.session import search_job, tracking
-from flowtwin.dashboards.session.moves import Key, Move, moved
+from flowtwin.planning.editing.moves import Key, Move, moved
 from flowtwin.dashboards.session.risk_job import risk_summary
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.schedule_files import read_schedule

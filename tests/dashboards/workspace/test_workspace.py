@@ -10,9 +10,9 @@ import pytest
 from flowtwin.dashboards.session.plant_changes import open_plant, reopen
 from flowtwin.dashboards.startup import open_session
 from flowtwin.dashboards.workspace import Workspace
-from flowtwin.dashboards.workspace.database import Database
-from flowtwin.dashboards.workspace.migrations import MIGRATIONS
-from flowtwin.dashboards.workspace.versions import StaleError
+from flowtwin.workspace.storage.database import Database
+from flowtwin.workspace.storage.migrations import MIGRATIONS
+from flowtwin.workspace.storage.versions import StaleError
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.wording import iso_date

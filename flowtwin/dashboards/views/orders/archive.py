@@ -6,7 +6,7 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
 from flowtwin.dashboards.components.time_text import signed_span, when
 from flowtwin.dashboards.session.session import Session, Snapshot
-from flowtwin.dashboards.workspace.archive import ArchivedOrder
+from flowtwin.workspace.storage.archive import ArchivedOrder
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import chance, counted
 

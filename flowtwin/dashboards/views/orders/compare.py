@@ -8,7 +8,7 @@ from dash import Dash, Input, Output, html, no_update
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import SEEN
 from flowtwin.dashboards.components.order_shifts import order_shifts, shifts_card
-from flowtwin.dashboards.session.order_status import OrderStatus, statuses_in
+from flowtwin.workspace.state.order_status import OrderStatus, statuses_in
 from flowtwin.dashboards.session.session import Session, Snapshot
 
 _NOW = "now"

@@ -15,7 +15,7 @@ from flowtwin.dashboards.components.repairs import unplanned_notice
 from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.reports.order_lists import write_order_list
 from flowtwin.dashboards.session import risk_job
-from flowtwin.dashboards.session.order_status import OrderStatus, order_statuses
+from flowtwin.workspace.state.order_status import OrderStatus, order_statuses
 from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import chance

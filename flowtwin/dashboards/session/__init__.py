@@ -1,1 +1,0 @@
-"""What is open in the dashboard, the ways to change it, and the work going on in the background."""

@@ -1,0 +1,1 @@
+"""Changes to a schedule by hand: moves and pins."""

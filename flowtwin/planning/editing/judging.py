@@ -1,0 +1,58 @@
+"""A schedule from elsewhere, judged as it was written, against the plant and against what has happened."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from flowtwin.model.actuals import Actual
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.wording import moment
+from flowtwin.planning.checked import CheckedSchedule
+from flowtwin.planning.replanning.old_plan import key_of_row
+from flowtwin.twin.problems import Problem
+from flowtwin.twin.replay import replay
+from flowtwin.twin.validation import validate
+
+
+def as_written(
+    plant: Plant, written: Schedule, present: Schedule | None, reports: Iterable[Actual]
+) -> CheckedSchedule:
+    """Nothing is repaired. A row that agrees with the history of `present` is marked as begun, and no other.
+
+    A row that differs from a report is a problem. One that differs from what was merely assumed is judged
+    like any work that is still to be done.
+    """
+    now = (present and present.now_ticks) or 0
+    is_ahead = (written.now_ticks or 0) > now  # a replan that was made elsewhere, at a later time
+    begun = {key_of_row(row): row for row in (present.operations if present else ()) if row.begun}
+    reported = {(each.order, each.batch or 1, each.stage if each.step is None else each.step) for each in reports}
+    timed = {each.row: each for each in replay(plant, written).operations} if begun else {}
+    rows, problems = [], []
+    for index, row in enumerate(written.operations):
+        key = key_of_row(timed.get(index, row))
+        fact = begun.get(key)
+        if fact and not _differs(row, fact):
+            row = fact
+        elif fact and key in reported:
+            message = (
+                f"The floor has reported {row.order} on {fact.machine} from {moment(plant, fact.start_ticks or 0)}"
+                f", which puts its end at {moment(plant, fact.end_ticks or 0)}. The schedule says otherwise."
+            )
+            problems.append(
+                Problem("history", message, row.order, fact.batch, fact.stage, row.machine, row.start_ticks, index)
+            )
+            row = row._replace(begun="run") if None not in row[:8] else fact
+        elif not is_ahead:
+            row = row._replace(begun=None)
+        rows.append(row)
+    schedule = replace(written, operations=tuple(rows))
+    if not is_ahead:
+        schedule = replace(schedule, now_ticks=present.now_ticks if present else None)
+    validation = validate(plant, schedule)
+    return CheckedSchedule(plant, schedule, replace(validation, problems=(*problems, *validation.problems)))
+
+
+def _differs(row: Operation, fact: Operation) -> bool:
+    """Whether the row states anything about its run other than what has happened. A blank states nothing."""
+    names = "machine", "quantity", "start_ticks", "end_ticks"
+    return any(getattr(row, name) not in (None, getattr(fact, name)) for name in names)

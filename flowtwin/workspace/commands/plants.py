@@ -1,0 +1,208 @@
+"""Another version of the plant, from files, rows or an edit. What has happened stays as it was."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from flowtwin.files.plant_files import read_plant
+from flowtwin.model.errors import InputError
+from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import Schedule
+from flowtwin.model.wording import date
+from flowtwin.planning.merging import ConflictError, merged, on_clock
+from flowtwin.planning.orders import carry_over, with_start
+from flowtwin.planning.updates import updated_plant, with_rows
+from flowtwin.workspace.commands.command import Change, Command
+from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed
+from flowtwin.workspace.commands.jumps import about_stated_now
+from flowtwin.workspace.commands.orders import carried_over
+from flowtwin.workspace.commands.sources import Source
+from flowtwin.workspace.state.forecast import carried_on
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.state.store import Store
+from flowtwin.workspace.storage.archive import finished_orders
+from flowtwin.workspace.storage.time_base import TimeBase, converted, successor
+from flowtwin.workspace.storage.timelines import is_same_plant
+
+
+@dataclass(frozen=True)
+class OpenPlant(Command):
+    """A plant from files, or a whole `Plant`. If the workspace knows it, its work in progress carries over.
+
+    Files are read on top of the known plant, so what they do not mention stays.
+    """
+
+    kind = "open"
+    source: Source | Plant
+    note: str = ""
+
+    def work_out(self, store: Store, state: Snapshot) -> Change:
+        if isinstance(self.source, Plant):
+            known = _last_state_of(store, state, self.source)
+            return with_new_week(store, known, self.source, self._note, []) if known else self.work_out_first(store)
+        alone = None
+        with suppress(InputError):  # a routing or an order list is no plant by itself
+            alone = self.source.read(read_plant, [])
+        known = _last_state_of(store, state, alone) if alone else state
+        if known is None:
+            return self.work_out_first(store)
+        remarks: list = []
+        previous = store.history.last_source(known.base.timeline_id)
+        plant = self.source.read(partial(updated_plant, known.plant), remarks, previous=previous)
+        return replace(with_new_week(store, known, plant, self._note, remarks), source=alone)
+
+    def work_out_first(self, store: Store) -> Change:
+        remarks: list = []
+        plant = self.source if isinstance(self.source, Plant) else self.source.read(read_plant, remarks)
+        if store.versions.head().plant_id is not None:
+            remarks.append("This is another plant. The one that was open stays in the workspace.")
+        return Change(self._note, None, store.fresh(plant), remarks, source=plant)
+
+    @property
+    def _note(self) -> str:
+        return self.note or f"Opened {'a plant' if isinstance(self.source, Plant) else self.source}"
+
+
+@dataclass(frozen=True)
+class StartAfresh(Command):
+    """The same plant and orders as if nothing had been made. The life so far stays in the workspace."""
+
+    kind = "afresh"
+
+    def work_out(self, store: Store, state: Snapshot) -> Change:
+        return Change("Started afresh", None, store.fresh(state.plant))
+
+
+@dataclass(frozen=True)
+class EditPlant(Command):
+    """Makes the changes that lead from version `plant_id` to `plant`. Other people's changes since then stay."""
+
+    kind = "edit"
+    plant_id: int
+    plant: Plant
+    note: str = "Edited the plant"
+
+    def work_out(self, store: Store, state: Snapshot) -> Change:
+        return edited(state, with_changes(store, state, self.plant_id, self.plant), self.note, [])
+
+
+@dataclass(frozen=True)
+class ChangeRows(Command):
+    """Adds, changes or removes rows of any table, which are found by the table's key."""
+
+    kind = "rows"
+    table: str
+    source: Source
+    remove: bool = False
+
+    def work_out(self, store: Store, state: Snapshot) -> Change:
+        def changed(rows: Any, notify: Any, **_: Any) -> Plant:
+            return with_rows(state.plant, self.table, rows, notify=notify, remove=self.remove)
+
+        remarks: list = []
+        note = f"{'Removed rows of' if self.remove else 'Rows for'} {self.table}, from {self.source}"
+        return edited(state, self.source.read(changed, remarks), note, remarks)
+
+
+def with_changes(store: Store, state: Snapshot, plant_id: int, plant: Plant) -> Plant:
+    """The open plant, with the changes that lead from one of its versions to `plant`."""
+    if store.versions.time_base(plant_id).timeline_id != state.base.timeline_id:
+        raise ConflictError("Nothing was saved, because another plant has been opened in the meantime.")
+    return merged(store.versions.plant(plant_id), plant, state.plant)
+
+
+def edited(state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
+    """An order that is missing has been cancelled.
+
+    Before work begins the schedule stays, so that the twin can show what the edit breaks. After that the
+    floor needs one that it can follow, so the schedule is timed anew.
+    """
+    if plant == state.plant or state.plan is None or not state.has_history:
+        return Change(note, state, state.with_plant(plant), remarks)
+    base = successor(state.base, state.plant, plant)
+    carry_over(state.plant, plant.orders, state.planned.schedule, add=True)  # refuses a begun order's new product
+    schedule = _at_new_start(state, plant, base, remarks)
+    after = _holding_history(state, plant, schedule, base, remarks)
+    return Change(note, state, after, remarks, about_stated_now(state, state.base.ticks(base.zero_ms)))
+
+
+def with_new_week(store: Store, state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
+    """The plant's orders are all the open ones, and the others are carried over, archived or gone."""
+    base, known = successor(state.base, state.plant, plant), on_clock(state.plant, plant.settings)
+    if state.plan is None or not (state.has_history or _has_run_unreported(state, plant, base)):
+        carried = carry_over(_with_orders_of(known, plant, ()), plant.orders)
+        after = state.with_plant(carried.plant)
+        if after.forecast and not after.forecast.is_sound:
+            after = after.with_schedule(None)
+            remarks.append("The schedule does not fit this plant, and stays in the history.")
+        return Change(note, state, after, remarks, orders=carried.changes)
+    schedule = _at_new_start(state, plant, base, remarks)
+    wider = _with_orders_of(known, plant, [row.order for row in schedule.operations])
+    carried = carried_over(store, wider, base, plant.orders, schedule, add=False)
+    archived = finished_orders(base, carried.archived_orders, carried.archived_operations)
+    if carried.plant == state.plant and not archived:
+        return Change(note, state, state, remarks, orders=carried.changes)
+    names = [each.name for each in archived]
+    after = _holding_history(state, carried.plant, carried.schedule, base, remarks, names)
+    questions = about_stated_now(state, state.base.ticks(base.zero_ms))
+    return Change(note, state, after, remarks, questions, orders=carried.changes, archived=archived)
+
+
+def _last_state_of(store: Store, state: Snapshot, plant: Plant) -> Snapshot | None:
+    """Goes back to the plant's timeline if another plant has been open in between."""
+    if is_same_plant(state.plant, plant):
+        return state
+    for timeline in store.timelines.newest_first():
+        if is_same_plant(store.versions.plant(timeline.plant_id), plant):
+            return store.last_of(timeline.id)
+    return None
+
+
+def _has_run_unreported(state: Snapshot, plant: Plant, base: TimeBase) -> bool:
+    """A floor that reports nothing has still worked on its release, if a later week has other orders."""
+    has_left = state.plant.order_named.keys() - plant.order_named.keys()
+    return base.zero_ms > state.base.zero_ms and bool(has_left) and state.facts.released is not None
+
+
+def _at_new_start(state: Snapshot, plant: Plant, base: TimeBase, remarks: list) -> Schedule:
+    """The forecast in the new plant's ticks. A start that lies after now says that it is that late."""
+    schedule, start = state.planned.schedule, state.base.ticks(base.zero_ms)
+    if start > state.now_ticks:
+        schedule = carried_on(state.plant, schedule, start, state.facts.only_actuals)
+        unreported = "have not begun" if state.facts.only_actuals else "went as planned"
+        remarks.append(f"It is now {date(plant, 0)}. Runs until then that were not reported {unreported}.")
+    return converted(schedule, state.base, base, plant)
+
+
+def _holding_history(
+    state: Snapshot, plant: Plant, schedule: Schedule, base: TimeBase, remarks: list, archived: Sequence[str] = ()
+) -> Snapshot:
+    """Times cannot be negative, so the start is held back to the oldest run that is still in the schedule."""
+    earliest = min((row.setup_start_ticks or 0 for row in schedule.operations), default=0)
+    if earliest < 0 and plant.clock is not None:
+        held = with_start(plant, plant.clock.moment_at(earliest).replace(minute=0, second=0, microsecond=0))
+        remarks.append(
+            f"The schedule still has work of {date(plant, earliest)}, so the plant's start is {date(held, 0)} "
+            f"and not {date(plant, 0)}. Nothing new is planned before now."
+        )
+        plant, schedule = held, converted(schedule, base, successor(state.base, state.plant, held), held)
+    after = state.with_plant(plant).without_archived(archived)
+    after = after.with_schedule(retimed(after, schedule, remarks))
+    refuse_a_misfit(state, after)
+    return after
+
+
+def _with_orders_of(old: Plant, plant: Plant, planned: Sequence[str]) -> Plant:
+    """The new tables with the old orders, and with the times of planned products if those have been dropped."""
+    made = {row.product for row in plant.times}
+    dropped = {order.product for name in set(planned) if (order := old.order_named.get(name))} - made
+    times = tuple(
+        row
+        for row in old.times
+        if row.product in dropped and row.stage in plant.stage_named and row.machine in (None, *plant.machine_named)
+    )
+    named = {product.name for product in plant.products}
+    products = tuple(product for product in old.products if product.name in dropped - named)
+    return replace(plant, orders=old.orders, times=plant.times + times, products=plant.products + products)

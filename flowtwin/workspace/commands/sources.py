@@ -1,0 +1,77 @@
+"""What a command reads. It is read again whenever the command is worked out, against the plant of the day."""
+
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from flowtwin.files.cells.sources import PastedText
+from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.wording import listed
+
+Content = TypeVar("Content")
+
+_FOLDER = "My plant"  # a plant of several files is named after their folder
+
+
+@dataclass(frozen=True)
+class Uploads:
+    """Files that are held in memory, by their names."""
+
+    files: Mapping[str, bytes]
+
+    @contextmanager
+    def on_disk(self) -> Iterator[list[Path]]:
+        """Temporary copies for the readers. Faults name the files as the planner knows them."""
+        with tempfile.TemporaryDirectory() as temporary:
+            paths = []
+            for number, (name, content) in enumerate(self.files.items()):
+                # Each in a folder of its own, because two names may be alike once they are made safe.
+                folder = Path(temporary, str(number), _FOLDER)
+                folder.mkdir(parents=True)
+                paths.append(folder / (re.sub(r"[^\w .()-]", "_", name)[-60:].strip(". ") or "upload"))
+                paths[-1].write_bytes(content)
+            try:
+                yield paths
+            except InputError as error:
+                raise InputError(self.as_uploaded(fault, paths) for fault in error.faults) from error
+
+    def as_uploaded(self, fault: Fault, paths: list[Path]) -> Fault:
+        for path, name in zip(paths, self.files, strict=True):
+            file, message = (text and text.replace(str(path), name) for text in (fault.file, fault.message))
+            fault = replace(fault, file=file, message=message or "")
+        return fault
+
+
+@dataclass(frozen=True)
+class Source:
+    """Paths, `Uploads`, pasted text, records or DataFrames, with what the user has said about reading them."""
+
+    content: Any
+    settings: Mapping[str, Any] | None = None
+    column_map: Any = None
+
+    def __str__(self) -> str:
+        content = self.content
+        if isinstance(content, Uploads):
+            return listed(content.files)
+        paths = content if isinstance(content, list | tuple) else [content]
+        if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+            return listed(Path(path).name for path in paths)
+        return "the pasted rows" if isinstance(content, PastedText) else "a program"
+
+    def read(self, reader: Callable[..., Content], remarks: list[Fault], **options: Any) -> Content:
+        """Calls one of the readers, whose remarks are added to `remarks`."""
+        options |= {"settings": self.settings, "column_map": self.column_map}
+        if not isinstance(uploads := self.content, Uploads):
+            return reader(self.content, notify=remarks.append, **options)
+        with uploads.on_disk() as paths:
+            return reader(
+                paths if paths[1:] else paths[0],
+                notify=lambda remark: remarks.append(uploads.as_uploaded(remark, paths)),
+                **options,
+            )

@@ -1,0 +1,1 @@
+"""Work that takes long: searches, quotes, risk runs, studies and calibrations."""

@@ -1,0 +1,1 @@
+"""How things stand: the open plant and schedule, what the floor has reported, and what follows."""

@@ -1,0 +1,49 @@
+"""A timeline is the life of one plant in the workspace. Its versions share their actuals and archive."""
+
+from typing import NamedTuple
+
+from flowtwin.workspace.storage.database import Database
+from flowtwin.model.plant import Plant
+
+
+class Timeline(NamedTuple):
+    id: int
+    plant_id: int  # with `schedule_id`, what was last open on it
+    schedule_id: int | None
+    only_actuals: bool  # whether a run that is not reported has not begun
+
+
+class Timelines:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def get(self, timeline_id: int) -> Timeline:
+        return self._select("id = ?", timeline_id)[0]
+
+    def newest_first(self) -> list[Timeline]:
+        return self._select("plant_id IS NOT NULL ORDER BY plant_id DESC")
+
+    def set_only_actuals(self, timeline_id: int, only_actuals: bool) -> None:
+        self._database.execute("UPDATE timelines SET only_actuals = ? WHERE id = ?", only_actuals, timeline_id)
+
+    def add(self) -> int:
+        return self._database.execute("INSERT INTO timelines DEFAULT VALUES")
+
+    def set_open(self, timeline_id: int, plant_id: int, schedule_id: int | None) -> None:
+        query = "UPDATE timelines SET plant_id = ?, schedule_id = ? WHERE id = ?"
+        self._database.execute(query, plant_id, schedule_id, timeline_id)
+
+    def _select(self, condition: str, *values: object) -> list[Timeline]:
+        query = f"SELECT id, plant_id, schedule_id, only_actuals FROM timelines WHERE {condition}"
+        return [Timeline._make((*row[:3], bool(row[3]))) for row in self._database.rows(query, *values)]
+
+
+def is_same_plant(one: Plant, other: Plant) -> bool:
+    """Two versions of a plant have most of their machines or most of their orders in common."""
+
+    def overlap(first: set[tuple[str, str]], second: set[tuple[str, str]]) -> bool:
+        return 2 * len(first & second) > min(len(first), len(second))
+
+    machines = ({(machine.name, machine.stage) for machine in plant.machines} for plant in (one, other))
+    orders = ({(order.name, order.product) for order in plant.orders} for plant in (one, other))
+    return overlap(*machines) or overlap(*orders)
