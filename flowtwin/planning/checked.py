@@ -74,6 +74,8 @@ def without_unplanned(plant: Plant, names: Collection[str]) -> Plant:
     orders = (order for order in plant.orders if order.name not in names)
     return replace(
         plant,
-        orders=tuple(each._replace(after=tuple(one for one in each.after if one not in names)) for each in orders),
+        orders=tuple(
+            each._replace(after=tuple(one for one in each.after if one not in names)) for each in orders
+        ),
         pins=tuple(pin for pin in plant.pins if pin.order not in names),
     )

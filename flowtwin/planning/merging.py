@@ -31,7 +31,7 @@ class RowChange(NamedTuple):
 
 
 def merged(base: Plant, theirs: Plant, ours: Plant) -> Plant:
-    """Makes in `ours` the changes that led from `base` to `theirs`. Raises ConflictError where they collide."""
+    """Makes in `ours` the changes leading from `base` to `theirs`. Raises ConflictError if they collide."""
     if ours == base or theirs == base:
         return theirs if ours == base else ours
     conflicts: list[str] = []

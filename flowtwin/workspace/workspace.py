@@ -69,7 +69,9 @@ class Workspace(Store):
         """A release stays as it was issued. Any other open schedule is brought up to date with the floor."""
         state = self.current()
         is_open = (state.plant_id, state.schedule_id) == (plant_id, schedule_id)
-        return state.planned if is_open and not self.release_of(state) else self.as_saved(schedule_id, plant_id)
+        return (
+            state.planned if is_open and not self.release_of(state) else self.as_saved(schedule_id, plant_id)
+        )
 
     def _worked_out(self, command: Command) -> tuple[Snapshot | None, Change, Effects]:
         state = self.current_if_any()

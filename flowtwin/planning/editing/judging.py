@@ -25,7 +25,9 @@ def as_written(
     now = (present and present.now_ticks) or 0
     is_ahead = (written.now_ticks or 0) > now  # a replan that was made elsewhere, at a later time
     begun = {key_of_row(row): row for row in (present.operations if present else ()) if row.begun}
-    reported = {(each.order, each.batch or 1, each.stage if each.step is None else each.step) for each in reports}
+    reported = {
+        (each.order, each.batch or 1, each.stage if each.step is None else each.step) for each in reports
+    }
     timed = {each.row: each for each in replay(plant, written).operations} if begun else {}
     rows, problems = [], []
     for index, row in enumerate(written.operations):
@@ -34,12 +36,15 @@ def as_written(
         if fact and not _differs(row, fact):
             row = fact
         elif fact and key in reported:
+            start, end = (moment(plant, ticks or 0) for ticks in (fact.start_ticks, fact.end_ticks))
             message = (
-                f"The floor has reported {row.order} on {fact.machine} from {moment(plant, fact.start_ticks or 0)}"
-                f", which puts its end at {moment(plant, fact.end_ticks or 0)}. The schedule says otherwise."
+                f"By the floor's report, {row.order} runs on {fact.machine} from {start} to {end}, "
+                f"with a quantity of {fact.quantity:,}. The schedule says otherwise."
             )
             problems.append(
-                Problem("history", message, row.order, fact.batch, fact.stage, row.machine, row.start_ticks, index)
+                Problem(
+                    "history", message, row.order, fact.batch, fact.stage, row.machine, row.start_ticks, index
+                )
             )
             row = row._replace(begun="run") if None not in row[:8] else fact
         elif not is_ahead:

@@ -6,11 +6,11 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
-from flowtwin.planning.editing.pinned import Pinned, pinned_operations
-from flowtwin.planning.checked import CheckedSchedule, without_unplanned
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.planning.checked import CheckedSchedule, without_unplanned
+from flowtwin.planning.editing.pinned import Pinned, pinned_operations
 from flowtwin.twin.replay import Replay, TimedOperation, replay
 from flowtwin.twin.validation import Validation, validate
 
@@ -37,7 +37,13 @@ class Move(NamedTuple):
 
     @classmethod
     def to_position(
-        cls, timed: Replay, key: Key, machine: str, position: int, joins: bool = False, whole_load: bool = False
+        cls,
+        timed: Replay,
+        key: Key,
+        machine: str,
+        position: int,
+        joins: bool = False,
+        whole_load: bool = False,
     ) -> "Move":
         """The move after which `position` of that machine's other runs come first."""
         sequences = _sequences(timed)
@@ -46,12 +52,16 @@ class Move(NamedTuple):
         return cls(key, machine, _key(following[0][0]) if following else None, joins, whole_load)
 
 
-def operation_of(timed: Replay, order: str, stage: str, batch: int | None = None, step: int | None = None) -> Key:
+def operation_of(
+    timed: Replay, order: str, stage: str, batch: int | None = None, step: int | None = None
+) -> Key:
     """The operation that a planner means. The batch and the step are needed only where there are several."""
     keys = [
         _key(each)
         for each in timed.operations
-        if (each.order, each.stage) == (order, stage) and batch in (None, each.batch) and step in (None, each.step)
+        if (each.order, each.stage) == (order, stage)
+        and batch in (None, each.batch)
+        and step in (None, each.step)
     ]
     if len(keys) != 1:
         cause = "several operations" if keys else "no such operation"
@@ -64,7 +74,9 @@ def index_of(timed: Replay, key: Key) -> int:
     for index, each in enumerate(timed.operations):
         if _key(each) == key:
             return index
-    raise InputError(f"The schedule has no such operation of {key.order} at {key.stage}, or no longer has it.")
+    raise InputError(
+        f"The schedule has no such operation of {key.order} at {key.stage}, or no longer has it."
+    )
 
 
 def moved(checked: CheckedSchedule, move: Move, plant: Plant | None = None) -> Schedule | None:
@@ -124,12 +136,7 @@ def _sequences(timed: Replay) -> Sequences:
 
 
 def _taken(sequence: list[Run], key: Key, whole_load: bool) -> Run:
-    at, operation = next(
-        (at, each)
-        for at, run in enumerate(sequence)
-        for each in run
-        if _key(each) == key
-    )
+    at, operation = next((at, each) for at, run in enumerate(sequence) for each in run if _key(each) == key)
     if whole_load or len(sequence[at]) == 1:
         return sequence.pop(at)
     sequence[at].remove(operation)

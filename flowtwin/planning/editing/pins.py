@@ -3,16 +3,16 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from flowtwin.planning.editing.pinned import Pinned, pinned_operations, position_of
-from flowtwin.planning.editing.moves import Key, Move, index_of, moved
-from flowtwin.planning.checked import CheckedSchedule
+from flowtwin.files.actuals_files import parse_moment
 from flowtwin.files.assembly.checks import check_plant
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Pin
 from flowtwin.model.schedule import Schedule
-from flowtwin.files.actuals_files import parse_moment
 from flowtwin.model.wording import moment
+from flowtwin.planning.checked import CheckedSchedule
+from flowtwin.planning.editing.moves import Key, Move, index_of, moved
+from flowtwin.planning.editing.pinned import Pinned, pinned_operations, position_of
 
 _POSITIONS_TRIED = 3
 

@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    """What a search or a remedy has found. It waits beside the open schedule until it is kept or discarded."""
+    """What a search or a remedy has found. It waits beside the open schedule, to be kept or discarded."""
 
     asked: Snapshot  # how things stood when the work began
     plant: Plant  # that the schedules are for, which may have a further downtime or shift

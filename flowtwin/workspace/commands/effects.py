@@ -33,7 +33,9 @@ _TITLES = {
 class Effects:
     """What a command would do now, or has done."""
 
-    late: Mapping[str, float] = field(default_factory=dict)  # orders that it delays, and the seconds they miss by
+    late: Mapping[str, float] = field(
+        default_factory=dict
+    )  # orders that it delays, and the seconds they miss by
     no_longer_late: tuple[str, ...] = ()
     unplanned: tuple[str, ...] = ()  # orders that it leaves out of the schedule
     dropped: tuple[str, ...] = ()  # rows, reports and other people's changes
@@ -76,12 +78,18 @@ class Effects:
         return lines + [f"Orders: {self.lateness}."] * bool(self.lateness.dated)
 
     def to_json(self) -> dict[str, Any]:
-        lists = {each.name: list(value) for each in fields(self) if type(value := getattr(self, each.name)) is tuple}
+        lists = {
+            each.name: list(value)
+            for each in fields(self)
+            if type(value := getattr(self, each.name)) is tuple
+        }
         return {"late": dict(self.late), **lists, "lateness": self.lateness._asdict()}
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> "Effects":
-        lists: dict[str, Any] = {name: tuple(value) for name, value in document.items() if isinstance(value, list)}
+        lists: dict[str, Any] = {
+            name: tuple(value) for name, value in document.items() if isinstance(value, list)
+        }
         return cls(document.get("late", {}), **lists, lateness=Lateness(**document.get("lateness", {})))
 
 
@@ -89,8 +97,10 @@ class ConfirmationError(FlowtwinError):
     """A command has not been carried out, because its `effects` must be seen and confirmed first."""
 
     def __init__(self, effects: Effects) -> None:
-        opening = "Nothing was saved yet." if effects.questions else (
-            "Nothing was saved, because things have changed and this would now do more than was shown."
+        opening = (
+            "Nothing was saved yet."
+            if effects.questions
+            else ("Nothing was saved, because things have changed and this would now do more than was shown.")
         )
         super().__init__("\n".join([opening, *effects.in_words()]))
         self.effects = effects
@@ -98,10 +108,10 @@ class ConfirmationError(FlowtwinError):
 
 def effects_of(change: Change) -> Effects:
     before, after = change.before, change.after
-    old, new = before and before.forecast, after.forecast
+    old, new = before.forecast if before else None, after.forecast
     was, late = seconds_late(old), seconds_late(new)
     bar = {} if change.answers_for_all else was
-    finished = {each.name for each in (*change.archived, *change.archived_again)}
+    finished = {each.name for each in change.archived} | {each.name for each in change.archived_again}
     dropped, changed = plant_differences(before.plant, after.plant, finished) if before else ((), ())
     withdrawn = (f"report of {each.key[0]} at {each.key[2]}" for each in change.corrections if not each.after)
     waiting = set(before.unplanned) if before else set()
@@ -137,11 +147,17 @@ def plant_differences(
     """The rows that are dropped, and the rows and settings that change. Finished orders lose nothing."""
     dropped, changed, finished = [], [], set(finished)
     for table, old, new in row_changes(before, after):
-        if old is None or (table == "orders" and old.name in finished) or (table == "pins" and old.order in finished):
+        if (
+            old is None
+            or (table == "orders" and old.name in finished)
+            or (table == "pins" and old.order in finished)
+        ):
             continue
         if new is None:
             dropped.append(row_name(after, table, old))
-        elif table != "orders" or new != old._replace(after=tuple(one for one in old.after if one not in finished)):
+        elif table != "orders" or new != old._replace(
+            after=tuple(one for one in old.after if one not in finished)
+        ):
             changed.append(row_name(after, table, new))
     settings = zip(Settings._fields, before.settings, after.settings, strict=True)
     changed += [f"setting {name}" for name, old, new in settings if old != new and name != "headings"]
@@ -152,7 +168,9 @@ def _in_time(checked: CheckedSchedule | None) -> Iterator[str]:
     return (order.order for order in (checked.replay.orders if checked else ()) if order.tardiness_ticks == 0)
 
 
-def _new_problems(old: CheckedSchedule | None, new: CheckedSchedule | None, warnings: bool) -> tuple[str, ...]:
+def _new_problems(
+    old: CheckedSchedule | None, new: CheckedSchedule | None, warnings: bool
+) -> tuple[str, ...]:
     """An order that is not planned is an effect of its own kind, and is no problem."""
     if new is None:
         return ()

@@ -1,4 +1,4 @@
-"""Fitting a schedule to a plant or a floor that has changed since it was made. Several commands share this."""
+"""Fitting a schedule to a plant or a floor that has changed since it was made."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -49,7 +49,7 @@ def following(
 ) -> Snapshot:
     """`after` with the decisions of another schedule, for all that has not begun in `state`.
 
-    `other` is in the ticks of `after`. The orders that it lacks are inserted, and nothing else moves for them.
+    `other` is in the ticks of `after`. The orders that it lacks are inserted, and nothing else moves.
     """
     schedule = revised(after.plant, other, after.facts)
     if state.now_ticks or state.facts:
@@ -73,7 +73,9 @@ def with_restored(store: Store, state: Snapshot, orders: Sequence[ArchivedOrder]
     if min(run.start_ticks or 0 for run in runs) < 0:
         raise ConflictError(f"{listed(each.name for each in orders)} ran before the plant's present start.")
     last = {each.plant_id: max(number for number in versions if number < each.plant_id) for each in orders}
-    plants = {key: on_clock(store.versions.plant(number), state.plant.settings) for key, number in last.items()}
+    plants = {
+        key: on_clock(store.versions.plant(number), state.plant.settings) for key, number in last.items()
+    }
     rows = [row for each in orders if (row := plants[each.plant_id].order_named.get(each.name))]
     names = {*state.plant.order_named, *(row.name for row in rows)}
     rows = [row._replace(after=tuple(name for name in row.after if name in names)) for row in rows]

@@ -30,7 +30,9 @@ def now_in(state: Snapshot, given: Moment) -> int | None:
         known = moment(plant, state.now_ticks)
         raise InputError(f"Now cannot be {moment(plant, now)}: all that lies before {known} has happened.")
     if now > furthest_now(plant):
-        raise InputError(f"Now is more than {MOST_YEARS} years after the plant's start. Check the date and unit.")
+        raise InputError(
+            f"Now is more than {MOST_YEARS} years after the plant's start. Check the date and unit."
+        )
     return now
 
 
@@ -51,7 +53,12 @@ def about_reports(state: Snapshot, reports: Sequence[Actual]) -> list[str]:
     planned, starts = {key_of(row): row for row in rows}, [row.start_ticks or 0 for row in rows]
     end, silence = state.planned.replay.makespan_ticks, _ticks(state, _SILENCE_HOURS)
     events = [
-        (ticks, getattr(planned[key], name) if (key := key_of(each)) in planned else 0, each.order, each.machine)
+        (
+            ticks,
+            getattr(planned[key], name) if (key := key_of(each)) in planned else 0,
+            each.order,
+            each.machine,
+        )
         for each in reports
         for name in ("start_ticks", "end_ticks")
         if (ticks := getattr(each, name)) is not None
@@ -63,7 +70,7 @@ def about_reports(state: Snapshot, reports: Sequence[Actual]) -> list[str]:
             if ticks > end or max(skipped) - min(skipped) > _ticks(state, _WORK_SKIPPED_HOURS):
                 return [
                     f"Is {when(plant, ticks)} right for {order} on {machine}? That is "
-                    f"{rough_duration(plant, ticks - known)} after all else that is known, and would become now."
+                    f"{rough_duration(plant, ticks - known)} after all that is known, and would become now."
                 ]
         known = max(known, ticks)
     return []

@@ -13,7 +13,7 @@ from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import date
 from flowtwin.planning.merging import ConflictError, merged, on_clock
 from flowtwin.planning.orders import carry_over, with_start
-from flowtwin.planning.updates import updated_plant, with_rows
+from flowtwin.planning.updates import plant_as_given, updated_plant, with_rows
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed
 from flowtwin.workspace.commands.jumps import about_stated_now
@@ -41,7 +41,11 @@ class OpenPlant(Command):
     def work_out(self, store: Store, state: Snapshot) -> Change:
         if isinstance(self.source, Plant):
             known = _last_state_of(store, state, self.source)
-            return with_new_week(store, known, self.source, self._note, []) if known else self.work_out_first(store)
+            return (
+                with_new_week(store, known, self.source, self._note, [])
+                if known
+                else self.work_out_first(store)
+            )
         alone = None
         with suppress(InputError):  # a routing or an order list is no plant by itself
             alone = self.source.read(read_plant, [])
@@ -51,7 +55,10 @@ class OpenPlant(Command):
         remarks: list = []
         previous = store.history.last_source(known.base.timeline_id)
         plant = self.source.read(partial(updated_plant, known.plant), remarks, previous=previous)
-        return replace(with_new_week(store, known, plant, self._note, remarks), source=alone)
+        given = self.source.read(
+            lambda files, notify, **how: plant_as_given(previous, plant, files, **how), []
+        )
+        return replace(with_new_week(store, known, plant, self._note, remarks), source=given)
 
     def work_out_first(self, store: Store) -> Change:
         remarks: list = []
@@ -77,7 +84,7 @@ class StartAfresh(Command):
 
 @dataclass(frozen=True)
 class EditPlant(Command):
-    """Makes the changes that lead from version `plant_id` to `plant`. Other people's changes since then stay."""
+    """Makes the changes that lead from version `plant_id` to `plant`. Others' changes since then stay."""
 
     kind = "edit"
     plant_id: int
@@ -122,7 +129,9 @@ def edited(state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
     if plant == state.plant or state.plan is None or not state.has_history:
         return Change(note, state, state.with_plant(plant), remarks)
     base = successor(state.base, state.plant, plant)
-    carry_over(state.plant, plant.orders, state.planned.schedule, add=True)  # refuses a begun order's new product
+    carry_over(
+        state.plant, plant.orders, state.planned.schedule, add=True
+    )  # refuses a begun order's new product
     schedule = _at_new_start(state, plant, base, remarks)
     after = _holding_history(state, plant, schedule, base, remarks)
     return Change(note, state, after, remarks, about_stated_now(state, state.base.ticks(base.zero_ms)))
@@ -177,15 +186,20 @@ def _at_new_start(state: Snapshot, plant: Plant, base: TimeBase, remarks: list) 
 
 
 def _holding_history(
-    state: Snapshot, plant: Plant, schedule: Schedule, base: TimeBase, remarks: list, archived: Sequence[str] = ()
+    state: Snapshot,
+    plant: Plant,
+    schedule: Schedule,
+    base: TimeBase,
+    remarks: list,
+    archived: Sequence[str] = (),
 ) -> Snapshot:
     """Times cannot be negative, so the start is held back to the oldest run that is still in the schedule."""
     earliest = min((row.setup_start_ticks or 0 for row in schedule.operations), default=0)
     if earliest < 0 and plant.clock is not None:
         held = with_start(plant, plant.clock.moment_at(earliest).replace(minute=0, second=0, microsecond=0))
         remarks.append(
-            f"The schedule still has work of {date(plant, earliest)}, so the plant's start is {date(held, 0)} "
-            f"and not {date(plant, 0)}. Nothing new is planned before now."
+            f"The schedule still has work of {date(plant, earliest)}, so the plant's start is "
+            f"{date(held, 0)} and not {date(plant, 0)}. Nothing new is planned before now."
         )
         plant, schedule = held, converted(schedule, base, successor(state.base, state.plant, held), held)
     after = state.with_plant(plant).without_archived(archived)
@@ -195,13 +209,15 @@ def _holding_history(
 
 
 def _with_orders_of(old: Plant, plant: Plant, planned: Sequence[str]) -> Plant:
-    """The new tables with the old orders, and with the times of planned products if those have been dropped."""
+    """The new tables with the old orders, and with the times of planned products that they lack."""
     made = {row.product for row in plant.times}
     dropped = {order.product for name in set(planned) if (order := old.order_named.get(name))} - made
     times = tuple(
         row
         for row in old.times
-        if row.product in dropped and row.stage in plant.stage_named and row.machine in (None, *plant.machine_named)
+        if row.product in dropped
+        and row.stage in plant.stage_named
+        and row.machine in (None, *plant.machine_named)
     )
     named = {product.name for product in plant.products}
     products = tuple(product for product in old.products if product.name in dropped - named)

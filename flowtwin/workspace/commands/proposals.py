@@ -100,7 +100,9 @@ class Discard(Command):
 
     def work_out(self, store: Store, state: Snapshot) -> Change:
         is_meant = self.proposal_id in (None, state.proposal_id)
-        return Change("Discarded the proposal", state, replace(state, proposal_id=None) if is_meant else state)
+        return Change(
+            "Discarded the proposal", state, replace(state, proposal_id=None) if is_meant else state
+        )
 
 
 @dataclass(frozen=True)
@@ -118,10 +120,14 @@ class AcceptQuote(Command):
         remarks: list = []
         if order.name in state.plant.order_named and not stored["is_named"]:
             order = order._replace(name=unused_name(store, state))
-            remarks.append(f"{stored['order'][0]} has been taken meanwhile, so the order is called {order.name}.")
+            remarks.append(
+                f"{stored['order'][0]} has been taken meanwhile, so the order is called {order.name}."
+            )
         elif order.name in state.plant.order_named:
             raise ConflictError(f'There is an order "{order.name}" already. Ask again, with another name.')
-        after = state.with_plant(with_changes(store, state, stored["plant"], replace(asked, orders=(*asked.orders, order))))
+        after = state.with_plant(
+            with_changes(store, state, stored["plant"], replace(asked, orders=(*asked.orders, order)))
+        )
         [order] = on_clock(replace(asked, orders=(order,)), state.plant.settings).orders
         note = f"Accepted {order.name}, promised for {when(state.plant, order.due_ticks or 0)}"
         shown = Effects(offer["late"], warnings=tuple(offer["warnings"]))
@@ -146,7 +152,9 @@ class AcceptQuote(Command):
                 return changes[0]
         now = max(state.now_ticks, revised(state.plant, quoted, state.facts).now_ticks or 0)
         limits = {"only_actuals": state.facts.only_actuals, **stored["limits"]}
-        again = quote(state.plant, state.fitted, order.product, order.quantity, now, name=order.name, **limits)
+        again = quote(
+            state.plant, state.fitted, order.product, order.quantity, now, name=order.name, **limits
+        )
         for found in (again.rush, again.standard) if self.offer == "rush" else (again.standard,):
             changes.append(keeping(SavedSchedule(UNSAVED, found.schedule, state.basis_of(found.schedule))))
         return min(changes, key=lambda change: _harm(change, shown))
@@ -159,7 +167,9 @@ class AcceptQuote(Command):
         if accepted := store.history.about(self.kind, self.quote_id):
             raise ConflictError(f"This quote has been accepted already, by {accepted}.")
         if self.offer not in stored["offers"]:
-            raise InputError(f"This quote has no {self.offer} date, because the plant has no spread or breakdowns.")
+            raise InputError(
+                f"This quote has no {self.offer} date, because the plant has no spread or breakdowns."
+            )
         return stored, stored["offers"][self.offer]
 
 

@@ -61,7 +61,9 @@ class Release(Command):
         if after.has_moved_on:
             after = after.with_schedule(checked.schedule)
         elif after.saved and store.versions.release_of(after.plant_id, after.schedule_id):
-            after = replace(after, saved=after.saved._replace(id=UNSAVED))  # the old sheets keep their address
+            after = replace(
+                after, saved=after.saved._replace(id=UNSAVED)
+            )  # the old sheets keep their address
         return Change(
             f"{note}: {self.note}" if self.note else note,
             state,
@@ -89,7 +91,11 @@ class Reopen(Command):
             raise InputError("Say which schedule or plant to reopen.")
         plant_id = self.plant_id or store.versions.schedule_entry(self.schedule_id or 0).plant_id
         last, remarks = store.last_of(store.versions.time_base(plant_id).timeline_id), list[object]()
-        note = f"Reopened plant {plant_id}" if self.schedule_id is None else f"Reopened schedule {self.schedule_id}"
+        note = (
+            f"Reopened plant {plant_id}"
+            if self.schedule_id is None
+            else f"Reopened schedule {self.schedule_id}"
+        )
         if self.schedule_id is None:
             change = with_new_week(store, last, store.versions.plant(plant_id), note, remarks)
         elif last.facts or last.facts.released or store.archive.count(last.base.timeline_id):
@@ -114,7 +120,14 @@ def issue_of(store: Store, plant_id: int, schedule_id: int) -> Issue | None:
     if before is None or before.schedule_id is None:
         return Issue(release.id, issued, release.note, None, None, None)
     plant = on_clock(versions.plant(before.plant_id), versions.plant(plant_id).settings)
-    return Issue(release.id, issued, release.note, store.saved_on(plant_id, before.schedule_id).schedule, plant, before.id)
+    return Issue(
+        release.id,
+        issued,
+        release.note,
+        store.saved_on(plant_id, before.schedule_id).schedule,
+        plant,
+        before.id,
+    )
 
 
 def _on_present_plant(store: Store, state: Snapshot, schedule_id: int, remarks: list) -> Snapshot:

@@ -20,14 +20,16 @@ from flowtwin.workspace.storage.archive import ArchivedOrder
 
 @dataclass(frozen=True)
 class Report(Command):
-    """Stores runs that have started or ended, all or none. A row with other times corrects the earlier one."""
+    """Stores runs that have started or ended, all or none. A row with other times is a correction."""
 
     kind = "report"
     source: Source
 
     def work_out(self, store: Store, state: Snapshot) -> Change:
         remarks: list = []
-        events = self.source.read(read_actuals_for, remarks, plant=state.plant, schedule=state.planned.schedule)
+        events = self.source.read(
+            read_actuals_for, remarks, plant=state.plant, schedule=state.planned.schedule
+        )
         news, contradicted, left_out = _sorted_out(store, state, events)
         if left_out:
             remarks.append(f"Rows of orders that are in the archive were left out: {listed(left_out)}.")
@@ -39,10 +41,14 @@ class Report(Command):
         for event in news:
             record = Record.of(event, state.base, old.sizes.get((event.order, event.batch or 1)))
             records[record.key] = records.get(record.key, record).updated(record)
-        corrections = [Correction(known.get(key), each) for key, each in records.items() if each != known.get(key)]
+        corrections = [
+            Correction(known.get(key), each) for key, each in records.items() if each != known.get(key)
+        ]
         check_news(old, wider.with_corrections(corrections).facts.actuals, news)
         change = corrected(store, state, corrections, _note(news, corrections), contradicted)
-        return replace(change, remarks=remarks, questions=about_reports(state, news), subject=str(len(events)))
+        return replace(
+            change, remarks=remarks, questions=about_reports(state, news), subject=str(len(events))
+        )
 
 
 @dataclass(frozen=True)
@@ -80,7 +86,9 @@ def corrected(
     if any(each.before and not each.before.is_confirmed_by(each.after) for each in corrections):
         now_ms = state.base.ms(after.facts.now_with(after.stated_ms))
         taken = {*state.plant.order_named, *(each.name for each in restored)}
-        if early := [each for each in store.archive.ending_after(state.base, now_ms) if each.name not in taken]:
+        if early := [
+            each for each in store.archive.ending_after(state.base, now_ms) if each.name not in taken
+        ]:
             restored = [*restored, *early]
             after = with_restored(store, state, restored).with_corrections(corrections)
     return Change(note, state, after, corrections=corrections, restored=restored)
@@ -93,12 +101,18 @@ def _sorted_out(
 
     A log that is sent again in full still has last week's rows, even of names that are in use again.
     """
-    base, known = state.base, {*state.plant.order_named, *(row.order for row in state.planned.schedule.operations)}
-    archived = {each.name: each for each in reversed(store.archive.orders(base, {one.order for one in events}))}
+    base, known = (
+        state.base,
+        {*state.plant.order_named, *(row.order for row in state.planned.schedule.operations)},
+    )
+    archived = {
+        each.name: each for each in reversed(store.archive.orders(base, {one.order for one in events}))
+    }
     contradicted = [
         order
         for name, order in archived.items()
-        if name not in known and _contradicts(store, state, order, [one for one in events if one.order == name])
+        if name not in known
+        and _contradicts(store, state, order, [one for one in events if one.order == name])
     ]
     for order in contradicted:
         del archived[order.name]
@@ -121,7 +135,9 @@ def _contradicts(store: Store, state: Snapshot, order: ArchivedOrder, events: Se
         alike = [
             each
             for each in records
-            if each.stage == event.stage and event.batch in (None, each.batch) and event.step in (None, each.step)
+            if each.stage == event.stage
+            and event.batch in (None, each.batch)
+            and event.step in (None, each.step)
         ]
         if alike and not any(each.is_confirmed_by(each.updated(news)) for each in alike):
             return True
@@ -131,6 +147,8 @@ def _contradicts(store: Store, state: Snapshot, order: ArchivedOrder, events: Se
 
 
 def _note(news: Sequence[Actual], corrections: Sequence[Correction]) -> str:
-    wrong = sum(each.before is not None and not each.before.is_confirmed_by(each.after) for each in corrections)
+    wrong = sum(
+        each.before is not None and not each.before.is_confirmed_by(each.after) for each in corrections
+    )
     what = f"{news[0].order} on {news[0].machine}" if len(news) == 1 else counted(len(news), "run")
     return f"Reported {what}" + (f", correcting {counted(wrong, 'earlier report')}" if wrong else "")

@@ -22,11 +22,15 @@ def changes_anything(change: Change, state: Snapshot | None) -> bool:
     )
 
 
-def save(store: Store, state: Snapshot | None, change: Change, effects: Effects, kind: str, author: str) -> int:
+def save(
+    store: Store, state: Snapshot | None, change: Change, effects: Effects, kind: str, author: str
+) -> int:
     """Saves the change on top of `state`, in the caller's transaction. Returns its number in the history."""
     versions, after, note = store.versions, change.after, change.note
     timeline_id = after.base.timeline_id or store.timelines.add()
-    plant_id = after.plant_id or versions.add_plant(after.plant, after.base._replace(timeline_id=timeline_id), note)
+    plant_id = after.plant_id or versions.add_plant(
+        after.plant, after.base._replace(timeline_id=timeline_id), note
+    )
     schedule_id = after.schedule_id
     if after.saved and schedule_id == UNSAVED:
         makespan_ticks = after.planned.validation.makespan_ticks
@@ -55,7 +59,7 @@ def save(store: Store, state: Snapshot | None, change: Change, effects: Effects,
         other = store.timelines.get(change.leaves_for)
         versions.set_head(Head(revision, other.plant_id, other.schedule_id, None))
     trace = Trace(
-        change.before and _opened(change.before),
+        _opened(change.before) if change.before else None,
         opened,
         state.base.timeline_id if state and state.base.timeline_id != timeline_id else None,
         change.leaves_for,
@@ -66,7 +70,15 @@ def save(store: Store, state: Snapshot | None, change: Change, effects: Effects,
         change.withdrawn,
     )
     past = PastCommand(
-        revision, timestamp(), timeline_id, author, kind, note, change.subject, change.rearranges, change.undoes
+        revision,
+        timestamp(),
+        timeline_id,
+        author,
+        kind,
+        note,
+        change.subject,
+        change.rearranges,
+        change.undoes,
     )
     store.history.add(past, effects.to_json(), trace, change.source)
     return revision
@@ -76,7 +88,9 @@ def _opened(state: Snapshot) -> Opened:
     return Opened(state.plant_id, state.schedule_id, state.proposal_id, state.facts.only_actuals)
 
 
-def _save_reports_and_archive(store: Store, change: Change, timeline_id: int, plant_id: int) -> tuple[int, ...]:
+def _save_reports_and_archive(
+    store: Store, change: Change, timeline_id: int, plant_id: int
+) -> tuple[int, ...]:
     """Returns the numbers of the orders that have gone to the archive."""
     for order in change.restored:
         store.archive.restore(timeline_id, order)
@@ -94,9 +108,19 @@ def _save_proposal(store: Store, proposal: Proposal) -> int:
     if plant != asked.plant:
         plant_id = store.versions.add_plant(plant, asked.base, candidates[-1].note)
     choices = [
-        (store.versions.add_schedule(plant_id, schedule, asked.basis_of(schedule), note, schedule.makespan_ticks), moved)
+        (
+            store.versions.add_schedule(
+                plant_id, schedule, asked.basis_of(schedule), note, schedule.makespan_ticks
+            ),
+            moved,
+        )
         for schedule, note, moved in candidates
     ]
-    stored = {"choices": choices, "findings": dict(findings), "plant": asked.plant_id, "revision": asked.revision}
+    stored = {
+        "choices": choices,
+        "findings": dict(findings),
+        "plant": asked.plant_id,
+        "revision": asked.revision,
+    }
     store.results.save(CHOICES, str(choices[-1][0]), stored)
     return choices[-1][0]

@@ -46,7 +46,9 @@ class MoveOperation(Command):
         schedule, order = moves.moved(state.planned, self.move), self.move.key.order
         if schedule is None:
             return Change(f"{order} stays where it is", state, state)
-        return Change(f"Moved {order} on {self.move.machine}", state, state.with_schedule(schedule), rearranges=True)
+        return Change(
+            f"Moved {order} on {self.move.machine}", state, state.with_schedule(schedule), rearranges=True
+        )
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ class Uploads:
 
 @dataclass(frozen=True)
 class Source:
-    """Paths, `Uploads`, pasted text, records or DataFrames, with what the user has said about reading them."""
+    """Paths, `Uploads`, pasted text, records or DataFrames, with the user's word on how to read them."""
 
     content: Any
     settings: Mapping[str, Any] | None = None

@@ -43,7 +43,11 @@ class Undo(Command):
 def _reports_as_before(store: Store, state: Snapshot, past: PastCommand, trace: Trace) -> Change:
     """An order that has been archived on the strength of these reports comes back."""
     orders = {each.key[0] for each in trace.corrections}
-    later = [number for each in store.history.since(past.id, past.timeline_id) for number in store.history.trace(each.id).archived]
+    later = [
+        number
+        for each in store.history.since(past.id, past.timeline_id)
+        for number in store.history.trace(each.id).archived
+    ]
     restored = [each for each in store.archive.numbered(state.base, later) if each.name in orders]
     present = {record.key: record for record in with_restored(store, state, restored).facts.records}
     if any(present.get(each.key) != each.after for each in trace.corrections):
@@ -93,14 +97,24 @@ def _plan_as_before(store: Store, state: Snapshot, past: PastCommand, trace: Tra
 
 def _has_not_moved_on(store: Store, past: PastCommand) -> bool:
     """Whether the floor has neither reported nor been given anything since the command."""
-    return not any(each.kind in ("report", "release") for each in store.history.since(past.id, past.timeline_id))
+    return not any(
+        each.kind in ("report", "release") for each in store.history.since(past.id, past.timeline_id)
+    )
 
 
 def _merged_back(
-    store: Store, state: Snapshot, wider: Snapshot, past: PastCommand, trace: Trace, before: Opened, remarks: list
+    store: Store,
+    state: Snapshot,
+    wider: Snapshot,
+    past: PastCommand,
+    trace: Trace,
+    before: Opened,
+    remarks: list,
 ) -> Snapshot:
     versions = store.versions
-    after = wider.with_plant(merged(versions.plant(trace.after.plant_id), versions.plant(before.plant_id), state.plant))
+    after = wider.with_plant(
+        merged(versions.plant(trace.after.plant_id), versions.plant(before.plant_id), state.plant)
+    )
     later = [each for each in store.history.since(past.id, past.timeline_id) if each.rearranges]
     if past.rearranges and later and before.plant_id == trace.after.plant_id:
         raise ConflictError(f"The schedule has been changed since, by {later[-1]}. Undo that first.")
@@ -112,7 +126,9 @@ def _merged_back(
         return after
     schedule = present_on(wider, after)
     if min((row.setup_start_ticks or 0 for row in schedule.operations), default=0) < 0:
-        raise ConflictError(f"Command {past.id} cannot be undone: work has been done before the earlier start.")
+        raise ConflictError(
+            f"Command {past.id} cannot be undone: work has been done before the earlier start."
+        )
     return after.with_schedule(retimed(after, schedule, remarks))
 
 
@@ -124,7 +140,9 @@ def _with_latest_release(store: Store, state: Snapshot, after: Snapshot, trace: 
     return replace(after, facts=replace(after.facts, released=released))
 
 
-def _refuse_to_lose_reported_orders(state: Snapshot, after: Snapshot, past: PastCommand, archived: list[str]) -> None:
+def _refuse_to_lose_reported_orders(
+    state: Snapshot, after: Snapshot, past: PastCommand, archived: list[str]
+) -> None:
     reported = {record.order for record in state.facts.records} & state.plant.order_named.keys()
     if lost := sorted(reported - after.plant.order_named.keys() - set(archived)):
         raise ConflictError(

@@ -42,7 +42,10 @@ def start(workspace: Workspace, author: str, source: Source | None = None) -> Jo
             raise InputError("No actuals are stored yet. Report some, or give a log.")
     else:
         entries = source.read(read_log, remarks, plant=state.plant)
-        plant, log = state.plant, [each._replace(place=replace(each.place, file=str(source))) for each in entries]
+        plant, log = (
+            state.plant,
+            [each._replace(place=replace(each.place, file=str(source))) for each in entries],
+        )
 
     def work(job: Job) -> None:
         from flowtwin.planning.calibration.calibrating import calibrate
@@ -107,7 +110,9 @@ def floor_log(store: Store, state: Snapshot) -> tuple[Plant, tuple[Actual, ...]]
     earliest = min((each.start_ticks for each in log), default=0)
     if earliest >= 0 or plant.clock is None:
         return plant, tuple(log)
-    early = with_start(plant, plant.clock.moment_at(earliest).replace(hour=0, minute=0, second=0, microsecond=0))
+    early = with_start(
+        plant, plant.clock.moment_at(earliest).replace(hour=0, minute=0, second=0, microsecond=0)
+    )
     assert early.clock is not None
     return early, tuple(shifted(each, offset(plant.clock, early.clock)) for each in log)
 

@@ -39,7 +39,9 @@ class OpenQuote(NamedTuple):
 
 
 def start(workspace: Workspace, enquiry: Enquiry, author: str) -> Job:
-    return workspace.jobs.start(KIND, "Working out a date", author, lambda job: ask(workspace, enquiry, job.cancelled))
+    return workspace.jobs.start(
+        KIND, "Working out a date", author, lambda job: ask(workspace, enquiry, job.cancelled)
+    )
 
 
 def ask(workspace: Workspace, enquiry: Enquiry, cancelled: threading.Event | None = None) -> OpenQuote:
@@ -68,7 +70,9 @@ def ask(workspace: Workspace, enquiry: Enquiry, cancelled: threading.Event | Non
         "is_named": bool(enquiry.name),
         "limits": limits,
         "basis": state.basis_of(found.standard.schedule),
-        "schedules": [schedule_to_json(each.schedule) for each in (found.standard, found.rush)[: 2 - is_same]],
+        "schedules": [
+            schedule_to_json(each.schedule) for each in (found.standard, found.rush)[: 2 - is_same]
+        ],
         "offers": {
             kind: _offer(state, offer) | {"schedule": int(kind == "rush" and not is_same)}
             for kind in OFFERS

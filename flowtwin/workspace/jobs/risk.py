@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from flowtwin.workspace.jobs.runner import Job
-from flowtwin.workspace.jobs.runner import spare_cores
-from flowtwin.workspace.state.snapshot import Snapshot
-from flowtwin.workspace.workspace import Workspace
 from flowtwin.scenarios.executors import open_executor
 from flowtwin.twin.risk import Risk, simulate
+from flowtwin.workspace.jobs.runner import Job, spare_cores
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Workspace
 
 KIND = "risk"
 RiskSummary = dict[str, Any]

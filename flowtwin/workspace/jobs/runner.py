@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flowtwin.workspace.storage.database import timestamp
-from flowtwin.workspace.storage.results import Results
-from flowtwin.workspace.jobs.leases import Lease
+from flowtwin.model.errors import FlowtwinError
 from flowtwin.scheduler.interrupting import wait_until
 from flowtwin.scheduler.request import all_cores
-from flowtwin.model.errors import FlowtwinError
+from flowtwin.workspace.jobs.leases import Lease
+from flowtwin.workspace.storage.database import timestamp
+from flowtwin.workspace.storage.results import Results
 
 _log = logging.getLogger(__name__)
 _NOTES = "running job"
@@ -50,7 +50,7 @@ class Job:
         return not self.finished.is_set()
 
     def result(self) -> Any:
-        """Waits for the job, and returns what it returned or raises what it raised. Ctrl-C asks it to finish."""
+        """Waits for the job, and returns or raises what it did. Ctrl-C asks it to finish."""
         try:
             wait_until(self.finished.wait)
         except KeyboardInterrupt:
@@ -84,7 +84,9 @@ class Jobs:
                 raise BusyError(f"{what} is still going on. Wait for it, or stop it first.")
             self._results.save(_NOTES, kind, JobNote(title, timestamp(), author)._asdict())
             job = self._latest[kind] = Job(title)
-        threading.Thread(target=self._carry_out, args=(kind, job, work, lease), name=kind, daemon=True).start()
+        threading.Thread(
+            target=self._carry_out, args=(kind, job, work, lease), name=kind, daemon=True
+        ).start()
         return job
 
     def alive(self) -> dict[str, JobNote]:

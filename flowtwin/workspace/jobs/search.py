@@ -68,7 +68,11 @@ def start(workspace: Workspace, options: SearchOptions, author: str) -> Job:
     params = _params(workspace, state, options, first)
 
     def work(job: Job) -> int | None:
-        stop = StopRule(options.seconds) if options.iterations is None else StopRule(iterations=options.iterations)
+        stop = (
+            StopRule(options.seconds)
+            if options.iterations is None
+            else StopRule(iterations=options.iterations)
+        )
         stop.cancelled = job.cancelled
         watched = replace(params, stop=stop, listener=JobListener(job, plant, params.objective or "makespan"))
         if is_replan:
@@ -98,7 +102,9 @@ def remedy(state: Snapshot, order: str, kind: str) -> Propose:
     if found is None:
         raise InputError(f"The floor has moved on, and this remedy no longer applies to {order}.")
     schedule = replace(found.schedule, objective=state.objective)
-    return Propose(Proposal(state, found.plant, [Candidate(schedule, f"For order {order}: {found.description}")]))
+    return Propose(
+        Proposal(state, found.plant, [Candidate(schedule, f"For order {order}: {found.description}")])
+    )
 
 
 def ticks_of_hours(plant: Plant, hours: object) -> int:
@@ -128,7 +134,13 @@ def _with_breakdown(state: Snapshot, breakdown: Breakdown, now: int) -> tuple[Pl
 
 
 def _replanned(
-    state: Snapshot, plant: Plant, now: int, freeze: int, options: SearchOptions, params: SolveParams, cause: str
+    state: Snapshot,
+    plant: Plant,
+    now: int,
+    freeze: int,
+    options: SearchOptions,
+    params: SolveParams,
+    cause: str,
 ) -> Proposal:
     given, only_actuals = (plant, state.fitted, now, (), options.method, params), state.facts.only_actuals
     if options.max_moves is None and options.method == "auto":
@@ -140,13 +152,21 @@ def _replanned(
     carry_on = without_empty_history(replace(best.carry_on, objective=best.schedule.objective))
     results = [each for each in others if set(each.schedule.operations) != set(carry_on.operations)] + [best]
     candidates = [
-        Candidate(without_empty_history(each.schedule), f"{opening}. {counted(each.moved, 'operation')} moved.", each.moved)
+        Candidate(
+            without_empty_history(each.schedule),
+            f"{opening}. {counted(each.moved, 'operation')} moved.",
+            each.moved,
+        )
         for each in results
     ]
-    return Proposal(state, plant, [Candidate(carry_on, f"{opening}. Carrying on."), *candidates], best.findings)
+    return Proposal(
+        state, plant, [Candidate(carry_on, f"{opening}. Carrying on."), *candidates], best.findings
+    )
 
 
-def _params(workspace: Workspace, state: Snapshot, options: SearchOptions, first: Schedule | None) -> SolveParams:
+def _params(
+    workspace: Workspace, state: Snapshot, options: SearchOptions, first: Schedule | None
+) -> SolveParams:
     """Refuses at once what can be refused."""
     if not isinstance(options.seconds, int | float) or not 0 < options.seconds <= MAX_SECONDS:
         raise InputError(f"Give the search between 1 and {MAX_SECONDS:,} seconds.")

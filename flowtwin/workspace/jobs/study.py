@@ -5,16 +5,16 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from flowtwin.workspace.jobs.runner import Job
-from flowtwin.workspace.commands.command import Change, Command
-from flowtwin.workspace.commands.plants import edited
-from flowtwin.workspace.state.snapshot import Snapshot
-from flowtwin.workspace.state.store import Store
-from flowtwin.workspace.workspace import Workspace
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.scenarios.studies import Result, Study, study
 from flowtwin.scenarios.studies.outcome import StudyRecord
+from flowtwin.workspace.commands.command import Change, Command
+from flowtwin.workspace.commands.plants import edited
+from flowtwin.workspace.jobs.runner import Job
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.state.store import Store
+from flowtwin.workspace.workspace import Workspace
 
 KIND = "study"
 VERSION = 1
@@ -95,4 +95,6 @@ class AdoptScenario(Command):
             cause = "Work has begun" if state.has_history else "The plant has changed since the study"
             return edited(state, plant, note, [f"{cause}, so the sequences stay until you re-optimise."])
         after = state.with_plant(plant).with_schedule(result.schedule)
-        return Change(note, state, after, ["It comes with its schedule."], answers_for_all=True, rearranges=True)
+        return Change(
+            note, state, after, ["It comes with its schedule."], answers_for_all=True, rearranges=True
+        )

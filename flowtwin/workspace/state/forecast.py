@@ -177,7 +177,9 @@ def _with_sizes(old: OldPlan, plan: Schedule, facts: Facts) -> list[Actual]:
     settled = {(row.order, row.batch) for row in plan.operations if row.begun == "run"}
     settled |= {(each.order, each.batch) for each in facts.actuals if each.quantity}
     recut = {
-        lot: size for lot, size in facts.lot_sizes.items() if lot not in settled and old.sizes.get(lot) != size
+        lot: size
+        for lot, size in facts.lot_sizes.items()
+        if lot not in settled and old.sizes.get(lot) != size
     }
     return [
         each._replace(quantity=size) if (size := recut.get((each.order, each.batch or 1))) else each

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from typing import Any, Literal, NamedTuple
 
-from flowtwin.workspace.state.snapshot import Snapshot
-from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.ticks import to_units
 from flowtwin.model.wording import iso_date
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.replay import TimedOperation
+from flowtwin.workspace.state.snapshot import Snapshot
 
 State = Literal["not planned", "waiting", "in progress", "finished"]
 

@@ -68,7 +68,7 @@ class Snapshot:
     @property
     def objective(self) -> str:
         """The one aim of every plan, replan, remedy and study in the workspace."""
-        return recognised(self.plan and self.plan.objective) or _usual_objective(self.plant)
+        return recognised(self.plan.objective if self.plan else None) or _usual_objective(self.plant)
 
     @property
     def lateness(self) -> Lateness:

@@ -85,7 +85,9 @@ class Store:
         if own_plant_id == plant_id:
             return saved
         versions, base = self.versions, self.versions.time_base(plant_id)
-        rest = without_orders(saved.schedule, self.archive.left_between(base.timeline_id, own_plant_id, plant_id))
+        rest = without_orders(
+            saved.schedule, self.archive.left_between(base.timeline_id, own_plant_id, plant_id)
+        )
         return saved._replace(
             schedule=converted(rest, versions.time_base(own_plant_id), base, versions.plant(plant_id))
         )

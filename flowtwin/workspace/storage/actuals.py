@@ -51,7 +51,7 @@ class Record(NamedTuple):
         )
 
     def updated(self, news: "Record") -> "Record":
-        """A report that a run has started never undoes the report that it has ended, whichever comes first."""
+        """The record after a further report. A start never undoes an end, whichever comes first."""
         if news.end_ms is None and self.end_ms is not None:
             return self._replace(quantity=self.quantity or news.quantity)
         return news._replace(quantity=news.quantity or self.quantity, lot_size=self.lot_size)
@@ -90,13 +90,16 @@ class Actuals:
 
     def archived(self, timeline_id: int) -> list[tuple[int, Record]]:
         """The records of all archived orders, each with the number of its order in the archive."""
-        query = f"SELECT archive_id, {_COLUMNS} FROM actuals WHERE timeline_id = ? AND archive_id > 0 {_IN_TIME}"
+        query = (
+            f"SELECT archive_id, {_COLUMNS} FROM actuals WHERE timeline_id = ? AND archive_id > 0 {_IN_TIME}"
+        )
         return [(row[0], Record._make(row[1:])) for row in self._database.rows(query, timeline_id)]
 
     def last_archived_ms(self, timeline_id: int, without: Iterable[int] = ()) -> int | None:
         """The latest end that was reported for an archived order, other than those with the given numbers."""
         query = f"""SELECT end_ms FROM actuals WHERE timeline_id = ? AND archive_id > 0 AND end_ms IS NOT NULL
-            AND archive_id NOT IN ({",".join(f"{number:d}" for number in without)}) ORDER BY end_ms DESC LIMIT 1"""
+            AND archive_id NOT IN ({",".join(f"{number:d}" for number in without)})
+            ORDER BY end_ms DESC LIMIT 1"""
         return next((ms for (ms,) in self._database.rows(query, timeline_id)), None)
 
     def save(self, timeline_id: int, corrections: Sequence[Correction]) -> None:

@@ -66,7 +66,9 @@ class Archive:
 
     def operations(self, base: TimeBase, archive_id: int | None = None) -> list[Operation]:
         """The runs of all archived orders, or of one."""
-        query = f"SELECT order_name, operations FROM archive WHERE {_KEPT} AND id = coalesce(?2, id) ORDER BY id"
+        query = (
+            f"SELECT order_name, operations FROM archive WHERE {_KEPT} AND id = coalesce(?2, id) ORDER BY id"
+        )
         return [
             Operation(
                 name, machine, stage, batch, size, None, base.ticks(start), base.ticks(end), "run", step
@@ -88,11 +90,15 @@ class Archive:
 
     def put_back(self, timeline_id: int, plant_id: int, order: ArchivedOrder) -> None:
         """Archives an order again that had been restored."""
-        self._database.execute("UPDATE archive SET restored = 0, plant_id = ? WHERE id = ?", plant_id, order.id)
+        self._database.execute(
+            "UPDATE archive SET restored = 0, plant_id = ? WHERE id = ?", plant_id, order.id
+        )
         self._move_actuals(timeline_id, order.name, 0, order.id)
 
     def _move_actuals(self, timeline_id: int, name: str, source: int, target: int) -> None:
-        query = "UPDATE actuals SET archive_id = ? WHERE timeline_id = ? AND archive_id = ? AND order_name = ?"
+        query = (
+            "UPDATE actuals SET archive_id = ? WHERE timeline_id = ? AND archive_id = ? AND order_name = ?"
+        )
         self._database.execute(query, target, timeline_id, source, name)
 
     def _orders(self, base: TimeBase, condition: str, *values: object) -> list[ArchivedOrder]:

@@ -95,7 +95,9 @@ class History:
         return self._json("effects", command_id)
 
     def trace(self, command_id: int) -> Trace:
-        before, after, came_from, went_to, pairs, archived, restored, *releases = self._json("trace", command_id)
+        before, after, came_from, went_to, pairs, archived, restored, *releases = self._json(
+            "trace", command_id
+        )
         corrections = tuple(Correction(*(each and Record._make(each) for each in pair)) for pair in pairs)
         opened = before and Opened._make(before), Opened._make(after)
         return Trace(*opened, came_from, went_to, corrections, tuple(archived), tuple(restored), *releases)
@@ -108,7 +110,9 @@ class History:
         return read_plant(json.loads(rows[0][0])) if rows else None
 
     def _json(self, column: str, command_id: int) -> Any:
-        return json.loads(self._database.rows(f"SELECT {column} FROM commands WHERE id = ?", command_id)[0][0])
+        return json.loads(
+            self._database.rows(f"SELECT {column} FROM commands WHERE id = ?", command_id)[0][0]
+        )
 
     def _select(self, condition: str, *values: object) -> list[PastCommand]:
         rows = self._database.rows(f"SELECT {_COLUMNS} FROM commands WHERE {condition}", *values)

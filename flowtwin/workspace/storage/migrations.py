@@ -4,11 +4,11 @@ import json
 import sqlite3
 from pathlib import Path
 
+from flowtwin.files.plant_files import read_plant
+from flowtwin.model.plant import Plant
 from flowtwin.workspace.storage.time_base import first_zero_ms, tick_ms
 from flowtwin.workspace.storage.timelines import is_same_plant
 from flowtwin.workspace.storage.versions import labels_of
-from flowtwin.files.plant_files import read_plant
-from flowtwin.model.plant import Plant
 
 
 def _to_version_1(connection: sqlite3.Connection) -> None:

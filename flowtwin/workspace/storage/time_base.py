@@ -43,7 +43,7 @@ def first_zero_ms(plant: Plant) -> int:
 
 
 def successor(base: TimeBase, before: Plant, after: Plant) -> TimeBase:
-    """The time base of the next version. Dates stay as the wall clock showed them; without dates, time 0 does."""
+    """The time base of the next version. Wall-clock dates stay or, without dates, time 0 does."""
     moved = timedelta(0)
     if before.clock and after.clock and before.settings.start:
         moved = after.clock.origin - before.settings.start.replace(tzinfo=after.clock.zone).astimezone(UTC)

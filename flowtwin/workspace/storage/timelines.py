@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from flowtwin.workspace.storage.database import Database
 from flowtwin.model.plant import Plant
+from flowtwin.workspace.storage.database import Database
 
 
 class Timeline(NamedTuple):
@@ -24,7 +24,9 @@ class Timelines:
         return self._select("plant_id IS NOT NULL ORDER BY plant_id DESC")
 
     def set_only_actuals(self, timeline_id: int, only_actuals: bool) -> None:
-        self._database.execute("UPDATE timelines SET only_actuals = ? WHERE id = ?", only_actuals, timeline_id)
+        self._database.execute(
+            "UPDATE timelines SET only_actuals = ? WHERE id = ?", only_actuals, timeline_id
+        )
 
     def add(self) -> int:
         return self._database.execute("INSERT INTO timelines DEFAULT VALUES")

@@ -72,7 +72,9 @@ class Versions:
         return Head(*self._database.rows("SELECT revision, plant_id, schedule_id, proposal_id FROM head")[0])
 
     def set_head(self, head: Head) -> None:
-        self._database.execute("UPDATE head SET revision = ?, plant_id = ?, schedule_id = ?, proposal_id = ?", *head)
+        self._database.execute(
+            "UPDATE head SET revision = ?, plant_id = ?, schedule_id = ?, proposal_id = ?", *head
+        )
 
     def add_plant(self, plant: Plant, base: TimeBase, note: str) -> int:
         settings = plant.settings
@@ -153,7 +155,9 @@ class Versions:
         return read_schedule(json.loads(schedule))
 
     def _read_basis(self, schedule_id: int) -> Basis:
-        basis, plant_id = self._one("SELECT basis, plant_id FROM schedules WHERE id = ?", schedule_id, "schedule")
+        basis, plant_id = self._one(
+            "SELECT basis, plant_id FROM schedules WHERE id = ?", schedule_id, "schedule"
+        )
         if basis is None:
             return Basis(stated_ms=self.time_base(plant_id).ms(self.schedule(schedule_id).now_ticks))
         return Basis.from_json(json.loads(basis))
