@@ -116,7 +116,7 @@ class AcceptQuote(Command):
     def work_out(self, store: Store, state: Snapshot) -> Change:
         stored, offer = self._stored(store)
         asked = store.versions.plant(stored["plant"])
-        order = Order._make(stored["order"])._replace(due_ticks=offer["end"])
+        order = Order(*stored["order"])._replace(due_ticks=offer["end"])
         remarks: list = []
         if order.name in state.plant.order_named and not stored["is_named"]:
             order = order._replace(name=unused_name(store, state))
