@@ -7,7 +7,7 @@ from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.errors import FlowtwinError, InputError
 from flowtwin.model.rows import Order
 from flowtwin.model.wording import when
-from flowtwin.planning.merging import ConflictError, on_clock
+from flowtwin.planning.merging import ConflictError
 from flowtwin.planning.orders import OrderChanges
 from flowtwin.planning.quoting import quote
 from flowtwin.workspace.commands.command import Change, Command, Proposal
@@ -128,7 +128,7 @@ class AcceptQuote(Command):
         after = state.with_plant(
             with_changes(store, state, stored["plant"], replace(asked, orders=(*asked.orders, order)))
         )
-        [order] = on_clock(replace(asked, orders=(order,)), state.plant.settings).orders
+        order = after.plant.order_named[order.name]
         note = f"Accepted {order.name}, promised for {when(state.plant, order.due_ticks or 0)}"
         shown = Effects(offer["late"], warnings=tuple(offer["warnings"]))
 
