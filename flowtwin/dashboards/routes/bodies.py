@@ -1,12 +1,15 @@
 """The JSON that a program sends."""
 
 import json
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from flask import request
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from flowtwin.model.errors import InputError
+
+Moment = str | int | float | None
+Rows = list[dict[str, Any]]
 
 
 class Body(BaseModel):
@@ -24,9 +27,16 @@ def json_body() -> list | dict:
     except (ValueError, RecursionError) as error:
         raise InputError(f"The body is not JSON: {error}.") from None
     # Above all it must not be text, which the readers would take for the name of a file.
-    if not isinstance(document, list | dict):
+    has_text = isinstance(document, list) and any(isinstance(each, str) for each in document)
+    if has_text or not isinstance(document, list | dict):
         raise InputError("The body must be a JSON object, or a list of objects.")
     return document
+
+
+def with_rows(key: str) -> dict:
+    """The request's body, where a bare list stands for an object that has it under `key`."""
+    document = json_body()
+    return {key: document} if isinstance(document, list) else document
 
 
 def parsed(model: type[B], document: object = None) -> B:

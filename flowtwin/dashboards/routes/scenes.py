@@ -1,16 +1,26 @@
 """What the page's own scripts ask for."""
 
+import json
+from functools import lru_cache
+
 from flask import Flask, Response, abort, jsonify
 
-from flowtwin.dashboards.session.session import Session
+from flowtwin.dashboards.figures.scene import scene_of
+from flowtwin.planning.checked import CheckedSchedule
+from flowtwin.workspace.workspace import Workspace
 
 
-def register(server: Flask, session: Session) -> None:
+@lru_cache(maxsize=4)
+def scene_json(checked: CheckedSchedule) -> str:
+    return json.dumps(scene_of(checked.validation), separators=(",", ":"))
+
+
+def register(server: Flask, workspace: Workspace) -> None:
     @server.get("/scenes/<key>")
     def scene(key: str) -> Response:
-        view_model = session.view_model_with_key(key) or abort(404)
-        return Response(view_model.scene_json, mimetype="application/json")
+        checked = workspace.checks.with_key(key) or abort(404)
+        return Response(scene_json(checked), mimetype="application/json")
 
     @server.get("/revision")
     def revision() -> Response:
-        return jsonify(session.versions.head().revision)
+        return jsonify(workspace.versions.head().revision)
