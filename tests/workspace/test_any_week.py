@@ -53,6 +53,7 @@ from tests.workspace import ledger
 from tests.workspace.opening import report_of, workspace_with
 
 HOUR_MS = 3_600_000
+TALLY = Counter()  # of weeks and commands, by name and result
 
 COLLISION = "changed in another way in the meantime"
 CONTRADICTION = r"cannot have passed|, but (it|order|lot|[ON]\d)"
@@ -96,8 +97,6 @@ def deed(is_possible=lambda week: True):
 
 
 class Week(RuleBasedStateMachine):
-    tally = Counter()
-
     @initialize(plant=plants(EVERY_RULE), dice=st.randoms(use_true_random=True))
     def plan_the_week(self, plant, dice):
         self.folder = tempfile.TemporaryDirectory()
@@ -108,10 +107,10 @@ class Week(RuleBasedStateMachine):
         self.reported, self.done, self.waiting, self.quotes = {}, {}, [], []
         self.names = (f"N{number}" for number in count(1))
         self.dice, self.recent = dice, deque(maxlen=6)
-        self.tally["weeks", "played"] += 1
+        TALLY["weeks", "played"] += 1
         if dice.random() < 0.7:
             self.do("release", commands.Release())
-            self.report_as_planned(dice)
+            self.report_as_planned()
 
     def teardown(self):
         if hasattr(self, "folder"):
@@ -148,16 +147,16 @@ class Week(RuleBasedStateMachine):
             if shown and (refusal := self.refusal_of(command, shown)):
                 assert self.unchanged()
                 assert refusal.effects == preview.effects != shown
-                self.tally[name, "asked again"] += 1
+                TALLY[name, "asked again"] += 1
                 shown = refusal.effects
             outcome = client.carry_out(command, "planner", shown or preview.effects)
         except FlowtwinError as error:
             if not re.search(REFUSALS.get(name, "(?!)"), str(error)):
                 raise
             assert self.unchanged()
-            self.tally[name, "refused"] += 1
+            TALLY[name, "refused"] += 1
             return None
-        self.tally[name, "carried out"] += 1
+        TALLY[name, "carried out"] += 1
         after = self.now = ledger.read_back(self.path)
         assert outcome.effects == preview.effects
         assert outcome.command_id or after.content == before.content
@@ -203,7 +202,7 @@ class Week(RuleBasedStateMachine):
     @deed(lambda self: self.waiting)
     def confirm_a_stale_preview(self, dice):
         name, command, may_change, shown = self.waiting.pop(dice.randrange(len(self.waiting)))
-        self.tally["stale previews", "confirmed"] += 1
+        TALLY["stale previews", "confirmed"] += 1
         self.do(name, command, may_change, shown=shown)
 
     @property
@@ -323,7 +322,7 @@ class Week(RuleBasedStateMachine):
     def search(self, options):
         search.start(self.workspace, options, "planner").result()
         self.now = ledger.read_back(self.path)
-        self.tally["replan", "carried out"] += 1
+        TALLY["replan", "carried out"] += 1
 
     @deed()
     def replan(self, dice):
@@ -340,7 +339,7 @@ class Week(RuleBasedStateMachine):
         self.search(options)
         assert self.now.content[:3] == before.content[:3]
         if dice.random() < 0.6:
-            self.keep(dice)
+            self.keep()
             assert self.now.errors == []
 
     @deed(lambda self: self.state.proposal_id)
@@ -360,10 +359,10 @@ class Week(RuleBasedStateMachine):
     def quote(self, dice):
         product, now = dice.choice(self.state.plant.orders).product, dice.choice([None, self.in_hours(1)])
         self.quotes.append(quotes.ask(self.workspace, quotes.Enquiry(product, 1, next(self.names), now)))
-        self.tally["quote", "carried out"] += 1
+        TALLY["quote", "carried out"] += 1
         assert self.unchanged()
         if dice.random() < 0.3:
-            self.accept(dice)
+            self.accept()
 
     @deed(lambda self: self.quotes)
     def accept(self, dice):
@@ -443,7 +442,8 @@ class Week(RuleBasedStateMachine):
         tables = plant_to_tables(with_start(plant, start + timedelta(days=dice.choice([1, 7]))))
         new = {"order": next(self.names), "product": plant.orders[0].product}
         source = Source({**tables, "orders": [new], "pins": []})
-        self.do("upload a later week", commands.OpenPlant(source), ["settings", "pins", *plant.order_named])
+        dated = ["settings", "pins", "downtime", "machines", *plant.order_named]  # what lies before the start goes
+        self.do("upload a later week", commands.OpenPlant(source), dated)
 
     # Undo
 
@@ -486,7 +486,7 @@ def play_for(seconds, first_seed):
             print(f"Seed {number} failed:", *traceback.format_exception(error, limit=-6), flush=True)
         if time.monotonic() > deadline:
             break
-    for (name, result), times in sorted(Week.tally.items()):
+    for (name, result), times in sorted(TALLY.items()):
         print(f"{times:8,}  {name}: {result}")
     return failed
 

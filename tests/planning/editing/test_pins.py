@@ -2,10 +2,10 @@ from datetime import datetime
 
 import pytest
 
+from flowtwin.model.errors import InputError
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.editing.moves import Key
 from flowtwin.planning.editing.pins import keeping_pin, with_pin
-from flowtwin.planning.checked import ViewModel
-from flowtwin.model.errors import InputError
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
 from tests.plants import cut_at, pin, sequences, tiny_plant
@@ -18,7 +18,7 @@ def shown(now=None, decisions=None, **columns):
     plant = tiny_plant(TIMES, **columns)
     schedule = replay(plant, decisions or sequences(m1a="A B C", m2a="A B C")).to_schedule()
     schedule = schedule if now is None else cut_at(schedule, now)
-    return ViewModel(plant, schedule, validate(plant, schedule))
+    return CheckedSchedule(plant, schedule, validate(plant, schedule))
 
 
 def test_the_machine_and_the_start_are_pinned_and_withdrawn_apart():
