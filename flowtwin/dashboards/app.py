@@ -10,11 +10,11 @@ from flowtwin.dashboards.asset_files import ASSETS, assets, register_media_types
 from flowtwin.dashboards.components.callbacks import show_failure
 from flowtwin.dashboards.guard import MAX_REQUEST_BYTES, Access, Guard
 from flowtwin.dashboards.reports.markup import markup
-from flowtwin.dashboards.session.session import Session
 from flowtwin.dashboards.views import all_views
+from flowtwin.workspace.workspace import Workspace
 
 
-def build_app(session: Session, access: Access) -> Guard:
+def build_app(workspace: Workspace, access: Access) -> Guard:
     """A WSGI application."""
     register_media_types()
     views = all_views()
@@ -26,7 +26,7 @@ def build_app(session: Session, access: Access) -> Guard:
         def interpolate_index(self, *parts: str, **named_parts: str) -> str:
             """Dash takes seconds to start, so the page comes with a still of itself (assets/app/start.js)."""
             # Filled in last, or Dash would look for its placeholders among the plant's names.
-            still = markup(shell.still(session, views, request.path))
+            still = markup(shell.still(workspace, views, request.path))
             return super().interpolate_index(*parts, **named_parts).replace("{%still%}", still + scripts, 1)
 
     # Dash Mantine Components needs React 19, and Dash has no public call for it. So pyproject.toml caps Dash.
@@ -44,8 +44,8 @@ def build_app(session: Session, access: Access) -> Guard:
     )
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     app.layout = shell.layout()
-    shell.register(app, session, views)
+    shell.register(app, workspace, views)
     for view in views:
-        view.register(app, session)
-    routes.register(app.server, session)
+        view.register(app, workspace)
+    routes.register(app.server, workspace)
     return Guard(app.server, access, app.csp_hashes())

@@ -1,4 +1,4 @@
-"""What waits for the planner's yes, such as a quote or an upload, and is not worth saving."""
+"""What waits for the planner's yes, such as a command or an upload, and is not worth saving."""
 
 import secrets
 import threading
@@ -23,3 +23,11 @@ class Drafts:
     def get(self, key: str) -> Any:
         """None once it has made room for newer ones."""
         return self._drafts.get(key)
+
+    def take(self, key: str) -> Any:
+        """Like `get`, but only once, so that a double click does not do a thing twice."""
+        with self._lock:
+            return self._drafts.pop(key, None)
+
+
+DRAFTS = Drafts()  # keys cannot be guessed, so all servers of a process can share it

@@ -8,8 +8,8 @@ from waitress import create_server, wasyncore
 
 from flowtwin.dashboards.app import build_app
 from flowtwin.dashboards.guard import MAX_REQUEST_BYTES, Access
-from flowtwin.dashboards.session.session import Session
 from flowtwin.model.errors import InputError
+from flowtwin.workspace.workspace import Workspace
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -23,16 +23,16 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 class Server:
-    def __init__(self, session: Session, listener: socket.socket, access: Access) -> None:
+    def __init__(self, workspace: Workspace, listener: socket.socket, access: Access) -> None:
         host, port = listener.getsockname()[:2]
         name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
         self.url = f"http://{name}:{port}"
-        self.session = session
+        self.workspace = workspace
         self._stopping = threading.Event()
         self._connections: dict[int, object] = {}
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page load always queues a few files
         self._waitress = create_server(
-            build_app(session, access),
+            build_app(workspace, access),
             map=self._connections,
             sockets=[listener],
             threads=8,
@@ -46,7 +46,7 @@ class Server:
             while not self._stopping.is_set():
                 wasyncore.loop(timeout=0.2, map=self._connections, count=1)
         finally:
-            self.session.jobs.stop_all()
+            self.workspace.jobs.stop_all()
             self._waitress.task_dispatcher.shutdown()
             wasyncore.close_all(self._connections)
 

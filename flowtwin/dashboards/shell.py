@@ -1,25 +1,37 @@
-"""The frame around every view: the menu, the heading, messages, and the watch for changes in other tabs."""
+"""The frame around every view: the menu, the heading, messages, and the watch for changes made elsewhere."""
 
 import secrets
 from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
 
-from flowtwin.dashboards.components import blocks, job_panel
-from flowtwin.dashboards.components.callbacks import LEAVES_PAGE, SEEN, go_to, on_click, redraw
+from flowtwin.dashboards.components import blocks, commands, job_panel
+from flowtwin.dashboards.components.callbacks import (
+    LEAVES_PAGE,
+    go_to,
+    on_click,
+    on_click_of_any,
+    one_of,
+    redraw,
+    refill,
+)
 from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
 from flowtwin.dashboards.components.repairs import PLAN
 from flowtwin.dashboards.components.time_text import when
 from flowtwin.dashboards.components.upload import upload_button
-from flowtwin.dashboards.session import search_job
-from flowtwin.workspace.jobs.runner import message_for
-from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.dashboards.views.history import ask_to_undo
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.wording import counted
+from flowtwin.workspace.commands import Undo
+from flowtwin.workspace.jobs import search
+from flowtwin.workspace.jobs.runner import message_for
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Workspace
 
-_WATCH_MILLISECONDS = 3000
+_WATCH_MILLISECONDS = 1500
+_UNDONE_AT_ONCE = "move", "pin", "retime"  # the kinds of command that a planner tries out
 _BLUES = "#e9f2fe #d3e3fb #a6c5f5 #76a5ef #4f8bea #387ae7 #1c64d1 #1a5cc0 #1450aa #064596"
 _THEME = {
     "primaryColor": "blue",
@@ -33,7 +45,7 @@ _THEME = {
 def layout() -> dmc.MantineProvider:
     stale = blocks.notice(
         "warn",
-        "The plant or the schedule has changed since this page was drawn.",
+        "The plant, the schedule or the floor has changed since this page was drawn.",
         actions=[dmc.Button("Show the latest", id="show-latest", size="xs", className=LEAVES_PAGE)],
     )
     main = [html.Header(id="heading"), html.Div(stale, id="stale", hidden=True), html.Div(id="page")]
@@ -42,63 +54,103 @@ def layout() -> dmc.MantineProvider:
             _frame(html.Nav(id="menu"), main),
             dcc.Location(id="url", refresh=False),
             dcc.Interval(id="watch", interval=_WATCH_MILLISECONDS),
-            *(dcc.Store(id=name) for name in ("seen", "redraw", "message", "paused-at")),
+            *(dcc.Store(id=name) for name in ("drawn", "latest", "redraw", "message", "paused-at")),
+            commands.dialog(),
         ],
         theme=_THEME,
         defaultColorScheme="auto",
     )
 
 
-def still(session: Session, views: Sequence[View], path: str) -> html.Div | None:
+def still(workspace: Workspace, views: Sequence[View], path: str) -> html.Div | None:
     """The page as far as it needs no Dash. assets/app/shell.js takes it away once Dash has drawn its own."""
     view = _view_at(views, path)
     try:
-        current = session.current()
-        page = view.still(current.view_model) if view.still and current.view_model else None
-        main = [html.Header(_heading(session, view, current)), page or html.P("Loading…", className="muted")]
+        current = workspace.current()
+        page = view.still(current.forecast) if view.still and current.forecast else None
+        main = [
+            html.Header(_heading(workspace, view, current)),
+            page or html.P("Loading…", className="muted"),
+        ]
     except Exception:  # Drawing the real page meets the same failure, and explains it.
         return None
     return html.Div(_frame(html.Nav(_menu(views, view, current)), main), id="still")
 
 
-def register(app: Dash, session: Session, views: Sequence[View]) -> None:
+def register(app: Dash, workspace: Workspace, views: Sequence[View]) -> None:
     @app.callback(
         Output("menu", "children"),
         Output("heading", "children"),
         Output("page", "children"),
-        Output("seen", "data"),
+        Output("drawn", "data"),
+        Output("stale", "hidden"),
         Input("url", "pathname"),
         Input("redraw", "data"),
     )
     def draw(path: str | None, _: object) -> tuple[Any, ...]:
         view = _view_at(views, path)
-        running = session.jobs.all_running()
-        current = session.current()
-        page = _page(session, current, view)
+        running = workspace.jobs.all_running()
+        current = workspace.current()
+        page = _page(workspace, current, view)
         if not all(job.running for job in running):
             redraw()  # the page may show neither that job's progress nor its result
         # A new key makes React start afresh, so that nothing of the last drawing lingers in a control.
         fresh = html.Div(
-            [*job_panel.interruptions(session), page], key=secrets.token_hex(4), className="stack"
+            [*job_panel.interruptions(workspace), page], key=secrets.token_hex(4), className="stack"
         )
-        return _menu(views, view, current), _heading(session, view, current), fresh, current.revision
+        return _menu(views, view, current), _heading(workspace, view, current), fresh, _drawn(current), True
 
     app.clientside_callback(
-        ClientsideFunction("flowtwin", "isUpToDate"),
-        Output("stale", "hidden"),
-        Input("watch", "n_intervals"),
-        Input(SEEN.component_id, "data"),
+        ClientsideFunction("flowtwin", "watchRevision"), Input("watch", "n_intervals"), State("drawn", "data")
     )
+
+    # The watch rests meanwhile, or each tick would cancel an answer that takes longer.
+    @app.callback(
+        Input("latest", "data"),
+        State("url", "pathname"),
+        State("drawn", "data"),
+        running=[(Output("watch", "disabled"), True, False)],
+        prevent_initial_call=True,
+    )
+    def follow(_: object, path: str | None, drawn: dict[str, Any]) -> None:
+        view, current = _view_at(views, path), workspace.current()
+        now = _drawn(current)
+        if view.follow and now["frame"] != drawn["frame"]:
+            redraw()
+            return
+        refill({"menu": _menu(views, view, current), "heading": _heading(workspace, view, current)})
+        set_props("drawn", {"data": drawn | {"revision": current.revision}})
+        if view.follow is None:
+            set_props("stale", {"hidden": view.shows_only_the_plant and now["plant"] == drawn["plant"]})
+        elif current.forecast or not view.needs_schedule:
+            view.follow(workspace, current)
+            _keep_scene(workspace, current)
+
     app.clientside_callback(ClientsideFunction("flowtwin", "showMessage"), Input("message", "data"))
-    on_click(app, "show-latest")(lambda seen: redraw())
+    on_click(app, "show-latest")(lambda: redraw())
 
     @on_click(app, PLAN)
-    def plan_now(seen: int) -> None:
-        is_first = session.current(seen).view_model is None
-        search_job.start(session, seen, search_job.SearchOptions())
+    def plan_now() -> None:
+        is_first = workspace.current().checked is None
+        search.start(workspace, search.SearchOptions(), commands.author())
         go_to("/overview" if is_first else "/optimise")
 
-    job_panel.register(app, session)
+    @on_click_of_any(app, "undo-last")
+    def undo(command_id: int) -> None:
+        past = workspace.history.get(command_id)
+        if past.kind in _UNDONE_AT_ONCE:
+            commands.carry_out(workspace, Undo(command_id))
+        else:
+            ask_to_undo(workspace, command_id)
+
+    job_panel.register(app, workspace)
+    commands.register(app, workspace)
+
+
+def _drawn(current: Snapshot) -> dict[str, Any]:
+    """What a page was drawn from. A page cannot follow a change of its `frame`, and is drawn anew."""
+    frame = [current.base.timeline_id, current.forecast is None]
+    return {"revision": current.revision, "plant": current.plant_id, "frame": frame}
 
 
 def _view_at(views: Sequence[View], path: str | None) -> View:
@@ -114,19 +166,27 @@ def _frame(menu: html.Nav, main: list[Any]) -> html.Div:
     return html.Div([html.Aside([brand, menu, theme]), html.Main(main)], className="shell")
 
 
-def _page(session: Session, current: Snapshot, view: View) -> Any:
-    if view.needs_schedule and current.view_model is None:
-        return blocks.stack(job_panel.job_panel(session, search_job.KIND), _offer_to_plan(session))
+def _page(workspace: Workspace, current: Snapshot, view: View) -> Any:
+    if view.needs_schedule and current.forecast is None:
+        return blocks.stack(job_panel.job_panel(workspace, search.KIND), _offer_to_plan(workspace))
     try:
-        return view.layout(session, current)
+        return view.layout(workspace, current)
     except Exception as error:
         return blocks.notice("bad", message_for(error))
+    finally:
+        _keep_scene(workspace, current)
 
 
-def _offer_to_plan(session: Session) -> html.Section | None:
-    if session.jobs.running(search_job.KIND):
+def _keep_scene(workspace: Workspace, current: Snapshot) -> None:
+    """The browser is about to ask for the open schedule's scene, which newer checks may have pushed out."""
+    if current.forecast:
+        workspace.checks.keep(current.forecast)
+
+
+def _offer_to_plan(workspace: Workspace) -> html.Section | None:
+    if workspace.jobs.running(search.KIND):
         return None
-    note = f"A first plan takes {search_job.SearchOptions().seconds:g} seconds. Re-optimise has more choices."
+    note = f"A first plan takes {search.SearchOptions().seconds:g} seconds. Re-optimise has more choices."
     actions = [upload_button("upload-schedule", "Upload a schedule"), dmc.Button("Plan it", id=PLAN)]
     return blocks.card("This plant has no schedule yet", note=note, actions=actions)
 
@@ -140,22 +200,30 @@ def _menu(views: Sequence[View], shown: View, current: Snapshot) -> list[dcc.Lin
     return [link(view) for view in views]
 
 
-def _heading(session: Session, view: View, current: Snapshot) -> list[Any]:
+def _heading(workspace: Workspace, view: View, current: Snapshot) -> list[Any]:
     facts = current.plant.settings.name, plant_facts(current.plant)
     words = html.Div([html.H1(view.title), html.P(" · ".join(filter(None, facts)), className="muted")])
-    return [words, html.Div(_standing(session, current), id="standing", className="row")]
+    standing = html.Div(_standing(workspace, current), id="standing", className="row")
+    return [words, html.Div([standing, _undo_button(workspace)], className="row middle")]
 
 
-def _standing(session: Session, current: Snapshot) -> list[html.Span]:
-    if current.view_model is None:
+def _undo_button(workspace: Workspace) -> html.Button | None:
+    past = workspace.history.last_by(commands.author())
+    return past and html.Button(
+        "Undo", id=one_of("undo-last", past.id), title=past.note, className=f"tool {LEAVES_PAGE}"
+    )
+
+
+def _standing(workspace: Workspace, current: Snapshot) -> list[html.Span]:
+    if current.forecast is None:
         return [blocks.badge("Not planned")]
-    if current.view_model.only_lacks_orders:
-        return [blocks.badge(not_planned_yet(current.view_model.missing_orders).rstrip("."), "warn")]
-    if errors := current.view_model.validation.errors:
+    if current.forecast.only_lacks_orders:
+        return [blocks.badge(not_planned_yet(current.forecast.missing_orders).rstrip("."), "warn")]
+    if errors := current.forecast.validation.errors:
         return [blocks.badge(f"Twin: {counted(len(errors), 'problem')}", "bad")]
-    release = session.release_of(current)
+    release = workspace.release_of(current)
     released = blocks.badge(f"Release {release.id}", "good") if release else blocks.badge("Not released")
-    now = current.view_model.schedule.now_ticks
+    now = current.forecast.schedule.now_ticks
     as_of = [blocks.badge(f"Now: {when(current.plant, now)}")] if now else []
     return [*as_of, blocks.badge("Twin: valid", "good"), released]
 

@@ -4,27 +4,26 @@ A callback that raises a FlowtwinError shows its message, and leaves the page as
 """
 
 import secrets
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, set_props
 
 from flowtwin.dashboards.components.blocks import Tone
-from flowtwin.dashboards.components.upload import decoded_files, saved_files
+from flowtwin.dashboards.components.upload import decoded_files
+from flowtwin.workspace.commands import Uploads
 from flowtwin.workspace.jobs.runner import message_for
 
-SEEN = State("seen", "data")  # the revision that the page was drawn from
 LEAVES_PAGE = "leaves-page"  # the class of a button that asks first while the grids have unsaved edits
 
 Action = Callable[..., None]
 
 
 def on_click(app: Dash, button_id: str, *states: State) -> Callable[[Action], None]:
-    """Decorates `action(seen, *values_of_states)`."""
+    """Decorates `action(*values_of_states)`."""
 
     def register(action: Action) -> None:
-        @app.callback(Input(button_id, "n_clicks"), SEEN, *states, prevent_initial_call=True)
+        @app.callback(Input(button_id, "n_clicks"), *states, prevent_initial_call=True)
         def clicked(clicks: int | None, *values: Any) -> None:
             if clicks:
                 action(*values)
@@ -33,13 +32,13 @@ def on_click(app: Dash, button_id: str, *states: State) -> Callable[[Action], No
 
 
 def on_click_of_any(app: Dash, name: str, *states: State) -> Callable[[Action], None]:
-    """Decorates `action(seen, which, *values)`, for buttons whose ids are `one_of(name, which)`."""
+    """Decorates `action(which, *values)`, for buttons whose ids are `one_of(name, which)`."""
 
     def register(action: Action) -> None:
-        @app.callback(Input(one_of(name, ALL), "n_clicks"), SEEN, *states, prevent_initial_call=True)
-        def clicked(_: list[int | None], seen: int, *values: Any) -> None:
+        @app.callback(Input(one_of(name, ALL), "n_clicks"), *states, prevent_initial_call=True)
+        def clicked(_: list[int | None], *values: Any) -> None:
             if ctx.triggered_id and ctx.triggered[0]["value"]:
-                action(seen, ctx.triggered_id["which"], *values)
+                action(ctx.triggered_id["which"], *values)
 
     return register
 
@@ -48,21 +47,26 @@ def one_of(name: str, which: object) -> dict[str, object]:
     return {"button": name, "which": which}
 
 
-def on_upload(app: Dash, upload_id: str) -> Callable[[Callable[[int, Path], None]], None]:
-    """Decorates `action(seen, path)`. The file is gone when the action returns."""
+def on_upload(app: Dash, upload_id: str, *states: State) -> Callable[[Action], None]:
+    """Decorates `action(uploads, *values_of_states)`."""
 
-    def register(action: Callable[[int, Path], None]) -> None:
+    def register(action: Action) -> None:
         @app.callback(
-            Input(upload_id, "contents"), State(upload_id, "filename"), SEEN, prevent_initial_call=True
+            Input(upload_id, "contents"), State(upload_id, "filename"), *states, prevent_initial_call=True
         )
-        def uploaded(contents: str | None, name: str, seen: int) -> None:
+        def uploaded(contents: str | None, name: str, *values: Any) -> None:
             if contents:
                 # Emptied, so that the same file can be sent again.
                 set_props(upload_id, {"contents": None})
-                with saved_files(decoded_files(name, contents)) as (path,):
-                    action(seen, path)
+                action(Uploads(decoded_files(name, contents)), *values)
 
     return register
+
+
+def refill(parts: Mapping[str, Any]) -> None:
+    """Gives the elements with these ids new children, and leaves the rest of the page as it is."""
+    for element_id, children in parts.items():
+        set_props(element_id, {"children": children})
 
 
 def notify(message: str, tone: Tone = "good") -> None:

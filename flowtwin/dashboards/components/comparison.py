@@ -8,11 +8,11 @@ from dash import html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.components.widgets import gantt
-from flowtwin.dashboards.session.search_job import FIGURE_LABELS
-from flowtwin.planning.checked import ViewModel
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.replay import Replay
+from flowtwin.workspace.jobs.progress import FIGURE_LABELS
 
 
 class _Figure(NamedTuple):
@@ -23,7 +23,7 @@ class _Figure(NamedTuple):
 
 
 def compared_figures(
-    before: ViewModel, after: ViewModel, names: tuple[str, str] = ("Before", "After")
+    before: CheckedSchedule, after: CheckedSchedule, names: tuple[str, str] = ("Before", "After")
 ) -> html.Div:
     def line(figure: _Figure) -> list[object]:
         old, new = (figure.of(each.replay) if each.replay.complete else None for each in (before, after))
@@ -38,38 +38,38 @@ def compared_figures(
 
 
 def choices_table(
-    names: Sequence[str], view_models: Sequence[ViewModel], *more_rows: Sequence[Any]
+    names: Sequence[str], schedules: Sequence[CheckedSchedule], *more_rows: Sequence[Any]
 ) -> html.Div:
     """The best figure of each row stands out, where they differ."""
 
     def line(figure: _Figure) -> list[object]:
-        values = [figure.of(each.replay) for each in view_models]
+        values = [figure.of(each.replay) for each in schedules]
         best = min(values) if len(set(values)) > 1 else None
-        cells = [_cell(figure, each) for each in view_models]
+        cells = [_cell(figure, each) for each in schedules]
         marked = (
             html.B(cell, className="best") if value == best else cell
             for cell, value in zip(cells, values, strict=True)
         )
         return [figure.label, *marked]
 
-    verdicts = ["Twin's verdict", *map(_verdict, view_models)]
-    return blocks.table(["", *names], [*map(line, _figures(view_models[-1])), verdicts, *more_rows])
+    verdicts = ["Twin's verdict", *map(_verdict, schedules)]
+    return blocks.table(["", *names], [*map(line, _figures(schedules[-1])), verdicts, *more_rows])
 
 
 def compared_charts(
-    before: ViewModel, after: ViewModel, names: tuple[str, str] = ("Before", "After")
+    before: CheckedSchedule, after: CheckedSchedule, names: tuple[str, str] = ("Before", "After")
 ) -> html.Div:
     until = max(before.replay.makespan_ticks, after.replay.makespan_ticks)
-    charts = [gantt(view_model, compact=True, until_ticks=until) for view_model in (before, after)]
+    charts = [gantt(checked, compact=True, until_ticks=until) for checked in (before, after)]
     return blocks.columns(*map(blocks.card, names, charts))
 
 
-def _figures(view_model: ViewModel) -> list[_Figure]:
+def _figures(checked: CheckedSchedule) -> list[_Figure]:
     def objective(name: str) -> _Figure:
         return _Figure(FIGURE_LABELS[name], lambda replay: round(replay.objectives[name]))
 
-    aims = Objective.parse(view_model.schedule.objective or "makespan").terms
-    has_dates = any(order.due_ticks is not None for order in view_model.plant.orders)
+    aims = Objective.parse(checked.schedule.objective or "makespan").terms
+    has_dates = any(order.due_ticks is not None for order in checked.plant.orders)
     late = _Figure(
         "Late orders",
         lambda replay: len(replay.late_orders),
@@ -84,8 +84,8 @@ def _figures(view_model: ViewModel) -> list[_Figure]:
     ]
 
 
-def _cell(figure: _Figure, view_model: ViewModel) -> str:
-    return figure.spell(view_model.plant, figure.of(view_model.replay)) if view_model.replay.complete else "–"
+def _cell(figure: _Figure, checked: CheckedSchedule) -> str:
+    return figure.spell(checked.plant, figure.of(checked.replay)) if checked.replay.complete else "–"
 
 
 def _change(plant: Plant, figure: _Figure, by: int) -> html.Span:
@@ -96,11 +96,5 @@ def _change(plant: Plant, figure: _Figure, by: int) -> html.Span:
     )
 
 
-def _verdict(view_model: ViewModel) -> str:
-    return (
-        "valid"
-        if view_model.validation.valid
-        else "incomplete"
-        if view_model.only_lacks_orders
-        else "invalid"
-    )
+def _verdict(checked: CheckedSchedule) -> str:
+    return "valid" if checked.validation.valid else "incomplete" if checked.only_lacks_orders else "invalid"

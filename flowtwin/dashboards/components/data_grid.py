@@ -24,16 +24,21 @@ class GridColumn(NamedTuple):
 def data_grid(
     grid_id: str, columns: Sequence[GridColumn], rows: Iterable[Mapping[str, Cell | str]], **options: Any
 ) -> AgGrid:
-    records = [_record(row) for row in rows]
     return AgGrid(
         id=grid_id,
         className="grid listing",
-        rowData=records,
         columnDefs=[_definition(column) for column in columns],
         defaultColDef={"filter": "agTextColumnFilter", "cellDataType": False, "resizable": False},
         dashGridOptions={"animateRows": False, "suppressMovableColumns": True, "rowHeight": 34, **options},
-        style={"height": f"min({80 + 34 * max(2, len(records))}px, max(340px, 100vh - 385px))"},
+        **grid_content(rows),
     )
+
+
+def grid_content(rows: Iterable[Mapping[str, Cell | str]]) -> dict[str, Any]:
+    """The properties of a grid that depend on its rows."""
+    records = [_record(row) for row in rows]
+    height = f"min({80 + 34 * max(2, len(records))}px, max(340px, 100vh - 385px))"
+    return {"rowData": records, "style": {"height": height}}
 
 
 def _record(row: Mapping[str, Cell | str]) -> dict[str, object]:

@@ -7,14 +7,17 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import redraw
 from flowtwin.dashboards.components.time_text import local_time
 from flowtwin.workspace.jobs.runner import Job
-from flowtwin.dashboards.session.session import Session
+from flowtwin.workspace.workspace import Workspace
 
 _POLL_MILLISECONDS = 500
 
 
-def job_panel(session: Session, kind: str, *children: object) -> html.Section | html.Div | None:
+def job_panel(workspace: Workspace, kind: str, *children: object) -> html.Section | html.Div | None:
     """The page is drawn anew when the job ends. `children` show only while it runs."""
-    job = session.jobs.latest(kind)
+    job = workspace.jobs.latest(kind)
+    if not (job and job.running) and (note := workspace.jobs.alive().get(kind)):
+        since = f"{note.author} started it on {local_time(note.started)}, outside this dashboard."
+        return blocks.notice("plain", html.B(f"“{note.title}” is going on. "), since)
     if job is None or not (job.running or job.error):
         return None
     if job.error:
@@ -30,17 +33,17 @@ def job_panel(session: Session, kind: str, *children: object) -> html.Section | 
     )
 
 
-def interruptions(session: Session) -> list[html.Div]:
-    """Jobs that were still running when the server last stopped."""
+def interruptions(workspace: Workspace) -> list[html.Div]:
+    """Jobs that were still running when their program stopped."""
     return [
         blocks.notice(
             "warn",
             html.B(f"“{job.title}” was interrupted. "),
-            f"It began on {local_time(job.started)}, and the server stopped before it had a result. "
+            f"It began on {local_time(job.started)}, and its program stopped before it had a result. "
             "The plant and the schedule are as they were, so it can simply be started again.",
             actions=[dmc.Button("Dismiss", id=_part("dismiss", kind), variant="default")],
         )
-        for kind, job in dict(session.jobs.interrupted).items()
+        for kind, job in workspace.jobs.interrupted().items()
     ]
 
 
@@ -49,11 +52,11 @@ def job_tick(kind: str) -> dict[str, object]:
     return _part("tick", kind)
 
 
-def register(app: Dash, session: Session) -> None:
+def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(Input(_part("tick", MATCH), "n_intervals"), prevent_initial_call=True)
     def follow(_: int) -> None:
         kind = _triggering_kind()
-        if job := session.jobs.running(kind):
+        if job := workspace.jobs.running(kind):
             set_props(_part("bar", kind), {"value": 100 * job.share})
             set_props(_part("status", kind), {"children": _status(job)})
         else:
@@ -62,13 +65,13 @@ def register(app: Dash, session: Session) -> None:
 
     @app.callback(Input(_part("stop", MATCH), "n_clicks"), prevent_initial_call=True)
     def stop(clicks: int | None) -> None:
-        if clicks and (job := session.jobs.running(_triggering_kind())):
+        if clicks and (job := workspace.jobs.running(_triggering_kind())):
             job.cancelled.set()
 
     @app.callback(Input(_part("dismiss", MATCH), "n_clicks"), prevent_initial_call=True)
     def dismiss(clicks: int | None) -> None:
         if clicks:
-            session.jobs.dismiss(_triggering_kind())
+            workspace.jobs.dismiss(_triggering_kind())
             redraw()
 
 

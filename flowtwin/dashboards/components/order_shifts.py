@@ -8,9 +8,9 @@ from dash import html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
 from flowtwin.dashboards.components.time_text import signed_span, when
-from flowtwin.workspace.state.order_status import OrderStatus
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted
+from flowtwin.workspace.state.order_status import OrderStatus
 
 
 class OrderShift(NamedTuple):

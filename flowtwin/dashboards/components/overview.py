@@ -7,23 +7,23 @@ from dash import html
 from flowtwin.dashboards.components import blocks, overview_charts
 from flowtwin.dashboards.components.blocks import card, tile
 from flowtwin.dashboards.components.time_text import in_hours, span, when
-from flowtwin.dashboards.session.search_job import FIGURE_LABELS, OBJECTIVE_LABELS
-from flowtwin.planning.checked import ViewModel
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import counted, date, duration, rough_duration, wall_clock
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.replay import Replay
+from flowtwin.workspace.jobs.progress import FIGURE_LABELS, OBJECTIVE_LABELS
 
 _MOST_LATE_ORDERS = 50
 
 
-def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
-    replay = view_model.replay
+def overview(checked: CheckedSchedule, repairs: Sequence[object] = ()) -> html.Div:
+    replay = checked.replay
     loads = overview_charts.from_first_run(replay)
     return blocks.stack(
-        key_figures(view_model),
-        problems(view_model, repairs),
+        key_figures(checked),
+        problems(checked, repairs),
         blocks.notice("plain", html.B("Bottleneck. "), overview_charts.bottleneck_sentence(loads))
         if replay.operations
         else None,
@@ -51,24 +51,24 @@ def overview(view_model: ViewModel, repairs: Sequence[object] = ()) -> html.Div:
     )
 
 
-def key_figures(view_model: ViewModel) -> html.Div:
-    plant, replay = view_model.plant, view_model.replay
+def key_figures(checked: CheckedSchedule) -> html.Div:
+    plant, replay = checked.plant, checked.replay
     setups = sum(operation.setup_ticks > 0 for operation in replay.operations)
     return blocks.tiles(
-        _lateness(view_model),
-        _makespan(view_model),
-        _objective(view_model),
+        _lateness(checked),
+        _makespan(checked),
+        _objective(checked),
         tile("Setup time", hours(plant, replay.setup_ticks), counted(setups, "setup")),
-        _verdict(view_model),
+        _verdict(checked),
     )
 
 
-def problems(view_model: ViewModel, actions: Sequence[object] = ()) -> html.Div | None:
-    validation = view_model.validation
+def problems(checked: CheckedSchedule, actions: Sequence[object] = ()) -> html.Div | None:
+    validation = checked.validation
     if validation.valid:
         return None
-    if view_model.only_lacks_orders:
-        missing = view_model.missing_orders
+    if checked.only_lacks_orders:
+        missing = checked.missing_orders
         return blocks.notice(
             "warn", html.B(not_planned_yet(missing)), " ", blocks.names(missing), actions=actions
         )
@@ -105,9 +105,9 @@ def hours(plant: Plant, ticks: int) -> str:
     return f"{count:,.1f} h" if count >= 1 else rough_duration(plant, ticks)
 
 
-def _makespan(view_model: ViewModel) -> html.Div:
-    plant, replay, now = view_model.plant, view_model.replay, view_model.schedule.now_ticks
-    if not replay.complete and not (view_model.only_lacks_orders and replay.operations):
+def _makespan(checked: CheckedSchedule) -> html.Div:
+    plant, replay, now = checked.plant, checked.replay, checked.schedule.now_ticks
+    if not replay.complete and not (checked.only_lacks_orders and replay.operations):
         return tile("Makespan", "–", f"{counted(len(replay.unfinished), 'order')} without an end")
     ticks, rest = replay.makespan_ticks, "" if replay.complete else ", so far"
     if now and plant.clock:  # by then, the time since the plant's start says little
@@ -119,11 +119,11 @@ def _makespan(view_model: ViewModel) -> html.Div:
     )
 
 
-def _objective(view_model: ViewModel) -> html.Div:
+def _objective(checked: CheckedSchedule) -> html.Div:
     """How the schedule does by what it was made for."""
-    plant, replay, aim = view_model.plant, view_model.replay, view_model.schedule.objective or "makespan"
+    plant, replay, aim = checked.plant, checked.replay, checked.schedule.objective or "makespan"
     if aim == "makespan":
-        return _gap(view_model)
+        return _gap(checked)
     objective = Objective.parse(aim)
     if len(objective.terms) > 1:
         return tile(
@@ -136,21 +136,21 @@ def _objective(view_model: ViewModel) -> html.Div:
     return tile(FIGURE_LABELS[name], span(plant, float(replay.objectives[name])), note)
 
 
-def _gap(view_model: ViewModel) -> html.Div:
-    bound, ticks = view_model.lower_bound_ticks, view_model.validation.makespan_ticks
-    if bound is None or ticks is None or not view_model.validation.valid or bound > ticks:
+def _gap(checked: CheckedSchedule) -> html.Div:
+    bound, ticks = checked.lower_bound_ticks, checked.validation.makespan_ticks
+    if bound is None or ticks is None or not checked.validation.valid or bound > ticks:
         return tile("Gap to the bound", "Unknown", "a search works out the bound")
     if bound == ticks:
         return tile("Gap to the bound", "Optimal", "no schedule is shorter", "good")
-    now = min(bound, view_model.schedule.now_ticks or 0)
+    now = min(bound, checked.schedule.now_ticks or 0)
     gap = (ticks - bound) / (ticks - now)
-    note = f"none ends before {when(view_model.plant, bound)}"
+    note = f"none ends before {when(checked.plant, bound)}"
     return tile("Gap to the bound", f"{gap:.1%}" if gap >= 0.001 else "< 0.1%", note)
 
 
-def _lateness(view_model: ViewModel) -> html.Div:
-    replay = view_model.replay
-    late, with_dates = replay.late_orders, sum(order.due_ticks is not None for order in replay.orders)
+def _lateness(checked: CheckedSchedule) -> html.Div:
+    replay = checked.replay
+    late, (count, with_dates, _) = replay.late_orders, checked.lateness
     if not with_dates:
         return tile("Late orders", "0", "no order has a due date")
     if not late:
@@ -158,19 +158,19 @@ def _lateness(view_model: ViewModel) -> html.Div:
             "Late orders", f"0 of {with_dates:,}", "all on time" if replay.complete else "of those planned"
         )
     worst = span(replay.plant, late[0].tardiness_ticks or 0)
-    return tile("Late orders", f"{len(late):,} of {with_dates:,}", f"by up to {worst}", "warn")
+    return tile("Late orders", f"{count:,} of {with_dates:,}", f"by up to {worst}", "warn")
 
 
-def _verdict(view_model: ViewModel) -> html.Div:
-    validation = view_model.validation
+def _verdict(checked: CheckedSchedule) -> html.Div:
+    validation = checked.validation
     if validation.valid:
-        replayed = f"{counted(len(view_model.replay.operations), 'operation')} replayed"
+        replayed = f"{counted(len(checked.replay.operations), 'operation')} replayed"
         return tile("Twin's verdict", "Valid", replayed, "good")
-    if view_model.only_lacks_orders:
+    if checked.only_lacks_orders:
         return tile(
             "Twin's verdict",
             "Incomplete",
-            f"{counted(len(view_model.missing_orders), 'order')} to plan",
+            f"{counted(len(checked.missing_orders), 'order')} to plan",
             "warn",
         )
     return tile("Twin's verdict", "Invalid", counted(len(validation.errors), "problem"), "bad")

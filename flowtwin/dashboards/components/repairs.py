@@ -5,21 +5,21 @@ from dash import dcc, html
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import not_planned_yet
-from flowtwin.dashboards.session.session import Snapshot
-from flowtwin.planning.checked import ViewModel
+from flowtwin.planning.checked import CheckedSchedule
+from flowtwin.workspace.state.snapshot import Snapshot
 
 RETIME = "retime"  # the Gantt view answers this button
 PLAN = "plan-now"  # and the shell this one
 
 
-def repairs(view_model: ViewModel) -> list[object]:
-    if view_model.only_lacks_orders:
+def repairs(checked: CheckedSchedule) -> list[object]:
+    if checked.only_lacks_orders:
         return [dmc.Button("Plan it", id=PLAN)]
-    if view_model.misfit:
+    if checked.misfit:
         return [dcc.Link(dmc.Button("See the floor", tabIndex=-1), href="/floor")]
     retime = dmc.Button("Correct the times", id=RETIME, variant="default")
     optimise = dcc.Link(dmc.Button("Re-optimise", tabIndex=-1), href="/optimise")
-    return [retime, optimise] if view_model.replay.complete else [optimise]
+    return [retime, optimise] if checked.replay.complete else [optimise]
 
 
 def unplanned_notice(current: Snapshot) -> html.Div | None:

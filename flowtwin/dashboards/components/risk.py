@@ -7,10 +7,10 @@ from dash import html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.time_text import span, when
 from flowtwin.dashboards.figures.makespans import makespan_histogram
-from flowtwin.dashboards.session.risk_job import RiskSummary
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import chance, counted, rough_duration, wall_clock
+from flowtwin.workspace.jobs.risk import RiskSummary
 
 
 def risk_report(plant: Plant, findings: RiskSummary) -> list[Any]:

@@ -5,15 +5,13 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import State
 
-from flowtwin.dashboards.session import search_job
-from flowtwin.dashboards.session.search_job import MAX_SECONDS, OBJECTIVE_LABELS, SearchOptions
-from flowtwin.dashboards.session.session import Snapshot
-from flowtwin.files.actuals_files import parse_moment
-from flowtwin.model.errors import InputError
+from flowtwin.workspace.jobs.progress import OBJECTIVE_LABELS
+from flowtwin.workspace.jobs.search import MAX_SECONDS, SearchOptions
+from flowtwin.workspace.state.snapshot import Snapshot
 
 
 def search_options(prefix: str, current: Snapshot) -> list[Any]:
-    usual = search_job.usual_objective(current)
+    usual = current.objective
     labels = OBJECTIVE_LABELS | {usual: OBJECTIVE_LABELS.get(usual, usual)}
     objective = dmc.Select(
         id=f"{prefix}-objective",
@@ -59,13 +57,10 @@ def limit_states(prefix: str) -> tuple[State, ...]:
     return tuple(State(f"{prefix}-{name}", "value") for name in ("now", "freeze", "moves"))
 
 
-def limits_of(current: Snapshot, now: str | None, hours: object, moves: object) -> dict[str, Any]:
-    """As keywords of SearchOptions."""
-    freeze_ticks = search_job.ticks_of_hours(current.plant, hours or 0)
-    if freeze_ticks is None:
-        raise InputError("Say how many hours to freeze, such as 2 or 0.5, or leave the field blank.")
+def limits_of(now: str | None, hours: object, moves: object) -> dict[str, Any]:
+    """The values of `limit_states` as keywords of SearchOptions and Enquiry."""
     max_moves = moves if isinstance(moves, int) and moves >= 0 else None
-    return {"now_ticks": now_of(current, now), "freeze_ticks": freeze_ticks, "max_moves": max_moves}
+    return {"now": now, "freeze_hours": hours or 0, "max_moves": max_moves}
 
 
 def now_field(field_id: str, current: Snapshot) -> dmc.TextInput:
@@ -76,7 +71,3 @@ def now_field(field_id: str, current: Snapshot) -> dmc.TextInput:
 def remembered(current: Snapshot) -> dict[str, Any]:
     """Keywords for a field that keeps what was typed into it, until the plant changes."""
     return {"persistence": current.plant_id, "persistence_type": "memory"}
-
-
-def now_of(current: Snapshot, text: str | None) -> int | None:
-    return parse_moment(text, current.plant) if text and text.strip() else None

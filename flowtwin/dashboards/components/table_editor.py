@@ -1,5 +1,6 @@
 """A plant's tables as grids, and their rows as a plant again. See also assets/app/table_editor.js."""
 
+from collections.abc import Callable
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -7,10 +8,11 @@ from dash import html
 from dash_ag_grid import AgGrid
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.files.plant_files import plant_to_tables, read_plant
+from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, Column
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
+from flowtwin.planning import updates
 
 TABLES = "orders", *(name for name in PLANT_TABLES if name != "orders"), "settings"
 MAX_GRID_ROWS = 20_000
@@ -74,12 +76,14 @@ def table_editor(plant: Plant) -> dmc.Tabs:
     )
 
 
-def edited_plant(plant: Plant, grids: dict[str, Rows]) -> Plant:
+def edited_plant(
+    plant: Plant, grids: dict[str, Rows], notify: Callable[[Fault], None] | None = None
+) -> Plant:
     """`grids` holds the tables that were edited; the others stay as they are in `plant`."""
     tables = plant_to_tables(plant) | grids
     if "settings" in grids:
         tables["settings"] = {row["setting"]: row.get("value") for row in grids["settings"]}
-    return read_plant(tables)
+    return updates.edited_plant(plant, tables, notify=notify)
 
 
 def cell_of(fault: Fault) -> dict[str, Any]:

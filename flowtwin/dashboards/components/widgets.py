@@ -5,11 +5,11 @@ import json
 from dash import html
 
 from flowtwin.dashboards.components.blocks import data
-from flowtwin.planning.checked import ViewModel
+from flowtwin.planning.checked import CheckedSchedule
 
 
 def gantt(
-    view_model: ViewModel,
+    checked: CheckedSchedule,
     *,
     compact: bool = False,
     until_ticks: int = 0,
@@ -17,14 +17,14 @@ def gantt(
     title: str = "",
 ) -> html.Div:
     """Charts with the same `until_ticks` share a scale. `edits` names the store for moves and pins."""
-    on_paper = " · ".join(filter(None, [view_model.plant.settings.name, title]))
+    on_paper = " · ".join(filter(None, [checked.plant.settings.name, title]))
     options = {"compact": compact, "until": until_ticks, "edits": edits, "title": on_paper}
-    return widget("gantt", scene=view_model.key, **options)
+    return widget("gantt", scene=checked.key, **options)
 
 
-def playback(view_model: ViewModel, *, paused_at: str | None = None) -> html.Div:
+def playback(checked: CheckedSchedule, *, paused_at: str | None = None) -> html.Div:
     """`paused_at` names a store, which then holds the time in ticks while paused and None while playing."""
-    return widget("playback", scene=view_model.key, pausedAt=paused_at)
+    return widget("playback", scene=checked.key, pausedAt=paused_at)
 
 
 def widget(kind: str, **options: object) -> html.Div:

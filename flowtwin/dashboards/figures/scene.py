@@ -3,20 +3,23 @@
 Things refer to each other by their position in a list. Times are ticks.
 """
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
+from functools import lru_cache
 from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
 from flowtwin.dashboards.figures.palette import COLOURINGS, STATES, colouring, ink_on
-from flowtwin.planning.editing.pinned import pinned_operations
 from flowtwin.dashboards.figures.resource_lanes import Lane, resource_lanes
 from flowtwin.dashboards.figures.style import first_ticks
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.planning.checked import CheckedSchedule
+from flowtwin.planning.editing.pinned import pinned_operations
 from flowtwin.twin.replay import Problem, Replay
 from flowtwin.twin.validation import Validation
 
@@ -33,6 +36,11 @@ _COLUMNS = {
     "end": "end_ticks",
     "left": "leave_ticks",
 }
+
+
+@lru_cache(maxsize=8)
+def scene_json(checked: CheckedSchedule) -> str:
+    return json.dumps(scene_of(checked.validation), separators=(",", ":"))
 
 
 def scene_of(validation: Validation) -> dict[str, Any]:

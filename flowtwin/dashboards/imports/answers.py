@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from flowtwin.dashboards.components.upload import saved_files
-from flowtwin.dashboards.workspace import Workspace
 from flowtwin.files.exports.column_map import MAPPABLE, NOTATION, are_alike
 from flowtwin.files.previews import TablePreview, preview_tables
 from flowtwin.files.tables.headers import header_key, match_columns
 from flowtwin.model.errors import InputError
+from flowtwin.workspace.commands import Uploads
+from flowtwin.workspace.workspace import Workspace
 
 ColumnMap = dict[str, Any]
 
@@ -50,7 +50,7 @@ class Answers:
         """Again after a change of encoding, which may change the headings too."""
         self.touched = set()
         try:
-            with saved_files(self.files) as paths:
+            with Uploads(self.files).on_disk() as paths:
                 self.tables = preview_tables(paths, column_map=self.column_map)
         except InputError:
             if not self.settings.pop("encoding", None):

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from flowtwin.workspace.state.order_status import OrderStatus
-from flowtwin.workspace.storage.archive import ArchivedOrder
 from flowtwin.files.writing.sheets import write_csv, write_sheets
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation
 from flowtwin.model.ticks import to_units
 from flowtwin.model.wording import wall_clock
+from flowtwin.workspace.state.order_status import OrderStatus
+from flowtwin.workspace.storage.archive import ArchivedOrder
 
 
 def write_order_list(path: Path, plant: Plant, statuses: Iterable[OrderStatus]) -> None:

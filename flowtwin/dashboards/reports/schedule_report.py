@@ -6,16 +6,14 @@ from flowtwin.dashboards.components.blocks import card, stack
 from flowtwin.dashboards.components.overview import overview, plant_facts
 from flowtwin.dashboards.components.widgets import gantt, playback
 from flowtwin.dashboards.reports.static_page import write_page
-from flowtwin.planning.checked import ViewModel
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.validation import Validation
 
 
 def write_report(path: Path | str, plant: Plant, schedule: Schedule, validation: Validation) -> None:
-    view_model = ViewModel(plant, schedule, validation, key="report")
-    body = stack(
-        overview(view_model), card("Gantt chart", gantt(view_model)), card("Playback", playback(view_model))
-    )
+    checked = CheckedSchedule(plant, schedule, validation, key="report")
+    body = stack(overview(checked), card("Gantt chart", gantt(checked)), card("Playback", playback(checked)))
     method = f" · method: {schedule.method}" if schedule.method else ""
-    write_page(Path(path), plant.settings.name or "Schedule", plant_facts(plant) + method, body, [view_model])
+    write_page(Path(path), plant.settings.name or "Schedule", plant_facts(plant) + method, body, [checked])

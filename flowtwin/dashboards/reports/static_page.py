@@ -9,17 +9,18 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from flowtwin.dashboards.asset_files import ASSETS, assets
+from flowtwin.dashboards.figures.scene import scene_json
 from flowtwin.dashboards.reports.markup import FIGURE_OPENING, json_element, markup
-from flowtwin.planning.checked import ViewModel
 from flowtwin.files.writing.output import atomic_path
+from flowtwin.planning.checked import CheckedSchedule
 
 _ONLY_WITH_SERVER = ASSETS / "app", ASSETS / "styles" / "shell.css"
 
 
 def write_page(
-    path: Path, title: str, subtitle: str, body: Any, view_models: Iterable[ViewModel] = ()
+    path: Path, title: str, subtitle: str, body: Any, schedules: Iterable[CheckedSchedule] = ()
 ) -> None:
-    """`body` is made of dash.html and components.blocks. `view_models` are those that its widgets draw."""
+    """`body` is made of dash.html and components.blocks. `schedules` are those that its widgets draw."""
     text = markup(body)
     page = Template((ASSETS / "report" / "page.html").read_text(encoding="utf-8")).substitute(
         title=html.escape(title),
@@ -28,7 +29,7 @@ def write_page(
         styles=_joined("css"),
         body=text,
         scenes="".join(
-            json_element(view_model.scene_json, f'id="scene-{view_model.key}"') for view_model in view_models
+            json_element(scene_json(checked), f'id="scene-{checked.key}"') for checked in schedules
         ),
         plotly=get_plotlyjs() if FIGURE_OPENING in text else "",
         scripts=_joined("js"),

@@ -6,7 +6,7 @@ from flowtwin.dashboards.components import blocks, study_results
 from flowtwin.dashboards.components.comparison import compared_charts
 from flowtwin.dashboards.components.overview import plant_facts
 from flowtwin.dashboards.reports.static_page import write_page
-from flowtwin.planning.checked import ViewModel
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.scenarios.studies import Result, Study
 from flowtwin.twin.validation import validate
 
@@ -17,15 +17,15 @@ def write_study_report(path: Path | str, study: Study) -> None:
         *study_results.charts(study),
         study_results.scenario_table(study),
     ]
-    view_models = []
+    schedules = []
     if study.scenarios:
         best = study.recommended or study.scenarios[0]
-        view_models = [_view_model(study, study.baseline, "baseline"), _view_model(study, best, "best")]
-        parts.append(compared_charts(view_models[0], view_models[1], (study.baseline.name, best.name)))
+        schedules = [_checked(study, study.baseline, "baseline"), _checked(study, best, "best")]
+        parts.append(compared_charts(schedules[0], schedules[1], (study.baseline.name, best.name)))
     title = f"Study of {study.plant.settings.name}" if study.plant.settings.name else "Study"
-    write_page(Path(path), title, plant_facts(study.plant), blocks.stack(*parts), view_models)
+    write_page(Path(path), title, plant_facts(study.plant), blocks.stack(*parts), schedules)
 
 
-def _view_model(study: Study, result: Result, key: str) -> ViewModel:
+def _checked(study: Study, result: Result, key: str) -> CheckedSchedule:
     plant = result.plant_from(study.plant)
-    return ViewModel(plant, result.schedule, validate(plant, result.schedule), key=key)
+    return CheckedSchedule(plant, result.schedule, validate(plant, result.schedule), key=key)

@@ -16,6 +16,7 @@ _NAMES = (
     "studies",
     "data",
     "release",
+    "history",
 )
 
 

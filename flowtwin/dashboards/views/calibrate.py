@@ -1,42 +1,36 @@
 """What the floor's log says about the plant's times. The planner accepts the changes one by one."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, State, html
 from dash_ag_grid import AgGrid
 
-from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import notify, on_click, redraw
+from flowtwin.dashboards.components import blocks, commands
+from flowtwin.dashboards.components.callbacks import on_click, redraw
 from flowtwin.dashboards.components.job_panel import job_panel
-from flowtwin.dashboards.imports.importer import Importer, Reading
+from flowtwin.dashboards.imports.importer import Importer
 from flowtwin.dashboards.imports.previews import log_preview
-from flowtwin.dashboards.session import tracking
-from flowtwin.workspace.jobs.runner import Job
-from flowtwin.dashboards.session.plant_changes import edit_plant
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
 from flowtwin.files.log_files import read_log
-from flowtwin.model.actuals import Actual
-from flowtwin.model.errors import InputError
+from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.floor_log import LogEntry
-from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted
 from flowtwin.planning.calibration import Calibration
 from flowtwin.planning.calibration.wording import HEADERS, lines_of
-
-KIND = "calibration"
+from flowtwin.workspace.commands import Effects, Source
+from flowtwin.workspace.jobs import calibration
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Outcome, Workspace
 
 _LINE_HEIGHT = 22
 _WIDTHS = 240, 110, 80, 80, 90, 140, 130
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
-    if session.jobs.running(KIND):
-        return blocks.stack(job_panel(session, KIND))
-    found = _stored(session, current)
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    if workspace.jobs.running(calibration.KIND):
+        return blocks.stack(job_panel(workspace, calibration.KIND))
+    learnt = calibration.latest(workspace, current)
     start = blocks.card(
         "Do the plant's times match the floor?",
         note="Measures times, speeds, spread, changeovers and breakdowns. You accept each change.",
@@ -45,81 +39,44 @@ def layout(session: Session, current: Snapshot) -> html.Div:
             dmc.Button("Learn from the stored actuals", id="calibrate-stored"),
         ],
     )
-    return blocks.stack(job_panel(session, KIND), start, _LOG.place(), *(_report(found) if found else ()))
+    return blocks.stack(
+        job_panel(workspace, calibration.KIND),
+        start,
+        _LOG.place(),
+        *(_report(learnt.calibration) if learnt else ()),
+    )
 
 
-def register(app: Dash, session: Session) -> None:
-    _LOG.register(app, session)
+def register(app: Dash, workspace: Workspace) -> None:
+    _LOG.register(app, workspace)
 
     @on_click(app, "calibrate-stored")
-    def learn(seen: int) -> None:
-        current = session.current(seen)
-        plant, log = tracking.floor_log(session, current)
-        if not log:
-            raise InputError("No actuals are stored yet. Report some under Floor, or upload a log here.")
-        _start(session, current, plant, log, [])
+    def learn() -> None:
+        _start(workspace)
 
     @on_click(app, "calibrate-accept", State("calibrate-changes", "selectedRows"))
-    def accept(seen: int, ticked: list[dict[str, Any]] | None) -> None:
-        found = _stored(session, session.current(seen))
-        if not found or not ticked:
+    def accept(ticked: list[dict[str, Any]] | None) -> None:
+        if not ticked:
             raise InputError("Tick the changes that you want first.")
-        changes = counted(len(ticked), "change")
-        numbers = {int(row["number"]) for row in ticked}
-        plant = found.accept(numbers)
-        remarks = edit_plant(session, seen, plant, f"Calibrated: {changes} from {counted(found.runs, 'run')}")
-        current = session.current()
-        # The others stay on offer. They still fit, because no row of the plant has moved.
-        if others := [change for number, change in enumerate(found.changes, 1) if number not in numbers]:
-            rest = replace(found, changes=tuple(others))
-            session.workspace.results.save(KIND, _subject(current), rest.to_json())
-        view_model = current.view_model
-        is_outdated = view_model is not None and not view_model.validation.valid
-        advice = " The schedule was made for the old times: re-optimise it." if is_outdated else ""
-        notify(
-            "\n".join([f"Saved the plant with {changes}.{advice}", *remarks]),
-            "warn" if is_outdated else "good",
-        )
-        redraw()
+        numbers = frozenset(int(row["number"]) for row in ticked)
 
-
-def _read(session: Session, reading: Reading) -> list[LogEntry]:
-    plant = session.current(reading.seen).plant
-    return read_log(reading.paths[0], plant, reading.notify, reading.settings, reading.column_map)
-
-
-def _take(session: Session, seen: int, log: list[LogEntry], name: str, remarks: list[str]) -> None:
-    current = session.current(seen)
-    log = [entry._replace(place=replace(entry.place, file=name)) for entry in log]
-    _start(session, current, current.plant, log, remarks)
-
-
-def _start(
-    session: Session, current: Snapshot, plant: Plant, log: Sequence[LogEntry | Actual], remarks: list[str]
-) -> None:
-    """`plant` may have more orders and an earlier start than the open one. The changes fit both."""
-
-    def work(job: Job) -> None:
-        from flowtwin.planning.calibration.calibrating import calibrate
-
-        job.report(0.3, f"Going through {counted(len(log), 'row')}")
-        found = calibrate(plant, log).to_json()
-        if not job.cancelled.is_set():
-            session.workspace.results.save(
-                KIND, _subject(current), found | {"remarks": remarks + found["remarks"]}
+        def then(outcome: Outcome) -> None:
+            advice = " The schedule was made for the old times: re-optimise it." * bool(
+                outcome.effects.problems
             )
+            commands.announce(outcome, f"Saved the plant with {counted(len(numbers), 'change')}.{advice}")
+            redraw()
 
-    session.jobs.start(KIND, "Learning from the floor", work)
+        commands.carry_out(workspace, calibration.AcceptCalibration(numbers), then)
+
+
+def _read(workspace: Workspace, source: Source, remarks: list[Fault]) -> list[LogEntry]:
+    return source.read(read_log, remarks, plant=workspace.current().plant)
+
+
+def _start(workspace: Workspace, source: Source | None = None, shown: Effects | None = None) -> None:
+    calibration.start(workspace, commands.author(), source)
     redraw()
-
-
-def _subject(current: Snapshot) -> str:
-    return f"plant {current.plant_id}"
-
-
-def _stored(session: Session, current: Snapshot) -> Calibration | None:
-    stored = session.workspace.results.load(KIND, _subject(current))
-    return Calibration.from_json(current.plant, stored) if stored else None
 
 
 def _report(found: Calibration) -> list[Any]:
@@ -196,5 +153,5 @@ def _grid(found: Calibration) -> AgGrid:
     )
 
 
-_LOG = Importer("upload-log", "Learn from this log", _read, log_preview, _take, only_table="actuals")
-VIEW = View("calibrate", "Calibrate", layout, register, needs_schedule=False)
+_LOG = Importer("upload-log", "Learn from this log", _read, log_preview, _start, only_table="actuals")
+VIEW = View("calibrate", "Calibrate", layout, register, needs_schedule=False, shows_only_the_plant=True)

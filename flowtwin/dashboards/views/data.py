@@ -1,16 +1,15 @@
 """Upload a plant, or edit its tables. Every edit is checked at once, and saved only on request."""
 
+from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
 
-from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import (
     LEAVES_PAGE,
-    SEEN,
     go_to,
-    notify,
     on_click,
     on_click_of_any,
     one_of,
@@ -18,22 +17,20 @@ from flowtwin.dashboards.components.callbacks import (
 )
 from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
 from flowtwin.dashboards.components.table_editor import cell_of, edited_plant, table_editor
-from flowtwin.dashboards.imports.importer import Importer, Reading
+from flowtwin.dashboards.imports.form import with_form_advice
+from flowtwin.dashboards.imports.importer import Importer
 from flowtwin.dashboards.imports.previews import plant_preview
 from flowtwin.dashboards.routes.downloads import download_link
-from flowtwin.dashboards.session.plant_changes import edit_plant, open_plant
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
-from flowtwin.workspace.storage.timelines import is_same_plant
-from flowtwin.files.plant_files import read_plant
-from flowtwin.files.tables.columns import PLANT_TABLES
 from flowtwin.model.errors import Fault, InputError
-from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, listed
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
+from flowtwin.workspace.commands import EditPlant, Effects, OpenPlant, Source
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Outcome, Workspace
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
     examples = [
         dmc.MenuItem(name.capitalize(), id=one_of("example", name), className=LEAVES_PAGE)
         for name in EXAMPLES
@@ -59,26 +56,27 @@ def layout(session: Session, current: Snapshot) -> html.Div:
         ),
         _PLANT.place(),
         html.Div(editor, className="unless-asked"),
+        dcc.Store(id="edited-plant", data=current.plant_id),
         dcc.Store(id="draft"),
         dcc.Store(id="faults"),
     )
 
 
-def register(app: Dash, session: Session) -> None:
-    _PLANT.register(app, session)
+def register(app: Dash, workspace: Workspace) -> None:
+    _PLANT.register(app, workspace)
 
     @on_click_of_any(app, "example")
-    def open_example(seen: int, name: str) -> None:
-        open_plant(session, seen, example_plant(name), "An example")
-        go_to("/overview")
+    def open_example(name: str) -> None:
+        command = OpenPlant(example_plant(name), f"Opened the example “{name}”")
+        commands.carry_out(workspace, command, commands.and_see_overview)
 
-    @app.callback(Input("draft", "data"), SEEN, prevent_initial_call=True)
-    def check(draft: dict[str, Any] | None, seen: int) -> None:
+    @app.callback(Input("draft", "data"), State("edited-plant", "data"), prevent_initial_call=True)
+    def check(draft: dict[str, Any] | None, plant_id: int) -> None:
         if not draft:
             return
-        current = session.current(seen)
+        remarks: list[Fault] = []
         try:
-            plant = edited_plant(current.plant, draft["tables"])
+            plant = edited_plant(workspace.versions.plant(plant_id), draft["tables"], remarks.append)
         except InputError as error:
             set_props("faults", {"data": {"draft": draft["number"], "cells": [*map(cell_of, error.faults)]}})
             if draft["save"]:
@@ -88,12 +86,10 @@ def register(app: Dash, session: Session) -> None:
             return
         set_props("faults", {"data": {"draft": draft["number"], "cells": []}})
         if draft["save"]:
-            remarks = edit_plant(session, seen, plant, f"Edited {listed(draft['tables'])}")
-            consequence, tone = _consequence(session.current())
-            notify("\n".join([f"Saved. {consequence}", *remarks]), tone)
-            redraw()
+            command = EditPlant(plant_id, plant, f"Edited {listed(draft['tables'])}")
+            commands.carry_out(workspace, command, partial(_saved, remarks))
 
-    on_click(app, "discard-tables")(lambda seen: redraw())
+    on_click(app, "discard-tables")(lambda: redraw())
     app.clientside_callback(ClientsideFunction("tables", "showFaults"), Input("faults", "data"))
     for function, button in ("addRow", "add-row"), ("deleteRows", "delete-rows"), ("save", "save-tables"):
         app.clientside_callback(
@@ -101,39 +97,40 @@ def register(app: Dash, session: Session) -> None:
         )
 
 
-def _read(session: Session, reading: Reading) -> Plant:
-    plant = read_plant(reading.paths, reading.settings, reading.notify, reading.column_map)
-    if lost := _lost_to_exports(session.current(reading.seen).plant, plant):
-        advice = "To keep them, bring in only the orders, under Orders."
-        reading.notify(Fault(f"These files replace the open plant, and lack its {listed(lost)}. {advice}"))
-    return plant
+def _read(workspace: Workspace, source: Source, remarks: list[Fault]) -> Outcome:
+    return workspace.preview(OpenPlant(source))
 
 
-def _lost_to_exports(old: Plant, new: Plant) -> list[str]:
-    """What a planner has added to last week's exports is not in this week's."""
-    if not (new.settings.headings and is_same_plant(old, new)):
-        return []
-    tables = [name for name in PLANT_TABLES if getattr(old, name) and not getattr(new, name)]
-    is_calibrated = any(row.cv for row in old.times) and not any(row.cv for row in new.times)
-    return tables + ["calibrated times"] * is_calibrated
+def _preview(outcome: Outcome) -> html.Div:
+    return blocks.stack(
+        plant_preview(outcome.after.plant),
+        commands.effects_notice(outcome.effects, with_form_advice),
+        dcc.Store(id="upload-plant-shown", data=commands.as_shown(outcome.effects)),
+    )
 
 
-def _open(session: Session, seen: int, plant: Plant, name: str, remarks: list[str]) -> None:
-    changes = open_plant(session, seen, plant, f"Uploaded {name}")
-    notify("\n".join([f"Opened {name}: {plant_facts(plant)}.", *changes, *remarks]), "plain")
-    go_to("/overview")
+def _open(workspace: Workspace, source: Source, shown: Effects | None) -> None:
+    def then(outcome: Outcome) -> None:
+        commands.announce(outcome, f"Opened {source}: {plant_facts(outcome.after.plant)}.")
+        go_to("/overview")
+
+    commands.carry_out(workspace, OpenPlant(source), then, shown)
 
 
-def _consequence(current: Snapshot) -> tuple[str, blocks.Tone]:
-    if current.view_model is None:
-        return "The plant is ready to be planned.", "good"
-    if current.view_model.only_lacks_orders:
-        return not_planned_yet(current.unplanned), "warn"
-    if errors := current.view_model.validation.errors:
-        problems = counted(len(errors), "problem")
-        return f"The twin now finds {problems} in the schedule: see Gantt, or re-optimise.", "warn"
-    return "The twin still passes the schedule.", "good"
+def _saved(remarks: list[Fault], outcome: Outcome) -> None:
+    commands.announce(outcome, "\n".join([f"Saved. {_consequence(outcome.after)}", *map(str, remarks)]))
+    redraw()
 
 
-_PLANT = Importer("upload-plant", "Open this plant", _read, plant_preview, _open)
-VIEW = View("data", "Data", layout, register, needs_schedule=False)
+def _consequence(current: Snapshot) -> str:
+    if current.forecast is None:
+        return "The plant is ready to be planned."
+    if current.forecast.only_lacks_orders:
+        return not_planned_yet(current.unplanned)
+    if errors := current.forecast.validation.errors:
+        return f"The twin now finds {counted(len(errors), 'problem')} in the schedule: see Gantt, or re-optimise."
+    return "The twin still passes the schedule."
+
+
+_PLANT = Importer("upload-plant", "Open this plant", _read, _preview, _open)
+VIEW = View("data", "Data", layout, register, needs_schedule=False, shows_only_the_plant=True)

@@ -3,10 +3,10 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, html, set_props
+from dash import Dash, Input, Output, State, dcc, html
 
-from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import go_to, notify, on_click, on_click_of_any, one_of, redraw
+from flowtwin.dashboards.components import blocks, commands
+from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, redraw, refill
 from flowtwin.dashboards.components.comparison import choices_table, compared_charts, compared_figures
 from flowtwin.dashboards.components.job_panel import job_panel, job_tick
 from flowtwin.dashboards.components.order_shifts import order_shifts, shifts_card
@@ -19,30 +19,41 @@ from flowtwin.dashboards.components.search_options import (
     search_options,
 )
 from flowtwin.dashboards.figures.search_curve import search_curve
-from flowtwin.dashboards.session import plant_changes, search_job
-from flowtwin.workspace.state.order_status import statuses_in
-from flowtwin.dashboards.session.search_job import FIGURE_LABELS, Choice, SearchOptions
-from flowtwin.dashboards.session.session import Session, Snapshot
-from flowtwin.planning.checked import ViewModel
 from flowtwin.dashboards.views.view import View
+from flowtwin.model.errors import FlowtwinError
 from flowtwin.model.wording import counted
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.scheduler.registry import METHODS, methods_for
+from flowtwin.workspace.commands import Discard, Keep
+from flowtwin.workspace.commands.proposals import Choice, choices_of, findings_of
+from flowtwin.workspace.jobs import search
+from flowtwin.workspace.jobs.progress import FIGURE_LABELS
+from flowtwin.workspace.jobs.search import SearchOptions
+from flowtwin.workspace.state.order_status import statuses_in
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Outcome, Workspace
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
-    running = session.jobs.running(search_job.KIND)
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    running = workspace.jobs.running(search.KIND)
     panel = job_panel(
-        session, search_job.KIND, blocks.chart(_curve(session), id="curve") if running else None
+        workspace, search.KIND, blocks.chart(_curve(workspace), id="curve") if running else None
     )
-    figures = current.view_model and key_figures(current.view_model)
-    if running:
-        return blocks.stack(figures, panel)
-    if current.proposal_id is not None:
-        return blocks.stack(panel, *_proposal(session, current, current.proposal_id), _form(current))
-    return blocks.stack(figures, panel, _form(current))
+    standing = html.Div(_standing(workspace, current), id="standing-schedule", className="stack")
+    return blocks.stack(standing, panel) if running else blocks.stack(panel, standing, _form(current))
 
 
-def register(app: Dash, session: Session) -> None:
+def _follow(workspace: Workspace, current: Snapshot) -> None:
+    refill({"standing-schedule": _standing(workspace, current)})
+
+
+def _standing(workspace: Workspace, current: Snapshot) -> list[Any]:
+    if current.proposal_id is None or workspace.jobs.running(search.KIND):
+        return [current.forecast and key_figures(current.forecast)]
+    return _proposal(workspace, current, current.proposal_id)
+
+
+def register(app: Dash, workspace: Workspace) -> None:
     states = (
         State("method", "value"),
         State("weights", "value"),
@@ -51,12 +62,10 @@ def register(app: Dash, session: Session) -> None:
     )
 
     @on_click(app, "search", *states)
-    def search(
-        seen: int, method: str, weights: str | None, objective: str, seconds: float, *limits: Any
-    ) -> None:
+    def start(method: str, weights: str | None, objective: str, seconds: float, *limits: Any) -> None:
         aim = (weights or "").strip() or objective
-        options = SearchOptions(method, aim, seconds, **limits_of(session.current(seen), *limits))
-        search_job.start(session, seen, options)
+        options = SearchOptions(method, aim, seconds, **limits_of(*limits))
+        search.start(workspace, options, commands.author())
         redraw()
 
     @app.callback(Output("method", "description"), Input("method", "value"))
@@ -65,34 +74,28 @@ def register(app: Dash, session: Session) -> None:
 
     @app.callback(
         Output("curve", "figure"),
-        Input(job_tick(search_job.KIND), "n_intervals", allow_optional=True),
+        Input(job_tick(search.KIND), "n_intervals", allow_optional=True),
         prevent_initial_call=True,
     )
     def draw_curve(_: int) -> Any:
-        return _curve(session)
+        return _curve(workspace)
 
-    @on_click_of_any(app, "keep")
-    def keep(seen: int, run_id: int) -> None:
-        plant_changes.reopen(session, seen, session.versions.run(run_id).plant_id, run_id)
-        late = len(session.current().planned.replay.late_orders)
-        news = f" It has {counted(late, 'late order')}." if late else ""
-        notify(f"Schedule {run_id} is now the open one.{news}", "warn" if late else "good")
-        go_to("/overview")
+    @on_click_of_any(app, "keep", State("proposal-shown", "data", allow_optional=True))
+    def keep(schedule_id: int, shown: dict[str, Any]) -> None:
+        effects = commands.shown_in(shown[str(schedule_id)])
+        commands.carry_out(workspace, Keep(schedule_id), commands.and_see_overview, effects)
 
-    @on_click_of_any(app, "discard")
-    def discard(seen: int, run_id: int) -> None:
-        session.versions.discard(run_id)
-        redraw()
+    on_click_of_any(app, "discard")(lambda proposal_id: commands.carry_out(workspace, Discard(proposal_id)))
 
     @on_click_of_any(app, "choice")
-    def show_choice(seen: int, run_id: int) -> None:
-        choices = search_job.choices_with(session, session.current(seen).proposal_id or 0)
-        if choice := next((each for each in choices if each.run_id == run_id), None):
-            set_props("choice-detail", {"children": _against_carrying_on(session, choices[0], choice)})
+    def show_choice(schedule_id: int) -> None:
+        kept = _as_kept(workspace, workspace.current().proposal_id or 0)
+        if choice := next((each for each in kept if each.schedule_id == schedule_id), None):
+            refill({"choice-detail": _against_carrying_on(kept, choice)})
 
 
-def _curve(session: Session) -> Any:
-    job, versions = session.jobs.latest(search_job.KIND), session.versions
+def _curve(workspace: Workspace) -> Any:
+    job, versions = workspace.jobs.latest(search.KIND), workspace.versions
     objective, points = (job and job.detail) or ("", [])
     unit = versions.plant(versions.head().plant_id or 0).settings.time_unit
     is_time = objective in FIGURE_LABELS and objective != "late_orders"
@@ -121,68 +124,91 @@ def _form(current: Snapshot) -> html.Section:
     weights = dmc.TextInput(
         id="weights", label="Or a weighted sum", placeholder="tardiness=10,setups=1", w=190
     )
-    start = dmc.Button(
-        "Start the search", id="search", mt=25, variant="default" if current.proposal_id else "filled"
-    )
+    variant = "default" if current.proposal_id else "filled"
+    start = dmc.Button("Start the search", id="search", mt=25, variant=variant)
     about = (
         "What is planned to start within the frozen hours keeps its machine and its place. "
         "A move is an operation that changes either."
     )
     limits = [blocks.row(*replan_limits("search", current)), html.P(about, className="muted")]
     return blocks.card(
-        "Search for a better schedule" if current.view_model else "Search for a schedule",
+        "Search for a better schedule" if current.forecast else "Search for a schedule",
         html.Div([objective, weights, method, seconds, start], className="row form"),
-        html.Div(limits, className="stack", hidden=current.view_model is None),
+        html.Div(limits, className="stack", hidden=current.forecast is None),
         note="It runs in the background, and you can stop it at any time. The twin replays what it finds.",
     )
 
 
-def _proposal(session: Session, current: Snapshot, run_id: int) -> list[Any]:
-    run, after = session.versions.run(run_id), session.show_run(run_id)
-    actions = [dmc.Button("Discard", id=one_of("discard", run_id), variant="default")]
-    findings = search_job.findings_of(session, run_id)
-    remarks = [note for note in after.schedule.notes if note.partition(": ")[0] not in findings]
+def _proposal(workspace: Workspace, current: Snapshot, proposal_id: int) -> list[Any]:
+    """Each choice is shown as it would turn out if it were kept now, and not as it was found."""
+    note = workspace.versions.schedule_entry(proposal_id).note
+    actions = [dmc.Button("Discard", id=one_of("discard", proposal_id), variant="default")]
+    try:
+        kept = _as_kept(workspace, proposal_id)
+    except FlowtwinError as error:
+        words = html.B(f"Schedule {proposal_id} can no longer be kept. "), str(error)
+        return [blocks.notice("warn", *words, actions=actions)]
+    *others, best = kept
+    after, findings = kept[best].after.planned, findings_of(workspace, proposal_id)
+    found = workspace.versions.schedule(proposal_id)
+    remarks = [each for each in found.notes if each.partition(": ")[0] not in findings]
     notes = html.Div([blocks.named_lists(findings), blocks.bullets(remarks)]) if findings or remarks else None
-    if choices := search_job.choices_with(session, run_id):
-        table = _choices(session, choices)
-        summary: Any = blocks.card("Choose how much to change", table, notes, note=run.note, actions=actions)
-        detail = _against_carrying_on(session, choices[0], choices[-1])
-        return [problems(after), summary, html.Div(detail, id="choice-detail", className="stack")]
-    before = current.view_model
+    shown = {str(choice.schedule_id): commands.as_shown(each.effects) for choice, each in kept.items()}
+    opening = [problems(after), dcc.Store(id="proposal-shown", data=shown)]
+    if others:
+        card = blocks.card("Choose how much to change", _choices(kept), notes, note=note, actions=actions)
+        return [
+            *opening,
+            card,
+            html.Div(_against_carrying_on(kept, best), id="choice-detail", className="stack"),
+        ]
+    before = current.forecast
     figures = compared_figures(before, after) if before else key_figures(after)
-    actions.append(dmc.Button("Keep", id=one_of("keep", run_id)))
-    summary = blocks.card(f"Schedule {run_id} is ready", figures, notes, note=run.note, actions=actions)
-    job = session.jobs.latest(search_job.KIND)
-    if job and job.outcome == run_id and job.detail:
-        summary = blocks.columns(summary, blocks.card("The search", blocks.chart(_curve(session))))
-    return [problems(after), summary, *(_detail(before, after, ("Before", "After")) if before else ())]
+    actions.append(dmc.Button("Keep", id=one_of("keep", proposal_id)))
+    effects = commands.effects_notice(kept[best].effects)
+    summary: Any = blocks.card(
+        f"Schedule {proposal_id} is ready", figures, effects, notes, note=note, actions=actions
+    )
+    job = workspace.jobs.latest(search.KIND)
+    if job and job.outcome == proposal_id and job.detail:
+        summary = blocks.columns(summary, blocks.card("The search", blocks.chart(_curve(workspace))))
+    return [*opening, summary, *(_detail(before, after, ("Before", "After")) if before else ())]
 
 
-def _choices(session: Session, choices: list[Choice]) -> html.Div:
+def _as_kept(workspace: Workspace, proposal_id: int) -> dict[Choice, Outcome]:
+    return {each: workspace.preview(Keep(each.schedule_id)) for each in choices_of(workspace, proposal_id)}
+
+
+def _choices(kept: dict[Choice, Outcome]) -> html.Div:
+    first, *_, best = kept
+
     def buttons(choice: Choice) -> html.Div:
-        variant = "filled" if choice == choices[-1] else "default"
-        keep = dmc.Button("Keep", id=one_of("keep", choice.run_id), variant=variant, size="xs")
-        look = dmc.Button("Details", id=one_of("choice", choice.run_id), variant="subtle", size="xs")
-        return blocks.row(*([look] if choice != choices[0] and len(choices) > 2 else []), keep)
+        variant = "filled" if choice == best else "default"
+        keep = dmc.Button("Keep", id=one_of("keep", choice.schedule_id), variant=variant, size="xs")
+        look = dmc.Button("Details", id=one_of("choice", choice.schedule_id), variant="subtle", size="xs")
+        return blocks.row(*([look] if choice != first and len(kept) > 2 else []), keep)
 
-    view_models = [session.show_run(choice.run_id) for choice in choices]
-    return choices_table([*map(_name, choices)], view_models, ["", *map(buttons, choices)])
+    schedules = [outcome.after.planned for outcome in kept.values()]
+    return choices_table([*map(_name, kept)], schedules, ["", *map(buttons, kept)])
 
 
 def _name(choice: Choice) -> str:
     return "Carrying on" if choice.moved is None else counted(choice.moved, "move")
 
 
-def _against_carrying_on(session: Session, carrying_on: Choice, choice: Choice) -> list[Any]:
-    before, after = (session.show_run(each.run_id) for each in (carrying_on, choice))
-    return _detail(before, after, (_name(carrying_on), _name(choice)))
+def _against_carrying_on(kept: dict[Choice, Outcome], choice: Choice) -> list[Any]:
+    carrying_on = next(iter(kept))
+    before, after = (kept[each].after.planned for each in (carrying_on, choice))
+    effects = commands.effects_notice(kept[choice].effects)
+    keeping = effects and blocks.card(f"If you keep “{_name(choice)}” now", effects)
+    return [keeping, *_detail(before, after, (_name(carrying_on), _name(choice)))]
 
 
-def _detail(before: ViewModel, after: ViewModel, names: tuple[str, str]) -> list[Any]:
+def _detail(before: CheckedSchedule, after: CheckedSchedule, names: tuple[str, str]) -> list[Any]:
     shifts = shifts_card(
         "proposal-orders", after.plant, order_shifts(statuses_in(before), statuses_in(after)), names
     )
     return [compared_charts(before, after, names), shifts]
 
 
-VIEW = View("optimise", "Re-optimise", layout, register, needs_schedule=False)
+VIEW = View("optimise", "Re-optimise", layout, register, needs_schedule=False, follow=_follow)

@@ -5,26 +5,28 @@ from dash import Dash, Input, Output, State, html
 
 from flowtwin.dashboards.components.blocks import card, row, stack
 from flowtwin.dashboards.components.callbacks import go_to, on_click
-from flowtwin.dashboards.components.overview import problems, when
+from flowtwin.dashboards.components.commands import author
+from flowtwin.dashboards.components.overview import problems
 from flowtwin.dashboards.components.search_options import option_states, search_options
+from flowtwin.dashboards.components.time_text import when
 from flowtwin.dashboards.components.widgets import playback
-from flowtwin.dashboards.session import search_job, tracking
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
+from flowtwin.model.ticks import to_units
+from flowtwin.workspace.jobs import search
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Workspace
 
 PAUSED_AT = "paused-at"  # a store of the shell
 _PAUSE_FIRST = "Pause the playback at the moment when it stops."
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
-    view_model = current.planned
-    return stack(
-        problems(view_model), card(None, playback(view_model, paused_at=PAUSED_AT)), _breakdown(current)
-    )
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    checked = current.planned
+    return stack(problems(checked), card(None, playback(checked, paused_at=PAUSED_AT)), _breakdown(current))
 
 
-def register(app: Dash, session: Session) -> None:
+def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output("down-note", "children"),
         Output("down-replan", "disabled"),
@@ -32,10 +34,10 @@ def register(app: Dash, session: Session) -> None:
         Input("down-machine", "value"),
     )
     def describe(ticks: float | None, _: str) -> tuple[str, bool]:
-        current = session.current()
-        if ticks is None or current.view_model is None:
+        current = workspace.current()
+        if ticks is None or current.forecast is None:
             return _PAUSE_FIRST, True
-        if ticks < (replanned := current.view_model.schedule.now_ticks or 0):
+        if ticks < (replanned := current.forecast.schedule.now_ticks or 0):
             return f"All before {when(current.plant, replanned)} is history. Pause at a later moment.", True
         since = when(current.plant, round(ticks))
         return f"From {since}, where the playback is paused. What has begun by then stays.", False
@@ -43,13 +45,12 @@ def register(app: Dash, session: Session) -> None:
     states = State(PAUSED_AT, "data"), State("down-machine", "value"), State("down-hours", "value")
 
     @on_click(app, "down-replan", *states, *option_states("down"))
-    def replan(
-        seen: int, ticks: float | None, machine: str, hours: float, objective: str, seconds: float
-    ) -> None:
+    def replan(ticks: float | None, machine: str, hours: float, objective: str, seconds: float) -> None:
         if ticks is None:
             raise InputError(_PAUSE_FIRST)
-        request = search_job.SearchOptions("auto", objective, seconds)
-        tracking.replan_after_breakdown(session, session.current(seen), machine, round(ticks), hours, request)
+        now, breakdown = to_units(round(ticks)), search.Breakdown(machine, hours)
+        options = search.SearchOptions("auto", objective, seconds, now, breakdown=breakdown)
+        search.start(workspace, options, author())
         go_to("/optimise")
 
 

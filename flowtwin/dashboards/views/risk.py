@@ -5,36 +5,37 @@ from dash import Dash, State, html
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import on_click, redraw
+from flowtwin.dashboards.components.commands import author
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.overview import problems
 from flowtwin.dashboards.components.risk import risk_report
-from flowtwin.dashboards.session import risk_job
-from flowtwin.dashboards.session.risk_job import RiskSummary
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
+from flowtwin.workspace.jobs import risk
+from flowtwin.workspace.jobs.risk import RiskSummary
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Workspace
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
-    findings = risk_job.latest(session, current)
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    findings = risk.latest(workspace, current)
     outdated = findings and findings.get("now_ticks") != current.planned.schedule.now_ticks
     return blocks.stack(
         problems(current.planned),
-        job_panel(session, risk_job.KIND),
-        None if session.jobs.running(risk_job.KIND) else _form(current, findings),
+        job_panel(workspace, risk.KIND),
+        None if workspace.jobs.running(risk.KIND) else _form(current, findings),
         blocks.notice("warn", "The floor has moved on since this run. Simulate again.") if outdated else None,
         *(risk_report(current.plant, findings) if findings else ()),
     )
 
 
-def register(app: Dash, session: Session) -> None:
+def register(app: Dash, workspace: Workspace) -> None:
     @on_click(app, "risk-start", State("risk-replications", "value"), State("risk-spread", "value"))
-    def start(seen: int, replications: object, percent: object) -> None:
-        current = session.current(seen)
+    def start(replications: object, percent: object) -> None:
         if not isinstance(replications, int):
             raise InputError("Give a whole number of replications, such as 1,000.")
         cv = percent / 100 if isinstance(percent, int | float) else None
-        risk_job.start(session, current, replications, cv)
+        risk.start(workspace, author(), replications, cv)
         redraw()
 
 

@@ -38,16 +38,18 @@ function dropPreview() {
   dash_clientside.set_props("intake-preview", { children: null });
 }
 
-async function isUpToDate(_, seen) {
-  if (seen === undefined || seen === null || document.hidden) return true;
+/** Tells the shell when a command from elsewhere has changed the workspace. */
+async function watchRevision(_, drawn) {
+  if (!drawn || document.hidden) return;
+  const path = location.pathname;
   try {
     const revision = await (await fetch("/revision", { cache: "no-store" })).json();
     document.querySelector(".message.unreachable")?.remove();
-    return revision <= seen;
+    const isBeingDrawn = path !== location.pathname || document.querySelector("#page[data-dash-is-loading]");
+    if (revision > drawn.revision && !isBeingDrawn) tellDash("latest", { revision, at: Date.now() });
   } catch {
     showMessage({ text: "The server does not answer. What you saved is safe; start it again.", tone: "bad" });
     document.querySelector(".message").classList.add("unreachable");
-    return true;
   }
 }
 
@@ -55,4 +57,4 @@ window.addEventListener("resize", () => {
   for (const plot of document.querySelectorAll(".js-plotly-plot")) Plotly.Plots.resize(plot);
 });
 
-window.dash_clientside = { ...window.dash_clientside, flowtwin: { showMessage, isUpToDate, filterGrid, dropPreview } };
+window.dash_clientside = { ...window.dash_clientside, flowtwin: { showMessage, watchRevision, filterGrid, dropPreview } };

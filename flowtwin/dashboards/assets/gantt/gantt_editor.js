@@ -20,7 +20,10 @@ class GanttEditor {
 
   move(operation, { machine, position, joins = false, wholeLoad = false }) {
     const stays = machine.runs[position] === operation.run && (joins ? operation.run.length > 1 : operation.run.length === 1);
-    if (!stays) this.#send(operation, "move", { machine: machine.name, position, joins, whole_load: wholeLoad });
+    // The place is named by the run that follows, so that it means the same if the floor has moved on.
+    const [next] = this.#runsWithout(machine, wholeLoad ? operation.run : [operation])[position] ?? [];
+    const before = next ? this.#keyOf(next) : null;
+    if (!stays) this.#send(operation, "move", { machine: machine.name, before, joins, whole_load: wholeLoad });
   }
 
   tools(operation) {
@@ -29,11 +32,13 @@ class GanttEditor {
   }
 
   #send(operation, action, details) {
-    const { scene, gantt } = this;
-    const lot = scene.lots[operation.lot];
-    const key = [scene.orders[lot.order].name, lot.batch, scene.stages[operation.stage].name, operation.step];
-    gantt.keepPlace(operation);
-    tellDash(gantt.options.edits, { action, key, details, at: Date.now() });
+    this.gantt.keepPlace(operation);
+    tellDash(this.gantt.options.edits, { action, key: this.#keyOf(operation), details, at: Date.now() });
+  }
+
+  #keyOf({ lot, stage, step }) {
+    const { lots, orders, stages } = this.scene;
+    return [orders[lots[lot].order].name, lots[lot].batch, stages[stage].name, step];
   }
 
   #runsWithout(machine, operations) {

@@ -3,12 +3,14 @@
 from dash import html
 
 from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.callbacks import refill
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
 from flowtwin.dashboards.components.time_text import signed_span, when
-from flowtwin.dashboards.session.session import Session, Snapshot
-from flowtwin.workspace.storage.archive import ArchivedOrder
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import chance, counted
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.storage.archive import ArchivedOrder
+from flowtwin.workspace.workspace import Workspace
 
 _MOST_ROWS = 500
 _COLUMNS = (
@@ -21,8 +23,16 @@ _COLUMNS = (
 )
 
 
-def layout(session: Session, current: Snapshot) -> html.Section:
-    archive = session.workspace.archive
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    return html.Div(_card(workspace, current), id="archive")
+
+
+def follow(workspace: Workspace, current: Snapshot) -> None:
+    refill({"archive": _card(workspace, current)})
+
+
+def _card(workspace: Workspace, current: Snapshot) -> html.Section:
+    archive = workspace.archive
     orders, count = archive.orders(current.base, most=_MOST_ROWS), archive.count(current.base.timeline_id)
     if not orders:
         return blocks.card("Archive", note="Finished orders move here when new orders are taken in.")

@@ -3,27 +3,27 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, html, no_update
+from dash import Dash, Input, Output, dcc, html, no_update, set_props
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import SEEN
 from flowtwin.dashboards.components.order_shifts import order_shifts, shifts_card
 from flowtwin.workspace.state.order_status import OrderStatus, statuses_in
-from flowtwin.dashboards.session.session import Session, Snapshot
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Workspace
 
 _NOW = "now"
 _MOST_SCHEDULES = 500
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
-    if current.view_model is None:
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    if current.forecast is None:
         return blocks.stack(blocks.card("Compare two plans", note="Nothing is planned yet."))
-    timeline_id, versions = current.base.timeline_id, session.versions
+    timeline_id, versions = current.base.timeline_id, workspace.versions
     releases = {f"Release {each.id}": each for each in versions.releases(timeline_id)}
-    runs = {f"Schedule {each.id}": each for each in versions.runs(timeline_id)[:_MOST_SCHEDULES]}
+    runs = {f"Schedule {each.id}": each for each in versions.schedules(timeline_id)[:_MOST_SCHEDULES]}
     plans = [{"value": _NOW, "label": "As things stand"}] + [
         {
-            "value": f"{name} {each.plant_id} {each.run_id}",
+            "value": f"{name} {each.plant_id} {each.schedule_id}",
             "label": f"{name}: {each.note}" if each.note else name,
         }
         for name, each in (releases | runs).items()
@@ -41,31 +41,40 @@ def layout(session: Session, current: Snapshot) -> html.Div:
         )
         for side, label, value in (("before", "From", first), ("after", "To", _NOW))
     ]
-    return blocks.stack(blocks.card("Compare two plans", blocks.row(*selects)), html.Div(id="compare-result"))
+    return blocks.stack(
+        blocks.card("Compare two plans", blocks.row(*selects)),
+        html.Div(id="compare-result"),
+        dcc.Store(id="compare-revision"),
+    )
 
 
-def register(app: Dash, session: Session) -> None:
+def follow(workspace: Workspace, current: Snapshot) -> None:
+    if current.forecast:
+        set_props("compare-revision", {"data": current.revision})
+
+
+def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output("compare-result", "children"),
         Input("compare-before", "value"),
         Input("compare-after", "value"),
         Input("orders-tab", "value", allow_optional=True),
-        SEEN,
+        Input("compare-revision", "data"),
     )
-    def compare(before: str, after: str, tab: str, seen: int) -> Any:
+    def compare(before: str, after: str, tab: str, _: object) -> Any:
         if tab != "Compare":
             return no_update
-        current = session.current(seen)
-        (old_name, old), (new_name, new) = (_plan(session, current, choice) for choice in (before, after))
+        current = workspace.current()
+        (old_name, old), (new_name, new) = (_plan(workspace, current, choice) for choice in (before, after))
         return shifts_card("compare-grid", current.plant, order_shifts(old, new), (old_name, new_name))
 
 
-def _plan(session: Session, current: Snapshot, choice: str) -> tuple[str, list[OrderStatus]]:
+def _plan(workspace: Workspace, current: Snapshot, choice: str) -> tuple[str, list[OrderStatus]]:
     """Its times count from the open plant's start, whatever its own was."""
     if choice == _NOW:
         return "As things stand", statuses_in(current.planned)
-    name, plant_id, run_id = choice.rsplit(" ", 2)
-    base = session.versions.time_base(int(plant_id))
+    name, plant_id, schedule_id = choice.rsplit(" ", 2)
+    base = workspace.versions.time_base(int(plant_id))
 
     def moved(ticks: int | None) -> int | None:
         return current.base.ticks(base.ms(ticks))
@@ -74,5 +83,5 @@ def _plan(session: Session, current: Snapshot, choice: str) -> tuple[str, list[O
         each._replace(
             order=each.order._replace(due_ticks=moved(each.order.due_ticks)), end_ticks=moved(each.end_ticks)
         )
-        for each in statuses_in(session.show_run(int(run_id), int(plant_id)))
+        for each in statuses_in(workspace.as_saved(int(schedule_id), int(plant_id)))
     ]

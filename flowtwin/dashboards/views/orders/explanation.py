@@ -5,15 +5,15 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
 
-from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import SEEN, go_to, on_click_of_any, one_of
+from flowtwin.dashboards.components import blocks, commands
+from flowtwin.dashboards.components.callbacks import go_to, on_click_of_any, one_of
 from flowtwin.dashboards.components.time_text import span, when
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.orders.listing import GRID
-from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted
-from flowtwin.planning.explaining import CAUSES, OrderExplanation, Remedy, explain
+from flowtwin.planning.explaining import CAUSES, OrderExplanation, Remedy
+from flowtwin.workspace.jobs import search
+from flowtwin.workspace.workspace import Workspace
 
 _MOST_AHEAD = 4
 
@@ -23,35 +23,24 @@ def drawer() -> dmc.Drawer:
     return dmc.Drawer(id="why", position="right", size=560, closeButtonProps=close)
 
 
-def register(app: Dash, session: Session) -> None:
+def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output("why", "opened"),
         Output("why", "title"),
         Output("why", "children"),
         Input(GRID, "cellClicked"),
-        SEEN,
         prevent_initial_call=True,
     )
-    def show(cell: dict[str, Any], seen: int) -> tuple[bool, html.H2, html.Div]:
-        current, name = session.current(seen), cell["rowId"]
-        return True, html.H2(f"Order {name}"), _account(current.plant, _explained(current, name))
+    def show(cell: dict[str, Any]) -> tuple[bool, html.H2, html.Div]:
+        current, name = workspace.current(), cell["rowId"]
+        return True, html.H2(f"Order {name}"), _account(current.plant, search.explanation(current, name))
 
     @on_click_of_any(app, "remedy")
-    def propose(seen: int, which: str) -> None:
-        current, (kind, name) = session.current(seen), which.split(" ", 1)
-        remedy = next((each for each in _explained(current, name).remedies if each.kind == kind), None)
-        if remedy is None:
-            raise InputError("The floor has moved on, and this no longer applies. Click the order again.")
-        note = f"For order {name}: {remedy.description}"
-        session.propose(seen, *session.save_beside(current, remedy.plant, [(remedy.schedule, note)]))
-        go_to("/optimise")
-
-
-def _explained(current: Snapshot, name: str) -> OrderExplanation:
-    view_model = current.planned
-    if not view_model.validation.valid:
-        raise InputError("Only a schedule that the twin passes can be explained. Re-optimise first.")
-    return explain(current.plant, view_model.schedule, name).orders[0]
+    def propose(which: str) -> None:
+        kind, name = which.split(" ", 1)
+        commands.carry_out(
+            workspace, search.remedy(workspace.current(), name, kind), lambda _: go_to("/optimise")
+        )
 
 
 def _account(plant: Plant, order: OrderExplanation) -> html.Div:

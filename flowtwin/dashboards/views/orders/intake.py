@@ -6,22 +6,23 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
 
-from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import SEEN, notify, on_click, redraw
+from flowtwin.dashboards.components import blocks, commands
+from flowtwin.dashboards.components.callbacks import on_click, redraw, refill
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
-from flowtwin.dashboards.components.search_options import now_field, now_of
+from flowtwin.dashboards.components.search_options import now_field
 from flowtwin.dashboards.components.time_text import when
+from flowtwin.dashboards.drafts import DRAFTS
 from flowtwin.dashboards.imports.answers import remembered_map
-from flowtwin.dashboards.imports.importer import Importer, Reading
+from flowtwin.dashboards.imports.importer import Importer
 from flowtwin.dashboards.imports.previews import orders_preview
-from flowtwin.dashboards.session import plant_changes
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.files.cells.sources import PastedText
 from flowtwin.files.order_files import read_orders
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.rows import Order
-from flowtwin.model.wording import counted
-from flowtwin.planning.orders import CarryOver
+from flowtwin.planning.orders import OrderChanges
+from flowtwin.workspace.commands import Effects, Source, TakeOrders
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Outcome, Workspace
 
 _MEANINGS = {"all": "All open orders: the others are gone", "add": "Additions and changes: the others stay"}
 _CHANGES: dict[str, tuple[str, blocks.Tone]] = {
@@ -45,11 +46,10 @@ _COLUMNS = (
     GridColumn("due", "Promised", width=140),
     GridColumn("detail", "Detail", width=320),
 )
-_PASTED = "the pasted rows"
 _CHOICES = State("intake-meaning", "value"), State("intake-now", "value")
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
     meaning = dmc.Select(
         id="intake-meaning",
         label="The table holds",
@@ -84,26 +84,16 @@ def layout(session: Session, current: Snapshot) -> html.Div:
     )
 
 
-def register(app: Dash, session: Session) -> None:
-    _FILE.register(app, session)
-
-    def carried_over(seen: int, key: str, meaning: str, now: str | None) -> tuple[Snapshot, CarryOver]:
-        current = session.current(seen)
-        _, orders, _ = _draft(session, key)
-        return current, plant_changes.preview_orders(
-            session, current, orders, meaning == "add", now_of(current, now)
-        )
+def register(app: Dash, workspace: Workspace) -> None:
+    _FILE.register(app, workspace)
 
     @on_click(app, "intake-paste", State("intake-rows", "value"))
-    def paste(seen: int, text: str | None) -> None:
+    def paste(text: str | None) -> None:
         if not text or not text.strip():
             raise InputError(
                 "Copy the rows in Excel together with their header, and paste them into the field."
             )
-        set_props("intake-preview", {"children": None})
-        plant, remarks = session.current(seen).plant, list[Fault]()
-        orders = read_orders(PastedText(text), plant, remarks.append, None, remembered_map(session.workspace))
-        _show(session, seen, orders, _PASTED, [str(remark) for remark in remarks])
+        _show(workspace, Source(PastedText(text), column_map=remembered_map(workspace)))
 
     # In the browser, so that no click can come between the edit and the end of its preview.
     app.clientside_callback(
@@ -117,45 +107,44 @@ def register(app: Dash, session: Session) -> None:
         Input("intake-meaning", "value"),
         Input("intake-now", "n_blur"),
         State("intake-now", "value"),
-        SEEN,
         prevent_initial_call=True,
     )
-    def preview(key: str | None, meaning: str, _: object, now: str | None, seen: int) -> None:
+    def preview(key: str | None, meaning: str, _: object, now: str | None) -> None:
         if key:
-            current, carried = carried_over(seen, key, meaning, now)
-            set_props("intake-preview", {"children": _preview(current, carried, *_draft(session, key))})
+            refill({"intake-preview": None})  # if this one fails, the last must not stand in for it
+            command = _command(key, meaning, now)
+            refill(
+                {"intake-preview": _preview(workspace.current(), workspace.preview(command), command.source)}
+            )
 
-    @on_click(app, "intake-take", State("intake-draft", "data"), *_CHOICES)
-    def take(seen: int, key: str, meaning: str, now: str | None) -> None:
-        current, carried = carried_over(seen, key, meaning, now)
-        plant_changes.take_orders(
-            session,
-            current,
-            carried,
-            f"Orders from {_draft(session, key)[0]}",
-            plant_changes.later_start(carried),
-        )
-        counts = ((len(getattr(carried.changes, kind)), label) for kind, (label, _) in _CHANGES.items())
-        summary = ", ".join(f"{count:,} {label}" for count, label in counts if count)
-        notify(f"The orders are saved: {summary or 'no change'}.", "plain")
-        set_props("orders-tab", {"value": "Open orders"})
-        redraw()
+    shown = State("intake-shown", "data", allow_optional=True)
+
+    @on_click(app, "intake-take", shown, State("intake-draft", "data"), *_CHOICES)
+    def take(effects: dict[str, Any], key: str, meaning: str, now: str | None) -> None:
+        commands.carry_out(workspace, _command(key, meaning, now), _taken, commands.shown_in(effects))
 
 
-def _draft(session: Session, key: str) -> tuple[str, tuple[Order, ...], list[str]]:
-    if (draft := session.drafts.get(key)) is None:
+def _command(key: str, meaning: str, now: str | None) -> TakeOrders:
+    if (source := DRAFTS.get(key)) is None:
         raise InputError("These orders are no longer on the server. Upload or paste them again.")
-    return draft
+    return TakeOrders(source, replace=meaning == "all", now=now)
 
 
-def _preview(
-    current: Snapshot, carried: CarryOver, name: str, orders: tuple[Order, ...], remarks: list[str]
-) -> html.Section:
-    plant, changes = current.plant, carried.changes
-    named = plant.order_named | {order.name: order for order in orders}
+def _taken(outcome: Outcome) -> None:
+    changes = outcome.effects.orders or OrderChanges()
+    counts = ((len(getattr(changes, kind)), label) for kind, (label, _) in _CHANGES.items())
+    summary = ", ".join(f"{count:,} {label}" for count, label in counts if count)
+    commands.announce(outcome, f"The orders are saved: {summary or 'no change'}.")
+    set_props("orders-tab", {"value": "Open orders"})
+    redraw()
 
-    def row(kind: str, order_name: str) -> dict[str, Any]:
-        (label, tone), order = _CHANGES[kind], named.get(order_name) or Order(order_name, "", 0)
+
+def _preview(current: Snapshot, outcome: Outcome, source: Source) -> html.Section:
+    changes = outcome.effects.orders or OrderChanges()
+
+    def row(kind: str, name: str) -> dict[str, Any]:
+        plant = outcome.after.plant if name in outcome.after.plant.order_named else current.plant
+        (label, tone), order = _CHANGES[kind], plant.order_named.get(name) or Order(name, "", 0)
         return {
             "change": Cell(label, label, tone),
             "order": order.name,
@@ -165,9 +154,6 @@ def _preview(
             "detail": changes.details.get(order.name) or _DETAILS.get(kind, ""),
         }
 
-    if start := plant_changes.later_start(carried):
-        moves = f"The plant's start moves up to {start.day} {start:%b %Y}, past the archived weeks."
-        remarks = [*remarks, f"{moves} All dates stay, but times given as numbers then count from there."]
     counts = {
         kind: len(getattr(changes, kind)) for kind in ("new", "changed", "gone", "carried_over", "archived")
     }
@@ -179,9 +165,10 @@ def _preview(
     )
     rows = [row(kind, order) for kind in _CHANGES for order in getattr(changes, kind)]
     return blocks.card(
-        f"What {name} would change",
+        f"What {source} would change",
         blocks.tiles(*tiles),
-        blocks.notice("plain", blocks.bullets(remarks)) if remarks else None,
+        commands.effects_notice(outcome.effects),
+        dcc.Store(id="intake-shown", data=commands.as_shown(outcome.effects)),
         data_grid("intake-grid", _COLUMNS, rows)
         if rows
         else html.P("These are the orders that the plant has."),
@@ -189,14 +176,12 @@ def _preview(
     )
 
 
-def _read(session: Session, reading: Reading) -> Sequence[Order]:
-    plant = session.current(reading.seen).plant
-    return read_orders(reading.paths[0], plant, reading.notify, reading.settings, reading.column_map)
+def _read(workspace: Workspace, source: Source, remarks: list[Fault]) -> Sequence[Order]:
+    return source.read(read_orders, remarks, plant=workspace.current().plant)
 
 
-def _show(session: Session, seen: int, orders: Sequence[Order], name: str, remarks: list[str]) -> None:
-    notify(f"Read {counted(len(orders), 'order')} from {name}. Nothing is saved yet.", "plain")
-    set_props("intake-draft", {"data": session.drafts.put((name, orders, remarks))})
+def _show(workspace: Workspace, source: Source, shown: Effects | None = None) -> None:
+    set_props("intake-draft", {"data": DRAFTS.put(source)})
 
 
 _FILE = Importer(

@@ -8,17 +8,19 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, redraw
-from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
+from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, redraw, refill
+from flowtwin.dashboards.components.commands import author
+from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid, grid_content
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.repairs import unplanned_notice
 from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.reports.order_lists import write_order_list
-from flowtwin.dashboards.session import risk_job
-from flowtwin.workspace.state.order_status import OrderStatus, order_statuses
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import chance
+from flowtwin.workspace.jobs import risk
+from flowtwin.workspace.state.order_status import OrderStatus, order_statuses
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Workspace
 
 GRID = "orders-grid"
 
@@ -35,14 +37,15 @@ _COLUMNS = (
 )
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
-    statuses = sorted(order_statuses(session, current), key=_urgency)
-    is_valid = current.view_model is not None and current.view_model.validation.valid
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    statuses = _statuses(workspace, current)
     actions = [
         dmc.TextInput(
             id="orders-filter", placeholder="Filter, such as “late”", w=190, **{"aria-label": "Filter"}
         ),
-        dmc.Button("Work out the chances", id="orders-risk", variant="default", disabled=not is_valid),
+        dmc.Button(
+            "Work out the chances", id="orders-risk", variant="default", disabled=not _is_valid(current)
+        ),
         dmc.Button("Export", id=one_of("orders-export", "xlsx"), variant="default"),
         dmc.Button("As CSV", id=one_of("orders-export", "csv"), variant="default"),
     ]
@@ -51,15 +54,27 @@ def layout(session: Session, current: Snapshot) -> html.Div:
     )
     grid.getRowId = "params.data.order"
     return blocks.stack(
-        _figures(current.plant, statuses),
-        unplanned_notice(current),
-        job_panel(session, risk_job.KIND),
-        blocks.card("Promised against planned", grid, note=_note(session, current), actions=actions),
+        html.Div(_summary(current, statuses), id="orders-summary", className="stack"),
+        job_panel(workspace, risk.KIND),
+        blocks.card(
+            "Promised against planned",
+            grid,
+            note=html.Span(_note(workspace, current), id="orders-note"),
+            actions=actions,
+        ),
         dcc.Download(id="orders-file"),
     )
 
 
-def register(app: Dash, session: Session) -> None:
+def follow(workspace: Workspace, current: Snapshot) -> None:
+    """The grid gets only new rows, so it stays sorted and filtered."""
+    statuses = _statuses(workspace, current)
+    refill({"orders-summary": _summary(current, statuses), "orders-note": _note(workspace, current)})
+    set_props(GRID, grid_content(_row(current.plant, status) for status in statuses))
+    set_props("orders-risk", {"disabled": not _is_valid(current)})
+
+
+def register(app: Dash, workspace: Workspace) -> None:
     app.clientside_callback(
         ClientsideFunction("flowtwin", "filterGrid"),
         Output(GRID, "dashGridOptions"),
@@ -69,15 +84,15 @@ def register(app: Dash, session: Session) -> None:
     )
 
     @on_click(app, "orders-risk")
-    def work_out_chances(seen: int) -> None:
-        risk_job.start(session, session.current(seen))
+    def work_out_chances() -> None:
+        risk.start(workspace, author())
         redraw()
 
     @on_click_of_any(app, "orders-export", State(GRID, "virtualRowData", allow_optional=True))
-    def export(seen: int, ending: str, shown: list[dict[str, Any]] | None) -> None:
+    def export(ending: str, shown: list[dict[str, Any]] | None) -> None:
         """The rows as they are sorted and filtered."""
-        current = session.current(seen)
-        statuses = sorted(order_statuses(session, current), key=_urgency)
+        current = workspace.current()
+        statuses = _statuses(workspace, current)
         if shown is not None:
             named = {status.order.name: status for status in statuses}
             statuses = [named[row["order"]] for row in shown if row["order"] in named]
@@ -85,6 +100,18 @@ def register(app: Dash, session: Session) -> None:
             path = Path(folder, "orders.csv" if ending == "csv" else "orders.xlsx")
             write_order_list(path, current.plant, statuses)
             set_props("orders-file", {"data": dcc.send_file(path)})
+
+
+def _statuses(workspace: Workspace, current: Snapshot) -> list[OrderStatus]:
+    return sorted(order_statuses(current, risk.chances(workspace, current)), key=_urgency)
+
+
+def _is_valid(current: Snapshot) -> bool:
+    return current.forecast is not None and current.forecast.validation.valid
+
+
+def _summary(current: Snapshot, statuses: list[OrderStatus]) -> list[Any]:
+    return [_figures(current.plant, statuses), unplanned_notice(current)]
 
 
 def _urgency(status: OrderStatus) -> tuple[object, ...]:
@@ -129,11 +156,11 @@ def _figures(plant: Plant, statuses: list[OrderStatus]) -> html.Div:
     )
 
 
-def _note(session: Session, current: Snapshot) -> str:
-    if current.view_model is None:
+def _note(workspace: Workspace, current: Snapshot) -> str:
+    if current.forecast is None:
         return "Nothing is planned yet."
-    now, risk = current.view_model.schedule.now_ticks, risk_job.latest(session, current)
+    now, findings = current.forecast.schedule.now_ticks, risk.latest(workspace, current)
     parts = [f"As of {when(current.plant, now)}."] if now else []
-    if risk and risk.get("now_ticks") != now:
+    if findings and findings.get("now_ticks") != now:
         parts.append("The chances are older.")
     return " ".join([*parts, "Click an order to see where its time goes."])

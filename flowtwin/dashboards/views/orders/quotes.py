@@ -5,18 +5,24 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, State, html, set_props
 
-from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.callbacks import notify, on_click, on_click_of_any, one_of, redraw
+from flowtwin.dashboards.components import blocks, commands
+from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, redraw, refill
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.search_options import limit_states, limits_of, remembered, replan_limits
 from flowtwin.dashboards.components.time_text import span, when
-from flowtwin.dashboards.session import quote_job
-from flowtwin.dashboards.session.quote_job import Enquiry, OpenQuote
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.model.errors import InputError
 from flowtwin.model.wording import counted
 from flowtwin.planning.quoting import Offer
+from flowtwin.workspace.commands import AcceptQuote
+from flowtwin.workspace.jobs import quote as quote_job
+from flowtwin.workspace.jobs.quote import Enquiry, OpenQuote
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Outcome, Workspace
 
+_OUTDATED = (
+    "Things have changed since this quote, so it may no longer hold. "
+    "Accept works it out again, and asks first if it would do more harm than is shown here."
+)
 _OFFERS = {
     "standard": ("Earliest", "No other order becomes late, and none that is late ends later."),
     "safe": ("Safe", "Met 9 times in 10, with the plant's breakdowns and spread."),
@@ -24,14 +30,12 @@ _OFFERS = {
 }
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
-    if current.view_model is None:
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    if current.forecast is None:
         return blocks.stack(
             blocks.card("Quote a date", note="A quote needs a schedule. Plan the orders first.")
         )
-    job = session.jobs.latest(quote_job.KIND)
-    asked: OpenQuote | None = job.outcome if job else None
-    quote = asked.quote if asked and asked.revision == current.revision else None
+    job = workspace.jobs.latest(quote_job.KIND)
     products = sorted({row.product for row in current.plant.times})
     controls = [
         dmc.Select(
@@ -58,37 +62,48 @@ def layout(session: Session, current: Snapshot) -> html.Div:
     ]
     return blocks.stack(
         blocks.card("Quote a date", blocks.row(*controls), note="Nothing changes until you accept one."),
-        job_panel(session, quote_job.KIND),
-        *(_answer(asked) if asked and quote else ()),
+        job_panel(workspace, quote_job.KIND),
+        html.Div(_answer(workspace, current), id="quote-answer", className="stack"),
     )
 
 
-def register(app: Dash, session: Session) -> None:
+def follow(workspace: Workspace, current: Snapshot) -> None:
+    if current.forecast:
+        refill({"quote-answer": _answer(workspace, current)})
+
+
+def register(app: Dash, workspace: Workspace) -> None:
     states = (State(f"quote-{name}", "value") for name in ("product", "quantity", "name"))
 
     @on_click(app, "quote-start", *states, *limit_states("quote"))
-    def start(seen: int, product: str | None, quantity: object, name: str | None, *limits: Any) -> None:
+    def start(product: str | None, quantity: object, name: str | None, *limits: Any) -> None:
         if not product or not isinstance(quantity, int):
             raise InputError("Choose a product, and give a whole quantity such as 500.")
         order = product, quantity, (name or "").strip() or None
-        quote_job.start(session, seen, Enquiry(*order, **limits_of(session.current(seen), *limits)))
+        quote_job.start(workspace, Enquiry(*order, **limits_of(*limits)), commands.author())
         redraw()
 
     @on_click_of_any(app, "quote-accept")
-    def accept(seen: int, which: str) -> None:
-        name, offer = quote_job.accept(session, *which.split())
-        paying = f" It delays {counted(len(offer.delays), 'other order')}." if offer.delays else ""
-        news = f"Order {name} is planned, and promised for {when(offer.plant, offer.end_ticks)}.{paying}"
-        notify(f"{news} Release the schedule to give it to the floor.", "warn" if paying else "good")
-        set_props("orders-tab", {"value": "Open orders"})
-        redraw()
+    def accept(which: str) -> None:
+        commands.carry_out(workspace, AcceptQuote(*which.split()), _accepted)
 
 
-def _answer(asked: OpenQuote) -> list[Any]:
+def _accepted(outcome: Outcome) -> None:
+    commands.announce(outcome, f"{outcome.note}. Release the schedule to give it to the floor.")
+    set_props("orders-tab", {"value": "Open orders"})
+    redraw()
+
+
+def _answer(workspace: Workspace, current: Snapshot) -> list[Any]:
+    job = workspace.jobs.latest(quote_job.KIND)
+    asked: OpenQuote | None = job.outcome if job else None
+    if asked is None or workspace.history.about(AcceptQuote.kind, asked.id):
+        return []
     quote = asked.quote
+    outdated = blocks.notice("warn", _OUTDATED) if asked.revision != current.revision else None
     cards = [_offer(asked.id, kind, offer) for kind in _OFFERS if (offer := getattr(quote, kind))]
     title = html.H2(f"Order {quote.order}: {quote.quantity:,} of {quote.product}")
-    return [title, html.Div(cards, className="columns narrow")]
+    return [title, outdated, html.Div(cards, className="columns narrow")]
 
 
 def _offer(quote_id: str, kind: str, offer: Offer) -> html.Section:

@@ -5,22 +5,18 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
-from flowtwin.dashboards.components import blocks, study_results
+from flowtwin.dashboards.components import blocks, commands, study_results
 from flowtwin.dashboards.components.callbacks import (
-    SEEN,
-    go_to,
-    notify,
     on_click,
     on_click_of_any,
+    on_upload,
     one_of,
     redraw,
 )
 from flowtwin.dashboards.components.comparison import compared_charts, compared_figures
 from flowtwin.dashboards.components.job_panel import job_panel
-from flowtwin.dashboards.components.upload import decoded_files, saved_files, upload_button
+from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.components.widgets import playback
-from flowtwin.dashboards.session import study_job
-from flowtwin.dashboards.session.session import Session, Snapshot
 from flowtwin.dashboards.views.studies import line_sketch, shift_offer
 from flowtwin.dashboards.views.studies.line_sketch import Sketch
 from flowtwin.dashboards.views.view import View
@@ -29,17 +25,22 @@ from flowtwin.scenarios.studies import Study
 from flowtwin.scenarios.studies.alternatives.purchases import MAX_ADDED
 from flowtwin.scenarios.studies.alternatives.scenario import money
 from flowtwin.scenarios.studies.alternatives.scenario_file import read_scenarios
+from flowtwin.workspace.commands import Uploads
+from flowtwin.workspace.jobs import study as study_job
+from flowtwin.workspace.jobs.progress import OBJECTIVE_LABELS
+from flowtwin.workspace.state.snapshot import Snapshot
+from flowtwin.workspace.workspace import Workspace
 
 _INVITATION = "Add or remove machines on the picture."
 _BUDGET = State("study-budget", "value")
 _SECONDS, _SKETCH = State("study-seconds", "value"), State("study-sketch", "data")
 
 
-def layout(session: Session, current: Snapshot) -> html.Div:
-    panel = job_panel(session, study_job.KIND)
-    if session.jobs.running(study_job.KIND):
+def layout(workspace: Workspace, current: Snapshot) -> html.Div:
+    panel = job_panel(workspace, study_job.KIND)
+    if workspace.jobs.running(study_job.KIND):
         return blocks.stack(panel)
-    study = study_job.latest(session, current.plant)
+    study = study_job.latest(workspace, current.plant)
     if study is None:
         return blocks.stack(panel, *_questions(current))
     winner = study.recommended
@@ -50,6 +51,7 @@ def layout(session: Session, current: Snapshot) -> html.Div:
     return blocks.stack(
         panel,
         blocks.notice("warn", earlier) if study.plant.fingerprint != current.plant.fingerprint else None,
+        _other_aim(study, current),
         study_results.recommendation(
             study, [html.A("New study", href="#new-study", className="download"), *adopt]
         ),
@@ -60,15 +62,15 @@ def layout(session: Session, current: Snapshot) -> html.Div:
     )
 
 
-def register(app: Dash, session: Session) -> None:
-    _register_questions(app, session)
-    _register_sketch(app, session)
+def register(app: Dash, workspace: Workspace) -> None:
+    _register_questions(app, workspace)
+    _register_sketch(app, workspace)
 
-    @app.callback(Output("study-detail", "children"), Input("study-shown", "value"), SEEN)
-    def show(name: str, seen: int) -> list[Any]:
-        study, result = study_job.scenario_named(session, session.current(seen).plant, name)
-        before = session.show(study.plant, study.baseline.schedule)
-        after = session.show(result.plant_from(study.plant), result.schedule)
+    @app.callback(Output("study-detail", "children"), Input("study-shown", "value"))
+    def show(name: str) -> list[Any]:
+        study, result = study_job.scenario_named(workspace, workspace.current().plant, name)
+        before = workspace.checks.check(study.plant, study.baseline.schedule)
+        after = workspace.checks.check(result.plant_from(study.plant), result.schedule)
         names = study.baseline.name, name
         changes = "; ".join(map(str, result.scenario.changes)) or None
         return [
@@ -80,50 +82,39 @@ def register(app: Dash, session: Session) -> None:
         ]
 
     @on_click_of_any(app, "study-show")
-    def choose(seen: int, name: str) -> None:
+    def choose(name: str) -> None:
         set_props("study-shown", {"value": name})
 
-    @on_click_of_any(app, "study-adopt")
-    def adopt(seen: int, name: str) -> None:
-        notify(study_job.adopt(session, seen, name))
-        go_to("/overview")
+    def adopt(name: str) -> None:
+        commands.carry_out(workspace, study_job.AdoptScenario(name), commands.and_see_overview)
 
-    @on_click(app, "study-adopt-shown", State("study-shown", "value"))
-    def adopt_shown(seen: int, name: str) -> None:
-        notify(study_job.adopt(session, seen, name))
-        go_to("/overview")
+    on_click_of_any(app, "study-adopt")(adopt)
+    on_click(app, "study-adopt-shown", State("study-shown", "value"))(adopt)
 
 
-def _register_questions(app: Dash, session: Session) -> None:
+def _register_questions(app: Dash, workspace: Workspace) -> None:
     @on_click(app, "study-best", State("study-count", "value"), _BUDGET, _SECONDS, *shift_offer.STATES)
-    def ask_for_the_best(seen: int, count: object, budget: object, seconds: object, *shift: Any) -> None:
+    def ask_for_the_best(count: object, budget: object, seconds: object, *shift: Any) -> None:
         most = _number(count)
         if not most:
             raise InputError("Say how many machines or resources may be added.")
         who, days, start, end, cost = shift
-        offers = shift_offer.offered_shift(session.current(seen).plant, who, days, start, end, _number(cost))
+        offers = shift_offer.offered_shift(workspace.current().plant, who, days, start, end, _number(cost))
         options = {"add_machines": int(most), "budget": _number(budget), "scenarios": offers}
-        study_job.start(session, seen, _number(seconds), **options)
+        study_job.start(workspace, commands.author(), _number(seconds), **options)
         redraw()
 
-    @app.callback(
-        Input("study-file", "contents"),
-        State("study-file", "filename"),
-        SEEN,
-        _SECONDS,
-        _BUDGET,
-        prevent_initial_call=True,
-    )
-    def compare_a_file(contents: str | None, name: str, seen: int, seconds: object, budget: object) -> None:
-        if contents:
-            set_props("study-file", {"contents": None})
-            with saved_files(decoded_files(name, contents)) as (path,):
-                scenarios = read_scenarios(path, session.current(seen).plant)
-            study_job.start(session, seen, _number(seconds), scenarios=scenarios, budget=_number(budget))
-            redraw()
+    @on_upload(app, "study-file", _SECONDS, _BUDGET)
+    def compare_a_file(files: Uploads, seconds: object, budget: object) -> None:
+        with files.on_disk() as (path,):
+            scenarios = read_scenarios(path, workspace.current().plant)
+        study_job.start(
+            workspace, commands.author(), _number(seconds), scenarios=scenarios, budget=_number(budget)
+        )
+        redraw()
 
 
-def _register_sketch(app: Dash, session: Session) -> None:
+def _register_sketch(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output("study-line", "children"),
         Output("study-sketched", "children"),
@@ -131,21 +122,21 @@ def _register_sketch(app: Dash, session: Session) -> None:
         Input("study-sketch", "data"),
     )
     def draw(stored: dict[str, Any] | None) -> tuple[html.Div, str, bool]:
-        sketch = Sketch.of(session.current().plant, stored)
+        sketch = Sketch.of(workspace.current().plant, stored)
         scenario = sketch.scenario()
         words = scenario.name + (f", at a cost of {money(scenario.cost)}" if scenario.cost else "")
         return sketch.picture(), words or _INVITATION, not scenario.changes
 
     @on_click_of_any(app, line_sketch.BUTTON, _SKETCH)
-    def edit(seen: int, button: str, stored: dict[str, Any] | None) -> None:
-        sketch = Sketch.of(session.current(seen).plant, stored)
+    def edit(button: str, stored: dict[str, Any] | None) -> None:
+        sketch = Sketch.of(workspace.current().plant, stored)
         sketch.click(button)
         set_props("study-sketch", {"data": sketch.stored()})
 
     @on_click(app, "study-compare", _SKETCH, _SECONDS)
-    def compare(seen: int, stored: dict[str, Any] | None, seconds: object) -> None:
-        scenario = Sketch.of(session.current(seen).plant, stored).scenario()
-        study_job.start(session, seen, _number(seconds), scenarios=[scenario])
+    def compare(stored: dict[str, Any] | None, seconds: object) -> None:
+        scenario = Sketch.of(workspace.current().plant, stored).scenario()
+        study_job.start(workspace, commands.author(), _number(seconds), scenarios=[scenario])
         redraw()
 
 
@@ -191,7 +182,8 @@ def _questions(current: Snapshot) -> list[html.Section]:
         "Which machine, tool or person should we add?" if plant.resources else "Which machine should we buy?",
         blocks.row(*fields),
         shift_offer.shift_fields(plant),
-        note="Each way to add them is planned anew and replayed in the twin, in about a minute.",
+        note="Each way to add them is planned anew and replayed in the twin, in about a minute. "
+        f"They are compared by the aim of every plan here: {_aim(current.objective)}.",
     )
     sketch = blocks.card(
         "Try a line of your own",
@@ -201,6 +193,17 @@ def _questions(current: Snapshot) -> list[html.Section]:
         actions=[dmc.Button("Compare this line", id="study-compare", disabled=True)],
     )
     return [best, sketch]
+
+
+def _aim(objective: str) -> str:
+    return OBJECTIVE_LABELS.get(objective, objective).lower()
+
+
+def _other_aim(study: Study, current: Snapshot) -> html.Div | None:
+    if str(study.objective) == current.objective:
+        return None
+    words = f"This study aimed at “{_aim(str(study.objective))}”, but plans now aim at “{_aim(current.objective)}”."
+    return blocks.notice("warn", words, " Run it again before you rely on it.")
 
 
 def _closer_look(study: Study) -> html.Div | None:
@@ -242,4 +245,4 @@ def _number(value: object) -> float | None:
         return None
 
 
-VIEW = View("studies", "Studies", layout, register, needs_schedule=False)
+VIEW = View("studies", "Studies", layout, register, needs_schedule=False, shows_only_the_plant=True)
