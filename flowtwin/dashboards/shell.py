@@ -131,7 +131,7 @@ def register(app: Dash, workspace: Workspace, views: Sequence[View]) -> None:
 
     @on_click(app, PLAN)
     def plan_now() -> None:
-        is_first = workspace.current().checked is None
+        is_first = workspace.current().forecast is None
         search.start(workspace, search.SearchOptions(), commands.author())
         go_to("/overview" if is_first else "/optimise")
 

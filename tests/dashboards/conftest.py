@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.dashboards.serving import serving, session_with
+from tests.dashboards.serving import serving, workspace_with
 from tests.install_browser import launch_browser
 
 # Long enough for the search to compile on a busy machine. A test that passes never waits this long.
@@ -31,10 +31,10 @@ def servers():
 
 @pytest.fixture
 def serve(servers, tmp_path):
-    """Returns the server, which has `.url` and `.session`."""
+    """Returns the server, which has `.url` and `.workspace`."""
 
     def start(plant=None, schedule=None, access=None):
-        return servers.enter_context(serving(session_with(tmp_path / "work.sqlite", plant, schedule), access))
+        return servers.enter_context(serving(workspace_with(tmp_path / "work.sqlite", plant, schedule), access))
 
     return start
 

@@ -5,23 +5,39 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from flowtwin.dashboards.guard import Access
 from flowtwin.dashboards.server import Server, listen
-from flowtwin.dashboards.session.session import Session
-from flowtwin.dashboards.workspace import Workspace
+from flowtwin.workspace.commands import Command, OpenPlant
+from flowtwin.workspace.commands.command import Change
+from flowtwin.workspace.workspace import Workspace
 
 
-def session_with(path, plant=None, schedule=None):
-    session = Session(Workspace(path))
+@dataclass(frozen=True)
+class OpenSchedule(Command):
+    """Opens a schedule without judging it, so that a test can begin with a faulty one."""
+
+    kind = "upload"
+    schedule: object
+
+    def work_out(self, store, state):
+        after = state.with_schedule(self.schedule, self.schedule.objective)
+        return Change("A schedule to begin with", state, after, rearranges=True)
+
+
+def workspace_with(path, plant=None, schedule=None):
+    workspace = Workspace(path)
     if plant is not None:
-        session.adopt(session.versions.head().revision, plant, schedule, "To begin with")
-    return session
+        workspace.carry_out(OpenPlant(plant, "To begin with"), "tester")
+    if schedule is not None:
+        workspace.carry_out(OpenSchedule(schedule), "tester")
+    return workspace
 
 
 @contextmanager
-def serving(session, access=None):
-    server = Server(session, listen("127.0.0.1", 0), access or Access())
+def serving(workspace, access=None):
+    server = Server(workspace, listen("127.0.0.1", 0), access or Access())
     thread = threading.Thread(target=server.run)
     thread.start()
     try:

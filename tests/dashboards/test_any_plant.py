@@ -11,7 +11,7 @@ from flowtwin.dashboards import figures
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
 from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
 from flowtwin.planning.editing.moves import Key, Move, moved
-from flowtwin.planning.checked import ViewModel
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.model.errors import InputError
 from flowtwin.twin.validation import validate
 from tests.plants import EVERY_RULE, cut_at, decisions, plants
@@ -25,7 +25,7 @@ def under_way(draw):
     verdict = validate(plant, draw(decisions(plant, overtaking=False)))
     assume(verdict.valid)
     schedule = cut_at(verdict.replay.to_schedule(), draw(st.integers(0, 3)) * verdict.makespan_ticks // 4)
-    return ViewModel(plant, schedule, validate(plant, schedule))
+    return CheckedSchedule(plant, schedule, validate(plant, schedule))
 
 
 @QUICK

@@ -8,7 +8,7 @@ from flowtwin.cli.app import build_app as build_command
 from flowtwin.dashboards.app import build_app
 from flowtwin.dashboards.guard import MAX_REQUEST_BYTES, Access
 from flowtwin.model.errors import InputError
-from tests.dashboards.serving import session_with
+from tests.dashboards.serving import workspace_with
 from tests.plants import sequences, tiny_plant
 
 ROUTES = "/", "/_dash-layout", "/assets/styles/base.css", "/revision", "/plants/1/plant.json", "/any/page"
@@ -17,8 +17,8 @@ ROUTES = "/", "/_dash-layout", "/assets/styles/base.css", "/revision", "/plants/
 @pytest.fixture
 def client(tmp_path):
     """Calls the application directly: no request leaves the process."""
-    session = session_with(tmp_path / "work.sqlite", tiny_plant({"A": [1], "B": [1]}), sequences(m1a="A"))
-    return lambda *access: Client(build_app(session, Access(*access)))
+    workspace = workspace_with(tmp_path / "work.sqlite", tiny_plant({"A": [1], "B": [1]}), sequences(m1a="A"))
+    return lambda *access: Client(build_app(workspace, Access(*access)))
 
 
 def statuses(client, **request):

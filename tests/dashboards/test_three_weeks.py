@@ -15,7 +15,7 @@ from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.wording import wall_clock
 from flowtwin.twin.validation import validate
 from tests.dashboards.gestures import choose, download, message, press, tab, tile, upload, visit
-from tests.dashboards.serving import command_until_killed, session_with
+from tests.dashboards.serving import command_until_killed, workspace_with
 from tests.plants import MONDAY, WEEKDAYS, shift, tiny_plant
 
 TIMES = {"red": [7, 4], "blue": [9, 3], "white": [6, 5]}
@@ -42,8 +42,8 @@ class Audit:
         self.path, self.finished = path, set()
 
     def __call__(self):
-        session = session_with(self.path)
-        current = session.current()
+        workspace = workspace_with(self.path)
+        current = workspace.current()
 
         def dated(runs):
             return {
@@ -57,9 +57,9 @@ class Audit:
 
         self.finished |= dated(each for each in current.facts.actuals if each.end_ticks is not None)
         history = [row for row in current.planned.schedule.operations if row.begun == "run"]
-        assert self.finished <= dated(history) | dated(session.workspace.archive.operations(current.base))
-        for release in session.versions.releases():
-            assert session.show_run(release.run_id, release.plant_id).validation.valid
+        assert self.finished <= dated(history) | dated(workspace.archive.operations(current.base))
+        for release in workspace.versions.releases():
+            assert workspace.as_saved(release.schedule_id, release.plant_id).validation.valid
         return len(self.finished)
 
 

@@ -33,19 +33,22 @@ def serve(
     column_map: options.ColumnMap = None,
 ) -> None:
     """Open the dashboard: watch the plant run, re-optimise, release."""
-    from flowtwin.cli.inputs import plant_from
+    from flowtwin.cli.console import named_values
     from flowtwin.dashboards.guard import PASSWORD_VARIABLE, Access
     from flowtwin.dashboards.server import Server, listen
-    from flowtwin.dashboards.session.session import Session
-    from flowtwin.dashboards.startup import open_session
-    from flowtwin.dashboards.workspace import Workspace
+    from flowtwin.dashboards.startup import prepare
+    from flowtwin.files.plant_files import read_plant
+    from flowtwin.workspace.commands import Source
+    from flowtwin.workspace.workspace import Workspace
 
     access = Access(host, os.environ.get(PASSWORD_VARIABLE), allow_host or ())
-    plant = plant_from(paths, settings, column_map) if paths else None
+    source = Source(list(paths), named_values("--set", settings), column_map) if paths else None
+    if source:
+        source.read(read_plant, [])  # a faulty file is named before a workspace is made
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
-        session = Session(Workspace(workspace))
-        open_session(session, plant, paths[0] if paths else None, tell)
-        server = Server(session, listener, access)
+        opened = Workspace(workspace)
+        prepare(opened, source, tell)
+        server = Server(opened, listener, access)
         tell(f"Your work is saved in {workspace}. Press Ctrl-C to stop.")
         say(f"The dashboard is at {server.url}")
         server.run()

@@ -1,18 +1,9 @@
 """What the page's own scripts ask for."""
 
-import json
-from functools import lru_cache
-
 from flask import Flask, Response, abort, jsonify
 
-from flowtwin.dashboards.figures.scene import scene_of
-from flowtwin.planning.checked import CheckedSchedule
+from flowtwin.dashboards.figures.scene import scene_json
 from flowtwin.workspace.workspace import Workspace
-
-
-@lru_cache(maxsize=4)
-def scene_json(checked: CheckedSchedule) -> str:
-    return json.dumps(scene_of(checked.validation), separators=(",", ":"))
 
 
 def register(server: Flask, workspace: Workspace) -> None:

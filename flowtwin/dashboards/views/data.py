@@ -128,7 +128,8 @@ def _consequence(current: Snapshot) -> str:
     if current.forecast.only_lacks_orders:
         return not_planned_yet(current.unplanned)
     if errors := current.forecast.validation.errors:
-        return f"The twin now finds {counted(len(errors), 'problem')} in the schedule: see Gantt, or re-optimise."
+        problems = counted(len(errors), "problem")
+        return f"The twin now finds {problems} in the schedule: see Gantt, or re-optimise."
     return "The twin still passes the schedule."
 
 

@@ -10,7 +10,7 @@ from flowtwin.dashboards.reports.dispatch_sheets import write_dispatch_sheets
 from flowtwin.dashboards.reports.dispatch_workbook import write_dispatch_workbook
 from flowtwin.twin.replay import replay
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
-from tests.dashboards.serving import session_with
+from tests.dashboards.serving import workspace_with
 from tests.plants import MONDAY, cut_at, need, sequences, shift, tiny_plant
 
 TIMES = {name: [2] for name in "ABCDE"}
@@ -81,20 +81,20 @@ def test_a_load_shares_its_position_and_a_lot_that_returns_knows_its_way():
 
 def test_a_second_release_carries_its_number_its_dates_and_its_changes(tmp_path):
     plant = tiny_plant({"A": [2], "B": [2], "C": [2]}, due={"C": 3}, start=MONDAY, time_unit="h")
-    session = session_with(tmp_path / "work.sqlite")
+    workspace = workspace_with(tmp_path / "work.sqlite")
     for order in "A B C", "C A B":
-        session.adopt(
-            session.versions.head().revision, plant, replay(plant, sequences(m1a=order)).to_schedule(), order
+        workspace.adopt(
+            workspace.versions.head().revision, plant, replay(plant, sequences(m1a=order)).to_schedule(), order
         )
-        session.release(session.versions.head().revision, "R&D first")
-    client, folder = Client(build_app(session, Access())), f"/plants/1/schedules/{session.current().run_id}"
+        workspace.release(workspace.versions.head().revision, "R&D first")
+    client, folder = Client(build_app(workspace, Access())), f"/plants/1/schedules/{workspace.current().schedule_id}"
     (tmp_path / "lists.xlsx").write_bytes(client.get(f"{folder}/dispatch.xlsx").data)
     sheet = openpyxl.load_workbook(tmp_path / "lists.xlsx")["m1a"]
     first = dict(zip(*list(sheet.values)[:2], strict=True))
     assert [first[header] for header in ("order", "due", "release", "change", "done")] == [
         *("C", datetime(2026, 1, 5, 3), 2, "new place in the sequence", "☐")
     ]
-    issued = f"{session.issue_of(1, session.current().run_id).issued:%b %Y %H:%M}"
+    issued = f"{workspace.issue_of(1, workspace.current().schedule_id).issued:%b %Y %H:%M}"
     page = client.get(f"{folder}/dispatch.html")
     for text in sheet.oddHeader.right.text, page.text:
         assert "Release 2" in text

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from flowtwin.dashboards.session import tracking
 from flowtwin.model.actuals import Actual
 from flowtwin.model.rows import Order
 from flowtwin.twin.validation import validate
@@ -14,13 +13,13 @@ from tests.plants import tiny_plant
 def test_the_stored_actuals_change_the_plant_and_stay_as_they_were(serve, page):
     plant = replace(tiny_plant({"A": [10]}), orders=tuple(Order(str(at), "A") for at in range(14)))
     server = serve(plant, validate(plant, in_turn(plant)).completed(in_turn(plant)))
-    session = server.session
+    workspace = server.workspace
     page.goto(f"{server.url}/calibrate")
     press(page, "Learn from the stored actuals")
     expect(message(page)).to_contain_text("No actuals are stored yet")
 
     runs = [Actual(str(at), 1, "s1", "m1a", at * 13_000, (at + 1) * 13_000) for at in range(12)]
-    tracking.record(session, session.current(), runs)
+    tracking.record(workspace, workspace.current(), runs)
     page.reload()
     press(page, "Learn from the stored actuals")
     expect(tile(page, "Runs used")).to_have_text("12")
@@ -30,6 +29,6 @@ def test_the_stored_actuals_change_the_plant_and_stay_as_they_were(serve, page):
     press(page, "Accept the ticked changes")
     expect(message(page)).to_contain_text("Saved the plant with 1 change")
 
-    current = session.current()
+    current = workspace.current()
     assert current.plant.times[0].time == 13
     assert [run.end for run in current.planned.schedule.operations] == [13 * at for at in range(1, 15)]

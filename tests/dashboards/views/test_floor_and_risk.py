@@ -5,9 +5,7 @@ from playwright.sync_api import expect
 
 from flowtwin.dashboards.components.risk import risk_report
 from flowtwin.dashboards.reports.markup import markup
-from flowtwin.dashboards.session import search_job, tracking
 from flowtwin.planning.editing.moves import Key, Move, moved
-from flowtwin.dashboards.session.risk_job import risk_summary
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.actuals import Actual
@@ -17,7 +15,7 @@ from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import simulate
 from flowtwin.twin.validation import validate
 from tests.dashboards.gestures import download, message, press, tile, upload, visit
-from tests.dashboards.serving import session_with
+from tests.dashboards.serving import workspace_with
 from tests.plants import MONDAY, need, sequences, tiny_plant
 
 TIMES = {"A": [40, 10], "B": [30, 10], "<b>C": [20, 10], "D": [20, 10]}
@@ -75,7 +73,7 @@ def test_the_floor_view_follows_reports_and_replans_from_them(serve, page, tmp_p
     press(page, "Replan")
     page.get_by_role("button", name="Keep", exact=True).last.click()
     expect(tile(page, "Twin's verdict")).to_have_text("Valid")
-    kept = server.session.current().planned.schedule
+    kept = server.workspace.current().planned.schedule
     assert (kept.makespan, history(kept)) == (85, {("A", "m1a", 25, 65), ("B", "m1b", 0, 30)})
 
     visit(page, "Floor")
@@ -101,12 +99,12 @@ def test_the_risk_view_names_the_orders_at_risk_and_remembers_them(serve, page):
 def test_history_outlives_a_move_a_changed_plant_and_another_search(tmp_path):
     replanned = project(LINE, PLAN, 35_000).schedule
     fewer = tiny_plant(TIMES, [1, 1], orders={"A": "A", "<b>C": "<b>C", "D": "D"})
-    session = session_with(tmp_path / "work.sqlite", LINE, replanned)
-    session.adopt(session.current().revision, fewer, replanned, "B is cancelled, and m1b is gone")
-    job = search_job.start(session, session.current().revision, search_job.SearchOptions(seconds=0.1))
+    workspace = workspace_with(tmp_path / "work.sqlite", LINE, replanned)
+    workspace.adopt(workspace.current().revision, fewer, replanned, "B is cancelled, and m1b is gone")
+    job = search_job.start(workspace, workspace.current().revision, search_job.SearchOptions(seconds=0.1))
     job.finished.wait()
     assert job.error is None
-    found = session.show_run(job.outcome)
+    found = workspace.as_saved(job.outcome)
     past = {("A", "m1a", 0, 40), ("B", "m1b", 0, 30), ("B", "m2a", 30, 40)}
     assert found.validation.valid
     assert history(found.schedule) == past
@@ -115,21 +113,21 @@ def test_history_outlives_a_move_a_changed_plant_and_another_search(tmp_path):
 
 
 def test_a_breakdown_after_the_latest_report_finds_the_floor_carrying_on(tmp_path):
-    session = session_with(tmp_path / "work.sqlite", LINE, PLAN)
-    tracking.record(session, session.current(), [Actual("B", 1, "s1", "m1b", 2000)])
+    workspace = workspace_with(tmp_path / "work.sqlite", LINE, PLAN)
+    tracking.record(workspace, workspace.current(), [Actual("B", 1, "s1", "m1b", 2000)])
     request = search_job.SearchOptions(seconds=0.1)
-    job = tracking.replan_after_breakdown(session, session.current(), "m2a", 55_000, 1, request)
+    job = tracking.replan_after_breakdown(workspace, workspace.current(), "m2a", 55_000, 1, request)
     job.finished.wait()
-    assert {("B", "m1b", 2, 32), ("D", "m1b", 32, 52)} < history(session.show_run(job.outcome).schedule)
+    assert {("B", "m1b", 2, 32), ("D", "m1b", 32, 52)} < history(workspace.as_saved(job.outcome).schedule)
 
 
 def test_a_person_can_be_down_like_a_machine(tmp_path):
     plant = tiny_plant({"A": [20]}, needs=[need("operator", "s1")], release={"A": 10})
-    session = session_with(tmp_path / "work.sqlite", plant, replay(plant, sequences(m1a="A")).to_schedule())
+    workspace = workspace_with(tmp_path / "work.sqlite", plant, replay(plant, sequences(m1a="A")).to_schedule())
     options = search_job.SearchOptions(seconds=0.1)
-    job = tracking.replan_after_breakdown(session, session.current(), "operator", 5000, 1, options)
+    job = tracking.replan_after_breakdown(workspace, workspace.current(), "operator", 5000, 1, options)
     job.finished.wait()
-    assert session.show_run(job.outcome).schedule.makespan == 85
+    assert workspace.as_saved(job.outcome).schedule.makespan == 85
 
 
 def test_the_risk_report_names_the_lots_that_may_wait_too_long():

@@ -48,7 +48,7 @@ def test_columns_and_their_encoding_are_asked_for_once(serve, page, tmp_path):
     press(page, "Open this plant")
     expect(message(page)).to_contain_text("Opened a.csv and b.csv: 2 orders")
 
-    plant = server.session.current().plant
+    plant = server.workspace.current().plant
     assert [row.time for row in plant.times] == [Fraction(6, 5), Fraction(3, 5), Fraction(9, 5)]
     assert read_plant(files, {"start": "2027-03-01 06:00"}, column_map=saved).fingerprint == plant.fingerprint
     assert "start" not in json.loads(saved.read_text(encoding="utf-8"))["settings"]

@@ -53,7 +53,7 @@ def test_sort_filter_export_explain_and_take_a_remedy(serve, page):
 
 def test_preview_orders_take_them_in_and_choose_how_much_to_move(serve, page, tmp_path):
     server = serve(LINE, PLAN)
-    server.session.release(1, "")
+    server.workspace.release(1, "")
     page.goto(f"{server.url}/orders")
     tab(page, "New orders")
     (tmp_path / "week.csv").write_text("order;product;quantity;due\nA;A;1;9\nC;C;2;2\nD;Z;1;\n")
@@ -63,7 +63,7 @@ def test_preview_orders_take_them_in_and_choose_how_much_to_move(serve, page, tm
     upload(page, tmp_path / "week.csv")
     expect(row(page, "intake-grid", "=B")).to_contain_text("gone")
     expect(row(page, "intake-grid", "changed")).to_contain_text("quantity from 1 to 2")
-    assert server.session.current().plant == LINE
+    assert server.workspace.current().plant == LINE
     choose(page, "#intake-meaning", "Additions and changes: the others stay")
     expect(tile(page, "Gone")).to_have_text("0")
     press(page, "Take them in")

@@ -53,7 +53,7 @@ def test_following_moving_and_uploading_on_the_gantt_chart(serve, page, tmp_path
     page.get_by_label("Pinned start", exact=True).fill("4")
     press(page, "Set the pinned start")
     expect(page.locator(".gantt-followed")).to_contain_text("m1b4 min")
-    assert server.session.current().plant.pins == (pin("C", "s1", start=4),)
+    assert server.workspace.current().plant.pins == (pin("C", "s1", start=4),)
     press(page, "Pin start")
     expect(page.get_by_label("Pinned start", exact=True)).to_be_hidden()
     expect(page.get_by_role("button", name="Pin start")).to_have_attribute("aria-pressed", "false")
@@ -87,7 +87,7 @@ def test_faults_show_at_their_cells_and_bad_input_changes_nothing(serve, page, t
     expect(cell(page, 1, "quantity")).to_contain_class("faulty")
     press(page, "Save changes")
     expect(message(page)).to_contain_text("Nothing was saved")
-    assert server.session.current().revision == 1
+    assert server.workspace.current().revision == 1
 
     type_into(page, cell(page, 1, "quantity"), "2")
     expect(page.locator(".faulty")).to_have_count(0)
@@ -99,7 +99,7 @@ def test_faults_show_at_their_cells_and_bad_input_changes_nothing(serve, page, t
     cell(page, 2, "product").locator("input").fill("A")
     press(page, "Save changes")  # with the last cell still being edited
     expect(message(page)).to_contain_text("Saved. The twin now finds")
-    orders = [order[:3] for order in server.session.current().plant.orders]
+    orders = [order[:3] for order in server.workspace.current().plant.orders]
     assert orders == [("A", "A", 1), ("B", "B", 2), ("007", "A", 1)]
 
 
@@ -108,15 +108,15 @@ def test_a_stale_tab_is_told_and_cannot_overwrite_the_other(serve, page):
     page.goto(f"{server.url}/release")
     expect(page.locator("#heading")).to_contain_text("Not released")
     other = replay(PLANT, sequences(m1a="A", m1b="B C", m2a="B A")).to_schedule()
-    server.session.adopt(1, PLANT, other, "From another tab")
+    server.workspace.adopt(1, PLANT, other, "From another tab")
     press(page, "Release")
     expect(message(page)).to_contain_text("changed elsewhere")
-    assert server.session.versions.releases() == []
+    assert server.workspace.versions.releases() == []
     press(page, "Show the latest")
     expect(tile(page, "Makespan")).to_have_text("7 min")
     expect(page.locator("#stale")).to_be_hidden()
 
-    server.session.jobs.start("search", "Re-optimising", lambda job: 1 / 0).finished.wait()
+    server.workspace.jobs.start("search", "Re-optimising", lambda job: 1 / 0).finished.wait()
     visit(page, "Re-optimise")
     expect(page.locator(".notice.bad")).to_contain_text("Your work is unchanged")
     expect(tile(page, "Makespan")).to_have_text("7 min")
@@ -196,5 +196,5 @@ def test_unsaved_edits_outlive_a_new_row_back_an_example_and_a_cancelled_upload(
     assert (len(questions), page.url) == (2, f"{server.url}/data")
     press(page, "Save changes")
     expect(message(page)).to_contain_text("Saved.")
-    orders = [order[:2] for order in server.session.current().plant.orders]
+    orders = [order[:2] for order in server.workspace.current().plant.orders]
     assert orders == [("A", "A"), ("N", "B"), ("B", "B"), ("C", "C")]

@@ -5,10 +5,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from flowtwin.dashboards.session import study_job
 from flowtwin.model.errors import InputError
 from tests.dashboards.gestures import choose, download, message, press, right_edge, tile, upload, visit
-from tests.dashboards.serving import session_with
+from tests.dashboards.serving import workspace_with
 from tests.plants import cut_at, need, shift, tiny_plant
 
 PLANT = tiny_plant({"A": [1, 5], "B": [1, 5]}, cost={"m1a": 10.0, "m2a": 40.0})
@@ -63,22 +62,22 @@ def test_run_studies_look_at_them_and_adopt_the_winner(serve, page, tmp_path, mo
 
 
 def test_a_stored_study_of_version_1_is_read_and_a_newer_one_refused(tmp_path):
-    session = session_with(tmp_path / "work.sqlite", PLANT)
-    session.workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
-    assert study_job.latest(session, PLANT).recommended.added_to(PLANT) == {"s2": 1}
-    session.workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED | {"version": 2})
+    workspace = workspace_with(tmp_path / "work.sqlite", PLANT)
+    workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
+    assert study_job.latest(workspace, PLANT).recommended.added_to(PLANT) == {"s2": 1}
+    workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED | {"version": 2})
     with pytest.raises(InputError, match="newer flowtwin"):
-        study_job.latest(session, PLANT)
+        study_job.latest(workspace, PLANT)
 
 
 def test_adopting_a_scenario_keeps_what_has_begun_on_the_floor(tmp_path):
-    session = session_with(tmp_path / "work.sqlite", PLANT)
-    session.workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
-    under_way = cut_at(study_job.latest(session, PLANT).baseline.schedule, 1500)
-    session.adopt(session.current().revision, PLANT, under_way, "Under way")
-    study_job.adopt(session, session.current().revision, "+1 s2")
-    assert len(session.current().plant.machines) == 3
-    assert set(session.current().planned.schedule.operations) == set(under_way.operations)
+    workspace = workspace_with(tmp_path / "work.sqlite", PLANT)
+    workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
+    under_way = cut_at(study_job.latest(workspace, PLANT).baseline.schedule, 1500)
+    workspace.adopt(workspace.current().revision, PLANT, under_way, "Under way")
+    study_job.adopt(workspace, workspace.current().revision, "+1 s2")
+    assert len(workspace.current().plant.machines) == 3
+    assert set(workspace.current().planned.schedule.operations) == set(under_way.operations)
 
 
 def test_a_person_and_a_shift_compete_with_machines(serve, page, tmp_path, monkeypatch):
@@ -110,10 +109,10 @@ def test_a_person_and_a_shift_compete_with_machines(serve, page, tmp_path, monke
 
 
 def test_a_study_outlives_a_change_of_the_plant_and_a_restart_but_is_adopted_once(tmp_path):
-    session = session_with(tmp_path / "work.sqlite", PLANT)
-    session.workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
-    study_job.adopt(session, 1, "+1 s2")
-    restarted = session_with(tmp_path / "work.sqlite")
+    workspace = workspace_with(tmp_path / "work.sqlite", PLANT)
+    workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
+    study_job.adopt(workspace, 1, "+1 s2")
+    restarted = workspace_with(tmp_path / "work.sqlite")
     assert study_job.latest(restarted, restarted.current().plant).plant == PLANT
     with pytest.raises(InputError, match="other machines"):
         study_job.adopt(restarted, 2, "+1 s2")

@@ -1,6 +1,5 @@
 """What the floor has reported, against the open schedule. The page follows as reports come in."""
 
-from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -21,7 +20,6 @@ from flowtwin.dashboards.views.floor.report import floor_report
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
 from flowtwin.model.wording import counted
-from flowtwin.planning.replanning import read_actuals_for
 from flowtwin.workspace.commands import ClearReports, Report, SetUnreported, Source, StartAfresh, Uploads
 from flowtwin.workspace.jobs import search
 from flowtwin.workspace.state.forecast import against_plan

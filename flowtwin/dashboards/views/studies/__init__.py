@@ -202,8 +202,8 @@ def _aim(objective: str) -> str:
 def _other_aim(study: Study, current: Snapshot) -> html.Div | None:
     if str(study.objective) == current.objective:
         return None
-    words = f"This study aimed at “{_aim(str(study.objective))}”, but plans now aim at “{_aim(current.objective)}”."
-    return blocks.notice("warn", words, " Run it again before you rely on it.")
+    was, now = _aim(str(study.objective)), _aim(current.objective)
+    return blocks.notice("warn", f"This study aimed at “{was}”, but plans now aim at “{now}”. Run it again.")
 
 
 def _closer_look(study: Study) -> html.Div | None:
