@@ -80,7 +80,7 @@ def project_with_orders(
         return project(wider, schedule, now_ticks, actuals, only_actuals=only_actuals)
 
     new = [order for order in orders if order.name not in plant.order_named]
-    carried = carry_over(plant, orders, projected([*plant.orders, *new]).schedule)
+    carried = carry_over(plant, orders, projected([*plant.orders, *new]).schedule, actuals=actuals)
     kept = carried.plant.order_named
     done = [order._replace(after=()) for order in carried.archived_orders]
     whole = projected([*done, *kept.values()])

@@ -14,11 +14,11 @@ from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed
 from flowtwin.workspace.commands.jumps import Moment, about_stated_now, now_in
 from flowtwin.workspace.commands.sources import Source
-from flowtwin.workspace.state.forecast import carried_on
+from flowtwin.workspace.state.forecast import Facts, carried_on
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.state.store import Store
 from flowtwin.workspace.storage.archive import finished_orders
-from flowtwin.workspace.storage.time_base import TimeBase, converted
+from flowtwin.workspace.storage.time_base import converted
 
 _START_MAY_LAG = timedelta(weeks=4)
 
@@ -39,7 +39,7 @@ class TakeOrders(Command):
         schedule = state.forecast.schedule if state.forecast else None
         if schedule is not None and now is not None:
             schedule = carried_on(state.plant, schedule, now, state.facts.only_actuals)
-        carried = carried_over(store, state.plant, state.base, orders, schedule, add=not self.replace)
+        carried = carried_over(store, state.plant, state.facts, orders, schedule, add=not self.replace)
         archived = finished_orders(state.base, carried.archived_orders, carried.archived_operations)
         after = state.with_plant(carried.plant).without_archived({each.name for each in archived})
         schedule = retimed(after, carried.schedule, remarks)
@@ -58,13 +58,13 @@ class TakeOrders(Command):
 
 
 def carried_over(
-    store: Store, plant: Plant, base: TimeBase, orders: Sequence[Order], schedule: Schedule | None, add: bool
+    store: Store, plant: Plant, facts: Facts, orders: Sequence[Order], schedule: Schedule | None, add: bool
 ) -> CarryOver:
     """An archived order's name may be used again, for another product, quantity or due date."""
     listed = {(order.name, order.product, order.quantity, order.due_ticks) for order in orders}
     unknown = [order.name for order in orders if order.name not in plant.order_named]
-    archived = [each.name for each in store.archive.orders(base, unknown) if each[1:5] in listed]
-    return carry_over(plant, tuple(orders), schedule, add=add, archived=archived)
+    archived = [each.name for each in store.archive.orders(facts.base, unknown) if each[1:5] in listed]
+    return carry_over(plant, tuple(orders), schedule, add=add, archived=archived, actuals=facts.actuals)
 
 
 def _later_start(plant: Plant, schedule: Schedule) -> datetime | None:

@@ -149,7 +149,7 @@ def with_new_week(store: Store, state: Snapshot, plant: Plant, note: str, remark
         return Change(note, state, after, remarks, orders=carried.changes)
     schedule = _at_new_start(state, plant, base, remarks)
     wider = _with_orders_of(known, plant, [row.order for row in schedule.operations])
-    carried = carried_over(store, wider, base, plant.orders, schedule, add=False)
+    carried = carried_over(store, wider, replace(state.facts, base=base), plant.orders, schedule, add=False)
     archived = finished_orders(base, carried.archived_orders, carried.archived_operations)
     if carried.plant == state.plant and not archived:
         return Change(note, state, state, remarks, orders=carried.changes)
