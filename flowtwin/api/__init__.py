@@ -11,22 +11,31 @@ from flowtwin.api.files import (
     write_plant,
     write_schedule,
 )
+from flowtwin.api.outcomes import Outcome, SavedQuote
 from flowtwin.api.verbs import calibrate, methods, plan, simulate, study, validate
 from flowtwin.api.week import explain, quote, replan
+from flowtwin.api.workspace import Workspace, open_workspace
 from flowtwin.model.errors import FlowtwinError, InputError, NoScheduleError, UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.calibration import Calibration
 from flowtwin.planning.explaining import Explanation
+from flowtwin.planning.merging import ConflictError
 from flowtwin.planning.quoting import Quote
 from flowtwin.planning.replanning import Replan
 from flowtwin.scenarios.studies import Study
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.risk import InvalidScheduleError, Risk
 from flowtwin.twin.validation import Validation
+from flowtwin.workspace.commands import ConfirmationError, Effects
+from flowtwin.workspace.jobs.runner import BusyError
 
 __all__ = [
+    "BusyError",
     "Calibration",
+    "ConfirmationError",
+    "ConflictError",
+    "Effects",
     "Explanation",
     "FlowtwinError",
     "InputError",
@@ -34,21 +43,25 @@ __all__ = [
     "InvalidScheduleError",
     "NoScheduleError",
     "Operation",
+    "Outcome",
     "Plant",
     "Quote",
     "Replan",
     "Replay",
     "Risk",
+    "SavedQuote",
     "Schedule",
     "Study",
     "UnsupportedError",
     "Validation",
+    "Workspace",
     "calibrate",
     "example_plant",
     "explain",
     "export",
     "gantt_chart",
     "methods",
+    "open_workspace",
     "plan",
     "plant_tables",
     "quote",

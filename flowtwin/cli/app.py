@@ -11,6 +11,7 @@ import typer
 
 import flowtwin
 from flowtwin.cli.console import tell
+from flowtwin.cli.workspace import build_verbs
 from flowtwin.model.errors import FlowtwinError, InputError
 
 COMMANDS = (
@@ -51,6 +52,7 @@ def build_app() -> typer.Typer:
 
     for name in COMMANDS:
         app.command(name)(getattr(importlib.import_module(f"flowtwin.cli.commands.{name}"), name))
+    app.add_typer(build_verbs(), name="workspace")
     return app
 
 

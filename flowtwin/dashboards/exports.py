@@ -1,4 +1,4 @@
-"""The files that a workspace gives out. The download routes, Python and the command line all write them here."""
+"""The files that a workspace gives out. The routes, Python and the command line all write them here."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

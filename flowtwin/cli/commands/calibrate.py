@@ -47,9 +47,9 @@ def calibrate(
     found = calibrating.calibrate(plant, read_log(log_path, plant, tell, overrides, column_map))
     for remark in found.remarks:
         tell(remark)
-    numbers = list(range(1, len(found.changes) + 1)) if accept is None else _numbers(accept)
+    numbers = list(range(1, len(found.changes) + 1)) if accept is None else numbers_in(accept, "--accept")
     if not as_json:
-        _say_changes(found)
+        say_changes(found)
     if ask:
         numbers = [number for number in numbers if _is_wanted(found, number)]
     if out:
@@ -63,15 +63,15 @@ def calibrate(
         say_json(found.to_json() | {"accepted": numbers if out else []})
 
 
-def _numbers(text: str) -> list[int]:
+def numbers_in(text: str, name: str) -> list[int]:
     spans = [re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", part) for part in re.split(r"[,;\s]+", text.strip())]
     ranges = [range(int(span[1]), int(span[2] or span[1]) + 1) for span in spans if span]
     if len(ranges) < len(spans) or not all(ranges):
-        raise InputError(f'--accept takes the numbers of changes, such as 1,3,5-7, not "{text}".')
+        raise InputError(f'{name} takes the numbers of changes, such as 1,3,5-7, not "{text}".')
     return sorted(set().union(*ranges))
 
 
-def _say_changes(found: "Calibration") -> None:
+def say_changes(found: "Calibration") -> None:
     from flowtwin.planning.calibration.wording import HEADERS, lines_of
 
     say("\n".join([*found.findings, ""]))

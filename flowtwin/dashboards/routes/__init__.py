@@ -1,4 +1,4 @@
-"""Plain HTTP routes beside the pages. The guard stands in front of them all, and openapi.yaml describes /api."""
+"""Plain HTTP routes beside the pages. The guard stands in front of them all."""
 
 import importlib
 

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from flask import request
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from flowtwin.dashboards.routes.bodies import Body, parsed
 from flowtwin.model.errors import InputError
@@ -19,14 +19,14 @@ class Shown(Body):
 
     model_config = ConfigDict(extra="ignore")
 
-    late: dict[str, float] = {}
-    unplanned: list[str] = []
-    dropped: list[str] = []
-    changed: list[str] = []
-    assumed: list[str] = []
-    problems: list[str] = []
-    warnings: list[str] = []
-    questions: list[str] = []
+    late: dict[str, float] = Field(default_factory=dict)
+    unplanned: list[str] = Field(default_factory=list)
+    dropped: list[str] = Field(default_factory=list)
+    changed: list[str] = Field(default_factory=list)
+    assumed: list[str] = Field(default_factory=list)
+    problems: list[str] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list)
+    questions: list[str] = Field(default_factory=list)
 
 
 class CommandBody(Body):

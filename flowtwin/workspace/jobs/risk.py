@@ -25,7 +25,7 @@ def start(workspace: Workspace, author: str, replications: int = 1000, cv: float
     state = workspace.current()
     schedule = state.planned.schedule
 
-    def work(job: Job) -> None:
+    def work(job: Job) -> RiskSummary | None:
         def report(share: float) -> None:
             if job.cancelled.is_set():
                 raise _StoppedError
@@ -36,6 +36,8 @@ def start(workspace: Workspace, author: str, replications: int = 1000, cv: float
             risk = simulate(state.plant, schedule, replications, cv, 0, executor.map, report)
             summary = risk_summary(risk) | {"now_ticks": schedule.now_ticks}
             workspace.results.save(KIND, _subject(state), summary)
+            return summary
+        return None
 
     return workspace.jobs.start(KIND, "Simulating", author, work)
 

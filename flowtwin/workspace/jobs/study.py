@@ -31,7 +31,7 @@ def start(workspace: Workspace, author: str, seconds: float | None = None, **opt
     checked, plant = state.forecast, _aiming(state.plant, state.objective)
     schedule = checked.replay.to_schedule() if checked and checked.validation.valid else None
 
-    def work(job: Job) -> None:
+    def work(job: Job) -> Study:
         found = study(
             plant,
             time_limit=seconds,
@@ -43,6 +43,7 @@ def start(workspace: Workspace, author: str, seconds: float | None = None, **opt
         )
         stored = {"version": VERSION, "record": _RECORD.dump_python(found.record, mode="json")}
         workspace.results.save(KIND, plant.fingerprint, stored | {"objective": state.objective})
+        return found
 
     return workspace.jobs.start(KIND, "Studying", author, work)
 
