@@ -34,7 +34,9 @@ def serve(servers, tmp_path):
     """Returns the server, which has `.url` and `.workspace`."""
 
     def start(plant=None, schedule=None, access=None):
-        return servers.enter_context(serving(workspace_with(tmp_path / "work.sqlite", plant, schedule), access))
+        return servers.enter_context(
+            serving(workspace_with(tmp_path / "work.sqlite", plant, schedule), access)
+        )
 
     return start
 

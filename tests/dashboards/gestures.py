@@ -69,3 +69,7 @@ def colour_at(page, point, canvas=".gantt .gantt-plot canvas"):
 def right_edge(element):
     box = element.bounding_box()
     return box["x"] + box["width"]
+
+
+def dialog(page):
+    return page.get_by_role("dialog")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from flowtwin.dashboards.guard import Access
 from flowtwin.dashboards.server import Server, listen
-from flowtwin.workspace.commands import Command, OpenPlant
+from flowtwin.workspace.commands import Command, OpenPlant, Report, Source
 from flowtwin.workspace.commands.command import Change
 from flowtwin.workspace.workspace import Workspace
 
@@ -66,3 +66,9 @@ def finished(job):
     job.finished.wait()
     assert job.error is None, job.error
     return job.outcome
+
+
+def report(workspace, *runs):
+    """Runs as (order, machine, start, end), of which the end may be left out."""
+    rows = [dict(zip(("order", "machine", "start", "end"), run, strict=False)) for run in runs]
+    return workspace.carry_out(Report(Source(rows)), "floor")

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 
 from flowtwin.dashboards import figures
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
+from flowtwin.dashboards.figures.scene import scene_json
 from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
-from flowtwin.planning.editing.moves import Key, Move, moved
-from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.model.errors import InputError
+from flowtwin.planning.checked import CheckedSchedule
+from flowtwin.planning.editing.moves import Key, Move, moved
 from flowtwin.twin.validation import validate
 from tests.plants import EVERY_RULE, cut_at, decisions, plants
 
@@ -32,7 +33,7 @@ def under_way(draw):
 @given(under_way())
 def test_lanes_and_lists_show_all_the_work_once(shown):
     replay = shown.replay
-    assert shown.scene_json
+    assert scene_json(shown)
     assert len(figures.gantt(replay).layout.yaxis.tickvals) == len(replay.machines) + len(replay.resources)
     drawn = Counter()
     for height, bars in resource_lanes(replay).values():
@@ -59,9 +60,8 @@ def test_a_move_is_refused_or_valid_and_never_touches_history(shown, data):
     machine = data.draw(st.sampled_from(shown.plant.step_machines(lot.product)[lot.position]))
     key = Key(lot.order, lot.batch, lot.stage, lot.step)
     with suppress(InputError):
-        schedule = moved(
-            shown, Move(key, machine.name, data.draw(st.integers(0, 3)), data.draw(st.booleans()))
-        )
+        place = data.draw(st.integers(0, 3)), data.draw(st.booleans())
+        schedule = moved(shown, Move.to_position(shown.replay, key, machine.name, *place)) or shown.schedule
         assert validate(shown.plant, schedule).valid
         assert {each for each in schedule.operations if each.begun == "run"} == {
             each for each in shown.schedule.operations if each.begun == "run"

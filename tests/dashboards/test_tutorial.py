@@ -15,7 +15,8 @@ EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 
 
 def test_from_two_exports_and_a_log_to_a_calibrated_released_plan(serve, page, tmp_path):
-    page.goto(f"{serve(template_plant()).url}/data")
+    server = serve(template_plant())
+    page.goto(f"{server.url}/data")
     upload(page, [EXAMPLES / "routings.csv", EXAMPLES / "work_orders.csv"])
     page.get_by_label("The plan starts").fill("2027-03-01")
     expect(tile(page, "Orders read")).to_have_text("16")
@@ -48,4 +49,7 @@ def test_from_two_exports_and_a_log_to_a_calibrated_released_plan(serve, page, t
     visit(page, "Data")
     upload(page, [EXAMPLES / "routings.csv", EXAMPLES / "work_orders.csv"])
     page.get_by_label("The plan starts").fill("2027-03-08")
-    expect(page.get_by_text("lack its calibrated times")).to_be_visible()
+    expect(page.get_by_text("setting start")).to_be_visible()
+    press(page, "Open this plant")
+    expect(message(page)).to_contain_text("Opened routings.csv")
+    assert server.workspace.current().plant.times == plant.times

@@ -9,6 +9,8 @@ from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
 from flowtwin.dashboards.reports.dispatch_sheets import write_dispatch_sheets
 from flowtwin.dashboards.reports.dispatch_workbook import write_dispatch_workbook
 from flowtwin.twin.replay import replay
+from flowtwin.workspace.commands import Release, Source, UploadSchedule
+from flowtwin.workspace.commands.releases import issue_of
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
 from tests.dashboards.serving import workspace_with
 from tests.plants import MONDAY, cut_at, need, sequences, shift, tiny_plant
@@ -81,20 +83,21 @@ def test_a_load_shares_its_position_and_a_lot_that_returns_knows_its_way():
 
 def test_a_second_release_carries_its_number_its_dates_and_its_changes(tmp_path):
     plant = tiny_plant({"A": [2], "B": [2], "C": [2]}, due={"C": 3}, start=MONDAY, time_unit="h")
-    workspace = workspace_with(tmp_path / "work.sqlite")
+    workspace = workspace_with(tmp_path / "work.sqlite", plant)
     for order in "A B C", "C A B":
-        workspace.adopt(
-            workspace.versions.head().revision, plant, replay(plant, sequences(m1a=order)).to_schedule(), order
-        )
-        workspace.release(workspace.versions.head().revision, "R&D first")
-    client, folder = Client(build_app(workspace, Access())), f"/plants/1/schedules/{workspace.current().schedule_id}"
+        workspace.carry_out(UploadSchedule(Source(sequences(m1a=order))), "tester")
+        workspace.carry_out(Release("R&D first"), "tester")
+    client, folder = (
+        Client(build_app(workspace, Access())),
+        f"/plants/1/schedules/{workspace.current().schedule_id}",
+    )
     (tmp_path / "lists.xlsx").write_bytes(client.get(f"{folder}/dispatch.xlsx").data)
     sheet = openpyxl.load_workbook(tmp_path / "lists.xlsx")["m1a"]
     first = dict(zip(*list(sheet.values)[:2], strict=True))
     assert [first[header] for header in ("order", "due", "release", "change", "done")] == [
         *("C", datetime(2026, 1, 5, 3), 2, "new place in the sequence", "☐")
     ]
-    issued = f"{workspace.issue_of(1, workspace.current().schedule_id).issued:%b %Y %H:%M}"
+    issued = f"{issue_of(workspace, 1, workspace.current().schedule_id).issued:%b %Y %H:%M}"
     page = client.get(f"{folder}/dispatch.html")
     for text in sheet.oddHeader.right.text, page.text:
         assert "Release 2" in text

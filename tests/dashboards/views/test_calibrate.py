@@ -2,10 +2,10 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from flowtwin.model.actuals import Actual
 from flowtwin.model.rows import Order
 from flowtwin.twin.validation import validate
 from tests.dashboards.gestures import message, press, tile
+from tests.dashboards.serving import report
 from tests.floor_logs import in_turn
 from tests.plants import tiny_plant
 
@@ -18,8 +18,7 @@ def test_the_stored_actuals_change_the_plant_and_stay_as_they_were(serve, page):
     press(page, "Learn from the stored actuals")
     expect(message(page)).to_contain_text("No actuals are stored yet")
 
-    runs = [Actual(str(at), 1, "s1", "m1a", at * 13_000, (at + 1) * 13_000) for at in range(12)]
-    tracking.record(workspace, workspace.current(), runs)
+    report(workspace, *((str(at), "m1a", at * 13, (at + 1) * 13) for at in range(12)))
     page.reload()
     press(page, "Learn from the stored actuals")
     expect(tile(page, "Runs used")).to_have_text("12")

@@ -4,18 +4,21 @@ import openpyxl
 from playwright.sync_api import expect
 
 from flowtwin.dashboards.components.risk import risk_report
+from flowtwin.dashboards.figures.scene import scene_json
 from flowtwin.dashboards.reports.markup import markup
-from flowtwin.planning.editing.moves import Key, Move, moved
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.schedule_files import read_schedule
-from flowtwin.model.actuals import Actual
 from flowtwin.model.rows import Downtime
+from flowtwin.planning.editing.moves import Key, Move, moved
 from flowtwin.planning.replanning import project
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import simulate
 from flowtwin.twin.validation import validate
+from flowtwin.workspace.commands import EditPlant
+from flowtwin.workspace.jobs import search
+from flowtwin.workspace.jobs.risk import risk_summary
 from tests.dashboards.gestures import download, message, press, tile, upload, visit
-from tests.dashboards.serving import workspace_with
+from tests.dashboards.serving import report, workspace_with
 from tests.plants import MONDAY, need, sequences, tiny_plant
 
 TIMES = {"A": [40, 10], "B": [30, 10], "<b>C": [20, 10], "D": [20, 10]}
@@ -78,8 +81,8 @@ def test_the_floor_view_follows_reports_and_replans_from_them(serve, page, tmp_p
 
     visit(page, "Floor")
     expect(tile(page, "Planned finish")).to_have_text("85 min")
-    page.once("dialog", lambda dialog: dialog.accept())
     press(page, "Clear actuals")
+    press(page, "Clear them")
     expect(page.get_by_text("The floor has reported nothing yet")).to_be_visible()
 
 
@@ -100,32 +103,34 @@ def test_history_outlives_a_move_a_changed_plant_and_another_search(tmp_path):
     replanned = project(LINE, PLAN, 35_000).schedule
     fewer = tiny_plant(TIMES, [1, 1], orders={"A": "A", "<b>C": "<b>C", "D": "D"})
     workspace = workspace_with(tmp_path / "work.sqlite", LINE, replanned)
-    workspace.adopt(workspace.current().revision, fewer, replanned, "B is cancelled, and m1b is gone")
-    job = search_job.start(workspace, workspace.current().revision, search_job.SearchOptions(seconds=0.1))
+    workspace.carry_out(EditPlant(1, fewer, "B is cancelled, and m1b is gone"), "tester")
+    job = search.start(workspace, search.SearchOptions(seconds=0.1), "tester")
     job.finished.wait()
     assert job.error is None
     found = workspace.as_saved(job.outcome)
     past = {("A", "m1a", 0, 40), ("B", "m1b", 0, 30), ("B", "m2a", 30, 40)}
     assert found.validation.valid
     assert history(found.schedule) == past
-    assert "m1b" in found.scene_json
-    assert history(moved(found, Move(Key("D", 1, "s1"), "m1a", 0))) == past
+    assert "m1b" in scene_json(found)
+    assert history(moved(found, Move(Key("D", 1, "s1"), "m1a")) or found.schedule) == past
 
 
 def test_a_breakdown_after_the_latest_report_finds_the_floor_carrying_on(tmp_path):
     workspace = workspace_with(tmp_path / "work.sqlite", LINE, PLAN)
-    tracking.record(workspace, workspace.current(), [Actual("B", 1, "s1", "m1b", 2000)])
-    request = search_job.SearchOptions(seconds=0.1)
-    job = tracking.replan_after_breakdown(workspace, workspace.current(), "m2a", 55_000, 1, request)
+    report(workspace, ("B", "m1b", 2))
+    options = search.SearchOptions(seconds=0.1, now=55, breakdown=search.Breakdown("m2a", 1))
+    job = search.start(workspace, options, "tester")
     job.finished.wait()
     assert {("B", "m1b", 2, 32), ("D", "m1b", 32, 52)} < history(workspace.as_saved(job.outcome).schedule)
 
 
 def test_a_person_can_be_down_like_a_machine(tmp_path):
     plant = tiny_plant({"A": [20]}, needs=[need("operator", "s1")], release={"A": 10})
-    workspace = workspace_with(tmp_path / "work.sqlite", plant, replay(plant, sequences(m1a="A")).to_schedule())
-    options = search_job.SearchOptions(seconds=0.1)
-    job = tracking.replan_after_breakdown(workspace, workspace.current(), "operator", 5000, 1, options)
+    workspace = workspace_with(
+        tmp_path / "work.sqlite", plant, replay(plant, sequences(m1a="A")).to_schedule()
+    )
+    options = search.SearchOptions(seconds=0.1, now=5, breakdown=search.Breakdown("operator", 1))
+    job = search.start(workspace, options, "tester")
     job.finished.wait()
     assert workspace.as_saved(job.outcome).schedule.makespan == 85
 

@@ -5,6 +5,7 @@ import csv
 from playwright.sync_api import expect
 
 from flowtwin.twin.replay import replay
+from flowtwin.workspace.commands import Release
 from tests.dashboards.gestures import choose, message, press, right_edge, tab, tile, upload, visit
 from tests.plants import MONDAY, sequences, tiny_plant
 
@@ -53,7 +54,7 @@ def test_sort_filter_export_explain_and_take_a_remedy(serve, page):
 
 def test_preview_orders_take_them_in_and_choose_how_much_to_move(serve, page, tmp_path):
     server = serve(LINE, PLAN)
-    server.workspace.release(1, "")
+    server.workspace.carry_out(Release(), "tester")
     page.goto(f"{server.url}/orders")
     tab(page, "New orders")
     (tmp_path / "week.csv").write_text("order;product;quantity;due\nA;A;1;9\nC;C;2;2\nD;Z;1;\n")

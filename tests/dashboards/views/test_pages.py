@@ -6,7 +6,8 @@ from flowtwin.dashboards.figures.palette import colouring
 from flowtwin.dashboards.guard import MAX_UPLOAD_MEGABYTES, Access
 from flowtwin.files.plant_files import write_plant
 from flowtwin.twin.replay import replay
-from tests.dashboards.gestures import colour_at, message, point_on_bar, press, tile, upload, visit
+from flowtwin.workspace.commands import Source, UploadSchedule
+from tests.dashboards.gestures import colour_at, dialog, message, point_on_bar, press, tile, upload, visit
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
 from tests.plants import pin, sequences, tiny_plant
 
@@ -62,14 +63,12 @@ def test_following_moving_and_uploading_on_the_gantt_chart(serve, page, tmp_path
         "order,machine,start,end\nA,m1a,0,5\nB,m1a,3,4\nC,m1b,0,2\nA,m2a,5,6\nB,m2a,6,11\n"
     )
     upload(page, tmp_path / "theirs.csv")
-    expect(tile(page, "Twin's verdict")).to_have_text("Invalid")
-    page.mouse.move(*point_on_bar(page, "B"))
+    expect(dialog(page)).to_contain_text("theirs.csv was not opened")
+    dialog(page).locator("canvas[width]").hover()
+    page.mouse.move(*point_on_bar(dialog(page), "B"))
     expect(page.locator(".tip-problem").first).to_contain_text("m1a")
-
-    visit(page, "Release")
-    expect(page.get_by_role("button", name="Release", exact=True)).to_be_disabled()
-    press(page, "Correct the times")
-    expect(page.get_by_role("button", name="Release", exact=True)).to_be_enabled()
+    press(page, "Open it repaired")
+    expect(message(page)).to_contain_text("Schedule from theirs.csv, repaired. The twin passes it")
 
 
 def test_faults_show_at_their_cells_and_bad_input_changes_nothing(serve, page, tmp_path):
@@ -87,7 +86,7 @@ def test_faults_show_at_their_cells_and_bad_input_changes_nothing(serve, page, t
     expect(cell(page, 1, "quantity")).to_contain_class("faulty")
     press(page, "Save changes")
     expect(message(page)).to_contain_text("Nothing was saved")
-    assert server.workspace.current().revision == 1
+    assert server.workspace.current().revision == 2
 
     type_into(page, cell(page, 1, "quantity"), "2")
     expect(page.locator(".faulty")).to_have_count(0)
@@ -103,20 +102,28 @@ def test_faults_show_at_their_cells_and_bad_input_changes_nothing(serve, page, t
     assert orders == [("A", "A", 1), ("B", "B", 2), ("007", "A", 1)]
 
 
-def test_a_stale_tab_is_told_and_cannot_overwrite_the_other(serve, page):
+def test_a_tab_follows_or_is_told_and_releases_only_what_it_has_shown(serve, page):
     server = serve(PLANT, SCHEDULE)
+    page.route("**/revision", lambda route: route.fulfill(json=0))  # so the page hears of nothing
     page.goto(f"{server.url}/release")
-    expect(page.locator("#heading")).to_contain_text("Not released")
-    other = replay(PLANT, sequences(m1a="A", m1b="B C", m2a="B A")).to_schedule()
-    server.workspace.adopt(1, PLANT, other, "From another tab")
+    page.get_by_label("Note").fill("Week 12")
+    other = sequences(m1a="A", m1b="B C", m2a="B A")
+    server.workspace.carry_out(UploadSchedule(Source(other)), "Bea")
     press(page, "Release")
-    expect(message(page)).to_contain_text("changed elsewhere")
+    expect(message(page)).to_contain_text("by Bea")
     assert server.workspace.versions.releases() == []
-    press(page, "Show the latest")
+    page.unroute("**/revision")
     expect(tile(page, "Makespan")).to_have_text("7 min")
-    expect(page.locator("#stale")).to_be_hidden()
+    expect(page.get_by_label("Note")).to_have_value("Week 12")
 
-    server.workspace.jobs.start("search", "Re-optimising", lambda job: 1 / 0).finished.wait()
+    visit(page, "Gantt")
+    for schedule, makespan in (SCHEDULE, "11 min"), (other, "7 min"):
+        server.workspace.carry_out(UploadSchedule(Source(schedule)), "Bea")
+        press(page, "Show the latest")
+        expect(tile(page, "Makespan")).to_have_text(makespan)
+        expect(page.locator("#stale")).to_be_hidden()
+
+    server.workspace.jobs.start("search", "Re-optimising", "tester", lambda job: 1 / 0).finished.wait()
     visit(page, "Re-optimise")
     expect(page.locator(".notice.bad")).to_contain_text("Your work is unchanged")
     expect(tile(page, "Makespan")).to_have_text("7 min")

@@ -6,8 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from flowtwin.model.errors import InputError
+from flowtwin.workspace.jobs import study as study_job
 from tests.dashboards.gestures import choose, download, message, press, right_edge, tile, upload, visit
-from tests.dashboards.serving import workspace_with
+from tests.dashboards.serving import OpenSchedule, workspace_with
 from tests.plants import cut_at, need, shift, tiny_plant
 
 PLANT = tiny_plant({"A": [1, 5], "B": [1, 5]}, cost={"m1a": 10.0, "m2a": 40.0})
@@ -74,8 +75,8 @@ def test_adopting_a_scenario_keeps_what_has_begun_on_the_floor(tmp_path):
     workspace = workspace_with(tmp_path / "work.sqlite", PLANT)
     workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
     under_way = cut_at(study_job.latest(workspace, PLANT).baseline.schedule, 1500)
-    workspace.adopt(workspace.current().revision, PLANT, under_way, "Under way")
-    study_job.adopt(workspace, workspace.current().revision, "+1 s2")
+    workspace.carry_out(OpenSchedule(under_way), "tester")
+    workspace.carry_out(study_job.AdoptScenario("+1 s2"), "tester")
     assert len(workspace.current().plant.machines) == 3
     assert set(workspace.current().planned.schedule.operations) == set(under_way.operations)
 
@@ -111,8 +112,8 @@ def test_a_person_and_a_shift_compete_with_machines(serve, page, tmp_path, monke
 def test_a_study_outlives_a_change_of_the_plant_and_a_restart_but_is_adopted_once(tmp_path):
     workspace = workspace_with(tmp_path / "work.sqlite", PLANT)
     workspace.results.save(study_job.KIND, PLANT.fingerprint, STORED)
-    study_job.adopt(workspace, 1, "+1 s2")
+    workspace.carry_out(study_job.AdoptScenario("+1 s2"), "tester")
     restarted = workspace_with(tmp_path / "work.sqlite")
     assert study_job.latest(restarted, restarted.current().plant).plant == PLANT
     with pytest.raises(InputError, match="other machines"):
-        study_job.adopt(restarted, 2, "+1 s2")
+        restarted.carry_out(study_job.AdoptScenario("+1 s2"), "tester")
