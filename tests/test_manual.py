@@ -8,9 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 
-from flowtwin.cli.app import build_app
+from tests.cli.commands import all_commands
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -55,11 +54,15 @@ def test_the_examples_run(page, tmp_path):
 
 @pytest.fixture(scope="module")
 def flags():
-    commands = typer.main.get_command(build_app()).commands
     return {
         name: {"--help", *(flag for each in command.params for flag in each.opts + each.secondary_opts)}
-        for name, command in commands.items()
+        for name, command in all_commands().items()
     }
+
+
+def with_verb(command, rest):
+    verb = re.match(r" \S+ ([a-z][a-z-]*)", rest) if command == "workspace" else None
+    return f"{command} {verb[1]}" if verb else command, rest
 
 
 @each_page()
@@ -67,6 +70,7 @@ def test_commands_and_their_flags_exist(page, flags):
     blocks = code_of(page, "sh", "console").replace("\\\n", " ")
     uses = re.findall(r"^(?:\$ )?flowtwin ([a-z]+)([^#|\n]*)", blocks, re.MULTILINE)
     uses += re.findall(r"`flowtwin ([a-z]+)([^`]*)`", text_of(page))
+    uses = [with_verb(command, rest) for command, rest in uses]
     assert [command for command, _ in uses if command not in flags] == []
     named = [(command, flag) for command, rest in uses for flag in re.findall(r"--[a-z][a-z-]*", rest)]
     assert [(command, flag) for command, flag in named if flag not in flags[command]] == []

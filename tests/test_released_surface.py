@@ -13,13 +13,13 @@ from contextlib import chdir
 from pathlib import Path
 from unittest import mock
 
-import typer
 from typer.testing import CliRunner
 
 import flowtwin
 from flowtwin.cli.app import build_app
 from flowtwin.dashboards.views import all_views
-from tests.dashboards.serving import session_with
+from tests.cli.commands import all_commands
+from tests.dashboards.serving import workspace_with
 
 RELEASED = Path(__file__).with_name("released_surface.txt")
 QUICKLY = "--iterations 5 --threads 1"
@@ -33,7 +33,21 @@ JSON_COMMANDS = [
     "generate gap-free --out generated.json",
     "bench plant.json --methods auto --seeds 2 --iterations 5 --workers 1",
 ]
-BY_NAME = "added", "loads"  # their keys are the plant's own names
+WORKSPACE_VERBS = [
+    "open plant.json",
+    "replan --iterations 5",
+    "replan --iterations 5 --max-moves 1",
+    "choices",
+    "keep --yes",
+    "release",
+    "take-orders orders.csv",
+    "status",
+    "orders",
+    "history",
+    "versions",
+    "backup copy.sqlite",
+]
+BY_NAME = "added", "loads", "late", "details"  # their keys are the plant's own names
 
 
 def arguments(name, function):
@@ -65,7 +79,7 @@ def attributes(name, kind):
 
 
 def commands():
-    for name, command in typer.main.get_command(build_app()).commands.items():
+    for name, command in all_commands().items():
         yield f"command {name}"
         yield from (f"flag {name} {flag}" for each in command.params for flag in each.opts if flag[0] == "-")
 
@@ -87,6 +101,11 @@ def json_keys():
     for command in JSON_COMMANDS:
         result = CliRunner().invoke(build_app(), [*command.split(), "--json"], catch_exceptions=False)
         yield from keys(f"json {command.split()[0]} ", json.loads(result.stdout))
+    Path("orders.csv").write_text("order,product,quantity\nA-7,Shelf,20\n")
+    for verb in WORKSPACE_VERBS:
+        words = ["workspace", "verbs.sqlite", *verb.split(), "--json"]
+        result = CliRunner().invoke(build_app(), words, catch_exceptions=False)
+        yield from keys(f"json workspace {verb.split()[0]} ", json.loads(result.stdout))
 
 
 def routes():
@@ -97,7 +116,7 @@ def routes():
     plant = flowtwin.read_plant("plant.json")
     server = Flask(__name__)
     routes.register(
-        server, session_with(Path("workspace.sqlite"), plant, flowtwin.read_schedule("plan.json"))
+        server, workspace_with(Path("workspace.sqlite"), plant, flowtwin.read_schedule("plan.json"))
     )
     for rule in server.url_map.iter_rules():
         for verb in rule.methods - {"HEAD", "OPTIONS"} if rule.endpoint != "static" else ():
@@ -107,6 +126,11 @@ def routes():
     yield from keys("json POST /api/actuals ", client.post("/api/actuals", json=run).json)
     yield from keys("json GET /api/actuals ", client.get("/api/actuals").json)
     yield from (f"json GET /api/schedule .{key}" for key in client.get("/api/schedule").json)
+    for path in "health", "status", "history":
+        yield from keys(f"json GET /api/{path} ", client.get(f"/api/{path}").json)
+    bodies = {"releases": {}, "schedules": [run], "tables/machines": [{"machine": "Saw", "speed": 2}]}
+    for path, body in bodies.items():
+        yield from keys(f"json POST /api/{path} ", client.post(f"/api/{path}?preview=true", json=body).json)
     for ending in "xlsx", "json":
         if client.get(f"/plants/1/plant.{ending}").status_code == 200:
             yield f"download plant.{ending}"

@@ -52,7 +52,7 @@ def as_callback(verb: Verb) -> Verb:
             say(result)
             say(saving_of(result, flags["preview"]))
 
-    shared = [("preview", _Preview, False), ("confirm", _Yes, False)] * is_command
+    shared: list[tuple[str, Any, Any]] = [("preview", _Preview, False), ("confirm", _Yes, False)] * is_command
     shared += [("author", _Author, None), ("as_json", options.AsJson, False)]
     parameters = [
         inspect.Parameter("context", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context),

@@ -30,6 +30,7 @@ paths:
         default: { $ref: "#/components/responses/Refusal" }
     post:
       operationId: postOrders
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
       summary: Add or change orders
       description: >-
         All rows are saved, or none. Work in progress carries over. New orders are not planned until the next replan.
@@ -53,7 +54,9 @@ paths:
                       type: boolean
                       default: false
                       description: Let the plant's start follow the archive. Only for programs that send dates.
-                    preview: { type: boolean, default: false, description: Say what would change and save nothing. }
+                    preview: { $ref: "#/components/schemas/Preview" }
+                    confirm: { $ref: "#/components/schemas/Confirm" }
+                    shown: { $ref: "#/components/schemas/Effects" }
                     now: { $ref: "#/components/schemas/Moment" }
       responses:
         "200":
@@ -62,7 +65,7 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [changes, saved, remarks]
+                required: [changes, saved, remarks, effects, command]
                 additionalProperties: false
                 properties:
                   changes:
@@ -76,6 +79,8 @@ paths:
                       archived: { $ref: "#/components/schemas/Texts" }
                       already_archived: { $ref: "#/components/schemas/Texts" }
                   saved: { type: boolean }
+                  effects: { $ref: "#/components/schemas/Effects" }
+                  command: { $ref: "#/components/schemas/Command" }
                   remarks: { $ref: "#/components/schemas/Texts" }
         default: { $ref: "#/components/responses/Refusal" }
   /api/replans:
@@ -120,7 +125,9 @@ paths:
     parameters: [{ $ref: "#/components/parameters/Id" }]
     post:
       operationId: keepReplan
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
       summary: Make one of a replan's choices the open schedule
+      description: It needs confirming if it has become worse than the replan's latest answer said.
       requestBody:
         content:
           application/json:
@@ -129,12 +136,11 @@ paths:
               additionalProperties: false
               properties:
                 schedule: { type: [integer, "null"], description: "By default the last choice, which is the best." }
+                preview: { $ref: "#/components/schemas/Preview" }
+                confirm: { $ref: "#/components/schemas/Confirm" }
+                shown: { $ref: "#/components/schemas/Effects" }
       responses:
-        "200":
-          description: It is open. Releasing it is left to the planner.
-          content:
-            application/json:
-              schema: { $ref: "#/components/schemas/Standing", unevaluatedProperties: false }
+        "200": { $ref: "#/components/responses/Standing" }
         default: { $ref: "#/components/responses/Refusal" }
   /api/quotes:
     post:
@@ -182,8 +188,9 @@ paths:
     parameters: [{ $ref: "#/components/parameters/Id" }]
     post:
       operationId: acceptQuote
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
       summary: Add the quoted order, and open the schedule that keeps its date
-      description: A quote stands until the plant or the schedule changes, or the server is restarted.
+      description: It needs confirming if it would now make an order later than the quote said.
       requestBody:
         content:
           application/json:
@@ -192,6 +199,9 @@ paths:
               additionalProperties: false
               properties:
                 offer: { enum: [standard, rush, safe], default: standard }
+                preview: { $ref: "#/components/schemas/Preview" }
+                confirm: { $ref: "#/components/schemas/Confirm" }
+                shown: { $ref: "#/components/schemas/Effects" }
       responses:
         "200":
           description: The order and its promise.
@@ -199,11 +209,13 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [order, due, due_date]
+                required: [order, due, due_date, effects, command]
                 additionalProperties: false
                 properties:
                   order: { type: string }
                   due: { type: number }
+                  effects: { $ref: "#/components/schemas/Effects" }
+                  command: { $ref: "#/components/schemas/Command" }
                   due_date: { $ref: "#/components/schemas/Date" }
         default: { $ref: "#/components/responses/Refusal" }
   /api/actuals:
@@ -224,6 +236,7 @@ paths:
         default: { $ref: "#/components/responses/Refusal" }
     post:
       operationId: postActuals
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
       summary: Report runs as they start and end, in any order and any number of times
       requestBody:
         required: true
@@ -240,11 +253,13 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [received, runs, remarks]
+                required: [received, runs, remarks, effects, command]
                 additionalProperties: false
                 properties:
                   received: { type: integer, description: Rows in this request. }
                   runs: { type: integer, description: Runs that are now known. }
+                  effects: { $ref: "#/components/schemas/Effects" }
+                  command: { $ref: "#/components/schemas/Command" }
                   remarks: { $ref: "#/components/schemas/Texts" }
         default: { $ref: "#/components/responses/Refusal" }
   /api/schedule:
@@ -265,6 +280,202 @@ paths:
                   schedule: { type: object }
                   release: { type: [integer, "null"] }
         default: { $ref: "#/components/responses/Refusal" }
+  /api/tables/{name}:
+    parameters: [{ name: name, in: path, required: true, schema: { type: string, examples: [times, downtime] } }]
+    post:
+      operationId: postRows
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
+      summary: Add, change or remove rows of any table
+      description: Rows are found by the table's key. A column that is not sent keeps its values.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              oneOf:
+                - { $ref: "#/components/schemas/Rows" }
+                - type: object
+                  required: [rows]
+                  additionalProperties: false
+                  properties:
+                    rows: { $ref: "#/components/schemas/Rows" }
+                    remove: { type: boolean, default: false, description: Take the rows with these keys out. }
+                    preview: { $ref: "#/components/schemas/Preview" }
+                    confirm: { $ref: "#/components/schemas/Confirm" }
+                    shown: { $ref: "#/components/schemas/Effects" }
+      responses:
+        "200":
+          description: What has changed, or would.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [saved, remarks, effects, command]
+                additionalProperties: false
+                properties:
+                  saved: { type: boolean }
+                  remarks: { $ref: "#/components/schemas/Texts" }
+                  effects: { $ref: "#/components/schemas/Effects" }
+                  command: { $ref: "#/components/schemas/Command" }
+        default: { $ref: "#/components/responses/Refusal" }
+  /api/schedules:
+    post:
+      operationId: postSchedule
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
+      summary: Have a schedule judged as it is written, and open it if the twin passes it
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              oneOf:
+                - { $ref: "#/components/schemas/Rows" }
+                - type: object
+                  description: It may also have the other keys of a schedule's JSON file.
+                  required: [operations]
+                  properties:
+                    operations: { $ref: "#/components/schemas/Rows" }
+                    repair: { type: boolean, default: false, description: "Time a faulty one anew, complete it and open it." }
+                    preview: { $ref: "#/components/schemas/Preview" }
+                    confirm: { $ref: "#/components/schemas/Confirm" }
+                    shown: { $ref: "#/components/schemas/Effects" }
+      responses:
+        "200":
+          description: The verdict, for a faulty schedule too.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [valid, problems, opened, repaired, schedule, effects, command]
+                additionalProperties: false
+                properties:
+                  valid: { type: boolean, description: "Of the schedule as it was written, even after a repair." }
+                  problems: { $ref: "#/components/schemas/Problems" }
+                  opened: { type: boolean }
+                  repaired: { type: boolean }
+                  schedule: { type: [integer, "null"], description: "Its number, if it was opened." }
+                  effects: { $ref: "#/components/schemas/EffectsOrNull" }
+                  command: { $ref: "#/components/schemas/Command" }
+        default: { $ref: "#/components/responses/Refusal" }
+  /api/releases:
+    post:
+      operationId: postRelease
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
+      summary: Give the open schedule to the floor
+      description: If the floor has it already, the answer names that release and `command` is null.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                note: { type: string }
+                again: { type: [integer, "null"], description: The number of an older release to issue again. }
+                preview: { $ref: "#/components/schemas/Preview" }
+                confirm: { $ref: "#/components/schemas/Confirm" }
+                shown: { $ref: "#/components/schemas/Effects" }
+      responses:
+        "200": { $ref: "#/components/responses/Standing" }
+        default: { $ref: "#/components/responses/Refusal" }
+  /api/history:
+    get:
+      operationId: getHistory
+      summary: Who changed what
+      parameters: [{ name: limit, in: query, schema: { type: integer, minimum: 0, default: 100 } }]
+      responses:
+        "200":
+          description: The latest command comes first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [commands]
+                additionalProperties: false
+                properties:
+                  commands:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, saved, author, kind, note, undoes, undone, effects]
+                      additionalProperties: false
+                      properties:
+                        id: { type: integer }
+                        saved: { type: string, format: date-time }
+                        author: { type: string }
+                        kind: { type: string }
+                        note: { type: string }
+                        undoes: { type: [integer, "null"] }
+                        undone: { type: boolean }
+                        effects: { $ref: "#/components/schemas/Effects" }
+        default: { $ref: "#/components/responses/Refusal" }
+  /api/history/{id}/undo:
+    parameters: [{ name: id, in: path, required: true, schema: { type: integer } }]
+    post:
+      operationId: undoCommand
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
+      summary: Take a command back
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                preview: { $ref: "#/components/schemas/Preview" }
+                confirm: { $ref: "#/components/schemas/Confirm" }
+                shown: { $ref: "#/components/schemas/Effects" }
+      responses:
+        "200": { $ref: "#/components/responses/Standing" }
+        default: { $ref: "#/components/responses/Refusal" }
+  /api/status:
+    get:
+      operationId: getStatus
+      summary: What is open, and how many orders are late
+      responses:
+        "200":
+          description: How the workspace stands.
+          content:
+            application/json:
+              schema:
+                type: object
+                allOf: [{ $ref: "#/components/schemas/Standing" }]
+                required: [name, revision, plant, latest_release, proposal, objective, lateness, unplanned, problems, jobs]
+                unevaluatedProperties: false
+                properties:
+                  name: { type: string }
+                  revision: { type: integer }
+                  plant: { type: integer, description: The number of the open version of the plant. }
+                  latest_release: { type: [integer, "null"] }
+                  proposal: { type: [integer, "null"], description: The best schedule that waits to be kept. }
+                  objective: { type: string }
+                  only_actuals: { type: boolean }
+                  end: { $ref: "#/components/schemas/Time" }
+                  end_date: { $ref: "#/components/schemas/Date" }
+                  lateness: { $ref: "#/components/schemas/Lateness" }
+                  unplanned: { $ref: "#/components/schemas/Texts" }
+                  problems: { $ref: "#/components/schemas/Problems" }
+                  jobs: { $ref: "#/components/schemas/Jobs" }
+        default: { $ref: "#/components/responses/Refusal" }
+  /api/health:
+    get:
+      operationId: getHealth
+      summary: Whether the server answers and can read its workspace
+      responses:
+        "200":
+          description: It can. Otherwise the status is 503.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [status, version, revision, jobs]
+                additionalProperties: false
+                properties:
+                  status: { const: ok }
+                  version: { type: string }
+                  revision: { type: integer, description: The number of the latest command. }
+                  jobs: { $ref: "#/components/schemas/Jobs" }
+        default: { $ref: "#/components/responses/Refusal" }
   /api/openapi.yaml:
     get:
       operationId: getDescription
@@ -281,11 +492,26 @@ components:
     basic: { type: http, scheme: basic, description: "The same, with any user name." }
   parameters:
     Id: { name: id, in: path, required: true, schema: { type: string } }
+    Preview: { name: preview, in: query, schema: { $ref: "#/components/schemas/Preview" } }
+    Confirm: { name: confirm, in: query, schema: { $ref: "#/components/schemas/Confirm" } }
   responses:
+    Standing:
+      description: What is open now, and what the command did.
+      content:
+        application/json:
+          schema:
+            type: object
+            allOf: [{ $ref: "#/components/schemas/Standing" }]
+            required: [effects, command]
+            unevaluatedProperties: false
+            properties:
+              effects: { $ref: "#/components/schemas/Effects" }
+              command: { $ref: "#/components/schemas/Command" }
     Refusal:
       description: >-
         Nothing was changed. 400 is bad input, 401 a missing password, 403 a foreign host name or origin, 409 a
-        conflict with what has happened meanwhile, and 413 a body that is too large.
+        conflict with what has happened meanwhile or, with `effects`, a command that needs confirming, and 413 a body
+        that is too large.
       content:
         application/json:
           schema:
@@ -294,6 +520,7 @@ components:
             additionalProperties: false
             properties:
               error: { type: string }
+              effects: { $ref: "#/components/schemas/Effects" }
     Replan:
       description: The replan.
       content:
@@ -308,16 +535,20 @@ components:
               progress: { type: number, minimum: 0, maximum: 1 }
               error: { type: [string, "null"] }
               choices:
-                description: Carrying on comes first and the best last. Empty until the replan has finished.
+                description: >-
+                  Each as it stands against the plant and the floor of this moment. Carrying on comes first and the
+                  best last. Empty until the replan has finished.
                 type: array
                 items:
                   type: object
-                  required: [schedule, moved, valid, late_orders, end, end_date]
+                  required: [schedule, moved, valid, late_orders, end, end_date, effects, error]
                   additionalProperties: false
                   properties:
                     schedule: { type: integer }
                     moved: { type: [integer, "null"], description: Null for carrying on and for a plan made anew. }
                     valid: { type: boolean }
+                    effects: { $ref: "#/components/schemas/EffectsOrNull" }
+                    error: { type: [string, "null"], description: "Why it cannot be kept. Its figures are then as found." }
                     late_orders: { $ref: "#/components/schemas/Texts" }
                     end: { $ref: "#/components/schemas/Time" }
                     end_date: { $ref: "#/components/schemas/Date" }
@@ -328,6 +559,48 @@ components:
       type: [string, number, "null"]
       description: A date such as "2027-03-04 14:30", or a time. For `now`, the default is the latest report.
     Texts: { type: array, items: { type: string } }
+    Rows: { type: array, items: { type: object } }
+    Preview: { type: boolean, default: false, description: Say what would happen and save nothing. }
+    Confirm: { type: boolean, default: false, description: Accept any effects. }
+    Command:
+      type: [integer, "null"]
+      description: Its number in the history. Null in a preview, and if nothing changed.
+    Effects:
+      type: object
+      description: What a command does. Sent back as `shown`, they confirm these effects and no worse.
+      additionalProperties: false
+      properties:
+        late:
+          type: object
+          description: The orders that it delays, with the seconds by which each misses its date.
+          additionalProperties: { type: number }
+        no_longer_late: { $ref: "#/components/schemas/Texts" }
+        unplanned: { $ref: "#/components/schemas/Texts" }
+        dropped: { $ref: "#/components/schemas/Texts" }
+        changed: { $ref: "#/components/schemas/Texts" }
+        assumed: { $ref: "#/components/schemas/Texts" }
+        restored: { $ref: "#/components/schemas/Texts" }
+        problems: { $ref: "#/components/schemas/Texts" }
+        warnings: { $ref: "#/components/schemas/Texts" }
+        questions: { $ref: "#/components/schemas/Texts" }
+        remarks: { $ref: "#/components/schemas/Texts" }
+        lateness: { $ref: "#/components/schemas/Lateness" }
+    EffectsOrNull: { oneOf: [{ $ref: "#/components/schemas/Effects" }, { type: "null" }] }
+    Lateness:
+      type: object
+      properties:
+        late: { type: integer }
+        dated: { type: integer, description: Orders that have a due date. }
+        unknown: { type: integer, description: Those of them that are not planned. }
+    Problems:
+      type: array
+      items:
+        type: object
+        description: As in `flowtwin validate --json`.
+        required: [kind, message, warning]
+    Jobs:
+      type: array
+      items: { type: object, required: [kind, title, started, author] }
     OrderRows:
       type: array
       items:

@@ -1,74 +1,23 @@
-"""The routes for an ERP. Every request and every answer is checked against the OpenAPI file."""
+"""The routes for an ERP's orders, replans and quotes."""
 
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import yaml
-from flask import Flask
-from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
-from werkzeug.test import Client
 
-from flowtwin.dashboards import routes
-from flowtwin.dashboards.guard import Access, Guard
-from flowtwin.dashboards.routes.erp import OPENAPI
-from flowtwin.dashboards.session import search_job
-from flowtwin.twin.replay import replay
-from tests.dashboards.serving import session_with
-from tests.plants import MONDAY, sequences, tiny_plant
-
-SPEC = yaml.safe_load(OPENAPI.read_text(encoding="utf-8"))
-OPERATIONS = {
-    (verb.upper(), path) for path, item in SPEC["paths"].items() for verb in item if verb != "parameters"
-}
-PLANT = tiny_plant({"A": [2], "B": [3]}, due={"A": 2, "B": 5}, start=MONDAY, time_unit="h")
-
-
-class Erp:
-    def __init__(self, session, access=None):
-        self.session, self.flask = session, Flask(__name__)
-        routes.register(self.flask, session)
-        self.client = Client(Guard(self.flask, access or Access()))
-
-    def __call__(self, verb, path, body=None, status=200, **headers):
-        described = SPEC["paths"][re.sub(r"^(/api/\w+)/\w+", r"\1/{id}", path)][verb.lower()]
-        if body is not None and status < 400:
-            check(body, described["requestBody"])
-        response = self.client.open(path, method=verb, json=body, headers=headers)
-        assert response.status_code == status, response.text
-        check(response.json, described["responses"][str(status) if status < 400 else "default"])
-        return response.json
-
-    def replanned(self, **body):
-        started = self("POST", "/api/replans", {"seconds": 0.1, **body}, 202)
-        self.session.jobs.latest(search_job.KIND).finished.wait()
-        return self("GET", f"/api/replans/{started['id']}")
-
-    def orders(self, *keys):
-        return {
-            each["order"]: tuple(each[key] for key in keys) for each in self("GET", "/api/orders")["orders"]
-        }
-
-
-def check(value, described):
-    if "$ref" in described:
-        described = SPEC["components"]["responses"][described["$ref"].rpartition("/")[2]]
-    schema = described["content"]["application/json"]["schema"]
-    Draft202012Validator({**schema, "components": SPEC["components"]}).validate(value)
-
-
-@pytest.fixture
-def erp(tmp_path):
-    return Erp(
-        session_with(tmp_path / "work.sqlite", PLANT, replay(PLANT, sequences(m1a="A B")).to_schedule())
-    )
+from flowtwin.dashboards.guard import Access
+from flowtwin.workspace.jobs import search
+from tests.dashboards.routes.client import OPERATIONS, SPEC, Erp
 
 
 def test_the_file_is_valid_is_served_and_describes_exactly_the_routes(erp):
     validate(SPEC)
     assert yaml.safe_load(erp.client.get("/api/openapi.yaml").text) == SPEC
     assert {
-        (verb, re.sub("<.*?>", "{id}", rule.rule))
+        (verb, re.sub("<.*?>", "{id}", rule.rule.replace("<name>", "{name}")))
         for rule in erp.flask.url_map.iter_rules()
         for verb in rule.methods - {"HEAD", "OPTIONS"}
         if rule.rule.startswith("/api/")
@@ -77,7 +26,7 @@ def test_the_file_is_valid_is_served_and_describes_exactly_the_routes(erp):
 
 @pytest.mark.parametrize(("verb", "path"), sorted(OPERATIONS))
 def test_every_route_is_guarded(erp, verb, path):
-    guarded, path = Erp(erp.session, Access(password="word")), path.replace("{id}", "1")
+    guarded, path = Erp(erp.workspace, Access(password="word")), path.replace("{id}", "1")
     guarded(verb, path, status=401)
     guarded(verb, path, status=403, Authorization="Bearer word", Origin="http://other.example")
 
@@ -124,10 +73,64 @@ def test_a_quote_is_accepted_once(erp):
     assert erp.orders("due", "end") == {"A": (2, 2), "B": (5, 5), "Q": (9, 9)}
 
 
-def test_a_quote_lapses_when_the_floor_has_fallen_behind(erp):
-    quote = erp("POST", "/api/quotes", {"product": "A", "quantity": 2})
+def test_a_quote_needs_confirming_when_the_floor_has_fallen_behind(erp):
+    quote = erp("POST", "/api/quotes", {"product": "A", "quantity": 2, "order": "Q"})
+    path = f"/api/quotes/{quote['id']}/accept"
     erp("POST", "/api/actuals", {"order": "A", "machine": "m1a", "start": 1})
-    assert "moved on" in erp("POST", f"/api/quotes/{quote['id']}/accept", {}, 409)["error"]
+    effects = erp("POST", path, {}, 409)["effects"]
+    assert effects["late"] == {"Q": 3600}
+    assert "Q" not in erp.orders()
+    assert erp("POST", path, {"shown": effects})["effects"] == effects
+    assert erp.orders("due", "end")["Q"] == (9, 10)
+
+
+def test_programs_that_post_different_orders_at_once_all_get_through(erp):
+    together = threading.Barrier(4)
+
+    def post(name):
+        program = Erp(erp.workspace)
+        for number in range(3):
+            together.wait(60)
+            program("POST", "/api/orders", [{"order": f"{name}{number}", "product": "A"}])
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(post, "WXYZ"))
+    assert set(erp.orders()) == {"A", "B", *(name + number for name in "WXYZ" for number in "012")}
+
+
+@pytest.mark.parametrize("is_watched", [True, False])
+def test_an_order_that_arrives_during_a_replan_fails_neither_that_nor_its_keep(erp, is_watched):
+    erp("POST", "/api/actuals", {"order": "A", "machine": "m1a", "start": 0})
+    searching, arrived, replanned = threading.Event(), threading.Event(), search._replanned
+
+    def slowly(*given):
+        searching.set()
+        arrived.wait(60)
+        return replanned(*given)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "_replanned", slowly)
+        path = f"/api/replans/{erp('POST', '/api/replans', {'seconds': 0.1}, 202)['id']}"
+        assert searching.wait(60)
+        erp("POST", "/api/orders", [{"order": "C", "product": "A", "due": 1}])
+        arrived.set()
+        erp.workspace.jobs.latest(search.KIND).result()
+    if is_watched:
+        assert erp("GET", path)["state"] == "finished"
+    erp("POST", f"{path}/keep")
+    assert set(erp.orders()) == {"A", "B", "C"}
+
+
+def test_choices_are_told_as_they_stand_against_the_floor_of_today(erp):
+    replan = erp.replanned(max_moves=0)
+    path = f"/api/replans/{replan['id']}"
+    assert (replan["choices"][-1]["end"], replan["choices"][-1]["late_orders"]) == (5, [])
+    erp("POST", "/api/actuals", {"order": "A", "machine": "m1a", "start": 1})
+    assert erp("POST", f"{path}/keep", status=409)["effects"]["late"] == {"A": 3600, "B": 3600}
+    best = erp("GET", path)["choices"][-1]
+    assert (best["end"], sorted(best["late_orders"])) == (6, ["A", "B"])
+    assert erp("POST", f"{path}/keep")["effects"] == best["effects"]
+    assert erp("GET", path)["choices"][-1]["end"] == 6
 
 
 @pytest.mark.parametrize(
@@ -141,6 +144,17 @@ def test_a_quote_lapses_when_the_floor_has_fallen_behind(erp):
         ("replans", {"freeze_hours": -1}, "freeze_hours"),
         ("replans", {"now": "soon"}, "soon"),
         ("replans", [], "body"),
+        ("orders?previw=true", [{"order": "C", "product": "A"}], "previw"),
+        ("orders?confirm=perhaps", [{"order": "C", "product": "A"}], "perhaps"),
+        ("actuals", ["actuals.csv"], "list of objects"),
+        ("tables/machnes", [{"machine": "m1a"}], "machnes"),
+        ("tables/machines", [{"machine": "m1a", "speed": "fast"}], "speed"),
+        ("tables/machines", {"rows": "machines.csv"}, '"rows"'),
+        ("schedules", {"operations": "plan.json"}, '"operations"'),
+        ("schedules", {"operations": [{"order": "A", "machine": "m1a"}], "previw": True}, '"preview"'),
+        ("releases", {"again": 7}, "no release 7"),
+        ("releases", {"shown": {"late": 3}}, '"shown"'),
+        ("history/9/undo", {}, "no command 9"),
         ("quotes", {"product": "Z", "quantity": 1}, '"Z"'),
         ("quotes", {"product": "A", "quantity": 0}, "quantity"),
         ("quotes", {"product": "A", "quantity": 1.5}, '"quantity"'),
@@ -149,4 +163,4 @@ def test_a_quote_lapses_when_the_floor_has_fallen_behind(erp):
 )
 def test_bad_input_is_named_and_changes_nothing(erp, path, body, cause):
     assert cause in erp("POST", f"/api/{path}", body, 400)["error"]
-    assert erp.session.versions.head() == (1, 1, 1, None)
+    assert erp.workspace.versions.head() == (2, 1, 1, None)

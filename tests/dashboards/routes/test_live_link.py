@@ -13,7 +13,7 @@ from flowtwin.dashboards.guard import Access
 from flowtwin.model.errors import InputError
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import random_replay
-from tests.dashboards.serving import session_with
+from tests.dashboards.serving import workspace_with
 from tests.plants import sequences, tiny_plant
 
 LINE = tiny_plant({"A": [4, 2], "B": [3, 2], "C": [1, 5]})
@@ -41,7 +41,7 @@ def stored(server):
 
 
 def projection(server):
-    return server.session.current().planned
+    return server.workspace.current().planned
 
 
 def feed(server, *words):
@@ -50,9 +50,9 @@ def feed(server, *words):
 
 
 def test_an_event_is_on_disk_when_it_is_acknowledged(serve, tmp_path):
-    answer = ask(serve(LINE, PLAN), "POST", event("A", "m1a", 0.5))
-    assert answer == (200, {"received": 1, "runs": 1, "remarks": []})
-    assert session_with(tmp_path / "work.sqlite").current().facts.actuals[0][:6] == (
+    status, answer = ask(serve(LINE, PLAN), "POST", event("A", "m1a", 0.5))
+    assert (status, answer["received"], answer["runs"], answer["remarks"]) == (200, 1, 1, [])
+    assert workspace_with(tmp_path / "work.sqlite").current().facts.actuals[0][:6] == (
         "A",
         1,
         "s1",
@@ -107,7 +107,7 @@ def test_the_route_is_guarded_like_the_rest(serve, monkeypatch):
     monkeypatch.delenv("FLOWTWIN_PASSWORD", raising=False)
     with pytest.raises(InputError, match="FLOWTWIN_PASSWORD"):
         feed(server)
-    assert server.session.current().facts.actuals == ()
+    assert server.workspace.current().facts.actuals == ()
     monkeypatch.setenv("FLOWTWIN_PASSWORD", "sésame")
     assert "Sent 12 events" in feed(server).stdout
 
