@@ -25,12 +25,11 @@ import pandas as pd
 import plotly.express as px
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from flowtwin.dashboards.session.session import Session
-from flowtwin.dashboards.workspace import Workspace
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import ANY, Machine, Order, RunTime, Settings, Setup, Stage
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.twin.replay import replay
+from tests.dashboards.serving import workspace_with
 from tests.install_browser import launch_browser
 
 STAGES, MACHINES, PRODUCTS = 10, 4, 12
@@ -62,7 +61,7 @@ def made_up_line(operations: int) -> tuple[Plant, Schedule]:
 
 @contextmanager
 def served(plant: Plant, schedule: Schedule, folder: Path) -> Iterator[str]:
-    Session(Workspace(folder / "flowtwin.sqlite")).adopt(0, plant, schedule, "For the benchmark")
+    workspace_with(folder / "flowtwin.sqlite", plant, schedule)
     command = [sys.executable, "-m", "flowtwin", "serve", "--port", "0"]
     with subprocess.Popen(
         command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True

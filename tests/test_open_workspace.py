@@ -3,6 +3,7 @@
 import pytest
 
 import flowtwin
+from flowtwin.workspace.jobs import search
 from tests.plants import MONDAY, tiny_plant
 
 
@@ -35,3 +36,20 @@ def test_an_edit_keeps_what_others_have_changed_since_the_plant_was_read(workspa
     flowtwin.open_workspace(workspace.path).take_orders([{"order": "C", "product": "A"}])
     workspace.edit_plant(tables)
     assert (workspace.plant().machines[0].speed, len(workspace.orders())) == (2, 3)
+
+
+def during_the_search(monkeypatch, deed):
+    replanned = search._replanned
+    monkeypatch.setattr(search, "_replanned", lambda *given: (deed(), replanned(*given))[1])
+
+
+def test_a_replan_is_kept_with_a_late_order_that_arrived_during_it(workspace, monkeypatch):
+    during_the_search(monkeypatch, lambda: workspace.take_orders([{"order": "C", "product": "A", "due": 1}]))
+    assert "C" in workspace.replan(keep=True, iterations=5, max_moves=0).effects.late
+
+
+def test_a_replan_is_not_kept_over_a_move_that_was_made_during_it(workspace, monkeypatch):
+    during_the_search(monkeypatch, lambda: workspace.move("A", "s1", "m1a"))
+    with pytest.raises(flowtwin.ConfirmationError, match="Moved A"):
+        workspace.replan(keep=True, iterations=5, max_moves=0)
+    assert workspace.choices()

@@ -12,14 +12,16 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from flowtwin.dashboards.session import risk_job, tracking
-from flowtwin.dashboards.session.session import Session
 from flowtwin.planning.plans import plan
+from flowtwin.planning.replanning.live.events import record_of
 from flowtwin.planning.replanning.live.feeding import events_of
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
-from tests.dashboards.serving import serving, session_with
+from flowtwin.workspace.commands import Release, Report, Source
+from flowtwin.workspace.jobs import risk
+from flowtwin.workspace.workspace import Workspace
+from tests.dashboards.serving import serving, workspace_with
 from tests.install_browser import launch_browser
 
 FOLDER = Path(__file__).parent
@@ -56,27 +58,24 @@ def animation(page: Page, address: str, name: str) -> None:
 
 
 @contextmanager
-def dashboard(browser: Browser, example: str) -> Iterator[tuple[Page, Session]]:
+def dashboard(browser: Browser, example: str) -> Iterator[tuple[Page, Workspace]]:
     plant = example_plant(example)
     schedule, _ = plan(plant, params=SolveParams(StopRule(iterations=10_000), "tardiness"))
     with tempfile.TemporaryDirectory() as folder:
-        session = session_with(Path(folder, "work.sqlite"))
-        session.adopt(0, plant, schedule, "Found by auto")
-        session.release(session.current().revision, "")
+        workspace = workspace_with(Path(folder, "work.sqlite"), plant, schedule)
+        workspace.carry_out(Release(), "planner")
         with (
-            serving(session) as server,
+            serving(workspace) as server,
             browser.new_page(viewport={"width": 1366, "height": 900}, base_url=server.url) as page,
         ):
             page.set_default_timeout(300_000)
-            yield page, session
+            yield page, workspace
 
 
-def report_from_the_floor(session: Session, share: float) -> None:
-    current = session.current()
-    replay = current.planned.replay
-    tracking.record(
-        session, current, [event for at, event in events_of(replay) if at < share * replay.makespan_ticks]
-    )
+def report_from_the_floor(workspace: Workspace, share: float) -> None:
+    replay = workspace.current().planned.replay
+    rows = [record_of(event) for at, event in events_of(replay) if at < share * replay.makespan_ticks]
+    workspace.carry_out(Report(Source(rows)), "floor")
 
 
 def main() -> None:
@@ -84,16 +83,16 @@ def main() -> None:
         with dashboard(browser, "boards") as (page, _):
             page.goto("/overview")
             screenshot(page, "#page .steps canvas[width] >> nth=-1", "overview.png")
-        with dashboard(browser, "paint") as (page, session):
-            report_from_the_floor(session, 0.15)
-            risk_job.start(session, session.current(), 200).finished.wait()
+        with dashboard(browser, "paint") as (page, workspace):
+            report_from_the_floor(workspace, 0.15)
+            risk.start(workspace, "planner", 200).result()
             page.goto("/orders")
             screenshot(page, ".ag-row >> nth=0", "orders.png")
-        with dashboard(browser, "moulding") as (page, session):
-            report_from_the_floor(session, 0.15)
+        with dashboard(browser, "moulding") as (page, workspace):
+            report_from_the_floor(workspace, 0.15)
             page.goto("/gantt")
             screenshot(page, ".gantt canvas[width]", "gantt.png", area=".card:has(.gantt)")
-            page.goto(f"/plants/1/schedules/{session.current().run_id}/dispatch.html")
+            page.goto(f"/plants/1/schedules/{workspace.current().schedule_id}/dispatch.html")
             screenshot(page, ".sheet >> nth=0", "dispatch.png", area=".sheet >> nth=1")
         with dashboard(browser, "pottery") as (page, _):
             animation(page, "/playback", "playback.gif")

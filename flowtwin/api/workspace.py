@@ -472,6 +472,10 @@ class Workspace:
         job = search.start(self._shared, options, self.author)
         proposal_id, history = job.result(), self._shared.history
         if keep and proposal_id is not None:
+            if confirm is False:
+                # Nobody has seen the search's own figures, so an order that came in meanwhile breaks no
+                # promise. Only a question, or the loss of somebody's change, needs a person.
+                confirm = replace(self.keep(proposal_id, preview=True).effects, questions=(), dropped=())
             return self.keep(proposal_id, confirm=confirm)
         past = next(each for each in history.latest(1000, with_reports=False) if each.kind == "propose")
         outcome = Outcome(past.note, Effects.from_json(history.effects(past.id)), past.id)

@@ -18,7 +18,7 @@ def midweek(erp):
 
 @pytest.mark.parametrize(
     ("rest", "kind"),
-    [([run("B", 1, 4)], "overlap"), ([run("B", 2, 4)], "duration"), ([], "missing")],
+    [([run("B", 1, 4)], "before_now"), ([run("B", 2, 4)], "duration"), ([], "missing")],
 )
 def test_a_schedule_is_judged_as_written_and_a_faulty_one_is_not_opened(midweek, rest, kind):
     before = midweek("GET", "/api/health")["revision"]

@@ -98,8 +98,9 @@ def test_programs_that_post_different_orders_at_once_all_get_through(erp):
     assert set(erp.orders()) == {"A", "B", *(name + number for name in "WXYZ" for number in "012")}
 
 
-@pytest.mark.parametrize("is_watched", [True, False])
-def test_an_order_that_arrives_during_a_replan_fails_neither_that_nor_its_keep(erp, is_watched):
+@pytest.mark.parametrize(("is_watched", "due"), [(True, 1), (False, 9)])
+def test_an_order_that_arrives_during_a_replan_fails_neither_that_nor_its_keep(erp, is_watched, due):
+    """An order that cannot be on time is no surprise to a program that has read the choices."""
     erp("POST", "/api/actuals", {"order": "A", "machine": "m1a", "start": 0})
     searching, arrived, replanned = threading.Event(), threading.Event(), search._replanned
 
@@ -112,7 +113,7 @@ def test_an_order_that_arrives_during_a_replan_fails_neither_that_nor_its_keep(e
         patch.setattr(search, "_replanned", slowly)
         path = f"/api/replans/{erp('POST', '/api/replans', {'seconds': 0.1}, 202)['id']}"
         assert searching.wait(60)
-        erp("POST", "/api/orders", [{"order": "C", "product": "A", "due": 1}])
+        erp("POST", "/api/orders", [{"order": "C", "product": "A", "due": due}])
         arrived.set()
         erp.workspace.jobs.latest(search.KIND).result()
     if is_watched:
