@@ -9,19 +9,21 @@ from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.wording import moment
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.replanning.old_plan import key_of_row
+from flowtwin.planning.replanning.pins import pins_made_worse
 from flowtwin.twin.problems import Problem
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
 
 
 def as_written(
-    plant: Plant, written: Schedule, present: Schedule | None, reports: Iterable[Actual]
+    plant: Plant, written: Schedule, forecast: CheckedSchedule | None, reports: Iterable[Actual]
 ) -> CheckedSchedule:
-    """Nothing is repaired. A row that agrees with the history of `present` is marked as begun, and no other.
+    """Nothing is repaired. A row that agrees with the history of `forecast` is marked as begun, and no other.
 
     A row that differs from a report is a problem. One that differs from what was merely assumed is judged
-    like any work that is still to be done.
+    like any work that is still to be done. A missed pin is excused only as far as the forecast misses it too.
     """
+    present = forecast.schedule if forecast else None
     now = (present and present.now_ticks) or 0
     is_ahead = (written.now_ticks or 0) > now  # a replan that was made elsewhere, at a later time
     begun = {key_of_row(row): row for row in (present.operations if present else ()) if row.begun}
@@ -54,7 +56,10 @@ def as_written(
     if not is_ahead:
         schedule = replace(schedule, now_ticks=present.now_ticks if present else None)
     validation = validate(plant, schedule)
-    return CheckedSchedule(plant, schedule, replace(validation, problems=(*problems, *validation.problems)))
+    missed = pins_made_worse(forecast.validation, validation) if forecast and not is_ahead else []
+    problems += [each._replace(warning=False) for each in missed]
+    problems += [each for each in validation.problems if each not in missed]
+    return CheckedSchedule(plant, schedule, replace(validation, problems=tuple(problems)))
 
 
 def _differs(row: Operation, fact: Operation) -> bool:

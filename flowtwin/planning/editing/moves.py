@@ -11,6 +11,7 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.checked import CheckedSchedule, without_unplanned
 from flowtwin.planning.editing.pinned import Pinned, pinned_operations
+from flowtwin.planning.replanning.pins import pins_made_worse
 from flowtwin.twin.replay import Replay, TimedOperation, replay
 from flowtwin.twin.validation import Validation, validate
 
@@ -187,9 +188,10 @@ def _timed(checked: CheckedSchedule, plant: Plant, sequences: Sequences, refusal
     if plant.needs:
         as_before = replay(plant, Schedule(tuple(_rows(plant, sequences, keep_starts=True)), now_ticks=now))
         verdicts.insert(0, validate(plant, as_before.to_schedule()))
-    if not any(verdict.valid for verdict in verdicts):
-        raise InputError(f"{refusal} {verdicts[-1].errors[0].message}")
-    best = min((verdict for verdict in verdicts if verdict.valid), key=_lateness)
+    objections = [verdict.errors or pins_made_worse(checked.validation, verdict) for verdict in verdicts]
+    if all(objections):
+        raise InputError(f"{refusal} {objections[-1][0].message}")
+    best = min((each for each, found in zip(verdicts, objections, strict=True) if not found), key=_lateness)
     bound = checked.lower_bound_ticks if plant is checked.plant else None
     labels: dict[str, Any] = {"method": "manual", "objective": checked.schedule.objective}
     return replace(best.replay.to_schedule(), lower_bound_ticks=bound, plant=whole.fingerprint, **labels)
