@@ -163,7 +163,7 @@ def _table(workspace: Workspace, title: str, entries: list[Entry], current: Snap
         which = f"{title}{entry.id} {entry.plant_id} {entry.schedule_id or 0}"
         reopen = html.Button("Reopen", id=one_of("reopen", which), className="tool")
         button = html.Button("Issue again", id=one_of("issue-again", entry.id), className="tool")
-        again = [button] if title == "Releases" and entry != entries[0] else []
+        again = [button] if title == "Releases" and not is_open else []
         files = [
             download_link(_FILES[name], name, entry.plant_id, entry.schedule_id)
             for name in _FILES_IN_HISTORY[title]

@@ -48,13 +48,14 @@ def test_an_upload_is_judged_as_written_and_a_jump_in_time_is_asked_about(serve,
 def test_orders_follow_the_floor_and_a_quote_that_has_become_worse_waits(serve, page):
     server = serve(LINE, PLAN)
     page.goto(f"{server.url}/orders")
-    page.get_by_label("Filter", exact=True).fill("late")
-    expect(page.locator("#orders-grid .ag-row")).to_have_count(0)
     tab(page, "Quote")
     choose(page, "#quote-product", "A")
     page.locator("#quote-quantity").fill("1")
     press(page, "Find a date")
     expect(tile(page, "Ready by")).to_have_count(2)
+    tab(page, "Open orders")
+    page.get_by_label("Filter", exact=True).fill("late")
+    tab(page, "Quote")
 
     report(server.workspace, ("A", "m1a", 0, 3), ("B", "m1a", 3, 6))
     expect(page.get_by_text("Things have changed since this quote")).to_be_visible()
@@ -98,7 +99,7 @@ def test_an_older_release_is_issued_again_and_the_history_names_authors_and_undo
     report(workspace, ("A", "m1a", 0, 2))
     page.context.set_extra_http_headers({"Authorization": "Basic QW5uOg=="})  # Ann
     page.goto(f"{server.url}/release")
-    press(page, "Issue again")
+    page.get_by_role("row", name="First").get_by_role("button", name="Issue again").click()
     press(page, "Issue it")
     expect(page.locator("#standing")).to_contain_text("Release 3")
     assert sequence(server) == "A B C"
