@@ -16,9 +16,9 @@ import flowtwin
 from flowtwin.cli import console
 from flowtwin.dashboards.app import build_app
 from flowtwin.dashboards.guard import Access
-from flowtwin.dashboards.startup import open_session
+from flowtwin.dashboards.startup import prepare
 from flowtwin.scenarios.executors import open_executor
-from tests.dashboards.serving import session_with
+from tests.dashboards.serving import workspace_with
 from tests.plants import tiny_plant
 
 
@@ -32,7 +32,7 @@ def test_scripts_are_served_as_scripts_whatever_the_registry_says(tmp_path, monk
     mimetypes.init()
     for ending in ".js", ".css", ".svg":
         monkeypatch.setitem(mimetypes.types_map, ending, "text/plain")
-    client = Client(build_app(session_with(tmp_path / "work.sqlite"), Access()))
+    client = Client(build_app(workspace_with(tmp_path / "work.sqlite"), Access()))
     scripts = re.findall(r'<script src="([^"]+)"', client.get("/").text)
     assert {script.split("/")[1] for script in scripts} == {"assets", "_dash-component-suites"}
     assert {client.get(script, buffered=True).mimetype for script in scripts} == {"text/javascript"}
@@ -52,7 +52,7 @@ def test_the_main_thread_never_waits_so_that_ctrl_c_goes_unheard(tmp_path, monke
     monkeypatch.setattr(threading.Condition, "wait", noted)
     plant = tiny_plant({f"J{job}": [job % 5 + 1, job * 7 % 11 + 1, job * 3 % 7 + 1] for job in range(12)})
     flowtwin.plan(plant, iterations=200)
-    open_session(session_with(tmp_path / "work.sqlite", tiny_plant({"A": [1]})), None, None, lambda _: None)
+    prepare(workspace_with(tmp_path / "work.sqlite", tiny_plant({"A": [1]})), None, lambda _: None)
     with open_executor(1) as executor:
         assert list(executor.map(abs, [-1])) == [1]
     assert waits
