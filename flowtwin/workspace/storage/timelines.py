@@ -1,5 +1,6 @@
 """A timeline is the life of one plant in the workspace. Its versions share their actuals and archive."""
 
+from collections.abc import Set
 from typing import NamedTuple
 
 from flowtwin.model.plant import Plant
@@ -41,11 +42,19 @@ class Timelines:
 
 
 def is_same_plant(one: Plant, other: Plant) -> bool:
-    """Two versions of a plant have most of their machines or most of their orders in common."""
+    """Two versions of a plant have most of their machines or most of their orders in common.
 
-    def overlap(first: set[tuple[str, str]], second: set[tuple[str, str]]) -> bool:
+    A routing names only work centres, so for it they are compared with the other's stages and machines.
+    """
+
+    def overlap(first: Set[object], second: Set[object]) -> bool:
         return 2 * len(first & second) > min(len(first), len(second))
+
+    def is_routing_of(routing: Plant, plant: Plant) -> bool:
+        centres, known = routing.stage_named.keys(), plant.stage_named.keys() | plant.machine_named.keys()
+        names_no_machine = routing.machine_named.keys() == {f"{centre}-1" for centre in centres}
+        return names_no_machine and 2 * len(centres & known) > len(centres)
 
     machines = ({(machine.name, machine.stage) for machine in plant.machines} for plant in (one, other))
     orders = ({(order.name, order.product) for order in plant.orders} for plant in (one, other))
-    return overlap(*machines) or overlap(*orders)
+    return overlap(*machines) or overlap(*orders) or is_routing_of(other, one) or is_routing_of(one, other)
