@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 from flowtwin.files.assembly.checks import check_plant
-from flowtwin.model.errors import FlowtwinError
+from flowtwin.model.errors import FlowtwinError, InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
 from flowtwin.model.wording import listed, when
@@ -38,6 +38,8 @@ def merged(base: Plant, theirs: Plant, ours: Plant) -> Plant:
     settings = _merged_row(base.settings, theirs.settings, ours.settings)
     if settings is None:
         conflicts.append("the settings")
+    elif settings.start and ours.settings.start and settings.start < ours.settings.start:
+        ours = with_start(ours, settings.start)  # or what lies between the two starts would be cut off
     base, theirs = on_clock(base, ours.settings), on_clock(theirs, ours.settings)
     tables = {name: _merged_table(name, base, theirs, ours, conflicts) for name in TABLES}
     if conflicts:
@@ -45,7 +47,12 @@ def merged(base: Plant, theirs: Plant, ours: Plant) -> Plant:
             f"Nothing was saved, because {listed(conflicts)} changed in another way in the meantime. "
             "Look at the plant as it is now, and try again."
         )
-    return check_plant(replace(on_clock(replace(ours, **tables), settings), settings=settings))
+    try:
+        return check_plant(replace(on_clock(replace(ours, **tables), settings), settings=settings))
+    except InputError as error:
+        raise ConflictError(
+            f"Nothing was saved, because the plant changed in another way in the meantime: {error}"
+        ) from error
 
 
 def row_changes(before: Plant, after: Plant) -> Iterator[RowChange]:

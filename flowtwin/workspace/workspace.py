@@ -3,11 +3,13 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from flowtwin.files.assembly.checks import check_plant
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.effects import ConfirmationError, Effects, effects_of
 from flowtwin.workspace.commands.saving import changes_anything, save
 from flowtwin.workspace.jobs.runner import Jobs
+from flowtwin.workspace.state.forecast import UNSAVED
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.state.store import Store
 from flowtwin.workspace.storage.versions import Entry
@@ -76,4 +78,6 @@ class Workspace(Store):
     def _worked_out(self, command: Command) -> tuple[Snapshot | None, Change, Effects]:
         state = self.current_if_any()
         change = command.work_out(self, state) if state else command.work_out_first(self)
+        if change.after.plant_id == UNSAVED:
+            check_plant(change.after.plant)  # one that could not be read back would lock everybody out
         return state, change, effects_of(change)

@@ -74,7 +74,7 @@ REFUSALS = {
     "keep": f"No schedule is waiting|not among the choices|{COLLISION}",
     "release": "Only a whole schedule|Only a schedule that the twin passes|came first",
     "release again": "has none of the orders|came first",
-    "undo": f"undone already|Undo that first|cannot be undone|before the plant's present start|{COLLISION}",
+    "undo": f"undone already|Undo that first|cannot be undone|{COLLISION}",
 }
 
 
@@ -442,7 +442,13 @@ class Week(RuleBasedStateMachine):
         tables = plant_to_tables(with_start(plant, start + timedelta(days=dice.choice([1, 7]))))
         new = {"order": next(self.names), "product": plant.orders[0].product}
         source = Source({**tables, "orders": [new], "pins": []})
-        dated = ["settings", "pins", "downtime", "machines", *plant.order_named]  # what lies before the start goes
+        dated = [
+            "settings",
+            "pins",
+            "downtime",
+            "machines",
+            *plant.order_named,
+        ]  # what lies before the start goes
         self.do("upload a later week", commands.OpenPlant(source), dated)
 
     # Undo

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from flowtwin.files.actuals_files import parse_moment
 from flowtwin.files.assembly.checks import check_plant
+from flowtwin.files.assembly.pin_checks import pin_faults
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Pin
@@ -69,6 +70,13 @@ def keeping_pin(checked: CheckedSchedule, plant: Plant, key: Key) -> Schedule:
             move = Move.to_position(timed, key, operation.machine, position, whole_load=True)
             return moved(checked, move, plant) or schedule
     return schedule
+
+
+def without_impossible_pins(plant: Plant) -> Plant:
+    """The plant without the pins that its orders have outgrown, such as that of a lot which is gone."""
+    while faulty := {index for _, index, *_ in pin_faults(plant, lambda table, index: "")}:
+        plant = replace(plant, pins=tuple(pin for index, pin in enumerate(plant.pins) if index not in faulty))
+    return plant
 
 
 def _typed_ticks(plant: Plant, text: str, now_ticks: int) -> int:

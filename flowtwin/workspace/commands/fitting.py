@@ -1,14 +1,17 @@
 """Fitting a schedule to a plant or a floor that has changed since it was made."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from flowtwin.model.errors import InputError, NoScheduleError
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
+from flowtwin.model.rows import Order
+from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.wording import counted, listed
-from flowtwin.planning.merging import ConflictError, on_clock
+from flowtwin.planning.checked import without_unplanned
+from flowtwin.planning.editing.pins import without_impossible_pins
+from flowtwin.planning.merging import ConflictError, merged, on_clock
 from flowtwin.planning.replanning import project, replan
 from flowtwin.planning.replanning.moves import moved_operations
 from flowtwin.planning.replanning.old_plan import old_plan_of
@@ -68,31 +71,63 @@ def with_restored(store: Store, state: Snapshot, orders: Sequence[ArchivedOrder]
         return state
     if taken := [each.name for each in orders if each.name in state.plant.order_named]:
         raise ConflictError(f"{listed(taken)} cannot come back from the archive: the name is in use again.")
-    base, versions = state.base, [each.id for each in store.versions.plants(state.base.timeline_id)]
-    runs = tuple(run for each in orders for run in store.archive.operations(base, each.id))
-    if min(run.start_ticks or 0 for run in runs) < 0:
-        raise ConflictError(f"{listed(each.name for each in orders)} ran before the plant's present start.")
+    versions = [each.id for each in store.versions.plants(state.base.timeline_id)]
     last = {each.plant_id: max(number for number in versions if number < each.plant_id) for each in orders}
-    plants = {
-        key: on_clock(store.versions.plant(number), state.plant.settings) for key, number in last.items()
-    }
-    rows = [row for each in orders if (row := plants[each.plant_id].order_named.get(each.name))]
-    names = {*state.plant.order_named, *(row.name for row in rows)}
-    rows = [row._replace(after=tuple(name for name in row.after if name in names)) for row in rows]
-    after = state.with_plant(replace(state.plant, orders=(*state.plant.orders, *rows)))
+    if any((run.start_ticks or 0) < 0 for run in _runs_of(store, state, orders)):
+        state = _with_start_of(state, store.versions.plant(min(last.values())))
+    base, runs = state.base, _runs_of(store, state, orders)
+    plant = state.plant
+    for number in sorted(set(last.values())):
+        names = {each.name for each in orders if last[each.plant_id] == number}
+        plant = _with_orders_from(plant, on_clock(store.versions.plant(number), plant.settings), names)
+    after = state.with_plant(without_impossible_pins(_without_loose_ends(plant)))
     records = [record for each in orders for record in store.actuals.load(base.timeline_id, each.id)]
     after = after.with_corrections(Correction(None, record) for record in records)
     last_ms = store.actuals.last_archived_ms(base.timeline_id, without=[each.id for each in orders])
     after = replace(after, facts=replace(after.facts, last_archived_ms=last_ms))
     runs = tuple(run._replace(setup_start_ticks=run.start_ticks) for run in runs)
-    schedule = state.planned.schedule
-    return after.with_schedule(replace(schedule, operations=runs + schedule.operations, makespan_ticks=None))
+    schedule = state.forecast.schedule if state.forecast else Schedule(())
+    now = max(schedule.now_ticks or 0, *(run.end_ticks or 0 for run in runs))
+    return after.with_schedule(
+        replace(schedule, operations=runs + schedule.operations, makespan_ticks=None, now_ticks=now)
+    )
 
 
 def refuse_a_misfit(state: Snapshot, after: Snapshot) -> None:
     """A plant or schedule on which the floor's reports have no place would stop every replan and quote."""
     if after.forecast and after.forecast.misfit and not (state.forecast and state.forecast.misfit):
         raise InputError(f"Nothing was saved. {after.forecast.misfit}")
+
+
+def _runs_of(store: Store, state: Snapshot, orders: Sequence[ArchivedOrder]) -> tuple[Operation, ...]:
+    return tuple(run for each in orders for run in store.archive.operations(state.base, each.id))
+
+
+def _with_start_of(state: Snapshot, earlier: Plant) -> Snapshot:
+    """The start goes back to that of an earlier version, and with it the downtime that it had passed."""
+    settings = state.plant.settings
+    whole = on_clock(earlier, settings._replace(start=earlier.settings.start))
+    return state.with_plant(merged(on_clock(whole, settings), whole, state.plant))
+
+
+def _with_orders_from(plant: Plant, earlier: Plant, names: Collection[str]) -> Plant:
+    """The named orders come back with their pins, and others wait for them again."""
+
+    def waiting_again(order: Order) -> Order:
+        parts = earlier.order_named.get(order.name, order).after
+        return order._replace(after=tuple(dict.fromkeys([*order.after, *filter(names.__contains__, parts)])))
+
+    orders = *map(waiting_again, plant.orders), *(each for each in earlier.orders if each.name in names)
+    return replace(
+        plant, orders=orders, pins=(*plant.pins, *(pin for pin in earlier.pins if pin.order in names))
+    )
+
+
+def _without_loose_ends(plant: Plant) -> Plant:
+    """Nothing refers any longer to an order or a machine that has gone in the meantime."""
+    gone = {name for order in plant.orders for name in order.after} - plant.order_named.keys()
+    pins = tuple(pin for pin in plant.pins if pin.machine in (None, *plant.machine_named))
+    return without_unplanned(replace(plant, pins=pins), gone)
 
 
 def _with_missing_orders(plant: Plant, schedule: Schedule, objective: str) -> Schedule:

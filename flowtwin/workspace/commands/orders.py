@@ -1,7 +1,7 @@
 """Taking in a list of orders. Work in progress carries over, and finished orders go to the archive."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 
 from flowtwin.files.order_files import read_orders
@@ -9,6 +9,7 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import date, wall_clock
+from flowtwin.planning.editing.pins import without_impossible_pins
 from flowtwin.planning.orders import CarryOver, carry_over, with_start
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed
@@ -64,7 +65,8 @@ def carried_over(
     listed = {(order.name, order.product, order.quantity, order.due_ticks) for order in orders}
     unknown = [order.name for order in orders if order.name not in plant.order_named]
     archived = [each.name for each in store.archive.orders(facts.base, unknown) if each[1:5] in listed]
-    return carry_over(plant, tuple(orders), schedule, add=add, archived=archived, actuals=facts.actuals)
+    carried = carry_over(plant, tuple(orders), schedule, add=add, archived=archived, actuals=facts.actuals)
+    return replace(carried, plant=without_impossible_pins(carried.plant))
 
 
 def _later_start(plant: Plant, schedule: Schedule) -> datetime | None:

@@ -84,7 +84,7 @@ def corrected(
     """If time goes back, the orders that were archived because it had passed their ends come back."""
     after = with_restored(store, state, restored).with_corrections(corrections)
     if any(each.before and not each.before.is_confirmed_by(each.after) for each in corrections):
-        now_ms = state.base.ms(after.facts.now_with(after.stated_ms))
+        now_ms = after.base.ms(after.facts.now_with(after.stated_ms))
         taken = {*state.plant.order_named, *(each.name for each in restored)}
         if early := [
             each for each in store.archive.ending_after(state.base, now_ms) if each.name not in taken

@@ -48,7 +48,10 @@ def _reports_as_before(store: Store, state: Snapshot, past: PastCommand, trace: 
         for each in store.history.since(past.id, past.timeline_id)
         for number in store.history.trace(each.id).archived
     ]
-    restored = [each for each in store.archive.numbered(state.base, later) if each.name in orders]
+    was_jump = bool(
+        store.history.effects(past.id)["questions"]
+    )  # even the plant's start may have followed it
+    restored = [each for each in store.archive.numbered(state.base, later) if was_jump or each.name in orders]
     present = {record.key: record for record in with_restored(store, state, restored).facts.records}
     if any(present.get(each.key) != each.after for each in trace.corrections):
         raise ConflictError(

@@ -142,8 +142,6 @@ def _corrected_since(saved: SavedSchedule, facts: Facts) -> int | None:
     """The time from which the schedule's history rests on something that no longer holds."""
     if facts.only_actuals and not saved.basis.only_actuals:
         return 0
-    if saved.basis.records == facts.records:
-        return None
     present = {record.key: record for record in facts.records}
     orders = {row.order for row in saved.schedule.operations}
     starts = [
@@ -151,7 +149,11 @@ def _corrected_since(saved: SavedSchedule, facts: Facts) -> int | None:
         for record in saved.basis.records
         if record.order in orders and not record.is_confirmed_by(present.get(record.key))
     ]
-    return facts.base.ticks(min(starts)) if starts else None
+    times = [facts.base.ticks(ms) for ms in starts]
+    # Its now may have come from the report of an archived order, which is not among its records.
+    if (now := facts.now_with(saved.basis.stated_ms)) < (saved.schedule.now_ticks or 0):
+        times.append(now)
+    return min(times, default=None)
 
 
 def _reports_on(plant: Plant, plan: Schedule, facts: Facts) -> tuple[Actual, ...]:

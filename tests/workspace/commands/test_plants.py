@@ -4,8 +4,8 @@ import pytest
 
 from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.planning.merging import ConflictError
-from flowtwin.workspace.commands import ChangeRows, EditPlant, OpenPlant, Source, UploadSchedule
-from tests.plants import cut_at
+from flowtwin.workspace.commands import ChangeRows, EditPlant, OpenPlant, Source, TakeOrders, UploadSchedule
+from tests.plants import cut_at, pin
 from tests.workspace.opening import workspace_with
 from tests.workspace.small_line import (
     HISTORY,
@@ -58,7 +58,7 @@ def test_raising_a_begun_orders_quantity_makes_a_further_lot(workspace):
         (2, 2),
     }
     assert kept.validation.valid
-    assert history(kept) == HISTORY
+    assert history(kept) == {("B", "m1a", at(3), at(6))}  # A has gone to the archive
 
 
 def test_a_machine_can_be_removed_and_its_reported_runs_stay(tmp_path):
@@ -87,3 +87,11 @@ def test_two_edits_of_one_version_both_go_through(workspace):
     )
     with pytest.raises(ConflictError, match="order C"):
         do(workspace, EditPlant(1, line(due={"C": 8})))
+
+
+def test_a_pin_on_a_lot_that_a_smaller_order_no_longer_has_is_dropped_by_name(tmp_path):
+    plant = line(quantity={"C": 2}, max_batch={"C": 1}, pins=[pin("C", "s1", machine="m1a", batch=2)])
+    workspace = workspace_with(tmp_path / "work.sqlite", plant)
+    assert do(workspace, TakeOrders(orders("C", quantity=1))).effects.dropped == (
+        "pin of C, s1, m1a, batch 2",
+    )

@@ -6,8 +6,9 @@ from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.workspace.commands import ConfirmationError, Release, Undo
 from flowtwin.workspace.workspace import Workspace
+from tests.plants import pin
 from tests.workspace.opening import report_of
-from tests.workspace.small_line import do, ends, orders, planned, replanned, take
+from tests.workspace.small_line import at, do, ends, line, orders, planned, replanned, take
 
 NEXT_YEAR = Actual("B", 1, "s1", "m1a", 3000, 8_766_000)
 
@@ -35,17 +36,17 @@ def test_a_jump_into_the_future_is_asked_about(workspace):
 
 @pytest.mark.parametrize("is_undone", [True, False], ids=["undone", "corrected"])
 def test_taking_a_mistyped_date_back_takes_back_what_followed_from_it(workspace, is_undone):
+    do(workspace, report_of(Actual("B", 1, "s1", "m1a", 3000, 6000)))
     far = Actual("C", 1, "s2", "m2a", 8_760_000, 8_764_000)
     mistake = do(workspace, report_of(far), confirmed=True)
-    assert "B" in take(workspace, orders("D")).archived
+    assert "C" in take(workspace, orders("D")).archived
     replanned(workspace)
     do(workspace, Release())
     right = far._replace(start_ticks=7000, end_ticks=None if is_undone else 11_000)
     state = do(workspace, Undo(mistake.command_id) if is_undone else report_of(right)).after
-    assert state.now_ticks == (4000 if is_undone else 11_000)
+    assert state.now_ticks == (6000 if is_undone else 11_000)
     assert state.planned.validation.valid
     assert (ends(workspace)["C"], ends(workspace)["D"]) == (11, 12 if is_undone else 13)
-    assert ("B" in state.plant.order_named) == is_undone  # it has ended by 11, but not by 4
 
 
 def test_a_correction_moves_what_was_replanned_behind_the_report(workspace):
@@ -54,3 +55,20 @@ def test_a_correction_moves_what_was_replanned_behind_the_report(workspace):
     assert ends(workspace) == {"A": 4, "B": 10, "C": 14}
     do(workspace, report_of(Actual("B", 1, "s1", "m1a", 3000, 5000)))
     assert ends(workspace) == {"A": 4, "B": 6, "C": 10}
+
+
+def test_undoing_a_mistyped_date_brings_back_the_start_that_followed_it_and_the_downtime(tmp_path):
+    plant = line(downtime=[("m2a", 8, 9)], after={"B": "A"}, pins=[pin("B", "s1", machine="m1a")])
+    workspace = planned(tmp_path, plant)
+    before = ends(workspace)
+    mistake = do(workspace, report_of(Actual("C", 1, "s1", "m1a", 8_760_000)), confirmed=True)
+    assert take(workspace, orders("D")).archived == ("A", "B")
+    assert workspace.current().plant.settings.start == at(8760)
+    state = do(workspace, Undo(mistake.command_id)).after
+    assert (state.plant.settings, state.plant.downtime, state.now_ticks) == (
+        plant.settings,
+        plant.downtime,
+        0,
+    )
+    assert (state.plant.pins, state.plant.order_named["B"].after) == (plant.pins, ("A",))
+    assert before.items() <= ends(workspace).items()

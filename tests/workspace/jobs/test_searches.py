@@ -7,7 +7,7 @@ import pytest
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.twin.replay import replay
-from flowtwin.workspace.commands import EditPlant, Keep, SetUnreported, Source, TakeOrders
+from flowtwin.workspace.commands import EditPlant, Keep, SetUnreported, Source, TakeOrders, UploadSchedule
 from flowtwin.workspace.commands.proposals import choices_of
 from flowtwin.workspace.jobs import search, study
 from flowtwin.workspace.jobs.search import Breakdown, SearchOptions
@@ -39,8 +39,10 @@ def test_a_first_plan_aims_at_the_promises_unless_the_plant_says_otherwise(
 
 def test_a_replan_keeps_the_objective_and_is_compared_with_carrying_on(tmp_path):
     plant = tiny_plant({"X": [2, 1], **TIMES}, due={"A": 6})
-    plan = replace(replay(plant, sequences(m1a="X A B", m2a="X A B")).to_schedule(), objective="flow_time")
-    workspace = workspace_with(tmp_path / "work.sqlite", plant, plan)
+    plan = replay(plant, sequences(m1a="X A B", m2a="X A B")).to_schedule()
+    workspace = workspace_with(tmp_path / "work.sqlite", plant)
+    search.start(workspace, replace(QUICK, objective="flow_time"), "planner").result()
+    workspace.carry_out(UploadSchedule(Source(plan)), "planner")
     workspace.carry_out(report_of(Actual("X", 1, "s1", "m1a", 1000)), "floor")
     best = search.start(workspace, QUICK, "planner").result()
     carrying_on, *_, last = choices_of(workspace, best)
