@@ -171,7 +171,7 @@ def test_every_command_of_the_workspace_is_offered():
 
 
 def test_a_nightly_script_works_beside_a_running_server(verb):
-    Path("orders.csv").write_text("order,product,quantity,due\nC,Hub,2,2026-01-06 00:00\n")
+    Path("orders.csv").write_text("order,product,quantity,due\nC,Hub,2,2026-01-05 06:00\n")
     Path("routings.csv").write_text("Item,Op No,Work Center,Run Time (min)\nHub,10,s1,30\n")
     command = [sys.executable, "-m", "flowtwin", "serve", "--workspace", "work.sqlite", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
@@ -185,6 +185,7 @@ def test_a_nightly_script_works_beside_a_running_server(verb):
                     return json.load(answer)
 
             ask("/api/actuals", {"order": "A", "machine": "m1a", "start": 0, "end": 2})
+            ask("/api/orders", [{"order": "W-1", "product": "B", "due": 30}])
             verb("open routings.csv")
             verb("take-orders orders.csv")
             verb("replan --iterations 5 --keep")
@@ -194,7 +195,7 @@ def test_a_nightly_script_works_beside_a_running_server(verb):
             served, history = ask("/api/orders"), ask("/api/history")["commands"]
         finally:
             server.kill()
-    assert {each["order"]: each["end"] for each in served["orders"]}["C"] == 6
+    assert {each["order"]: each["end"] for each in served["orders"]} == {"B": 5, "C": 6, "W-1": 9}
     assert (served["release"], history[0]["author"]) == (1, "night")
     assert "2026-01-05 06:00" in Path("dates.csv").read_text(encoding="utf-8")
     assert verb("orders --json", file="copy.sqlite")["orders"] == served["orders"]

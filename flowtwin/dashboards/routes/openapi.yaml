@@ -370,7 +370,7 @@ paths:
               type: object
               additionalProperties: false
               properties:
-                note: { type: string }
+                note: { type: [string, "null"] }
                 again: { type: [integer, "null"], description: The number of an older release to issue again. }
                 preview: { $ref: "#/components/schemas/Preview" }
                 confirm: { $ref: "#/components/schemas/Confirm" }

@@ -31,7 +31,7 @@ class ScheduleBody(CommandBody):
 
 
 class ReleaseBody(CommandBody):
-    note: str = ""
+    note: str | None = None
     again: int | None = None
 
 
@@ -60,7 +60,7 @@ def register(server: Flask, workspace: Workspace) -> None:
     @server.post("/api/releases")
     def release() -> Response:
         body = parsed(ReleaseBody)
-        done = carry_out(workspace, Release(body.note, body.again), body)
+        done = carry_out(workspace, Release(body.note or "", body.again), body)
         state = workspace.current() if done.is_preview else done.outcome.after
         return jsonify(**readings.standing(workspace, state), **done.to_json())
 
