@@ -101,7 +101,7 @@ def json_keys():
     for command in JSON_COMMANDS:
         result = CliRunner().invoke(build_app(), [*command.split(), "--json"], catch_exceptions=False)
         yield from keys(f"json {command.split()[0]} ", json.loads(result.stdout))
-    Path("orders.csv").write_text("order,product,quantity\nA-7,Shelf,20\n")
+    Path("orders.csv").write_text("order,weight\nA-1,2\n")
     for verb in WORKSPACE_VERBS:
         words = ["workspace", "verbs.sqlite", *verb.split(), "--json"]
         result = CliRunner().invoke(build_app(), words, catch_exceptions=False)
