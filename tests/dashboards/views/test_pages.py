@@ -68,7 +68,8 @@ def test_following_moving_and_uploading_on_the_gantt_chart(serve, page, tmp_path
     page.mouse.move(*point_on_bar(dialog(page), "B"))
     expect(page.locator(".tip-problem").first).to_contain_text("m1a")
     press(page, "Open it repaired")
-    expect(message(page)).to_contain_text("Schedule from theirs.csv, repaired. The twin passes it")
+    expect(message(page)).to_contain_text("1 problem repaired")
+    expect(tile(page, "Makespan")).to_have_text("11 min")
 
 
 def test_faults_show_at_their_cells_and_bad_input_changes_nothing(serve, page, tmp_path):
