@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -46,9 +47,7 @@ class OpenPlant(Command):
                 if known
                 else self.work_out_first(store)
             )
-        alone = None
-        with suppress(InputError):  # a routing or an order list is no plant by itself
-            alone = self.source.read(read_plant, [])
+        alone = _plant_in(self.source, state)
         known = _last_state_of(store, state, alone) if alone else state
         if known is None:
             return self.work_out_first(store)
@@ -157,6 +156,18 @@ def with_new_week(store: Store, state: Snapshot, plant: Plant, note: str, remark
     after = _holding_history(state, carried.plant, carried.schedule, base, remarks, names)
     questions = about_stated_now(state, state.base.ticks(base.zero_ms))
     return Change(note, state, after, remarks, questions, orders=carried.changes, archived=archived)
+
+
+def _plant_in(source: Source, state: Snapshot) -> Plant | None:
+    """The plant that the files are by themselves. A routing or an order list alone is none.
+
+    Exports give no start, so they borrow one. Otherwise another plant's would be read on top of the open one.
+    """
+    start = {"start": str(state.plant.settings.start or datetime(2000, 1, 1))}
+    for settings in source.settings, {**start, **(source.settings or {})}:
+        with suppress(InputError):
+            return replace(source, settings=settings).read(read_plant, [])
+    return None
 
 
 def _last_state_of(store: Store, state: Snapshot, plant: Plant) -> Snapshot | None:
