@@ -11,7 +11,7 @@ import typer
 
 import flowtwin
 from flowtwin.cli.console import tell
-from flowtwin.cli.workspace import build_verbs
+from flowtwin.cli.workspace import build_workspace
 from flowtwin.model.errors import FlowtwinError, InputError
 
 COMMANDS = (
@@ -33,7 +33,8 @@ COMMANDS = (
 )
 
 
-def build_app() -> typer.Typer:
+def build_app(with_verbs: bool = True) -> typer.Typer:
+    """Without the many verbs of `workspace`, every other command starts sooner."""
     # Plain help, because importing Rich would take longer than all the rest of `--help`.
     app = typer.Typer(
         help="Plan a flexible flow line, and prove the plan in a simulation of it.",
@@ -52,7 +53,7 @@ def build_app() -> typer.Typer:
 
     for name in COMMANDS:
         app.command(name)(getattr(importlib.import_module(f"flowtwin.cli.commands.{name}"), name))
-    app.add_typer(build_verbs(), name="workspace")
+    app.add_typer(build_workspace(with_verbs), name="workspace")
     return app
 
 
@@ -70,7 +71,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        build_app()()
+        build_app(with_verbs="workspace" in sys.argv)()
     except FlowtwinError as error:
         tell(error)
         sys.exit(2 if isinstance(error, InputError) else 1)

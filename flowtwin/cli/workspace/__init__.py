@@ -5,9 +5,6 @@ from typing import Annotated
 
 import typer
 
-from flowtwin.cli.workspace import answers, changes, readings
-from flowtwin.cli.workspace.verb import as_callback
-
 _HELP = """Work on a dashboard's workspace, also while it is being served.
 
 Flags come after the verb, as in: flowtwin workspace flowtwin.sqlite replan --keep --json
@@ -16,7 +13,7 @@ Exit status: 0 done; 1 refused, by the twin or because of what others are doing;
 so read the effects and repeat it with --yes. Only `open` creates a FILE that does not exist."""
 
 
-def build_verbs() -> typer.Typer:
+def build_workspace(with_verbs: bool) -> typer.Typer:
     app = typer.Typer(help=_HELP, no_args_is_help=True, rich_markup_mode=None)
 
     @app.callback()
@@ -26,6 +23,10 @@ def build_verbs() -> typer.Typer:
     ) -> None:
         context.obj = file
 
-    for name, verb in (readings.VERBS | changes.VERBS | answers.VERBS).items():
-        app.command(name)(as_callback(verb))
+    if with_verbs:
+        from flowtwin.cli.workspace import answers, changes, readings
+        from flowtwin.cli.workspace.verb import as_callback
+
+        for name, verb in (readings.VERBS | changes.VERBS | answers.VERBS).items():
+            app.command(name)(as_callback(verb))
     return app
