@@ -96,7 +96,9 @@ def check_facts(now, reported):
     base = now.state.base
     for (order, *_), (machine, start, end) in reported.items():
         ends = {run[3] for run in now.runs if run[:3] == (order, machine, base.ticks(start))}
-        if (oven := now.state.plant.machine_named.get(machine)) is None or oven.max_load:
+        if (oven := now.state.plant.machine_named.get(machine)) is None and end is None:
+            continue  # it was running on a machine that has been removed, and is made again
+        if oven is None or oven.max_load:
             # Lots that are reported in an oven together are one load, with one start and one end.
             assert any(run[:2] == (order, machine) and run[3] >= base.ticks(start) for run in now.runs)
             continue

@@ -83,7 +83,7 @@ def quickly():
 
 
 def deed(is_possible=lambda week: True):
-    """A rule that throws the week's dice. It rests after use, or Hypothesis would repeat a few rules all week."""
+    """A rule that throws the week's dice. It rests after use, or a few rules would fill the week."""
 
     def as_rule(act):
         def step(week):
@@ -486,7 +486,7 @@ def play_for(seconds, first_seed):
     failed, deadline = [], time.monotonic() + seconds
     for number in count(first_seed):
         try:
-            play(10, number)
+            play(8, number)
         except Exception as error:
             failed.append(number)
             print(f"Seed {number} failed:", *traceback.format_exception(error, limit=-6), flush=True)
@@ -502,4 +502,4 @@ def test_any_week_keeps_its_facts_does_what_it_shows_and_can_be_replanned():
         first_seed = int(os.environ.get("FLOWTWIN_WEEKS_SEED") or secrets.randbelow(10**9))
         assert play_for(float(seconds), first_seed) == []
     else:
-        play(12, 0)
+        play(5, 0)

@@ -52,7 +52,8 @@ def test_orders_from_two_processes_all_go_through(workspace):
 print("ready")
 input()
 for number in range(8):
-    workspace.carry_out(TakeOrders(Source([{"order": f"{sys.argv[2]}{number}", "product": "D"}])), sys.argv[2])
+    order = {"order": f"{sys.argv[2]}{number}", "product": "D"}
+    workspace.carry_out(TakeOrders(Source([order])), sys.argv[2])
 """
     with program(workspace, text, "X") as one, program(workspace, text, "Y") as other:
         assert one.stdout.readline() == other.stdout.readline() == "ready\n"

@@ -119,7 +119,7 @@ def effects_of(change: Change) -> Effects:
         late={name: seconds for name, seconds in late.items() if seconds > bar.get(name, 0)},
         no_longer_late=tuple(name for name in _in_time(new) if name in was),
         unplanned=tuple(name for name in after.unplanned if name not in waiting) if old else (),
-        dropped=(*dropped, *withdrawn, *map(str, change.overridden)),
+        dropped=(*dropped, *withdrawn, *_interrupted(change), *map(str, change.overridden)),
         changed=changed,
         assumed=tuple(_newly_assumed(change)),
         restored=tuple(each.name for each in change.restored),
@@ -162,6 +162,17 @@ def plant_differences(
     settings = zip(Settings._fields, before.settings, after.settings, strict=True)
     changed += [f"setting {name}" for name, old, new in settings if old != new and name != "headings"]
     return tuple(dropped), tuple(changed)
+
+
+def _interrupted(change: Change) -> Iterator[str]:
+    """The runs that are under way on a machine which is taken out. They have to be made again."""
+    if (before := change.before) and before.forecast:
+        gone = before.plant.machine_named.keys() - change.after.plant.machine_named.keys()
+        rows = change.after.forecast.schedule.operations if gone and change.after.forecast else ()
+        again = {key_of(row) for row in rows if row.begun != "run"}
+        for row in before.forecast.schedule.operations:
+            if row.machine in gone and row.begun == "run" and key_of(row) in again:
+                yield f"run of {row.order} on {row.machine}"
 
 
 def _in_time(checked: CheckedSchedule | None) -> Iterator[str]:

@@ -95,3 +95,10 @@ def test_a_pin_on_a_lot_that_a_smaller_order_no_longer_has_is_dropped_by_name(tm
     assert do(workspace, TakeOrders(orders("C", quantity=1))).effects.dropped == (
         "pin of C, s1, m1a, batch 2",
     )
+
+
+def test_removing_a_machine_says_that_its_running_lot_is_made_again(tmp_path):
+    workspace = in_mid_week(tmp_path, line(machines=[2, 1]))
+    outcome = do(workspace, ChangeRows("machines", Source([{"machine": "m1a"}]), remove=True))
+    assert outcome.effects.dropped == ("machine m1a", "run of B on m1a")
+    assert ends(workspace) == {"A": 4, "B": 8, "C": 12}

@@ -46,7 +46,7 @@ def test_taking_a_mistyped_date_back_takes_back_what_followed_from_it(workspace,
     state = do(workspace, Undo(mistake.command_id) if is_undone else report_of(right)).after
     assert state.now_ticks == (6000 if is_undone else 11_000)
     assert state.planned.validation.valid
-    assert (ends(workspace)["C"], ends(workspace)["D"]) == (11, 12 if is_undone else 13)
+    assert (ends(workspace)["C"], ends(workspace)["D"]) == (11, 13)  # B comes in between
 
 
 def test_a_correction_moves_what_was_replanned_behind_the_report(workspace):
