@@ -84,9 +84,13 @@ def losses(before, after):
     for table in TABLES - {"settings", "orders"}:
         rows = set(getattr(old, table)) - set(getattr(new, table))
         lost |= {table for row in rows if table != "pins" or row.order not in gone}
+    lasting = old.order_named.keys() & new.order_named.keys()
+
+    def essence(order):
+        return order and order._replace(after=set(order.after) & lasting)
+
     for order in old.orders:
-        kept = order._replace(after=tuple(name for name in order.after if name not in gone))
-        if order.name not in after.archived and new.order_named.get(order.name) != kept:
+        if order.name not in after.archived and essence(new.order_named.get(order.name)) != essence(order):
             lost.add(order.name)
     return lost | (before.archived - after.archived - new.order_named.keys())
 
