@@ -6,6 +6,7 @@ import pytest
 from flowtwin.dashboards.components.table_editor import TABLES, edited_plant, table_editor
 from flowtwin.files.plant_files import read_plant
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
+from tests.plants import tiny_plant
 
 EXPORTS = [
     Path(__file__).parents[2] / "docs" / "examples" / name for name in ("routings.csv", "work_orders.csv")
@@ -21,3 +22,9 @@ def test_the_grids_show_all_of_a_plant_and_give_it_back(name):
         shown = [column["field"] for column in grid.columnDefs if "field" in column]
         sent[table] = [{field: row.get(field) for field in shown} for row in grid.rowData]
     assert edited_plant(plant, json.loads(json.dumps(sent))) == plant
+
+
+def test_another_time_unit_keeps_every_length():
+    plant = tiny_plant({"A": [120]}, due={"A": 180})
+    edited = edited_plant(plant, {"settings": [{"setting": "time_unit", "value": "h"}]})
+    assert (edited.times[0].time, edited.orders[0].due_ticks) == (2, 3000)
