@@ -28,7 +28,7 @@ from flowtwin.twin.replay import Replay
 from flowtwin.twin.risk import InvalidScheduleError, Risk
 from flowtwin.twin.validation import Validation
 from flowtwin.workspace.commands import ConfirmationError, Effects
-from flowtwin.workspace.jobs.runner import BusyError
+from flowtwin.workspace.job_runner import BusyError
 
 __all__ = [
     "BusyError",

@@ -25,8 +25,8 @@ from flowtwin.dashboards.views.history import ask_to_undo
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.wording import counted
 from flowtwin.workspace.commands import Undo
+from flowtwin.workspace.job_runner import message_for
 from flowtwin.workspace.jobs import search
-from flowtwin.workspace.jobs.runner import message_for
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.workspace import Workspace
 

@@ -11,8 +11,8 @@ from flowtwin.planning.plans import retimed
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.scheduler.interrupting import wait_until
 from flowtwin.workspace.commands import ConfirmationError, OpenPlant, Source
+from flowtwin.workspace.job_runner import BusyError
 from flowtwin.workspace.jobs import search
-from flowtwin.workspace.jobs.runner import BusyError
 from flowtwin.workspace.workspace import Workspace
 
 _AUTHOR = "flowtwin serve"

@@ -8,7 +8,7 @@ from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.effects import ConfirmationError, Effects, effects_of
 from flowtwin.workspace.commands.saving import changes_anything, save
-from flowtwin.workspace.jobs.runner import Jobs
+from flowtwin.workspace.job_runner import Jobs
 from flowtwin.workspace.state.forecast import UNSAVED
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.state.store import Store

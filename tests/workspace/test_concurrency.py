@@ -10,7 +10,7 @@ import pytest
 
 from flowtwin.planning.merging import ConflictError
 from flowtwin.workspace.commands import EditPlant, Source, TakeOrders
-from flowtwin.workspace.jobs.runner import BusyError
+from flowtwin.workspace.job_runner import BusyError
 from flowtwin.workspace.workspace import Workspace
 from tests.workspace.small_line import do, line, propose
 

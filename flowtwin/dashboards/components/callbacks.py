@@ -12,7 +12,7 @@ from dash import ALL, Dash, Input, State, ctx, set_props
 from flowtwin.dashboards.components.blocks import Tone
 from flowtwin.dashboards.components.upload import decoded_files
 from flowtwin.workspace.commands import Uploads
-from flowtwin.workspace.jobs.runner import message_for
+from flowtwin.workspace.job_runner import message_for
 
 LEAVES_PAGE = "leaves-page"  # the class of a button that asks first while the grids have unsaved edits
 

@@ -6,7 +6,7 @@ from dash import MATCH, Dash, Input, ctx, dcc, html, set_props
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import redraw
 from flowtwin.dashboards.components.time_text import local_time
-from flowtwin.workspace.jobs.runner import Job
+from flowtwin.workspace.job_runner import Job
 from flowtwin.workspace.workspace import Workspace
 
 _POLL_MILLISECONDS = 500

@@ -10,8 +10,8 @@ from flowtwin.dashboards.routes.commanding import CommandBody, author, carry_out
 from flowtwin.model.errors import FlowtwinError
 from flowtwin.workspace import readings
 from flowtwin.workspace.commands import Effects, Keep
+from flowtwin.workspace.job_runner import Job
 from flowtwin.workspace.jobs import search
-from flowtwin.workspace.jobs.runner import Job
 from flowtwin.workspace.workspace import Workspace
 
 

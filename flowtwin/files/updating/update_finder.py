@@ -101,7 +101,8 @@ class UpdateFinder(TableFinder):
     def _lists_jobs(self, grid: Grid) -> bool:
         found = set(HeadedGrid.of(grid, JOBS).found)
         if "order" not in found:
-            return "due" in found or (_orders_are_products(self.plant) and grid.name != "times")
+            may_be_jobs = _orders_are_products(self.plant) and grid.name != "times" and not is_routing(grid)
+            return "due" in found or may_be_jobs
         return grid.name != "times" or bool(found & {"quantity", "due"})
 
     def _holds_times(self, grid: Grid) -> bool:

@@ -17,7 +17,7 @@ from flowtwin.planning.orders.start import offset, shifted
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.plants import edited, with_changes
 from flowtwin.workspace.commands.sources import Source
-from flowtwin.workspace.jobs.runner import Job
+from flowtwin.workspace.job_runner import Job
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.state.store import Store
 from flowtwin.workspace.workspace import Workspace

@@ -7,7 +7,7 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.model.wording import counted, rough_duration
 from flowtwin.scheduler.params import Listener, Progress
-from flowtwin.workspace.jobs.runner import Job
+from flowtwin.workspace.job_runner import Job
 
 OBJECTIVE_LABELS = {
     "tardiness": "Meet due dates",

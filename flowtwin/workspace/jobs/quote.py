@@ -10,7 +10,7 @@ from flowtwin.planning.quoting import Offer, Quote, quote
 from flowtwin.workspace.commands.effects import seconds_late
 from flowtwin.workspace.commands.jumps import Moment, now_in
 from flowtwin.workspace.commands.proposals import OFFERS, QUOTES, unused_name
-from flowtwin.workspace.jobs.runner import Job
+from flowtwin.workspace.job_runner import Job
 from flowtwin.workspace.jobs.search import ticks_of_hours
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.workspace import Workspace

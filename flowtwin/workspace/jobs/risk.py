@@ -7,7 +7,7 @@ import numpy as np
 
 from flowtwin.scenarios.executors import open_executor
 from flowtwin.twin.risk import Risk, simulate
-from flowtwin.workspace.jobs.runner import Job, spare_cores
+from flowtwin.workspace.job_runner import Job, spare_cores
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.workspace import Workspace
 

@@ -22,8 +22,8 @@ from flowtwin.scheduler.stopping import StopRule
 from flowtwin.workspace.commands.command import Candidate, Proposal
 from flowtwin.workspace.commands.jumps import Moment, now_in
 from flowtwin.workspace.commands.proposals import Propose
+from flowtwin.workspace.job_runner import Job, spare_cores
 from flowtwin.workspace.jobs.progress import JobListener
-from flowtwin.workspace.jobs.runner import Job, spare_cores
 from flowtwin.workspace.state.forecast import without_empty_history
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.workspace import Workspace

@@ -11,7 +11,7 @@ from flowtwin.scenarios.studies import Result, Study, study
 from flowtwin.scenarios.studies.outcome import StudyRecord
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.plants import edited
-from flowtwin.workspace.jobs.runner import Job
+from flowtwin.workspace.job_runner import Job
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.state.store import Store
 from flowtwin.workspace.workspace import Workspace

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from flowtwin.model.errors import FlowtwinError
 from flowtwin.scheduler.interrupting import wait_until
 from flowtwin.scheduler.request import all_cores
-from flowtwin.workspace.jobs.leases import Lease
 from flowtwin.workspace.storage.database import timestamp
+from flowtwin.workspace.storage.leases import Lease
 from flowtwin.workspace.storage.results import Results
 
 _log = logging.getLogger(__name__)
