@@ -44,7 +44,8 @@ def test_upload_plan_play_reoptimise_release_download_and_find_it_again(page, tm
         assert [row[2] for row in sheet.values] == ["order", *sequence]
 
     with command_until_killed(page, tmp_path):
-        expect(page.locator("#heading")).to_contain_text("48 orders")
+        expect(page.locator("#heading")).to_contain_text("40 orders")  # a release has fixed the plant
+        expect(page.locator("#standing")).to_contain_text("Not released")
         visit(page, "Release")
         page.get_by_role("row", name="Week 12").get_by_role("button", name="Reopen").click()
         expect(page.locator("#standing")).to_contain_text("Release 1")

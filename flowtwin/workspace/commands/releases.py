@@ -98,7 +98,10 @@ class Reopen(Command):
         )
         if self.schedule_id is None:
             change = with_new_week(store, last, store.versions.plant(plant_id), note, remarks)
-        elif last.facts or last.facts.released or store.archive.count(last.base.timeline_id):
+        elif last.facts or (
+            (last.facts.released or store.archive.count(last.base.timeline_id))
+            and (plant_id != last.plant_id or last.has_history)  # else it applies as it was saved
+        ):
             after = _on_present_plant(store, last, self.schedule_id, remarks)
             change = Change(note, last, after, remarks, answers_for_all=True, rearranges=True)
         else:
