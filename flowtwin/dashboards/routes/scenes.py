@@ -2,15 +2,16 @@
 
 from flask import Flask, Response, abort, jsonify
 
-from flowtwin.dashboards.session.session import Session
+from flowtwin.dashboards.figures.scene import scene_json
+from flowtwin.workspace.workspace import Workspace
 
 
-def register(server: Flask, session: Session) -> None:
+def register(server: Flask, workspace: Workspace) -> None:
     @server.get("/scenes/<key>")
     def scene(key: str) -> Response:
-        view_model = session.view_model_with_key(key) or abort(404)
-        return Response(view_model.scene_json, mimetype="application/json")
+        checked = workspace.checks.with_key(key) or abort(404)
+        return Response(scene_json(checked), mimetype="application/json")
 
     @server.get("/revision")
     def revision() -> Response:
-        return jsonify(session.versions.head().revision)
+        return jsonify(workspace.versions.head().revision)
