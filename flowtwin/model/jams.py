@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from flowtwin.model.keys import LotKey
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation
 
@@ -56,33 +57,25 @@ class _Line:
     def standing(self, history: list[Operation]) -> _Floor:
         """The last load of each machine, as far as its lots have not been seen further on."""
         plant, runs = self._plant, defaultdict[str, list[_Standing]](list)
-        reached = Counter[tuple[str, int | None]]()
+        reached = Counter[LotKey]()
         for row in sorted(
             history, key=lambda row: (row.begun != "run", row.start_ticks or 0, row.end_ticks or 0)
         ):
-            order, machine = plant.order_named.get(row.order), plant.machine_named.get(row.machine)
-            position = plant.position(order.product, machine.stage, row.step) if order and machine else None
-            if machine and position is not None:
-                runs[row.machine].append(_Standing(row, position + 1))
-                if row.begun == "run" or plant.setup_mode(machine.stage) == "attached":
-                    reached[row.order, row.batch] = max(reached[row.order, row.batch], position + 1)
+            if step := plant.network.step_of(row):
+                runs[row.machine].append(_Standing(row, step.position + 1))
+                stage = plant.machine_named[row.machine].stage
+                if row.begun == "run" or plant.setup_mode(stage) == "attached":
+                    reached[row.lot] = max(reached[row.lot], step.position + 1)
         found = [
             lot
             for *_, last in runs.values()
             if last.run.begun == "run"
             for lot in runs[last.run.machine]
             if lot is last or (lot.run.load is not None and lot.run.load == last.run.load)
-            if reached[lot.run.order, lot.run.batch] == lot.position and self._has_buffer_ahead(lot)
+            if reached[lot.run.lot] == lot.position and self._has_buffer_ahead(lot)
         ]
         ranks = [each.name for stage in plant.stages for each in plant.machines_at[stage.name]]
-        found.sort(
-            key=lambda lot: (
-                lot.run.end_ticks or 0,
-                ranks.index(lot.run.machine),
-                lot.run.order,
-                lot.run.batch or 0,
-            )
-        )
+        found.sort(key=lambda lot: (lot.run.end_ticks, ranks.index(lot.run.machine), lot.run.lot))
         return tuple(found)
 
     def blocking(self, floor: _Floor) -> list[_Standing]:
@@ -123,26 +116,25 @@ class _Line:
     def _steps(self, floor: _Floor, lot: _Standing) -> Iterator[tuple[_Floor, Operation]]:
         """The floor after the lot's next run, for each machine that could take it now."""
         plant, (order, _, _, batch, quantity, *_) = self._plant, lot.run
-        product = plant.order_named[order].product
+        route = plant.network.route_of(order)
+        step = route[lot.position]
         blocked = {each.run.machine for each in self.blocking(floor) if each is not lot}
         pinned = {
             pin.machine
             for pin in plant.pins
             if pin.order == order and pin.batch in (None, batch)
-            if plant.position(product, pin.stage, pin.step) == lot.position
+            if route.step_at(pin.stage, pin.step) is step
         }
-        machines = plant.step_machines(product)[lot.position]
-        able = [each for each in machines if each.max_load is None or (quantity or 0) <= each.max_load]
-        for machine in [each for each in able if each.name in pinned] or able or machines:
+        able = [each for mode in step.modes if mode.holds(quantity or 0) for each in mode.machines]
+        for machine in [each for each in able if each.name in pinned] or able or step.machines:
             if machine.name not in blocked:
-                step = plant.steps(product)[lot.position]
-                run = Operation(order, machine.name, machine.stage, batch, quantity, step=step)
+                run = Operation(order, machine.name, machine.stage, batch, quantity, step=step.number)
                 moved = _Standing(run, lot.position + 1)
                 yield _without(floor, lot) + (moved,) * self._has_buffer_ahead(moved), run
 
-    def _stages_ahead(self, lot: _Standing) -> list[str]:
-        steps = self._plant.step_machines(self._plant.order_named[lot.run.order].product)
-        return list({machine.stage for step in steps[lot.position : lot.position + 1] for machine in step})
+    def _stages_ahead(self, lot: _Standing) -> tuple[str, ...]:
+        route = self._plant.network.route_of(lot.run.order)
+        return route[lot.position].stages if lot.position < len(route) else ()
 
     def _has_buffer_ahead(self, lot: _Standing) -> bool:
         return any(self._plant.stage_named[stage].buffer is not None for stage in self._stages_ahead(lot))

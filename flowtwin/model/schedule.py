@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from flowtwin.model.keys import LotKey, OperationKey, key_of
 from flowtwin.model.rows import Order, TimeUnit
-from flowtwin.model.ticks import to_units
+from flowtwin.model.ticks import units_or_none
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,15 +44,15 @@ class Operation(NamedTuple):
 
     @property
     def setup_start(self) -> float | None:
-        return _in_units(self.setup_start_ticks)
+        return units_or_none(self.setup_start_ticks)
 
     @property
     def start(self) -> float | None:
-        return _in_units(self.start_ticks)
+        return units_or_none(self.start_ticks)
 
     @property
     def end(self) -> float | None:
-        return _in_units(self.end_ticks)
+        return units_or_none(self.end_ticks)
 
 
 class OrderBook(NamedTuple):
@@ -87,11 +87,11 @@ class Schedule:
 
     @property
     def makespan(self) -> float | None:
-        return _in_units(self.makespan_ticks)
+        return units_or_none(self.makespan_ticks)
 
     @property
     def lower_bound(self) -> float | None:
-        return _in_units(self.lower_bound_ticks)
+        return units_or_none(self.lower_bound_ticks)
 
     @property
     def gap(self) -> float | None:
@@ -112,7 +112,3 @@ class Schedule:
                 columns.append(column)
         rows = [[getattr(operation, column) for column in columns] for operation in self.operations]
         return pd.DataFrame(rows, columns=columns)
-
-
-def _in_units(ticks: int | None) -> float | None:
-    return None if ticks is None else to_units(ticks)

@@ -22,3 +22,7 @@ def to_units(ticks: int) -> int | float:
     """An int where the time is whole, so that 18 is not written as 18.0."""
     whole, rest = divmod(ticks, TICKS_PER_UNIT)
     return ticks / TICKS_PER_UNIT if rest else whole
+
+
+def units_or_none(ticks: int | None) -> float | None:
+    return None if ticks is None else to_units(ticks)

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NamedTuple
 
-from flowtwin.model.ticks import to_units
+from flowtwin.model.ticks import units_or_none
 
 Kind = Literal[
     "unknown",
@@ -52,7 +52,7 @@ class Problem(NamedTuple):
 
     @property
     def time(self) -> float | None:
-        return None if self.time_ticks is None else to_units(self.time_ticks)
+        return units_or_none(self.time_ticks)
 
     def to_json(self) -> dict[str, Any]:
         keys = "kind", "message", "order", "batch", "stage", "machine", "time", "warning", "step", "resource"

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from flowtwin.model.keys import RouteStep
 from flowtwin.model.needs import NeedTable
-from flowtwin.model.network.arcs import arcs_along_route
+from flowtwin.model.network.arcs import Arcs, arcs_along_route
 from flowtwin.model.network.modes import Mode
 from flowtwin.model.rows import Machine, RunTime, Stage
 
@@ -79,9 +79,13 @@ class Step:
         group = (machine,) if self._names_machines() else self._equipment.group_of[machine.name]
         if (mode := self._mode_on.get(group[0].name)) is None:
             needs = self._equipment.needs.needs_of(row.product, machine)
-            arcs = arcs_along_route(self.position, self._equipment.stage_named[row.stage], row)
-            mode = self._mode_on[group[0].name] = Mode(group, row, needs, arcs)
+            mode = self._mode_on[group[0].name] = Mode(group, row, needs, self.arcs_on(machine))
         return mode
+
+    def arcs_on(self, machine: Machine) -> Arcs:
+        """The arcs into the step on that machine. On one that may not do it, they are those of its stage."""
+        stage = self._equipment.stage_named[machine.stage]
+        return arcs_along_route(self.position, stage, self.row_for(machine))
 
     def row_for(self, machine: Machine) -> RunTime | None:
         """The row of the times that holds on the machine: its own, or else its stage's."""

@@ -75,5 +75,5 @@ def _replayed_lengths(
     lengths = np.zeros(len(orders))
     for number in np.unique(later.machine):
         here = later.machine == number
-        lengths[here] = working_time.staffed(plant.machines[number], spans[here].tolist())
+        lengths[here] = working_time.staffed(plant.machines[number].name, spans[here].tolist())
     return lengths / TICKS_PER_UNIT

@@ -51,8 +51,8 @@ def breakdown_changes(
 def _repairs(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> dict[int, Floats]:
     spans = defaultdict(list)
     stated: defaultdict[str | None, dict[int, int]] = defaultdict(dict)
-    for entry in log.breakdowns:
-        spans[entry.machine].append((entry.start_ticks, entry.end_ticks or 0))
+    for name, start, end in log.breakdowns:
+        spans[name].append((start, end))
     for run in log.runs:
         if run.entry.repair_ticks:
             stated[run.entry.machine][run.start_ticks] = run.entry.repair_ticks  # once for a load
@@ -60,7 +60,7 @@ def _repairs(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> dict[i
     for index, machine in enumerate(plant.machines):
         if machine.name in spans or machine.name in stated:
             ticks = np.array(
-                [*working_time.staffed(machine, spans[machine.name]), *stated[machine.name].values()]
+                [*working_time.staffed(machine.name, spans[machine.name]), *stated[machine.name].values()]
             )
             found[index] = ticks[ticks > 0] / TICKS_PER_UNIT
     return found

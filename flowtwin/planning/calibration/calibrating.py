@@ -20,12 +20,14 @@ from flowtwin.planning.calibration.result import Calibration
 from flowtwin.planning.calibration.run_times import speed_changes, time_changes
 from flowtwin.planning.calibration.spread import spread_changes
 from flowtwin.planning.calibration.working_time import WorkingTime
+from flowtwin.scheduler.features import SHOP_FEATURES, refuse_features
 
 _SUSPECT_WILD_SHARE = 0.1
 
 
 def calibrate(plant: Plant, log: Iterable[LogEntry | Actual]) -> Calibration:
     """Raises an InputError, with the reasons, if no row of the log can be used."""
+    refuse_features(plant, SHOP_FEATURES, "Calibration")
     omissions = Omissions()
     past = matched(plant, map(_as_entry, log), omissions)
     if not past.runs:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from flowtwin.model.floor_log import LogEntry
+from flowtwin.model.calendars import FOREVER, Window
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import ANY, Setup
 from flowtwin.model.setups import SetupTable
@@ -20,8 +20,9 @@ from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.planning.calibration.changes import Change, Estimate
 from flowtwin.planning.calibration.estimation.outliers import Floats, robust_means
 from flowtwin.planning.calibration.estimation.significance import LEAST_CHANGE, TAILS, discoveries
-from flowtwin.planning.calibration.matching import MatchedLog, Run
+from flowtwin.planning.calibration.matching import MatchedLog, Run, Stop
 from flowtwin.planning.calibration.working_time import WorkingTime
+from flowtwin.twin.hindsight import readiness
 
 _LEAST_CHANGEOVERS = 5
 _MOST_GAP_SPREAD = 0.6  # the gaps' interquartile range over their median
@@ -32,7 +33,7 @@ _MOST_UNCHECKED_FACTOR = 2  # from the standard, where the log has no such gap t
 class _Changeover(NamedTuple):
     before: Run
     run: Run
-    span: tuple[int, int]
+    span: Window
     is_stated: bool
     is_clear: bool  # the span holds no wait for the lot
 
@@ -81,9 +82,9 @@ def _successions(runs: list[Run]) -> Iterator[tuple[Run, Run]]:
 
 def _changeovers(plant: Plant, log: MatchedLog) -> Iterator[_Changeover]:
     ends = {(run.entry.order, run.entry.batch, run.position): run.end_ticks for run in log.runs}
-    rows: defaultdict[str | None, list[LogEntry]] = defaultdict(list)
-    for entry in reversed(log.setups):
-        rows[entry.machine].append(entry)
+    rows: defaultdict[str, list[Stop]] = defaultdict(list)
+    for setup in reversed(log.setups):
+        rows[setup.machine].append(setup)
     for before, run in _successions(log.runs):
         entry, stage, ahead = run.entry, run.machine.stage, rows[run.machine.name]
         start, end = entry.setup_start_ticks, entry.setup_end_ticks
@@ -104,17 +105,16 @@ def _arrival(plant: Plant, run: Run, ends: dict[tuple[str | None, int | None, in
     """When the run could have started for its lot's sake; None if the log does not tell."""
     if run.position == 0:
         order = plant.order_named.get(run.entry.order or "")
-        return order.release_ticks if order and order.release_ticks else -(2**62)
+        return order.release_ticks if order and order.release_ticks else -FOREVER
     end = ends.get((run.entry.order, run.entry.batch, run.position - 1)) if run.entry.order else None
-    wait = plant.waits(run.product, run.machine, run.step)[0]
-    return None if end is None else end + max(wait, plant.stage_named[run.machine.stage].transport_ticks)
+    return None if end is None else readiness(run.mode.arcs, lambda _: end, -FOREVER).ready
 
 
 def _may_have_waited(plant: Plant, before: Run, run: Run) -> bool:
     """For people, for a load to fill, or for the lot before to find a place."""
-    onwards = plant.route(before.product)[before.position + 1 : before.position + 2]
-    may_block = any(plant.stage_named[stage].buffer is not None for stage in onwards)
-    return may_block or bool(run.machine.max_load or plant.needs_of(run.product, run.machine))
+    onwards = plant.network.route(before.product)[before.position + 1 : before.position + 2]
+    may_block = any(plant.stage_named[step.stages[0]].buffer is not None for step in onwards)
+    return may_block or bool(run.machine.max_load or run.mode.needs)
 
 
 def _evidence(plant: Plant, changeovers: list[_Changeover], working_time: WorkingTime) -> dict[Setup, Floats]:

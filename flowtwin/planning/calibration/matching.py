@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from statistics import median_low
 from typing import NamedTuple
 
+from flowtwin.model.calendars import Window
 from flowtwin.model.errors import Fault
-from flowtwin.model.floor_log import LogEntry
+from flowtwin.model.floor_log import Activity, LogEntry
+from flowtwin.model.network import Mode
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT, Machine
 from flowtwin.model.ticks import TICKS_PER_UNIT
@@ -21,8 +23,20 @@ class Run(NamedTuple):
     product: str
     machine: Machine  # where the log names only the stage, the first that could have made it
     position: int  # in the product's route
-    step: int | None
+    mode: Mode
     quantity: int
+    start_ticks: int
+    end_ticks: int
+
+    @property
+    def span(self) -> Window:
+        return self.start_ticks, self.end_ticks
+
+
+class Stop(NamedTuple):
+    """A setup or a breakdown that has a row of its own in the log."""
+
+    machine: str
     start_ticks: int
     end_ticks: int
 
@@ -52,11 +66,11 @@ class Omissions:
 
 @dataclass(frozen=True)
 class MatchedLog:
-    """All by rising start. Setups and breakdowns have an end, and a machine of the plant."""
+    """The rows of a log that fit the plant, each kind by rising start."""
 
     runs: list[Run]
-    setups: list[LogEntry]
-    breakdowns: list[LogEntry]
+    setups: list[Stop]
+    breakdowns: list[Stop]
 
 
 def matched(plant: Plant, log: Iterable[LogEntry], omissions: Omissions) -> MatchedLog:
@@ -71,7 +85,7 @@ def matched(plant: Plant, log: Iterable[LogEntry], omissions: Omissions) -> Matc
     steps: dict[tuple[str, str | None, str], list[_Step]] = {}
     runs = []
     for (order, _, product, stage), repeats in visits.items():
-        returns = len(plant.positions(product, stage))
+        returns = len(plant.network.route(product).steps_at.get(stage, ()))
         in_lots = len(batches[order]) > 1 or len(repeats) > returns
         for number, entry in enumerate(repeats):
             key = product, entry.machine, stage
@@ -82,13 +96,18 @@ def matched(plant: Plant, log: Iterable[LogEntry], omissions: Omissions) -> Matc
             step = _step(entry, steps[key], visit, omissions)
             if step and (quantity := _quantity(plant, entry, in_lots, omissions)):
                 assert entry.end_ticks is not None
-                where = step.machine, step.position, step.number
+                where = step.machine, step.position, step.mode
                 runs.append(Run(entry, product, *where, quantity, entry.start_ticks, entry.end_ticks))
-    return MatchedLog(
-        sorted(runs, key=lambda run: run.start_ticks),
-        [entry for entry in entries if entry.activity == "setup" and entry.machine],
-        [entry for entry in entries if entry.activity == "breakdown" and entry.machine],
-    )
+    runs.sort(key=lambda run: run.start_ticks)
+    return MatchedLog(runs, _stops(entries, "setup"), _stops(entries, "breakdown"))
+
+
+def _stops(entries: list[LogEntry], activity: Activity) -> list[Stop]:
+    return [
+        Stop(entry.machine, entry.start_ticks, entry.end_ticks)
+        for entry in entries
+        if entry.activity == activity and entry.machine and entry.end_ticks is not None
+    ]
 
 
 def _timed(plant: Plant, log: Iterable[LogEntry], omissions: Omissions) -> list[LogEntry]:
@@ -126,7 +145,7 @@ def _is_placed(plant: Plant, entry: LogEntry, omissions: Omissions) -> bool:
 def _product(plant: Plant, entry: LogEntry, omissions: Omissions) -> str | None:
     """The log's own word counts first, because an order's number may be used again."""
     if entry.product:
-        if plant.route(entry.product):
+        if plant.network.route(entry.product):
             return entry.product
         _add_unknown(omissions, "product", entry.product, (row.product for row in plant.times), entry)
     elif entry.order in plant.order_named:
@@ -145,20 +164,17 @@ def _add_unknown(omissions: Omissions, kind: str, name: str, known: Iterable[str
 
 class _Step(NamedTuple):
     position: int
-    number: int | None
+    mode: Mode
     machine: Machine
     visit: int  # 0 for the product's first to this stage
 
 
 def _steps_at(plant: Plant, product: str, machine: str | None, stage: str) -> list[_Step]:
-    found = []
-    visit = 0
-    route = zip(plant.steps(product), plant.step_machines(product), strict=True)
-    for position, (number, machines) in enumerate(route):
-        here = [each for each in machines if each.stage == stage]
-        if named := [each for each in here if machine in (None, each.name)]:
-            found.append(_Step(position, number, named[0], visit))
-        visit += bool(here)
+    """The product's steps at the stage that the machine may do, or without one, that any machine may."""
+    found, machines = [], [plant.machine_named[machine]] if machine else plant.machines_at[stage]
+    for visit, step in enumerate(plant.network.route(product).steps_at.get(stage, ())):
+        able = [_Step(step.position, mode, each, visit) for each in machines if (mode := step.mode_on(each))]
+        found += able[:1]
     return found
 
 
@@ -167,7 +183,7 @@ def _step(entry: LogEntry, steps: list[_Step], visit: int | None, omissions: Omi
         omissions.add("the plant has no time for its product on its machine", entry)
         return None
     if len(steps) > 1:
-        steps = [step for step in steps if step.number == entry.step] or [
+        steps = [step for step in steps if step.mode.row.step == entry.step] or [
             step for step in steps if entry.step is None and step.visit == visit
         ]
     if not steps:

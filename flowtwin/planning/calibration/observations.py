@@ -32,7 +32,7 @@ class Observations(NamedTuple):
 
 
 def observed(plant: Plant, runs: list[Run], working_time: WorkingTime, omissions: Omissions) -> Observations:
-    ticks, doubtful = working_time.of_runs(runs)
+    ticks, doubtful = working_time.of_runs(runs), working_time.short_of_people(runs)
     for index in np.flatnonzero(ticks <= 0):
         omissions.add("it lies outside the working time of its machine or its resources", runs[index].entry)
     for index in np.flatnonzero(doubtful & (ticks > 0)):
@@ -43,7 +43,7 @@ def observed(plant: Plant, runs: list[Run], working_time: WorkingTime, omissions
     loads, overlapping = _loads(runs)
     return Observations(
         np.arange(len(runs)),
-        np.array([row_numbers[id(plant.time_row(run.product, run.machine, run.step))] for run in runs]),
+        np.array([row_numbers[id(run.mode.row)] for run in runs]),
         np.array([machine_numbers[run.machine.name] for run in runs]),
         np.array([run.entry.machine is not None for run in runs]),
         loads,

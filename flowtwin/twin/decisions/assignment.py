@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from functools import partial
 
+from flowtwin.model.network import Step
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation
@@ -27,33 +28,37 @@ class Assignment:
         self._in_doubt: dict[Order, None] = {}  # about the step of a row
         for row, stated in enumerate(rows):
             order, machine = plant.order_named.get(stated.order), machines.get(stated.machine)
-            positions = plant.positions(order.product, machine.stage) if order and machine else ()
-            if order and machine and positions and stated.stage in (None, machine.stage):
-                self._place(SimOperation(row, stated, machine), order, positions)
+            steps = self._steps_at(order, machine.stage) if order and machine else ()
+            if order and machine and steps and stated.stage in (None, machine.stage):
+                self._place(SimOperation(row, stated, machine), order, steps)
             else:
                 self._sort_out(row, stated, machine)
         for order in self._in_doubt:
-            self.problems += find_steps(plant, order, self.operations[order.name])
+            self.problems += find_steps(
+                plant.network.route(order.product), order, self.operations[order.name]
+            )
         self._report_unknown_names()
 
-    def _place(self, operation: SimOperation, order: Order, positions: tuple[int, ...]) -> None:
-        steps, stated, machine = self.plant.steps(order.product), operation.stated, operation.machine
-        position = positions[0]
-        if stated.step is not None and steps[0] is not None:
-            found = self.plant.position(order.product, machine.stage, stated.step)
-            if found is None:
-                self.unplaced[order.name, None] += 1
-                there = listed(str(steps[at]) for at in positions)
-                message = (
-                    f"Order {order.name} is planned on {machine.name} for step {stated.step}, "
-                    f'but its product "{order.product}" is at {machine.stage} for step {there}.'
-                )
-                self.problems.append(row_problem("ineligible", message, operation.row, stated))
-                return
-            position = found
-        elif len(positions) > 1:
-            position, self._in_doubt[order] = UNKNOWN, None
-        operation.position, operation.step = position, steps[position]
+    def _steps_at(self, order: Order, stage: str) -> tuple[Step, ...]:
+        return self.plant.network.route(order.product).steps_at.get(stage, ())
+
+    def _place(self, operation: SimOperation, order: Order, steps: tuple[Step, ...]) -> None:
+        stated, machine, step = operation.stated, operation.machine, steps[0]
+        operation.position, operation.step = step.position, step.number
+        if stated.step is None or step.number is None:
+            if len(steps) > 1:
+                operation.position, self._in_doubt[order] = UNKNOWN, None
+        elif named := [each for each in steps if each.number == stated.step]:
+            operation.position, operation.step = named[0].position, stated.step
+        else:
+            self.unplaced[order.name, None] += 1
+            there = listed(str(each.number) for each in steps)
+            message = (
+                f"Order {order.name} is planned on {machine.name} for step {stated.step}, "
+                f'but its product "{order.product}" is at {machine.stage} for step {there}.'
+            )
+            self.problems.append(row_problem("ineligible", message, operation.row, stated))
+            return
         self.operations[order.name].append(operation)
         machine.sequence.append(operation)
 
@@ -67,7 +72,7 @@ class Assignment:
         if order is None:
             self._unknown["order", stated.order].append((row, stated))
             return
-        visits = partial(self.plant.positions, order.product)
+        visits = partial(self._steps_at, order)
         if machine is None:
             self.unplaced[order.name, stage] += 1
         elif stage != machine.stage and stage and visits(stage):

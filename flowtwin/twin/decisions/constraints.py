@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 
 from flowtwin.model.needs import joined
+from flowtwin.model.network.arcs import transport_to
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Need, Pin, RunTime, Stage
+from flowtwin.model.rows import Need, Pin
 from flowtwin.twin.problems import Problem
 from flowtwin.twin.simulation.entities import Demand, Lot, SimMachine, SimOperation
 from flowtwin.twin.simulation.hours import Capacity
@@ -32,28 +34,21 @@ def add_demands(plant: Plant, machines: Sequence[SimMachine]) -> None:
                 operation.demands = needed
 
 
-def add_waits(plant: Plant, lots: Sequence[Lot]) -> None:
-    rows: list[Stage | RunTime] = [*plant.stages, *plant.times]
-    if not any(row.min_wait_ticks or row.max_wait_ticks is not None for row in rows):
-        return
-    waits = cache(lambda product, machine, step: plant.waits(product, machine.spec, step))
+def add_arcs(plant: Plant, lots: Sequence[Lot]) -> None:
+    """Join each operation to those that it waits for. A run that has begun is held to no wait any more."""
     for lot in lots:
-        for operation in lot.route:
-            before = operation.before_in_route
-            if before and before.position == operation.position - 1 and operation.begun != "run":
-                operation.min_wait, operation.max_wait = waits(
-                    lot.order.product, operation.machine, operation.step
-                )
-
-
-def add_predecessors(lots: Sequence[Lot]) -> None:
-    if not any(lot.order.after for lot in lots):
-        return
-    lots_of = _by_order(lots)
-    last_operations = cache(lambda names: tuple(lot.route[-1] for name in names for lot in lots_of[name]))
-    for lot in lots:
-        if lot.route[0].begun != "run":
-            lot.after = last_operations(lot.order.after)
+        for before, operation in pairwise(lot.route):
+            mode, machine, position = operation.mode, operation.machine, operation.position
+            if operation.begun == "run" or before.position != position - 1:
+                operation.arcs = transport_to(position, plant.stage_named[machine.stage])
+            else:
+                operation.arcs = mode.arcs if mode else lot.steps[position].arcs_on(machine.spec)
+    if between_orders := plant.network.arcs_between_orders:
+        lots_of = _by_order(lots)
+        sources = cache(lambda arcs: tuple(lot.route[-1] for arc in arcs for lot in lots_of[arc.order]))
+        for lot in lots:
+            if lot.route[0].begun != "run":
+                lot.after = sources(between_orders.get(lot.order.name, ()))
 
 
 def add_pins(plant: Plant, lots: Sequence[Lot], now: int | None) -> Iterator[Problem]:
@@ -61,8 +56,7 @@ def add_pins(plant: Plant, lots: Sequence[Lot], now: int | None) -> Iterator[Pro
     lots_of = _by_order(lots) if plant.pins else {}
     for pin in plant.pins:
         own = lots_of.get(pin.order)
-        position = plant.position(own[0].order.product, pin.stage, pin.step) if own else None
-        if not own or position is None:
+        if not own or not (step := own[0].steps.step_at(pin.stage, pin.step)):
             continue
         if pin.batch is not None and all(lot.batch != pin.batch for lot in own):
             message = f"Lot {pin.batch} of order {pin.order} is pinned, but the schedule has no such lot."
@@ -71,7 +65,7 @@ def add_pins(plant: Plant, lots: Sequence[Lot], now: int | None) -> Iterator[Pro
             )
         for lot in own:
             for operation in lot.route:
-                if operation.position == position and operation.begun != "run":
+                if operation.position == step.position and operation.begun != "run":
                     yield from _pin(plant, pin, operation, now)
 
 

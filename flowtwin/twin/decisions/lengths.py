@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache, partial
 
+from flowtwin.model.network import Mode
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import listed
 from flowtwin.twin.problems import Problem
@@ -13,20 +14,20 @@ def measure(plant: Plant, machine: SimMachine) -> Iterator[Problem]:
     """A load takes the longest of its lots' runs, after the longest setup from any lot of the load before."""
     spec, before, last_products = machine.spec, None, [machine.spec.initial_product]
     setup_ticks = cache(partial(plant.setup_ticks, spec)) if plant.setup_table.layers(spec) else None
-    run_ticks = cache(lambda product, quantity, step: plant.run_ticks(product, spec, quantity, step))
+    run_ticks = cache(Mode.run_ticks)
     for first in machine.loads:
         setup = longest = 0
         products: list[str | None] = []
         for operation in first.load:
-            product = operation.lot.order.product
+            lot, product = operation.lot, operation.lot.order.product
+            mode = operation.mode = lot.steps[operation.position].mode_on(spec)
             if operation.begun == "run":
                 length = operation.run_ticks = _stated_length(operation) or 0
+            elif mode:
+                length = run_ticks(mode, lot.quantity)
             else:
-                try:
-                    length = run_ticks(product, operation.lot.quantity, operation.step)
-                except KeyError:
-                    length, problem = _misplaced(plant, operation)
-                    yield problem
+                length, problem = _misplaced(operation)
+                yield problem
             if length > longest:
                 longest = length
             if setup_ticks and product not in products:
@@ -47,20 +48,18 @@ def measure(plant: Plant, machine: SimMachine) -> Iterator[Problem]:
         before, last_products = first, products
 
 
-def _misplaced(plant: Plant, operation: SimOperation) -> tuple[int, Problem]:
-    """A length with which the rest can still be replayed."""
+def _misplaced(operation: SimOperation) -> tuple[int, Problem]:
+    """The problem of a run on a machine that may not do it, and a length with which to replay the rest."""
     lot, product = operation.lot, operation.lot.order.product
-    allowed = plant.step_machines(product)[operation.position]
+    step = lot.steps[operation.position]
     operation.eligible = False
     at_step = "" if operation.step is None else f" at step {operation.step}"
     problem = operation.problem(
         "ineligible",
         f'{lot.name} is planned on {operation.machine.name}, which cannot make "{product}"{at_step}. '
-        f"Use {listed((other.name for other in allowed), 'or')}.",
+        f"Use {listed((other.name for other in step.machines), 'or')}.",
     )
-    return _stated_length(operation) or plant.run_ticks(
-        product, allowed[0], lot.quantity, operation.step
-    ), problem
+    return _stated_length(operation) or step.modes[0].run_ticks(lot.quantity), problem
 
 
 def _stated_length(operation: SimOperation) -> int | None:

@@ -1,14 +1,15 @@
 """The lots that a schedule makes of each order, and whether they make the order in full."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from flowtwin.model.lots import even_sizes, remainder_sizes
+from flowtwin.model.network import Route, Step
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.wording import listed
 from flowtwin.twin.decisions.assignment import Assignment, row_problem
-from flowtwin.twin.decisions.numbering import Route, number_lots
+from flowtwin.twin.decisions.numbering import ByPosition, number_lots
 from flowtwin.twin.problems import Problem
 from flowtwin.twin.simulation.entities import Lot, SimOperation
 
@@ -21,16 +22,16 @@ class LotBuilder:
         self.doubled: set[SimOperation] = set()
         self.unfinished: set[str] = set()
         self.left_out: defaultdict[str, dict[str, int]] = defaultdict(dict)  # as in `Decisions`
-        self._plant, self._steps = plant, plant.steps
+        self._plant = plant
         self._unplaced = assignment.unplaced
         self._partly_placed = {order for order, _ in assignment.unplaced}
         for order in plant.orders:
-            self._make(order, plant.route(order.product), assignment.operations.get(order.name, []))
+            self._make(order, plant.network.route(order.product), assignment.operations.get(order.name, []))
 
-    def _make(self, order: Order, route: Sequence[str], operations: list[SimOperation]) -> None:
-        numbered, doubled = number_lots(order, route, operations)
+    def _make(self, order: Order, route: Route, operations: list[SimOperation]) -> None:
+        numbered, doubled = number_lots(order, len(route), operations)
         lots = [
-            _lot(order, batch, [found[position] for position in sorted(found)], len(numbered) > 1)
+            _lot(order, batch, route, [found[position] for position in sorted(found)], len(numbered) > 1)
             for batch, found in numbered.items()
         ]
         self.lots += lots
@@ -39,9 +40,9 @@ class LotBuilder:
             self._report_doubled(order, operation, len(lots) > 1)
         for lot in lots:
             if len(lot.route) < len(route):
-                self._report_missing(lot, route, numbered[lot.batch])
+                self._report_missing(lot, numbered[lot.batch])
         if lots:
-            self._size(order, route, lots)
+            self._size(order, lots)
         else:
             self._leave_out(order, route)
             if order.name not in self._partly_placed:
@@ -55,12 +56,10 @@ class LotBuilder:
         message = f"{lot} {order.name} is planned once too often at {stated.stage}, on {stated.machine}."
         self.problems.append(row_problem("duplicate", message, operation.row, stated))
 
-    def _report_missing(self, lot: Lot, route: Sequence[str], found: Route) -> None:
-        order = lot.order
-        absent = [position for position in range(len(route)) if position not in found]
-        self._leave_out(order, [route[position] for position in absent])
-        for position in absent:
-            stage, step = route[position], self._steps(order.product)[position]
+    def _report_missing(self, lot: Lot, found: ByPosition) -> None:
+        order, absent = lot.order, [each for each in lot.steps if each.position not in found]
+        self._leave_out(order, absent)
+        for position, stage, step in ((each.position, each.stages[0], each.number) for each in absent):
             if position - 1 in found:
                 found[position - 1].moved_on = True  # or the gap might show up once more, as a deadlock
             if excuses := [key for key in [(order.name, stage), (order.name, None)] if self._unplaced[key]]:
@@ -70,19 +69,19 @@ class LotBuilder:
                 message = f"{lot.name[0].upper()}{lot.name[1:]} has no operation at {where}."
                 self.problems.append(Problem("missing", message, order.name, lot.batch, stage, step=step))
 
-    def _leave_out(self, order: Order, stages: Sequence[str]) -> None:
+    def _leave_out(self, order: Order, steps: Iterable[Step]) -> None:
         self.unfinished.add(order.name)
-        for stage in stages:
-            sizes = self.left_out[stage]
+        for step in steps:
+            sizes = self.left_out[step.stages[0]]
             sizes[order.product] = min(order.lot_sizes.start, sizes.get(order.product, order.quantity))
 
-    def _size(self, order: Order, route: Sequence[str], lots: list[Lot]) -> None:
+    def _size(self, order: Order, lots: list[Lot]) -> None:
         found = len(self.problems)
         unsized = [lot for lot in lots if not self._take_stated_size(lot)]
         if unsized:
             self._share_out(order, lots, unsized)
         if len(self.problems) == found:
-            self._check_sizes(order, route, lots)
+            self._check_sizes(order, lots)
         if len(self.problems) > found:
             for lot in lots:
                 lot.size_in_doubt = True
@@ -120,10 +119,10 @@ class LotBuilder:
             )
             self.warnings.append(Problem("lot_size", message, order.name, warning=True))
 
-    def _check_sizes(self, order: Order, route: Sequence[str], lots: list[Lot]) -> None:
+    def _check_sizes(self, order: Order, lots: list[Lot]) -> None:
         allowed, total = order.lot_sizes, sum(lot.quantity for lot in lots)
         if total < order.quantity:
-            self._leave_out(order, route)
+            self._leave_out(order, lots[0].steps)
         if total > order.quantity or (total < order.quantity and order.name not in self._partly_placed):
             message = (
                 f"The lots of order {order.name} add up to {total:,}, but its quantity is {order.quantity:,}."
@@ -155,14 +154,9 @@ class LotBuilder:
         return lot.quantity in remainder_sizes(self._plant, lot.order, lot.order.quantity - has_run)
 
 
-def _lot(order: Order, batch: int, route: list[SimOperation], one_of_several: bool) -> Lot:
-    lot = Lot(
-        order,
-        batch,
-        0,
-        route,
-        f"lot {batch} of order {order.name}" if one_of_several else f"order {order.name}",
-    )
+def _lot(order: Order, batch: int, steps: Route, route: list[SimOperation], one_of_several: bool) -> Lot:
+    name = f"lot {batch} of order {order.name}" if one_of_several else f"order {order.name}"
+    lot = Lot(order, batch, 0, steps, route, name)
     before = None
     for operation in route:
         operation.lot, operation.before_in_route, operation.next_in_route = lot, before, None

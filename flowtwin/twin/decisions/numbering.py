@@ -2,19 +2,18 @@
 
 import itertools
 from collections import Counter, defaultdict, deque
-from collections.abc import Sequence
 
 from flowtwin.model.rows import Order
 from flowtwin.twin.simulation.entities import SimOperation
 
-Route = dict[int, SimOperation]  # of one lot, by position in its route
+ByPosition = dict[int, SimOperation]  # the operations of one lot
 
 
 def number_lots(
-    order: Order, route: Sequence[str], operations: list[SimOperation]
-) -> tuple[dict[int, Route], list[SimOperation]]:
+    order: Order, steps: int, operations: list[SimOperation]
+) -> tuple[dict[int, ByPosition], list[SimOperation]]:
     """The lots by batch number, and the rows that are left over because they double another."""
-    lots: dict[int, Route] = {}
+    lots: dict[int, ByPosition] = {}
     unnumbered: defaultdict[int, list[SimOperation]] = defaultdict(list)
     doubled = []
     for operation in operations:
@@ -30,7 +29,7 @@ def number_lots(
         lots |= {
             batch: {} for batch in itertools.islice(unused, max(0, _lot_count(order, operations) - len(lots)))
         }
-        for position in range(len(route)):
+        for position in range(steps):
             doubled += _match(unnumbered[position], [lot for lot in lots.values() if position not in lot])
     return {batch: found for batch, found in lots.items() if found}, doubled
 
@@ -48,7 +47,7 @@ def _lot_count(order: Order, operations: list[SimOperation]) -> int:
     return count if adds_up or not allowed else min(count, allowed[-1])
 
 
-def _match(operations: list[SimOperation], lots: list[Route]) -> list[SimOperation]:
+def _match(operations: list[SimOperation], lots: list[ByPosition]) -> list[SimOperation]:
     """First come, first served among lots of one size. Returns the operations for which no lot is left."""
     if len(operations) == len(lots) == 1:
         lots[0][operations[0].position] = operations[0]
@@ -64,7 +63,7 @@ def _match(operations: list[SimOperation], lots: list[Route]) -> list[SimOperati
             )
         )
         lots.sort(key=_last_end)
-    of_size: defaultdict[int | None, deque[Route]] = defaultdict(deque)
+    of_size: defaultdict[int | None, deque[ByPosition]] = defaultdict(deque)
     for lot in lots:
         of_size[next((each.stated.quantity for each in lot.values() if each.stated.quantity), None)].append(
             lot
@@ -81,5 +80,5 @@ def _match(operations: list[SimOperation], lots: list[Route]) -> list[SimOperati
     return unmatched[len(vacant) :]
 
 
-def _last_end(lot: Route) -> int:
+def _last_end(lot: ByPosition) -> int:
     return max((each.stated.end_ticks or each.planned_start or 0 for each in lot.values()), default=0)

@@ -13,7 +13,7 @@ from flowtwin.model.jams import way_out
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.twin.decisions.assignment import Assignment
-from flowtwin.twin.decisions.constraints import add_demands, add_pins, add_predecessors, add_waits
+from flowtwin.twin.decisions.constraints import add_arcs, add_demands, add_pins
 from flowtwin.twin.decisions.lengths import measure
 from flowtwin.twin.decisions.lots import LotBuilder
 from flowtwin.twin.decisions.sequences import form_loads, put_in_sequence
@@ -44,7 +44,9 @@ class Decisions:
     def needs_foresight(self) -> bool:
         """Whether starting all work at once could break a rule, or jam on a tool."""
         plant = self.plant
-        return bool(plant.needs or plant.pins) or any(each.max_wait is not None for each in self.operations())
+        return bool(plant.needs or plant.pins) or any(
+            each.arcs.max_wait is not None for each in self.operations()
+        )
 
 
 def decisions_of(plant: Plant, schedule: Schedule) -> Decisions:
@@ -60,8 +62,7 @@ def decisions_of(plant: Plant, schedule: Schedule) -> Decisions:
         problems += form_loads(plant, machine)
         problems += measure(plant, machine)
     add_demands(plant, list(machines.values()))
-    add_waits(plant, builder.lots)
-    add_predecessors(builder.lots)
+    add_arcs(plant, builder.lots)
     problems += add_pins(plant, builder.lots, schedule.now_ticks)
     if any(row.step is not None for row in plant.times):
         _mark_staying(builder.lots)
@@ -89,7 +90,6 @@ def _machines(plant: Plant) -> dict[str, SimMachine]:
             stage.name,
             rank,
             plant.setup_mode(stage.name) == "attached",
-            stage.transport_ticks,
             stage.buffer,
             hours.get(machine.name),
             stage.intake == "staffed" and stage.buffer is not None and machine.name in hours,

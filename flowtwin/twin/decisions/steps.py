@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from flowtwin.model.plant import Plant
+from flowtwin.model.network import Route
 from flowtwin.model.rows import Order
 from flowtwin.twin.problems import Problem
 from flowtwin.twin.simulation.entities import SimOperation
@@ -11,12 +11,11 @@ from flowtwin.twin.simulation.entities import SimOperation
 UNKNOWN = -1
 
 
-def find_steps(plant: Plant, order: Order, operations: list[SimOperation]) -> Iterator[Problem]:
+def find_steps(steps: Route, order: Order, operations: list[SimOperation]) -> Iterator[Problem]:
     """A lot's visits to a stage go by their times, and without times by the order of the rows."""
     by_lot: defaultdict[int | None, list[SimOperation]] = defaultdict(list)
     for operation in operations:
         by_lot[operation.stated.batch].append(operation)
-    steps = plant.steps(order.product)
     for batch, rows in by_lot.items():
         lots = 1 if batch is not None else max(1, min(round(len(rows) / len(steps)), order.quantity))
         if lots > 1 and any(operation.position == UNKNOWN for operation in rows):
@@ -25,34 +24,26 @@ def find_steps(plant: Plant, order: Order, operations: list[SimOperation]) -> It
                 "row is which visit. Add a step column to be sure."
             )
             yield Problem("missing", message, order.name, warning=True)
-        _assign(plant, order, rows, lots)
-        for operation in rows:
-            operation.step = steps[operation.position]
+        _assign(steps, order, rows, lots)
 
 
-def _assign(plant: Plant, order: Order, rows: list[SimOperation], lots: int) -> None:
+def _assign(steps: Route, order: Order, rows: list[SimOperation], lots: int) -> None:
     timed = all(operation.planned_start is not None for operation in rows)
     if timed:
         rows = sorted(rows, key=lambda each: (each.planned_start, each.stated.end_ticks or 0))
-    steps = plant.steps(order.product)
     taken = Counter(operation.position for operation in rows)
     passed = Counter({-1: lots})  # lots that have been at each position so far
     for operation in rows:
         if operation.position == UNKNOWN:
-            spec, stated, fits = operation.machine.spec, operation.stated, {}
-            for position in plant.positions(order.product, spec.stage):
-                eligible = plant.time_row(order.product, spec, steps[position]) is not None
-                same_length = (
-                    eligible
-                    and timed
-                    and stated.end_ticks
-                    == (operation.planned_start or 0)
-                    + plant.run_ticks(
-                        order.product, spec, stated.quantity or order.quantity // lots, steps[position]
-                    )
-                )
-                has_come = not timed or passed[position - 1] > passed[position]
-                fits[position] = taken[position] < lots, eligible, has_come, same_length and lots > 1
-            operation.position = max(fits, key=fits.__getitem__)
-            taken[operation.position] += 1
+            spec, stated, start = operation.machine.spec, operation.stated, operation.planned_start
+            quantity, fits = stated.quantity or order.quantity // lots, {}
+            for step in steps.steps_at[spec.stage]:
+                mode, at = step.mode_on(spec), step.position
+                end = start + mode.run_ticks(quantity) if mode and timed and start is not None else None
+                has_come = not timed or passed[at - 1] > passed[at]
+                has_its_length = lots > 1 and end is not None and end == stated.end_ticks
+                fits[step] = taken[at] < lots, mode is not None, has_come, has_its_length
+            step = max(fits, key=fits.__getitem__)
+            operation.position, operation.step = step.position, step.number
+            taken[step.position] += 1
         passed[operation.position] += 1

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
+from operator import attrgetter
+from typing import Any
 
 import pandas as pd
 
@@ -10,9 +12,7 @@ from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import wall_clock
 from flowtwin.twin.replay.records import Interval, TimedOperation
 
-Row = tuple[
-    int, str, str, str, str | None, int | None, int | None, str | None, int | None, int | None, str | None
-]
+Row = tuple[Any, ...]  # a value for each of the columns
 
 _IF_USED = ["step", "load", "resource"]
 _COLUMNS = ["time", "event", "stage", "machine", "order", "batch", "quantity", "product", *_IF_USED]
@@ -49,20 +49,9 @@ def _of_operation(timed: TimedOperation) -> Iterator[Row]:
     events += [(timed.start_ticks, "start"), (timed.end_ticks, "end")]
     if timed.leave_ticks > timed.end_ticks:
         events.append((timed.end_ticks, "blocked"))
+    subject = attrgetter(*_COLUMNS[2:-1])(timed)
     for ticks, event in [*events, (timed.leave_ticks, "leave")]:
-        yield (
-            ticks,
-            event,
-            timed.stage,
-            timed.machine,
-            timed.order,
-            timed.batch,
-            timed.quantity,
-            timed.product,
-            timed.step,
-            timed.load,
-            None,
-        )
+        yield ticks, event, *subject, None
 
 
 def _of_stoppages(stage: str, machine: str, intervals: Sequence[Interval]) -> Iterator[Row]:

@@ -63,6 +63,11 @@ class TimeByCause:
         routes = self.routes.get(order, {}).values()
         return max(routes, key=lambda route: self.operations[route[-1]].end_ticks, default=[])
 
+    def _last_awaited(self, order: str) -> TimedOperation | None:
+        arcs = self.plant.network.arcs_between_orders.get(order, ())
+        routes = filter(None, (self._last_route(arc.order) for arc in arcs if arc.order))
+        return max((self.operations[each[-1]] for each in routes), key=attrgetter("end_ticks"), default=None)
+
     def _along(self, route: list[int]) -> Iterator[Part]:
         before = None
         for index in route:
@@ -72,12 +77,9 @@ class TimeByCause:
                 left = min(before.leave_ticks, timed.arrival_ticks)
                 yield Part("blocked", before.end_ticks, left, before.stage, before.machine)
                 yield Part("transport", left, timed.arrival_ticks, *place)
-                machine = self.plant.machine_named[timed.machine]
-                rested = before.end_ticks + self.plant.waits(timed.product, machine, timed.step)[0]
-            elif routes := [
-                each for each in map(self._last_route, self.plant.order_named[timed.order].after) if each
-            ]:
-                last = max((self.operations[each[-1]] for each in routes), key=attrgetter("end_ticks"))
+                step = self.plant.network.route(timed.product)[timed.position]
+                rested = before.end_ticks + step.arcs_on(self.plant.machine_named[timed.machine]).min_wait
+            elif last := self._last_awaited(timed.order):
                 yield Part("after", 0, timed.arrival_ticks, *place, last.order)
             yield from self._at_machine(index, rested)
             before = timed

@@ -81,12 +81,9 @@ class Postponer:
     def _too_early(self, first: SimOperation) -> Iterator[tuple[SimOperation, SimOperation, int]]:
         """Each lot of the load that waits too long, the load that it came from, and when that should end."""
         for operation in first.load:
-            if (
-                operation.max_wait is not None
-                and operation.before_in_route
-                and operation not in self.hopeless
-            ):
-                before, end = operation.before_in_route.load[0], first.start - operation.max_wait
+            longest = operation.arcs.max_wait
+            if longest is not None and operation.before_in_route and operation not in self.hopeless:
+                before, end = operation.before_in_route.load[0], first.start - longest
                 if before.end < end and self._is_free(before):
                     yield operation, before, end
 
@@ -143,10 +140,11 @@ def _move_to_earliest(first: SimOperation) -> bool:
     machine, start = first.machine, first.not_before
     if first.before_on_machine:
         start = max(start, first.before_on_machine.end + first.setup_ticks)
-    on_arrival = machine.transport_ticks + (first.setup_ticks if machine.attached and not first.begun else 0)
+    on_arrival = first.setup_ticks if machine.attached and not first.begun else 0
     for each in first.load:
         if each.before_in_route:
-            start = max(start, each.before_in_route.load[0].end + max(on_arrival, each.min_wait))
+            lag = max(each.arcs.transport + on_arrival, each.arcs.min_wait)
+            start = max(start, each.before_in_route.load[0].end + lag)
     if start <= first.start or first.begun == "run":
         return False
     first.start, end = (

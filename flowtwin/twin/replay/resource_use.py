@@ -7,7 +7,7 @@ from itertools import pairwise, takewhile
 
 from flowtwin.model.calendars import merged
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine, Resource
+from flowtwin.model.rows import Resource
 from flowtwin.twin.replay.records import Interval, Level, ResourceLoad, ResourceUse
 
 
@@ -52,13 +52,9 @@ def resource_load(name: str, levels: Sequence[Level], users: Iterable[Sequence[I
 
 def is_contested(plant: Plant, resource: str) -> bool:
     """Whether the machines could want more of it at once than there ever is."""
-    products = {order.product for order in plant.orders}
-    stages = {need.stage for need in plant.needs if need.resource == resource}
-
-    def most_wanted(machine: Machine) -> Fraction:
-        able = (each for each in products if any(machine in step for step in plant.step_machines(each)))
-        needs = (need for each in able for need in plant.needs_of(each, machine) if need.resource == resource)
-        return max((need.amount for need in needs), default=Fraction(0))
-
-    wanted = sum(most_wanted(machine) for machine in plant.machines if machine.stage in stages)
-    return wanted > plant.peak_capacity(plant.resource_named[resource])
+    routes = map(plant.network.route, {order.product for order in plant.orders})
+    wanted = defaultdict[str, Fraction](Fraction)  # the most, by machine
+    for mode in (mode for route in routes for step in route for mode in step.modes):
+        for need in (need for need in mode.needs if need.resource == resource):
+            wanted |= {machine.name: max(wanted[machine.name], need.amount) for machine in mode.machines}
+    return sum(wanted.values()) > plant.peak_capacity(plant.resource_named[resource])

@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from flowtwin.model.calendars import Window
+from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.twin.problems import Problem
 from flowtwin.twin.replay.parts import Part, TimeByCause
@@ -208,24 +210,9 @@ class Replay:
 
         return event_log(self.plant, self.operations, self.intervals)
 
-    def to_schedule(self) -> Schedule:
-        """The same decisions with the twin's times."""
-        operations = tuple(
-            Operation(
-                timed.order,
-                timed.machine,
-                timed.stage,
-                timed.batch,
-                timed.quantity,
-                timed.setup_start_ticks,
-                timed.start_ticks,
-                timed.end_ticks,
-                timed.begun,
-                timed.step,
-                timed.load,
-            )
-            for timed in self.operations
-        )
-        return Schedule(
+    def to_schedule(self) -> CompleteSchedule:
+        """The schedule that has the same decisions, and the twin's times."""
+        operations = tuple(map(CompleteOperation._make, map(attrgetter(*Operation._fields), self.operations)))
+        return CompleteSchedule(
             operations, self.makespan_ticks, plant=self.plant.fingerprint, now_ticks=self.now_ticks
         )

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
 from flowtwin.twin.simulation.entities import SimMachine, SimOperation
 
@@ -28,15 +27,12 @@ class Breakdown(NamedTuple):
     repair_ticks: int
 
 
-def spread_of(plant: Plant, operation: SimOperation, cv: float | None) -> float:
+def spread_of(operation: SimOperation, cv: float | None) -> float:
     """`cv` replaces the plant's own column. History has none, and a load has its lots' largest."""
     if operation.begun == "run" or not operation.run_ticks:
         return 0.0
     if cv is None:
-        rows = (
-            plant.time_row(each.lot.order.product, each.machine.spec, each.step) for each in operation.load
-        )
-        cv = max((row.cv or 0 for row in rows if row), default=0)
+        cv = max((each.mode.row.cv or 0 for each in operation.load if each.mode), default=0)
     return cv if cv and cv >= _LEAST_CV else 0.0
 
 

@@ -35,6 +35,6 @@ class Pace:
 def _limited_after(first: SimOperation) -> Iterator[SimOperation]:
     for operation in first.load:
         onward = operation.next_in_route
-        while onward and onward.max_wait is not None:
+        while onward and onward.arcs.max_wait is not None:
             yield onward
             onward = onward.next_in_route

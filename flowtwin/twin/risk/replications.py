@@ -55,13 +55,13 @@ class Replicator:
             if first.begun != "run" and not first.run_held and not any(map(_must_not_hurry, first.load)):
                 first.planned_start = None
             starts_clock = any(map(_has_max_wait_next, first.load))
-            if starts_clock and not first.begun and all(each.max_wait is None for each in first.load):
+            if starts_clock and not first.begun and all(each.arcs.max_wait is None for each in first.load):
                 first.pace = Pace(first)
 
     def replications(self) -> Iterator[tuple[Floor, list[Breakdown]]]:
         """Each leaves its times on the operations, until the next is asked for."""
-        plant, _, cv, seed, numbers = self.batch
-        cvs = [spread_of(plant, operation, cv) for operation in self.loads]
+        _, _, cv, seed, numbers = self.batch
+        cvs = [spread_of(operation, cv) for operation in self.loads]
         fragile = [machine for machine in self.decisions.machines if breaks_down(machine.spec)]
         for number, times in zip(numbers, run_times(self.loads, cvs, seed, numbers), strict=True):
             for operation, ticks in zip(self.loads, times.tolist(), strict=True):
@@ -78,7 +78,7 @@ def _must_not_hurry(operation: SimOperation) -> bool:
 
 
 def _has_max_wait_next(operation: SimOperation) -> bool:
-    return operation.next_in_route is not None and operation.next_in_route.max_wait is not None
+    return operation.next_in_route is not None and operation.next_in_route.arcs.max_wait is not None
 
 
 def replicate(batch: Batch) -> Samples:
@@ -90,7 +90,7 @@ def replicate(batch: Batch) -> Samples:
     ends = np.full((len(batch.replications), len(column)), np.iinfo(np.int64).min)
     delay, critical, counts, repairs = np.zeros((4, len(place)))
     jammed, scrap = 0, ScrapCount()
-    limited = [each for each in replicator.decisions.operations() if each.max_wait is not None]
+    limited = [each for each in replicator.decisions.operations() if each.arcs.max_wait is not None]
     for row, (floor, breakdowns) in zip(ends, replicator.replications(), strict=True):
         np.maximum.at(row, columns, [operation.end for operation in last_operations])
         jammed += floor.buffers.jams > 0

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
+from flowtwin.model.ticks import TICKS_PER_UNIT, to_units, units_or_none
 from flowtwin.twin.risk.disturbances import breaks_down
 from flowtwin.twin.risk.scrap import ScrapCount, ScrapRisk
 
@@ -201,7 +201,7 @@ class Risk:
                 {
                     "order": order.order,
                     "on_time": order.on_time,
-                    "due": None if order.due_ticks is None else to_units(order.due_ticks),
+                    "due": units_or_none(order.due_ticks),
                     "p50": to_units(order.p50_ticks),
                     "p90": to_units(order.p90_ticks),
                     "scrap": order.scrap,

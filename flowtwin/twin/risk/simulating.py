@@ -83,7 +83,7 @@ def simulate(
     machines = zip(plant.machines, np.transpose(means).tolist(), strict=True)
     return Risk(
         plant,
-        schedule.makespan_ticks or 0,
+        validation.replay.makespan_ticks,
         np.concatenate([samples.order_ends for samples in found]),
         tuple(MachineRisk(machine.name, machine.stage, *figures) for machine, figures in machines),
         sum(samples.jammed for samples in found) / replications,

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from flowtwin.model.calendars import FOREVER
+from flowtwin.model.network import Mode, Route
+from flowtwin.model.network.arcs import NO_ARCS
 from flowtwin.model.rows import During, Machine, Order
 from flowtwin.model.schedule import Begun, Operation
 from flowtwin.twin.problems import Kind, Problem
@@ -20,7 +22,6 @@ class SimMachine:
     stage: str
     rank: int  # by stage, then as in the machines table
     attached: bool
-    transport_ticks: int
     places: int | None  # in the buffer in front of its stage
     hours: WorkingHours | None
     staffed_intake: bool
@@ -50,7 +51,8 @@ class Lot:
     order: Order
     batch: int
     quantity: int
-    route: list["SimOperation"]
+    steps: Route
+    route: list["SimOperation"]  # one for each of its steps, unless the schedule leaves some out
     name: str  # as a message calls it
     size_in_doubt: bool = False  # the schedule gets the lots of this order wrong
     after: tuple["SimOperation", ...] = ()  # the last operations of the orders that it waits for
@@ -65,10 +67,10 @@ class SimOperation:
     """
 
     __slots__ = (  # noqa: RUF023
-        "row", "stated", "machine", "position", "step", "lot", "load", "load_number",
+        "row", "stated", "machine", "position", "step", "mode", "lot", "load", "load_number",
         "before_in_route", "next_in_route", "before_on_machine",
         "begun", "eligible", "moved_on", "setup_ticks", "run_ticks", "setup_takes", "run_takes",
-        "demands", "min_wait", "max_wait", "pinned_start", "pace", "gives_way_to",
+        "demands", "arcs", "pinned_start", "pace", "gives_way_to",
         "stated_setup_start", "stated_start",
         "planned_setup_start", "planned_start", "setup_not_before", "not_before",
         "arrival", "call", "setup_start", "setup_end", "start", "end", "leave",
@@ -79,6 +81,7 @@ class SimOperation:
     # What the schedule decides, and what the plant makes of it.
     position: int  # in its product's route, from 0
     step: int | None
+    mode: Mode | None  # None on a machine that may not do the step
     lot: Lot
     load: "tuple[SimOperation, ...]"
     before_in_route: "SimOperation | None"
@@ -117,8 +120,7 @@ class SimOperation:
         self.moved_on = False  # the lot leaves as its run ends, whatever the buffer says
         self.load_number: int | None = None
         self.demands: tuple[Demand, ...] = ()
-        self.min_wait = 0
-        self.max_wait: int | None = None
+        self.arcs = NO_ARCS  # from `before_in_route`
         self.pinned_start: int | None = None
         self.pace: Pacing | None = None
         self.gives_way_to: tuple[SimOperation, ...] = ()  # loads that get their resources before this one
@@ -136,7 +138,7 @@ class SimOperation:
     def ready(self) -> int:
         """When the lot has arrived, and its `min_wait` is over."""
         before = self.before_in_route
-        return max(self.arrival, before.end + self.min_wait) if before else self.arrival
+        return max(self.arrival, before.end + self.arcs.min_wait) if before else self.arrival
 
     def latest_setup_start(self, start: int) -> int:
         """With which, by the machine's calendar, the run can have that start."""
@@ -150,7 +152,7 @@ class SimOperation:
             return self.load[0].served_after
         upstream, ready = (
             last.before_in_route or last.lot.awaits,
-            last.ready if last.min_wait else last.arrival,
+            last.ready if last.arcs.min_wait else last.arrival,
         )
         if ready > last.call or (ready == last.call and upstream):
             return through_blocking(upstream)

@@ -106,7 +106,7 @@ class Floor:
             operation.left = True
             del operation.departure
             if operation.next_in_route:
-                arrival = operation.leave + operation.next_in_route.machine.transport_ticks
+                arrival = operation.leave + operation.next_in_route.arcs.transport
 
     def wait_for_parts(self, lot: Lot) -> Process:
         """An order starts when those that it comes `after` have ended."""
@@ -174,7 +174,7 @@ class Floor:
                 there = each.call
             if each.arrival > there:
                 there = each.arrival
-            if each.min_wait:
+            if each.arcs.min_wait:
                 rested = max(rested, each.ready)
         if first.demands or first.pace:
             self.env.process(self.process_in_turn(first, there, rested))

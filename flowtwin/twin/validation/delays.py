@@ -137,7 +137,7 @@ def _reason(
         whose = "its setup" if setup_in_the_way and wait.end <= operation.setup_end else "it"
         return "resource", f"{whose} waits for {wait.resource} until {at(wait.end)}"
     resting = max(operation.load, key=lambda each: each.ready)
-    if resting.min_wait and resting.ready > planned and not _setup_is_late(operation):
+    if resting.arcs.min_wait and resting.ready > planned and not _setup_is_late(operation):
         return "min_wait", f"{resting.lot.name} must wait until {at(resting.ready)} (min_wait)"
     if setup_in_the_way:
         return "setup", f"its setup lasts until {at(operation.setup_end)}"

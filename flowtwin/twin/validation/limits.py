@@ -19,7 +19,7 @@ def limit_problems(decisions: Decisions, as_stated: bool = True) -> Iterator[Pro
     for operation in decisions.operations():
         if operation.begun == "run":
             continue
-        if operation.min_wait or operation.max_wait is not None:
+        if operation.arcs.min_wait or operation.arcs.max_wait is not None:
             yield from limits.waits(operation)
         if operation.lot.after and not operation.before_in_route:
             yield from limits.after(operation)
@@ -48,21 +48,17 @@ class _Limits:
         return f"{operation.lot.name} starts on {operation.machine.name} at {self.at(start)}"
 
     def waits(self, operation: SimOperation) -> Iterator[Problem]:
-        before = operation.before_in_route
+        before, arcs = operation.before_in_route, operation.arcs
         start, end = self.start(operation), self.end(before) if before else None
         if before is None or start is None or end is None:
             return
         waited = f"{self.starts(operation, start)}, {self.lasting(start - end)} after its run"
         waited += f" on {before.machine.name}"
-        if operation.machine.transport_ticks <= start - end < operation.min_wait:
-            message = f"{waited}, but it must wait {self.lasting(operation.min_wait)} (min_wait)."
+        if arcs.transport <= start - end < arcs.min_wait:
+            message = f"{waited}, but it must wait {self.lasting(arcs.min_wait)} (min_wait)."
             yield operation.problem("min_wait", message, start)
-        elif operation.max_wait is not None and start - end > operation.max_wait:
-            allowed = (
-                f"may wait at most {self.lasting(operation.max_wait)}"
-                if operation.max_wait
-                else "may not wait at all"
-            )
+        elif (longest := arcs.max_wait) is not None and start - end > longest:
+            allowed = f"may wait at most {self.lasting(longest)}" if longest else "may not wait at all"
             message = f"{waited}, but it {allowed} (max_wait)."
             if before.begun == "run":
                 message += " That run has begun, so the lot is at risk of scrap."

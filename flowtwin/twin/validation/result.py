@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
+from flowtwin.model.ticks import TICKS_PER_UNIT, to_units, units_or_none
 from flowtwin.model.wording import iso_date
 from flowtwin.twin.replay import Problem, Replay
 
@@ -41,15 +41,15 @@ class Validation:
 
     @property
     def makespan(self) -> float | None:
-        return _in_units(self.makespan_ticks)
+        return units_or_none(self.makespan_ticks)
 
     @property
     def claimed_makespan(self) -> float | None:
-        return _in_units(self.claimed_makespan_ticks)
+        return units_or_none(self.claimed_makespan_ticks)
 
     @property
     def earliest_makespan(self) -> float | None:
-        return _in_units(self.earliest_makespan_ticks)
+        return units_or_none(self.earliest_makespan_ticks)
 
     @property
     def objectives(self) -> dict[str, float]:
@@ -98,9 +98,9 @@ class Validation:
             "orders": [
                 {
                     "order": order.order,
-                    "end": _in_units(order.end_ticks),
-                    "due": _in_units(order.due_ticks),
-                    "tardiness": _in_units(order.tardiness_ticks),
+                    "end": units_or_none(order.end_ticks),
+                    "due": units_or_none(order.due_ticks),
+                    "tardiness": units_or_none(order.tardiness_ticks),
                 }
                 | self._dated(order.end_ticks)
                 for order in self.replay.orders
@@ -110,7 +110,3 @@ class Validation:
     def _dated(self, end_ticks: int | None) -> dict[str, str | None]:
         plant = self.replay.plant
         return {"end_date": iso_date(plant, end_ticks)} if plant.clock else {}
-
-
-def _in_units(ticks: int | None) -> float | None:
-    return None if ticks is None else to_units(ticks)

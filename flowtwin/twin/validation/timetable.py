@@ -100,7 +100,7 @@ class _Timetable:
         return max(ready, end or 0), None
 
     def lot_there(self, operation: SimOperation, needed: int, start: int) -> tuple[int, Problem | None]:
-        before, transport = operation.before_in_route, operation.machine.transport_ticks
+        before, transport = operation.before_in_route, operation.arcs.transport
         end = self.trusted_end(before)
         arrival = (
             operation.lot.order.release_ticks if before is None else 0 if end is None else end + transport
@@ -146,10 +146,11 @@ class _Timetable:
         """Then the schedule may have had another setup in mind, and the missing lot is the only fault."""
         machine, before = operation.machine.spec, operation.before_on_machine
         gap = start - min(free, self.trusted_end(before) or 0)
-        return any(
-            self.plant.time_row(product, machine) and self.plant.run_ticks(product, machine, size) <= gap
-            for product, size in self.left_out.get(machine.stage, {}).items()
-        )
+        for product, size in self.left_out.get(machine.stage, {}).items():
+            mode = self.plant.network.route(product).steps_at[machine.stage][0].mode_on(machine)
+            if mode and mode.run_ticks(size) <= gap:
+                return True
+        return False
 
     def run(self, operation: SimOperation, start: int) -> Iterator[Problem]:
         if not is_measurable(operation):
