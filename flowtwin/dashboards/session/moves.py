@@ -84,7 +84,7 @@ def _sequences(timed: Replay) -> Sequences:
     for (machine, load), group in groupby(
         timed.to_schedule().operations, lambda each: (each.machine, each.load)
     ):
-        run = list(group)
+        run: Run = list(group)
         sequences[machine] += [[operation] for operation in run] if load is None else [run]
     return sequences
 
