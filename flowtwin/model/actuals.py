@@ -6,7 +6,7 @@ from flowtwin.model.errors import Fault
 
 
 class Actual(NamedTuple):
-    """One run. Its order, stage and machine exist in the plant and belong together."""
+    """One run as the floor reported it. Its order, stage and machine exist in the plant and fit together."""
 
     order: str
     batch: int | None  # None if the record does not say

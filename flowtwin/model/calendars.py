@@ -35,7 +35,7 @@ class Calendar:
         return not self.shifts and not self.holidays
 
     def working_windows(self) -> Iterator[Window]:
-        """The staffed time from 0 on: sorted, apart from each other, and without end in practice."""
+        """The staffed windows from time 0 on: sorted, apart from each other, and in practice endless."""
         if self.clock is None or self.always_staffed:
             return iter([(0, FOREVER)])
         if not self.shifts:
@@ -68,7 +68,7 @@ class Calendar:
             yield held
 
     def _staffed_spans(self, first_day: date) -> Iterator[tuple[datetime, datetime | None]]:
-        """Overlapping shifts as one span. The last has no end if the machine is staffed around the clock."""
+        """The shifts, joined where they overlap. The last span has no end if they go round the clock."""
         spans = self._worked_shifts(first_day)
         opens, closes = next(spans)
         for next_opens, next_closes in spans:
@@ -95,7 +95,7 @@ class Calendar:
                     yield opens, closes if closes > opens else closes + _DAY
 
     def working_windows_until(self, end_ticks: int) -> list[Window]:
-        """Those that open at or before `end_ticks`."""
+        """The staffed windows that open at or before `end_ticks`."""
         return list(itertools.takewhile(lambda window: window[0] <= end_ticks, self.working_windows()))
 
 
@@ -129,7 +129,7 @@ def capacity_windows(calendar: Calendar, usual: Fraction) -> Iterator[CapacityWi
 
 
 def merged(windows: Iterable[Window]) -> tuple[Window, ...]:
-    """Sorted, with windows that touch or overlap made one and empty ones dropped."""
+    """The windows in order, with those that touch or overlap made one and empty ones dropped."""
     apart: list[Window] = []
     for start, end in sorted(windows):
         if apart and start <= apart[-1][1]:

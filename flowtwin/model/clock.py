@@ -17,7 +17,7 @@ class Clock:
 
     @classmethod
     def of(cls, settings: Settings) -> "Clock | None":
-        """None for a plant without a `start`."""
+        """The clock that the settings describe, or None for a plant without a `start`."""
         if settings.start is None:
             return None
         zone = ZoneInfo(settings.timezone) if settings.timezone else UTC
@@ -25,7 +25,7 @@ class Clock:
         return cls(zone, settings.start.replace(tzinfo=zone).astimezone(UTC), tick)
 
     def ticks_at(self, moment: datetime) -> Fraction:
-        """Exact, so that the caller chooses which way to round. A naive moment is wall-clock time."""
+        """The exact ticks since time 0, for the caller to round. A naive moment is wall-clock time."""
         placed = moment if moment.tzinfo else moment.replace(tzinfo=self.zone)
         microsecond = timedelta(microseconds=1)
         return Fraction((placed - self.origin) // microsecond, self.tick // microsecond)

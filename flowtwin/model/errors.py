@@ -31,7 +31,7 @@ class FlowtwinError(Exception):
 
 
 class InputError(FlowtwinError, ValueError):
-    """Bad input or usage. `faults` holds everything that was found, not only the first."""
+    """The input or the usage is wrong. `faults` holds everything that was found, not only the first."""
 
     def __init__(self, faults: str | Iterable[Fault]) -> None:
         self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)

@@ -8,7 +8,7 @@ Activity = Literal["run", "setup", "breakdown"]
 
 
 class LogEntry(NamedTuple):
-    """Its names are as the log has them, and may be unknown to the plant. Times may lie before time 0."""
+    """One row of a log. The plant may not know its names, and its times may lie before time 0."""
 
     machine: str | None  # None where the log names only the stage
     start_ticks: int

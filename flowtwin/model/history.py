@@ -20,7 +20,10 @@ Route = tuple[tuple[int | None, str], ...]  # steps and stages
 
 
 def with_stand_ins(plant: Plant, schedule: Schedule) -> tuple[Plant, Schedule]:
-    """The rows keep their places. A name that still has work planned gets no stand-in: that is a fault."""
+    """The plant with stand-ins for what is gone, and the schedule in their names, row for row.
+
+    A name that still has work planned gets no stand-in: that is a fault.
+    """
     rows = schedule.operations
     if schedule.now_ticks is None:
         return plant, schedule
@@ -38,7 +41,7 @@ def with_stand_ins(plant: Plant, schedule: Schedule) -> tuple[Plant, Schedule]:
 
 
 def without_stand_ins(result: Schedule, renamed: Schedule, original: Schedule) -> Schedule:
-    """Gives the orders their names back, in a result that was worked out from the renamed schedule."""
+    """A result that was worked out from the renamed schedule, with its orders' own names again."""
     pairs = zip(renamed.operations, original.operations, strict=True)
     names = {stand_in.order: row.order for stand_in, row in pairs if stand_in.order != row.order}
     rows = (row._replace(order=names[row.order]) if row.order in names else row for row in result.operations)
@@ -46,7 +49,7 @@ def without_stand_ins(result: Schedule, renamed: Schedule, original: Schedule) -
 
 
 def with_retired_machines(plant: Plant, operations: Iterable[Operation]) -> Plant:
-    """Adds the machines that only the operations know, as machines that can make nothing."""
+    """The plant with the machines that only the operations know, as machines that can make nothing."""
     retired = {
         row.machine: Machine(row.machine, row.stage, max_load=None if row.load is None else _ANY_LOAD)
         for row in operations
@@ -104,7 +107,7 @@ def _with_cancelled_orders(plant: Plant, routes: Mapping[str, Route], runs: Sequ
 
 
 def _longest_setups(plant: Plant, machine: Machine) -> Iterator[Setup]:
-    """Its product left the plant with the order, so the next changeover is the longest that it could be."""
+    """The changeovers after a cancelled order. Its product is unknown, so each is the longest possible."""
     longest: defaultdict[str, int] = defaultdict(int)
     for row in plant.setups:
         if row.stage == machine.stage and row.machine in (None, machine.name) and row.source is not None:

@@ -31,7 +31,7 @@ _Floor = tuple[_Standing, ...]  # in the order in which they finished, which is 
 
 
 def way_out(plant: Plant, operations: Iterable[Operation]) -> WayOut:
-    """Only the operations that have begun count. As few lots are put down as trying one at a time finds."""
+    """How the begun operations' lots get out. As few are put down as trying one at a time finds."""
     if all(stage.buffer is None for stage in plant.stages):
         return WayOut([], [])
     line = _Line(plant)
@@ -89,7 +89,7 @@ class _Line:
         return found
 
     def emptied(self, floor: _Floor) -> list[Operation] | None:
-        """The moves that empty the floor, by a depth-first search. None if it finds none."""
+        """The moves that empty the floor, or None if a depth-first search finds none."""
         stack, seen = [(floor, list[Operation]())], set[_Floor]()
         while stack and len(seen) < _MOST_STATES:
             floor, moves = stack.pop()

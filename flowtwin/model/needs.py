@@ -16,7 +16,7 @@ class NeedTable:
         self._found: dict[tuple[str, str], tuple[Need, ...]] = {}
 
     def needs_of(self, product: str, machine: Machine) -> tuple[Need, ...]:
-        """For each resource and `during`, the most specific row. An amount of 0 lifts a more general one."""
+        """The most specific row for each resource and `during`. An amount of 0 lifts a more general row."""
         if not self._rows:
             return ()
         if (product, machine.name) not in self._found:
@@ -31,7 +31,7 @@ class NeedTable:
 
 
 def joined(needs: Iterable[Need]) -> tuple[Need, ...]:
-    """One for each resource and `during`, with the largest amount. `both` swallows its resource's others."""
+    """The largest need for each resource and `during`. A need for `both` swallows its resource's others."""
     rows = sorted(needs, key=lambda row: (row.resource, row.amount))
     held = {row.resource for row in rows if row.during == "both"}
     rows = [row._replace(during="both") if row.resource in held else row for row in rows]

@@ -26,7 +26,7 @@ class Objective(NamedTuple):
 
     @classmethod
     def parse(cls, text: str | None) -> "Objective":
-        """Reads "tardiness" or "tardiness=10,setups=1". None is the makespan."""
+        """Read an objective such as "tardiness" or "tardiness=10,setups=1". None means the makespan."""
         weights: dict[str, Fraction] = {}
         for term in re.split(r"[,;]", "makespan" if text is None else text.strip().strip(",;")):
             written, weighted, weight = (part.strip() for part in term.partition("="))
@@ -53,7 +53,7 @@ class Objective(NamedTuple):
 
     @property
     def terms(self) -> tuple[str, ...]:
-        """The names in use."""
+        """The names of the figures that have a weight."""
         return tuple(name for name, weight in zip(self._fields, self, strict=True) if weight)
 
     def of(self, figures: Mapping[str, Fraction | int]) -> Fraction:
@@ -65,7 +65,7 @@ OBJECTIVES = Objective._fields
 
 
 def recognised(text: str | None) -> str | None:
-    """None if it names no objective of ours, as a schedule made elsewhere may."""
+    """The objective in our own spelling, or None if the text names none of ours, as others' files may."""
     try:
         return str(Objective.parse(text)) if text else None
     except InputError:

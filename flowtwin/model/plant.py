@@ -37,7 +37,7 @@ from flowtwin.model.setups import SetupTable
 
 @dataclass(frozen=True, repr=False)
 class Plant:
-    """Immutable. `read_plant` builds one from files or DataFrames, and checks it on the way."""
+    """A plant's tables, which never change. `read_plant` builds and checks one, from files or DataFrames."""
 
     stages: tuple[Stage, ...]
     machines: tuple[Machine, ...]
@@ -86,7 +86,7 @@ class Plant:
 
     @cached_property
     def family_of(self) -> dict[str, str]:
-        """Products without a family are absent."""
+        """The family of each product that has one."""
         return {product.name: product.family for product in self.products if product.family is not None}
 
     @cached_property
@@ -143,7 +143,7 @@ class Plant:
         return Mode((machine,), row).run_ticks(quantity)
 
     def setup_ticks(self, machine: Machine, previous: str | None, product: str) -> int:
-        """For a machine's first lot, `previous` is its `initial_product`, which may be None."""
+        """The changeover between two products. Before a machine's first lot comes its `initial_product`."""
         return self.setup_table.ticks(machine, previous, product)
 
     def waits(self, product: str, machine: Machine, step: int | None = None) -> tuple[int, int | None]:
@@ -151,7 +151,7 @@ class Plant:
         return waits_at(self.stage_named[machine.stage], self.time_row(product, machine, step))
 
     def load_family(self, product: str) -> str:
-        """Lots may share an oven's run if this is the same."""
+        """The product's family, or else its own name. Lots may share an oven's run if this is the same."""
         return self.family_of.get(product, product)
 
     def needs_of(self, product: str, machine: Machine) -> tuple[Need, ...]:
@@ -161,7 +161,7 @@ class Plant:
         return self.stage_named[stage].setup_mode or self.settings.setup_mode
 
     def calendar(self, machine: Machine) -> Calendar:
-        """A machine's own shifts replace its stage's, which replace the line's. Holidays add up."""
+        """The machine's calendar. Its shifts replace its stage's, and those the line's. Holidays add up."""
         general = [row for row in self.shifts if row.machine is None and row.resource is None]
         shifts = (
             [row for row in self.shifts if row.machine == machine.name]
@@ -177,7 +177,7 @@ class Plant:
         return Calendar(self.clock, tuple(shifts), tuple(holidays), merged(down))
 
     def resource_calendar(self, resource: Resource) -> Calendar:
-        """Only the rows that name it: without shifts of its own, a resource is always there."""
+        """The calendar from the rows that name the resource. Without shifts, it is always there."""
         name = resource.name
         return Calendar(
             self.clock,
@@ -190,13 +190,13 @@ class Plant:
         return capacity_windows(self.resource_calendar(resource), resource.capacity)
 
     def peak_capacity(self, resource: Resource) -> Fraction:
-        """The most that there ever is of it."""
+        """The most that there ever is of the resource."""
         own = (row.capacity for row in self.shifts if row.resource == resource.name)
         return max((resource.capacity if each is None else each for each in own), default=resource.capacity)
 
     @cached_property
     def fingerprint(self) -> str:
-        """Tells versions of a plant apart.
+        """A digest that tells versions of a plant apart.
 
         Labels and the objective do not count, nor does the order of rows other than stages and machines.
         """

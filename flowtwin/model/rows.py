@@ -75,7 +75,7 @@ class Order(NamedTuple):
 
     @property
     def lot_counts(self) -> range:
-        """The numbers of lots that can make the quantity; empty if none can."""
+        """The numbers of lots that can make the quantity, which may be none."""
         sizes = self.lot_sizes
         if not sizes:
             return range(0)
@@ -83,7 +83,7 @@ class Order(NamedTuple):
 
 
 class RunTime(NamedTuple):
-    """Exact, in the time unit: a time per unit may be far less than a tick."""
+    """How long a product runs at a stage. It is exact, in the time unit: a unit may take less than a tick."""
 
     product: str
     stage: str
@@ -113,7 +113,7 @@ class Downtime(NamedTuple):
 
 
 class Shift(NamedTuple):
-    """Belongs to the day on which it starts. An end at or before the start lies in the next day."""
+    """A shift belongs to the day on which it starts. An end at or before the start lies in the next day."""
 
     days: tuple[int, ...]  # ascending, Monday is 0
     start_second: int  # since midnight

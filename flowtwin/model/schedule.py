@@ -64,7 +64,7 @@ class OrderBook(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
-    """Immutable. Where times are missing or tie, the order of `operations` is each machine's sequence."""
+    """Operations and how they came about. Where times are missing or tie, their order is the sequence."""
 
     operations: tuple[Operation, ...]
     makespan_ticks: int | None = None
@@ -101,7 +101,7 @@ class Schedule:
         return 1 - self.lower_bound_ticks / self.makespan_ticks if self.makespan_ticks else 0.0
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each operation, with times in the plant's time unit."""
+        """A table with one row for each operation, and times in the plant's time unit."""
         import pandas as pd
 
         columns = ["order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end"]

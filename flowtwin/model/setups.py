@@ -22,12 +22,12 @@ class SetupTable:
         return [self._by_owner[owner] for owner in owners if owner in self._by_owner]
 
     def names(self, product: str) -> tuple[str, ...]:
-        """What a row may call the product, most specific first."""
+        """What a row of the setups may call the product, most specific first."""
         family = self._families.get(product)
         return (product, ANY) if family is None else (product, family, ANY)
 
     def ticks(self, machine: Machine, previous: str | None, product: str) -> int:
-        """`previous` is None on a machine that has made nothing yet; `*` does not stand for that."""
+        """The changeover's length. `previous` is None before a first lot, which `*` does not stand for."""
         if previous == product:
             sources: tuple[str | None, ...] = (product,)
             targets: tuple[str, ...] = (product,)

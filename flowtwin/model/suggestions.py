@@ -25,7 +25,7 @@ def slip_for(name: str, known: Collection[str]) -> str | None:
 
 
 def closest(name: str, known: Collection[str]) -> str | None:
-    """For a name that is surely wrong: a slip, or the only one that is as near or begins alike."""
+    """What a name that is surely wrong stands for: a slip, or the only one that is near or begins alike."""
     if match := slip_for(name, known):
         return match
     typed = _letters(name)
@@ -43,7 +43,7 @@ def _letters(name: str) -> str:
 
 
 def _within(one: str, other: str, slips: int) -> bool:
-    """A slip drops, adds or changes a letter, or swaps two."""
+    """Whether so many slips make one the other. A slip drops, adds or changes a letter, or swaps two."""
     if one == other or not slips or abs(len(one) - len(other)) > slips:
         return one == other
     same = next(
@@ -57,7 +57,7 @@ def _within(one: str, other: str, slips: int) -> bool:
 
 
 def _alike(name: str, other: str) -> bool:
-    """Numbers and single letters tell siblings apart, and a short word with a new initial is another word."""
+    """Whether the two can be one name. Numbers, single letters and a short word's initial tell them apart."""
     words, others = ([word.casefold() for word in _WORD.findall(text)] for text in (name, other))
     if [word for word in words if word.isdigit()] != [word for word in others if word.isdigit()]:
         return False

@@ -13,13 +13,13 @@ MAX_HORIZON_TICKS = 10**14
 
 
 def to_ticks(time: Fraction | int | float) -> int:
-    """Round up to a whole tick. A float counts as the decimal that it prints as."""
+    """The time in ticks, rounded up. A float counts as the decimal that it prints as."""
     exact = Fraction(str(time)) if isinstance(time, float) else time
     return math.ceil(exact * TICKS_PER_UNIT)
 
 
 def to_units(ticks: int) -> int | float:
-    """An int where the time is whole, so that 18 is not written as 18.0."""
+    """The ticks in the time unit: an int where that is whole, so that 18 is not written as 18.0."""
     whole, rest = divmod(ticks, TICKS_PER_UNIT)
     return ticks / TICKS_PER_UNIT if rest else whole
 

@@ -12,7 +12,7 @@ _LONG_TICKS = 10_000 * TICKS_PER_UNIT  # nobody can picture so many minutes
 
 
 def number(ticks: int) -> str:
-    """A time's exact figure, so that two times which differ never read the same: "1,250.5"."""
+    """The ticks in the time unit, such as "1,250.5". Two times that differ never read the same."""
     whole, rest = divmod(abs(ticks), TICKS_PER_UNIT)
     return f"{'-' if ticks < 0 else ''}{whole:,}.{rest:03}".rstrip("0").rstrip(".")
 
@@ -24,7 +24,7 @@ def rough_number(value: float) -> str:
 
 
 def duration(plant: Plant, ticks: int) -> str:
-    """An exact length of time in the plant's unit, for messages about faults: "95.001 min"."""
+    """The exact length in the plant's time unit, such as "95 min"."""
     return f"{number(ticks)} {plant.settings.time_unit}"
 
 
@@ -53,7 +53,7 @@ def makespan_in_words(plant: Plant, ticks: int, *remarks: str) -> str:
 
 
 def rough_duration(plant: Plant, ticks: float) -> str:
-    """A length of time at a glance, in its two largest units: "2 d 7 h", "1 h 35 min", "40 s"."""
+    """The length at a glance, in its two largest units: "2 d 7 h", "1 h 35 min", "40 s"."""
     seconds = abs(ticks) * SECONDS_PER_UNIT[plant.settings.time_unit] / TICKS_PER_UNIT
     sign = "-" if ticks < 0 else ""
     if seconds < 59.5:
@@ -66,7 +66,7 @@ def rough_duration(plant: Plant, ticks: float) -> str:
 
 
 def wall_clock(plant: Plant, ticks: int | None) -> datetime | None:
-    """A time on the plant's clock. It is None without a `start`, and past the end of the calendar."""
+    """What the plant's clock shows then, or None without a `start` and past the end of the calendar."""
     try:
         return None if plant.clock is None or ticks is None else plant.clock.moment_at(ticks)
     except OverflowError:
@@ -88,7 +88,7 @@ def iso_date(plant: Plant, ticks: int | None) -> str | None:
 
 
 def moment(plant: Plant, ticks: int) -> str:
-    """An exact moment, for messages about faults: "95 min", or with dates "Mon 5 Jan 07:35 (95 min)"."""
+    """A time to follow "at" or "until": "95 min", or "Mon 5 Jan 07:35 (95 min)" if the plant has dates."""
     dated = date(plant, ticks)
     return f"{dated} ({duration(plant, ticks)})" if dated else duration(plant, ticks)
 
@@ -99,7 +99,7 @@ def when(plant: Plant, ticks: int) -> str:
 
 
 def chance(share: float) -> str:
-    """A probability in percent. Only what is certain reads as 0% or 100%."""
+    """The share in percent. Only what is certain reads as 0% or 100%."""
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
@@ -108,7 +108,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(names: Iterable[str], joiner: str = "and", most: int = 6) -> str:
-    """Names as a list in a sentence, such as "a, b and c", or "a, b and 7 more"."""
+    """The names in a sentence, such as "a, b and c" or "a, b and 7 more"."""
     items = list(names)
     if len(items) > most:
         items[most - 1 :] = [f"{len(items) - most + 1} more"]
@@ -116,6 +116,6 @@ def listed(names: Iterable[str], joiner: str = "and", most: int = 6) -> str:
 
 
 def did_you_mean(name: str, known: Collection[str]) -> str:
-    """A sentence that suggests the nearest known name, with a space before it, or nothing."""
+    """A question that suggests the closest known name, with a space before it, or else nothing."""
     match = closest(name, known)
     return f' Did you mean "{match}"?' if match else ""

@@ -29,11 +29,13 @@ class Readiness(NamedTuple):
 
 
 def readiness(arcs: Iterable[Arc], end_of: EndOf, release: int = 0) -> Readiness:
-    """What the arcs allow. Nobody reports when a lot left its machine, so it counts as leaving at the end."""
+    """How soon the arcs let a lot be there. Nobody reports its leaving, so that counts as its run's end."""
     arrival = ready = release
     for arc in arcs:
         reached = end_of(arc) + arc.least
-        arrival, ready = max(arrival, reached) if arc.until == "arrival" else arrival, max(ready, reached)
+        ready = max(ready, reached)
+        if arc.until == "arrival":
+            arrival = max(arrival, reached)
     return Readiness(arrival, ready)
 
 
@@ -42,7 +44,7 @@ def needed_during(phase: Phase, needs: Iterable[Need]) -> list[Need]:
 
 
 class Hindsight:
-    """Answers for one plant. Machines and resources go by name, and times are in ticks."""
+    """What was possible on one plant's floor. Machines and resources go by name, and times are in ticks."""
 
     def __init__(self, plant: Plant) -> None:
         self._plant, self._hours = plant, hours_of(plant)

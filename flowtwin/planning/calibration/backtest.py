@@ -28,7 +28,10 @@ def backtest(
     working_time: WorkingTime,
     resolution: float,
 ) -> Backtest:
-    """The wild runs of the later part are not replayed: no standard should foresee a forgotten clock-out."""
+    """The error on the later runs with the old times and the learnt ones.
+
+    Wild runs are not replayed: no standard should foresee a forgotten clock-out.
+    """
     split = observations.load[int(EARLIER_SHARE * len(observations.run))]
     earlier = observations.where(observations.load < split)
     later = whole.runs.where(whole.sound & (whole.runs.load >= split))
@@ -47,7 +50,7 @@ def backtest(
 def _replayed_lengths(
     plant: Plant, runs: list[Run], later: Observations, working_time: WorkingTime
 ) -> Floats:
-    """In staffed time. A log has gaps, so each run is an order of its own, released when it started."""
+    """The runs' staffed lengths in the twin. A log has gaps, so each is an order released at its start."""
     origin = working_time.origin_ticks
     times, orders, operations = {}, [], []
     for index, row_number in zip(later.run.tolist(), later.row.tolist(), strict=True):

@@ -22,7 +22,7 @@ _MOST_MEDIANS = 12  # an exponential repair lasts longer once in 4,000 times, a 
 def breakdown_changes(
     plant: Plant, log: MatchedLog, fit: Fit, setup_time: Floats, working_time: WorkingTime
 ) -> Iterator[Change]:
-    """`setup_time` is each machine's total, since a machine wears during setups too."""
+    """The changes to `mtbf` and `mttr`. A machine also wears during its `setup_time`, a total for each."""
     machines, sound = len(plant.machines), fit.sound
     # A wild run counts with the mean length of the others.
     worked = np.bincount(fit.runs.machine[sound], fit.runs.length[sound], machines)
@@ -67,7 +67,7 @@ def _repairs(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> dict[i
 
 
 def _mean(column: str, stated_ticks: int | None, total: float, count: int) -> tuple[Estimate, float]:
-    """With the chance of such a total if the stated mean were right."""
+    """The estimate of an exponential mean, and the chance of such a total if the stated mean were right."""
     high, low = 2 * total / stats.chi2.ppf(TAILS, 2 * count)
     stated = to_units(stated_ticks) if stated_ticks else None
     below = stats.chi2.cdf(2 * total / stated, 2 * count) if stated else 0.0

@@ -26,7 +26,7 @@ _SUSPECT_WILD_SHARE = 0.1
 
 
 def calibrate(plant: Plant, log: Iterable[LogEntry | Actual]) -> Calibration:
-    """Raises an InputError, with the reasons, if no row of the log can be used."""
+    """Find the changes that the log supports. If no row can be used, an InputError gives the reasons."""
     refuse_features(plant, SHOP_FEATURES, "Calibration")
     omissions = Omissions()
     past = matched(plant, map(_as_entry, log), omissions)
@@ -66,7 +66,7 @@ def _unusable(omissions: Omissions) -> InputError:
 
 
 def _resolution_seconds(plant: Plant, runs: list[Run]) -> float:
-    """60 for a log that is kept in whole minutes."""
+    """The resolution of the log's clock: 60 if it is kept in whole minutes, and otherwise 0."""
     minute = 60 * TICKS_PER_UNIT / SECONDS_PER_UNIT[plant.settings.time_unit]
     minutes = np.array([run.end_ticks - run.start_ticks for run in runs]) / minute
     return 60.0 if (abs(minutes - minutes.round()) <= 1.5 / minute).all() else 0.0

@@ -39,7 +39,7 @@ class _Changeover(NamedTuple):
 
 
 def standard_setup_time(plant: Plant, runs: list[Run]) -> Floats:
-    """Each machine's total, in the time unit."""
+    """Each machine's total setup time between the runs by the plant's table, in the time unit."""
     ticks = dict.fromkeys(plant.machine_named, 0)
     for before, run in _successions(runs):
         ticks[run.machine.name] += plant.setup_ticks(run.machine, before.product, run.product)
@@ -102,7 +102,7 @@ def _changeovers(plant: Plant, log: MatchedLog) -> Iterator[_Changeover]:
 
 
 def _arrival(plant: Plant, run: Run, ends: dict[tuple[str | None, int | None, int], int]) -> int | None:
-    """When the run could have started for its lot's sake; None if the log does not tell."""
+    """When the run could have started for its lot's sake, or None if the log does not tell."""
     if run.position == 0:
         order = plant.order_named.get(run.entry.order or "")
         return order.release_ticks if order and order.release_ticks else -FOREVER
@@ -111,14 +111,14 @@ def _arrival(plant: Plant, run: Run, ends: dict[tuple[str | None, int | None, in
 
 
 def _may_have_waited(plant: Plant, before: Run, run: Run) -> bool:
-    """For people, for a load to fill, or for the lot before to find a place."""
+    """Whether the run may have waited for people, for a load to fill, or for the last lot to find a place."""
     onwards = plant.network.route(before.product)[before.position + 1 : before.position + 2]
     may_block = any(plant.stage_named[step.stages[0]].buffer is not None for step in onwards)
     return may_block or bool(run.machine.max_load or run.mode.needs)
 
 
 def _evidence(plant: Plant, changeovers: list[_Changeover], working_time: WorkingTime) -> dict[Setup, Floats]:
-    """The lengths for each row of the setups. A pair without a row gets one that takes no time."""
+    """The observed lengths for each row of the setups. A pair without a row gets one that takes no time."""
     lengths = working_time.of_setups([each.run for each in changeovers], [each.span for each in changeovers])
     lengths /= TICKS_PER_UNIT
     is_stated = np.array([each.is_stated for each in changeovers], dtype=bool)
@@ -159,7 +159,7 @@ def _by_row(
 def _merged_where_alike(
     plant: Plant, by_row: dict[Setup, list[int]], lengths: Floats
 ) -> dict[Setup, list[int]]:
-    """At a stage without setups, one row from any to any serves, unless the pairs differ."""
+    """The rows, with those of a stage without setups made one from any to any, unless the pairs differ."""
     merged = dict(by_row)
     for stage in plant.stage_named.keys() - {row.stage for row in plant.setups}:
         rows = [row for row in by_row if row.stage == stage]

@@ -15,7 +15,7 @@ _IN_TICKS = {("setups", "time"), ("machines", "mtbf"), ("machines", "mttr")}
 
 @dataclass(frozen=True)
 class Estimate:
-    """Times are in the plant's time unit."""
+    """A new value for one column, beside the old one. Times are in the plant's time unit."""
 
     column: str
     old: float | None  # None for a blank, a new row, or rows that differ
@@ -24,7 +24,7 @@ class Estimate:
 
     @classmethod
     def of(cls, column: str, old: Fraction | float | None, new: float, low: float, high: float) -> "Estimate":
-        """With no more digits than the interval warrants."""
+        """An estimate with no more digits than its interval warrants."""
         digits = 3 if high - low > 0.02 * new else 4
         new, low, high = (float(f"{max(0.0, value):.{digits}g}") for value in (new, low, high))
         return cls(column, None if old is None else float(old), new, (low, high))
@@ -32,7 +32,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Change:
-    """Accepted or declined as a whole. Its names say where it applies; those that do not matter are None."""
+    """A change that is accepted or declined as a whole. Its names say where it applies, or are None."""
 
     table: Literal["times", "machines", "setups"]
     rows: tuple[int, ...]  # of that table, from 0; none for a new row
@@ -63,7 +63,7 @@ class Change:
 
     @property
     def subject(self) -> str:
-        """Such as "Gear at Mill, step 20"."""
+        """What the change is about, such as "Gear at Mill, step 20"."""
         where = self.machine or self.stage
         if self.table == "machines":
             return str(where)
@@ -75,7 +75,7 @@ class Change:
         return f"{self.product} at {where}" + ("" if self.step is None else f", step {self.step}")
 
     def to_json(self) -> dict[str, Any]:
-        """The first estimate's fields are its own, and `also` has the second."""
+        """The change for JSON. It has the first estimate's fields as its own, and the second under `also`."""
         fields: dict[str, Any] = asdict(self) | {"rows": list(self.rows)}
         first, *others = (each | {"interval": list(each["interval"])} for each in fields.pop("estimates"))
         return fields | first | {"also": others}
@@ -91,7 +91,7 @@ class Change:
 
 
 def changed(plant: Plant, changes: Iterable[Change]) -> Plant:
-    """`changes` must have been found for this very plant."""
+    """The plant with the changes, which must have been found for this very plant."""
     tables: dict[str, list[Any]] = {
         name: list(getattr(plant, name)) for name in ("times", "machines", "setups")
     }

@@ -52,7 +52,7 @@ def fit_runs(plant: Plant, runs: Observations, resolution_seconds: float) -> Fit
 
 
 def stage_numbers(plant: Plant) -> Ints:
-    """Of each row of the times."""
+    """The number of the stage of each row of the times."""
     numbers = {stage.name: number for number, stage in enumerate(plant.stages)}
     return np.array([numbers[row.stage] for row in plant.times])
 
@@ -71,7 +71,7 @@ class _Fitter:
         self._rounding = (resolution_seconds / SECONDS_PER_UNIT[plant.settings.time_unit]) ** 2 / 6
 
     def fit(self) -> Fit:
-        """Wild runs, speeds and lines each depend on the others, so they are estimated in turn."""
+        """Estimate wild runs, speeds and lines in turn, since each depends on the others."""
         runs = self._credible(self._longest_of_each_load(self._standard))
         here = runs.where(runs.located)
         effect = rough_effects(
@@ -94,7 +94,7 @@ class _Fitter:
         return Fit(runs, terms, found, machines, means)
 
     def _longest_of_each_load(self, terms: Floats) -> Observations:
-        """An oven's run shows the time of its slowest lot, and nothing of the others'."""
+        """The slowest lot of each load, since an oven's run shows its time and nothing of the others'."""
         runs = self._all
         by_load = np.lexsort((-_at_full_speed(runs, terms), runs.load))
         return runs.where(np.sort(by_load[np.unique(runs.load[by_load], return_index=True)[1]]))

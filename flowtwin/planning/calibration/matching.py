@@ -143,7 +143,7 @@ def _is_placed(plant: Plant, entry: LogEntry, omissions: Omissions) -> bool:
 
 
 def _product(plant: Plant, entry: LogEntry, omissions: Omissions) -> str | None:
-    """The log's own word counts first, because an order's number may be used again."""
+    """The row's product. The log's own word counts first, because an order's number may be used again."""
     if entry.product:
         if plant.network.route(entry.product):
             return entry.product

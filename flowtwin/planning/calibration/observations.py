@@ -16,7 +16,7 @@ PLAIN, SPANS_A_PAUSE, OVERLAPS_THE_NEXT = range(3)
 
 
 class Observations(NamedTuple):
-    """One element for each run, by rising start."""
+    """The log's runs as arrays, with one element for each run, by rising start."""
 
     run: Ints  # its index among the log's runs
     row: Ints  # of the plant's times

@@ -36,7 +36,7 @@ class Calibration:
 
     @cached_property
     def plant(self) -> Plant:
-        """With every change accepted."""
+        """The plant with every change accepted."""
         return self.accept(self.changes)
 
     def accept(self, changes: Iterable[Change | int]) -> Plant:

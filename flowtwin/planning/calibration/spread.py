@@ -58,7 +58,7 @@ class _Spreads:
         self._squares, self._degrees = fit.means.squares, fit.means.degrees
 
     def of(self, rows: Rows) -> tuple[float, float]:
-        """Their common cv, and its degrees of freedom."""
+        """The common cv of the rows, and its degrees of freedom."""
         degrees = float(self._degrees[rows].sum())
         return float(np.sqrt(self._squares[rows].sum() / max(degrees, 1e-9))), degrees
 
@@ -74,7 +74,7 @@ class _Spreads:
         return [groups[index] for index in np.flatnonzero(found)]
 
     def alike(self, rows: Rows, stage_of: Callable[[int], str]) -> list[Rows]:
-        """Single times that stand out from their stage, stages that stand out from the rest, and the rest."""
+        """The rows in groups of one cv: the bulk, the stages that stand out, and the times that stand out."""
         usual = {
             stage_of(group[0]): self._typical([[at] for at in group]) for group in _grouped(rows, stage_of)
         }
@@ -85,7 +85,7 @@ class _Spreads:
         return [group for group in [_without(rows, single + odd), *odd, *single] if group]
 
     def _typical(self, groups: list[Rows]) -> float:
-        """Their common cv, without those far from the middle one."""
+        """The common cv of the groups, without those far from the middle one."""
         known = [
             (cv, group) for group in groups for cv, degrees in [self.of(group)] if degrees >= _LEAST_DEGREES
         ]

@@ -7,7 +7,7 @@ HEADERS = "What", "Column", "Old", "New", "Change", "95% interval", "Runs"
 
 
 def lines_of(plant: Plant, change: Change) -> list[list[str]]:
-    """One for each estimate. The first also has the subject and the evidence."""
+    """A line of the table for each estimate. The first also has the subject and the evidence."""
     noun = {"setups": " setups", "machines": " breakdowns" * (change.column == "mtbf")}.get(change.table, "")
     evidence = f"{change.runs:,}{noun}{', pooled' * change.pooled}"
     first, *others = (_figures(plant, estimate) for estimate in change.estimates)

@@ -99,7 +99,7 @@ class Assignment:
             )
 
     def _report_unknown_names(self) -> None:
-        """Once for each name, however many rows use it."""
+        """Name each unknown order, machine and stage once, however many rows use it."""
         plant = self.plant
         known: dict[str, Collection[str]] = {
             "order": plant.order_named,

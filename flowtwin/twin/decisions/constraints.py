@@ -52,7 +52,7 @@ def add_arcs(plant: Plant, lots: Sequence[Lot]) -> None:
 
 
 def add_pins(plant: Plant, lots: Sequence[Lot], now: int | None) -> Iterator[Problem]:
-    """Notes the pinned starts, which only a replay can judge, and checks the pinned machines."""
+    """Check the pinned machines, and note the pinned starts, which only a replay can judge."""
     lots_of = _by_order(lots) if plant.pins else {}
     for pin in plant.pins:
         own = lots_of.get(pin.order)

@@ -11,7 +11,7 @@ from flowtwin.twin.simulation.entities import SimMachine, SimOperation
 
 
 def measure(plant: Plant, machine: SimMachine) -> Iterator[Problem]:
-    """A load takes the longest of its lots' runs, after the longest setup from any lot of the load before."""
+    """Give each load its longest run, after the longest setup from any lot of the load before."""
     spec, before, last_products = machine.spec, None, [machine.spec.initial_product]
     setup_ticks = cache(partial(plant.setup_ticks, spec)) if plant.setup_table.layers(spec) else None
     run_ticks = cache(Mode.run_ticks)
@@ -72,7 +72,7 @@ def _stated_length(operation: SimOperation) -> int | None:
 
 
 def _share_planned_times(load: tuple[SimOperation, ...]) -> None:
-    """Any of its rows may state them for the load."""
+    """Give all lots of a load the planned times that any of its rows states."""
     start = next((each.planned_start for each in load if each.planned_start is not None), None)
     stated = (each.planned_setup_start for each in load if each.planned_setup_start is not None)
     setup_start = load[0].planned_setup_start if load[0].begun else min(stated, default=None)

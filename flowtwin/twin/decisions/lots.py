@@ -147,7 +147,7 @@ class LotBuilder:
                 self.problems.append(lot.route[0].problem("lot_size", message))
 
     def _follows_from_history(self, lot: Lot, lots: list[Lot]) -> bool:
-        """A lot that is on the floor has the size that it has, and what the order then lacks must be made."""
+        """Whether history excuses the lot's size: it is on the floor, or makes what the order then lacks."""
         if any(operation.begun for operation in lot.route):
             return lot.quantity > 0
         has_run = sum(each.quantity for each in lots if each.route[0].begun == "run")

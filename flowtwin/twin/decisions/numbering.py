@@ -35,7 +35,7 @@ def number_lots(
 
 
 def _lot_count(order: Order, operations: list[SimOperation]) -> int:
-    """Stages disagree if a row is missing or doubled. Believe one whose rows can make the order."""
+    """The number of the order's lots. Where the steps disagree, one whose rows make the order is believed."""
     at_position: defaultdict[int, list[int]] = defaultdict(list)
     for operation in operations:
         at_position[operation.position].append(operation.stated.quantity or 0)
@@ -48,7 +48,7 @@ def _lot_count(order: Order, operations: list[SimOperation]) -> int:
 
 
 def _match(operations: list[SimOperation], lots: list[ByPosition]) -> list[SimOperation]:
-    """First come, first served among lots of one size. Returns the operations for which no lot is left."""
+    """Give lots their rows, first come first served within a size, and return the rows that are left over."""
     if len(operations) == len(lots) == 1:
         lots[0][operations[0].position] = operations[0]
         return []

@@ -37,7 +37,7 @@ class Decisions:
         return chain.from_iterable(machine.sequence for machine in self.machines)
 
     def all_done(self) -> bool:
-        """In the last replay. False after a deadlock."""
+        """Whether every lot got through in the last replay, as it does unless there was a deadlock."""
         return all(lot.route[-1].left for lot in self.lots)
 
     @cached_property
@@ -99,14 +99,14 @@ def _machines(plant: Plant) -> dict[str, SimMachine]:
 
 
 def _mark_staying(lots: list[Lot]) -> None:
-    """A lot whose machine runs it again next needs no place in between."""
+    """Mark the lots that their machine runs again next, and that need no place in between."""
     for lot in lots:
         for operation, onward in pairwise(lot.route):
             operation.moved_on |= onward.before_on_machine is operation.load[0]
 
 
 def _put_down(plant: Plant, lots: list[Lot]) -> Iterator[Problem]:
-    """Where history has jammed the line whatever is decided next, people take a lot off its machine."""
+    """Take lots off their machines, as people would, where history has jammed the line for good."""
     if all(stage.buffer is None for stage in plant.stages):
         return
     history = {_fact(operation): operation for lot in lots for operation in lot.route if operation.begun}
@@ -121,7 +121,7 @@ def _put_down(plant: Plant, lots: list[Lot]) -> Iterator[Problem]:
 
 
 def _fact(operation: SimOperation) -> Operation:
-    """With what the schedule left out, and one number for the lots of a load."""
+    """The operation's row with what the schedule left out, and with one number for the lots of a load."""
     lot = operation.lot
     return operation.stated._replace(
         order=lot.order.name,
@@ -134,7 +134,7 @@ def _fact(operation: SimOperation) -> Operation:
 
 
 def _mark_moved_on(lots: list[Lot], machines: list[SimMachine]) -> None:
-    """A lot is known to have left a machine that has begun other work, or if it has been on a later one."""
+    """Mark the lots that have left: their machine has begun other work, or they were on a later one."""
     for machine in machines:
         for before, first in pairwise(machine.loads):
             for operation in before.load if first.begun else ():

@@ -13,7 +13,7 @@ from flowtwin.twin.simulation.entities import SimMachine, SimOperation
 
 
 def put_in_sequence(sequence: list[SimOperation]) -> None:
-    """History comes first. Rows with times go by them, and a row without keeps its place among the rows."""
+    """Sort a machine's operations: history first, then by time. A row without times keeps its place."""
     timed = {place: span for place, operation in enumerate(sequence) if (span := _span(operation.stated))}
     in_time = [sequence[place] for place in sorted(timed, key=timed.__getitem__)]
     for place, operation in zip(timed, in_time, strict=True):
@@ -23,7 +23,7 @@ def put_in_sequence(sequence: list[SimOperation]) -> None:
 
 
 def _span(stated: Operation) -> tuple[int, int, int] | None:
-    """Orders the rows of a machine. The end and the setup tell apart runs that take no time."""
+    """What a machine's rows are sorted by. The end and the setup tell apart runs that take no time."""
     setup_start, start, end = stated.setup_start_ticks, stated.start_ticks, stated.end_ticks
     if start is None:
         start = setup_start if end is None else end
@@ -33,7 +33,7 @@ def _span(stated: Operation) -> tuple[int, int, int] | None:
 
 
 def form_loads(plant: Plant, machine: SimMachine) -> list[Problem]:
-    """A load takes the place of its first row in the sequence."""
+    """Group the machine's operations into loads, each of which takes the place of its first row."""
     if machine.spec.max_load is None:
         machine.loads = machine.sequence
         for operation in machine.sequence:
@@ -108,7 +108,7 @@ def _load_problems(plant: Plant, load: tuple[SimOperation, ...]) -> Iterator[Pro
 
 
 def _times(stated: Operation) -> tuple[int | None, ...]:
-    """A row may leave its load's setup to another row, by giving its start twice."""
+    """The times that a row states. By giving its start twice, it leaves the setup to another row."""
     setup_start = None if stated.setup_start_ticks == stated.start_ticks else stated.setup_start_ticks
     return setup_start, stated.start_ticks, stated.end_ticks
 

@@ -12,7 +12,7 @@ from flowtwin.twin.simulation.hours import last_tick
 
 
 def usable_rows(plant: Plant, schedule: Schedule) -> tuple[list[Operation], list[Problem]]:
-    """The same rows in the same order, without what had to be ignored."""
+    """The schedule's rows in the same order, without what has to be ignored, and a problem for each such."""
     # Half of what the calendars reach, which leaves room for the work that follows.
     limit = min(last_tick(plant.calendar(machine)) for machine in plant.machines) // 2
     rows, problems = list(schedule.operations), list[Problem]()

@@ -12,7 +12,7 @@ UNKNOWN = -1
 
 
 def find_steps(steps: Route, order: Order, operations: list[SimOperation]) -> Iterator[Problem]:
-    """A lot's visits to a stage go by their times, and without times by the order of the rows."""
+    """Give the rows their steps. A lot's visits to a stage go by their times, or else by row."""
     by_lot: defaultdict[int | None, list[SimOperation]] = defaultdict(list)
     for operation in operations:
         by_lot[operation.stated.batch].append(operation)

@@ -11,7 +11,7 @@ from flowtwin.twin.simulation.floor import Floor
 
 
 def deadlocks(plant: Plant, machines: Iterable[SimMachine], floor: Floor) -> tuple[Problem, ...]:
-    """One problem for each circle, and none for those who merely wait behind it."""
+    """A problem for each circle of waiting machines, and none for those that merely wait behind one."""
 
     def waits_for(machine: SimMachine) -> list[SimMachine]:
         lacking = floor.resources.in_the_way(machine)

@@ -26,7 +26,7 @@ _STOPPAGES = {
 def event_log(
     plant: Plant, operations: Sequence[TimedOperation], intervals: Mapping[str, Sequence[Interval]]
 ) -> pd.DataFrame:
-    """Within an instant, a lot's events and a machine's runs are in the order in which they happened."""
+    """The events by time. Within an instant, those of a lot and a machine's runs keep their true order."""
     rows = [row for timed in operations for row in _of_operation(timed)]
     for machine in plant.machines:
         rows += _of_stoppages(machine.stage, machine.name, intervals[machine.name])

@@ -50,7 +50,7 @@ class TimeByCause:
             ).append(index)
 
     def parts_of(self, order: str) -> tuple[Part, ...]:
-        """Along the lot that ends last. Where history contradicts the rules, the earlier part wins."""
+        """The parts of the order's last lot to end. Where history contradicts the rules, the earlier wins."""
         reached, parts = self.plant.order_named[order].release_ticks, []
         for part in self._along(self._last_route(order)):
             if part.end_ticks > reached:

@@ -38,7 +38,7 @@ class Postponer:
                     put_off(first, operation.pinned_start)
 
     def postpone(self) -> bool:
-        """After a whole replay. False if there is nothing to mend."""
+        """Put off the work that broke a rule in the last replay. Returns False if there was none."""
         overruns = [self._put_behind_downtime(first) for first in self.loads if first.demands]
         hasty = [first for first in self.loads if any(self._too_early(first))]
         if hasty and not self._entry:
@@ -69,7 +69,7 @@ class Postponer:
         return True
 
     def _give_precedence(self, first: SimOperation) -> bool:
-        """Where a younger lot had taken the resource, putting the older one off would only repeat that."""
+        """Make a younger lot that took the resource give way, as putting off the older would not help."""
         rival = first.served_after
         if rival is None or rival.machine is first.machine or rival.begun or not self._is_free(rival):
             return False
@@ -88,7 +88,7 @@ class Postponer:
                     yield operation, before, end
 
     def _keep_waits(self, hasty: list[SimOperation]) -> None:
-        """Lot by lot, so that each is settled before the lots behind it are moved out of its way."""
+        """Put off the runs before waits that were too long, settling each lot before those behind it."""
         ranked = sorted(
             self.loads, key=lambda first: (first.lot.route[0].start, first.lot.route[0].row, first.position)
         )
@@ -117,14 +117,14 @@ class Postponer:
 
 
 def put_off(first: SimOperation, start: int) -> None:
-    """A setup that takes a tool is put off with its run, or the tool would lie idle meanwhile."""
+    """Hold the run back until `start`, and a setup that takes a tool with it, or the tool would lie idle."""
     first.not_before = max(first.not_before, start)
     if first.holds_tools:
         first.setup_not_before = max(first.setup_not_before, first.latest_setup_start(start))
 
 
 def _overruns_of(first: SimOperation) -> tuple[Window | None, Window | None]:
-    """The downtime that its setup, and that its run, was pushed into while it paused for a resource."""
+    """The downtimes that the load's setup and its run were pushed into while they paused for a resource."""
     hours = first.machine.hours
     if hours is None or first.begun == "run":
         return None, None
@@ -136,7 +136,7 @@ def _overruns_of(first: SimOperation) -> tuple[Window | None, Window | None]:
 
 
 def _move_to_earliest(first: SimOperation) -> bool:
-    """No later than the floor will find, since it leaves out buffers and resources. True if it moved."""
+    """Move the load to its earliest start, buffers and resources aside. Returns whether it moved."""
     machine, start = first.machine, first.not_before
     if first.before_on_machine:
         start = max(start, first.before_on_machine.end + first.setup_ticks)

@@ -53,7 +53,7 @@ def _use(demand: Demand, start: int, end: int, operation: int) -> ResourceUse:
 
 
 def _past_uses(played: Replay, done: Sequence[SimOperation]) -> Iterator[ResourceUse]:
-    """The floor does not check what came before a replan, but that work had its people and tools too."""
+    """The people and tools that work before a replan had, which the floor does not check."""
     now = played.now_ticks or 0
     for machine in played.plant.machines if now > 0 else ():
         for state, start, end, index, _ in played.intervals[machine.name]:

@@ -42,7 +42,7 @@ class Interval(NamedTuple):
 
 
 class TimeByState(NamedTuple):
-    """Of a machine, or summed over a stage. For a machine the five states add up to the makespan."""
+    """The time of a machine, or of all at a stage. A machine's five states add up to the makespan."""
 
     name: str
     stage: str
@@ -69,17 +69,17 @@ class TimeByState(NamedTuple):
 
     @property
     def utilisation(self) -> float:
-        """Running, as a share of the makespan."""
+        """The time spent running, as a share of the makespan."""
         return self.busy_ticks / (self.total_ticks or 1)
 
     @property
     def load(self) -> float:
-        """Running or being set up, as a share of the time that was not down."""
+        """The time spent running or being set up, as a share of the time that was not down."""
         return (self.busy_ticks + self.setup_ticks) / (self.available_ticks or 1)
 
 
 class ResourceUse(NamedTuple):
-    """One unbroken stretch. People are free while their work is paused, and a tool is not."""
+    """One unbroken use of a resource. People are free while their work is paused, and a tool is not."""
 
     resource: str
     start_ticks: int
@@ -97,7 +97,7 @@ class ResourceWait(NamedTuple):
 
 
 class Level(NamedTuple):
-    """Of a resource, from this moment until the next level."""
+    """How much of a resource is in use, and how much there is, from this moment until the next level."""
 
     ticks: int
     in_use: Fraction
@@ -105,7 +105,7 @@ class Level(NamedTuple):
 
 
 class ResourceLoad(NamedTuple):
-    """Amounts times ticks, over the time in which any machine that uses the resource is up."""
+    """A resource's load in amounts times ticks, over the time in which any machine that uses it is up."""
 
     name: str
     used_ticks: int

@@ -29,7 +29,7 @@ def replay(plant: Plant, schedule: Schedule, hold: bool = False) -> Replay:
 
 
 def run(decisions: Decisions, hold: bool, foresight: int = FORESIGHT) -> Floor:
-    """Leaves the times on the operations."""
+    """Replay the decisions, as often as it takes to find what to put off. The operations keep the times."""
     if not decisions.needs_foresight:
         return play(decisions, hold)
     postponer = Postponer(decisions, hold)
@@ -61,7 +61,7 @@ def play(decisions: Decisions, hold: bool, clear_jams: bool = False, late_tools:
 
 
 def _play_with_care(decisions: Decisions, hold: bool) -> Floor:
-    """A machine that sets up early may hold the very tool that its lot needs on the way there."""
+    """Play the decisions, again with late tools if an early setup held one that its lot needed first."""
     floor = play(decisions, hold)
     if decisions.all_done() or not any(operation.holds_tools for operation in decisions.operations()):
         return floor
@@ -71,7 +71,7 @@ def _play_with_care(decisions: Decisions, hold: bool) -> Floor:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A replay makes many objects and frees few, so looking for garbage among them only costs time."""
+    """Pause the garbage collector, for which a replay's many lasting objects only cost time."""
     was_on = gc.isenabled()
     gc.disable()
     try:

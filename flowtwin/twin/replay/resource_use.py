@@ -14,7 +14,7 @@ from flowtwin.twin.replay.records import Interval, Level, ResourceLoad, Resource
 def levels_of(
     plant: Plant, resource: Resource, uses: Iterable[ResourceUse], makespan: int
 ) -> tuple[Level, ...]:
-    """From 0 to the makespan, at each change."""
+    """The resource's use and capacity at each change, from 0 to the makespan."""
     in_use, capacity = defaultdict[int, Fraction](Fraction), defaultdict[int, Fraction](Fraction)
     windows = takewhile(lambda window: window[0] < makespan, plant.capacity_windows(resource))
     own = ((use.start_ticks, use.end_ticks, use.amount) for use in uses if use.resource == resource.name)
@@ -32,7 +32,7 @@ def levels_of(
 
 
 def resource_load(name: str, levels: Sequence[Level], users: Iterable[Sequence[Interval]]) -> ResourceLoad:
-    """`users` are the states of the machines that use it. It is available only while one of them is up."""
+    """The resource's load while any of its `users`, which are the states of machines, is up."""
     states = [interval for intervals in users for interval in intervals]
     up = list(merged(each[1:3] for each in states if each.state not in ("down", "off_shift")))
     used = available = Fraction(0)
@@ -51,7 +51,7 @@ def resource_load(name: str, levels: Sequence[Level], users: Iterable[Sequence[I
 
 
 def is_contested(plant: Plant, resource: str) -> bool:
-    """Whether the machines could want more of it at once than there ever is."""
+    """Whether the machines could want more of the resource at once than there ever is."""
     routes = map(plant.network.route, {order.product for order in plant.orders})
     wanted = defaultdict[str, Fraction](Fraction)  # the most, by machine
     for mode in (mode for route in routes for step in route for mode in step.modes):

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Replay:
-    """Immutable. Each figure is worked out when it is first asked for."""
+    """What happened on the twin's floor. Each figure is worked out when it is first asked for."""
 
     plant: Plant
     operations: tuple[TimedOperation, ...]  # machine by machine, each in its sequence
@@ -59,12 +59,12 @@ class Replay:
 
     @property
     def complete(self) -> bool:
-        """False after a deadlock, and for a schedule that leaves work out."""
+        """Whether every order was made: not after a deadlock, nor if the schedule leaves work out."""
         return not self.unfinished
 
     @cached_property
     def intervals(self) -> dict[str, tuple[Interval, ...]]:
-        """For each machine, its states from 0 to the makespan without a gap."""
+        """Each machine's states, from 0 to the makespan without a gap."""
         whole = intervals_of(
             self.plant, self.operations, self.resource_waits, self.breakdowns, self.makespan_ticks
         )
@@ -96,7 +96,7 @@ class Replay:
 
     @cached_property
     def resource_levels(self) -> dict[str, tuple[Level, ...]]:
-        """For each resource, how much was in use and how much there was, at each change."""
+        """How much of each resource was in use and how much there was, at each change."""
         return {
             resource.name: levels_of(self.plant, resource, self.resource_uses, self.makespan_ticks)
             for resource in self.plant.resources
@@ -155,7 +155,7 @@ class Replay:
 
     @property
     def late_orders(self) -> list[OrderEnd]:
-        """The latest first."""
+        """The orders that ended after their due date, the latest first."""
         late = [order for order in self.orders if order.tardiness_ticks]
         return sorted(late, key=lambda order: -(order.tardiness_ticks or 0))
 
@@ -172,7 +172,7 @@ class Replay:
 
     @cached_property
     def objectives(self) -> dict[str, Fraction]:
-        """In ticks, over the orders that were finished. A late order counts as one time unit."""
+        """Each objective in ticks, over the finished orders. A late order counts as one time unit."""
         earliness = flow_time = late = Fraction(0)
         for order, (_, end, due, tardiness) in zip(self.plant.orders, self.orders, strict=True):
             if end is not None:
@@ -193,7 +193,7 @@ class Replay:
 
     @cached_property
     def work_in_progress(self) -> tuple[tuple[int, int], ...]:
-        """(ticks, lots) at each change. A lot counts from entering its first machine to leaving its last."""
+        """The pairs (ticks, lots) at each change. A lot counts from its first machine to its last."""
         spans: dict[tuple[str, int], Window] = {}
         for operation in self.operations:
             lot = operation.order, operation.batch
@@ -205,7 +205,7 @@ class Replay:
         return tuple(zip(moments, itertools.accumulate(changes[ticks] for ticks in moments), strict=True))
 
     def event_log(self) -> "pd.DataFrame":
-        """One row for each thing that happened, in order of time, with dates if the plant has them."""
+        """A table with a row for each thing that happened, in order of time, and dates if there are any."""
         from flowtwin.twin.replay.event_log import event_log
 
         return event_log(self.plant, self.operations, self.intervals)

@@ -19,7 +19,7 @@ def intervals_of(
     breakdowns: Mapping[str, Sequence[Window]],
     makespan: int,
 ) -> dict[str, tuple[Interval, ...]]:
-    """Down wins over off shift, and both win over whatever they interrupt."""
+    """Each machine's states over time. Down wins over off shift, and both over whatever they interrupt."""
     on_machine: dict[str, list[int]] = {machine.name: [] for machine in plant.machines}
     for index, operation in enumerate(operations):
         on_machine[operation.machine].append(index)
@@ -43,7 +43,7 @@ def intervals_of(
 
 
 def load_key(timed: TimedOperation) -> tuple[object, ...]:
-    """The same for the lots of one load, and for no others."""
+    """A value that is the same for the lots of one load, and for no others."""
     return (timed.row,) if timed.load is None else (timed.machine, timed.load)
 
 
@@ -112,7 +112,7 @@ def _interrupted(
 
 
 def _joined(timeline: Iterable[Interval]) -> Iterator[Interval]:
-    """Downtime that spans the end of a shift is still one interval."""
+    """The timeline with like neighbours joined, so that downtime over the end of a shift is one interval."""
     for _, alike in groupby(timeline, key=attrgetter("state", "operation", "resource")):
         first, *others = alike
         yield first._replace(end_ticks=others[-1].end_ticks) if others else first

@@ -28,7 +28,7 @@ class Breakdown(NamedTuple):
 
 
 def spread_of(operation: SimOperation, cv: float | None) -> float:
-    """`cv` replaces the plant's own column. History has none, and a load has its lots' largest."""
+    """The cv of a load's run: none for history, and else the given `cv` or the largest of its lots'."""
     if operation.begun == "run" or not operation.run_ticks:
         return 0.0
     if cv is None:
@@ -39,7 +39,7 @@ def spread_of(operation: SimOperation, cv: float | None) -> float:
 def run_times(
     operations: Sequence[SimOperation], cvs: Sequence[float], seed: int, replications: range
 ) -> NDArray[np.int64]:
-    """Ticks by replication and load. A gamma distribution keeps the planned mean and is never negative."""
+    """Run times in ticks, by replication and load. A gamma keeps the planned mean and is never negative."""
     times = np.empty((len(replications), len(operations)), dtype=np.int64)
     for column, (operation, cv) in enumerate(zip(operations, cvs, strict=True)):
         if cv:
@@ -61,7 +61,7 @@ def breaks_down(machine: Machine) -> bool:
 
 
 def add_repairs(machine: SimMachine, seed: int, replication: int) -> list[Breakdown]:
-    """A machine wears while it works. Each repair lengthens the setup or the run that it interrupts."""
+    """Lengthen the machine's setups and runs by the repairs that interrupt them. It wears as it works."""
     failures = _failures(machine.spec, seed, replication)
     breakdowns = []
     lasts, repair = next(failures)
@@ -86,7 +86,7 @@ def add_repairs(machine: SimMachine, seed: int, replication: int) -> list[Breakd
 
 
 def _failures(machine: Machine, seed: int, replication: int) -> Iterator[tuple[int, int]]:
-    """The work until the next breakdown, and the length of its repair: both exponential."""
+    """The work until each next breakdown, and the length of its repair. Both are exponential."""
     assert machine.mtbf_ticks and machine.mttr_ticks
     stream = random.Random(_named(seed, machine.name, replication))
     while True:

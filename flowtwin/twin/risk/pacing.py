@@ -6,7 +6,7 @@ from flowtwin.twin.simulation.entities import SimOperation
 
 
 class Pace:
-    """For a load that starts its lots' `max_wait` clocks. It is made from the times of the plan."""
+    """Holds back a load that starts its lots' `max_wait` clocks. It is made from the times of the plan."""
 
     def __init__(self, first: SimOperation) -> None:
         begins = first.setup_start if first.machine.attached else first.start
@@ -21,7 +21,7 @@ class Pace:
         self.watched = [seen for _, _, seen, _ in self._ahead if seen]
 
     def earliest(self, ready: int) -> int:
-        """Once the watched runs have ended: the beginning that keeps the planned lead on every run ahead."""
+        """The beginning that keeps the planned lead on every run ahead, once the watched runs have ended."""
         for onward, lead, seen, work in self._ahead:
             hours = onward.machine.hours
             free = 0 if seen is None else hours.end_of(seen.end, work) if hours else seen.end + work

@@ -19,7 +19,7 @@ from flowtwin.twin.simulation.floor import Floor
 
 
 class Batch(NamedTuple):
-    """All that a worker needs."""
+    """All that a worker needs to run some of the replications."""
 
     plant: Plant
     schedule: Schedule
@@ -59,7 +59,7 @@ class Replicator:
                 first.pace = Pace(first)
 
     def replications(self) -> Iterator[tuple[Floor, list[Breakdown]]]:
-        """Each leaves its times on the operations, until the next is asked for."""
+        """Play each replication, which leaves its times on the operations until the next is asked for."""
         _, _, cv, seed, numbers = self.batch
         cvs = [spread_of(operation, cv) for operation in self.loads]
         fragile = [machine for machine in self.decisions.machines if breaks_down(machine.spec)]
@@ -73,7 +73,7 @@ class Replicator:
 
 
 def _must_not_hurry(operation: SimOperation) -> bool:
-    """Nobody starts ahead of a pin, or ahead of the plan if the lot would spoil while it waits afterwards."""
+    """Whether the run waits for its planned start: it is pinned, or its lot would spoil if it were early."""
     return operation.pinned_start is not None or _has_max_wait_next(operation)
 
 

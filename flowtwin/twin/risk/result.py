@@ -25,7 +25,7 @@ class OrderRisk(NamedTuple):
 
 
 class MachineRisk(NamedTuple):
-    """Means over the replications."""
+    """A machine's part in the delays, as means over the replications."""
 
     machine: str
     stage: str
@@ -37,7 +37,7 @@ class MachineRisk(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Risk:
-    """With one seed, two schedules meet the same disturbances in replication n, and compare in pairs."""
+    """A risk run's outcome. With one seed, two schedules meet the same disturbances, and compare in pairs."""
 
     plant: Plant
     planned_ticks: int
@@ -90,7 +90,7 @@ class Risk:
 
     @property
     def ci95(self) -> tuple[float, float] | None:
-        """Of the mean, by Student's t. None for a single replication."""
+        """The 95% interval of the mean makespan, by Student's t, or None for a single replication."""
         if self.replications < 2:
             return None
         from scipy.special import stdtrit
@@ -101,7 +101,7 @@ class Risk:
 
     @property
     def is_certain(self) -> bool:
-        """True if neither spread nor breakdowns were given."""
+        """Whether nothing was left to chance, because neither spread nor breakdowns were given."""
         spread = any(row.cv for row in self.plant.times) if self.cv is None else self.cv
         return not spread and not any(map(breaks_down, self.plant.machines))
 
@@ -134,7 +134,7 @@ class Risk:
 
     @property
     def orders_at_risk(self) -> list[OrderRisk]:
-        """Those that were ever late, the least likely to be on time first."""
+        """The orders that were late in any replication, the least likely to be on time first."""
         return sorted((order for order in self.orders if order.on_time < 1), key=lambda order: order.on_time)
 
     def costs_ticks(self, objective: Objective) -> NDArray[np.float64]:
@@ -160,7 +160,7 @@ class Risk:
 
     @property
     def scrap_chance(self) -> float:
-        """That any does."""
+        """The chance that at least one lot waits longer than its `max_wait`."""
         return self.scrap_count.replications / self.replications
 
     @property
@@ -177,7 +177,7 @@ class Risk:
         )
 
     def to_json(self) -> dict[str, Any]:
-        """Times are in the plant's time unit."""
+        """The figures for JSON, with times in the plant's time unit."""
         ci95 = self.ci95
         return {
             "replications": self.replications,

@@ -18,7 +18,7 @@ class ScrapRisk(NamedTuple):
 
 @dataclass
 class ScrapCount:
-    """Summed over replications."""
+    """The waits that were too long, summed over replications."""
 
     replications: int = 0  # in which any lot waited too long
     lots: int = 0
@@ -26,7 +26,7 @@ class ScrapCount:
     by_wait: Counter[tuple[str, int, str, int | None]] = field(default_factory=Counter)
 
     def note(self, limited: Iterable[SimOperation]) -> None:
-        """After a replication, for the operations that have a `max_wait`."""
+        """Count which of the operations with a `max_wait` waited too long in the last replication."""
         overdue = [
             each
             for each in limited

@@ -132,7 +132,7 @@ def _parts(replications: int, operations: int) -> list[range]:
 
 
 def _repair_window(breakdown: Breakdown, replay: Replay) -> Window:
-    """Repairs count as work, so they lie where the machine had been at work for that long."""
+    """When the repair took place. It counts as work, so it lies where the machine had worked that long."""
     operation, in_setup, after, repair = breakdown
     intervals = replay.intervals[operation.machine.name]
     start = operation.setup_start if in_setup else operation.start

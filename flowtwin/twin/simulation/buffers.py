@@ -11,7 +11,7 @@ from flowtwin.twin.simulation.events import AfterAllElse
 
 
 class Buffers:
-    """A `simpy.Resource` would serve whoever asks first, and within one instant that is an accident."""
+    """The buffers of all stages. A `simpy.Resource` would settle ties within an instant by accident."""
 
     def __init__(self, env: Environment, clear_jams: bool) -> None:
         self.env = env
@@ -50,13 +50,13 @@ class Buffers:
             self._send_on(called, called)
 
     def look_for_jam(self, machine: SimMachine) -> None:
-        """A circle can only close where someone has just begun to wait."""
+        """Check whether the machine, which has just begun to wait, has closed a circle."""
         if self.clear_jams and not self._jam_suspected and is_stuck(machine, self.waits_for):
             self._jam_suspected = True
             self._review()
 
     def put_down(self, among: Iterable[SimOperation]) -> None:
-        """As people would in a jam: put the lot that finished first beside the full buffer, and carry on."""
+        """Put the lot that finished first beside the full buffer, as people would in a jam, and carry on."""
         self.jams += 1
         self._send_on(min(among, key=self._seniority), None)
 
@@ -66,7 +66,7 @@ class Buffers:
             AfterAllElse(self.env).callbacks.append(self._give_one_place)
 
     def _give_one_place(self, _: Event) -> None:
-        """To the lot that finished first. What follows from that happens before the next place is given."""
+        """Give a free place to the lot that finished first. What follows happens before the next is given."""
         self._review_due = False
         claims = [operation for operation in self.blocked if self._has_room(operation.machine)]
         if claims:
@@ -101,7 +101,7 @@ class Buffers:
         return []
 
     def waits_for(self, machine: SimMachine) -> list[SimMachine]:
-        """The machines of which one must act before this one can; none if it is getting on with its work."""
+        """The machines of which one must act before this one can, or none if it is at work."""
         operation = self.holding_up(machine)
         if operation is None:
             return []

@@ -8,7 +8,7 @@ WaitsFor = Callable[[SimMachine], list[SimMachine]]
 
 
 def is_stuck(machine: SimMachine, waits_for: WaitsFor) -> bool:
-    """True if all who could help it, directly or not, are waiting too."""
+    """Whether all machines that could help this one, directly or not, are waiting too."""
     seen, to_ask = {machine}, [machine]
     while to_ask:
         others = waits_for(to_ask.pop())

@@ -39,7 +39,7 @@ class Demand(NamedTuple):
 
 
 class Pacing(Protocol):
-    """Holds work back until other runs have ended, and then by as much as those suggest."""
+    """What holds work back until other runs have ended, and then by as much as those suggest."""
 
     watched: list["SimOperation"]
 
@@ -136,12 +136,12 @@ class SimOperation:
 
     @property
     def ready(self) -> int:
-        """When the lot has arrived, and its `min_wait` is over."""
+        """The moment at which the lot has arrived and its `min_wait` is over."""
         before = self.before_in_route
         return max(self.arrival, before.end + self.arcs.min_wait) if before else self.arrival
 
     def latest_setup_start(self, start: int) -> int:
-        """With which, by the machine's calendar, the run can have that start."""
+        """The latest start of the setup with which the machine's calendar lets the run have that start."""
         hours = self.machine.hours
         return hours.latest_start(start, self.setup_ticks) if hours else start - self.setup_ticks
 
@@ -168,7 +168,7 @@ class SimOperation:
     def problem(
         self, kind: Kind, message: str, ticks: int | None = None, resource: str | None = None
     ) -> Problem:
-        """Marked at `ticks`, or else at the planned start."""
+        """A problem with this operation, marked at `ticks` or else at its planned start."""
         lot, machine = self.lot, self.machine
         at = self.planned_start if ticks is None else ticks
         place = lot.order.name, lot.batch, machine.stage, machine.name, at, self.row

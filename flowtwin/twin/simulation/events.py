@@ -10,7 +10,7 @@ Process = Generator[Event, Any, None]
 
 
 class Moment(Event):
-    """Such as a lot's leaving. It can be waited for before its time is known, and its value is that time."""
+    """An event, such as a lot's leaving, that can be awaited before its time is known. That is its value."""
 
     def happen_at(self, ticks: int) -> None:
         # Only history that contradicts itself asks for a moment that has passed.
@@ -24,7 +24,7 @@ NOT_YET = Moment(Environment())
 
 
 class AfterAllElse(Event):
-    """Happens at this same instant, once nothing else does. Among such events, a lower `turn` goes first."""
+    """An event at this same instant, once nothing else happens. Among such, a lower `turn` goes first."""
 
     def __init__(self, env: Environment, turn: int = 1) -> None:
         super().__init__(env)

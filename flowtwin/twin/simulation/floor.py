@@ -26,8 +26,11 @@ from flowtwin.twin.simulation.work import (
 
 
 class Floor:
-    """`hold`: work waits for its planned start. `clear_jams`: people find a way out of a deadlock.
-    `late_tools`: no setup takes a tool before its lots have finished elsewhere."""
+    """One replay's SimPy environment, buffers and resources.
+
+    With `hold`, work waits for its planned start. With `clear_jams`, people find a way out of a deadlock.
+    With `late_tools`, no setup takes a tool before its lots have finished elsewhere.
+    """
 
     def __init__(self, now_ticks: int | None, hold: bool, clear_jams: bool, late_tools: bool = False) -> None:
         self.hold, self.clear_jams, self.late_tools = hold, clear_jams, late_tools
@@ -38,7 +41,7 @@ class Floor:
         self._run_ends: dict[SimOperation, Moment] = {}
 
     def play(self, lots: Sequence[Lot], machines: Sequence[SimMachine]) -> None:
-        """Until nothing can move: either all is done, or there is a deadlock."""
+        """Run the floor until nothing can move: either all is done, or there is a deadlock."""
         env = self.env
         for machine in machines:
             env.process(self.work(machine))
@@ -117,7 +120,7 @@ class Floor:
         lot.awaits = latest if latest.end > lot.order.release_ticks else None
 
     def get_ready(self, first: SimOperation, free: int) -> int:
-        """Returns when the machine can take the lots in. An anticipatory setup comes before that."""
+        """Do an anticipatory setup, if there is one, and return when the machine can take the lots in."""
         if first.begun:
             recall_setup(first)
             return first.setup_start if first.machine.attached or first.begun == "run" else first.setup_end
@@ -127,7 +130,7 @@ class Floor:
         return first.setup_end
 
     def set_up_ahead(self, first: SimOperation, free: int) -> Process:
-        """An anticipatory setup, on a load that needs people or tools."""
+        """Do the anticipatory setup of a load that needs people or tools."""
         if self.late_tools and first.holds_tools:
             for operation in first.load:
                 before = operation.before_in_route
@@ -193,7 +196,7 @@ class Floor:
         self.finish(first)
 
     def process_in_turn(self, first: SimOperation, there: int, rested: int) -> Process:
-        """The same where it depends on other machines, which share its resources or set its pace."""
+        """A load's setup and run wait for other machines, which share its resources or set its pace."""
         if first.pace:
             for watched in first.pace.watched:
                 yield self.end_of_run(watched)
@@ -244,7 +247,7 @@ class Floor:
 
 
 def _needs_taking_in(operation: SimOperation) -> bool:
-    """Not a lot that enters the line here, that stays on its machine, or that history has there already."""
+    """Whether the lot comes from another machine, and history does not have it there already."""
     before, machine = operation.before_in_route, operation.machine
     if before is None or before.load[0] is operation.before_on_machine:
         return False

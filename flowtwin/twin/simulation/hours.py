@@ -41,7 +41,7 @@ class StaffedTime:
         return max(ticks, self._opens[self._window_from(ticks)])
 
     def reading(self, ticks: int) -> int:
-        """The staffed time that has passed by then."""
+        """The staffed time that has passed by that moment."""
         window = self._window_from(ticks)
         return self._staffed_by_close[window] - self._closes[window] + max(ticks, self._opens[window])
 
@@ -64,7 +64,7 @@ class StaffedTime:
 
 
 class WorkingHours:
-    """The working hours of one machine."""
+    """When one machine is staffed, and when it is down."""
 
     def __init__(self, staffed: StaffedTime, downtime: tuple[Window, ...]) -> None:
         self.staffed = staffed
@@ -97,17 +97,17 @@ class WorkingHours:
         return self.fit(ticks, 1)[0]
 
     def end_of(self, start: int, length: int) -> int:
-        """With pauses between shifts, and heedless of downtime."""
+        """The end of work that pauses between shifts, heedless of downtime."""
         return self.staffed.when_it_reads(self.staffed.reading(start) + length) if length else start
 
     def start_for(self, end: int, length: int) -> int:
-        """The inverse of `end_of`."""
+        """The start of work that has that end, which is the inverse of `end_of`."""
         if not length:
             return end
         return self.staffed.next_staffed(self.staffed.when_it_reads(self.staffed.reading(end) - length))
 
     def latest_start(self, end: int, length: int) -> int:
-        """With which the work is over by `end` and touches no downtime; 0 if there is none."""
+        """The latest start with which the work is over by `end` and touches no downtime, or 0 if none."""
         while length and self.staffed.reading(end) >= length:
             start = self.start_for(end, length)
             down = self.downtime_during(start, self.end_of(start, length))
@@ -117,7 +117,7 @@ class WorkingHours:
         return 0 if length else end
 
     def end_despite_downtime(self, start: int, length: int) -> int:
-        """Work that is already under way cannot wait until it fits, so it pauses for downtime too."""
+        """The end of work that is under way. It cannot wait until it fits, so it pauses for downtime too."""
         end = self.end_of(start, length)
         while length and (down := self.downtime_during(start, end)):
             length -= self.staffed.reading(max(start, down[0])) - self.staffed.reading(start)
@@ -126,7 +126,7 @@ class WorkingHours:
         return end
 
     def downtime_during(self, start: int, end: int) -> Window | None:
-        """The first window that overlaps the span."""
+        """The first downtime that overlaps the span."""
         index = bisect_right(self._back_up, start)
         return self.downtime[index] if index < len(self.downtime) and self.downtime[index][0] < end else None
 
@@ -145,7 +145,7 @@ class Capacity:
         self._ends, self._levels = [0], [0]
 
     def at(self, ticks: int) -> tuple[int, int]:
-        """The capacity, and when it next changes."""
+        """The capacity at that moment, and when it next changes."""
         while self._ends[-1] <= ticks:
             start, end, capacity = next(self._unread, (FOREVER, FOREVER + 1, 0))
             if self._limit < start < FOREVER:
@@ -167,7 +167,7 @@ def _never_ends(suspect: str) -> InputError:
 
 
 def hours_of(plant: Plant) -> dict[str, WorkingHours]:
-    """By machine. One that can always work is absent."""
+    """The working hours of each machine that cannot always work."""
     hours = {}
     shared: dict[object, StaffedTime] = {}
     for machine in plant.machines:

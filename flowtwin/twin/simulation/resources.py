@@ -26,7 +26,7 @@ _AFTER_THE_BUFFERS = 2
 
 
 class Request(Put["SharedResources"]):
-    """Succeeds when the work starts. The queue goes by planned starts, and without them by arrival."""
+    """An event that succeeds when the work starts. The queue goes by planned starts, or else by arrival."""
 
     def __init__(self, resources: "SharedResources", work: SharedWork) -> None:
         first, stated = work.operation, work.stated_start
@@ -68,7 +68,7 @@ class SharedResources(BaseResource[Request, Get]):
         yield work.done
 
     def impose(self, work: SharedWork) -> Event:
-        """Starts the work now, ahead of all other work. Returns its end."""
+        """Start the work now, ahead of all other work, and return the event of its end."""
         work.imposed = True
         self._start(work, (-FOREVER,))
         self._ask_for_review()
@@ -96,7 +96,7 @@ class SharedResources(BaseResource[Request, Get]):
                     break
 
     def serve_out_of_turn(self) -> bool:
-        """At a standstill: the planned order cannot be kept, so the first work that it holds up may go."""
+        """End a standstill by letting the first work go that the planned order holds up, if there is any."""
         for request in self.put_queue:
             if not self.turns.has_come(request.work):
                 self.turns.waive(request.work)
@@ -105,7 +105,7 @@ class SharedResources(BaseResource[Request, Get]):
         return False
 
     def improvise(self) -> bool:
-        """At a standstill: the most senior work makes do without what it lacks."""
+        """End a standstill by letting the most senior work make do without what it lacks."""
         for work in self._unfinished():
             work.imposed = True
             self._ask_for_review()
@@ -113,7 +113,7 @@ class SharedResources(BaseResource[Request, Get]):
         return False
 
     def in_the_way(self, machine: SimMachine) -> tuple[str, list[SimOperation]] | None:
-        """At a standstill: the resource that the machine waits for, and the others that hold it."""
+        """The resource that the machine waits for at a standstill, and the other loads that hold it."""
         for work in self._unfinished():
             if work.operation.machine is machine:
                 lacking = min(work.demands, key=lambda demand: self._spare_at_best(work, demand))
@@ -152,7 +152,7 @@ class SharedResources(BaseResource[Request, Get]):
             self.env.timeout(self._alarm - self.env.now).callbacks.append(self._ring)
 
     def _stands_still(self) -> bool:
-        """Nothing else is to happen, and all work waits for a tool or a turn, which no shift brings."""
+        """Whether nothing else will happen, and all work waits for a tool or a turn that no shift brings."""
         return (
             self.env.peek() == Infinity
             and all(self._lacks_a_held_tool(work, starting=False) for _, work in self._begun)
@@ -190,7 +190,7 @@ class SharedResources(BaseResource[Request, Get]):
         return True
 
     def _can_go(self, work: SharedWork, starting: bool) -> bool:
-        """Notes what the work waits for, and when the answer could next change."""
+        """Whether the work may proceed. This notes what it waits for, and when the answer could change."""
         now, hours = int(self.env.now), work.operation.machine.hours
         if work.imposed:
             self._note_wait(work, None)
@@ -221,7 +221,7 @@ class SharedResources(BaseResource[Request, Get]):
         return is_open and lacking is None
 
     def _held_against(self, work: SharedWork, demand: Demand, starting: bool) -> int:
-        """All that is held, but for a tool that the work holds itself: there only senior holders count."""
+        """How much is held against the work. If it holds that tool itself, only senior holders count."""
         pool = self._pools[demand.capacity]
         if demand.during != "both" or (starting and work.takes_tools):
             return pool.held
@@ -276,7 +276,7 @@ class SharedResources(BaseResource[Request, Get]):
             self._next_change = ticks
 
     def _ring(self, _: Event) -> None:
-        """Something ends, a shift changes, or a planned start has come."""
+        """Finish the work that is due. The alarm also rings for a change of shift and for a planned start."""
         now = self.env.now
         if now != self._alarm:
             return

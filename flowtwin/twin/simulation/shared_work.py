@@ -15,7 +15,7 @@ class Use(NamedTuple):
 
 
 class Wait(NamedTuple):
-    """The machine could have started or gone on, but for the resource."""
+    """A stretch in which the machine could have started or gone on, but for the resource."""
 
     operation: SimOperation
     resource: str
@@ -50,5 +50,5 @@ class SharedWork:
 
     @property
     def takes_tools(self) -> bool:
-        """A run finds them in place if a setup came before it."""
+        """Whether this work takes the load's tools. A run finds them in place if a setup came before it."""
         return self.is_setup or not (self.operation.setup_ticks or self.operation.begun)

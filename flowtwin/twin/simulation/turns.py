@@ -18,7 +18,7 @@ class Turns:
         self._awaited: set[SimOperation] = set()
 
     def keep_planned_order(self, loads: Iterable[SimOperation], tools_only: bool) -> None:
-        """Work then starts only after all that was planned to get one of its resources before it."""
+        """Let work start only after all that was planned to get one of its resources before it."""
         planned = [
             work
             for first in loads
@@ -45,7 +45,7 @@ class Turns:
         self._waived.add(work)
 
     def take(self, work: SharedWork) -> bool:
-        """The work starts. True if other work was giving way to it."""
+        """Note that the work starts, and return whether other work was giving way to it."""
         first = work.operation
         for demand in work.demands:
             self._lines[demand.capacity].pop((first, work.is_setup), None)

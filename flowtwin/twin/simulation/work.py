@@ -32,7 +32,7 @@ def _run_waits_until(first: SimOperation, hold: bool) -> int:
 def _span(
     hours: WorkingHours | None, ready: int, planned: int, length: int, takes: int
 ) -> tuple[int, int, bool]:
-    """The start, the end, and whether the work waited for its planned start."""
+    """The start and the end of a setup or a run, and whether it waited for its planned start."""
     if hours is None:
         if planned > ready:
             return planned, planned + takes, True
@@ -66,7 +66,7 @@ def run_with(resources: SharedResources, first: SimOperation, ready: int, hold: 
 
 
 def recall_setup(first: SimOperation) -> None:
-    """Its start is history. It takes its usual time, unless the run is known to have begun sooner."""
+    """Time a setup whose start is history. It takes its usual time, unless the run began sooner."""
     assert first.planned_setup_start is not None
     start, hours = first.planned_setup_start, first.machine.hours
     end = hours.end_despite_downtime(start, first.setup_ticks) if hours else start + first.setup_ticks

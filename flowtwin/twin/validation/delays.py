@@ -12,7 +12,7 @@ from flowtwin.twin.validation.timetable import is_measurable
 
 
 def off_plan(decisions: Decisions) -> list[SimOperation]:
-    """To be asked right after the held replay, whose times are still on the operations."""
+    """The operations that missed a stated time in the held replay, which must be the last one played."""
     return [each for each in decisions.operations() if each.timed and _is_off_plan(each)]
 
 
@@ -57,14 +57,14 @@ def _is_off_plan(operation: SimOperation) -> bool:
 
 
 def _cause(operation: SimOperation) -> SimOperation | None:
-    """As `waited_for`, but an anticipatory setup that is late waited for the machine alone."""
+    """The operation that this one waited for. An anticipatory setup that is late waited for the machine."""
     if operation.machine.attached or not _setup_is_late(operation):
         return operation.waited_for()
     return through_blocking(operation.last_to_leave_before())
 
 
 def _follows_from(operation: SimOperation, spoilt: dict[SimOperation, bool]) -> bool:
-    """Looks back through operations without times, and notes in `spoilt` what it learns about them."""
+    """Whether the delay comes from a spoilt operation. Those without times on the way are noted there."""
     untimed: dict[SimOperation, None] = {}
     cause = _cause(operation)
     while cause and cause not in spoilt and cause not in untimed and cause.planned_start is None:
@@ -76,7 +76,7 @@ def _follows_from(operation: SimOperation, spoilt: dict[SimOperation, bool]) -> 
 
 
 def _awaited_lot(operation: SimOperation) -> SimOperation | None:
-    """The last of its load to arrive, if the machine was kept waiting by that."""
+    """The last lot of the load to arrive, if the machine was kept waiting by that."""
     last = max(operation.load, key=lambda each: each.arrival)
     in_need = operation.machine.attached or not _setup_is_late(operation)
     taken_in_late = operation.machine.staffed_intake and last.before_in_route and last.arrival == last.call

@@ -11,7 +11,7 @@ Starts = dict[SimOperation, int]
 
 
 def held_replay(decisions: Decisions) -> Floor:
-    """Such setups compete for people and tools, so a schedule is given three ways to fit them in."""
+    """Replay to the stated times. Untimed setups compete for people and tools, so three ways are tried."""
     floor = run(decisions, hold=True)
     runs = {
         first: first.planned_start
@@ -43,7 +43,7 @@ def _just_in_time(decisions: Decisions, runs: Starts) -> Starts:
 
 
 def _early_and_in_turn(decisions: Decisions, runs: Starts) -> Starts:
-    """Even those that take a tool, which then goes from machine to machine in the order of the runs."""
+    """Setup starts as early as can be. A tool then goes from machine to machine in the order of the runs."""
     for first, start in runs.items():
         first.stated_setup_start, first.setup_not_before = start - first.setup_ticks, -FOREVER
     play(decisions, hold=True, clear_jams=True)

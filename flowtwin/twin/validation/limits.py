@@ -14,7 +14,7 @@ from flowtwin.twin.simulation.entities import SimOperation
 
 
 def limit_problems(decisions: Decisions, as_stated: bool = True) -> Iterator[Problem]:
-    """Without `as_stated`, it is the last replay that is judged."""
+    """The limits that the stated times break or, without `as_stated`, the times of the last replay."""
     limits = _Limits(decisions.plant, as_stated, decisions.now_ticks is not None)
     for operation in decisions.operations():
         if operation.begun == "run":

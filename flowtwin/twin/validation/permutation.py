@@ -13,7 +13,7 @@ Succession = tuple[SimOperation, SimOperation]  # one after the other on a machi
 
 
 def permutation_problems(decisions: Decisions) -> Iterator[Problem]:
-    """One problem for each group of lots whose sequences contradict each other."""
+    """A problem for each group of lots whose sequences contradict each other."""
     if not decisions.plant.settings.permutation:
         return
     pairs = [
@@ -40,7 +40,7 @@ def _with_work_left(first: SimOperation) -> list[SimOperation]:
 
 
 def _circle(pairs: Sequence[Succession]) -> list[Succession]:
-    """Those that lead from a lot back to itself; none if there are no such."""
+    """The pairs that lead from a lot back to itself, if any do."""
     between = {(pair[0].lot, pair[1].lot): pair for pair in pairs}
     sorter: TopologicalSorter[Lot] = TopologicalSorter()
     for first, second in between:

@@ -36,7 +36,7 @@ class Validation:
 
     @property
     def makespan_ticks(self) -> int | None:
-        """None if the twin could not make every order."""
+        """The makespan in the twin, or None if it could not make every order."""
         return self.replay.makespan_ticks if self.replay.complete else None
 
     @property
@@ -53,7 +53,7 @@ class Validation:
 
     @property
     def objectives(self) -> dict[str, float]:
-        """As the twin works them out, in the plant's time unit."""
+        """The value of each objective as the twin works it out, in the plant's time unit."""
         return {
             name: to_units(int(ticks)) if ticks.denominator == 1 else float(ticks / TICKS_PER_UNIT)
             for name, ticks in self.replay.objectives.items()
@@ -76,7 +76,7 @@ class Validation:
         )
 
     def to_json(self) -> dict[str, Any]:
-        """Times are in the plant's time unit."""
+        """The verdict and its figures for JSON, with times in the plant's time unit."""
         return {
             "valid": self.valid,
             "makespan": self.makespan,

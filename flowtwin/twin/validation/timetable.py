@@ -21,7 +21,7 @@ def timetable_problems(decisions: Decisions, paused_ends: Ends) -> Iterator[Prob
 
 
 def is_measurable(operation: SimOperation) -> bool:
-    """False where another problem leaves open how long the run should take."""
+    """Whether the run's length is known, which it is unless another problem leaves that open."""
     return all(each.eligible and not each.lot.size_in_doubt for each in operation.load)
 
 
@@ -42,7 +42,7 @@ class _Timetable:
         return hours.end_of(start, length) if hours else start + length
 
     def trusted_end(self, operation: SimOperation | None) -> int | None:
-        """The earlier of its stated and its true end, so that what follows is not blamed for a wrong one."""
+        """The earlier of a run's stated and true end, so that what follows is not blamed for a wrong one."""
         if operation is None or operation.planned_start is None:
             return None
         stated = operation.stated.end_ticks
@@ -59,7 +59,7 @@ class _Timetable:
         return f"{what} starts on {operation.machine.name} at {self.at(ticks)}"
 
     def start(self, operation: SimOperation, start: int) -> Iterator[Problem]:
-        """Machine and lot must both be there, and the setup done."""
+        """The problems with a run's start: machine and lot must both be there, and the setup done."""
         machine, setup_start = operation.machine, operation.planned_setup_start
         if setup_start is not None and setup_start > start:
             message = f"{self.starts(operation, start)}, before its own setup at {self.at(setup_start)}."
@@ -143,7 +143,7 @@ class _Timetable:
             )
 
     def may_follow_a_missing_lot(self, operation: SimOperation, free: int, start: int) -> bool:
-        """Then the schedule may have had another setup in mind, and the missing lot is the only fault."""
+        """Whether a missing lot fits before this one. The schedule may then have meant another setup."""
         machine, before = operation.machine.spec, operation.before_on_machine
         gap = start - min(free, self.trusted_end(before) or 0)
         for product, size in self.left_out.get(machine.stage, {}).items():

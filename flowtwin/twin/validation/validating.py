@@ -77,7 +77,7 @@ def _makespan_problems(schedule: Schedule, held: Replay, faulty: bool) -> Iterat
 
 
 def _earliest_makespan(decisions: Decisions, held: Replay) -> int | None:
-    """With buffers, tools or waits, haste can cost time or even deadlock. The held replay then stands."""
+    """The makespan with nothing held back, or the held one where haste costs time or deadlocks."""
     makespans = [held.makespan_ticks] if held.complete else []
     operations = list(decisions.operations())
     too_large = len(operations) > _MOST_OPERATIONS_WITH_FORESIGHT and decisions.needs_foresight

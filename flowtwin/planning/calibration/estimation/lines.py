@@ -24,7 +24,7 @@ def can_tell_apart(quantity: Floats) -> bool:
 
 
 def rough_terms(quantity: Floats, length: Floats) -> Floats:
-    """A start that wild values do not disturb."""
+    """A first guess at the time for each unit and the fixed time, which wild values do not disturb."""
     some = np.argsort(quantity)[np.unique(np.linspace(0, len(quantity) - 1, _MOST_PAIRED).astype(int))]
     slope = max(0.0, stats.theilslopes(length[some], quantity[some]).slope)
     fixed = np.median(length - slope * quantity)
@@ -34,7 +34,7 @@ def rough_terms(quantity: Floats, length: Floats) -> Floats:
 def fitted_line(
     quantity: Floats, length: Floats, weight: Floats, standard: Floats, upper_tail: float
 ) -> Line:
-    """A gamma regression without negative terms, by reweighted least squares."""
+    """The line from a gamma regression without negative terms, by reweighted least squares."""
     design, terms = np.column_stack([quantity, np.ones_like(quantity)]), standard
     for _ in range(5):
         scale = np.sqrt(weight) / (design @ terms)

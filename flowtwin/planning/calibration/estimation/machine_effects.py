@@ -20,14 +20,14 @@ _STANDARD_ERRORS_APART = 2.5
 
 
 class MachineEffects(NamedTuple):
-    """On the logarithm of a run's length. Both are 0 for a machine that keeps its speed."""
+    """Each machine's effect on the logarithm of a run's length, and its error: 0 if it keeps its speed."""
 
     effect: Floats
     error: Floats
 
 
 def rough_effects(log_ratio: Floats, row: Ints, machine: Ints, machines: int) -> Floats:
-    """Tukey's median polish, as a start that wild values do not disturb."""
+    """A first guess at the machines' effects by Tukey's median polish, which wild values do not disturb."""
     effect: Floats = np.zeros(machines)
     for _ in range(3):
         of_rows = medians(log_ratio - effect[machine], row, row.max(initial=0) + 1, 0.0)
@@ -38,7 +38,7 @@ def rough_effects(log_ratio: Floats, row: Ints, machine: Ints, machines: int) ->
 def machine_effects(
     log_ratio: Floats, precision: Floats, row: Ints, machine: Ints, machines: int
 ) -> MachineEffects:
-    """Weighted least squares with an effect for each row and for each machine."""
+    """The effects of the odd machines, by weighted least squares with one for each row and machine."""
     rows = row.max(initial=0) + 1
     cells = sparse.csr_array((precision, (row, machine)), shape=(rows, machines))
     of_rows = cells.sum(axis=1) + 1e-12
@@ -67,7 +67,7 @@ def machine_effects(
 
 
 def _odd_ones(effect: Floats, covariance: Floats, off_standard: Floats) -> Ints:
-    """Those unlike the machine with which most agree. Of two, the one further from the standard is odd."""
+    """The machines unlike the one with which most agree. Of two, that further from the standard is odd."""
     variance = covariance.diagonal()
     errors = np.sqrt(np.maximum(variance[:, None] + variance - 2 * covariance, 0))
     agree = abs(effect[:, None] - effect) <= np.maximum(_STANDARD_ERRORS_APART * errors, LEAST_CHANGE)

@@ -37,7 +37,7 @@ class RobustMeans(NamedTuple):
         return self.cv / np.sqrt(np.maximum(self.size, 1e-9))
 
     def p_values(self, deviation: Floats) -> Floats:
-        """Of a relative deviation of each mean."""
+        """The chance of so large a relative deviation of each mean."""
         return 2 * stats.t.sf(abs(deviation) / self.relative_error, self.degrees + _BORROWED_DEGREES)
 
     def margin(self, upper_tail: float) -> Floats:
@@ -47,7 +47,7 @@ class RobustMeans(NamedTuple):
 def robust_means(
     values: Floats, group: Ints, parent: Ints, circumstance: Ints, rounding: Floats | float = 0.0
 ) -> RobustMeans:
-    """`values` are positive, and `parent` has an element for each group.
+    """The mean of each group's sound `values`, which are positive. `parent` has an element for each group.
 
     Each `circumstance` has its own share of wild values. `rounding` is the variance that the clock adds.
     """
@@ -77,7 +77,7 @@ def robust_means(
 
 
 def medians(values: Floats, group: Ints, groups: int, empty: float) -> Floats:
-    """The lower of two middle values, because wild ones are mostly too long."""
+    """Each group's median. Of two middle values it is the lower, because wild ones are mostly too long."""
     counts = np.bincount(group, minlength=groups)
     middles = (counts.cumsum() - counts + (counts - 1) // 2)[counts > 0]
     found = np.full(groups, empty)
@@ -91,7 +91,7 @@ def _gamma_density(log_ratio: Floats, ratio: Floats, shape: Floats) -> Floats:
 
 
 def _wild_density(log_ratio: Floats) -> Floats:
-    """Mostly a normal one around three times the mean, and otherwise a Cauchy one that reaches anywhere."""
+    """The density of wild values: mostly normal around three times the mean, and otherwise Cauchy's."""
     too_long = np.exp(-(((log_ratio - 1) / 0.7) ** 2) / 2) / (0.7 * np.sqrt(2 * np.pi))
     anything = 2 / (np.pi * (4 + log_ratio**2))
     return 0.7 * too_long + 0.3 * anything

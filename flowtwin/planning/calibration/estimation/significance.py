@@ -15,7 +15,7 @@ LEAST_CHANGE = 0.01  # a long log proves differences that are not worth a planne
 
 
 def discoveries(p_values: ArrayLike, rate: float = FALSE_DISCOVERY_RATE) -> NDArray[np.bool_]:
-    """By Benjamini and Hochberg: of many times, some always differ by chance. NaN marks the untested."""
+    """Which of many tests found more than chance, by Benjamini and Hochberg. NaN marks the untested."""
     p_values = np.asarray(p_values, dtype=float)
     tested, found = ~np.isnan(p_values), np.zeros(len(p_values), dtype=bool)
     if tested.any():
