@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from flowtwin.model.complete import CompleteSchedule, as_complete
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
@@ -28,7 +29,9 @@ def by_relaxation(plant: Plant, params: SolveParams, general: GeneralSearch) -> 
     if fast is None:
         return None
 
-    def search_bare(begin: float, end: float, start: Schedule | None) -> tuple[Schedule, GeneralSearch]:
+    def search_bare(
+        begin: float, end: float, start: Schedule | None
+    ) -> tuple[CompleteSchedule, GeneralSearch]:
         part = replace(
             params.part(begin, end),
             objective="makespan",
@@ -36,14 +39,14 @@ def by_relaxation(plant: Plant, params: SolveParams, general: GeneralSearch) -> 
             listener=Listener(),
             lower_bound_ticks=0,
         )
-        found = fast(bare, part)
+        found = as_complete(fast(bare, part))
         rest = replace(params.part(end, 1), start=found)
         return found, GeneralSearch(outset_of(plant, rest), rest)
 
     trial, timed = search_bare(0, _TRIAL, None)
     general.portfolio.spend(_TRIAL)
     found = timed.portfolio.best.cost
-    if found.makespan > _HARDLY * (trial.makespan_ticks or 0) or found.objective > _HARDLY * best.objective:
+    if found.makespan > _HARDLY * trial.makespan_ticks or found.objective > _HARDLY * best.objective:
         best = general.improve(_TRIAL).portfolio.best.cost
         if found.makespan > _HARDLY * best.makespan or found.objective > _HARDLY * best.objective:
             return None

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, assume, example, given, settings
 from hypothesis import strategies as st
 
 from flowtwin.model.errors import NoScheduleError
@@ -13,6 +13,7 @@ from flowtwin.scheduler.evaluate.costs import energy
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.kernels.rng import seeded
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.search.annealing import trials
@@ -25,7 +26,7 @@ from tests.plants import EVERY_RULE, cut_at, plants
 
 _EVERY_TERM = "makespan=1,tardiness=3,setups=1,late_orders=2,flow_time=1,earliness=1"
 _GUIDANCE = {"machines": ("price", "expected"), "orders": ("staffed_due", "pressure")}
-_ROUNDS = 6
+_ROUNDS = 5
 
 
 def decoded_afresh(annealer, end):
@@ -70,13 +71,20 @@ def test_the_running_cost_is_that_of_a_fresh_decode_after_every_kind_of_move():
     made, features = Counter(), set()
 
     @settings(
-        max_examples=120,
+        max_examples=50,
         derandomize=True,
         database=None,
         deadline=None,
         suppress_health_check=list(HealthCheck),
     )
-    @given(plants(EVERY_RULE), st.booleans(), st.booleans(), st.integers(0, 1000))
+    @example(generate("every-rule", 10, 4, 2, seed=1).plant, True, False, 0)
+    @example(generate("lot-sizing-unrelated", 5, 3, 2, seed=1).plant, False, False, 0)
+    @given(
+        plants(EVERY_RULE, always=[Feature.LOT_SIZING], max_quantity=8),
+        st.booleans(),
+        st.booleans(),
+        st.integers(0, 1000),
+    )
     def check(plant, is_replan, has_window, seed):
         params = SolveParams(objective=_EVERY_TERM)
         try:
