@@ -18,14 +18,14 @@ def gantt_chart(
     colour_by: Literal["product", "family", "lateness"] = "product",
     critical_path: bool = False,
 ) -> "Figure":
-    """Machines grouped by stage, with setups drawn apart from runs."""
+    """A Gantt chart with the machines grouped by stage, and setups drawn apart from runs."""
     from flowtwin.dashboards.figures import gantt
 
     return gantt(replay, colour_by, critical_path)
 
 
 def utilisation_chart(replay: Replay) -> "Figure":
-    """Each machine's time by state."""
+    """A chart of each machine's states, as shares of its staffed time."""
     from flowtwin.dashboards.figures import utilisation
 
     return utilisation(replay)

@@ -30,7 +30,7 @@ class InputWarning(UserWarning):
 
 
 def warn(remark: Fault | str) -> None:
-    """At the caller's line, however deep in flowtwin the remark was made."""
+    """Warns at the caller's line, however deep in flowtwin the remark was made."""
     modules = [
         frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe())
     ]
@@ -65,7 +65,7 @@ def plant_tables(plant: Plant) -> dict[str, Any]:
 
 
 def write_plant(plant: Plant, path: PathLike) -> None:
-    """As .xlsx or .json, or as a folder of CSV files if the path has no ending."""
+    """Write a plant as .xlsx or .json, or as a folder of CSV files if the path has no ending."""
     plant_files.write_plant(plant, path)
 
 
@@ -80,7 +80,7 @@ def read_schedule(
 
 
 def write_schedule(schedule: Schedule, path: PathLike, plant: Plant | None = None) -> None:
-    """As .json, .csv or .xlsx. With the `plant`, dates and the twin's figures are written too."""
+    """Write a schedule as .json, .csv or .xlsx. The `plant` adds dates and the twin's figures."""
     if plant is None:
         return schedule_files.write_schedule(schedule, path)
     pairing = paired(plant, schedule)

@@ -486,7 +486,7 @@ class Workspace:
 
 
 def _unless_stopped(result: Any) -> Any:
-    """A job that Ctrl-C has stopped has no result."""
+    """A job's result, unless Ctrl-C has stopped the job and so left it without one."""
     if result is None:
         raise KeyboardInterrupt
     return result

@@ -11,6 +11,7 @@ import typer
 
 import flowtwin
 from flowtwin.cli.console import tell
+from flowtwin.cli.help_sections import Command, Commands
 from flowtwin.cli.workspace import build_workspace
 from flowtwin.model.errors import FlowtwinError, InputError
 
@@ -28,15 +29,15 @@ COMMANDS = (
     "export",
     "convert",
     "template",
-    "generate",
-    "bench",
 )
+FOR_RESEARCHERS = "generate", "bench"
 
 
 def build_app(with_verbs: bool = True) -> typer.Typer:
     """Without the many verbs of `workspace`, every other command starts sooner."""
     # Plain help, because importing Rich would take longer than all the rest of `--help`.
     app = typer.Typer(
+        cls=Commands,
         help="Plan a flexible flow line, and prove the plan in a simulation of it.",
         no_args_is_help=True,
         add_completion=False,
@@ -51,8 +52,9 @@ def build_app(with_verbs: bool = True) -> typer.Typer:
         ] = False,
     ) -> None: ...
 
-    for name in COMMANDS:
-        app.command(name)(getattr(importlib.import_module(f"flowtwin.cli.commands.{name}"), name))
+    for name in COMMANDS + FOR_RESEARCHERS:
+        command = getattr(importlib.import_module(f"flowtwin.cli.commands.{name}"), name)
+        app.command(name, cls=Command, hidden=name in FOR_RESEARCHERS)(command)
     app.add_typer(build_workspace(with_verbs), name="workspace")
     return app
 

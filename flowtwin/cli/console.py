@@ -21,7 +21,7 @@ def printable(text: object) -> str:
 
 
 def _write(stream: TextIO, text: str) -> None:
-    """A reader that leaves early, as `head` does, must not cost the files that are still to be written."""
+    """Writes a line. A reader that leaves early, as `head` does, must not cost the files still to come."""
     try:
         print(text, file=stream, flush=True)
     except OSError as error:
@@ -50,7 +50,7 @@ def say_lines(lines: Iterable[tuple[str, str]]) -> None:
 def say_table(
     headers: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1, most: int | None = None
 ) -> None:
-    """The first `text_columns` are aligned left, and the figures after them right."""
+    """Prints a table with the first `text_columns` aligned left, and the figures after them right."""
     from rich.table import Table
 
     console = rich_console()
@@ -77,7 +77,7 @@ def rich_console(stderr: bool = False) -> "Console":
 
 
 def named_values(flag: str, texts: Iterable[str] | None) -> dict[str, str]:
-    """Of a flag that is repeated as NAME=VALUE."""
+    """The names and values of a flag that is repeated as NAME=VALUE."""
     values = {}
     for text in texts or ():
         name, equals, value = text.partition("=")

@@ -21,7 +21,7 @@ _CONNECTIONS = {"http": http.client.HTTPConnection, "https": http.client.HTTPSCo
 
 
 class LiveLink:
-    """Follows no redirect and uses no proxy, so the password goes to the named server alone."""
+    """A client that follows no redirect and uses no proxy, so the password goes to the named server alone."""
 
     def __init__(self, url: str, password: str | None) -> None:
         self.url = url.rstrip("/")
@@ -37,7 +37,7 @@ class LiveLink:
         return plant, read_schedule(answer["schedule"], plant)
 
     def send(self, events: Iterable[Actual]) -> None:
-        """They are made up on purpose, so a jump in time is no slip, and is confirmed."""
+        """Posts events. They are made up on purpose, so a jump in time is no slip, and is confirmed."""
         self._ask("POST", "/api/actuals?confirm=true", json.dumps([record_of(event) for event in events]))
 
     def _ask(self, verb: str, route: str, body: str | None = None) -> dict[str, Any]:

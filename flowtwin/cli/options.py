@@ -51,20 +51,16 @@ MaxMoves = Annotated[
     int | None,
     typer.Option(min=0, metavar="N", help="Move at most N operations. With 0, new ones are only inserted."),
 ]
-Method = Annotated[
-    str, typer.Option(help="auto, neh, ig, ils, pso, ga, msga, hem, fcga, cpsat or milp-<name>.")
-]
+Method = Annotated[str, typer.Option(help="auto; the rule edd, family or atcs; or cpsat for a proof.")]
 TimeLimit = Annotated[float, typer.Option(min=0, help="Seconds of search.")]
 Iterations = Annotated[
     int | None, typer.Option(min=0, help="Replaces the time limit, and makes the result repeatable.")
 ]
-Seed = Annotated[int, typer.Option(help="Of the random numbers.")]
+Seed = Annotated[int, typer.Option(help="Chooses the random numbers.")]
 Threads = Annotated[int | None, typer.Option(min=1, help="Default: all cores.")]
 Parameters = Annotated[
     list[str] | None,
-    typer.Option(
-        "--parameter", metavar="NAME=VALUE", help="Override a parameter of the method. May be repeated."
-    ),
+    typer.Option("--parameter", metavar="NAME=VALUE", hidden=True, help="Override a method's parameter."),
 ]
 Out = Annotated[Path | None, typer.Option(help="Write the result as .json, .csv, .xlsx or .html.")]
 OutPlant = Annotated[

@@ -35,7 +35,7 @@ def write_out(out: Path, write: Callable[[Path], object]) -> None:
 
 
 def say_where(out: Path, saved: Path) -> None:
-    """Fails if they differ, so that a script does not go on with an old file."""
+    """Says where a result went, and fails if not to `out`, so that no script goes on with an old file."""
     if saved != out:
         raise InputError(
             f"{out} could not be written. Is it open in another program? The result is in {saved}"

@@ -70,7 +70,7 @@ def watched_search(
 
 
 def load_numba_without_blas() -> None:
-    """Numba imports most of SciPy to see whether it has BLAS. No kernel needs that, and it takes 0.3 s."""
+    """Loads Numba without its 0.3 s search through SciPy for BLAS, which no kernel needs."""
     blas = "scipy.linalg.cython_blas"
     if blas not in sys.modules:
         sys.modules[blas] = None  # type: ignore[assignment]
@@ -89,7 +89,7 @@ def present(
     as_json: bool,
     more: Mapping[str, Any],
 ) -> None:
-    """`more` has further keys for the JSON object. Exits with 1 if the twin rejects the schedule."""
+    """Prints and writes a result, with the JSON keys in `more`. Exits with 1 if the twin rejects it."""
     advice = advice_on(plant, schedule, validation.replay) if validation.valid else None
     if as_json:
         more = {"validation": validation.to_json(), **(advice.to_json() if advice else {}), **more}

@@ -15,7 +15,7 @@ from flowtwin.workspace.workspace import Workspace
 
 
 def build_app(workspace: Workspace, access: Access) -> Guard:
-    """A WSGI application."""
+    """The dashboard as a WSGI application."""
     register_media_types()
     views = all_views()
     scripts = "".join(
@@ -24,7 +24,7 @@ def build_app(workspace: Workspace, access: Access) -> Guard:
 
     class Dashboard(Dash):
         def interpolate_index(self, *parts: str, **named_parts: str) -> str:
-            """Dash takes seconds to start, so the page comes with a still of itself (assets/app/start.js)."""
+            """Adds a still of the page (assets/app/start.js), because Dash takes seconds to start."""
             # Filled in last, or Dash would look for its placeholders among the plant's names.
             still = markup(shell.still(workspace, views, request.path))
             return super().interpolate_index(*parts, **named_parts).replace("{%still%}", still + scripts, 1)

@@ -17,12 +17,12 @@ _MEDIA_TYPES = {
 
 
 def register_media_types() -> None:
-    """A Windows registry often calls a script text/plain, and under `nosniff` no browser would run it."""
+    """Sets the media types, since Windows often calls a script text/plain, which `nosniff` would block."""
     for ending, media_type in _MEDIA_TYPES.items():
         mimetypes.add_type(media_type, ending)
 
 
 def assets(ending: str) -> list[Path]:
-    """In the order in which a page needs them: mount.js sets the others to work."""
+    """The files with this ending, in the order that a page needs: mount.js sets the others to work."""
     files = (file for file in ASSETS.rglob(f"*.{ending}") if file.parent.name != "report")
     return sorted(files, key=lambda file: (file.stem == "mount", file.name))

@@ -21,7 +21,7 @@ class Drafts:
         return key
 
     def get(self, key: str) -> Any:
-        """None once it has made room for newer ones."""
+        """The draft under this key, or None once it has made room for newer ones."""
         return self._drafts.get(key)
 
     def take(self, key: str) -> Any:

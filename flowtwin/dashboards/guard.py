@@ -37,11 +37,11 @@ class Access:
             self.names |= {host.lower(), socket.gethostname().lower()}
 
     def answers_to(self, name: str) -> bool:
-        """Another site can point a name of its own at this server, but it cannot do that with a number."""
+        """Whether a host name is ours. Another site can point a name at this server, but not a number."""
         return _is_loopback(name) or name in self.names or (not self.local and _address(name) is not None)
 
     def admits(self, request: Request) -> bool:
-        """HTTP Basic with any user name, or a bearer token."""
+        """Whether a request has the password, by HTTP Basic with any user name or as a bearer token."""
         if self.password is None:
             return True
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")

@@ -13,7 +13,7 @@ from flowtwin.workspace.workspace import Workspace
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Port 0 takes any free one."""
+    """Opens the listening socket. Port 0 takes any free one."""
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
@@ -41,7 +41,7 @@ class Server:
         )
 
     def run(self) -> None:
-        """Until `stop` or Ctrl-C. Running jobs are then asked to finish, so that their best is saved."""
+        """Serves until `stop` or Ctrl-C, and then asks running jobs to finish, so their best is saved."""
         try:
             while not self._stopping.is_set():
                 wasyncore.loop(timeout=0.2, map=self._connections, count=1)

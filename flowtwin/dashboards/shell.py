@@ -19,11 +19,10 @@ from flowtwin.dashboards.components.callbacks import (
 )
 from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
 from flowtwin.dashboards.components.repairs import PLAN
-from flowtwin.dashboards.components.time_text import when
 from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.views.history import ask_to_undo
 from flowtwin.dashboards.views.view import View
-from flowtwin.model.wording import counted
+from flowtwin.model.wording import counted, when
 from flowtwin.workspace.commands import Undo
 from flowtwin.workspace.job_runner import message_for
 from flowtwin.workspace.jobs import search
@@ -178,7 +177,7 @@ def _page(workspace: Workspace, current: Snapshot, view: View) -> Any:
 
 
 def _keep_scene(workspace: Workspace, current: Snapshot) -> None:
-    """The browser is about to ask for the open schedule's scene, which newer checks may have pushed out."""
+    """Keeps the open schedule's scene, which the browser is about to ask for, from being pushed out."""
     if current.forecast:
         workspace.checks.keep(current.forecast)
 

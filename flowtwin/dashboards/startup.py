@@ -42,7 +42,7 @@ def prepare(workspace: Workspace, source: Source | None, tell: Callable[[str], N
 
 
 def _open_files(workspace: Workspace, source: Source, tell: Callable[[str], None]) -> None:
-    """Files that are not new to the workspace are left alone: a restart must not undo edits."""
+    """Opens the files that are new to the workspace. Others are left, as a restart must not undo edits."""
     plant = source.read(read_plant, [])
     opened = {"name": plant.settings.name, "fingerprint": plant.fingerprint}
     if workspace.results.load("start", "plant file") == opened:

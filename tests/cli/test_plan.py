@@ -88,6 +88,14 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
     assert "Stopping with the best so far" in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("command", "words"), [([], {"generate", "bench"}), (["plan"], {"--mps", "--parameter", "msga,"})]
+)
+def test_help_keeps_what_is_for_researchers_under_its_own_heading(command, words):
+    ours, theirs = CliRunner().invoke(build_app(), [*command, "--help"]).stdout.split("For researchers:")
+    assert words <= set(theirs.split()) - set(ours.split())
+
+
 def test_help_imports_nothing_heavy():
     script = "import sys; from flowtwin.cli.app import build_app; build_app(); print(*sys.modules)"
     loaded = subprocess.run(

@@ -1,5 +1,3 @@
-"""`flowtwin calibrate`"""
-
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

@@ -23,7 +23,7 @@ def plan(
     out: options.Out = None,
     out_plant: options.OutPlant = None,
     mps: Annotated[
-        Path | None, typer.Option(help="Write a milp-<name> model as .mps instead of solving it.")
+        Path | None, typer.Option(metavar="FILE", hidden=True, help="Write a milp-<name> model, unsolved.")
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:

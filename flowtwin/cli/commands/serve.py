@@ -1,5 +1,3 @@
-"""`flowtwin serve`: the dashboard."""
-
 import os
 from contextlib import suppress
 from pathlib import Path

@@ -75,7 +75,7 @@ def saving_of(outcome: "flowtwin.Outcome", is_preview: bool) -> str:
 
 
 def _refuse(error: FlowtwinError, as_json: bool) -> None:
-    """With --json, a refusal is an object too."""
+    """Reports a refusal, which with --json is an object too."""
     details: dict[str, Any] = {}
     if isinstance(error, flowtwin.ConfirmationError):
         details = {"effects": error.effects.to_json()}

@@ -28,7 +28,7 @@ class PlantClock {
     return `${Math.floor(minutes / 60)} h` + (minutes % 60 ? ` ${minutes % 60} min` : "");
   }
 
-  /** As an input field takes it. */
+  /** A time as an input field takes it. */
   fieldValue(ticks) {
     return this.origin === null ? ticks / this.ticksPerUnit : new Date(this.#wall(ticks)).toISOString().slice(0, 16);
   }

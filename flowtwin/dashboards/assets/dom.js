@@ -15,7 +15,7 @@ function makeButton(text, label, onclick) {
   return make("button", { type: "button", class: "tool", title: label, "aria-label": label, onclick }, text);
 }
 
-/** `options` are [value, text] pairs. */
+/** A labelled drop-down list of `options`, which are [value, text] pairs. */
 function makeSelect(label, options, chosen, onChoice) {
   const select = make("select", { class: "tool", "aria-label": label, onchange: () => onChoice(select.value) });
   for (const [value, text] of options) select.append(make("option", { value }, text));

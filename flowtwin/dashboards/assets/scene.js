@@ -4,7 +4,7 @@
 class Scene {
   static #loaded = new Map();
 
-  /** From the page itself in a report, else from the server. */
+  /** Loads a scene: from the page itself in a report, and else from the server. */
   static load(key) {
     if (!Scene.#loaded.has(key)) {
       if (Scene.#loaded.size > 8) Scene.#loaded.delete(Scene.#loaded.keys().next().value);
@@ -46,7 +46,7 @@ class Scene {
     }
   }
 
-  /** A run is one operation or, in an oven, all those of a load. */
+  /** Adds an operation to its machine's runs. In an oven, all those of a load are one run. */
   #addToMachine(operation) {
     const { sequence, runs } = this.machines[operation.machine];
     if (operation.load === null || operation.load !== sequence.at(-1)?.load) runs.push([]);
@@ -67,12 +67,12 @@ class Scene {
     return this.orders[this.lots[operation.lot].order];
   }
 
-  /** `by` is "product", "family" or "lateness". */
+  /** An order's colour by "product", "family" or "lateness". */
   colourOf(order, by) {
     return this.colourings[by][order[by]].colour;
   }
 
-  /** A machine's spans follow each other without gaps, and the last lasts for ever. */
+  /** A machine's span at a time. Its spans follow each other without gaps, and the last lasts for ever. */
   spanAt(machine, time) {
     const { start, state, operation, resource } = machine.spans;
     const index = Math.max(0, countUpTo(start, time) - 1);

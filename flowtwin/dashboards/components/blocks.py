@@ -16,7 +16,7 @@ def card(title: str | None, *children: Any, note: Any = None, actions: Sequence[
 
 
 def columns(*children: Any) -> html.Div:
-    """Side by side where there is room."""
+    """Lays its parts out side by side where there is room."""
     return html.Div(list(children), className="columns")
 
 
@@ -25,7 +25,7 @@ def stack(*children: Any) -> html.Div:
 
 
 def row(*children: Any) -> html.Div:
-    """For controls."""
+    """A row of controls."""
     return html.Div(list(children), className="row")
 
 
@@ -48,7 +48,7 @@ def badge(text: str, tone: Tone = "plain") -> html.Span:
 
 
 def bullets(lines: Sequence[object], most: int = 8) -> html.Ul:
-    """Those past the first `most` are folded away."""
+    """A bulleted list, with the lines past the first `most` folded away."""
     items = [html.Li(str(line)) for line in lines[:most]]
     if rest := lines[most:]:
         folded = [html.Summary(f"and {len(rest):,} more"), html.Div("\n".join(map(str, rest)))]
@@ -57,7 +57,7 @@ def bullets(lines: Sequence[object], most: int = 8) -> html.Ul:
 
 
 def names(items: Sequence[str], most: int = 6) -> html.Div:
-    """In a line of text. Those past the first `most` are folded away."""
+    """Names in a line of text, with those past the first `most` folded away."""
     shown, rest = (items, ()) if len(items) <= most + 1 else (items[:most], items[most:])
     folded = html.Details(
         [html.Summary(f"and {len(rest):,} more"), html.Div(", ".join(rest))], className="more"
@@ -70,7 +70,7 @@ def named_lists(lists: Mapping[str, Sequence[str]]) -> html.Ul:
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> html.Div:
-    """The first `text_columns` are aligned left, and the figures after them right."""
+    """A table with the first `text_columns` aligned left, and the figures after them right."""
 
     def cells(kind: Any, values: Sequence[Any]) -> html.Tr:
         return html.Tr(
@@ -82,7 +82,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: i
 
 
 def chart(figure: go.Figure, **properties: Any) -> dcc.Graph:
-    """A responsive Graph is drawn twice at first, so assets/shell.js does the resizing instead."""
+    """A Plotly chart. assets/app/shell.js resizes it, since a responsive Graph is drawn twice at first."""
     figure.layout.dragmode = False
     style = {"height": f"{figure.layout.height or 280}px"}
     return dcc.Graph(figure=figure, config={"displayModeBar": False}, style=style, **properties)

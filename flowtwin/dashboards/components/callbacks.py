@@ -70,7 +70,7 @@ def refill(parts: Mapping[str, Any]) -> None:
 
 
 def notify(message: str, tone: Tone = "good") -> None:
-    """Green is for good news only. A failure stays until it is closed."""
+    """Shows a message. Green is for good news only, and a failure stays until it is closed."""
     set_props("message", {"data": {"text": message, "tone": tone, "id": secrets.token_hex(4)}})
 
 

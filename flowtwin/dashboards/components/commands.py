@@ -74,12 +74,12 @@ def ask_first(
 
 
 def tell(title: str, *content: Any) -> None:
-    """The dialog without a command."""
+    """Opens the dialog with a message alone, and no command to confirm."""
     _open(title, content, None, "")
 
 
 def tone_of(effects: Effects) -> blocks.Tone:
-    """Green is for a command that harms nothing, and leaves no order late."""
+    """The colour of a command's effects: green only if it harms nothing, and leaves no order late."""
     if not effects.is_harmless or effects.dropped or effects.assumed:
         return "warn"
     return "plain" if effects.lateness.late or effects.lateness.unknown else "good"

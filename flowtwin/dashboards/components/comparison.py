@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 from dash import html
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.time_text import signed_span, span, when
+from flowtwin.dashboards.components.time_text import signed_span, span
 from flowtwin.dashboards.components.widgets import gantt
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
+from flowtwin.model.wording import when
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.replay import Replay
 from flowtwin.workspace.jobs.progress import FIGURE_LABELS
@@ -40,7 +41,7 @@ def compared_figures(
 def choices_table(
     names: Sequence[str], schedules: Sequence[CheckedSchedule], *more_rows: Sequence[Any]
 ) -> html.Div:
-    """The best figure of each row stands out, where they differ."""
+    """A table of the schedules' figures, in which the best of each row stands out where they differ."""
 
     def line(figure: _Figure) -> list[object]:
         values = [figure.of(each.replay) for each in schedules]

@@ -13,7 +13,7 @@ _POLL_MILLISECONDS = 500
 
 
 def job_panel(workspace: Workspace, kind: str, *children: object) -> html.Section | html.Div | None:
-    """The page is drawn anew when the job ends. `children` show only while it runs."""
+    """The panel of a job, with `children` while it runs. The page is drawn anew when the job ends."""
     job = workspace.jobs.latest(kind)
     if not (job and job.running) and (note := workspace.jobs.alive().get(kind)):
         since = f"{note.author} started it on {local_time(note.started)}, outside this dashboard."
@@ -34,7 +34,7 @@ def job_panel(workspace: Workspace, kind: str, *children: object) -> html.Sectio
 
 
 def interruptions(workspace: Workspace) -> list[html.Div]:
-    """Jobs that were still running when their program stopped."""
+    """A notice for each job that was still running when its program stopped."""
     return [
         blocks.notice(
             "warn",

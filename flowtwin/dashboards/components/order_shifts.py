@@ -7,9 +7,9 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
-from flowtwin.dashboards.components.time_text import signed_span, when
+from flowtwin.dashboards.components.time_text import signed_span
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted
+from flowtwin.model.wording import counted, when
 from flowtwin.workspace.state.order_status import OrderStatus
 
 
@@ -38,7 +38,7 @@ class OrderShift(NamedTuple):
 
 
 def order_shifts(before: Sequence[OrderStatus], after: Sequence[OrderStatus]) -> list[OrderShift]:
-    """Both must count from the same start. What matters most comes first."""
+    """Each order in two plans that count from the same start, those that matter most first."""
     old, new = ({each.order.name: each for each in side} for side in (before, after))
     shifts = [OrderShift(name, old.get(name), new.get(name)) for name in new | old]
     urgency = {"bad": 0, "warn": 1, "good": 2, "plain": 3}

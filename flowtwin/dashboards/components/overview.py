@@ -6,11 +6,11 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks, overview_charts
 from flowtwin.dashboards.components.blocks import card, tile
-from flowtwin.dashboards.components.time_text import in_hours, span, when
+from flowtwin.dashboards.components.time_text import span
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import counted, date, duration, rough_duration, wall_clock
+from flowtwin.model.wording import counted, date, rough_duration, total_time, wall_clock, when
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.replay import Replay
 from flowtwin.workspace.jobs.progress import FIGURE_LABELS, OBJECTIVE_LABELS
@@ -31,7 +31,7 @@ def overview(checked: CheckedSchedule, repairs: Sequence[object] = ()) -> html.D
             card(
                 "Utilisation by machine",
                 overview_charts.utilisation(loads),
-                note="Share of the whole schedule",
+                note="Share of the staffed time",
             ),
             blocks.stack(
                 card(
@@ -58,7 +58,7 @@ def key_figures(checked: CheckedSchedule) -> html.Div:
         _lateness(checked),
         _makespan(checked),
         _objective(checked),
-        tile("Setup time", hours(plant, replay.setup_ticks), counted(setups, "setup")),
+        tile("Setup time", total_time(plant, replay.setup_ticks), counted(setups, "setup")),
         _verdict(checked),
     )
 
@@ -88,21 +88,15 @@ def not_planned_yet(orders: Sequence[str]) -> str:
 def moment_tile(
     label: str, plant: Plant, ticks: int, note: str = "", tone: blocks.Tone = "plain"
 ) -> html.Div:
-    """A whole date is too wide for a tile, so the day of the month goes with the note."""
+    """A tile for a moment. A whole date is too wide, so the day of the month goes with the note."""
     if shown := wall_clock(plant, ticks):
         return tile(label, f"{shown:%a %H:%M}", f"{shown.day} {shown:%b}{note and ', '}{note}", tone)
-    return tile(label, when(plant, ticks), note, tone)
+    return tile(label, total_time(plant, ticks), note, tone)
 
 
 def plant_facts(plant: Plant) -> str:
     sizes = (plant.orders, "order"), (plant.stages, "stage"), (plant.machines, "machine")
     return " · ".join(counted(len(things), noun) for things, noun in sizes)
-
-
-def hours(plant: Plant, ticks: int) -> str:
-    """Work is counted in hours, not in days, which would depend on the shifts."""
-    count = in_hours(plant, ticks)
-    return f"{count:,.1f} h" if count >= 1 else rough_duration(plant, ticks)
 
 
 def _makespan(checked: CheckedSchedule) -> html.Div:
@@ -115,12 +109,12 @@ def _makespan(checked: CheckedSchedule) -> html.Div:
         return moment_tile("Last order ends", plant, ticks, ahead if replay.complete else "of those planned")
     ends = date(plant, ticks)
     return tile(
-        "Makespan", rough_duration(plant, ticks), (f"ends {ends}" if ends else duration(plant, ticks)) + rest
+        "Makespan", rough_duration(plant, ticks), (f"ends {ends}" if ends else when(plant, ticks)) + rest
     )
 
 
 def _objective(checked: CheckedSchedule) -> html.Div:
-    """How the schedule does by what it was made for."""
+    """A tile for how the schedule does by the objective that it was made for."""
     plant, replay, aim = checked.plant, checked.replay, checked.schedule.objective or "makespan"
     if aim == "makespan":
         return _gap(checked)

@@ -18,7 +18,7 @@ from flowtwin.twin.replay.records import State
 
 
 def from_first_run(replay: Replay) -> Replay:
-    """Weeks whose work is in the archive must not count as idle."""
+    """The replay counted from its first run, so that archived weeks do not count as idle."""
     first = first_ticks(replay)
     return replace(replay, counted_from_ticks=first) if first else replay
 

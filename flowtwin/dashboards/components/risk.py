@@ -5,11 +5,12 @@ from typing import Any
 from dash import html
 
 from flowtwin.dashboards.components import blocks
-from flowtwin.dashboards.components.time_text import span, when
+from flowtwin.dashboards.components.overview import moment_tile
+from flowtwin.dashboards.components.time_text import span
 from flowtwin.dashboards.figures.makespans import makespan_histogram
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import chance, counted, rough_duration, wall_clock
+from flowtwin.model.wording import chance, counted, elapsed, when
 from flowtwin.workspace.jobs.risk import RiskSummary
 
 
@@ -31,24 +32,15 @@ def risk_report(plant: Plant, findings: RiskSummary) -> list[Any]:
 
 
 def _figures(plant: Plant, findings: RiskSummary) -> html.Div:
-    makespan, dated = (
-        findings["makespan"],
-        [order for order in findings["orders"] if order["due"] is not None],
-    )
-
-    def end(label: str, key: str, note: str = "") -> html.Div:
-        """A whole date is too wide for a tile, so the day of the month goes with the note."""
-        if shown := wall_clock(plant, _ticks(makespan[key])):
-            return blocks.tile(label, f"{shown:%a %H:%M}", f"{shown.day} {shown:%b}{note and ', '}{note}")
-        return blocks.tile(label, _span(plant, makespan[key]), note)
-
-    interval = makespan["ci95"]
-    margin = f"± {_span(plant, (interval[1] - interval[0]) / 2)}, at 95% confidence" if interval else ""
+    makespan, margin = findings["makespan"], ""
+    dated = [order for order in findings["orders"] if order["due"] is not None]
+    if interval := makespan["ci95"]:
+        margin = f"± {elapsed(plant, _ticks(interval[1] - interval[0]) / 2)}, at 95% confidence"
     at_risk = sum(order["on_time"] < 1 for order in dated)
     return blocks.tiles(
-        end("Planned", "planned"),
-        end("Mean", "mean", margin),
-        end("9 in 10 by" if plant.clock else "9 in 10 within", "p90"),
+        moment_tile("Planned", plant, _ticks(makespan["planned"])),
+        moment_tile("Mean", plant, _ticks(makespan["mean"]), margin),
+        moment_tile("9 in 10 by" if plant.clock else "9 in 10 within", plant, _ticks(makespan["p90"])),
         blocks.tile("On plan", chance(makespan["on_plan"]), "of the replications"),
         blocks.tile("Orders at risk", f"{at_risk:,} of {len(dated):,}", "were ever late", "warn")
         if at_risk
@@ -67,7 +59,7 @@ def _remark(findings: RiskSummary) -> html.Div | None:
 
 
 def _scrap(plant: Plant, findings: RiskSummary) -> html.Section | None:
-    """Only for a plant with a `max_wait`."""
+    """The card of lots at risk of scrap, for a plant with a `max_wait`."""
     limits = [stage.max_wait_ticks for stage in plant.stages] + [row.max_wait_ticks for row in plant.times]
     if all(limit is None for limit in limits):
         return None
@@ -137,7 +129,3 @@ def _tone(safe: float) -> blocks.Tone:
 
 def _ticks(units: float) -> int:
     return round(units * TICKS_PER_UNIT)
-
-
-def _span(plant: Plant, units: float) -> str:
-    return rough_duration(plant, _ticks(units))

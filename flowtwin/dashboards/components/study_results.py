@@ -45,7 +45,7 @@ def charts(study: Study) -> list[Any]:
 def scenario_table(
     study: Study, title_of: Callable[[int, str], Any] = lambda at, name: name, actions: Sequence[Any] = ()
 ) -> html.Section:
-    """`title_of` makes a row's first cell from its position, which is 0 for the baseline, and its name."""
+    """The scenarios' table. `title_of` makes a first cell from the position (baseline 0) and the name."""
     rows = overview(study)
     cells = []
     for at, row in enumerate(rows):

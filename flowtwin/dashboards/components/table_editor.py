@@ -79,7 +79,7 @@ def table_editor(plant: Plant) -> dmc.Tabs:
 def edited_plant(
     plant: Plant, grids: dict[str, Rows], notify: Callable[[Fault], None] | None = None
 ) -> Plant:
-    """`grids` holds the tables that were edited; the others stay as they are in `plant`."""
+    """The plant with the edited tables in `grids`. The others stay as they are."""
     tables = plant_to_tables(plant) | grids
     if "settings" in grids:
         tables["settings"] = {row["setting"]: row.get("value") for row in grids["settings"]}
@@ -137,6 +137,6 @@ def _grid(name: str, content: Any) -> AgGrid | html.Div:
 
 
 def _least_width(column: Column, rows: Rows) -> int:
-    """In pixels: room for the header with its filter, and for the values up to a point."""
+    """A column's least width in pixels: room for its header and filter, and for its values up to a point."""
     longest = max((len(str(row.get(column.name) or "")) for row in rows[:200]), default=0)
     return max(62 + 7 * len(column.name), 28 + 8 * min(longest, 28))

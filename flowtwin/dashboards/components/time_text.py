@@ -1,31 +1,23 @@
-"""Moments and lengths of time for tables, in which a column keeps to one unit."""
+"""Lengths of time for tables, in which a column keeps to one unit, and the times of saves."""
 
 from datetime import datetime
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import date, duration
-
-
-def when(plant: Plant, ticks: int) -> str:
-    return date(plant, ticks) or duration(plant, ticks)
+from flowtwin.model.wording import total_time
 
 
 def span(plant: Plant, ticks: float) -> str:
-    """In hours beside dates, and otherwise in the unit of the times beside it."""
+    """A length of time in hours beside dates, and otherwise in the unit of the times beside it."""
     if plant.clock is None:
-        return duration(plant, round(ticks))
-    hours = in_hours(plant, ticks)
-    return "<0.1 h" if 0 < hours < 0.05 else f"{hours:,.1f} h"
+        return total_time(plant, ticks)
+    hours = ticks / TICKS_PER_UNIT * SECONDS_PER_UNIT[plant.settings.time_unit] / 3600
+    return "<0.1 h" if 0 < hours < 0.05 else f"{hours:,.{0 if hours >= 1000 else 1}f} h"
 
 
 def signed_span(plant: Plant, ticks: float) -> str:
     return ("+" if ticks > 0 else "−" if ticks < 0 else "") + span(plant, abs(ticks))
-
-
-def in_hours(plant: Plant, ticks: float) -> float:
-    return ticks / TICKS_PER_UNIT * SECONDS_PER_UNIT[plant.settings.time_unit] / 3600
 
 
 def local_time(timestamp: str) -> str:

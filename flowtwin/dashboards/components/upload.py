@@ -13,7 +13,7 @@ _TOO_LARGE = f"An upload may have up to {MAX_UPLOAD_MEGABYTES} MB. For a larger 
 
 
 def upload_button(component_id: str, text: str, variant: str = "default", multiple: bool = False) -> html.Div:
-    """assets/app/upload.js refuses files that are too large before the browser reads them."""
+    """A button for files. assets/app/upload.js refuses those that are too large before they are read."""
     button = dmc.Button(text, variant=variant)
     upload = dcc.Upload(button, id=component_id, className_active="dropping", multiple=multiple)
     limit = data(bytes=str(MAX_UPLOAD_MEGABYTES * 10**6), refusal=_TOO_LARGE)
@@ -21,7 +21,7 @@ def upload_button(component_id: str, text: str, variant: str = "default", multip
 
 
 def decoded_files(names: str | list[str], contents: str | list[str]) -> dict[str, bytes]:
-    """Dash gives lists for a button that takes several."""
+    """The uploaded files' bytes by name. Dash gives lists for a button that takes several."""
     files = {}
     for name, text in zip(
         *([each] if isinstance(each, str) else each for each in (names, contents)), strict=True

@@ -16,14 +16,14 @@ def gantt(
     edits: str | None = None,
     title: str = "",
 ) -> html.Div:
-    """Charts with the same `until_ticks` share a scale. `edits` names the store for moves and pins."""
+    """A Gantt chart. Those with one `until_ticks` share a scale, and `edits` names the store for moves."""
     on_paper = " · ".join(filter(None, [checked.plant.settings.name, title]))
     options = {"compact": compact, "until": until_ticks, "edits": edits, "title": on_paper}
     return widget("gantt", scene=checked.key, **options)
 
 
 def playback(checked: CheckedSchedule, *, paused_at: str | None = None) -> html.Div:
-    """`paused_at` names a store, which then holds the time in ticks while paused and None while playing."""
+    """The playback. The store `paused_at` holds the time in ticks while paused, and None while playing."""
     return widget("playback", scene=checked.key, pausedAt=paused_at)
 
 

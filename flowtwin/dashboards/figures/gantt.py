@@ -12,7 +12,7 @@ from flowtwin.dashboards.figures.palette import COLOURINGS, GREY, STATES, Colour
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
 from flowtwin.dashboards.figures.style import TimeAxis, as_label, as_text, bar_marker, first_ticks, new_figure
 from flowtwin.model.errors import InputError
-from flowtwin.model.wording import date, duration, listed
+from flowtwin.model.wording import listed, when
 from flowtwin.twin.replay import Interval, Replay
 
 # Here colour tells products apart, so a setup is grey and hatched.
@@ -28,7 +28,7 @@ class _Bar(NamedTuple):
 
 
 def gantt(replay: Replay, colour_by: ColourBy = "product", critical_path: bool = False) -> go.Figure:
-    """Machines grouped by stage, then shared resources. `colour_by` is "product", "family" or "lateness"."""
+    """Draws machines by stage, then shared resources. `colour_by` is "product", "family" or "lateness"."""
     if colour_by not in COLOURINGS:
         raise InputError(f'A Gantt chart is coloured by {listed(COLOURINGS, "or")}, not by "{colour_by}".')
     groups, group_of = colouring(replay, colour_by)
@@ -66,7 +66,7 @@ def _row_label(replay: Replay, machine: str) -> str:
 
 
 def _stacked(lane: str, row: float, low: float, share: float, interval: Interval) -> _Bar:
-    """`low` and `share` are shares of the row's height. The axis points down."""
+    """A bar in a part of its row. `low` and `share` are shares of the height, and the axis points down."""
     return _Bar(lane, row + 0.4 - 0.8 * (low + share / 2), 0.8 * share, interval)
 
 
@@ -130,7 +130,7 @@ class _Chart:
         )
 
     def _length(self, interval: Interval) -> float:
-        """Plotly counts a bar on an axis of dates in milliseconds."""
+        """A bar's length, which Plotly counts in milliseconds on an axis of dates."""
         start: Any = self.axis.at(interval.start_ticks)
         length = self.axis.at(interval.end_ticks) - start
         return length / timedelta(milliseconds=1) if self.axis.dated else length
@@ -143,7 +143,7 @@ class _Chart:
         doing = f"{STATES[interval.state].name} on {lane}"
         if interval.resource is not None:
             doing = f"Uses {lane}" if interval.state == "busy" else f"{lane} waits for {interval.resource}"
-        times = (date(plant, at) or duration(plant, at) for at in (interval.start_ticks, interval.end_ticks))
+        times = (when(plant, at) for at in (interval.start_ticks, interval.end_ticks))
         lines = [as_text(doing), " to ".join(times)]
         if interval.operation is not None:
             lot = self.replay.operations[interval.operation]

@@ -9,13 +9,13 @@ from flowtwin.dashboards.figures.palette import BLUE, GREY
 from flowtwin.dashboards.figures.style import TimeAxis, new_figure
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import date, duration
+from flowtwin.model.wording import when
 
 
 def makespan_histogram(
     plant: Plant, edges: Sequence[float], counts: Sequence[int], marks: Mapping[str, float]
 ) -> go.Figure:
-    """Times are in the plant's unit. There is one more edge than there are counts."""
+    """A histogram of makespans in the plant's unit. There is one more edge than there are counts."""
     ticks = [round(edge * TICKS_PER_UNIT) for edge in edges]
     first, last = min(edges[0], *marks.values()), max(edges[-1], *marks.values())
     margin = (last - first) / 20
@@ -25,7 +25,7 @@ def makespan_histogram(
         x=[axis.at((low + high) / 2) for low, high in bins],
         y=[count / sum(counts) for count in counts],
         width=0.92 * axis.length((ticks[-1] - ticks[0]) / len(bins)),
-        hovertext=[" to ".join(date(plant, at) or duration(plant, at) for at in ends) for ends in bins],
+        hovertext=[" to ".join(when(plant, at) for at in ends) for ends in bins],
         marker={"color": BLUE},
         hovertemplate="%{y:.1%}: %{hovertext}<extra></extra>",
     )

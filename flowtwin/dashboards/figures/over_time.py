@@ -49,7 +49,7 @@ def shares_over_time(replay: Replay) -> tuple[np.ndarray, dict[State, np.ndarray
 
 
 def _time_in_state_until(replay: Replay, state: str, edges: np.ndarray) -> np.ndarray:
-    """Summed over the machines."""
+    """The time that all machines together have spent in a state up to each edge."""
     total = np.zeros_like(edges)
     for intervals in replay.intervals.values():
         ends = [0, *(interval.end_ticks for interval in intervals)]

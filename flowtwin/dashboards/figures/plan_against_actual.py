@@ -25,7 +25,7 @@ _PIXELS_FOR_ALL_MACHINES = 520
 
 
 def plan_against_actual(projection: Projection) -> go.Figure:
-    """Each machine has the plan as a thin lane above what happened and what is projected."""
+    """Draws each machine's plan as a thin lane above what happened and what is projected."""
     plant, schedule = projection.old.plant, projection.schedule
     machines = [machine.name for machines in plant.machines_at.values() for machine in machines]
     rows, axis = {name: row for row, name in enumerate(machines)}, _axis(projection)
@@ -67,7 +67,7 @@ def plan_against_actual(projection: Projection) -> go.Figure:
 
 
 def _pieces(projection: Projection, timed: Replay) -> dict[str, list[Bar]]:
-    """By kind. A run is drawn only while it proceeds, and what is left of it after now is projected."""
+    """A run's bars by kind. It is drawn only while it proceeds, and its part after now is projected."""
     planned, now = projection.old.operations, timed.now_ticks or 0
     staffed = _StaffedPieces(timed.plant, max(projection.planned_ticks, timed.makespan_ticks))
     kinds = defaultdict[str, list[Bar]](list)

@@ -35,7 +35,7 @@ def resource_lanes(replay: Replay) -> dict[str, Lane]:
 
 
 def _stacked(uses: Iterable[ResourceUse], capacities: dict[int, Fraction]) -> Iterator[Bar]:
-    """A task keeps its place unless the others must close up to stay under the capacity."""
+    """Stacks the tasks. Each keeps its place unless they must close up to stay under the capacity."""
     changes, starting = list(capacities), defaultdict(list)
     for use in uses:
         starting[use.start_ticks].append(use)

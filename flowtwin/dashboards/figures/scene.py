@@ -185,7 +185,7 @@ def _spans(replay: Replay, machine: str) -> dict[str, list[int]]:
 
 
 def _marks(replay: Replay, problems: Sequence[Problem], rows: dict[str, int]) -> list[dict[str, Any]]:
-    """A problem is marked on its operation. If that never ran, it is marked on its machine."""
+    """The marks of the problems: each on its operation or, if that never ran, on its machine."""
     numbers = (
         {operation.row: number for number, operation in enumerate(replay.operations)} if problems else {}
     )

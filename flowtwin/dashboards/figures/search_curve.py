@@ -6,11 +6,19 @@ import plotly.graph_objects as go
 
 from flowtwin.dashboards.figures.palette import BLUE, GREY
 from flowtwin.dashboards.figures.style import new_figure
+from flowtwin.model.plant import Plant
+from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.wording import unit_for
 
 
-def search_curve(points: Sequence[tuple[float, float, float | None]], label: str, unit: str) -> go.Figure:
-    """A point is the seconds so far, the value and its bound."""
-    seconds, values, bounds = zip(*points, strict=True) if points else ((), (), ())
+def search_curve(
+    points: Sequence[tuple[float, float, float | None]], label: str, plant: Plant | None
+) -> go.Figure:
+    """Draws points of (seconds so far, best value, bound). With a `plant`, the values are times."""
+    unit, ticks = unit_for(plant, points[0][1] * TICKS_PER_UNIT) if plant and points else ("", TICKS_PER_UNIT)
+    seconds = [point[0] for point in points]
+    values = [value * TICKS_PER_UNIT / ticks for _, value, _ in points]
+    bounds = [bound and bound * TICKS_PER_UNIT / ticks for _, _, bound in points]
     traces = [
         go.Scatter(
             name=label, x=seconds, y=values, mode="lines", line={"shape": "hv", "color": BLUE, "width": 2.5}
@@ -28,6 +36,7 @@ def search_curve(points: Sequence[tuple[float, float, float | None]], label: str
         yaxis={
             "ticksuffix": f" {unit}",
             "tickformat": ",~f",
+            "hoverformat": ",.1~f",
             "rangemode": "nonnegative",
             "visible": bool(points),
         },

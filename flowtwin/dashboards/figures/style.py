@@ -37,7 +37,7 @@ def new_figure(traces: Iterable[Any], **layout: Any) -> go.Figure:
 
 
 def as_text(name: str) -> str:
-    """Plotly reads tags in any label, formulas between dollar signs, and %{...} in hover templates."""
+    """Escapes a name, since Plotly reads tags, formulas between dollar signs, and %{...} in templates."""
     return html.escape(name, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
@@ -46,7 +46,7 @@ def as_label(name: str, most: int = 24) -> str:
 
 
 def as_lines(name: str, width: int, most: int = 3) -> str:
-    """A count such as "+1" stays with its word."""
+    """Wraps a name into lines for a label. A count such as "+1" stays with its word."""
     lines = textwrap.wrap(re.sub(r"(?<=\d) ", "\xa0", name), width, max_lines=most, placeholder="…")
     return " <br>".join(as_text(line.replace("\xa0", " ")) for line in lines)
 
@@ -69,7 +69,7 @@ def first_ticks(replay: Replay) -> int:
 
 
 class TimeAxis:
-    """The plant's wall clock if it has one, else its time unit."""
+    """An axis of time, by the plant's wall clock if it has one, and else in its time unit."""
 
     def __init__(self, plant: Plant, end_ticks: int, first_ticks: int = 0) -> None:
         self._plant = plant
@@ -80,7 +80,7 @@ class TimeAxis:
         return wall_clock(self._plant, round(ticks)) if self.dated else ticks / TICKS_PER_UNIT
 
     def length(self, ticks: float) -> float:
-        """Plotly counts a bar on an axis of dates in milliseconds."""
+        """A bar's length, which Plotly counts in milliseconds on an axis of dates."""
         milliseconds = 1000 * SECONDS_PER_UNIT[self._plant.settings.time_unit] if self.dated else 1
         return ticks * milliseconds / TICKS_PER_UNIT
 

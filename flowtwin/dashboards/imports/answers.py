@@ -21,7 +21,7 @@ def remembered_map(workspace: Workspace) -> ColumnMap:
 
 
 def _with_notations(stored: ColumnMap) -> ColumnMap:
-    """An older workspace has one notation for all files. It was given for those whose columns it knows."""
+    """A stored map, with an older workspace's one notation tied to the files whose columns it knows."""
     settings = dict(stored.get("settings", {}))
     notation = {name: settings.pop(name) for name in NOTATION if name in settings}
     headers = [list(answer) for name in MAPPABLE for answer in stored.get(name, ())]
@@ -32,7 +32,7 @@ def _with_notations(stored: ColumnMap) -> ColumnMap:
 
 @dataclass
 class Answers:
-    """A table that is not touched, or a column without a meaning, is not in the map, and is read as usual."""
+    """What the planner says about an upload. Tables and columns without an answer are read as usual."""
 
     files: dict[str, bytes]
     remembered: ColumnMap
@@ -47,7 +47,7 @@ class Answers:
         self.done = list(self.remembered.get("done", ()))
 
     def look_at_files(self) -> None:
-        """Again after a change of encoding, which may change the headings too."""
+        """Previews the files, and does so again when a new encoding may have changed the headings."""
         self.touched = set()
         try:
             with Uploads(self.files).on_disk() as paths:
@@ -113,7 +113,7 @@ class Answers:
         return found | {key: value for key, value in others.items() if value}
 
     def _notations(self) -> list[dict[str, Any]]:
-        """The order of dates and the decimal mark hold only for files with the same headings."""
+        """The date orders and decimal marks, each with the headings of the files for which it holds."""
         notation = {name: self.settings[name] for name in NOTATION if name in self.settings}
         shown = self._remembered_notation().keys() | notation.keys()
         entries = list(self.remembered.get("notations", ()))
@@ -131,7 +131,7 @@ class Answers:
 
 
 def split_meaning(text: str | None) -> tuple[str | None, str | None]:
-    """Such as "time (h per 100)", into the meaning and its unit."""
+    """Splits a text such as "time (h per 100)" into the meaning and its unit."""
     meaning, _, unit = (text or "").partition(" (")
     return meaning or None, unit.removesuffix(")") or None
 

@@ -62,7 +62,7 @@ def with_form_advice(fault: object) -> str:
 
 
 def with_upload_advice(fault: object) -> str:
-    """The same where no form is shown, such as for a remark on a file that was taken at once."""
+    """A reader's message where no form is shown, as for a remark on a file that was taken at once."""
     text, setting = split_advice(_with_field_as_place(str(fault)))
     if setting is None:
         return text
@@ -201,6 +201,6 @@ def _choices(importer: str, index: int, table: TablePreview, at: int) -> list[dm
 
 
 def unit_display(meaning: str | None) -> str:
-    """Dates carry their own unit."""
+    """Whether a column's field for the unit is shown, as a CSS display. Dates carry their own."""
     is_date = meaning in ("due", "release", "start", "end", "setup_start", "setup_end", "ready")
     return "block" if meaning in TIMED_MEANINGS and not is_date else "none"

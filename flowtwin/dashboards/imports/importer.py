@@ -39,7 +39,7 @@ class Importer(Generic[Content]):
         return [check, upload_button(self.name, label, variant, multiple=self.only_table is None)]
 
     def place(self) -> html.Div:
-        """Where the questions appear."""
+        """The element in which the questions appear."""
         return html.Div(id=f"{self.name}-questions")
 
     def register(self, app: Dash, workspace: Workspace) -> None:
@@ -115,7 +115,7 @@ class _Callbacks(Generic[Content]):
         set_props(f"{self._name}-questions", {"children": None})
 
     def _filled_in(self, key: str, fields: list[dict[str, Any]]) -> tuple[Answers, bool]:
-        """The draft stays as the form was drawn, because requests may overtake each other."""
+        """A copy of the draft with the answers. The draft stays, as requests may overtake each other."""
         drawn = DRAFTS.get(key)
         if not isinstance(drawn, Answers):
             raise InputError("The server no longer has these files. Upload them again.")
@@ -151,7 +151,7 @@ class _Callbacks(Generic[Content]):
         return [self._importer.preview(content), noted, self._buttons(answers, True)]
 
     def _buttons(self, answers: Answers, is_understood: bool) -> html.Div:
-        """On the left, where no message covers them."""
+        """The form's buttons, on the left where no message covers them."""
         name, text = self._name, json.dumps(answers.column_map, ensure_ascii=False, indent=2)
         address = f"data:application/json,{quote(text)}"
         return blocks.row(

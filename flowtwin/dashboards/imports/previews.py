@@ -8,13 +8,13 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.model.floor_log import LogEntry
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
-from flowtwin.model.wording import date, duration, rough_duration
+from flowtwin.model.wording import rough_duration, when
 
 _ORDERS_SHOWN = 5
 
 
 def plant_preview(plant: Plant) -> html.Div:
-    """A wrong unit shows in the run times."""
+    """A preview of a plant with some run times, in which a wrong unit shows."""
     counts = {
         "Orders": len(plant.orders),
         "Products": len({order.product for order in plant.orders}),
@@ -48,7 +48,7 @@ def log_preview(log: Sequence[LogEntry]) -> html.Div:
 
 
 def _due(plant: Plant, order: Order) -> str:
-    return "" if order.due_ticks is None else date(plant, order.due_ticks) or duration(plant, order.due_ticks)
+    return "" if order.due_ticks is None else when(plant, order.due_ticks)
 
 
 def _route(plant: Plant, order: Order) -> str:

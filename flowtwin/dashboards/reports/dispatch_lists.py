@@ -53,7 +53,7 @@ def dispatch_lists(
 
 
 def _to_do(lines: list[Line], replay: Replay) -> list[Line]:
-    """A crew's task can be over while its operation is not."""
+    """The lines that are still to be done. A crew's task can be over while its operation is not."""
     now = replay.now_ticks
     ahead = [line for line in lines if not line.task or now is None or line.end_ticks > now]
     positions = {old: new for new, old in enumerate(dict.fromkeys(line.position for line in ahead), 1)}
@@ -99,7 +99,7 @@ def finished_in(replay: Replay) -> set[OperationKey]:
 
 
 def _tasks(replay: Replay) -> list[tuple[str, int, str, float, int, int]]:
-    """A task that pauses is still one line."""
+    """The tasks of the shared resources. One that pauses is still one task."""
     spans: dict[tuple[str, int, str, float], tuple[int, int]] = {}
     for use in sorted(replay.resource_uses, key=lambda use: use.start_ticks):
         task = use.resource, use.operation, use.during, float(use.amount)

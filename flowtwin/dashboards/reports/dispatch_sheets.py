@@ -6,12 +6,11 @@ from typing import Any
 
 from dash import html
 
-from flowtwin.dashboards.components import time_text
 from flowtwin.dashboards.reports.dispatch_lists import DispatchList
 from flowtwin.dashboards.reports.release_changes import Line
 from flowtwin.dashboards.reports.static_page import write_sheets_page
+from flowtwin.model import wording
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted
 
 Column = Callable[[Line], Any]
 
@@ -19,13 +18,13 @@ Column = Callable[[Line], Any]
 def write_dispatch_sheets(
     path: Path, plant: Plant, lists: Sequence[DispatchList], heading: str, compared_with: int | None
 ) -> None:
-    """`heading` names the release, and `compared_with` is the number of the one before."""
+    """Writes the sheets. `heading` names the release, and `compared_with` numbers the one before."""
     sheets = [_sheet(plant, each, heading, compared_with) for each in lists]
     write_sheets_page(path, " · ".join(filter(None, ["Dispatch sheets", plant.settings.name])), sheets)
 
 
 def _sheet(plant: Plant, dispatch_list: DispatchList, heading: str, compared_with: int | None) -> html.Table:
-    """The title is part of the table's head, which a browser repeats on every page."""
+    """One list as a table. Its title is in the table's head, which a browser repeats on every page."""
     lines, columns = dispatch_list.lines, _columns(plant, dispatch_list)
     place = " · ".join(filter(None, [dispatch_list.stage or "Shared resource", plant.settings.name]))
     title = html.Div([html.H2(dispatch_list.name), html.Span(place), html.Strong(heading)], className="title")
@@ -56,20 +55,20 @@ def _changes(dispatch_list: DispatchList, compared_with: int) -> list[Any]:
     unmarked = "only the times have changed." if shifted else "nothing has changed."
     return [
         html.B(f"Since release {compared_with}: "),
-        f"{counted(marked, 'change')}, marked ▶." if marked else unmarked,
+        f"{wording.counted(marked, 'change')}, marked ▶." if marked else unmarked,
     ]
 
 
 def _columns(plant: Plant, dispatch_list: DispatchList) -> dict[str, tuple[str, Column]]:
-    """Each with its class in the style sheet. Those that would be empty are left out."""
+    """A sheet's columns, each with its class in the style sheet. Empty ones are left out."""
     lines = dispatch_list.lines
     split = {line.operation.order for line in lines if line.operation.quantity < _ordered(plant, line)}
 
     def when(ticks: int | None) -> str:
-        return "" if ticks is None else time_text.when(plant, ticks)
+        return "" if ticks is None else wording.when(plant, ticks)
 
     def until(line: Line) -> str:
-        """The day is said once."""
+        """A line's end, without its day if the start has said that."""
         start, end = when(line.start_ticks), when(line.end_ticks)
         return end[-5:] if plant.clock and start[:-5] == end[:-5] else end
 

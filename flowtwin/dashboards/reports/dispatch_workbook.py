@@ -14,7 +14,7 @@ from flowtwin.model.wording import wall_clock
 def write_dispatch_workbook(
     path: Path, plant: Plant, lists: Sequence[DispatchList], release: int | None, heading: str
 ) -> None:
-    """`heading` goes at the top of each printed page."""
+    """Writes the workbook, with `heading` at the top of each printed page."""
     machines = {each.name for each in plant.machines}
     sheets = {
         each.name if each.stage or each.name not in machines else f"{each.name} (resource)": _sheet(
@@ -35,7 +35,7 @@ def _sheet(plant: Plant, dispatch_list: DispatchList, release: int | None) -> Sh
         return None if ticks is None else wall_clock(plant, ticks) or to_units(ticks)
 
     def cells(line: Line | None) -> dict[str, object]:
-        """Without a line, it gives the headers."""
+        """A line's cells by header. Without a line, it gives only the headers."""
         lot = line and line.operation
         setup = lot if lot and lot.setup_ticks else None
         work: dict[str, object]

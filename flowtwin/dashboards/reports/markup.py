@@ -12,7 +12,7 @@ FIGURE_OPENING = '<script type="application/json" class="figure">'
 
 
 def markup(node: Any) -> str:
-    """`node` is made of dash.html, links and components.blocks. All its text is escaped."""
+    """The HTML of a tree of dash.html, links and components.blocks, with all its text escaped."""
     if node is None:
         return ""
     if isinstance(node, list | tuple):
@@ -32,7 +32,7 @@ def markup(node: Any) -> str:
 
 
 def json_element(text: str, attributes: str) -> str:
-    """With "<" spelled as an escape, no name can end the element."""
+    """A script element of JSON. "<" is spelled as an escape, so that no name can end the element."""
     escaped = text.replace("<", "\\u003c")
     return f'<script type="application/json" {attributes}>{escaped}</script>'
 

@@ -13,7 +13,7 @@ from flowtwin.workspace.storage.archive import ArchivedOrder
 
 
 def write_order_list(path: Path, plant: Plant, statuses: Iterable[OrderStatus]) -> None:
-    """By the ending: .csv or .xlsx."""
+    """Writes the open orders as .csv or .xlsx, by the path's ending."""
     headers = [
         *(
             "order",

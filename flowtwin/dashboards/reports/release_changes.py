@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flowtwin.dashboards.components.time_text import when
 from flowtwin.model.plant import Plant
+from flowtwin.model.wording import when
 from flowtwin.planning.replanning.moves import staying_in_sequence
 from flowtwin.planning.replanning.old_plan import OperationKey, key_of_row
 from flowtwin.twin.replay import TimedOperation

@@ -20,7 +20,7 @@ _ONLY_WITH_SERVER = ASSETS / "app", ASSETS / "styles" / "shell.css"
 def write_page(
     path: Path, title: str, subtitle: str, body: Any, schedules: Iterable[CheckedSchedule] = ()
 ) -> None:
-    """`body` is made of dash.html and components.blocks. `schedules` are those that its widgets draw."""
+    """Writes a page of dash.html and components.blocks. `schedules` are those that its widgets draw."""
     text = markup(body)
     page = Template((ASSETS / "report" / "page.html").read_text(encoding="utf-8")).substitute(
         title=html.escape(title),
@@ -38,7 +38,7 @@ def write_page(
 
 
 def write_sheets_page(path: Path, title: str, body: Any) -> None:
-    """For paper: no scripts, and a style of its own."""
+    """Writes a page for paper, with no scripts and a style of its own."""
     frame, styles = (
         (ASSETS / "report" / name).read_text(encoding="utf-8") for name in ("sheets.html", "sheets.css")
     )

@@ -13,7 +13,7 @@ Rows = list[dict[str, Any]]
 
 
 class Body(BaseModel):
-    """A misspelt key is refused, because ignoring it would answer another question."""
+    """A request's body. A misspelt key is refused, because ignoring it would answer another question."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
@@ -40,7 +40,7 @@ def with_rows(key: str) -> dict:
 
 
 def parsed(model: type[B], document: object = None) -> B:
-    """By default the request's body, which may be empty."""
+    """Checks a document against a model: by default the request's body, which may be empty."""
     if document is None:
         document = json_body() if request.get_data() else {}
     try:

@@ -56,7 +56,7 @@ def options_from(document: dict) -> CommandBody:
 
 
 def carry_out(workspace: Workspace, command: Command, body: CommandBody, told: Effects | None = None) -> Done:
-    """`told` is what this server has shown of the command, and counts unless the body says what was shown."""
+    """Carries out a command. `told` is what this server has shown of it, unless the body says otherwise."""
     switches = query_switches("preview", "confirm")
     if body.preview or switches["preview"]:
         return Done(workspace.preview(command), True)
@@ -65,7 +65,7 @@ def carry_out(workspace: Workspace, command: Command, body: CommandBody, told: E
 
 
 def query_switches(*names: str) -> dict[str, bool]:
-    """Any other name is refused, since a misspelt `preview` would save what was only meant to be tried."""
+    """The query's switches. Other names are refused, since a misspelt `preview` would save the change."""
     if unknown := [name[:60] for name in request.args if name not in names]:
         raise InputError(f"The query may have {listed(names)}, but not {listed(unknown)}.")
     switches = dict.fromkeys(names, False)

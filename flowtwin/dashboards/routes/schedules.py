@@ -15,7 +15,7 @@ from flowtwin.workspace.workspace import Workspace
 
 
 class ScheduleBody(CommandBody):
-    """Its other keys are those of a schedule's file."""
+    """The options of a posted schedule. Its other keys are those of a schedule's file."""
 
     model_config = ConfigDict(extra="allow")
 

@@ -53,7 +53,7 @@ def register(app: Dash, workspace: Workspace) -> None:
 
     @app.callback(Input("edit", "data"), prevent_initial_call=True)
     def edit(sent: dict[str, Any] | None) -> None:
-        """From assets/gantt/gantt_editor.js."""
+        """Carries out a move or a pin that assets/gantt/gantt_editor.js has sent."""
         if not sent:
             return
         key, details = Key(*sent["key"]), sent["details"]

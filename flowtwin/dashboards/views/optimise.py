@@ -97,9 +97,9 @@ def register(app: Dash, workspace: Workspace) -> None:
 def _curve(workspace: Workspace) -> Any:
     job, versions = workspace.jobs.latest(search.KIND), workspace.versions
     objective, points = (job and job.detail) or ("", [])
-    unit = versions.plant(versions.head().plant_id or 0).settings.time_unit
     is_time = objective in FIGURE_LABELS and objective != "late_orders"
-    return search_curve(points, FIGURE_LABELS.get(objective, objective), unit if is_time else "")
+    plant = versions.plant(versions.head().plant_id or 0) if is_time else None
+    return search_curve(points, FIGURE_LABELS.get(objective, objective), plant)
 
 
 def _form(current: Snapshot) -> html.Section:
@@ -140,7 +140,7 @@ def _form(current: Snapshot) -> html.Section:
 
 
 def _proposal(workspace: Workspace, current: Snapshot, proposal_id: int) -> list[Any]:
-    """Each choice is shown as it would turn out if it were kept now, and not as it was found."""
+    """Shows each choice as it would turn out if it were kept now, and not as it was found."""
     note = workspace.versions.schedule_entry(proposal_id).note
     actions = [dmc.Button("Discard", id=one_of("discard", proposal_id), variant="default")]
     try:

@@ -8,11 +8,11 @@ from flowtwin.dashboards.components.callbacks import go_to, on_click
 from flowtwin.dashboards.components.commands import author
 from flowtwin.dashboards.components.overview import problems
 from flowtwin.dashboards.components.search_options import option_states, search_options
-from flowtwin.dashboards.components.time_text import when
 from flowtwin.dashboards.components.widgets import playback
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
 from flowtwin.model.ticks import to_units
+from flowtwin.model.wording import when
 from flowtwin.workspace.jobs import search
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.workspace import Workspace

@@ -9,10 +9,11 @@ from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, redraw, refill
 from flowtwin.dashboards.components.overview import key_figures, problems
 from flowtwin.dashboards.components.repairs import repairs
-from flowtwin.dashboards.components.time_text import local_time, when
+from flowtwin.dashboards.components.time_text import local_time
 from flowtwin.dashboards.routes.downloads import download_link
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import FlowtwinError
+from flowtwin.model.wording import when
 from flowtwin.workspace.commands import Release, Reopen
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.storage.versions import Entry

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
-from flowtwin.model.wording import counted, rough_duration
+from flowtwin.model.wording import counted, total_time
 from flowtwin.scheduler.params import Listener, Progress
 from flowtwin.workspace.job_runner import Job
 
@@ -66,6 +66,6 @@ class JobListener(Listener):
         if self._objective == "late_orders" or (self._objective == "tardiness" and not value):
             return lateness
         label = FIGURE_LABELS.get(self._objective)
-        amount = rough_duration(self._plant, value * TICKS_PER_UNIT)
+        amount = total_time(self._plant, value * TICKS_PER_UNIT)
         figure = f"{label.lower()} {amount}" if label else f"weighted sum {value:,.0f}"
         return f"{lateness}, {figure}" if late else figure

@@ -11,7 +11,7 @@ function foldedIfLong(line) {
   return make("div", {}, make("div", { class: "names" }, `${line.slice(0, cut)} `, rest));
 }
 
-/** A failure stays until it is closed or the next message comes. */
+/** Shows a message. A failure stays until it is closed or the next message comes. */
 function showMessage(message) {
   if (!message) return;
   document.querySelector(".message")?.remove();
@@ -32,7 +32,7 @@ function filterGrid(text, options) {
   return { ...options, quickFilterText: text ?? "" };
 }
 
-/** A preview of orders stands only for the rows that it was made from. */
+/** Drops a preview of orders, which stands only for the rows that it was made from. */
 function dropPreview() {
   dash_clientside.set_props("intake-draft", { data: null });
   dash_clientside.set_props("intake-preview", { children: null });

@@ -7,7 +7,7 @@
   let edits = null;
   let rowsAdded = 0;
 
-  /** Edits belong to one drawing of the page, and end with it. */
+  /** The edits made since the page was last drawn. They end with that drawing. */
   function currentEdits() {
     if (edits?.panel !== panel()) edits = { panel: panel(), tables: new Set(), faults: new Map(), number: 0 };
     return edits;

@@ -4,7 +4,7 @@
 class StepChart {
   static #MARGIN = { left: 44, top: 8, bottom: 24 };
 
-  /** Each of `areas` has a value for each of `times`: a count of `unit` or, without one, a share. So has a `limit`. */
+  /** Charts `areas` and a `limit`. Each has a value for each of `times`: a count of `unit`, or else a share. */
   constructor(root, _, { label, clock, begin, end, times, areas, unit, limit, height = 190 }) {
     Object.assign(this, { root, clock: new PlantClock(clock), begin, end: Math.max(begin + 1, end), times, areas, unit, limit, height });
     root.style.minHeight = `${height}px`;
@@ -53,7 +53,7 @@ class StepChart {
     return top + (1 - value / this.top) * (this.height - top - bottom);
   }
 
-  /** Of the steps within one pixel, only those that reach further up or down are kept. */
+  /** The outline's corners. Of the steps within one pixel, only those that reach further up or down are kept. */
   #corners(values) {
     const corners = [];
     let [low, high] = [Infinity, -Infinity];

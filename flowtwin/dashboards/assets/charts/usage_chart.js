@@ -2,7 +2,7 @@
 "use strict";
 
 class UsageChart {
-  /** `machines` have a name, a stage, and `parts`: a [share, words] for each of `states`. */
+  /** Charts `machines`, which have a name, a stage, and `parts`: a [share, words] for each of `states`. */
   constructor(root, _, { states, machines }) {
     this.tip = make("div", { class: "tip", role: "tooltip", hidden: "" });
     const rows = machines.flatMap((machine, row) => {
@@ -20,7 +20,7 @@ class UsageChart {
     root.append(make("div", { class: "legend" }, ...keys), this.bars);
   }
 
-  /** The style sheet follows the size and the theme. */
+  /** Has nothing to redraw, because the style sheet follows the size and the theme. */
   draw() {}
 
   #part(machine, state, share, words) {

@@ -7,7 +7,7 @@ class Gantt {
   // A chart that can be edited is drawn anew after each change, and should not lose its place.
   static #lastEdited = null;
 
-  /** Options: compact, until (ticks), title (for paper), edits (id of the store that hears of them), onSeek. */
+  /** Builds the chart. Options: compact, until (ticks), title (for paper), edits (id of their store), onSeek. */
   constructor(root, scene, options = {}) {
     Object.assign(this, { root, scene, options });
     this.until = scene.begin + Math.max(scene.end - scene.begin, (options.until ?? 0) - scene.begin, 1) * 1.01;
@@ -39,7 +39,7 @@ class Gantt {
     if (this.time !== undefined) this.#placeCursor();
   }
 
-  /** The first drawing waits until the chart has its width. */
+  /** Asks for a drawing. The first one waits until the chart has its width. */
   drawSoon() {
     if (this.painter.view) this.drawing ??= requestAnimationFrame(() => this.draw());
   }
@@ -130,7 +130,7 @@ class Gantt {
     );
   }
 
-  /** Each period begins now, or before anything has happened, at the start. */
+  /** The choice of a period to show. Each begins now or, before anything has happened, at the start. */
   #periodChoice() {
     const { clock, now, begin } = this.scene;
     const from = now ?? begin;

@@ -2,7 +2,7 @@
 "use strict";
 
 class GanttFilter {
-  /** `orders` and `lanes` are values of the choices below. They are names, so they outlast a new schedule. */
+  /** Filters by the choices `orders` and `lanes`. They are names, so they outlast a new schedule. */
   constructor(scene, { orders, lanes }) {
     const chosen = (choices, value) => choices.find(([each]) => each === value) ?? choices[0];
     const [ofOrders, ofLanes] = [chosen(GanttFilter.orderChoices(scene), orders), chosen(GanttFilter.laneChoices(scene), lanes)];
@@ -19,7 +19,7 @@ class GanttFilter {
     return !operation || this.shown[this.scene.lots[operation.lot].order];
   }
 
-  /** Each choice is [value, text, test]. */
+  /** The ways to filter the orders, each as [value, text, test]. */
   static orderChoices(scene) {
     const having = (test) => {
       const orders = new Set(scene.operations.filter(test).map((operation) => scene.orderOf(operation)));

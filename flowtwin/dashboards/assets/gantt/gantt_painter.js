@@ -62,13 +62,13 @@ class GanttPainter {
     return this.band(row, below / full, this.scene.quantityOf([operation]) / full);
   }
 
-  /** `low` and `share` are shares of the row's height, counted from its foot. */
+  /** A band within a row. `low` and `share` are shares of the row's height, counted from its foot. */
   band({ top, height, inset }, low, share) {
     const at = (level) => Math.round(top + inset + (1 - level) * (height - 2 * inset));
     return { y: at(low + share), height: Math.max(1, at(low) - at(low + share)) };
   }
 
-  /** `view` holds from, to, colourBy, critical and the chosen operation. */
+  /** Paints the chart for a `view` of from, to, colourBy, critical and the chosen operation. */
   paint(width, view, sharpness) {
     Object.assign(this, { width, view, theme: themeOf(this.canvas) });
     const context = (this.context = clearedContext(this.canvas, width, this.height, this.theme.card, sharpness));
@@ -123,7 +123,7 @@ class GanttPainter {
     }
   }
 
-  /** Changing the fill costs more than filling a bar, so bars are gathered by opacity and fill. */
+  /** Paints the bars gathered by opacity and fill, since changing the fill costs more than filling a bar. */
   #paintBars() {
     const { context } = this;
     Object.assign(this, { bars: new Map(), labels: [] });
@@ -181,7 +181,7 @@ class GanttPainter {
     }
   }
 
-  /** Tasks are stacked by their amounts, and what is above the capacity of the moment is drawn as off shift. */
+  /** Stacks a resource's tasks by their amounts. What is above the capacity of the moment is drawn as off shift. */
   #gatherResource(row) {
     const { scene, view } = this;
     const { steps, uses, most } = row.lane;
@@ -213,7 +213,7 @@ class GanttPainter {
     else this.#gather(opacity, this.#pattern(state), bar);
   }
 
-  /** Hollow, so that it is not taken for a product. */
+  /** Adds the bar of a wait, which is hollow so that it is not taken for a product. */
   #gatherWait({ name }, opacity, bar) {
     const { x, y, width, height } = bar;
     this.#gather(opacity, this.theme.good, bar);
@@ -221,7 +221,7 @@ class GanttPainter {
     this.#label([`waits for ${name}`, name], bar, opacity, this.theme.good);
   }
 
-  /** The room that a load leaves unused is a pale box above its lots. */
+  /** Adds the room that a load leaves unused, as a pale box above its lots. */
   #gatherLoad(run, maxLoad, bar) {
     const { y } = this.bandOf(run.at(-1));
     const unused = { ...bar, width: Math.max(1, bar.width - 1), height: y - bar.y };
@@ -233,7 +233,7 @@ class GanttPainter {
     }
   }
 
-  /** Finished work is grey, with a tick, and keeps its colour only as a line at its foot. */
+  /** Adds a run's bar. Finished work is grey, with a tick, and keeps its colour only as a line at its foot. */
   #gatherRun(operation, bar, label, finished = this.scene.isFinished(operation)) {
     const { scene, view, theme } = this;
     const { y, width, height } = bar;
@@ -252,7 +252,7 @@ class GanttPainter {
     this.#label(texts, bar, opacity, finished ? theme.muted : ink);
   }
 
-  /** The first of `texts` that fits. */
+  /** Labels a bar with the first of `texts` that fits. */
   #label(texts, { x, y, width, height }, globalAlpha, fillStyle) {
     const text = height >= 11 && texts.find((each) => this.#labelWidth(each) < width - 6);
     if (text) this.labels.push({ text, x: x + 4, y: y + height / 2 + 0.5, globalAlpha, fillStyle });
@@ -289,7 +289,7 @@ class GanttPainter {
     if (due !== null) this.#paintMoment(due, "due", this.theme.bad);
   }
 
-  /** A round head fixes the machine, and a needle down the bar's edge the start. */
+  /** Paints a pin: a round head fixes the machine, and a needle down the bar's edge the start. */
   #paintPin(operation) {
     const { context, theme } = this;
     const band = this.filter.shows(operation) && this.bandOf(operation);
@@ -335,7 +335,7 @@ class GanttPainter {
     this.context.strokeRect(from, band.y, to - from, band.height);
   }
 
-  /** States differ from products, and from each other, by texture and not only by colour. */
+  /** A state's texture, by which it differs from products and from other states in more than colour. */
   #pattern(state) {
     const [{ key }, colour] = [state, this.#colourOf(state)];
     if (this.patterns.has(key + colour)) return this.patterns.get(key + colour);
@@ -353,7 +353,7 @@ class GanttPainter {
     this.context.font = `${weight} ${size}px ${this.theme.font}`;
   }
 
-  /** Machines often differ only in a number at the end, so that stays. */
+  /** Shortens a name but keeps its end, since machines often differ only in a number there. */
   #shortened(text, width) {
     if (this.context.measureText(text).width <= width) return text;
     const [ending] = text.match(/\d{1,3}\w?$| \w$|$/);

@@ -15,7 +15,7 @@ class GanttPrint {
     window.addEventListener("afterprint", () => this.#clear(), { signal });
   }
 
-  /** The chart, without the rest of the page. */
+  /** Prints the chart without the rest of the page. */
   printAlone() {
     this.gantt.root.classList.add("printed-alone");
     window.print();

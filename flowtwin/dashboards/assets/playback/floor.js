@@ -28,7 +28,7 @@ class Floor {
     this.traffic = new FloorTraffic(this);
   }
 
-  /** True while some lot is still gliding to its place. Without `withWords`, only the lots move. */
+  /** Shows the floor at a time, and says whether a lot is still gliding. Without `withWords`, only lots move. */
   show(time, glideMilliseconds, withWords) {
     this.census.take(time);
     if (withWords) this.#showWords(time);
@@ -60,7 +60,7 @@ class Floor {
     if (card.progress !== progress) card.bar.style.transform = `scaleX(${(card.progress = progress)})`;
   }
 
-  /** An oven fills as the lots of its next load arrive, and empties as they leave. */
+  /** Shows an oven filling as the lots of its next load arrive, and emptying as they leave. */
   #showLoad(machine, card, time) {
     const { scene } = this;
     const run = machine.runs.find((each) => each.some(({ left }) => time < left)) ?? [];

@@ -16,7 +16,7 @@ class FloorTraffic {
     floor.line.append(this.canvas);
   }
 
-  /** The style sheet lays the floor out; this reads where things ended up. */
+  /** Reads where the style sheet has put the parts of the floor. */
   measure() {
     const { line, cards, queues, finished } = this.floor;
     const origin = line.getBoundingClientRect();
@@ -115,7 +115,7 @@ class FloorTraffic {
     context.stroke();
   }
 
-  /** Copying a small picture is much quicker than filling its curves again. */
+  /** A small picture of a lot, which is much quicker to copy than its curves are to fill again. */
   #stamp(colour, size) {
     const key = colour + size;
     if (!this.stamps.has(key)) {
@@ -157,7 +157,7 @@ class FloorTraffic {
     context.fillText("bypass", x, this.height - 14);
   }
 
-  /** Dashed, with an arrow, since it runs against the flow. */
+  /** Paints the way back to an earlier stage, dashed and with an arrow since it runs against the flow. */
   #paintReturn(context, machine, stage) {
     const { centre, y, height } = this.heaps[stage];
     const tip = { x: centre.x, y: y + height };

@@ -12,7 +12,7 @@ class Playback {
   // Lots move in every frame. Words cost a layout, so the more machines there are, the longer they stand.
   static #WORDS_MILLISECONDS = { perMachine: 5, most: 200 };
 
-  /** Options: pausedAt (id of the store that hears the paused time, and null while it plays). */
+  /** Builds the playback. The store `options.pausedAt` hears the paused time, and null while it plays. */
   constructor(root, scene, options = {}) {
     Object.assign(this, { root, scene, options, time: 0, playing: false });
     const wanted = ((scene.end - scene.begin) * scene.clock.tickMilliseconds) / 1000 / Playback.#SECONDS_FOR_ALL;
@@ -68,7 +68,7 @@ class Playback {
     this.#tell();
   }
 
-  /** To the next event, or the one before. */
+  /** Steps to the next event, or to the one before. */
   step(direction) {
     if (this.playing) this.toggle();
     const { events } = this.scene;

@@ -6,10 +6,10 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.overview import moment_tile
-from flowtwin.dashboards.components.time_text import signed_span, span, when
+from flowtwin.dashboards.components.time_text import signed_span, span
 from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual, runs_finished
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted, rough_duration
+from flowtwin.model.wording import counted, rough_duration, when
 from flowtwin.planning.replanning import Projection
 
 _MOST_ORDERS = 100

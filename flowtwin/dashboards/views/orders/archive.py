@@ -5,9 +5,9 @@ from dash import html
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.callbacks import refill
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
-from flowtwin.dashboards.components.time_text import signed_span, when
+from flowtwin.dashboards.components.time_text import signed_span
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import chance, counted
+from flowtwin.model.wording import chance, counted, when
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.storage.archive import ArchivedOrder
 from flowtwin.workspace.workspace import Workspace

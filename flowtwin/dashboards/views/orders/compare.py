@@ -70,7 +70,7 @@ def register(app: Dash, workspace: Workspace) -> None:
 
 
 def _plan(workspace: Workspace, current: Snapshot, choice: str) -> tuple[str, list[OrderStatus]]:
-    """Its times count from the open plant's start, whatever its own was."""
+    """A chosen plan's name and orders, with times from the open plant's start, whatever its own was."""
     if choice == _NOW:
         return "As things stand", statuses_in(current.planned)
     name, plant_id, schedule_id = choice.rsplit(" ", 2)

@@ -7,10 +7,10 @@ from dash import Dash, Input, Output, html
 
 from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import go_to, on_click_of_any, one_of
-from flowtwin.dashboards.components.time_text import span, when
+from flowtwin.dashboards.components.time_text import span
 from flowtwin.dashboards.views.orders.listing import GRID
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import counted
+from flowtwin.model.wording import counted, when
 from flowtwin.planning.explaining import CAUSES, OrderExplanation, Remedy
 from flowtwin.workspace.jobs import search
 from flowtwin.workspace.workspace import Workspace

@@ -10,7 +10,6 @@ from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import on_click, redraw, refill
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
 from flowtwin.dashboards.components.search_options import now_field
-from flowtwin.dashboards.components.time_text import when
 from flowtwin.dashboards.drafts import DRAFTS
 from flowtwin.dashboards.imports.answers import remembered_map
 from flowtwin.dashboards.imports.importer import Importer
@@ -19,6 +18,7 @@ from flowtwin.files.cells.sources import PastedText
 from flowtwin.files.order_files import read_orders
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.rows import Order
+from flowtwin.model.wording import when
 from flowtwin.planning.orders import OrderChanges
 from flowtwin.workspace.commands import Effects, Source, TakeOrders
 from flowtwin.workspace.state.snapshot import Snapshot

@@ -13,10 +13,10 @@ from flowtwin.dashboards.components.commands import author
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid, grid_content
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.repairs import unplanned_notice
-from flowtwin.dashboards.components.time_text import signed_span, span, when
+from flowtwin.dashboards.components.time_text import signed_span, span
 from flowtwin.dashboards.reports.order_lists import write_order_list
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import chance
+from flowtwin.model.wording import chance, when
 from flowtwin.workspace.jobs import risk
 from flowtwin.workspace.state.order_status import OrderStatus, order_statuses
 from flowtwin.workspace.state.snapshot import Snapshot
@@ -67,7 +67,7 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
 
 
 def follow(workspace: Workspace, current: Snapshot) -> None:
-    """The grid gets only new rows, so it stays sorted and filtered."""
+    """Gives the grid new rows and nothing else, so that it stays sorted and filtered."""
     statuses = _statuses(workspace, current)
     refill({"orders-summary": _summary(current, statuses), "orders-note": _note(workspace, current)})
     set_props(GRID, grid_content(_row(current.plant, status) for status in statuses))
@@ -90,7 +90,7 @@ def register(app: Dash, workspace: Workspace) -> None:
 
     @on_click_of_any(app, "orders-export", State(GRID, "virtualRowData", allow_optional=True))
     def export(ending: str, shown: list[dict[str, Any]] | None) -> None:
-        """The rows as they are sorted and filtered."""
+        """Downloads the rows as they are sorted and filtered."""
         current = workspace.current()
         statuses = _statuses(workspace, current)
         if shown is not None:

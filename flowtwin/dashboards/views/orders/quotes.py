@@ -9,9 +9,9 @@ from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, redraw, refill
 from flowtwin.dashboards.components.job_panel import job_panel
 from flowtwin.dashboards.components.search_options import limit_states, limits_of, remembered, replan_limits
-from flowtwin.dashboards.components.time_text import span, when
+from flowtwin.dashboards.components.time_text import span
 from flowtwin.model.errors import InputError
-from flowtwin.model.wording import counted
+from flowtwin.model.wording import counted, when
 from flowtwin.planning.quoting import Offer
 from flowtwin.workspace.commands import AcceptQuote
 from flowtwin.workspace.jobs import quote as quote_job

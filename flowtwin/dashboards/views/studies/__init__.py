@@ -238,7 +238,7 @@ def _downloads(current: Snapshot) -> list[html.A]:
 
 
 def _number(value: object) -> float | None:
-    """A number field gives text while it is blank, and for some numbers."""
+    """A number field's value, if it has one. It gives text while it is blank, and for some numbers."""
     try:
         return float(str(value).replace(",", ""))
     except ValueError:

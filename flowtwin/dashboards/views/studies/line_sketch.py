@@ -25,7 +25,7 @@ BUTTON = "sketch"
 
 @dataclass
 class Sketch:
-    """The browser keeps it between clicks.
+    """The line as the planner has changed it, which the browser keeps between clicks.
 
     `added` counts among the kinds and then the resources, and `removed` among the machines.
     """
@@ -45,7 +45,7 @@ class Sketch:
         return {"plant": self.plant.fingerprint, "added": sorted(self.added), "removed": sorted(self.removed)}
 
     def click(self, button: str) -> None:
-        """Refuses a line on which a product would have no machine."""
+        """Makes a button's change, but refuses a line on which a product would have no machine."""
         verb, _, number = button.partition(" ")
         marked, at = self.added if verb in ("add", "drop") else self.removed, int(number)
         if verb == "add" and len(self.added) >= MAX_ADDED:

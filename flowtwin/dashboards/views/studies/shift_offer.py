@@ -15,7 +15,7 @@ STATES = [State(f"shift-{field}", "value") for field in ("who", "days", "start",
 
 
 def shift_fields(plant: Plant) -> html.Div:
-    """Hidden where everything works around the clock, since a callback needs its states to exist."""
+    """The fields for a shift. They are hidden on a line that never stops, as callbacks need them."""
     stages = [
         stage
         for stage, machines in plant.machines_at.items()
