@@ -30,7 +30,7 @@ Found = TypeVar("Found", bound=Costed, covariant=True)
 class Searcher(Protocol[Found]):
     @property
     def cost(self) -> Cost:
-        """Of the best that it has found."""
+        """The cost of the best solution that the searcher has found."""
 
     def best(self) -> Found: ...
 
@@ -44,21 +44,20 @@ class Searcher(Protocol[Found]):
 class CooperativeSearcher(Searcher[Found], Protocol[Found]):
     @property
     def recent_cost(self) -> float | Cost:
-        """Where its walk has been lately. Lower is better."""
+        """The cost of where the searcher's walk has been lately, by which the leader is chosen."""
 
     def follow(self, leader: Self) -> None:
         """Go on from where the leader is."""
 
 
 class Portfolio(Generic[Solution]):
-    """Keeps the best solution so far, and the account of the budget."""
+    """A portfolio runs searchers, and keeps their best solution and the account of the budget."""
 
     def __init__(self, params: SolveParams, first: Solution, lower_bound: Cost) -> None:
         self.params = params
         self.best = first
         self.lower_bound = lower_bound
         self.iterations = 0
-        self.allowed = 1.0  # the share of the whole budget that this portfolio may use
         self._streams = 0
         self._halt = threading.Event()
         params.report_cost(0, first.cost)
@@ -69,25 +68,25 @@ class Portfolio(Generic[Solution]):
 
     @property
     def done(self) -> bool:
-        return self.spent >= self.allowed or self.best.cost <= self.lower_bound
+        return self.spent >= 1 or self.best.cost <= self.lower_bound
 
     @property
     def slices_left(self) -> float:
-        """Roughly, for each thread."""
+        """About how many slices of work each thread has left."""
         stop = self.params.stop
         whole = (
             stop.seconds / _SECONDS_IN_A_SLICE
             if stop.iterations is None
             else stop.iterations / ITERATIONS_IN_A_SLICE
         )
-        return whole * max(0.0, self.allowed - self.spent)
+        return whole * max(0.0, 1 - self.spent)
 
     def offer(self, solution: Solution) -> None:
         if solution.cost < self.best.cost:
             self.best = solution
 
     def spend(self, share: float) -> None:
-        """Of the whole budget, on work elsewhere. A clock knows that by itself, but a count does not."""
+        """Books a share of the whole budget for work done elsewhere, which a count of iterations misses."""
         self.iterations += round(share * (self.params.stop.iterations or 0))
 
     def rngs(self) -> list[Rng]:
@@ -98,10 +97,10 @@ class Portfolio(Generic[Solution]):
     def run(
         self, searchers: Sequence[Searcher[Solution]], share: float, life: tuple[float, float] = (0, 1)
     ) -> None:
-        """For a share of the budget that is left, in which the searchers live this part of their life."""
+        """Runs the searchers for a share of the budget that is left, which is this part of their `life`."""
         if self.done:
             return
-        span = self.spent, self.spent + share * (self.allowed - self.spent)
+        span = self.spent, self.spent + share * (1 - self.spent)
         with ThreadPoolExecutor(len(searchers)) as pool:
             counts = [pool.submit(self._work, searcher, searchers, span, life) for searcher in searchers]
             try:
@@ -124,7 +123,7 @@ class Portfolio(Generic[Solution]):
         share: float,
         life: tuple[float, float] = (0, 1),
     ) -> None:
-        """Like `run`, but in rounds, after each of which all go on from the leader."""
+        """Runs the searchers in rounds, after each of which all go on from the leader."""
         stride = (life[1] - life[0]) / _ROUNDS
         for number in range(_ROUNDS):
             begin = life[0] + number * stride

@@ -22,7 +22,7 @@ _MOST_MEDIANS = 12  # an exponential repair lasts longer once in 4,000 times, a 
 def breakdown_changes(
     plant: Plant, log: MatchedLog, fit: Fit, setup_time: Floats, working_time: WorkingTime
 ) -> Iterator[Change]:
-    """`setup_time` is each machine's total, since a machine wears during setups too."""
+    """The changes to `mtbf` and `mttr`. A machine also wears during its `setup_time`, a total for each."""
     machines, sound = len(plant.machines), fit.sound
     # A wild run counts with the mean length of the others.
     worked = np.bincount(fit.runs.machine[sound], fit.runs.length[sound], machines)
@@ -51,8 +51,8 @@ def breakdown_changes(
 def _repairs(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> dict[int, Floats]:
     spans = defaultdict(list)
     stated: defaultdict[str | None, dict[int, int]] = defaultdict(dict)
-    for entry in log.breakdowns:
-        spans[entry.machine].append((entry.start_ticks, entry.end_ticks or 0))
+    for name, start, end in log.breakdowns:
+        spans[name].append((start, end))
     for run in log.runs:
         if run.entry.repair_ticks:
             stated[run.entry.machine][run.start_ticks] = run.entry.repair_ticks  # once for a load
@@ -60,14 +60,14 @@ def _repairs(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> dict[i
     for index, machine in enumerate(plant.machines):
         if machine.name in spans or machine.name in stated:
             ticks = np.array(
-                [*working_time.staffed(machine, spans[machine.name]), *stated[machine.name].values()]
+                [*working_time.staffed(machine.name, spans[machine.name]), *stated[machine.name].values()]
             )
             found[index] = ticks[ticks > 0] / TICKS_PER_UNIT
     return found
 
 
 def _mean(column: str, stated_ticks: int | None, total: float, count: int) -> tuple[Estimate, float]:
-    """With the chance of such a total if the stated mean were right."""
+    """The estimate of an exponential mean, and the chance of such a total if the stated mean were right."""
     high, low = 2 * total / stats.chi2.ppf(TAILS, 2 * count)
     stated = to_units(stated_ticks) if stated_ticks else None
     below = stats.chi2.cdf(2 * total / stated, 2 * count) if stated else 0.0

@@ -15,7 +15,7 @@ _BROKEN_WAIT = 1e15
 
 @step
 def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
-    """Sets the entry's `choice`, to NONE if no machine will do. True if it is left placed there."""
+    """Sets the entry's `choice`, to NONE if no machine will do. Returns whether it is left timed there."""
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
     state.cursor[0].work += 1 + (operation.mode_count >> 2)
     likeliest, least = NONE, math.inf
@@ -38,12 +38,10 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
                 best, entry.choice, entry.joins = score, choice, True
         timed = NONE
         if place(data, state, entry, choice):
-            timed, score = (
-                choice,
-                _score(state.machines[mode.machine], timing.end, timing.setup + timing.run, idle, hurry),
-            )
+            timed, work = choice, timing.setup + timing.run
+            score = _score(state.machines[mode.machine], timing.end, work, idle, hurry)
             if data.machines[mode.machine].attached and operation.previous != NONE:
-                score += _BROKEN_WAIT * (data.machines[mode.machine].transport + timing.setup > mode.max_wait)
+                score += _BROKEN_WAIT * (mode.transport + timing.setup > mode.max_wait)
             if score < best:
                 best, entry.choice = score, choice
                 entry.joins = data.machines[mode.machine].max_load > 0 and not may_join
@@ -67,7 +65,7 @@ def _bound(
     idle: float,
     hurry: float,
 ) -> float:
-    """The score if no calendar, buffer or resource were in the way."""
+    """The machine's score if no calendar, buffer or resource were in the way."""
     mode, run = data.modes[operation.first_mode + choice], state.runs[operation.first_run + choice]
     machine, status = data.machines[mode.machine], state.machines[mode.machine]
     if run == NONE:
@@ -75,14 +73,9 @@ def _bound(
     if machine.max_load or operation.setup_end != NONE:
         return 0.0
     setup = changeover(data, status, operation, mode)
-    arrival = finished + machine.transport * (finished > 0)
-    return _score(
-        status,
-        latest(status.free + setup, arrival + setup * machine.attached) + run,
-        setup + run,
-        idle,
-        hurry,
-    )
+    arrival = finished + mode.transport * (finished > 0)
+    end = latest(status.free + setup, arrival + setup * machine.attached) + run
+    return _score(status, end, setup + run, idle, hurry)
 
 
 @step
@@ -92,14 +85,5 @@ def _score_of_joining(data: ProblemData, state: DecoderState, operation: Any, ch
     arrival, earliest = ready_to_go(data, state, operation, mode)
     start = max(load.start, arrival + load.setup * data.machines[mode.machine].attached, earliest)
     end = max(load.end, start + max(load.run, state.runs[operation.first_run + choice]))
-    delay = end - load.end
-    return (
-        _score(
-            state.machines[mode.machine],
-            end,
-            delay,
-            state.weights[0].idle,
-            state.orders[operation.order].hurry,
-        )
-        + state.weights[0].patience * delay
-    )
+    delay, weights, hurry = end - load.end, state.weights[0], state.orders[operation.order].hurry
+    return _score(state.machines[mode.machine], end, delay, weights.idle, hurry) + weights.patience * delay

@@ -5,11 +5,11 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from flowtwin.scheduler.data.problem import Problem
+from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.kernels.arrays import Ints, Records, ints
 
 
-def forced_arcs(problem: Problem, entries: Records) -> list[tuple[int, int]]:
+def forced_arcs(problem: SearchProblem, entries: Records) -> list[tuple[int, int]]:
     """Pairs of lots with work left, of which the first has begun on a machine ahead of the second."""
     operations, lots = problem.data.operations, problem.data.lots
     loads = defaultdict[int, dict[int | None, list[int]]](dict)
@@ -31,7 +31,7 @@ def forced_arcs(problem: Problem, entries: Records) -> list[tuple[int, int]]:
 
 
 def tangles(lot_count: int, arcs: list[tuple[int, int]]) -> Ints:
-    """[lot]: a number that the lots share which have overtaken each other, so that no order suits history."""
+    """A label for each lot. Lots share one if they have overtaken each other, so that no order suits them."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

@@ -1,10 +1,11 @@
 """Which fast search, if any, suits a plant. Each lists the features and objectives that it accepts."""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from flowtwin.model.network import Step
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.features import Feature, features_of
@@ -27,7 +28,7 @@ def _lot_count(plant: Plant) -> int:
 
 
 def _is_flow_shop(plant: Plant) -> bool:
-    """Of a size that its tables can hold. With two lots there is nothing to search."""
+    """Whether the flow shop searches can hold the plant in their tables, and have more than two lots."""
     lots = _lot_count(plant)
     return lots > 2 and (not plant.setups or lots * lots * len(plant.stages) <= _MOST_SETUP_CELLS)
 
@@ -36,32 +37,33 @@ def _buffers(plant: Plant) -> set[int | None]:
     return {stage.buffer for stage in plant.stages[1:]}
 
 
+def _later_steps(plant: Plant) -> Iterator[Step]:
+    return (step for order in plant.orders for step in plant.network.route(order.product)[1:])
+
+
 def _never_waits(plant: Plant) -> bool:
-    later = [machines[0] for machines in plant.machines_at.values()][1:]
     return (
-        bool(later)
+        len(plant.stages) > 1
         and _is_flow_shop(plant)
         and _lot_count(plant) <= _MOST_LOTS_IN_A_TOUR
-        and all(plant.waits(order.product, machine)[1] == 0 for order in plant.orders for machine in later)
+        and all(mode.arcs.max_wait == 0 for step in _later_steps(plant) for mode in step.modes)
     )
 
 
 def _keeps_sequence(plant: Plant) -> bool:
-    """And has no buffer that can fill in part."""
+    """Whether the plant is a flow shop without overtaking, whose buffers are unlimited or absent."""
     overtakes = not plant.settings.permutation and _buffers(plant) != {0}
     return _is_flow_shop(plant) and not overtakes and _buffers(plant) <= {0, None}
 
 
 def _is_job_shop(plant: Plant) -> bool:
-    """Every run takes time, and the way to a step is as long whichever machine takes it."""
-    from flowtwin.scheduler.fast.job_shop.problem import delays
-
+    """Whether the plant has routes, every run takes time, and no step's lag depends on its machine."""
     operations = sum(order.lot_counts[0] * len(plant.route(order.product)) for order in plant.orders)
     return (
         any(row.step is not None for row in plant.times)
         and operations <= _MOST_OPERATIONS_IN_A_JOB_SHOP
         and all(row.time or row.fixed for row in plant.times)
-        and all(len(delay) == 1 for order in plant.orders for delay in delays(plant, order.product)[1:])
+        and all(len({mode.arcs.least_lag for mode in step.modes}) == 1 for step in _later_steps(plant))
     )
 
 
@@ -117,7 +119,7 @@ FAST_SEARCHES = (
 
 
 def search_for(plant: Plant, objective: Objective | str | None) -> Method | None:
-    """None of them takes work already begun. A schedule to start from is only a hint."""
+    """The first fast search that suits the plant, if any. None of them takes work that has begun."""
     objective = objective if isinstance(objective, Objective) else Objective.parse(objective)
     if objective.terms == ("makespan",):
         objective = Objective.parse("makespan")

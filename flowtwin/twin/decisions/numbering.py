@@ -2,19 +2,18 @@
 
 import itertools
 from collections import Counter, defaultdict, deque
-from collections.abc import Sequence
 
 from flowtwin.model.rows import Order
 from flowtwin.twin.simulation.entities import SimOperation
 
-Route = dict[int, SimOperation]  # of one lot, by position in its route
+ByPosition = dict[int, SimOperation]  # the operations of one lot
 
 
 def number_lots(
-    order: Order, route: Sequence[str], operations: list[SimOperation]
-) -> tuple[dict[int, Route], list[SimOperation]]:
+    order: Order, steps: int, operations: list[SimOperation]
+) -> tuple[dict[int, ByPosition], list[SimOperation]]:
     """The lots by batch number, and the rows that are left over because they double another."""
-    lots: dict[int, Route] = {}
+    lots: dict[int, ByPosition] = {}
     unnumbered: defaultdict[int, list[SimOperation]] = defaultdict(list)
     doubled = []
     for operation in operations:
@@ -30,13 +29,13 @@ def number_lots(
         lots |= {
             batch: {} for batch in itertools.islice(unused, max(0, _lot_count(order, operations) - len(lots)))
         }
-        for position in range(len(route)):
+        for position in range(steps):
             doubled += _match(unnumbered[position], [lot for lot in lots.values() if position not in lot])
     return {batch: found for batch, found in lots.items() if found}, doubled
 
 
 def _lot_count(order: Order, operations: list[SimOperation]) -> int:
-    """Stages disagree if a row is missing or doubled. Believe one whose rows can make the order."""
+    """The number of the order's lots. Where the steps disagree, one whose rows make the order is believed."""
     at_position: defaultdict[int, list[int]] = defaultdict(list)
     for operation in operations:
         at_position[operation.position].append(operation.stated.quantity or 0)
@@ -48,8 +47,8 @@ def _lot_count(order: Order, operations: list[SimOperation]) -> int:
     return count if adds_up or not allowed else min(count, allowed[-1])
 
 
-def _match(operations: list[SimOperation], lots: list[Route]) -> list[SimOperation]:
-    """First come, first served among lots of one size. Returns the operations for which no lot is left."""
+def _match(operations: list[SimOperation], lots: list[ByPosition]) -> list[SimOperation]:
+    """Give lots their rows, first come first served within a size, and return the rows that are left over."""
     if len(operations) == len(lots) == 1:
         lots[0][operations[0].position] = operations[0]
         return []
@@ -64,7 +63,7 @@ def _match(operations: list[SimOperation], lots: list[Route]) -> list[SimOperati
             )
         )
         lots.sort(key=_last_end)
-    of_size: defaultdict[int | None, deque[Route]] = defaultdict(deque)
+    of_size: defaultdict[int | None, deque[ByPosition]] = defaultdict(deque)
     for lot in lots:
         of_size[next((each.stated.quantity for each in lot.values() if each.stated.quantity), None)].append(
             lot
@@ -81,5 +80,5 @@ def _match(operations: list[SimOperation], lots: list[Route]) -> list[SimOperati
     return unmatched[len(vacant) :]
 
 
-def _last_end(lot: Route) -> int:
+def _last_end(lot: ByPosition) -> int:
     return max((each.stated.end_ticks or each.planned_start or 0 for each in lot.values()), default=0)

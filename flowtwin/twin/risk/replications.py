@@ -19,7 +19,7 @@ from flowtwin.twin.simulation.floor import Floor
 
 
 class Batch(NamedTuple):
-    """All that a worker needs."""
+    """All that a worker needs to run some of the replications."""
 
     plant: Plant
     schedule: Schedule
@@ -55,13 +55,13 @@ class Replicator:
             if first.begun != "run" and not first.run_held and not any(map(_must_not_hurry, first.load)):
                 first.planned_start = None
             starts_clock = any(map(_has_max_wait_next, first.load))
-            if starts_clock and not first.begun and all(each.max_wait is None for each in first.load):
+            if starts_clock and not first.begun and all(each.arcs.max_wait is None for each in first.load):
                 first.pace = Pace(first)
 
     def replications(self) -> Iterator[tuple[Floor, list[Breakdown]]]:
-        """Each leaves its times on the operations, until the next is asked for."""
-        plant, _, cv, seed, numbers = self.batch
-        cvs = [spread_of(plant, operation, cv) for operation in self.loads]
+        """Play each replication, which leaves its times on the operations until the next is asked for."""
+        _, _, cv, seed, numbers = self.batch
+        cvs = [spread_of(operation, cv) for operation in self.loads]
         fragile = [machine for machine in self.decisions.machines if breaks_down(machine.spec)]
         for number, times in zip(numbers, run_times(self.loads, cvs, seed, numbers), strict=True):
             for operation, ticks in zip(self.loads, times.tolist(), strict=True):
@@ -73,12 +73,12 @@ class Replicator:
 
 
 def _must_not_hurry(operation: SimOperation) -> bool:
-    """Nobody starts ahead of a pin, or ahead of the plan if the lot would spoil while it waits afterwards."""
+    """Whether the run waits for its planned start: it is pinned, or its lot would spoil if it were early."""
     return operation.pinned_start is not None or _has_max_wait_next(operation)
 
 
 def _has_max_wait_next(operation: SimOperation) -> bool:
-    return operation.next_in_route is not None and operation.next_in_route.max_wait is not None
+    return operation.next_in_route is not None and operation.next_in_route.arcs.max_wait is not None
 
 
 def replicate(batch: Batch) -> Samples:
@@ -90,7 +90,7 @@ def replicate(batch: Batch) -> Samples:
     ends = np.full((len(batch.replications), len(column)), np.iinfo(np.int64).min)
     delay, critical, counts, repairs = np.zeros((4, len(place)))
     jammed, scrap = 0, ScrapCount()
-    limited = [each for each in replicator.decisions.operations() if each.max_wait is not None]
+    limited = [each for each in replicator.decisions.operations() if each.arcs.max_wait is not None]
     for row, (floor, breakdowns) in zip(ends, replicator.replications(), strict=True):
         np.maximum.at(row, columns, [operation.end for operation in last_operations])
         jammed += floor.buffers.jams > 0

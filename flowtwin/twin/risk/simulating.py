@@ -83,7 +83,7 @@ def simulate(
     machines = zip(plant.machines, np.transpose(means).tolist(), strict=True)
     return Risk(
         plant,
-        schedule.makespan_ticks or 0,
+        validation.replay.makespan_ticks,
         np.concatenate([samples.order_ends for samples in found]),
         tuple(MachineRisk(machine.name, machine.stage, *figures) for machine, figures in machines),
         sum(samples.jammed for samples in found) / replications,
@@ -132,7 +132,7 @@ def _parts(replications: int, operations: int) -> list[range]:
 
 
 def _repair_window(breakdown: Breakdown, replay: Replay) -> Window:
-    """Repairs count as work, so they lie where the machine had been at work for that long."""
+    """When the repair took place. It counts as work, so it lies where the machine had worked that long."""
     operation, in_setup, after, repair = breakdown
     intervals = replay.intervals[operation.machine.name]
     start = operation.setup_start if in_setup else operation.start

@@ -11,10 +11,10 @@ from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.evaluate.timetable import timetable
-from flowtwin.scheduler.fast.grid.problem import GridCost
+from flowtwin.scheduler.fast.grid.grid import GridCost
 from flowtwin.scheduler.fast.hints import hinted_operations
 from flowtwin.scheduler.fast.job_shop.graph import graph_for
-from flowtwin.scheduler.fast.job_shop.problem import AFTER, Assignment, JobShop, job_shop_of
+from flowtwin.scheduler.fast.job_shop.shop import AFTER, Assignment, JobShop, job_shop_of
 from flowtwin.scheduler.fast.job_shop.tabu import BEST, start_from, tabu_for, take_steps
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, ints
 from flowtwin.scheduler.kernels.rng import Rng, seeded
@@ -86,14 +86,14 @@ class MemeticSearch:
         return Assignment(cost, self._tabu.best_option.copy(), self._tabu.best_end.copy())
 
     def _admit(self, found: Assignment) -> None:
-        """Among equals, less work in all is better, and then the newer."""
+        """Adds a result to the population. Among equals, less work in all is better, and then the newer."""
         ranked = sorted(
             [found, *self._population], key=lambda one: (one.cost, self._shop.run[one.option].sum())
         )
         self._population = ranked[: self._size]
 
     def _blended(self) -> tuple[Ints, Floats]:
-        """Each lot leans to one parent by a share of its own, in its times and in its machines."""
+        """A child of two parents. Each lot leans to one by a share of its own, in times and machines."""
         shop, random = self._shop, self._random
         one, other = (self._population[place] for place in random.choice(self._size, 2, self._size < 2))
         share = random.random(len(shop.last))[shop.lot]

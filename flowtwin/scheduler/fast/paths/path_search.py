@@ -5,9 +5,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from flowtwin.scheduler.fast.cooling import cooled
+from flowtwin.scheduler.fast.grid.grid import Grid, GridCost, GridSolution
 from flowtwin.scheduler.fast.grid.line import Line
 from flowtwin.scheduler.fast.grid.lots import Lots
-from flowtwin.scheduler.fast.grid.problem import Grid, GridCost, GridSolution
 from flowtwin.scheduler.fast.grid.sequences import Sequences, copy_sequences, makespan_of
 from flowtwin.scheduler.fast.paths.exchanges import Stretch, exchange
 from flowtwin.scheduler.fast.paths.path_moves import TO_THE_END, Draw, across_machines, along_the_machine
@@ -38,7 +38,7 @@ CURRENT, BEST = range(2)
 
 
 class Cooling(NamedTuple):
-    """From first to last, in typical runs."""
+    """The smoothing and the temperature at first and at last, in typical runs."""
 
     smoothing: tuple[float, float]
     temperature: tuple[float, float]
@@ -62,7 +62,7 @@ class Sweep(NamedTuple):
 
 
 class PathSearch:
-    """Lot sizes stay as they are."""
+    """An annealer of the machines' sequences, which leaves the lot sizes as they are."""
 
     def __init__(self, grid: Grid, start: GridSolution, cooling: Cooling, rng: Rng) -> None:
         self._cooling = cooling

@@ -3,14 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from flowtwin.scheduler.fast.grid.problem import GridCost
+from flowtwin.scheduler.fast.grid.grid import GridCost
 from flowtwin.scheduler.fast.permutation.flow_shop import Permutation
 
 _GROWTH = 5
 
 
 class WideningBeam(ABC):
-    """The last beam takes all the time that is left."""
+    """A beam search that is repeated ever wider. The last beam takes all the time that is left."""
 
     def __init__(self, start: Permutation, widest: int) -> None:
         self._best, self._widest = start, max(1, widest)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.lots import Spares, cut_orders
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.scheduler.data.numbering import machines_of
+from flowtwin.scheduler.data.numbering import machine_numbers, machines_of
 from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.fast.grid.line import Line, line_of
 from flowtwin.scheduler.fast.grid.lots import Lots, lots_of
@@ -22,7 +23,7 @@ _SPARES = Spares(in_all=1200, for_an_order=40)
 
 
 class GridCost(NamedTuple):
-    """In ticks. It compares as a tuple."""
+    """The cost of a fast search's solution in ticks, which compares as a tuple."""
 
     objective: float  # 0 when the makespan is all that counts
     makespan: float
@@ -49,14 +50,14 @@ class Grid:
         return bool(self.line.setup.any() or self.line.repeat_setup.any())
 
     def for_one_thread(self, lots: Lots | None = None) -> "Grid":
-        """With its own copy of all that kernels write to."""
+        """The grid with its own copy of all that kernels write to."""
         return replace(self, lots=(lots or self.lots).copy())
 
     def lots_in_use(self) -> Ints:
         return np.flatnonzero(self.lots.quantity)
 
     def stage_work(self) -> Floats:
-        """[lot, stage]: the mean run, over the machines that the lot may use."""
+        """The mean run [lot, stage] over the machines that the lot may use."""
         run, firsts = self.lots.run, self.line.first_machine[:-1]
         usable = np.add.reduceat((run != NONE).astype(np.int64), firsts, axis=1)
         return np.add.reduceat(run.clip(0), firsts, axis=1) / usable.clip(1) * self.lots.visits
@@ -65,8 +66,8 @@ class Grid:
         makespan = makespan_of(self.line, lots, sequences, np.zeros_like(lots.order))
         return GridSolution(GridCost(0, makespan), lots, sequences)
 
-    def schedule(self, lots: Lots, sequences: Sequences) -> Schedule:
-        """An order's lots are numbered as they first appear."""
+    def schedule(self, lots: Lots, sequences: Sequences) -> CompleteSchedule:
+        """The exactly timed schedule of these sequences. An order's lots are numbered as they appear."""
         machines, orders = machines_of(self.plant), self.plant.orders
         order_of, quantity = lots.order.tolist(), lots.quantity.tolist()
         batches: defaultdict[int, dict[int, int]] = defaultdict(dict)
@@ -97,6 +98,6 @@ def grid_of(plant: Plant, start: Schedule | None = None) -> Grid:
         for number, lot in enumerate(cut, first)
         if lot.quantity
     }
-    machines = {machine.name: number for number, machine in enumerate(machines_of(plant))}
+    machines = machine_numbers(plant)
     placed = [(numbers[op.order, op.batch], machines[op.machine]) for op in operations]
     return Grid(plant, line, lots, sizing, sequences_of(lots, placed))
