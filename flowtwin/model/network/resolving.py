@@ -29,7 +29,7 @@ class Network:
     def route(self, product: str) -> Route:
         """The product's route, which is empty if the times table does not know the product."""
         if (route := self._routes.get(product)) is None:
-            route = self._routes[product] = self._resolve(self._rows.get(product, ()))
+            route = self._routes[product] = Route.of(self._equipment, self._rows.get(product, ()))
         return route
 
     def route_of(self, order: str) -> Route:
@@ -75,19 +75,3 @@ class Network:
         """The mode that a schedule's row has chosen, or None if its machine may not do its step."""
         step = self.step_of(row)
         return step.mode_on(self._machines[row.machine]) if step else None
-
-    def _resolve(self, rows: Iterable[RunTime]) -> Route:
-        ranks = self._equipment.ranks
-        visits: defaultdict[tuple[int, int], dict[tuple[str, str | None], RunTime]] = defaultdict(dict)
-        for row in rows:
-            place = (0, ranks[row.stage]) if row.step is None else (row.step, len(ranks))
-            visits[place][row.stage, row.machine] = row
-        steps = []
-        for position, place in enumerate(sorted(visits)):
-            own = visits[place]
-            first = next(iter(own.values()))
-            stages = (
-                [first.stage] if len(own) == 1 else sorted({stage for stage, _ in own}, key=ranks.__getitem__)
-            )
-            steps.append(Step(self._equipment, position, first.step, tuple(stages), own))
-        return Route(steps)

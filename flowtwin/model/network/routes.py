@@ -1,6 +1,6 @@
 """A product's way through the plant, step by step."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
 
@@ -9,8 +9,6 @@ from flowtwin.model.needs import NeedTable
 from flowtwin.model.network.arcs import Arcs, arcs_along_route
 from flowtwin.model.network.modes import Mode
 from flowtwin.model.rows import Machine, RunTime, Stage
-
-Rows = Mapping[tuple[str, str | None], RunTime]  # of one step, by stage and machine
 
 
 class Equipment:
@@ -38,17 +36,22 @@ class Equipment:
 class Step:
     """One step of a product's route. Its modes are worked out when they are first asked for."""
 
-    __slots__ = "_equipment", "_mode_on", "_modes", "_rows", "number", "position", "stages"
+    __slots__ = "_equipment", "_mode_on", "_modes", "_names_machines", "_rows", "number", "position", "stages"
 
-    def __init__(
-        self, equipment: Equipment, position: int, number: int | None, stages: tuple[str, ...], rows: Rows
-    ) -> None:
+    def __init__(self, equipment: Equipment, position: int, row: RunTime) -> None:
         self.position = position  # in the route, from 0
-        self.number = number  # as in the times table; None for a product without steps
-        self.stages = stages  # at which it can be done, in the line's order
-        self._equipment, self._rows = equipment, rows
-        self._mode_on: dict[str, Mode] = {}  # by the first of its machines
+        self.number = row.step  # None for a product without steps
+        self.stages: tuple[str, ...] = (row.stage,)  # at which it can be done, in the line's order
+        self._equipment, self._rows = equipment, {(row.stage, row.machine): row}
+        self._names_machines = row.machine is not None  # then no two machines share a mode
+        self._mode_on: dict[str, Mode] = {}
         self._modes: tuple[Mode, ...] | None = None
+
+    def _add(self, row: RunTime) -> None:
+        self._rows[row.stage, row.machine] = row
+        self._names_machines |= row.machine is not None
+        if row.stage != self.stages[-1]:
+            self.stages += (row.stage,)
 
     @property
     def name(self) -> RouteStep:
@@ -60,7 +63,7 @@ class Step:
         """All ways to do the step, in the order of their machines."""
         if self._modes is None:
             groups = (group for stage in self.stages for group in self._equipment.groups_at[stage])
-            machines = (each for group in groups for each in (group if self._names_machines() else group[:1]))
+            machines = (each for group in groups for each in (group if self._names_machines else group[:1]))
             self._modes = tuple(filter(None, map(self.mode_on, machines)))
         return self._modes
 
@@ -72,14 +75,15 @@ class Step:
 
     def mode_on(self, machine: Machine) -> Mode | None:
         """The way in which that machine does the step, or None if it may not."""
-        if mode := self._mode_on.get(machine.name):
-            return mode
-        if (row := self.row_for(machine)) is None:
-            return None
-        group = (machine,) if self._names_machines() else self._equipment.group_of[machine.name]
-        if (mode := self._mode_on.get(group[0].name)) is None:
-            needs = self._equipment.needs.needs_of(row.product, machine)
-            mode = self._mode_on[group[0].name] = Mode(group, row, needs, self.arcs_on(machine))
+        known, equipment = self._mode_on, self._equipment
+        if (mode := known.get(machine.name)) is None and (row := self.row_for(machine)):
+            group = (machine,) if self._names_machines else equipment.group_of[machine.name]
+            mode = known[machine.name] = known[group[0].name] = known.get(group[0].name) or Mode(
+                group,
+                row,
+                equipment.needs.needs_of(row.product, machine),
+                arcs_along_route(self.position, equipment.stage_named[row.stage], row),
+            )
         return mode
 
     def arcs_on(self, machine: Machine) -> Arcs:
@@ -91,12 +95,21 @@ class Step:
         """The row of the times that holds on the machine: its own, or else its stage's."""
         return self._rows.get((machine.stage, machine.name)) or self._rows.get((machine.stage, None))
 
-    def _names_machines(self) -> bool:
-        return len(self._rows) > len(self.stages) or any(machine for _, machine in self._rows)
-
 
 class Route(tuple[Step, ...]):
     """A product's steps by rising number. Without numbers, they are its stages in the line's order."""
+
+    @classmethod
+    def of(cls, equipment: Equipment, rows: Iterable[RunTime]) -> "Route":
+        """The route that one product's rows of the times describe."""
+        steps, ranks, last = list[Step](), equipment.ranks, None
+        for row in sorted(rows, key=lambda row: (row.step or 0, ranks[row.stage])):
+            if last and row.step == last.step and (row.step is not None or row.stage == last.stage):
+                steps[-1]._add(row)
+            else:
+                steps.append(Step(equipment, len(steps), row))
+            last = row
+        return cls(steps)
 
     @cached_property
     def stages(self) -> tuple[str, ...]:
@@ -113,7 +126,7 @@ class Route(tuple[Step, ...]):
         found: dict[str, tuple[Step, ...]] = {}
         for step in self:
             for stage in step.stages:
-                found[stage] = (*found.get(stage, ()), step)
+                found[stage] = (*found[stage], step) if stage in found else (step,)
         return found
 
     @cached_property

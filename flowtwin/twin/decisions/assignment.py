@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
-from functools import partial
 
 from flowtwin.model.network import Step
 from flowtwin.model.plant import Plant
@@ -26,21 +25,17 @@ class Assignment:
         self.problems: list[Problem] = []
         self._unknown: defaultdict[tuple[str, str], list[tuple[int, Operation]]] = defaultdict(list)
         self._in_doubt: dict[Order, None] = {}  # about the step of a row
+        self._routes = {order.name: plant.network.route(order.product) for order in plant.orders}
         for row, stated in enumerate(rows):
             order, machine = plant.order_named.get(stated.order), machines.get(stated.machine)
-            steps = self._steps_at(order, machine.stage) if order and machine else ()
+            steps = self._routes[order.name].steps_at.get(machine.stage) if order and machine else None
             if order and machine and steps and stated.stage in (None, machine.stage):
                 self._place(SimOperation(row, stated, machine), order, steps)
             else:
                 self._sort_out(row, stated, machine)
         for order in self._in_doubt:
-            self.problems += find_steps(
-                plant.network.route(order.product), order, self.operations[order.name]
-            )
+            self.problems += find_steps(self._routes[order.name], order, self.operations[order.name])
         self._report_unknown_names()
-
-    def _steps_at(self, order: Order, stage: str) -> tuple[Step, ...]:
-        return self.plant.network.route(order.product).steps_at.get(stage, ())
 
     def _place(self, operation: SimOperation, order: Order, steps: tuple[Step, ...]) -> None:
         stated, machine, step = operation.stated, operation.machine, steps[0]
@@ -72,23 +67,23 @@ class Assignment:
         if order is None:
             self._unknown["order", stated.order].append((row, stated))
             return
-        visits = partial(self._steps_at, order)
+        visited = self._routes[order.name].steps_at
         if machine is None:
             self.unplaced[order.name, stage] += 1
-        elif stage != machine.stage and stage and visits(stage):
+        elif stage != machine.stage and stage in visited:
             self.unplaced[order.name, stage] += 1
             message = (
                 f"Order {order.name} is planned on {stated.machine} for {stage}, "
                 f"but that machine belongs to {machine.stage}."
             )
             self.problems.append(row_problem("ineligible", message, row, stated))
-        elif visits(machine.stage):
+        elif machine.stage in visited:
             if stage is not None:
                 message = (
                     f"Order {order.name} skips {stage}, and {stated.machine} belongs to {machine.stage}."
                 )
                 self.problems.append(row_problem("ineligible", message, row, stated))
-            self._place(SimOperation(row, stated, machine), order, visits(machine.stage))
+            self._place(SimOperation(row, stated, machine), order, visited[machine.stage])
         else:
             message = (
                 f"Order {order.name} is planned on {stated.machine}, "

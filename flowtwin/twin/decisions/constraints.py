@@ -38,11 +38,11 @@ def add_arcs(plant: Plant, lots: Sequence[Lot]) -> None:
     """Join each operation to those that it waits for. A run that has begun is held to no wait any more."""
     for lot in lots:
         for before, operation in pairwise(lot.route):
-            mode, machine, position = operation.mode, operation.machine, operation.position
+            mode, position = operation.mode, operation.position
             if operation.begun == "run" or before.position != position - 1:
-                operation.arcs = transport_to(position, plant.stage_named[machine.stage])
+                operation.arcs = transport_to(position, plant.stage_named[operation.machine.stage])
             else:
-                operation.arcs = mode.arcs if mode else lot.steps[position].arcs_on(machine.spec)
+                operation.arcs = mode.arcs if mode else lot.steps[position].arcs_on(operation.machine.spec)
     if between_orders := plant.network.arcs_between_orders:
         lots_of = _by_order(lots)
         sources = cache(lambda arcs: tuple(lot.route[-1] for arc in arcs for lot in lots_of[arc.order]))

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from functools import cache, partial
 
-from flowtwin.model.network import Mode
+from flowtwin.model.network import Mode, Step
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Machine
 from flowtwin.model.wording import listed
 from flowtwin.twin.problems import Problem
 from flowtwin.twin.simulation.entities import SimMachine, SimOperation
@@ -14,18 +15,16 @@ def measure(plant: Plant, machine: SimMachine) -> Iterator[Problem]:
     """Give each load its longest run, after the longest setup from any lot of the load before."""
     spec, before, last_products = machine.spec, None, [machine.spec.initial_product]
     setup_ticks = cache(partial(plant.setup_ticks, spec)) if plant.setup_table.layers(spec) else None
-    run_ticks = cache(Mode.run_ticks)
+    mode_and_length = cache(partial(_mode_and_length, spec))
     for first in machine.loads:
         setup = longest = 0
         products: list[str | None] = []
         for operation in first.load:
             lot, product = operation.lot, operation.lot.order.product
-            mode = operation.mode = lot.steps[operation.position].mode_on(spec)
+            operation.mode, length = mode_and_length(lot.steps[operation.position], lot.quantity)
             if operation.begun == "run":
                 length = operation.run_ticks = _stated_length(operation) or 0
-            elif mode:
-                length = run_ticks(mode, lot.quantity)
-            else:
+            elif operation.mode is None:
                 length, problem = _misplaced(operation)
                 yield problem
             if length > longest:
@@ -46,6 +45,11 @@ def measure(plant: Plant, machine: SimMachine) -> Iterator[Problem]:
         if len(first.load) > 1 and first.begun != "run":
             _share_planned_times(first.load)
         before, last_products = first, products
+
+
+def _mode_and_length(machine: Machine, step: Step, quantity: int) -> tuple[Mode | None, int]:
+    mode = step.mode_on(machine)
+    return mode, mode.run_ticks(quantity) if mode else 0
 
 
 def _misplaced(operation: SimOperation) -> tuple[int, Problem]:
