@@ -5,7 +5,7 @@ meet no other class, and `isinstance` cannot tell them apart: ask `is_complete`.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self, TypeGuard
+from typing import TYPE_CHECKING, Self, TypeGuard, TypeVar
 
 from flowtwin.model.schedule import Begun, Operation, Schedule
 
@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 else:
     CompleteOperation, CompleteSchedule = Operation, Schedule
 
+AnySchedule = TypeVar("AnySchedule", bound=Schedule)  # for a function that keeps a complete one complete
 _STATED = Operation._fields.index("begun")  # so many leading fields are never None in a complete operation
 
 

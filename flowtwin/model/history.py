@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from flowtwin.model.complete import AnySchedule
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import ANY, Machine, Order, Product, RunTime, Setup
 from flowtwin.model.schedule import Operation, Schedule
@@ -19,7 +20,7 @@ _ANY_LOAD = 10**9  # of an oven that is gone
 Route = tuple[tuple[int | None, str], ...]  # steps and stages
 
 
-def with_stand_ins(plant: Plant, schedule: Schedule) -> tuple[Plant, Schedule]:
+def with_stand_ins(plant: Plant, schedule: AnySchedule) -> tuple[Plant, AnySchedule]:
     """The plant with stand-ins for what is gone, and the schedule in their names, row for row.
 
     A name that still has work planned gets no stand-in: that is a fault.
@@ -40,7 +41,7 @@ def with_stand_ins(plant: Plant, schedule: Schedule) -> tuple[Plant, Schedule]:
     return wider, replace(schedule, operations=rows)
 
 
-def without_stand_ins(result: Schedule, renamed: Schedule, original: Schedule) -> Schedule:
+def without_stand_ins(result: AnySchedule, renamed: Schedule, original: Schedule) -> AnySchedule:
     """A result that was worked out from the renamed schedule, with its orders' own names again."""
     pairs = zip(renamed.operations, original.operations, strict=True)
     names = {stand_in.order: row.order for stand_in, row in pairs if stand_in.order != row.order}

@@ -1,14 +1,15 @@
 """A schedule together with the twin's verdict, from which every figure and chart is taken."""
 
 import secrets
-from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.twin.replay import Replay
+from flowtwin.twin.replay.completing import completed
 from flowtwin.twin.validation import Validation
 
 
@@ -42,8 +43,13 @@ class CheckedSchedule:
 
     @property
     def lower_bound_ticks(self) -> int | None:
-        """A schedule's bound holds only for the plant that it was made for."""
+        """The schedule's bound, which holds only for the plant that it was made for."""
         return self.schedule.lower_bound_ticks if self.schedule.plant == self.plant.fingerprint else None
+
+    @cached_property
+    def operations(self) -> tuple[CompleteOperation, ...]:
+        """The schedule's rows, with any blanks filled in by the twin."""
+        return completed(self.plant, self.schedule).operations
 
     @cached_property
     def lateness(self) -> Lateness:
@@ -65,17 +71,3 @@ class CheckedSchedule:
     def is_sound(self) -> bool:
         """Whether the twin passes all that the schedule has."""
         return self.validation.valid or self.only_lacks_orders
-
-
-def without_unplanned(plant: Plant, names: Collection[str]) -> Plant:
-    """The plant without the orders that a schedule does not have yet, and without what refers to them."""
-    if not (names := set(names)):
-        return plant
-    orders = (order for order in plant.orders if order.name not in names)
-    return replace(
-        plant,
-        orders=tuple(
-            each._replace(after=tuple(one for one in each.after if one not in names)) for each in orders
-        ),
-        pins=tuple(pin for pin in plant.pins if pin.order not in names),
-    )

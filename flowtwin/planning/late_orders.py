@@ -7,7 +7,7 @@ from flowtwin.planning.replanning import Replan
 
 
 def late_orders_warning(result: Replan, choices: Sequence[Replan] = ()) -> str | None:
-    """If more orders are late in the result than when carrying on, or than in another of the choices."""
+    """A warning if more orders are late in the result than when carrying on, or in another choice."""
     rivals = {"carrying on": result.carry_on_validation} | {
         f"the choice with {counted(each.moved, 'move')}": each.validation for each in choices
     }

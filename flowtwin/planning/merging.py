@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 from flowtwin.files.assembly.checks import check_plant
 from flowtwin.model.errors import FlowtwinError, InputError
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Settings
 from flowtwin.model.wording import listed, when
-from flowtwin.planning.orders import with_start
-from flowtwin.planning.updates import in_time_unit, row_key
+from flowtwin.planning.clocks import (
+    on_clock,
+    with_start,
+)
+from flowtwin.planning.updates import row_key
+from flowtwin.planning.updates.merging import by_key
 
 TABLES = tuple(each.name for each in fields(Plant) if each.name != "settings")
 
-_CLOCK = "time_unit", "start", "timezone"
 _NOUNS = {"times": "time of", "downtime": "downtime of", "setups": "setup at", "pins": "pin of"}
 
 
@@ -41,7 +43,7 @@ def merged(base: Plant, theirs: Plant, ours: Plant) -> Plant:
     elif settings.start and ours.settings.start and settings.start < ours.settings.start:
         ours = with_start(ours, settings.start)  # or what lies between the two starts would be cut off
     base, theirs = on_clock(base, ours.settings), on_clock(theirs, ours.settings)
-    tables = {name: _merged_table(name, base, theirs, ours, conflicts) for name in TABLES}
+    tables: dict[str, Any] = {name: _merged_table(name, base, theirs, ours, conflicts) for name in TABLES}
     if conflicts:
         raise ConflictError(
             f"Nothing was saved, because {listed(conflicts)} changed in another way in the meantime. "
@@ -80,15 +82,6 @@ def row_name(plant: Plant, table: str, row: Any) -> str:
     return f"{_NOUNS.get(table, table.removesuffix('s'))} {', '.join(words)}"
 
 
-def on_clock(plant: Plant, settings: Settings) -> Plant:
-    """The plant with the time unit and the start of `settings`. Its lengths and dates stay."""
-    if all(getattr(plant.settings, name) == getattr(settings, name) for name in _CLOCK):
-        return plant
-    plant = in_time_unit(plant, settings.time_unit)
-    plant = replace(plant, settings=plant.settings._replace(timezone=settings.timezone))
-    return with_start(plant, settings.start) if settings.start else plant
-
-
 def _merged_table(table: str, base: Plant, theirs: Plant, ours: Plant, conflicts: list[str]) -> tuple:
     original, changed, present = (getattr(plant, table) for plant in (base, theirs, ours))
     if changed == original or present == original:
@@ -113,7 +106,7 @@ def _merged_table(table: str, base: Plant, theirs: Plant, ours: Plant, conflicts
 
 
 def _merged_row(base: Any, theirs: Any, ours: Any) -> Any:
-    """None if both have changed the same value, differently."""
+    """The row with the changes of both, or None if they have changed the same value differently."""
     values = list(zip(base, theirs, ours, strict=True))
     if any(wanted not in (was, found) and found != was for was, wanted, found in values):
         return None
@@ -121,11 +114,5 @@ def _merged_row(base: Any, theirs: Any, ours: Any) -> Any:
 
 
 def _by_key(plant: Plant, table: str) -> dict[Hashable, Any]:
-    """Rows that share a key are told apart by their place among those rows."""
-    rows: dict[Hashable, Any] = {}
-    for row in getattr(plant, table):
-        key = row_key(table, row)
-        while key in rows:
-            key = (key,)
-        rows[key] = row
-    return rows
+    rows = getattr(plant, table)
+    return by_key((row_key(table, row) for row in rows), rows)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flowtwin.files.writing.output import atomic_path
+from flowtwin.model.complete import AnySchedule, CompleteSchedule
 from flowtwin.model.history import with_stand_ins, without_stand_ins
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
@@ -16,7 +17,7 @@ from flowtwin.twin.validation import Validation, validate
 
 
 class Plan(NamedTuple):
-    schedule: Schedule
+    schedule: CompleteSchedule
     validation: Validation
 
 
@@ -25,15 +26,15 @@ def plan(plant: Plant, method: str = "auto", params: SolveParams | None = None) 
     return Plan(schedule, validate(plant, schedule))
 
 
-def retimed(plant: Plant, decisions: Schedule, *, keeps_limits: bool = False) -> Schedule:
+def retimed(plant: Plant, decisions: Schedule, *, keeps_limits: bool = False) -> CompleteSchedule:
     """The same lots, machines and sequences as far as the rules allow, and each as early as they allow."""
     wider, renamed = with_stand_ins(plant, decisions)
     timed = repair(wider, renamed.operations, decisions.now_ticks, keeps_limits=keeps_limits)
     return signed(plant, without_stand_ins(timed, renamed, decisions))
 
 
-def signed(plant: Plant, schedule: Schedule) -> Schedule:
-    """With the version of the plant that it is for, and the clock that gives its times their dates."""
+def signed(plant: Plant, schedule: AnySchedule) -> AnySchedule:
+    """The schedule with its plant's fingerprint, and with the clock that gives its times their dates."""
     settings = plant.settings
     return replace(
         schedule,

@@ -1,25 +1,36 @@
-"""A plant with only some of its orders, for a question that the others have no part in."""
+"""A plant or a schedule with only some of its orders."""
 
-from collections.abc import Set
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+from flowtwin.model.complete import AnySchedule
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Order
 
 
-def plant_without(plant: Plant, absent: Set[str]) -> Plant:
+def with_orders(plant: Plant, orders: Collection[Order]) -> Plant:
+    """The plant with these orders, and without the pins of any others and the links to them."""
+    names = {order.name for order in orders}
+    rows = tuple(order._replace(after=tuple(filter(names.__contains__, order.after))) for order in orders)
+    return replace(plant, orders=rows, pins=tuple(pin for pin in plant.pins if pin.order in names))
+
+
+def plant_without(plant: Plant, names: Iterable[str]) -> Plant:
     """The plant without those orders, their pins and the links to them."""
-    if not absent:
-        return plant
-    orders = tuple(
-        order._replace(after=tuple(name for name in order.after if name not in absent))
-        for order in plant.orders
-        if order.name not in absent
-    )
-    return replace(plant, orders=orders, pins=tuple(pin for pin in plant.pins if pin.order not in absent))
+    absent = set(names)
+    return with_orders(plant, [each for each in plant.orders if each.name not in absent]) if absent else plant
+
+
+def without_orders(schedule: AnySchedule, names: Collection[str]) -> AnySchedule:
+    rows = tuple(row for row in schedule.operations if row.order not in names)
+    if len(rows) == len(schedule.operations):
+        return schedule
+    ends = (row.end_ticks for row in rows if row.end_ticks is not None)
+    return replace(schedule, operations=rows, makespan_ticks=max(ends, default=0))
 
 
 def with_all_orders(changed: Plant, whole: Plant) -> Plant:
-    """Undoes `plant_without`, for a plant that has been changed since."""
+    """Undo `plant_without` in a plant that has been changed since."""
     orders = tuple(
         changed.order_named.get(order.name, order)._replace(after=order.after) for order in whole.orders
     )

@@ -99,7 +99,7 @@ class Jobs:
         return dict(dead & self._notes().items())  # one may have ended properly in between
 
     def dismiss(self, kind: str) -> None:
-        """The planner has read why a job failed or was interrupted."""
+        """Forget a job that failed or was interrupted, once the planner has read why."""
         if kind in self.interrupted():
             self._results.delete(_NOTES, kind)
         if job := self.latest(kind):

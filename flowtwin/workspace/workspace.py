@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
 
 class Workspace(Store):
-    """Any number of threads and processes may have the same file open."""
+    """A plant's life in one file, which any number of threads and processes may have open."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
@@ -68,7 +68,7 @@ class Workspace(Store):
         return self.checks.check(self.versions.plant(plant_id), self.saved_on(plant_id, schedule_id).schedule)
 
     def for_files(self, schedule_id: int, plant_id: int) -> CheckedSchedule:
-        """A release stays as it was issued. Any other open schedule is brought up to date with the floor."""
+        """The schedule to export: a release as it was issued, and any other open one brought up to date."""
         state = self.current()
         is_open = (state.plant_id, state.schedule_id) == (plant_id, schedule_id)
         return (

@@ -12,8 +12,9 @@ from flowtwin.dashboards.figures.resource_lanes import resource_lanes
 from flowtwin.dashboards.figures.scene import scene_json
 from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import key_of
 from flowtwin.planning.checked import CheckedSchedule
-from flowtwin.planning.editing.moves import Key, Move, moved
+from flowtwin.planning.editing.moves import Move, moved
 from flowtwin.twin.validation import validate
 from tests.plants import EVERY_RULE, cut_at, decisions, plants
 
@@ -58,7 +59,7 @@ def test_lanes_and_lists_show_all_the_work_once(shown):
 def test_a_move_is_refused_or_valid_and_never_touches_history(shown, data):
     lot = data.draw(st.sampled_from(shown.replay.operations))
     machine = data.draw(st.sampled_from(shown.plant.step_machines(lot.product)[lot.position]))
-    key = Key(lot.order, lot.batch, lot.stage, lot.step)
+    key = key_of(lot)
     with suppress(InputError):
         place = data.draw(st.integers(0, 3)), data.draw(st.booleans())
         schedule = moved(shown, Move.to_position(shown.replay, key, machine.name, *place)) or shown.schedule

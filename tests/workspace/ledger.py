@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.planning.merging import on_clock
+from flowtwin.planning.clocks import on_clock
 from flowtwin.twin.validation import validate
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.workspace import Workspace

@@ -34,8 +34,9 @@ from hypothesis.stateful import (
 from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import FlowtwinError
-from flowtwin.planning.editing.moves import Key, Move
-from flowtwin.planning.orders import with_start
+from flowtwin.model.keys import key_of
+from flowtwin.planning.clocks import with_start
+from flowtwin.planning.editing.moves import Move
 from flowtwin.planning.plans import plan
 from flowtwin.planning.quoting import quote, quoting
 from flowtwin.planning.replanning import replan
@@ -306,7 +307,7 @@ class Week(RuleBasedStateMachine):
         run = dice.choice(self.ahead)
         machine = dice.choice([each for each in self.state.plant.machines if each.stage == run.stage])
         joins = bool(machine.max_load) and dice.random() < 0.3
-        key, replay = Key(run.order, run.batch, run.stage, run.step), self.state.planned.replay
+        key, replay = key_of(run), self.state.planned.replay
         move = Move.to_position(replay, key, machine.name, dice.randrange(6), joins, dice.random() < 0.3)
         self.do_or_put_off(dice, "move", commands.MoveOperation(move))
 
@@ -314,7 +315,7 @@ class Week(RuleBasedStateMachine):
     def pin(self, dice):
         run = dice.choice(self.ahead)
         start = dice.choice([True, False, str(self.in_hours(dice.choice([0, 1, 5, 30])))])
-        key = Key(run.order, run.batch, run.stage, run.step)
+        key = key_of(run)
         self.do_or_put_off(
             dice, "pin", commands.PinOperation(key, dice.choice([True, None]), start), ["pins"]
         )

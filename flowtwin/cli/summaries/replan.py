@@ -10,7 +10,7 @@ from flowtwin.twin.replay import Replay
 
 def say_replan(result: Replan) -> None:
     plant = result.plant
-    without, after = result.carry_on.makespan_ticks or 0, result.schedule.makespan_ticks or 0
+    without, after = result.carry_on.makespan_ticks, result.schedule.makespan_ticks
     change = f"{elapsed(plant, abs(after - without))} {'shorter' if after < without else 'longer'}"
     ahead = len(result.schedule.operations) - result.kept
     late_without, late_after = map(_late, (result.carry_on_validation.replay, result.validation.replay))

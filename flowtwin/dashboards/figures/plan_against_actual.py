@@ -12,9 +12,9 @@ import plotly.graph_objects as go
 from flowtwin.dashboards.figures.palette import BLUE, GREY, ORANGE, RED, STATES
 from flowtwin.dashboards.figures.style import TimeAxis, as_label, as_text, new_figure
 from flowtwin.model.calendars import Window, merged
+from flowtwin.model.keys import key_of
 from flowtwin.model.plant import Plant
 from flowtwin.planning.replanning import Projection
-from flowtwin.planning.replanning.old_plan import key_of_row
 from flowtwin.twin.replay import Replay, replay
 
 Bar = tuple[str, str, int, int]  # machine, order, start, end
@@ -73,7 +73,7 @@ def _pieces(projection: Projection, timed: Replay) -> dict[str, list[Bar]]:
     kinds = defaultdict[str, list[Bar]](list)
     # The plant may have changed since, so the plan is not replayed.
     for work in planned.values():
-        pieces = staffed.of(work.machine, work.order, work.start, work.end)
+        pieces = staffed.of(work.machine, work.order, work.start_ticks, work.end_ticks)
         kinds["plan"] += [(work.machine, work.order, *piece) for piece in pieces]
     for machine, intervals in timed.intervals.items():
         for each in intervals:
@@ -83,8 +83,8 @@ def _pieces(projection: Projection, timed: Replay) -> dict[str, list[Bar]]:
                 continue
             run = timed.operations[each.operation]
             orders = ", ".join(timed.operations[at].order for at in timed.load_of(each.operation))
-            was = planned.get(key_of_row(run))
-            kind = "behind" if was and run.end_ticks > was.end else "in time"
+            was = planned.get(key_of(run))
+            kind = "behind" if was and run.end_ticks > was.end_ticks else "in time"
             for start, end in staffed.of(machine, run.order, each.start_ticks, each.end_ticks):
                 if start < now:
                     kinds[kind].append((machine, orders, start, min(end, now)))
@@ -121,7 +121,7 @@ class _StaffedPieces:
 
 def runs_finished(projection: Projection) -> go.Figure:
     axis, now = _axis(projection), projection.schedule.now_ticks or 0
-    ends = sorted(run.end_ticks or 0 for run in projection.schedule.operations)
+    ends = sorted(run.end_ticks for run in projection.schedule.operations)
     done = sum(end <= now for end in ends)
 
     def curve(name: str, points: list[tuple[int, int]], **line: object) -> go.Scatter:
@@ -131,7 +131,7 @@ def runs_finished(projection: Projection) -> go.Figure:
     def counted(times: Iterable[int], first: int = 1) -> list[tuple[int, int]]:
         return [(ticks, count) for count, ticks in enumerate(times, first)]
 
-    planned = sorted(work.end for work in projection.old.operations.values())
+    planned = sorted(work.end_ticks for work in projection.old.operations.values())
     curves = [
         curve("Plan", [(0, 0), *counted(planned)], color=GREY),
         curve("Actual", [(0, 0), *counted(ends[:done]), (now, done)], color=BLUE, width=2.5),
@@ -144,8 +144,8 @@ def runs_finished(projection: Projection) -> go.Figure:
 def _axis(projection: Projection) -> TimeAxis:
     schedule = projection.schedule
     now, planned = schedule.now_ticks or 0, projection.old.operations.values()
-    starts = [now, *(work.start for work in planned), *(run.start_ticks or 0 for run in schedule.operations)]
-    last = max(projection.planned_ticks, schedule.makespan_ticks or 0, now)
+    starts = [now, *(work.start_ticks for work in planned), *(run.start_ticks for run in schedule.operations)]
+    last = max(projection.planned_ticks, schedule.makespan_ticks, now)
     return TimeAxis(projection.old.plant, last, max(0, min(starts)))
 
 

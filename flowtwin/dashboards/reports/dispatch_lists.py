@@ -5,9 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from flowtwin.dashboards.reports.release_changes import Line, ListChanges
+from flowtwin.model.keys import OperationKey, key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.planning.replanning.old_plan import OperationKey, key_of_row
 from flowtwin.twin.replay import Replay, TimedOperation
 from flowtwin.twin.validation import validate
 
@@ -40,7 +40,7 @@ def dispatch_lists(
         return [DispatchList(*place, _to_do(lines, replay), []) for place, lines in lists.items()]
     earlier = validate(previous_plant or replay.plant, previous).replay
     before = _lines(earlier, done | finished_in(earlier))
-    machines = [{key_of_row(each): each.machine for each in one.operations} for one in (earlier, replay)]
+    machines = [{key_of(each): each.machine for each in one.operations} for one in (earlier, replay)]
     compared = []
     # A machine that has gone gets a last list, to replace the one that hangs on it.
     for place in lists | before:
@@ -75,7 +75,7 @@ def _lines(replay: Replay, done: set[OperationKey]) -> dict[tuple[str, str | Non
 
     on_machine = defaultdict[str, list[Line]](list)
     for operation in replay.operations:
-        if key_of_row(operation) not in done:
+        if key_of(operation) not in done:
             lines = on_machine[operation.machine]
             shares = lines and operation.load is not None and operation.load == lines[-1].operation.load
             lines.append(line((lines[-1].position if lines else 0) + (not shares), operation))
@@ -84,7 +84,7 @@ def _lines(replay: Replay, done: set[OperationKey]) -> dict[tuple[str, str | Non
         lines = for_resource[resource]
         position = lines[-1].position + 1 if lines else 1
         for operation in (replay.operations[each] for each in replay.load_of(index)):
-            if key_of_row(operation) not in done:
+            if key_of(operation) not in done:
                 timed = line(position, operation)._replace(start_ticks=start, end_ticks=end)
                 lines.append(timed._replace(task=_TASKS[during], amount=amount))
     return {
@@ -95,7 +95,7 @@ def _lines(replay: Replay, done: set[OperationKey]) -> dict[tuple[str, str | Non
 
 def finished_in(replay: Replay) -> set[OperationKey]:
     now = replay.now_ticks or 0
-    return {key_of_row(each) for each in replay.operations if each.begun == "run" and each.end_ticks <= now}
+    return {key_of(each) for each in replay.operations if each.begun == "run" and each.end_ticks <= now}
 
 
 def _tasks(replay: Replay) -> list[tuple[str, int, str, float, int, int]]:

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from flowtwin.model.keys import OperationKey, key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import when
 from flowtwin.planning.replanning.moves import staying_in_sequence
-from flowtwin.planning.replanning.old_plan import OperationKey, key_of_row
 from flowtwin.twin.replay import TimedOperation
 
 
@@ -33,7 +33,7 @@ class Line(NamedTuple):
     @property
     def key(self) -> tuple[OperationKey, str]:
         """What makes it the same line in another release."""
-        return key_of_row(self.operation), self.task
+        return key_of(self.operation), self.task
 
 
 class ListChanges:
@@ -64,7 +64,7 @@ class ListChanges:
             return Change()
         was = self._before.get(line.key)
         if was is None:
-            machine = self._was_on.get(key_of_row(line.operation))
+            machine = self._was_on.get(key_of(line.operation))
             return Change("new" if line.task or machine is None else f"was on {machine}", True)
         if changes := "; ".join(self._differences(was, line)):
             return Change(changes, True)
@@ -74,7 +74,7 @@ class ListChanges:
         """What the list no longer has, and where it went."""
         removed = []
         for key, was in self._before.items():
-            lot, machine = was.operation, self._is_on.get(key_of_row(was.operation))
+            lot, machine = was.operation, self._is_on.get(key_of(was.operation))
             is_over = was.end_ticks <= now_ticks and (machine is None or lot.begun)
             if key in self._now or is_over:
                 continue

@@ -12,9 +12,10 @@ from flowtwin.dashboards.components.upload import upload_button
 from flowtwin.dashboards.components.widgets import gantt
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.wording import counted, rough_duration
 from flowtwin.planning.checked import CheckedSchedule
-from flowtwin.planning.editing.moves import Key, Move
+from flowtwin.planning.editing.moves import Move
 from flowtwin.workspace.commands import (
     Command,
     MoveOperation,
@@ -56,10 +57,10 @@ def register(app: Dash, workspace: Workspace) -> None:
         """Carries out a move or a pin that assets/gantt/gantt_editor.js has sent."""
         if not sent:
             return
-        key, details = Key(*sent["key"]), sent["details"]
+        key, details = OperationKey(*sent["key"]), sent["details"]
         if sent["action"] == "move":
             before = details.pop("before")
-            change(MoveOperation(Move(key, before=before and Key(*before), **details)))
+            change(MoveOperation(Move(key, before=before and OperationKey(*before), **details)))
         else:
             change(PinOperation(key, **details))
 

@@ -6,33 +6,28 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import LotKey, OperationKey, key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.planning.checked import CheckedSchedule, without_unplanned
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.editing.pinned import Pinned, pinned_operations
 from flowtwin.planning.replanning.pins import pins_made_worse
-from flowtwin.twin.replay import Replay, TimedOperation, replay
+from flowtwin.planning.subsets import plant_without
+from flowtwin.twin.replay import Replay, replay
 from flowtwin.twin.validation import Validation, validate
 
-Run = list[Operation]  # one operation or, in an oven, all those of a load
+Run = list[CompleteOperation]  # one operation or, in an oven, all those of a load
 Sequences = dict[str, list[Run]]
-Lot = tuple[str, int | None]
-
-
-class Key(NamedTuple):
-    order: str
-    batch: int
-    stage: str
-    step: int | None = None
 
 
 class Move(NamedTuple):
-    """It names its place by the run that follows, so it means the same after other lots have moved."""
+    """A move names its place by the run that follows, so it means the same after other lots have moved."""
 
-    key: Key
+    key: OperationKey
     machine: str
-    before: Key | None = None  # None puts it last
+    before: OperationKey | None = None  # None puts it last
     joins: bool = False  # the load of `before`
     whole_load: bool = False  # the other lots of its load move with it
 
@@ -40,7 +35,7 @@ class Move(NamedTuple):
     def to_position(
         cls,
         timed: Replay,
-        key: Key,
+        key: OperationKey,
         machine: str,
         position: int,
         joins: bool = False,
@@ -50,15 +45,15 @@ class Move(NamedTuple):
         sequences = _sequences(timed)
         _taken(sequences[timed.operations[index_of(timed, key)].machine], key, whole_load)
         following = sequences.get(machine, [])[max(0, position) :]
-        return cls(key, machine, _key(following[0][0]) if following else None, joins, whole_load)
+        return cls(key, machine, key_of(following[0][0]) if following else None, joins, whole_load)
 
 
 def operation_of(
     timed: Replay, order: str, stage: str, batch: int | None = None, step: int | None = None
-) -> Key:
+) -> OperationKey:
     """The operation that a planner means. The batch and the step are needed only where there are several."""
     keys = [
-        _key(each)
+        key_of(each)
         for each in timed.operations
         if (each.order, each.stage) == (order, stage)
         and batch in (None, each.batch)
@@ -71,13 +66,12 @@ def operation_of(
     return keys[0]
 
 
-def index_of(timed: Replay, key: Key) -> int:
+def index_of(timed: Replay, key: OperationKey) -> int:
     for index, each in enumerate(timed.operations):
-        if _key(each) == key:
+        if key_of(each) == key:
             return index
-    raise InputError(
-        f"The schedule has no such operation of {key.order} at {key.stage}, or no longer has it."
-    )
+    place = key.route_step if key.step is None else f"step {key.step}"
+    raise InputError(f"The schedule has no such operation of {key.order} at {place}, or no longer has it.")
 
 
 def moved(checked: CheckedSchedule, move: Move, plant: Plant | None = None) -> Schedule | None:
@@ -103,7 +97,7 @@ def moved(checked: CheckedSchedule, move: Move, plant: Plant | None = None) -> S
     begun = sum(other[0].begun is not None for other in target)
     wanted = len(target)
     if move.before is not None:
-        places = (at for at, other in enumerate(target) if move.before in map(_key, other))
+        places = (at for at, other in enumerate(target) if move.before in map(key_of, other))
         if (wanted := next(places, -1)) < 0:
             raise InputError(f"{order} was not moved, because {move.before.order} is not on {move.machine}.")
     position = max(wanted, begun)
@@ -114,7 +108,7 @@ def moved(checked: CheckedSchedule, move: Move, plant: Plant | None = None) -> S
     else:
         target.insert(position, run)
     if plant.settings.permutation:
-        _keep_one_sequence(sequences, target, position, [_lot(operation) for operation in run])
+        _keep_one_sequence(sequences, target, position, [operation.lot for operation in run])
     if plant is checked.plant and _loads(sequences) == _loads(_sequences(timed)):
         return None
     return _timed(checked, plant, sequences, f"{order} was not moved.")
@@ -136,21 +130,21 @@ def _sequences(timed: Replay) -> Sequences:
     return sequences
 
 
-def _taken(sequence: list[Run], key: Key, whole_load: bool) -> Run:
-    at, operation = next((at, each) for at, run in enumerate(sequence) for each in run if _key(each) == key)
+def _taken(sequence: list[Run], key: OperationKey, whole_load: bool) -> Run:
+    at, operation = next((at, each) for at, run in enumerate(sequence) for each in run if key_of(each) == key)
     if whole_load or len(sequence[at]) == 1:
         return sequence.pop(at)
     sequence[at].remove(operation)
     return [operation]
 
 
-def _keep_one_sequence(sequences: Sequences, target: list[Run], position: int, moving: list[Lot]) -> None:
+def _keep_one_sequence(sequences: Sequences, target: list[Run], position: int, moving: list[LotKey]) -> None:
     """Where lots may not overtake, a lot that moves at one stage moves at all of them."""
 
-    def staying(runs: list[Run]) -> list[Lot]:
-        return [_lot(operation) for run in runs for operation in run if _lot(operation) not in moving]
+    def staying(runs: list[Run]) -> list[LotKey]:
+        return [operation.lot for run in runs for operation in run if operation.lot not in moving]
 
-    precedence: TopologicalSorter[Lot] = TopologicalSorter()
+    precedence: TopologicalSorter[LotKey] = TopologicalSorter()
     for sequence in sequences.values():
         runs = [lots for run in sequence if (lots := staying([run]))]
         for earlier, later in pairwise([[], *runs]):
@@ -165,25 +159,17 @@ def _keep_one_sequence(sequences: Sequences, target: list[Run], position: int, m
     lots[at:at] = moving
     ranks = {lot: rank for rank, lot in enumerate(lots)}
     for sequence in sequences.values():
-        sequence.sort(key=lambda run: -1 if run[0].begun else min(ranks[_lot(each)] for each in run))
+        sequence.sort(key=lambda run: -1 if run[0].begun else min(ranks[each.lot] for each in run))
 
 
-def _key(operation: Operation | TimedOperation) -> Key:
-    return Key(operation.order, operation.batch or 1, operation.stage or "", operation.step)
-
-
-def _loads(sequences: Sequences) -> dict[str, list[set[Key]]]:
-    return {machine: [set(map(_key, run)) for run in runs] for machine, runs in sequences.items()}
-
-
-def _lot(operation: Operation) -> Lot:
-    return operation.order, operation.batch
+def _loads(sequences: Sequences) -> dict[str, list[set[OperationKey]]]:
+    return {machine: [set(map(key_of, run)) for run in runs] for machine, runs in sequences.items()}
 
 
 def _timed(checked: CheckedSchedule, plant: Plant, sequences: Sequences, refusal: str) -> Schedule:
-    """Shared resources serve work as it comes, or in the order of the old starts: whichever is less late."""
+    """The twin's times. Resources serve work as it comes, or as they did before: whichever is less late."""
     now, whole = checked.schedule.now_ticks, plant
-    plant = without_unplanned(whole, checked.missing_orders)
+    plant = plant_without(whole, checked.missing_orders)
     verdicts = [validate(plant, Schedule(tuple(_rows(plant, sequences, keep_starts=False)), now_ticks=now))]
     if plant.needs:
         as_before = replay(plant, Schedule(tuple(_rows(plant, sequences, keep_starts=True)), now_ticks=now))
@@ -207,7 +193,7 @@ def _rows(plant: Plant, sequences: Sequences, keep_starts: bool) -> Iterator[Ope
         first_load = 1 + max((run[0].load or 0 for run in runs if run[0].begun), default=0)
         waiting = [run for run in runs if not run[0].begun]
         # Starts also state the sequence, so they must not fall.
-        starts = accumulate((run[0].start_ticks or 0 for run in waiting), max)
+        starts = accumulate((run[0].start_ticks for run in waiting), max)
         yield from (operation for run in runs if run[0].begun for operation in run)
         for load, (run, start) in enumerate(zip(waiting, starts, strict=True), first_load):
             for operation in run:

@@ -13,7 +13,7 @@ class Pinned(NamedTuple):
 
 
 def pinned_operations(replay: Replay) -> dict[int, Pinned]:
-    """By index. A pin on begun work has lapsed, and so has a pinned start before now."""
+    """The pins by the index of their operation. Those on begun work, and starts before now, have lapsed."""
     visits: dict[tuple[str, int | None], list[Pin]] = {}
     for pin in replay.plant.pins:
         visits.setdefault((pin.order, position_of(replay.plant, pin)), []).append(pin)
@@ -32,4 +32,5 @@ def pinned_operations(replay: Replay) -> dict[int, Pinned]:
 
 
 def position_of(plant: Plant, pin: Pin) -> int | None:
-    return plant.position(plant.order_named[pin.order].product, pin.stage, pin.step)
+    step = plant.network.route_of(pin.order).step_at(pin.stage, pin.step)
+    return step.position if step else None

@@ -7,21 +7,22 @@ from flowtwin.files.actuals_files import parse_moment
 from flowtwin.files.assembly.checks import check_plant
 from flowtwin.files.assembly.pin_checks import pin_faults
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Pin
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import moment
 from flowtwin.planning.checked import CheckedSchedule
-from flowtwin.planning.editing.moves import Key, Move, index_of, moved
+from flowtwin.planning.editing.moves import Move, index_of, moved
 from flowtwin.planning.editing.pinned import Pinned, pinned_operations, position_of
 
 _POSITIONS_TRIED = 3
 
 
 def with_pin(
-    checked: CheckedSchedule, key: Key, machine: bool | None = None, start: bool | str | None = None
+    checked: CheckedSchedule, key: OperationKey, machine: bool | None = None, start: bool | str | None = None
 ) -> Plant:
-    """True pins what is planned, False withdraws, and None leaves it. `start` may also be a time as typed."""
+    """The plant with a pin changed: True pins what is planned, and False unpins. `start` may be a time."""
     plant, replay = checked.plant, checked.replay
     index = index_of(replay, key)
     operation = replay.operations[index]
@@ -48,7 +49,7 @@ def with_pin(
     return check_plant(replace(plant, pins=(*others, *rows)))
 
 
-def keeping_pin(checked: CheckedSchedule, plant: Plant, key: Key) -> Schedule:
+def keeping_pin(checked: CheckedSchedule, plant: Plant, key: OperationKey) -> Schedule:
     """The open schedule with the operation at its pinned start or, if that takes a search, as it is."""
     timed, schedule = checked.replay, checked.schedule
     if schedule.plant == checked.plant.fingerprint:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from flowtwin.model.complete import as_complete
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
@@ -38,7 +39,7 @@ _MOST_OPERATIONS_REPLAYED = 40_000
 
 @dataclass(frozen=True)
 class OrderExplanation:
-    """The parts follow the lot that ends last, and add up to the time from release to end."""
+    """One order's time from release to end, in parts that follow the lot which ends last."""
 
     order: str
     release_ticks: int
@@ -94,7 +95,7 @@ class Explanation:
         return f"<Explanation of {counted(len(self.orders), 'order')}>"
 
     def to_json(self) -> dict[str, Any]:
-        """Times are in the plant's time unit."""
+        """The explanation, with times in the plant's time unit."""
         orders = [order.to_json(self.plant) for order in self.orders]
         return {
             "time_unit": self.plant.settings.time_unit,
@@ -115,14 +116,14 @@ def explain(
     if order in unplanned or (unplanned and not schedule.operations):
         return Explanation(whole, (), (_not_planned(asked),), asked)
     if len(unplanned) < len(plant.orders):  # or else it is another plant's schedule, as the twin will say
-        plant = plant_without(plant, set(unplanned))
+        plant = plant_without(plant, unplanned)
     validation = validate(plant, schedule)
     if not validation.valid:
         raise InvalidScheduleError(validation)
     replay, names = validation.replay, list(plant.order_named) if order is None else [order]
     late = [each.order for each in replay.late_orders if remedies and order in (None, each.order)]
     helped = late[: max(1, _MOST_OPERATIONS_REPLAYED // len(replay.operations))]
-    schedule = validation.completed(schedule)
+    schedule = as_complete(validation.completed(schedule))
     trials, empty_line = Remedies(plant, schedule, replay), EmptyLine(plant, schedule)
     found = {name: trials.of(name) for name in helped}
     if unplanned:
@@ -145,7 +146,7 @@ def _not_planned(names: tuple[str, ...]) -> str:
 
 
 def _for_all_orders(remedy: Remedy, whole: Plant) -> Remedy:
-    """So that whoever takes the remedy keeps the orders that are not planned."""
+    """The remedy for the whole plant, so that whoever takes it keeps the orders that are not planned."""
     plant = with_all_orders(remedy.plant, whole)
     return replace(remedy, plant=plant, schedule=replace(remedy.schedule, plant=plant.fingerprint))
 

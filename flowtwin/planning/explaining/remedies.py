@@ -6,7 +6,9 @@ from functools import cached_property
 from itertools import count
 from typing import Any, Literal
 
+from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.lots import even_sizes
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order, Shift
 from flowtwin.model.schedule import Operation, Schedule
@@ -39,7 +41,7 @@ class Remedy:
 
     @property
     def warning(self) -> str | None:
-        """What has to be said before the gain."""
+        """The harm that has to be named before the gain, if there is any."""
         return f"makes {counted(self.more_late, 'more order')} late" if self.more_late > 0 else None
 
     def to_json(self) -> dict[str, Any]:
@@ -56,16 +58,15 @@ class Remedy:
 
 
 class Remedies:
-    def __init__(self, plant: Plant, schedule: Schedule, replay: Replay) -> None:
+    def __init__(self, plant: Plant, schedule: CompleteSchedule, replay: Replay) -> None:
         self._plant, self._schedule, self._replay = plant, schedule, replay
         self._limits = latest_harmless_ends(plant, schedule)
-        in_time = sorted(schedule.operations, key=lambda row: (not row.begun, row.start_ticks, row.end_ticks))
-        self._rows = [
-            row if row.begun else row._replace(setup_start_ticks=None, end_ticks=None) for row in in_time
-        ]
+        self._rows = sorted(
+            schedule.operations, key=lambda row: (not row.begun, row.start_ticks, row.end_ticks)
+        )
 
     def of(self, name: str) -> tuple[Remedy, ...]:
-        """Of each kind that applies: what keeps the date at the least cost, or else what helps most."""
+        """The best remedy of each kind: the cheapest that keeps the order's date, or else the quickest."""
         order = self._plant.order_named[name]
         if all(row.begun == "run" for row in self._rows if row.order == name):
             return ()
@@ -97,9 +98,10 @@ class Remedies:
         return Remedy(kind, description, end, before - end, on_time, delays, plant, schedule, more_late)
 
     def _tried(self, description: str, plant: Plant, rows: Iterable[Operation]) -> Iterator[Trial]:
-        """Nothing if the rules do not allow it, as when a pin is in the way."""
+        """The trial of these decisions, or nothing if the rules forbid them, as when a pin is in the way."""
+        rows = (row if row.begun else row._replace(setup_start_ticks=None, end_ticks=None) for row in rows)
         try:
-            timed = retimed(plant, replace(self._schedule, operations=tuple(rows)))
+            timed = retimed(plant, Schedule(tuple(rows), now_ticks=self._schedule.now_ticks))
         except NoScheduleError:
             return
         if (validation := validate(plant, timed)).valid:
@@ -108,7 +110,7 @@ class Remedies:
     def _going_first(self, order: Order) -> Iterator[Trial]:
         names = {each.name for each in with_its_parts(self._plant, order)}
         waiting = [row for row in self._rows if not row.begun]
-        loads, unused = dict[object, int](), self._unused_loads()
+        loads, unused = dict[object, int](), count(1 + max(row.load or 0 for row in self._rows))
         first = [
             row._replace(
                 start_ticks=0, load=row.load and loads.setdefault((row.machine, row.load), next(unused))
@@ -125,7 +127,7 @@ class Remedies:
 
     @cached_property
     def _overtime(self) -> list[Trial]:
-        """The same for every order."""
+        """The trials with longer shifts, which are the same for every order."""
         shifts = self._plant.shifts
         changes = {
             f"Work {hours} h longer after the shifts": _longer(shifts, hours) for hours in _OVERTIME_HOURS
@@ -141,16 +143,15 @@ class Remedies:
         ]
 
     def _splits(self, order: Order) -> Iterator[Trial]:
-        """The pieces of a lot follow each other through its machines, or run side by side."""
+        """The trials in which the pieces of the order's lots follow each other, or run side by side."""
         own = [row for row in self._rows if row.order == order.name]
-        sizes = {row.batch: row.quantity or 1 for row in own}
+        sizes = {row.batch: row.quantity for row in own}
         begun = {row.batch for row in own if row.begun}
-        widest = max(map(len, self._plant.step_machines(order.product)))
-        batches = count(1 + max(batch or 0 for batch in sizes))
-        pieces: dict[int | None, list[tuple[int | None, int]]] = {}
+        widest = max(len(step.machines) for step in self._plant.network.route(order.product))
+        batches = count(1 + max(sizes))
+        pieces: dict[int, list[tuple[int, int]]] = {}
         for batch, size in sizes.items():
-            number = 1 if batch in begun else min(size, max(2, widest))
-            cut = [size // number + (piece < size % number) for piece in range(number)]
+            cut = even_sizes(size, 1 if batch in begun else min(size, max(2, widest)))
             pieces[batch] = [(next(batches) if piece else batch, each) for piece, each in enumerate(cut)]
         quantities = [size for lots in pieces.values() for _, size in lots]
         if len(quantities) == len(sizes):
@@ -162,22 +163,18 @@ class Remedies:
         for side_by_side in (False, True) if widest > 1 else (False,):
             rows = []
             for row in self._rows:
-                lots = pieces[row.batch] if row.order == order.name else [(row.batch, row.quantity or 1)]
+                lots = pieces[row.batch] if row.order == order.name else [(row.batch, row.quantity)]
                 for piece, (batch, size) in enumerate(lots):
                     lot = row._replace(batch=batch, quantity=size)
-                    rows.append(self._beside(lot, order, piece) if piece and side_by_side else lot)
+                    rows.append(self._beside(lot, piece) if piece and side_by_side else lot)
             way = "side by side" if side_by_side else "one after the other"
             yield from self._tried(f"Split it into {len(quantities)} lots, {way}", plant, rows)
 
-    def _beside(self, row: Operation, order: Order, piece: int) -> Operation:
-        if row.load is not None:
+    def _beside(self, row: CompleteOperation, piece: int) -> CompleteOperation:
+        if row.load is not None or (step := self._plant.network.step_of(row)) is None:
             return row
-        able = self._plant.eligible(order.product, row.stage or "", row.step)
-        machines = [machine.name for machine in able if machine.max_load is None]
+        machines = [each.name for each in step.machines if each.stage == row.stage and each.max_load is None]
         return row._replace(machine=machines[(machines.index(row.machine) + piece) % len(machines)])
-
-    def _unused_loads(self) -> Iterator[int]:
-        return count(1 + max(row.load or 0 for row in self._rows))
 
 
 def _longer(shifts: Iterable[Shift], hours: int) -> tuple[Shift, ...]:

@@ -12,23 +12,12 @@ from flowtwin.model.ticks import to_units
 from flowtwin.model.wording import wall_clock
 from flowtwin.planning.orders.carrying_over import CarryOver
 
-COLUMNS = (
-    "order",
-    "product",
-    "batch",
-    "quantity",
-    "stage",
-    "step",
-    "machine",
-    "setup_start",
-    "start",
-    "end",
-    "due",
-)
+_NAMES = "order", "product", "batch", "quantity", "stage", "step", "machine"
+COLUMNS = *_NAMES, "setup_start", "start", "end", "due"
 
 
 def read_archive(path: Path) -> list[Sequence[Cell]]:
-    """Its header and rows, with any columns that were added on the right. Any other file is refused."""
+    """The archive's header and rows, with any columns added on the right. Any other file is refused."""
     if not path.exists() or not path.stat().st_size:
         return [COLUMNS]
     rows = [line.cells for grid in content_of(path, None, Findings()).grids for line in grid.lines]
@@ -39,30 +28,22 @@ def read_archive(path: Path) -> list[Sequence[Cell]]:
 
 
 def write_archive(path: Path, before: list[Sequence[Cell]], carried: CarryOver) -> None:
-    """A replan that is repeated adds its runs only once."""
+    """Write the rows from `before` and the newly archived runs, which a repeated replan adds only once."""
     known, headers = set(map(_identity, before)), [str(cell or "") for cell in before[0]]
     write_csv(path, headers, [*before[1:], *(row for row in _rows(carried) if _identity(row) not in known)])
 
 
 def _identity(row: Sequence[object]) -> tuple[str, ...]:
-    return tuple(map(str, row[: COLUMNS.index("setup_start")]))
+    return tuple(map(str, row[: len(_NAMES)]))
 
 
 def _rows(carried: CarryOver) -> Iterator[list[object]]:
     orders = {order.name: order for order in carried.archived_orders}
-    for run in sorted(carried.archived_operations, key=lambda run: run.start_ticks or 0):
+    for run in sorted(carried.archived_operations, key=lambda run: run.start_ticks):
         order = orders.get(run.order)
         times = run.setup_start_ticks, run.start_ticks, run.end_ticks, order and order.due_ticks
         shown = [
             None if ticks is None else wall_clock(carried.plant, ticks) or to_units(ticks) for ticks in times
         ]
-        yield [
-            run.order,
-            order and order.product,
-            run.batch,
-            run.quantity,
-            run.stage,
-            run.step,
-            run.machine,
-            *shown,
-        ]
+        names = run.order, order and order.product, run.batch, run.quantity, run.stage, run.step, run.machine
+        yield [*names, *shown]

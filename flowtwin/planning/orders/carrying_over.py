@@ -1,14 +1,17 @@
 """A new list of orders replaces the old one, but for the work on the floor."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from flowtwin.model.actuals import Actual
+from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.orders.changes import OrderChanges, differences
+from flowtwin.planning.subsets import with_orders, without_orders
+from flowtwin.twin.replay.completing import completed
 
 
 @dataclass(frozen=True, repr=False)
@@ -17,7 +20,7 @@ class CarryOver:
     schedule: Schedule  # without the archived runs, and not yet planned for the changes
     changes: OrderChanges
     archived_orders: tuple[Order, ...]
-    archived_operations: tuple[Operation, ...]
+    archived_operations: tuple[CompleteOperation, ...]
     unlisted: frozenset[str]  # orders of the plant that the list does not have
 
 
@@ -38,8 +41,9 @@ def carry_over(
     """
     schedule, before, orders = schedule or Schedule(()), plant.order_named, tuple(orders)
     listed = {order.name: order for order in orders if order.name in before or order.name not in archived}
-    runs = [row for row in schedule.operations if row.begun == "run"]
-    begun, finished = {run.order for run in runs}, _finished(schedule, actuals)
+    whole = completed(plant, schedule)
+    runs = [row for row in whole.operations if row.begun == "run"]
+    begun, finished = {run.order for run in runs}, _finished(whole, actuals)
     _check_products(before, listed, begun)
     wanted = {name for name in before if name not in finished and (add or name in begun)}
     staying = _with_parts({**before, **listed}, wanted | listed.keys(), finished)
@@ -67,24 +71,15 @@ def carry_over(
     )
 
 
-def without_orders(schedule: Schedule, names: Collection[str]) -> Schedule:
-    rows = tuple(row for row in schedule.operations if row.order not in names)
-    if len(rows) == len(schedule.operations):
-        return schedule
-    return replace(
-        schedule, operations=rows, makespan_ticks=max((row.end_ticks or 0 for row in rows), default=0)
-    )
-
-
-def _finished(schedule: Schedule, actuals: Iterable[Actual]) -> set[str]:
-    """A run that is overdue is taken to end now, so one that ends now is over only if that was reported."""
+def _finished(schedule: CompleteSchedule, actuals: Iterable[Actual]) -> set[str]:
+    """The orders that are over. A run that ends just now may be overdue, so it counts only if reported."""
     now = schedule.now_ticks or 0
     reported = {(each.order, each.machine, each.start_ticks) for each in actuals if each.end_ticks == now}
     open_orders = {
         row.order
         for row in schedule.operations
         if row.begun != "run"
-        or ((row.end_ticks or 0) >= now and (row.order, row.machine, row.start_ticks) not in reported)
+        or (row.end_ticks >= now and (row.order, row.machine, row.start_ticks) not in reported)
     }
     return {row.order for row in schedule.operations} - open_orders
 
@@ -103,7 +98,7 @@ def _check_products(before: Mapping[str, Order], listed: Mapping[str, Order], be
 
 
 def _with_parts(known: Mapping[str, Order], names: set[str], finished: Collection[str]) -> set[str]:
-    """Adds the orders that these come after."""
+    """The names together with those of the orders that they come after."""
     found, unread = set(names), list(names)
     while unread:
         order = known[unread.pop()]
@@ -114,7 +109,7 @@ def _with_parts(known: Mapping[str, Order], names: set[str], finished: Collectio
 
 
 def _last_before_a_changeover(plant: Plant, runs: Sequence[Operation]) -> set[str]:
-    """The next setup on a machine depends on what it made last, so that order stays for another round."""
+    """The orders that stay for another round, because the next setup on a machine depends on them."""
     stages = {row.stage for row in plant.setups}
     relevant = sorted(
         (run for run in runs if run.stage in stages), key=lambda run: (run.start_ticks, run.end_ticks)
@@ -124,13 +119,8 @@ def _last_before_a_changeover(plant: Plant, runs: Sequence[Operation]) -> set[st
 
 
 def _with_orders(plant: Plant, orders: Sequence[Order]) -> Plant:
-    """In the plant's order as far as it has them, so that the same list gives the same plant."""
+    """The plant with these orders, in its own order where it has them, so one list gives one plant."""
     if not orders:
         raise InputError("No order is left to plan.")
-    places, names = (
-        {name: place for place, name in enumerate(plant.order_named)},
-        {each.name for each in orders},
-    )
-    rows = [order._replace(after=tuple(name for name in order.after if name in names)) for order in orders]
-    rows.sort(key=lambda order: places.get(order.name, len(places)))
-    return replace(plant, orders=tuple(rows), pins=tuple(pin for pin in plant.pins if pin.order in names))
+    places = {name: place for place, name in enumerate(plant.order_named)}
+    return with_orders(plant, sorted(orders, key=lambda order: places.get(order.name, len(places))))

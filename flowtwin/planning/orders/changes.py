@@ -45,7 +45,7 @@ class OrderChanges:
 
 
 def differences(plant: Plant, old: Order, new: Order) -> Iterator[str]:
-    """Such as "quantity 40 to 50"."""
+    """Each changed value of an order in words, such as "quantity from 40 to 50"."""
 
     def shown(column: str, value: Any) -> str:
         if value in (None, ()):

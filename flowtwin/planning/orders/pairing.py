@@ -2,13 +2,19 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+from flowtwin.model.complete import AnySchedule
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import OrderBook, Schedule
 from flowtwin.model.wording import counted, date, listed
-from flowtwin.planning.orders.start import aligned, offset
+from flowtwin.planning.clocks import (
+    Conversion,
+    aligned,
+)
+from flowtwin.planning.subsets import with_orders
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,13 +24,20 @@ class Pairing:
     plant: Plant
     schedule: Schedule
 
+    @cached_property
+    def conversion(self) -> Conversion:
+        """What takes the user's times to the clock of `plant`."""
+        return Conversion.of_start(self.given.clock, self.plant.clock)
+
     @property
     def offset_ticks(self) -> int:
         """The given plant's start on the clock of `plant`."""
-        return offset(self.given.clock, self.plant.clock) if self.given.clock and self.plant.clock else 0
+        return int(self.conversion.offset)
 
-    def with_order_book(self, plant: Plant, schedule: Schedule, unlisted: Collection[str] = ()) -> Schedule:
-        """A new schedule records how its orders differ from the given plant's, so that the two pair again."""
+    def with_order_book(
+        self, plant: Plant, schedule: AnySchedule, unlisted: Collection[str] = ()
+    ) -> AnySchedule:
+        """The schedule, noting how its orders differ from the given plant's, so that the two pair again."""
         book, own = self.schedule.order_book, set(self.own_orders)
         recorded = {*unlisted, *(order.name for order in (book.orders if book else ()))}
         orders = tuple(order for order in plant.orders if order not in own or order.name in recorded)
@@ -54,9 +67,8 @@ def _with_book(plant: Plant, book: OrderBook) -> Plant:
     superseded = set(book.superseded)
     orders = {order.name: order for order in plant.orders if order.name not in superseded}
     orders |= {order.name: order for order in book.orders if order.name not in orders}
-    if unknown := sorted({order.product for order in orders.values() if not plant.route(order.product)}):
+    if unknown := sorted(
+        {order.product for order in orders.values() if not plant.network.route(order.product)}
+    ):
         raise InputError(f"The schedule has orders for {listed(unknown)}, for which the plant has no times.")
-    rows = (
-        order._replace(after=tuple(filter(orders.__contains__, order.after))) for order in orders.values()
-    )
-    return replace(plant, orders=tuple(rows), pins=tuple(pin for pin in plant.pins if pin.order in orders))
+    return with_orders(plant, orders.values())

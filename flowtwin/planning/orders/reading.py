@@ -20,7 +20,7 @@ def plant_with_orders(
     settings: Mapping[str, Any] | None = None,
     column_map: Any = None,
 ) -> tuple[Pairing, Plant, OrderChanges | None]:
-    """The `orders` replace the plant's own, if both are there."""
+    """Read a plant and a list of `orders`, which replace the plant's own if both are there."""
     remarks: list[Fault] = []
     try:
         plant = (

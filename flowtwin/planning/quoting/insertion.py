@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
-from flowtwin.model.schedule import Schedule
 from flowtwin.planning.quoting.latest_starts import latest_starts
 from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
@@ -35,7 +35,7 @@ class Gap(NamedTuple):
 
 
 class Insertion:
-    """`outset` has the order's operations at the end of its sequence."""
+    """The search for a place for one order, whose operations stand at the end of the sequence of `outset`."""
 
     def __init__(
         self, outset: Outset, order: int, deadlines: Mapping[str, int], cancelled: threading.Event
@@ -56,7 +56,7 @@ class Insertion:
         self._calls, self._unchanged = 0, 0
 
     def best(self) -> Solution:
-        """Of those that break the fewest limits, the one in which the order ends first."""
+        """The solution in which the order ends first, among those that break the fewest limits."""
         # Sharing an oven's load is often the quickest way, but may lengthen the load for the others.
         ways = [self._as_a_block(shares_loads=True)] if self._problem.data.machines["max_load"].any() else []
         ways.append(self._as_a_block(shares_loads=False))
@@ -65,7 +65,7 @@ class Insertion:
         found = [(self._merit(self._evaluator.cost_of(each)), each) for each in ways]
         return self._evaluator.decode(min(found, key=lambda each: each[0])[1])
 
-    def schedule(self, solution: Solution) -> Schedule:
+    def schedule(self, solution: Solution) -> CompleteSchedule:
         evaluator, exact = decode_exactly(self._problem, solution.sequence, solution.quantities)
         if exact.cost == INFEASIBLE:
             raise NoScheduleError(
@@ -79,11 +79,11 @@ class Insertion:
         return int(self._evaluator.state.cursor["work"][0]) + _PLACINGS_OF_A_CALL * self._calls
 
     def _merit(self, cost: Cost) -> tuple[float, ...]:
-        """Of the sequence that was decoded last."""
+        """The rank of the sequence that was decoded last, which has that cost. Lower is better."""
         return cost.broken, cost.excess, self._evaluator.state.orders["end"][self._order], cost.objective
 
     def _as_a_block(self, shares_loads: bool) -> Records:
-        """The whole order between two lots, which suits lines on which lots cannot wait or overtake."""
+        """The sequence with the whole order between two lots, for lines on which lots cannot overtake."""
         others, block = self._others, joined(self._own, self._spares)
         places = lot_boundaries(self._problem.data, others, self._first)
         self._evaluator.state.cursor["loads_alone"], placings = not shares_loads, self._placings
@@ -104,7 +104,7 @@ class Insertion:
         return self._evaluator.decode(joined(others[: places[best]], block, others[places[best] :])).sequence
 
     def _in_the_gaps(self) -> Records:
-        """One operation after the other, each where it ends first without breaking a limit."""
+        """The sequence with each new operation in turn where it ends first without breaking a limit."""
         sequence, cost = self._in_order_of_time()
         latest = latest_starts(self._evaluator, sequence)
         budget = self._placings + max(_PLACINGS, _PLACINGS_FOR_AN_OPERATION * len(sequence))
@@ -149,7 +149,7 @@ class Insertion:
         return best
 
     def _gaps(self, entry: Records, sequence: Records, latest: Ints) -> Iterator[Gap]:
-        """Those that may be long enough. A lot does not overtake one of its own order on a machine."""
+        """The gaps that may be long enough for the entry, behind its order's other work on each machine."""
         data, state = self._evaluator.data, self._evaluator.state
         operation, numbers = data.operations[entry["operation"][0]], sequence["operation"]
         timings, ready, first = state.timings[numbers], data.orders["release"][self._order], self._first

@@ -12,26 +12,29 @@ from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints
 def latest_starts(evaluator: Evaluator, sequence: Records) -> Ints:
     """For each operation of the sequence that was decoded last, the start after which a limit is broken.
 
-    The limits are deadlines and pins. It leaves out resources, buffers, transport and downtime, so an earlier
-    start may break one too. It only spares the decoder trials that are hopeless, and times no schedule.
+    The limits are deadlines and pins. It leaves out resources, buffers and downtime, so an earlier start may
+    break one too. It only spares the decoder trials that are hopeless, and times no schedule.
     """
     data, numbers = evaluator.data, sequence["operation"][::-1]
     timings, operations = evaluator.state.timings[numbers], data.operations[numbers]
     shifts = _Shifts(evaluator.problem.calendars)
     latest, free_until = [NEVER] * len(data.operations), [NEVER] * len(data.machines)
+    lot_free_by = latest.copy()  # the latest end of the lot's previous run
+    lags = np.maximum(data.modes["transport"], data.modes["min_wait"])  # of the arcs into each mode
     rows = zip(
         numbers.tolist(),
-        timings[["machine", "leader", "setup", "run", "start"]].tolist(),
+        timings[["machine", "mode", "leader", "setup", "run", "start"]].tolist(),
         operations[["following", "pinned_start"]].tolist(),
         data.orders["deadline"][operations["order"]].tolist(),
         strict=True,
     )
-    for number, (machine, leader, setup, run, start), (following, pinned), deadline in rows:
+    for number, (machine, mode, leader, setup, run, start), (following, pinned), deadline in rows:
         if machine == NONE:
             continue
-        end = min(free_until[machine], deadline if following == NONE else latest[following])
+        end = min(free_until[machine], deadline if following == NONE else lot_free_by[following])
         limit = shifts.before(machine, end, run)
         latest[number] = limit = max(start, limit if pinned == NONE else min(limit, pinned))
+        lot_free_by[number] = limit - int(lags[mode]) if limit < NEVER else limit
         free_until[machine] = shifts.before(machine, limit, setup) if leader == number else end
     return ints(latest)
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import to_units
 from flowtwin.planning.delays import Delay, time_and_date
 from flowtwin.twin.validation import Validation, validate
@@ -13,11 +13,11 @@ from flowtwin.twin.validation import Validation, validate
 
 @dataclass(frozen=True, repr=False)
 class Offer:
-    """To accept it, go on with its plant and its schedule."""
+    """A date that can be promised. To accept it, go on with its plant and its schedule."""
 
     end_ticks: int  # the date to promise
     plant: Plant  # with the new order, due at that date
-    schedule: Schedule
+    schedule: CompleteSchedule
     moved: int  # operations of other orders
     delays: tuple[Delay, ...]
 
@@ -62,7 +62,7 @@ class Quote:
         return [delay.order for delay in self.rush.delays]
 
     def to_json(self) -> dict[str, Any]:
-        """Times are in the plant's time unit."""
+        """The dates and who pays for them, with times in the plant's time unit."""
         plant = self.standard.plant
         return {
             "order": self.order,

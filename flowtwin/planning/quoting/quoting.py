@@ -12,6 +12,7 @@ from numbers import Integral
 
 from flowtwin.files.order_files import read_orders
 from flowtwin.model.actuals import Actual
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import InputError, NoScheduleError
 from flowtwin.model.history import without_stand_ins
 from flowtwin.model.lots import cut_evenly, largest_lot
@@ -59,7 +60,7 @@ def quote(
     seed: int = 0,
     cancelled: threading.Event | None = None,
 ) -> Quote:
-    """Without `now_ticks` or actuals, now is that of the last replan, or else the plant's start.
+    """Quote a further order. Without `now_ticks` or actuals, now is the last replan's, or the plant's start.
 
     Without `params`, the effort is counted, so that the answer is the same on any machine, and few operations
     move unless `max_moves` allows more. `params` give the search a budget and a seed, and let it move any
@@ -106,7 +107,7 @@ class _Enquiry:
         self._wider, self._start = restrained(self._urgent, projection, self._params, freeze_ticks, max_moves)
 
     def offers(self) -> tuple[Offer, Offer]:
-        """The standard one and the rush."""
+        """The standard offer and the rush offer."""
         standard = self._best(self._limits, 0.5 if self._limits else 1)
         rush = self._best({}, 0.5) if self._limits else standard
         if not rush.delays and (standard.delays or rush.end_ticks < standard.end_ticks):
@@ -114,7 +115,7 @@ class _Enquiry:
         return standard, standard if standard.end_ticks <= rush.end_ticks else rush
 
     def _best(self, deadlines: Mapping[str, int], share: float) -> Offer:
-        """The first that the twin passes and that keeps the deadlines, or else the least harmful."""
+        """The first offer that the twin passes and that keeps the deadlines, or else the least harmful."""
         harmful, invalid = [], None
         for found in self._schedules(deadlines, share):
             offer = self._offer(found)
@@ -129,8 +130,8 @@ class _Enquiry:
         assert invalid is not None
         raise InvalidScheduleError(invalid.validation)
 
-    def _schedules(self, deadlines: Mapping[str, int], share: float) -> Iterator[Schedule]:
-        """With the order in them, the most promising first."""
+    def _schedules(self, deadlines: Mapping[str, int], share: float) -> Iterator[CompleteSchedule]:
+        """Schedules that have the new order in them, the most promising first."""
         inserted = searched = None
         with suppress(NoScheduleError):
             inserted = self._inserted(deadlines)
@@ -141,7 +142,7 @@ class _Enquiry:
         yield from sorted(filter(None, [inserted, searched]), key=self._merit)
         yield self._appended
 
-    def _inserted(self, deadlines: Mapping[str, int]) -> Schedule:
+    def _inserted(self, deadlines: Mapping[str, int]) -> CompleteSchedule:
         number = list(self._wider.order_named).index(self._order.name)
         insertion = Insertion(self._outset, number, deadlines, self._params.stop.cancelled)
         found = insertion.schedule(insertion.best())
@@ -151,7 +152,9 @@ class _Enquiry:
     def _outset(self) -> Outset:
         return outset_of(self._wider, replace(self._start, max_moves=0))
 
-    def _searched(self, start: Schedule, deadlines: Mapping[str, int], share: float) -> Schedule:
+    def _searched(
+        self, start: CompleteSchedule, deadlines: Mapping[str, int], share: float
+    ) -> CompleteSchedule:
         stop = self._params.stop
         stop = StopRule(share * stop.seconds, stop.iterations, stop.cancelled)
         search = replace(self._params, stop=stop, deadlines=deadlines)
@@ -159,24 +162,24 @@ class _Enquiry:
         return optimised(self._urgent, projection, "auto", search, self._freeze_ticks, self._max_moves)
 
     @cached_property
-    def _appended(self) -> Schedule:
-        """With the order after all other work, where it can be in nobody's way."""
+    def _appended(self) -> CompleteSchedule:
+        """The schedule with the new order after all other work, where it can be in nobody's way."""
         carry_on = self._projection.schedule
-        release = max(self._order.release_ticks, carry_on.makespan_ticks or 0)
+        release = max(self._order.release_ticks, carry_on.makespan_ticks)
         return retimed(self._plant_with(self._order._replace(release_ticks=release)), carry_on)
 
-    def _merit(self, schedule: Schedule) -> tuple[int, int]:
+    def _merit(self, schedule: CompleteSchedule) -> tuple[int, int]:
         """The order's end, and then by how much others are delayed."""
         ends = latest_harmless_ends(self._projection.plant, schedule)
         return self._end_in(schedule), sum(max(0, ends[name] - self._limits[name]) for name in ends)
 
-    def _end_in(self, schedule: Schedule) -> int:
-        return max(row.end_ticks or 0 for row in schedule.operations if row.order == self._order.name)
+    def _end_in(self, schedule: CompleteSchedule) -> int:
+        return max(row.end_ticks for row in schedule.operations if row.order == self._order.name)
 
     def _plant_with(self, order: Order) -> Plant:
         return replace(self._projection.plant, orders=(*self._projection.plant.orders, order))
 
-    def _offer(self, found: Schedule) -> Offer:
+    def _offer(self, found: CompleteSchedule) -> Offer:
         end = self._end_in(found)
         plant = self._plant_with(self._order._replace(due_ticks=end))
         notes = tuple(dict.fromkeys((*self._projection.schedule.notes, *found.notes)))
@@ -189,7 +192,7 @@ class _Enquiry:
 
 
 def _new_order(plant: Plant, projection: Projection, product: str, quantity: int, name: str | None) -> Order:
-    """In lots like those of the product's other orders, as far as these make the quantity."""
+    """The order to quote, in lots like those of the product's other orders if these make the quantity."""
     products = dict.fromkeys(row.product for row in plant.times)
     if product not in products:
         raise InputError(

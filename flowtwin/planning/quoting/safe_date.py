@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.history import with_stand_ins
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.planning.orders.carrying_over import without_orders
 from flowtwin.planning.plans import signed
 from flowtwin.planning.quoting.offers import Offer
-from flowtwin.planning.subsets import plant_without
+from flowtwin.planning.subsets import plant_without, without_orders
 from flowtwin.twin.risk.replications import Batch, replicate
 
 _OPERATIONS_SIMULATED = 60_000
@@ -21,7 +21,7 @@ def is_left_to_chance(plant: Plant) -> bool:
 
 
 def safe_offer(offer: Offer, seed: int) -> Offer:
-    """The same schedule, with the new order due at the safe date."""
+    """The offer with the same schedule, and with the new order due at the safe date."""
     *others, order = offer.plant.orders
     end = max(offer.end_ticks, _nine_in_ten(offer, order.name, seed))
     plant = replace(offer.plant, orders=(*others, order._replace(due_ticks=end)))
@@ -29,7 +29,7 @@ def safe_offer(offer: Offer, seed: int) -> Offer:
 
 
 def _nine_in_ten(offer: Offer, name: str, seed: int) -> int:
-    """A further run ends no later than the k-th of n with a chance of k / (n + 1), in any distribution."""
+    """The safe date. In any distribution, a further run ends by the k-th of n with a chance of k/(n+1)."""
     plant, schedule = _what_matters(*with_stand_ins(offer.plant, offer.schedule), offer.end_ticks)
     effort = len(schedule.operations) * (_EFFORT_WITH_RESOURCES if plant.needs else 1)
     fewest, most = _TENS_OF_REPLICATIONS
@@ -38,12 +38,12 @@ def _nine_in_ten(offer: Offer, name: str, seed: int) -> int:
     return int(sorted(samples.order_ends[:, list(plant.order_named).index(name)])[9 * tens - 1])
 
 
-def _what_matters(plant: Plant, schedule: Schedule, end: int) -> tuple[Plant, Schedule]:
-    """Without the orders that begin after that end, and those that are over and have left no trace."""
+def _what_matters(plant: Plant, schedule: CompleteSchedule, end: int) -> tuple[Plant, Schedule]:
+    """The plant and schedule without orders that begin after that end, or are over and left no trace."""
     rows, now = schedule.operations, schedule.now_ticks or 0
-    early = {row.order for row in rows if (row.setup_start_ticks or 0) <= end}
-    unfinished = {row.order for row in rows if row.begun != "run" or (row.end_ticks or 0) >= now}
-    runs = sorted((row for row in rows if row.begun == "run"), key=lambda row: row.start_ticks or 0)
+    early = {row.order for row in rows if row.setup_start_ticks <= end}
+    unfinished = {row.order for row in rows if row.begun != "run" or row.end_ticks >= now}
+    runs = sorted((row for row in rows if row.begun == "run"), key=lambda row: row.start_ticks)
     last_on_a_machine = {row.machine: row.order for row in runs}.values()  # the next setup depends on it
     parts = {part for order in plant.orders if order.name in unfinished for part in order.after}
     absent = plant.order_named.keys() - (early & unfinished.union(last_on_a_machine, parts))

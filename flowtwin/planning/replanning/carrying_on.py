@@ -3,108 +3,104 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import count
 
 from flowtwin.model.calendars import FOREVER
+from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.keys import LotKey, OperationKey
+from flowtwin.model.network import Mode
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.plans import retimed
-from flowtwin.planning.replanning.old_plan import (
-    KnownOperation,
-    Lot,
-    OldPlan,
-    OperationKey,
-    in_loads,
-    step_number,
-)
+from flowtwin.planning.replanning.old_plan import OldPlan, in_loads, run_of
 
 
 def carry_on(
     plant: Plant,
     old: OldPlan,
-    runs: Sequence[KnownOperation],
-    setups: Sequence[KnownOperation],
-    sizes: Mapping[Lot, int],
+    runs: Sequence[CompleteOperation],
+    setups: Sequence[CompleteOperation],
+    sizes: Mapping[LotKey, int],
     now: int,
-) -> Schedule:
-    """All as early as can be."""
+) -> CompleteSchedule:
+    """The `runs` and `setups` that have begun, and then all other work as early as it can be."""
     ahead = list(_operations_ahead(old, runs, setups, sizes))
-    ahead.sort(key=lambda each: (not each.begun, each.start, each.end))
+    ahead.sort(key=lambda each: (not each.begun, each.start_ticks, each.end_ticks))
     ahead = list(_in_loads_that_fit(old, ahead, runs, sizes))
 
-    def timed(sequence: Sequence[KnownOperation], keeps_limits: bool = True) -> Schedule:
+    def timed(sequence: Sequence[CompleteOperation], keeps_limits: bool = True) -> CompleteSchedule:
         rows = tuple(_row(each, sizes[each.lot]) for each in (*runs, *sequence))
         return retimed(plant, Schedule(rows, now_ticks=now), keeps_limits=keeps_limits)
 
     with suppress(NoScheduleError):
         return timed(ahead)
-    without_setups = [replace(each, begun=None) for each in ahead]  # for one that stands in the way
+    without_setups = [each._replace(begun=None) for each in ahead]  # for one that stands in the way
     with suppress(NoScheduleError):
         return timed(without_setups)
     return timed(list(_in_loads_that_fit(old, _floor_first(old, runs, without_setups), runs, sizes)), False)
 
 
 def _floor_first(
-    old: OldPlan, runs: Sequence[KnownOperation], ahead: Sequence[KnownOperation]
-) -> list[KnownOperation]:
-    """Lot by lot, and first those that may still stand on a machine, as they can jam all others."""
-    last_on = {run.machine: run.start for run in runs}
+    old: OldPlan, runs: Sequence[CompleteOperation], ahead: Sequence[CompleteOperation]
+) -> list[CompleteOperation]:
+    """The work ahead lot by lot. Lots that may still stand on a machine come first, as they can jam all."""
+    last_on = {run.machine: run.start_ticks for run in runs}
     latest = {run.lot: run for run in runs}
-    due = {each.lot: each.start for each in reversed(ahead)}
+    due = {each.lot: each.start_ticks for each in reversed(ahead)}
 
-    def rank(each: KnownOperation) -> tuple[object, ...]:
+    def rank(each: CompleteOperation) -> tuple[object, ...]:
         run = latest.get(each.lot)
-        stands = run is not None and last_on[run.machine] == run.start
-        return not stands, due[each.lot], each.lot, old.route(each.lot).index(each.route_step)
+        stands = run is not None and last_on[run.machine] == run.start_ticks
+        return not stands, due[each.lot], each.lot, old.position(each.key)
 
-    return [replace(each, start=place, load=None) for place, each in enumerate(sorted(ahead, key=rank))]
+    return [each._replace(start_ticks=place, load=None) for place, each in enumerate(sorted(ahead, key=rank))]
 
 
-def _row(operation: KnownOperation, quantity: int) -> Operation:
-    """The old starts stay, as they say who has a resource first."""
-    row = operation.row(quantity)
-    return row if operation.begun else Operation(*row[:5], None, row.start_ticks, None, *row[8:])
+def _row(operation: CompleteOperation, quantity: int) -> Operation:
+    """The row for the decoder. Work ahead keeps only its old start, which says who has a resource first."""
+    row: Operation = operation._replace(quantity=quantity)
+    return row if row.begun else row._replace(setup_start_ticks=None, end_ticks=None)
 
 
 def _operations_ahead(
-    old: OldPlan, runs: Sequence[KnownOperation], setups: Sequence[KnownOperation], sizes: Mapping[Lot, int]
-) -> Iterator[KnownOperation]:
-    """The times are the old plan's, and only say what comes first."""
+    old: OldPlan,
+    runs: Sequence[CompleteOperation],
+    setups: Sequence[CompleteOperation],
+    sizes: Mapping[LotKey, int],
+) -> Iterator[CompleteOperation]:
+    """The operations that have not run, each on a machine. Their old times only say what comes first."""
     plant, done, set_up = old.plant, {run.key for run in runs}, {setup.key: setup for setup in setups}
-    keys = [(*lot, step) for lot in sizes if lot[0] in plant.order_named for step in old.route(lot)]
+    keys = [key for lot in sizes if lot[0] in plant.order_named for key in old.route(lot)]
     pinned = _pinned_machines(old, sizes)
     wanted, busy = set(keys) - done, Counter[str]()
 
-    def run_ticks(key: OperationKey, machine: Machine) -> int:
-        return plant.run_ticks(
-            plant.order_named[key[0]].product, machine, sizes[key[:2]], step_number(key[2])
-        )
-
-    def able(key: OperationKey) -> list[Machine]:
-        quantity = sizes[key[:2]]
-        holding = [each for each in old.machines_for(key) if quantity <= (each.max_load or quantity)]
-        asked = [each for each in holding if each.name == pinned.get(key) and key not in set_up]
-        return asked or holding or list(old.machines_for(key))
+    def able(key: OperationKey) -> dict[str, Mode]:
+        modes = plant.network.route_of(key.order).named[key.route_step].modes
+        every = {machine.name: mode for mode in modes for machine in mode.machines}
+        holding = {name: mode for name, mode in every.items() if mode.holds(sizes[key.lot])}
+        asked = {
+            name: mode for name, mode in holding.items() if name == pinned.get(key) and key not in set_up
+        }
+        return asked or holding or every
 
     for key, planned in old.operations.items():
-        if key in wanted and (machine := plant.machine_named[planned.machine]) in able(key):
+        if key in wanted and (mode := able(key).get(planned.machine)):
             wanted.remove(key)
-            busy[machine.name] += run_ticks(key, machine)
-            yield set_up.get(key) or (replace(planned, begun=None) if planned.begun else planned)
+            busy[planned.machine] += mode.run_ticks(sizes[key.lot])
+            yield set_up.get(key) or (planned._replace(begun=None) if planned.begun else planned)
     for key in filter(wanted.__contains__, keys):
-        machine = min(able(key), key=lambda machine: busy[machine.name] + run_ticks(key, machine))
-        busy[machine.name] += run_ticks(key, machine)
-        start = old.operations[key].start if key in old.operations else FOREVER
-        yield KnownOperation(*key, machine.stage, machine.name, start, start, start)
+        loaded = {name: busy[name] + mode.run_ticks(sizes[key.lot]) for name, mode in able(key).items()}
+        machine = min(loaded, key=loaded.__getitem__)
+        busy[machine] = loaded[machine]
+        start = old.operations[key].start_ticks if key in old.operations else FOREVER
+        yield run_of(key, plant.machine_named[machine], sizes[key.lot], start, start)
 
 
-def _pinned_machines(old: OldPlan, sizes: Mapping[Lot, int]) -> dict[OperationKey, str]:
+def _pinned_machines(old: OldPlan, sizes: Mapping[LotKey, int]) -> dict[OperationKey, str]:
     pins = {pin.order: [each for each in old.plant.pins if each.order == pin.order] for pin in old.plant.pins}
     return {
-        (*lot, old.steps_at(lot, pin.stage)[0] if pin.step is None else pin.step): pin.machine
+        old.visits(lot, pin.stage)[0] if pin.step is None else OperationKey(*lot, pin.step): pin.machine
         for lot in sizes
         for pin in pins.get(lot[0], ())
         if pin.machine and pin.batch in (None, lot[1])
@@ -112,15 +108,18 @@ def _pinned_machines(old: OldPlan, sizes: Mapping[Lot, int]) -> dict[OperationKe
 
 
 def _in_loads_that_fit(
-    old: OldPlan, ahead: Sequence[KnownOperation], runs: Sequence[KnownOperation], sizes: Mapping[Lot, int]
-) -> Iterator[KnownOperation]:
-    """A lot that is new, that missed its load or that no longer fits into it gets a further one."""
+    old: OldPlan,
+    ahead: Sequence[CompleteOperation],
+    runs: Sequence[CompleteOperation],
+    sizes: Mapping[LotKey, int],
+) -> Iterator[CompleteOperation]:
+    """The work ahead with its loads. A lot that is new, missed its load or no longer fits gets another."""
     plant, taken = old.plant, {(run.machine, run.load) for run in runs}
     unused = count(1 + max((each.load or 0 for each in (*runs, *old.operations.values())), default=0))
     for load in in_loads(ahead):
         machine, number = plant.machine_named[load[0].machine], load[0].load
         if machine.max_load is None:
-            yield from (each if number is None else replace(each, load=None) for each in load)
+            yield from (each if number is None else each._replace(load=None) for each in load)
             continue
         number = next(unused) if number is None or (machine.name, number) in taken else number
         room, family, begun = machine.max_load, None, load[0].begun
@@ -129,4 +128,4 @@ def _in_loads_that_fit(
             if family is not None and (its_family != family or sizes[each.lot] > room):
                 number, room, begun = next(unused), machine.max_load, None
             room, family = room - sizes[each.lot], its_family
-            yield replace(each, load=number, begun=begun)
+            yield each._replace(load=number, begun=begun)

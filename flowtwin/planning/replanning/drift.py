@@ -11,7 +11,7 @@ from flowtwin.planning.replanning.history.runs import History
 
 @dataclass(frozen=True)
 class Drift:
-    """A run's delay is that of its end, actual or expected. An overdue one is delayed until now."""
+    """The floor's delays: a begun run's is that of its end, and an overdue run's lasts until now."""
 
     begun: int  # runs
     off_plan: int  # of those: at other times, or on another machine
@@ -38,18 +38,18 @@ def drift_of(history: History) -> Drift:
     delays, off_plan, overdue = [], 0, 0
     for key, run in history.runs.items():
         planned = history.old.operations.get(key)
-        times = run.machine, run.start, run.end
-        off_plan += planned is None or (planned.machine, planned.start, planned.end) != times
+        times = run.machine, run.start_ticks, run.end_ticks
+        off_plan += planned is None or (planned.machine, planned.start_ticks, planned.end_ticks) != times
         if planned:
-            delays.append((run.end - planned.end, run.order))
+            delays.append((run.end_ticks - planned.end_ticks, run.order))
     for key, operation in history.old.operations.items():
         if (
-            operation.start < history.now
+            operation.start_ticks < history.now
             and key not in history.runs
             and operation.order in history.old.plant.order_named
         ):
             overdue += 1
-            delays.append((history.now - operation.start, operation.order))
+            delays.append((history.now - operation.start_ticks, operation.order))
     worst, order = max(delays, key=lambda delay: delay[0], default=(0, None))
     mean = round(sum(ticks for ticks, _ in delays) / (len(delays) or 1))
     return Drift(len(history.runs), off_plan, overdue, mean, worst, order if worst > 0 else None)

@@ -5,25 +5,25 @@ from itertools import chain, count
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.keys import LotKey
 from flowtwin.model.lots import cut_rest
 from flowtwin.model.rows import Order
 from flowtwin.planning.replanning.history.reports import fault
 from flowtwin.planning.replanning.history.runs import History
-from flowtwin.planning.replanning.old_plan import Lot
 
 
-def lots_from_now(history: History) -> dict[Lot, int]:
-    """A cancelled order keeps only the lots that have run."""
+def lots_from_now(history: History) -> dict[LotKey, int]:
+    """The size of every lot from now on. A cancelled order keeps only the lots that have run."""
     old = history.old
     progress = Counter(run.lot for run in history.runs.values())
-    lots_of: defaultdict[str, list[Lot]] = defaultdict(list)
+    lots_of: defaultdict[str, list[LotKey]] = defaultdict(list)
     for lot in history.sizes:
         lots_of[lot[0]].append(lot)
     sizes = {lot: history.sizes[lot] for lot in progress}
     resized = {
         actual.order: actual
         for key, actual in history.reports.items()
-        if actual.quantity and actual.quantity != old.sizes.get(key[:2])
+        if actual.quantity and actual.quantity != old.sizes.get(key.lot)
     }
     faults = []
     for order in old.plant.orders:
@@ -58,5 +58,5 @@ def _too_much_begun(order: Order, rest: int, report: Actual | None) -> Fault:
 
 
 def _was_cut_down(history: History, report: Actual) -> bool:
-    """A report that the last replan already knew may give the size that its lot had then."""
+    """Whether the last replan knew the report, which may then give its lot's size before a cut."""
     return report.start_ticks < history.old.now

@@ -6,47 +6,48 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import chain, count
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.schedule import Schedule
-from flowtwin.planning.replanning.old_plan import OldPlan, in_loads, key_of_row
+from flowtwin.planning.replanning.old_plan import OldPlan, in_loads
 
 
-def with_old_batches(schedule: Schedule, carried_on: Schedule, but: Collection[str] = ()) -> Schedule:
-    """A search numbers waiting lots as it likes. Give them the old numbers, in order of their starts."""
+def with_old_batches(
+    schedule: CompleteSchedule, carried_on: CompleteSchedule, but: Collection[str] = ()
+) -> CompleteSchedule:
+    """The schedule with its waiting lots under their old numbers, which a search gives out as it likes."""
     before, highest = _waiting_lots(carried_on), defaultdict[str, int](int)
     for operation in carried_on.operations:
-        highest[operation.order] = max(highest[operation.order], operation.batch or 0)
+        highest[operation.order] = max(highest[operation.order], operation.batch)
     batches = {
         (order, new): old
         for order, news in _waiting_lots(schedule).items()
         if order not in but
         for new, old in zip(news, chain(before[order], count(highest[order] + 1)), strict=False)
     }
-    renumbered = (
-        op._replace(batch=batches.get((op.order, op.batch), op.batch)) for op in schedule.operations
-    )
+    renumbered = (op._replace(batch=batches.get(op.lot, op.batch)) for op in schedule.operations)
     return replace(schedule, operations=tuple(renumbered))
 
 
-def _waiting_lots(schedule: Schedule) -> defaultdict[str, dict[int | None, None]]:
-    begun = {(operation.order, operation.batch) for operation in schedule.operations if operation.begun}
-    lots: defaultdict[str, dict[int | None, None]] = defaultdict(dict)
+def _waiting_lots(schedule: CompleteSchedule) -> defaultdict[str, dict[int, None]]:
+    begun = {operation.lot for operation in schedule.operations if operation.begun}
+    lots: defaultdict[str, dict[int, None]] = defaultdict(dict)
     for operation in sorted(schedule.operations, key=lambda op: (op.start_ticks, op.machine)):
-        if (operation.order, operation.batch) not in begun:
+        if operation.lot not in begun:
             lots[operation.order][operation.batch] = None
     return lots
 
 
 def moved_operations(old: OldPlan, schedule: Schedule) -> int:
-    """The fewest that have to be picked up and put on another machine, or elsewhere in their sequence.
+    """The fewest operations that have to be put on another machine, or elsewhere in their sequence.
 
     The lots of a load share one place.
     """
     loads = enumerate(in_loads(old.operations.values()))
     places = {(each.key, each.machine): place for place, load in loads for each in load}
-    known = [row for row in schedule.operations if not row.begun and key_of_row(row) in old.operations]
+    known = [row for row in schedule.operations if not row.begun and row.key in old.operations]
     stayed: defaultdict[str, defaultdict[object, list[int]]] = defaultdict(lambda: defaultdict(list))
     for row in known:
-        if (place := places.get((key_of_row(row), row.machine))) is not None:
+        if (place := places.get((row.key, row.machine))) is not None:
             stayed[row.machine][row if row.load is None else row.load].append(place)
     sequences = (chain.from_iterable(map(sorted, loads.values())) for loads in stayed.values())
     return len(known) - sum(len(staying_in_sequence(list(places))) for places in sequences)

@@ -2,75 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
-from flowtwin.model.actuals import Actual
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError
 from flowtwin.model.history import with_retired_machines
+from flowtwin.model.keys import LotKey, OperationKey, RouteStep
 from flowtwin.model.lots import cut_evenly
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
-from flowtwin.model.schedule import Begun, Operation, Schedule
+from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import did_you_mean
-from flowtwin.twin.replay import TimedOperation, replay
+from flowtwin.twin.replay.completing import completed
 
-Lot = tuple[str, int]  # order and batch
-RouteStep = int | str  # the step's number, or the stage for a product without steps
-OperationKey = tuple[str, int, RouteStep]
+Machines = dict[RouteStep, tuple[Machine, ...]]  # that can do each step of a route, in its order
 
 
-@dataclass(frozen=True, slots=True)
-class KnownOperation:
-    """An operation of which everything is known."""
-
-    order: str
-    batch: int
-    route_step: RouteStep
-    stage: str
-    machine: str
-    setup_start: int
-    start: int
-    end: int
-    begun: Begun | None = None
-    load: int | None = None
-
-    @property
-    def lot(self) -> Lot:
-        return self.order, self.batch
-
-    @property
-    def key(self) -> OperationKey:
-        return self.order, self.batch, self.route_step
-
-    @property
-    def step(self) -> int | None:
-        return step_number(self.route_step)
-
-    def row(self, quantity: int) -> Operation:
-        names = self.order, self.machine, self.stage, self.batch
-        times = self.setup_start, self.start, self.end
-        return Operation(*names, quantity, *times, self.begun, self.step, self.load)
+def run_of(key: OperationKey, machine: Machine, quantity: int, start: int, end: int) -> CompleteOperation:
+    """An operation that the plan does not have in this form. Its setup is not known yet."""
+    names = key.order, machine.name, machine.stage, key.batch
+    return CompleteOperation(*names, quantity, start, start, end, step=key.step)
 
 
-def step_number(route_step: RouteStep) -> int | None:
-    return route_step if isinstance(route_step, int) else None
-
-
-def key_of_row(row: Operation | TimedOperation) -> OperationKey:
-    """Of a schedule that states everything, as ours do."""
-    return row.order, row.batch or 1, (row.stage or "") if row.step is None else row.step
-
-
-def route_of(plant: Plant, product: str) -> dict[RouteStep, tuple[Machine, ...]]:
-    """In order, with the machines that can do each step."""
-    steps = zip(plant.steps(product), plant.route(product), plant.step_machines(product), strict=True)
-    return {stage if step is None else step: machines for step, stage, machines in steps}
-
-
-def in_loads(operations: Iterable[KnownOperation]) -> list[list[KnownOperation]]:
-    """Those that run together on an oven, and every other by itself, in the order of their first."""
-    loads: dict[object, list[KnownOperation]] = {}
+def in_loads(operations: Iterable[CompleteOperation]) -> list[list[CompleteOperation]]:
+    """The operations in groups that share an oven's run. Any other is a group by itself."""
+    loads: dict[object, list[CompleteOperation]] = {}
     for each in operations:
         loads.setdefault(each.key if each.load is None else (each.machine, each.load), []).append(each)
     return list(loads.values())
@@ -78,10 +35,12 @@ def in_loads(operations: Iterable[KnownOperation]) -> list[list[KnownOperation]]
 
 @dataclass(frozen=True)
 class OldPlan:
+    """A schedule's operations, each matched to a step of its order's present route."""
+
     plant: Plant  # as it now is, with the machines that are gone as ones that can make nothing
     retired: frozenset[str]
-    operations: dict[OperationKey, KnownOperation]  # in order of time
-    sizes: dict[Lot, int]  # of its lots, and of the fewest that make each order it does not know
+    operations: dict[OperationKey, CompleteOperation]  # in order of time
+    sizes: dict[LotKey, int]  # of its lots, and of the fewest that make each order it does not know
     now: int  # of the replan that made it; 0 for a first plan
 
     @cached_property
@@ -92,98 +51,103 @@ class OldPlan:
         return batches
 
     @cached_property
-    def _routes(self) -> dict[str, dict[RouteStep, tuple[Machine, ...]]]:
-        products = {order.product for order in self.plant.orders}
-        return {product: route_of(self.plant, product) for product in products}
+    def _routes(self) -> dict[str, Machines]:
+        products, route = {order.product for order in self.plant.orders}, self.plant.network.route
+        return {product: {step.name: step.machines for step in route(product)} for product in products}
 
     @cached_property
-    def _cancelled_routes(self) -> defaultdict[Lot, dict[RouteStep, tuple[Machine, ...]]]:
+    def _cancelled_routes(self) -> defaultdict[LotKey, Machines]:
         places = {stage.name: place for place, stage in enumerate(self.plant.stages)}
         cancelled = [each for each in self.operations.values() if each.order not in self.plant.order_named]
-        routes: defaultdict[Lot, dict[RouteStep, tuple[Machine, ...]]] = defaultdict(dict)
+        routes: defaultdict[LotKey, Machines] = defaultdict(dict)
         for each in sorted(cancelled, key=lambda each: (each.step or 0, places[each.stage])):
-            routes[each.lot][each.route_step] = self.plant.machines_at[each.stage]
+            routes[each.lot][each.key.route_step] = self.plant.machines_at[each.stage]
         return routes
 
-    def _route(self, lot: Lot) -> dict[RouteStep, tuple[Machine, ...]]:
+    def _route(self, lot: LotKey) -> Machines:
         order = self.plant.order_named.get(lot[0])
         return self._routes[order.product] if order else self._cancelled_routes[lot]
 
-    def route(self, lot: Lot) -> tuple[RouteStep, ...]:
-        """That of a cancelled order is as it was planned."""
-        return tuple(self._route(lot))
+    def route(self, lot: LotKey) -> list[OperationKey]:
+        """The lot's operations along its route. A cancelled order's route is the one that was planned."""
+        return [OperationKey(*lot, step) for step in self._route(lot)]
+
+    def position(self, key: OperationKey) -> int:
+        return list(self._route(key.lot)).index(key.route_step)
+
+    def key_at(self, lot: LotKey, position: int) -> OperationKey:
+        return OperationKey(*lot, list(self._route(lot))[position])
 
     def machines_for(self, key: OperationKey) -> tuple[Machine, ...]:
-        return self._route(key[:2])[key[2]]
+        return self._route(key.lot)[key.route_step]
 
-    def steps_at(self, lot: Lot, stage: str) -> list[RouteStep]:
-        """More than one if the lot returns to the stage."""
+    def visits(self, lot: LotKey, stage: str) -> list[OperationKey]:
+        """The lot's operations that can be done at the stage, or were planned there."""
 
-        def is_there(route_step: RouteStep, machines: tuple[Machine, ...]) -> bool:
-            planned = self.operations.get((*lot, route_step))
-            return any(each.stage == stage for each in (*machines, planned) if each)
+        def is_there(key: OperationKey) -> bool:
+            return any(
+                each.stage == stage for each in (*self.machines_for(key), self.operations.get(key)) if each
+            )
 
-        return [step for step, machines in self._route(lot).items() if is_there(step, machines)]
+        return list(filter(is_there, self.route(lot)))
 
     def is_oven(self, machine: str) -> bool:
         return self.plant.machine_named[machine].max_load is not None
 
-    def run_ticks(self, run: KnownOperation | Actual, quantity: int) -> int | None:
-        """None if the plant no longer says."""
-        order, machine = self.plant.order_named.get(run.order), self.plant.machine_named[run.machine]
-        if order is None or not self.plant.time_row(order.product, machine, run.step):
-            return None
-        return self.plant.run_ticks(order.product, machine, quantity, run.step)
+    def product_of(self, run: CompleteOperation) -> str | None:
+        """What the run makes, which nobody knows any longer if its order is cancelled."""
+        order = self.plant.order_named.get(run.order)
+        return order.product if order else None
+
+    def setup_ticks(self, previous: str | None, run: CompleteOperation) -> int:
+        """The length of the run's setup after that product. A cancelled order has none."""
+        product, machine = self.product_of(run), self.plant.machine_named[run.machine]
+        return 0 if product is None else self.plant.setup_ticks(machine, previous, product)
+
+    @cached_property
+    def made_before(self) -> dict[OperationKey, str | None]:
+        """The product that the plan has before each operation on its machine."""
+        before, made = {}, {machine.name: machine.initial_product for machine in self.plant.machines}
+        for key, each in self.operations.items():
+            before[key], made[each.machine] = made[each.machine], self.product_of(each)
+        return before
 
 
 def old_plan_of(plant: Plant, schedule: Schedule) -> OldPlan:
+    """The door of replanning: the schedule may come from elsewhere, and from another version of the plant."""
     wider = with_retired_machines(plant, schedule.operations)
     _check_names(plant, wider, schedule)
-    operations: dict[OperationKey, KnownOperation] = {}
-    sizes: dict[Lot, int] = {}
-    for each, quantity in _on_present_routes(plant, list(_in_full(wider, schedule))):
-        operations.setdefault(each.key, each)
-        sizes.setdefault(each.lot, quantity)
+    operations: list[CompleteOperation] = []
+    sizes: dict[LotKey, int] = {}
+    for each in _on_present_routes(plant, list(_in_full(wider, schedule))):
+        size = sizes.setdefault(each.lot, each.quantity)
+        operations.append(each if size == each.quantity else each._replace(quantity=size))
     known = {order for order, _ in sizes}
     for order in plant.orders:
         if order.name not in known:
-            sizes |= {
-                (order.name, batch): size for batch, size in enumerate(cut_evenly(plant, order) or (), 1)
-            }
-    in_time = sorted(operations.values(), key=lambda each: (each.start, each.end, each.setup_start))
+            cut = cut_evenly(plant, order) or ()
+            sizes |= {(order.name, batch): size for batch, size in enumerate(cut, 1)}
+    operations.sort(key=lambda each: (each.start_ticks, each.end_ticks, each.setup_start_ticks))
     retired = frozenset(wider.machine_named.keys() - plant.machine_named.keys())
-    return OldPlan(wider, retired, {each.key: each for each in in_time}, sizes, schedule.now_ticks or 0)
+    return OldPlan(wider, retired, {each.key: each for each in operations}, sizes, schedule.now_ticks or 0)
 
 
-def _on_present_routes(
-    plant: Plant, sized: list[tuple[KnownOperation, int]]
-) -> Iterator[tuple[KnownOperation, int]]:
+def _on_present_routes(plant: Plant, rows: list[CompleteOperation]) -> list[CompleteOperation]:
     """If a route has gained, lost or renumbered steps, an operation becomes the next one at its stage."""
-    routes = {product: route_of(plant, product) for product in {order.product for order in plant.orders}}
-    steps_at: defaultdict[tuple[str, str], list[RouteStep]] = defaultdict(list)
-    for product, route in routes.items():
-        for step, machines in route.items():
-            for stage in {machine.stage for machine in machines}:
-                steps_at[product, stage].append(step)
-    found: dict[int, RouteStep] = {}
-    taken: set[OperationKey] = set()
-    for index, (each, _) in sorted(enumerate(sized), key=lambda item: item[1][0].start):
-        if order := plant.order_named.get(each.order):
-            steps = steps_at[order.product, each.stage]
-            is_gone = each.machine not in plant.machine_named and each.route_step in routes[order.product]
-            if each.route_step in steps or is_gone:
-                steps = [each.route_step, *steps]
-        else:
-            steps = [each.route_step]
-        if free := [step for step in steps if (*each.lot, step) not in taken]:
-            found[index] = free[0]
-            taken.add((*each.lot, free[0]))
-    for index, (each, quantity) in enumerate(sized):
-        if index in found:
-            yield (
-                each if found[index] == each.route_step else replace(each, route_step=found[index]),
-                quantity,
-            )
+    found: dict[int, CompleteOperation] = {}
+    taken: set[tuple[LotKey, RouteStep]] = set()
+    for index, each in sorted(enumerate(rows), key=lambda item: item[1].start_ticks):
+        lot, own = each.lot, each.key.route_step
+        steps = [own]
+        if each.order in plant.order_named:
+            route = plant.network.route_of(each.order)
+            there = [step.name for step in route.steps_at.get(each.stage, ())]
+            stays = own in there or (each.machine not in plant.machine_named and own in route.named)
+            steps = [own, *there] if stays else there
+        if free := [step for step in steps if (lot, step) not in taken]:
+            found[index] = each if free[0] == own else each._replace(step=OperationKey(*lot, free[0]).step)
+            taken.add((lot, free[0]))
+    return [found[index] for index in sorted(found)]
 
 
 def _check_names(plant: Plant, wider: Plant, schedule: Schedule) -> None:
@@ -206,42 +170,17 @@ def _check_names(plant: Plant, wider: Plant, schedule: Schedule) -> None:
             )
 
 
-def _in_full(plant: Plant, schedule: Schedule) -> Iterator[tuple[KnownOperation, int]]:
-    """With its lot's quantity. The twin supplies what a schedule made elsewhere leaves out."""
-    rows = schedule.operations
+def _in_full(plant: Plant, schedule: Schedule) -> Iterator[CompleteOperation]:
+    """The rows on known machines, with no blanks, with times that rise from 0, and with numbered loads."""
     ovens = {machine.name for machine in plant.machines if machine.max_load is not None}
-    is_full = all(None not in row[:8] for row in rows)
-    replayed = (
-        {} if is_full else {timed.row: timed for timed in replay(plant, schedule, hold=True).operations}
-    )
     loads: dict[tuple[str, int | None, int], int] = {}
-    numbered = all(row.load is not None for row in rows if row.machine in ovens)
-    for index, row in enumerate(rows):
-        if timed := replayed.get(index):
-            start = timed.start_ticks if row.start_ticks is None else row.start_ticks
-            shift = start - timed.start_ticks
-            row = row._replace(
-                batch=timed.batch,
-                step=timed.step,
-                quantity=row.quantity or timed.quantity,
-                setup_start_ticks=_or(row.setup_start_ticks, timed.setup_start_ticks + shift),
-                start_ticks=start,
-                end_ticks=_or(row.end_ticks, timed.end_ticks + shift),
-            )
-        machine = plant.machine_named.get(row.machine)
-        if machine and row.start_ticks is not None and row.end_ticks is not None:
-            start = max(0, row.start_ticks)
-            times = max(0, min(start, _or(row.setup_start_ticks, start))), start, max(start, row.end_ticks)
-            begun = None if schedule.now_ticks is None else row.begun
-            load = row.load
+    numbered = all(row.load is not None for row in schedule.operations if row.machine in ovens)
+    for row in completed(plant, schedule).operations:
+        if machine := plant.machine_named.get(row.machine):
+            start, load = max(0, row.start_ticks), row.load
             if row.machine in ovens and not numbered:
                 load = loads.setdefault((row.machine, row.load, start), len(loads) + 1)
-            key = row.order, _or(row.batch, 1), machine.stage if row.step is None else row.step
-            yield (
-                KnownOperation(*key, machine.stage, machine.name, *times, begun, load),
-                max(1, row.quantity or 1),
-            )
-
-
-def _or(stated: int | None, otherwise: int) -> int:
-    return otherwise if stated is None else stated
+            names = row.order, row.machine, machine.stage, row.batch
+            times = max(0, min(start, row.setup_start_ticks)), start, max(start, row.end_ticks)
+            begun = None if schedule.now_ticks is None else row.begun
+            yield CompleteOperation(*names, max(1, row.quantity), *times, begun, row.step, load)

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import InputError
 from flowtwin.model.history import with_stand_ins, without_stand_ins
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation
 from flowtwin.model.wording import counted
 from flowtwin.planning.replanning.moves import moved_operations, with_old_batches
-from flowtwin.planning.replanning.old_plan import key_of_row
 from flowtwin.planning.replanning.projection import Projection
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
@@ -21,8 +21,8 @@ def optimised(
     params: SolveParams,
     freeze_ticks: int = 0,
     max_moves: int | None = None,
-) -> Schedule:
-    """`plant` may have further orders than the projection, and other dates and weights."""
+) -> CompleteSchedule:
+    """The best schedule found. Unlike the projection's, `plant` may have further or changed orders."""
     carry_on = projection.schedule
     wider, params = restrained(plant, projection, params, freeze_ticks, max_moves)
     found = without_stand_ins(solve(wider, method, params), params.start or carry_on, carry_on)
@@ -43,7 +43,7 @@ def restrained(
     if max_moves is not None:
         # What has lost its machine has moved already, wherever it goes now.
         machines = {key: planned.machine for key, planned in old.operations.items()}
-        free = (row for row in carry_on.operations if machines.get(key_of_row(row)) != row.machine)
+        free = (row for row in carry_on.operations if machines.get(row.key) != row.machine)
         params = replace(
             params, max_moves=_moves_left(projection, max_moves), new=frozenset(row.key for row in free)
         )
@@ -51,7 +51,7 @@ def restrained(
 
 
 def _frozen(projection: Projection, freeze_ticks: int) -> list[Operation]:
-    """What the old plan starts within that time, unless it has lost its machine."""
+    """The operations that the old plan starts within that time, unless they have lost their machine."""
     if freeze_ticks < 0:
         raise InputError("The time to freeze cannot be negative.")
     until = (projection.schedule.now_ticks or 0) + freeze_ticks
@@ -59,8 +59,8 @@ def _frozen(projection: Projection, freeze_ticks: int) -> list[Operation]:
         row
         for row in projection.schedule.operations
         if freeze_ticks and row.begun != "run"
-        if (planned := projection.old.operations.get(key_of_row(row)))
-        if planned.machine == row.machine and planned.start < until
+        if (planned := projection.old.operations.get(row.key))
+        if planned.machine == row.machine and planned.start_ticks < until
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from flowtwin.model.actuals import Actual
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT, Order
@@ -11,7 +12,6 @@ from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import listed, moment
 from flowtwin.planning.orders import CarryOver, carry_over
-from flowtwin.planning.orders.carrying_over import without_orders
 from flowtwin.planning.replanning.carrying_on import carry_on
 from flowtwin.planning.replanning.drift import Drift, drift_of
 from flowtwin.planning.replanning.history.notes import findings_on
@@ -20,6 +20,8 @@ from flowtwin.planning.replanning.history.runs import History
 from flowtwin.planning.replanning.history.setups import runs_with_setups, setups_under_way
 from flowtwin.planning.replanning.lot_sizes import lots_from_now
 from flowtwin.planning.replanning.old_plan import OldPlan, old_plan_of
+from flowtwin.planning.subsets import without_orders
+from flowtwin.scheduler.features import SHOP_FEATURES, refuse_features
 
 MOST_YEARS = 20  # from the plant's time 0 to now
 
@@ -27,7 +29,7 @@ MOST_YEARS = 20  # from the plant's time 0 to now
 @dataclass(frozen=True, repr=False)
 class Projection:
     old: OldPlan
-    schedule: Schedule  # history, and then the old decisions; its notes say what was assumed
+    schedule: CompleteSchedule  # history, and then the old decisions; its notes say what was assumed
     drift: Drift
     plant: Plant  # that the schedule is for
     findings: Mapping[str, Sequence[str]]  # the notes, with all of their names
@@ -35,7 +37,7 @@ class Projection:
     @property
     def planned_ticks(self) -> int:
         """The makespan of the old plan."""
-        return max((operation.end for operation in self.old.operations.values()), default=0)
+        return max((operation.end_ticks for operation in self.old.operations.values()), default=0)
 
 
 def project(
@@ -46,7 +48,8 @@ def project(
     *,
     only_actuals: bool = False,
 ) -> Projection:
-    """`now_ticks` defaults to the latest time in the actuals."""
+    """Carry the schedule on from `now_ticks`, which defaults to the latest time in the actuals."""
+    refuse_features(plant, SHOP_FEATURES, "Replanning")
     actuals = tuple(actuals)
     now = _checked_now(plant, schedule, actuals, now_ticks)
     old = old_plan_of(plant, schedule)
@@ -73,7 +76,7 @@ def project_with_orders(
     *,
     only_actuals: bool = False,
 ) -> tuple[Projection, CarryOver]:
-    """With a new list of orders. Finished ones are archived last, since they may have held up the others."""
+    """Carry on with a new list of orders. Finished ones leave last, as they may have held up the others."""
 
     def projected(orders: Iterable[Order]) -> Projection:
         wider = replace(plant, orders=tuple({order.name: order for order in orders}.values()))
@@ -107,6 +110,11 @@ def _checked_now(plant: Plant, schedule: Schedule, actuals: tuple[Actual, ...], 
     if now < earliest:
         since = "the plant starts" if schedule.now_ticks is None else "the schedule was last replanned"
         raise InputError(f"Now cannot be {moment(plant, now)}: {since} at {moment(plant, earliest)}.")
+    return within_reach(plant, now)
+
+
+def within_reach(plant: Plant, now: int) -> int:
+    """The same time, unless it lies so far ahead that it must be mistyped."""
     if now > furthest_now(plant):
         raise InputError(
             f"Now is more than {MOST_YEARS} years after the plant's start. Check the date and unit."

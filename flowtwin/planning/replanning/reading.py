@@ -12,14 +12,13 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.planning.orders import Pairing
-from flowtwin.planning.orders.start import shifted, shifted_order
 from flowtwin.planning.replanning.history.reports import read_actuals_for
 from flowtwin.planning.replanning.projection import latest_time
 
 
 @dataclass(frozen=True)
 class FloorReader:
-    """A time that is given as a number counts from the start of the plant as it was given."""
+    """Reads orders, actuals and times. A number counts from the start of the plant as it was given."""
 
     pairing: Pairing
     notify: Notify | None = None
@@ -33,24 +32,23 @@ class FloorReader:
 
     def orders(self, source: Any) -> tuple[Order, ...]:
         orders = read_orders(source, self._plant, self.notify, self.settings, self.column_map)
-        return tuple(shifted_order(order, self.pairing.offset_ticks) for order in orders)
+        return tuple(self.pairing.conversion.row("orders", order) for order in orders)
 
     def actuals(self, source: Any) -> tuple[Actual, ...]:
         if source is None:
             return ()
         plant, schedule = self._plant, self.pairing.schedule
         actuals = read_actuals_for(source, plant, schedule, self.notify, self.settings, self.column_map)
-        by = self.pairing.offset_ticks
-        return tuple(shifted(actual, by) for actual in actuals) if by else actuals
+        return self.pairing.conversion.runs(actuals)
 
     def now(self, text: object, actuals: tuple[Actual, ...] = ()) -> int:
-        """If it is not given: the latest of the actuals, the last replan and the plant's start."""
+        """The time in `text`, or else the latest of the actuals, the last replan and the plant's start."""
         if text is None:
             return max(latest_time(actuals), self.pairing.schedule.now_ticks or 0, self.pairing.offset_ticks)
         return self._moment("now", text)
 
     def freeze(self, text: object, now: int) -> int:
-        """A length of time, or the date until which it lasts."""
+        """How long the freeze lasts. `text` is a length of time, or the date until which it lasts."""
         if text is None:
             return 0
         undated = replace(self._plant, settings=self._plant.settings._replace(start=None))

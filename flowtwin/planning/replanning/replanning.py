@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from flowtwin.model.actuals import Actual
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.history import with_stand_ins
 from flowtwin.model.objective import Objective, recognised
 from flowtwin.model.plant import Plant
@@ -29,9 +30,9 @@ _SHARES_OF_MOVES = 0.02, 0.1  # of the operations ahead, for the choices between
 
 @dataclass(frozen=True, repr=False)
 class Replan:
-    schedule: Schedule  # with its history; its notes say what was assumed
+    schedule: CompleteSchedule  # with its history; its notes say what was assumed
     validation: Validation
-    carry_on: Schedule  # the same history, and then the old decisions
+    carry_on: CompleteSchedule  # the same history, and then the old decisions
     planned_ticks: int  # the makespan of the old schedule
     drift: Drift
     moved: int  # operations that changed their machine or their place in its sequence
@@ -44,7 +45,7 @@ class Replan:
 
     @property
     def kept(self) -> int:
-        """Operations whose setup or run had begun."""
+        """How many operations had begun their setup or their run."""
         return sum(operation.begun is not None for operation in self.schedule.operations)
 
     @property
@@ -62,7 +63,7 @@ class Replan:
         return validate(self.plant, self.carry_on)
 
     def to_json(self) -> dict[str, Any]:
-        """Times are in the plant's time unit."""
+        """The figures, with times in the plant's time unit."""
         return {
             "planned_makespan": to_units(self.planned_ticks),
             "carry_on_makespan": self.carry_on.makespan,
@@ -86,10 +87,10 @@ def replan(
     max_moves: int | None = None,
     orders: Sequence[Order] | None = None,
 ) -> Replan:
-    """`plant` is as it now is, but for new `orders`. Without `now_ticks`, now is the latest of the actuals.
+    """Plan anew what has not begun by `now_ticks`, which defaults to the latest time in the actuals.
 
-    With `only_actuals`, a run that they do not report has not begun, whatever the schedule says. What is
-    planned to start within `freeze_ticks` stays as it is, and at most `max_moves` other operations move.
+    `plant` is as it now is, but for new `orders`. With `only_actuals`, a run that they do not report has not
+    begun. What is to start within `freeze_ticks` stays, and at most `max_moves` other operations move.
     """
     floor = _projected(plant, schedule, now_ticks, tuple(actuals), only_actuals, orders)
     return _replanned(*floor, method, _with_objective(params, schedule), freeze_ticks, max_moves)
@@ -107,7 +108,7 @@ def replan_choices(
     freeze_ticks: int = 0,
     orders: Sequence[Order] | None = None,
 ) -> list[Replan]:
-    """From the fewest moves to the best result, each better than the one before, in one time limit."""
+    """Several replans in one time limit, from the fewest moves on, each better than the one before."""
     projection, carried = _projected(plant, schedule, now_ticks, tuple(actuals), only_actuals, orders)
     params = _with_objective(params, schedule)
     ahead = sum(not row.begun for row in projection.schedule.operations)
@@ -168,8 +169,8 @@ def _replanned(
     )
 
 
-def _unless_worse(found: Schedule, projection: Projection) -> Schedule:
-    """A search times its start anew, and may give shared resources out less well than carrying on does."""
+def _unless_worse(found: CompleteSchedule, projection: Projection) -> CompleteSchedule:
+    """The found schedule, or else carrying on: a search times its start anew, which may make it worse."""
     plant, carry_on = projection.plant, projection.schedule
     before, after = (cost_of(*with_stand_ins(plant, each), found.objective) for each in (carry_on, found))
     has_pins = any(pin.start_ticks is not None for pin in plant.pins)

@@ -1,7 +1,7 @@
 """Changing a plant by files, rows or edited tables. What a change does not mention stays."""
 
 from flowtwin.files.updating.statement import row_key
-from flowtwin.planning.updates.conversion import in_time_unit
+from flowtwin.planning.clocks import in_time_unit
 from flowtwin.planning.updates.updating import edited_plant, plant_as_given, updated_plant, with_rows
 
 __all__ = ["edited_plant", "in_time_unit", "plant_as_given", "row_key", "updated_plant", "with_rows"]

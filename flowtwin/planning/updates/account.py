@@ -43,7 +43,7 @@ class Account:
         self._entries: defaultdict[tuple[str, Outcome], list[tuple[Any, Any]]] = defaultdict(list)
 
     def add(self, table: str, outcome: Outcome, row: Any, other: Any = None) -> None:
-        """`row` is as the plant has it now. `other` is the version of it that lost."""
+        """Note what became of a `row`, as the plant has it now. `other` is the version of it that lost."""
         self._entries[table, outcome].append((row, other))
 
     def report(self, findings: Findings, only: Outcome | None = None) -> None:
@@ -55,7 +55,7 @@ class Account:
             findings.remark(Fault("", table=table), f"{_WORDS[outcome]}: {shown}{more}.")
 
     def _described(self, table: str, row: Any, other: Any) -> str:
-        """Such as "Desk, Saw (time 4.5, not 4)"."""
+        """The row in words, such as "Desk, Saw (time 4.5, not 4)"."""
         cells = row_record(table, row, self.settings)
         key = PLANT_TABLES[table].key if table in PLANT_TABLES else ()
         name = ", ".join(

@@ -12,8 +12,8 @@ from flowtwin.files.updating.statement import StatedRow, Statement, row_key
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
+from flowtwin.planning.clocks import Conversion, converted
 from flowtwin.planning.updates.account import Account, Outcome
-from flowtwin.planning.updates.conversion import Conversion, converted
 from flowtwin.planning.updates.merging import Merged, Versions, by_key, merged_row, merged_table
 from flowtwin.planning.updates.routings import merged_routings
 
@@ -25,7 +25,7 @@ _OWNER_OF: dict[str, Callable[[Any], Hashable]] = {
 
 
 class Draft:
-    """`ours`, `previous` and the `stated` rows are all in the unit and on the clock of the new settings."""
+    """A plant's tables in mid-change. `ours`, `previous` and `stated` are all on the new clock."""
 
     def __init__(
         self, plant: Plant, statement: Statement, previous: Plant | None, findings: Findings
@@ -46,16 +46,16 @@ class Draft:
         self.account.settings = settings
         self.ours = converted(plant, settings, findings)
         self.previous = previous and converted(previous, settings, Findings())
-        conversion = Conversion(statement.settings, settings)
+        conversion = Conversion.between(statement.settings, settings)
         self.stated = {
             name: [each._replace(row=row) for each in rows if (row := conversion.row(name, each.row))]
             for name, rows in statement.rows.items()
         }
-        conversion.report(findings)
+        conversion.report(settings.time_unit, findings)
         self.tables = {name: list(map(Merged, getattr(self.ours, name))) for name in PLANT_TABLES}
 
     def take_source(self) -> None:
-        """The orders become those that the source lists, and each other table is merged with the source's."""
+        """Take the orders that the source lists, and merge each other table with the source's."""
         for name, stated in self.stated.items():
             if name == "times" and self.statement.has_routing:
                 flow = [each.row.name for each in self.tables["stages"]]
@@ -74,7 +74,7 @@ class Draft:
             )
 
     def remark_on_new_names(self) -> None:
-        """A new stage or machine may be a misspelt one."""
+        """Point out each new stage and machine, because it may be a misspelt one."""
         for table, known in (("stages", self.ours.stage_named), ("machines", self.ours.machine_named)):
             for row, origin in self.tables[table]:
                 if origin and row.name not in known:
@@ -99,7 +99,7 @@ class Draft:
         self.tables[name] = [rows[key] for key in order if key in rows]
 
     def _order_of(self, name: str, versions: Versions) -> list[Hashable]:
-        """The order of stages is the flow. A row of only one side stays behind the one that it follows."""
+        """The keys in their new order. A row that only one side has stays behind the one that it follows."""
         ours, theirs, previous = versions
         if name not in self.statement.complete and not (name == "stages" and "times" in self.stated):
             return list(ours | theirs)
@@ -161,7 +161,7 @@ class Draft:
                 self.account.add("orders", "orphaned", freed, order)
 
     def drop_orphans(self) -> None:
-        """Our rows go with their stage, machine or resource, but no operation goes with a machine."""
+        """Drop our rows whose stage, machine or resource is gone. No operation goes with a machine."""
         for column, table in (("stage", "stages"), ("machine", "machines"), ("resource", "resources")):
             gone = {row.name for row in getattr(self.ours, table)} - self._names(table)
             for name in PLANT_TABLES if gone else ():
@@ -190,7 +190,7 @@ class Draft:
         )
 
     def drop_impossible_pins(self) -> None:
-        """A pin of ours must not keep next week's data out."""
+        """Drop our pins that can no longer be kept, as they must not keep next week's data out."""
         if self.findings.faults or all(each.origin for each in self.tables["pins"]):
             return
         plant, trial = self._plant(), Findings()
@@ -202,7 +202,7 @@ class Draft:
         self._drop("pins", "unpinned", lambda each: not each.origin and each.row in impossible)
 
     def checked(self) -> Plant:
-        """Raises an InputError with every fault."""
+        """The finished plant. Raises an InputError with every fault."""
         plant = self._plant()
         self.findings.raise_faults()
         check_listed(plant, self.ours.order_named, self.findings, self._locate)

@@ -23,7 +23,7 @@ class Versions(NamedTuple):
 
 
 def by_key(keys: Iterable[Hashable], rows: Iterable[Any]) -> dict[Hashable, Any]:
-    """Rows with the same key are told apart by their turn, so that none is lost."""
+    """The rows by their keys. Those with the same key are told apart by their turn, so that none is lost."""
     seen: Counter[Hashable] = Counter()
     keyed: dict[Hashable, Any] = {}
     for key, row in zip(keys, rows, strict=True):

@@ -23,7 +23,7 @@ def merged_routings(
     account: Account,
     findings: Findings,
 ) -> list[Merged]:
-    """The export gives the whole route of each product that it has. `flow` is the order of the stages."""
+    """The times with the export's whole route for each of its products. `flow` is the order of the stages."""
     visits = _visits([each.row for each in stated])
     step_of = {visit: each.row.step for visit, each in zip(visits, stated, strict=True)}
     theirs = by_key(
@@ -51,7 +51,8 @@ def merged_routings(
     before = {key[0][:3]: row.step for key, row in (versions.previous or {}).items()}  # type: ignore[index]
     has_steps = all(row.step is not None for row in plant.times)
     for product in products & routes.keys():
-        is_stepped = plant.steps(product)[0] is not None if plant.route(product) else has_steps
+        ours = plant.network.route(product)
+        is_stepped = ours[0].number is not None if ours else has_steps
         rows |= _in_step(routes[product], step_of, before, flow, is_stepped)
     return list(rows.values())
 
@@ -71,7 +72,7 @@ def _keyed(rows: Sequence[RunTime]) -> dict[Hashable, Any]:
 def _follow_the_standard(
     rows: dict[Any, Merged], versions: Versions, visits: Iterable[Hashable], account: Account
 ) -> None:
-    """Our time for one machine would hide a change to its operation, so it changes or goes with that."""
+    """Change or drop our time for one machine along with its operation, since it would hide the change."""
     for key, each in list(rows.items()) if versions.previous else ():
         general = ((*key[0][:3], None), 0)
         before, stated = (versions.previous or {}).get(general), versions.theirs.get(general)

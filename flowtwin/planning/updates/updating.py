@@ -12,8 +12,8 @@ from flowtwin.files.updating.statement import StatedRow
 from flowtwin.files.writing.plants import row_record
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
+from flowtwin.planning.clocks import in_time_unit
 from flowtwin.planning.orders import carry_over
-from flowtwin.planning.updates.conversion import in_time_unit
 from flowtwin.planning.updates.draft import Draft
 
 
@@ -103,9 +103,9 @@ def with_rows(
 
 
 def _at_its_step(stated: StatedRow, plant: Plant, findings: Findings) -> StatedRow:
-    """A row of times needs no step if its product visits the stage only once."""
+    """The row of times with its step, which it need not state if its product visits the stage only once."""
     row = stated.row
-    steps = [plant.steps(row.product)[at] for at in plant.positions(row.product, row.stage)]
+    steps = [step.number for step in plant.network.route(row.product).steps_at.get(row.stage, ())]
     if row.step is not None or not steps:
         return stated
     if len(steps) > 1:

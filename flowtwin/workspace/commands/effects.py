@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from flowtwin.model.errors import FlowtwinError
+from flowtwin.model.keys import key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
 from flowtwin.model.wording import counted, listed, rough_duration
@@ -13,7 +14,6 @@ from flowtwin.planning.checked import CheckedSchedule, Lateness
 from flowtwin.planning.merging import row_changes, row_name
 from flowtwin.planning.orders import OrderChanges
 from flowtwin.workspace.commands.command import Change
-from flowtwin.workspace.state.forecast import key_of
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.storage.time_base import tick_ms
 
@@ -169,9 +169,9 @@ def _interrupted(change: Change) -> Iterator[str]:
     if (before := change.before) and before.forecast:
         gone = before.plant.machine_named.keys() - change.after.plant.machine_named.keys()
         rows = change.after.forecast.schedule.operations if gone and change.after.forecast else ()
-        again = {key_of(row) for row in rows if row.begun != "run"}
+        again = {row.key for row in rows if row.begun != "run"}
         for row in before.forecast.schedule.operations:
-            if row.machine in gone and row.begun == "run" and key_of(row) in again:
+            if row.machine in gone and row.begun == "run" and row.key in again:
                 yield f"run of {row.order} on {row.machine}"
 
 
@@ -182,7 +182,7 @@ def _in_time(checked: CheckedSchedule | None) -> Iterator[str]:
 def _new_problems(
     old: CheckedSchedule | None, new: CheckedSchedule | None, warnings: bool
 ) -> tuple[str, ...]:
-    """An order that is not planned is an effect of its own kind, and is no problem."""
+    """The problems that the twin did not find before. An unplanned order is an effect of its own kind."""
     if new is None:
         return ()
     known = Counter((each.kind, each.order) for each in (old.validation.problems if old else ()))
@@ -197,7 +197,7 @@ def _new_problems(
 
 
 def _newly_assumed(change: Change) -> Iterator[str]:
-    """An order that goes to the archive counts even if it was assumed before, since that then lasts."""
+    """The orders that are now taken to be finished without a report, or are archived without one."""
     if change.before is None:
         return
     known, base = _finished_unreported(change.before), change.before.base
@@ -210,8 +210,8 @@ def _finished_unreported(state: Snapshot) -> dict[str, None]:
     """The orders that are over by now, though the end of some lot's last run has not been reported."""
     if not state.now_ticks:
         return {}
-    rows = sorted(state.planned.schedule.operations, key=lambda row: row.end_ticks or 0)
-    going = {row.order for row in rows if row.begun != "run" or (row.end_ticks or 0) > state.now_ticks}
-    last = {(row.order, row.batch): row for row in rows if row.order not in going}
+    rows = sorted(state.planned.operations, key=lambda row: row.end_ticks)
+    going = {row.order for row in rows if row.begun != "run" or row.end_ticks > state.now_ticks}
+    last = {row.lot: row for row in rows if row.order not in going}
     reported = {key_of(each) for each in state.facts.actuals if each.end_ticks is not None}
-    return dict.fromkeys(row.order for row in last.values() if key_of(row) not in reported)
+    return dict.fromkeys(row.order for row in last.values() if row.key not in reported)

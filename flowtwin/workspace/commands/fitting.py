@@ -4,17 +4,22 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError, NoScheduleError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import counted, listed
-from flowtwin.planning.checked import without_unplanned
+from flowtwin.planning.clocks import (
+    earliest_start,
+    on_clock,
+)
 from flowtwin.planning.editing.pins import without_impossible_pins
-from flowtwin.planning.merging import ConflictError, merged, on_clock
+from flowtwin.planning.merging import ConflictError, merged
 from flowtwin.planning.replanning import project, replan
 from flowtwin.planning.replanning.moves import moved_operations
 from flowtwin.planning.replanning.old_plan import old_plan_of
+from flowtwin.planning.subsets import with_orders
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.workspace.state.forecast import (
@@ -73,7 +78,7 @@ def with_restored(store: Store, state: Snapshot, orders: Sequence[ArchivedOrder]
         raise ConflictError(f"{listed(taken)} cannot come back from the archive: the name is in use again.")
     versions = [each.id for each in store.versions.plants(state.base.timeline_id)]
     last = {each.plant_id: max(number for number in versions if number < each.plant_id) for each in orders}
-    if any((run.start_ticks or 0) < 0 for run in _runs_of(store, state, orders)):
+    if earliest_start(_runs_of(store, state, orders)) < 0:
         state = _with_start_of(state, store.versions.plant(min(last.values())))
     base, runs = state.base, _runs_of(store, state, orders)
     plant = state.plant
@@ -85,33 +90,32 @@ def with_restored(store: Store, state: Snapshot, orders: Sequence[ArchivedOrder]
     after = after.with_corrections(Correction(None, record) for record in records)
     last_ms = store.actuals.last_archived_ms(base.timeline_id, without=[each.id for each in orders])
     after = replace(after, facts=replace(after.facts, last_archived_ms=last_ms))
-    runs = tuple(run._replace(setup_start_ticks=run.start_ticks) for run in runs)
     schedule = state.forecast.schedule if state.forecast else Schedule(())
-    now = max(schedule.now_ticks or 0, *(run.end_ticks or 0 for run in runs))
+    now = max(schedule.now_ticks or 0, *(run.end_ticks for run in runs))
     return after.with_schedule(
         replace(schedule, operations=runs + schedule.operations, makespan_ticks=None, now_ticks=now)
     )
 
 
 def refuse_a_misfit(state: Snapshot, after: Snapshot) -> None:
-    """A plant or schedule on which the floor's reports have no place would stop every replan and quote."""
+    """Refuse a plant or schedule with no place for the floor's reports, which would stop every replan."""
     if after.forecast and after.forecast.misfit and not (state.forecast and state.forecast.misfit):
         raise InputError(f"Nothing was saved. {after.forecast.misfit}")
 
 
-def _runs_of(store: Store, state: Snapshot, orders: Sequence[ArchivedOrder]) -> tuple[Operation, ...]:
+def _runs_of(store: Store, state: Snapshot, orders: Sequence[ArchivedOrder]) -> tuple[CompleteOperation, ...]:
     return tuple(run for each in orders for run in store.archive.operations(state.base, each.id))
 
 
 def _with_start_of(state: Snapshot, earlier: Plant) -> Snapshot:
-    """The start goes back to that of an earlier version, and with it the downtime that it had passed."""
+    """The snapshot with the start of an earlier version, and with the downtime that it had passed since."""
     settings = state.plant.settings
     whole = on_clock(earlier, settings._replace(start=earlier.settings.start))
     return state.with_plant(merged(on_clock(whole, settings), whole, state.plant))
 
 
 def _with_orders_from(plant: Plant, earlier: Plant, names: Collection[str]) -> Plant:
-    """The named orders come back with their pins, and others wait for them again."""
+    """The plant with the named orders and their pins back in it. Others wait for them again."""
 
     def waiting_again(order: Order) -> Order:
         parts = earlier.order_named.get(order.name, order).after
@@ -124,10 +128,9 @@ def _with_orders_from(plant: Plant, earlier: Plant, names: Collection[str]) -> P
 
 
 def _without_loose_ends(plant: Plant) -> Plant:
-    """Nothing refers any longer to an order or a machine that has gone in the meantime."""
-    gone = {name for order in plant.orders for name in order.after} - plant.order_named.keys()
+    """The plant without references to an order or a machine that has gone in the meantime."""
     pins = tuple(pin for pin in plant.pins if pin.machine in (None, *plant.machine_named))
-    return without_unplanned(replace(plant, pins=pins), gone)
+    return with_orders(replace(plant, pins=pins), plant.orders)
 
 
 def _with_missing_orders(plant: Plant, schedule: Schedule, objective: str) -> Schedule:

@@ -7,9 +7,9 @@ from datetime import datetime
 from flowtwin.files.actuals_files import parse_moment
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import key_of
 from flowtwin.model.wording import moment, rough_duration, when
-from flowtwin.planning.replanning.projection import MOST_YEARS, furthest_now
-from flowtwin.workspace.state.forecast import key_of
+from flowtwin.planning.replanning.projection import within_reach
 from flowtwin.workspace.state.snapshot import Snapshot
 
 Moment = str | int | float | datetime | None  # as a user gives it: a date, or a time in the plant's unit
@@ -29,11 +29,7 @@ def now_in(state: Snapshot, given: Moment) -> int | None:
     if now < state.now_ticks:
         known = moment(plant, state.now_ticks)
         raise InputError(f"Now cannot be {moment(plant, now)}: all that lies before {known} has happened.")
-    if now > furthest_now(plant):
-        raise InputError(
-            f"Now is more than {MOST_YEARS} years after the plant's start. Check the date and unit."
-        )
-    return now
+    return within_reach(plant, now)
 
 
 def about_stated_now(state: Snapshot, now_ticks: int | None) -> list[str]:
@@ -49,8 +45,8 @@ def about_stated_now(state: Snapshot, now_ticks: int | None) -> list[str]:
 
 def about_reports(state: Snapshot, reports: Sequence[Actual]) -> list[str]:
     """The question to ask if a report follows a long silence, far behind its plan, and skips planned work."""
-    rows, plant = state.planned.schedule.operations, state.plant
-    planned, starts = {key_of(row): row for row in rows}, [row.start_ticks or 0 for row in rows]
+    rows, plant = state.planned.operations, state.plant
+    planned, starts = {row.key: row for row in rows}, [row.start_ticks for row in rows]
     end, silence = state.planned.replay.makespan_ticks, _ticks(state, _SILENCE_HOURS)
     events = [
         (
@@ -77,7 +73,7 @@ def about_reports(state: Snapshot, reports: Sequence[Actual]) -> list[str]:
 
 
 def _is_recent(state: Snapshot, ticks: int) -> bool:
-    """What this computer's clock bears out is no slip of the pen."""
+    """Whether this computer's clock bears the time out, so that it is no slip of the pen."""
     age_hours = (1000 * time.time() - state.base.ms(ticks)) / _HOUR_MS
     return state.plant.clock is not None and -1 <= age_hours <= _RECENT_HOURS
 

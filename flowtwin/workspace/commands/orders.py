@@ -9,8 +9,12 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import date, wall_clock
+from flowtwin.planning.clocks import (
+    earliest_start,
+    with_start,
+)
 from flowtwin.planning.editing.pins import without_impossible_pins
-from flowtwin.planning.orders import CarryOver, carry_over, with_start
+from flowtwin.planning.orders import CarryOver, carry_over
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed
 from flowtwin.workspace.commands.jumps import Moment, about_stated_now, now_in
@@ -61,7 +65,7 @@ class TakeOrders(Command):
 def carried_over(
     store: Store, plant: Plant, facts: Facts, orders: Sequence[Order], schedule: Schedule | None, add: bool
 ) -> CarryOver:
-    """An archived order's name may be used again, for another product, quantity or due date."""
+    """What the orders change. An archived order's name is free for another product, quantity or date."""
     listed = {(order.name, order.product, order.quantity, order.due_ticks) for order in orders}
     unknown = [order.name for order in orders if order.name not in plant.order_named]
     archived = [each.name for each in store.archive.orders(facts.base, unknown) if each[1:5] in listed]
@@ -70,9 +74,8 @@ def carried_over(
 
 
 def _later_start(plant: Plant, schedule: Schedule) -> datetime | None:
-    """Calendars and figures count from the start, so it should follow once many weeks have been archived."""
-    now = schedule.now_ticks or 0
-    oldest = wall_clock(plant, min([now, *(row.setup_start_ticks or 0 for row in schedule.operations)]))
+    """A later start, once many weeks have been archived, because calendars and figures count from it."""
+    oldest = wall_clock(plant, earliest_start(schedule.operations, schedule.now_ticks or 0))
     if oldest is None or plant.settings.start is None or oldest - plant.settings.start < _START_MAY_LAG:
         return None
     return datetime.combine(oldest.date(), time())

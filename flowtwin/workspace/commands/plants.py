@@ -12,8 +12,13 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import date
-from flowtwin.planning.merging import ConflictError, merged, on_clock
-from flowtwin.planning.orders import carry_over, with_start
+from flowtwin.planning.clocks import (
+    earliest_start,
+    held_back,
+    on_clock,
+)
+from flowtwin.planning.merging import ConflictError, merged
+from flowtwin.planning.orders import carry_over
 from flowtwin.planning.updates import plant_as_given, updated_plant, with_rows
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed
@@ -120,7 +125,7 @@ def with_changes(store: Store, state: Snapshot, plant_id: int, plant: Plant) -> 
 
 
 def edited(state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
-    """An order that is missing has been cancelled.
+    """The change to an edited plant. An order that it lacks has been cancelled.
 
     Before work begins the schedule stays, so that the twin can show what the edit breaks. After that the
     floor needs one that it can follow, so the schedule is timed anew.
@@ -137,7 +142,7 @@ def edited(state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
 
 
 def with_new_week(store: Store, state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
-    """The plant's orders are all the open ones, and the others are carried over, archived or gone."""
+    """The change to a plant that has all open orders. The others are carried over, archived or gone."""
     base, known = successor(state.base, state.plant, plant), on_clock(state.plant, plant.settings)
     if state.plan is None or not (state.has_history or _has_run_unreported(state, plant, base)):
         carried = carry_over(_with_orders_of(known, plant, ()), plant.orders)
@@ -171,7 +176,7 @@ def _plant_in(source: Source, state: Snapshot) -> Plant | None:
 
 
 def _last_state_of(store: Store, state: Snapshot, plant: Plant) -> Snapshot | None:
-    """Goes back to the plant's timeline if another plant has been open in between."""
+    """The plant's latest snapshot, even if another plant has been open since. None if it is unknown."""
     if is_same_plant(state.plant, plant):
         return state
     for timeline in store.timelines.newest_first():
@@ -181,7 +186,7 @@ def _last_state_of(store: Store, state: Snapshot, plant: Plant) -> Snapshot | No
 
 
 def _has_run_unreported(state: Snapshot, plant: Plant, base: TimeBase) -> bool:
-    """A floor that reports nothing has still worked on its release, if a later week has other orders."""
+    """Whether a floor that reports nothing has worked on its release, as a later week has other orders."""
     has_left = state.plant.order_named.keys() - plant.order_named.keys()
     return base.zero_ms > state.base.zero_ms and bool(has_left) and state.facts.released is not None
 
@@ -204,10 +209,9 @@ def _holding_history(
     remarks: list,
     archived: Sequence[str] = (),
 ) -> Snapshot:
-    """Times cannot be negative, so the start is held back to the oldest run that is still in the schedule."""
-    earliest = min((row.setup_start_ticks or 0 for row in schedule.operations), default=0)
-    if earliest < 0 and plant.clock is not None:
-        held = with_start(plant, plant.clock.moment_at(earliest).replace(minute=0, second=0, microsecond=0))
+    """The next snapshot, whose start is held back to the schedule's oldest run: no time may be negative."""
+    earliest = earliest_start(schedule.operations)
+    if (held := held_back(plant, earliest, to_the_hour=True)) is not plant:
         remarks.append(
             f"The schedule still has work of {date(plant, earliest)}, so the plant's start is "
             f"{date(held, 0)} and not {date(plant, 0)}. Nothing new is planned before now."

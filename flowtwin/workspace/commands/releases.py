@@ -8,7 +8,10 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import listed
-from flowtwin.planning.merging import ConflictError, on_clock
+from flowtwin.planning.clocks import (
+    on_clock,
+)
+from flowtwin.planning.merging import ConflictError
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import following, refuse_a_misfit
 from flowtwin.workspace.commands.plants import with_new_week

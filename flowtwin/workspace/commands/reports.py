@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from flowtwin.model.actuals import Actual
+from flowtwin.model.keys import key_of
 from flowtwin.model.wording import counted, listed
+from flowtwin.planning.clocks import (
+    earliest_start,
+)
 from flowtwin.planning.replanning import read_actuals_for
 from flowtwin.planning.replanning.live.events import admitted, check_news
 from flowtwin.planning.replanning.old_plan import old_plan_of
@@ -39,7 +43,7 @@ class Report(Command):
         known = {record.key: record for record in wider.facts.records}
         records = dict(known)
         for event in news:
-            record = Record.of(event, state.base, old.sizes.get((event.order, event.batch or 1)))
+            record = Record.of(event, state.base, old.sizes.get(key_of(event).lot))
             records[record.key] = records.get(record.key, record).updated(record)
         corrections = [
             Correction(known.get(key), each) for key, each in records.items() if each != known.get(key)
@@ -81,7 +85,7 @@ def corrected(
     note: str,
     restored: Sequence[ArchivedOrder] = (),
 ) -> Change:
-    """If time goes back, the orders that were archived because it had passed their ends come back."""
+    """The change that corrects reports. If time goes back, orders whose ends it had passed come back."""
     after = with_restored(store, state, restored).with_corrections(corrections)
     if any(each.before and not each.before.is_confirmed_by(each.after) for each in corrections):
         now_ms = after.base.ms(after.facts.now_with(after.stated_ms))
@@ -127,7 +131,7 @@ def _sorted_out(
 
 def _contradicts(store: Store, state: Snapshot, order: ArchivedOrder, events: Sequence[Actual]) -> bool:
     """Whether the rows correct a report on which the order was archived, or show that it was not finished."""
-    if any((run.start_ticks or 0) < 0 for run in store.archive.operations(state.base, order.id)):
+    if earliest_start(store.archive.operations(state.base, order.id)) < 0:
         return False
     records = store.actuals.load(state.base.timeline_id, order.id)
     for event in events:

@@ -91,7 +91,7 @@ def _opened(state: Snapshot) -> Opened:
 def _save_reports_and_archive(
     store: Store, change: Change, timeline_id: int, plant_id: int
 ) -> tuple[int, ...]:
-    """Returns the numbers of the orders that have gone to the archive."""
+    """Save the reports and the archive. Returns the numbers of the orders that have gone to it."""
     for order in change.restored:
         store.archive.restore(timeline_id, order)
     store.actuals.save(timeline_id, change.corrections)
@@ -102,7 +102,7 @@ def _save_reports_and_archive(
 
 
 def _save_proposal(store: Store, proposal: Proposal) -> int:
-    """Returns the number of its best schedule, which stands for the proposal."""
+    """Save the proposal's schedules. Returns the number of the best, which stands for the proposal."""
     asked, plant, candidates, findings = proposal
     plant_id = asked.plant_id
     if plant != asked.plant:

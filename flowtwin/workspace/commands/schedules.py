@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 from flowtwin.files.schedule_files import read_schedule
 from flowtwin.model.errors import FlowtwinError, InputError
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import counted
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.editing import moves
 from flowtwin.planning.editing.judging import as_written
-from flowtwin.planning.editing.moves import Key, Move
+from flowtwin.planning.editing.moves import Move, index_of
 from flowtwin.planning.editing.pins import keeping_pin, with_pin
 from flowtwin.planning.replanning.moves import moved_operations
 from flowtwin.planning.replanning.old_plan import old_plan_of
@@ -53,10 +54,10 @@ class MoveOperation(Command):
 
 @dataclass(frozen=True)
 class PinOperation(Command):
-    """True pins what is planned, False takes the pin out, and None leaves it. `start` may also be a time."""
+    """Pins an operation's planned machine or start (True), or unpins it (False). `start` may be a time."""
 
     kind = "pin"
-    key: Key
+    key: OperationKey
     machine: bool | None = None
     start: bool | str | None = None
 
@@ -65,7 +66,8 @@ class PinOperation(Command):
         if not wishes:
             raise InputError("Say whether to pin the machine, the start, or both.")
         deeds = (f"{'pinned' if wish else 'unpinned'} the {name}" for name, wish in wishes.items())
-        note = f"{' and '.join(deeds).capitalize()} of {self.key.order} at {self.key.stage}"
+        stage = state.planned.replay.operations[index_of(state.planned.replay, self.key)].stage
+        note = f"{' and '.join(deeds).capitalize()} of {self.key.order} at {stage}"
         after = state.with_plant(with_pin(state.planned, self.key, **wishes))
         if after is state:
             return Change(note, state, state)
@@ -119,7 +121,7 @@ class UploadSchedule(Command):
 
 def _repaired(state: Snapshot, faulty: CheckedSchedule, remarks: list) -> Snapshot:
     plant, old = state.plant, old_plan_of(state.plant, replace(faulty.schedule, now_ticks=None))
-    rows = tuple(each.row(old.sizes[each.lot]) for each in old.operations.values())
+    rows = tuple(old.operations.values())
     decisions = Schedule(rows, method=faulty.schedule.method)
     after = following(state, state, SavedSchedule(UNSAVED, decisions, state.basis_of(decisions)), [])
     if errors := after.planned.validation.errors:

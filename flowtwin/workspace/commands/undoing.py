@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 
 from flowtwin.model.errors import InputError
+from flowtwin.planning.clocks import (
+    earliest_start,
+)
 from flowtwin.planning.merging import ConflictError, merged
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import following, present_on, refuse_a_misfit, retimed, with_restored
@@ -41,7 +44,7 @@ class Undo(Command):
 
 
 def _reports_as_before(store: Store, state: Snapshot, past: PastCommand, trace: Trace) -> Change:
-    """An order that has been archived on the strength of these reports comes back."""
+    """Undo reports. An order that was archived on the strength of them comes back."""
     orders = {each.key[0] for each in trace.corrections}
     later = [
         number
@@ -128,7 +131,7 @@ def _merged_back(
     if wider.saved is None:
         return after
     schedule = present_on(wider, after)
-    if min((row.setup_start_ticks or 0 for row in schedule.operations), default=0) < 0:
+    if earliest_start(schedule.operations) < 0:
         raise ConflictError(
             f"Command {past.id} cannot be undone: work has been done before the earlier start."
         )

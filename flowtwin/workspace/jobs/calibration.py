@@ -12,8 +12,10 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.wording import counted
 from flowtwin.planning.calibration import Calibration
-from flowtwin.planning.orders import with_start
-from flowtwin.planning.orders.start import offset, shifted
+from flowtwin.planning.clocks import (
+    Conversion,
+    held_back,
+)
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.plants import edited, with_changes
 from flowtwin.workspace.commands.sources import Source
@@ -107,14 +109,8 @@ def floor_log(store: Store, state: Snapshot) -> tuple[Plant, tuple[Actual, ...]]
         if each.machine in plant.machine_named
     ]
     plant = replace(plant, orders=(*plant.orders, *orders.values()))
-    earliest = min((each.start_ticks for each in log), default=0)
-    if earliest >= 0 or plant.clock is None:
-        return plant, tuple(log)
-    early = with_start(
-        plant, plant.clock.moment_at(earliest).replace(hour=0, minute=0, second=0, microsecond=0)
-    )
-    assert early.clock is not None
-    return early, tuple(shifted(each, offset(plant.clock, early.clock)) for each in log)
+    early = held_back(plant, min((each.start_ticks for each in log), default=0))
+    return early, Conversion.of_start(plant.clock, early.clock).runs(log)
 
 
 def _subject(plant_id: int) -> str:

@@ -108,7 +108,7 @@ def remedy(state: Snapshot, order: str, kind: str) -> Propose:
 
 
 def ticks_of_hours(plant: Plant, hours: object) -> int:
-    """Refuses anything but a number of hours that a plan can hold."""
+    """So many hours in ticks. Anything but a number of hours that a plan can hold is refused."""
     if not isinstance(hours, bool) and isinstance(hours, int | float) and 0 <= hours < math.inf:
         ticks = hours * 3600 * TICKS_PER_UNIT / SECONDS_PER_UNIT[plant.settings.time_unit]
         if ticks <= furthest_now(plant):
@@ -167,7 +167,7 @@ def _replanned(
 def _params(
     workspace: Workspace, state: Snapshot, options: SearchOptions, first: Schedule | None
 ) -> SolveParams:
-    """Refuses at once what can be refused."""
+    """The search's parameters. What can be refused is refused here, before the job starts."""
     if not isinstance(options.seconds, int | float) or not 0 < options.seconds <= MAX_SECONDS:
         raise InputError(f"Give the search between 1 and {MAX_SECONDS:,} seconds.")
     seed = workspace.versions.schedule_count() if options.seed is None else options.seed

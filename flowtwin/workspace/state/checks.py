@@ -54,7 +54,7 @@ class Checks:
         return checked
 
     def _new_forecast(self, plant: Plant, saved: SavedSchedule, facts: Facts) -> CheckedSchedule:
-        """A plan that the facts do not fit fails the twin, so that it cannot be released."""
+        """The checked forecast. A plan that the facts do not fit fails, so that it cannot be released."""
         try:
             return self.check(plant, forecast(plant, saved, facts))
         except FlowtwinError as error:

@@ -6,13 +6,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 from flowtwin.model.actuals import Actual
+from flowtwin.model.keys import LotKey, key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.planning.checked import without_unplanned
 from flowtwin.planning.replanning import Projection, project
 from flowtwin.planning.replanning.live.events import as_actuals
-from flowtwin.planning.replanning.old_plan import Lot, OldPlan, old_plan_of
+from flowtwin.planning.replanning.old_plan import OldPlan, old_plan_of
 from flowtwin.planning.replanning.projection import latest_time
+from flowtwin.planning.subsets import plant_without
+from flowtwin.twin.replay.completing import completed
 from flowtwin.workspace.storage.actuals import Record
 from flowtwin.workspace.storage.time_base import TimeBase
 from flowtwin.workspace.storage.versions import Basis
@@ -46,7 +48,7 @@ class Facts:
         return tuple(record.actual(self.base) for record in self.records)
 
     @cached_property
-    def lot_sizes(self) -> dict[Lot, int]:
+    def lot_sizes(self) -> dict[LotKey, int]:
         """The sizes of the reported lots, as they were planned when they were reported."""
         return {(each.order, each.batch): each.lot_size for each in self.records if each.lot_size}
 
@@ -63,10 +65,10 @@ def has_history(schedule: Schedule | None) -> bool:
 
 
 def forecast(plant: Plant, saved: SavedSchedule, facts: Facts) -> Schedule:
-    """The plan itself if it knows all the facts. Raises InputError if they cannot be fitted to it."""
+    """The plan brought up to date, or itself if it knows all facts. Raises InputError if they do not fit."""
     plan = _with_released_history(plant, saved, facts)
     actuals = _reports_on(plant, plan, facts)
-    begun = {key_of(row): row for row in plan.operations if row.begun == "run"}
+    begun = {row.key: row for row in plan.operations if row.begun == "run"}
     if all(_agrees(actual, begun.get(key_of(actual)), plan) for actual in actuals):
         return plan
     return _carried_on(plant, plan, None, actuals, facts.only_actuals)
@@ -98,12 +100,12 @@ def on_history_of(plant: Plant, schedule: Schedule, present: Schedule) -> Schedu
     now, own_now = present.now_ticks or 0, schedule.now_ticks or 0
     if own_now > now or (own_now == now and _history_in(schedule) == _history_in(present)):
         return schedule
-    begun = {key_of(row): row for row in present.operations if row.begun}
+    begun = {row.key: row for row in present.operations if row.begun}
     loads = max((row.load or 0 for row in begun.values()), default=0)
     ahead = (
         row._replace(begun=None, load=row.load and row.load + loads)
         for row in schedule.operations
-        if key_of(row) not in begun
+        if row.key not in begun
     )
     joined = replace(schedule, operations=(*begun.values(), *ahead), now_ticks=now, makespan_ticks=None)
     return carried_on(plant, joined, now, only_actuals=True)
@@ -117,8 +119,8 @@ def revised(plant: Plant, saved: SavedSchedule, facts: Facts) -> Schedule:
     now = min(plan.now_ticks or 0, facts.now_with(saved.basis.stated_ms))
     since = max(0, min(since, now))
     rows = tuple(
-        row if row.begun == "run" and (row.start_ticks or 0) < since else row._replace(begun=None)
-        for row in plan.operations
+        row if row.begun == "run" and row.start_ticks < since else row._replace(begun=None)
+        for row in completed(plant, plan).operations
     )
     rewound = replace(plan, operations=rows, now_ticks=since)
     actuals = _reports_on(plant, rewound, facts)
@@ -126,13 +128,9 @@ def revised(plant: Plant, saved: SavedSchedule, facts: Facts) -> Schedule:
     return without_empty_history(_carried_on(plant, rewound, now, actuals, facts.only_actuals))
 
 
-def key_of(run: Actual | Operation) -> tuple[object, ...]:
-    return run.order, run.batch or 1, run.stage if run.step is None else run.step
-
-
 def _history_in(schedule: Schedule) -> set[tuple[object, ...]]:
     return {
-        (key_of(row), row.machine, row.begun, row.start_ticks if row.begun == "run" else None)
+        (row.key, row.machine, row.begun, row.start_ticks if row.begun == "run" else None)
         for row in schedule.operations
         if row.begun
     }
@@ -161,13 +159,15 @@ def _reports_on(plant: Plant, plan: Schedule, facts: Facts) -> tuple[Actual, ...
         return ()
     old, now = old_plan_of(plant, plan), plan.now_ticks or 0
     # A run whose end never came is over once a replan has put it behind itself.
-    over = {key_of(row) for row in plan.operations if row.begun == "run" and (row.end_ticks or 0) < now}
+    over = {
+        row.key for row in completed(plant, plan).operations if row.begun == "run" and row.end_ticks < now
+    }
     actuals = as_actuals(old, _with_sizes(old, plan, facts))
     return tuple(each for each in actuals if each.end_ticks is not None or key_of(each) not in over)
 
 
 def _with_released_history(plant: Plant, saved: SavedSchedule, facts: Facts) -> Schedule:
-    """An older schedule that is open again cannot take back what a release has passed."""
+    """The plan on the history of the release, which an older schedule that is open again cannot undo."""
     plan, released = revised(plant, saved, facts), facts.released
     if released is None or (released.schedule.now_ticks or 0) <= (plan.now_ticks or 0):
         return plan
@@ -175,16 +175,16 @@ def _with_released_history(plant: Plant, saved: SavedSchedule, facts: Facts) -> 
 
 
 def _with_sizes(old: OldPlan, plan: Schedule, facts: Facts) -> list[Actual]:
-    """A lot keeps the size with which it began, though this plan may have cut its order otherwise."""
-    settled = {(row.order, row.batch) for row in plan.operations if row.begun == "run"}
-    settled |= {(each.order, each.batch) for each in facts.actuals if each.quantity}
+    """The actuals with the size at which each lot began, where this plan has cut its order otherwise."""
+    settled = {row.lot for row in plan.operations if row.begun == "run"}
+    settled |= {key_of(each).lot for each in facts.actuals if each.quantity}
     recut = {
         lot: size
         for lot, size in facts.lot_sizes.items()
         if lot not in settled and old.sizes.get(lot) != size
     }
     return [
-        each._replace(quantity=size) if (size := recut.get((each.order, each.batch or 1))) else each
+        each._replace(quantity=size) if (size := recut.get(key_of(each).lot)) else each
         for each in facts.actuals
     ]
 
@@ -210,6 +210,6 @@ def _carried_on(
 
 
 def _as_planned(plant: Plant, plan: Schedule, actuals: Iterable[Actual]) -> Plant:
-    """New orders stay out until a search places them, which it then does without counting a move."""
+    """The plant without its new orders, which a search then places without counting a move."""
     known = {row.order for row in plan.operations} | {actual.order for actual in actuals}
-    return without_unplanned(plant, plant.order_named.keys() - known)
+    return plant_without(plant, plant.order_named.keys() - known)

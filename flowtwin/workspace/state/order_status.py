@@ -70,7 +70,7 @@ def statuses_in(checked: CheckedSchedule, chances: dict[str, float] | None = Non
         rows, end = runs[order.name], ends.get(order.name)
         begun = [row for row in rows if row.begun == "run"]
         done = sum(row.quantity for row in begun if row.end_ticks <= now)
-        progress = min(1.0, done / (order.quantity * len(plant.route(order.product)) or 1))
+        progress = min(1.0, done / (order.quantity * len(plant.network.route(order.product)) or 1))
         state: State = "finished" if progress == 1 else "in progress" if begun else "waiting"
         start = min((row.start_ticks for row in rows), default=None)
         chance = None if state == "finished" or order.due_ticks is None else (chances or {}).get(order.name)

@@ -9,7 +9,7 @@ from flowtwin.model.objective import recognised
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.planning.checked import CheckedSchedule, Lateness
-from flowtwin.planning.orders.carrying_over import without_orders
+from flowtwin.planning.subsets import without_orders
 from flowtwin.workspace.state.checks import Checks
 from flowtwin.workspace.state.forecast import UNSAVED, Facts, SavedSchedule, has_history
 from flowtwin.workspace.storage.actuals import Correction, in_time

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
-from flowtwin.planning.orders.carrying_over import without_orders
+from flowtwin.planning.subsets import without_orders
 from flowtwin.workspace.state.checks import Checks
 from flowtwin.workspace.state.forecast import UNSAVED, Facts, SavedSchedule
 from flowtwin.workspace.state.snapshot import Snapshot

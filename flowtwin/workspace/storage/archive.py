@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.rows import Order
-from flowtwin.model.schedule import Operation
 from flowtwin.workspace.storage.database import Database
 from flowtwin.workspace.storage.time_base import TimeBase
 
@@ -64,14 +64,23 @@ class Archive:
         query = f"SELECT order_name FROM archive WHERE {_KEPT} AND plant_id > ?2 AND plant_id <= ?3"
         return {name for (name,) in self._database.rows(query, timeline_id, earlier_plant_id, later_plant_id)}
 
-    def operations(self, base: TimeBase, archive_id: int | None = None) -> list[Operation]:
-        """The runs of all archived orders, or of one."""
+    def operations(self, base: TimeBase, archive_id: int | None = None) -> list[CompleteOperation]:
+        """The runs of all archived orders, or of one. Their setups are not kept."""
         query = (
             f"SELECT order_name, operations FROM archive WHERE {_KEPT} AND id = coalesce(?2, id) ORDER BY id"
         )
         return [
-            Operation(
-                name, machine, stage, batch, size, None, base.ticks(start), base.ticks(end), "run", step
+            CompleteOperation(
+                name,
+                machine,
+                stage,
+                batch,
+                size,
+                base.ticks(start),
+                base.ticks(start),
+                base.ticks(end),
+                "run",
+                step,
             )
             for name, operations in self._database.rows(query, base.timeline_id, archive_id)
             for batch, size, stage, step, machine, start, end in json.loads(operations)
@@ -109,23 +118,23 @@ class Archive:
 
 
 def finished_orders(
-    base: TimeBase, orders: Iterable[Order], operations: Iterable[Operation]
+    base: TimeBase, orders: Iterable[Order], operations: Iterable[CompleteOperation]
 ) -> tuple[FinishedOrder, ...]:
-    """One for each order that the operations name, whether or not the plant still has it."""
+    """A `FinishedOrder` for each order that the operations name, whether or not the plant still has it."""
     named = {order.name: order for order in orders}
-    runs: defaultdict[str, list[Operation]] = defaultdict(list)
+    runs: defaultdict[str, list[CompleteOperation]] = defaultdict(list)
     for operation in operations:
         runs[operation.order].append(operation)
 
-    def finished(name: str, rows: list[Operation]) -> FinishedOrder:
-        made = sum({row.batch: row.quantity or 0 for row in rows}.values())
+    def finished(name: str, rows: list[CompleteOperation]) -> FinishedOrder:
+        made = sum({row.batch: row.quantity for row in rows}.values())
         order = named.get(name) or Order(name, "", made)
         times = [(base.ms(row.start_ticks), base.ms(row.end_ticks)) for row in rows]
         spelled = [
             (row.batch, row.quantity, row.stage, row.step, row.machine, *span)
             for row, span in zip(rows, times, strict=True)
         ]
-        end_ms = base.ms(max(row.end_ticks or 0 for row in rows))
+        end_ms = base.ms(max(row.end_ticks for row in rows))
         return FinishedOrder(
             name, order.product, order.quantity, base.ms(order.due_ticks), end_ms, json.dumps(spelled)
         )

@@ -17,7 +17,7 @@ _LONGEST_WAIT_SECONDS = 120  # for another command to end
 
 
 class Database:
-    """Each transaction has a connection of its own, so any thread or process may use the file."""
+    """The SQLite file. Each transaction has its own connection, so any thread or process may use it."""
 
     def __init__(self, path: Path, migrations: Sequence[Migration]) -> None:
         """The file's version is the number of `migrations` that it has been through."""
@@ -77,7 +77,7 @@ class Database:
         return connection
 
     def _prepare(self, connection: sqlite3.Connection, migrations: Sequence[Migration]) -> None:
-        """Under the write lock, so that of several processes only the first finds the file empty."""
+        """Create or migrate the tables under the write lock, so that only one of several processes does."""
         connection.execute("BEGIN IMMEDIATE")
         (application,) = connection.execute("PRAGMA application_id").fetchone()
         (version,) = connection.execute("PRAGMA user_version").fetchone()

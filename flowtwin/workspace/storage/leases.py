@@ -10,7 +10,7 @@ _LONGEST_LOOK_SECONDS = 0.5  # another process may be looking at the lock in the
 
 
 class Lease:
-    """SQLite's is the one file lock in the standard library that every system has."""
+    """A lock that ends with its process. It is SQLite's, the one file lock that every system's Python has."""
 
     def __init__(self, workspace: Path, kind: str) -> None:
         real = workspace.resolve()
@@ -18,7 +18,7 @@ class Lease:
         self._held: sqlite3.Connection | None = None
 
     def take(self) -> bool:
-        """False if another has it."""
+        """Take the lease. Returns False if another holder has it."""
         try:
             self._path.parent.mkdir(exist_ok=True)
             connection = sqlite3.connect(self._path, _LONGEST_LOOK_SECONDS, check_same_thread=False)

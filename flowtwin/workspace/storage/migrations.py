@@ -75,7 +75,7 @@ def _time_base_1(plant: Plant) -> str:
 
 
 def _run_script(connection: sqlite3.Connection, name: str) -> None:
-    """Unlike `executescript`, this does not end the transaction."""
+    """Run an SQL script. Unlike `executescript`, this does not end the transaction."""
     statement = ""
     for line in Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines(keepends=True):
         statement += line

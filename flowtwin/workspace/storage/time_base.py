@@ -2,18 +2,24 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from fractions import Fraction
 from typing import NamedTuple, overload
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT, TimeUnit
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.planning.clocks import (
+    Conversion,
+)
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 
 
 class TimeBase(NamedTuple):
+    """Where a version's time 0 lies in real time, and how long its ticks are."""
+
     timeline_id: int
     zero_ms: int
     tick_ms: int
@@ -56,24 +62,9 @@ def converted(schedule: Schedule, source: TimeBase, target: TimeBase, plant: Pla
     schedule = replace(
         schedule, start=settings.start, timezone=settings.timezone, time_unit=settings.time_unit
     )
-    if source == target or source.timeline_id != target.timeline_id:
+    if source.timeline_id != target.timeline_id:
         return schedule
-
-    def moved(ticks: int | None) -> int | None:
-        return target.ticks(source.ms(ticks))
-
-    operations = tuple(
-        row._replace(
-            setup_start_ticks=moved(row.setup_start_ticks),
-            start_ticks=moved(row.start_ticks),
-            end_ticks=moved(row.end_ticks),
-        )
-        for row in schedule.operations
+    factor, offset = (
+        Fraction(ms, target.tick_ms) for ms in (source.tick_ms, source.zero_ms - target.zero_ms)
     )
-    return replace(
-        schedule,
-        operations=operations,
-        makespan_ticks=moved(schedule.makespan_ticks),
-        now_ticks=moved(schedule.now_ticks),
-        lower_bound_ticks=None,
-    )
+    return Conversion(factor, offset).schedule(schedule)

@@ -42,7 +42,7 @@ class Timelines:
 
 
 def is_same_plant(one: Plant, other: Plant) -> bool:
-    """Two versions of a plant have most of their machines or most of their orders in common.
+    """Whether two are versions of one plant: they have most machines or most orders in common.
 
     A routing names only work centres, so for it they are compared with the other's stages and machines.
     """

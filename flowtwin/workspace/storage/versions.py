@@ -125,7 +125,7 @@ class Versions:
         return self._newest_first(f"{_SCHEDULES} WHERE timeline_id = coalesce(?, timeline_id)", timeline_id)
 
     def releases(self, timeline_id: int | None = None) -> list[Entry]:
-        """Those that were not withdrawn, the latest first."""
+        """The releases that were not withdrawn, the latest first."""
         return self._newest_first(f"{_ISSUED} AND timeline_id = coalesce(?, timeline_id)", timeline_id)
 
     def latest_release(self, timeline_id: int, before: int = _LAST) -> Entry | None:

@@ -8,8 +8,9 @@ from flowtwin.dashboards.figures.scene import scene_json
 from flowtwin.dashboards.reports.markup import markup
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.schedule_files import read_schedule
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.rows import Downtime
-from flowtwin.planning.editing.moves import Key, Move, moved
+from flowtwin.planning.editing.moves import Move, moved
 from flowtwin.planning.replanning import project
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import simulate
@@ -112,7 +113,7 @@ def test_history_outlives_a_move_a_changed_plant_and_another_search(tmp_path):
     assert found.validation.valid
     assert history(found.schedule) == past
     assert "m1b" in scene_json(found)
-    assert history(moved(found, Move(Key("D", 1, "s1"), "m1a")) or found.schedule) == past
+    assert history(moved(found, Move(OperationKey("D", 1, "s1"), "m1a")) or found.schedule) == past
 
 
 def test_a_breakdown_after_the_latest_report_finds_the_floor_carrying_on(tmp_path):

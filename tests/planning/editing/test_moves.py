@@ -1,9 +1,10 @@
 import pytest
 
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.checked import CheckedSchedule
-from flowtwin.planning.editing.moves import Key, Move, moved, retimed
+from flowtwin.planning.editing.moves import Move, moved, retimed
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
 from tests.plants import cut_at, need, pin, sequences, tiny_plant
@@ -29,33 +30,33 @@ def orders_on(schedule, machine):
 
 
 def test_a_move_changes_one_machines_sequence():
-    schedule = dragged(checked(tiny_plant(TIMES)), to(Key("B", 1, "s1"), "m1a", 0))
+    schedule = dragged(checked(tiny_plant(TIMES)), to(OperationKey("B", 1, "s1"), "m1a", 0))
     assert (orders_on(schedule, "m1a"), orders_on(schedule, "m2a"), schedule.makespan) == ("BAC", "ABC", 9)
 
 
 def test_without_overtaking_a_lot_moves_at_every_stage():
-    schedule = dragged(checked(tiny_plant(TIMES, permutation=True)), to(Key("B", 1, "s1"), "m1a", 0))
+    schedule = dragged(checked(tiny_plant(TIMES, permutation=True)), to(OperationKey("B", 1, "s1"), "m1a", 0))
     assert (orders_on(schedule, "m1a"), orders_on(schedule, "m2a"), schedule.makespan) == ("BAC", "BAC", 6)
 
 
 def test_a_move_into_a_deadlock_is_refused():
     with pytest.raises(InputError, match=r"B was not moved.*m2a"):
-        dragged(checked(tiny_plant(TIMES, buffer={"s2": 0})), to(Key("B", 1, "s1"), "m1a", 0))
+        dragged(checked(tiny_plant(TIMES, buffer={"s2": 0})), to(OperationKey("B", 1, "s1"), "m1a", 0))
 
 
 def test_a_move_to_a_machine_that_cannot_make_the_product_is_refused():
     plant = tiny_plant({"A": [{"m1a": 1}]}, machines=[2])
     with pytest.raises(InputError, match=r"A was not moved.*m1b"):
-        dragged(checked(plant, sequences(m1a="A")), to(Key("A", 1, "s1"), "m1b", 0))
+        dragged(checked(plant, sequences(m1a="A")), to(OperationKey("A", 1, "s1"), "m1b", 0))
 
 
 def test_history_stays_first_and_cannot_be_moved():
     plant = tiny_plant(TIMES)
     under_way = checked(plant, cut_at(replay(plant, IN_ORDER).to_schedule(), 2000))
-    schedule = dragged(under_way, to(Key("C", 1, "s1"), "m1a", 0))
+    schedule = dragged(under_way, to(OperationKey("C", 1, "s1"), "m1a", 0))
     assert (orders_on(schedule, "m1a"), schedule.now_ticks) == ("ACB", 2000)
     with pytest.raises(InputError, match="already begun"):
-        dragged(under_way, to(Key("A", 1, "s1"), "m1a", 2))
+        dragged(under_way, to(OperationKey("A", 1, "s1"), "m1a", 2))
 
 
 def test_new_times_fit_an_old_sequence_to_a_changed_plant():
@@ -78,9 +79,9 @@ OVEN = tiny_plant({"P": [6]}, orders=dict.fromkeys("ABCD", "P"), max_load={"m1a"
 @pytest.mark.parametrize(
     ("move", "loads", "makespan"),
     [
-        (to(Key("C", 1, "s1"), "m1a", 1, joins=True), "A+B C+D", 12),
-        (to(Key("A", 1, "s1"), "m1a", 3), "B C D A", 24),
-        (to(Key("A", 1, "s1"), "m1a", 1, whole_load=True), "C A+B D", 18),
+        (to(OperationKey("C", 1, "s1"), "m1a", 1, joins=True), "A+B C+D", 12),
+        (to(OperationKey("A", 1, "s1"), "m1a", 3), "B C D A", 24),
+        (to(OperationKey("A", 1, "s1"), "m1a", 1, whole_load=True), "C A+B D", 18),
     ],
 )
 def test_a_lot_joins_a_load_leaves_one_or_takes_it_along(move, loads, makespan):
@@ -90,7 +91,7 @@ def test_a_lot_joins_a_load_leaves_one_or_takes_it_along(move, loads, makespan):
 
 def test_a_full_oven_takes_no_more():
     with pytest.raises(InputError, match=r"C was not moved.*m1a"):
-        dragged(checked(OVEN, sequences(m1a="A+B C D")), to(Key("C", 1, "s1"), "m1a", 0, joins=True))
+        dragged(checked(OVEN, sequences(m1a="A+B C D")), to(OperationKey("C", 1, "s1"), "m1a", 0, joins=True))
 
 
 def test_a_move_takes_the_visit_that_was_chosen_and_cannot_pass_the_one_before():
@@ -105,9 +106,9 @@ def test_a_move_takes_the_visit_that_was_chosen_and_cannot_pass_the_one_before()
         ("B", "m2a", 2),
     ]
     shown = checked(plant, Schedule(tuple(Operation(order, on, step=step) for order, on, step in visits)))
-    assert (shown.replay.makespan, dragged(shown, to(Key("A", 1, "s1", 3), "m1a", 2)).makespan) == (14, 10)
+    assert (shown.replay.makespan, dragged(shown, to(OperationKey("A", 1, 3), "m1a", 2)).makespan) == (14, 10)
     with pytest.raises(InputError, match="A was not moved"):
-        dragged(shown, to(Key("A", 1, "s1", 3), "m1a", 0))
+        dragged(shown, to(OperationKey("A", 1, 3), "m1a", 0))
 
 
 def test_a_move_elsewhere_leaves_the_crew_serving_the_urgent_lot_first():
@@ -119,11 +120,11 @@ def test_a_move_elsewhere_leaves_the_crew_serving_the_urgent_lot_first():
     )
     starts = [("A", "m1a", 4000), ("B", "m1b", 0), ("C", "m2a", 0), ("D", "m2a", 1000)]
     planned = Schedule(tuple(Operation(order, machine, start_ticks=at) for order, machine, at in starts))
-    schedule = dragged(checked(plant, planned), to(Key("D", 1, "s2"), "m2a", 0))
+    schedule = dragged(checked(plant, planned), to(OperationKey("D", 1, "s2"), "m2a", 0))
     assert {each.order: each.start for each in schedule.operations} == {"A": 4, "B": 0, "C": 1, "D": 0}
 
 
 def test_a_pinned_lot_stays_on_its_machine():
     plant = tiny_plant({"A": [1]}, machines=[2], pins=[pin("A", "s1", machine="m1a")])
     with pytest.raises(InputError, match="A is pinned to m1a"):
-        dragged(checked(plant, sequences(m1a="A")), to(Key("A", 1, "s1"), "m1b", 0))
+        dragged(checked(plant, sequences(m1a="A")), to(OperationKey("A", 1, "s1"), "m1b", 0))

@@ -3,15 +3,15 @@ from datetime import datetime
 import pytest
 
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import OperationKey
 from flowtwin.planning.checked import CheckedSchedule
-from flowtwin.planning.editing.moves import Key
 from flowtwin.planning.editing.pins import keeping_pin, with_pin
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
 from tests.plants import cut_at, pin, sequences, tiny_plant
 
 TIMES = {"A": [3, 1], "B": [1, 3], "C": [1, 1]}
-B = Key("B", 1, "s1")
+B = OperationKey("B", 1, "s1")
 
 
 def shown(now=None, decisions=None, **columns):
@@ -61,7 +61,7 @@ def test_a_typed_date_is_on_the_plants_clock():
 
 
 def test_a_pin_that_needs_a_search_leaves_the_schedule_for_the_twin_to_object_to():
-    before, second = shown(), Key("B", 1, "s2")
+    before, second = shown(), OperationKey("B", 1, "s2")
     plant = with_pin(before, second, start="1")
     assert [each.kind for each in validate(plant, keeping_pin(before, plant, second)).errors] == ["pin"]
 
@@ -69,7 +69,7 @@ def test_a_pin_that_needs_a_search_leaves_the_schedule_for_the_twin_to_object_to
 @pytest.mark.parametrize(
     ("key", "start", "message"),
     [
-        (Key("A", 1, "s1"), True, "already begun"),
+        (OperationKey("A", 1, "s1"), True, "already begun"),
         (B, "1", "before 2 min"),
         (B, "soon", "no time"),
         (B, "1e999", "no time"),

@@ -7,7 +7,8 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.rows import Order
 from flowtwin.model.ticks import to_ticks
 from flowtwin.model.wording import wall_clock
-from flowtwin.planning.orders import aligned, carry_over, with_start
+from flowtwin.planning.clocks import aligned, with_start
+from flowtwin.planning.orders import carry_over
 from flowtwin.planning.plans import signed
 from flowtwin.planning.replanning import project, read_actuals_for, replan
 from flowtwin.scheduler.params import SolveParams

@@ -6,9 +6,10 @@ import pytest
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.wording import wall_clock
-from flowtwin.planning.editing.moves import Key, Move
+from flowtwin.planning.editing.moves import Move
 from flowtwin.twin.replay import replay
 from flowtwin.workspace.commands import (
     ConfirmationError,
@@ -49,8 +50,8 @@ def test_a_search_starts_from_the_reports(workspace):
 
 def test_reported_work_cannot_be_moved_and_nothing_gets_before_it(workspace):
     with pytest.raises(InputError, match="already begun"):
-        do(workspace, MoveOperation(Move(Key("A", 1, "s2"), "m2a")))
-    do(workspace, MoveOperation(Move(Key("C", 1, "s2"), "m2a", before=Key("A", 1, "s2"))))
+        do(workspace, MoveOperation(Move(OperationKey("A", 1, "s2"), "m2a")))
+    do(workspace, MoveOperation(Move(OperationKey("C", 1, "s2"), "m2a", before=OperationKey("A", 1, "s2"))))
     assert history(workspace.current().planned) == HISTORY
     assert ends(workspace) == {"A": 4, "C": 11, "B": 12}
 

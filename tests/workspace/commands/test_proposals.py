@@ -3,7 +3,8 @@
 import pytest
 
 import flowtwin
-from flowtwin.planning.editing.moves import Key, Move
+from flowtwin.model.keys import OperationKey
+from flowtwin.planning.editing.moves import Move
 from flowtwin.planning.merging import ConflictError
 from flowtwin.planning.replanning.live.feeding import events_of
 from flowtwin.workspace.commands import AcceptQuote, ConfirmationError, EditPlant, Keep, MoveOperation
@@ -59,6 +60,6 @@ def test_a_search_that_was_overtaken_replaces_nothing_and_loses_nothing(tmp_path
 
 def test_keeping_a_proposal_asks_before_it_takes_back_anothers_move(workspace):
     propose(workspace)
-    workspace.carry_out(MoveOperation(Move(Key("B", 1, "s2"), "m2a")), "Ann")
+    workspace.carry_out(MoveOperation(Move(OperationKey("B", 1, "s2"), "m2a")), "Ann")
     with pytest.raises(ConfirmationError, match="command 6 by Ann"):
         do(workspace, Keep())

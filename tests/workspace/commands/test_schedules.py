@@ -3,8 +3,9 @@
 import pytest
 
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.schedule import Schedule
-from flowtwin.planning.editing.moves import Key, Move
+from flowtwin.planning.editing.moves import Move
 from flowtwin.planning.merging import ConflictError
 from flowtwin.workspace.commands import (
     EditPlant,
@@ -72,7 +73,7 @@ def test_an_upload_cannot_deny_a_report(workspace):
 
 def test_a_pin_that_a_late_run_has_made_impossible_is_a_warning(tmp_path):
     workspace = planned(tmp_path)
-    do(workspace, PinOperation(Key("C", 1, "s1"), start=True))  # at 5, but B will run until 6
+    do(workspace, PinOperation(OperationKey("C", 1, "s1"), start=True))  # at 5, but B will run until 6
     effects = do(workspace, report_of(*REPORTS)).effects
     assert (len(effects.warnings), effects.problems) == (1, ())
     assert [each.kind for each in replanned(workspace).validation.warnings] == ["pin"]
@@ -81,7 +82,7 @@ def test_a_pin_that_a_late_run_has_made_impossible_is_a_warning(tmp_path):
 
 
 def test_a_replan_keeps_a_pin_that_can_be_kept(workspace):
-    do(workspace, PinOperation(Key("C", 1, "s1"), start="2026-01-06T08:00"))
+    do(workspace, PinOperation(OperationKey("C", 1, "s1"), start="2026-01-06T08:00"))
     assert replanned(workspace).validation.problems == ()
     assert ends(workspace)["C"] == 37
 
@@ -101,7 +102,7 @@ def test_a_release_that_knows_the_reports_is_not_issued_twice(workspace):
 
 
 def test_an_older_release_is_issued_again_with_what_has_happened(workspace):
-    do(workspace, MoveOperation(Move(Key("B", 1, "s2"), "m2a")))
+    do(workspace, MoveOperation(Move(OperationKey("B", 1, "s2"), "m2a")))
     do(workspace, Release())
     state = do(workspace, Release(again=1)).after
     assert (history(state.planned), ends(workspace)) == (HISTORY, {"A": 4, "B": 7, "C": 11})

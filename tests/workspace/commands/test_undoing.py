@@ -3,7 +3,8 @@
 import pytest
 
 from flowtwin.model.actuals import Actual
-from flowtwin.planning.editing.moves import Key, Move
+from flowtwin.model.keys import OperationKey
+from flowtwin.planning.editing.moves import Move
 from flowtwin.planning.merging import ConflictError
 from flowtwin.workspace.commands import (
     ChangeRows,
@@ -27,8 +28,8 @@ COMMANDS = [
     report_of(Actual("B", 1, "s1", "m1a", 3000, 8000)),
     ClearReports(),
     SetUnreported(True),
-    MoveOperation(Move(Key("B", 1, "s2"), "m2a")),
-    PinOperation(Key("C", 1, "s1"), start="9"),
+    MoveOperation(Move(OperationKey("B", 1, "s2"), "m2a")),
+    PinOperation(OperationKey("C", 1, "s1"), start="9"),
     Release(),
     TakeOrders(orders("D"), replace=True, now=5),
     EditPlant(1, line(speed={"m2a": 2})),
@@ -60,7 +61,7 @@ def test_a_command_is_undone_and_so_is_the_undo(workspace, command):
 
 
 def test_undoing_a_pin_keeps_a_later_order_and_a_later_report(workspace):
-    do(workspace, PinOperation(Key("C", 1, "s1"), start="9"))
+    do(workspace, PinOperation(OperationKey("C", 1, "s1"), start="9"))
     take(workspace, orders("D"))
     do(workspace, report_of(Actual("B", 1, "s1", "m1a", 3000, 7000)))
     state = do(workspace, Undo(5)).after

@@ -38,7 +38,7 @@ class GanttEditor {
 
   #keyOf({ lot, stage, step }) {
     const { lots, orders, stages } = this.scene;
-    return [orders[lots[lot].order].name, lots[lot].batch, stages[stage].name, step];
+    return [orders[lots[lot].order].name, lots[lot].batch, step ?? stages[stage].name];
   }
 
   #runsWithout(machine, operations) {

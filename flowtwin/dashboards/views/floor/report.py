@@ -34,7 +34,7 @@ def floor_report(projection: Projection) -> html.Div:
 
 def _figures(projection: Projection) -> html.Div:
     plant, schedule, drift = projection.old.plant, projection.schedule, projection.drift
-    finish = schedule.makespan_ticks or 0
+    finish = schedule.makespan_ticks
     slip = finish - projection.planned_ticks
     against = f"{rough_duration(plant, abs(slip))} {'later' if slip > 0 else 'earlier'}"
     behind = f"order {drift.worst_order}" if drift.worst_order else "nothing is behind"
@@ -57,8 +57,8 @@ def _figures(projection: Projection) -> html.Div:
 
 def _orders(projection: Projection) -> html.Section:
     plant = projection.old.plant
-    planned = _ends((work.order, work.end) for work in projection.old.operations.values())
-    ends = _ends((run.order, run.end_ticks or 0) for run in projection.schedule.operations)
+    planned = _ends((work.order, work.end_ticks) for work in projection.old.operations.values())
+    ends = _ends((run.order, run.end_ticks) for run in projection.schedule.operations)
     slips = {
         order.name: ends[order.name] - planned.get(order.name, ends[order.name]) for order in plant.orders
     }

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 
+from flowtwin.model.complete import CompleteOperation
+from flowtwin.model.keys import LotKey
 from flowtwin.planning.replanning.history.reports import name_of
 from flowtwin.planning.replanning.history.runs import History
-from flowtwin.planning.replanning.old_plan import KnownOperation, Lot
 
 
-def findings_on(history: History, sizes: Mapping[Lot, int], archived: Iterable[str]) -> dict[str, list[str]]:
+def findings_on(
+    history: History, sizes: Mapping[LotKey, int], archived: Iterable[str]
+) -> dict[str, list[str]]:
     old, now = history.old, history.now
     orders, planned = old.plant.order_named, {operation.order for operation in old.operations.values()}
     has_run = {run.order for run in history.runs.values()}
@@ -16,10 +19,10 @@ def findings_on(history: History, sizes: Mapping[Lot, int], archived: Iterable[s
     overdue = [
         operation
         for operation in old.operations.values()
-        if operation.start < now and operation.order in orders
+        if operation.start_ticks < now and operation.order in orders
     ]
 
-    def named(operations: Iterable[KnownOperation]) -> list[str]:
+    def named(operations: Iterable[CompleteOperation]) -> list[str]:
         return [f"{name_of(old, operation.lot)} on {operation.machine}" for operation in operations]
 
     findings = {
@@ -41,7 +44,7 @@ def findings_on(history: History, sizes: Mapping[Lot, int], archived: Iterable[s
         "Interrupted by downtime, and resumed after it": named(
             run
             for run in history.runs.values()
-            if run.end > now and history.ends.is_down(run.machine, run.start, run.end)
+            if run.end_ticks > now and history.past.is_down(run.machine, run.start_ticks, run.end_ticks)
         ),
         "Not reported, but seen further on, so their times are estimates": named(history.inferred),
         "Due to have started, but taken not to have (report any that did)": named(

@@ -11,7 +11,7 @@ class Occupancy:
         self._runs: list[Window] = []  # sorted, and none overlaps another
 
     def add(self, start: int, end: int) -> None:
-        """The lots of a load add the same run."""
+        """Note a run. The lots of a load may all add the same one."""
         index = bisect_left(self._runs, (start, end))
         if self._runs[index : index + 1] != [(start, end)]:
             self._runs.insert(index, (start, end))
@@ -20,16 +20,16 @@ class Occupancy:
         return (start, end) in self.gaps(start, end)
 
     def end_of_run_from(self, start: int) -> int | None:
-        """Of one that took time."""
+        """The end of the run that began then and took time, if there is one."""
         return next((end for began, end in self.runs_within(start, FOREVER, 1) if began == start), None)
 
     def runs_within(self, start: int, end: int, most: int = 100) -> list[Window]:
-        """The first of those that took time."""
+        """The earliest runs that lie within the span and took time."""
         index = bisect_right(self._runs, (start, start))
         return [run for run in self._runs[index : index + most] if run[0] < run[1] <= end]
 
     def gaps(self, start: int, end: int) -> Iterator[Window]:
-        """Within a span. Between two runs that touch there is a gap of length 0."""
+        """The free stretches within a span. Between two runs that touch there is one of length 0."""
         index = bisect_left(self._runs, (start, start))
         opens = max(start, self._runs[index - 1][1]) if index else start
         while opens <= end:

@@ -6,33 +6,37 @@ has not begun. Times are made up only for a run that must have happened, because
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
-from dataclasses import replace
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.calendars import FOREVER, Window
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import LotKey, OperationKey
+from flowtwin.model.network import Arc
 from flowtwin.planning.replanning.history.occupancy import Occupancy
+from flowtwin.planning.replanning.history.overruns import Overruns
 from flowtwin.planning.replanning.history.reports import Reports, fault, name_of, reported_run
-from flowtwin.planning.replanning.history.resources import Overruns
 from flowtwin.planning.replanning.history.run_ends import RunEnds
-from flowtwin.planning.replanning.old_plan import KnownOperation, Lot, OldPlan, OperationKey, in_loads
+from flowtwin.planning.replanning.old_plan import OldPlan, in_loads, run_of
+from flowtwin.twin.hindsight import Hindsight, Readiness
 
-Load = Sequence[KnownOperation]  # of one operation, except on an oven
+Load = Sequence[CompleteOperation]  # of one operation, except on an oven
 
 
 class History:
-    """With `only_actuals`, the plan is no evidence: a run that is not reported has not begun."""
+    """The runs that have begun. With `only_actuals`, the plan is no evidence of any."""
 
     def __init__(self, old: OldPlan, reports: Reports, now: int, only_actuals: bool) -> None:
         self.old, self.reports, self.now = old, reports, now
-        self.sizes = old.sizes | {key[:2]: each.quantity for key, each in reports.items() if each.quantity}
-        self.ends = RunEnds(old, self.sizes, now)
-        self.runs: dict[OperationKey, KnownOperation] = {}
-        self.inferred: list[KnownOperation] = []  # their times are made up
-        self.lost: list[KnownOperation] = []  # they were running on a machine that is gone
+        self.sizes = old.sizes | {key.lot: each.quantity for key, each in reports.items() if each.quantity}
+        self.past = Hindsight(old.plant)
+        self.ends = RunEnds(old, self.past, self.sizes, now)
+        self.runs: dict[OperationKey, CompleteOperation] = {}
+        self.inferred: list[CompleteOperation] = []  # their times are made up
+        self.lost: list[CompleteOperation] = []  # they were running on a machine that is gone
         self._occupancy: defaultdict[str, Occupancy] = defaultdict(Occupancy)
         self._take_reports()
-        self.overruns = Overruns(old, self.runs)
+        self.overruns = Overruns(old, self.past, self.runs)
         unreported = [each for key, each in old.operations.items() if key not in reports]
         implied = self._implied()
         for passed in implied:
@@ -47,52 +51,55 @@ class History:
 
     def lot_is_free(self, key: OperationKey) -> int:
         """When the lot's run before this one ended: 0 if there is none, and never if that has not begun."""
-        route = self.old.route(key[:2])
-        return self._end_of((*key[:2], route[place - 1])) if (place := route.index(key[2])) else 0
+        return self._end_of(key.lot, position - 1) if (position := self.old.position(key)) else 0
 
-    def arrival(self, planned: KnownOperation) -> int:
-        plant = self.old.plant
-        if self.old.route(planned.lot)[0] != planned.route_step:
-            return self.lot_is_free(planned.key) + plant.stage_named[planned.stage].transport_ticks
-        if (order := plant.order_named.get(planned.order)) is None:
-            return 0
-        parts = [(name, batch) for name in order.after for batch in self.old.batches[name]]
-        return max([order.release_ticks, *(self._end_of((*lot, self.old.route(lot)[-1])) for lot in parts)])
+    def readiness(self, planned: CompleteOperation) -> Readiness:
+        """How soon the lot was there for the operation, given the runs that are known so far."""
 
-    def _end_of(self, key: OperationKey) -> int:
-        return self.runs[key].end if key in self.runs else FOREVER
+        def end_of(arc: Arc) -> int:
+            lots = (
+                [(arc.order, batch) for batch in self.old.batches[arc.order]] if arc.order else [planned.lot]
+            )
+            return max(self._end_of(lot, arc.source) for lot in lots)
 
-    def _add(self, run: KnownOperation) -> None:
-        self.runs[run.key] = replace(run, begun="run")
-        self._occupancy[run.machine].add(run.start, run.end)
+        return self.past.readiness_for(planned, self.old.position(planned.key), end_of)
+
+    def _end_of(self, lot: LotKey, position: int) -> int:
+        run = self.runs.get(self.old.key_at(lot, position))
+        return run.end_ticks if run else FOREVER
+
+    def _add(self, run: CompleteOperation) -> None:
+        self.runs[run.key] = run._replace(begun="run")
+        self._occupancy[run.machine].add(run.start_ticks, run.end_ticks)
 
     def _add_load(self, load: Load, end: int, running: bool) -> None:
         for run in load:
             if running and run.machine in self.old.retired:
                 self.lost.append(run)
             else:
-                self._add(replace(run, end=end))
+                self._add(run._replace(end_ticks=end))
 
     def _load_from(self, machine: str, start: int) -> int | None:
         """The end of the load that is known to have begun then, which further lots may have been part of."""
         return self._occupancy[machine].end_of_run_from(start) if self.old.is_oven(machine) else None
 
     def _take_reports(self) -> None:
-        running: defaultdict[str, list[KnownOperation]] = defaultdict(list)
+        running: defaultdict[str, list[CompleteOperation]] = defaultdict(list)
         for key, actual in self.reports.items():
+            run = reported_run(actual, self.sizes[key.lot])
             if actual.end_ticks is None:
-                running[actual.machine].append(reported_run(key, actual))
+                running[actual.machine].append(run)
             else:
-                self._add(reported_run(key, actual))
+                self._add(run)
         for load in running.values():
             self._add_load(load, max(map(self.ends.of_running, load)), running=True)
 
     def _implied(self) -> list[list[tuple[OperationKey, Actual]]]:
-        """By place in the route: what lots have passed unreported, and where each was seen next."""
+        """The operations that lots have passed unreported, by position, each with its lot's next report."""
         implied = defaultdict(list)
-        for lot in dict.fromkeys(key[:2] for key in self.reports):
+        for lot in dict.fromkeys(key.lot for key in self.reports):
             seen = None
-            for place, key in reversed(list(enumerate(self._keys(lot)))):
+            for place, key in reversed(list(enumerate(self.old.route(lot)))):
                 if key in self.reports:
                     seen = self.reports[key]
                 elif seen:
@@ -100,33 +107,39 @@ class History:
         return [implied[place] for place in sorted(implied)]
 
     def _confirm(self, key: OperationKey, seen: Actual) -> bool:
-        """The planned times, if nothing speaks against them."""
+        """Take the run to have gone as planned, if nothing speaks against that. True if it is known now."""
         planned = self.old.operations.get(key)
-        if planned and key not in self.runs and planned.start >= self.lot_is_free(key):
-            joined = self._load_from(planned.machine, planned.start) if planned.start < planned.end else None
-            end = joined or planned.end
-            is_free = joined or self._occupancy[planned.machine].is_free(planned.start, end)
+        if planned and key not in self.runs and planned.start_ticks >= self.lot_is_free(key):
+            joined = (
+                self._load_from(planned.machine, planned.start_ticks)
+                if planned.start_ticks < planned.end_ticks
+                else None
+            )
+            end = joined or planned.end_ticks
+            is_free = joined or self._occupancy[planned.machine].is_free(planned.start_ticks, end)
             if is_free and end <= seen.start_ticks:
-                self._add(replace(planned, end=end))
+                self._add(planned._replace(end_ticks=end))
         return key in self.runs
 
-    def _recall(self, facts: Sequence[KnownOperation]) -> None:
-        """History of the last replan stands, though a run may since have been seen to end sooner."""
-        for fact in sorted(facts, key=lambda fact: self.old.route(fact.lot).index(fact.route_step)):
+    def _recall(self, facts: Sequence[CompleteOperation]) -> None:
+        """Keep the history of the last replan, though a run may since have been seen to end sooner."""
+        for fact in sorted(facts, key=lambda fact: self.old.position(fact.key)):
             if any(key in self.reports for key in self._keys_from(fact.key)):
                 continue
-            joined = self._load_from(fact.machine, fact.start) if fact.start < fact.end else None
-            gaps = self._occupancy[fact.machine].gaps(fact.start, self.ends.of_unreported(fact))
-            ends = [joined] if joined else [closes for opens, closes in gaps if opens == fact.start]
-            if ends and self.lot_is_free(fact.key) <= fact.start:
+            joined = (
+                self._load_from(fact.machine, fact.start_ticks) if fact.start_ticks < fact.end_ticks else None
+            )
+            gaps = self._occupancy[fact.machine].gaps(fact.start_ticks, self.ends.of_unreported(fact))
+            ends = [joined] if joined else [closes for opens, closes in gaps if opens == fact.start_ticks]
+            if ends and self.lot_is_free(fact.key) <= fact.start_ticks:
                 self._add_load([fact], max(ends), max(ends) > self.now)
 
     def _infer(self, key: OperationKey, seen: Actual) -> None:
-        """As near to the plan as can be, leaving time for the lot's other unreported runs."""
+        """Make up times near the plan for a run, leaving room for the lot's other unreported runs."""
         planned, earliest = self.old.operations.get(key), self.lot_is_free(key)
         unreported = [each in self.reports for each in self._keys_from(key)].index(True)
         share = (seen.start_ticks - earliest) // unreported
-        wish = (planned.start, planned.end) if planned else (earliest, earliest)
+        wish = (planned.start_ticks, planned.end_ticks) if planned else (earliest, earliest)
 
         def trimmed(gap: Window) -> Window:
             if gap[0] < wish[1] and wish[0] < gap[1]:
@@ -142,20 +155,22 @@ class History:
                 spans += self._occupancy[machine].runs_within(earliest, seen.start_ticks)
             if spans:
                 start, end = max(spans, key=lambda span: (wish[0] <= span[0] < wish[1], span[1] - span[0]))
-                stage = self.old.plant.machine_named[machine].stage
-                self.inferred.append(KnownOperation(*key, stage, machine, start, start, end))
+                place = self.old.plant.machine_named[machine]
+                self.inferred.append(run_of(key, place, self.sizes[key.lot], start, end))
                 return self._add(self.inferred[-1])
         stage = self.old.machines_for(key)[0].stage
         message = (
-            f"{name_of(self.old, key[:2])} cannot have passed {stage} before this, because no machine was "
+            f"{name_of(self.old, key.lot)} cannot have passed {stage} before this, because no machine was "
             f"free there. Report its run at {stage} too."
         )
         raise InputError([fault(seen, "start", message)])
 
-    def _assume(self, planned: Sequence[KnownOperation]) -> None:
-        """Each machine gets as far in its sequence as the others let it."""
+    def _assume(self, planned: Sequence[CompleteOperation]) -> None:
+        """Take planned runs to have begun: each machine gets as far in its sequence as the others let it."""
         queues: defaultdict[str, deque[Load]] = defaultdict(deque)
-        for load in in_loads(each for each in planned if each.key not in self.runs and each.start < self.now):
+        for load in in_loads(
+            each for each in planned if each.key not in self.runs and each.start_ticks < self.now
+        ):
             queues[load[0].machine].append(load)
         while advanced := [queue for queue in queues.values() if queue and self._begin(queue[0])]:
             for queue in advanced:
@@ -163,34 +178,19 @@ class History:
 
     def _begin(self, load: Load) -> bool:
         first = load[0]
-        joined = self._load_from(first.machine, first.start) if first.start < first.end else None
+        joined = (
+            self._load_from(first.machine, first.start_ticks) if first.start_ticks < first.end_ticks else None
+        )
         end = joined or max(map(self.ends.of_unreported, load))
-        is_free = joined or self._occupancy[first.machine].is_free(first.setup_start, end)
+        is_free = joined or self._occupancy[first.machine].is_free(first.setup_start_ticks, end)
         if not is_free or not all(map(self._can_have_begun, load)):
             return False
         self._add_load(load, end, end > self.now)
         return first.key in self.runs
 
-    def _can_have_begun(self, run: KnownOperation) -> bool:
-        attached = self.old.plant.setup_mode(run.stage) == "attached"
-        return (
-            self.arrival(run) <= (run.setup_start if attached and not run.begun else run.start)
-            and self.lot_is_free(run.key) + self._min_wait(run) <= run.start
-            and not self.ends.is_kept_from_starting(run)
-            and not self.overruns.hold_up(run, "run")
-        )
-
-    def _min_wait(self, run: KnownOperation) -> int:
-        plant = self.old.plant
-        if self.old.route(run.lot)[0] == run.route_step or self.old.run_ticks(run, 1) is None:
-            return 0
-        return plant.waits(plant.order_named[run.order].product, plant.machine_named[run.machine], run.step)[
-            0
-        ]
-
-    def _keys(self, lot: Lot) -> list[OperationKey]:
-        return [(*lot, route_step) for route_step in self.old.route(lot)]
+    def _can_have_begun(self, run: CompleteOperation) -> bool:
+        setup = self.old.setup_ticks(self.old.made_before[run.key], run)
+        return self.past.could_run(run, self.readiness(run), setup) and not self.overruns.hold_up(run, "run")
 
     def _keys_from(self, key: OperationKey) -> list[OperationKey]:
-        keys = self._keys(key[:2])
-        return keys[keys.index(key) :]
+        return self.old.route(key.lot)[self.old.position(key) :]

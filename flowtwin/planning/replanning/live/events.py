@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.keys import key_of
 from flowtwin.model.ticks import to_units
 from flowtwin.planning.replanning.history.reports import (
     Reports,
@@ -12,7 +13,6 @@ from flowtwin.planning.replanning.history.reports import (
     clashes,
     fault,
     in_full,
-    key_of,
     misfit,
     reported_run,
     size_faults,
@@ -21,10 +21,11 @@ from flowtwin.planning.replanning.history.reports import (
 from flowtwin.planning.replanning.history.run_ends import RunEnds
 from flowtwin.planning.replanning.old_plan import OldPlan
 from flowtwin.planning.replanning.projection import MOST_YEARS, furthest_now, latest_time
+from flowtwin.twin.hindsight import Hindsight
 
 
 def admitted(old: OldPlan, events: Sequence[Actual]) -> list[Actual]:
-    """With their batches and steps filled in. Refuses any for which the plant and the plan have no place."""
+    """The events with their batches and steps. Any that has no place in the plant and plan is refused."""
     too_far = f"this is more than {MOST_YEARS} years after the plant's start. Check the date and unit."
     faults = [
         misfit(old, event) or (latest_time([event]) > furthest_now(old.plant) and fault(event, None, too_far))
@@ -36,8 +37,8 @@ def admitted(old: OldPlan, events: Sequence[Actual]) -> list[Actual]:
 
 
 def check_news(old: OldPlan, known: Iterable[Actual], news: Sequence[Actual]) -> None:
-    """`known` includes the `news`, which get the blame for any contradiction that they are part of."""
-    places = {key_of(old, event): event.place for event in news}
+    """Refuse the `news` if they are part of a contradiction among all `known` events, which include them."""
+    places = {key_of(in_full(old, event)): event.place for event in news}
     reports = {
         key: actual._replace(place=places.get(key, Fault("")))
         for key, actual in sorted(_closed(old, known).items(), key=lambda item: item[0] in places)
@@ -63,24 +64,20 @@ def as_actuals(old: OldPlan, known: Iterable[Actual], until_ticks: int | None = 
 
 
 def _closed(old: OldPlan, known: Iterable[Actual]) -> Reports:
-    """A run whose machine or lot has started something else is over, though its end has not arrived yet."""
-    reports = {
-        key_of(old, actual): in_full(old, actual)
-        for actual in known
-        if actual.machine in old.plant.machine_named and not misfit(old, actual)
-    }
-    reports = with_loads_as_one(old, reports)
+    """The events as reports. A run is over, even without an end, once its machine or lot has moved on."""
+    fitting = (each for each in known if each.machine in old.plant.machine_named and not misfit(old, each))
+    reports = with_loads_as_one(old, {key_of(full := in_full(old, each)): full for each in fitting})
     # Of two runs that start together on one machine, the first took no time.
     taken = {(each.machine, each.start_ticks) for each in reports.values() if _took_time(each)}
     for key, actual in reports.items():
         if actual.end_ticks is None and (actual.machine, actual.start_ticks) in taken:
             reports[key] = actual._replace(end_ticks=actual.start_ticks)
     overtaken = [each for each in clashes(old, reports) if reports[each.earlier].end_ticks is None]
-    sizes = old.sizes | {key[:2]: actual.quantity for key, actual in reports.items() if actual.quantity}
-    ends = RunEnds(old, sizes, old.now)
+    sizes = old.sizes | {key.lot: actual.quantity for key, actual in reports.items() if actual.quantity}
+    ends = RunEnds(old, Hindsight(old.plant), sizes, old.now)
     for earlier, later in overtaken:
         actual, start = reports[earlier], reports[earlier].start_ticks
-        usual = ends.as_usual(reported_run(earlier, actual))
+        usual = ends.as_usual(reported_run(actual, sizes[earlier.lot]))
         end = min(usual if actual.end_ticks is None else actual.end_ticks, reports[later].start_ticks)
         reports[earlier] = actual._replace(end_ticks=max(start, end))
     return with_loads_as_one(old, reports)
@@ -91,7 +88,7 @@ def _took_time(actual: Actual) -> bool:
 
 
 def record_of(event: Actual) -> dict[str, object]:
-    """As JSON, with times in the plant's unit."""
+    """The event as JSON, with times in the plant's unit."""
     end = None if event.end_ticks is None else to_units(event.end_ticks)
     names = {"order": event.order, "batch": event.batch, "stage": event.stage, "machine": event.machine}
     record = names | {"start": to_units(event.start_ticks), "end": end, "quantity": event.quantity}

@@ -24,7 +24,7 @@ class Delivery(NamedTuple):
 def deliveries(
     plant: Plant, schedule: Schedule, cv: float | None, seed: int, until_ticks: int | None, seconds: float
 ) -> list[Delivery]:
-    """The run from the schedule's now on is squeezed into `seconds`."""
+    """The events of a random replay from the schedule's now on, squeezed into so many `seconds`."""
     if cv is None and not any(row.cv for row in plant.times):
         cv = _SPREAD_IF_NONE
     replay = random_replay(plant, schedule, cv, seed)
