@@ -54,6 +54,7 @@ from tests.workspace.opening import report_of, workspace_with
 
 HOUR_MS = 3_600_000
 TALLY = Counter()  # of weeks and commands, by name and result
+DATED = "settings", "pins", "downtime", "machines"  # another start cuts their times off, or brings them back
 
 COLLISION = "changed in another way in the meantime"
 CONTRADICTION = r"cannot have passed|, but (it|order|lot|[ON]\d)"
@@ -162,6 +163,8 @@ class Week(RuleBasedStateMachine):
         assert outcome.command_id or after.content == before.content
         ledger.check_preview(before, after, preview)
         ledger.check_effects(before, after, shown or preview.effects)
+        if before.archived - after.archived:  # the start goes back as far as their runs
+            may_change = [*may_change, *DATED]
         assert not (lost := ledger.losses(before, after) - set(may_change)), lost
         assert set(before.releases) <= set(after.releases) or name == "undo"
         if name == "undo":
@@ -442,14 +445,7 @@ class Week(RuleBasedStateMachine):
         tables = plant_to_tables(with_start(plant, start + timedelta(days=dice.choice([1, 7]))))
         new = {"order": next(self.names), "product": plant.orders[0].product}
         source = Source({**tables, "orders": [new], "pins": []})
-        dated = [
-            "settings",
-            "pins",
-            "downtime",
-            "machines",
-            *plant.order_named,
-        ]  # what lies before the start goes
-        self.do("upload a later week", commands.OpenPlant(source), dated)
+        self.do("upload a later week", commands.OpenPlant(source), [*DATED, *plant.order_named])
 
     # Undo
 
