@@ -462,9 +462,12 @@ class Week(RuleBasedStateMachine):
     @deed(lambda self: self.state.revision in self.done)
     def undo_the_last_command(self, dice):
         for _ in range(dice.choice([1, 2])):
-            before, _ = self.done[self.state.revision]
+            before, after = self.done[self.state.revision]
             undone = self.undo(self.state.revision)
-            assert undone and self.done[undone.command_id][1].content == before.content
+            assert undone
+            # Orders that a correction has brought back from the archive stay until the next list of orders.
+            if before.reports == after.reports or before.archived <= after.archived:
+                assert self.done[undone.command_id][1].content == before.content
             if self.state.revision not in self.done:
                 break
 
