@@ -217,14 +217,14 @@ def _undo_button(workspace: Workspace) -> html.Button | None:
 def _standing(workspace: Workspace, current: Snapshot) -> list[html.Span]:
     if current.forecast is None:
         return [blocks.badge("Not planned")]
-    if current.forecast.only_lacks_orders:
-        return [blocks.badge(not_planned_yet(current.forecast.missing_orders).rstrip("."), "warn")]
-    if errors := current.forecast.validation.errors:
-        return [blocks.badge(f"Twin: {counted(len(errors), 'problem')}", "bad")]
-    release = workspace.release_of(current)
-    released = blocks.badge(f"Release {release.id}", "good") if release else blocks.badge("Not released")
     now = current.forecast.schedule.now_ticks
     as_of = [blocks.badge(f"Now: {when(current.plant, now)}")] if now else []
+    if current.forecast.only_lacks_orders:
+        return [*as_of, blocks.badge(not_planned_yet(current.forecast.missing_orders).rstrip("."), "warn")]
+    if errors := current.forecast.validation.errors:
+        return [*as_of, blocks.badge(f"Twin: {counted(len(errors), 'problem')}", "bad")]
+    release = workspace.release_of(current)
+    released = blocks.badge(f"Release {release.id}", "good") if release else blocks.badge("Not released")
     return [*as_of, blocks.badge("Twin: valid", "good"), released]
 
 

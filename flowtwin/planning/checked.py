@@ -22,6 +22,8 @@ class Lateness(NamedTuple):
     def __str__(self) -> str:
         if not self.dated:
             return "no order has a due date"
+        if self.unknown == self.dated:
+            return "none with a due date is planned yet"
         unknown = f", and {self.unknown:,} not planned" if self.unknown else ""
         return f"{f'{self.late:,}' if self.late else 'none'} of {self.dated:,} late{unknown}"
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, set_props
 
+from flowtwin.dashboards.components.advice import with_upload_advice
 from flowtwin.dashboards.components.blocks import Tone
 from flowtwin.dashboards.components.upload import decoded_files
 from flowtwin.workspace.commands import Uploads
@@ -84,4 +85,4 @@ def go_to(path: str) -> None:
 
 
 def show_failure(error: Exception) -> None:
-    notify(message_for(error), "bad")
+    notify("\n".join(map(with_upload_advice, message_for(error).splitlines())), "bad")

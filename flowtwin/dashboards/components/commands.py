@@ -9,9 +9,9 @@ from dash import Dash, State, dcc, html, set_props
 from flask import request
 
 from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.advice import with_upload_advice
 from flowtwin.dashboards.components.callbacks import go_to, notify, on_click, redraw
 from flowtwin.dashboards.drafts import DRAFTS
-from flowtwin.dashboards.imports.form import with_upload_advice
 from flowtwin.model.errors import InputError
 from flowtwin.workspace.commands import Command, ConfirmationError, Effects
 from flowtwin.workspace.workspace import Outcome, Workspace

@@ -16,7 +16,7 @@ _TONES: dict[str, blocks.Tone] = {"better": "good", "worse": "warn"}
 
 def recommendation(study: Study, actions: Sequence[Any] = ()) -> html.Div:
     whole = study.record.finished and not study.record.failed
-    tone: blocks.Tone = "warn" if not whole else "good" if study.recommended else "plain"
+    tone: blocks.Tone = "warn" if study.warning or not whole else "good" if study.recommended else "plain"
     return blocks.notice(tone, html.B("Recommendation: "), study.recommendation, actions=actions)
 
 

@@ -1,14 +1,13 @@
 """The first rows of each uploaded table, with a choice above every column."""
 
-import re
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 
 from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.advice import FIELD_LABELS, PLANT_FIELDS
 from flowtwin.dashboards.imports.answers import Answers, split_meaning
-from flowtwin.files.advice import MAP, split_advice
 from flowtwin.files.previews import MEANINGS, TIME_UNITS, TIMED_MEANINGS, TablePreview
 
 MOST_TABLES = 20
@@ -24,23 +23,12 @@ _TABLE_LABELS = {
     "due_dates": "due dates of orders",
     "actuals": "actuals (the floor's log)",
 }
-_LABELS = {
-    "start": "The plan starts",
-    "encoding": "Which text reads right?",
-    "date_order": "Dates such as 03/04",
-    "decimal_mark": "Decimal mark",
-    "due_time": "A due date without a time means",
-    "timezone": "Time zone",
-    "line_per": "Each line of times is",
-    "problem": "Which problem of the file",
-}
 _PLACEHOLDERS = {
     "start": "Such as 2027-03-01 06:00",
     "timezone": "Such as Europe/Berlin",
     "due_time": "00:00, or such as 23:59",
     "problem": "The first",
 }
-_WAY_BY_SETTINGS = re.compile(r" (?:Give|Set) (?:(?!\. ).)* in the settings\.\Z")
 _SETTINGS = {
     "date_order": {"dmy": "day first", "mdy": "month first"},
     "decimal_mark": {"point": "point: 1.5", "comma": "comma: 1,5"},
@@ -49,29 +37,6 @@ _SETTINGS = {
 
 def field_id(importer: str, kind: Any, table: Any = -1, column: Any = -1) -> dict[str, Any]:
     return {"importer": importer, "kind": kind, "table": table, "column": column}
-
-
-def with_form_advice(fault: object) -> str:
-    """A reader's message above which the form stands, with its fields in the place of flags."""
-    text, setting = split_advice(_with_field_as_place(str(fault)))
-    if setting == MAP:
-        return f"{text} Or choose above each column what it is."
-    return (
-        f"{_WAY_BY_SETTINGS.sub('', text)} Answer “{_LABELS[setting]}” above." if setting in _LABELS else text
-    )
-
-
-def with_upload_advice(fault: object) -> str:
-    """The same where no form is shown, such as for a remark on a file that was taken at once."""
-    text, setting = split_advice(_with_field_as_place(str(fault)))
-    if setting is None:
-        return text
-    answer = f"answer “{_LABELS[setting]}”" if setting in _LABELS else "say what each column is"
-    return f"{text} To {answer}, upload the file with “Let me check the columns” ticked."
-
-
-def _with_field_as_place(text: str) -> str:
-    return re.sub(r"\A--set (\w+)", lambda flag: f"“{_LABELS.get(flag[1], flag[1])}”", text)
 
 
 def column_form(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
@@ -98,7 +63,7 @@ def fill_in(answers: Answers, fields: list[dict[str, Any]]) -> bool:
             tables[index] = value
         elif kind == "done":
             answers.done = list(value or ())
-        elif kind in _LABELS:
+        elif kind in FIELD_LABELS:
             answers.settings[kind] = value
     answers.settings = {name: value for name, value in answers.settings.items() if value}
     for index, name in tables.items():
@@ -125,19 +90,19 @@ def _settings(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
     def typed(name: str) -> dmc.TextInput:
         how = {"placeholder": _PLACEHOLDERS[name], "debounce": 600, "w": 230}
         return dmc.TextInput(
-            id=field_id(importer, name), label=_LABELS[name], value=answers.settings.get(name, ""), **how
+            id=field_id(importer, name), label=FIELD_LABELS[name], value=answers.settings.get(name, ""), **how
         )
 
     fields: list[Any] = []
     if samples := answers.encodings:
         readings = {page: f"{sample[:40]}  ({page})" for page, sample in samples.items()}
-        fields.append(select("encoding", _LABELS["encoding"], readings, 320))
+        fields.append(select("encoding", FIELD_LABELS["encoding"], readings, 320))
     if not answers.tables:  # a benchmark problem has only lines of numbers
-        lines = select("line_per", _LABELS["line_per"], {"job": "a job", "stage": "a stage"}, 170)
+        lines = select("line_per", FIELD_LABELS["line_per"], {"job": "a job", "stage": "a stage"}, 170)
         return [lines, typed("problem")]
     is_log = answers.only_table == "actuals"
-    fields += map(typed, ["start", "timezone"] * asks_start + ["due_time"] * (not is_log))
-    fields += [select(name, _LABELS[name], choices, 170) for name, choices in _SETTINGS.items()]
+    fields += map(typed, PLANT_FIELDS * asks_start + ("due_time",) * (not is_log))
+    fields += [select(name, FIELD_LABELS[name], choices, 170) for name, choices in _SETTINGS.items()]
     if not is_log:
         label, how = "More statuses that mean done", {"placeholder": "Type one, and press Enter", "w": 250}
         fields.append(dmc.TagsInput(id=field_id(importer, "done"), label=label, value=answers.done, **how))

@@ -11,12 +11,13 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.advice import with_form_advice
 from flowtwin.dashboards.components.callbacks import LEAVES_PAGE, notify, on_click
 from flowtwin.dashboards.components.commands import shown_in
 from flowtwin.dashboards.components.upload import decoded_files, upload_button
 from flowtwin.dashboards.drafts import DRAFTS
 from flowtwin.dashboards.imports.answers import Answers, remembered_map
-from flowtwin.dashboards.imports.form import column_form, field_id, fill_in, unit_display, with_form_advice
+from flowtwin.dashboards.imports.form import column_form, field_id, fill_in, unit_display
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.workspace.commands import Effects, Source, Uploads
 from flowtwin.workspace.workspace import Workspace
@@ -85,7 +86,7 @@ class _Callbacks(Generic[Content]):
             if not answers.tables:
                 raise
             self._ask(answers)
-            notify(f"Nothing was taken yet. {with_form_advice(error.faults[0])}", "plain")
+            notify(f"Nothing was taken yet. {self._advised(error.faults[0])}", "plain")
             return
         self._importer.take(self._workspace, _source(answers), None)
 
@@ -142,13 +143,16 @@ class _Callbacks(Generic[Content]):
         try:
             content, remarks = self._read(answers)
         except InputError as error:
-            faults = blocks.bullets([*map(with_form_advice, error.faults)])
+            faults = blocks.bullets([*map(self._advised, error.faults)])
             return [
                 blocks.notice("warn", html.B("Not understood yet"), faults),
                 self._buttons(answers, False),
             ]
-        noted = blocks.notice("plain", blocks.bullets([*map(with_form_advice, remarks)])) if remarks else None
+        noted = blocks.notice("plain", blocks.bullets([*map(self._advised, remarks)])) if remarks else None
         return [self._importer.preview(content), noted, self._buttons(answers, True)]
+
+    def _advised(self, fault: Fault) -> str:
+        return with_form_advice(fault, asks_start=self._importer.only_table is None)
 
     def _buttons(self, answers: Answers, is_understood: bool) -> html.Div:
         """On the left, where no message covers them."""
@@ -164,7 +168,7 @@ class _Callbacks(Generic[Content]):
             dmc.Button("Only remember the columns", id=f"{name}-remember", variant="default"),
             dmc.Button("Cancel", id=f"{name}-cancel", variant="default"),
             html.Span(className="spacer"),
-            html.A("Download the answers, for --map", href=address, download="map.json"),
+            html.A("Download the answers", href=address, download="map.json"),
         )
 
 

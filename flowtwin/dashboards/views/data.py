@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
 
 from flowtwin.dashboards.components import blocks, commands
+from flowtwin.dashboards.components.advice import with_form_advice
 from flowtwin.dashboards.components.callbacks import (
     LEAVES_PAGE,
     go_to,
@@ -17,7 +18,6 @@ from flowtwin.dashboards.components.callbacks import (
 )
 from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
 from flowtwin.dashboards.components.table_editor import cell_of, edited_plant, table_editor
-from flowtwin.dashboards.imports.form import with_form_advice
 from flowtwin.dashboards.imports.importer import Importer
 from flowtwin.dashboards.imports.previews import plant_preview
 from flowtwin.dashboards.routes.downloads import download_link

@@ -67,9 +67,7 @@ class _Timetable:
             return
         first = start if setup_start is None or operation.begun else setup_start
         if self.now is not None and first < self.now:
-            message = (
-                f"{self.starts(operation, first)}, but it had not begun by the replan at {self.at(self.now)}."
-            )
+            message = f"{self.starts(operation, first)}, but it had not begun by {self.at(self.now)}."
             yield operation.problem("before_now", message, first)
             return
         free, machine_problem = (

@@ -93,7 +93,10 @@ def explanation(state: Snapshot, order: str) -> OrderExplanation:
     """Why the order ends when it does, and what would bring it forward."""
     if not state.planned.is_sound:
         raise InputError("Only a schedule that the twin passes can be explained. Re-optimise first.")
-    return explain(state.plant, state.planned.schedule, order).orders[0]
+    explained = explain(state.plant, state.planned.schedule, order)
+    if not explained.orders:
+        raise InputError(" ".join(explained.notes))
+    return explained.orders[0]
 
 
 def remedy(state: Snapshot, order: str, kind: str) -> Propose:

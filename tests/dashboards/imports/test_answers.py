@@ -2,8 +2,9 @@ from datetime import datetime
 
 import pytest
 
+from flowtwin.dashboards.components.advice import with_form_advice, with_upload_advice
 from flowtwin.dashboards.imports.answers import Answers
-from flowtwin.dashboards.imports.form import column_form, with_form_advice, with_upload_advice
+from flowtwin.dashboards.imports.form import column_form
 from flowtwin.files.cells.sources import PastedText
 from flowtwin.files.order_files import read_orders
 from flowtwin.files.plant_files import read_plant
@@ -54,8 +55,9 @@ def test_advice_names_a_field_that_the_form_has(due, settings, label):
         read_plant([{"job": "A", "due": due, "Saw": 1}], settings, said.append)
     except InputError as error:
         said += error.faults
-    for advice in (with_form_advice(said[-1]), with_upload_advice(said[-1])):
-        assert f"“{label}”" in advice
+    assert f"“{label}”" in with_form_advice(said[-1])
+    for advice in (with_form_advice(said[-1], asks_start=False), with_upload_advice(said[-1])):
+        assert f"“{label}”" in advice or "Data → Settings" in advice
         assert "--" not in advice
     answers = Answers({"jobs.csv": b"job,Saw\nA,1"}, {})
     answers.look_at_files()

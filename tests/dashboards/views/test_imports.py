@@ -44,7 +44,7 @@ def test_columns_and_their_encoding_are_asked_for_once(serve, page, tmp_path):
     expect(page.get_by_text("needs a start. Answer “The plan starts” above.").first).to_be_visible()
     page.get_by_label("The plan starts").fill("2027-03-01 06:00")
     expect(page.get_by_role("row", name="100 × 歯車")).to_contain_text("旋盤 2 h → 塗装 1 h")
-    saved = download(page, "Download the answers, for --map", tmp_path)
+    saved = download(page, "Download the answers", tmp_path)
     press(page, "Open this plant")
     expect(message(page)).to_contain_text("Opened a.csv and b.csv: 2 orders")
 

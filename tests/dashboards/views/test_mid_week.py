@@ -71,6 +71,12 @@ def test_orders_follow_the_floor_and_a_quote_that_has_become_worse_waits(serve, 
     expect(page.locator("#orders-grid [col-id=order].ag-cell")).to_have_text(["C"])
     page.locator("#orders-grid [col-id=order].ag-cell").click()
     expect(dialog(page)).to_contain_text("1.0 h late")
+    press(page, "Close the explanation")
+    expect(page.locator("#standing")).to_contain_text("Now: Mon 5 Jan 06:00")
+    page.get_by_label("Filter", exact=True).fill("not planned")
+    expect(page.locator("#orders-grid [col-id=order].ag-cell")).to_have_text(["N"])
+    page.locator("#orders-grid [col-id=order].ag-cell").click()
+    expect(dialog(page)).to_contain_text("Order N is not planned yet")
 
 
 def test_a_waiting_proposal_follows_the_floor(serve, page):

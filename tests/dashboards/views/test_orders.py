@@ -105,3 +105,16 @@ def test_the_last_column_fits_forms_remember_and_edited_rows_lose_their_preview(
     press(page, "Find a date")
     expect(page.get_by_role("heading", name="Order Rush: 2 of C")).to_be_visible()
     assert {field: page.locator(field).input_value() for field in typed} == typed
+
+
+def test_dated_orders_on_a_plant_without_a_start_are_told_where_to_give_one(serve, page, tmp_path):
+    server = serve(tiny_plant({"A": [1]}))
+    page.goto(f"{server.url}/orders")
+    tab(page, "New orders")
+    rows, advice = "order,product,due\nN,A,2027-03-04 10:00\n", "Fill in “start” under Data → Settings"
+    page.locator("#intake-rows").fill(rows)
+    press(page, "Preview the rows")
+    expect(message(page)).to_contain_text(advice)
+    (tmp_path / "week.csv").write_text(rows)
+    upload(page, tmp_path / "week.csv")
+    expect(page.locator("#intake-file-result")).to_contain_text(advice)

@@ -4,7 +4,15 @@ import pytest
 
 from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.planning.merging import ConflictError
-from flowtwin.workspace.commands import ChangeRows, EditPlant, OpenPlant, Source, TakeOrders, UploadSchedule
+from flowtwin.workspace.commands import (
+    ChangeRows,
+    EditPlant,
+    OpenPlant,
+    Source,
+    TakeOrders,
+    Uploads,
+    UploadSchedule,
+)
 from tests.plants import cut_at, pin
 from tests.workspace.opening import workspace_with
 from tests.workspace.small_line import (
@@ -102,3 +110,11 @@ def test_removing_a_machine_says_that_its_running_lot_is_made_again(tmp_path):
     outcome = do(workspace, ChangeRows("machines", Source([{"machine": "m1a"}]), remove=True))
     assert outcome.effects.dropped == ("machine m1a", "run of B on m1a")
     assert ends(workspace) == {"A": 4, "B": 8, "C": 12}
+
+
+def test_a_routing_alone_leaves_orders_that_are_named_after_their_products(tmp_path):
+    workspace = in_mid_week(tmp_path, line(due={"C": 12}))
+    before = workspace.current().plant.orders
+    routing = b"Item,Work Center,Run Time (h)\nC,s1,1\nC,s2,2\nD,s1,1\nD,s2,1\n"
+    assert do(workspace, OpenPlant(Source(Uploads({"routings.csv": routing})))).after.plant.orders == before
+    assert ends(workspace) == {"A": 4, "B": 7, "C": 9}

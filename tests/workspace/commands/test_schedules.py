@@ -86,6 +86,32 @@ def test_a_replan_keeps_a_pin_that_can_be_kept(workspace):
     assert ends(workspace)["C"] == 37
 
 
+def test_a_move_that_gives_up_a_pin_is_refused(workspace):
+    do(workspace, PinOperation(Key("B", 1, "s2"), start=True))  # at 6, and C would be there from 7 to 11
+    revision = workspace.current().revision
+    with pytest.raises(InputError, match="pin"):
+        do(workspace, MoveOperation(Move(Key("B", 1, "s2"), "m2a")))
+    assert workspace.current().revision == revision
+
+
+def test_an_upload_that_gives_up_a_pin_is_refused(workspace):
+    do(workspace, PinOperation(Key("C", 1, "s2"), start=True))  # at 7
+    rows = workspace.current().planned.schedule.operations
+    later = {"setup_start_ticks": 8000, "start_ticks": 8000, "end_ticks": 12000}
+    rows = [row._replace(**later) if (row.order, row.stage) == ("C", "s2") else row for row in rows]
+    with pytest.raises(FaultyScheduleError) as refusal:
+        do(workspace, UploadSchedule(Source(Schedule(tuple(rows)))))
+    assert [(each.kind, each.order) for each in refusal.value.checked.validation.errors] == [("pin", "C")]
+
+
+@pytest.mark.parametrize(
+    "move", [Move(Key("C", 1, "s2"), "m2a"), Move(Key("B", 1, "s2"), "m2a", Key("C", 1, "s2"))]
+)
+def test_a_lot_that_stays_is_not_said_to_have_moved(workspace, move):
+    outcome = do(workspace, MoveOperation(move))
+    assert (outcome.note, outcome.command_id) == (f"{move.key.order} stays where it is", None)
+
+
 def test_a_second_tab_does_not_release_the_same_plan_again(tmp_path):
     workspace = planned(tmp_path)
     do(workspace, Release())

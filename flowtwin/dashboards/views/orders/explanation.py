@@ -9,6 +9,7 @@ from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import go_to, on_click_of_any, one_of
 from flowtwin.dashboards.components.time_text import span, when
 from flowtwin.dashboards.views.orders.listing import GRID
+from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted
 from flowtwin.planning.explaining import CAUSES, OrderExplanation, Remedy
@@ -33,7 +34,11 @@ def register(app: Dash, workspace: Workspace) -> None:
     )
     def show(cell: dict[str, Any]) -> tuple[bool, html.H2, html.Div]:
         current, name = workspace.current(), cell["rowId"]
-        return True, html.H2(f"Order {name}"), _account(current.plant, search.explanation(current, name))
+        try:
+            account = _account(current.plant, search.explanation(current, name))
+        except InputError as error:
+            account = blocks.notice("plain", str(error))
+        return True, html.H2(f"Order {name}"), account
 
     @on_click_of_any(app, "remedy")
     def propose(which: str) -> None:
@@ -87,7 +92,9 @@ def _remedy(plant: Plant, name: str, remedy: Remedy) -> html.Div:
     if remedy.gain_ticks <= 0:
         return blocks.notice("plain", html.B(remedy.description), "\nThat gains nothing.")
     outcome = "in time" if remedy.on_time else "but still late"
-    effect = f"It ends {span(plant, remedy.gain_ticks)} sooner, {outcome}."
+    effect = f"{name} ends {span(plant, remedy.gain_ticks)} sooner, {outcome}."
+    if remedy.warning:
+        effect = f"This {remedy.warning}. {effect}"
     delayed = [delay.order for delay in remedy.delays]
     cost = (
         [f" {counted(len(delayed), 'order')} would pay: ", blocks.names(delayed)]

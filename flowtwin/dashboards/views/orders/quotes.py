@@ -12,7 +12,7 @@ from flowtwin.dashboards.components.search_options import limit_states, limits_o
 from flowtwin.dashboards.components.time_text import span, when
 from flowtwin.model.errors import InputError
 from flowtwin.model.wording import counted
-from flowtwin.planning.quoting import Offer
+from flowtwin.planning.quoting import FEW_MOVES, Offer
 from flowtwin.workspace.commands import AcceptQuote
 from flowtwin.workspace.jobs import quote as quote_job
 from flowtwin.workspace.jobs.quote import Enquiry, OpenQuote
@@ -23,8 +23,14 @@ _OUTDATED = (
     "Things have changed since this quote, so it may no longer hold. "
     "Accept works it out again, and asks first if it would do more harm than is shown here."
 )
+_HARMLESS = "No other order becomes late, and none that is late ends later."
+_HARMFUL = "No date was found that spares every other order. This one delays them least."
+_NOTE = (
+    f"Nothing changes until you accept one. A quote moves up to {FEW_MOVES} other operations: "
+    "for an earlier date, allow more under Most moves."
+)
 _OFFERS = {
-    "standard": ("Earliest", "No other order becomes late, and none that is late ends later."),
+    "standard": ("Earliest", _HARMLESS),
     "safe": ("Safe", "Met 9 times in 10, with the plant's breakdowns and spread."),
     "rush": ("Rush", "It goes first, whatever that costs the others."),
 }
@@ -57,11 +63,11 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
         dmc.TextInput(
             id="quote-name", label="Name of the order", placeholder="Optional", w=140, **remembered(current)
         ),
-        *replan_limits("quote", current, "Any number"),
+        *replan_limits("quote", current, "A few"),
         dmc.Button("Find a date", id="quote-start", disabled=bool(job and job.running)),
     ]
     return blocks.stack(
-        blocks.card("Quote a date", blocks.row(*controls), note="Nothing changes until you accept one."),
+        blocks.card("Quote a date", blocks.row(*controls), note=_NOTE),
         job_panel(workspace, quote_job.KIND),
         html.Div(_answer(workspace, current), id="quote-answer", className="stack"),
     )
@@ -108,6 +114,8 @@ def _answer(workspace: Workspace, current: Snapshot) -> list[Any]:
 
 def _offer(quote_id: str, kind: str, offer: Offer) -> html.Section:
     plant, (title, meaning) = offer.plant, _OFFERS[kind]
+    if kind == "standard" and offer.delays:
+        meaning = _HARMFUL
     rows = [
         (delay.order, when(plant, delay.end_ticks), span(plant, delay.by_ticks)) for delay in offer.delays
     ]
