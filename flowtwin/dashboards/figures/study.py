@@ -10,6 +10,7 @@ from flowtwin.scenarios.studies.alternatives.scenario import money
 from flowtwin.scenarios.studies.report.sentences import amount, measure, unit_of
 
 _MOST_ROWS = 14
+_LEAST_HEIGHT = 170  # below which the axis title runs into the ticks
 _LINE_HEIGHT = 15
 _LINE_LENGTH = 30
 _LABEL = {
@@ -59,7 +60,7 @@ def gains(study: Study) -> go.Figure:
     band = {"type": "rect", "yref": "paper", "x0": 0, "x1": noise, "y0": 0, "y1": 1, "line": {"width": 0}}
     return new_figure(
         traces,
-        height=_height(study),
+        height=max(_LEAST_HEIGHT, _height(study)),
         showlegend=bool(paired),
         shapes=[band | {"fillcolor": "rgba(138,148,163,0.3)"}],
         xaxis={"title": {"text": _title(study, " saved")}, "rangemode": "tozero", "tickformat": ",~f"},

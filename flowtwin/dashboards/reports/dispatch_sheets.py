@@ -97,7 +97,7 @@ def _columns(plant: Plant, dispatch_list: DispatchList) -> dict[str, tuple[str, 
         "Order due": ("time", due),
         "From": ("", lambda line: "" if line.task else line.comes_from or ""),
         "To": ("", lambda line: "" if line.task else line.goes_to or ""),
-        "Change": ("change", lambda line: "under way" if line.operation.begun else line.change.words),
+        "Change": ("change", lambda line: line.remark),
     }
     return {name: column for name, column in columns.items() if any(column[1](line) != "" for line in lines)}
 

@@ -63,7 +63,7 @@ def _sheet(plant: Plant, dispatch_list: DispatchList, release: int | None) -> Sh
             **({"load": lot and lot.load} if has_ovens else {}),
             f"due{in_unit}": line and moment(line.due_ticks),
             "release": release,
-            "change": lot and line and ("under way" if lot.begun else line.change.words or None),
+            "change": line and (line.remark or None),
             "done": "☐",
         }
 

@@ -35,6 +35,12 @@ class Line(NamedTuple):
         """What makes it the same line in another release."""
         return key_of_row(self.operation), self.task
 
+    @property
+    def remark(self) -> str:
+        """The text of the column "change". A lot whose setup has begun can still change."""
+        progress = {"run": "under way", "setup": "setup begun"}.get(self.operation.begun or "")
+        return "; ".join(filter(None, [progress, self.change.words]))
+
 
 class ListChanges:
     """One list against the same list of the release before.
@@ -60,7 +66,7 @@ class ListChanges:
         self._old_loads, self._new_loads = _loads(before), _loads(now)
 
     def of(self, line: Line) -> Change:
-        if line.operation.begun:
+        if line.operation.begun == "run":
             return Change()
         was = self._before.get(line.key)
         if was is None:
@@ -91,7 +97,7 @@ class ListChanges:
         old, new = was.operation, line.operation
         if old.machine != new.machine:
             yield f"was on {old.machine}"
-        if line.key not in self._in_sequence:
+        if line.key not in self._in_sequence and not new.begun:
             yield "new place in the sequence"
         elif self._old_loads[was.position] != self._new_loads[line.position]:
             yield "other lots in its load"

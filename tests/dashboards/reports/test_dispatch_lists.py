@@ -131,6 +131,15 @@ def test_another_product_or_quantity_is_marked_though_no_time_changes():
     }
 
 
+def test_a_lot_whose_setup_has_begun_is_still_told_of_its_changes():
+    def plant(quantity):
+        return tiny_plant({"A": [1], "B": [1]}, setups={("s1", "A", "B"): 2}, quantity={"B": quantity})
+
+    before, after = (replay(plant(each), sequences(m1a="A B")).to_schedule() for each in (1, 3))
+    (saw,) = dispatch_lists(replay(plant(3), cut_at(after, 2000)), before, previous_plant=plant(1))
+    assert (saw.lines[-1].remark, saw.lines[-1].change.matters) == ("setup begun; quantity was 1", True)
+
+
 def test_a_crew_is_told_of_tasks_that_went_came_or_take_more():
     times = {name: [2] for name in "ABC"}
     needs = [need("crew", "s1", product="A"), need("crew", "s1", product="B")]

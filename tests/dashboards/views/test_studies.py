@@ -117,3 +117,12 @@ def test_a_study_outlives_a_change_of_the_plant_and_a_restart_but_is_adopted_onc
     assert study_job.latest(restarted, restarted.current().plant).plant == PLANT
     with pytest.raises(InputError, match="other machines"):
         restarted.carry_out(study_job.AdoptScenario("+1 s2"), "tester")
+
+
+def test_a_study_with_nothing_late_is_not_said_to_have_another_aim(serve, page, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    page.goto(f"{serve(tiny_plant({'A': [1], 'B': [1]}, due={'A': 9})).url}/studies")
+    page.get_by_label("Seconds a scenario").fill("0.1")
+    press(page, "Find the best")
+    expect(page.get_by_text("compared by their makespan")).to_be_visible()
+    expect(page.get_by_text("Run it again")).to_have_count(0)

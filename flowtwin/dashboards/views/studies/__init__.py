@@ -21,6 +21,7 @@ from flowtwin.dashboards.views.studies import line_sketch, shift_offer
 from flowtwin.dashboards.views.studies.line_sketch import Sketch
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
+from flowtwin.model.objective import Objective
 from flowtwin.scenarios.studies import Study
 from flowtwin.scenarios.studies.alternatives.purchases import MAX_ADDED
 from flowtwin.scenarios.studies.alternatives.scenario import money
@@ -200,9 +201,11 @@ def _aim(objective: str) -> str:
 
 
 def _other_aim(study: Study, current: Snapshot) -> html.Div | None:
-    if str(study.objective) == current.objective:
+    # Not `study.objective`, which falls back on the makespan where the plant meets its aim in full.
+    planned_for = str(Objective.parse(study.plant.settings.objective))
+    if planned_for == current.objective:
         return None
-    was, now = _aim(str(study.objective)), _aim(current.objective)
+    was, now = _aim(planned_for), _aim(current.objective)
     return blocks.notice("warn", f"This study aimed at “{was}”, but plans now aim at “{now}”. Run it again.")
 
 
