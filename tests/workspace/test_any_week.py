@@ -69,11 +69,12 @@ REFUSALS = {
     "pin": "already begun|cannot be pinned|no longer has it|pinned to|has at most",
     "change an order": TOO_MUCH_BEGUN,
     "replace the orders": "No order is left",
-    "remove a machine": "no machine|cannot be made",
+    "remove a machine": "no machine|no oven|cannot be made",
     "edit": COLLISION,
     "accept": f"accepted already|{COLLISION}",
     "keep": f"No schedule is waiting|not among the choices|{COLLISION}",
     "release": "Only a whole schedule|Only a schedule that the twin passes|came first",
+    "reopen": "has none of the orders",
     "release again": "has none of the orders|came first",
     "undo": f"undone already|Undo that first|cannot be undone|{COLLISION}",
 }
@@ -170,6 +171,9 @@ class Week(RuleBasedStateMachine):
         if name == "undo":
             earlier, later = self.done[command.command_id]
             self.reported = ledger.taken_back(self.reported, earlier.reports, later.reports)
+        if name == "clear the reports":
+            cleared = {each.key for each in before.state.facts.records}
+            self.reported = {key: report for key, report in self.reported.items() if key not in cleared}
         current = [each for each in reports if each.order not in after.archived]
         self.reported = ledger.with_reports(self.reported, current, before.state.base)
         if outcome.command_id:
@@ -282,7 +286,21 @@ class Week(RuleBasedStateMachine):
     def say_what_unreported_runs_mean(self, dice):
         self.do("unreported runs", commands.SetUnreported(dice.random() < 0.6))
 
+    @deed(lambda self: self.state.facts.records)
+    def clear_the_reports(self, dice):
+        if dice.random() < 0.3:
+            self.do("clear the reports", commands.ClearReports())
+            assert not self.state.facts.records
+
     # Schedules
+
+    @deed(lambda self: self.state.facts)
+    def reopen_a_schedule(self, dice):
+        self.do("reopen", commands.Reopen(dice.choice(self.workspace.versions.schedules()).id))
+
+    @deed(lambda self: self.state.proposal_id)
+    def discard(self, dice):
+        self.do("discard", commands.Discard())
 
     @deed()
     def upload(self, dice):

@@ -9,7 +9,7 @@ from flowtwin.planning.replanning import read_actuals_for
 from flowtwin.planning.replanning.live.events import admitted, check_news
 from flowtwin.planning.replanning.old_plan import old_plan_of
 from flowtwin.workspace.commands.command import Change, Command
-from flowtwin.workspace.commands.fitting import with_restored
+from flowtwin.workspace.commands.fitting import refuse_a_misfit, with_restored
 from flowtwin.workspace.commands.jumps import about_reports
 from flowtwin.workspace.commands.sources import Source
 from flowtwin.workspace.state.snapshot import Snapshot
@@ -46,6 +46,7 @@ class Report(Command):
         ]
         check_news(old, wider.with_corrections(corrections).facts.actuals, news)
         change = corrected(store, state, corrections, _note(news, corrections), contradicted)
+        refuse_a_misfit(state, change.after)
         return replace(
             change, remarks=remarks, questions=about_reports(state, news), subject=str(len(events))
         )

@@ -269,3 +269,12 @@ def test_a_schedule_with_no_order_or_machine_in_common_is_refused():
     other = Schedule((Operation("X", "lathe", "s1", 1, 1, 0, 0, 1000),))
     with pytest.raises(InputError, match="made for another plant"):
         project(LINE, other, 0)
+
+
+def test_a_run_without_an_end_is_over_once_a_later_lot_is_seen_beyond_its_machine():
+    plant = tiny_plant({"A": [1, 10, 1], "B": [1, 1, 1]})
+    plan, seen = timed(plant, m1a="A B", m2a="A B", m3a="A B"), [("B", "m1a", 1, 2), ("B", "m3a", 5)]
+    result = carried_on(plant, plan, 5, ("A", "m2a", 1), *seen)
+    assert on(result, "m2a") == [("A", 1, 5, "run"), ("B", 5, 5, "run")]
+    with pytest.raises(InputError, match="cannot have passed s2"):
+        carried_on(plant, plan, 11, ("A", "m2a", 1, 11), *seen)

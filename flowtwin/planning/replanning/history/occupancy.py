@@ -16,6 +16,9 @@ class Occupancy:
         if self._runs[index : index + 1] != [(start, end)]:
             self._runs.insert(index, (start, end))
 
+    def remove(self, start: int, end: int) -> None:
+        self._runs.remove((start, end))
+
     def is_free(self, start: int, end: int) -> bool:
         return (start, end) in self.gaps(start, end)
 

@@ -145,12 +145,25 @@ class History:
                 stage = self.old.plant.machine_named[machine].stage
                 self.inferred.append(KnownOperation(*key, stage, machine, start, start, end))
                 return self._add(self.inferred[-1])
+        if any(self._cut_short(machine, earliest + share) for machine in others):
+            return self._infer(key, seen)
         stage = self.old.machines_for(key)[0].stage
         message = (
             f"{name_of(self.old, key[:2])} cannot have passed {stage} before this, because no machine was "
             f"free there. Report its run at {stage} too."
         )
         raise InputError([fault(seen, "start", message)])
+
+    def _cut_short(self, machine: str, end: int) -> bool:
+        """Ends the machine's run at that time, unless the floor has reported when it ended."""
+        load = [run for run in self.runs.values() if run.machine == machine and run.start < end < run.end]
+        reports = [self.reports[run.key] for run in load if run.key in self.reports]
+        if not load or any(each.end_ticks is not None for each in reports):
+            return False
+        self._occupancy[machine].remove(load[0].start, load[0].end)
+        for run in load:
+            self._add(replace(run, end=end))
+        return True
 
     def _assume(self, planned: Sequence[KnownOperation]) -> None:
         """Each machine gets as far in its sequence as the others let it."""
