@@ -10,6 +10,7 @@ from flowtwin.dashboards.components.time_text import signed_span, span, when
 from flowtwin.dashboards.components.widgets import gantt
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
+from flowtwin.model.wording import counted
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.replay import Replay
 from flowtwin.workspace.jobs.progress import FIGURE_LABELS
@@ -97,4 +98,7 @@ def _change(plant: Plant, figure: _Figure, by: int) -> html.Span:
 
 
 def _verdict(checked: CheckedSchedule) -> str:
-    return "valid" if checked.validation.valid else "incomplete" if checked.only_lacks_orders else "invalid"
+    if not checked.validation.valid:
+        return "incomplete" if checked.only_lacks_orders else "invalid"
+    warnings = checked.validation.warnings
+    return f"valid, with {counted(len(warnings), 'warning')}" if warnings else "valid"

@@ -66,7 +66,9 @@ def key_figures(checked: CheckedSchedule) -> html.Div:
 def problems(checked: CheckedSchedule, actions: Sequence[object] = ()) -> html.Div | None:
     validation = checked.validation
     if validation.valid:
-        return None
+        warnings = [problem.message for problem in validation.warnings]
+        opening = html.B(f"The schedule can be run, with {counted(len(warnings), 'warning')}.")
+        return blocks.notice("warn", opening, blocks.bullets(warnings, 3)) if warnings else None
     if checked.only_lacks_orders:
         missing = checked.missing_orders
         return blocks.notice(
@@ -163,6 +165,8 @@ def _lateness(checked: CheckedSchedule) -> html.Div:
 
 def _verdict(checked: CheckedSchedule) -> html.Div:
     validation = checked.validation
+    if validation.valid and validation.warnings:
+        return tile("Twin's verdict", "Valid", f"with {counted(len(validation.warnings), 'warning')}", "warn")
     if validation.valid:
         replayed = f"{counted(len(checked.replay.operations), 'operation')} replayed"
         return tile("Twin's verdict", "Valid", replayed, "good")

@@ -69,7 +69,11 @@ SETTINGS = with_synonyms(
     Column("timezone", "timezone", "Such as Europe/Berlin. Blank: the clocks never change."),
     Column("setup_mode", "setup_mode", "anticipatory, or attached if a setup needs its lot.", "anticipatory"),
     Column("permutation", "flag", "true: lots keep one order through all stages.", False),
-    Column("objective", "objective", "Such as tardiness, or tardiness=10,setups=1. Blank: makespan."),
+    Column(
+        "objective",
+        "objective",
+        "Such as tardiness, or tardiness=10,setups=1. Blank: makespan; in the dashboard, any due dates.",
+    ),
     Column("due_time", "due_time", "The clock time that a due date without a time means. Blank: 00:00."),
     Column("headings", "text", "What your ERP calls the columns, for flowtwin export."),
 )

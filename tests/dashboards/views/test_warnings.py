@@ -2,17 +2,23 @@
 
 from dataclasses import replace
 
+from flowtwin.dashboards.components.comparison import choices_table
+from flowtwin.dashboards.components.overview import key_figures, problems
 from flowtwin.dashboards.components.study_results import recommendation
 from flowtwin.dashboards.views.orders.explanation import _remedy
 from flowtwin.dashboards.views.orders.quotes import _offer
+from flowtwin.planning.editing.moves import Key
 from flowtwin.planning.explaining import explain
 from flowtwin.planning.quoting import quote
 from flowtwin.scenarios.studies import Study
 from flowtwin.twin.replay import replay
+from flowtwin.workspace.commands import PinOperation
 from flowtwin.workspace.jobs import study as study_job
 from tests.dashboards.serving import workspace_with
 from tests.dashboards.views.test_studies import PLANT, STORED
 from tests.plants import sequences, tiny_plant
+from tests.workspace.opening import report_of
+from tests.workspace.small_line import REPORTS, do, planned
 
 
 def test_a_standard_offer_that_delays_orders_does_not_deny_it():
@@ -37,3 +43,13 @@ def test_a_recommendation_that_makes_more_orders_late_is_amber(tmp_path):
     later = [replace(each, finding=replace(each.finding, late_orders=1)) for each in study.record.scenarios]
     assert "good" in recommendation(study).className
     assert "warn" in recommendation(Study(PLANT, replace(study.record, scenarios=later))).className
+
+
+def test_a_missed_pin_stays_in_sight(tmp_path):
+    workspace = planned(tmp_path)
+    do(workspace, PinOperation(Key("C", 1, "s1"), start=True))  # at 5, but B will run until 6
+    kept, missed = workspace.current().planned, do(workspace, report_of(*REPORTS)).after.planned
+    assert problems(kept) is None
+    assert "The pin is missed by 1 h" in str(problems(missed))
+    assert "with 1 warning" in str(key_figures(missed))
+    assert str(choices_table(["Kept", "Missed"], [kept, missed])).count("valid, with 1 warning") == 1
