@@ -97,8 +97,20 @@ def _operations_ahead(
     for key in filter(wanted.__contains__, keys):
         machine = min(able(key), key=lambda machine: busy[machine.name] + run_ticks(key, machine))
         busy[machine.name] += run_ticks(key, machine)
-        start = old.operations[key].start if key in old.operations else FOREVER
+        start = _place_in_time(old, key)
         yield KnownOperation(*key, machine.stage, machine.name, start, start, start)
+
+
+def _place_in_time(old: OldPlan, key: OperationKey) -> int:
+    """A new step stands among its lot's planned ones. At the end, it would hold up the machines of those."""
+    if key in old.operations:
+        return old.operations[key].start
+    route = old.route(key[:2])
+    planned, at = [old.operations.get((*key[:2], step)) for step in route], route.index(key[2])
+    before, after = [each for each in planned[:at] if each], [each for each in planned[at:] if each]
+    if not after:
+        return FOREVER
+    return min(before[-1].end, after[0].start) if before else after[0].start
 
 
 def _pinned_machines(old: OldPlan, sizes: Mapping[Lot, int]) -> dict[OperationKey, str]:

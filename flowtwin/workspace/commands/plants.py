@@ -123,10 +123,15 @@ def edited(state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
     """An order that is missing has been cancelled.
 
     Before work begins the schedule stays, so that the twin can show what the edit breaks. After that the
-    floor needs one that it can follow, so the schedule is timed anew.
+    floor needs one that it can follow, so the schedule is timed anew. So is one that another time unit
+    has put out by rounding.
     """
     if plant == state.plant or state.plan is None or not state.has_history:
-        return Change(note, state, state.with_plant(plant), remarks)
+        after = state.with_plant(plant)
+        is_rounded = plant.settings.time_unit != state.plant.settings.time_unit
+        if is_rounded and state.plan and state.planned.is_sound and not after.planned.is_sound:
+            after = after.with_schedule(retimed(after, after.planned.schedule, remarks))
+        return Change(note, state, after, remarks)
     base = successor(state.base, state.plant, plant)
     carry_over(
         state.plant, plant.orders, state.planned.schedule, add=True

@@ -3,14 +3,16 @@
 import os
 import re
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from flowtwin.files.cells.sources import PastedText
+from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import Fault, InputError
+from flowtwin.model.floor_log import LogEntry
 from flowtwin.model.wording import listed
 
 Content = TypeVar("Content")
@@ -70,8 +72,12 @@ class Source:
         if not isinstance(uploads := self.content, Uploads):
             return reader(self.content, notify=remarks.append, **options)
         with uploads.on_disk() as paths:
-            return reader(
+            content: Any = reader(
                 paths if paths[1:] else paths[0],
                 notify=lambda remark: remarks.append(uploads.as_uploaded(remark, paths)),
                 **options,
             )
+        if isinstance(content, Sequence) and content and isinstance(content[0], Actual | LogEntry):
+            # These carry their places, for faults that are found later.
+            content = tuple(each._replace(place=uploads.as_uploaded(each.place, paths)) for each in content)
+        return content

@@ -134,3 +134,13 @@ def test_carrying_on_keeps_a_new_pin():
     plan = timed(tiny_plant({"A": [3], "B": [2]}, [2]), m1a="A B")
     pinned = tiny_plant({"A": [3], "B": [2]}, [2], pins=[pin("B", "s1", machine="m1b", start=4)])
     assert on(carried_on(pinned, plan, 1), "m1b") == [("B", 4, 6, None)]
+
+
+@pytest.mark.parametrize("route", [[1, 1, 1], [None, 1, 1]])
+def test_a_new_step_stands_among_the_planned_ones_and_holds_up_nobody_for_long(route):
+    others = {"B": [None, 20, None], "C": [None, None, 1]}
+    before = tiny_plant({"A": [route[0], None, 1], "D": [1, None, None]} | others, release={"B": 2})
+    plan = timed(before, m1a="A D" if route[0] else "D", m2a="B", m3a="A C")
+    plant = tiny_plant({"A": route, "D": [1, None, None]} | others, release={"B": 2})
+    first = route[0] or 0
+    assert on(carried_on(plant, plan, 0), "m3a")[-1][:3] == ("C", first + 2, first + 3)

@@ -13,7 +13,7 @@ from flowtwin.workspace.commands import (
     Uploads,
     UploadSchedule,
 )
-from tests.plants import cut_at, pin
+from tests.plants import cut_at, pin, tiny_plant
 from tests.workspace.opening import workspace_with
 from tests.workspace.small_line import (
     HISTORY,
@@ -56,6 +56,12 @@ def test_orders_without_a_column_keep_their_values_in_it(tmp_path):
 def test_another_time_unit_changes_no_length_and_no_date(workspace):
     state = do(workspace, ChangeRows("settings", Source([{"time_unit": "min"}]))).after
     assert (history(state.planned), ends(workspace)) == (HISTORY, {"A": 240, "B": 420, "C": 660})
+
+
+def test_the_rounding_of_another_time_unit_leaves_the_schedule_valid(tmp_path):
+    workspace = planned(tmp_path, tiny_plant({name: [1, 1] for name in "ABC"}, time_unit="min"))
+    effects = do(workspace, ChangeRows("settings", Source([{"time_unit": "h"}]))).effects
+    assert (effects.problems, ends(workspace)["C"]) == ((), 0.068)  # four runs of 0.017 h
 
 
 def test_raising_a_begun_orders_quantity_makes_a_further_lot(workspace):

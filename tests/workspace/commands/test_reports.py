@@ -4,7 +4,7 @@ import pytest
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
-from flowtwin.workspace.commands import ConfirmationError, Release, Undo
+from flowtwin.workspace.commands import ConfirmationError, Release, Report, Source, Undo, Uploads
 from flowtwin.workspace.workspace import Workspace
 from tests.plants import pin
 from tests.workspace.opening import report_of
@@ -72,3 +72,9 @@ def test_undoing_a_mistyped_date_brings_back_the_start_that_followed_it_and_the_
     )
     assert (state.plant.pins, state.plant.order_named["B"].after) == (plant.pins, ("A",))
     assert before.items() <= ends(workspace).items()
+
+
+def test_a_fault_in_uploaded_actuals_names_the_file_as_it_was_uploaded(tmp_path):
+    runs = Uploads({"runs.csv": b"order,batch,machine,start\nA,7,m1a,0\n"})
+    with pytest.raises(InputError, match=r"^runs\.csv, row 2"):
+        do(planned(tmp_path), Report(Source(runs)))
