@@ -192,7 +192,7 @@ def held_back(
 
 
 def aligned(plant: Plant, schedule: Schedule) -> tuple[Plant, Schedule]:
-    """A plant and a schedule on one clock, whose start is held back to the schedule's first day if need be."""
+    """A plant and a schedule on one clock, which starts on the schedule's first day if that is earlier."""
     moved = _on_clock_of(plant, schedule)
     earliest = earliest_start(moved.operations, moved.now_ticks or 0)
     held = held_back(plant, earliest, limit=schedule.start) if schedule.start else plant

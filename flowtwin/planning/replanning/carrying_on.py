@@ -93,8 +93,19 @@ def _operations_ahead(
         loaded = {name: busy[name] + mode.run_ticks(sizes[key.lot]) for name, mode in able(key).items()}
         machine = min(loaded, key=loaded.__getitem__)
         busy[machine] = loaded[machine]
-        start = old.operations[key].start_ticks if key in old.operations else FOREVER
+        start = _place_in_time(old, key)
         yield run_of(key, plant.machine_named[machine], sizes[key.lot], start, start)
+
+
+def _place_in_time(old: OldPlan, key: OperationKey) -> int:
+    """A new step stands among its lot's planned ones. At the end, it would hold up the machines of those."""
+    if key in old.operations:
+        return old.operations[key].start_ticks
+    planned, at = list(map(old.operations.get, old.route(key.lot))), old.position(key)
+    before, after = [each for each in planned[:at] if each], [each for each in planned[at:] if each]
+    if not after:
+        return FOREVER
+    return min(before[-1].end_ticks, after[0].start_ticks) if before else after[0].start_ticks
 
 
 def _pinned_machines(old: OldPlan, sizes: Mapping[LotKey, int]) -> dict[OperationKey, str]:

@@ -158,12 +158,29 @@ class History:
                 place = self.old.plant.machine_named[machine]
                 self.inferred.append(run_of(key, place, self.sizes[key.lot], start, end))
                 return self._add(self.inferred[-1])
+        if any(self._cut_short(machine, earliest + share) for machine in others):
+            return self._infer(key, seen)
         stage = self.old.machines_for(key)[0].stage
         message = (
             f"{name_of(self.old, key.lot)} cannot have passed {stage} before this, because no machine was "
             f"free there. Report its run at {stage} too."
         )
         raise InputError([fault(seen, "start", message)])
+
+    def _cut_short(self, machine: str, end: int) -> bool:
+        """Ends the machine's run at that time, unless the floor has reported when it ended."""
+        load = [
+            run
+            for run in self.runs.values()
+            if run.machine == machine and run.start_ticks < end < run.end_ticks
+        ]
+        reports = [self.reports[run.key] for run in load if run.key in self.reports]
+        if not load or any(each.end_ticks is not None for each in reports):
+            return False
+        self._occupancy[machine].remove(load[0].start_ticks, load[0].end_ticks)
+        for run in load:
+            self._add(run._replace(end_ticks=end))
+        return True
 
     def _assume(self, planned: Sequence[CompleteOperation]) -> None:
         """Take planned runs to have begun: each machine gets as far in its sequence as the others let it."""
