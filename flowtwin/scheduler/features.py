@@ -1,9 +1,10 @@
 """What a plant asks of a method, by name, so that a method which cannot honour it can say so."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterator, Set
 from enum import StrEnum
 
 from flowtwin.model.errors import UnsupportedError
+from flowtwin.model.network import Route
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import RunTime, Stage
 
@@ -59,7 +60,7 @@ FLOW_LINE_FEATURES = frozenset(
         Feature.HISTORY,
     }
 )
-# Everything that accepts this set honours all of it. A new feature is added to each of them by name.
+# The flow line and the further rules of a shop. Whatever honours a newer feature accepts it by name.
 SHOP_FEATURES = (FLOW_LINE_FEATURES - {Feature.HISTORY}) | {
     *(Feature.RESOURCES, Feature.MIN_WAITS, Feature.MAX_WAITS, Feature.OVENS),
     *(Feature.ROUTES, Feature.AFTER, Feature.INTAKE, Feature.PINS),
@@ -71,36 +72,35 @@ def _has_setups(plant: Plant, mode: str) -> bool:
     return any(plant.setup_mode(stage) == mode for stage in stages)
 
 
-def _ordered_products(plant: Plant) -> set[str]:
-    return {order.product for order in plant.orders}
+def _ordered_routes(plant: Plant) -> Iterator[Route]:
+    return map(plant.network.route, {order.product for order in plant.orders})
 
 
 def _has_eligibility(plant: Plant) -> bool:
-    products = _ordered_products(plant)
-    named = {
-        (row.product, row.stage, row.step) for row in plant.times if row.machine and row.product in products
-    }
-    return any(
-        len(plant.eligible(product, stage, step)) < len(plant.machines_at[stage])
-        for product, stage, step in named
+    return any(row.machine for row in plant.times) and any(
+        not all(map(step.row_for, plant.machines_at[stage]))
+        for route in _ordered_routes(plant)
+        for step in route
+        for stage in step.stages
     )
 
 
 def _has_unrelated_machines(plant: Plant) -> bool:
-    """Machines of one stage that differ in speed, run times or setups."""
+    """Whether machines of one stage differ in speed, run times or setups."""
     if any(len({machine.speed for machine in machines}) > 1 for machines in plant.machines_at.values()):
         return True
     if any(row.machine and len(plant.machines_at[row.stage]) > 1 for row in plant.setups):
         return True
-    for product, stage, step in {(row.product, row.stage, row.step) for row in plant.times if row.machine}:
-        rows = [plant.time_row(product, machine, step) for machine in plant.machines_at[stage]]
+    for product, stage, number in {(row.product, row.stage, row.step) for row in plant.times if row.machine}:
+        step = plant.network.route(product).step_at(stage, number)
+        rows = map(step.row_for, plant.machines_at[stage]) if step else ()
         if len({(row.time, row.fixed) for row in rows if row}) > 1:
             return True
     return False
 
 
 def _has_routes(plant: Plant) -> bool:
-    return any(step is not None for product in _ordered_products(plant) for step in plant.steps(product))
+    return any(route[0].number is not None for route in _ordered_routes(plant) if route)
 
 
 def _arrived_at(plant: Plant) -> tuple[Stage, ...]:
@@ -118,9 +118,7 @@ _TESTS: dict[Feature, Callable[[Plant], bool]] = {
     Feature.UNRELATED_MACHINES: _has_unrelated_machines,
     Feature.ELIGIBILITY: _has_eligibility,
     Feature.SKIPPING: lambda plant: any(
-        not plant.positions(product, stage.name)
-        for product in _ordered_products(plant)
-        for stage in plant.stages
+        len(route.steps_at) < len(plant.stages) for route in _ordered_routes(plant)
     ),
     Feature.ANTICIPATORY_SETUPS: lambda plant: _has_setups(plant, "anticipatory"),
     Feature.ATTACHED_SETUPS: lambda plant: _has_setups(plant, "attached"),
@@ -140,7 +138,7 @@ _TESTS: dict[Feature, Callable[[Plant], bool]] = {
     Feature.MAX_WAITS: lambda plant: any(row.max_wait_ticks is not None for row in _wait_rows(plant)),
     Feature.OVENS: lambda plant: any(machine.max_load is not None for machine in plant.machines),
     Feature.ROUTES: _has_routes,
-    Feature.AFTER: lambda plant: any(order.after for order in plant.orders),
+    Feature.AFTER: lambda plant: bool(plant.network.arcs_between_orders),
     Feature.INTAKE: lambda plant: (
         bool(plant.shifts or plant.holidays or plant.downtime)
         and any(stage.intake == "staffed" and stage.buffer is not None for stage in _arrived_at(plant))
@@ -150,7 +148,7 @@ _TESTS: dict[Feature, Callable[[Plant], bool]] = {
 
 
 def features_of(plant: Plant) -> frozenset[Feature]:
-    """Breakdowns and spread are not among them: they belong to `simulate`, and change no plan."""
+    """The features that the plant uses. Breakdowns and spread are none, since they change no plan."""
     return frozenset(feature for feature, present in _TESTS.items() if present(plant))
 
 

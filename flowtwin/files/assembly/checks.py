@@ -23,7 +23,7 @@ _MAY_REPEAT = ("downtime", "shifts", "holidays", "pins")  # their rows add up
 
 
 def check_plant(plant: Plant) -> Plant:
-    """For a plant built in code. Returns it, or raises an InputError that lists every fault."""
+    """Return a plant that was built in code, or raise an InputError that lists all its faults."""
     findings = Findings()
     PlantChecks(plant, findings, place_in_code).run()
     findings.raise_faults()
@@ -71,7 +71,7 @@ class PlantChecks:
         self.locate = locate
 
     def run(self, unread: Collection[tuple[str, int]] = ()) -> None:
-        """`unread` are rows with a refused cell, whose stand-in values must not raise faults of their own."""
+        """Note every fault. `unread` rows had a cell refused, so their stand-in values raise no more."""
         self._check_filled()
         self._check_repeats()
         self._check_stages_and_machines()
@@ -184,7 +184,10 @@ class PlantChecks:
         self._remark_on_strays(timed)
 
     def _check_unused_names(self, products: set[str]) -> None:
-        """Setups outlive a week's products. A name that nothing uses is a fault only if it looks mistyped."""
+        """Refuse a name that no product has if it looks mistyped, and otherwise only remark on it.
+
+        Setups outlive a week's products.
+        """
         sources, targets = (set(self._values("setups", column)) for column in ("from", "to"))
         former = set(self._values("machines", "initial_product"))
         needing = set(self._values("needs", "product"))
@@ -214,14 +217,14 @@ class PlantChecks:
             self.findings.remark(next(iter(unused.values())), message)
 
     def _remark_on_strays(self, timed: set[str]) -> None:
-        """A misspelt product in these two tables breaks no rule: it loses a stage or a family."""
-        plant = self.plant
+        """Remark on products that look misspelt, which break no rule but lose a stage or a family."""
+        plant, route = self.plant, self.plant.network.route
         ordered = set(self._values("orders", "product"))
         named = set(self._values("products", "product"))
         for index, row in enumerate(plant.times):
-            if row.product not in ordered and row.product not in named and len(plant.route(row.product)) == 1:
+            if row.product not in ordered and row.product not in named and len(route(row.product)) == 1:
                 match = self.findings.slip_for(row.product, ordered)
-                if match and row.stage not in plant.route(match):
+                if match and row.stage not in route(match).stages:
                     self.findings.remark(
                         self.locate("times", index, "product"),
                         f"nothing orders {quoted(row.product)}. Did you mean {quoted(match)}, "

@@ -1,13 +1,14 @@
 """Pins that no schedule can keep: by themselves, or together with another."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from flowtwin.files.assembly.value_checks import RowNamer, ValueFault
 from flowtwin.files.findings import quoted
 from flowtwin.model import wording
+from flowtwin.model.network import Step
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine, Order, Pin
 
@@ -17,25 +18,31 @@ class _PinnedRun(NamedTuple):
     row: int  # index among the pins
     order: Order
     batch: int
-    position: int
-    machines: list[Machine]  # that the pins leave it
+    step: Step
+    machines: tuple[Machine, ...]  # that the pins leave it
+
+    def earliest_end(self, machine: Machine | None = None) -> int:
+        """The end of the run in the order's smallest lot, on that machine or else on its fastest."""
+        return self.start_ticks + _shortest_ticks(
+            self.order, self.step, [machine] if machine else self.machines
+        )
 
 
 def pin_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
-    by_operation: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
+    by_operation: defaultdict[tuple[str, Step], list[int]] = defaultdict(list)
     for index, pin in enumerate(plant.pins):
         order = plant.order_named[pin.order]
-        position = plant.position(order.product, pin.stage, pin.step)
-        if fault := _by_itself(plant, pin, order, position):
+        step = plant.network.route(order.product).step_at(pin.stage, pin.step)
+        if fault := _by_itself(plant, pin, order, step):
             yield "pins", index, *fault
-        elif position is not None:
-            by_operation[pin.order, position].append(index)
+        elif step:
+            by_operation[pin.order, step].append(index)
     runs = []
-    for (name, position), indices in by_operation.items():
+    for (name, step), indices in by_operation.items():
         if clashes := list(_contradictions(plant, indices, row)):
             yield from clashes
         else:
-            runs += _pinned_runs(plant, plant.order_named[name], position, indices)
+            runs += _pinned_runs(plant, plant.order_named[name], step, indices)
     for run in runs:
         if message := _why_not_then(plant, run, row):
             yield "pins", run.row, "start", message
@@ -43,16 +50,16 @@ def pin_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
     yield from _too_close_on_the_route(plant, runs, row)
 
 
-def _by_itself(plant: Plant, pin: Pin, order: Order, position: int | None) -> tuple[str, str] | None:
+def _by_itself(plant: Plant, pin: Pin, order: Order, step: Step | None) -> tuple[str, str] | None:
     name = quoted(order.name)
-    if position is None:
-        if plant.positions(order.product, pin.stage):
+    if step is None:
+        if pin.stage in plant.network.route(order.product).steps_at:
             return "step", f"{name} has no step {pin.step} at {quoted(pin.stage)}."
         return "stage", f"{name} skips stage {quoted(pin.stage)}."
     if pin.batch and pin.batch > order.lot_counts[-1]:
         return "batch", f"{name} has at most {wording.counted(order.lot_counts[-1], 'lot')}."
     machine = plant.machine_named.get(pin.machine or "")
-    if machine and machine not in plant.step_machines(order.product)[position]:
+    if machine and not step.mode_on(machine):
         return (
             "machine",
             f"{quoted(order.product)} has no time on {quoted(machine.name)}, so it may not use it.",
@@ -82,26 +89,20 @@ def _contradictions(plant: Plant, indices: list[int], row: RowNamer) -> Iterator
                     yield "pins", index, column, message
 
 
-def _pinned_runs(plant: Plant, order: Order, position: int, indices: list[int]) -> list[_PinnedRun]:
+def _pinned_runs(plant: Plant, order: Order, step: Step, indices: list[int]) -> list[_PinnedRun]:
     pins = {index: plant.pins[index] for index in indices}
     runs = {}
     for index, pin in pins.items():
         if pin.start_ticks is not None:
             batch = pin.batch or 1
             named = {each.machine for each in pins.values() if each.batch in (None, batch)} - {None}
-            choices = plant.step_machines(order.product)[position]
-            machines = [machine for machine in choices if machine.name in named or not named]
-            runs[batch] = _PinnedRun(pin.start_ticks, index, order, batch, position, machines)
+            machines = tuple(machine for machine in step.machines if machine.name in named or not named)
+            runs[batch] = _PinnedRun(pin.start_ticks, index, order, batch, step, machines)
     return list(runs.values())
 
 
-def _shortest_ticks(plant: Plant, order: Order, position: int, machines: list[Machine]) -> int:
-    step = plant.steps(order.product)[position]
-    return min(plant.run_ticks(order.product, machine, order.lot_sizes[0], step) for machine in machines)
-
-
-def _length(plant: Plant, run: _PinnedRun) -> int:
-    return _shortest_ticks(plant, run.order, run.position, run.machines)
+def _shortest_ticks(order: Order, step: Step, machines: Iterable[Machine]) -> int:
+    return min(mode.run_ticks(order.lot_sizes[0]) for mode in map(step.mode_on, machines) if mode)
 
 
 def _why_not_then(plant: Plant, run: _PinnedRun, row: RowNamer) -> str | None:
@@ -113,8 +114,7 @@ def _why_not_then(plant: Plant, run: _PinnedRun, row: RowNamer) -> str | None:
 
 
 def _why_not_working(plant: Plant, machine: Machine, run: _PinnedRun, row: RowNamer) -> str | None:
-    start, name = run.start_ticks, quoted(machine.name)
-    end = start + _shortest_ticks(plant, run.order, run.position, [machine])
+    start, end, name = run.start_ticks, run.earliest_end(machine), quoted(machine.name)
     if start < machine.ready_ticks:
         return f"{name} is not ready by then ({row('machines', plant.machines.index(machine))})"
     for index, stop in enumerate(plant.downtime):
@@ -127,10 +127,10 @@ def _why_not_working(plant: Plant, machine: Machine, run: _PinnedRun, row: RowNa
 
 
 def _overlaps(plant: Plant, runs: list[_PinnedRun], row: RowNamer) -> Iterator[ValueFault]:
-    """More pinned runs at one moment than they have machines. Lots of one load count once."""
+    """The faults of more pinned runs at one moment than they have machines. A load counts once."""
     running: defaultdict[tuple[Machine, ...], list[tuple[int, _PinnedRun]]] = defaultdict(list)
     for run in runs:
-        machines, end = tuple(run.machines), run.start_ticks + _length(plant, run)
+        machines, end = run.machines, run.earliest_end()
         busy = running[machines] = [each for each in running[machines] if each[0] > run.start_ticks]
         shares_a_load = any(machine.max_load for machine in machines) and any(
             other.start_ticks == run.start_ticks
@@ -152,17 +152,21 @@ def _overlaps(plant: Plant, runs: list[_PinnedRun], row: RowNamer) -> Iterator[V
 
 
 def _too_close_on_the_route(plant: Plant, runs: list[_PinnedRun], row: RowNamer) -> Iterator[ValueFault]:
-    by_lot = sorted(runs, key=lambda run: (run.order.name, run.batch, run.position))
+    by_lot = sorted(runs, key=lambda run: (run.order.name, run.batch, run.step.position))
     pairs = [(one, other) for one, other in pairwise(by_lot) if one[2:4] == other[2:4]]
-    of_order: defaultdict[str, list[_PinnedRun]] = defaultdict(list)
+    of_order: defaultdict[str | None, list[_PinnedRun]] = defaultdict(list)
     for run in runs:
         of_order[run.order.name].append(run)
-    pairs += [(one, run) for run in runs for name in run.order.after for one in of_order.get(name, ())]
+    arcs = plant.network.arcs_between_orders
+    pairs += [
+        (one, run) for run in runs for arc in arcs.get(run.order.name, ()) for one in of_order[arc.order]
+    ]
     for one, other in pairs:
-        route = plant.step_machines(one.order.product)
-        between = range(one.position + 1, other.position if one.order is other.order else len(route))
-        earliest = one.start_ticks + _length(plant, one)
-        earliest += sum(_shortest_ticks(plant, one.order, at, list(route[at])) for at in between)
+        until = other.step.position if one.order is other.order else None
+        between = plant.network.route(one.order.product)[one.step.position + 1 : until]
+        earliest = one.earliest_end() + sum(
+            _shortest_ticks(one.order, step, step.machines) for step in between
+        )
         if other.start_ticks < earliest:
             message = (
                 f"{quoted(other.order.name)} is pinned to {wording.moment(plant, other.start_ticks)}, but "

@@ -90,7 +90,7 @@ class PlantBuilder:
         return all(needed <= set(part.columns) for part in parts) and (optional or has_rows)
 
     def _refuse_long_tables(self) -> None:
-        """Before any cell is read, so that the refusal is quick."""
+        """Refuse a table with too many rows before any cell is read, so that the refusal is quick."""
         for name, limit in (("stages", MAX_STAGES), ("machines", MAX_MACHINES), ("orders", MAX_LOTS)):
             if (rows := sum(len(part.rows) for part in self.tables[name])) > limit:
                 raise refusal(
@@ -127,7 +127,7 @@ class PlantBuilder:
                 machines[column.name] += column_parser.column(self.tables["machines"][-1:], column)
 
     def _apply_efficiencies(self, columns: Columns, column_parser: ColumnParser) -> None:
-        """A machine's own, or else its stage's, is a factor of its speed."""
+        """Multiply each machine's speed by its own efficiency, or else by its stage's."""
         of_stage = dict(
             zip(
                 columns["stages"]["stage"],
@@ -142,7 +142,7 @@ class PlantBuilder:
                 speeds[index] *= efficiency
 
     def _spread_downtime(self, columns: Columns) -> None:
-        """A stop of a work centre is one of each of its machines."""
+        """Turn downtime that names a stage into a row for each of its machines."""
         stops, machines = columns["downtime"], columns["machines"]
         stages, known = Names(columns["stages"]["stage"]), set(machines["machine"])
         for index, name in enumerate(list(stops["machine"])):
@@ -160,7 +160,7 @@ class PlantBuilder:
             stops["machine"][index] = own[0] if own else name
 
     def _drop_unused_times(self, columns: Columns) -> None:
-        """A product that nobody orders may still name a stage or a machine that the line no longer has."""
+        """Leave out, with a remark, unordered products that name a stage or a machine that is gone."""
         times, ordered = columns["times"], set(columns["orders"]["product"])
         for column, table in (("stage", "stages"), ("machine", "machines")):
             known = {name for name in columns[table][column] if name is not BAD}
@@ -181,7 +181,7 @@ class PlantBuilder:
                 times["product"] = [BAD if product in unused else product for product in times["product"]]
 
     def _settle_dates(self, columns: Columns, settings: Settings) -> None:
-        """A date before the start is as good as the start. A negative number stays, to be refused."""
+        """Move dates before the start to the start. A negative number stays, to be refused."""
         holidays = columns["holidays"]
         holidays["end"] = [
             last or first for first, last in zip(holidays["date"], holidays["end"], strict=True)
@@ -210,7 +210,7 @@ class PlantBuilder:
                     yield index
 
     def _remark_on_orders(self, settings: Settings) -> None:
-        """Two defaults that a planner may not expect."""
+        """Remark on what a blank quantity and a due date without a time mean, which may surprise."""
         for part in self.tables["orders"]:
             quantities = part.columns["quantity"].values if "quantity" in part.columns else []
             blank = [index for index, cell in enumerate(quantities) if is_blank(cell)]

@@ -13,14 +13,14 @@ from flowtwin.model.wording import listed
 
 
 def resource_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
-    """An operation is impossible only if its needs are never met on any of its machines."""
+    """The faults of steps whose needs are never met on any of their machines, or on a pinned one."""
     products = {order.product for order in plant.orders} if plant.needs else ()
     choices = dict.fromkeys(
-        tuple((machine, plant.needs_of(product, machine)) for machine in step)
+        tuple((machine, mode.needs) for mode in step.modes for machine in mode.machines)
         for product in sorted(products)
-        for step in plant.step_machines(product)
+        for step in plant.network.route(product)
     )
-    # `needs_of` may widen a row's `during`.
+    # A mode's needs may widen a row's `during`.
     index = {need._replace(during="both"): at for at, need in reversed(list(enumerate(plant.needs)))}
 
     @cache

@@ -1,15 +1,15 @@
 """Orders that no schedule can make: for their `after`, their route, an oven or a longest wait."""
 
 from collections.abc import Iterator
-from functools import cache
 from graphlib import CycleError, TopologicalSorter
 
 from flowtwin.files.assembly import weekly
 from flowtwin.files.assembly.value_checks import RowNamer, ValueFault
 from flowtwin.files.findings import quoted
 from flowtwin.model import wording
+from flowtwin.model.network import Mode, Step
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import SECONDS_PER_UNIT, Machine, Order
+from flowtwin.model.rows import SECONDS_PER_UNIT, Order
 from flowtwin.model.ticks import TICKS_PER_UNIT
 
 
@@ -19,9 +19,7 @@ def route_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
         yield from _returns(plant)
     if any(machine.max_load for machine in plant.machines):
         yield from _overfull_ovens(plant, row)
-    if {stage.max_wait_ticks for stage in plant.stages} | {time.max_wait_ticks for time in plant.times} != {
-        None
-    }:
+    if any(each.max_wait_ticks is not None for rows in (plant.stages, plant.times) for each in rows):
         yield from _impossible_waits(plant, row)
 
 
@@ -46,7 +44,7 @@ def _returns(plant: Plant) -> Iterator[ValueFault]:
     ordered = {order.product for order in plant.orders}
     for index, time in enumerate(plant.times):
         if time.step is not None and time.product in ordered:
-            first = plant.steps(time.product)[plant.positions(time.product, time.stage)[0]]
+            first = plant.network.route(time.product).steps_at[time.stage][0].number
             if time.step != first:
                 ordered.remove(time.product)
                 message = (
@@ -57,22 +55,17 @@ def _returns(plant: Plant) -> Iterator[ValueFault]:
 
 
 def _overfull_ovens(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
-    @cache
-    def tightest(product: str) -> Machine | None:
-        """The largest oven of the step whose ovens are smallest."""
-        steps = [step for step in plant.step_machines(product) if all(each.max_load for each in step)]
-        largest = (max(step, key=lambda each: each.max_load or 0) for step in steps if step)
-        return min(largest, key=lambda each: each.max_load or 0, default=None)
-
     for index, order in enumerate(plant.orders):
-        oven = tightest(order.product)
-        if oven and oven.max_load and (lot := -(-order.quantity // order.lot_counts[-1])) > oven.max_load:
+        route = plant.network.route(order.product)
+        if (held := route.largest_lot) and (lot := -(-order.quantity // order.lot_counts[-1])) > held:
+            tightest = (step for step in route if not any(mode.holds(held + 1) for mode in step.modes))
+            oven = next(machine for machine in next(tightest).machines if machine.max_load == held)
             column = "min_batch" if order.min_batch else "quantity"
-            way_out = "Lower min_batch" if order.min_batch else f"Give it a max_batch of {oven.max_load:,}"
+            way_out = "Lower min_batch" if order.min_batch else f"Give it a max_batch of {held:,}"
             message = (
                 f"{quoted(order.name)} has a lot of {lot:,} units or more, and no oven at "
                 f"{quoted(oven.stage)} holds that. The largest, {quoted(oven.name)} "
-                f"({row('machines', plant.machines.index(oven))}), holds {oven.max_load:,}. {way_out}."
+                f"({row('machines', plant.machines.index(oven))}), holds {held:,}. {way_out}."
             )
             yield "orders", index, column, message
 
@@ -84,36 +77,26 @@ def _impossible_waits(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
     }
     reported = set()
     for order in {(order.product, order.lot_sizes): order for order in plant.orders}.values():
-        blocked = _first_impossible_step(plant, order, calendars)
-        if blocked is None:
+        if (step := _first_impossible_step(plant, order, calendars)) is None:
             continue
-        before, machine, step = blocked
-        time = plant.time_row(order.product, machine, step)
-        is_own = time is not None and time.max_wait_ticks is not None
-        key = time if is_own else machine.stage
+        before, mode = plant.network.route(order.product)[step.position - 1].modes[0], step.modes[0]
+        is_own = mode.row.max_wait_ticks is not None
+        key = mode.row if is_own else mode.stage
         if key not in reported:
             reported.add(key)
-            index = plant.times.index(time) if is_own else list(plant.stage_named).index(machine.stage)
-            message = _why_too_long(plant, order, before, machine, step, row)
-            yield "times" if is_own else "stages", index, "max_wait", message
+            index = plant.times.index(mode.row) if is_own else list(plant.stage_named).index(mode.stage)
+            yield "times" if is_own else "stages", index, "max_wait", _why_too_long(plant, before, mode, row)
 
 
-def _first_impossible_step(
-    plant: Plant, order: Order, calendars: dict[str, int]
-) -> tuple[Machine, Machine, int | None] | None:
-    """A machine before that step, one of its own, and its number."""
-    route, minute = (
-        plant.step_machines(order.product),
-        60 * TICKS_PER_UNIT / SECONDS_PER_UNIT[plant.settings.time_unit],
-    )
+def _first_impossible_step(plant: Plant, order: Order, calendars: dict[str, int]) -> Step | None:
+    """The first step that can start within its longest wait in no minute of the week, if there is one."""
+    minute = 60 * TICKS_PER_UNIT / SECONDS_PER_UNIT[plant.settings.time_unit]
     ends = weekly.ALWAYS
-    for position, (step, machines) in enumerate(zip(plant.steps(order.product), route, strict=True)):
+    for step in plant.network.route(order.product):
         previous, ends = ends, 0
-        for machine in machines:
-            least, most = plant.waits(order.product, machine, step)
-            least = max(least, plant.stage_named[machine.stage].transport_ticks)
-            starts = weekly.ALWAYS
-            if position and most is not None:
+        for machine, mode in ((one, way) for way in step.modes for one in way.machines):
+            starts, least, most = weekly.ALWAYS, mode.arcs.least_lag, mode.arcs.max_wait
+            if most is not None:
                 if least > most:
                     continue
                 starts = weekly.later(previous, int(least / minute), int(most / minute) + 2)
@@ -121,32 +104,28 @@ def _first_impossible_step(
             if starts == calendar == weekly.ALWAYS:
                 ends = weekly.ALWAYS
                 break
-            short, long = (
-                plant.run_ticks(order.product, machine, order.lot_sizes[at], step) for at in (0, -1)
-            )
+            short, long = mode.run_ticks(order.lot_sizes[0]), mode.run_ticks(order.lot_sizes[-1])
             # A crew's breaks and a load's other lots may lengthen the run by any amount.
-            slack = weekly.MINUTES if machine.max_load or plant.needs_of(order.product, machine) else 1
+            slack = weekly.MINUTES if machine.max_load or mode.needs else 1
             least_minutes, most_minutes = int(short / minute) - 1, int(long / minute) + slack
             ends |= weekly.after_work(starts, calendar, least_minutes, most_minutes) if short else starts
-        if not ends and machines:
-            return route[position - 1][0], machines[0], step
+        if not ends:
+            return step
     return None
 
 
-def _why_too_long(
-    plant: Plant, order: Order, before: Machine, machine: Machine, step: int | None, row: RowNamer
-) -> str:
-    least, most = plant.waits(order.product, machine, step)
-    transport = plant.stage_named[machine.stage].transport_ticks
-    longest = wording.duration(plant, most or 0)
-    limit = f"{quoted(order.product)} may wait {longest} before {quoted(machine.stage)}"
-    if max(least, transport) > (most or 0):
-        cause = "min_wait is" if least > transport else "transport takes"
-        return (
-            f"{limit}, but its {cause} {wording.duration(plant, max(least, transport))}. Change one of them."
-        )
+def _why_too_long(plant: Plant, before: Mode, mode: Mode, row: RowNamer) -> str:
+    arcs, most = mode.arcs, mode.arcs.max_wait or 0
+    limit = f"{quoted(mode.row.product)} may wait {wording.duration(plant, most)} before {quoted(mode.stage)}"
+    if arcs.least_lag > most:
+        cause = "min_wait is" if arcs.min_wait > arcs.transport else "transport takes"
+        return f"{limit}, but its {cause} {wording.duration(plant, arcs.least_lag)}. Change one of them."
     shifts = sorted(
-        {plant.shifts.index(each) for own in (before, machine) for each in plant.calendar(own).shifts}
+        {
+            plant.shifts.index(each)
+            for own in (before, mode)
+            for each in plant.calendar(own.machines[0]).shifts
+        }
     )
     return (
         f"{limit}, but the shifts ({wording.listed(row('shifts', index) for index in shifts)}) never let a "

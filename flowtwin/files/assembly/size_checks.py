@@ -17,16 +17,12 @@ _WEEK_SECONDS = 7 * 86400
 def check_size(
     plant: Plant, findings: Findings, locate: Callable[[str, int | None, str | None], Fault]
 ) -> None:
-    lots = [order.lot_counts[0] for order in plant.orders]
-    operations = sum(
-        count * len(plant.route(order.product)) for count, order in zip(lots, plant.orders, strict=True)
-    )
     for table, what, count, limit in (
         ("stages", "stages", len(plant.stages), MAX_STAGES),
         ("machines", "machines", len(plant.machines), MAX_MACHINES),
         ("resources", "resources", len(plant.resources), MAX_MACHINES),
-        ("orders", "lots", sum(lots), MAX_LOTS),
-        ("orders", "operations", operations, MAX_OPERATIONS),
+        ("orders", "lots", sum(order.lot_counts[0] for order in plant.orders), MAX_LOTS),
+        ("orders", "operations", _operations(plant), MAX_OPERATIONS),
     ):
         if count > limit:
             way_out = " Raise max_batch, or plan fewer orders at a time." if table == "orders" else ""
@@ -34,6 +30,10 @@ def check_size(
             findings.fault(locate(table, None, None), message)
             return
     _check_horizon(plant, findings, locate)
+
+
+def _operations(plant: Plant) -> int:
+    return sum(order.lot_counts[0] * len(plant.network.route(order.product)) for order in plant.orders)
 
 
 def _check_horizon(
@@ -77,7 +77,7 @@ def _latest_ticks(plant: Plant) -> tuple[int, str]:
 
 
 def _slowest_work_ticks(plant: Plant) -> list[float]:
-    """Of each order: in its smallest lots, on the slowest machines, after the longest setups."""
+    """Each order's ticks in its smallest lots, on the slowest machines, after the longest setups."""
     overhead = {stage.name: stage.transport_ticks + stage.min_wait_ticks + 1 for stage in plant.stages}
     longest_setup: defaultdict[str, int] = defaultdict(int)
     for setup in plant.setups:
@@ -108,7 +108,7 @@ def _slowest_work_ticks(plant: Plant) -> list[float]:
 
 
 def _with_calendars(plant: Plant, latest_ticks: int, work_ticks: float) -> float:
-    """Past the last holiday and downtime, work gets at least the thinnest calendar's share of each week."""
+    """The latest end of the work, which gets at least the thinnest calendar's share of each week."""
     if plant.clock is None:
         return latest_ticks + work_ticks
     for holiday in plant.holidays:
@@ -124,6 +124,5 @@ def _with_calendars(plant: Plant, latest_ticks: int, work_ticks: float) -> float
         staffed[owner] = max(staffed[owner], seconds)
     week_ticks = _WEEK_SECONDS * TICKS_PER_UNIT / SECONDS_PER_UNIT[plant.settings.time_unit]
     # Where calendars differ, each operation may also wait up to a week for its machine's next shift.
-    operations = sum(order.lot_counts[0] * len(plant.route(order.product)) for order in plant.orders)
-    waits = week_ticks * (operations if len(staffed) > 1 else 1)
+    waits = week_ticks * (_operations(plant) if len(staffed) > 1 else 1)
     return latest_ticks + work_ticks * _WEEK_SECONDS / min(staffed.values()) + waits

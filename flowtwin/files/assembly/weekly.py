@@ -24,7 +24,7 @@ def staffed(shifts: Iterable[Shift]) -> int:
 
 
 def later(minutes: int, least: int, most: int, period: int = MINUTES) -> int:
-    """Every minute from `least` to `most` after one of these."""
+    """Every minute that lies `least` to `most` minutes after one of `minutes`."""
     if not minutes or most < least:
         return 0
     span, covered = min(most - least + 1, period), 1

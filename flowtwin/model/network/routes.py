@@ -73,6 +73,12 @@ class Step:
         modes = self.modes
         return modes[0].machines if len(modes) == 1 else tuple(one for mode in modes for one in mode.machines)
 
+    @property
+    def min_wait(self) -> int:
+        """The shortest `min_wait` of any of the step's rows, which no mode undercuts."""
+        stages, rows = self._equipment.stage_named, self._rows.values()
+        return min(arcs_along_route(self.position, stages[row.stage], row).min_wait for row in rows)
+
     def mode_on(self, machine: Machine) -> Mode | None:
         """The way in which that machine does the step, or None if it may not."""
         known, equipment = self._mode_on, self._equipment

@@ -13,7 +13,7 @@ _PRICE_ROUNDS = 40
 
 
 def work_done_by(stage: StageWork, arrival: Times) -> float:
-    """No sooner does the stage's last run end."""
+    """A moment before which the stage's last run cannot end."""
     eligible = np.isfinite(stage.work)
     alike = bool((stage.work == stage.work[:, :1]).all())
     if alike and all(working_time.unbroken for working_time in stage.working_time):
@@ -31,7 +31,7 @@ def work_done_by(stage: StageWork, arrival: Times) -> float:
 
 
 def machine_prices(work: Times) -> Times:
-    """Start from the machines' paces, then raise the price of whichever machines attract too much."""
+    """A price for each machine's time: by its pace at first, then higher where it attracts too much."""
     eligible = np.isfinite(work)
     mean = np.where(eligible, work, 0).sum(axis=0) / np.maximum(eligible.sum(axis=0), 1)
     prices = best = 1 / np.maximum(mean, 1) if eligible.all() else np.ones(len(mean))
@@ -47,6 +47,14 @@ def machine_prices(work: Times) -> Times:
     return best
 
 
+def priced_time(stage: StageWork, opens: Times, prices: Times, moments: Times) -> Times:
+    """The working time that the stage's machines have had by each moment since they opened, at its price."""
+    offered = np.zeros(len(moments))
+    for price, working_time, opening in zip(prices, stage.working_time, opens, strict=True):
+        offered += price * np.maximum(working_time.worked_by(moments) - working_time.worked_by(opening), 0)
+    return offered
+
+
 def _offered_by(stage: StageWork, opens: Times, prices: Times, cost: float) -> float:
     """When the priced time that the machines have had since they opened reaches `cost`."""
     if cost <= 0:
@@ -58,9 +66,7 @@ def _offered_by(stage: StageWork, opens: Times, prices: Times, cost: float) -> f
     ]
     moments = np.unique(np.concatenate([opens, *edges]))
     moments = np.append(moments, moments[-1] + cost / prices.sum() + 1)
-    offered = np.zeros(len(moments))
-    for price, working_time, opening in zip(prices, stage.working_time, opens, strict=True):
-        offered += price * np.maximum(working_time.worked_by(moments) - working_time.worked_by(opening), 0)
+    offered = priced_time(stage, opens, prices, moments)
     # A hair less, lest a rounding error carry the answer across a night.
     cost *= 1 - 1e-11
     after = int(np.searchsorted(offered, cost))

@@ -7,7 +7,7 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.bounds.capacity import machine_prices
+from flowtwin.scheduler.bounds.capacity import machine_prices, priced_time
 from flowtwin.scheduler.bounds.makespan import by_capacity, round_the_clock
 from flowtwin.scheduler.bounds.relaxation import Relaxation, relaxation_of, with_calendars
 from flowtwin.scheduler.bounds.remaining import Remaining, remaining_work
@@ -27,19 +27,20 @@ class LatenessBound(NamedTuple):
 
 
 def earliest_ends(plant: Plant, start: Schedule | None = None) -> dict[str, int]:
-    """In ticks, by order. No schedule that keeps the history in `start` ends it sooner."""
+    """Each order's earliest end in ticks, in any schedule that keeps the history in `start`."""
     remaining = remaining_work(plant, start)
     return _earliest_ends(remaining, _relaxed(plant, remaining))
 
 
 def lateness_bound(plant: Plant, start: Schedule | None = None) -> LatenessBound:
-    orders = [order for order in plant.orders if order.due_ticks is not None]
+    dues = {order.name: order.due_ticks for order in plant.orders if order.due_ticks is not None}
+    orders = [plant.order_named[name] for name in dues]
     if not orders:
         return LatenessBound({}, 0, 0)
     remaining = remaining_work(plant, start)
     relaxation = _relaxed(plant, remaining)
     ends = _earliest_ends(remaining, relaxation)
-    late = {order.name: by for order in orders if (by := ends[order.name] - (order.due_ticks or 0)) > 0}
+    late = {name: ends[name] - date for name, date in dues.items() if ends[name] > date}
     alone = int(sum(plant.order_named[name].weight * by for name, by in late.items()))
     if relaxation is None:
         return LatenessBound(late, len(late), alone)
@@ -52,7 +53,7 @@ def lateness_bound(plant: Plant, start: Schedule | None = None) -> LatenessBound
         for stage, tail in zip(relaxation.stages, own_tails, strict=True)
     ]
     # What an order is late on an empty line is counted already, so its date moves by that much.
-    due = np.array([max(order.due_ticks or 0, ends[order.name]) for order in orders], dtype=np.float64)
+    due = np.array([max(date, ends[name]) for name, date in dues.items()], dtype=np.float64)
     weight = np.array([float(order.weight) for order in orders])
     could_be_on_time = np.array([order.name not in late for order in orders])
     moments = np.union1d(
@@ -72,7 +73,7 @@ def _relaxed(plant: Plant, remaining: Remaining) -> Relaxation | None:
     relaxation = relaxation_of(plant, remaining)
     if plant.shifts or plant.holidays or plant.downtime:
         relaxation = with_calendars(plant, relaxation, by_capacity(relaxation) + round_the_clock(relaxation))
-    return with_sub_assemblies(relaxation, remaining)
+    return with_sub_assemblies(plant, relaxation, remaining)
 
 
 def _earliest_ends(remaining: Remaining, relaxation: Relaxation | None) -> dict[str, int]:
@@ -96,12 +97,7 @@ class _Queue:
         np.minimum.at(self._tail, order[order >= 0], tail[order >= 0])
 
     def _offered_by(self, moments: Times) -> Times:
-        offered = np.zeros(len(moments))
-        for price, working_time, ready in zip(
-            self._prices, self._stage.working_time, self._stage.ready, strict=True
-        ):
-            offered += price * np.maximum(working_time.worked_by(moments) - working_time.worked_by(ready), 0)
-        return offered
+        return priced_time(self._stage, self._stage.ready, self._prices, moments)
 
     def weight_overdue(self, due: Times, weight: Times, moments: Times) -> Times:
         """Between each two moments, the least weight of the orders that are due and cannot be done yet.

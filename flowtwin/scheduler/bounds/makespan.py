@@ -20,23 +20,23 @@ from flowtwin.scheduler.data.grain import grain_of
 
 
 def lower_bound(plant: Plant, start: Schedule | None = None) -> int:
-    """In ticks. No schedule is shorter; if `start` has history, no schedule that keeps that history."""
+    """A makespan in ticks that no schedule beats, or none that keeps the history in `start`."""
     remaining = remaining_work(plant, start)
     facts_end = max(remaining.fact_ends.values(), default=0)
     if not remaining.jobs:
         return facts_end
-    relaxation = with_sub_assemblies(relaxation_of(plant, remaining), remaining)
+    relaxation = with_sub_assemblies(plant, relaxation_of(plant, remaining), remaining)
     permutation = plant.settings.permutation
     bound = max(facts_end, round_the_clock(relaxation, permutation))
     if plant.shifts or plant.holidays or plant.downtime:
-        staffed = with_sub_assemblies(with_calendars(plant, relaxation, bound), remaining)
+        staffed = with_sub_assemblies(plant, with_calendars(plant, relaxation, bound), remaining)
         bound = max(bound, _in_working_time(relaxation, staffed, permutation))
         relaxation = staffed
     bound = max(bound, by_capacity(relaxation))
     grain = grain_of(plant, start, until_ticks=2 * bound)
     rounded = -(-bound // grain) * grain
     bound = rounded if rounded <= 2 * bound or not (plant.shifts or plant.holidays) else bound
-    return max(bound, resource_bound(plant, relaxation, remaining))
+    return max(bound, resource_bound(plant, relaxation))
 
 
 def round_the_clock(relaxation: Relaxation, permutation: bool = False) -> int:
@@ -56,7 +56,7 @@ def by_capacity(relaxation: Relaxation) -> int:
 
 
 def _in_working_time(relaxation: Relaxation, staffed: Relaxation, permutation: bool) -> int:
-    """Cut out the time in which the line stands still, and transport and waits, which may hide in it."""
+    """The bound on a clock that stops when the line does. Transport and waits may hide in the stops."""
     line = union_of(working_time for stage in staffed.stages for working_time in stage.working_time)
     if line.unbroken:
         return 0

@@ -7,7 +7,6 @@ import numpy as np
 
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.bounds.relaxation import Relaxation
-from flowtwin.scheduler.bounds.remaining import Remaining
 from flowtwin.scheduler.bounds.routes import earliest_times, tails
 from flowtwin.scheduler.bounds.stage_work import StageWork, rounded_up
 from flowtwin.scheduler.bounds.working_time import Times, WorkingTime, union_of
@@ -15,7 +14,7 @@ from flowtwin.scheduler.bounds.working_time import Times, WorkingTime, union_of
 _MOST_WINDOWS = 5000
 
 
-def resource_bound(plant: Plant, relaxation: Relaxation, remaining: Remaining) -> int:
+def resource_bound(plant: Plant, relaxation: Relaxation) -> int:
     if not plant.needs:
         return 0
     needed: defaultdict[str, float] = defaultdict(float)
@@ -25,7 +24,7 @@ def resource_bound(plant: Plant, relaxation: Relaxation, remaining: Remaining) -
     arrivals, _ = earliest_times(relaxation)
     for stage, arrival, ahead in zip(relaxation.stages, arrivals, tails(relaxation), strict=True):
         eligible = np.isfinite(stage.work)
-        for name, (setting_up, running) in _amounts(plant, stage, remaining).items():
+        for name, (setting_up, running) in _amounts(stage).items():
             runs = np.where(eligible, running * np.where(eligible, stage.work, 0), np.inf).min(axis=1)
             setups = (
                 np.where(eligible, setting_up, np.inf).min(axis=1) * stage.setups.entry * stage.fewest_lots
@@ -44,22 +43,18 @@ def resource_bound(plant: Plant, relaxation: Relaxation, remaining: Remaining) -
     return int(rounded_up(max(ends, default=0)))
 
 
-def _amounts(plant: Plant, stage: StageWork, remaining: Remaining) -> dict[str, Times]:
-    """For each resource, [setup or run, visitor, machine]."""
-    products: dict[str, int] = {}
-    which = [products.setdefault(remaining.jobs[job].order.product, len(products)) for job in stage.jobs]
-    amounts: defaultdict[str, Times] = defaultdict(lambda: np.zeros((2, len(products), len(stage.machines))))
-    named = {need.machine for need in plant.needs}
-    columns = defaultdict(list)
-    for column, machine in enumerate(stage.machines):
-        columns[machine.stage, machine.name in named and machine.name].append(column)
-    for alike in columns.values():
-        for product, row in products.items():
-            for need in plant.needs_of(product, stage.machines[alike[0]]):
-                for index, during in enumerate(("setup", "run")):
-                    if need.during in (during, "both"):
-                        amounts[need.resource][index, row, alike] = float(need.amount)
-    return {name: table[:, which] for name, table in amounts.items()}
+def _amounts(stage: StageWork) -> dict[str, Times]:
+    """How much of each resource the stage's work needs, as [setup or run, visitor, machine]."""
+    steps = {step: row for row, step in enumerate(dict.fromkeys(stage.steps))}
+    column = {machine.name: index for index, machine in enumerate(stage.machines)}
+    amounts: defaultdict[str, Times] = defaultdict(lambda: np.zeros((2, len(steps), len(column))))
+    for row, mode in ((row, mode) for step, row in steps.items() for mode in step.modes):
+        for need in mode.needs:
+            columns = [column[machine.name] for machine in mode.machines]
+            for index, during in enumerate(("setup", "run")):
+                if need.during in (during, "both"):
+                    amounts[need.resource][index, row, columns] = float(need.amount)
+    return {name: table[:, [steps[step] for step in stage.steps]] for name, table in amounts.items()}
 
 
 def _offered_by(plant: Plant, resource: str, staffed: WorkingTime, head: float, work: float) -> float:

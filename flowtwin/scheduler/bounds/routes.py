@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flowtwin.scheduler.bounds.relaxation import Relaxation
-from flowtwin.scheduler.bounds.stage_work import Indices, StageWork
+from flowtwin.scheduler.bounds.relaxation import Pass, Relaxation
+from flowtwin.scheduler.bounds.stage_work import StageWork
 from flowtwin.scheduler.bounds.working_time import Times
 
 
@@ -39,7 +39,7 @@ def tails(relaxation: Relaxation) -> list[Times]:
 
 def _onwards(
     relaxation: Relaxation,
-    passes: Sequence[tuple[int, Indices | slice]],
+    passes: Sequence[Pass],
     start: Times,
     have_run: bool,
     largest_lot: bool,

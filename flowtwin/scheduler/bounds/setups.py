@@ -6,12 +6,9 @@ successor, and a machine only one start, is brought in by prices (a Lagrangian a
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flowtwin.scheduler.bounds.working_time import Times
+from flowtwin.scheduler.bounds.working_time import Mask, Times
 from flowtwin.scheduler.data.setup_arrays import Ints, SetupArrays
-
-Mask = NDArray[np.bool_]
 
 _PRICE_ROUNDS = 40
 _CELLS_TO_PRICE = 2_000_000
@@ -20,7 +17,7 @@ _MOST_KINDS_IN_A_TREE = 250
 
 
 class LeastSetups:
-    """Of the jobs that visit one stage; arrays are [visitor] or [visitor, machine]."""
+    """The least setups of the jobs that visit one stage. Arrays are [visitor] or [visitor, machine]."""
 
     def __init__(
         self,
@@ -65,14 +62,14 @@ class LeastSetups:
         )
 
     def least_between(self, jobs: Mask, machine_count: int) -> float:
-        """On so many machines that run only these jobs, not counting each machine's first setup."""
+        """The least setups on so many machines that run only these jobs, without each machine's first."""
         key = jobs.tobytes() + str(machine_count).encode()
         if key not in self._known:
             self._known[key] = self._least_between(np.flatnonzero(jobs), machine_count) if self.any else 0.0
         return self._known[key]
 
     def _between_kinds(self, jobs: Ints) -> Times:
-        """[to, from] for the kinds of these jobs. It takes two products to change over within a kind."""
+        """The setups [to, from] between these jobs' kinds. A changeover within a kind takes two products."""
         _, example = np.unique(self._product[jobs], return_index=True)
         kinds, products = np.unique(self._kind[jobs[example]], return_counts=True)
         into = self._into[np.ix_(kinds, kinds)]
@@ -99,7 +96,7 @@ class LeastSetups:
 
 
 def _cheapest_entries(into: Times, successors: Times, others: Times, starts: int) -> float:
-    """One entry into each kind and all the `others`, less the `starts` of them that machines get for free."""
+    """The least cost of entering each kind once and all `others`, when `starts` entries are free."""
     if len(into) + len(others) <= starts:
         return 0.0
     # A finite cost for the impossible only relaxes, and keeps the sums finite.
@@ -131,7 +128,7 @@ def _cheapest_entries(into: Times, successors: Times, others: Times, starts: int
 
 
 def _cheapest_tree(into: Times, start: float) -> float:
-    """Edmonds: each node takes its cheapest entry, and cycles shrink to nodes. Ending early gives a bound."""
+    """The cost of the cheapest tree of entries by Edmonds's algorithm, or a bound if it ends early."""
     costs = np.full((len(into) + 1, len(into) + 1), np.inf)  # the root is last
     costs[:-1, :-1], costs[:-1, -1], costs[-1, -1] = into, start, 0
     total = 0.0

@@ -7,38 +7,38 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from flowtwin.model.network import Step
+from flowtwin.model.network.arcs import transport_to
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine, RunTime
+from flowtwin.model.rows import Machine
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.bounds.remaining import Remaining
 from flowtwin.scheduler.bounds.setups import LeastSetups
-from flowtwin.scheduler.bounds.working_time import ALWAYS, Times, WorkingTime
+from flowtwin.scheduler.bounds.working_time import ALWAYS, Mask, Times, WorkingTime
 from flowtwin.scheduler.data.setup_arrays import SetupArrays, setup_arrays
 
 Indices = NDArray[np.int64]
 
 
 def rounded_up(value: ArrayLike) -> Times:
-    """Never above the ceiling of the exact value, whatever floating point has done to the last digits."""
+    """The ceiling, never above that of the exact value, whatever rounding did to the last digits."""
     return np.ceil(np.multiply(value, 1 - 1e-12))
 
 
 class Visitor(NamedTuple):
-    """A job at one position of its route. A job that returns is two visitors."""
+    """A job at one step of its route. A job that returns is two visitors."""
 
     job: int
-    position: int
-    product: str
-    step: int | None
+    step: Step
 
 
 @dataclass(frozen=True)
 class StageWork:
-    """A time is infinite on a machine that the visitor may not use."""
+    """The work at a stage, in ticks. A time is infinite on a machine that the visitor may not use."""
 
     machines: list[Machine]
     jobs: Indices  # [visitor]
-    position: Indices  # [visitor]
+    steps: list[Step]  # [visitor]
     fewest_lots: Indices  # [visitor]
     most_lots: Indices  # [visitor]
     shortest_run: Times  # [visitor, machine], of the smallest lot
@@ -69,15 +69,15 @@ class StageWorkBuilder:
         )
         names = [order.product for order in self._orders] + [*filter(None, remaining.last_product.values())]
         self._products = {name: index for index, name in enumerate(dict.fromkeys(names))}
-        self._rows: defaultdict[str, list[RunTime]] = defaultdict(list)
-        for row in plant.times:
-            self._rows[row.stage].append(row)
 
     def work_at(self, stages: tuple[str, ...], visitors: list[Visitor]) -> StageWork:
         plant = self._plant
         machines = [machine for stage in stages for machine in plant.machines_at[stage]]
         jobs = np.array([visitor.job for visitor in visitors])
-        per_lot, per_unit = self._rates(stages, machines, visitors)
+        products = [self._orders[job].product for job in jobs.tolist()]
+        steps = [visitor.step for visitor in visitors]
+        min_wait = {step: step.min_wait for step in set(steps)}
+        per_lot, per_unit = _rates(machines, steps)
         quantity, smallest, largest, fewest, most = self._lots[jobs].T
 
         def run(size: Indices | Times) -> Times:
@@ -97,7 +97,7 @@ class StageWorkBuilder:
             work = np.where(max_load > 0, shortest * quantity[:, None] / np.maximum(max_load, 1), work)
             least_work = work.min(axis=1)
             if max_load.all():
-                families = [plant.load_family(visitor.product) for visitor in visitors]
+                families = list(map(plant.load_family, products))
                 loads = _least_loads(families, shortest.min(axis=1), quantity, max_load.max())
                 unfilled = max(0.0, loads - least_work.sum())
         # Lots share the setup of an oven, and a choice between stages has no one table of setups.
@@ -105,7 +105,7 @@ class StageWorkBuilder:
         return StageWork(
             machines=machines,
             jobs=jobs,
-            position=np.array([visitor.position for visitor in visitors]),
+            steps=steps,
             fewest_lots=fewest,
             most_lots=most,
             shortest_run=shortest,
@@ -113,53 +113,25 @@ class StageWorkBuilder:
             work=work,
             least_work=least_work,
             unfilled=unfilled,
-            min_wait=self._min_waits(stages, visitors),
+            min_wait=np.array([min_wait[step] for step in steps], dtype=np.float64),
             pinned_start=self._pinned_starts(stages, visitors),
             setups=self._least_setups(
-                machines, visitors, np.isfinite(per_lot), (fewest, most), counts_setups
+                machines, products, np.isfinite(per_lot), (fewest, most), counts_setups
             ),
             attached=all(plant.setup_mode(stage) == "attached" for stage in stages),
-            transport=min(plant.stage_named[stage].transport_ticks for stage in stages),
+            transport=min(transport_to(1, plant.stage_named[stage]).transport for stage in stages),
             ready=np.array([self._remaining.ready[machine.name] for machine in machines], dtype=np.float64),
             working_time=(ALWAYS,) * len(machines),
         )
 
-    def _rates(self, stages: tuple[str, ...], machines: list[Machine], visitors: list[Visitor]) -> Times:
-        """[per lot or per unit, visitor, machine] in ticks."""
-        numbers: dict[tuple[str, int | None], int] = {}
-        which = [numbers.setdefault((visitor.product, visitor.step), len(numbers)) for visitor in visitors]
-        column = {machine.name: index for index, machine in enumerate(machines)}
-        table = np.full((2, len(numbers), len(machines)), np.inf)
-        for stage in stages:
-            rows = [
-                (numbers[row.product, row.step], column.get(row.machine or "", -1), row.fixed or 0, row.time)
-                for row in self._rows[stage]
-                if (row.product, row.step) in numbers
-            ]
-            cells = np.array(rows, dtype=np.float64).reshape(-1, 4)
-            shared, own = cells[cells[:, 1] < 0], cells[cells[:, 1] >= 0]
-            pool = self._plant.machines_at[stage]
-            columns = slice(column[pool[0].name], column[pool[-1].name] + 1)
-            table[:, shared[:, 0].astype(int), columns] = shared[:, 2:].T[:, :, None]
-            table[:, own[:, 0].astype(int), own[:, 1].astype(int)] = own[:, 2:].T
-        return (table * TICKS_PER_UNIT / [float(machine.speed) for machine in machines])[:, which]
-
-    def _min_waits(self, stages: tuple[str, ...], visitors: list[Visitor]) -> Times:
-        waits: dict[tuple[str, int | None], int] = {}
-        for stage in stages:
-            usual = self._plant.stage_named[stage].min_wait_ticks
-            for row in self._rows[stage]:
-                wait = usual if row.min_wait_ticks is None else row.min_wait_ticks
-                waits[row.product, row.step] = min(wait, waits.get((row.product, row.step), wait))
-        return np.array([waits[visitor.product, visitor.step] for visitor in visitors], dtype=np.float64)
-
     def _pinned_starts(self, stages: tuple[str, ...], visitors: list[Visitor]) -> Times:
-        """Only of orders that are one lot, and only outside a replan, in which pins can lapse."""
+        """The pinned starts of orders that are one lot. None counts in a replan, where pins can lapse."""
         starts = np.zeros(len(visitors))
         pins = [pin for pin in self._plant.pins if pin.start_ticks and pin.stage in stages]
         if pins and not self._remaining.has_history:
             index = {
-                (self._orders[visitor.job].name, visitor.step): at for at, visitor in enumerate(visitors)
+                (self._orders[visitor.job].name, visitor.step.number): at
+                for at, visitor in enumerate(visitors)
             }
             for pin in pins:
                 if self._plant.order_named[pin.order].lot_counts[-1] == 1 and (pin.order, pin.step) in index:
@@ -169,13 +141,13 @@ class StageWorkBuilder:
     def _least_setups(
         self,
         machines: list[Machine],
-        visitors: list[Visitor],
-        eligible: NDArray[np.bool_],
+        names: list[str],
+        eligible: Mask,
         lots: tuple[Indices, Indices],
         counted: bool,
     ) -> LeastSetups:
         plant, remaining, products = self._plant, self._remaining, self._products
-        product = np.array([products[visitor.product] for visitor in visitors])
+        product = np.array([products[name] for name in names])
         last = [
             None if name in remaining.setting_up else products.get(remaining.last_product[name] or "", -1)
             for name in (machine.name for machine in machines)
@@ -188,6 +160,23 @@ class StageWorkBuilder:
         first = sum(map(len, list(plant.machines_at.values())[:stage]))
         numbers = range(first, first + len(machines))
         return LeastSetups(setup_arrays(plant, list(products)), stage, numbers, last, product, eligible, lots)
+
+
+def _rates(machines: list[Machine], steps: list[Step]) -> Times:
+    """The ticks of a run, as [for a lot or for a unit, visitor, machine]."""
+    numbers: dict[Step, int] = {}
+    which = [numbers.setdefault(step, len(numbers)) for step in steps]
+    column = {machine.name: index for index, machine in enumerate(machines)}
+    modes = [mode for step in numbers for mode in step.modes]
+    rows = np.repeat(list(numbers.values()), [len(step.modes) for step in numbers])
+    # A mode's machines are neighbours, so its first one and their number say which they are.
+    counts = np.array([len(mode.machines) for mode in modes])
+    firsts = np.array([column[mode.machines[0].name] for mode in modes])
+    columns = np.arange(counts.sum()) + np.repeat(firsts - counts.cumsum() + counts, counts)
+    times = np.array([(mode.row.fixed or 0, mode.row.time) for mode in modes], dtype=np.float64)
+    table = np.full((2, len(numbers), len(machines)), np.inf)
+    table[:, rows.repeat(counts), columns] = times.repeat(counts, axis=0).T
+    return (table * TICKS_PER_UNIT / [float(machine.speed) for machine in machines])[:, which]
 
 
 def _least_loads(families: list[str], runs: Times, quantities: Indices, max_load: int) -> float:

@@ -7,12 +7,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flowtwin.scheduler.bounds.stage_work import Indices, StageWork
-from flowtwin.scheduler.bounds.working_time import Times
-
-Mask = NDArray[np.bool_]
+from flowtwin.scheduler.bounds.working_time import Mask, Times
 
 _HEAD_THRESHOLDS = 24
 _REFINED_SUBSETS = 3
@@ -64,7 +61,7 @@ def _pools(eligible: Mask, work: Times) -> Iterator[tuple[Mask, Mask]]:
 
 
 def _by_thresholds(visits: StageJobs, ready: Times) -> float:
-    """The jobs that come late and have far to go may prove more than all of them together."""
+    """The best bound from the jobs with long heads and tails, which may prove more than all together."""
     heads = np.unique(visits.head)
     if len(heads) > _HEAD_THRESHOLDS:
         heads = heads[np.linspace(0, len(heads) - 1, _HEAD_THRESHOLDS).astype(int)]
@@ -81,7 +78,7 @@ def _by_thresholds(visits: StageJobs, ready: Times) -> float:
 
 
 def _with_setups(stage: StageWork, arrival: Times, tail: Times, machines: Mask, jobs: Mask) -> float:
-    """For machines that run these jobs and no others, so that every setup is a first one or between two."""
+    """The bound with setups, for machines that run only these jobs, so that no other comes between."""
     if not stage.setups.any:
         return 0.0
     first, ready = stage.setups.first[:, machines], stage.ready[machines]

@@ -5,6 +5,7 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
+from flowtwin.model.plant import Plant
 from flowtwin.scheduler.bounds.relaxation import Relaxation
 from flowtwin.scheduler.bounds.remaining import Remaining
 from flowtwin.scheduler.bounds.routes import earliest_times
@@ -12,23 +13,22 @@ from flowtwin.scheduler.bounds.routes import earliest_times
 _EXACT_LEVELS = 8  # deeper in a tree, only the runs count, and not setups, transport or calendars
 
 
-def with_sub_assemblies(relaxation: Relaxation, remaining: Remaining) -> Relaxation:
-    orders = [job.order for job in remaining.jobs]
-    if not any(order.after for order in orders):
+def with_sub_assemblies(plant: Plant, relaxation: Relaxation, remaining: Remaining) -> Relaxation:
+    arcs, jobs = plant.network.arcs_between_orders, remaining.jobs
+    if not arcs:
         return relaxation
-    jobs_of = defaultdict(list)
-    for job, order in enumerate(orders):
+    awaits = [() if job.has_begun else arcs.get(job.order.name, ()) for job in jobs]
+    jobs_of: defaultdict[str | None, list[int]] = defaultdict(list)
+    for job, (order, *_) in enumerate(jobs):
         jobs_of[order.name].append(job)
-    parts = {
-        job: [part for name in order.after for part in jobs_of[name]] for job, order in enumerate(orders)
-    }
-    runs = np.zeros(len(orders))
+    parts = {job: [part for arc in own for part in jobs_of[arc.order]] for job, own in enumerate(awaits)}
+    runs = np.zeros(len(jobs))
     for stage in relaxation.stages:
         np.add.at(runs, stage.jobs, stage.longest_run.min(axis=1))
-    release, followed_by = relaxation.release.copy(), np.zeros(len(orders))
+    release, followed_by = relaxation.release.copy(), np.zeros(len(jobs))
     upwards = list(TopologicalSorter(parts).static_order())
     for job in upwards:
-        facts = (remaining.fact_ends.get(name, 0) for name in orders[job].after)
+        facts = (remaining.fact_ends.get(arc.order or "", 0) for arc in awaits[job])
         release[job] = max([release[job], *facts, *(release[part] + runs[part] for part in parts[job])])
     for job in reversed(upwards):
         followed_by[parts[job]] = np.maximum(followed_by[parts[job]], runs[job] + followed_by[job])

@@ -12,14 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 from flowtwin.model.calendars import Calendar, Window, merged
 
 Times = NDArray[np.float64]  # ticks; whole numbers of this size are exact as floats
+Mask = NDArray[np.bool_]
 
 _MOST_WINDOWS = 5000
 _NEVER = 2**60
 
 
 class WorkingTime:
+    """A clock that runs within the windows, of which the last has no end."""
+
     def __init__(self, windows: Sequence[Window]) -> None:
-        """The last window has no end."""
         self.windows = windows
         self.opens, self.closes = np.array(windows, dtype=np.float64).T
         self._lengths = self.closes - self.opens
@@ -50,7 +52,7 @@ ALWAYS = WorkingTime([(0, _NEVER)])
 
 
 def working_time_of(calendar: Calendar, horizon: int) -> WorkingTime:
-    """Past the horizon the machine counts as always staffed."""
+    """The working time of a machine's calendar. Past the horizon it counts as always staffed."""
     early = takewhile(lambda window: window[0] <= horizon, calendar.working_windows())
     windows = list(islice(early, _MOST_WINDOWS))
     known_until = windows[-1][1] if len(windows) == _MOST_WINDOWS else horizon

@@ -18,7 +18,7 @@ _SPARE_LOTS = 1
 
 
 def cpsat(plant: Plant, params: SolveParams) -> Schedule:
-    """Never worse than the timetable of `params.start`."""
+    """The best schedule that CP-SAT finds, which is never worse than the timetable of `params.start`."""
     _refuse_size(model_size(plant, [order.lot_counts[0] for order in plant.orders]))
     known = None
     if params.start:
@@ -46,10 +46,8 @@ def _lot_counts(plant: Plant, known: Schedule | None) -> list[int]:
     """The most lots that the model gives each order."""
     if model_size(plant) <= _ALL_LOTS_SIZE:
         return [order.lot_counts[-1] for order in plant.orders]
-    made = (
-        Counter(order for order, _ in {(row.order, row.batch) for row in known.operations}) if known else {}
-    )
-    used = [made.get(order.name, order.lot_counts[0]) for order in plant.orders]
+    made = Counter(order for order, _ in {row.lot for row in (known.operations if known else ())})
+    used = [made[order.name] or order.lot_counts[0] for order in plant.orders]
     roomy = [
         min(order.lot_counts[-1], count + _SPARE_LOTS)
         for order, count in zip(plant.orders, used, strict=True)

@@ -10,7 +10,7 @@ _UNRELATED = {Feature.UNRELATED_MACHINES, Feature.ELIGIBILITY}
 
 
 def _milp(formulation: str, summary: str, accepts: set[Feature]) -> Entry:
-    """Lots of one fixed size are simply more jobs, so every model takes them."""
+    """The entry of a MILP. Lots of one fixed size are simply more jobs, so every model takes them."""
     function = f"flowtwin.scheduler.exact.milp.{formulation}.solve"
     return Entry(function, summary, frozenset(accepts | {Feature.SEVERAL_LOTS}))
 

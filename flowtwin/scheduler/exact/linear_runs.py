@@ -5,9 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from flowtwin.model.errors import UnsupportedError
-from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine
-from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.model.network import Mode
 
 _SMALL_DIVISOR = 1000
 _MOST_SIZES_TO_CHECK = 100_000
@@ -15,7 +13,7 @@ _LARGEST_NUMBER = 2**53
 
 
 class LinearRun(NamedTuple):
-    """`(per_lot + per_unit × quantity) / divisor`, rounded up, in grains."""
+    """A run of `(per_lot + per_unit × quantity) / divisor` grains, rounded up."""
 
     per_lot: int
     per_unit: int = 0
@@ -25,7 +23,7 @@ class LinearRun(NamedTuple):
         return -(-(self.per_lot + self.per_unit * quantity) // self.divisor)
 
     def rounded_down(self, step: int, sizes: range) -> "LinearRun":
-        """In steps of so many grains, and never above this line."""
+        """The line in steps of so many grains, never above this one for any of the sizes."""
         if step == 1:
             return self
         if len(sizes) == 1:
@@ -36,22 +34,19 @@ class LinearRun(NamedTuple):
         return LinearRun(per_lot - divisor + 1, per_unit, divisor)
 
 
-def linear_run(
-    plant: Plant, product: str, machine: Machine, step: int | None, sizes: range, grain: int
-) -> LinearRun:
-    """Exact for every quantity in `sizes`."""
-    row = plant.time_row(product, machine, step)
-    if row is None or len(sizes) == 1:
-        return LinearRun(plant.run_ticks(product, machine, sizes[0], step) // grain)
-    per_unit = row.time * TICKS_PER_UNIT / machine.speed
-    per_lot = math.ceil(row.fixed * TICKS_PER_UNIT / machine.speed * per_unit.denominator)
+def linear_run(mode: Mode, sizes: range, grain: int) -> LinearRun:
+    """The line that gives the mode's exact run for every quantity in `sizes`."""
+    if len(sizes) == 1:
+        return LinearRun(mode.run_ticks(sizes[0]) // grain)
+    per_unit = mode.per_unit
+    per_lot = math.ceil(mode.per_lot * per_unit.denominator)
     # Runs that need rounding make the grain one tick, so both divisions leave nothing over.
     line = LinearRun(per_lot // grain, per_unit.numerator // grain, per_unit.denominator)
     return line if line.divisor <= _SMALL_DIVISOR else _simplest(line, sizes)
 
 
 def _simplest(line: LinearRun, sizes: range) -> LinearRun:
-    """A time typed as 0.333333333333333 would overflow a solver. A simpler slope rounds to the same runs."""
+    """The line with the simplest slope that gives the same runs. 0.333333333333333 would overflow."""
     if len(sizes) > _MOST_SIZES_TO_CHECK:
         if line.at(sizes[-1]) * line.divisor < _LARGEST_NUMBER:
             return line

@@ -9,7 +9,7 @@ from flowtwin.scheduler.exact.entries import ENTRIES
 
 
 def mps_text(plant: Plant, method: str) -> str:
-    """The objective is the makespan in the plant's time unit. The method must accept the plant."""
+    """The method's MILP of a plant that it accepts, with the makespan in the plant's time unit."""
     from ortools.math_opt.io.python.mps_converter import model_proto_to_mps
 
     models = [name for name in ENTRIES if name.startswith("milp-")]

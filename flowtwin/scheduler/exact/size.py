@@ -11,14 +11,14 @@ _CHOICES_FOR_A_WINDOW = 4  # the start and the end of a setup and of a run
 
 
 def model_size(plant: Plant, lot_counts: Sequence[int] | None = None, until_ticks: int = 0) -> int:
-    """About the number of its yes-or-no choices. By default each order may have as many lots as it can."""
+    """About how many yes-or-no choices the model has. By default, orders have all the lots they can."""
     lots: Counter[str] = Counter()
     for order, count in zip(plant.orders, lot_counts or [0] * len(plant.orders), strict=True):
         lots[order.product] += count or order.lot_counts[-1]
     visits: Counter[str] = Counter()
     for product, count in lots.items():
-        for machines in plant.step_machines(product):
-            visits.update(dict.fromkeys((machine.name for machine in machines), count))
+        for step in plant.network.route(product):
+            visits.update({machine.name: count for machine in step.machines})
     size = 0
     for machine, *_ in interchangeable_machines(plant):
         here, calendar = visits[machine.name], plant.calendar(machine)
@@ -39,7 +39,7 @@ def can_prove(plant: Plant) -> bool:
 
 
 def interchangeable_machines(plant: Plant) -> list[list[Machine]]:
-    """In groups, stage by stage."""
+    """The machines in groups whose members cannot be told apart, stage by stage."""
     tables = plant.times, plant.downtime, plant.shifts, plant.holidays, plant.needs, plant.pins
     special = {row.machine for rows in tables for row in rows}
     if plant.settings.permutation:

@@ -17,7 +17,7 @@ def run_interruptibly(
     interrupt: Callable[[], None],
     best: Callable[[], tuple[int | None, float | None]] = lambda: (None, None),
 ) -> Result:
-    """`best` gives the makespan so far in ticks, and the objective in the plant's time unit."""
+    """Run `solve` and report `best`: the makespan in ticks and the objective in the plant's time unit."""
     with ThreadPoolExecutor(1) as thread:
         solving = thread.submit(solve)
         try:

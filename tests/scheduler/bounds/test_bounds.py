@@ -6,6 +6,7 @@ import pytest
 from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
+from flowtwin.model.network import Arcs
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.bounds import earliest_ends, lateness_bound, lower_bound
 from flowtwin.scheduler.bounds.setups import _cheapest_tree
@@ -164,3 +165,10 @@ def test_orders_are_late_on_their_own_or_for_lack_of_time():
     bound = lateness_bound(plant)
     assert (bound.certainly_late, bound.fewest_late) == ({"A": 2000}, 2)
     assert 4000 < bound.tardiness_ticks <= 6000
+
+
+def test_a_step_waits_for_the_one_before_it_only_if_the_network_has_that_arc():
+    plant = tiny_plant({"A": [20, 30]})
+    assert lower_bound(plant) == 50_000
+    plant.network.route("A")[1].modes[0].arcs = Arcs()
+    assert lower_bound(plant) == 30_000

@@ -85,9 +85,10 @@ def test_a_model_that_leaves_out_lots_proves_nothing():
 @pytest.mark.parametrize("time", [1 / 3, 0.1 + 0.2, 2 / 7, 0.000123456789])
 def test_a_time_with_many_digits_gets_a_small_line_with_the_same_runs(time):
     plant = tiny_plant({"A": [time]}, fixed={"A": 0.7}, speed={"m1a": 1.1})
-    line = linear_run(plant, "A", plant.machines[0], None, range(1, 500), grain=1)
+    mode = plant.network.route("A")[0].modes[0]
+    line = linear_run(mode, range(1, 500), grain=1)
     assert line.divisor <= 10_000
-    assert all(line.at(size) == plant.run_ticks("A", plant.machines[0], size) for size in range(1, 500))
+    assert all(line.at(size) == mode.run_ticks(size) for size in range(1, 500))
 
 
 def test_identical_machines_add_nothing_to_the_size_and_setups_square_it():

@@ -1,1 +1,1 @@
-"""The CP-SAT model of a plant, or of a window in a schedule. All its times are in grains."""
+"""The CP-SAT model of a plant. All its times are in grains."""

@@ -8,16 +8,15 @@ from collections import defaultdict
 
 from ortools.sat.python.cp_model import Domain
 
-from flowtwin.scheduler.exact.cp.problem import Pool, Problem
+from flowtwin.scheduler.exact.cp.shop import Pool, PooledShop
 from flowtwin.scheduler.exact.cp.variables import Variables
 from flowtwin.scheduler.exact.cp.working_windows import common
 
 
 def lots_hold_a_place_until_they_are_called(v: Variables) -> None:
     places = defaultdict(list)
-    for operation in v.problem.buffered:
-        assert operation.previous
-        timing, left, called = v.timing[operation], v.timing[operation.previous].left, v.moment()
+    for operation, previous in v.shop.buffered.items():
+        timing, left, called = v.timing[operation], v.timing[previous].left, v.moment()
         for earlier, later in (left, called), (timing.taken, called), (called, timing.start):
             v.require(earlier <= later)
         for pool in (pool for pool in operation.runs if pool.stage.buffer is not None):
@@ -29,18 +28,18 @@ def lots_hold_a_place_until_they_are_called(v: Variables) -> None:
             if pool.attached:
                 v.require(called <= timing.setup_start, on)
             # A lot that stays on its machine needs no call.
-            when = [on, ~v.on[operation.previous, pool]] if pool in operation.previous.runs else [on]
+            when = [on, ~v.on[previous, pool]] if pool in previous.runs else [on]
             if not pool.attached:
                 v.require(called >= timing.setup_end, *when, v.takes_time(timing.setup))
             if pool.stage.intake == "staffed":
-                v.model.add_linear_expression_in_domain(called, _open(v.problem, pool)).only_enforce_if(when)
+                v.model.add_linear_expression_in_domain(called, _open(v.shop, pool)).only_enforce_if(when)
     for stage, intervals in places.items():
         v.model.add_cumulative(intervals, [1] * len(intervals), stage.buffer)
 
 
-def _open(problem: Problem, pool: Pool) -> Domain:
-    """The moments at which its machines are staffed and not down."""
-    grain, staffed = problem.grain, problem.windows.of(pool.machine, (), "run")
+def _open(shop: PooledShop, pool: Pool) -> Domain:
+    """The moments at which the pool's machines are staffed and not down."""
+    grain, staffed = shop.grain, shop.windows.of(pool.machine, (), "run")
     edges = [0, *(edge * grain for window in pool.downtime for edge in window), 2**60]
     windows = common(staffed, list(zip(edges[::2], edges[1::2], strict=True)))
     return Domain.from_intervals([[opens // grain, -(-closes // grain) - 1] for opens, closes in windows])

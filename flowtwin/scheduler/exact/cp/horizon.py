@@ -5,11 +5,12 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
+from flowtwin.model.network import Step
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.bounds import earliest_ends
 from flowtwin.scheduler.bounds.working_time import WorkingTime
-from flowtwin.scheduler.exact.cp.problem import has_max_waits
+from flowtwin.scheduler.exact.cp.shop import has_max_waits, lags_before
 from flowtwin.scheduler.exact.cp.working_windows import WorkingWindows
 
 _MOST_WINDOWS = 60  # of one calendar: each gives every operation there a few more choices
@@ -22,7 +23,7 @@ class Horizon(NamedTuple):
 
 
 def implied_by(plant: Plant, objective: Objective, value: Fraction) -> int | None:
-    """No schedule that is at least so good ends later. None if some order may end at any time."""
+    """The latest end of any schedule that costs `value` or less, or None if there is no such limit."""
     if objective._replace(makespan=Fraction(0)) == Objective():
         return int(value / objective.makespan)
     earliest = earliest_ends(plant)
@@ -50,20 +51,18 @@ def implied_by(plant: Plant, objective: Objective, value: Fraction) -> int | Non
 
 
 def one_at_a_time(plant: Plant, lot_counts: Sequence[int], objective: Objective, at_least: int) -> Horizon:
-    """Once all is there, no schedule without needless waits is longer than one operation at a time."""
+    """The end of doing one operation at a time, which no schedule without needless waits exceeds."""
     moments = [order.release_ticks for order in plant.orders] + [row.ready_ticks for row in plant.machines]
     moments += [row.end_ticks for row in plant.downtime] + [pin.start_ticks or 0 for pin in plant.pins]
     moments += [order.due_ticks or 0 for order in plant.orders if objective.earliness]
     setup = max((row.time_ticks for row in plant.setups), default=0)
     steps = [
         (
-            max(plant.stage_named[machine.stage].transport_ticks for machine in machines)
-            + max(plant.waits(order.product, machine, step)[0] for machine in machines),
-            max(plant.run_ticks(order.product, machine, order.lot_sizes[-1], step) for machine in machines),
+            _longest_lag(plant, step),
+            max(mode.run_ticks(order.lot_sizes[-1]) for mode in step.modes),
         )
         for order, count in zip(plant.orders, lot_counts, strict=True)
-        for step, machines in zip(plant.steps(order.product), plant.step_machines(order.product), strict=True)
-        for _ in range(count)
+        for step in plant.network.route(order.product) * count
     ]
     calendars = {*map(plant.calendar, plant.machines), *map(plant.resource_calendar, plant.resources)}
     openings = [[opens for opens, _ in islice(one.working_windows(), _MOST_WINDOWS)] for one in calendars]
@@ -86,13 +85,20 @@ def one_at_a_time(plant: Plant, lot_counts: Sequence[int], objective: Objective,
     return Horizon(limit, False) if has_max_waits(plant) else Horizon(max(at_least, int(moment)), True)
 
 
+def _longest_lag(plant: Plant, step: Step) -> int:
+    """The sum, over the kinds of arc into the step, of the longest least lag that any mode has."""
+    arcs = sorted((arc.least, arc.kind) for mode in step.modes for arc in lags_before(plant, mode))
+    return sum({kind: least for least, kind in arcs}.values())
+
+
 def _working_times(plant: Plant, limit: int) -> list[WorkingTime]:
     windows = WorkingWindows(plant, limit)
     calendars = {
-        windows.of(machine, plant.needs_of(product, machine), during)
+        windows.of(machine, mode.needs, during)
         for product in {order.product for order in plant.orders}
-        for machines in plant.step_machines(product)
-        for machine in machines
+        for step in plant.network.route(product)
+        for mode in step.modes
+        for machine in mode.machines
         for during in ("setup", "run")
     }
     return [WorkingTime([*calendar, (limit + 2, _NEVER)]) for calendar in calendars]

@@ -1,15 +1,18 @@
-"""The rules for lots: their sizes, routes, waits and pins, and the orders that they wait for."""
+"""The rules for lots: their sizes, their pins, and the arcs that lead into their operations."""
 
 from collections import defaultdict
 from itertools import groupby, pairwise
 
-from flowtwin.scheduler.exact.cp.problem import Operation, Pool
+from ortools.sat.python.cp_model import IntVar
+
+from flowtwin.model.network import Arc
+from flowtwin.scheduler.exact.cp.shop import Lot, Operation, Pool, lags_before
 from flowtwin.scheduler.exact.cp.variables import Variables
 
 
 def lots_make_up_their_order(v: Variables) -> None:
-    pinned = {pin.order for pin in v.problem.plant.pins}
-    for order, group in groupby(v.problem.lots, lambda lot: lot.order):
+    pinned = {pin.order for pin in v.shop.plant.pins}
+    for order, group in groupby(v.shop.lots, lambda lot: lot.order):
         lots = list(group)
         v.require(sum(v.quantity[lot] for lot in lots) == order.quantity)
         for earlier, lot in pairwise(lots):
@@ -25,45 +28,52 @@ def lots_make_up_their_order(v: Variables) -> None:
 
 
 def lots_follow_their_route(v: Variables) -> None:
-    """A lot that is not made follows it too: it takes no machine, so it can shadow one that is made."""
-    for operation in v.problem.operations:
-        ways = {(pool.attached, pool.transport, v.problem.waits(operation, pool)) for pool in operation.runs}
-        if len(ways) == 1:
-            _arrives(v, operation, next(iter(operation.runs)))
-        else:
-            for pool in operation.runs:
-                _arrives(v, operation, pool, v.on[operation, pool])
-        if operation.previous:
-            v.require(v.timing[operation].start >= v.timing[operation.previous].end)
-            v.in_turn(operation.previous, operation)
+    """Even a lot that is not made follows its route: it takes no machine, so it can shadow one that is."""
+    for operation in v.shop.operations:
+        timing, ways = v.timing[operation], list(operation.modes.items())
+        alike = len({(pool.attached, lags_before(v.shop.plant, mode)) for pool, mode in ways}) == 1
+        for pool, mode in ways[:1] if alike else ways:
+            when = [] if alike else [v.on[operation, pool]]
+            for arc in reversed(mode.arcs):
+                _keep_lags(v, arc, operation.lot.operations[arc.source], operation, pool, *when)
+            if not mode.arcs:
+                v.require(timing.arrived_by(pool) >= operation.lot.order.release_ticks // v.shop.grain, *when)
+        for source in operation.sources:
+            _start_after(v, source, operation)
         if operation.pinned_start is not None:
-            v.require(v.timing[operation].start == operation.pinned_start)
-    for lot in v.problem.lots:
+            v.require(timing.start == operation.pinned_start)
+    for lot in v.shop.lots:
         v.require(v.makespan >= v.timing[lot.operations[-1]].end)
 
 
 def orders_wait_for_their_parts(v: Variables) -> None:
-    last_operations = defaultdict(list)
-    for lot in v.problem.lots:
-        last_operations[lot.order.name].append(lot.operations[-1])
-    for lot in v.problem.lots:
+    lots_of: defaultdict[str | None, list[Lot]] = defaultdict(list)
+    for lot in v.shop.lots:
+        lots_of[lot.order.name].append(lot)
+    for lot in v.shop.lots:
         first = lot.operations[0]
-        for part in (last for name in lot.order.after for last in last_operations[name]):
-            v.require(v.timing[first].start >= v.timing[part].end)
-            v.in_turn(part, first)
-            for pool in (pool for pool in first.runs if pool.attached):
-                v.require(v.timing[first].setup_start >= v.timing[part].end, v.on[first, pool])
+        for arc in v.shop.plant.network.arcs_between_orders.get(lot.order.name, ()):
+            for source in (part.operations[arc.source] for part in lots_of[arc.order]):
+                _start_after(v, source, first)
+                for pool in first.modes:
+                    _keep_lags(v, arc, source, first, pool, v.on[first, pool])
 
 
-def _arrives(v: Variables, operation: Operation, pool: Pool, *when: object) -> None:
-    timing = v.timing[operation]
-    arrival = operation.lot.order.release_ticks // v.problem.grain
-    if operation.previous:
-        before = v.timing[operation.previous]
-        arrival = before.left + pool.transport
-        least, most = v.problem.waits(operation, pool)
-        if least:
-            v.require(timing.start >= before.end + least, *when)
-        if most is not None:
-            v.require(timing.start <= before.end + most, *when)
-    v.require((timing.setup_start if pool.attached else timing.start) >= arrival, *when)
+def _start_after(v: Variables, source: Operation, target: Operation) -> None:
+    """A run starts after the end of its source, whichever pool does it. Every kind of arc implies that."""
+    v.require(v.timing[target].start >= v.timing[source].end)
+    v.in_turn(source, target)
+
+
+def _keep_lags(
+    v: Variables, arc: Arc, source: Operation, target: Operation, pool: Pool, *when: IntVar
+) -> None:
+    """Require `since + least <= until <= since + longest` of an arc whose target is done by the pool."""
+    earlier, later = v.timing[source], v.timing[target]
+    since = {"start": earlier.start, "end": earlier.end, "leave": earlier.left}[arc.since]
+    until = {"arrival": later.arrived_by(pool), "start": later.start, "end": later.end}[arc.until]
+    holds_back_the_setup = arc.until == "arrival" and pool.attached
+    if arc.least or arc.travels or holds_back_the_setup:  # Otherwise `_start_after` says as much.
+        v.require(until >= since + arc.least // v.shop.grain, *when)
+    if arc.longest is not None:
+        v.require(until <= since + arc.longest // v.shop.grain, *when)

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import Domain, IntervalVar, IntVar, LinearExpr, LinearExprT
 
-from flowtwin.scheduler.exact.cp.problem import Operation, Pool
+from flowtwin.scheduler.exact.cp.shop import Operation, Pool
 from flowtwin.scheduler.exact.cp.variables import Variables
 from flowtwin.scheduler.exact.cp.working_windows import Windows
 
 
 def operations_take_one_pool(v: Variables) -> None:
-    for operation in v.problem.operations:
+    for operation in v.shop.operations:
         if len(operation.runs) > 1:
             v.model.add_exactly_one(
                 ~v.made[operation.lot], *(v.on[operation, pool] for pool in operation.runs)
@@ -28,7 +28,7 @@ def operations_take_one_pool(v: Variables) -> None:
 
 
 def work_takes_its_time(v: Variables) -> None:
-    """A lot that joins a load takes the times of its leader instead."""
+    """Setups and runs last as long as their work and its pauses. A load's leader times all its lots."""
     for operation, timing in v.timing.items():
         for earlier, later in (timing.taken, timing.setup_start), (timing.setup_end, timing.start):
             v.require(earlier <= later)
@@ -38,26 +38,26 @@ def work_takes_its_time(v: Variables) -> None:
         alone = all(v.leads[operation, pool] is v.on[operation, pool] for pool in operation.runs)
         if (
             alone
-            and not v.problem.pauses(operation)
+            and not v.shop.pauses(operation)
             and not any(v.members[operation, pool] for pool in operation.runs)
         ):
             v.require(timing.setup_start + timing.setup == timing.setup_end)
             v.require(timing.start + timing.run == timing.end)
             continue
         for pool in operation.runs:
-            needs, leads = v.problem.needs(operation, pool), v.leads[operation, pool]
+            needs, leads = operation.modes[pool].needs, v.leads[operation, pool]
             for during, work in ("setup", timing[1:4]), ("run", timing[4:7]):
-                _fit(v, v.problem.windows.of(pool.machine, needs, during), *work, leads)
+                _fit(v, v.shop.windows.of(pool.machine, needs, during), *work, leads)
 
 
 def _fit(
     v: Variables, windows: Windows, start: LinearExprT, length: LinearExprT, end: LinearExprT, when: IntVar
 ) -> None:
     """Work starts in a window, ends in a window, and pauses in the gaps between, unless it takes no time."""
-    if windows == v.problem.windows.always or (isinstance(length, int) and not length):
+    if windows == v.shop.windows.always or (isinstance(length, int) and not length):
         v.require(start + length == end, when)
         return
-    works, grain = v.all_of(when, v.takes_time(length)), v.problem.grain
+    works, grain = v.all_of(when, v.takes_time(length)), v.shop.grain
     v.require(start == end, when, ~works)
     v.require(start + length <= end, when)
     paused = []
@@ -72,7 +72,7 @@ def _fit(
 
 def machines_hold_one_load(v: Variables) -> None:
     at_stage = defaultdict(list)
-    for pool in v.problem.pools:
+    for pool in v.shop.pools:
         at_stage[pool.stage].append(pool)
         _at_most(v, len(pool.machines), [_held(v, op, [pool], v.leads[op, pool]) for op in pool.operations])
     # Redundant, but it knows that a stage is full before it is known which lot goes where.
@@ -85,8 +85,8 @@ def machines_hold_one_load(v: Variables) -> None:
 
 
 def work_avoids_downtime(v: Variables) -> None:
-    """Work of length 0 does not."""
-    for pool in (pool for pool in v.problem.pools if pool.downtime):
+    """No setup or run overlaps its machine's downtime, unless it takes no time."""
+    for pool in (pool for pool in v.shop.pools if pool.downtime):
         work = [v.model.new_fixed_size_interval_var(down, up - down, "") for down, up in pool.downtime]
         for operation in pool.operations:
             timing, leads = v.timing[operation], v.leads[operation, pool]
@@ -104,7 +104,7 @@ def _held(v: Variables, operation: Operation, pools: list[Pool], present: IntVar
         timing.setup_end is not timing.start
         or timing.taken is not timing.setup_start
         or timing.freed is not timing.end
-        or v.problem.pauses(operation)
+        or v.shop.pauses(operation)
     ):
         most = max(most, v.horizon)
     size = least if least == most else v.number(least, most)

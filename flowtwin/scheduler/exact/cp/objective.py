@@ -47,28 +47,28 @@ def total_of(v: Variables, objective: Objective) -> Total:
 
 
 def _makespan(v: Variables) -> Iterator[Term]:
-    yield Term(v.problem.grain, v.makespan, v.horizon)
+    yield Term(v.shop.grain, v.makespan, v.horizon)
 
 
 def _setups(v: Variables) -> Iterator[Term]:
-    """Summed over arcs where there are any, which the solver's LP can bound."""
-    grain = v.problem.grain
-    for pool in v.problem.pools:
+    """The time in setups, summed over successions where there are any, as the solver's LP bounds those."""
+    grain = v.shop.grain
+    for pool in v.shop.pools:
         if pool.mixes_products:
             for leader in pool.operations:
                 setup = v.number(0, longest := max(leader.setups[pool]))
                 v.require(setup == v.timing[leader].setup, v.leads[leader, pool])
                 yield Term(grain, setup, longest)
-        elif pool in v.arcs:
-            for (previous, later), arc in v.arcs[pool].items():
-                yield Term(grain * v.problem.setup_between(pool, previous, later) if later else 0, arc, 1)
+        elif pool in v.follows:
+            for (previous, later), arc in v.follows[pool].items():
+                yield Term(grain * v.shop.setup_between(pool, previous, later) if later else 0, arc, 1)
         else:
             yield from (Term(grain * min(op.setups[pool]), v.leads[op, pool], 1) for op in pool.operations)
 
 
 def _ends(v: Variables) -> Iterator[tuple[Order, LinearExprT]]:
     ends = defaultdict(list)
-    for lot in v.problem.lots:
+    for lot in v.shop.lots:
         ends[lot.order].append(v.timing[lot.operations[-1]].end)
     for order, (end, *others) in ends.items():
         if others:
@@ -77,14 +77,14 @@ def _ends(v: Variables) -> Iterator[tuple[Order, LinearExprT]]:
 
 
 def _flow_time(v: Variables) -> Iterator[Term]:
-    grain = v.problem.grain
+    grain = v.shop.grain
     return (
         Term(order.weight * grain, end - order.release_ticks // grain, v.horizon) for order, end in _ends(v)
     )
 
 
 def _off_the_due_date(v: Variables, sign: int) -> Iterator[Term]:
-    grain = v.problem.grain
+    grain = v.shop.grain
     for order, end in _ends(v):
         if order.due_ticks is not None:
             unit = math.gcd(grain, order.due_ticks)
@@ -98,8 +98,8 @@ def _late_orders(v: Variables) -> Iterator[Term]:
     for order, end in _ends(v):
         if order.due_ticks is not None:
             late = v.choice()
-            v.require(end <= order.due_ticks // v.problem.grain, ~late)
-            v.require(end > order.due_ticks // v.problem.grain, late)
+            v.require(end <= order.due_ticks // v.shop.grain, ~late)
+            v.require(end > order.due_ticks // v.shop.grain, late)
             yield Term(order.weight * TICKS_PER_UNIT, late, 1)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ortools.sat.python.cp_model import IntVar, LinearExprT
 
-from flowtwin.scheduler.exact.cp.problem import Operation, Pool
+from flowtwin.scheduler.exact.cp.shop import Operation, Pool
 from flowtwin.scheduler.exact.cp.variables import Variables
 
 
@@ -20,7 +20,7 @@ def lots_lead_or_join_a_load(v: Variables) -> None:
         v.require(own.run + (operation.number < leader.number) <= shared.run, joins)
         for moment in "setup_start", "setup_end", "start", "end":
             v.require(getattr(own, moment) == getattr(shared, moment), joins)
-        if v.problem.buffered:
+        if v.shop.buffered:
             v.require(own.taken == shared.taken, joins)
             v.require(own.left <= shared.freed, joins)
         if v.turn:
@@ -32,19 +32,19 @@ def lots_lead_or_join_a_load(v: Variables) -> None:
 
 
 def loads_fit_their_oven(v: Variables) -> None:
-    for pool in v.problem.pools:
+    for pool in v.shop.pools:
         for leader in pool.operations if pool.machine.max_load else ():
             units = [_units(v, operation, joins) for operation, joins in v.members[leader, pool].items()]
             v.require(v.quantity[leader.lot] + sum(units) <= pool.machine.max_load, v.leads[leader, pool])
 
 
 def setups_are_the_longest_between_two_loads(v: Variables) -> None:
-    for pool in (pool for pool in v.problem.pools if pool.mixes_products and pool in v.arcs):
+    for pool in (pool for pool in v.shop.pools if pool.mixes_products and pool in v.follows):
         holds = {leader: _products_in(v, leader, pool) for leader in pool.operations}
         initial = {pool.machine.initial_product: v.always}
         sources = list(dict.fromkeys([*initial, *(operation.product for operation in pool.operations)]))
         before = {leader: {source: v.choice() for source in sources} for leader in pool.operations}
-        for (previous, leader), arc in v.arcs[pool].items():
+        for (previous, leader), arc in v.follows[pool].items():
             held: Mapping[Any, IntVar] = initial if previous is None else holds[previous]
             for source, was_there in before[leader].items() if leader else ():
                 v.require(was_there == held.get(source, 0), arc)
@@ -52,7 +52,7 @@ def setups_are_the_longest_between_two_loads(v: Variables) -> None:
             setup, leads, longest = v.timing[leader].setup, v.leads[leader, pool], []
             for source, was_there in before[leader].items():
                 for product, is_there in holds[leader].items():
-                    time = v.problem.setup(pool, source, product)
+                    time = v.shop.setup(pool, source, product)
                     longest.append(v.choice())
                     v.require(setup >= time, leads, was_there, is_there)
                     v.require(setup == time, longest[-1])
@@ -61,15 +61,15 @@ def setups_are_the_longest_between_two_loads(v: Variables) -> None:
 
 
 def have_unlike_calendars(v: Variables) -> bool:
-    """Such lots are kept apart here, although the rules let them share a load."""
+    """Whether the model keeps lots apart for their crews' calendars, although they may share a load."""
     return not all(_have_one_calendar(v, *place) for place in v.joins)
 
 
 def _have_one_calendar(v: Variables, operation: Operation, leader: Operation, pool: Pool) -> bool:
-    windows, needs = v.problem.windows, v.problem.needs
+    windows = v.shop.windows
     return all(
-        windows.of(pool.machine, needs(operation, pool), during)
-        == windows.of(pool.machine, needs(leader, pool), during)
+        windows.of(pool.machine, operation.modes[pool].needs, during)
+        == windows.of(pool.machine, leader.modes[pool].needs, during)
         for during in ("setup", "run")
     )
 

@@ -2,22 +2,22 @@
 
 from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
-from flowtwin.scheduler.exact.cp.problem import Operation, Pool, Problem
+from flowtwin.scheduler.exact.cp.shop import Operation, Pool, PooledShop
 from flowtwin.scheduler.exact.cp.variables import Variables
 
 
 def work_fits_the_makespan(v: Variables) -> None:
-    problem = v.problem
-    head, tail = _heads(problem), _tails(problem)
-    work = {(op, pool): run for op in problem.operations for pool, run in _runs_by_pool(v, op).items()}
-    for pool in (pool for pool in problem.pools if pool.operations):
+    shop = v.shop
+    head, tail = _heads_and_tails(shop)
+    work = {(op, pool): run for op in shop.operations for pool, run in _runs_by_pool(v, op).items()}
+    for pool in (pool for pool in shop.pools if pool.operations):
         terms = [work[operation, pool] for operation in pool.operations]
-        for (previous, operation), arc in v.arcs.get(pool, {}).items():
-            time = problem.setup_between(pool, previous, operation) if operation else tail[previous]
+        for (previous, operation), arc in v.follows.get(pool, {}).items():
+            time = shop.setup_between(pool, previous, operation) if operation else tail[previous]
             if previous is None and operation is not None:
                 time = _first_start(pool, head[operation], time)
             terms.append(time * arc)
-        if pool not in v.arcs:
+        if pool not in v.follows:
             terms += [min(operation.setups[pool]) * v.leads[operation, pool] for operation in pool.operations]
         v.require(LinearExpr.sum(terms) <= len(pool.machines) * v.makespan)
 
@@ -26,39 +26,29 @@ def _first_start(pool: Pool, arrival: int, setup: int) -> int:
     return max(arrival, pool.ready) + setup if pool.attached else max(arrival, pool.ready + setup)
 
 
-def _transport(operation: Operation) -> int:
-    return min(pool.transport for pool in operation.runs) if operation.previous else 0
-
-
-def _heads(problem: Problem) -> dict[Operation, int]:
-    head = {}
-    for lot in problem.lots:
-        clock = lot.order.release_ticks // problem.grain
-        for operation in lot.operations:
-            head[operation] = clock + _transport(operation)
-            clock = min(
-                _first_start(pool, head[operation], min(operation.setups[pool]))
-                + operation.shortest_run(pool)
-                for pool in operation.runs
-            )
-    return head
-
-
-def _tails(problem: Problem) -> dict[Operation | None, int]:
-    tail: dict[Operation | None, int] = {}
-    for lot in problem.lots:
-        ahead = 0
-        for operation in reversed(lot.operations):
-            tail[operation] = ahead
-            ahead += _transport(operation) + min(
-                pool.attached * min(operation.setups[pool]) + operation.shortest_run(pool)
-                for pool in operation.runs
-            )
-    return tail
+def _heads_and_tails(shop: PooledShop) -> tuple[dict[Operation, int], dict[Operation | None, int]]:
+    """Each operation's earliest arrival, and the least time from its end to the end of its lot."""
+    transport = {
+        op: min(mode.arcs.transport for mode in op.modes.values()) // shop.grain for op in shop.operations
+    }
+    head: dict[Operation, int] = {}
+    end: dict[Operation, int] = {}
+    for op in shop.operations:
+        release = op.lot.order.release_ticks // shop.grain
+        head[op] = max((end[source] for source in op.sources), default=release) + transport[op]
+        end[op] = min(
+            _first_start(pool, head[op], min(op.setups[pool])) + op.shortest_run(pool) for pool in op.runs
+        )
+    tail: dict[Operation | None, int] = dict.fromkeys(shop.operations, 0)
+    for op in reversed(shop.operations):
+        work = min(pool.attached * min(op.setups[pool]) + op.shortest_run(pool) for pool in op.runs)
+        for source in op.sources:
+            tail[source] = max(tail[source], transport[op] + work + tail[op])
+    return head, tail
 
 
 def _runs_by_pool(v: Variables, operation: Operation) -> dict[Pool, LinearExprT]:
-    """Linear, at most the run where the operation leads a load, and 0 elsewhere."""
+    """The operation's work for each pool: linear, at most its run where it leads a load, and else 0."""
     sizes, quantity, pools = operation.lot.sizes, v.quantity[operation.lot], operation.runs
     if len(sizes) == 1 or any(pool.machine.max_load for pool in pools):
         return {pool: operation.shortest_run(pool) * v.leads[operation, pool] for pool in pools}

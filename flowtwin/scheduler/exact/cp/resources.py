@@ -13,17 +13,17 @@ from ortools.sat.python.cp_model import IntVar, LinearExprT
 
 from flowtwin.model.calendars import merged
 from flowtwin.model.rows import During, Need
-from flowtwin.scheduler.exact.cp.problem import Operation, Pool, Problem
+from flowtwin.scheduler.exact.cp.shop import Operation, Pool, PooledShop
 from flowtwin.scheduler.exact.cp.variables import Variables
 from flowtwin.scheduler.exact.cp.working_windows import Windows, common
 
 
 def resources_keep_their_capacity(v: Variables) -> None:
-    problem = v.problem
-    amounts = [need.amount for need in problem.plant.needs]
+    shop = v.shop
+    amounts = [need.amount for need in shop.plant.needs]
     parts = math.lcm(*(amount.denominator for amount in amounts))  # into which one unit is cut
     uses: defaultdict[str, list[tuple[Any, LinearExprT]]] = defaultdict(list)
-    for operation in problem.operations:
+    for operation in shop.operations:
         timing, pools = v.timing[operation], list(operation.runs)
         spans = {
             "setup": timing[1:4:2],
@@ -31,28 +31,28 @@ def resources_keep_their_capacity(v: Variables) -> None:
             "both": (timing.setup_start, timing.end),
         }
         in_oven = any(pool.machine.max_load for pool in pools)
-        alike = not in_oven and len({_essence(problem.needs(operation, pool)) for pool in pools}) == 1
+        alike = not in_oven and len({_essence(operation.modes[pool].needs) for pool in pools}) == 1
         for pool in pools[:1] if alike else pools:
             present = v.made[operation.lot] if alike else v.leads[operation, pool]
             for (resource, during), amount in _demands(v, operation, pool, parts).items():
                 uses[resource].append((v.interval(*spans[during], present), amount))
-    for resource, calendars in _calendars_of_users(problem).items():
-        levels = _levels(problem, resource, calendars)
+    for resource, calendars in _calendars_of_users(shop).items():
+        levels = _levels(shop, resource, calendars)
         most = int(max((capacity for *_, capacity in levels), default=0) * parts)
         for opens, closes, capacity in levels:
             if missing := most - int(capacity * parts):
-                start, end = opens // problem.grain, -(-closes // problem.grain)
+                start, end = opens // shop.grain, -(-closes // shop.grain)
                 uses[resource].append((v.model.new_fixed_size_interval_var(start, end - start, ""), missing))
         v.model.add_cumulative(*map(list, zip(*uses[resource], strict=True)), most)
 
 
-def work_may_wait_for_people(problem: Problem) -> bool:
+def work_may_wait_for_people(shop: PooledShop) -> bool:
     """Whether the rules allow schedules that these constraints do not."""
-    paused_apart = {need.resource for need in problem.plant.needs if need.during != "both"}
+    paused_apart = {need.resource for need in shop.plant.needs if need.during != "both"}
     return any(
         (len(calendars) > 1 and resource in paused_apart)
-        or len({capacity for *_, capacity in _levels(problem, resource, calendars)}) > 1
-        for resource, calendars in _calendars_of_users(problem).items()
+        or len({capacity for *_, capacity in _levels(shop, resource, calendars)}) > 1
+        for resource, calendars in _calendars_of_users(shop).items()
     )
 
 
@@ -63,12 +63,12 @@ def _essence(needs: tuple[Need, ...]) -> frozenset[object]:
 def _demands(
     v: Variables, leader: Operation, pool: Pool, parts: int
 ) -> dict[tuple[str, During], LinearExprT]:
-    """By resource and `during`. A load needs the most of any of its lots, and a hold swallows the rest."""
-    own = v.problem.needs(leader, pool)
+    """What a load needs of each resource: the most of any of its lots. `both` swallows the others."""
+    own = leader.modes[pool].needs
     others = [
         (joins, need)
         for operation, joins in v.members[leader, pool].items()
-        for need in v.problem.needs(operation, pool)
+        for need in operation.modes[pool].needs
         if not _essence((need,)) <= _essence(own)
     ]
     if not others:
@@ -86,21 +86,21 @@ def _demands(
     return demands
 
 
-def _calendars_of_users(problem: Problem) -> dict[str, set[Windows]]:
+def _calendars_of_users(shop: PooledShop) -> dict[str, set[Windows]]:
     calendars = defaultdict(set)
-    for pool in problem.pools:
-        for needs in dict.fromkeys(problem.needs(operation, pool) for operation in pool.operations):
+    for pool in shop.pools:
+        for needs in dict.fromkeys(operation.modes[pool].needs for operation in pool.operations):
             for need in needs:
                 for during in ("setup", "run") if need.during == "both" else (need.during,):
-                    calendars[need.resource].add(problem.windows.of(pool.machine, needs, during))
+                    calendars[need.resource].add(shop.windows.of(pool.machine, needs, during))
     return calendars
 
 
-def _levels(problem: Problem, resource: str, calendars: set[Windows]) -> list[tuple[int, int, Any]]:
-    """(start, end, capacity) in ticks, at the times when any of its users can work."""
+def _levels(shop: PooledShop, resource: str, calendars: set[Windows]) -> list[tuple[int, int, Any]]:
+    """The resource's capacity as (start, end, capacity) in ticks, while any of its users can work."""
     in_use = merged(window for calendar in calendars for window in calendar)
     return [
         (opens, closes, capacity)
-        for *window, capacity in problem.windows.capacities[resource]
+        for *window, capacity in shop.windows.capacities[resource]
         for opens, closes in common([(window[0], window[1])], in_use)
     ]

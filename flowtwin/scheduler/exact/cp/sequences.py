@@ -5,26 +5,24 @@ from itertools import combinations, permutations
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from flowtwin.scheduler.exact.cp.problem import Lot, Operation, Pool
-from flowtwin.scheduler.exact.cp.variables import Arcs, Variables
+from flowtwin.scheduler.exact.cp.shop import Lot, Operation, Pool
+from flowtwin.scheduler.exact.cp.variables import Successions, Variables
 
 
 def setups_follow_the_sequence(v: Variables) -> None:
     shared: dict[object, list[IntVar]] = {}
-    for pool in (pool for pool in v.problem.pools if _needs_arcs(v, pool)):
+    for pool in (pool for pool in v.shop.pools if _needs_arcs(v, pool)):
         here: list[Operation | None] = list(pool.operations)
         pairs = [*((None, one) for one in here), *((one, None) for one in here), *permutations(here, 2)]
         key = tuple(op.lot for op in pool.operations) if _follows_the_permutation(v, pool) else pool
         if is_new := key not in shared:
             shared[key] = [v.choice() for _ in pairs]
-        v.arcs[pool] = dict(zip(pairs, shared[key], strict=True))
+        v.follows[pool] = dict(zip(pairs, shared[key], strict=True))
         if is_new:
-            _arcs_form_tours(v, pool, v.arcs[pool])
-        for (previous, operation), arc in v.arcs[pool].items():
+            _arcs_form_tours(v, pool, v.follows[pool])
+        for (previous, operation), arc in v.follows[pool].items():
             if operation is not None and not pool.mixes_products:
-                v.require(
-                    v.timing[operation].setup == v.problem.setup_between(pool, previous, operation), arc
-                )
+                v.require(v.timing[operation].setup == v.shop.setup_between(pool, previous, operation), arc)
             if operation is not None and previous is not None:
                 v.on_one_machine(previous, operation, arc)
 
@@ -34,18 +32,16 @@ def _needs_arcs(v: Variables, pool: Pool) -> bool:
         return True
     # Counting busy machines neither orders the lots, nor finds a gap for a run that takes no time.
     instant = any(operation.shortest_run(pool) == 0 for operation in pool.operations)
-    return (
-        len(pool.machines) > 1 and bool(pool.operations) and (instant or v.problem.plant.settings.permutation)
-    )
+    return len(pool.machines) > 1 and bool(pool.operations) and (instant or v.shop.plant.settings.permutation)
 
 
 def _follows_the_permutation(v: Variables, pool: Pool) -> bool:
-    """Then any other such machine with the same lots has the same sequence."""
+    """Whether the pool is one machine that takes its lots in the permutation, and so can share a tour."""
     alone = len(pool.machines) == 1 and all(len(operation.runs) == 1 for operation in pool.operations)
-    return alone and not pool.machine.max_load and v.problem.plant.settings.permutation
+    return alone and not pool.machine.max_load and v.shop.plant.settings.permutation
 
 
-def _arcs_form_tours(v: Variables, pool: Pool, arcs: Arcs) -> None:
+def _arcs_form_tours(v: Variables, pool: Pool, arcs: Successions) -> None:
     node: dict[Operation | None, int] = {one: number for number, one in enumerate([None, *pool.operations])}
     edges = [(node[a], node[b], arc) for (a, b), arc in arcs.items()]
     avoidable = [operation for operation in pool.operations if v.leads[operation, pool] is not v.always]
@@ -66,9 +62,9 @@ def _arcs_form_tours(v: Variables, pool: Pool, arcs: Arcs) -> None:
 
 
 def lots_keep_one_sequence(v: Variables) -> None:
-    if not v.problem.plant.settings.permutation:
+    if not v.shop.plant.settings.permutation:
         return
-    lots = v.problem.lots
+    lots = v.shop.lots
     v.rank = {lot: v.number(0, len(lots) - 1) for lot in lots}
 
     @cache
@@ -80,8 +76,8 @@ def lots_keep_one_sequence(v: Variables) -> None:
         v.require(v.rank[lot] > v.rank[other], ~choice)
         return choice
 
-    for pool in v.problem.pools:
-        for (previous, operation), arc in v.arcs.get(pool, {}).items():
+    for pool in v.shop.pools:
+        for (previous, operation), arc in v.follows.get(pool, {}).items():
             if previous is not None and operation is not None and previous.lot is not operation.lot:
                 v.model.add_implication(arc, before(previous.lot, operation.lot))
         load_rank = _load_ranks(v, pool)
@@ -96,7 +92,7 @@ def lots_keep_one_sequence(v: Variables) -> None:
 
 
 def _load_ranks(v: Variables, pool: Pool) -> dict[Operation, IntVar]:
-    """In an oven, each lot has the rank of its load's leader."""
+    """The rank of each operation in an oven, which is that of its load's leader."""
     if not pool.machine.max_load:
         return {}
     ranks = {operation: v.number(0, len(v.rank) - 1) for operation in pool.operations}

@@ -19,7 +19,7 @@ _LARGEST_TO_PRESOLVE = 2**30
 class BestSoFar(cp_model.CpSolverSolutionCallback):
     def __init__(self, v: Variables, objective: Total) -> None:
         super().__init__()
-        self._makespan, self._objective = v.makespan * v.problem.grain, objective
+        self._makespan, self._objective = v.makespan * v.shop.grain, objective
         self.figures: tuple[int | None, float | None] = None, None  # as the listener hears them
 
     def on_solution_callback(self) -> None:
@@ -29,7 +29,7 @@ class BestSoFar(cp_model.CpSolverSolutionCallback):
 
 
 class Solver:
-    """Serves one model after another from the same budget."""
+    """CP-SAT for several models in turn, which share one budget."""
 
     def __init__(self, params: SolveParams) -> None:
         self._params = params
@@ -57,7 +57,7 @@ class Solver:
     def minimise(
         self, v: Variables, aim: Objective, share: float, best: BestSoFar
     ) -> tuple[cp_model.CpSolver, cp_model.CpSolverStatus]:
-        """With a share of the budget that is left."""
+        """Solve the model within that share of the budget that is left."""
         solver = self._limited(v, share)
         _tune(solver.parameters, self._params, v, bool(aim.setups))
         return solver, self._solve(solver, v.model, best)
@@ -94,7 +94,7 @@ def _tune(parameters: cp_model.SatParameters, params: SolveParams, v: Variables,
     # The LP knows little about sequences and makes proofs several times slower, but it does bound setups.
     lead = "default_lp" if by_setups else "no_lp"
     parameters.linearization_level = int(by_setups)
-    if any(len(lot.sizes) > _MANY_LOT_SIZES for lot in v.problem.lots):
+    if any(len(lot.sizes) > _MANY_LOT_SIZES for lot in v.shop.lots):
         # Or else each new solution is better by one unit moved between two lots, thousands of times over.
         parameters.binary_search_num_conflicts = 100
         lead, parameters.linearization_level = "max_lp", 2

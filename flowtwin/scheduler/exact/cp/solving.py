@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import NoScheduleError, UnsupportedError
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.evaluate.timetable import timetable
@@ -19,7 +19,7 @@ from flowtwin.scheduler.exact.cp import buffers, lots, machines, ovens, redundan
 from flowtwin.scheduler.exact.cp.decisions import fixed_to, schedule_of
 from flowtwin.scheduler.exact.cp.horizon import Horizon, implied_by, one_at_a_time
 from flowtwin.scheduler.exact.cp.objective import total_of
-from flowtwin.scheduler.exact.cp.problem import Problem
+from flowtwin.scheduler.exact.cp.shop import PooledShop
 from flowtwin.scheduler.exact.cp.solver import BestSoFar, Solver
 from flowtwin.scheduler.exact.cp.variables import Variables
 from flowtwin.scheduler.params import SolveParams
@@ -47,21 +47,21 @@ _RULES: list[Callable[[Variables], None]] = [
 
 
 class Outcome(NamedTuple):
-    schedule: Schedule | None
+    schedule: CompleteSchedule | None
     proven: bool = False  # the best that the lot counts allow; without a schedule, that there is none
     bound: Fraction = Fraction(0)  # on the objective, in ticks
     restriction: str | None = None  # why the model proves nothing about the plant
 
 
 class Optimiser:
-    """With so many lots at most for each order."""
+    """The search for the best schedule that has at most `lot_counts` lots for each order."""
 
     def __init__(self, plant: Plant, lot_counts: Sequence[int], params: SolveParams) -> None:
         self._plant, self._lot_counts, self._params = plant, lot_counts, params
         self._objective = params.weights
         self._solver = Solver(params)
 
-    def improve(self, known: Schedule | None) -> Outcome:
+    def improve(self, known: CompleteSchedule | None) -> Outcome:
         by_makespan = self._objective == MAKESPAN
         first = self._minimise(self._objective, known, 1.0 if by_makespan else _FIRST_OBJECTIVE_SHARE)
         if first.schedule is None:
@@ -71,15 +71,15 @@ class Optimiser:
             schedule=second.schedule, proven=first.proven and (by_makespan or second.proven)
         )
 
-    def _minimise(self, aim: Objective, known: Schedule | None, share: float) -> Outcome:
-        """Where the aim is only the tie-break, the objective stays as good as it is in `known`."""
+    def _minimise(self, aim: Objective, known: CompleteSchedule | None, share: float) -> Outcome:
+        """Minimise the aim. If it is only the tie-break, the objective stays as good as in `known`."""
         least = Fraction(self._params.lower_bound_ticks * aim.makespan)
         if known and self._value(aim, known) <= least:
             return Outcome(known, True, least)
         if not self._solver.budget_left:
             return Outcome(known)
         horizon = self._horizon(aim, known)
-        v = Variables(Problem(self._plant, self._lot_counts, self._objective, horizon.ticks))
+        v = Variables(PooledShop(self._plant, self._lot_counts, self._objective, horizon.ticks))
         for add_rule in _RULES:
             add_rule(v)
             if not self._solver.budget_left:
@@ -90,7 +90,7 @@ class Optimiser:
             for each, (expression, ticks) in totals.items():
                 if ticks:
                     v.require(expression <= math.floor(self._value(each, known) / ticks))
-        v.require(v.makespan >= -(-self._params.lower_bound_ticks // v.problem.grain))
+        v.require(v.makespan >= -(-self._params.lower_bound_ticks // v.shop.grain))
         expression, ticks = totals[aim]
         v.model.minimize(expression)
         best_so_far = BestSoFar(v, totals[self._objective])
@@ -118,13 +118,13 @@ class Optimiser:
         bound = math.ceil(solved.best_objective_bound - 1e-6) * (ticks or Fraction(0))
         return Outcome(best, self._value(aim, best) == bound, bound)
 
-    def _cost(self, schedule: Schedule) -> tuple[Fraction | int, ...]:
+    def _cost(self, schedule: CompleteSchedule) -> tuple[Fraction | int, ...]:
         return cost_of(self._plant, schedule, self._objective)
 
-    def _value(self, objective: Objective, schedule: Schedule) -> Fraction:
+    def _value(self, objective: Objective, schedule: CompleteSchedule) -> Fraction:
         return cost_of(self._plant, schedule, objective)[0]
 
-    def _implied_horizon(self, aim: Objective, known: Schedule | None) -> int | None:
+    def _implied_horizon(self, aim: Objective, known: CompleteSchedule | None) -> int | None:
         limits = [
             implied_by(self._plant, each, self._value(each, known))
             for each in (aim, self._objective)
@@ -132,8 +132,8 @@ class Optimiser:
         ]
         return min((limit for limit in limits if limit is not None), default=None)
 
-    def _horizon(self, aim: Objective, known: Schedule | None) -> Horizon:
-        known_end, implied = (known and known.makespan_ticks) or 0, self._implied_horizon(aim, known)
+    def _horizon(self, aim: Objective, known: CompleteSchedule | None) -> Horizon:
+        known_end, implied = known.makespan_ticks if known else 0, self._implied_horizon(aim, known)
         if implied == known_end:
             return Horizon(known_end, True)
         at_least = max(known_end, self._params.lower_bound_ticks * (1 if known else 3))
@@ -146,23 +146,23 @@ class Optimiser:
         dues = (order.due_ticks or 0 for order in self._plant.orders if aim.earliness)
         return Horizon(max([known_end * 3 // 2, *dues]), False)
 
-    def _hint(self, v: Variables, known: Schedule) -> None:
+    def _hint(self, v: Variables, known: CompleteSchedule) -> None:
         if (fixed := fixed_to(v, known)) is not None and (values := self._solver.any_solution(v, fixed)):
             v.model.proto.solution_hint.vars.extend(range(len(values)))
             v.model.proto.solution_hint.values.extend(values)
 
-    def _timed(self, v: Variables, solved: cp_model.CpSolver) -> list[Schedule]:
-        """The decoder's times leave no needless waits, but the model's may make better use of the rules."""
+    def _timed(self, v: Variables, solved: cp_model.CpSolver) -> list[CompleteSchedule]:
+        """The solution as timed by the decoder, and by the model, which may make better use of the rules."""
         own = schedule_of(v, solved.value)
-        found: list[Schedule] = []
+        found: list[CompleteSchedule] = []
         with suppress(NoScheduleError):
             found.append(timetable(self._plant, own.operations))
-        return found if v.problem.buffered else [*found, own]
+        return found if v.shop.buffered else [*found, own]
 
     def _restriction(
-        self, v: Variables, horizon: Horizon, aim: Objective, best: Schedule | None
+        self, v: Variables, horizon: Horizon, aim: Objective, best: CompleteSchedule | None
     ) -> str | None:
-        if resources.work_may_wait_for_people(v.problem) or ovens.have_unlike_calendars(v):
+        if resources.work_may_wait_for_people(v.shop) or ovens.have_unlike_calendars(v):
             return "never lets work wait in mid-run for people or take over those of paused work"
         implied = self._implied_horizon(aim, best)
         if not horizon.suffices and (implied is None or implied > horizon.ticks):

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExprT
 
-from flowtwin.scheduler.exact.cp.problem import Lot, Operation, Pool, Problem
+from flowtwin.scheduler.exact.cp.shop import Lot, Operation, Pool, PooledShop
 
-Arcs = dict[tuple[Operation | None, Operation | None], IntVar]  # None is a machine's beginning or end
+Successions = dict[tuple[Operation | None, Operation | None], IntVar]  # None is a machine's first or last
 
 
 class Timing(NamedTuple):
-    """In the order of time. `setup` and `run` are lengths without pauses."""
+    """The moments of an operation, in the order of time. `setup` and `run` are lengths without pauses."""
 
     taken: LinearExprT  # the machine is no longer free for another lot
     setup_start: LinearExprT
@@ -24,35 +24,38 @@ class Timing(NamedTuple):
     left: LinearExprT  # the lot is off the machine
     freed: LinearExprT  # and so are the others of its load
 
+    def arrived_by(self, pool: Pool) -> LinearExprT:
+        """The moment by which the lot must be at the pool."""
+        return self.setup_start if pool.attached else self.start
+
 
 class Variables:
     """An operation `leads` a load, which outside an oven is just itself, or `joins` that of another."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, shop: PooledShop) -> None:
         self.model = CpModel()
-        self.problem = problem
-        self.horizon = problem.horizon
+        self.shop = shop
+        self.horizon = shop.horizon
         self.largest = 0  # of the values that a variable or an objective may take
         self.always = self.model.new_constant(1)
         self.makespan = self.moment()
-        self.made = {lot: self.choice() if lot.optional else self.always for lot in problem.lots}
-        self.quantity = {lot: self._quantity(lot) for lot in problem.lots}
+        self.made = {lot: self.choice() if lot.optional else self.always for lot in shop.lots}
+        self.quantity = {lot: self._quantity(lot) for lot in shop.lots}
         self.on = {
             (operation, pool): self.choice() if len(operation.runs) > 1 else self.made[operation.lot]
-            for operation in problem.operations
+            for operation in shop.operations
             for pool in operation.runs
         }
-        self.joins = {place: self.choice() for place in problem.may_share}
+        self.joins = {place: self.choice() for place in shop.may_share}
         self.members: defaultdict[tuple[Operation, Pool], dict[Operation, IntVar]] = defaultdict(dict)
         for (operation, leader, pool), joins in self.joins.items():
             self.members[leader, pool][operation] = joins
         may_join = dict.fromkeys((operation, pool) for operation, _, pool in self.joins)
         self.leads = self.on | {place: self.choice() for place in may_join}
         self._in_ovens = {operation for place in self.joins for operation in place[:2]}
-        self._buffered = set(problem.buffered)
-        self._blocked = {operation.previous for operation in problem.buffered}
-        self.timing = {operation: self._timing(operation) for operation in problem.operations}
-        self.arcs: dict[Pool, Arcs] = {}  # where it matters which operation directly follows which
+        self._blocked = set(shop.buffered.values())
+        self.timing = {operation: self._timing(operation) for operation in shop.operations}
+        self.follows: dict[Pool, Successions] = {}  # where it matters which operation directly follows which
         self.rank: dict[Lot, IntVar] = {}  # under `permutation`
         self.turn = self._turns()
         self._at_least: dict[tuple[int, int], IntVar] = {}
@@ -68,7 +71,7 @@ class Variables:
         return self.number(0, self.horizon)
 
     def require(self, rule: Any, *when: IntVar) -> None:
-        """A rule between plain numbers is already true or false."""
+        """Add a rule that holds if all of `when` do. One between plain numbers is already true or false."""
         if rule is not True:
             self.model.add(rule).only_enforce_if(when)
 
@@ -85,7 +88,7 @@ class Variables:
         return ~self.all_of(*(~choice for choice in choices))
 
     def at_least(self, value: LinearExprT, least: int) -> IntVar:
-        """Of a plain number or a single variable."""
+        """A choice that is true just if `value >= least`. The value is a number or a single variable."""
         if isinstance(value, int):
             return self.always if value >= least else ~self.always
         if (key := (value.index, least)) not in self._at_least:
@@ -115,35 +118,37 @@ class Variables:
         return self.model.new_int_var_from_domain(Domain.from_intervals(sizes), "")
 
     def _timing(self, operation: Operation) -> Timing:
-        problem, pools = self.problem, operation.runs
+        shop, pools = self.shop, operation.runs
         setup = self._one_of(set().union(*operation.setups.values()))
         runs = {run for pool in pools for run in (operation.shortest_run(pool), operation.longest_run(pool))}
         run = self._one_of(runs) if len(operation.lot.sizes) == 1 else self.number(min(runs), max(runs))
         start = self.moment()
-        stretched = problem.pauses(operation) or operation in self._in_ovens
+        stretched = shop.pauses(operation) or operation in self._in_ovens
         # Otherwise it never pays to set up earlier than just before the run.
         may_wait = (
             stretched
-            or operation in self._buffered
-            or any(pool.downtime or problem.needs(operation, pool) for pool in pools)
+            or operation in shop.buffered
+            or any(pool.downtime or mode.needs for pool, mode in operation.modes.items())
         )
         if isinstance(setup, int) and not (may_wait and (setup or operation in self._in_ovens)):
             setup_start, setup_end = start - setup, start
         else:
             setup_start, setup_end = self.moment(), self.moment() if may_wait else start
         end = start + run if isinstance(run, int) and not stretched else self.moment()
-        taken = self.moment() if operation in self._buffered else setup_start
+        taken = self.moment() if operation in shop.buffered else setup_start
         left = self.moment() if operation in self._blocked else end
-        freed = self.moment() if operation in self._in_ovens and problem.buffered else left
+        freed = self.moment() if operation in self._in_ovens and shop.buffered else left
         return Timing(taken, setup_start, setup, setup_end, start, run, end, left, freed)
 
     def _turns(self) -> dict[Operation, IntVar]:
-        """They keep runs of no length from waiting for each other in a ring, where lots cross paths."""
-        problem = self.problem
+        """Number the operations, so that runs of no length cannot wait for each other in a ring."""
+        shop = self.shop
         instant = any(operation.shortest_run(pool) == 0 for operation, pool in self.on)
-        crossing = any(op.step is not None or op.lot.order.after for op in problem.operations)
-        count = len(problem.operations)
-        return {operation: self.number(0, count) for operation in problem.operations if instant and crossing}
+        crossing = shop.plant.network.arcs_between_orders or any(
+            op.step.number is not None for op in shop.operations
+        )
+        count = len(shop.operations)
+        return {operation: self.number(0, count) for operation in shop.operations if instant and crossing}
 
     def _one_of(self, values: Collection[int]) -> LinearExprT:
         if len(values) == 1:

@@ -11,7 +11,7 @@ Windows = tuple[Window, ...]
 
 
 class WorkingWindows:
-    """In ticks. Time past `until` is left out, except for its first tick."""
+    """The windows in ticks in which work can proceed, up to and including the tick `until`."""
 
     def __init__(self, plant: Plant, until: int) -> None:
         self._plant, self._end = plant, until + 1
@@ -28,7 +28,7 @@ class WorkingWindows:
         self._known: dict[tuple[str, frozenset[str]], Windows] = {}
 
     def of(self, machine: Machine, needs: Iterable[Need], during: str) -> Windows:
-        """`during` is "setup" or "run"."""
+        """The windows of a "setup" or a "run" on the machine that has these needs."""
         key = machine.name, frozenset(need.resource for need in needs if need.during in (during, "both"))
         if key not in self._known:
             windows = common(self.always, self._plant.calendar(machine).working_windows_until(self._end))
@@ -42,7 +42,7 @@ class WorkingWindows:
 
 
 def common(these: Sequence[Window], those: Sequence[Window]) -> Windows:
-    """The time that lies in both. Each is sorted and apart."""
+    """The time that lies in both lists of windows, each of which is sorted and without overlaps."""
     both = []
     this = that = 0
     while this < len(these) and that < len(those):

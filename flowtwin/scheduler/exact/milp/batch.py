@@ -50,25 +50,25 @@ class LotSizes(ByCompletions):
         ]
 
     def lot_that_is_made_takes_one_machine(self) -> Rows:
-        """(2), (3) and (4), which as printed force every possible lot to be made."""
+        """The paper's (2), (3) and (4), which as printed force every possible lot to be made."""
         for lot, stage in self.shop.visits:
             yield fast_sum(self.on[lot, stage, on] for on in self.shop.eligible(lot, stage)) == self.made[lot]
 
     def lots_make_up_their_order(self) -> Rows:
-        """(10). An order's lots could swap numbers, so we also number them by size."""
+        """The paper's (10). An order's lots could swap numbers, so we also number them by size."""
         for order, group in groupby(self.shop.jobs, lambda lot: self.shop.lots[lot].order):
             quantities = [self.quantity[lot] for lot in group]
             yield fast_sum(quantities) == order.quantity
             yield from (larger >= smaller for larger, smaller in pairwise(quantities))
 
     def lot_keeps_to_its_limits(self) -> Rows:
-        """(11)"""
+        """The paper's (11)."""
         for lot in self.shop.jobs:
             yield self.quantity[lot] >= self.shop.sizes(lot)[0] * self.made[lot]
             yield self.quantity[lot] <= self.shop.sizes(lot)[-1] * self.made[lot]
 
     def units_are_on_the_chosen_machine(self) -> Rows:
-        """(14), (15) and (16), which make W the product of X and q."""
+        """The paper's (14), (15) and (16), which make W the product of X and q."""
         for place in self._places():
             quantity, largest = self.quantity[place[0]], self.shop.sizes(place[0])[-1]
             yield self.units[place] <= quantity
@@ -76,7 +76,7 @@ class LotSizes(ByCompletions):
             yield self.units[place] >= quantity - largest * (1 - self.on[place])
 
     def run_is_rounded_up(self) -> Rows:
-        """To a whole tick, for each lot, as the line's rules have it."""
+        """Each lot's run is rounded up to a whole tick, as the plant's rules have it."""
         for place in self._places():
             per_lot, per_unit, divisor = self.shop.line(*place)
             if divisor > 1:
@@ -86,11 +86,11 @@ class LotSizes(ByCompletions):
                 yield divisor / scale * self.rounded_run[place] >= exact
 
     def time_taken(self, job: int, stage: int) -> Any:
-        """(5) and (6)"""
+        """The paper's (5) and (6)."""
         return fast_sum(self._run(job, stage, machine) for machine in self.shop.eligible(job, stage))
 
     def lot_waits_for_earlier_lots_and_its_setup(self) -> Rows:
-        """(7) and (8) with (9) put in for w, each with the later lot's own quantity; and the first setup."""
+        """The paper's (7) and (8), with (9) for w and the later lot's own quantity; and the first setup."""
         for change in self._changes():
             previous, lot, stage, machine = change
             setup = self.shop.setup(*change)

@@ -10,11 +10,11 @@ class ByCompletions(Formulation):
         self.end = self.times("C")  # [job, stage]
 
     def time_taken(self, job: int, stage: int) -> Any:
-        """From the job's arrival to its completion, at the least."""
+        """The least time from the job's arrival at the stage to its completion there."""
         return self.shop.run(job, stage)
 
     def job_follows_its_route(self) -> Rows:
-        """The papers give a skipped stage a run of 0. Here it has no variable at all."""
+        """A job ends a stage after the one before. A skipped stage has no variable, not a run of 0."""
         for job, stage in self.shop.visits:
             before = self.shop.stage_before(job, stage)
             arrival = 0 if before is None else self.end[job, before]

@@ -38,13 +38,13 @@ class OneTour(ByCompletions):
         ]
 
     def first_job_waits_for_its_setup(self) -> Rows:
-        """(3) after job 0."""
+        """The paper's (3) after job 0."""
         for job, stage in self.shop.visits:
             taken = self.shop.setup(None, job, stage) + self.shop.run(job, stage)
             yield self.end[job, stage] >= taken * self.follows[None, job]
 
     def job_waits_for_its_predecessor_and_its_setup(self) -> Rows:
-        """(3) and (4)"""
+        """The paper's (3) and (4)."""
         shop = self.shop
         for previous, job in permutations(shop.jobs, 2):
             follows = self.follows[previous, job]
@@ -55,7 +55,7 @@ class OneTour(ByCompletions):
                 yield self.in_turn(previous, job, 0, follows)
 
     def job_has_one_successor_and_one_predecessor(self) -> Rows:
-        """(5) and (6), with job 0 closing the tour."""
+        """The paper's (5) and (6), with job 0 closing the tour."""
         stops = [None, *self.shop.jobs]
         for job in stops:
             yield fast_sum(self.follows[job, other] for other in stops if other != job) == 1

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from ortools.math_opt.python import mathopt
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import NoScheduleError, UnsupportedError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
@@ -39,7 +40,7 @@ class Formulation(ABC):
     name: ClassVar[str]
 
     def __init__(self, plant: Plant, most_steps: int | None = None) -> None:
-        """With `most_steps`, time is counted so coarsely that no big M is larger."""
+        """Declare the model. With `most_steps`, time is counted so coarsely that no big M is larger."""
         self._refuse_above_the_limit(sum(order.lot_counts[-1] for order in plant.orders), "at least")
         self.shop = Shop(plant)
         self.model = mathopt.Model(name=self.name)
@@ -57,9 +58,9 @@ class Formulation(ABC):
         # The solver's own times are floats. Its decisions are exact, and are timed afresh.
         return formulation._with_claims(timetable(plant, formulation.decisions(values)), steps)
 
-    def _with_claims(self, schedule: Schedule, bound_steps: int | None) -> Schedule:
-        """Say no more about the plant than the model proves."""
-        makespan, shop = schedule.makespan_ticks or 0, self.shop
+    def _with_claims(self, schedule: CompleteSchedule, bound_steps: int | None) -> Schedule:
+        """The schedule with the bound, status and notes that the model proves, and no more."""
+        makespan, shop = schedule.makespan_ticks, self.shop
         if bound_steps is None or bound_steps * shop.step > makespan:
             note = "The model's numbers are too large for the solver's tolerances, so it proves nothing."
             return replace(schedule, notes=(note,))
@@ -120,11 +121,11 @@ class Formulation(ABC):
         return VariableFamily(self.model, letter, most, whole)
 
     def is_instant(self, run: int) -> bool:
-        """Whether times alone may fail to order such runs, so that they could follow each other in a ring."""
+        """Whether a run is so short that times alone could let such runs follow each other in a ring."""
         return run <= 10 * TOLERANCE * self.shop.big
 
     def in_turn(self, first: int, second: int, stage: int, follows: Any) -> Any:
-        """Miller, Tucker and Zemlin's guard against such rings."""
+        """Miller, Tucker and Zemlin's constraint, which keeps jobs from following each other in a ring."""
         slack = len(self.shop.jobs) * (1 - follows)
         return self.turn[second, stage] >= self.turn[first, stage] + 1 - slack
 

@@ -46,23 +46,23 @@ class Lanes(ByCompletions):
         ]
 
     def lane_has_at_most_one_first_job(self) -> Rows:
-        """(2), printed as "exactly one", which fails where there are more lanes than jobs."""
+        """The paper's (2), printed as "exactly one", which fails where there are more lanes than jobs."""
         for lane in self.lanes:
             yield self._leaving(None, lane) <= 1
 
     def job_is_entered_once(self) -> Rows:
-        """(3), whose printed sum runs over the job's successors instead of its predecessors."""
+        """The paper's (3), whose printed sum runs over the job's successors instead of its predecessors."""
         for job in self.shop.jobs:
             yield fast_sum(self._entering(job, lane) for lane in self.lanes) == 1
 
     def job_is_left_in_the_lane_that_entered_it(self) -> Rows:
-        """(4)"""
+        """The paper's (4)."""
         for job in self.shop.jobs:
             for lane in self.lanes:
                 yield self._entering(job, lane) == self._leaving(job, lane)
 
     def job_waits_for_its_predecessor(self) -> Rows:
-        """(8) and (9), in the sense of the paper's (17)."""
+        """The paper's (8) and (9), in the sense of the paper's (17)."""
         shop = self.shop
         for previous, job in permutations(shop.jobs, 2):
             follows = fast_sum(self.before[previous, job, lane] for lane in self.lanes)

@@ -38,23 +38,23 @@ class MachineTours(ByCompletions):
         ]
 
     def machine_has_at_most_one_first_job(self) -> Rows:
-        """(2), printed as "exactly one", although it can pay to leave a machine unused."""
+        """The paper's (2), printed as "exactly one", although it can pay to leave a machine unused."""
         for stage in self.shop.stages:
             for machine in self.shop.machines[stage]:
                 yield fast_sum(self.first[machine, job, stage] for job in self.shop.visitors[stage]) <= 1
 
     def job_has_at_most_one_successor(self) -> Rows:
-        """(3), with the closing job N + 1 as its slack."""
+        """The paper's (3), with the closing job N + 1 as its slack."""
         for job, stage in self.shop.visits:
             yield fast_sum(self.before[job, other, stage] for other in self._others(job, stage)) <= 1
 
     def job_has_one_predecessor(self) -> Rows:
-        """(4)"""
+        """The paper's (4)."""
         for job, stage in self.shop.visits:
             yield fast_sum(arc for arc, _ in self._ways_in(job, stage)) == 1
 
     def first_setup_waits_until_the_machine_is_ready(self) -> Rows:
-        """(5), and (6) after job 0."""
+        """The paper's (5), and (6) after job 0."""
         shop = self.shop
         for job, stage in shop.visits:
             for machine in shop.machines[stage]:
@@ -64,7 +64,7 @@ class MachineTours(ByCompletions):
                 yield self.end[job, stage] >= end * self.first[machine, job, stage]
 
     def setup_waits_for_the_previous_job(self) -> Rows:
-        """(6)"""
+        """The paper's (6)."""
         for stage in self.shop.stages:
             for previous, job in permutations(self.shop.visitors[stage], 2):
                 arc = self.before[previous, job, stage]
@@ -74,14 +74,14 @@ class MachineTours(ByCompletions):
                     yield self.in_turn(previous, job, stage, arc)
 
     def time_taken(self, job: int, stage: int) -> Any:
-        """(7): the setup waits for the job itself. As printed, it waits for the previous job instead."""
+        """The paper's (7), but the setup waits for the job itself, not for the previous job as printed."""
         return fast_sum(setup * arc for arc, setup in self._ways_in(job, stage)) + self.shop.run(job, stage)
 
     def _others(self, job: int, stage: int) -> list[int]:
         return [other for other in self.shop.visitors[stage] if other != job]
 
     def _ways_in(self, job: int, stage: int) -> list[tuple[Any, int]]:
-        """Each with its setup."""
+        """Each choice of what comes before the job at the stage, with the setup that it needs."""
         shop = self.shop
         return [
             *((self.first[on, job, stage], shop.setup(None, job, stage, on)) for on in shop.machines[stage]),

@@ -62,29 +62,29 @@ class MachinePositions(Formulation):
         ]
 
     def job_takes_one_position(self) -> Rows:
-        """(13), on a machine that it may use."""
+        """The paper's (13), on a machine that it may use."""
         for job, stage in self.shop.visits:
             yield fast_sum(self.takes[job, *slot] for slot in self._slots_for(job, stage)) == 1
 
     def position_has_at_most_one_job(self) -> Rows:
-        """(15)"""
+        """The paper's (15)."""
         for slot in self._slots():
             yield self._filled(slot) <= 1
 
     def positions_fill_from_the_front(self) -> Rows:
-        """(16), summed over the jobs."""
+        """The paper's (16), summed over the jobs."""
         for slot in self._slots():
             if slot.position:
                 yield self._filled(slot) <= self._filled(slot.previous)
 
     def run_is_that_of_the_job(self) -> Rows:
-        """(17)"""
+        """The paper's (17)."""
         for slot in self._slots():
             runs = (self.shop.run(job, *slot[:2]) * self.takes[job, *slot] for job in self._jobs(slot))
             yield self.run[slot] == fast_sum(runs)
 
     def setup_is_that_of_the_pair(self) -> Rows:
-        """(18). Job 0 always holds position 0, so (14), (20) and (22) leave the first setup linear in X."""
+        """The paper's (18). Job 0 holds position 0, so (14), (20) and (22) leave the first setup linear."""
         for slot in self._slots():
             if slot.position:
                 terms = [
@@ -97,7 +97,7 @@ class MachinePositions(Formulation):
             yield self.setup[slot] == fast_sum(terms)
 
     def pair_is_both_of_its_jobs(self) -> Rows:
-        """(19), (21) and (23)"""
+        """The paper's (19), (21) and (23)."""
         for slot in self._slots():
             for previous, job, _ in self._pairs(slot) if slot.position else ():
                 pair = self.pair[previous, job, *slot]
@@ -107,18 +107,18 @@ class MachinePositions(Formulation):
                 yield pair >= first + second - 1
 
     def setup_waits_for_the_machine(self) -> Rows:
-        """(24) and (25), with the idle time w as slack."""
+        """The paper's (24) and (25), with the idle time w as slack."""
         for slot in self._slots():
             free = self.end[slot.previous] if slot.position else self.shop.ready(*slot[:2])
             yield self.setup_start[slot] >= free
 
     def run_follows_its_setup(self) -> Rows:
-        """(26), as an inequality so that maintenance may come between the two."""
+        """The paper's (26), as an inequality so that maintenance may come between the two."""
         for slot in self._slots():
             yield self.end[slot] >= self.setup_start[slot] + self.setup[slot] + self.run[slot]
 
     def setup_waits_for_the_job(self) -> Rows:
-        """(27), whose printed indices do not match the two positions that it links."""
+        """The paper's (27), whose printed indices do not match the two positions that it links."""
         for job, stage in self.shop.visits:
             if (before := self.shop.stage_before(job, stage)) is not None:
                 for left, entered in product(self._slots_for(job, before), self._slots_for(job, stage)):
@@ -141,7 +141,7 @@ class MachinePositions(Formulation):
                     yield length <= self.shop.big * (before + after)
 
     def makespan_covers_every_job(self) -> Rows:
-        """(28), but not for empty positions: a machine that is ready late may stay unused."""
+        """The paper's (28), but not for empty positions: a machine that is ready late may stay unused."""
         for slot in self._slots():
             yield self.makespan >= self.end[slot] - self.shop.big * (1 - self._filled(slot))
 
@@ -163,7 +163,7 @@ class MachinePositions(Formulation):
         return [slot for slot in self._slots() if slot.stage == stage and job in self._jobs(slot)]
 
     def _pairs(self, slot: Slot) -> Iterator[tuple[int, int, int]]:
-        """Those that need a setup, and its length."""
+        """The pairs of jobs that need a setup in this position, each with its length."""
         for previous, job in permutations(self._jobs(slot), 2):
             if setup := self.shop.setup(previous, job, slot.stage, slot.machine):
                 yield previous, job, setup

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
+from flowtwin.model.network import Mode
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine, Order
 from flowtwin.model.schedule import Operation
@@ -18,7 +19,7 @@ class Job(NamedTuple):
 
 
 class Shop:
-    """A machine's number counts within its stage.
+    """The plant as the MILPs index it. A machine's number counts within its stage.
 
     A step is the plant's grain times `coarseness`. Times are rounded down to steps, so every schedule of the
     plant stays one of the shop, and a lower bound for the shop is one for the plant.
@@ -34,13 +35,14 @@ class Shop:
         self._machines = [plant.machines_at[stage.name] for stage in plant.stages]
         self.machines = [range(len(machines)) for machines in self._machines]
         number = {stage.name: index for index, stage in enumerate(plant.stages)}
-        self.route = [[number[stage] for stage in plant.route(lot.order.product)] for lot in self.lots]
+        self._routes = [plant.network.route(lot.order.product) for lot in self.lots]
+        self.route = [[number[stage] for stage in route.stages] for route in self._routes]
         self.visitors = [[job for job in self.jobs if stage in self.route[job]] for stage in self.stages]
         self._lines: dict[tuple[int, int, int], LinearRun] = {}
 
     @cached_property
     def visits(self) -> list[tuple[int, int]]:
-        """Every (job, stage)."""
+        """Every pair of a job and a stage that it visits."""
         return [(job, stage) for job in self.jobs for stage in self.route[job]]
 
     def counts(self) -> list[tuple[int, int]]:
@@ -55,13 +57,14 @@ class Shop:
         return self._machines[stage][machine]
 
     def users(self, stage: int, machine: int) -> list[int]:
-        return [job for job in self.visitors[stage] if self.may_use(job, stage, machine)]
+        return [job for job in self.visitors[stage] if self.mode(job, stage, machine)]
 
     def eligible(self, job: int, stage: int) -> list[int]:
-        return [machine for machine in self.machines[stage] if self.may_use(job, stage, machine)]
+        return [machine for machine in self.machines[stage] if self.mode(job, stage, machine)]
 
-    def may_use(self, job: int, stage: int, machine: int) -> bool:
-        return self.plant.time_row(self.lots[job].order.product, self.machine(stage, machine)) is not None
+    def mode(self, job: int, stage: int, machine: int) -> Mode | None:
+        on = self.machine(stage, machine)
+        return self._routes[job].named[on.stage].mode_on(on)
 
     def sizes(self, job: int) -> range:
         order = self.lots[job].order
@@ -69,17 +72,18 @@ class Shop:
 
     def line(self, job: int, stage: int, machine: int) -> LinearRun:
         if (key := (job, stage, machine)) not in self._lines:
-            product, on = self.lots[job].order.product, self.machine(stage, machine)
-            exact = linear_run(self.plant, product, on, None, self.sizes(job), self.grain)
+            mode = self.mode(job, stage, machine)
+            assert mode
+            exact = linear_run(mode, self.sizes(job), self.grain)
             self._lines[key] = exact.rounded_down(self.step // self.grain, self.sizes(job))
         return self._lines[key]
 
     def run(self, job: int, stage: int, machine: int = 0) -> int:
-        """Of the job's smallest size, which is its only one unless lots are sized."""
+        """The run of the job's smallest size, which is its only one unless lots are sized."""
         return self.line(job, stage, machine).at(self.sizes(job)[0])
 
     def setup(self, previous: int | None, job: int, stage: int, machine: int = 0) -> int:
-        """None is the papers' job 0, which stands for the machine as it is at first."""
+        """The setup after `previous`. None is the papers' job 0: the machine as it is at first."""
         on = self.machine(stage, machine)
         source = on.initial_product if previous is None else self.lots[previous].order.product
         return self.plant.setup_ticks(on, source, self.lots[job].order.product) // self.step
@@ -93,14 +97,14 @@ class Shop:
 
     @cached_property
     def horizon(self) -> int:
-        """Long enough to do one operation at a time, after the last machine is ready and back up."""
+        """The steps needed to do one operation at a time, after the last machine is ready and back up."""
         moments = [machine.ready_ticks for machine in self.plant.machines]
         moments += [row.end_ticks for row in self.plant.downtime]
         return max(moments) // self.step + sum(self._longest_steps)
 
     @cached_property
     def big(self) -> int:
-        """The papers' M."""
+        """The papers' big M, which switches a constraint off."""
         return self.horizon + max(self._longest_steps)
 
     @cached_property

@@ -34,35 +34,35 @@ class DirectSuccessors(ByCompletions):
         ]
 
     def job_has_one_predecessor(self) -> Rows:
-        """(1)"""
+        """The paper's (1)."""
         for job, stage in self.shop.visits:
             yield fast_sum(self._entering(job, stage, machine) for machine in self.shop.machines[stage]) == 1
 
     def job_has_at_most_one_successor(self) -> Rows:
-        """(2)"""
+        """The paper's (2)."""
         for job, stage in self.shop.visits:
             yield fast_sum(self._leaving(job, stage, machine) for machine in self.shop.machines[stage]) <= 1
 
     def machine_has_at_most_one_first_job(self) -> Rows:
-        """(3), printed as "exactly one", which fails where a stage has more machines than jobs."""
+        """The paper's (3), printed as "exactly one", which fails with more machines than jobs."""
         for stage in self.shop.stages:
             for machine in self.shop.machines[stage]:
                 yield self._leaving(None, stage, machine) <= 1
 
     def successor_is_on_the_same_machine(self) -> Rows:
-        """(4)"""
+        """The paper's (4)."""
         for job, stage in self.shop.visits:
             for machine in self.shop.machines[stage]:
                 yield self._leaving(job, stage, machine) <= self._entering(job, stage, machine)
 
     def two_jobs_do_not_follow_each_other(self) -> Rows:
-        """(5)"""
+        """The paper's (5)."""
         for stage in self.shop.stages:
             for job, other in combinations(self.shop.visitors[stage], 2):
                 yield self._anywhere(job, stage, other) + self._anywhere(other, stage, job) <= 1
 
     def job_waits_for_its_predecessor(self) -> Rows:
-        """(8)"""
+        """The paper's (8)."""
         for stage in self.shop.stages:
             for previous, job in permutations(self.shop.visitors[stage], 2):
                 follows, run = self._anywhere(job, stage, previous), self.shop.run(job, stage)

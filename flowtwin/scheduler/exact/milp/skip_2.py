@@ -33,29 +33,29 @@ class TimesByMachine(Formulation):
         ]
 
     def job_takes_one_machine(self) -> Rows:
-        """(1)"""
+        """The paper's (1)."""
         for job, stage in self.shop.visits:
             yield self._at_stage(self.on, job, stage) == 1
 
     def times_are_zero_on_other_machines(self) -> Rows:
-        """(2)"""
+        """The paper's (2)."""
         for place in self._places():
             yield self.start[place] + self.end[place] <= 2 * self.shop.horizon * self.on[place]
 
     def run_takes_its_time(self) -> Rows:
-        """(4)"""
+        """The paper's (4)."""
         for place in self._places():
             slack = self.shop.big * (1 - self.on[place])
             yield self.end[place] >= self.start[place] + self.shop.run(*place) - slack
 
     def job_follows_its_route(self) -> Rows:
-        """(5), and (3) by going straight to the next stage that the job visits."""
+        """The paper's (5), and (3) by going straight to the next stage that the job visits."""
         for job, stage in self.shop.visits:
             if (before := self.shop.stage_before(job, stage)) is not None:
                 yield self._at_stage(self.start, job, stage) >= self._at_stage(self.end, job, before)
 
     def machine_does_one_job_at_a_time(self) -> Rows:
-        """(6) and (7)"""
+        """The paper's (6) and (7)."""
         for stage in self.shop.stages:
             for job, other in combinations(self.shop.visitors[stage], 2):
                 for machine in self.shop.machines[stage]:
@@ -65,7 +65,7 @@ class TimesByMachine(Formulation):
                     yield self.start[that] >= self.end[this] - big * after
 
     def makespan_covers_every_job(self) -> Rows:
-        """(8)"""
+        """The paper's (8)."""
         for job in self.shop.jobs:
             yield self.makespan >= self._at_stage(self.end, job, self.shop.route[job][-1])
 

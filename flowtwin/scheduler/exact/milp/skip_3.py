@@ -37,28 +37,28 @@ class StagePositions(Formulation):
         ]
 
     def job_takes_one_position(self) -> Rows:
-        """(1)"""
+        """The paper's (1)."""
         for job, stage in self.shop.visits:
             yield fast_sum(self.takes[job, stage, at] for at in range(len(self.shop.visitors[stage]))) == 1
 
     def position_has_one_job(self) -> Rows:
-        """(2)"""
+        """The paper's (2)."""
         for stage, position in self._positions():
             yield fast_sum(self.takes[job, stage, position] for job in self.shop.visitors[stage]) == 1
 
     def position_takes_one_machine(self) -> Rows:
-        """(3)"""
+        """The paper's (3)."""
         for stage, position in self._positions():
             yield fast_sum(self.on[stage, position, machine] for machine in self.shop.machines[stage]) == 1
 
     def job_follows_its_route(self) -> Rows:
-        """(4)"""
+        """The paper's (4)."""
         for job, stage in self.shop.visits:
             if (before := self.shop.stage_before(job, stage)) is not None:
                 yield self.job_start[job, stage] >= self.job_start[job, before] + self.shop.run(job, before)
 
     def machine_does_one_position_at_a_time(self) -> Rows:
-        """(5), for every earlier position; the printed range compares a position with a machine's number."""
+        """The paper's (5), for each earlier position. As printed, it compares a position with a machine."""
         for stage, earlier in self._positions():
             end = self.position_start[stage, earlier] + self._run_at(stage, earlier)
             for later in range(earlier + 1, len(self.shop.visitors[stage])):
@@ -67,7 +67,7 @@ class StagePositions(Formulation):
                     yield self.position_start[stage, later] >= end - self.shop.big * apart
 
     def job_starts_with_its_position(self) -> Rows:
-        """(6) and (7)"""
+        """The paper's (6) and (7)."""
         for stage, position in self._positions():
             for job in self.shop.visitors[stage]:
                 slack = self.shop.big * (1 - self.takes[job, stage, position])
@@ -75,7 +75,7 @@ class StagePositions(Formulation):
                 yield self.position_start[stage, position] <= self.job_start[job, stage] + slack
 
     def makespan_covers_every_job(self) -> Rows:
-        """(8), with the run at the job's own last stage; the printed stage index is unbound."""
+        """The paper's (8), with the run at the job's own last stage; the printed stage index is unbound."""
         for job in self.shop.jobs:
             last = self.shop.route[job][-1]
             yield self.makespan >= self.job_start[job, last] + self.shop.run(job, last)

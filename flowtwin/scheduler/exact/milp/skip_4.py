@@ -30,12 +30,12 @@ class PairsByStage(ByCompletions):
         ]
 
     def job_takes_one_machine(self) -> Rows:
-        """(1)"""
+        """The paper's (1)."""
         for job, stage in self.shop.visits:
             yield fast_sum(self.on[job, stage, machine] for machine in self.shop.machines[stage]) == 1
 
     def machine_does_one_job_at_a_time(self) -> Rows:
-        """(3) and (4)"""
+        """The paper's (3) and (4)."""
         big = self.shop.big
         for stage in self.shop.stages:
             for job, other in combinations(self.shop.visitors[stage], 2):

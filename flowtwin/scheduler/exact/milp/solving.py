@@ -45,7 +45,7 @@ def solve_milp(
 
 
 def _silence_scip_errors() -> None:
-    """With an interrupter, OR-Tools 9.15 asks SCIP 10 for an event that it refuses, loudly and harmlessly.
+    """Keep SCIP 10 from printing a harmless error about an event that OR-Tools 9.15 asks it for.
 
     No parameter reaches that printer. A failure that matters still comes back as the solve's result.
     """

@@ -7,9 +7,12 @@ from functools import cached_property
 from itertools import takewhile
 
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.lots import pinned_lots, possible_sizes
+from flowtwin.model.network import Arcs, Mode, Step
+from flowtwin.model.network.arcs import arcs_along_route
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine, Need, Order, Stage
+from flowtwin.model.rows import Machine, Order, Stage
 from flowtwin.scheduler.data.grain import grain_of
 from flowtwin.scheduler.exact.cp.working_windows import WorkingWindows
 from flowtwin.scheduler.exact.linear_runs import LinearRun, linear_run
@@ -29,11 +32,17 @@ class Lot:
 class Operation:
     number: int
     lot: Lot
-    step: int | None
-    previous: "Operation | None"  # in the lot's route
+    step: Step
     pinned_start: int | None = None
+    modes: dict["Pool", Mode] = field(default_factory=dict)  # of the pools that may do it
     runs: dict["Pool", LinearRun] = field(default_factory=dict)
     setups: dict["Pool", set[int]] = field(default_factory=dict)  # all that it could need there
+
+    @cached_property
+    def sources(self) -> list["Operation"]:
+        """The operations of its own lot from which an arc leads to it."""
+        positions = {arc.source for mode in self.modes.values() for arc in mode.arcs}
+        return [self.lot.operations[position] for position in sorted(positions)]
 
     @property
     def product(self) -> str:
@@ -53,7 +62,6 @@ class Pool:
     machines: list[Machine]
     stage: Stage
     attached: bool
-    transport: int
     ready: int
     downtime: list[tuple[int, int]]
     operations: list[Operation] = field(default_factory=list)  # that may come here
@@ -64,8 +72,8 @@ class Pool:
         return self.machines[0]
 
 
-class Problem:
-    """With so many lots at most for each order. All times are in grains."""
+class PooledShop:
+    """The plant with at most `lot_counts` lots for each order, and its times in grains."""
 
     def __init__(
         self, plant: Plant, lot_counts: Sequence[int], objective: Objective, horizon_ticks: int
@@ -87,29 +95,27 @@ class Problem:
         source = pool.machine.initial_product if previous is None else previous.product
         return self.setup(pool, source, operation.product)
 
-    def waits(self, operation: Operation, pool: Pool) -> tuple[int, int | None]:
-        least, most = self.plant.waits(operation.product, pool.machine, operation.step)
-        return least // self.grain, None if most is None else most // self.grain
-
-    def needs(self, operation: Operation, pool: Pool) -> tuple[Need, ...]:
-        return self.plant.needs_of(operation.product, pool.machine)
-
     def pauses(self, operation: Operation) -> bool:
-        """Whether a calendar may stretch its setup or its run."""
-        return any(self.windows.pause(pool.machine, self.needs(operation, pool)) for pool in operation.runs)
+        """Whether a calendar may stretch the operation's setup or run."""
+        return any(self.windows.pause(pool.machine, mode.needs) for pool, mode in operation.modes.items())
 
     @cached_property
-    def buffered(self) -> list[Operation]:
-        """The operations that may have a finite buffer in front of them."""
-        return [
-            operation
+    def buffered(self) -> dict[Operation, Operation]:
+        """Each operation that may have a finite buffer in front of it, and the one its lot comes from."""
+        return {
+            operation: operation.lot.operations[arc.source]
             for operation in self.operations
-            if operation.previous and any(pool.stage.buffer is not None for pool in operation.runs)
-        ]
+            for pool, mode in operation.modes.items()
+            for arc in mode.arcs
+            if arc.travels and pool.stage.buffer is not None
+        }
 
     @cached_property
     def may_share(self) -> dict[tuple[Operation, Operation, Pool], None]:
-        """(operation, the leader of a load that it could join, the oven). Leaders have the longest run."""
+        """Each operation, leader and oven such that the operation could join that leader's load.
+
+        The leader of a load is the lot with the longest run.
+        """
         family = self.plant.load_family
         return dict.fromkeys(
             (operation, leader, pool)
@@ -128,42 +134,31 @@ class Problem:
         stage = plant.stage_named[machine.stage]
         downtime = [(down // grain, up // grain) for down, up in plant.calendar(machine).downtime]
         attached = plant.setup_mode(stage.name) == "attached"
-        return Pool(
-            machines, stage, attached, stage.transport_ticks // grain, machine.ready_ticks // grain, downtime
-        )
+        return Pool(machines, stage, attached, machine.ready_ticks // grain, downtime)
 
     def _lots(self, order: Order, count: int) -> Iterator[Lot]:
-        fewest = max(
-            [order.lot_counts[0], *(pin.batch or 1 for pin in self.plant.pins if pin.order == order.name)]
-        )
-        smallest = max(order.lot_sizes[0], order.quantity - (count - 1) * order.lot_sizes[-1])
-        largest = min(order.lot_sizes[-1], order.quantity - (fewest - 1) * smallest)
+        fewest = max(order.lot_counts[0], pinned_lots(self.plant).get(order.name, 1))
         for index in range(count):
-            lot = Lot(order, index + 1, range(smallest, largest + 1), optional=index >= fewest)
-            for position in range(len(self.plant.route(order.product))):
-                self._add_operation(lot, position)
+            lot = Lot(order, index + 1, possible_sizes(order, fewest, count), optional=index >= fewest)
+            for step in self.plant.network.route(order.product):
+                self._add_operation(lot, step)
             yield lot
 
-    def _add_operation(self, lot: Lot, position: int) -> None:
-        plant, product = self.plant, lot.order.product
-        previous = lot.operations[-1] if lot.operations else None
-        operation = Operation(len(self.operations), lot, plant.steps(product)[position], previous)
-        machines = {machine.name for machine in plant.step_machines(product)[position]}
-        for pin in (pin for pin in plant.pins if pin.order == lot.order.name):
-            if plant.position(product, pin.stage, pin.step) == position:
+    def _add_operation(self, lot: Lot, step: Step) -> None:
+        operation = Operation(len(self.operations), lot, step)
+        route, pools = self.plant.network.route(lot.order.product), self.pools
+        for pin in self.plant.pins:
+            if pin.order == lot.order.name and route.step_at(pin.stage, pin.step) is step:
                 if pin.machine and pin.batch in (None, lot.batch):
-                    machines &= {pin.machine}
+                    pools = [pool for pool in pools if pool.machine.name == pin.machine]
                 if pin.start_ticks is not None and (pin.batch or 1) == lot.batch:
                     operation.pinned_start = pin.start_ticks // self.grain
-        for pool in self.pools:
-            if pool.machine.name in machines and lot.sizes[0] <= (pool.machine.max_load or lot.sizes[0]):
-                run = linear_run(plant, product, pool.machine, operation.step, lot.sizes, self.grain)
-                operation.runs[pool] = run
+        for pool in pools:
+            if (mode := step.mode_on(pool.machine)) and mode.holds(lot.sizes[0]):
+                operation.modes[pool], operation.runs[pool] = mode, linear_run(mode, lot.sizes, self.grain)
                 pool.operations.append(operation)
-        if not operation.runs:
-            raise NoScheduleError(
-                f"No machine can take order {lot.order.name} at {plant.route(product)[position]}."
-            )
+        if not operation.modes:
+            raise NoScheduleError(f"No machine can take order {lot.order.name} at {step.stages[0]}.")
         lot.operations.append(operation)
         self.operations.append(operation)
 
@@ -184,7 +179,7 @@ class Problem:
 
 
 def _grain(plant: Plant, objective: Objective, horizon_ticks: int) -> int:
-    """Where work is put off on purpose, it may pay to begin or end it one tick inside a shift."""
+    """The model's unit of time in ticks. It is 1 where work may be put off to just inside a shift."""
     edges = [
         edge
         for resource in plant.resources
@@ -195,9 +190,14 @@ def _grain(plant: Plant, objective: Objective, horizon_ticks: int) -> int:
     pauses = plant.shifts or plant.holidays or any(row.resource for row in plant.downtime)
     if pauses and (objective.earliness or has_max_waits(plant)):
         return 1
-    dues = [order.due_ticks or 0 for order in plant.orders if objective.earliness]
+    dues = [order.due_ticks for order in plant.orders if order.due_ticks and objective.earliness]
     return math.gcd(grain_of(plant, until_ticks=horizon_ticks), *edges, *dues)
 
 
 def has_max_waits(plant: Plant) -> bool:
     return any(row.max_wait_ticks is not None for rows in (plant.stages, plant.times) for row in rows)
+
+
+def lags_before(plant: Plant, mode: Mode) -> Arcs:
+    """The arcs into the mode for a lot that comes from another step, even if the mode is for a first one."""
+    return mode.arcs or arcs_along_route(1, plant.stage_named[mode.stage], mode.row)
