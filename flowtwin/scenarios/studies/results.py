@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import to_units
@@ -16,7 +17,7 @@ from flowtwin.scenarios.studies.alternatives.scenario import Scenario
 class Finding:
     """A schedule that the twin has passed, with the twin's figures."""
 
-    schedule: Schedule
+    schedule: CompleteSchedule
     late_orders: int
     tardiness_ticks: int  # weighted
     utilisation: float  # running, as a share of the makespan; the mean of all machines
@@ -29,7 +30,7 @@ class Finding:
 
     @property
     def makespan_ticks(self) -> int:
-        return self.schedule.makespan_ticks or 0
+        return self.schedule.makespan_ticks
 
     @property
     def value_ticks(self) -> int:

@@ -88,15 +88,17 @@ def test_a_replan_keeps_a_pin_that_can_be_kept(workspace):
 
 
 def test_a_move_that_gives_up_a_pin_is_refused(workspace):
-    do(workspace, PinOperation(Key("B", 1, "s2"), start=True))  # at 6, and C would be there from 7 to 11
+    do(
+        workspace, PinOperation(OperationKey("B", 1, "s2"), start=True)
+    )  # at 6, and C would be there from 7 to 11
     revision = workspace.current().revision
     with pytest.raises(InputError, match="pin"):
-        do(workspace, MoveOperation(Move(Key("B", 1, "s2"), "m2a")))
+        do(workspace, MoveOperation(Move(OperationKey("B", 1, "s2"), "m2a")))
     assert workspace.current().revision == revision
 
 
 def test_an_upload_that_gives_up_a_pin_is_refused(workspace):
-    do(workspace, PinOperation(Key("C", 1, "s2"), start=True))  # at 7
+    do(workspace, PinOperation(OperationKey("C", 1, "s2"), start=True))  # at 7
     rows = workspace.current().planned.schedule.operations
     later = {"setup_start_ticks": 8000, "start_ticks": 8000, "end_ticks": 12000}
     rows = [row._replace(**later) if (row.order, row.stage) == ("C", "s2") else row for row in rows]
@@ -106,7 +108,11 @@ def test_an_upload_that_gives_up_a_pin_is_refused(workspace):
 
 
 @pytest.mark.parametrize(
-    "move", [Move(Key("C", 1, "s2"), "m2a"), Move(Key("B", 1, "s2"), "m2a", Key("C", 1, "s2"))]
+    "move",
+    [
+        Move(OperationKey("C", 1, "s2"), "m2a"),
+        Move(OperationKey("B", 1, "s2"), "m2a", OperationKey("C", 1, "s2")),
+    ],
 )
 def test_a_lot_that_stays_is_not_said_to_have_moved(workspace, move):
     outcome = do(workspace, MoveOperation(move))

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
-from flowtwin.model.schedule import Operation, Schedule
 
 
-def reassigned(plant: Plant, schedule: Schedule) -> Schedule:
+def reassigned(plant: Plant, schedule: CompleteSchedule) -> CompleteSchedule:
     """Lots keep their order in time. At a stage that is short of a machine, they take the first one free.
 
     If the missing machine did little good, the result is about as short. Its times are no longer true.
@@ -15,17 +15,17 @@ def reassigned(plant: Plant, schedule: Schedule) -> Schedule:
     short = {op.stage for op in schedule.operations if op.machine not in plant.machine_named}
     if not short:
         return schedule
-    loads: dict[object, list[Operation]] = {}
+    loads: dict[object, list[CompleteOperation]] = {}
     for index, op in enumerate(sorted(schedule.operations, key=lambda op: (op.start_ticks, op.end_ticks))):
         loads.setdefault(index if op.load is None else (op.machine, op.load), []).append(op)
     free = {machine.name: machine.ready_ticks for machine in plant.machines}
-    operations: list[Operation] = []
+    operations: list[CompleteOperation] = []
     for number, load in enumerate(loads.values(), 1):
         first = load[0]
-        begin, end = first.setup_start_ticks or 0, first.end_ticks or 0
+        begin, end = first.setup_start_ticks, first.end_ticks
         able = [
             one
-            for one in plant.machines_at[first.stage or ""]
+            for one in plant.machines_at[first.stage]
             if first.stage in short and _can_run(plant, one, load)
         ]
         if able:
@@ -36,6 +36,6 @@ def reassigned(plant: Plant, schedule: Schedule) -> Schedule:
     return replace(schedule, operations=tuple(operations))
 
 
-def _can_run(plant: Plant, machine: Machine, load: list[Operation]) -> bool:
-    fits = sum(op.quantity or 0 for op in load) <= machine.max_load if machine.max_load else len(load) == 1
+def _can_run(plant: Plant, machine: Machine, load: list[CompleteOperation]) -> bool:
+    fits = sum(op.quantity for op in load) <= machine.max_load if machine.max_load else len(load) == 1
     return fits and all(plant.time_row(plant.order_named[op.order].product, machine, op.step) for op in load)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.objective import OBJECTIVES, Objective
 from flowtwin.model.plant import Plant
@@ -47,7 +48,7 @@ class Transfer(NamedTuple):
     plant: Plant
     scenario: Scenario
     own: Finding
-    others: tuple[Schedule, ...]
+    others: tuple[CompleteSchedule, ...]
 
 
 def adopt(transfer: Transfer) -> Finding | None:
@@ -102,16 +103,16 @@ def objective_of(plant: Plant) -> Objective:
     return Objective.parse(plant.settings.objective)
 
 
-def _best_fit(plant: Plant, schedules: tuple[Schedule, ...]) -> Schedule | None:
+def _best_fit(plant: Plant, schedules: tuple[Schedule, ...]) -> CompleteSchedule | None:
     fitting = [each for schedule in schedules if (each := warm_start(plant, schedule))]
     return min(fitting, key=partial(_rank, plant)) if len(fitting) > 1 else next(iter(fitting), None)
 
 
-def _rank(plant: Plant, schedule: Schedule) -> tuple[int, int]:
+def _rank(plant: Plant, schedule: CompleteSchedule) -> tuple[int, int]:
     """The key that `Finding.rank` would give the schedule."""
     objective = objective_of(plant)
     cost = 0 if objective == _MAKESPAN else round(replay(plant, schedule, hold=True).cost(objective))
-    return cost, schedule.makespan_ticks or 0
+    return cost, schedule.makespan_ticks
 
 
 def _bound(plant: Plant, objective: Objective) -> int:
@@ -126,7 +127,7 @@ def _bound(plant: Plant, objective: Objective) -> int:
     return math.floor(objective.of(bounds))
 
 
-def _proven(plant: Plant, schedule: Schedule) -> Finding:
+def _proven(plant: Plant, schedule: CompleteSchedule) -> Finding:
     validation = validate(plant, schedule)
     if not validation.valid:
         raise NoScheduleError(
