@@ -34,7 +34,7 @@ FOR_RESEARCHERS = "generate", "bench"
 
 
 def build_app(with_verbs: bool = True) -> typer.Typer:
-    """Without the many verbs of `workspace`, every other command starts sooner."""
+    """The command line. Without the many verbs of `workspace`, every other command starts sooner."""
     # Plain help, because importing Rich would take longer than all the rest of `--help`.
     app = typer.Typer(
         cls=Commands,

@@ -15,7 +15,6 @@ from flowtwin.workspace.workspace import Workspace
 
 
 def build_app(workspace: Workspace, access: Access) -> Guard:
-    """The dashboard as a WSGI application."""
     register_media_types()
     views = all_views()
     scripts = "".join(

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -63,10 +63,8 @@ def replan(
         [*plant_paths, schedule_path, actuals_path, orders_path, column_map], out, out_plant, archive
     )
     archived = read_archive(archive) if archive else []
-    overrides, pairing = (
-        named_values("--set", settings),
-        pairing_from(plant_paths, schedule_path, settings, column_map),
-    )
+    overrides = named_values("--set", settings)
+    pairing = pairing_from(plant_paths, schedule_path, settings, column_map)
     if now is None and actuals_path is None and not pairing.offset_ticks:
         raise InputError("Give --now, --actuals or both.")
     floor = FloorReader(pairing, tell, overrides, column_map, "--")
@@ -75,22 +73,13 @@ def replan(
     now_ticks, plant, schedule = floor.now(now, actuals), pairing.plant, pairing.schedule
     objective = objective or overrides.get("objective") or recognised(schedule.objective)
     freeze_ticks = floor.freeze(freeze, now_ticks)
+    limits: dict[str, Any] = {"only_actuals": only_actuals, "freeze_ticks": freeze_ticks, "orders": orders}
     with watched_search(plant, objective, time_limit, iterations, seed, threads, parameters) as params:
         given = plant, schedule, now_ticks, actuals, method, params
         if choices:
-            found = replanning.replan_choices(
-                *given, only_actuals=only_actuals, freeze_ticks=freeze_ticks, orders=orders
-            )
+            found = replanning.replan_choices(*given, **limits)
         else:
-            found = [
-                replanning.replan(
-                    *given,
-                    only_actuals=only_actuals,
-                    freeze_ticks=freeze_ticks,
-                    orders=orders,
-                    max_moves=max_moves,
-                )
-            ]
+            found = [replanning.replan(*given, **limits, max_moves=max_moves)]
     result, carried = found[-1], found[-1].carried
     for line in carried.changes.in_words() if carried else ():
         tell(line)

@@ -25,7 +25,6 @@ def stack(*children: Any) -> html.Div:
 
 
 def row(*children: Any) -> html.Div:
-    """A row of controls."""
     return html.Div(list(children), className="row")
 
 

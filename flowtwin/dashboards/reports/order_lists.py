@@ -13,7 +13,6 @@ from flowtwin.workspace.storage.archive import ArchivedOrder
 
 
 def write_order_list(path: Path, plant: Plant, statuses: Iterable[OrderStatus]) -> None:
-    """Writes the open orders as .csv or .xlsx, by the path's ending."""
     headers = [
         *(
             "order",
@@ -46,28 +45,13 @@ def write_archive(
     path: Path, plant: Plant, orders: Sequence[ArchivedOrder], operations: Sequence[Operation]
 ) -> None:
     order_rows = ([*each[1:4], *_moments(plant, each.due_ticks, each.end_ticks)] for each in orders)
+    columns = "order", "batch", "quantity", "stage", "step", "machine"
     run_rows = (
-        [
-            run.order,
-            run.batch,
-            run.quantity,
-            run.stage,
-            run.step,
-            run.machine,
-            *_moments(plant, run.start_ticks, run.end_ticks),
-        ]
+        [*(getattr(run, column) for column in columns), *_moments(plant, run.start_ticks, run.end_ticks)]
         for run in operations
     )
     order_headers = ["order", "product", "quantity", *_moment_headers(plant, "promised", "finished")]
-    run_headers = [
-        "order",
-        "batch",
-        "quantity",
-        "stage",
-        "step",
-        "machine",
-        *_moment_headers(plant, "start", "end"),
-    ]
+    run_headers = [*columns, *_moment_headers(plant, "start", "end")]
     write_sheets(path, {"orders": (order_headers, order_rows), "runs": (run_headers, run_rows)})
 
 

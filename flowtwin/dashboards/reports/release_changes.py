@@ -17,8 +17,6 @@ class Change(NamedTuple):
 
 
 class Line(NamedTuple):
-    """One line of a dispatch list."""
-
     position: int  # the lots of one load share it
     operation: TimedOperation
     start_ticks: int

@@ -48,7 +48,6 @@ class ColumnMap:
 
     @classmethod
     def of(cls, source: Any) -> "ColumnMap":
-        """Reads a column map from a JSON file, or from the same document as a dict."""
         place = Fault("", file="the column map")
         if isinstance(source, str | os.PathLike):
             place = Fault("", file=str(source))

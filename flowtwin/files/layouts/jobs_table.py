@@ -205,7 +205,6 @@ def _refuse_misspelt(
 
 
 def stages_of(headed: HeadedGrid, columns: list[StageColumn], counts_row: int | None = None) -> list[Table]:
-    """The stages that the grid's columns name, from left to right."""
     if len(columns) > MAX_STAGES:
         raise refusal(
             headed.grid.place, f"the table has {len(columns):,} stages, and the limit is {MAX_STAGES}."

@@ -124,7 +124,6 @@ class TableFinder:
         return rest
 
     def _read_jobs(self, grid: Grid) -> None:
-        """Reads one table that holds both the orders and their times."""
         grid, known_names = without_pairs(grid), self._known_names()
         if headed := as_routing(HeadedGrid.of(grid, JOB_OPERATIONS), known_names):
             headed = with_job_names(headed, known_names, self.findings)

@@ -108,7 +108,6 @@ def _best_fit(plant: Plant, schedules: tuple[Schedule, ...]) -> Schedule | None:
 
 
 def _rank(plant: Plant, schedule: Schedule) -> tuple[int, int]:
-    """The key that `Finding.rank` would give the schedule."""
     objective = objective_of(plant)
     cost = 0 if objective == _MAKESPAN else round(replay(plant, schedule, hold=True).cost(objective))
     return cost, schedule.makespan_ticks or 0
