@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import InputError, NoScheduleError
 from flowtwin.model.lots import remainder_sizes, sizes_in
 from flowtwin.model.plant import Plant
@@ -11,7 +12,7 @@ from flowtwin.scheduler.data.history import by_stated_times
 from flowtwin.scheduler.evaluate.timetable import repair
 
 
-def warm_start(plant: Plant, start: Schedule) -> Schedule | None:
+def warm_start(plant: Plant, start: Schedule) -> CompleteSchedule | None:
     """The same decisions on this plant, repaired where they must be. None if its orders are others."""
     rows = usable_rows(plant, start)
     if {row.order for row in rows} != plant.order_named.keys():
