@@ -9,6 +9,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, set_props
 
+from flowtwin.dashboards.components.advice import with_upload_advice
 from flowtwin.dashboards.components.blocks import Tone
 from flowtwin.dashboards.components.upload import decoded_files
 from flowtwin.workspace.commands import Uploads
@@ -70,7 +71,7 @@ def refill(parts: Mapping[str, Any]) -> None:
 
 
 def notify(message: str, tone: Tone = "good") -> None:
-    """Green is for good news only. A failure stays until it is closed."""
+    """Shows a message. Green is for good news only, and a failure stays until it is closed."""
     set_props("message", {"data": {"text": message, "tone": tone, "id": secrets.token_hex(4)}})
 
 
@@ -84,4 +85,4 @@ def go_to(path: str) -> None:
 
 
 def show_failure(error: Exception) -> None:
-    notify(message_for(error), "bad")
+    notify("\n".join(map(with_upload_advice, message_for(error).splitlines())), "bad")

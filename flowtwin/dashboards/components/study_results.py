@@ -16,7 +16,7 @@ _TONES: dict[str, blocks.Tone] = {"better": "good", "worse": "warn"}
 
 def recommendation(study: Study, actions: Sequence[Any] = ()) -> html.Div:
     whole = study.record.finished and not study.record.failed
-    tone: blocks.Tone = "warn" if not whole else "good" if study.recommended else "plain"
+    tone: blocks.Tone = "warn" if study.warning or not whole else "good" if study.recommended else "plain"
     return blocks.notice(tone, html.B("Recommendation: "), study.recommendation, actions=actions)
 
 
@@ -45,7 +45,7 @@ def charts(study: Study) -> list[Any]:
 def scenario_table(
     study: Study, title_of: Callable[[int, str], Any] = lambda at, name: name, actions: Sequence[Any] = ()
 ) -> html.Section:
-    """`title_of` makes a row's first cell from its position, which is 0 for the baseline, and its name."""
+    """The scenarios' table. `title_of` makes a first cell from the position (baseline 0) and the name."""
     rows = overview(study)
     cells = []
     for at, row in enumerate(rows):

@@ -4,8 +4,16 @@ import pytest
 
 from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.planning.merging import ConflictError
-from flowtwin.workspace.commands import ChangeRows, EditPlant, OpenPlant, Source, TakeOrders, UploadSchedule
-from tests.plants import cut_at, pin
+from flowtwin.workspace.commands import (
+    ChangeRows,
+    EditPlant,
+    OpenPlant,
+    Source,
+    TakeOrders,
+    Uploads,
+    UploadSchedule,
+)
+from tests.plants import cut_at, pin, tiny_plant
 from tests.workspace.opening import workspace_with
 from tests.workspace.small_line import (
     HISTORY,
@@ -48,6 +56,12 @@ def test_orders_without_a_column_keep_their_values_in_it(tmp_path):
 def test_another_time_unit_changes_no_length_and_no_date(workspace):
     state = do(workspace, ChangeRows("settings", Source([{"time_unit": "min"}]))).after
     assert (history(state.planned), ends(workspace)) == (HISTORY, {"A": 240, "B": 420, "C": 660})
+
+
+def test_the_rounding_of_another_time_unit_leaves_the_schedule_valid(tmp_path):
+    workspace = planned(tmp_path, tiny_plant({name: [1, 1] for name in "ABC"}, time_unit="min"))
+    effects = do(workspace, ChangeRows("settings", Source([{"time_unit": "h"}]))).effects
+    assert (effects.problems, ends(workspace)["C"]) == ((), 0.068)  # four runs of 0.017 h
 
 
 def test_raising_a_begun_orders_quantity_makes_a_further_lot(workspace):
@@ -102,3 +116,11 @@ def test_removing_a_machine_says_that_its_running_lot_is_made_again(tmp_path):
     outcome = do(workspace, ChangeRows("machines", Source([{"machine": "m1a"}]), remove=True))
     assert outcome.effects.dropped == ("machine m1a", "run of B on m1a")
     assert ends(workspace) == {"A": 4, "B": 8, "C": 12}
+
+
+def test_a_routing_alone_leaves_orders_that_are_named_after_their_products(tmp_path):
+    workspace = in_mid_week(tmp_path, line(due={"C": 12}))
+    before = workspace.current().plant.orders
+    routing = b"Item,Work Center,Run Time (h)\nC,s1,1\nC,s2,2\nD,s1,1\nD,s2,1\n"
+    assert do(workspace, OpenPlant(Source(Uploads({"routings.csv": routing})))).after.plant.orders == before
+    assert ends(workspace) == {"A": 4, "B": 7, "C": 9}

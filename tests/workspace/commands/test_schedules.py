@@ -3,8 +3,9 @@
 import pytest
 
 from flowtwin.model.errors import InputError
+from flowtwin.model.keys import OperationKey
 from flowtwin.model.schedule import Schedule
-from flowtwin.planning.editing.moves import Key, Move
+from flowtwin.planning.editing.moves import Move
 from flowtwin.planning.merging import ConflictError
 from flowtwin.workspace.commands import (
     EditPlant,
@@ -72,7 +73,7 @@ def test_an_upload_cannot_deny_a_report(workspace):
 
 def test_a_pin_that_a_late_run_has_made_impossible_is_a_warning(tmp_path):
     workspace = planned(tmp_path)
-    do(workspace, PinOperation(Key("C", 1, "s1"), start=True))  # at 5, but B will run until 6
+    do(workspace, PinOperation(OperationKey("C", 1, "s1"), start=True))  # at 5, but B will run until 6
     effects = do(workspace, report_of(*REPORTS)).effects
     assert (len(effects.warnings), effects.problems) == (1, ())
     assert [each.kind for each in replanned(workspace).validation.warnings] == ["pin"]
@@ -81,9 +82,41 @@ def test_a_pin_that_a_late_run_has_made_impossible_is_a_warning(tmp_path):
 
 
 def test_a_replan_keeps_a_pin_that_can_be_kept(workspace):
-    do(workspace, PinOperation(Key("C", 1, "s1"), start="2026-01-06T08:00"))
+    do(workspace, PinOperation(OperationKey("C", 1, "s1"), start="2026-01-06T08:00"))
     assert replanned(workspace).validation.problems == ()
     assert ends(workspace)["C"] == 37
+
+
+def test_a_move_that_gives_up_a_pin_is_refused(workspace):
+    do(
+        workspace, PinOperation(OperationKey("B", 1, "s2"), start=True)
+    )  # at 6, and C would be there from 7 to 11
+    revision = workspace.current().revision
+    with pytest.raises(InputError, match="pin"):
+        do(workspace, MoveOperation(Move(OperationKey("B", 1, "s2"), "m2a")))
+    assert workspace.current().revision == revision
+
+
+def test_an_upload_that_gives_up_a_pin_is_refused(workspace):
+    do(workspace, PinOperation(OperationKey("C", 1, "s2"), start=True))  # at 7
+    rows = workspace.current().planned.schedule.operations
+    later = {"setup_start_ticks": 8000, "start_ticks": 8000, "end_ticks": 12000}
+    rows = [row._replace(**later) if (row.order, row.stage) == ("C", "s2") else row for row in rows]
+    with pytest.raises(FaultyScheduleError) as refusal:
+        do(workspace, UploadSchedule(Source(Schedule(tuple(rows)))))
+    assert [(each.kind, each.order) for each in refusal.value.checked.validation.errors] == [("pin", "C")]
+
+
+@pytest.mark.parametrize(
+    "move",
+    [
+        Move(OperationKey("C", 1, "s2"), "m2a"),
+        Move(OperationKey("B", 1, "s2"), "m2a", OperationKey("C", 1, "s2")),
+    ],
+)
+def test_a_lot_that_stays_is_not_said_to_have_moved(workspace, move):
+    outcome = do(workspace, MoveOperation(move))
+    assert (outcome.note, outcome.command_id) == (f"{move.key.order} stays where it is", None)
 
 
 def test_a_second_tab_does_not_release_the_same_plan_again(tmp_path):
@@ -101,7 +134,7 @@ def test_a_release_that_knows_the_reports_is_not_issued_twice(workspace):
 
 
 def test_an_older_release_is_issued_again_with_what_has_happened(workspace):
-    do(workspace, MoveOperation(Move(Key("B", 1, "s2"), "m2a")))
+    do(workspace, MoveOperation(Move(OperationKey("B", 1, "s2"), "m2a")))
     do(workspace, Release())
     state = do(workspace, Release(again=1)).after
     assert (history(state.planned), ends(workspace)) == (HISTORY, {"A": 4, "B": 7, "C": 11})
