@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+from flowtwin.model.errors import UnsupportedError
 from flowtwin.model.floor_log import LogEntry
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import (
@@ -21,6 +22,7 @@ from flowtwin.model.rows import (
     Stage,
 )
 from flowtwin.planning.calibration.calibrating import calibrate
+from flowtwin.scheduler.features import SHOP_FEATURES, Feature
 from tests.floor_logs import log_of, standard_plant, with_orders
 
 MINUTE, HOUR, DAY = 1000, 60_000, 1_440_000
@@ -158,3 +160,10 @@ def test_breakdowns_are_learnt_and_taken_out_of_the_runs(as_rows):
         PRESS, machines=(Machine("M1", "Press", mtbf_ticks=280 * MINUTE, mttr_ticks=35 * MINUTE),)
     )
     assert calibrate(known, sound + broken).changes == ()
+
+
+def test_a_feature_that_calibration_has_not_declared_is_refused_by_name(monkeypatch):
+    accepted = SHOP_FEATURES - {Feature.SHIFTS}
+    monkeypatch.setattr("flowtwin.planning.calibration.calibrating.SHOP_FEATURES", accepted)
+    with pytest.raises(UnsupportedError, match="Calibration cannot honour: shifts and holidays"):
+        calibrate(standard_plant(0), [])
