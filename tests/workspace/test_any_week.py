@@ -34,8 +34,9 @@ from hypothesis.stateful import (
 from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import FlowtwinError
-from flowtwin.planning.editing.moves import Key, Move
-from flowtwin.planning.orders import with_start
+from flowtwin.model.keys import key_of
+from flowtwin.planning.clocks import with_start
+from flowtwin.planning.editing.moves import Move
 from flowtwin.planning.plans import plan
 from flowtwin.planning.quoting import quote, quoting
 from flowtwin.planning.replanning import replan
@@ -54,6 +55,7 @@ from tests.workspace.opening import report_of, workspace_with
 
 HOUR_MS = 3_600_000
 TALLY = Counter()  # of weeks and commands, by name and result
+DATED = "settings", "pins", "downtime", "machines"  # another start cuts their times off, or brings them back
 
 COLLISION = "changed in another way in the meantime"
 CONTRADICTION = r"cannot have passed|, but (it|order|lot|[ON]\d)"
@@ -68,11 +70,12 @@ REFUSALS = {
     "pin": "already begun|cannot be pinned|no longer has it|pinned to|has at most",
     "change an order": TOO_MUCH_BEGUN,
     "replace the orders": "No order is left",
-    "remove a machine": "no machine|cannot be made",
+    "remove a machine": "no machine|no oven|cannot be made",
     "edit": COLLISION,
     "accept": f"accepted already|{COLLISION}",
     "keep": f"No schedule is waiting|not among the choices|{COLLISION}",
     "release": "Only a whole schedule|Only a schedule that the twin passes|came first",
+    "reopen": "has none of the orders",
     "release again": "has none of the orders|came first",
     "undo": f"undone already|Undo that first|cannot be undone|{COLLISION}",
 }
@@ -162,11 +165,16 @@ class Week(RuleBasedStateMachine):
         assert outcome.command_id or after.content == before.content
         ledger.check_preview(before, after, preview)
         ledger.check_effects(before, after, shown or preview.effects)
+        if before.archived - after.archived:  # the start goes back as far as their runs
+            may_change = [*may_change, *DATED]
         assert not (lost := ledger.losses(before, after) - set(may_change)), lost
         assert set(before.releases) <= set(after.releases) or name == "undo"
         if name == "undo":
             earlier, later = self.done[command.command_id]
             self.reported = ledger.taken_back(self.reported, earlier.reports, later.reports)
+        if name == "clear the reports":
+            cleared = {each.key for each in before.state.facts.records}
+            self.reported = {key: report for key, report in self.reported.items() if key not in cleared}
         current = [each for each in reports if each.order not in after.archived]
         self.reported = ledger.with_reports(self.reported, current, before.state.base)
         if outcome.command_id:
@@ -279,7 +287,21 @@ class Week(RuleBasedStateMachine):
     def say_what_unreported_runs_mean(self, dice):
         self.do("unreported runs", commands.SetUnreported(dice.random() < 0.6))
 
+    @deed(lambda self: self.state.facts.records)
+    def clear_the_reports(self, dice):
+        if dice.random() < 0.3:
+            self.do("clear the reports", commands.ClearReports())
+            assert not self.state.facts.records
+
     # Schedules
+
+    @deed(lambda self: self.state.facts)
+    def reopen_a_schedule(self, dice):
+        self.do("reopen", commands.Reopen(dice.choice(self.workspace.versions.schedules()).id))
+
+    @deed(lambda self: self.state.proposal_id)
+    def discard(self, dice):
+        self.do("discard", commands.Discard())
 
     @deed()
     def upload(self, dice):
@@ -306,7 +328,7 @@ class Week(RuleBasedStateMachine):
         run = dice.choice(self.ahead)
         machine = dice.choice([each for each in self.state.plant.machines if each.stage == run.stage])
         joins = bool(machine.max_load) and dice.random() < 0.3
-        key, replay = Key(run.order, run.batch, run.stage, run.step), self.state.planned.replay
+        key, replay = key_of(run), self.state.planned.replay
         move = Move.to_position(replay, key, machine.name, dice.randrange(6), joins, dice.random() < 0.3)
         self.do_or_put_off(dice, "move", commands.MoveOperation(move))
 
@@ -314,7 +336,7 @@ class Week(RuleBasedStateMachine):
     def pin(self, dice):
         run = dice.choice(self.ahead)
         start = dice.choice([True, False, str(self.in_hours(dice.choice([0, 1, 5, 30])))])
-        key = Key(run.order, run.batch, run.stage, run.step)
+        key = key_of(run)
         self.do_or_put_off(
             dice, "pin", commands.PinOperation(key, dice.choice([True, None]), start), ["pins"]
         )
@@ -442,14 +464,7 @@ class Week(RuleBasedStateMachine):
         tables = plant_to_tables(with_start(plant, start + timedelta(days=dice.choice([1, 7]))))
         new = {"order": next(self.names), "product": plant.orders[0].product}
         source = Source({**tables, "orders": [new], "pins": []})
-        dated = [
-            "settings",
-            "pins",
-            "downtime",
-            "machines",
-            *plant.order_named,
-        ]  # what lies before the start goes
-        self.do("upload a later week", commands.OpenPlant(source), dated)
+        self.do("upload a later week", commands.OpenPlant(source), [*DATED, *plant.order_named])
 
     # Undo
 
@@ -466,9 +481,12 @@ class Week(RuleBasedStateMachine):
     @deed(lambda self: self.state.revision in self.done)
     def undo_the_last_command(self, dice):
         for _ in range(dice.choice([1, 2])):
-            before, _ = self.done[self.state.revision]
+            before, after = self.done[self.state.revision]
             undone = self.undo(self.state.revision)
-            assert undone and self.done[undone.command_id][1].content == before.content
+            assert undone
+            # Orders that a correction has brought back from the archive stay until the next list of orders.
+            if before.reports == after.reports or before.archived <= after.archived:
+                assert self.done[undone.command_id][1].content == before.content
             if self.state.revision not in self.done:
                 break
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from flowtwin.model.keys import OperationKey, key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import when
 from flowtwin.planning.replanning.moves import staying_in_sequence
-from flowtwin.planning.replanning.old_plan import OperationKey, key_of_row
 from flowtwin.twin.replay import TimedOperation
 
 
@@ -17,8 +17,6 @@ class Change(NamedTuple):
 
 
 class Line(NamedTuple):
-    """One line of a dispatch list."""
-
     position: int  # the lots of one load share it
     operation: TimedOperation
     start_ticks: int
@@ -33,7 +31,13 @@ class Line(NamedTuple):
     @property
     def key(self) -> tuple[OperationKey, str]:
         """What makes it the same line in another release."""
-        return key_of_row(self.operation), self.task
+        return key_of(self.operation), self.task
+
+    @property
+    def remark(self) -> str:
+        """The text of the column "change". A lot whose setup has begun can still change."""
+        progress = {"run": "under way", "setup": "setup begun"}.get(self.operation.begun or "")
+        return "; ".join(filter(None, [progress, self.change.words]))
 
 
 class ListChanges:
@@ -60,11 +64,11 @@ class ListChanges:
         self._old_loads, self._new_loads = _loads(before), _loads(now)
 
     def of(self, line: Line) -> Change:
-        if line.operation.begun:
+        if line.operation.begun == "run":
             return Change()
         was = self._before.get(line.key)
         if was is None:
-            machine = self._was_on.get(key_of_row(line.operation))
+            machine = self._was_on.get(key_of(line.operation))
             return Change("new" if line.task or machine is None else f"was on {machine}", True)
         if changes := "; ".join(self._differences(was, line)):
             return Change(changes, True)
@@ -74,7 +78,7 @@ class ListChanges:
         """What the list no longer has, and where it went."""
         removed = []
         for key, was in self._before.items():
-            lot, machine = was.operation, self._is_on.get(key_of_row(was.operation))
+            lot, machine = was.operation, self._is_on.get(key_of(was.operation))
             is_over = was.end_ticks <= now_ticks and (machine is None or lot.begun)
             if key in self._now or is_over:
                 continue
@@ -91,7 +95,7 @@ class ListChanges:
         old, new = was.operation, line.operation
         if old.machine != new.machine:
             yield f"was on {old.machine}"
-        if line.key not in self._in_sequence:
+        if line.key not in self._in_sequence and not new.begun:
             yield "new place in the sequence"
         elif self._old_loads[was.position] != self._new_loads[line.position]:
             yield "other lots in its load"
