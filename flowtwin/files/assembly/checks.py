@@ -1,6 +1,6 @@
 """What makes a plant consistent. Nothing downstream checks it again."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 from dataclasses import replace
 from operator import itemgetter
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from flowtwin.files.assembly.pin_checks import pin_faults
 from flowtwin.files.assembly.resource_checks import resource_faults
 from flowtwin.files.assembly.route_checks import route_faults
-from flowtwin.files.assembly.size_checks import check_size
+from flowtwin.files.assembly.size_checks import size_faults
 from flowtwin.files.assembly.value_checks import value_faults
 from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.tables.columns import PLANT_TABLES
@@ -81,7 +81,8 @@ class PlantChecks:
             if (table, index) not in unread:
                 self._fault(table, index, column, message)
         if not self.findings.faults:
-            check_size(self.plant, self.findings, self.locate)
+            for fault in size_faults(self.plant):
+                self._fault(*fault)
         if not self.findings.faults:
             for faults in (route_faults, resource_faults, pin_faults):
                 for fault in faults(self.plant, self._row):
@@ -177,7 +178,7 @@ class PlantChecks:
             ("times", "product"),
             ("machines", "initial_product"),
         ):
-            for index in _indices(self._values(table, column), ANY):
+            for index in [at for at, name in enumerate(self._values(table, column)) if name == ANY]:
                 self._fault(
                     table, index, column, f'"{ANY}" means any product only in setups. Name the {column}.'
                 )
@@ -235,7 +236,3 @@ class PlantChecks:
             if product.name not in timed and (match := self.findings.slip_for(product.name, unlisted)):
                 message = f"{quoted(product.name)} has no times. Did you mean {quoted(match)}?"
                 self.findings.remark(self.locate("products", index, "product"), message)
-
-
-def _indices(values: Iterable[object], wanted: object) -> list[int]:
-    return [index for index, value in enumerate(values) if value == wanted]

@@ -60,15 +60,11 @@ def _by_itself(plant: Plant, pin: Pin, order: Order, step: Step | None) -> tuple
         return "batch", f"{name} has at most {wording.counted(order.lot_counts[-1], 'lot')}."
     machine = plant.machine_named.get(pin.machine or "")
     if machine and not step.mode_on(machine):
-        return (
-            "machine",
-            f"{quoted(order.product)} has no time on {quoted(machine.name)}, so it may not use it.",
-        )
+        message = f"{quoted(order.product)} has no time on {quoted(machine.name)}, so it may not use it."
+        return "machine", message
     if machine and machine.max_load and machine.max_load < order.lot_sizes[0]:
-        return (
-            "machine",
-            f"{quoted(machine.name)} holds {machine.max_load:,} units, less than a lot of {name}.",
-        )
+        message = f"{quoted(machine.name)} holds {machine.max_load:,} units, less than a lot of {name}."
+        return "machine", message
     return None
 
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
@@ -128,13 +128,8 @@ class PlantBuilder:
 
     def _apply_efficiencies(self, columns: Columns, column_parser: ColumnParser) -> None:
         """Multiply each machine's speed by its own efficiency, or else by its stage's."""
-        of_stage = dict(
-            zip(
-                columns["stages"]["stage"],
-                column_parser.column(self.tables["stages"], EFFICIENCY),
-                strict=True,
-            )
-        )
+        efficiencies = column_parser.column(self.tables["stages"], EFFICIENCY)
+        of_stage = dict(zip(columns["stages"]["stage"], efficiencies, strict=True))
         speeds = columns["machines"]["speed"]
         for index, own in enumerate(column_parser.column(self.tables["machines"], EFFICIENCY)):
             efficiency = own or of_stage.get(columns["machines"]["stage"][index])
@@ -234,21 +229,12 @@ class PlantBuilder:
             cells = values[column.name]
             for index in list(compress(count(), map(is_, cells, repeat(BAD)))):
                 (nameless if column.kind == "name" else unread).add(index)
-                cells[index] = (
-                    _PLACEHOLDERS.get(column.kind, 0)
-                    if column.required
-                    else _PLACEHOLDERS.get(column.kind)
-                    if column.default is None
-                    else column.default
-                )
+                stand_in = _PLACEHOLDERS.get(column.kind, 0 if column.required else None)
+                cells[index] = stand_in if column.required or column.default is None else column.default
         rows = tuple(map(table.row_class, *values.values()))
-        kept = (
-            range(len(rows))
-            if not nameless
-            else [index for index in range(len(rows)) if index not in nameless]
-        )
+        kept: Sequence[int] = range(len(rows))
         if nameless:
-            self.kept[name] = list(kept)
+            kept = self.kept[name] = [index for index in kept if index not in nameless]
             rows = tuple(rows[index] for index in kept)
         if unread:
             self.unread.update((name, new) for new, old in enumerate(kept) if old in unread)

@@ -65,10 +65,8 @@ def _why_never(plant: Plant, need: Need, machine: Machine, row: RowNamer) -> tup
     rows = listed(own or [row("resources", plant.resources.index(resource))])
     work = f"work on {quoted(machine.name)} needs {float(need.amount):g} of {quoted(resource.name)}"
     if need.amount > (peak := plant.peak_capacity(resource)):
-        return (
-            "amount",
-            f"{work}, whose capacity is never above {float(peak):g} ({rows}). Change one of them.",
-        )
+        message = f"{work}, whose capacity is never above {float(peak):g} ({rows}). Change one of them."
+        return "amount", message
     return "resource", (
         f"{work}, which is never there ({rows}) while the machine is staffed and has all else that it needs. "
         "Change the shifts."

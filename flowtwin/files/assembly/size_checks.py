@@ -1,12 +1,12 @@
 """Whether a consistent plant is within the limits, even under its slowest schedule."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Iterator
 from datetime import datetime
 
-from flowtwin.files.findings import Findings, quoted
+from flowtwin.files.assembly.value_checks import ValueFault
+from flowtwin.files.findings import quoted
 from flowtwin.files.limits import LAST_PLANNED_YEAR, MAX_LOTS, MAX_MACHINES, MAX_OPERATIONS, MAX_STAGES
-from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
@@ -14,9 +14,7 @@ from flowtwin.model.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
 _WEEK_SECONDS = 7 * 86400
 
 
-def check_size(
-    plant: Plant, findings: Findings, locate: Callable[[str, int | None, str | None], Fault]
-) -> None:
+def size_faults(plant: Plant) -> Iterator[ValueFault]:
     for table, what, count, limit in (
         ("stages", "stages", len(plant.stages), MAX_STAGES),
         ("machines", "machines", len(plant.machines), MAX_MACHINES),
@@ -27,18 +25,16 @@ def check_size(
         if count > limit:
             way_out = " Raise max_batch, or plan fewer orders at a time." if table == "orders" else ""
             message = f"the plant needs {count:,} {what}, and the limit is {limit:,}.{way_out}"
-            findings.fault(locate(table, None, None), message)
+            yield table, None, None, message
             return
-    _check_horizon(plant, findings, locate)
+    yield from _horizon_faults(plant)
 
 
 def _operations(plant: Plant) -> int:
     return sum(order.lot_counts[0] * len(plant.network.route(order.product)) for order in plant.orders)
 
 
-def _check_horizon(
-    plant: Plant, findings: Findings, locate: Callable[[str, int | None, str | None], Fault]
-) -> None:
+def _horizon_faults(plant: Plant) -> Iterator[ValueFault]:
     limit, named = _latest_ticks(plant)
     work = _slowest_work_ticks(plant)
     fixed_times = [
@@ -50,20 +46,18 @@ def _check_horizon(
     latest, table, index, column = max(fixed_times)
     total = _with_calendars(plant, latest, sum(work))
     if total > limit and latest > total / 2:
-        findings.fault(
-            locate(table, index, column), f"a schedule that waits for this could run past {named}."
-        )
+        yield table, index, column, f"a schedule that waits for this could run past {named}."
     elif total > limit:
         index = work.index(max(work))
-        findings.fault(
-            locate("orders", index, None),
+        message = (
             f"a schedule of these orders could run past {named}. The longest is "
-            f"{quoted(plant.orders[index].name)}: check its quantity, times, setups and the time unit.",
+            f"{quoted(plant.orders[index].name)}: check its quantity, times, setups and the time unit."
         )
+        yield "orders", index, None, message
     earliest = -MAX_HORIZON_TICKS if plant.clock is None else plant.clock.ticks_at(datetime(1900, 1, 1))
     for index, order in enumerate(plant.orders):
         if order.due_ticks is not None and not max(earliest, -MAX_HORIZON_TICKS) <= order.due_ticks <= limit:
-            findings.fault(locate("orders", index, "due"), "this is too far from the start. Leave it blank.")
+            yield "orders", index, "due", "this is too far from the start. Leave it blank."
 
 
 def _latest_ticks(plant: Plant) -> tuple[int, str]:

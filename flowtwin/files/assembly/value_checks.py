@@ -71,38 +71,22 @@ def _step_faults(plant: Plant) -> Iterator[ValueFault]:
     stepped = {row.product for row in plant.times if row.step is not None}
     for index, row in enumerate(plant.times if stepped else ()):
         if row.step is None and row.product in stepped:
-            yield (
-                "times",
-                index,
-                "step",
-                f"{quoted(row.product)} has steps in other rows. Give this row one too.",
-            )
+            message = f"{quoted(row.product)} has steps in other rows. Give this row one too."
+            yield "times", index, "step", message
 
 
 def _owner_faults(plant: Plant) -> Iterator[ValueFault]:
     for table in ("downtime", "shifts", "holidays"):
         for index, row in enumerate(getattr(plant, table)):
             if row.resource and (row.machine or getattr(row, "stage", None)):
-                yield (
-                    table,
-                    index,
-                    "resource",
-                    "a row is for a resource or for machines. Give each its own row.",
-                )
+                message = "a row is for a resource or for machines. Give each its own row."
+                yield table, index, "resource", message
             elif table == "downtime" and not (row.machine or row.resource):
-                yield (
-                    table,
-                    index,
-                    "machine",
-                    "the value is missing. Name the machine or the resource that stops.",
-                )
+                message = "the value is missing. Name the machine or the resource that stops."
+                yield table, index, "machine", message
             elif table == "shifts" and row.capacity is not None and not row.resource:
-                yield (
-                    table,
-                    index,
-                    "capacity",
-                    "only a resource has a capacity. Name it, or leave this blank.",
-                )
+                message = "only a resource has a capacity. Name it, or leave this blank."
+                yield table, index, "capacity", message
 
 
 def _settings_faults(plant: Plant) -> Iterator[ValueFault]:
@@ -179,12 +163,8 @@ def _calendar_faults(plant: Plant) -> Iterator[ValueFault]:
     for table in ("shifts", "holidays"):
         if getattr(plant, table) and plant.settings.start is None:
             advice = setting_advice("start", '"2027-03-01 06:00"')
-            yield (
-                table,
-                0,
-                None,
-                f"{table} need the date of time 0. Give start in the settings. {advice}",
-            )
+            message = f"{table} need the date of time 0. Give start in the settings. {advice}"
+            yield table, 0, None, message
     for index, stop in enumerate(plant.downtime):
         if stop.end_ticks < stop.start_ticks:
             yield "downtime", index, "end", "the downtime ends before it starts."

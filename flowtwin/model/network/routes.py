@@ -76,6 +76,8 @@ class Step:
     @property
     def min_wait(self) -> int:
         """The shortest `min_wait` of any of the step's rows, which no mode undercuts."""
+        if not self.modes[0].arcs.min_wait:
+            return 0
         stages, rows = self._equipment.stage_named, self._rows.values()
         return min(arcs_along_route(self.position, stages[row.stage], row).min_wait for row in rows)
 

@@ -31,7 +31,7 @@ def relaxation_of(plant: Plant, remaining: Remaining) -> Relaxation:
     visitors: dict[tuple[str, ...], list[Visitor]] = {group: [] for group in group_of.values()}
     for number, job in enumerate(remaining.jobs):
         for step in job.steps:
-            visitors[group_of[step.stages[0]]].append(Visitor(number, step))
+            visitors[group_of[step.stages[0]]].append((number, step))
     builder = StageWorkBuilder(plant, remaining)
     stages = [builder.work_at(group, here) for group, here in visitors.items() if here]
     passes: list[Pass] = [(index, slice(None)) for index in range(len(stages))]

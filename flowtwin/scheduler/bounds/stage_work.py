@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,11 +24,7 @@ def rounded_up(value: ArrayLike) -> Times:
     return np.ceil(np.multiply(value, 1 - 1e-12))
 
 
-class Visitor(NamedTuple):
-    """A job at one step of its route. A job that returns is two visitors."""
-
-    job: int
-    step: Step
+Visitor = tuple[int, Step]  # a job at one step of its route; a job that returns is two visitors
 
 
 @dataclass(frozen=True)
@@ -73,9 +68,9 @@ class StageWorkBuilder:
     def work_at(self, stages: tuple[str, ...], visitors: list[Visitor]) -> StageWork:
         plant = self._plant
         machines = [machine for stage in stages for machine in plant.machines_at[stage]]
-        jobs = np.array([visitor.job for visitor in visitors])
+        jobs = np.array([job for job, _ in visitors])
         products = [self._orders[job].product for job in jobs.tolist()]
-        steps = [visitor.step for visitor in visitors]
+        steps = [step for _, step in visitors]
         min_wait = {step: step.min_wait for step in set(steps)}
         per_lot, per_unit = _rates(machines, steps)
         quantity, smallest, largest, fewest, most = self._lots[jobs].T
@@ -129,10 +124,7 @@ class StageWorkBuilder:
         starts = np.zeros(len(visitors))
         pins = [pin for pin in self._plant.pins if pin.start_ticks and pin.stage in stages]
         if pins and not self._remaining.has_history:
-            index = {
-                (self._orders[visitor.job].name, visitor.step.number): at
-                for at, visitor in enumerate(visitors)
-            }
+            index = {(self._orders[job].name, step.number): at for at, (job, step) in enumerate(visitors)}
             for pin in pins:
                 if self._plant.order_named[pin.order].lot_counts[-1] == 1 and (pin.order, pin.step) in index:
                     starts[index[pin.order, pin.step]] = pin.start_ticks

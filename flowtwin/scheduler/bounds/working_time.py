@@ -56,8 +56,8 @@ def working_time_of(calendar: Calendar, horizon: int) -> WorkingTime:
     early = takewhile(lambda window: window[0] <= horizon, calendar.working_windows())
     windows = list(islice(early, _MOST_WINDOWS))
     known_until = windows[-1][1] if len(windows) == _MOST_WINDOWS else horizon
-    closed = merged([*_gaps(merged([*windows, (known_until, _NEVER)])), *calendar.downtime])
-    return WorkingTime(_gaps(closed))
+    closed = merged([*gaps(merged([*windows, (known_until, _NEVER)])), *calendar.downtime])
+    return WorkingTime(gaps(closed))
 
 
 def union_of(working_times: Iterable[WorkingTime]) -> WorkingTime:
@@ -67,6 +67,7 @@ def union_of(working_times: Iterable[WorkingTime]) -> WorkingTime:
     )
 
 
-def _gaps(windows: Sequence[Window]) -> list[Window]:
+def gaps(windows: Sequence[Window]) -> list[Window]:
+    """All the time from 0 on that lies in none of the sorted windows."""
     edges = [0, *(edge for window in windows for edge in window), _NEVER]
     return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]

@@ -48,14 +48,7 @@ def interchangeable_machines(plant: Plant) -> list[list[Machine]]:
     for machines in plant.machines_at.values():
         for machine in machines:
             setups = tuple(map(id, plant.setup_table.layers(machine)))
-            initial_product = setups and machine.initial_product
-            alike = (
-                machine.stage,
-                machine.speed,
-                machine.ready_ticks,
-                machine.max_load,
-                setups,
-                initial_product,
-            )
+            first = setups and machine.initial_product
+            alike = machine.stage, machine.speed, machine.ready_ticks, machine.max_load, setups, first
             groups.setdefault(machine.name if machine.name in special else alike, []).append(machine)
     return list(groups.values())

@@ -8,6 +8,7 @@ from collections import defaultdict
 
 from ortools.sat.python.cp_model import Domain
 
+from flowtwin.scheduler.bounds.working_time import gaps
 from flowtwin.scheduler.exact.cp.shop import Pool, PooledShop
 from flowtwin.scheduler.exact.cp.variables import Variables
 from flowtwin.scheduler.exact.cp.working_windows import common
@@ -40,6 +41,5 @@ def lots_hold_a_place_until_they_are_called(v: Variables) -> None:
 def _open(shop: PooledShop, pool: Pool) -> Domain:
     """The moments at which the pool's machines are staffed and not down."""
     grain, staffed = shop.grain, shop.windows.of(pool.machine, (), "run")
-    edges = [0, *(edge * grain for window in pool.downtime for edge in window), 2**60]
-    windows = common(staffed, list(zip(edges[::2], edges[1::2], strict=True)))
+    windows = common(staffed, gaps(shop.plant.calendar(pool.machine).downtime))
     return Domain.from_intervals([[opens // grain, -(-closes // grain) - 1] for opens, closes in windows])
