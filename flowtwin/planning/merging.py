@@ -41,7 +41,7 @@ def merged(base: Plant, theirs: Plant, ours: Plant) -> Plant:
     elif settings.start and ours.settings.start and settings.start < ours.settings.start:
         ours = with_start(ours, settings.start)  # or what lies between the two starts would be cut off
     base, theirs = on_clock(base, ours.settings), on_clock(theirs, ours.settings)
-    tables = {name: _merged_table(name, base, theirs, ours, conflicts) for name in TABLES}
+    tables: dict[str, Any] = {name: _merged_table(name, base, theirs, ours, conflicts) for name in TABLES}
     if conflicts:
         raise ConflictError(
             f"Nothing was saved, because {listed(conflicts)} changed in another way in the meantime. "
