@@ -64,6 +64,11 @@ class CheckedSchedule:
         return bool(missing) and all(each.kind == "missing" and each.order in missing for each in errors)
 
     @property
+    def warnings(self) -> list[str]:
+        """What a planner should know of. That the plant has been edited since the search is no news."""
+        return [each.message for each in self.validation.warnings if each.kind != "different_plant"]
+
+    @property
     def is_sound(self) -> bool:
         """Whether the twin passes all that the schedule has."""
         return self.validation.valid or self.only_lacks_orders

@@ -100,5 +100,5 @@ def _change(plant: Plant, figure: _Figure, by: int) -> html.Span:
 def _verdict(checked: CheckedSchedule) -> str:
     if not checked.validation.valid:
         return "incomplete" if checked.only_lacks_orders else "invalid"
-    warnings = checked.validation.warnings
+    warnings = checked.warnings
     return f"valid, with {counted(len(warnings), 'warning')}" if warnings else "valid"

@@ -66,7 +66,7 @@ def key_figures(checked: CheckedSchedule) -> html.Div:
 def problems(checked: CheckedSchedule, actions: Sequence[object] = ()) -> html.Div | None:
     validation = checked.validation
     if validation.valid:
-        warnings = [problem.message for problem in validation.warnings]
+        warnings = checked.warnings
         opening = html.B(f"The schedule can be run, with {counted(len(warnings), 'warning')}.")
         return blocks.notice("warn", opening, blocks.bullets(warnings, 3)) if warnings else None
     if checked.only_lacks_orders:
@@ -165,8 +165,8 @@ def _lateness(checked: CheckedSchedule) -> html.Div:
 
 def _verdict(checked: CheckedSchedule) -> html.Div:
     validation = checked.validation
-    if validation.valid and validation.warnings:
-        return tile("Twin's verdict", "Valid", f"with {counted(len(validation.warnings), 'warning')}", "warn")
+    if validation.valid and checked.warnings:
+        return tile("Twin's verdict", "Valid", f"with {counted(len(checked.warnings), 'warning')}", "warn")
     if validation.valid:
         replayed = f"{counted(len(checked.replay.operations), 'operation')} replayed"
         return tile("Twin's verdict", "Valid", replayed, "good")

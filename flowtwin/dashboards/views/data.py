@@ -24,6 +24,7 @@ from flowtwin.dashboards.routes.downloads import download_link
 from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.wording import counted, listed
+from flowtwin.planning.orders import OrderChanges
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
 from flowtwin.workspace.commands import EditPlant, Effects, OpenPlant, Source
 from flowtwin.workspace.state.snapshot import Snapshot
@@ -104,14 +105,23 @@ def _read(workspace: Workspace, source: Source, remarks: list[Fault]) -> Outcome
 def _preview(outcome: Outcome) -> html.Div:
     return blocks.stack(
         plant_preview(outcome.after.plant),
+        blocks.notice("plain", blocks.bullets(left)) if (left := _unlisted(outcome)) else None,
         commands.effects_notice(outcome.effects, with_form_advice),
         dcc.Store(id="upload-plant-shown", data=commands.as_shown(outcome.effects)),
     )
 
 
+def _unlisted(outcome: Outcome) -> list[str]:
+    """What becomes of the finished and begun orders that the files no longer list."""
+    orders = outcome.effects.orders or OrderChanges()
+    kept = OrderChanges(carried_over=orders.carried_over, archived=orders.archived)
+    return kept.in_words() if kept != OrderChanges() else []
+
+
 def _open(workspace: Workspace, source: Source, shown: Effects | None) -> None:
     def then(outcome: Outcome) -> None:
-        commands.announce(outcome, f"Opened {source}: {plant_facts(outcome.after.plant)}.")
+        opening = f"Opened {source}: {plant_facts(outcome.after.plant)}."
+        commands.announce(outcome, "\n".join([opening, *_unlisted(outcome)]))
         go_to("/overview")
 
     commands.carry_out(workspace, OpenPlant(source), then, shown)

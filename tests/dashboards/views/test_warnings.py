@@ -5,20 +5,22 @@ from dataclasses import replace
 from flowtwin.dashboards.components.comparison import choices_table
 from flowtwin.dashboards.components.overview import key_figures, problems
 from flowtwin.dashboards.components.study_results import recommendation
+from flowtwin.dashboards.views.data import _preview
 from flowtwin.dashboards.views.orders.explanation import _remedy
 from flowtwin.dashboards.views.orders.quotes import _offer
+from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.planning.editing.moves import Key
 from flowtwin.planning.explaining import explain
 from flowtwin.planning.quoting import quote
 from flowtwin.scenarios.studies import Study
 from flowtwin.twin.replay import replay
-from flowtwin.workspace.commands import PinOperation
+from flowtwin.workspace.commands import ChangeRows, OpenPlant, PinOperation, Source
 from flowtwin.workspace.jobs import study as study_job
 from tests.dashboards.serving import workspace_with
 from tests.dashboards.views.test_studies import PLANT, STORED
 from tests.plants import sequences, tiny_plant
 from tests.workspace.opening import report_of
-from tests.workspace.small_line import REPORTS, do, planned
+from tests.workspace.small_line import REPORTS, do, in_mid_week, line, planned, replanned
 
 
 def test_a_standard_offer_that_delays_orders_does_not_deny_it():
@@ -53,3 +55,16 @@ def test_a_missed_pin_stays_in_sight(tmp_path):
     assert "The pin is missed by 1 h" in str(problems(missed))
     assert "with 1 warning" in str(key_figures(missed))
     assert str(choices_table(["Kept", "Missed"], [kept, missed])).count("valid, with 1 warning") == 1
+
+
+def test_a_harmless_edit_of_the_plant_is_no_warning(tmp_path):
+    workspace = in_mid_week(tmp_path)
+    replanned(workspace)
+    edited = do(workspace, ChangeRows("orders", Source([{"order": "C", "weight": 3}]))).after.planned
+    assert [each.kind for each in edited.validation.warnings] == ["different_plant"]
+    assert problems(edited) is None
+
+
+def test_the_preview_of_next_weeks_plant_names_what_goes_to_the_archive(tmp_path):
+    outcome = in_mid_week(tmp_path).preview(OpenPlant(Source(plant_to_tables(line("BC")))))
+    assert "archived (1): A." in str(_preview(outcome))
