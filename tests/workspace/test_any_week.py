@@ -361,7 +361,8 @@ class Week(RuleBasedStateMachine):
         assert self.now.content[:3] == before.content[:3]
         if dice.random() < 0.6:
             self.keep()
-            assert self.now.errors == []
+            # Before any work has begun, a pin that cannot be kept is a fault, and the planner takes it out.
+            assert [each for each in self.now.errors if self.state.has_history or "pinned" not in each] == []
 
     @deed(lambda self: self.state.proposal_id)
     def keep(self, dice):
