@@ -1,8 +1,9 @@
 """Run searches side by side, one on each thread, for a share of the budget."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import Any, Generic, Protocol, Self, TypeVar
 
 from flowtwin.scheduler.interrupting import POLL_SECONDS
@@ -56,6 +57,7 @@ class Portfolio(Generic[Solution]):
     def __init__(self, params: SolveParams, first: Solution, lower_bound: Cost) -> None:
         self.params = params
         self.best = first
+        self._set_aside = first  # so that the progress that is told never goes back
         self.lower_bound = lower_bound
         self.iterations = 0
         self._streams = 0
@@ -68,7 +70,7 @@ class Portfolio(Generic[Solution]):
 
     @property
     def done(self) -> bool:
-        return self.spent >= 1 or self.best.cost <= self.lower_bound
+        return self.spent >= 1 or min(self.best.cost, self._set_aside.cost) <= self.lower_bound
 
     @property
     def slices_left(self) -> float:
@@ -81,9 +83,23 @@ class Portfolio(Generic[Solution]):
         )
         return whole * max(0.0, 1 - self.spent)
 
+    def share_until(self, end: float) -> float:
+        """The share of the budget that is left, up to where so much of the whole is spent."""
+        spent = self.spent
+        return 1.0 if end >= 1 else max(0.0, end - spent) / max(1 - spent, 1e-9)
+
     def offer(self, solution: Solution) -> None:
         if solution.cost < self.best.cost:
             self.best = solution
+
+    @contextmanager
+    def going_on_from(self, start: Solution) -> Iterator[None]:
+        """Lets `best` begin again from a worse solution. Afterwards it is the better of the two."""
+        self._set_aside, self.best = self.best, start
+        try:
+            yield
+        finally:
+            self.offer(self._set_aside)
 
     def spend(self, share: float) -> None:
         """Books a share of the whole budget for work done elsewhere, which a count of iterations misses."""
@@ -115,19 +131,21 @@ class Portfolio(Generic[Solution]):
         leader = min(searchers, key=lambda searcher: searcher.cost)
         if leader.cost < self.best.cost:
             self.best = leader.best()
-        self.params.report_cost(self.iterations, self.best.cost)
+        self.params.report_cost(self.iterations, min(self.best.cost, self._set_aside.cost))
 
     def cooperate(
         self,
         searchers: Sequence[CooperativeSearcher[Solution]],
         share: float,
         life: tuple[float, float] = (0, 1),
+        *,
+        rounds: int = _ROUNDS,
     ) -> None:
         """Runs the searchers in rounds, after each of which all go on from the leader."""
-        stride = (life[1] - life[0]) / _ROUNDS
-        for number in range(_ROUNDS):
+        stride = (life[1] - life[0]) / rounds
+        for number in range(rounds):
             begin = life[0] + number * stride
-            self.run(searchers, share / (_ROUNDS - share * number), (begin, begin + stride))
+            self.run(searchers, share / (rounds - share * number), (begin, begin + stride))
             leader = min(searchers, key=lambda searcher: searcher.recent_cost)
             for searcher in searchers:
                 searcher.follow(leader)
@@ -150,5 +168,6 @@ class Portfolio(Generic[Solution]):
                 break
             if searcher is rivals[0] and stop.elapsed > reported + 0.05:
                 reported = stop.elapsed
-                self.params.report_cost(iterations, min(self.best.cost, *(rival.cost for rival in rivals)))
+                costs = self.best.cost, self._set_aside.cost, *(rival.cost for rival in rivals)
+                self.params.report_cost(iterations, min(costs))
         return iterations

@@ -14,6 +14,9 @@ _DISPATCHING_RULES = {
     "edd": "Earliest due date first, each lot on the machine where it ends soonest",
     "atcs": "Apparent tardiness cost with setups, the best of nine look-aheads",
     "family": "A sort by family, and within each by due date",
+    "fifo": "A free machine takes the lot that came first",
+    "slack": "A free machine takes the lot with the least slack to its due date",
+    "most-work": "A free machine takes the lot with the most work left",
 }
 
 METHODS: dict[str, Entry] = {
@@ -31,7 +34,7 @@ METHODS: dict[str, Entry] = {
     ),
     **{
         name: Entry(
-            f"flowtwin.scheduler.search.construction.baselines:{name}",
+            f"flowtwin.scheduler.search.construction.baselines:{name.replace('-', '_')}",
             summary,
             SHOP_FEATURES - {Feature.PINS},
             OBJECTIVES,

@@ -115,9 +115,11 @@ def fit_with_needs(
     while time < NEVER:
         opens, closes = window_at(state.calendars, mode.machine, time)
         proceeds, displaces, until = opens <= time, False, closes if opens <= time else opens
+        count = last = 0
         for index in range(mode.first_need, mode.end_need):
             need = data.needs[index]
             if need.during & during:
+                count, last = count + 1, index
                 at, capacity, changes = _look(data, state, need.resource, time)
                 point = state.profile[at]
                 until = min(until, changes)
@@ -141,6 +143,9 @@ def fit_with_needs(
         else:
             start, resumed = time if start == NONE else start, time if resumed == NONE else resumed
             until = min(until, time + left)
+            if count == 1:
+                limit = min(closes, time + left)
+                until, retry = _while_there_is_room(data, state, last, mode.machine, start, limit, retry)
             time, left = until, left - (until - time)
             if not left:
                 back_up = downtime_end(state.calendars, mode.machine, start, time)
@@ -151,6 +156,26 @@ def fit_with_needs(
                 else:
                     break
     return NEVER, NEVER
+
+
+@inlined
+def _while_there_is_room(
+    data: ProblemData, state: DecoderState, index: int, machine: int, start: int, limit: int, retry: int
+) -> tuple[int, int]:
+    """How far work with one need proceeds from the last look-up, and its `retry` by then.
+
+    A crew's profile has a breakpoint for each of its people within every run, so this loop is kept short.
+    """
+    need = data.needs[index]
+    status, profile = state.resources[need.resource], state.profile
+    window, at = data.capacities[status.window], status.at + 1
+    limit, most_used = min(limit, window.closes), window.capacity - need.amount
+    while profile[at].time < limit and profile[at].used <= most_used:
+        if need.during != BOTH and profile[at].opened_by != NONE:
+            retry = max(retry, _after_junior(data, profile[at], machine, start))
+        at += 1
+    status.at = at - 1
+    return min(limit, profile[at].time), retry
 
 
 @step

@@ -17,6 +17,7 @@ from flowtwin.scheduler.search.relaxation import by_relaxation
 
 _SHARE_BEFORE_BREAKING_TIES = 0.88
 _MOST_LOTS_WITHOUT_SORTS = 500
+_MOST_OPERATIONS_WITHOUT_RULES = 2000
 
 
 def auto(plant: Plant, params: SolveParams) -> Schedule:
@@ -59,8 +60,11 @@ def _search(plant: Plant, params: SolveParams) -> Schedule:
 
 
 def _starts(plant: Plant, params: SolveParams) -> list[Schedule]:
-    """What a fast search has to beat: the given start and, on a large plant, a planner's sorts."""
-    is_large = sum(order.lot_counts[0] for order in plant.orders) > _MOST_LOTS_WITHOUT_SORTS
+    """What a fast search has to beat: the given start and, on a large plant, the rules and the sorts."""
+    lots = sum(order.lot_counts[0] for order in plant.orders)
+    is_large = lots > _MOST_LOTS_WITHOUT_SORTS or (
+        not plant.settings.permutation and lots * len(plant.stages) > _MOST_OPERATIONS_WITHOUT_RULES
+    )
     if params.start is None and not is_large:
         return []
     search = GeneralSearch(outset_of(plant, params), replace(params, listener=Listener()))

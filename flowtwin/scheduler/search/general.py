@@ -1,31 +1,39 @@
-"""The search that serves every plant: construct, tune the dispatching, anneal."""
+"""The search that serves every plant: dispatch, fit the rule, search priorities, anneal the sequences."""
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.schedule import Schedule
-from flowtwin.scheduler.data.solution import Cost, Solution
+from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, ints
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.portfolio import Portfolio
+from flowtwin.scheduler.search.annealing.guidance import nearly_on_time
 from flowtwin.scheduler.search.annealing.rolling_horizon import anneal_all
 from flowtwin.scheduler.search.around_pins import around_pins, missed_pins
 from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, Constructor, Habits, adopt
 from flowtwin.scheduler.search.construction.insertion import with_lots_inserted
 from flowtwin.scheduler.search.construction.just_in_time import shifted_to_dates
+from flowtwin.scheduler.search.dispatching.fitting import guesses
+from flowtwin.scheduler.search.dispatching.priorities import RULES
+from flowtwin.scheduler.search.dispatching.priority_search import PrioritySearch
 from flowtwin.scheduler.search.outset import Outset, by_lots, schedule_for
 from flowtwin.scheduler.search.profile import Profile
-from flowtwin.scheduler.search.rollout import Rollout, reach_for
 from flowtwin.scheduler.search.tuning import Tuner
 
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
-_TUNING_SHARE = 0.12
-_ANNEALING_SHARE, _TRIAL_SHARE, _ROLLOUT_SHARE = 0.2, 0.13, 0.5  # each of what is then left
+# Each share is of what is then left.
+_TUNING_SHARE, _FITTING_SHARE, _TRIAL_SHARE, _FURTHER_FITTING_SHARE = 0.1, 0.05, 0.07, 0.15
+_EVEN_SHARE, _MOST_SHARE = 0.4, 0.92  # for priorities, if annealing gains as well, and if it hardly does
+_GAIN_THAT_COUNTS = 0.3  # beside that of priorities, in a trial half as long
+# By what factor a solution may be behind: in the makespan, and in a sum such as the tardiness.
+_WORTH_FITTING, _WORTH_ANNEALING, _WORTH_A_TRIAL = (1.2, 3.0), (1.1, 2.0), (1.02, 1.1)
 _POLISHING_FROM = 0.7
 
 
@@ -34,6 +42,7 @@ class GeneralSearch:
         self._outset, self._profile, self._habits = outset, Profile(outset.problem), Habits()
         self._constructor = Constructor(self._profile, outset.solution.sequence[: outset.freedom.first])
         self.portfolio = Portfolio(params, outset.solution, _unbeatable(outset, params))
+        self._in_lots = outset.solution  # the best that was not dispatched in the order of time
         adopt(self._constructor.evaluator, self._profile, self._habits)
         if 0 < len(outset.new_lots) <= _MOST_INSERTIONS:
             inserted = with_lots_inserted(
@@ -46,10 +55,16 @@ class GeneralSearch:
         freedom = self._outset.freedom
         return freedom.most_moved == NONE and freedom.first < self._outset.problem.size
 
+    @cached_property
+    def _priorities(self) -> PrioritySearch:
+        quantities = self._outset.problem.data.lots["quantity"]
+        return PrioritySearch(self.portfolio, self._profile, self._constructor.front, quantities)
+
     def construct(self) -> None:
-        """Tries a planner's sorts however short the time, so that no result is worse than they are."""
+        """Tries the dispatching rules and a planner's sorts however short the time, so as to be no worse."""
         if not self._may_start_over:
             return
+        self._priorities.try_rules([*guesses(self._profile)[:1], *RULES])
         built, sorts = self._constructor, list[Solution]()
         for habits in EARLIEST_END, self._habits:
             for keys in built.sorts():
@@ -57,46 +72,69 @@ class GeneralSearch:
                     found = built.sorted_by(keys, habits)
                     self._offer([found])
                     sorts = [min([*sorts, found], key=lambda each: each.cost[2:])]
-                    if found.cost.objective <= 1.25 * self.portfolio.best.cost.objective:
+                    if found.cost.objective <= 1.25 * self._in_lots.cost.objective:
                         self._offer(built.first_in_first_out(found, habits))
         self._offer_around_pins(sorts)
 
     def improve(self, share: float) -> Self:
-        """Tunes the dispatching and then anneals, for this share of the budget that is left."""
-        portfolio, built = self.portfolio, self._constructor
+        """Fits the rules, searches priorities and anneals, for this share of the budget that is left."""
+        portfolio = self.portfolio
+        end, begin = 1 - (1 - share) * (1 - portfolio.spent), 0.0
         if self._may_start_over and not portfolio.done:
-            first = built.dispatched(self._habits)
-            tuners = [Tuner(self._profile, built.front, self._habits, first, rng) for rng in portfolio.rngs()]
-            has_time = portfolio.slices_left * share >= _SLICES_TO_TUNE_IN_ROUNDS
-            (portfolio.cooperate if has_time else portfolio.run)(tuners, share * _TUNING_SHARE)
-            leader = min(tuners, key=lambda tuner: tuner.cost)
-            self._habits = leader.parameters
-            self._offer([leader.best(), *built.first_in_first_out(leader.best(), leader.parameters)])
-            self._offer_around_pins([leader.best()])
-            self._insert_pinned_lots()
-            portfolio.best = by_lots(self._outset.problem, portfolio.best, self._outset.freedom.first)
-            if self._rollout_wins(share):
-                self._anneal(share, _POLISHING_FROM)
-                return self
-        self._anneal(share, 0.0)
+            self._priorities.try_rules(guesses(self._profile)[1:])
+            self._fit_lot_by_lot(share * _TUNING_SHARE)
+            if _is_near(self._priorities.best.cost, portfolio.best.cost, _WORTH_FITTING):
+                self._priorities.fit(portfolio.share_until(end) * _FITTING_SHARE)
+            if _is_near(self._priorities.best.cost, portfolio.best.cost, _WORTH_A_TRIAL):
+                begin = self._search_priorities(end)
+            portfolio.best = self._for_annealing(portfolio.best)
+        self._anneal(portfolio.share_until(end), begin)
         return self
 
-    def _rollout_wins(self, share: float) -> bool:
-        """Whether rollouts beat a short annealing, as they do where shared resources bind."""
-        portfolio, start, first = self.portfolio, self.portfolio.best, self._outset.freedom.first
-        reach = reach_for(self._profile, portfolio.slices_left * share * _TRIAL_SHARE)
-        if not reach:
-            return False
-        self._anneal(share * _ANNEALING_SHARE, 0.0)
-        annealed = portfolio.best
-        rollouts = [Rollout(self._profile, start, first, reach, rng) for rng in portfolio.rngs()]
-        portfolio.run(rollouts, share * _TRIAL_SHARE, (0, 0))
-        if min(rollout.cost for rollout in rollouts) < start.cost:
-            portfolio.cooperate(rollouts, share * _ROLLOUT_SHARE)
-        if portfolio.best is not annealed:
-            return True
-        portfolio.best = by_lots(self._outset.problem, annealed, first)
-        return False
+    def _fit_lot_by_lot(self, share: float) -> None:
+        portfolio, built, rival = self.portfolio, self._constructor, self._priorities
+        best = built.dispatched(self._habits)
+        if rival.best.cost.broken or _is_near(best.cost, rival.best.cost, _WORTH_FITTING):
+            tuners = [Tuner(self._profile, built.front, self._habits, best, rng) for rng in portfolio.rngs()]
+            has_time = portfolio.slices_left * share >= _SLICES_TO_TUNE_IN_ROUNDS
+            (portfolio.cooperate if has_time else portfolio.run)(tuners, share)
+            leader = min(tuners, key=lambda tuner: tuner.cost)
+            self._habits, best = leader.parameters, leader.best()
+            self._offer(built.first_in_first_out(best, self._habits))
+        self._offer([best])
+        self._offer_around_pins([best])
+        self._insert_pinned_lots()
+        if (best.quantities != rival.best.quantities).any():
+            recut = PrioritySearch(portfolio, self._profile, built.front, best.quantities)
+            recut.try_rules([rival.rule.weights])
+            self._priorities = min(rival, recut, key=lambda search: search.best.cost)
+
+    def _search_priorities(self, end: float) -> float:
+        """Shares the time between the two levels by short trials. Returns how cool the annealing begins."""
+        portfolio, priorities = self.portfolio, self._priorities
+        start = priorities.best.cost
+        found = priorities.improve(portfolio.share_until(end) * _TRIAL_SHARE)
+        if _is_near(self._in_lots.cost, found.cost, _WORTH_ANNEALING):
+            annealed = self._annealed(self._in_lots, portfolio.share_until(end) * _TRIAL_SHARE)
+            if annealed.cost <= found.cost:
+                return 0.0
+        annealed = self._annealed(found, portfolio.share_until(end) * _TRIAL_SHARE / 2)
+        # The last few late orders take the annealer's breaking out, which a short trial does not show.
+        is_shared = nearly_on_time(self._profile, found) or (
+            _gain(found.cost, annealed.cost) > _GAIN_THAT_COUNTS * _gain(start, found.cost)
+        )
+        share = _EVEN_SHARE if is_shared else _MOST_SHARE
+        priorities.fit(portfolio.share_until(end) * share * _FURTHER_FITTING_SHARE)
+        priorities.improve(portfolio.share_until(end) * share)
+        return 0.0 if is_shared else _POLISHING_FROM
+
+    def _annealed(self, start: Solution, share: float) -> Solution:
+        with self.portfolio.going_on_from(self._for_annealing(start)):
+            self._anneal(share, _POLISHING_FROM)
+            return self.portfolio.best
+
+    def _for_annealing(self, solution: Solution) -> Solution:
+        return by_lots(self._outset.problem, solution, self._outset.freedom.first)
 
     def polish(self) -> Self:
         self._anneal(1, _POLISHING_FROM)
@@ -104,20 +142,20 @@ class GeneralSearch:
 
     def _anneal(self, share: float, begin: float) -> None:
         anneal_all(self.portfolio, self._profile, self._habits, self._outset.freedom, share, begin)
-        self._offer([self.portfolio.best])
+        self._offer([])
 
     def _offer_around_pins(self, solutions: Iterable[Solution]) -> None:
         """Offers the solutions rearranged around their pins, which dispatching knows only as due dates."""
         evaluator, first = self._constructor.evaluator, self._outset.freedom.first
         for solution in solutions:
             if len(missed_pins(evaluator, solution)):
-                self._offer([around_pins(evaluator, solution, first, self.portfolio.best)])
+                self._offer([around_pins(evaluator, solution, first, self._in_lots)])
 
     def _insert_pinned_lots(self) -> None:
         pinned = self._outset.problem.data.operations
         pinned = np.sort(pinned[pinned["pinned_start"] != NONE], order="pinned_start")
         if len(pinned) and self._may_start_over:
-            lots, best = ints(list(dict.fromkeys(pinned["lot"].tolist()))), self.portfolio.best
+            lots, best = ints(list(dict.fromkeys(pinned["lot"].tolist()))), self._in_lots
             lots = lots[
                 np.isin(
                     lots,
@@ -132,6 +170,7 @@ class GeneralSearch:
 
     def _offer(self, solutions: Iterable[Solution]) -> None:
         for solution in solutions:
+            self._in_lots = min(self._in_lots, solution, key=lambda each: each.cost)
             self.portfolio.offer(solution)
         if self._outset.problem.objective.earliness:
             self.portfolio.offer(shifted_to_dates(self._constructor.evaluator, self.portfolio.best))
@@ -145,6 +184,23 @@ class GeneralSearch:
             with suppress(NoScheduleError):
                 return schedule_for(problem, start.sequence, start.quantities)
             raise
+
+
+def _is_near(cost: Cost, best: Cost, factors: tuple[float, float]) -> bool:
+    """Whether a cost is within one of the factors: the first if the makespan decides, or else the second."""
+    if cost == INFEASIBLE or cost[:2] != best[:2]:
+        return cost != INFEASIBLE and cost[:2] < best[:2]
+    if (
+        cost.objective == best.objective == 0
+        or best.objective * cost.makespan == cost.objective * best.makespan
+    ):
+        return cost.makespan <= factors[0] * best.makespan
+    return cost.objective <= factors[1] * best.objective
+
+
+def _gain(before: Cost, after: Cost) -> float:
+    """What was saved of the objective or, where that is 0, of the tie-break."""
+    return before.objective - after.objective if before.objective else before.tie_break - after.tie_break
 
 
 def _unbeatable(outset: Outset, params: SolveParams) -> Cost:

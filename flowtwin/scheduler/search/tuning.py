@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flowtwin.scheduler.data.solution import Solution
+from flowtwin.scheduler.data.solution import Cost, Solution
 from flowtwin.scheduler.kernels.arrays import Records
 from flowtwin.scheduler.kernels.rng import Rng
 from flowtwin.scheduler.search.annealing.guidance import between
@@ -19,9 +19,14 @@ class Tuner(EvolutionStrategy[Habits]):
     def __init__(self, profile: Profile, front: Records, habits: Habits, best: Solution, rng: Rng) -> None:
         self._constructor, self._random = Constructor(profile, front), np.random.default_rng(rng)
         super().__init__(self._constructor.evaluator, habits, best)
+        self._last = best
 
-    def _trial(self, progress: float) -> tuple[Habits, Solution]:
+    def _trial(self, progress: float) -> tuple[Habits, Cost]:
         count = len(self.parameters)
         steps = self._random.normal(0, between(*_STEPS, progress), count) * (self._random.random(count) < 0.4)
         habits = Habits(*np.clip(np.array(self.parameters) * np.exp(steps), _LOWEST, _HIGHEST).tolist())
-        return habits, self._constructor.dispatched(habits)
+        self._last = self._constructor.dispatched(habits)
+        return habits, self._last.cost
+
+    def _solution(self) -> Solution:
+        return self._last

@@ -7,6 +7,7 @@ from flowtwin.planning.plans import plan
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.params import Listener, SolveParams
+from flowtwin.scheduler.search.dispatching.priority_search import PrioritySearch
 from flowtwin.scheduler.stopping import StopRule
 from tests.plants import need, pin, shift, tiny_plant
 
@@ -164,5 +165,5 @@ def test_a_crew_can_mind_many_machines_whose_runs_overlap():
 def test_dispatching_in_the_order_of_time_wastes_less_of_shared_resources(kind, monkeypatch):
     plant = generate(kind, 120, 4, 3, 1).plant
     with_it = planned(plant, iterations=3000).makespan
-    monkeypatch.setattr("flowtwin.scheduler.search.general.reach_for", lambda *_: 0)
+    monkeypatch.setattr(PrioritySearch, "try_rules", lambda *_: None)
     assert with_it < 0.97 * planned(plant, iterations=3000).makespan

@@ -1,16 +1,19 @@
 """Dispatching rules as methods: what a planner gets from a spreadsheet or a textbook, to measure against.
 
-Each lot takes the machine on which it ends soonest. Lots queue first in, first out where that does better.
+Each lot takes the machine on which it ends soonest. After a sort, lots overtake where that does better.
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.data.solution import Solution, sequence_of
 from flowtwin.scheduler.kernels.arrays import ints
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, Constructor
+from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, Constructor, Keys
+from flowtwin.scheduler.search.dispatching.dispatcher import Dispatcher
+from flowtwin.scheduler.search.dispatching.priorities import FIFO, MOST_WORK, SLACK, Traits, Weights
 from flowtwin.scheduler.search.outset import fresh_problem, schedule_for
 from flowtwin.scheduler.search.profile import Profile
 
@@ -31,6 +34,35 @@ def atcs(plant: Plant, params: SolveParams) -> Schedule:
         for k2 in (0.1, 0.5, 2.5)
     ]
     return _best(plant, params, lambda built: map(built.dispatched, grid))
+
+
+def fifo(plant: Plant, params: SolveParams) -> Schedule:
+    return _in_the_order_of_time(
+        plant, params, FIFO, lambda built: (built.data.orders["release"][built.data.lots["order"]],)
+    )
+
+
+def slack(plant: Plant, params: SolveParams) -> Schedule:
+    return _in_the_order_of_time(plant, params, SLACK, Constructor.by_due_date)
+
+
+def most_work(plant: Plant, params: SolveParams) -> Schedule:
+    return _in_the_order_of_time(plant, params, MOST_WORK, lambda built: (-built.profile.lead_times,))
+
+
+def _in_the_order_of_time(
+    plant: Plant, params: SolveParams, rule: Weights, sort: Callable[[Constructor], Keys]
+) -> Schedule:
+    """A free machine takes the first lot by the rule. If that jams the plant, whole lots go by the sort."""
+    problem = fresh_problem(plant, params)
+    dispatcher = Dispatcher(Traits(Profile(problem)), sequence_of(ints([])), problem.data.lots["quantity"])
+    if not dispatcher.run(rule).broken:
+        found = dispatcher.solution()
+        return schedule_for(problem, found.sequence, found.quantities)
+    note = "With queues the rule jams the plant or breaks a max_wait, so whole lots were placed in its order."
+    return replace(
+        _best(plant, params, lambda built: [built.sorted_by(sort(built), EARLIEST_END)]), notes=(note,)
+    )
 
 
 def _best(plant: Plant, params: SolveParams, rule: Callable[[Constructor], Iterable[Solution]]) -> Schedule:

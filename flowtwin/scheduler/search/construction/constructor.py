@@ -8,7 +8,7 @@ import numpy as np
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, joined, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, Records, ints
-from flowtwin.scheduler.search.construction.dispatching import CANDIDATE, GROUPS, Rule, dispatch
+from flowtwin.scheduler.search.construction.lot_by_lot import CANDIDATE, GROUPS, Rule, dispatch
 from flowtwin.scheduler.search.profile import Profile
 
 _MOST_ROUNDS_OF_FIFO = 8
