@@ -14,6 +14,7 @@ from flowtwin.scheduler.kernels.arrays import NEVER, NONE, ints
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.annealing.guidance import nearly_on_time
+from flowtwin.scheduler.search.annealing.reheating import reheat
 from flowtwin.scheduler.search.annealing.rolling_horizon import anneal_all
 from flowtwin.scheduler.search.around_pins import around_pins, missed_pins
 from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, Constructor, Habits, adopt
@@ -34,6 +35,7 @@ _EVEN_SHARE, _MOST_SHARE = 0.4, 0.92  # for priorities, if annealing gains as we
 _GAIN_THAT_COUNTS = 0.3  # beside that of priorities, in a trial half as long
 # By what factor a solution may be behind: in the makespan, and in a sum such as the tardiness.
 _WORTH_FITTING, _WORTH_ANNEALING, _WORTH_A_TRIAL = (1.2, 3.0), (1.1, 2.0), (1.02, 1.1)
+_REHEATING_SHARE = 0.95
 _POLISHING_FROM = 0.7
 
 
@@ -83,13 +85,22 @@ class GeneralSearch:
         if self._may_start_over and not portfolio.done:
             self._priorities.try_rules(guesses(self._profile)[1:])
             self._fit_lot_by_lot(share * _TUNING_SHARE)
+            if self._reheated(end, probes=True):
+                self._anneal(portfolio.share_until(end), _POLISHING_FROM)
+                return self
             if _is_near(self._priorities.best.cost, portfolio.best.cost, _WORTH_FITTING):
                 self._priorities.fit(portfolio.share_until(end) * _FITTING_SHARE)
             if _is_near(self._priorities.best.cost, portfolio.best.cost, _WORTH_A_TRIAL):
                 begin = self._search_priorities(end)
             portfolio.best = self._for_annealing(portfolio.best)
+            if not begin and self._reheated(end, probes=False):
+                begin = _POLISHING_FROM
         self._anneal(portfolio.share_until(end), begin)
         return self
+
+    def _reheated(self, end: float, *, probes: bool) -> bool:
+        share, freedom = self.portfolio.share_until(end) * _REHEATING_SHARE, self._outset.freedom
+        return reheat(self.portfolio, self._profile, self._habits, freedom, share, probes=probes)
 
     def _fit_lot_by_lot(self, share: float) -> None:
         portfolio, built, rival = self.portfolio, self._constructor, self._priorities

@@ -6,9 +6,10 @@ import numpy as np
 
 from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
-from flowtwin.scheduler.kernels.arrays import NONE, Ints
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints
 from flowtwin.scheduler.kernels.rng import Rng
 from flowtwin.scheduler.search.annealing import trials as kinds
+from flowtwin.scheduler.search.annealing.bottleneck import bottleneck_for
 from flowtwin.scheduler.search.annealing.guidance import Window, guide
 from flowtwin.scheduler.search.annealing.trials import MOVE_KINDS, anneal
 from flowtwin.scheduler.search.annealing.walk import MOVE, STATUS, Walk
@@ -18,36 +19,75 @@ from flowtwin.scheduler.search.profile import Profile
 
 WORK_IN_A_SLICE = 30_000
 _LEAST_CHANCE = 0.02
+_COLDEST = 0.25  # the least temperature, as a share of the scale, over the share of worse moves to be taken
+_SHARPNESS_FOR_SKETCHES = 8.0
+_LEEWAY = 0.3  # of a night, in the screening of a sketch's moves
 _MEMORY = 0.9  # of what each kind of move has achieved, from slice to slice
+
+
+def _stage_chances(profile: Profile) -> Floats:
+    """The loaded stages are sketched most. Those with ovens never are, since a sketch knows no loads."""
+    machines = profile.problem.data.machines
+    shares = profile.shares(_SHARPNESS_FOR_SKETCHES)
+    shares[machines["stage"][machines["max_load"] > 0]] = 0
+    return np.cumsum(shares) / (np.cumsum(shares)[-1] or 1)
+
+
+def _typical_night(profile: Profile) -> float:
+    opens, closes = profile.problem.calendars[:2]
+    nights = (opens[1:] - closes[:-1])[(closes[:-1] > 0) & (opens[1:] > closes[:-1]) & (opens[1:] < NEVER)]
+    return float(np.median(nights)) if len(nights) else 0.0
+
+
+def _new_walk(profile: Profile, freedom: Freedom, start: Solution, rng: Rng) -> Walk:
+    data, status = profile.problem.data, np.zeros(1, STATUS)
+    status["most_moved"], status["stride"] = freedom.most_moved, 1
+    longest = int(freedom.homes[:, 1].max(initial=0)) + 2
+    return Walk(
+        rng=rng,
+        status=status,
+        moves=np.zeros(MOVE_KINDS, MOVE),
+        current=joined(start.sequence),
+        trial=joined(start.sequence),
+        best=joined(start.sequence),
+        spare=joined(start.sequence),
+        quantities=start.quantities.copy(),
+        best_quantities=start.quantities.copy(),
+        energies=np.zeros(len(start.sequence) + 1),
+        trial_energies=np.zeros(len(start.sequence) + 1),
+        groups=profile.groups,
+        is_late=np.zeros(len(data.orders), np.int64),
+        operation_marks=np.zeros(len(data.operations), np.int64),
+        lot_marks=np.zeros(len(data.lots), np.int64),
+        order_marks=np.zeros(len(data.orders), np.int64),
+        machine_marks=np.zeros(len(data.machines), np.int64),
+        homes=freedom.homes,
+        rises=np.zeros((len(data.machines), longest), np.int64),
+        paths=np.zeros(len(data.operations), np.int64),
+        stage_chances=_stage_chances(profile),
+        lot_shares=np.ones(len(data.lots)),
+        neck=bottleneck_for(data, profile.problem.calendars),
+    )
 
 
 class Annealer:
     def __init__(self, profile: Profile, habits: Habits, freedom: Freedom, start: Solution, rng: Rng) -> None:
         self._profile, self._habits, self._freedom = profile, habits, freedom
-        self.evaluator = Evaluator(profile.problem)
-        data, size = profile.problem.data, len(start.sequence)
-        status, moves = np.zeros(1, STATUS), np.zeros(MOVE_KINDS, MOVE)
-        status["most_moved"] = freedom.most_moved
-        marked = data.orders, data.operations, data.lots, data.orders, data.machines
-        longest = int(freedom.homes[:, 1].max(initial=0)) + 2
-        self._walk = Walk(
-            rng,
-            status,
-            moves,
-            *(joined(start.sequence) for _ in range(4)),
-            *(start.quantities.copy() for _ in range(2)),
-            *np.zeros((2, size + 1), dtype=np.float64),
-            profile.groups,
-            *(np.zeros(len(rows), dtype=np.int64) for rows in marked),
-            freedom.homes,
-            np.zeros((len(data.machines), longest), dtype=np.int64),
-        )  # type: ignore[call-arg]
+        self.evaluator, self._walk = Evaluator(profile.problem), _new_walk(profile, freedom, start, rng)
         self._scale = 0.0
         self._decoded: Solution | None = None  # whose times the evaluator still has
         self.evaluator.state.orders["staffed_due"] = profile.staffed_dues
 
-    def focus(self, solution: Solution, window: Window, progress: float, *, lots_only: bool) -> None:
-        """Go on from this solution. `progress` fades the guidance out."""
+    def focus(
+        self,
+        solution: Solution,
+        window: Window,
+        progress: float,
+        *,
+        lots_only: bool,
+        smoothing: float | None = None,
+    ) -> None:
+        """Go on from this solution. `progress` fades the guidance out, and `smoothing` is as in `guide`."""
         walk, status = self._walk, self._walk.status
         if solution is not self._decoded:
             solution = self.evaluator.decode(solution.sequence, solution.quantities)
@@ -62,14 +102,26 @@ class Annealer:
             status[f"best_{name}"] = math.inf
         walk.moves["is_allowed"] = self._allowed(lots_only)
         adopt(self.evaluator, self._profile, self._habits)
-        scale = guide(self.evaluator, self._profile, solution, window, progress) * self._profile.typical_run
+        scale = guide(self.evaluator, self._profile, solution, window, progress, smoothing)
+        scale *= self._profile.typical_run
         if self._scale:
             status["temperature"] *= scale / self._scale
             walk.moves["allowance"] *= scale / self._scale
         else:
             status["temperature"], walk.moves["allowance"] = scale / 300, scale / 5
-        self._scale, status["hottest"], status["move_price"] = scale, 3 * scale, scale / 50
+        self._scale, status["move_price"] = scale, scale / 50
+        self._prepare_sketches(solution)
         anneal(self.evaluator.data, self.evaluator.state, walk, 0)
+
+    def _prepare_sketches(self, solution: Solution) -> None:
+        machines, status = self.evaluator.state.machines, self._walk.status
+        orders = self.evaluator.data.lots["order"]
+        status["price"] = machines["price"].sum()
+        status["stretch"] = max(1.0, machines["free"].max() / max(1, machines["occupied"].max()))
+        status["night_cost"] = (
+            _LEEWAY * _typical_night(self._profile) * self.evaluator.data.orders["weight"].mean()
+        )
+        self._walk.lot_shares[:] = 1 / np.bincount(orders, solution.quantities > 0).clip(1)[orders]
 
     def _allowed(self, lots_only: bool) -> Ints:
         problem, allowed = self._profile.problem, np.ones(MOVE_KINDS, dtype=np.int64)
@@ -78,6 +130,7 @@ class Annealer:
         allowed[: kinds.ADVANCE] = has_choice and self._freedom.most_moved == NONE
         allowed[[kinds.REASSIGN, kinds.EXCHANGE_TAILS]] = has_choice and not lots_only
         allowed[kinds.RESIZE] = data.lots["end_sibling"].any()
+        allowed[kinds.RESEQUENCE] = self._walk.stage_chances[-1] > 0
         allowed[kinds.TOGGLE_LOAD] = data.machines["max_load"].any()
         allowed[kinds.CHANGE_WAIT] = problem.objective.earliness > 0
         allowed[kinds.CHANGE_PRIORITY] = len(data.needs) or data.rules["has_buffers"][0]
@@ -87,10 +140,23 @@ class Annealer:
 
     def work(self, uphill_share: float) -> None:
         """Anneals for one slice, steering towards this share of worse moves taken."""
+        status = self._walk.status
+        status["uphill_share"], status["hottest"] = uphill_share, 3 * self._scale
+        status["coldest"] = _COLDEST * uphill_share * self._scale
+        self._work()
+
+    def work_at(self, warmth: float) -> None:
+        """Anneals for one slice at this share of the scale, which is what a delay by a typical run costs."""
+        for name in "coldest", "temperature", "hottest":
+            self._walk.status[name] = warmth * self._scale
+        self._work()
+
+    def _work(self) -> None:
         moves = self._walk.moves
-        self._walk.status["uphill_share"] = uphill_share
         # Hustin's rule shares out the effort, and a cheap kind gets more tries for its share.
         merit = (moves["change"] / (moves["work"] + 1) + 1e-300) * moves["is_allowed"]
+        # A sketch that is borne out also finds what no other move does, such as a block that fits elsewhere.
+        merit[kinds.RESEQUENCE] *= math.sqrt(self.stride)
         share = merit / merit.sum() + _LEAST_CHANCE * moves["is_allowed"]
         tries = share * (moves["tries"] + 1) / (moves["work"] + 100)
         moves["chance"] = np.cumsum(tries) / np.cumsum(tries)[-1]
@@ -116,6 +182,11 @@ class Annealer:
 
     def current(self) -> Solution:
         return Solution(INFEASIBLE, joined(self._walk.current), self._walk.quantities.copy())
+
+    @property
+    def stride(self) -> float:
+        """How many moves are now made on the sketch of a stage before the decoder checks them."""
+        return float(self._walk.status["stride"][0])
 
     @property
     def energy(self) -> float:

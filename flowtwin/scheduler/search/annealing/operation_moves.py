@@ -131,6 +131,20 @@ def reinsert(data: ProblemData, state: DecoderState, walk: Walk, anchor: int, ex
 
 
 @step
+def overtake(data: ProblemData, state: DecoderState, walk: Walk, anchor: int) -> bool:
+    """An operation passes one or a few before it on its machine, or the first of those goes behind it."""
+    machine, passed = walk.trial[anchor].machine, anchor
+    for _ in range(up_to(walk, _FURTHEST)):
+        other = _next_on(walk, machine, passed, -1)
+        passed = passed if other == NONE else other
+    if passed == anchor:
+        return False
+    if below(walk.rng, 2):
+        return _put(data, state, walk, anchor, machine, walk.trial[passed].start - 1)
+    return _put(data, state, walk, passed, machine, walk.trial[anchor].start + 1)
+
+
+@step
 def follow_a_lot(data: ProblemData, state: DecoderState, walk: Walk, anchor: int) -> bool:
     """At every stage that they share, a lot goes right before or behind another, mostly of its group."""
     status = walk.status[0]

@@ -2,7 +2,8 @@
 
 Three things tune themselves. The temperature is steered so that a given share of the worse moves is taken.
 Each kind of move is tried in proportion to what it has changed for its cost (Hustin's rule). And a trial is
-dropped once it has fallen further behind than the winners of its kind have been seen to.
+dropped once it has fallen further behind than the winners of its kind have been seen to. The temperature
+stays between `coldest` and `hottest`, so a caller can also set it outright.
 """
 
 import math
@@ -17,29 +18,34 @@ from flowtwin.scheduler.kernels.arrays import NONE, Records
 from flowtwin.scheduler.kernels.compiling import inlined, step, tight_kernel
 from flowtwin.scheduler.kernels.references import by_reference
 from flowtwin.scheduler.kernels.rng import below, uniform
+from flowtwin.scheduler.search.annealing.critical_paths import ON_PATH, QUEUED, mark_paths, next_on_a_path
 from flowtwin.scheduler.search.annealing.lot_moves import advance_lots, postpone_lots, resize_lots, swap_lots
 from flowtwin.scheduler.search.annealing.operation_moves import (
     change_priority,
     change_wait,
     exchange_tails,
     follow_a_lot,
+    overtake,
     reassign,
     reinsert,
     toggle_load,
 )
+from flowtwin.scheduler.search.annealing.stage_moves import resequence_stage
 from flowtwin.scheduler.search.annealing.walk import Walk
 
 # The first three are the next three, after which the decoder chooses all later machines anew.
 (
-    ADVANCE_AND_CHOOSE, POSTPONE_AND_CHOOSE, SWAP_AND_CHOOSE, ADVANCE, POSTPONE, SWAP, RESIZE,
+    ADVANCE_AND_CHOOSE, POSTPONE_AND_CHOOSE, SWAP_AND_CHOOSE, ADVANCE, POSTPONE, SWAP, RESIZE, RESEQUENCE,
     REASSIGN, EXCHANGE_TAILS, TOGGLE_LOAD, CHANGE_WAIT, REINSERT, EXCHANGE, FOLLOW, CHANGE_PRIORITY,
-) = range(15)  # fmt: skip
-MOVE_KINDS = CHANGE_PRIORITY + 1
+    OVERTAKE, REINSERT_CRITICAL,
+) = range(18)  # fmt: skip
+MOVE_KINDS = REINSERT_CRITICAL + 1
 
 _ANCHORS_IN_A_SWEEP = 40
 _WORK_OF_A_MOVE = 12
 _STEERING = 0.03
 _UNSCREENED_SHARE = 0.04
+_LONGEST_STRIDE = 100.0
 
 
 @tight_kernel
@@ -57,15 +63,18 @@ def anneal(whole_data: ProblemData, whole_state: DecoderState, whole_walk: Walk,
         status.moved = _count_moved(walk, walk.trial)
         _keep_if_best(state, walk)
         _accept(data, state, walk, status.energy)
+        mark_paths(data, state, walk)
     limit = cursor.work + work
     while cursor.work < limit:
+        status.anchor -= 1 + below(walk.rng, 1 + 2 * (status.last - status.first) // _ANCHORS_IN_A_SWEEP)
+        status.low, status.high, status.chooses, status.resized = status.end, 0, False, NONE
+        if status.anchor < status.first:
+            status.anchor = status.first + (status.anchor - status.first) % (status.last - status.first)
+            if walk.moves[OVERTAKE].is_allowed and _time_current(data, state, walk):
+                mark_paths(data, state, walk)
         before, kind, luck = cursor.work, 0, uniform(walk.rng)
         while walk.moves[kind].chance < luck:
             kind += 1
-        status.anchor -= 1 + below(walk.rng, 1 + 2 * (status.last - status.first) // _ANCHORS_IN_A_SWEEP)
-        while status.anchor < status.first:
-            status.anchor += status.last - status.first
-        status.low, status.high, status.resized = status.end, 0, NONE
         cursor.work += _WORK_OF_A_MOVE
         if not (
             _propose(data, state, walk, kind) and status.low < status.high and _try(data, state, walk, kind)
@@ -76,9 +85,21 @@ def anneal(whole_data: ProblemData, whole_state: DecoderState, whole_walk: Walk,
 
 
 @inlined
+def _time_current(data: ProblemData, state: DecoderState, walk: Walk) -> bool:
+    """Places what the last trials have taken back, before a move has changed anything."""
+    return _evaluate(data, state, walk, math.inf, math.inf)[0] < math.inf
+
+
+@inlined
 def _propose(data: ProblemData, state: DecoderState, walk: Walk, kind: int) -> bool:
     status = walk.status[0]
     anchor, status.chooses = status.anchor, kind < ADVANCE
+    if kind == RESEQUENCE:
+        return _time_current(data, state, walk) and resequence_stage(data, state, walk)
+    if kind >= OVERTAKE:
+        anchor = next_on_a_path(walk, anchor, QUEUED if kind == OVERTAKE else ON_PATH)
+        if anchor == NONE:
+            return False
     while walk.trial[anchor].machine == NONE:
         anchor = anchor + 1
         if anchor == status.last:
@@ -89,7 +110,9 @@ def _propose(data: ProblemData, state: DecoderState, walk: Walk, kind: int) -> b
         return postpone_lots(data, walk, anchor)
     if kind in (SWAP, SWAP_AND_CHOOSE):
         return swap_lots(data, state, walk, anchor)
-    if kind in (REINSERT, EXCHANGE):
+    if kind == OVERTAKE:
+        return overtake(data, state, walk, anchor)
+    if kind in (REINSERT, EXCHANGE, REINSERT_CRITICAL):
         return reinsert(data, state, walk, anchor, kind == EXCHANGE)
     if kind == RESIZE:
         return resize_lots(data, state, walk, anchor)
@@ -113,6 +136,8 @@ def _try(data: ProblemData, state: DecoderState, walk: Walk, kind: int) -> bool:
         -status.temperature * math.log(uniform(walk.rng)),
         uniform(walk.rng) > _UNSCREENED_SHARE,
     )
+    if kind == RESEQUENCE:  # What the sketch foresaw has passed the same test there.
+        threshold, is_screened = threshold + max(0.0, status.foreseen), False
     found, lag = _evaluate(data, state, walk, threshold, move.allowance if is_screened else math.inf)
     rise, moved = found - status.energy, status.moved
     if rise <= threshold and status.most_moved != NONE:
@@ -122,14 +147,19 @@ def _try(data: ProblemData, state: DecoderState, walk: Walk, kind: int) -> bool:
         rise = math.inf if moved > status.most_moved else rise + status.move_price * (moved - status.moved)
     elif found < math.inf and status.most_moved == NONE:
         _keep_if_best(state, walk)
-    if rise > 0:
+    if kind == RESEQUENCE:
+        is_borne_out = rise <= status.foreseen + 2 * status.temperature
+        status.stride = min(max(1.0, status.stride * (1.1 if is_borne_out else 0.8)), _LONGEST_STRIDE)
+    elif rise > 0:
         status.temperature *= 1 + _STEERING * (status.uphill_share - (rise <= threshold))
-        status.temperature = min(status.temperature, status.hottest)
+        status.temperature = min(max(status.coldest, status.temperature), status.hottest)
     if not rise <= threshold:
         return False
     if rise < 0 and not is_screened:
         move.allowance *= 1.3 if lag > move.allowance else 0.94
     move.change += min(abs(rise), 20 * status.temperature)
+    if kind == RESEQUENCE:
+        move.change += max(0.0, status.distance - abs(status.foreseen))
     if status.most_moved != NONE:
         status.moved = moved
         _keep_if_best(state, walk)

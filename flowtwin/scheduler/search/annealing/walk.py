@@ -10,6 +10,7 @@ from flowtwin.scheduler.data.solution import Cost
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, Records, record
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import Rng, uniform
+from flowtwin.scheduler.search.annealing.bottleneck import Bottleneck
 
 STATUS = record(
     # Moves change the entries from `first` up to `last`, and are judged by those up to `end`.
@@ -23,13 +24,21 @@ STATUS = record(
     chooses=np.int64,  # all entries from `low` on get their machines anew
     resized=np.int64,  # a lot of the order whose sizes it has changed, or NONE
     stamp=np.int64,  # what a mark must read to count
+    foreseen=np.float64,  # the change of energy that the sketch of a stage expects
+    distance=np.float64,  # the sum of the sizes of the changes that led there
     energy=np.float64,
     temperature=np.float64,
+    coldest=np.float64,
     hottest=np.float64,
     uphill_share=np.float64,
     most_moved=np.int64,  # how many operations may leave their old places, or NONE
     moved=np.int64,
     move_price=np.float64,
+    # For the sketch of a stage:
+    stride=np.float64,  # how many moves are made on it before the decoder checks them
+    price=np.float64,  # of a tick by which all machines end later
+    stretch=np.float64,  # how much clock time passes in a tick of staffed time
+    night_cost=np.float64,  # how far one night more or less for an order may mislead the screening
     **{f"best_{name}": np.float64 for name in Cost._fields},
 )
 # A kind of move, and what it has achieved lately.
@@ -63,6 +72,10 @@ class Walk(NamedTuple):
     machine_marks: Ints
     homes: Ints  # [operation, 2]: its old machine and place, or NONE if it is new
     rises: Ints  # [machine, place], scratch for counting those that moved
+    paths: Ints  # [operation], what it was to the critical paths as the anchor's sweep began
+    stage_chances: Floats  # [stage], cumulative, that it is the one to be sketched
+    lot_shares: Floats  # [lot], of its order's weight
+    neck: Bottleneck
 
 
 @inlined
