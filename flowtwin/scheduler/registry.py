@@ -34,7 +34,7 @@ METHODS: dict[str, Entry] = {
     ),
     **{
         name: Entry(
-            f"flowtwin.scheduler.search.construction.baselines:{name.replace('-', '_')}",
+            f"flowtwin.scheduler.search.baselines:{name.replace('-', '_')}",
             summary,
             SHOP_FEATURES - {Feature.PINS},
             OBJECTIVES,
