@@ -83,6 +83,10 @@ class Portfolio(Generic[Solution]):
         )
         return whole * max(0.0, 1 - self.spent)
 
+    def spent_after(self, share: float) -> float:
+        """How much of the whole budget will be spent after this share of what is left."""
+        return 1 - (1 - share) * (1 - self.spent)
+
     def share_until(self, end: float) -> float:
         """The share of the budget that is left, up to where so much of the whole is spent."""
         spent = self.spent

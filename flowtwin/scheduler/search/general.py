@@ -30,8 +30,8 @@ from flowtwin.scheduler.search.tuning import Tuner
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
 # Each share is of what is then left.
-_TUNING_SHARE, _FITTING_SHARE, _TRIAL_SHARE, _FURTHER_FITTING_SHARE = 0.1, 0.05, 0.07, 0.15
-_EVEN_SHARE, _MOST_SHARE = 0.4, 0.92  # for priorities, if annealing gains as well, and if it hardly does
+_TUNING_SHARE, _FITTING_SHARE, _TRIAL_SHARE = 0.1, 0.05, 0.07
+_EVEN_SHARE, _MOST_SHARE = 0.45, 0.93  # for priorities, if annealing gains as well, and if it hardly does
 _GAIN_THAT_COUNTS = 0.3  # beside that of priorities, in a trial half as long
 # By what factor a solution may be behind: in the makespan, and in a sum such as the tardiness.
 _WORTH_FITTING, _WORTH_ANNEALING, _WORTH_A_TRIAL = (1.2, 3.0), (1.1, 2.0), (1.02, 1.1)
@@ -81,7 +81,7 @@ class GeneralSearch:
     def improve(self, share: float) -> Self:
         """Fits the rules, searches priorities and anneals, for this share of the budget that is left."""
         portfolio = self.portfolio
-        end, begin = 1 - (1 - share) * (1 - portfolio.spent), 0.0
+        end, begin = portfolio.spent_after(share), 0.0
         if self._may_start_over and not portfolio.done:
             self._priorities.try_rules(guesses(self._profile)[1:])
             self._fit_lot_by_lot(share * _TUNING_SHARE)
@@ -135,8 +135,7 @@ class GeneralSearch:
             _gain(found.cost, annealed.cost) > _GAIN_THAT_COUNTS * _gain(start, found.cost)
         )
         share = _EVEN_SHARE if is_shared else _MOST_SHARE
-        priorities.fit(portfolio.share_until(end) * share * _FURTHER_FITTING_SHARE)
-        priorities.improve(portfolio.share_until(end) * share)
+        priorities.improve(portfolio.share_until(end) * share, refits=True)
         return 0.0 if is_shared else _POLISHING_FROM
 
     def _annealed(self, start: Solution, share: float) -> Solution:

@@ -1,8 +1,7 @@
 """Anneal the priorities of single orders, while ever more of the schedule's beginning stays as it is."""
 
+import math
 from typing import Self
-
-import numpy as np
 
 from flowtwin.scheduler.data.solution import Cost, Solution
 from flowtwin.scheduler.kernels.rng import Rng
@@ -12,35 +11,31 @@ from flowtwin.scheduler.search.dispatching.fitting import Rule
 from flowtwin.scheduler.search.dispatching.priorities import Priorities
 from flowtwin.scheduler.search.evolution import slices_for
 
-_WARMTH = 0.002  # at first, as a share of the objective's sums over the orders
-_WARMTH_FOR_MAKESPAN = 0.02  # in typical runs, like the shifts
-_SHIFTS = 1.0, 12.0
-_ORDER_SHARE, _NEARNESS = 0.7, 2.0
-_ALLOWANCE, _LEAST_ALLOWANCE = 0.01, 3.0  # as a share of the sums, and in typical runs
-_ALLOWANCE_FALL = 1.0
-# The share of the schedule that stays grows with this power of the time, since the long trials come first.
-_KEEPING, _MOST_KEPT = 1.5, 0.95
-_SMOOTHING, _URGENCY, _TILT, _HASTE, _PENALTY, _PRICE_SHARPNESS = 0.6, 0.02, 0.2, 0.05, 1000.0, 4.0
+# Each pair is a share of the objective's sums over the orders, and a number of typical runs.
+_WARMTH = 0.002, 0.02  # at first
+_ALLOWANCE = 0.03, 3.0
+_SHIFTS = 0.7, 25.0  # in typical runs
+# The share of the schedule that is still open falls with this power of the time that is left.
+_CLOSING, _LEAST_OPEN = 1.6, 0.02
+# What tilts the plateaus: nearing a date, the makespan where it only breaks ties, and machine time.
+_URGENCY, _HASTE, _TILT, _PRICE_SHARPNESS = 0.02, 0.05, 0.2, 4.0
+_PENALTY = 1000.0
 
 
 class PriorityAnnealer:
-    """One thread's walk. Threads must not share a dispatcher."""
+    """One thread's walk from a rule and its solution. Threads must not share a dispatcher."""
 
     def __init__(self, dispatcher: Dispatcher, rule: Rule, best: Solution, rng: Rng) -> None:
         self._dispatcher, self._weights, self._best = dispatcher, rule.weights, best
-        profile, status = dispatcher.traits.profile, dispatcher.walk.status
         dispatcher.walk.rng[:] = rng
         _guide(dispatcher)
         dispatcher.run(*rule, best.sequence)
-        weights, run = dispatcher.evaluator.state.weights[0], profile.typical_run
-        of_sums = best.cost.objective - weights["makespan"] * best.cost.makespan
-        self._warmth = _WARMTH * of_sums + _WARMTH_FOR_MAKESPAN * run * max(weights["makespan"], not of_sums)
-        status["allowance"], status["allowance_fall"] = (
-            _ALLOWANCE * of_sums + _LEAST_ALLOWANCE * run,
-            _ALLOWANCE_FALL,
-        )
+        status, run = dispatcher.walk.status, dispatcher.traits.profile.typical_run
+        for_makespan = dispatcher.evaluator.state.weights["makespan"][0]
+        sums = max(0.0, best.cost.objective - for_makespan * best.cost.makespan)
+        self._warmth = _WARMTH[0] * sums + _WARMTH[1] * run * (for_makespan or not sums)
+        status["allowance"] = _ALLOWANCE[0] * sums + _ALLOWANCE[1] * run
         status["least_shift"], status["most_shift"] = _SHIFTS[0] * run, _SHIFTS[1] * run
-        status["order_share"], status["nearness"] = _ORDER_SHARE, _NEARNESS
 
     @property
     def cost(self) -> Cost:
@@ -59,25 +54,41 @@ class PriorityAnnealer:
             self._dispatcher.run(leader._weights, Priorities(tickets["priority"], tickets["due"]), kept)
 
     def advance(self, progress: float) -> int:
-        dispatcher, status = self._dispatcher, self._dispatcher.walk.status
-        first, size, before = len(dispatcher.front), len(dispatcher.walk.kept), dispatcher.work
-        status["first"] = first + int((size - first) * _MOST_KEPT * progress**_KEEPING)
-        status["temperature"] = self._warmth * (1 - progress)
+        dispatcher, status, left = self._dispatcher, self._dispatcher.walk.status, max(0.0, 1 - progress)
+        size, before = len(dispatcher.walk.kept), dispatcher.work
+        is_open = _LEAST_OPEN + (1 - _LEAST_OPEN) * left**_CLOSING
+        status["first"] = size - math.ceil((size - len(dispatcher.front)) * min(1.0, is_open))
+        status["temperature"] = self._warmth * left
         dispatcher.anneal(WORK_IN_A_SLICE)
         if dispatcher.cost < self.cost:
             self._best = dispatcher.solution()
         return slices_for(dispatcher.work - before, calls=0)
 
 
+class StartAnnealer(PriorityAnnealer):
+    """An annealer whose priorities are the starts of its own schedule.
+
+    Under a rule, any change reshuffles all that follows. Here the other lots keep their order, so that a good
+    schedule can be mended anywhere.
+    """
+
+    def __init__(self, dispatcher: Dispatcher, rule: Rule, best: Solution, rng: Rng) -> None:
+        super().__init__(dispatcher, Rule(rule.weights._replace(setup=0, arrival=0)), best, rng)
+        self._ranked_at = math.nan  # the energy of the schedule that the priorities come from
+
+    def advance(self, progress: float) -> int:
+        if self._ranked_at != self.recent_cost:
+            tickets, kept = self._dispatcher.queues.tickets, self._dispatcher.walk.kept
+            tickets["priority"][kept["operation"]] = self._dispatcher.traits.staffed(kept["start"])
+            tickets["due"], self._ranked_at = math.inf, self.recent_cost
+        return super().advance(progress)
+
+
 def _guide(dispatcher: Dispatcher) -> None:
-    """Tilts the plateaus: lateness counts mostly in staffed time, and machine time has a price."""
     profile, state = dispatcher.traits.profile, dispatcher.evaluator.state
     weights, stages = state.weights[0], profile.problem.data.machines["stage"]
-    state.orders["staffed_due"] = profile.staffed_dues
-    weights["margin"] = float(np.mean(profile.lead_times)) / 2 + 1
-    weights["smoothing"] = _SMOOTHING * weights["tardiness"]
+    weights["margin"] = profile.lead_times.mean() / 2 + 1
     weights["urgency"] = _URGENCY * (weights["tardiness"] + weights["late_orders"] / weights["margin"])
-    weights["penalty"] = _PENALTY
-    weights["haste"] = 0 if weights["makespan"] else _HASTE
+    weights["haste"], weights["penalty"] = 0 if weights["makespan"] else _HASTE, _PENALTY
     shares = profile.shares(_PRICE_SHARPNESS) / profile.machine_counts
     state.machines["price"] = _TILT * weights["makespan"] * shares[stages]

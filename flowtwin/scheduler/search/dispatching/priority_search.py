@@ -1,21 +1,24 @@
 """The upper level of the general search: every solution is dispatched, and only priorities are searched."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution
 from flowtwin.scheduler.kernels.arrays import Ints, Records
+from flowtwin.scheduler.kernels.rng import Rng
 from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.dispatching.alternating import Alternation, backwards
-from flowtwin.scheduler.search.dispatching.annealing import PriorityAnnealer
+from flowtwin.scheduler.search.dispatching.annealing import PriorityAnnealer, StartAnnealer
 from flowtwin.scheduler.search.dispatching.dispatcher import Dispatcher
 from flowtwin.scheduler.search.dispatching.fitting import Rule, RuleFitter, has_dates
 from flowtwin.scheduler.search.dispatching.priorities import Traits, Weights
 from flowtwin.scheduler.search.profile import Profile
 
-_ALTERNATING_SHARE = 0.75
+_ALTERNATING_SHARE, _BY_THE_RULE_SHARE = 0.7, 0.75  # each of what is then left
+# Where the time allows only a few passes for each lot, single orders gain less than the weights do.
+_REFITTING_SHARES, _PASSES_FOR_A_LOT = (0.12, 0.4), 2
 _SLICES_FOR_A_ROUND = 40
-_ROUNDS_OF_FITTING, _ROUNDS_OF_ALTERNATING, _ROUNDS_OF_ANNEALING = 8, 4, 40
+_ROUNDS_OF_FITTING, _ROUNDS_OF_ALTERNATING, _ROUNDS_OF_ANNEALING = 8, 4, 100
 
 
 class PrioritySearch:
@@ -45,34 +48,45 @@ class PrioritySearch:
 
     def fit(self, share: float) -> None:
         """Fits the rule's weights, for this share of the budget that is left."""
-        if self.rule.priorities is not None or self._portfolio.done:
-            return  # Passes have taken over from the rule.
-        threads = zip(self._dispatchers, self._portfolio.rngs(), strict=True)
-        fitters = [RuleFitter(dispatcher, self.rule, self.best, rng) for dispatcher, rng in threads]
+        if self._portfolio.done:
+            return
+        fitters = [RuleFitter(dispatcher, self.rule, self.best, rng) for dispatcher, rng in self._threads()]
         self._portfolio.cooperate(fitters, share, rounds=self._rounds(share, _ROUNDS_OF_FITTING))
         self._take_the_best(fitters)
 
-    def improve(self, share: float) -> Solution:
+    def improve(self, share: float, *, refits: bool = False) -> Solution:
         """Searches the priorities of single operations and orders, and returns the best that it finds.
 
         Annealing keeps ever more of a schedule's beginning, so a later call begins it afresh from the rule.
         """
-        portfolio, weights = self._portfolio, self._profile.problem.objective
-        if portfolio.done:
-            return self.best
-        if weights.makespan and not (has_dates(self._profile) or weights.flow_time):
-            part = share * _ALTERNATING_SHARE
-            threads = zip(self._dispatchers, portfolio.rngs(), strict=True)
-            chains = [Alternation(each, self._backwards, self.rule, self.best, rng) for each, rng in threads]
-            portfolio.cooperate(chains, part, rounds=self._rounds(part, _ROUNDS_OF_ALTERNATING))
+        portfolio, objective = self._portfolio, self._profile.problem.objective
+        end = portfolio.spent_after(share)
+        if objective.makespan and not (has_dates(self._profile) or objective.flow_time):
+            self._alternate(share * _ALTERNATING_SHARE)
+        elif refits:
+            passes = portfolio.slices_left * share / max(1e-9, self._dispatcher.slices_for_a_pass)
+            is_large = passes < _PASSES_FOR_A_LOT * len(self.best.quantities)
+            self.fit(share * _REFITTING_SHARES[is_large])
+        found = self._anneal(PriorityAnnealer, self.best, portfolio.share_until(end) * _BY_THE_RULE_SHARE)
+        return self._anneal(StartAnnealer, found, portfolio.share_until(end))
+
+    def _alternate(self, share: float) -> None:
+        if not self._portfolio.done:
+            chains = [
+                Alternation(each, self._backwards, self.rule, self.best, rng) for each, rng in self._threads()
+            ]
+            self._portfolio.cooperate(chains, share, rounds=self._rounds(share, _ROUNDS_OF_ALTERNATING))
             self._take_the_best(chains)
-            share = (share - part) / (1 - part)
-        if portfolio.done:
-            return self.best
-        threads = zip(self._dispatchers, portfolio.rngs(), strict=True)
-        annealers = [PriorityAnnealer(each, self.rule, self.best, rng) for each, rng in threads]
-        portfolio.cooperate(annealers, share, rounds=self._rounds(share, _ROUNDS_OF_ANNEALING))
+
+    def _anneal(self, kind: type[PriorityAnnealer], start: Solution, share: float) -> Solution:
+        if self._portfolio.done:
+            return start
+        annealers = [kind(dispatcher, self.rule, start, rng) for dispatcher, rng in self._threads()]
+        self._portfolio.cooperate(annealers, share, rounds=self._rounds(share, _ROUNDS_OF_ANNEALING))
         return min(annealers, key=lambda annealer: annealer.cost).best()
+
+    def _threads(self) -> Iterator[tuple[Dispatcher, Rng]]:
+        return zip(self._dispatchers, self._portfolio.rngs(), strict=True)
 
     def _rounds(self, share: float, most: int) -> int:
         """In how many rounds threads go on from their leader. Each should hold a few whole passes."""

@@ -22,15 +22,12 @@ STATUS = record(
     energy=np.float64,
     temperature=np.float64,
     allowance=np.float64,  # how far a trial may fall behind on the way, and yet win in the end
-    allowance_fall=np.float64,
     least_shift=np.float64,  # of a priority, in ticks
     most_shift=np.float64,
-    order_share=np.float64,  # of the trials, those that shift a whole order rather than one operation
-    nearness=np.float64,  # the higher, the more of them are of work that comes soon after `first`
     **{f"kept_{name}": np.float64 for name in Cost._fields},
 )
-_ALLOWANCE_RISE = 1.2
-_NEAR_THE_ALLOWANCE = 0.7
+_ORDER_SHARE = 0.9  # of the trials, those that shift a whole order rather than one operation
+_ALLOWANCE_RISE, _NEAR_THE_ALLOWANCE = 1.2, 0.7
 
 
 class PriorityWalk(NamedTuple):
@@ -71,9 +68,9 @@ def dispatch(
 @step
 def _try_a_shift(data: ProblemData, state: DecoderState, queues: Queues, walk: PriorityWalk) -> None:
     status, rng, size = walk.status[0], walk.rng, len(walk.kept)
-    low = walk.kept[status.first + int((size - status.first) * uniform(rng) ** status.nearness)].operation
+    low = walk.kept[status.first + int((size - status.first) * uniform(rng) ** 2)].operation
     high, order = low + 1, data.operations[low].order
-    if uniform(rng) < status.order_share:
+    if uniform(rng) < _ORDER_SHARE:
         while low and data.operations[low - 1].order == order:
             low -= 1
         while high < size and data.operations[high].order == order:
@@ -98,9 +95,8 @@ def _try_a_shift(data: ProblemData, state: DecoderState, queues: Queues, walk: P
     if lag == -math.inf:
         return
     if lag < math.inf and energy(state) <= status.energy + threshold:
-        if energy(state) < status.energy:
-            is_near = lag > _NEAR_THE_ALLOWANCE * status.allowance
-            status.allowance *= _ALLOWANCE_RISE if is_near else status.allowance_fall
+        if energy(state) < status.energy and lag > _NEAR_THE_ALLOWANCE * status.allowance:
+            status.allowance *= _ALLOWANCE_RISE
         _accept(state, walk)
         return
     for position in range(begin, min(size, state.cursor[0].reached + 1)):
