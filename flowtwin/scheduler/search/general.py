@@ -30,11 +30,13 @@ from flowtwin.scheduler.search.tuning import Tuner
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
 # Each share is of what is then left.
-_TUNING_SHARE, _FITTING_SHARE, _TRIAL_SHARE = 0.1, 0.05, 0.07
+_TUNING_SHARE, _FITTING_SHARE, _TRIAL_SHARE = 0.1, 0.04, 0.07
 _EVEN_SHARE, _MOST_SHARE = 0.45, 0.93  # for priorities, if annealing gains as well, and if it hardly does
 _GAIN_THAT_COUNTS = 0.3  # beside that of priorities, in a trial half as long
 # By what factor a solution may be behind: in the makespan, and in a sum such as the tardiness.
-_WORTH_FITTING, _WORTH_ANNEALING, _WORTH_A_TRIAL = (1.2, 3.0), (1.1, 2.0), (1.02, 1.1)
+_WORTH_FITTING, _WORTH_ANNEALING, _WORTH_A_TRIAL = (1.2, 3.0), (1.1, 2.0), (1.02, 1.15)
+_WORTH_A_STINT, _QUICK_GAIN = (1.2, 30.0), (1.01, 1.05)
+_MOST_STINTS = 6
 _REHEATING_SHARE = 0.95
 _POLISHING_FROM = 0.7
 
@@ -81,21 +83,20 @@ class GeneralSearch:
     def improve(self, share: float) -> Self:
         """Fits the rules, searches priorities and anneals, for this share of the budget that is left."""
         portfolio = self.portfolio
-        end, begin = portfolio.spent_after(share), 0.0
-        if self._may_start_over and not portfolio.done:
-            self._priorities.try_rules(guesses(self._profile)[1:])
-            self._fit_lot_by_lot(share * _TUNING_SHARE)
-            if self._reheated(end, probes=True):
-                self._anneal(portfolio.share_until(end), _POLISHING_FROM)
-                return self
-            if _is_near(self._priorities.best.cost, portfolio.best.cost, _WORTH_FITTING):
-                self._priorities.fit(portfolio.share_until(end) * _FITTING_SHARE)
-            if _is_near(self._priorities.best.cost, portfolio.best.cost, _WORTH_A_TRIAL):
-                begin = self._search_priorities(end)
-            portfolio.best = self._for_annealing(portfolio.best)
-            if not begin and self._reheated(end, probes=False):
-                begin = _POLISHING_FROM
-        self._anneal(portfolio.share_until(end), begin)
+        end = portfolio.spent_after(share)
+        if not self._may_start_over or portfolio.done:
+            self._anneal(share, 0.0)
+            return self
+        self._priorities.try_rules(guesses(self._profile)[1:])
+        self._fit_lot_by_lot(share * _TUNING_SHARE)
+        start = None if self._reheated(end, probes=True) else self._search_priorities(end)
+        if start is not None:
+            with portfolio.going_on_from(self._for_annealing(start)):
+                if not self._reheated(end, probes=False):
+                    self._anneal(portfolio.share_until(end), 0.0)
+                    return self
+        portfolio.best = self._for_annealing(portfolio.best)
+        self._anneal(portfolio.share_until(end), _POLISHING_FROM)
         return self
 
     def _reheated(self, end: float, *, probes: bool) -> bool:
@@ -120,23 +121,49 @@ class GeneralSearch:
             recut.try_rules([rival.rule.weights])
             self._priorities = min(rival, recut, key=lambda search: search.best.cost)
 
-    def _search_priorities(self, end: float) -> float:
-        """Shares the time between the two levels by short trials. Returns how cool the annealing begins."""
+    def _fit_in_the_order_of_time(self, end: float) -> None:
+        """Fits the rule in stints, for as long as it gains quickly and may yet take the lead."""
         portfolio, priorities = self.portfolio, self._priorities
-        start = priorities.best.cost
+        for _ in range(_MOST_STINTS):
+            before = priorities.best.cost
+            if not _is_near(before, portfolio.best.cost, _WORTH_A_STINT):
+                return
+            priorities.fit(portfolio.share_until(end) * _FITTING_SHARE)
+            after = priorities.best.cost
+            if _is_near(before, after, _QUICK_GAIN) or 3 * _gain(before, after) < _gain(
+                after, portfolio.best.cost
+            ):
+                return
+
+    def _search_priorities(self, end: float) -> Solution | None:
+        """Shares the time between the two levels by short trials, and spends that of the upper one.
+
+        Returns the solution that the lower level should begin from, or None if it has only to polish.
+        """
+        portfolio, priorities = self.portfolio, self._priorities
+        self._fit_in_the_order_of_time(end)
+        if not _is_near(priorities.best.cost, portfolio.best.cost, _WORTH_A_TRIAL):
+            return portfolio.best
+        start, in_lots = priorities.best.cost, self._in_lots
         found = priorities.improve(portfolio.share_until(end) * _TRIAL_SHARE)
-        if _is_near(self._in_lots.cost, found.cost, _WORTH_ANNEALING):
-            annealed = self._annealed(self._in_lots, portfolio.share_until(end) * _TRIAL_SHARE)
-            if annealed.cost <= found.cost:
-                return 0.0
-        annealed = self._annealed(found, portfolio.share_until(end) * _TRIAL_SHARE / 2)
+        gain = _gain(start, found.cost)
+        # Annealing moves whole lots, and so does far better from a schedule that was built of them.
+        if _is_near(in_lots.cost, found.cost, _WORTH_ANNEALING):
+            annealed = self._annealed(in_lots, portfolio.share_until(end) * _TRIAL_SHARE)
+            catches_up = _gain(in_lots.cost, annealed.cost) - gain > _gain(annealed.cost, found.cost)
+            if annealed.cost <= found.cost or (
+                catches_up and _is_near(annealed.cost, found.cost, _WORTH_A_TRIAL)
+            ):
+                return annealed
         # The last few late orders take the annealer's breaking out, which a short trial does not show.
-        is_shared = nearly_on_time(self._profile, found) or (
-            _gain(found.cost, annealed.cost) > _GAIN_THAT_COUNTS * _gain(start, found.cost)
+        is_shared = nearly_on_time(self._profile, found)
+        if not is_shared:
+            annealed = self._annealed(found, portfolio.share_until(end) * _TRIAL_SHARE / 2)
+            is_shared = _gain(found.cost, annealed.cost) > _GAIN_THAT_COUNTS * gain
+        priorities.improve(
+            portfolio.share_until(end) * (_EVEN_SHARE if is_shared else _MOST_SHARE), refits=True
         )
-        share = _EVEN_SHARE if is_shared else _MOST_SHARE
-        priorities.improve(portfolio.share_until(end) * share, refits=True)
-        return 0.0 if is_shared else _POLISHING_FROM
+        return portfolio.best if is_shared else None
 
     def _annealed(self, start: Solution, share: float) -> Solution:
         with self.portfolio.going_on_from(self._for_annealing(start)):

@@ -65,7 +65,8 @@ def guesses(profile: Profile) -> list[Weights]:
             _FOR_MAKESPAN._replace(work_ahead=0, rank=0.1),
         ]
     if profile.typical_setups.any():
-        found.append(found[0]._replace(setup=40, sparing=15))
+        in_campaigns = found[0]._replace(importance=found[0].importance / 2, cheapness=found[0].cheapness / 2)
+        found += [in_campaigns._replace(setup=18), in_campaigns._replace(setup=60, sparing=15)]
     return found
 
 
