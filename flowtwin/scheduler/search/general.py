@@ -30,13 +30,14 @@ from flowtwin.scheduler.search.tuning import Tuner
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
 # Each share is of what is then left.
-_TUNING_SHARE, _FITTING_SHARE, _TRIAL_SHARE = 0.1, 0.04, 0.07
+_TUNING_SHARE, _FITTING_SHARE, _TRIAL_SHARE = 0.1, 0.05, 0.07
 _EVEN_SHARE, _MOST_SHARE = 0.45, 0.93  # for priorities, if annealing gains as well, and if it hardly does
 _GAIN_THAT_COUNTS = 0.3  # beside that of priorities, in a trial half as long
 # By what factor a solution may be behind: in the makespan, and in a sum such as the tardiness.
 _WORTH_FITTING, _WORTH_ANNEALING, _WORTH_A_TRIAL = (1.2, 3.0), (1.1, 2.0), (1.02, 1.15)
 _WORTH_A_STINT, _QUICK_GAIN = (1.2, 30.0), (1.01, 1.05)
 _MOST_STINTS = 6
+_BREAKING_OUT_SHARE = 0.35
 _REHEATING_SHARE = 0.95
 _POLISHING_FROM = 0.7
 
@@ -155,9 +156,13 @@ class GeneralSearch:
                 catches_up and _is_near(annealed.cost, found.cost, _WORTH_A_TRIAL)
             ):
                 return annealed
-        # The last few late orders take the annealer's breaking out, which a short trial does not show.
-        is_shared = nearly_on_time(self._profile, found)
-        if not is_shared:
+        if nearly_on_time(self._profile, found):
+            # The last few late orders take the annealer's breaking out, which a short trial does not show.
+            annealed = self._annealed(found, portfolio.share_until(end) * _BREAKING_OUT_SHARE, 0.0)
+            if not _is_near(found.cost, annealed.cost, _QUICK_GAIN):
+                return annealed
+            is_shared = True
+        else:
             annealed = self._annealed(found, portfolio.share_until(end) * _TRIAL_SHARE / 2)
             is_shared = _gain(found.cost, annealed.cost) > _GAIN_THAT_COUNTS * gain
         priorities.improve(
@@ -165,9 +170,9 @@ class GeneralSearch:
         )
         return portfolio.best if is_shared else None
 
-    def _annealed(self, start: Solution, share: float) -> Solution:
+    def _annealed(self, start: Solution, share: float, begin: float = _POLISHING_FROM) -> Solution:
         with self.portfolio.going_on_from(self._for_annealing(start)):
-            self._anneal(share, _POLISHING_FROM)
+            self._anneal(share, begin)
             return self.portfolio.best
 
     def _for_annealing(self, solution: Solution) -> Solution:

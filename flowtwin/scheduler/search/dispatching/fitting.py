@@ -1,16 +1,16 @@
 """Fit the weights of the dispatching rule to the plant, by an evolution strategy."""
 
-import math
-from typing import NamedTuple
+from copy import deepcopy
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from flowtwin.scheduler.data.solution import Cost, Solution
-from flowtwin.scheduler.kernels.arrays import NEVER
+from flowtwin.scheduler.kernels.arrays import NEVER, Floats
 from flowtwin.scheduler.kernels.rng import Rng
 from flowtwin.scheduler.search.dispatching.dispatcher import Dispatcher
 from flowtwin.scheduler.search.dispatching.priorities import Priorities, Weights
-from flowtwin.scheduler.search.evolution import EvolutionStrategy
+from flowtwin.scheduler.search.evolution import EvolutionStrategy, slices_for
 from flowtwin.scheduler.search.profile import Profile
 
 _FOR_DATES = Weights(
@@ -29,8 +29,6 @@ _FOR_DATES = Weights(
 )
 _FOR_FLOW_TIME = Weights(importance=3, quickness=1, cheapness=2, setup=4, idle=30, sparing=1)
 _FOR_MAKESPAN = Weights(work_ahead=1, resource_load=3, setup=2, idle=100, sparing=1)
-_STEPS = 0.1, 1.5  # each order of magnitude is as likely as any other
-_CHANGES = 2  # how many weights a step changes, on average
 _SIGNED = {"shortness", "resource_load", "stage_load", "rank", "margin"}
 _MOST = Weights(*[1e6] * len(Weights._fields))._replace(sharpness=30, delay=1000, load_wait=100)
 
@@ -89,27 +87,51 @@ def units_for(profile: Profile) -> dict[str, float]:
     return units | {name: unit for name, (unit, matters) in wanted.items() if matters}
 
 
-def varied(weights: Weights, units: dict[str, float], random: np.random.Generator) -> Weights:
-    """Changes a few weights: a large one by a factor, and one near 0 by about its unit."""
-    names, step = list(units), math.exp(random.uniform(*np.log(_STEPS)))
-    changes = {}
-    for at in random.integers(len(names), size=1 + random.poisson(_CHANGES - 1)).tolist():
-        name, unit = names[at], units[names[at]]
-        value = unit * math.sinh(math.asinh(getattr(weights, name) / unit) + random.normal(0, step))
-        most = getattr(_MOST, name)
-        changes[name] = min(most, max(value, -most if name in _SIGNED else 0.0))
-    return weights._replace(**changes)
+class Coordinates:
+    """Weights as a point, of which a step changes a large weight by a factor, and a small one by its unit."""
+
+    def __init__(self, units: dict[str, float]) -> None:
+        self._names, self._units = list(units), np.array(list(units.values()))
+        self.highest = self.point_of(_MOST)
+        self.lowest = -self.highest * [name in _SIGNED for name in units]
+
+    def point_of(self, weights: Weights) -> Floats:
+        return np.asarray(np.arcsinh([getattr(weights, name) for name in self._names] / self._units))
+
+    def weights_at(self, point: Floats, others: Weights) -> Weights:
+        values = self._units * np.sinh(point.clip(self.lowest, self.highest))
+        return others._replace(**dict(zip(self._names, values.tolist(), strict=True)))
 
 
-class RuleFitter(EvolutionStrategy[Rule]):
+class RuleFitter:
+    """One thread's search for the weights."""
+
     def __init__(self, dispatcher: Dispatcher, rule: Rule, best: Solution, rng: Rng) -> None:
-        super().__init__(dispatcher.evaluator, rule, best)
         self._dispatcher, self._random = dispatcher, np.random.default_rng(rng)
-        self._units = units_for(dispatcher.traits.profile)
+        self.rule, self._best = rule, best
+        axes = self._coordinates = Coordinates(units_for(dispatcher.traits.profile))
+        self._strategy = EvolutionStrategy(axes.point_of(rule.weights), axes.lowest, axes.highest)
 
-    def _trial(self, progress: float) -> tuple[Rule, Cost]:
-        weights = varied(self.parameters.weights, self._units, self._random)
-        return Rule(weights), self._dispatcher.run(weights)
+    @property
+    def cost(self) -> Cost:
+        return self._best.cost
 
-    def _solution(self) -> Solution:
-        return self._dispatcher.solution()
+    @property
+    def recent_cost(self) -> Cost:
+        return self._strategy.recent_cost
+
+    def best(self) -> Solution:
+        return self._best
+
+    def follow(self, leader: Self) -> None:
+        if leader.recent_cost < self.recent_cost:
+            self._strategy = deepcopy(leader._strategy)
+
+    def advance(self, progress: float) -> int:
+        dispatcher, before = self._dispatcher, self._dispatcher.work
+        weights = self._coordinates.weights_at(self._strategy.ask(self._random), self.rule.weights)
+        cost = dispatcher.run(weights)
+        self._strategy.tell(cost)
+        if cost < self.cost:
+            self.rule, self._best = Rule(weights), dispatcher.solution()
+        return slices_for(dispatcher.work - before, calls=1)

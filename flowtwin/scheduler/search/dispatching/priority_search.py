@@ -18,7 +18,7 @@ _ALTERNATING_SHARE, _BY_THE_RULE_SHARE = 0.7, 0.75  # each of what is then left
 # Where the time allows only a few passes for each lot, single orders gain less than the weights do.
 _REFITTING_SHARES, _PASSES_FOR_A_LOT = (0.12, 0.4), 2
 _SLICES_FOR_A_ROUND = 40
-_ROUNDS_OF_FITTING, _ROUNDS_OF_ALTERNATING, _ROUNDS_OF_ANNEALING = 8, 4, 100
+_ROUNDS_OF_FITTING, _ROUNDS_OF_ALTERNATING, _ROUNDS_OF_ANNEALING = 3, 4, 100
 
 
 class PrioritySearch:
@@ -28,6 +28,7 @@ class PrioritySearch:
         self._portfolio, self._profile = portfolio, profile
         self._dispatcher = Dispatcher(Traits(profile), front, sizes)
         self.rule, self.best = Rule(Weights()), self._dispatcher.solution()._replace(cost=INFEASIBLE)
+        self._found = self.best  # by annealing, which no rule gives again
 
     @cached_property
     def _dispatchers(self) -> list[Dispatcher]:
@@ -40,6 +41,10 @@ class PrioritySearch:
     def _backwards(self) -> Traits:
         return backwards(self._dispatcher.traits)
 
+    @cached_property
+    def _fitters(self) -> list[RuleFitter]:
+        return [RuleFitter(dispatcher, self.rule, self.best, rng) for dispatcher, rng in self._threads()]
+
     def try_rules(self, rules: Iterable[Weights]) -> None:
         for weights in rules:
             if self._dispatcher.run(weights) < self.best.cost:
@@ -50,7 +55,7 @@ class PrioritySearch:
         """Fits the rule's weights, for this share of the budget that is left."""
         if self._portfolio.done:
             return
-        fitters = [RuleFitter(dispatcher, self.rule, self.best, rng) for dispatcher, rng in self._threads()]
+        fitters = self._fitters
         self._portfolio.cooperate(fitters, share, rounds=self._rounds(share, _ROUNDS_OF_FITTING))
         self._take_the_best(fitters)
 
@@ -68,7 +73,9 @@ class PrioritySearch:
             is_large = passes < _PASSES_FOR_A_LOT * len(self.best.quantities)
             self.fit(share * _REFITTING_SHARES[is_large])
         found = self._anneal(PriorityAnnealer, self.best, portfolio.share_until(end) * _BY_THE_RULE_SHARE)
-        return self._anneal(StartAnnealer, found, portfolio.share_until(end))
+        found = min(found, self._found, key=lambda solution: solution.cost)
+        self._found = self._anneal(StartAnnealer, found, portfolio.share_until(end))
+        return self._found
 
     def _alternate(self, share: float) -> None:
         if not self._portfolio.done:
@@ -95,4 +102,4 @@ class PrioritySearch:
 
     def _take_the_best(self, searchers: Iterable[RuleFitter | Alternation]) -> None:
         leader = min(searchers, key=lambda searcher: searcher.cost)
-        self.rule, self.best = leader.parameters, leader.best()
+        self.rule, self.best = leader.rule, leader.best()
