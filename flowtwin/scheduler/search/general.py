@@ -38,7 +38,7 @@ _WORTH_FITTING, _WORTH_ANNEALING, _WORTH_A_TRIAL = (1.2, 3.0), (1.1, 2.0), (1.02
 _WORTH_A_STINT, _QUICK_GAIN = (1.2, 30.0), (1.01, 1.05)
 _MOST_STINTS = 6
 _BREAKING_OUT_SHARE = 0.35
-_REHEATING_SHARE = 0.95
+_REHEATING_SHARE, _REHEATING_TRIAL_SHARE = 0.95, 0.2
 _POLISHING_FROM = 0.7
 
 
@@ -90,19 +90,26 @@ class GeneralSearch:
             return self
         self._priorities.try_rules(guesses(self._profile)[1:])
         self._fit_lot_by_lot(share * _TUNING_SHARE)
-        start = None if self._reheated(end, probes=True) else self._search_priorities(end)
+        start = None
+        if not self._reheated(end, _REHEATING_SHARE, probes=True):
+            self._reheated(end, _REHEATING_TRIAL_SHARE, probes=False)
+            start = self._search_priorities(end)
         if start is not None:
             with portfolio.going_on_from(self._for_annealing(start)):
-                if not self._reheated(end, probes=False):
+                if not self._reheated(end, _REHEATING_SHARE, probes=False):
                     self._anneal(portfolio.share_until(end), 0.0)
                     return self
         portfolio.best = self._for_annealing(portfolio.best)
         self._anneal(portfolio.share_until(end), _POLISHING_FROM)
         return self
 
-    def _reheated(self, end: float, *, probes: bool) -> bool:
-        share, freedom = self.portfolio.share_until(end) * _REHEATING_SHARE, self._outset.freedom
-        return reheat(self.portfolio, self._profile, self._habits, freedom, share, probes=probes)
+    def _reheated(self, end: float, share: float, *, probes: bool) -> bool:
+        portfolio, freedom, before = self.portfolio, self._outset.freedom, self.portfolio.best
+        share *= portfolio.share_until(end)
+        is_suited = reheat(portfolio, self._profile, self._habits, freedom, share, probes=probes)
+        if portfolio.best is not before:
+            self._offer([portfolio.best])
+        return is_suited
 
     def _fit_lot_by_lot(self, share: float) -> None:
         portfolio, built, rival = self.portfolio, self._constructor, self._priorities

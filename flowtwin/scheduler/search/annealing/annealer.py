@@ -10,7 +10,7 @@ from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints
 from flowtwin.scheduler.kernels.rng import Rng
 from flowtwin.scheduler.search.annealing import trials as kinds
 from flowtwin.scheduler.search.annealing.bottleneck import bottleneck_for
-from flowtwin.scheduler.search.annealing.guidance import Window, guide
+from flowtwin.scheduler.search.annealing.guidance import Emphasis, Window, guide
 from flowtwin.scheduler.search.annealing.trials import MOVE_KINDS, anneal
 from flowtwin.scheduler.search.annealing.walk import MOVE, STATUS, Walk
 from flowtwin.scheduler.search.construction.constructor import Habits, adopt
@@ -85,9 +85,9 @@ class Annealer:
         progress: float,
         *,
         lots_only: bool,
-        smoothing: float | None = None,
+        emphasis: Emphasis | None = None,
     ) -> None:
-        """Go on from this solution. `progress` fades the guidance out, and `smoothing` is as in `guide`."""
+        """Go on from this solution. `progress` fades the guidance out."""
         walk, status = self._walk, self._walk.status
         if solution is not self._decoded:
             solution = self.evaluator.decode(solution.sequence, solution.quantities)
@@ -102,7 +102,7 @@ class Annealer:
             status[f"best_{name}"] = math.inf
         walk.moves["is_allowed"] = self._allowed(lots_only)
         adopt(self.evaluator, self._profile, self._habits)
-        scale = guide(self.evaluator, self._profile, solution, window, progress, smoothing)
+        scale = guide(self.evaluator, self._profile, solution, window, progress, emphasis)
         scale *= self._profile.typical_run
         if self._scale:
             status["temperature"] *= scale / self._scale
@@ -148,7 +148,7 @@ class Annealer:
     def work_at(self, warmth: float) -> None:
         """Anneals for one slice at this share of the scale, which is what a delay by a typical run costs."""
         for name in "coldest", "temperature", "hottest":
-            self._walk.status[name] = warmth * self._scale
+            self._walk.status[name] = warmth * self._scale * self._walk.status["stretch"]
         self._work()
 
     def _work(self) -> None:

@@ -4,7 +4,7 @@ With setups nearly every such move is bad, so most are chosen to join jobs that 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.kernels.arrays import NONE, Ints, index
@@ -24,6 +24,7 @@ from flowtwin.scheduler.search.annealing.walk import choice_on
 _LONGEST_BLOCK, _LONGEST_SWAPPED = 12, 4  # of those whose length is drawn
 _BATCH = 16  # moves that share a threshold and a style, which saves logarithms and mispredicted branches
 _LARGEST_TOURNAMENT = 32
+_MOST_WORK = 5000
 
 
 class Outcome(NamedTuple):
@@ -33,12 +34,11 @@ class Outcome(NamedTuple):
 
 
 @step
-def exchange_blocks(
-    data: ProblemData, runs: Ints, neck: Bottleneck, rng: Rng, temperature: float, moves: int, most_work: int
-) -> Outcome:
-    """Makes so many moves, unless the work runs out first."""
+def exchange_blocks(data: ProblemData, runs: Ints, neck: Bottleneck, rng: Rng, status: Any) -> Outcome:
+    """Makes a stride of moves. It stops early at a new least energy, which would otherwise go unseen."""
+    temperature, moves, record = status.temperature, int(status.stride), status.least_energy - status.energy
     change, distance, work = 0.0, 0.0, 0
-    while moves > 0 and work < most_work:
+    while moves > 0 and work < _MOST_WORK and change >= record - 1e-3 * temperature:
         threshold, style = -temperature * math.log(uniform(rng)), below(rng, 16)
         if style % 2:
             _renew_a_successor(data, neck, rng)

@@ -32,6 +32,13 @@ class Window(NamedTuple):
     end: int
 
 
+class Emphasis(NamedTuple):
+    """Guidance that a caller sets, in place of what would follow from the solution."""
+
+    smoothing: float  # the share of the lateness in unstaffed time that does not count
+    pressure: Floats  # [order], how many times over its lateness counts on top
+
+
 def between(first: float, last: float, progress: float) -> float:
     return float(first * (last / first) ** progress)
 
@@ -49,13 +56,9 @@ def guide(
     solution: Solution,
     window: Window,
     progress: float,
-    smoothing: float | None,
+    emphasis: Emphasis | None,
 ) -> float:
-    """Sets the guidance for the solution decoded last, and returns about what a tick of delay costs.
-
-    `smoothing` is the share of the lateness in unstaffed time that does not count. If it is given, no order
-    is under pressure either, so that one cooling goes by the same costs as the next.
-    """
+    """Sets the guidance for the solution decoded last, and returns about what a tick of delay costs."""
     state, data = evaluator.state, evaluator.data
     weights, orders, is_late = state.weights[0], data.orders, state.orders["end"] > data.orders["due"]
     mean_weight = float(orders["weight"].mean()) or 1.0
@@ -74,14 +77,14 @@ def guide(
     weights["overrun"] = _OVERRUN * (window.end < len(solution.sequence)) / profile.typical_run
 
     can_keep_dates = nearly_on_time(profile, solution) or is_late.mean() < _LATE_SHARE_OF_OVERLOAD
-    presses = can_keep_dates and smoothing is None
-    if smoothing is None:
-        smoothing = 1 if can_keep_dates else _SMOOTHING_IN_OVERLOAD
+    smoothing = emphasis.smoothing if emphasis else 1 if can_keep_dates else _SMOOTHING_IN_OVERLOAD
     weights["smoothing"] = (weights["tardiness"] + weights["urgency"]) * smoothing
     order_at = data.operations["order"][solution.sequence["operation"]]
     inside, pressure = np.unique(order_at[window.first : window.last]), state.orders["pressure"]
     raised = np.minimum((pressure + for_dates) * _PRESSURE_RISE - for_dates, _MOST_PRESSURE * for_dates)
-    pressure[inside] = np.where(is_late & presses, raised, pressure * _PRESSURE_FALL)[inside]
+    pressure[inside] = np.where(is_late & can_keep_dates, raised, pressure * _PRESSURE_FALL)[inside]
+    if emphasis:
+        pressure[:] = emphasis.pressure * for_dates
     state.orders["hurry"] = pressure / (for_dates or 1)
 
     price = between(*_TILT_FOR_MAKESPAN, progress) * weights["makespan"]

@@ -15,8 +15,6 @@ from flowtwin.scheduler.search.annealing.bottleneck import take_mode, time_queue
 from flowtwin.scheduler.search.annealing.lot_moves import lot_span
 from flowtwin.scheduler.search.annealing.walk import Walk, new_marks, touch
 
-_MOST_WORK = 5000
-
 
 @step
 def resequence_stage(data: ProblemData, state: DecoderState, walk: Walk) -> bool:
@@ -30,9 +28,7 @@ def resequence_stage(data: ProblemData, state: DecoderState, walk: Walk) -> bool
     if walk.neck.terms[0].members == end - first:
         return False
     _price_jobs(data, state, walk, first, end)
-    status.foreseen, status.distance, work = exchange_blocks(
-        data, state.runs, walk.neck, walk.rng, status.temperature, int(status.stride), _MOST_WORK
-    )
+    status.foreseen, status.distance, work = exchange_blocks(data, state.runs, walk.neck, walk.rng, status)
     state.cursor[0].work += work + (work >> 1) + walk.neck.terms[0].members
     _follow_jobs(data, state, walk, first, end)
     return True

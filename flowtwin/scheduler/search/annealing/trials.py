@@ -59,7 +59,7 @@ def anneal(whole_data: ProblemData, whole_state: DecoderState, whole_walk: Walk,
         _evaluate(data, state, walk, math.inf, math.inf)
         for machine in range(len(state.machines)):
             state.machines[machine].expected = state.machines[machine].occupied
-        status.energy = energy(state)
+        status.energy = status.least_energy = energy(state)
         status.moved = _count_moved(walk, walk.trial)
         _keep_if_best(state, walk)
         _accept(data, state, walk, status.energy)
@@ -205,7 +205,7 @@ def _copy(source: Records, target: Records, first: int, end: int) -> None:
 @step
 def _accept(data: ProblemData, state: DecoderState, walk: Walk, found: float) -> None:
     status = walk.status[0]
-    status.energy = found
+    status.energy, status.least_energy = found, min(found, status.least_energy)
     note_times(state, walk.trial, status.low, status.end)
     _copy(walk.trial, walk.current, status.low, status.end)
     for position in range(status.low + 1, status.end + 1):

@@ -27,6 +27,7 @@ STATUS = record(
     foreseen=np.float64,  # the change of energy that the sketch of a stage expects
     distance=np.float64,  # the sum of the sizes of the changes that led there
     energy=np.float64,
+    least_energy=np.float64,  # since the last change from outside
     temperature=np.float64,
     coldest=np.float64,
     hottest=np.float64,
