@@ -19,7 +19,6 @@ from flowtwin.scheduler.search.profile import Profile
 
 WORK_IN_A_SLICE = 30_000
 _LEAST_CHANCE = 0.02
-_COLDEST = 0.25  # the least temperature, as a share of the scale, over the share of worse moves to be taken
 _SHARPNESS_FOR_SKETCHES = 8.0
 _LEEWAY = 0.3  # of a night, in the screening of a sketch's moves
 _MEMORY = 0.9  # of what each kind of move has achieved, from slice to slice
@@ -138,11 +137,15 @@ class Annealer:
             allowed[kinds.REINSERT :] = False
         return allowed
 
-    def work(self, uphill_share: float) -> None:
-        """Anneals for one slice, steering towards this share of worse moves taken."""
+    def work(self, uphill_share: float, floor: float) -> None:
+        """Anneals for one slice, steering towards this share of worse moves taken.
+
+        Moves that cost next to nothing can supply that share while all else is frozen. So the temperature
+        stays above `floor` times the share times the scale.
+        """
         status = self._walk.status
         status["uphill_share"], status["hottest"] = uphill_share, 3 * self._scale
-        status["coldest"] = _COLDEST * uphill_share * self._scale
+        status["coldest"] = floor * uphill_share * self._scale
         self._work()
 
     def work_at(self, warmth: float) -> None:

@@ -26,13 +26,14 @@ class Cooling(NamedTuple):
     in_a_window: tuple[float, float]
     rounds: int  # the guidance is renewed so often
     sweeps: int
+    floor: float  # under the temperature, as `Annealer.work` takes it
     lots_only_until: float = 0.0  # moves of single operations would scatter the lots too early
     begin: float = 0.0  # how far it has come
 
 
-_DESCENDING = Cooling((0.04, 0.003), (0.015, 0.003), 16, 6)
+_DESCENDING = Cooling((0.04, 0.003), (0.015, 0.003), 16, 6, 0.25)
 # The last few late orders are local optima, which take warmth and ever new pressure to leave.
-_BREAKING_OUT = Cooling((0.05, 0.015), (0.04, 0.008), 60, 12)
+_BREAKING_OUT = Cooling((0.05, 0.015), (0.04, 0.008), 60, 12, 0.0)
 _LATE_SHARE_TO_BREAK_OUT = 0.15
 _SLICES_FOR_A_LOT, _LOTS_ONLY_UNTIL = 3, (0.12, 0.45)
 _NARROWEST, _SHORTEST_TAIL = 25, 10  # in lots
@@ -52,7 +53,7 @@ class _Round:
         cooling: Cooling,
         stretch: tuple[float, float],
     ) -> None:
-        self.annealer, self._shares, self._stretch = annealer, cooling.whole, stretch
+        self.annealer, self._cooling, self._stretch = annealer, cooling, stretch
         annealer.focus(start, window, stretch[0], lots_only=stretch[0] < cooling.lots_only_until)
 
     @property
@@ -64,7 +65,9 @@ class _Round:
 
     def advance(self, progress: float) -> int:
         first, last = self._stretch
-        self.annealer.work(between(*self._shares, first + progress * (last - first)))
+        self.annealer.work(
+            between(*self._cooling.whole, first + progress * (last - first)), self._cooling.floor
+        )
         return 1
 
 
@@ -115,7 +118,7 @@ class _Sweep:
             )
             self._at, self._is_open = at, True
         within = min(1.0, (progress - self._turns[at]) / (self._turns[at + 1] - self._turns[at]))
-        self._annealer.work(between(*self._cooling.in_a_window, (cooled + within) / 2))
+        self._annealer.work(between(*self._cooling.in_a_window, (cooled + within) / 2), self._cooling.floor)
         return 1
 
 

@@ -104,12 +104,13 @@ def _price_jobs(data: ProblemData, state: DecoderState, walk: Walk, first: int, 
     worked, taken = 1, 1
     for machine in range(first, end):
         queue = neck.queues[machine]
+        queue.attached, queue.old_last = data.machines[machine].attached, queue.last
         head = neck.jobs[queue.head]
         head.end = _staffed(state, machine, max(head.end, data.rules[0].now))
         for place in range(queue.head + 1, queue.end):
             job = neck.jobs[place]
             worked += job.setup + job.run
-            taken += job.end - max(neck.jobs[place - 1].end, job.release - job.setup)
+            taken += job.end - max(neck.jobs[place - 1].end, job.release - job.setup * (not queue.attached))
     pace, stretch = max(1.0, taken / worked), walk.status[0].stretch
     terms.flow_time, terms.late_orders = weights.flow_time * stretch, weights.late_orders / pace
     terms.setups, terms.margin = weights.setups, weights.margin / pace
@@ -123,7 +124,6 @@ def _price_jobs(data: ProblemData, state: DecoderState, walk: Walk, first: int, 
         neck.jobs[queue.head].end = int(neck.jobs[queue.head].end / pace)
         for place in range(queue.head + 1, queue.end):
             neck.jobs[place].release = int(neck.jobs[place].release / pace)
-        queue.attached, queue.old_last = data.machines[machine].attached, queue.last
         terms.nights = 0.0  # The dates are not yet known.
         time_queue(data, neck, machine, queue.head + 1)
         terms.nights = nights
