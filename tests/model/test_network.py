@@ -2,7 +2,7 @@ from fractions import Fraction
 
 from hypothesis import given, settings
 
-from flowtwin.model.keys import OperationKey, key_of
+from flowtwin.model.keys import key_of
 from flowtwin.model.network import Arc
 from flowtwin.model.schedule import Operation
 from tests.plants import EVERY_RULE, need, plants, tiny_plant
@@ -63,11 +63,7 @@ def test_transport_and_waits_are_arcs_into_all_steps_but_the_first():
 
 def test_after_joins_the_last_step_of_every_lot_to_the_first_step():
     network = tiny_plant({"A": [1, 1], "B": [1, 1]}, after={"B": "A"}).network
-    first, second = network.route("B")
-    (arc,) = network.arcs_into("B", first, first.modes[0])
-    assert network.sources(arc, OperationKey("B", 1, "s1"), {"A": [1, 2]}) == [("A", 1, "s2"), ("A", 2, "s2")]
-    (arc,) = network.arcs_into("B", second, second.modes[0])
-    assert network.sources(arc, OperationKey("B", 3, "s2"), {}) == [("B", 3, "s1")]
+    assert network.arcs_between_orders == {"B": (Arc("after", 1, "end", "arrival", order="A"),)}
 
 
 def test_only_a_step_that_has_nothing_but_ovens_limits_a_lot():

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from flowtwin.model.keys import OperationKey
 from flowtwin.model.network.arcs import Arc
 from flowtwin.model.network.modes import Mode
 from flowtwin.model.network.routes import Equipment, Route, Step
@@ -49,20 +48,6 @@ class Network:
             if order.after
         }
         return {order: own for order, own in arcs.items() if own}
-
-    def arcs_into(self, order: str, step: Step, mode: Mode) -> tuple[Arc, ...]:
-        """All arcs into that step of any lot of the order, if the step is done in that mode."""
-        return mode.arcs if step.position else (*mode.arcs, *self.arcs_between_orders.get(order, ()))
-
-    def sources(
-        self, arc: Arc, target: OperationKey, batches: Mapping[str, Iterable[int]]
-    ) -> list[OperationKey]:
-        """The operations from which the arc leads into `target`, given the batch numbers of each order."""
-        order = arc.order or target.order
-        step = self.route_of(order)[arc.source].name
-        return [
-            OperationKey(order, batch, step) for batch in (batches[order] if arc.order else [target.batch])
-        ]
 
     def step_of(self, row: Operation) -> Step | None:
         """The step that a schedule's row does, or None if its order or its machine has no such step."""

@@ -7,7 +7,8 @@ before it runs at the next stage, so all move on at the same instant and nothing
 from itertools import accumulate
 from random import Random
 
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.complete import CompleteOperation
+from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import to_ticks
 from flowtwin.scheduler.generators.problem import (
     GeneratedPlant,
@@ -34,7 +35,7 @@ def gap_free(size: Size, random: Random) -> GeneratedPlant:
             for stage in range(size.stages):
                 start, end = moves[position + stage], moves[position + stage + 1]
                 place = machine_name(stage, lane), stage_name(stage)
-                operations.append(Operation(order_name(order), *place, 1, 1, start, start, end))
-    makespan = max(operation.end_ticks or 0 for operation in operations)
+                operations.append(CompleteOperation(order_name(order), *place, 1, 1, start, start, end))
+    makespan = max(operation.end_ticks for operation in operations)
     known = Schedule(tuple(operations), makespan, method="gap-free")
     return GeneratedPlant(plant_of(run_times, [lanes] * size.stages), known)

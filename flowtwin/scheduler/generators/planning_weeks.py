@@ -36,7 +36,7 @@ def week(size: Size, random: Random) -> GeneratedPlant:
     first_start: dict[str, int] = {}
     last_end: dict[str, int] = {}
     for operation in known.operations:
-        begin, end = operation.setup_start_ticks or 0, operation.end_ticks or 0
+        begin, end = operation.setup_start_ticks, operation.end_ticks
         first_start[operation.order] = min(begin, first_start.get(operation.order, begin))
         last_end[operation.order] = max(end, last_end.get(operation.order, end))
     orders = [
