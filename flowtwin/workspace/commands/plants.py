@@ -11,13 +11,13 @@ from flowtwin.files.plant_files import read_plant
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.wording import date
+from flowtwin.model.wording import date, listed
 from flowtwin.planning.clocks import (
     earliest_start,
     held_back,
     on_clock,
 )
-from flowtwin.planning.merging import ConflictError, merged
+from flowtwin.planning.merging import ConflictError, merged, row_changes, row_name
 from flowtwin.planning.orders import carry_over
 from flowtwin.planning.updates import plant_as_given, updated_plant, with_rows
 from flowtwin.workspace.commands.command import Change, Command
@@ -47,11 +47,7 @@ class OpenPlant(Command):
     def work_out(self, store: Store, state: Snapshot) -> Change:
         if isinstance(self.source, Plant):
             known = _last_state_of(store, state, self.source)
-            return (
-                with_new_week(store, known, self.source, self._note, [])
-                if known
-                else self.work_out_first(store)
-            )
+            return self._in_place_of(store, known, self.source) if known else self.work_out_first(store)
         alone = _plant_in(self.source, state)
         known = _last_state_of(store, state, alone) if alone else state
         if known is None:
@@ -70,6 +66,14 @@ class OpenPlant(Command):
         if store.versions.head().plant_id is not None:
             remarks.append("This is another plant. The one that was open stays in the workspace.")
         return Change(self._note, None, store.fresh(plant), remarks, source=plant)
+
+    def _in_place_of(self, store: Store, known: Snapshot, plant: Plant) -> Change:
+        """A whole plant mentions everything, so it asks before it drops what was added to the known one."""
+        change = with_new_week(store, known, plant, self._note, [])
+        rows = row_changes(known.plant, plant)
+        lost = [row_name(plant, table, old) for table, old, new in rows if new is None and table != "orders"]
+        question = f"The workspace has this plant with {listed(lost)}. Open it without?"
+        return replace(change, questions=[*change.questions, *[question] * bool(lost)])
 
     @property
     def _note(self) -> str:

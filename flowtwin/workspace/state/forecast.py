@@ -159,11 +159,15 @@ def _reports_on(plant: Plant, plan: Schedule, facts: Facts) -> tuple[Actual, ...
         return ()
     old, now = old_plan_of(plant, plan), plan.now_ticks or 0
     # A run whose end never came is over once a replan has put it behind itself.
+    runs = completed(plant, plan).operations
     over = {
-        row.key for row in completed(plant, plan).operations if row.begun == "run" and row.end_ticks < now
+        (row.key, row.machine, row.start_ticks) for row in runs if row.begun == "run" and row.end_ticks < now
     }
-    actuals = as_actuals(old, _with_sizes(old, plan, facts))
-    return tuple(each for each in actuals if each.end_ticks is not None or key_of(each) not in over)
+    return tuple(
+        each
+        for each in as_actuals(old, _with_sizes(old, plan, facts))
+        if each.end_ticks is not None or (key_of(each), each.machine, each.start_ticks) not in over
+    )
 
 
 def _with_released_history(plant: Plant, saved: SavedSchedule, facts: Facts) -> Schedule:

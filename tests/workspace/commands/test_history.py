@@ -188,3 +188,17 @@ def test_the_log_for_calibration_reaches_back_into_the_archive(workspace):
     ]
     assert runs == [("A", at(0), 1), ("A", at(3), 1), ("B", at(3), 1)]
     assert min(each.start_ticks for each in log) == 0
+
+
+def test_a_start_that_is_reported_late_overrules_what_a_replan_had_assumed(tmp_path):
+    workspace = workspace_with(tmp_path / "work.sqlite", line(), in_sequence(line(), "A B C"))
+    assert ("A", "m1a", at(0), at(2)) in history(replanned(workspace, now=4))
+    outcome = do(workspace, report_of(Actual("A", 1, "s1", "m1a", 1000)))
+    assert history(outcome.after.planned) == {("A", "m1a", at(1), at(4))}
+
+
+def test_a_whole_plant_asks_before_it_drops_what_was_added_to_the_known_one(tmp_path):
+    workspace = workspace_with(tmp_path / "work.sqlite", line(machines=[2, 1]))
+    with pytest.raises(ConfirmationError, match="this plant with machine m1b"):
+        do(workspace, OpenPlant(line()))
+    assert len(do(workspace, OpenPlant(line()), confirmed=True).after.plant.machines) == 2
