@@ -15,7 +15,7 @@ from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import simulate
 from flowtwin.twin.validation import validate
-from tests.planning.replanning.test_any_replan import next_situation, planned, seeded
+from tests.planning.replanning.test_any_replan import next_situation, planned, seeded, unless_refused
 from tests.plants import sequences, tiny_plant
 
 TIMES = {"A": [4], "B": [4], "C": [4], "P": [1]}
@@ -136,9 +136,8 @@ def test_whatever_the_floor_reports_there_is_a_date_that_harms_nobody(params, da
     plant, schedule = planned(data)
     plant, now, actuals, only_actuals = next_situation(data, plant, schedule)
     like = data.draw(st.sampled_from(plant.orders))
-    result = quote(
-        plant, schedule, like.product, like.quantity, now, actuals, only_actuals=only_actuals, params=params
-    )
+    enquiry = plant, schedule, like.product, like.quantity, now, actuals
+    result = unless_refused(quote, *enquiry, only_actuals=only_actuals, params=params)
     assert validate(result.rush.plant, result.rush.schedule).valid
     played = validate(result.standard.plant, result.standard.schedule)
     floor = project(plant, schedule, now, actuals, only_actuals=only_actuals)

@@ -27,7 +27,7 @@ def optimised(
     wider, params = restrained(plant, projection, params, freeze_ticks, max_moves)
     found = without_stand_ins(solve(wider, method, params), params.start or carry_on, carry_on)
     if max_moves is None and set(found.operations) != set(carry_on.operations):
-        numbered = {order for order, *_ in params.frozen} | {pin.order for pin in plant.pins}
+        numbered = {key.order for key in params.frozen} | {pin.order for pin in plant.pins}
         found = with_old_batches(found, carry_on, but=numbered)
     return replace(found, notes=tuple(dict.fromkeys((*carry_on.notes, *found.notes))))
 
@@ -43,10 +43,8 @@ def restrained(
     if max_moves is not None:
         # What has lost its machine has moved already, wherever it goes now.
         machines = {key: planned.machine for key, planned in old.operations.items()}
-        free = (row for row in carry_on.operations if machines.get(row.key) != row.machine)
-        params = replace(
-            params, max_moves=_moves_left(projection, max_moves), new=frozenset(row.key for row in free)
-        )
+        new = frozenset(row.key for row in carry_on.operations if machines.get(row.key) != row.machine)
+        params = replace(params, max_moves=_moves_left(projection, max_moves), new=new)
     return wider, params
 
 

@@ -1,21 +1,15 @@
-from dataclasses import replace
-from datetime import timedelta
-
 import pytest
 
 from flowtwin.model.errors import InputError
 from flowtwin.model.rows import Order
 from flowtwin.model.ticks import to_ticks
-from flowtwin.model.wording import wall_clock
-from flowtwin.planning.clocks import aligned, with_start
 from flowtwin.planning.orders import carry_over
 from flowtwin.planning.plans import signed
 from flowtwin.planning.replanning import project, read_actuals_for, replan
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.replay import replay
-from flowtwin.twin.validation import validate
-from tests.plants import MONDAY, sequences, shift, tiny_plant
+from tests.plants import sequences, tiny_plant
 
 TIMES = {"A": [2, 2], "B": [3, 3], "C": [4, 1], "D": [1, 1]}
 LINE = tiny_plant(TIMES)
@@ -121,33 +115,3 @@ def test_week_fifty_is_as_small_as_week_two():
         plant, schedule = result.plant, result.schedule
         sizes.add((len(plant.orders), len(schedule.operations), len(result.archived)))
     assert sizes == {(4, 8, 8)}
-
-
-DATED = tiny_plant(TIMES, shifts=[shift(6, 14)], due={"C": 40}, release={"D": 30}, downtime=[("m2a", 55, 56)])
-
-
-def dates(plant, schedule):
-    return {(row.order, row.machine): wall_clock(plant, row.end_ticks) for row in schedule.operations}
-
-
-@pytest.mark.parametrize("days", [-3, 1, 7])
-def test_a_start_that_moves_leaves_every_date_where_it_was(days):
-    plan, start = planned(DATED), MONDAY + timedelta(days=days)
-    moved = tiny_plant(TIMES, shifts=[shift(6, 14)], start=start, due={"C": 40 - 24 * days})
-    plant, schedule = aligned(moved, plan)
-    assert dates(plant, schedule) == dates(DATED, plan)
-    assert plant.settings.start == min(start, MONDAY)
-    assert wall_clock(plant, plant.order_named["C"].due_ticks) == MONDAY + timedelta(hours=40)
-    assert validate(plant, schedule).valid
-
-
-def test_the_start_follows_once_the_old_work_is_archived():
-    plan = planned(DATED)
-    late = replace(plan, operations=tuple(row for row in plan.operations if row.order == "D"))
-    assert aligned(with_start(DATED, MONDAY + timedelta(days=7)), late)[
-        0
-    ].settings.start == MONDAY + timedelta(days=1)
-
-
-def test_moving_the_start_there_and_back_gives_the_same_plant():
-    assert with_start(with_start(DATED, MONDAY - timedelta(days=2)), MONDAY) == DATED

@@ -5,7 +5,8 @@ import pytest
 from flowtwin.model.errors import InputError, UnsupportedError
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_ticks
-from flowtwin.planning.replanning import project, read_actuals_for, replan
+from flowtwin.planning.replanning import project, projection, read_actuals_for, replan
+from flowtwin.scheduler.features import SHOP_FEATURES, Feature
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.replay import replay
@@ -278,3 +279,9 @@ def test_a_run_without_an_end_is_over_once_a_later_lot_is_seen_beyond_its_machin
     assert on(result, "m2a") == [("A", 1, 5, "run"), ("B", 5, 5, "run")]
     with pytest.raises(InputError, match="cannot have passed s2"):
         carried_on(plant, plan, 11, ("A", "m2a", 1, 11), *seen)
+
+
+def test_a_feature_that_replanning_does_not_declare_is_refused_by_name(monkeypatch):
+    monkeypatch.setattr(projection, "SHOP_FEATURES", SHOP_FEATURES - {Feature.RELEASE_TIMES})
+    with pytest.raises(UnsupportedError, match="Replanning cannot honour: release times"):
+        project(tiny_plant(TIMES, release={"C": 1}), PLAN, 0)

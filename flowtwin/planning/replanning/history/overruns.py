@@ -18,27 +18,20 @@ class Overruns:
         self._off_plan: defaultdict[str, list[CompleteOperation]] = defaultdict(list)
         for run in runs.values():
             for need in past.needs(run, "run"):
-                if not (
-                    self._was_planned(run, run.start_ticks) and self._was_planned(run, run.end_ticks - 1)
-                ):
+                if not all(self._was_planned(run, ticks) for ticks in (run.start_ticks, run.end_ticks - 1)):
                     self._off_plan[need.resource].append(run)
 
     def hold_up(self, planned: CompleteOperation, phase: Phase) -> bool:
         """Whether the planned setup or run lacked a resource at the moment when it was to begin."""
-        began, ended = (
-            (planned.start_ticks, planned.end_ticks)
-            if phase == "run"
-            else (planned.setup_start_ticks, planned.start_ticks)
-        )
+        began = planned.start_ticks if phase == "run" else planned.setup_start_ticks
+        ended = planned.end_ticks if phase == "run" else planned.start_ticks
         needs = self._past.needs(planned, phase) if began < ended else []
         return any(self._is_short(need, planned.machine, began) for need in needs)
 
     def _is_short(self, need: Need, machine: str, ticks: int) -> bool:
         capacity = self._past.capacity(need.resource, ticks)
-        off_plan = self._off_plan[need.resource]
-        if not any(
-            run.start_ticks <= ticks < run.end_ticks and not self._was_planned(run, ticks) for run in off_plan
-        ):
+        off_plan = (run for run in self._off_plan[need.resource] if run.start_ticks <= ticks < run.end_ticks)
+        if all(self._was_planned(run, ticks) for run in off_plan):
             return need.amount > capacity
         amounts = {
             run.machine: other.amount
@@ -50,9 +43,5 @@ class Overruns:
         return sum((amounts | {machine: need.amount}).values()) > capacity
 
     def _was_planned(self, run: CompleteOperation, ticks: int) -> bool:
-        planned = self._old.operations.get(run.key)
-        return (
-            planned is not None
-            and planned.machine == run.machine
-            and planned.start_ticks <= ticks < planned.end_ticks
-        )
+        old = self._old.operations.get(run.key)
+        return old is not None and old.machine == run.machine and old.start_ticks <= ticks < old.end_ticks

@@ -57,10 +57,8 @@ class History:
         """How soon the lot was there for the operation, given the runs that are known so far."""
 
         def end_of(arc: Arc) -> int:
-            lots = (
-                [(arc.order, batch) for batch in self.old.batches[arc.order]] if arc.order else [planned.lot]
-            )
-            return max(self._end_of(lot, arc.source) for lot in lots)
+            batches = self.old.batches[arc.order] if arc.order else [planned.batch]
+            return max(self._end_of((arc.order or planned.order, batch), arc.source) for batch in batches)
 
         return self.past.readiness_for(planned, self.old.position(planned.key), end_of)
 
@@ -79,9 +77,10 @@ class History:
             else:
                 self._add(run._replace(end_ticks=end))
 
-    def _load_from(self, machine: str, start: int) -> int | None:
-        """The end of the load that is known to have begun then, which further lots may have been part of."""
-        return self._occupancy[machine].end_of_run_from(start) if self.old.is_oven(machine) else None
+    def _load_joined_by(self, run: CompleteOperation) -> int | None:
+        """The end of an oven's load that is known to have begun with the planned run, and so took it in."""
+        can_join = self.old.is_oven(run.machine) and run.start_ticks < run.end_ticks
+        return self._occupancy[run.machine].end_of_run_from(run.start_ticks) if can_join else None
 
     def _take_reports(self) -> None:
         running: defaultdict[str, list[CompleteOperation]] = defaultdict(list)
@@ -110,11 +109,7 @@ class History:
         """Take the run to have gone as planned, if nothing speaks against that. True if it is known now."""
         planned = self.old.operations.get(key)
         if planned and key not in self.runs and planned.start_ticks >= self.lot_is_free(key):
-            joined = (
-                self._load_from(planned.machine, planned.start_ticks)
-                if planned.start_ticks < planned.end_ticks
-                else None
-            )
+            joined = self._load_joined_by(planned)
             end = joined or planned.end_ticks
             is_free = joined or self._occupancy[planned.machine].is_free(planned.start_ticks, end)
             if is_free and end <= seen.start_ticks:
@@ -126,9 +121,7 @@ class History:
         for fact in sorted(facts, key=lambda fact: self.old.position(fact.key)):
             if any(key in self.reports for key in self._keys_from(fact.key)):
                 continue
-            joined = (
-                self._load_from(fact.machine, fact.start_ticks) if fact.start_ticks < fact.end_ticks else None
-            )
+            joined = self._load_joined_by(fact)
             gaps = self._occupancy[fact.machine].gaps(fact.start_ticks, self.ends.of_unreported(fact))
             ends = [joined] if joined else [closes for opens, closes in gaps if opens == fact.start_ticks]
             if ends and self.lot_is_free(fact.key) <= fact.start_ticks:
@@ -168,12 +161,9 @@ class History:
         raise InputError([fault(seen, "start", message)])
 
     def _cut_short(self, machine: str, end: int) -> bool:
-        """Ends the machine's run at that time, unless the floor has reported when it ended."""
-        load = [
-            run
-            for run in self.runs.values()
-            if run.machine == machine and run.start_ticks < end < run.end_ticks
-        ]
+        """End the machine's run at that time, unless the floor has reported when it ended."""
+        on_it = (run for run in self.runs.values() if run.machine == machine)
+        load = [run for run in on_it if run.start_ticks < end < run.end_ticks]
         reports = [self.reports[run.key] for run in load if run.key in self.reports]
         if not load or any(each.end_ticks is not None for each in reports):
             return False
@@ -185,9 +175,8 @@ class History:
     def _assume(self, planned: Sequence[CompleteOperation]) -> None:
         """Take planned runs to have begun: each machine gets as far in its sequence as the others let it."""
         queues: defaultdict[str, deque[Load]] = defaultdict(deque)
-        for load in in_loads(
-            each for each in planned if each.key not in self.runs and each.start_ticks < self.now
-        ):
+        due = (each for each in planned if each.key not in self.runs and each.start_ticks < self.now)
+        for load in in_loads(due):
             queues[load[0].machine].append(load)
         while advanced := [queue for queue in queues.values() if queue and self._begin(queue[0])]:
             for queue in advanced:
@@ -195,9 +184,7 @@ class History:
 
     def _begin(self, load: Load) -> bool:
         first = load[0]
-        joined = (
-            self._load_from(first.machine, first.start_ticks) if first.start_ticks < first.end_ticks else None
-        )
+        joined = self._load_joined_by(first)
         end = joined or max(map(self.ends.of_unreported, load))
         is_free = joined or self._occupancy[first.machine].is_free(first.setup_start_ticks, end)
         if not is_free or not all(map(self._can_have_begun, load)):

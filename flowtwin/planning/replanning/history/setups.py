@@ -28,10 +28,8 @@ def runs_with_setups(history: History) -> Iterator[CompleteOperation]:
             began = history.past.setup_start_for(run.machine, run.start_ticks, length)
         if plant.setup_mode(run.stage) == "attached":
             began = max(began, *(history.lot_is_free(each.key) for each in load))
-        yield from (
-            each._replace(setup_start_ticks=min(run.start_ticks, max(began, free[run.machine])))
-            for each in load
-        )
+        began = min(run.start_ticks, max(began, free[run.machine]))
+        yield from (each._replace(setup_start_ticks=began) for each in load)
         free[run.machine], made[run.machine] = run.end_ticks, old.product_of(run)
 
 
@@ -42,9 +40,10 @@ def _with_load_numbers(history: History) -> Iterator[CompleteOperation]:
     unplanned = count(1 + max((each.load or 0 for each in old.operations.values()), default=0))
     numbers: defaultdict[str, dict[object, int]] = defaultdict(dict)
     taken: set[tuple[str, int]] = set()
-    for run in sorted(
+    runs = sorted(
         history.runs.values(), key=lambda run: (run.start_ticks, run.end_ticks, places.get(run.key, 0))
-    ):
+    )
+    for run in runs:
         planned = old.operations.get(run.key)
         number = planned.load if planned and planned.machine == run.machine else None
         if not old.is_oven(run.machine):
