@@ -167,7 +167,8 @@ def on_clock(plant: Plant, settings: Settings) -> Plant:
         for name in ("time_unit", "start", "timezone")
     ):
         return plant
-    plant = in_time_unit(plant, settings.time_unit)
+    if plant.settings.time_unit != settings.time_unit:
+        plant = in_time_unit(plant, settings.time_unit)
     plant = replace(plant, settings=plant.settings._replace(timezone=settings.timezone))
     return with_start(plant, settings.start) if settings.start else plant
 

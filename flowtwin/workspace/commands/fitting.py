@@ -19,7 +19,7 @@ from flowtwin.planning.merging import ConflictError, merged
 from flowtwin.planning.replanning import project, replan
 from flowtwin.planning.replanning.moves import moved_operations
 from flowtwin.planning.replanning.old_plan import old_plan_of
-from flowtwin.planning.subsets import with_orders
+from flowtwin.planning.subsets import plant_without, with_orders
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.workspace.state.forecast import (
@@ -60,7 +60,7 @@ def following(
     `other` is in the ticks of `after`. The orders that it lacks are inserted, and nothing else moves.
     """
     schedule = revised(after.plant, other, after.facts)
-    if state.now_ticks or state.facts:
+    if state.forecast and (state.now_ticks or state.facts):
         schedule = on_history_of(after.plant, schedule, present_on(state, after))
     schedule = retimed(after, schedule, remarks)
     if missing := after.checks.check(after.plant, schedule).missing_orders:
@@ -111,6 +111,7 @@ def _with_start_of(state: Snapshot, earlier: Plant) -> Snapshot:
     """The snapshot with the start of an earlier version, and with the downtime that it had passed since."""
     settings = state.plant.settings
     whole = on_clock(earlier, settings._replace(start=earlier.settings.start))
+    whole = plant_without(whole, whole.order_named.keys() - state.plant.order_named.keys())
     return state.with_plant(merged(on_clock(whole, settings), whole, state.plant))
 
 

@@ -77,7 +77,8 @@ class OpenPlant(Command):
 
     @property
     def _note(self) -> str:
-        return self.note or f"Opened {'a plant' if isinstance(self.source, Plant) else self.source}"
+        files = self.source.file_names if isinstance(self.source, Source) else None
+        return self.note or f"Opened {files or 'a plant'}"
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,7 @@ class UploadSchedule(Command):
         written = self.source.content
         if not isinstance(written, Schedule):
             written = self.source.read(read_schedule, remarks, plant=state.plant)
-        present = state.planned if state.now_ticks or state.facts else None
+        present = state.forecast if state.now_ticks or state.facts else None
         checked = as_written(state.plant, written, present, state.facts.actuals)
         note = f"Schedule from {self.source}"
         if checked.validation.valid:

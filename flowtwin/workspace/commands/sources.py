@@ -58,13 +58,17 @@ class Source:
     column_map: Any = None
 
     def __str__(self) -> str:
+        return self.file_names or ("the pasted rows" if isinstance(self.content, PastedText) else "a program")
+
+    @property
+    def file_names(self) -> str | None:
         content = self.content
         if isinstance(content, Uploads):
             return listed(content.files)
         paths = content if isinstance(content, list | tuple) else [content]
         if paths and all(isinstance(path, str | os.PathLike) for path in paths):
             return listed(Path(path).name for path in paths)
-        return "the pasted rows" if isinstance(content, PastedText) else "a program"
+        return None
 
     def read(self, reader: Callable[..., Content], remarks: list[Fault], **options: Any) -> Content:
         """Calls one of the readers, whose remarks are added to `remarks`."""

@@ -79,7 +79,7 @@ class Snapshot:
 
     @property
     def has_history(self) -> bool:
-        return bool(self.facts) or has_history(self.plan)
+        return bool(self.facts) or (has_history(self.plan) and has_history(self.planned.schedule))
 
     @property
     def has_moved_on(self) -> bool:

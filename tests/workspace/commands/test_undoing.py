@@ -22,7 +22,7 @@ from flowtwin.workspace.commands import (
 )
 from flowtwin.workspace.workspace import Workspace
 from tests.workspace.opening import report_of
-from tests.workspace.small_line import at, do, ends, line, orders, replanned, take
+from tests.workspace.small_line import at, do, ends, line, orders, planned, replanned, take
 
 COMMANDS = [
     report_of(Actual("B", 1, "s1", "m1a", 3000, 8000)),
@@ -80,3 +80,17 @@ def test_an_order_that_the_floor_has_begun_cannot_be_undone(workspace):
     do(workspace, report_of(Actual("D", 1, "s1", "m1a", 6000)))
     with pytest.raises(ConflictError, match="has begun D"):
         do(workspace, Undo(5))
+
+
+def test_a_later_week_is_undone_though_its_archived_orders_had_release_dates(tmp_path):
+    plant = line(release={"A": 0, "B": 1, "C": 2})
+    workspace = planned(tmp_path, plant)
+    do(workspace, Release())
+    week = do(workspace, OpenPlant(line("D", start=at(168))))
+    assert do(workspace, Undo(week.command_id)).after.plant == plant
+
+
+def test_a_week_that_archives_everything_gets_a_first_plan_again(workspace):
+    do(workspace, Release())
+    assert do(workspace, OpenPlant(line("D", start=at(168)))).after.plan is None
+    assert replanned(workspace).validation.makespan == 2
