@@ -25,8 +25,8 @@ def build_workspace(with_verbs: bool) -> typer.Typer:
 
     if with_verbs:
         from flowtwin.cli.workspace import answers, changes, readings
-        from flowtwin.cli.workspace.verb import as_callback
+        from flowtwin.cli.workspace.verb import as_callback, verbs_in
 
-        for name, verb in (readings.VERBS | changes.VERBS | answers.VERBS).items():
-            app.command(name)(as_callback(verb))
+        for verb in verbs_in(readings, changes, answers):
+            app.command(verb.__name__.replace("_", "-"))(as_callback(verb))
     return app

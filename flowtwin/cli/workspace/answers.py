@@ -10,7 +10,7 @@ from flowtwin.cli.commands.calibrate import numbers_in, say_changes
 from flowtwin.cli.commands.quote import Promise
 from flowtwin.cli.console import say, say_table, tell
 from flowtwin.cli.workspace.changes import FreezeHours, reading
-from flowtwin.cli.workspace.verb import Answer, Verb
+from flowtwin.cli.workspace.verb import Answer
 
 if TYPE_CHECKING:
     from flowtwin import Outcome, Workspace
@@ -146,9 +146,3 @@ def accept_calibration(
 ) -> "Outcome":
     """Make changes that `calibrate` has found."""
     return workspace.accept_calibration(None if numbers is None else numbers_in(numbers, "NUMBERS"), **how)
-
-
-VERBS: dict[str, Verb] = {
-    verb.__name__.replace("_", "-"): verb
-    for verb in (explain, quote, accept_quote, simulate, study, adopt_scenario, calibrate, accept_calibration)
-}

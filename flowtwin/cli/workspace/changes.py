@@ -9,7 +9,7 @@ import typer
 from flowtwin.cli import options
 from flowtwin.cli.console import named_values, say, tell
 from flowtwin.cli.workspace.readings import say_choices
-from flowtwin.cli.workspace.verb import Answer, Verb, saving_of
+from flowtwin.cli.workspace.verb import Answer, saving_of
 from flowtwin.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def reading(settings: list[str] | None, column_map: Path | None) -> dict[str, An
     return {"settings": named_values("--set", settings), "column_map": column_map}
 
 
-def open_plant(
+def open(
     workspace: "Workspace",
     paths: options.PlantPaths,
     settings: options.Settings = None,
@@ -283,26 +283,3 @@ def undo(
 ) -> "Outcome":
     """Take a command back."""
     return workspace.undo(command, **how)
-
-
-VERBS: dict[str, Verb] = {
-    "open": open_plant,
-    "edit": edit,
-    "change-rows": change_rows,
-    "take-orders": take_orders,
-    "start-afresh": start_afresh,
-    "report-actuals": report_actuals,
-    "clear-actuals": clear_actuals,
-    "unreported": unreported,
-    "replan": replan,
-    "propose-remedy": propose_remedy,
-    "keep": keep,
-    "discard": discard,
-    "open-schedule": open_schedule,
-    "move": move,
-    "pin": pin,
-    "retime": retime,
-    "release": release,
-    "reopen": reopen,
-    "undo": undo,
-}

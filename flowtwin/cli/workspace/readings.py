@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from flowtwin.cli.console import say, say_lines, say_table
-from flowtwin.cli.workspace.verb import Answer, Verb
+from flowtwin.cli.workspace.verb import Answer
 
 if TYPE_CHECKING:
     from flowtwin import Workspace
@@ -133,8 +133,3 @@ def _moment(record: Json, key: str) -> str:
     if date := record[f"{key}_date"]:
         return date[:16].replace("T", " ")
     return "" if record[key] is None else f"{record[key]:,} {record.get('time_unit', '')}".strip()
-
-
-VERBS: dict[str, Verb] = {
-    verb.__name__: verb for verb in (status, orders, choices, history, versions, export, backup)
-}

@@ -6,6 +6,7 @@ A verb is a function of the workspace and of its own flags. One that takes `**ho
 
 import inspect
 from collections.abc import Callable
+from types import ModuleType
 from typing import Annotated, Any, NamedTuple
 
 import typer
@@ -31,6 +32,12 @@ class Answer(NamedTuple):
 
     json: dict[str, Any]
     say: Callable[[], object]
+
+
+def verbs_in(*modules: ModuleType) -> list[Verb]:
+    """The modules' functions whose first parameter is `workspace`, in the order in which they are written."""
+    functions = [each for module in modules for each in vars(module).values() if inspect.isfunction(each)]
+    return [each for each in functions if each.__code__.co_varnames[:1] == ("workspace",)]
 
 
 def as_callback(verb: Verb) -> Verb:
