@@ -69,6 +69,15 @@ def say_table(
         say(f"... and {len(rows) - most:,} more. --json lists them all.")
 
 
+def say_section(
+    headers: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1, most: int | None = None
+) -> None:
+    """Prints a blank line and a table, or nothing if there are no rows."""
+    if rows:
+        say()
+        say_table(headers, rows, text_columns, most)
+
+
 def rich_console(stderr: bool = False) -> "Console":
     from rich.console import Console
 

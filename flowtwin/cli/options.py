@@ -67,4 +67,17 @@ OutPlant = Annotated[
     Path | None,
     typer.Option(help="Write the plant with the orders that were planned: .xlsx, .json or a folder."),
 ]
+AddMachines = Annotated[
+    int | None,
+    typer.Option(min=0, metavar="K", help="Compare the ways to add up to K machines. Default: 1."),
+]
+Scenarios = Annotated[Path | None, typer.Option(metavar="FILE", help="Compare the changes in a TOML file.")]
+Spread = Annotated[
+    float | None,
+    typer.Option(min=0, help="Spread of all run times, such as 0.2. Default: the plant's cv column."),
+]
+Workers = Annotated[int | None, typer.Option("--workers", "--threads", min=1, help="Default: all cores.")]
+PlantOut = Annotated[
+    Path, typer.Argument(metavar="OUT", help=".xlsx, .json, or no ending for a folder of CSV files.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]

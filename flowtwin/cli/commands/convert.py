@@ -13,9 +13,7 @@ def convert(
     sources: Annotated[
         list[Path], typer.Argument(metavar="IN...", help="A plant in any layout that flowtwin reads.")
     ],
-    out: Annotated[
-        Path, typer.Argument(metavar="OUT", help=".xlsx, .json, or no ending for a folder of CSV files.")
-    ],
+    out: options.PlantOut,
     settings: options.Settings = None,
     column_map: options.ColumnMap = None,
 ) -> None:

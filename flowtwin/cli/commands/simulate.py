@@ -9,14 +9,9 @@ def simulate(
     plant_paths: options.PlantPaths,
     schedule_path: options.SchedulePath,
     replications: Annotated[int, typer.Option(min=1, help="How often to run the schedule.")] = 1000,
-    cv: Annotated[
-        float | None,
-        typer.Option(min=0, help="Spread of all run times, such as 0.2. Default: the plant's cv column."),
-    ] = None,
+    cv: options.Spread = None,
     seed: options.Seed = 0,
-    workers: Annotated[
-        int | None, typer.Option("--workers", "--threads", min=1, help="Default: all cores.")
-    ] = None,
+    workers: options.Workers = None,
     cluster: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run on.")] = None,
     settings: options.Settings = None,
     column_map: options.ColumnMap = None,

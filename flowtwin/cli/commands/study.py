@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,16 +7,11 @@ from flowtwin.cli import options
 
 def study(
     plant_paths: options.PlantPaths,
-    add_machines: Annotated[
-        int | None,
-        typer.Option(min=0, metavar="K", help="Compare the ways to add up to K machines. Default: 1."),
-    ] = None,
+    add_machines: options.AddMachines = None,
     budget: Annotated[
         float | None, typer.Option(min=0, help="The most that a scenario may cost. Alone: all that it buys.")
     ] = None,
-    scenarios: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Compare the changes in a TOML file.")
-    ] = None,
+    scenarios: options.Scenarios = None,
     objective: Annotated[
         str | None, typer.Option(help=f"{options.OBJECTIVES} Default: the plant's, or else makespan.")
     ] = None,
@@ -30,13 +24,8 @@ def study(
     replications: Annotated[
         int, typer.Option(min=0, help="Of each contender, if the plant has breakdowns or spread.")
     ] = 200,
-    cv: Annotated[
-        float | None,
-        typer.Option(min=0, help="Spread of all run times, such as 0.2. Default: the plant's cv column."),
-    ] = None,
-    workers: Annotated[
-        int | None, typer.Option("--workers", "--threads", min=1, help="Default: all cores.")
-    ] = None,
+    cv: options.Spread = None,
+    workers: options.Workers = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster, such as tcp://host:8786.")
     ] = None,

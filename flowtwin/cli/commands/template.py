@@ -1,15 +1,13 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from flowtwin.cli import options
 from flowtwin.cli.console import say
 
 
 def template(
-    out: Annotated[
-        Path, typer.Argument(metavar="OUT", help=".xlsx, .json, or no ending for a folder of CSV files.")
-    ],
+    out: options.PlantOut,
     example: Annotated[
         str | None,
         typer.Option(

@@ -1,6 +1,6 @@
 """Where the time of one order goes, or of all orders at a glance."""
 
-from flowtwin.cli.console import say, say_lines, say_table
+from flowtwin.cli.console import say, say_lines, say_section, say_table
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, listed, rough_duration, when
 from flowtwin.planning.explaining import CAUSES, Explanation, OrderExplanation, Remedy
@@ -45,12 +45,8 @@ def _say_order(plant: Plant, order: OrderExplanation) -> None:
         )
     say()
     say_table(["Cause", "Time", "Share", ""], rows, text_columns=4)
-    if order.remedies:
-        say()
-        rows = [
-            [each.description, when(plant, each.end_ticks), _effect(plant, each)] for each in order.remedies
-        ]
-        say_table(["Remedy", "Would end", "Effect"], rows, text_columns=3)
+    rows = [[each.description, when(plant, each.end_ticks), _effect(plant, each)] for each in order.remedies]
+    say_section(["Remedy", "Would end", "Effect"], rows, text_columns=3)
 
 
 def _effect(plant: Plant, remedy: Remedy) -> str:

@@ -1,6 +1,6 @@
 """The dates of a quote, and who would pay for the earliest."""
 
-from flowtwin.cli.console import say, say_lines, say_table
+from flowtwin.cli.console import say, say_lines, say_section
 from flowtwin.model.wording import counted, listed, rough_duration, when
 from flowtwin.planning.quoting import Quote
 
@@ -31,6 +31,4 @@ def say_quote(quote: Quote) -> None:
         ]
         for delay in rush.delays
     ]
-    if rows:
-        say()
-        say_table(["Order", "Due", "Would end", "Later by"], rows, most=_MOST_ROWS)
+    say_section(["Order", "Due", "Would end", "Later by"], rows, most=_MOST_ROWS)

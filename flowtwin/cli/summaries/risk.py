@@ -1,6 +1,6 @@
 """What the risk runs found, on one screen."""
 
-from flowtwin.cli.console import say, say_lines, say_table
+from flowtwin.cli.console import say, say_lines, say_section
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import chance, counted, date, elapsed, makespan_in_words, total_time
 from flowtwin.twin.risk import Risk
@@ -48,13 +48,8 @@ def _headlines(risk: Risk) -> list[tuple[str, str]]:
 
 
 def _say_scrap(risk: Risk) -> None:
-    lots = risk.lots_at_risk
-    rows = [[lot.order, lot.stage, lot.batch, chance(lot.chance)] for lot in lots[:_MOST_ROWS]]
-    if rows:
-        say()
-        say_table(["At risk of scrap", "Waiting for", "Lot", "Chance"], rows, text_columns=2)
-    if len(lots) > len(rows):
-        say(f"... and {len(lots) - len(rows):,} more. --json lists them all.")
+    rows = [[lot.order, lot.stage, lot.batch, chance(lot.chance)] for lot in risk.lots_at_risk]
+    say_section(["At risk of scrap", "Waiting for", "Lot", "Chance"], rows, text_columns=2, most=_MOST_ROWS)
 
 
 def _say_orders(risk: Risk) -> None:
@@ -67,9 +62,7 @@ def _say_orders(risk: Risk) -> None:
         ]
         for order in orders
     ]
-    if rows:
-        say()
-        say_table(["Order", "On time", "Due", "9 in 10 done by"], rows, most=_MOST_ROWS)
+    say_section(["Order", "On time", "Due", "9 in 10 done by"], rows, most=_MOST_ROWS)
 
 
 def _say_causes(risk: Risk) -> None:
@@ -83,8 +76,4 @@ def _say_causes(risk: Risk) -> None:
         ]
         for cause in risk.causes[:_MOST_ROWS]
     ]
-    if rows:
-        say()
-        say_table(
-            ["Machine", "Stage", "Delay caused", "On critical path", "Breakdowns"], rows, text_columns=2
-        )
+    say_section(["Machine", "Stage", "Delay caused", "On critical path", "Breakdowns"], rows, text_columns=2)

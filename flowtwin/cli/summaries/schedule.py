@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flowtwin.cli.console import say, say_lines, say_table
+from flowtwin.cli.console import say, say_lines, say_section, say_table
 from flowtwin.model.objective import Objective, recognised
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
@@ -143,9 +143,7 @@ def _say_stages(replay: Replay) -> None:
         [each.name, f"{each.load:.0%}", total_time(replay.plant, each.waiting_ticks)]
         for each in replay.resources
     ]
-    if rows:
-        say()
-        say_table(["Resource", "Load", "Machines waited"], rows)
+    say_section(["Resource", "Load", "Machines waited"], rows)
     if bottleneck and bottleneck.load:
         say()
         say(f"The bottleneck is {bottleneck.name}: at work for {bottleneck.load:.0%} of its open time.")

@@ -81,14 +81,9 @@ def simulate(
 
 def study(
     workspace: "Workspace",
-    add_machines: Annotated[
-        int | None,
-        typer.Option(min=0, metavar="K", help="Compare the ways to add up to K machines. Default: 1."),
-    ] = None,
+    add_machines: options.AddMachines = None,
     budget: Annotated[float | None, typer.Option(min=0, help="The most that a scenario may cost.")] = None,
-    scenarios: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Compare the changes in a TOML file.")
-    ] = None,
+    scenarios: options.Scenarios = None,
     time_limit: Annotated[
         float | None, typer.Option(min=0, help="Seconds of search for each scenario.")
     ] = None,
