@@ -4,10 +4,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from flowtwin.files.plant_files import read_plant, write_plant
 from flowtwin.model.errors import InputError
-
-if TYPE_CHECKING:
-    from flowtwin.model.plant import Plant
+from flowtwin.model.plant import Plant
 
 EXAMPLES = ("boards", "tiles", "paint", "moulding", "pottery", "dairy")
 
@@ -20,24 +19,18 @@ def example_path(name: str | None = None) -> Path:
     return _FOLDER / f"{name or EXAMPLES[0]}.xlsx"
 
 
-def example_plant(name: str | None = None) -> "Plant":
+def example_plant(name: str | None = None) -> Plant:
     """The example plant of this name in `EXAMPLES`, by default the first."""
-    from flowtwin.files.plant_files import read_plant
-
     return read_plant(example_path(name))
 
 
-def template_plant() -> "Plant":
+def template_plant() -> Plant:
     """A plant with just enough rows to see the pattern, and to type over."""
-    from flowtwin.files.plant_files import read_plant
-
     return read_plant(_FOLDER / "template.json")
 
 
 def write_template(path: Path, example: str | None = None, force: bool = False) -> None:
     """Writes a workbook to fill in. Without `force` it replaces only its own, never a planner's work."""
-    from flowtwin.files.plant_files import write_plant
-
     plant = template_plant() if example is None else example_plant(example)
     if not force and _holds_work(path):
         raise InputError(f"{path} exists, and has been filled in. Choose another name, or add --force.")
@@ -45,8 +38,6 @@ def write_template(path: Path, example: str | None = None, force: bool = False) 
 
 
 def _holds_work(path: Path) -> bool:
-    from flowtwin.files.plant_files import read_plant
-
     if not os.path.exists(path) or (path.is_dir() and not any(path.glob("*.csv"))):  # noqa: PTH110
         return False
     try:

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
@@ -72,7 +73,7 @@ class _Cluster(futures.Executor):
             local.set_exception(_cluster_lost())
             return local
         # Wrapped, or Dask would search the task's every tuple for keys of its own.
-        remote = self._client.submit(_Call(function, args, kwargs), pure=False)
+        remote = self._client.submit(partial(function, *args, **kwargs), pure=False)
         self._running.add(remote)
         remote.add_done_callback(lambda _: self._settle(remote, local))
         return local
@@ -93,14 +94,6 @@ class _Cluster(futures.Executor):
                 lost = isinstance(error, futures.CancelledError) or self._client.status != "running"
                 local.set_exception(_cluster_lost() if lost else error)
         self._running.discard(remote)
-
-
-class _Call:
-    def __init__(self, function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> None:
-        self._function, self._args, self._kwargs = function, args, kwargs
-
-    def __call__(self) -> Any:
-        return self._function(*self._args, **self._kwargs)
 
 
 def _cluster_lost() -> WorkerLostError:

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from flowtwin.files.writing.output import atomic_path, check_output
-from flowtwin.files.writing.sheets import write_csv, write_sheets
+from flowtwin.files.writing.sheets import Sheet, write_csv, write_sheets
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
 from flowtwin.scenarios.studies import comparison
 from flowtwin.scenarios.studies.outcome import Outcome
@@ -17,8 +17,6 @@ from flowtwin.scenarios.studies.results import Result
 FORMAT = "flowtwin-study"
 VERSION = 1
 ENDINGS = ".json", ".csv", ".xlsx"
-
-Sheet = tuple[list[str], list[list[Any]]]
 
 
 def study_to_json(study: Outcome) -> dict[str, Any]:
