@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from flowtwin.files.cells.records import cell_of, records_grid
+from flowtwin.files.cells.records import cell_of
 from flowtwin.files.cells.sources import PathLike
-from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.findings import BadValueError, Findings, Notify, quoted
 from flowtwin.files.limits import MAX_LOTS, MAX_QUANTITY
-from flowtwin.files.schedule_files import column_parser_for, find_table, open_source, respell
+from flowtwin.files.schedule_files import column_parser_for, find_table, opened, respell
 from flowtwin.files.tables.column_parser import BAD
 from flowtwin.files.tables.columns import ACTUALS
 from flowtwin.files.tables.settings import cell_parser_of, overriding_cells, with_clock
@@ -28,13 +27,7 @@ def read_actuals(
     column_map: PathLike | Mapping[str, Any] | None = None,
 ) -> tuple[Actual, ...]:
     """Reads actuals, to the nearest tick. `unknown_orders` admits orders that the plant no longer has."""
-    findings, answers = Findings(notify), ColumnMap.of(column_map)
-    overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
-    place, grids, document = open_source(source, overrides, findings)
-    overrides = overriding_cells(answers.notation_of(grids), findings) | overrides
-    if isinstance(document, Mapping):
-        document = document.get("actuals", document.get("operations", [document]))
-    grids = grids or [records_grid(document, "actuals", replace(place, table="actuals"))]
+    findings, answers, overrides, _, grids, _ = opened(source, notify, settings, column_map, "actuals")
     headed = find_table(answers.applied(grids, only=["actuals"]), ACTUALS, "actuals")
     if not headed.body and not headed.grid.keyed:
         headed.note_missing(findings)

@@ -12,16 +12,13 @@ from statistics import median
 from typing import Any
 
 from flowtwin.files.cells.grids import Table
-from flowtwin.files.cells.records import records_grid
 from flowtwin.files.cells.sources import PathLike
-from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.findings import Findings, Notify, listed
-from flowtwin.files.schedule_files import column_parser_for, open_source, respell
+from flowtwin.files.schedule_files import column_parser_for, opened, respell
 from flowtwin.files.tables.bulk_dates import bulk_ticks
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import LOG, Column
 from flowtwin.files.tables.headers import HeadedGrid
-from flowtwin.files.tables.settings import overriding_cells
 from flowtwin.files.tables.spellings import Names
 from flowtwin.files.tables.split_dates import holds_only_days, with_days_joined
 from flowtwin.files.writing.schedules import DERIVED_COLUMNS
@@ -51,13 +48,7 @@ def read_log(
     settings: Mapping[str, Any] | None = None,
     column_map: PathLike | Mapping[str, Any] | None = None,
 ) -> list[LogEntry]:
-    findings, answers = Findings(notify), ColumnMap.of(column_map)
-    overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
-    place, grids, document = open_source(source, overrides, findings)
-    overrides = overriding_cells(answers.notation_of(grids), findings) | overrides
-    if isinstance(document, Mapping):
-        document = document.get("actuals", document.get("operations", [document]))
-    grids = grids or [records_grid(document, "actuals", replace(place, table="actuals"))]
+    findings, answers, overrides, _, grids, _ = opened(source, notify, settings, column_map, "actuals")
     sheets = (HeadedGrid.of(grid, LOG) for grid in answers.applied(grids, only=["actuals"]))
     headed = max(sheets, key=lambda sheet: (sheet.grid.name.lower() in ("actuals", "log"), len(sheet.found)))
     headed, days = with_days_joined(headed, _MOMENTS)

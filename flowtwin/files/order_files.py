@@ -5,16 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from flowtwin.files.assembly.checks import check_listed, place_in_code
-from flowtwin.files.cells.records import records_grid
-from flowtwin.files.exports.column_map import ColumnMap
 from flowtwin.files.exports.columns import ORDER_LIST
 from flowtwin.files.exports.erps import with_erp_names
 from flowtwin.files.exports.frepple import with_frepple_joined
 from flowtwin.files.exports.order_list import open_rows, with_facts_from
-from flowtwin.files.findings import Findings, Notify, refusal
+from flowtwin.files.findings import Notify, refusal
 from flowtwin.files.layouts.table_names import table_named
-from flowtwin.files.schedule_files import find_table, open_source
-from flowtwin.files.tables.settings import overriding_cells
+from flowtwin.files.schedule_files import find_table, opened
 from flowtwin.files.updating.statement_builder import StatementBuilder
 from flowtwin.files.updating.update_finder import order_list_for
 from flowtwin.model.errors import Fault
@@ -33,13 +30,7 @@ def read_orders(
 
     An order that the plant has keeps its values in the columns that the source lacks. `after` may name one.
     """
-    findings, answers = Findings(notify), ColumnMap.of(column_map)
-    overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
-    place, grids, document = open_source(source, overrides, findings)
-    overrides = overriding_cells(answers.notation_of(grids), findings) | overrides
-    if isinstance(document, Mapping):
-        document = document.get("orders", [document])
-    grids = grids or [records_grid(document, "orders", replace(place, table="orders"))]
+    findings, answers, overrides, place, grids, _ = opened(source, notify, settings, column_map, "orders")
     grids = with_erp_names(
         with_frepple_joined(answers.applied(grids, only=["orders", "due_dates"]), findings), findings
     )

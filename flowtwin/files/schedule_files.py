@@ -74,10 +74,7 @@ def read_schedule(
 
     Dates and units need the `plant`. Of `settings`, only date_order, decimal_mark and encoding count.
     """
-    findings, answers = Findings(notify), ColumnMap.of(column_map)
-    overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
-    place, grids, document = open_source(source, overrides, findings)
-    overrides = overriding_cells(answers.notation_of(grids), findings) | overrides
+    findings, answers, overrides, place, grids, document = opened(source, notify, settings, column_map)
     if grids:
         headed = find_table(answers.applied(grids, only=["schedule"]), _COLUMNS, "schedule")
         summary = [grid for grid in grids if grid.name.lower() == "summary" and grid is not headed.grid]
@@ -156,6 +153,25 @@ def _use_own_clock(column_parser: ColumnParser, own: dict[str, Any], plant: Plan
         cell_parser = replace(cell_parser, unit_seconds=Fraction(SECONDS_PER_UNIT[unit]))
     column_parser.cell_parser = cell_parser
     return settings
+
+
+def opened(
+    source: Any, notify: Notify | None, settings: Mapping[str, Any] | None, column_map: Any, table: str = ""
+) -> tuple[Findings, ColumnMap, SettingCells, Fault, list[Grid], Any]:
+    """A source as `open_source` gives it, after its findings, its column map and the settings to read it by.
+
+    With a `table`, "orders" or "actuals", a document's records of it become a grid too.
+    """
+    findings, answers = Findings(notify), ColumnMap.of(column_map)
+    overrides = overriding_cells({**answers.settings, **(settings or {})}, findings)
+    place, grids, document = open_source(source, overrides, findings)
+    overrides = overriding_cells(answers.notation_of(grids), findings) | overrides
+    if table and not grids:
+        if isinstance(document, Mapping):
+            otherwise = document.get("operations", [document]) if table == "actuals" else [document]
+            document = document.get(table, otherwise)
+        grids = [records_grid(document, table, replace(place, table=table))]
+    return findings, answers, overrides, place, grids, document
 
 
 def open_source(source: Any, overrides: SettingCells, findings: Findings) -> tuple[Fault, list[Grid], Any]:
