@@ -79,7 +79,7 @@ def remark_on_dispatch_lists(
         if not grid.lines or list(grid.lines[0].cells[:3]) != ["position", "machine", "order"]:
             continue
         table = HeadedGrid.of(grid, OPERATIONS).known_columns()
-        rows = zip(*map(table.values, ("order", "machine", "start", "end")), strict=True)
+        rows = table.cells_in("order", "machine", "start", "end")
         for index, (order, machine, start, end) in enumerate(rows):
             same = runs[cell_key(order), cell_key(machine)]
             if order and not any(

@@ -1,6 +1,6 @@
 """Cells as they were saved (`Grid`), and the same cells once their columns are known (`Table`)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 from fractions import Fraction
@@ -95,12 +95,20 @@ class Table:
         """The cells of a column, or blanks if the table has no such column."""
         return self.columns[column].values if column in self.columns else [None] * len(self.rows)
 
+    def cells_in(self, *columns: str) -> Iterator[tuple[Cell, ...]]:
+        """Each row's cells in these columns."""
+        return zip(*map(self.values, columns), strict=True)
+
     def header(self, column: str) -> str | None:
         return self.columns[column].header if column in self.columns else None
 
+    def with_columns(self, **columns: Cells) -> "Table":
+        return replace(self, columns=self.columns | columns)
+
     def with_values(self, column: str, values: Sequence[Cell]) -> "Table":
-        cells = self.columns.get(column, Cells(None, ()))._replace(values=values)
-        return replace(self, columns=self.columns | {column: cells})
+        return self.with_columns(
+            **{column: self.columns.get(column, Cells(None, ()))._replace(values=values)}
+        )
 
     def renamed(self, old: str, new: str) -> "Table":
         return replace(

@@ -141,7 +141,7 @@ def with_facts_from(orders: Table, grid: Grid, findings: Findings) -> Table | No
     lacking = [str(cell) for cell, at in zip(orders.values(key), picks, strict=True) if at is None]
     rest = f" It has no row for {listed(lacking)}." if lacking else ""
     findings.remark(grid.place, f"the orders take {listed(facts)} from here.{rest}")
-    return replace(orders, columns=orders.columns | joined)
+    return orders.with_columns(**joined)
 
 
 def with_lines_named(orders: Table, findings: Findings) -> Table:

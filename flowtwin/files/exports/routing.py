@@ -16,7 +16,7 @@ from flowtwin.files.exports.routing_times import OperationTimes, operation_times
 from flowtwin.files.exports.work_centres import stages_and_machines
 from flowtwin.files.findings import Findings, quoted
 from flowtwin.files.limits import MAX_STAGES
-from flowtwin.files.tables.column_parser import BAD, ColumnParser
+from flowtwin.files.tables.column_parser import BAD, MISSING_VALUE, ColumnParser
 from flowtwin.files.tables.columns import SEQUENCE, TIMES
 from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.spellings import cell_key, name_key
@@ -33,13 +33,8 @@ class Routing:
         self.centres, self.machines = (
             next(iter(known.get(name, ())), None) for name in ("stages", "machines")
         )
-        stage_of: dict[str, Cell] = {}
-        if self.machines:
-            stage_of = dict(
-                zip(
-                    map(cell_key, self.machines.values("machine")), self.machines.values("stage"), strict=True
-                )
-            )
+        owners = self.machines.cells_in("machine", "stage") if self.machines else ()
+        stage_of = {cell_key(machine): stage for machine, stage in owners}
         if not {"order", "product"} & set(rows.columns):
             rows = for_each_product(rows, [*known.get("products", ()), *([orders] if orders else [])])
         centres = set(map(cell_key, self.centres.values("stage"))) if self.centres else set()
@@ -62,9 +57,7 @@ class Routing:
         """The route of each product. Where its orders differ, each becomes a product of its own."""
         if "order" in self.rows.columns:
             by_order = self._grouped("order")
-            product_of = dict(
-                zip(map(cell_key, self.orders.values("order")), self.orders.values("product"), strict=True)
-            )
+            product_of = {cell_key(order): own for order, own in self.orders.cells_in("order", "product")}
             named = self.rows.values("product")
             products = {
                 order: named[steps[0][0]] or product_of.get(cell_key(order)) or order
@@ -100,16 +93,12 @@ class Routing:
         columns: list[Sequence[Any]] = [
             self.stages,
             self.times,
-            *(
-                self.rows.columns[name].values
-                for name in ("machine", "cv", "min_wait", "max_wait")
-                if name in self.rows.columns
-            ),
+            *map(self.rows.values, ("machine", "cv", "min_wait", "max_wait")),
         ]
         return [[[column[row] for column in columns] for row in step] for step in steps]
 
     def _set_products(self, products: dict[str, Cell]) -> None:
-        pairs = zip(self.orders.values("order"), self.orders.values("product"), strict=True)
+        pairs = self.orders.cells_in("order", "product")
         self.orders = self.orders.with_values(
             "product", [products.get(cell_key(order), own or order) for order, own in pairs]
         )
@@ -152,9 +141,7 @@ class Routing:
         """Drops the products that nobody orders, so that a fault in their routing stops nothing."""
         for index, cell in enumerate(self.rows.values("stage")):
             if cell is None:
-                self.row_faults.fault(
-                    self.rows.place_of(index, "stage"), "the value is missing. Fill it in, or remove the row."
-                )
+                self.row_faults.fault(self.rows.place_of(index, "stage"), MISSING_VALUE)
         unused = {
             self.rows.rows[row]: product
             for product, steps in self.routes.items()
@@ -187,17 +174,11 @@ class Routing:
                 for row, each in times.items():
                     picked.append(row)
                     wait = each.queue + cooling if position and (each.queue or cooling) else None
-                    values = (
-                        product,
-                        each.time,
-                        each.fixed,
-                        number if product in stepped else None,
-                        own_waits[row] or wait,
-                    )
-                    for name, value in zip(
-                        ("product", "time", "fixed", "step", "min_wait"), values, strict=True
-                    ):
-                        added[name].append(value)
+                    added["product"].append(product)
+                    added["time"].append(each.time)
+                    added["fixed"].append(each.fixed)
+                    added["step"].append(number if product in stepped else None)
+                    added["min_wait"].append(own_waits[row] or wait)
                     loses_a_wait |= bool(each.queue) and not position and cell_key(product) in ordered
                 cooling = max(each.cooling for each in times.values())
             loses_a_wait |= bool(cooling) and cell_key(product) in ordered
@@ -207,10 +188,7 @@ class Routing:
             )
             self.findings.remark(self.rows.place, message)
         table = self.rows.only(picked)
-        columns = {
-            name: Cells(table.columns[name].header if name in table.columns else None, values)
-            for name, values in added.items()
-        }
+        columns = {name: Cells(table.header(name), values) for name, values in added.items()}
         if any(own_waits):
             columns["min_wait"] = table.columns["min_wait"]
         label = self.label and table.columns[self.label]

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 
 from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.exports.columns import JOBS
@@ -18,10 +17,7 @@ _OPERATION_HEADINGS = re.compile(r"(operation|op|step|processstep|task)(id|no|nr
 def filled_down(table: Table, findings: Findings) -> Table:
     """The routing with a product in every row, since an export may name it only in the first."""
     keys = [name for name in ("order", "product", "routing") if name in table.columns]
-    is_first = [
-        any(cells)
-        for cells in zip(*([cell is not None for cell in table.values(key)] for key in keys), strict=True)
-    ]
+    is_first = [any(cell is not None for cell in cells) for cells in table.cells_in(*keys)]
     if not all(is_first):
         place = table.place_of(is_first.index(False), keys[-1])
         findings.remark(place, f"a row without its {keys[0]} belongs to the one above it.")
@@ -29,20 +25,14 @@ def filled_down(table: Table, findings: Findings) -> Table:
         for index, first in enumerate(is_first):
             firsts.append(index if first or not firsts else firsts[-1])
         if "version" not in table.columns and "order" not in keys:
-            table = replace(
-                table,
-                columns=table.columns
-                | {
-                    "version": Cells(None, [index if first else None for index, first in enumerate(is_first)])
-                },
-            )
+            table = table.with_values("version", [at if first else None for at, first in enumerate(is_first)])
         for name in set(_OF_THE_FIRST_ROW) & set(table.columns):
             values = table.values(name)
             table = table.with_values(
                 name,
                 [values[first] if cell is None else cell for cell, first in zip(values, firsts, strict=True)],
             )
-    work = zip(*map(table.values, ("stage", "machine", "time", "fixed")), strict=True)
+    work = table.cells_in("stage", "machine", "time", "fixed")
     return table.only([index for index, cells in enumerate(work) if any(cells)])
 
 
@@ -50,7 +40,7 @@ def for_each_product(routing: Table, users: list[Table]) -> Table:
     """The routing repeated for each product to which the orders or the products give its number."""
     products: defaultdict[str, dict[Cell, None]] = defaultdict(dict)
     for table in users:
-        for product, name in zip(table.values("product"), table.values("routing"), strict=True):
+        for product, name in table.cells_in("product", "routing"):
             if name is not None:
                 products[cell_key(name)][product] = None
     names = routing.values("routing")
@@ -73,7 +63,7 @@ def current_rows(table: Table, findings: Findings) -> Table:
     if "version" not in table.columns or "order" in table.columns:
         return table
     first: dict[Cell, Cell] = {}
-    pairs = list(zip(table.values("product"), table.values("version"), strict=True))
+    pairs = list(table.cells_in("product", "version"))
     kept = [
         at for at, (product, version) in enumerate(pairs) if first.setdefault(product, version) == version
     ]
@@ -97,10 +87,10 @@ def with_stage_and_sequence(table: Table, stage_of: dict[str, Cell], centres: se
         if "machine" in table.columns and (are_centres or _shares_machines(table)):
             table = table.renamed("stage", "operation")
         elif "sequence" not in table.columns and _are_numbers(stages):
-            table = replace(table, columns=table.columns | {"sequence": stages})
+            table = table.with_columns(sequence=stages)
     if "stage" not in table.columns and stage_of:
         owners = [stage_of.get(cell_key(cell), cell) for cell in table.values("machine")]
-        table = replace(table, columns=table.columns | {"stage": Cells(None, owners)})
+        table = table.with_columns(stage=Cells(None, owners))
     elif "stage" not in table.columns:
         table = table.renamed("machine", "stage")
     for name in ("step", "operation"):
@@ -109,13 +99,13 @@ def with_stage_and_sequence(table: Table, stage_of: dict[str, Cell], centres: se
             and _are_numbers(table.columns[name])
             and (name == "step" or "sequence" not in table.columns)
         ):
-            return replace(table, columns=table.columns | {"sequence": table.columns[name]})
+            return table.with_columns(sequence=table.columns[name])
     return table
 
 
 def _shares_machines(table: Table) -> bool:
     stages: defaultdict[str, set[str]] = defaultdict(set)
-    for machine, stage in zip(table.values("machine"), table.values("stage"), strict=True):
+    for machine, stage in table.cells_in("machine", "stage"):
         if machine is not None:
             stages[cell_key(machine)].add(cell_key(stage))
     return any(len(each) > 1 for each in stages.values()) or (

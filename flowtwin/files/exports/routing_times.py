@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.exports.columns import AROUND_A_RUN, ROUTING, ROUTING_ONLY
-from flowtwin.files.tables.column_parser import BAD, ColumnParser
+from flowtwin.files.tables.column_parser import BAD, MISSING_VALUE, ColumnParser
 from flowtwin.files.tables.columns import EFFICIENCY, Column
 from flowtwin.files.tables.headers import HeadedGrid
 from flowtwin.files.tables.headings import header_key, heading, match_columns
@@ -81,9 +81,7 @@ def operation_times(
     for index, (row, stage) in enumerate(zip(own, routing.values("stage"), strict=True)):
         centre = at_centre.get(cell_key(stage), {})
         if not any(name in row for name in _TIMED):
-            parser.findings.fault(
-                routing.place_of(index, "time"), "the value is missing. Fill it in, or remove the row."
-            )
+            parser.findings.fault(routing.place_of(index, "time"), MISSING_VALUE)
             row["time"] = BAD
         is_bad = any(value is BAD for value in (*row.values(), *centre.values()))
         times.append(None if is_bad else _worked_out(row, centre, figures.is_per_lot(index)))

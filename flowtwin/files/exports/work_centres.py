@@ -108,9 +108,7 @@ def _rows_by_stage(table: Table | None) -> dict[str, list[int]]:
 
 def _machines_named_in(routing: Table) -> Table:
     first: dict[tuple[str, str], int] = {}
-    for index, (machine, stage) in enumerate(
-        zip(routing.values("machine"), routing.values("stage"), strict=True)
-    ):
+    for index, (machine, stage) in enumerate(routing.cells_in("machine", "stage")):
         if machine is not None:
             first.setdefault((cell_key(machine), cell_key(stage)), index)
     rows = routing.only(list(first.values()))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import time, timedelta
 from typing import NamedTuple
 
@@ -112,7 +112,7 @@ def stated_unit(grid: Grid, above: Sequence[Line], corner: Cell, findings: Findi
 def with_constants(table: Table, header: str | None, **values: Cell) -> Table:
     """The table with more columns, each the same in every row."""
     added = {name: Cells(header, [value] * len(table.rows)) for name, value in values.items()}
-    return replace(table, columns=table.columns | added)
+    return table.with_columns(**added)
 
 
 def filled_rows(table: Table) -> Table:
@@ -139,4 +139,4 @@ def with_stated_unit(headed: HeadedGrid, findings: Findings) -> Table:
         for name, cells in table.columns.items()
         if name in timed
     }
-    return replace(table, columns=table.columns | with_unit)
+    return table.with_columns(**with_unit)

@@ -113,12 +113,10 @@ def matrix_tables(
             if not known_names.is_product_or_family(target) and _is_extra(target, times.values):
                 headed.note_ignored([position], findings)
                 continue
-            part = filled_rows(replace(rows, columns=rows.columns | {"time": times}))
+            part = filled_rows(rows.with_columns(time=times))
             part = _without_idle_diagonal(with_constants(part, times.header, to=target), known_names)
             if is_transposed:
-                part = replace(
-                    part, columns=part.columns | {"from": part.columns["to"], "to": part.columns["from"]}
-                )
+                part = part.with_columns(**{"from": part.columns["to"], "to": part.columns["from"]})
             yield part
 
 

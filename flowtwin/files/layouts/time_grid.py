@@ -122,6 +122,6 @@ def transposed(headed: HeadedGrid, findings: Findings) -> list[Table]:
     parts = []
     for position in products:
         times = headed.cells(position, unit)
-        part = filled_rows(replace(rows, columns=rows.columns | {"time": times}))
+        part = filled_rows(rows.with_columns(time=times))
         parts.append(with_constants(_per_lot(part), times.header, product=headed.header.cells[position]))
     return parts

@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from flowtwin.files.plant_files import read_plant, write_plant
 from flowtwin.model.errors import InputError
