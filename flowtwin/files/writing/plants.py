@@ -43,17 +43,16 @@ def plant_to_tables(plant: Plant) -> dict[str, Any]:
     """Every table of the plant, ready for JSON. A record leaves out what is blank or has its default."""
     settings = {name: _for_json(value) for name, value in _settings(plant).items() if value is not None}
     tables: dict[str, Any] = {"format": FORMAT, "version": _version(plant), "settings": settings}
-    for name in PLANT_TABLES:
-        headers, rows = _sheet(plant, name)
-        tables[name] = [
-            {
-                header: _for_json(value)
-                for header, value in zip(headers, row, strict=True)
-                if value is not None or header == "from"
-            }
-            for row in rows
-        ]
-    return tables
+    return tables | {name: json_records(_sheet(plant, name)) for name in PLANT_TABLES}
+
+
+def json_records(sheet: Sheet) -> list[dict[str, Any]]:
+    """A sheet's rows as records, without their blanks. A blank "from" stays, as it means a first setup."""
+    headers, rows = sheet
+    records = (zip(headers, row, strict=True) for row in rows)
+    return [
+        {key: _for_json(cell) for key, cell in each if cell is not None or key == "from"} for each in records
+    ]
 
 
 def row_record(table: str, row: Any, settings: Settings) -> dict[str, Any]:

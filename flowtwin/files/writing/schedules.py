@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -10,7 +9,7 @@ from flowtwin.files.writing import order_book
 from flowtwin.files.writing.erp import erp_sheets
 from flowtwin.files.writing.moments import as_planned, date_of, in_units, when
 from flowtwin.files.writing.output import PathLike, check_output
-from flowtwin.files.writing.plants import write_json
+from flowtwin.files.writing.plants import json_records, write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
@@ -19,7 +18,8 @@ FORMAT = "flowtwin-schedule"
 VERSION = 2
 SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
 
-_FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
+_TIMES = ("setup_start", "start", "end")
+_FIELDS = ("order", "batch", "quantity", "stage", "machine", *_TIMES)
 _DATES = ("setup_start_date", "start_date", "end_date")
 DERIVED_COLUMNS = ("product", *_DATES)  # written for people; the dates are only checked when read
 # A CSV file has no summary, so what a replan needs stands in every row: column → fact.
@@ -38,22 +38,10 @@ class Verdict(Protocol):
 
 def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str, Any]:
     """The schedule, ready for JSON. If the plant has a start, operations carry dates beside their times."""
-    headers, rows = _operations(schedule, plant, with_product=False)
-    operations = [
-        {
-            header: date_text(value) if isinstance(value, datetime) else value
-            for header, value in zip(headers, row, strict=True)
-            if value is not None
-        }
-        for row in rows
-    ]
+    operations = json_records(_operations(schedule, plant, with_product=False))
     document = {**_facts(schedule, plant), "notes": list(schedule.notes), "operations": operations}
     if schedule.order_book:
-        headers, rows = order_book.order_book_sheet(schedule.order_book)
-        records = (zip(headers, row, strict=True) for row in rows)
-        document[order_book.NAME] = [
-            {key: cell for key, cell in each if cell is not None} for each in records
-        ]
+        document[order_book.NAME] = json_records(order_book.order_book_sheet(schedule.order_book))
     return document
 
 
@@ -195,18 +183,7 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
         ]
         for position, operation in enumerate(operations, 1)
     )
-    return (
-        "position",
-        "machine",
-        "order",
-        "product",
-        "batch",
-        "quantity",
-        "setup_start",
-        "start",
-        "end",
-        *extra,
-    ), rows
+    return ("position", "machine", "order", "product", "batch", "quantity", *_TIMES, *extra), rows
 
 
 def _orders(schedule: Schedule, plant: Plant) -> Sheet:
