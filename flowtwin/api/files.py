@@ -15,7 +15,7 @@ from flowtwin.model.schedule import Schedule
 from flowtwin.planning.orders import Pairing, paired
 from flowtwin.scenarios import examples
 from flowtwin.twin.risk import InvalidScheduleError
-from flowtwin.twin.validation import validate
+from flowtwin.twin.validation import Validation, validate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,8 +92,7 @@ def export(plant: "Plant | Source", schedule: "Schedule | Source", path: PathLik
     """The planned dates and machines of each order and operation under your ERP's names, as .csv or .xlsx."""
     pairing = as_pairing(plant, schedule)
     validation = validate(pairing.plant, pairing.schedule)
-    if not validation.valid:
-        raise InvalidScheduleError(validation)
+    insist_on(validation)
     write_erp_dates(validation.completed(pairing.schedule), path, pairing.plant)
 
 
@@ -104,3 +103,8 @@ def as_plant(plant: "Plant | Source") -> Plant:
 def as_pairing(plant: "Plant | Source", schedule: "Schedule | Source") -> Pairing:
     plant = as_plant(plant)
     return paired(plant, schedule if isinstance(schedule, Schedule) else read_schedule(schedule, plant))
+
+
+def insist_on(verdict: Validation) -> None:
+    if not verdict.valid:
+        raise InvalidScheduleError(verdict)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from flowtwin.api.files import PathLike, Source, as_pairing, as_plant, warn
+from flowtwin.api.files import PathLike, Source, as_pairing, as_plant, insist_on, warn
 from flowtwin.files.log_files import read_log
 from flowtwin.files.plant_files import read_plant
 from flowtwin.model.plant import Plant
@@ -135,8 +135,3 @@ def study(
         workers=workers,
         cluster=cluster,
     )
-
-
-def insist_on(verdict: validation.Validation) -> None:
-    if not verdict.valid:
-        raise risk.InvalidScheduleError(verdict)

@@ -4,8 +4,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import TypeAlias
 
-from flowtwin.api.files import Source, as_pairing, warn
-from flowtwin.api.verbs import insist_on
+from flowtwin.api.files import Source, as_pairing, insist_on, warn
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule

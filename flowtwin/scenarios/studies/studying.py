@@ -93,12 +93,7 @@ def study(
     if finished and not rounds.errors:
         journal.discard()
     baseline, *results = (
-        Result(
-            each,
-            rounds.found[each],
-            each in rounds.in_full,
-            *samples.get(each, trials.Samples()),
-        )
+        Result(each, rounds.found[each], each in rounds.in_full, *samples.get(each, ()))
         for each in [BASELINE, *candidates]
         if each in rounds.found
     )

@@ -83,8 +83,8 @@ class Sampling(NamedTuple):
 
 
 class Samples(NamedTuple):
-    makespans_ticks: tuple[int, ...] = ()
-    objectives_ticks: tuple[int, ...] = ()
+    makespans_ticks: tuple[int, ...]
+    objectives_ticks: tuple[int, ...]
 
 
 def sample(task: Sampling) -> Samples:
