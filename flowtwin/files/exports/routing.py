@@ -93,7 +93,11 @@ class Routing:
         columns: list[Sequence[Any]] = [
             self.stages,
             self.times,
-            *map(self.rows.values, ("machine", "cv", "min_wait", "max_wait")),
+            *(
+                self.rows.columns[name].values
+                for name in ("machine", "cv", "min_wait", "max_wait")
+                if name in self.rows.columns
+            ),
         ]
         return [[[column[row] for column in columns] for row in step] for step in steps]
 

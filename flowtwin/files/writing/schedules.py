@@ -18,8 +18,7 @@ FORMAT = "flowtwin-schedule"
 VERSION = 2
 SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
 
-_TIMES = ("setup_start", "start", "end")
-_FIELDS = ("order", "batch", "quantity", "stage", "machine", *_TIMES)
+_FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
 _DATES = ("setup_start_date", "start_date", "end_date")
 DERIVED_COLUMNS = ("product", *_DATES)  # written for people; the dates are only checked when read
 # A CSV file has no summary, so what a replan needs stands in every row: column → fact.
@@ -183,7 +182,18 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
         ]
         for position, operation in enumerate(operations, 1)
     )
-    return ("position", "machine", "order", "product", "batch", "quantity", *_TIMES, *extra), rows
+    return (
+        "position",
+        "machine",
+        "order",
+        "product",
+        "batch",
+        "quantity",
+        "setup_start",
+        "start",
+        "end",
+        *extra,
+    ), rows
 
 
 def _orders(schedule: Schedule, plant: Plant) -> Sheet:

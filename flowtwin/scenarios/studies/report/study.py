@@ -40,7 +40,7 @@ class Study(Outcome):
         import pandas as pd
 
         headers, rows = tables.scenario_sheet(self)
-        return pd.DataFrame(rows, columns=headers)
+        return pd.DataFrame(rows, columns=list(headers))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes the study as .json, .csv or .xlsx."""
