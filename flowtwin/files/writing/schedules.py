@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -10,7 +9,7 @@ from flowtwin.files.writing import order_book
 from flowtwin.files.writing.erp import erp_sheets
 from flowtwin.files.writing.moments import as_planned, date_of, in_units, when
 from flowtwin.files.writing.output import PathLike, check_output
-from flowtwin.files.writing.plants import write_json
+from flowtwin.files.writing.plants import json_records, write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
@@ -38,22 +37,10 @@ class Verdict(Protocol):
 
 def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str, Any]:
     """The schedule, ready for JSON. If the plant has a start, operations carry dates beside their times."""
-    headers, rows = _operations(schedule, plant, with_product=False)
-    operations = [
-        {
-            header: date_text(value) if isinstance(value, datetime) else value
-            for header, value in zip(headers, row, strict=True)
-            if value is not None
-        }
-        for row in rows
-    ]
+    operations = json_records(_operations(schedule, plant, with_product=False))
     document = {**_facts(schedule, plant), "notes": list(schedule.notes), "operations": operations}
     if schedule.order_book:
-        headers, rows = order_book.order_book_sheet(schedule.order_book)
-        records = (zip(headers, row, strict=True) for row in rows)
-        document[order_book.NAME] = [
-            {key: cell for key, cell in each if cell is not None} for each in records
-        ]
+        document[order_book.NAME] = json_records(order_book.order_book_sheet(schedule.order_book))
     return document
 
 
