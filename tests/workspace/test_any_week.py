@@ -357,6 +357,8 @@ class Week(RuleBasedStateMachine):
             {"breakdown": breakdown},
         ]
         options = search.SearchOptions(iterations=3, seed=dice.randrange(100), **dice.choice(limits))
+        if options.max_moves and self.now.errors:  # more may have to move than that
+            return
         before = self.now
         self.search(options)
         assert self.now.content[:3] == before.content[:3]

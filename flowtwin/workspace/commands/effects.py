@@ -185,7 +185,8 @@ def _new_problems(
     """The problems that the twin did not find before. An unplanned order is an effect of its own kind."""
     if new is None:
         return ()
-    known = Counter((each.kind, each.order) for each in (old.validation.problems if old else ()))
+    before = () if old is None else old.validation.problems if warnings else old.validation.errors
+    known = Counter((each.kind, each.order) for each in before)
     known.update(("missing", name) for name in new.missing_orders)
     found = []
     for problem in new.validation.warnings if warnings else new.validation.errors:

@@ -45,6 +45,7 @@ class TakeOrders(Command):
         if schedule is not None and now is not None:
             schedule = carried_on(state.plant, schedule, now, state.facts.only_actuals)
         carried = carried_over(store, state.plant, state.facts, orders, schedule, add=not self.replace)
+        changes = carried.changes
         archived = finished_orders(state.base, carried.archived_orders, carried.archived_operations)
         after = state.with_plant(carried.plant).without_archived({each.name for each in archived})
         schedule = retimed(after, carried.schedule, remarks)
@@ -55,11 +56,12 @@ class TakeOrders(Command):
                 f"The plant's start moves up to {date(after.plant, 0)}, past the archived weeks. "
                 "All dates stay, but times given as numbers then count from there."
             )
-        if after is not state or now is not None:
+        # Orders that are merely added leave the schedule as it was saved, so a correction finds it intact.
+        if now is not None or after.base != state.base or archived or changes.changed or changes.gone:
             after = after.with_schedule(schedule)
         refuse_a_misfit(state, after)
         note, questions = f"Orders from {self.source}", about_stated_now(state, now)
-        return Change(note, state, after, remarks, questions, orders=carried.changes, archived=archived)
+        return Change(note, state, after, remarks, questions, orders=changes, archived=archived)
 
 
 def carried_over(
