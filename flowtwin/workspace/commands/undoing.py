@@ -61,6 +61,11 @@ def _reports_as_before(store: Store, state: Snapshot, past: PastCommand, trace: 
             f"The floor has said more about the runs of command {past.id} since. Undo that first, "
             "or correct them with another report."
         )
+    known = {*state.plant.machine_named, *(each.machine for each in present.values())}
+    if gone := [old.machine for old, _ in trace.corrections if old and old.machine not in known]:
+        raise ConflictError(
+            f"Command {past.id} cannot be undone, because {gone[0]} has left the plant since."
+        )
     change = corrected(store, state, [Correction(new, old) for old, new in trace.corrections], "", restored)
     refuse_a_misfit(state, change.after)
     return change
