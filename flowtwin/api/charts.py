@@ -19,21 +19,21 @@ def gantt_chart(
     critical_path: bool = False,
 ) -> "Figure":
     """A Gantt chart with the machines grouped by stage, and setups drawn apart from runs."""
-    from flowtwin.dashboards.figures import gantt
+    from flowtwin.dashboards.figures.gantt import gantt
 
     return gantt(replay, colour_by, critical_path)
 
 
 def utilisation_chart(replay: Replay) -> "Figure":
     """A chart of each machine's states, as shares of its staffed time."""
-    from flowtwin.dashboards.figures import utilisation
+    from flowtwin.dashboards.figures.utilisation import utilisation
 
     return utilisation(replay)
 
 
 def work_in_progress_chart(replay: Replay) -> "Figure":
     """The number of lots on the line over time."""
-    from flowtwin.dashboards.figures import work_in_progress
+    from flowtwin.dashboards.figures.over_time import work_in_progress
 
     return work_in_progress(replay)
 

@@ -7,7 +7,7 @@ from itertools import combinations
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
-from flowtwin.dashboards import figures
+from flowtwin import gantt_chart
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
 from flowtwin.dashboards.figures.scene import scene_json
 from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
@@ -35,7 +35,7 @@ def under_way(draw):
 def test_lanes_and_lists_show_all_the_work_once(shown):
     replay = shown.replay
     assert scene_json(shown)
-    assert len(figures.gantt(replay).layout.yaxis.tickvals) == len(replay.machines) + len(replay.resources)
+    assert len(gantt_chart(replay).layout.yaxis.tickvals) == len(replay.machines) + len(replay.resources)
     drawn = Counter()
     for height, bars in resource_lanes(replay).values():
         for one, other in combinations(bars, 2):

@@ -12,32 +12,6 @@ _PERIODS = 96
 _HEIGHT = 220
 
 
-def utilisation_over_time(replay: Replay) -> go.Figure:
-    """The share of all machines in each state, averaged over equal periods."""
-    axis = TimeAxis(replay.plant, replay.makespan_ticks, first_ticks(replay))
-    edges, shares_by_state = shares_over_time(replay)
-    moments = [axis.at(edge) for edge in edges.tolist()]
-    areas = []
-    for state, shares in shares_by_state.items():
-        look = STATES[state]
-        hatching = {"shape": look.hatching, "fgcolor": "#ffffff", "bgcolor": look.colour, "size": 5}
-        areas.append(
-            go.Scatter(
-                name=look.name,
-                x=moments,
-                y=[*shares.tolist(), float(shares[-1])],
-                stackgroup="states",
-                mode="lines",
-                line={"shape": "hv", "width": 0, "color": look.colour},
-                fillcolor=look.colour,
-                fillpattern=hatching | {"solidity": 0.15} if look.hatching else None,
-                hovertemplate="%{y:.0%}",
-            )
-        )
-    yaxis = {"tickformat": ".0%", "range": [0, 1]}
-    return new_figure(areas, height=_HEIGHT, hovermode="x unified", xaxis=axis.layout, yaxis=yaxis)
-
-
 def shares_over_time(replay: Replay) -> tuple[np.ndarray, dict[State, np.ndarray]]:
     """The edges of equal periods and, for each state that occurs, its share of all machines in them."""
     first = first_ticks(replay)

@@ -2,8 +2,9 @@ from datetime import datetime
 
 import pytest
 
-from flowtwin.dashboards import figures
+from flowtwin import gantt_chart, utilisation_chart, work_in_progress_chart
 from flowtwin.dashboards.components.overview_charts import bottleneck_sentence, from_first_run
+from flowtwin.dashboards.figures.over_time import shares_over_time
 from flowtwin.dashboards.figures.plan_against_actual import plan_against_actual
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
 from flowtwin.model.actuals import Actual
@@ -26,7 +27,7 @@ REPLAY = replay(PLANT, sequences(m1a="A B", m2a="A B"))
 
 
 def test_utilisation_stacks_every_state_to_the_staffed_time():
-    hours = {bar.name: [8 * bar.x[0], 7 * bar.x[1]] for bar in figures.utilisation(REPLAY).data}
+    hours = {bar.name: [8 * bar.x[0], 7 * bar.x[1]] for bar in utilisation_chart(REPLAY).data}
     assert hours == {
         "Running": [2, 5],
         "Setup": [0, 1],
@@ -37,13 +38,13 @@ def test_utilisation_stacks_every_state_to_the_staffed_time():
 
 
 def test_utilisation_over_time_is_the_share_of_machines():
-    running = figures.utilisation_over_time(REPLAY).data[0]
-    at_each_half_past = running.y[6::12]
+    running = shares_over_time(REPLAY)[1]["busy"]
+    at_each_half_past = running[6::12].tolist()
     assert at_each_half_past == pytest.approx([0.5, 1, 0.5, 0, 0.5, 0.5, 0, 0.5])
 
 
 def test_work_in_progress_has_the_plants_dates():
-    (steps,) = figures.work_in_progress(REPLAY).data
+    (steps,) = work_in_progress_chart(REPLAY).data
     assert [(moment.hour, lots) for moment, lots in zip(steps.x, steps.y, strict=True)] == [
         (0, 1),
         (1, 2),
@@ -53,7 +54,7 @@ def test_work_in_progress_has_the_plants_dates():
 
 
 def test_a_gantt_chart_splits_a_run_at_the_end_of_a_shift():
-    bars = {bar.name: bar for bar in figures.gantt(REPLAY, colour_by="lateness").data}
+    bars = {bar.name: bar for bar in gantt_chart(REPLAY, colour_by="lateness").data}
     assert set(bars) == {"On time", "Late", "Setup", "Blocked", "Down", "Off shift"}
     assert list(bars["Late"].base) == [datetime(2026, 1, 5, hour) for hour in (1, 4, 7)]
     assert [milliseconds / 3_600_000 for milliseconds in bars["Late"].x] == [1, 2, 1]
@@ -61,7 +62,7 @@ def test_a_gantt_chart_splits_a_run_at_the_end_of_a_shift():
 
 def test_an_unknown_colouring_is_refused():
     with pytest.raises(InputError, match="product, family or lateness"):
-        figures.gantt(REPLAY, colour_by="size")
+        gantt_chart(REPLAY, colour_by="size")
 
 
 @pytest.mark.parametrize("figure", [figures.gantt, figures.utilisation])
@@ -98,7 +99,7 @@ CREWED = replay(
 
 
 def test_waiting_for_a_resource_is_a_state_of_its_own():
-    hours = {bar.name: [5 * share for share in bar.x] for bar in figures.utilisation(CREWED).data}
+    hours = {bar.name: [5 * share for share in bar.x] for bar in utilisation_chart(CREWED).data}
     assert hours == {"Running": [2, 4, 2], "Waiting for a resource": [0, 0, 3], "Idle": [3, 1, 0]}
 
 
@@ -110,12 +111,12 @@ def test_a_task_keeps_its_place_in_its_resources_lane_until_the_capacity_falls()
         *(("A", 0, 2000, 0), ("B", 0, 3000, 1), ("B", 3000, 4000, 0)),
         *(("C", 2000, 3000, 0), ("C", 4000, 5000, 0)),
     ]
-    assert figures.gantt(CREWED).layout.yaxis.ticktext[-1] == "<i>operator</i>"
+    assert gantt_chart(CREWED).layout.yaxis.ticktext[-1] == "<i>operator</i>"
 
 
 def test_the_lots_of_a_load_lie_on_top_of_each_other():
     plant = tiny_plant({"P": [1]}, orders={"A": "P", "B": "P"}, quantity={"A": 2}, max_load={"m1a": 4})
-    (bars,) = figures.gantt(replay(plant, sequences(m1a="A+B"))).data
+    (bars,) = gantt_chart(replay(plant, sequences(m1a="A+B"))).data
     assert (bars.text, bars.width, bars.y) == (("A", "B"), (0.4, 0.2), pytest.approx([0.2, -0.1]))
 
 
