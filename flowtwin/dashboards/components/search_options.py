@@ -5,6 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import State
 
+from flowtwin.dashboards.components.fields import choice
 from flowtwin.workspace.jobs.progress import OBJECTIVE_LABELS
 from flowtwin.workspace.jobs.search import MAX_SECONDS, SearchOptions
 from flowtwin.workspace.state.snapshot import Snapshot
@@ -13,14 +14,7 @@ from flowtwin.workspace.state.snapshot import Snapshot
 def search_options(prefix: str, current: Snapshot) -> list[Any]:
     usual = current.objective
     labels = OBJECTIVE_LABELS | {usual: OBJECTIVE_LABELS.get(usual, usual)}
-    objective = dmc.Select(
-        id=f"{prefix}-objective",
-        label="Objective",
-        value=usual,
-        data=[{"value": name, "label": label} for name, label in labels.items()],
-        allowDeselect=False,
-        w=190,
-    )
+    objective = choice(f"{prefix}-objective", "Objective", labels, usual, w=190)
     seconds = dmc.NumberInput(
         id=f"{prefix}-seconds",
         label="Seconds",

@@ -7,6 +7,7 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.advice import FIELD_LABELS, PLANT_FIELDS
+from flowtwin.dashboards.components.fields import choice
 from flowtwin.dashboards.imports.answers import Answers, split_meaning
 from flowtwin.files.previews import MEANINGS, TIME_UNITS, TIMED_MEANINGS, TablePreview
 
@@ -75,16 +76,10 @@ def fill_in(answers: Answers, fields: list[dict[str, Any]]) -> bool:
 
 
 def _settings(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
-    def select(name: str, label: str, choices: dict[str, str], width: int) -> dmc.Select:
-        return dmc.Select(
-            id=field_id(importer, name),
-            label=label,
-            data=[{"value": value, "label": text} for value, text in choices.items()],
-            value=answers.settings.get(name),
-            placeholder="As the files show",
-            clearable=name != "encoding",
-            allowDeselect=False,
-            w=width,
+    def select(name: str, choices: dict[str, str], width: int) -> dmc.Select:
+        how = {"placeholder": "As the files show", "clearable": name != "encoding", "w": width}
+        return choice(
+            field_id(importer, name), FIELD_LABELS[name], choices, answers.settings.get(name), **how
         )
 
     def typed(name: str) -> dmc.TextInput:
@@ -96,13 +91,13 @@ def _settings(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
     fields: list[Any] = []
     if samples := answers.encodings:
         readings = {page: f"{sample[:40]}  ({page})" for page, sample in samples.items()}
-        fields.append(select("encoding", FIELD_LABELS["encoding"], readings, 320))
+        fields.append(select("encoding", readings, 320))
     if not answers.tables:  # a benchmark problem has only lines of numbers
-        lines = select("line_per", FIELD_LABELS["line_per"], {"job": "a job", "stage": "a stage"}, 170)
+        lines = select("line_per", {"job": "a job", "stage": "a stage"}, 170)
         return [lines, typed("problem")]
     is_log = answers.only_table == "actuals"
     fields += map(typed, PLANT_FIELDS * asks_start + ("due_time",) * (not is_log))
-    fields += [select(name, FIELD_LABELS[name], choices, 170) for name, choices in _SETTINGS.items()]
+    fields += [select(name, choices, 170) for name, choices in _SETTINGS.items()]
     if not is_log:
         label, how = "More statuses that mean done", {"placeholder": "Type one, and press Enter", "w": 250}
         fields.append(dmc.TagsInput(id=field_id(importer, "done"), label=label, value=answers.done, **how))
@@ -110,15 +105,13 @@ def _settings(importer: str, answers: Answers, asks_start: bool) -> list[Any]:
 
 
 def _table(importer: str, index: int, table: TablePreview, is_open: bool, asks_kind: bool) -> html.Details:
-    kind = dmc.Select(
-        id=field_id(importer, "table", index),
-        label=f"{table.source} holds",
-        data=[
-            {"value": name, "label": _TABLE_LABELS.get(name, name)} for name in MEANINGS if name != "schedule"
-        ],
-        value=table.table,
+    labels = {name: _TABLE_LABELS.get(name, name) for name in MEANINGS if name != "schedule"}
+    kind = choice(
+        field_id(importer, "table", index),
+        f"{table.source} holds",
+        labels,
+        table.table,
         placeholder="Choose",
-        allowDeselect=False,
         w=320,
     )
     columns = [at for at, text in enumerate(table.headings) if text][:MOST_COLUMNS]

@@ -7,6 +7,7 @@ from dash import Dash, Input, html, set_props
 
 from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import go_to, on_click, on_upload, refill
+from flowtwin.dashboards.components.fields import choice
 from flowtwin.dashboards.components.search_options import (
     limit_states,
     limits_of,
@@ -88,14 +89,7 @@ def _report(current: Snapshot) -> Any:
 
 
 def _form(current: Snapshot) -> html.Section:
-    unreported = dmc.Select(
-        id="floor-unreported",
-        label="Unreported runs",
-        value=_unreported(current),
-        data=[{"value": value, "label": label} for value, label in _UNREPORTED.items()],
-        allowDeselect=False,
-        w=165,
-    )
+    unreported = choice("floor-unreported", "Unreported runs", _UNREPORTED, _unreported(current), w=165)
     controls = *replan_limits("floor", current), unreported, *search_options("floor", current)
     return blocks.card(
         "Replan from here",

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc, html, no_update, set_props
 
 from flowtwin.dashboards.components import blocks
+from flowtwin.dashboards.components.fields import choice
 from flowtwin.dashboards.components.order_shifts import order_shifts, shifts_card
 from flowtwin.workspace.state.order_status import OrderStatus, statuses_in
 from flowtwin.workspace.state.snapshot import Snapshot
@@ -21,24 +21,13 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
     timeline_id, versions = current.base.timeline_id, workspace.versions
     releases = {f"Release {each.id}": each for each in versions.releases(timeline_id)}
     runs = {f"Schedule {each.id}": each for each in versions.schedules(timeline_id)[:_MOST_SCHEDULES]}
-    plans = [{"value": _NOW, "label": "As things stand"}] + [
-        {
-            "value": f"{name} {each.plant_id} {each.schedule_id}",
-            "label": f"{name}: {each.note}" if each.note else name,
-        }
+    plans = {_NOW: "As things stand"} | {
+        f"{name} {each.plant_id} {each.schedule_id}": f"{name}: {each.note}" if each.note else name
         for name, each in (releases | runs).items()
-    ]
-    first = plans[1 if releases or len(plans) == 2 else 2]["value"]
+    }
+    first = list(plans)[1 if releases or len(plans) == 2 else 2]
     selects = [
-        dmc.Select(
-            id=f"compare-{side}",
-            label=label,
-            data=plans,
-            value=value,
-            allowDeselect=False,
-            searchable=True,
-            flex=1,
-        )
+        choice(f"compare-{side}", label, plans, value, searchable=True, flex=1)
         for side, label, value in (("before", "From", first), ("after", "To", _NOW))
     ]
     return blocks.stack(
@@ -65,15 +54,15 @@ def register(app: Dash, workspace: Workspace) -> None:
         if tab != "Compare":
             return no_update
         current = workspace.current()
-        (old_name, old), (new_name, new) = (_plan(workspace, current, choice) for choice in (before, after))
+        (old_name, old), (new_name, new) = (_plan(workspace, current, chosen) for chosen in (before, after))
         return shifts_card("compare-grid", current.plant, order_shifts(old, new), (old_name, new_name))
 
 
-def _plan(workspace: Workspace, current: Snapshot, choice: str) -> tuple[str, list[OrderStatus]]:
+def _plan(workspace: Workspace, current: Snapshot, chosen: str) -> tuple[str, list[OrderStatus]]:
     """A chosen plan's name and orders, with times from the open plant's start, whatever its own was."""
-    if choice == _NOW:
+    if chosen == _NOW:
         return "As things stand", statuses_in(current.planned)
-    name, plant_id, schedule_id = choice.rsplit(" ", 2)
+    name, plant_id, schedule_id = chosen.rsplit(" ", 2)
     base = workspace.versions.time_base(int(plant_id))
 
     def moved(ticks: int | None) -> int | None:

@@ -9,6 +9,7 @@ from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
 from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import on_click, redraw, refill
 from flowtwin.dashboards.components.data_grid import Cell, GridColumn, data_grid
+from flowtwin.dashboards.components.fields import choice
 from flowtwin.dashboards.components.search_options import now_field
 from flowtwin.dashboards.drafts import DRAFTS
 from flowtwin.dashboards.imports.answers import remembered_map
@@ -50,14 +51,7 @@ _CHOICES = State("intake-meaning", "value"), State("intake-now", "value")
 
 
 def layout(workspace: Workspace, current: Snapshot) -> html.Div:
-    meaning = dmc.Select(
-        id="intake-meaning",
-        label="The table holds",
-        value="all",
-        data=[{"value": value, "label": label} for value, label in _MEANINGS.items()],
-        allowDeselect=False,
-        w=320,
-    )
+    meaning = choice("intake-meaning", "The table holds", _MEANINGS, "all", w=320)
     rows = dmc.Textarea(
         id="intake-rows",
         label="Or paste rows from Excel, with their header",
