@@ -41,13 +41,13 @@ def announce(outcome: Outcome, opening: str | None = None) -> None:
     notify("\n".join(lines), tone_of(effects) if outcome.command_id else "plain")
 
 
-def and_stay(outcome: Outcome) -> None:
-    announce(outcome)
+def and_stay(outcome: Outcome, opening: str | None = None) -> None:
+    announce(outcome, opening)
     redraw()
 
 
-def and_see_overview(outcome: Outcome) -> None:
-    announce(outcome)
+def and_see_overview(outcome: Outcome, opening: str | None = None) -> None:
+    announce(outcome, opening)
     go_to("/overview")
 
 

@@ -64,8 +64,7 @@ def register(app: Dash, workspace: Workspace) -> None:
             advice = " The schedule was made for the old times: re-optimise it." * bool(
                 outcome.effects.problems
             )
-            commands.announce(outcome, f"Saved the plant with {counted(len(numbers), 'change')}.{advice}")
-            redraw()
+            commands.and_stay(outcome, f"Saved the plant with {counted(len(numbers), 'change')}.{advice}")
 
         commands.carry_out(workspace, calibration.AcceptCalibration(numbers), then)
 

@@ -10,7 +10,6 @@ from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.advice import with_form_advice
 from flowtwin.dashboards.components.callbacks import (
     LEAVES_PAGE,
-    go_to,
     on_click,
     on_click_of_any,
     one_of,
@@ -121,15 +120,13 @@ def _unlisted(outcome: Outcome) -> list[str]:
 def _open(workspace: Workspace, source: Source, shown: Effects | None) -> None:
     def then(outcome: Outcome) -> None:
         opening = f"Opened {source}: {plant_facts(outcome.after.plant)}."
-        commands.announce(outcome, "\n".join([opening, *_unlisted(outcome)]))
-        go_to("/overview")
+        commands.and_see_overview(outcome, "\n".join([opening, *_unlisted(outcome)]))
 
     commands.carry_out(workspace, OpenPlant(source), then, shown)
 
 
 def _saved(remarks: list[Fault], outcome: Outcome) -> None:
-    commands.announce(outcome, "\n".join([f"Saved. {_consequence(outcome.after)}", *map(str, remarks)]))
-    redraw()
+    commands.and_stay(outcome, "\n".join([f"Saved. {_consequence(outcome.after)}", *map(str, remarks)]))
 
 
 def _consequence(current: Snapshot) -> str:

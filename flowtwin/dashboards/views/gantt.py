@@ -5,7 +5,7 @@ from typing import Any
 from dash import Dash, Input, dcc, html
 
 from flowtwin.dashboards.components import blocks, commands
-from flowtwin.dashboards.components.callbacks import on_click, on_upload, redraw
+from flowtwin.dashboards.components.callbacks import on_click, on_upload
 from flowtwin.dashboards.components.overview import key_figures, problems
 from flowtwin.dashboards.components.repairs import RETIME, repairs
 from flowtwin.dashboards.components.upload import upload_button
@@ -47,8 +47,7 @@ def register(app: Dash, workspace: Workspace) -> None:
 
         def then(outcome: Outcome) -> None:
             verdict = _verdict(before, outcome.after.planned) if outcome.command_id else ""
-            commands.announce(outcome, f"{outcome.note}. {verdict}".strip())
-            redraw()
+            commands.and_stay(outcome, f"{outcome.note}. {verdict}".strip())
 
         commands.carry_out(workspace, command, then)
 

@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import Dash, State, dcc, html, set_props
 
 from flowtwin.dashboards.components import blocks, commands
-from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, redraw, refill
+from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, refill
 from flowtwin.dashboards.components.overview import key_figures, problems
 from flowtwin.dashboards.components.repairs import repairs
 from flowtwin.dashboards.components.time_text import local_time
@@ -76,8 +76,7 @@ def _parts(workspace: Workspace, current: Snapshot) -> tuple[dict[str, Any], boo
 def register(app: Dash, workspace: Workspace) -> None:
     def issued(outcome: Outcome) -> None:
         release = workspace.release_of(outcome.after) if outcome.command_id else None
-        commands.announce(outcome, release and f"Release {release.id} is saved.")
-        redraw()
+        commands.and_stay(outcome, release and f"Release {release.id} is saved.")
 
     @on_click(
         app, "release", State("release-note", "value"), State("release-shown", "data", allow_optional=True)
