@@ -65,7 +65,7 @@ def test_an_unknown_colouring_is_refused():
         gantt_chart(REPLAY, colour_by="size")
 
 
-@pytest.mark.parametrize("figure", [figures.gantt, figures.utilisation])
+@pytest.mark.parametrize("figure", [gantt_chart, utilisation_chart])
 def test_names_reach_plotly_as_text(figure):
     drawn = str(figure(replay(*marked_up_plant())).to_dict())
     assert "&lt;u&gt;" in drawn
