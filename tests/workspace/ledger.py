@@ -92,7 +92,8 @@ def losses(before, after):
     for order in old.orders:
         if order.name not in after.archived and essence(new.order_named.get(order.name)) != essence(order):
             lost.add(order.name)
-    return lost | (before.archived - after.archived - new.order_named.keys())
+    # A cancelled order comes back from the archive only as history.
+    return lost | (before.archived - after.archived - new.order_named.keys() - {run[0] for run in after.runs})
 
 
 def check_facts(now, reported):

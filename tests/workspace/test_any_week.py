@@ -71,13 +71,14 @@ REFUSALS = {
     "change an order": TOO_MUCH_BEGUN,
     "replace the orders": "No order is left",
     "remove a machine": "no machine|no oven|cannot be made",
+    "rows of downtime": "is pinned to",
     "edit": COLLISION,
     "accept": f"accepted already|{COLLISION}",
     "keep": f"No schedule is waiting|not among the choices|{COLLISION}",
     "release": "Only a whole schedule|Only a schedule that the twin passes|came first",
     "reopen": "has none of the orders",
     "release again": "has none of the orders|came first",
-    "undo": f"undone already|Undo that first|cannot be undone|{COLLISION}",
+    "undo": f"undone already|Undo that first|cannot be undone|{TOO_MUCH_BEGUN}|{COLLISION}",
 }
 
 

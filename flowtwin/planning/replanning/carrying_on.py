@@ -7,7 +7,7 @@ from itertools import count
 
 from flowtwin.model.calendars import FOREVER
 from flowtwin.model.complete import CompleteOperation, CompleteSchedule
-from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.errors import InputError, NoScheduleError
 from flowtwin.model.keys import LotKey, OperationKey
 from flowtwin.model.network import Mode
 from flowtwin.model.plant import Plant
@@ -82,7 +82,11 @@ def _operations_ahead(
         asked = {
             name: mode for name, mode in holding.items() if name == pinned.get(key) and key not in set_up
         }
-        return asked or holding or every
+        if not holding:
+            raise InputError(
+                f"A lot of {sizes[key.lot]:,} of order {key.order} fits no oven at {modes[0].stage}."
+            )
+        return asked or holding
 
     for key, planned in old.operations.items():
         if key in wanted and (mode := able(key).get(planned.machine)):

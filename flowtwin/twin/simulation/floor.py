@@ -247,8 +247,8 @@ class Floor:
 
 
 def _needs_taking_in(operation: SimOperation) -> bool:
-    """Whether the lot comes from another machine, and history does not have it there already."""
+    """Whether the lot comes from another machine, and history has not moved it on already."""
     before, machine = operation.before_in_route, operation.machine
-    if before is None or before.load[0] is operation.before_on_machine:
+    if before is None or before.moved_on or before.load[0] is operation.before_on_machine:
         return False
     return not (operation.load[0].begun == "run" or (operation.begun and machine.attached))

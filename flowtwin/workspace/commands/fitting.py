@@ -136,6 +136,7 @@ def _without_loose_ends(plant: Plant) -> Plant:
 
 def _with_missing_orders(plant: Plant, schedule: Schedule, objective: str) -> Schedule:
     now, params = schedule.now_ticks or 0, SolveParams(StopRule(iterations=0), objective=objective, threads=1)
+    schedule = replace(schedule, now_ticks=now)
     with suppress(NoScheduleError, InputError):  # no place for them without a move, so they go last
         found = replan(plant, schedule, now, params=params, only_actuals=True, max_moves=0)
         return without_empty_history(found.schedule)

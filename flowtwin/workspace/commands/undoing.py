@@ -62,7 +62,9 @@ def _reports_as_before(store: Store, state: Snapshot, past: PastCommand, trace: 
             "or correct them with another report."
         )
     known = {*state.plant.machine_named, *(each.machine for each in present.values())}
-    if gone := [old.machine for old, _ in trace.corrections if old and old.machine not in known]:
+    known |= {*state.plant.order_named, *(each.order for each in present.values())}
+    named = (name for old, _ in trace.corrections if old for name in (old.order, old.machine))
+    if gone := [name for name in named if name not in known]:
         raise ConflictError(
             f"Command {past.id} cannot be undone, because {gone[0]} has left the plant since."
         )

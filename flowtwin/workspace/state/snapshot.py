@@ -108,6 +108,8 @@ class Snapshot:
         if plant == self.plant:
             return self
         base = successor(self.base, self.plant, plant)
+        if base != self.base and has_history(self.plan) and not self.has_history:  # it has been taken back
+            return self.with_schedule(self.planned.schedule).with_plant(plant)
 
         def moved(saved: SavedSchedule | None) -> SavedSchedule | None:
             return saved and saved._replace(schedule=converted(saved.schedule, self.base, base, plant))

@@ -9,7 +9,7 @@ from flowtwin.dashboards.views.data import _preview
 from flowtwin.dashboards.views.orders.explanation import _remedy
 from flowtwin.dashboards.views.orders.quotes import _offer
 from flowtwin.files.plant_files import plant_to_tables
-from flowtwin.planning.editing.moves import Key
+from flowtwin.model.keys import OperationKey
 from flowtwin.planning.explaining import explain
 from flowtwin.planning.quoting import quote
 from flowtwin.scenarios.studies import Study
@@ -49,7 +49,7 @@ def test_a_recommendation_that_makes_more_orders_late_is_amber(tmp_path):
 
 def test_a_missed_pin_stays_in_sight(tmp_path):
     workspace = planned(tmp_path)
-    do(workspace, PinOperation(Key("C", 1, "s1"), start=True))  # at 5, but B will run until 6
+    do(workspace, PinOperation(OperationKey("C", 1, "s1"), start=True))  # at 5, but B will run until 6
     kept, missed = workspace.current().planned, do(workspace, report_of(*REPORTS)).after.planned
     assert problems(kept) is None
     assert "The pin is missed by 1 h" in str(problems(missed))

@@ -94,3 +94,10 @@ def test_history_binds_the_job_order_unless_it_has_broken_it_already():
     last = [("B", "m3a"), ("A", "m3a")]
     assert kinds(plant, rows(*first, ("B", "m2a"), ("A", "m2a"), *last, now=5)) == ["permutation"]
     assert kinds(plant, rows(*first, ("B", "m2a", 2, 3, "run"), ("A", "m2a"), *last, now=5)) == []
+
+
+def test_a_lot_that_has_left_its_machine_needs_no_staffed_intake():
+    rules = {"shifts": [shift(8, 16, stage="s2")], "buffer": {"s2": 0}, "intake": {"s2": "staffed"}}
+    plant = tiny_plant({"A": [2, 0], "B": [2, 1]}, **rules)
+    history = ("A", "m1a", 0, 2, "run"), ("B", "m1a", 2, 4, "run")
+    assert times(replay(plant, rows(*history, ("A", "m2a"), ("B", "m2a"), now=3)))["A2"] == (3, 3, 3)

@@ -51,16 +51,9 @@ def check_news(old: OldPlan, known: Iterable[Actual], news: Sequence[Actual]) ->
         raise InputError(faults)
 
 
-def as_actuals(old: OldPlan, known: Iterable[Actual], until_ticks: int | None = None) -> list[Actual]:
-    """What the events say about this plan, or said at an earlier time."""
-    actuals = list(_closed(old, known).values())
-    if until_ticks is None:
-        return actuals
-    return [
-        actual._replace(end_ticks=None) if (actual.end_ticks or 0) > until_ticks else actual
-        for actual in actuals
-        if actual.start_ticks <= until_ticks
-    ]
+def as_actuals(old: OldPlan, known: Iterable[Actual]) -> list[Actual]:
+    """What the events say about this plan."""
+    return list(_closed(old, known).values())
 
 
 def _closed(old: OldPlan, known: Iterable[Actual]) -> Reports:
