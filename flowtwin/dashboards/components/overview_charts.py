@@ -51,7 +51,6 @@ def work_in_progress(replay: Replay) -> html.Div:
 
 
 def resource_loads(replay: Replay) -> html.Div | None:
-
     def card(resource: ResourceLoad) -> html.Section:
         levels = levels_of(replay, resource.name)
         chart = _steps(

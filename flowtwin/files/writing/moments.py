@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
-from flowtwin.model.ticks import to_units
+from flowtwin.model.ticks import units_or_none
 from flowtwin.model.wording import wall_clock
 
 _HALF_A_SECOND = timedelta(seconds=0.5)
@@ -20,10 +20,6 @@ def as_planned(plant: Plant | None, schedule: Schedule) -> Plant | None:
     return plant if settings == plant.settings else replace(plant, settings=settings)
 
 
-def in_units(ticks: int | None) -> float | None:
-    return None if ticks is None else to_units(ticks)
-
-
 def date_of(plant: Plant | None, ticks: int | None) -> datetime | None:
     """A time as a date to the second, for people. The number written beside it is the exact one."""
     moment = wall_clock(plant, ticks) if plant else None
@@ -31,4 +27,4 @@ def date_of(plant: Plant | None, ticks: int | None) -> datetime | None:
 
 
 def when(plant: Plant | None, ticks: int | None) -> datetime | float | None:
-    return date_of(plant, ticks) or in_units(ticks)
+    return date_of(plant, ticks) or units_or_none(ticks)

@@ -7,12 +7,13 @@ from typing import Any, Protocol
 
 from flowtwin.files.writing import order_book
 from flowtwin.files.writing.erp import erp_sheets
-from flowtwin.files.writing.moments import as_planned, date_of, in_units, when
+from flowtwin.files.writing.moments import as_planned, date_of, when
 from flowtwin.files.writing.output import PathLike, check_output
 from flowtwin.files.writing.plants import json_records, write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import units_or_none
 
 FORMAT = "flowtwin-schedule"
 VERSION = 2
@@ -85,7 +86,7 @@ def _facts(schedule: Schedule, plant: Plant | None) -> dict[str, Any]:
         **({"timezone": schedule.timezone} if schedule.timezone else {}),
         "makespan": schedule.makespan,
         "lower_bound": schedule.lower_bound,
-        **({} if schedule.now_ticks is None else {"now": in_units(schedule.now_ticks)}),
+        **({} if schedule.now_ticks is None else {"now": units_or_none(schedule.now_ticks)}),
     }
 
 
@@ -209,7 +210,7 @@ def _orders(schedule: Schedule, plant: Plant) -> Sheet:
             late = None if end is None or order.due_ticks is None else max(0, end - order.due_ticks)
             lots = len({each.batch for each in its})
             times = [when(plant, ticks) for ticks in (start, end, order.due_ticks)]
-            yield [order.name, order.product, order.quantity, lots, *times, in_units(late)]
+            yield [order.name, order.product, order.quantity, lots, *times, units_or_none(late)]
 
     tardiness = f"tardiness ({plant.settings.time_unit})"
     return ("order", "product", "quantity", "lots", "start", "end", "due", tardiness), rows()

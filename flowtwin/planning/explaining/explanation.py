@@ -105,9 +105,7 @@ class Explanation:
         }
 
 
-def explain(
-    plant: Plant, schedule: Schedule, order: str | None = None, *, remedies: bool = True
-) -> Explanation:
+def explain(plant: Plant, schedule: Schedule, order: str | None = None) -> Explanation:
     if order is not None and order not in plant.order_named:
         raise InputError(f'There is no order "{order}".{did_you_mean(order, plant.order_named)}')
     whole, planned = plant, {row.order for row in schedule.operations}
@@ -121,7 +119,7 @@ def explain(
     if not validation.valid:
         raise InvalidScheduleError(validation)
     replay, names = validation.replay, list(plant.order_named) if order is None else [order]
-    late = [each.order for each in replay.late_orders if remedies and order in (None, each.order)]
+    late = [each.order for each in replay.late_orders if order in (None, each.order)]
     helped = late[: max(1, _MOST_OPERATIONS_REPLAYED // len(replay.operations))]
     schedule = as_complete(validation.completed(schedule))
     trials, empty_line = Remedies(plant, schedule, replay), EmptyLine(plant, schedule)

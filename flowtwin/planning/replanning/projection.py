@@ -69,14 +69,15 @@ def project(
 
 def project_with_orders(
     plant: Plant,
-    orders: Sequence[Order],
+    orders: Sequence[Order] | None,
     schedule: Schedule,
-    now_ticks: int | None = None,
-    actuals: Sequence[Actual] = (),
-    *,
-    only_actuals: bool = False,
-) -> tuple[Projection, CarryOver]:
-    """Carry on with a new list of orders. Finished ones leave last, as they may have held up the others."""
+    now_ticks: int | None,
+    actuals: Sequence[Actual],
+    only_actuals: bool,
+) -> tuple[Projection, CarryOver | None]:
+    """Carry on with any new list of orders. Finished ones leave last, as they may have held up the others."""
+    if orders is None:
+        return project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals), None
 
     def projected(orders: Iterable[Order]) -> Projection:
         wider = replace(plant, orders=tuple({order.name: order for order in orders}.values()))

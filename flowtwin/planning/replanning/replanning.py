@@ -20,7 +20,7 @@ from flowtwin.planning.replanning.drift import Drift
 from flowtwin.planning.replanning.moves import moved_operations
 from flowtwin.planning.replanning.optimising import optimised
 from flowtwin.planning.replanning.pins import pins_missed
-from flowtwin.planning.replanning.projection import Projection, project, project_with_orders
+from flowtwin.planning.replanning.projection import Projection, project_with_orders
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.twin.validation import Validation, validate
@@ -92,7 +92,7 @@ def replan(
     `plant` is as it now is, but for new `orders`. With `only_actuals`, a run that they do not report has not
     begun. What is to start within `freeze_ticks` stays, and at most `max_moves` other operations move.
     """
-    floor = _projected(plant, schedule, now_ticks, tuple(actuals), only_actuals, orders)
+    floor = project_with_orders(plant, orders, schedule, now_ticks, tuple(actuals), only_actuals)
     return _replanned(*floor, method, _with_objective(params, schedule), freeze_ticks, max_moves)
 
 
@@ -109,7 +109,9 @@ def replan_choices(
     orders: Sequence[Order] | None = None,
 ) -> list[Replan]:
     """Several replans in one time limit, from the fewest moves on, each better than the one before."""
-    projection, carried = _projected(plant, schedule, now_ticks, tuple(actuals), only_actuals, orders)
+    projection, carried = project_with_orders(
+        plant, orders, schedule, now_ticks, tuple(actuals), only_actuals
+    )
     params = _with_objective(params, schedule)
     ahead = sum(not row.begun for row in projection.schedule.operations)
     forced = moved_operations(projection.old, projection.schedule)
@@ -138,19 +140,6 @@ def _merit(choice: Replan) -> tuple[bool, tuple[int, int], Fraction, Fraction, i
 def _with_objective(params: SolveParams | None, schedule: Schedule) -> SolveParams:
     params = params or SolveParams()
     return replace(params, objective=params.objective or recognised(schedule.objective))
-
-
-def _projected(
-    plant: Plant,
-    schedule: Schedule,
-    now_ticks: int | None,
-    actuals: Sequence[Actual],
-    only_actuals: bool,
-    orders: Sequence[Order] | None,
-) -> tuple[Projection, CarryOver | None]:
-    if orders is None:
-        return project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals), None
-    return project_with_orders(plant, orders, schedule, now_ticks, actuals, only_actuals=only_actuals)
 
 
 def _replanned(

@@ -8,6 +8,7 @@ from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.state.store import Store
 from flowtwin.workspace.storage.database import timestamp
 from flowtwin.workspace.storage.history import Opened, PastCommand, Trace
+from flowtwin.workspace.storage.timelines import Timeline
 from flowtwin.workspace.storage.versions import Head
 
 
@@ -48,8 +49,7 @@ def save(
             versions.set_withdrawn(release_id, is_withdrawn)
     for (result_kind, subject), result in change.results.items():
         store.results.save(result_kind, subject, result)
-    store.timelines.set_open(timeline_id, plant_id, schedule_id)
-    store.timelines.set_only_actuals(timeline_id, after.facts.only_actuals)
+    store.timelines.save(Timeline(timeline_id, plant_id, schedule_id, after.facts.only_actuals))
 
     revision = versions.head().revision + 1
     opened = Opened(plant_id, schedule_id, proposal_id, after.facts.only_actuals)

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
-from flowtwin.model.ticks import to_units
+from flowtwin.model.ticks import units_or_none
 from flowtwin.model.wording import iso_date
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.replay import TimedOperation
@@ -35,21 +35,19 @@ class OrderStatus(NamedTuple):
     def to_json(self, plant: Plant) -> dict[str, Any]:
         order = self.order
         return {
-            **{
-                "order": order.name,
-                "product": order.product,
-                "quantity": order.quantity,
-                "state": self.state,
-            },
+            "order": order.name,
+            "product": order.product,
+            "quantity": order.quantity,
+            "state": self.state,
             **dated(plant, due=order.due_ticks, start=self.start_ticks, end=self.end_ticks),
-            "slack": None if self.slack_ticks is None else to_units(self.slack_ticks),
+            "slack": units_or_none(self.slack_ticks),
             **{"late": self.is_late, "progress": round(self.progress, 4), "on_time": self.on_time},
         }
 
 
 def dated(plant: Plant, **moments: int | None) -> dict[str, object]:
     """Each moment in the plant's time unit, and under NAME_date as a date."""
-    times = {name: None if ticks is None else to_units(ticks) for name, ticks in moments.items()}
+    times = {name: units_or_none(ticks) for name, ticks in moments.items()}
     return times | {f"{name}_date": iso_date(plant, ticks) for name, ticks in moments.items()}
 
 

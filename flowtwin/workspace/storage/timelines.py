@@ -24,17 +24,12 @@ class Timelines:
     def newest_first(self) -> list[Timeline]:
         return self._select("plant_id IS NOT NULL ORDER BY plant_id DESC")
 
-    def set_only_actuals(self, timeline_id: int, only_actuals: bool) -> None:
-        self._database.execute(
-            "UPDATE timelines SET only_actuals = ? WHERE id = ?", only_actuals, timeline_id
-        )
-
     def add(self) -> int:
         return self._database.execute("INSERT INTO timelines DEFAULT VALUES")
 
-    def set_open(self, timeline_id: int, plant_id: int, schedule_id: int | None) -> None:
-        query = "UPDATE timelines SET plant_id = ?, schedule_id = ? WHERE id = ?"
-        self._database.execute(query, plant_id, schedule_id, timeline_id)
+    def save(self, timeline: Timeline) -> None:
+        query = "UPDATE timelines SET plant_id = ?2, schedule_id = ?3, only_actuals = ?4 WHERE id = ?1"
+        self._database.execute(query, *timeline)
 
     def _select(self, condition: str, *values: object) -> list[Timeline]:
         query = f"SELECT id, plant_id, schedule_id, only_actuals FROM timelines WHERE {condition}"
