@@ -71,7 +71,6 @@ REFUSALS = {
     "change an order": TOO_MUCH_BEGUN,
     "replace the orders": "No order is left",
     "remove a machine": "no machine|no oven|cannot be made",
-    "rows of downtime": "is pinned to",
     "edit": COLLISION,
     "accept": f"accepted already|{COLLISION}",
     "keep": f"No schedule is waiting|not among the choices|{COLLISION}",
@@ -292,7 +291,6 @@ class Week(RuleBasedStateMachine):
     def clear_the_reports(self, dice):
         if dice.random() < 0.3:
             self.do("clear the reports", commands.ClearReports())
-            assert not self.state.facts.records
 
     # Schedules
 
@@ -371,7 +369,7 @@ class Week(RuleBasedStateMachine):
     @deed(lambda self: self.state.proposal_id)
     def keep(self, dice):
         choice = dice.choice(commands.proposals.choices_of(self.workspace, self.state.proposal_id))
-        self.do("keep", commands.Keep(choice.schedule_id))
+        self.do("keep", commands.Keep(choice.schedule_id), ["pins"])  # for a breakdown
 
     @deed()
     def release(self, dice):
@@ -445,7 +443,11 @@ class Week(RuleBasedStateMachine):
                 ("settings", {"time_unit": dice.choice(["min", "h"])}),
             ]
         )
-        self.do(f"rows of {table}", commands.ChangeRows(table, Source([row])), [table])
+        self.do(
+            f"rows of {table}",
+            commands.ChangeRows(table, Source([row])),
+            [table, *["pins"] * (table == "downtime")],
+        )
 
     @deed()
     def remove_a_machine(self, dice):

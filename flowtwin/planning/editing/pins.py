@@ -74,7 +74,7 @@ def keeping_pin(checked: CheckedSchedule, plant: Plant, key: OperationKey) -> Sc
 
 
 def without_impossible_pins(plant: Plant) -> Plant:
-    """The plant without the pins that its orders have outgrown, such as that of a lot which is gone."""
+    """The plant without the pins that no schedule could keep, such as that of a lot which is gone."""
     while faulty := {index for _, index, *_ in pin_faults(plant, lambda table, index: "")}:
         plant = replace(plant, pins=tuple(pin for index, pin in enumerate(plant.pins) if index not in faulty))
     return plant

@@ -97,6 +97,8 @@ def with_rows(
     else:
         for name in statement.rows:
             draft.merge(name)
+    if table == "downtime":  # a machine is down whatever has been promised
+        draft.drop_impossible_pins()
     changed = draft.checked()
     draft.account.report(findings, only="orphaned")
     return changed

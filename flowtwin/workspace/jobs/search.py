@@ -11,6 +11,7 @@ from flowtwin.model.rows import SECONDS_PER_UNIT, Downtime
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import counted, rough_duration, when
+from flowtwin.planning.editing.pins import without_impossible_pins
 from flowtwin.planning.explaining import OrderExplanation, explain
 from flowtwin.planning.plans import plan
 from flowtwin.planning.replanning import replan, replan_choices
@@ -133,7 +134,7 @@ def _with_breakdown(state: Snapshot, breakdown: Breakdown, now: int) -> tuple[Pl
     is_machine = name in plant.machine_named
     downtime = Downtime(name if is_machine else None, now, now + length, None if is_machine else name)
     cause = f"{name} is down for {rough_duration(plant, length)} from {when(plant, now)}"
-    return replace(plant, downtime=(*plant.downtime, downtime)), cause
+    return without_impossible_pins(replace(plant, downtime=(*plant.downtime, downtime))), cause
 
 
 def _replanned(
