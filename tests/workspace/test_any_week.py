@@ -128,7 +128,7 @@ class Week(RuleBasedStateMachine):
     @invariant()
     def the_floor_has_a_schedule_that_it_can_follow(self):
         assert self.state.planned.misfit is None
-        assert not (self.state.has_history and self.now.errors), self.now.errors
+        assert not (self.state.now_ticks and self.now.errors), self.now.errors
 
     @invariant()
     def a_replan_and_a_quote_are_possible(self):
@@ -165,8 +165,8 @@ class Week(RuleBasedStateMachine):
         assert outcome.command_id or after.content == before.content
         ledger.check_preview(before, after, preview)
         ledger.check_effects(before, after, shown or preview.effects)
-        if before.archived - after.archived:  # the start goes back as far as their runs
-            may_change = [*may_change, *DATED]
+        if before.archived - after.archived:  # the start goes back as far as their runs, past releases too
+            may_change = [*may_change, *DATED, *before.state.plant.order_named]
         assert not (lost := ledger.losses(before, after) - set(may_change)), lost
         assert set(before.releases) <= set(after.releases) or name == "undo"
         if name == "undo":
@@ -364,7 +364,7 @@ class Week(RuleBasedStateMachine):
         if dice.random() < 0.6:
             self.keep()
             # Before any work has begun, a pin that cannot be kept is a fault, and the planner takes it out.
-            assert [each for each in self.now.errors if self.state.has_history or "pinned" not in each] == []
+            assert [each for each in self.now.errors if self.state.now_ticks or "pinned" not in each] == []
 
     @deed(lambda self: self.state.proposal_id)
     def keep(self, dice):
