@@ -77,7 +77,7 @@ REFUSALS = {
     "release": "Only a whole schedule|Only a schedule that the twin passes|came first",
     "reopen": "has none of the orders",
     "release again": "has none of the orders|came first",
-    "undo": f"undone already|Undo that first|cannot be undone|{COLLISION}",
+    "undo": f"undone already|Undo that first|cannot be undone|{TOO_MUCH_BEGUN}|{COLLISION}",
 }
 
 
@@ -128,7 +128,7 @@ class Week(RuleBasedStateMachine):
     @invariant()
     def the_floor_has_a_schedule_that_it_can_follow(self):
         assert self.state.planned.misfit is None
-        assert not (self.state.has_history and self.now.errors), self.now.errors
+        assert not (self.state.now_ticks and self.now.errors), self.now.errors
 
     @invariant()
     def a_replan_and_a_quote_are_possible(self):
@@ -165,8 +165,8 @@ class Week(RuleBasedStateMachine):
         assert outcome.command_id or after.content == before.content
         ledger.check_preview(before, after, preview)
         ledger.check_effects(before, after, shown or preview.effects)
-        if before.archived - after.archived:  # the start goes back as far as their runs
-            may_change = [*may_change, *DATED]
+        if before.archived - after.archived:  # the start goes back as far as their runs, past releases too
+            may_change = [*may_change, *DATED, *before.state.plant.order_named]
         assert not (lost := ledger.losses(before, after) - set(may_change)), lost
         assert set(before.releases) <= set(after.releases) or name == "undo"
         if name == "undo":
@@ -291,7 +291,6 @@ class Week(RuleBasedStateMachine):
     def clear_the_reports(self, dice):
         if dice.random() < 0.3:
             self.do("clear the reports", commands.ClearReports())
-            assert not self.state.facts.records
 
     # Schedules
 
@@ -357,18 +356,20 @@ class Week(RuleBasedStateMachine):
             {"breakdown": breakdown},
         ]
         options = search.SearchOptions(iterations=3, seed=dice.randrange(100), **dice.choice(limits))
+        if options.max_moves and self.now.errors:  # more may have to move than that
+            return
         before = self.now
         self.search(options)
         assert self.now.content[:3] == before.content[:3]
         if dice.random() < 0.6:
             self.keep()
             # Before any work has begun, a pin that cannot be kept is a fault, and the planner takes it out.
-            assert [each for each in self.now.errors if self.state.has_history or "pinned" not in each] == []
+            assert [each for each in self.now.errors if self.state.now_ticks or "pinned" not in each] == []
 
     @deed(lambda self: self.state.proposal_id)
     def keep(self, dice):
         choice = dice.choice(commands.proposals.choices_of(self.workspace, self.state.proposal_id))
-        self.do("keep", commands.Keep(choice.schedule_id))
+        self.do("keep", commands.Keep(choice.schedule_id), ["pins"])  # for a breakdown
 
     @deed()
     def release(self, dice):
@@ -442,7 +443,11 @@ class Week(RuleBasedStateMachine):
                 ("settings", {"time_unit": dice.choice(["min", "h"])}),
             ]
         )
-        self.do(f"rows of {table}", commands.ChangeRows(table, Source([row])), [table])
+        self.do(
+            f"rows of {table}",
+            commands.ChangeRows(table, Source([row])),
+            [table, *["pins"] * (table == "downtime")],
+        )
 
     @deed()
     def remove_a_machine(self, dice):

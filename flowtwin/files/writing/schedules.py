@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol
 
 from flowtwin.files.writing import order_book
 from flowtwin.files.writing.erp import erp_sheets
-from flowtwin.files.writing.moments import as_planned, date_of, in_units, when
+from flowtwin.files.writing.moments import as_planned, date_of, when
 from flowtwin.files.writing.output import PathLike, check_output
-from flowtwin.files.writing.plants import write_json
+from flowtwin.files.writing.plants import json_records, write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.ticks import units_or_none
 
 FORMAT = "flowtwin-schedule"
 VERSION = 2
@@ -38,22 +38,10 @@ class Verdict(Protocol):
 
 def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str, Any]:
     """The schedule, ready for JSON. If the plant has a start, operations carry dates beside their times."""
-    headers, rows = _operations(schedule, plant, with_product=False)
-    operations = [
-        {
-            header: date_text(value) if isinstance(value, datetime) else value
-            for header, value in zip(headers, row, strict=True)
-            if value is not None
-        }
-        for row in rows
-    ]
+    operations = json_records(_operations(schedule, plant, with_product=False))
     document = {**_facts(schedule, plant), "notes": list(schedule.notes), "operations": operations}
     if schedule.order_book:
-        headers, rows = order_book.order_book_sheet(schedule.order_book)
-        records = (zip(headers, row, strict=True) for row in rows)
-        document[order_book.NAME] = [
-            {key: cell for key, cell in each if cell is not None} for each in records
-        ]
+        document[order_book.NAME] = json_records(order_book.order_book_sheet(schedule.order_book))
     return document
 
 
@@ -98,7 +86,7 @@ def _facts(schedule: Schedule, plant: Plant | None) -> dict[str, Any]:
         **({"timezone": schedule.timezone} if schedule.timezone else {}),
         "makespan": schedule.makespan,
         "lower_bound": schedule.lower_bound,
-        **({} if schedule.now_ticks is None else {"now": in_units(schedule.now_ticks)}),
+        **({} if schedule.now_ticks is None else {"now": units_or_none(schedule.now_ticks)}),
     }
 
 
@@ -222,7 +210,7 @@ def _orders(schedule: Schedule, plant: Plant) -> Sheet:
             late = None if end is None or order.due_ticks is None else max(0, end - order.due_ticks)
             lots = len({each.batch for each in its})
             times = [when(plant, ticks) for ticks in (start, end, order.due_ticks)]
-            yield [order.name, order.product, order.quantity, lots, *times, in_units(late)]
+            yield [order.name, order.product, order.quantity, lots, *times, units_or_none(late)]
 
     tardiness = f"tardiness ({plant.settings.time_unit})"
     return ("order", "product", "quantity", "lots", "start", "end", "due", tardiness), rows()

@@ -79,7 +79,7 @@ class Snapshot:
 
     @property
     def has_history(self) -> bool:
-        return bool(self.facts) or has_history(self.plan)
+        return bool(self.facts) or (has_history(self.plan) and has_history(self.planned.schedule))
 
     @property
     def has_moved_on(self) -> bool:
@@ -108,6 +108,8 @@ class Snapshot:
         if plant == self.plant:
             return self
         base = successor(self.base, self.plant, plant)
+        if base != self.base and has_history(self.plan) and not self.has_history:  # it has been taken back
+            return self.with_schedule(self.planned.schedule).with_plant(plant)
 
         def moved(saved: SavedSchedule | None) -> SavedSchedule | None:
             return saved and saved._replace(schedule=converted(saved.schedule, self.base, base, plant))
