@@ -4,6 +4,7 @@ tiny_plant({"A": [3, 2], "B": [1, None]}, machines=[2, 1], release={"B": 4}, buf
 sequences(m1a="A", m1b="B", m2a="A")
 """
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 
@@ -38,7 +39,16 @@ LINE_FEATURES = FLOW_LINE_FEATURES - {Feature.HISTORY}  # history belongs to a s
 EVERY_RULE = LINE_FEATURES | frozenset(RULES)
 
 _COLUMNS = {
-    Stage: {"setup_modes", "transport", "buffer", "min_wait", "max_wait", "intake"},
+    Stage: {
+        "setup_modes",
+        "transport",
+        "buffer",
+        "min_wait",
+        "max_wait",
+        "intake",
+        "setup_rule",
+        "unlimited",
+    },
     Machine: {"ready", "initial_product", "speed", "mtbf", "mttr", "cost", "max_load"},
     Order: {"quantity", "min_batch", "max_batch", "release", "due", "weight", "after"},
     RunTime: {"fixed", "cv"},
@@ -70,7 +80,7 @@ def tiny_plant(times, machines=None, *, orders=None, setups=None, families=None,
         for product, cells in times.items()
     }
     counts = machines or [1] * max(int(stage[1:]) for route in visits.values() for _, stage, _ in route)
-    capacities = {row.resource: 1 for row in needs} | (resources or {})
+    capacities = {row.resource: 1 for row in needs if row.resource} | (resources or {})
     stages = [f"s{number}" for number in range(1, len(counts) + 1)]
     stage_of = {
         f"m{stage[1:]}{chr(ord('a') + index)}": stage
@@ -87,7 +97,11 @@ def tiny_plant(times, machines=None, *, orders=None, setups=None, families=None,
 
     return Plant(
         stages=tuple(row(Stage, stage) for stage in stages),
-        machines=tuple(row(Machine, machine, stage) for machine, stage in stage_of.items()),
+        machines=tuple(
+            row(Machine, machine, stage)
+            for machine, stage in stage_of.items()
+            if stage not in columns.get("unlimited", ())
+        ),
         orders=tuple(row(Order, *pair) for pair in (orders or {name: name for name in times}).items()),
         times=tuple(
             row(RunTime, product, stage, Fraction(str(time)), machine)._replace(step=step)
@@ -124,6 +138,20 @@ def _field(kind, column, value):
     if column == "after":
         return column, tuple(value.split())
     return "setup_mode" if column == "setup_modes" else column, value
+
+
+def with_steps(plant, **columns):
+    """Sets columns of the times by stage or step: with_steps(plant, transfer={"s1": 9}, after={3: (1,)})."""
+
+    def changed(row):
+        given = {name: cells.get(row.step, cells.get(row.stage)) for name, cells in columns.items()}
+        return row._replace(**{name: value for name, value in given.items() if value is not None})
+
+    return replace(plant, times=tuple(map(changed, plant.times)))
+
+
+def skill_need(skill, stage, during="run", amount=1, **columns):
+    return need("", stage, during, amount)._replace(skill=skill, **columns)
 
 
 def shift(start_hour, end_hour, days=EVERY_DAY, machine=None, stage=None, resource=None, capacity=None):

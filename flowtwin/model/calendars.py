@@ -21,6 +21,7 @@ CapacityWindow = tuple[int, int, Fraction]
 FOREVER = 2**60
 _LAST_DAY = date(9000, 1, 1)
 _DAY = timedelta(days=1)
+EVERY_DAY = tuple(range(7))
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Calendar:
     shifts: tuple[Shift, ...]
     holidays: tuple[Holiday, ...]
     downtime: tuple[Window, ...]  # sorted, and apart from each other
+    absences: tuple[CapacityWindow, ...] = ()  # when a part of a resource is away, and how much
 
     @property
     def always_staffed(self) -> bool:
@@ -70,26 +72,32 @@ class Calendar:
     def _staffed_spans(self, first_day: date) -> Iterator[tuple[datetime, datetime | None]]:
         """The shifts, joined where they overlap. The last span has no end if they go round the clock."""
         spans = self._worked_shifts(first_day)
-        opens, closes = next(spans)
+        if (span := next(spans, None)) is None:
+            return
+        opens, closes = span
+        dates = [day for shift in self.shifts for day in (shift.first, shift.last) if day]
+        settled = datetime.combine(min(max(dates, default=date.min), _LAST_DAY) + 2 * _DAY, time())
         for next_opens, next_closes in spans:
             if next_opens > closes:
                 yield opens, closes
                 opens = next_opens
             closes = max(closes, next_closes)
-            # After a whole week without a gap, only a holiday can end this span.
-            if closes - opens > 8 * _DAY and all(day.last < closes.date() - _DAY for day in self.holidays):
+            # After a whole week without a gap or a dated change, only a holiday can end this span.
+            if closes - max(opens, settled) > 8 * _DAY and all(
+                day.last < closes.date() - _DAY for day in self.holidays
+            ):
                 break
-        yield opens, None
+        yield opens, closes if all(shift.last for shift in self.shifts) else None
 
     def _worked_shifts(self, first_day: date) -> Iterator[tuple[datetime, datetime]]:
         shifts = sorted(self.shifts, key=lambda shift: shift.start_second)
-        for offset in range((_LAST_DAY - first_day).days):
+        last_day = min(max(shift.last or _LAST_DAY for shift in shifts), _LAST_DAY)
+        for offset in range((last_day - first_day).days + 1):
             day = first_day + offset * _DAY
-            if any(holiday.first <= day <= holiday.last for holiday in self.holidays):
-                continue
+            holidays = [holiday for holiday in self.holidays if holiday.first <= day <= holiday.last]
             midnight = datetime.combine(day, time())
             for shift in shifts:
-                if day.weekday() in shift.days:
+                if _is_worked(shift, day, holidays):
                     opens = midnight + timedelta(seconds=shift.start_second)
                     closes = midnight + timedelta(seconds=shift.end_second)
                     yield opens, closes if closes > opens else closes + _DAY
@@ -99,10 +107,26 @@ class Calendar:
         return list(itertools.takewhile(lambda window: window[0] <= end_ticks, self.working_windows()))
 
 
+def _is_worked(shift: Shift, day: date, holidays: list[Holiday]) -> bool:
+    """Whether the shift starts on that day. One whose dates lie within a holiday was meant for it."""
+    if day.weekday() not in shift.days or not (shift.first or day) <= day <= (shift.last or day):
+        return False
+    if not holidays:
+        return True
+    first, last = shift.first or date.min, shift.last or date.max
+    return any(holiday.first <= first and last <= holiday.last for holiday in holidays)
+
+
+def with_dated(undated: list[Shift], dated: list[Shift]) -> tuple[Shift, ...]:
+    """A calendar's shifts. Without undated ones, the dated ones add to a day that has no pause."""
+    return (*(undated or ([Shift(EVERY_DAY, 0, 0)] if dated else [])), *dated)
+
+
 def capacity_windows(calendar: Calendar, usual: Fraction) -> Iterator[CapacityWindow]:
     """When a resource is there, and how much of it: sorted, without overlap, and with a capacity above 0.
 
-    Windows touch only where the capacity changes. Where shifts overlap, the larger capacity counts.
+    Windows touch only where the capacity changes. Where shifts overlap, the larger capacity counts. Absences
+    are taken from that, and add up.
     """
     capacities = {shift: usual if shift.capacity is None else shift.capacity for shift in calendar.shifts}
 
@@ -117,11 +141,17 @@ def capacity_windows(calendar: Calendar, usual: Fraction) -> Iterator[CapacityWi
     levels = [edges(at_least(level), level) for level in set(capacities.values()) or {usual} if level > 0]
     inside: set[Fraction] = set()
     since, capacity = 0, Fraction(0)
-    changes = heapq.merge(edges(calendar.downtime, down), *levels)
+    leaving = [(start, amount) for start, _, amount in calendar.absences]
+    leaving = sorted([*leaving, *((end, -amount) for _, end, amount in calendar.absences)], reverse=True)
+    away, neither = Fraction(0), Fraction(0)
+    absences = [(max(0, ticks), neither) for ticks, _ in reversed(leaving)]
+    changes = heapq.merge(edges(calendar.downtime, down), absences, *levels)
     for ticks, crossed in itertools.groupby(changes, key=lambda edge: edge[0]):
         for _, level in crossed:
             inside ^= {level}
-        now = Fraction(0) if down in inside else max(inside, default=Fraction(0))
+        while leaving and leaving[-1][0] <= ticks:
+            away += leaving.pop()[1]
+        now = Fraction(0) if down in inside else max(max(inside, default=neither) - away, Fraction(0))
         if now != capacity:
             if capacity:
                 yield since, ticks, capacity

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
             begun: Begun | None = None,
             step: int | None = None,
             load: int | None = None,
+            staff: tuple[str, ...] = (),
         ) -> Self: ...
 
     @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 SetupMode = Literal["anticipatory", "attached"]
 Intake = Literal["any_time", "staffed"]
 During = Literal["setup", "run", "both"]
+SetupRule = Literal["sum", "longest"]
 TimeUnit = Literal["s", "min", "h"]
 
 SECONDS_PER_UNIT: dict[TimeUnit, int] = {"s": 1, "min": 60, "h": 3600}
@@ -36,6 +37,8 @@ class Stage(NamedTuple):
     min_wait_ticks: int = 0  # from the end of a lot's previous run to the start of its run here
     max_wait_ticks: int | None = None
     intake: Intake = "any_time"
+    setup_rule: SetupRule = "sum"  # how the changeovers of several attributes combine
+    unlimited: bool = False  # it has no machines, and takes any number of lots at once
 
 
 class Machine(NamedTuple):
@@ -48,11 +51,13 @@ class Machine(NamedTuple):
     mttr_ticks: int | None = None
     cost: float | None = None
     max_load: int | None = None  # in units; it makes the machine an oven, whose lots may share a run
+    unlimited: bool = False  # it is in no table, and stands in for the unlimited stage of the same name
 
 
 class Product(NamedTuple):
     name: str
     family: str | None = None
+    attributes: tuple[tuple[str, str], ...] = ()  # the further columns that are filled in, with their values
 
 
 class Order(NamedTuple):
@@ -95,6 +100,11 @@ class RunTime(NamedTuple):
     min_wait_ticks: int | None = None  # None follows the stage
     max_wait_ticks: int | None = None
     operation: str | None = None  # what the routing that it came from calls it
+    cycle: Fraction | None = None  # in units: `time` is then for a cycle, full or not
+    # These three belong to the step, so one of its rows may state them for all.
+    transfer: int | None = None  # the next steps may start when so many units are through
+    after: tuple[int | str, ...] | None = None  # steps or stages; () is `start`, and None the step before
+    good_share: Fraction | None = None  # the column `yield`
 
 
 class Setup(NamedTuple):
@@ -103,6 +113,7 @@ class Setup(NamedTuple):
     target: str
     time_ticks: int
     machine: str | None = None
+    attribute: str | None = None  # `source` and `target` are then its values, or ANY
 
 
 class Downtime(NamedTuple):
@@ -110,6 +121,7 @@ class Downtime(NamedTuple):
     start_ticks: int
     end_ticks: int
     resource: str | None = None
+    amount: Fraction | None = None  # so many of the resource are away; None is all
 
 
 class Shift(NamedTuple):
@@ -122,6 +134,13 @@ class Shift(NamedTuple):
     stage: str | None = None
     resource: str | None = None
     capacity: Fraction | None = None  # of the resource during this shift; None is its usual one
+    first: date | None = None  # the columns `from` and `until`, both included
+    last: date | None = None
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether the shift adds its hours to a calendar, as overtime does, and replaces none."""
+        return self.first is not None or self.last is not None
 
 
 class Holiday(NamedTuple):
@@ -140,13 +159,43 @@ class Resource(NamedTuple):
     cost: float | None = None  # of one more
 
 
-class Need(NamedTuple):
+class Skill(NamedTuple):
     resource: str
+    skill: str
+    factor: Fraction = Fraction(1)  # on the length of a run
+
+
+class Need(NamedTuple):
+    resource: str  # empty in a row that names a skill
     stage: str
     machine: str | None = None
     product: str | None = None  # or a family
     during: During = "run"
     amount: Fraction = Fraction(1)
+    skill: str | None = None
+    step: int | None = None  # None is every visit to the stage
+
+
+class Material(NamedTuple):
+    name: str
+    stock: Fraction = Fraction(0)  # at the plant's start
+    lead_time_ticks: int | None = None  # None is four weeks
+
+
+class Delivery(NamedTuple):
+    material: str
+    quantity: Fraction
+    date_ticks: int
+
+
+class Use(NamedTuple):
+    """A line of a bill of materials. Without a stage or a step, the first step takes the material."""
+
+    product: str
+    material: str
+    quantity: Fraction  # for a unit
+    stage: str | None = None
+    step: int | None = None
 
 
 class Pin(NamedTuple):

@@ -31,6 +31,7 @@ class Operation(NamedTuple):
     begun: Begun | None = None
     step: int | None = None  # as in the times table; None for a product without steps
     load: int | None = None  # on an oven, the operations with one number share a run
+    staff: tuple[str, ...] = ()  # the resource that meets each need for a skill
 
     @property
     def key(self) -> OperationKey:
@@ -110,5 +111,7 @@ class Schedule:
         for column in "step", "load":
             if any(getattr(operation, column) is not None for operation in self.operations):
                 columns.append(column)
+        if any(operation.staff for operation in self.operations):
+            columns.append("staff")
         rows = [[getattr(operation, column) for column in columns] for operation in self.operations]
         return pd.DataFrame(rows, columns=columns)

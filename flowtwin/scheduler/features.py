@@ -34,6 +34,15 @@ class Feature(StrEnum):
     AFTER = "sub-assemblies (after)"
     INTAKE = "staffed intake"
     PINS = "pins"
+    DATED_CALENDARS = "dated shifts and absences (from, until, amount)"
+    ATTRIBUTE_SETUPS = "changeovers by attribute"
+    MATERIALS = "materials (uses)"
+    OVERLAP = "overlap (transfer)"
+    BRANCHES = "branches (after in times)"
+    CYCLES = "whole cycles (cycle)"
+    YIELD = "yield"
+    UNLIMITED = "outside work (unlimited)"
+    SKILLS = "skills"
     FROZEN = "frozen work (freeze)"
     MAX_MOVES = "a limit on moves (max_moves)"
     DEADLINES = "dates that must hold (quotes)"
@@ -103,9 +112,13 @@ def _has_routes(plant: Plant) -> bool:
     return any(route[0].number is not None for route in _ordered_routes(plant) if route)
 
 
+def _has_branches(plant: Plant) -> bool:
+    return any(row.after is not None for row in plant.times)
+
+
 def _arrived_at(plant: Plant) -> tuple[Stage, ...]:
     """The stages that a lot may come to from another."""
-    return plant.stages if _has_routes(plant) else plant.stages[1:]
+    return plant.stages if _has_routes(plant) or _has_branches(plant) else plant.stages[1:]
 
 
 def _wait_rows(plant: Plant) -> list[Stage | RunTime]:
@@ -144,6 +157,17 @@ _TESTS: dict[Feature, Callable[[Plant], bool]] = {
         and any(stage.intake == "staffed" and stage.buffer is not None for stage in _arrived_at(plant))
     ),
     Feature.PINS: lambda plant: bool(plant.pins),
+    Feature.DATED_CALENDARS: lambda plant: (
+        any(row.is_dated for row in plant.shifts) or any(row.amount for row in plant.downtime)
+    ),
+    Feature.ATTRIBUTE_SETUPS: lambda plant: any(row.attribute for row in plant.setups),
+    Feature.MATERIALS: lambda plant: any(use.quantity for use in plant.uses),
+    Feature.OVERLAP: lambda plant: any(row.transfer for row in plant.times),
+    Feature.BRANCHES: _has_branches,
+    Feature.CYCLES: lambda plant: any(row.cycle for row in plant.times),
+    Feature.YIELD: lambda plant: any(row.good_share not in (None, 1) for row in plant.times),
+    Feature.UNLIMITED: lambda plant: any(stage.unlimited for stage in plant.stages),
+    Feature.SKILLS: lambda plant: any(need.skill and need.amount for need in plant.needs),
 }
 
 

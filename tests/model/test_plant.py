@@ -61,7 +61,7 @@ def test_the_most_specific_need_counts_and_a_tool_swallows_the_others():
         Need("crew", "s1", product="C", during="both"),
     )
     plant = replace(tiny_plant({name: [1] for name in "ABC"}, [2], families={"B": "F"}), needs=needs)
-    found = [[need[-2:] for need in plant.needs_of(name, plant.machines[0])] for name in "ABC"]
+    found = [[need[4:6] for need in plant.needs_of(name, plant.machines[0])] for name in "ABC"]
     assert found == [[("run", 2)], [("run", 3)], [("both", 2)]]
     assert plant.needs_of("B", plant.machines[1]) == ()
 

@@ -106,7 +106,7 @@ class AddShift:
     kind: Literal["add_shift"] = "add_shift"
 
     def __str__(self) -> str:
-        days, start, end, machine, stage, resource, capacity = self.shift
+        days, start, end, machine, stage, resource, capacity = self.shift[:7]
         hours = "-".join(f"{second // 3600:02}:{second // 60 % 60:02}" for second in (start, end))
         who = machine or stage or resource or "the line"
         strength = "" if capacity is None else f" with {float(capacity):g}"
