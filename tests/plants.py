@@ -29,14 +29,21 @@ from flowtwin.model.rows import (
 )
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_ticks
-from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
+from flowtwin.scheduler.features import FLOW_LINE_FEATURES, SHOP_FEATURES, Feature, features_of
 from tests.plant_rules import RULES, dispatched, with_rules
 
 MONDAY = datetime(2026, 1, 5)
 EVERY_DAY = tuple(range(7))
 WEEKDAYS = tuple(range(5))
 LINE_FEATURES = FLOW_LINE_FEATURES - {Feature.HISTORY}  # history belongs to a schedule: see `cut_at`
+SHOP_RULES = SHOP_FEATURES
 EVERY_RULE = LINE_FEATURES | frozenset(RULES)
+# A rule that is a way to state another brings one of these along.
+_IMPLIED = {
+    Feature.DATED_CALENDARS: [Feature.SHIFTS],
+    Feature.ATTRIBUTE_SETUPS: [Feature.ANTICIPATORY_SETUPS, Feature.ATTACHED_SETUPS],
+    Feature.SKILLS: [Feature.RESOURCES],
+}
 
 _COLUMNS = {
     Stage: {
@@ -203,6 +210,13 @@ def plants(draw, features=LINE_FEATURES, *, always=(), max_orders=5, max_stages=
     choice, though a small plant may still lack them. The time unit is hours, so that shifts matter."""
     allowed = frozenset(features) | frozenset(always)
     on = {feature for feature in Feature if feature in always or (feature in allowed and draw(st.booleans()))}
+    for feature, implied in _IMPLIED.items():
+        if feature in always and allowed.isdisjoint(implied):
+            allowed |= {implied[0]}
+        if allowed.isdisjoint(implied):
+            on -= {feature}
+        elif feature in on and on.isdisjoint(implied) and feature != Feature.SKILLS:
+            on.add(next(each for each in implied if each in allowed))
     if Feature.INTAKE in on:
         on |= allowed & {Feature.BUFFERS, Feature.SHIFTS}
     if Feature.ROUTES in on:
@@ -337,10 +351,17 @@ def _calendar(draw, machines):
     return tuple(shifts), tuple(holidays)
 
 
+_DISPATCHED = {
+    *(Feature.OVENS, Feature.ROUTES, Feature.AFTER, Feature.PINS),
+    *(Feature.BRANCHES, Feature.MATERIALS, Feature.SKILLS),
+}
+
+
 @st.composite
 def decisions(draw, plant, overtaking=True):
-    """A schedule without times: any lot sizes, machines and sequences. With finite buffers it may
-    deadlock, unless `overtaking` is off and every buffer holds 0 or is unlimited."""
+    """A schedule without times: any lot sizes, machines, staff and sequences. It may deadlock in finite
+    buffers, or where the first to come takes a material that the plant makes. It cannot if `overtaking` is
+    off and every buffer holds 0 or is unlimited."""
     lots = []
     for order in plant.orders:
         sizes = [order.lot_sizes[0]] * draw(st.sampled_from(order.lot_counts))
@@ -348,7 +369,7 @@ def decisions(draw, plant, overtaking=True):
             growing = [index for index, size in enumerate(sizes) if size + 1 in order.lot_sizes]
             sizes[draw(st.sampled_from(growing))] += 1
         lots += [(order, batch, size) for batch, size in enumerate(sizes, 1)]
-    if features_of(plant) & {Feature.OVENS, Feature.ROUTES, Feature.AFTER, Feature.PINS}:
+    if features_of(plant) & _DISPATCHED:
         return dispatched(
             draw, plant, draw(st.permutations(lots)), overtaking and not plant.settings.permutation
         )

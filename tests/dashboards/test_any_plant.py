@@ -16,14 +16,14 @@ from flowtwin.model.keys import key_of
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.editing.moves import Move, moved
 from flowtwin.twin.validation import validate
-from tests.plants import EVERY_RULE, cut_at, decisions, plants
+from tests.plants import SHOP_RULES, cut_at, decisions, plants
 
 QUICK = settings(max_examples=20, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 
 
 @st.composite
 def under_way(draw):
-    plant = draw(plants(EVERY_RULE))
+    plant = draw(plants(SHOP_RULES))
     verdict = validate(plant, draw(decisions(plant, overtaking=False)))
     assume(verdict.valid)
     schedule = cut_at(verdict.replay.to_schedule(), draw(st.integers(0, 3)) * verdict.makespan_ticks // 4)

@@ -13,7 +13,7 @@ from flowtwin.files.plant_files import plant_to_tables, read_plant, write_plant
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine, Order, Product, RunTime, Settings, Setup, Stage
 from flowtwin.scenarios.examples import EXAMPLES, example_plant, template_plant
-from tests.plants import EVERY_RULE, plants
+from tests.plants import SHOP_RULES, plants
 
 SPELLINGS = ("plant.xlsx", "plant.json", "plant")
 SAMPLES = Path(__file__).parent / "samples"
@@ -39,7 +39,7 @@ def test_an_example_comes_back_whole_and_without_remark(tmp_path, name, spelling
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
-@given(plant=plants(EVERY_RULE))
+@given(plant=plants(SHOP_RULES))
 def test_any_plant_comes_back_whole(tmp_path, plant):
     for spelling in SPELLINGS:
         assert again(plant, tmp_path / spelling)[0] == plant

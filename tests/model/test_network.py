@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from flowtwin.model.keys import key_of
 from flowtwin.model.network import Arc
 from flowtwin.model.schedule import Operation
-from tests.plants import EVERY_RULE, need, plants, tiny_plant
+from tests.plants import SHOP_RULES, need, plants, tiny_plant
 
 
 def names(machines):
@@ -83,7 +83,7 @@ def test_a_row_finds_its_step_its_mode_and_its_key():
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
-@given(plants(EVERY_RULE))
+@given(plants(SHOP_RULES))
 def test_every_mode_is_the_most_specific_row_of_its_machines(plant):
     network = plant.network
     rows = {(row.product, row.step, row.stage, row.machine): row for row in plant.times}

@@ -3,7 +3,7 @@ import pytest
 from flowtwin.model.errors import InputError
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
 from flowtwin.scheduler.features import Feature, features_of
-from tests.plants import EVERY_RULE
+from tests.plants import SHOP_RULES
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -22,7 +22,7 @@ def test_the_default_aims_at_its_due_dates_and_has_no_calendars_or_buffers():
 
 def test_the_examples_show_nearly_every_feature():
     shown = frozenset().union(*(features_of(example_plant(name)) for name in EXAMPLES))
-    assert EVERY_RULE - shown == {Feature.PINS, Feature.PERMUTATION, Feature.READY_TIMES}
+    assert SHOP_RULES - shown == {Feature.PINS, Feature.PERMUTATION, Feature.READY_TIMES}
 
 
 def test_an_unknown_example_lists_the_known():

@@ -9,12 +9,12 @@ from flowtwin.scheduler.features import Feature
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import random_replay, simulate
 from flowtwin.twin.validation import validate
-from tests.plants import EVERY_RULE, cut_at, decisions, plants
+from tests.plants import SHOP_RULES, cut_at, decisions, plants
 
 
 @st.composite
 def timetables(draw):
-    plant = draw(plants(EVERY_RULE, max_orders=4, max_stages=3, max_machines=2, max_quantity=3))
+    plant = draw(plants(SHOP_RULES, max_orders=4, max_stages=3, max_machines=2, max_quantity=3))
     decided = draw(decisions(plant, overtaking=draw(st.booleans())))
     validation = validate(plant, decided)
     assert {problem.kind for problem in validation.errors} <= {"deadlock", "max_wait", "pin"}
@@ -54,7 +54,7 @@ def test_the_twins_timetable_is_valid_also_as_history_and_without_disturbances(c
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, database=None)
-@given(plants(EVERY_RULE - {Feature.PINS}, always=[Feature.RESOURCES], max_stages=3), st.data())
+@given(plants(SHOP_RULES - {Feature.PINS}, always=[Feature.RESOURCES], max_stages=3), st.data())
 def test_people_are_never_used_beyond_their_capacity_and_all_work_gets_its_share(plant, data):
     played = replay(plant, data.draw(decisions(plant)))
     assume(played.complete)

@@ -49,7 +49,7 @@ from flowtwin.workspace.commands import ConfirmationError, Source
 from flowtwin.workspace.jobs import quote as quotes
 from flowtwin.workspace.jobs import search
 from flowtwin.workspace.workspace import Workspace
-from tests.plants import EVERY_RULE, plants
+from tests.plants import SHOP_RULES, plants
 from tests.workspace import ledger
 from tests.workspace.opening import report_of, workspace_with
 
@@ -100,7 +100,7 @@ def deed(is_possible=lambda week: True):
 
 
 class Week(RuleBasedStateMachine):
-    @initialize(plant=plants(EVERY_RULE), dice=st.randoms(use_true_random=True))
+    @initialize(plant=plants(SHOP_RULES), dice=st.randoms(use_true_random=True))
     def plan_the_week(self, plant, dice):
         self.folder = tempfile.TemporaryDirectory()
         self.path = Path(self.folder.name, "week.sqlite")

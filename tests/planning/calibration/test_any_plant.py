@@ -5,13 +5,13 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.floor_log import LogEntry
 from flowtwin.planning.calibration.calibrating import calibrate
 from flowtwin.twin.replay import replay
-from tests.plants import EVERY_RULE, decisions, plants
+from tests.plants import SHOP_RULES, decisions, plants
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.data())
 def test_a_floor_that_keeps_its_standards_changes_nothing_under_any_rule(data):
-    plant = data.draw(plants(EVERY_RULE))
+    plant = data.draw(plants(SHOP_RULES))
     runs = replay(plant, data.draw(decisions(plant))).operations
     log = [
         LogEntry(

@@ -22,7 +22,7 @@ from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.risk import random_replay
 from flowtwin.twin.validation import validate
-from tests.plants import EVERY_RULE, decisions, plants
+from tests.plants import SHOP_RULES, decisions, plants
 
 
 def seeded(examples):
@@ -36,7 +36,7 @@ def seeded(examples):
 
 
 def planned(data, **limits):
-    plant = data.draw(plants(EVERY_RULE, **limits))
+    plant = data.draw(plants(SHOP_RULES, **limits))
     schedule = repair(plant, data.draw(decisions(plant)).operations)
     assume(validate(plant, schedule).valid)
     return plant, schedule

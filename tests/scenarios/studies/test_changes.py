@@ -17,11 +17,11 @@ from flowtwin.scenarios.studies.alternatives.changes import (
     changed,
 )
 from flowtwin.scenarios.studies.alternatives.purchases import kinds_of, purchases
-from tests.plants import EVERY_RULE, need, pin, plants, shift, tiny_plant
+from tests.plants import SHOP_RULES, need, pin, plants, shift, tiny_plant
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)
-@given(plants(EVERY_RULE))
+@given(plants(SHOP_RULES))
 def test_a_copy_is_of_its_models_kind_and_removing_it_restores_the_plant(plant):
     for model in plant.machines:
         wider = changed(plant, [AddMachine(model.name)])

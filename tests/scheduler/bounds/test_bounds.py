@@ -16,7 +16,7 @@ from flowtwin.scheduler.exact.size import can_prove
 from flowtwin.scheduler.features import Feature
 from tests.brute_force import few_lots, figures_of, optimum
 from tests.brute_force_with_rules import few_operations, optimum_with_rules
-from tests.plants import EVERY_RULE, LINE_FEATURES, cut_at, need, pin, plants, shift, tiny_plant
+from tests.plants import LINE_FEATURES, SHOP_RULES, cut_at, need, pin, plants, shift, tiny_plant
 
 UNBUFFERED = LINE_FEATURES - {Feature.BUFFERS}
 quick = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
@@ -140,7 +140,7 @@ def test_the_bound_sees_the_rule_of(case):
 
 @settings(quick, max_examples=15)
 @given(
-    plants(EVERY_RULE - {Feature.BUFFERS}, max_stages=3, max_machines=2).map(few_operations),
+    plants(SHOP_RULES - {Feature.BUFFERS}, max_stages=3, max_machines=2).map(few_operations),
     st.integers(0, 10),
 )
 def test_no_bound_exceeds_the_optimum_under_any_rule(plant, tenths):

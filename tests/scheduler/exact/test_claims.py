@@ -19,7 +19,7 @@ from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
 from tests.brute_force import cost_of, few_lots, figures_of, optimum
 from tests.brute_force_with_rules import few_operations
-from tests.plants import EVERY_RULE, LINE_FEATURES, cut_at, plants, tiny_plant
+from tests.plants import LINE_FEATURES, SHOP_RULES, cut_at, plants, tiny_plant
 
 EXAMPLES = int(os.environ.get("CLAIM_EXAMPLES", "6"))
 TIMED = LINE_FEATURES - {Feature.BUFFERS, Feature.SHIFTS}  # those that `with_times_between` stretches
@@ -95,7 +95,7 @@ def test_the_bound_that_every_method_states_is_true(plant):
 
 
 @examples(1)
-@given(plants(EVERY_RULE, max_stages=3, max_machines=2), st.sampled_from(OBJECTIVES), st.integers(0, 9))
+@given(plants(SHOP_RULES, max_stages=3, max_machines=2), st.sampled_from(OBJECTIVES), st.integers(0, 9))
 def test_where_brute_force_cannot_go_no_schedule_of_the_search_refutes_a_claim(plant, objective, tenths):
     plant = few_operations(plant, 8)
     try:

@@ -16,13 +16,13 @@ from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
 from tests.brute_force import cost_of, figures_of
 from tests.brute_force_with_rules import as_schedule, every_decision, few_operations, optimum_with_rules
-from tests.plants import EVERY_RULE, need, pin, plants, shift, tiny_plant
+from tests.plants import SHOP_RULES, need, pin, plants, shift, tiny_plant
 
 EXAMPLES = int(os.environ.get("CLAIM_EXAMPLES", "6"))
 quick = settings(
     max_examples=EXAMPLES, derandomize=True, deadline=None, database=None, phases=[Phase.generate]
 )
-UNBUFFERED = EVERY_RULE - {Feature.BUFFERS, Feature.INTAKE}
+UNBUFFERED = SHOP_RULES - {Feature.BUFFERS, Feature.INTAKE}
 NEVER_BETTER_LATER = ["makespan", "tardiness", "setups", "late_orders", "flow_time", "tardiness=2.5,setups=1"]
 
 
@@ -56,7 +56,7 @@ def test_it_finds_and_proves_the_brute_force_optimum(rule):
 
 @quick
 @given(
-    tiny(EVERY_RULE, Feature.RESOURCES, Feature.SHIFTS),
+    tiny(SHOP_RULES, Feature.RESOURCES, Feature.SHIFTS),
     st.sampled_from(["makespan", "earliness=1,tardiness=2"]),
 )
 def test_where_people_come_and_go_its_schedules_still_keep_the_rules(plant, objective):
@@ -70,7 +70,7 @@ def test_where_people_come_and_go_its_schedules_still_keep_the_rules(plant, obje
 @pytest.mark.parametrize("rule", ["BUFFERS", "INTAKE"])
 def test_with_finite_buffers_no_decisions_that_the_twin_replays_beat_its_bound(rule):
     @quick
-    @given(tiny(EVERY_RULE - {Feature.RESOURCES, Feature.MAX_WAITS, Feature.PINS}, Feature[rule]))
+    @given(tiny(SHOP_RULES - {Feature.RESOURCES, Feature.MAX_WAITS, Feature.PINS}, Feature[rule]))
     def check(plant):
         plant = few_operations(plant, 5)
         replays = (validate(plant, as_schedule(plant, loads)) for loads in every_decision(plant))
