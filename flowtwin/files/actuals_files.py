@@ -8,7 +8,14 @@ from flowtwin.files.cells.records import cell_of
 from flowtwin.files.cells.sources import PathLike
 from flowtwin.files.findings import BadValueError, Findings, Notify, quoted
 from flowtwin.files.limits import MAX_LOTS, MAX_QUANTITY
-from flowtwin.files.schedule_files import column_parser_for, find_table, opened, respell
+from flowtwin.files.schedule_files import (
+    column_parser_for,
+    find_table,
+    opened,
+    operation_columns,
+    respell,
+    with_outside_work,
+)
 from flowtwin.files.tables.column_parser import BAD
 from flowtwin.files.tables.columns import ACTUALS
 from flowtwin.files.tables.settings import cell_parser_of, overriding_cells, with_clock
@@ -31,9 +38,9 @@ def read_actuals(
     headed = find_table(answers.applied(grids, only=["actuals"]), ACTUALS, "actuals")
     if not headed.body and not headed.grid.keyed:
         headed.note_missing(findings)
-    table = headed.table(findings, unmentioned=DERIVED_COLUMNS)
+    table = with_outside_work(headed, plant).table(findings, unmentioned=DERIVED_COLUMNS)
     column_parser = column_parser_for(table, ACTUALS, plant, overrides, findings)
-    columns = {column.name: column_parser.column([table], column) for column in ACTUALS}
+    columns = operation_columns(table, ACTUALS, column_parser, plant)
     respell(columns, plant)
     actuals = []
     for index, values in enumerate(zip(*columns.values(), strict=True)):

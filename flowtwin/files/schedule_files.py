@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from flowtwin.files.cells.grids import Cells, Grid, Table
+from flowtwin.files.cells.grids import Cell, Cells, Grid, Table
 from flowtwin.files.cells.records import cell_of, check_format, records_grid
 from flowtwin.files.cells.sources import PastedText, PathLike, content_of
 from flowtwin.files.cells.text import check_line_count, csv_grid
@@ -17,6 +17,7 @@ from flowtwin.files.schedule_dates import check_dates, remark_on_dispatch_lists
 from flowtwin.files.tables.column_parser import BAD, ColumnParser, in_sequence
 from flowtwin.files.tables.columns import OPERATIONS, SEQUENCE, Column
 from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.numbers import NO_VALUE
 from flowtwin.files.tables.settings import (
     SettingCells,
     cell_in,
@@ -85,7 +86,7 @@ def read_schedule(
         headed, facts, notes = _from_document(document, place)
     if not headed.body and not headed.grid.keyed:
         headed.note_missing(findings)
-    table = headed.table(findings, unmentioned=DERIVED_COLUMNS)
+    table = with_outside_work(headed, plant).table(findings, unmentioned=DERIVED_COLUMNS)
     table = table if "start" in table.columns else in_sequence(table, findings)
     facts |= _repeated_facts(table, findings)
     column_parser = column_parser_for(
@@ -93,12 +94,13 @@ def read_schedule(
     )
     own = values_of(facts, _CLOCK, column_parser)
     settings_in_use = _use_own_clock(column_parser, own, plant)
-    columns = {column.name: column_parser.column([table], column) for column in OPERATIONS}
+    columns = operation_columns(table, OPERATIONS, column_parser, plant)
     stated = values_of(facts, _FACTS, column_parser)
     _check_begun(table, columns["begun"], findings)
     findings.raise_faults()
     if plant:
         respell(columns, plant)
+        _respell_staff(table, columns["staff"], plant, findings)
     operations, clock = tuple(map(Operation, *columns.values())), column_parser.cell_parser.clock
     if clock:
         check_dates(headed, table, operations, clock, plant, findings, bool(own.get("start")))
@@ -208,6 +210,55 @@ def column_parser_for(
     return ColumnParser(
         findings, with_clock(cell_parser, plant.settings) if plant else cell_parser, neighbours
     )
+
+
+def with_outside_work(headed: HeadedGrid, plant: Plant | None) -> HeadedGrid:
+    """The grid, which needs no column of machines if the plant has none but unlimited stages."""
+    if plant is None or plant.real_machines:
+        return headed
+    columns = [
+        each._replace(unless=("stage",)) if each.name == "machine" else each for each in headed.columns
+    ]
+    return replace(headed, columns=columns)
+
+
+def operation_columns(
+    table: Table, columns: tuple[Column, ...], parser: ColumnParser, plant: Plant | None
+) -> dict[str, list[Any]]:
+    """The values of a schedule or of actuals. A row at an unlimited stage need not name a machine.
+
+    Without a plant, any row that names its stage may be such a one, and the validator will tell.
+    """
+    outside = Names(stage.name for stage in plant.stages if stage.unlimited) if plant else None
+    if (outside is None or outside.exact) and "stage" in table.columns:
+
+        def stand_in(stage: Cell) -> Cell:
+            return stage if outside is None or stage is None else outside.find(str(stage))
+
+        machines = [
+            stand_in(stage) if own is None else own for own, stage in table.cells_in("machine", "stage")
+        ]
+        table = (
+            table.with_values("machine", machines) if "machine" in table.columns or all(machines) else table
+        )
+    return {column.name: parser.column([table], column) for column in columns}
+
+
+def _respell_staff(table: Table, staff: list[Any], plant: Plant, findings: Findings) -> None:
+    if any(staff) and not plant.skills:
+        message = "the plant has no skills, so this column is ignored."
+        findings.remark(replace(table.place, column=table.header("staff")), message)
+        staff[:] = [()] * len(staff)
+    resources = Names(plant.resource_named)
+
+    def spelled(text: str) -> list[str]:
+        parts = [resources.find(part.strip()) for part in text.split(",")]
+        if found := resources.find(text):
+            return [found]
+        return list(map(str, parts)) if all(parts) else [] if text.lower() in NO_VALUE else [text]
+
+    known = {names: tuple(each for text in names for each in spelled(text)) for names in set(staff)}
+    staff[:] = map(known.get, staff)
 
 
 def respell(columns: dict[str, list[Any]], plant: Plant) -> None:

@@ -65,12 +65,15 @@ class Conversion:
         if self.changes_nothing:
             return row
         columns = PLANT_TABLES[table].columns
-        new = row._make(
+        values = (
             value
             if value is None or column.kind not in TIMED or value == column.default
             else self._value(value, column.kind, (table, column.name))
-            for column, value in zip(columns, row, strict=True)
+            for column, value in zip(columns, row, strict=False)
         )
+        new = row._make([*values, *row[len(columns) :]])
+        if table == "deliveries":
+            return new._replace(date_ticks=max(0, new.date_ticks))
         if table == "orders":
             return new._replace(release_ticks=max(0, new.release_ticks))
         if table == "machines":

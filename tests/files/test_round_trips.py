@@ -13,7 +13,9 @@ from flowtwin.files.plant_files import plant_to_tables, read_plant, write_plant
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine, Order, Product, RunTime, Settings, Setup, Stage
 from flowtwin.scenarios.examples import EXAMPLES, example_plant, template_plant
-from tests.plants import SHOP_RULES, plants
+from tests.files.bindery import bindery
+from tests.plants import EVERY_RULE, plants
+from tests.worked_examples import WORKED_EXAMPLES
 
 SPELLINGS = ("plant.xlsx", "plant.json", "plant")
 SAMPLES = Path(__file__).parent / "samples"
@@ -39,9 +41,15 @@ def test_an_example_comes_back_whole_and_without_remark(tmp_path, name, spelling
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
-@given(plant=plants(SHOP_RULES))
+@given(plant=plants(EVERY_RULE))
 def test_any_plant_comes_back_whole(tmp_path, plant):
     for spelling in SPELLINGS:
+        assert again(plant, tmp_path / spelling)[0] == plant
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_the_worked_examples_come_back_whole(tmp_path, spelling):
+    for plant, _ in WORKED_EXAMPLES.values():
         assert again(plant, tmp_path / spelling)[0] == plant
 
 
@@ -156,6 +164,33 @@ def test_a_file_has_the_oldest_version_that_holds_its_plant():
         1,
         2,
     ]
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_plant_with_materials_and_skills_comes_back(tmp_path, spelling):
+    plant = read_plant(bindery())
+    assert again(plant, tmp_path / spelling) == (plant, [])
+    tables = plant_to_tables(plant)
+    frames = {name: pd.DataFrame(rows) if isinstance(rows, list) else rows for name, rows in tables.items()}
+    assert read_plant(frames) == plant
+    assert (tables["version"], len(tables["machines"]), len(plant.machines)) == (3, 3, 4)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_plant_needs_no_machine_if_all_its_work_is_done_outside(tmp_path, spelling):
+    tables = {
+        "stages": [{"stage": "Plate", "unlimited": "yes"}],
+        "orders": [{"order": "A", "product": "Hinge"}],
+        "times": [{"product": "Hinge", "stage": "Plate", "time": 5}],
+    }
+    plant = read_plant(tables)
+    assert plant.real_machines == ()
+    assert again(plant, tmp_path / spelling) == (plant, [])
+
+
+@pytest.mark.parametrize("sample", ["plant-3.json", "plant-3.xlsx", "plant-3"])
+def test_version_3_stays_readable(sample):
+    assert read_plant(SAMPLES / sample) == read_plant(bindery())
 
 
 @pytest.mark.parametrize("sample", ["plant-2.json", "plant-2.xlsx", "plant-2"])

@@ -93,7 +93,7 @@ def test_times_may_be_dates_and_carry_float_noise(tmp_path, plant):
         ("order,start\nA,3", 'no column "machine"'),
         ("order,machine,begun\nA,Saw,yes", "setup, run or nothing"),
         ("order,machine,now\nA,Saw,1\nB,Saw,2", "one now"),
-        ('{"version": 3, "operations": []}', "Upgrade"),
+        ('{"version": 4, "operations": []}', "Upgrade"),
         ('{"stages": []}', "not a schedule"),
     ],
 )

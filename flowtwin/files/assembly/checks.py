@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterator
 from dataclasses import replace
+from itertools import compress
 from operator import itemgetter
 from typing import Any
 
@@ -11,7 +12,7 @@ from flowtwin.files.assembly.route_checks import route_faults
 from flowtwin.files.assembly.size_checks import size_faults
 from flowtwin.files.assembly.value_checks import value_faults
 from flowtwin.files.findings import Findings, listed, quoted
-from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.files.tables.columns import PLANT_TABLES, rows_of
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import ANY
@@ -19,7 +20,7 @@ from flowtwin.model.rows import ANY
 # From a table, the index of a row and a column, any of which may be unknown, to the user's own words for it.
 Locate = Callable[[str, int | None, str | None], Fault]
 
-_MAY_REPEAT = ("downtime", "shifts", "holidays", "pins")  # their rows add up
+_MAY_REPEAT = ("downtime", "shifts", "holidays", "pins", "deliveries", "uses")  # their rows add up
 
 
 def check_plant(plant: Plant) -> Plant:
@@ -95,7 +96,7 @@ class PlantChecks:
         self.findings.fault(self.locate(table, index, column), message)
 
     def _values(self, table: str, *columns: str) -> Iterator[Any]:
-        return map(itemgetter(*PLANT_TABLES[table].positions(*columns)), getattr(self.plant, table))
+        return map(itemgetter(*PLANT_TABLES[table].positions(*columns)), rows_of(self.plant, table))
 
     def _check_filled(self) -> None:
         for table in ("stages", "orders"):
@@ -117,7 +118,7 @@ class PlantChecks:
                     self._fault(table, index, columns[0], f"{what} is in row {row} already. Keep only one.")
 
     def _check_known(self, table: str, column: str, known: Collection[str], noun: str, way_out: str) -> None:
-        unknown = dict.fromkeys(set(self._values(table, column)) - set(known) - {None}, "")
+        unknown = dict.fromkeys(set(self._values(table, column)) - set(known) - {None, ""}, "")
         for index, name in enumerate(self._values(table, column) if unknown else ()):
             if name in unknown:
                 unknown[name] = unknown[name] or self.findings.did_you_mean(name, known, way_out)
@@ -131,7 +132,7 @@ class PlantChecks:
             self._check_known(table, "machine", machines, "machine", "Add it to the machines.")
         staffed = set(self._values("machines", "stage"))
         for index, stage in enumerate(self.plant.stages):
-            if stage.name not in staffed:
+            if stage.name not in staffed and not stage.unlimited:
                 message = f"stage {quoted(stage.name)} has no machines. Add one, or remove the stage."
                 self._fault("stages", index, "stage", message)
         for table in ("times", "setups", "shifts", "holidays", "needs", "pins"):
@@ -189,7 +190,8 @@ class PlantChecks:
 
         Setups outlive a week's products.
         """
-        sources, targets = (set(self._values("setups", column)) for column in ("from", "to"))
+        by_product = [row.attribute in (None, "family") for row in self.plant.setups]
+        sources, targets = (set(compress(self._values("setups", end), by_product)) for end in ("from", "to"))
         former = set(self._values("machines", "initial_product"))
         needing = set(self._values("needs", "product"))
         known = {*products, *self.plant.family_of.values(), ANY}
@@ -207,6 +209,8 @@ class PlantChecks:
             ("needs", "product"),
         ):
             for index, name in enumerate(self._values(table, column) if slips else ()):
+                if table == "setups" and not by_product[index]:
+                    continue
                 if match := slips.get(name):
                     noun = "product or family" if table != "machines" else "product"
                     message = f"there is no {noun} {quoted(name)}. Did you mean {quoted(match)}?"

@@ -14,8 +14,9 @@ from flowtwin.files.advice import setting_advice
 from flowtwin.files.assembly.checks import PlantChecks
 from flowtwin.files.cells.grids import Cells, Table, Tables
 from flowtwin.files.findings import Findings, quoted, refusal
-from flowtwin.files.layouts.known_names import is_blank, with_constants
+from flowtwin.files.layouts.known_names import is_all_outside, is_blank, with_constants
 from flowtwin.files.limits import MAX_LOTS, MAX_MACHINES, MAX_STAGES
+from flowtwin.files.tables.attributes import read_attributes
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import (
     EFFICIENCY,
@@ -26,8 +27,10 @@ from flowtwin.files.tables.columns import (
     SETTINGS,
 )
 from flowtwin.files.tables.dates import lacks_time
+from flowtwin.files.tables.predecessors import resolve_predecessors
 from flowtwin.files.tables.settings import SettingCells, cell_parser_of, settings_of, with_clock
 from flowtwin.files.tables.spellings import Columns, Names, unify_spellings
+from flowtwin.model.calendars import EVERY_DAY
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
@@ -52,7 +55,9 @@ class PlantBuilder:
             for name, table in PLANT_TABLES.items()
         }
         self._add_counted_machines(columns, column_parser)
+        read_attributes(columns, self.tables, column_parser)
         unify_spellings(columns)
+        resolve_predecessors(columns["times"])
         self._apply_efficiencies(columns, column_parser)
         self._spread_downtime(columns)
         self._drop_unused_times(columns)
@@ -84,10 +89,10 @@ class PlantBuilder:
 
     def _is_whole(self, name: str) -> bool:
         parts = [part for part in self.tables[name] if part.rows]
-        needed = {column.name for column in PLANT_TABLES[name].columns if column.required}
-        optional = name not in REQUIRED_TABLES
+        needed = [{column.name, *column.unless} for column in PLANT_TABLES[name].columns if column.required]
+        optional = name not in REQUIRED_TABLES or (name == "machines" and is_all_outside(self.tables))
         has_rows = bool(parts) and self.kept.get(name) != []
-        return all(needed <= set(part.columns) for part in parts) and (optional or has_rows)
+        return all(names & set(part.columns) for part in parts for names in needed) and (optional or has_rows)
 
     def _refuse_long_tables(self) -> None:
         """Refuse a table with too many rows before any cell is read, so that the refusal is quick."""
@@ -104,7 +109,8 @@ class PlantBuilder:
         listed = Counter(known.find(stage) for stage in machines["stage"] if isinstance(stage, str))
         for index, wanted in enumerate(column_parser.column(self.tables["stages"], MACHINE_COUNT)):
             stage = stages[index]
-            if wanted is None or stage is BAD or stage in stages[:index]:
+            is_outside = wanted == 0 and columns["stages"]["unlimited"][index]
+            if wanted is None or is_outside or stage is BAD or stage in stages[:index]:
                 continue
             place = self._locate("stages", index, "machines")
             if listed[stage]:
@@ -181,6 +187,19 @@ class PlantBuilder:
         holidays["end"] = [
             last or first for first, last in zip(holidays["date"], holidays["end"], strict=True)
         ]
+        shifts = columns["shifts"]
+        shifts["days"] = [
+            days or (EVERY_DAY if first or last else ())
+            for days, first, last in zip(shifts["days"], shifts["from"], shifts["until"], strict=True)
+        ]
+        for index, ticks in enumerate(columns["deliveries"]["date"]):
+            if ticks is not BAD and ticks is not None and ticks < 0:
+                columns["deliveries"]["date"][index] = 0
+                self.findings.remark(
+                    self._locate("deliveries", index, "date"),
+                    "this lies before the start, and counts from the start. If the stock has it already, "
+                    "remove the row.",
+                )
         if not settings.start:
             return
         for table, column in (

@@ -40,7 +40,7 @@ def resource_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
         staffed = (weekly.staffed(plant.calendar(machine).shifts) or weekly.ALWAYS) if needs else 0
         for other in ("setup", "run"):
             minutes = staffed
-            for need in (need for need in needs if need.during != other):
+            for need in (need for need in needs if need.during != other and not need.skill):
                 minutes &= available(need.resource, need.amount)
                 if not minutes:
                     return need

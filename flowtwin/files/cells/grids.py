@@ -19,6 +19,13 @@ class Unreadable:
         return "?"
 
 
+@dataclass(frozen=True)
+class Listed(Unreadable):
+    """A list in a record, which only a column of lists can read."""
+
+    items: tuple["Cell", ...]
+
+
 # Text has no spaces around it, and a blank is None.
 Cell = str | int | float | Fraction | date | time | timedelta | Unreadable | None
 
@@ -109,6 +116,9 @@ class Table:
         return self.with_columns(
             **{column: self.columns.get(column, Cells(None, ()))._replace(values=values)}
         )
+
+    def without(self, column: str) -> "Table":
+        return replace(self, columns={name: cells for name, cells in self.columns.items() if name != column})
 
     def renamed(self, old: str, new: str) -> "Table":
         return replace(

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-from flowtwin.files.cells.grids import Cell, Grid, Line, Unreadable, numbered
+from flowtwin.files.cells.grids import Cell, Grid, Line, Listed, Unreadable, numbered
 from flowtwin.files.findings import quoted, refusal
 from flowtwin.files.limits import MAX_CELLS, MAX_NESTING, MAX_ROWS
 from flowtwin.model.errors import Fault
@@ -157,4 +157,7 @@ def _foreign_cell(value: Any) -> Cell:
         return cell_of(str(value))
     if getattr(value, "shape", None) == () and type(plain := value.item()) is not type(value):
         return cell_of(plain)
-    return Unreadable(f"one value belongs here, not a {'record' if name == 'dict' else name}.")
+    reason = f"one value belongs here, not a {'record' if name == 'dict' else name}."
+    if isinstance(value, list | tuple) and all(isinstance(each, str | int | float) for each in value):
+        return Listed(reason, tuple(map(cell_of, value)))
+    return Unreadable(reason)

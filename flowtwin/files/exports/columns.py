@@ -47,7 +47,12 @@ _ORDER = ORDERS[0]._replace(
     required=False, synonyms=tuple(word for word in ORDERS[0].synonyms if word not in ("id", "task", "name"))
 )
 ROUTING = (_ORDER, JOBS[1], PRODUCTS[1], STATUS, ROUTING_NAME, *_OPERATION)
-JOB_OPERATIONS = (ORDERS[0]._replace(required=False), *JOBS[1:], *_OPERATION)
+# In a table of jobs, "after" names orders.
+JOB_OPERATIONS = (
+    ORDERS[0]._replace(required=False),
+    *JOBS[1:],
+    *(column for column in _OPERATION if column.name != "after"),
+)
 
 TABLE_COLUMNS = {name: table.columns for name, table in PLANT_TABLES.items()} | {
     "stages": WORK_CENTRES,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from flowtwin.files.cells.grids import Grid, Tables
 from flowtwin.files.exports.columns import AROUND_A_RUN, JOBS
 from flowtwin.files.exports.routing_times import with_unit_columns
-from flowtwin.files.layouts.known_names import KnownNames
+from flowtwin.files.layouts.known_names import KnownNames, is_all_outside
 from flowtwin.files.layouts.table_names import setups_owner
 from flowtwin.files.tables.columns import TIMES
 from flowtwin.files.tables.headers import HeadedGrid, holds_numbers
@@ -69,7 +69,8 @@ def lacks_stages_or_machines(tables: Tables) -> bool:
 
 
 def has_machines(tables: Tables) -> bool:
-    return "machines" in tables or any("machines" in part.columns for part in tables.get("stages", ()))
+    are_counted = any("machines" in part.columns for part in tables.get("stages", ()))
+    return "machines" in tables or are_counted or is_all_outside(tables)
 
 
 def unknown_routing(jobs_grid: Grid, others: list[Grid]) -> Grid | None:

@@ -31,6 +31,7 @@ from flowtwin.files.layouts.routing_layout import (
 )
 from flowtwin.files.layouts.setup_layouts import setup_tables
 from flowtwin.files.layouts.time_grid import stage_columns, transposed, unpivoted
+from flowtwin.files.tables.attributes import with_attributes
 from flowtwin.files.tables.column_parser import ColumnParser
 from flowtwin.files.tables.columns import PLANT_TABLES, PRODUCTS, REQUIRED_TABLES, TIMES
 from flowtwin.files.tables.headers import HeadedGrid
@@ -84,7 +85,11 @@ class TableFinder:
                 self.tables[name] = [self._plain_table(name, grid)]
 
     def _plain_table(self, name: str, grid: Grid) -> Table:
-        return HeadedGrid.of(grid, TABLE_COLUMNS[name]).table(self.findings)
+        headed = self._headed(name, grid)
+        return with_attributes(headed, self.findings) if name == "products" else headed.table(self.findings)
+
+    def _headed(self, name: str, grid: Grid) -> HeadedGrid:
+        return HeadedGrid.of(grid, TABLE_COLUMNS[name])
 
     def _read_the_rest(self, setups: Grid | None) -> None:
         self._add_due_dates()
@@ -130,7 +135,7 @@ class TableFinder:
             rows = self._open(filled_down(with_stated_unit(headed, self.findings), self.findings))
             rows = rows if {"order", "product"} & set(rows.columns) else named_both_ways(rows)
             orders = one_row_for_each_job(named_both_ways(rows))
-            self._read_routing(rows, orders, is_single=True)
+            self._read_routing(rows.without("after"), orders, is_single=True)
             return
         derived = jobs_tables(grid, known_names, self.findings)
         derived["orders"] = list(map(self._open, derived["orders"]))

@@ -9,7 +9,7 @@ from flowtwin.files.tables.synonyms import TABLES
 TABLE_WORDS = {
     spelling: table
     for table, synonyms in TABLES.items()
-    for word in (table, *synonyms.split(", "))
+    for word in filter(None, (table, *synonyms.split(", ")))
     for spelling in (header_key(word), header_key(word).removesuffix("s"))
 }
 _SETUP = r"(?:set-?ups?|change-?overs?)(?:[ _-](?:times?|matrix))?"
@@ -25,7 +25,9 @@ def table_mentioned(name: str) -> str | None:
     """The table that a longer name mentions, such as "orders week 12"."""
     words = re.findall(r"[^\W\d_]+", name[:100].casefold())
     phrases = [*map("".join, pairwise(words)), *words]
-    return next((TABLE_WORDS[phrase] for phrase in phrases if phrase in TABLE_WORDS), None)
+    tables = (TABLE_WORDS[phrase] for phrase in phrases if phrase in TABLE_WORDS)
+    # "Material routings" are routings.
+    return min(tables, key=lambda table: not TABLES[table], default=None)
 
 
 def setups_owner(name: str) -> str | None:

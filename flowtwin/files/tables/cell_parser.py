@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any
 
 from flowtwin.files.advice import setting_advice
-from flowtwin.files.cells.grids import Cell, Unreadable
+from flowtwin.files.cells.grids import Cell, Listed, Unreadable
 from flowtwin.files.findings import BadValueError, Findings, quoted
 from flowtwin.files.limits import MAX_NAME_LENGTH
 from flowtwin.files.tables import dates, numbers
@@ -25,17 +25,23 @@ from flowtwin.model.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
 
 MOMENTS = frozenset(["moment", "deadline", "due", "stated", "measured"])
 TIMED = MOMENTS | {"time", "duration"}
-NUMERIC = TIMED | {"whole", "capacity", "number", "percent", "real"}
+NUMERIC = TIMED | {"whole", "capacity", "number", "percent", "share", "real"}
 DATED = MOMENTS | {"datetime", "day"}
+LISTS = frozenset(["names", "staff", "steps"])
+START = "start"  # in the `after` of a step that waits for no other
 
 _CHOICES: dict[str, dict[Any, str]] = {
-    "flag": {True: "true, yes, y, 1, on, x, wahr, vrai", False: "false, no, n, 0, off, falsch, faux"},
+    "flag": {
+        True: "true, yes, y, 1, 1.0, on, x, ✓, ✔, wahr, ja, vrai, oui, unlimited",
+        False: "false, no, n, 0, 0.0, off, falsch, nein, faux, non",
+    },
     "time_unit": {
         "s": "s, sec, secs, second, seconds",
         "min": "min, m, mins, minute, minutes",
         "h": "h, hr, hrs, hour, hours",
     },
     "setup_mode": {"anticipatory": "anticipatory, detached", "attached": "attached, non-anticipatory"},
+    "setup_rule": {"sum": "sum, add, total", "longest": "longest, max, maximum"},
     "intake": {"any_time": "any_time, any time, anytime, any-time, always", "staffed": "staffed"},
     "during": {"setup": "setup, set-up, changeover", "run": "run, running", "both": "both, setup and run"},
     "date_order": {"dmy": "dmy, dd/mm/yyyy, day first", "mdy": "mdy, mm/dd/yyyy, month first"},
@@ -70,6 +76,9 @@ class CellParser:
 
     def value(self, cell: Cell, kind: Kind) -> Any:
         """The cell's value, or None for a blank, or for a dash and its like where a figure belongs."""
+        if isinstance(cell, Listed) and kind in LISTS:
+            cell = joined_names(name(each) for each in cell.items if each is not None)
+            cell = cell or (START if kind == "steps" else None)
         if isinstance(cell, Unreadable):
             raise BadValueError(cell.reason)
         if cell in _SPREADSHEET_ERRORS:
@@ -78,8 +87,11 @@ class CellParser:
             return None
         if kind in ("name", "text"):
             return name(cell, MAX_NAME_LENGTH if kind == "name" else 10_000) or None
-        if kind == "names":
-            return split_names(name(cell, 100_000))
+        if kind in LISTS:
+            text = name(cell, 100_000)
+            return (
+                () if (kind, text) == ("steps", START) else split_names(text, repeats=kind == "staff") or None
+            )
         if isinstance(cell, str):
             cell = cell if cell.isascii() else cell.translate(_PLAIN_FIGURES).strip()
             if cell.lower() in numbers.NO_VALUE:
@@ -125,6 +137,15 @@ class CellParser:
         return numbers.number(cell, self.decimal_mark) * self.scale
 
     _percent = _number
+
+    def _share(self, cell: Cell) -> Fraction:
+        value = self._number(cell)
+        if 1 < value <= 100 and self.scale == 1 and not str(cell).endswith("%"):
+            raise BadValueError(
+                f"{quoted(cell)} is more than all. Write {float(value):g}% or {float(value / 100):g}, "
+                'or end the header with "(%)".'
+            )
+        return value
 
     def _real(self, cell: Cell) -> float:
         value = float(self._number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell))
@@ -241,10 +262,10 @@ def name(cell: Cell, longest: int = MAX_NAME_LENGTH) -> str:
     return text
 
 
-def split_names(text: str) -> tuple[str, ...]:
+def split_names(text: str, repeats: bool = False) -> tuple[str, ...]:
     r"""Splits a list of names at each ";". One within a name is written "\;"."""
     names = (each.strip().replace("\\;", ";") for each in re.split(r"(?<!\\);", text))
-    return tuple(dict.fromkeys(filter(None, names)))
+    return tuple(filter(None, names if repeats else dict.fromkeys(names)))
 
 
 def joined_names(names: Iterable[str]) -> str:

@@ -38,6 +38,8 @@ class ColumnParser:
         settled = self._settled(parts, column)
         known: dict[tuple[str | None, Fraction], dict[Cell, Any]] = {}
         values: list[Any] = []
+        if any(name in part.columns for part in parts for name in column.unless):
+            column = column._replace(required=False)
         for part in parts:
             cells = part.columns.get(column.name)
             if cells is None:
@@ -51,7 +53,7 @@ class ColumnParser:
                 continue
             if column.kind == "percent":
                 cell_parser = replace(cell_parser, scale=Fraction(1, 100))
-            if cell_parser.scale < 1 and column.kind in ("number", "percent", "real"):
+            if cell_parser.scale < 1 and column.kind in ("number", "percent", "share", "real"):
                 cell_parser = self._percent_or_share(part, cells, column, cell_parser)
             if column.kind in ("time", "duration"):
                 self._remark_on_colons(part, cells, cell_parser)

@@ -1,19 +1,23 @@
 """The tables and their columns: what each holds, and how a workbook's header explains it."""
 
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from flowtwin.files.tables.synonyms import synonyms_of
 from flowtwin.model import rows
+from flowtwin.model.plant import Plant
 
 Kind = Literal[
     "name",
     "text",
     "names",  # separated by ";"
+    "staff",  # the same, where one may come twice
+    "steps",  # the same, or "start" for none
     "whole",
     "capacity",  # whole, or a word for unlimited
     "number",  # exact
     "percent",  # the same, where 85 is 85%
+    "share",  # the same, up to 1 or 100%
     "real",  # a float
     "time",  # an exact length of time, in the time unit
     "duration",  # a length of time, in ticks
@@ -34,6 +38,7 @@ Kind = Literal[
     "time_unit",
     "timezone",
     "setup_mode",
+    "setup_rule",
     "date_order",
     "decimal_mark",
     "line_per",
@@ -47,6 +52,7 @@ class Column(NamedTuple):
     default: object = None
     required: bool = False
     synonyms: tuple[str, ...] = ()
+    unless: tuple[str, ...] = ()  # columns beside which a required one may be blank or absent
 
 
 def _needed(name: str, kind: Kind, meaning: str = "") -> Column:
@@ -96,6 +102,8 @@ STAGES = with_synonyms(
     Column(
         "intake", "intake", "staffed: a machine takes no lot in while it is off shift or down.", "any_time"
     ),
+    Column("setup_rule", "setup_rule", "longest: attributes are changed side by side. Blank: sum.", "sum"),
+    Column("unlimited", "flag", "true for outside work: no machines, and any number of lots at once.", False),
 )
 (MACHINE_COUNT,) = with_synonyms("stages", Column("machines", "whole", "How many machines the stage has."))
 (EFFICIENCY,) = with_synonyms(
@@ -116,7 +124,7 @@ MACHINES = with_synonyms(
 )
 PRODUCTS = with_synonyms(
     "products",
-    _needed("product", "name", "One row for each product that has a family."),
+    _needed("product", "name", "Add a column for each attribute that setups name, such as colour."),
     Column("family", "name", "Products of one family can share rows in setups."),
 )
 ORDERS = with_synonyms(
@@ -143,6 +151,10 @@ TIMES = with_synonyms(
     Column("min_wait", "duration", "Overrides the stage's min_wait."),
     Column("max_wait", "duration", "Overrides the stage's max_wait."),
     Column("operation", "name", "What your ERP calls this operation, for flowtwin export."),
+    Column("cycle", "number", "How many units one cycle makes. The time is then for a cycle, full or not."),
+    Column("transfer", "whole", "The next step may start when this many units are through."),
+    Column("after", "steps", "The steps to wait for, separated by ; or start. Blank: the step before."),
+    Column("yield", "share", "The share that comes out good, such as 0.9 or 90%. Blank: all."),
 )
 SETUPS = with_synonyms(
     "setups",
@@ -151,6 +163,7 @@ SETUPS = with_synonyms(
     _needed("to", "name", "A product, a family, or * for any."),
     _needed("time", "duration", "How long it takes. A pair without a row takes 0."),
     Column("machine", "name", "Blank: every machine of the stage."),
+    Column("attribute", "name", "A column of the products. From and to are then its values, or *."),
 )
 DOWNTIME = with_synonyms(
     "downtime",
@@ -158,16 +171,21 @@ DOWNTIME = with_synonyms(
     _needed("start", "deadline", "When it stops, as a time or a date and time."),
     _needed("end", "moment", "When it can work again."),
     _ONLY_RESOURCE,
+    Column("amount", "number", "How many of the resource are away. Blank: all."),
 )
 SHIFTS = with_synonyms(
     "shifts",
-    _needed("days", "weekdays", "Such as Mon-Fri or Sat, Sun. Without any shifts, the line never stops."),
+    _needed(
+        "days", "weekdays", "Such as Mon-Fri or Sat, Sun. Without any shifts, the line never stops."
+    )._replace(unless=("from", "until")),
     _needed("start", "clock", "A clock time, such as 06:00."),
     _needed("end", "clock", "A clock time. It may lie in the next day."),
     _ONLY_MACHINE,
     _ONLY_STAGE,
     _ONLY_RESOURCE,
     Column("capacity", "number", "Of the resource, during this shift. Blank: its usual capacity."),
+    Column("from", "day", "For overtime: the first day on which this shift is added to the usual ones."),
+    Column("until", "day", "The last day on which it is added."),
 )
 HOLIDAYS = with_synonyms(
     "holidays",
@@ -183,9 +201,15 @@ RESOURCES = with_synonyms(
     Column("capacity", "number", "How many there are. Blank: 1.", Fraction(1)),
     Column("cost", "real", "The price of one more, for studies."),
 )
+SKILLS = with_synonyms(
+    "skills",
+    _needed("resource", "name", "One row for each skill that a resource has."),
+    _needed("skill", "name", "What the needs call it."),
+    Column("factor", "number", "At 1.5, a run takes half as long again. Blank: 1.", Fraction(1)),
+)
 NEEDS = with_synonyms(
     "needs",
-    _needed("resource", "name", "What the work needs."),
+    Column("resource", "name", "What the work needs.", "", required=True, unless=("skill",)),
     _needed("stage", "name", "Where the work is done."),
     Column("machine", "name", "Blank: every machine of the stage."),
     Column("product", "name", "A product or a family. Blank: all."),
@@ -193,6 +217,28 @@ NEEDS = with_synonyms(
         "during", "during", "setup, run, or both for a tool that stays on the machine. Blank: run.", "run"
     ),
     Column("amount", "number", "0.5 lets one operator mind two machines. Blank: 1.", Fraction(1)),
+    Column("skill", "name", "In place of a resource: any one that has this skill will do."),
+    Column("step", "whole", "Only for this step of the route. Blank: every visit to the stage."),
+)
+MATERIALS = with_synonyms(
+    "materials",
+    _needed("material", "name", "One row for each material. A product may be one too."),
+    Column("stock", "number", "What there is at the start. Blank: 0.", Fraction(0)),
+    Column("lead_time", "duration", "How long it takes to buy more, such as 10 days. Blank: four weeks."),
+)
+DELIVERIES = with_synonyms(
+    "deliveries",
+    _needed("material", "name", "One row for each delivery that is still to come."),
+    _needed("quantity", "number", "How much comes."),
+    _needed("date", "moment", "When it can be used, as a time or a date."),
+)
+USES = with_synonyms(
+    "uses",
+    _needed("product", "name", "One row for each material that a product takes."),
+    _needed("material", "name", "A material, or another product."),
+    _needed("quantity", "number", "How much of it one unit takes."),
+    Column("stage", "name", "Where it is taken. Blank, with no step: at the first step."),
+    Column("step", "whole", "The step of the route that takes it."),
 )
 PINS = with_synonyms(
     "pins",
@@ -216,6 +262,7 @@ OPERATIONS = with_synonyms(
     Column("begun", "text"),
     Column("step", "whole"),
     Column("load", "whole"),
+    Column("staff", "staff", default=()),
 )
 ACTUALS = with_synonyms(
     "actuals",
@@ -270,7 +317,7 @@ LOG = (
 
 class PlantTable(NamedTuple):
     row_class: type
-    columns: tuple[Column, ...]  # in the order of the row class's fields
+    columns: tuple[Column, ...]  # in the order of the row class's fields, of which there may be more
     key: tuple[str, ...]  # the columns that tell its rows apart
 
     def positions(self, *names: str) -> list[int]:
@@ -283,12 +330,32 @@ PLANT_TABLES = {
     "products": PlantTable(rows.Product, PRODUCTS, ("product",)),
     "orders": PlantTable(rows.Order, ORDERS, ("order",)),
     "times": PlantTable(rows.RunTime, TIMES, ("product", "stage", "machine", "step")),
-    "setups": PlantTable(rows.Setup, SETUPS, ("stage", "from", "to", "machine")),
+    "setups": PlantTable(rows.Setup, SETUPS, ("stage", "from", "to", "machine", "attribute")),
     "downtime": PlantTable(rows.Downtime, DOWNTIME, ("machine", "resource", "start")),
-    "shifts": PlantTable(rows.Shift, SHIFTS, ("days", "start", "machine", "stage", "resource")),
+    "shifts": PlantTable(
+        rows.Shift, SHIFTS, ("days", "start", "machine", "stage", "resource", "from", "until")
+    ),
     "holidays": PlantTable(rows.Holiday, HOLIDAYS, ("date", "machine", "stage", "resource")),
     "resources": PlantTable(rows.Resource, RESOURCES, ("resource",)),
-    "needs": PlantTable(rows.Need, NEEDS, ("resource", "stage", "machine", "product", "during")),
+    "needs": PlantTable(
+        rows.Need, NEEDS, ("resource", "stage", "machine", "product", "during", "skill", "step")
+    ),
     "pins": PlantTable(rows.Pin, PINS, ("order", "stage", "batch", "step")),
+    "materials": PlantTable(rows.Material, MATERIALS, ("material",)),
+    "deliveries": PlantTable(rows.Delivery, DELIVERIES, ("material", "date")),
+    "uses": PlantTable(rows.Use, USES, ("product", "material", "stage", "step")),
+    "skills": PlantTable(rows.Skill, SKILLS, ("resource", "skill")),
 }
 REQUIRED_TABLES = ("stages", "machines", "orders", "times")
+
+
+def rows_of(plant: Plant, table: str) -> tuple[Any, ...]:
+    """The rows of one of the plant's tables. The stand-ins for unlimited stages are in none."""
+    return plant.real_machines if table == "machines" else getattr(plant, table)
+
+
+def columns_of(plant: Plant, table: str) -> tuple[Column, ...]:
+    """A table's columns. Those of the products include one for each attribute that the plant has."""
+    names = {name for row in plant.products for name, _ in row.attributes} if table == "products" else ()
+    meaning = "An attribute, which setups can name."
+    return *PLANT_TABLES[table].columns, *(Column(name, "name", meaning) for name in sorted(names))

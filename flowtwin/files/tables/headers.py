@@ -42,7 +42,8 @@ class HeadedGrid:
     @property
     def missing(self) -> list[str]:
         found = {*self.found, *["time"] * ("fixed" in self.found)}  # a run may take no time for each unit
-        return [column.name for column in self.columns if column.required and column.name not in found]
+        needed = (column for column in self.columns if column.required)
+        return [column.name for column in needed if found.isdisjoint((column.name, *column.unless))]
 
     @property
     def above(self) -> list[Line]:
@@ -63,7 +64,9 @@ class HeadedGrid:
         if self.grid.keyed:
             return self
         required = [
-            self.found[each.name][0] for each in self.columns if each.required and each.name in self.found
+            self.found[each.name][0]
+            for each in self.columns
+            if each.required and each.name in self.found and self.found.keys().isdisjoint(each.unless)
         ]
         return replace(
             self, body=without_margins(self.header, self.body, required, self.grid.place, findings)
@@ -161,6 +164,11 @@ def _columns_of(
 ) -> dict[str, tuple[int, str | None]]:
     """Matches a header to our columns. Failing others, an operation or step is the stage, a task the job."""
     found = match_columns(header.cells, columns)
+    # A shift's "from" and "until" are its days, unless no other columns hold its clock times.
+    clocks = {column.name for column in columns if column.kind == "clock"} - set(found)
+    for clock in clocks & {"start", "end"}:
+        if (day := "from" if clock == "start" else "until") in found:
+            found[clock] = found.pop(day)
 
     def without(name: str) -> dict[str, tuple[int, str | None]]:
         return match_columns(header.cells, [column for column in columns if column.name != name])

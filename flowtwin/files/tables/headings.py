@@ -10,6 +10,7 @@ from flowtwin.files.tables.columns import TIMES, Column
 from flowtwin.files.tables.units import TimeUnit, is_other_measure, name_and_unit, unit_of_time
 
 _LABEL = re.compile(r"(?<=.)(?:number|name|code|num|ref|no|nr|id)$")
+_NEVER_TIMES = ("cycle", "transfer", "yield", "amount")  # "Cycle (s)" is a time, and "cycle" a count
 
 
 @lru_cache(maxsize=2**14, typed=True)
@@ -51,6 +52,8 @@ def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[flo
         for column in columns:
             if column.name == "weight" and unit and unit != "%" and is_other_measure(unit):
                 continue  # in kg, it says nothing of how much lateness counts
+            if timed and column.name in _NEVER_TIMES:
+                continue
             words = words_for(column)
             for word, its_unit, penalty in spellings:
                 if word in words and not (timed and its_unit and column.kind in ("name", "text")):

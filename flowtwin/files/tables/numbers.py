@@ -22,6 +22,8 @@ UNIT_SECONDS: dict[str, Fraction] = {
     }.items()
     for word in words.split()
 }
+# At the end of a heading, "week" means something else.
+_AFTER_A_NUMBER = UNIT_SECONDS | dict.fromkeys(("wk", "wks", "week", "weeks"), Fraction(7 * 86400))
 NO_VALUE = frozenset(
     [
         "-",
@@ -135,9 +137,13 @@ def spelled_seconds(cell: Cell, mark: str | None, colons: str | None = "h:mm") -
         text = iso[1].replace("t", "")
     text = re.sub(r"^(\d+\s*h)\s*([0-5]\d)$", r"\1\2min", text)
     amounts = _AMOUNT_WITH_UNIT.findall(text)
-    if amounts and not _AMOUNT_WITH_UNIT.sub("", text) and all(unit in UNIT_SECONDS for _, unit in amounts):
+    if (
+        amounts
+        and not _AMOUNT_WITH_UNIT.sub("", text)
+        and all(unit in _AFTER_A_NUMBER for _, unit in amounts)
+    ):
         return sum(
-            (converted(number(amount.strip(), mark), UNIT_SECONDS[unit]) for amount, unit in amounts),
+            (converted(number(amount.strip(), mark), _AFTER_A_NUMBER[unit]) for amount, unit in amounts),
             Fraction(0),
         )
     return None

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from itertools import compress
 from typing import Any
 
 from flowtwin.files.tables.numbers import NO_VALUE
@@ -11,9 +12,9 @@ from flowtwin.model.rows import ANY
 
 Columns = dict[str, dict[str, list[Any]]]  # table → column → values
 
-_FIRST_SETUP = NO_VALUE | {"first", "start", "initial", "empty", "idle", "first setup", "blank"}
+FIRST_SETUP = NO_VALUE | {"first", "start", "initial", "empty", "idle", "first setup", "blank"}
 _WHOLE_NUMBER = re.compile(r"(\d{1,3}(?:,\d{3})+|\d+)(?:\.00?)?")
-_ANY = ("any", "all", "other", "others")
+WILDCARDS = ("any", "all", "other", "others")
 
 
 def name_key(name: str) -> str:
@@ -60,11 +61,13 @@ class Names:
 
 
 def unify_spellings(columns: Columns) -> None:
-    stages, machines = Names(columns["stages"]["stage"]), Names(columns["machines"]["machine"])
-    resources, nothing = Names(columns["resources"]["resource"]), {*NO_VALUE, *_ANY, ANY}
+    outside = compress(columns["stages"]["stage"], columns["stages"]["unlimited"])
+    stages, machines = Names(columns["stages"]["stage"]), Names([*columns["machines"]["machine"], *outside])
+    resources, nothing = Names(columns["resources"]["resource"]), {*NO_VALUE, *WILDCARDS, ANY}
     for table in ("machines", "times", "setups", "needs", "pins"):
         stages.respell(columns[table]["stage"])
-    resources.respell(columns["needs"]["resource"])
+    stages.respell(columns["uses"]["stage"], blanks=NO_VALUE)
+    _unify_skills(columns["needs"], columns["skills"], resources)
     for table in ("downtime", "shifts", "holidays"):
         resources.respell(columns[table]["resource"], blanks=nothing)
         _move_machines(columns[table], resources, machines)
@@ -81,15 +84,40 @@ def unify_spellings(columns: Columns) -> None:
 
     setups, families = columns["setups"], columns["products"]["family"]
     products = _products(columns)
-    for table in ("orders", "times"):
+    for table in ("orders", "times", "uses"):
         products.respell(columns[table]["product"])
+    _unify_materials(columns, products)
     products.respell(columns["machines"]["initial_product"], blanks=NO_VALUE)
     in_setups = {*setups["from"], *setups["to"]}
-    _one_of_each([name for name in families if name in in_setups], families).respell(families, blanks=("-",))
+    one_of_each([name for name in families if name in in_setups], families).respell(families, blanks=("-",))
     either = Names([*products.exact, *families, *columns["machines"]["initial_product"]])
-    either.respell(setups["from"], blanks=_FIRST_SETUP, wildcards=_ANY)
-    either.respell(setups["to"], wildcards=_ANY)
+    by_product = [name in (None, "family") for name in setups["attribute"]]
+    for end, blanks in (("from", FIRST_SETUP), ("to", ())):
+        names = setups[end].copy()
+        either.respell(names, blanks, WILDCARDS)
+        setups[end][:] = [
+            new if own else old for own, new, old in zip(by_product, names, setups[end], strict=True)
+        ]
     either.respell(columns["needs"]["product"], blanks=nothing)
+
+
+def _unify_skills(needs: dict[str, list[Any]], skills: dict[str, list[Any]], resources: Names) -> None:
+    resources.respell(skills["resource"])
+    resources.respell(needs["resource"], blanks=NO_VALUE)
+    needs["resource"][:] = [name or "" for name in needs["resource"]]
+    needed = set(needs["skill"])
+    known = one_of_each([name for name in skills["skill"] if name in needed], skills["skill"])
+    known.respell(skills["skill"])
+    known.respell(needs["skill"], blanks=NO_VALUE)
+
+
+def _unify_materials(columns: Columns, products: Names) -> None:
+    """A material that is a product is spelled as that is, or the product's lots would not supply it."""
+    listed, *others = (columns[table]["material"] for table in ("materials", "deliveries", "uses"))
+    products.respell(listed)
+    known = one_of_each([*listed, *products.exact], [name for names in others for name in names])
+    for names in others:
+        known.respell(names)
 
 
 def _move_machines(table: dict[str, list[Any]], resources: Names, machines: Names) -> None:
@@ -129,10 +157,10 @@ def _products(columns: Columns) -> Names:
     used_in_full = [
         name for name in set(timed) & set(ordered) if isinstance(name, str) and not known.find(name)
     ]
-    return _one_of_each([*listed, *used_in_full], [*timed, *ordered])
+    return one_of_each([*listed, *used_in_full], [*timed, *ordered])
 
 
-def _one_of_each(certain: list[Any], others: list[Any]) -> Names:
+def one_of_each(certain: list[Any], others: list[Any]) -> Names:
     """The certain names, and the first spelling of every other."""
     known = Names(certain)
     first: dict[str, str] = {}

@@ -15,6 +15,8 @@ TABLES = {
     "resources": "shared resources, crews",
     "needs": "resource needs, resource requirements",
     "pins": "pinned, pinned operations",
+    # A sheet such as "BOM" is often only along for the ride, so these count under their own names alone.
+    **dict.fromkeys(("materials", "deliveries", "uses", "skills"), ""),
 }
 
 _IN_ANY_TABLE = {
@@ -99,6 +101,14 @@ _IN_ONE_TABLE = {
     "resources": {"resource": "name, id", "capacity": "count, quantity, number, headcount"},
     "needs": {"product": "family", "amount": "quantity, qty", "during": "when, phase"},
     "pins": {},
+    "materials": {
+        "material": "name, id, item, part, article, sku, component, product",
+        "stock": "on hand, in stock, inventory, on hand qty, qty on hand, quantity, qty",
+        "lead_time": "delivery time, purchase lead time",
+    },
+    "deliveries": {"material": "item, part, article, sku, component, product"},
+    "uses": {"material": "component, raw material", "quantity": "qty per, quantity per, usage"},
+    "skills": {"resource": "name, person, employee, operator", "skill": "qualification"},
     "routing": {
         "setup": "setup time, std setup time, standard setup time, preparation time, changeover, "
         "changeover time, su",
@@ -127,8 +137,15 @@ _IN_ONE_TABLE = {
         "end": "actual end, actual finish, ended, finished",
     },
 }
+# Columns that mean something else here than those of the same name in other tables.
+_UNLIKE_OTHERS = {
+    ("times", "after"): "",
+    ("shifts", "from"): "",
+    ("shifts", "until"): "to",
+    ("deliveries", "date"): "delivery date, arrival, arrival date, due, due date, expected, eta, day",
+}
 
 
 def synonyms_of(table: str, column: str) -> tuple[str, ...]:
-    texts = _IN_ANY_TABLE.get(column), _IN_ONE_TABLE[table].get(column)
+    texts = _UNLIKE_OTHERS.get((table, column), _IN_ANY_TABLE.get(column)), _IN_ONE_TABLE[table].get(column)
     return tuple(word for text in texts if text for word in text.split(", "))

@@ -94,7 +94,7 @@ def read_statement(
         statement.settings = statement.settings._replace(headings=headings)
         statement.setting_places["headings"] = place
     for name, rows in statement.rows.items() if is_our_json else ():
-        everything = frozenset(range(len(PLANT_TABLES[name].columns)))
+        everything = frozenset(range(len(PLANT_TABLES[name].columns) + (name == "products")))
         rows[:] = [
             each._replace(row=each.over(None, findings), stated=everything) if each.part.records else each
             for each in rows

@@ -41,7 +41,7 @@ class StatedRow(NamedTuple):
         if known is not None:
             return known._replace(**{known._fields[at]: self.row[at] for at in self.stated})
         for at, column in enumerate(PLANT_TABLES[self.table].columns):
-            if column.required and at not in self.stated:
+            if column.required and not column.unless and at not in self.stated:
                 message = f"this row is new, so it needs a value for {quoted(column.name)}."
                 findings.fault(self.place(column.name), message)
         return self.row

@@ -10,15 +10,17 @@ from flowtwin.files.cells.grids import Cells, Table
 from flowtwin.files.cells.records import cell_of
 from flowtwin.files.findings import quoted
 from flowtwin.files.layouts.known_names import with_constants
+from flowtwin.files.tables.attributes import attribute_columns, read_attributes
 from flowtwin.files.tables.column_parser import BAD, MISSING_VALUE, ColumnParser
 from flowtwin.files.tables.columns import EFFICIENCY, MACHINES, PLANT_TABLES
 from flowtwin.files.tables.headings import heading
+from flowtwin.files.tables.predecessors import resolve_predecessors
 from flowtwin.files.tables.spellings import Columns, Names, unify_spellings
 from flowtwin.files.updating.statement import StatedRow, Statement
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
 
-_NAMING_TABLES = ("stages", "machines", "products", "orders", "times", "resources")
+_NAMING_TABLES = ("stages", "machines", "products", "orders", "times", "resources", "materials")
 
 
 class StatementBuilder(PlantBuilder):
@@ -37,7 +39,9 @@ class StatementBuilder(PlantBuilder):
         listed = len(columns["machines"]["machine"])
         self._add_counted_machines(columns, parser)
         retired = self._name_counted_machines(columns, listed, known, previous)
+        read_attributes(columns, self.tables, parser, known.products)
         self._look_up_names(columns, known)
+        resolve_predecessors(columns["times"], known.times)
         rated = self._add_rated_machines(columns, parser, previous or known)
         self._apply_efficiencies(columns, parser)
         self._settle_dates(columns, settings)
@@ -59,7 +63,7 @@ class StatementBuilder(PlantBuilder):
     def _check_required(self, columns: Columns) -> None:
         """Notes the required values that are blank. One may be left out, unless it names the row."""
         for name, table in PLANT_TABLES.items():
-            for column in (column for column in table.columns if column.required):
+            for column in (column for column in table.columns if column.required and not column.unless):
                 values = columns[name][column.name]
                 for index in [index for index, value in enumerate(values) if value is None]:
                     part, at = self._part_with(name, index)
@@ -132,6 +136,11 @@ class StatementBuilder(PlantBuilder):
             for new, (old, row) in enumerate(zip(kept, rows, strict=True))
         ]
         # A value may come from another column, as a speed does from an efficiency.
+        if name == "products":
+            stated = [
+                each._replace(stated=each.stated | {len(columns)}) if attribute_columns(each.part) else each
+                for each in stated
+            ]
         derived = {"machines": ("speed",), "downtime": ("machine",)}.get(name, ())
         for at in PLANT_TABLES[name].positions(*derived):
             stated = [

@@ -95,8 +95,8 @@ class UpdateFinder(TableFinder):
         are_ours = all(header_key(getattr(cell, "written", cell)) == key for key, cell in cells.items())
         return self.is_ours or not headed.body or (bool(cells) and are_ours)
 
-    def _plain_table(self, name: str, grid: Grid) -> Table:
-        return with_only_the_key_required(name, HeadedGrid.of(grid, TABLE_COLUMNS[name])).table(self.findings)
+    def _headed(self, name: str, grid: Grid) -> HeadedGrid:
+        return with_only_the_key_required(name, super()._headed(name, grid))
 
     def _lists_jobs(self, grid: Grid) -> bool:
         found = set(HeadedGrid.of(grid, JOBS).found)

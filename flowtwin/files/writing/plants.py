@@ -12,8 +12,8 @@ from typing import Any
 from flowtwin.files.findings import BadValueError, refusal
 from flowtwin.files.limits import FIRST_YEAR, LAST_YEAR, MAX_ROWS
 from flowtwin.files.tables import dates
-from flowtwin.files.tables.cell_parser import CellParser, joined_names
-from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, Column
+from flowtwin.files.tables.cell_parser import START, CellParser, joined_names
+from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, Column, columns_of, rows_of
 from flowtwin.files.writing.output import PathLike, atomic_folder, atomic_path, check_output
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
 from flowtwin.model.clock import Clock
@@ -23,7 +23,7 @@ from flowtwin.model.rows import Settings
 from flowtwin.model.ticks import to_units
 
 FORMAT = "flowtwin-plant"
-VERSION = 2
+VERSION = 3
 _NEW_IN_VERSION_2 = {
     "stages": ("min_wait", "max_wait", "intake"),
     "machines": ("max_load",),
@@ -35,6 +35,16 @@ _NEW_IN_VERSION_2 = {
     "resources": ("resource",),
     "pins": ("order",),
 }
+_NEW_IN_VERSION_3 = {
+    "stages": ("setup_rule", "unlimited"),
+    "times": ("cycle", "transfer", "after", "yield"),
+    "setups": ("attribute",),
+    "downtime": ("amount",),
+    "shifts": ("from", "until"),
+    "needs": ("skill", "step"),
+    **dict.fromkeys(("materials", "deliveries", "uses"), ("material",)),
+    "skills": ("skill",),
+}
 _AS_THEY_ARE = ("name", "whole", "capacity", "real", "setup_mode", "day")
 PLANT_ENDINGS = (".xlsx", ".json", "")
 
@@ -43,15 +53,17 @@ def plant_to_tables(plant: Plant) -> dict[str, Any]:
     """Every table of the plant, ready for JSON. A record leaves out what is blank or has its default."""
     settings = {name: _for_json(value) for name, value in _settings(plant).items() if value is not None}
     tables: dict[str, Any] = {"format": FORMAT, "version": _version(plant), "settings": settings}
-    return tables | {name: json_records(_sheet(plant, name)) for name in PLANT_TABLES}
+    # A blank "from" means a first setup. Without "family", an attribute "group" would be taken for it.
+    kept = {"setups": "from", "products": "family" if any(row.attributes for row in plant.products) else None}
+    return tables | {name: json_records(_sheet(plant, name), kept.get(name)) for name in PLANT_TABLES}
 
 
-def json_records(sheet: Sheet) -> list[dict[str, Any]]:
-    """A sheet's rows as records, without their blanks. A blank "from" stays, as it means a first setup."""
+def json_records(sheet: Sheet, kept: str | None = None) -> list[dict[str, Any]]:
+    """A sheet's rows as records, without their blanks, except those in the column `kept`."""
     headers, rows = sheet
     records = (zip(headers, row, strict=True) for row in rows)
     return [
-        {key: _for_json(cell) for key, cell in each if cell is not None or key == "from"} for each in records
+        {key: _for_json(cell) for key, cell in each if cell is not None or key == kept} for each in records
     ]
 
 
@@ -60,12 +72,14 @@ def row_record(table: str, row: Any, settings: Settings) -> dict[str, Any]:
     if table == "settings":
         return {name: _for_json(value) for name, value in _settings(Plant((), (), (), (), row)).items()}
     cell_parser = CellParser(settings.time_unit, Clock.of(settings), due_time=settings.due_time)
-    return {
-        column.name: _for_json(
-            value if value is None or column.kind in _AS_THEY_ARE else _cell(value, column, cell_parser)
-        )
-        for column, value in zip(PLANT_TABLES[table].columns, row, strict=True)
+    cells = {
+        column.name: value
+        if value is None or column.kind in _AS_THEY_ARE
+        else _cell(value, column, cell_parser)
+        for column, value in zip(PLANT_TABLES[table].columns, row, strict=False)
     }
+    attributes = dict(row.attributes) if table == "products" else {}
+    return {name: None if cell == "" else _for_json(cell) for name, cell in cells.items()} | attributes
 
 
 def write_plant(plant: Plant, path: PathLike, with_empty_tables: bool = False) -> None:
@@ -105,13 +119,14 @@ def _write_workbook(plant: Plant, path: Path) -> None:
     sheets: dict[str, Sheet] = {"settings": (("setting", "value", "meaning"), rows)}
     sheets |= {name: _sheet(plant, name) for name in PLANT_TABLES}
     notes = {
-        name: {
-            column.name: ("Required. " if column.required else "") + column.meaning
-            for column in table.columns
-        }
-        for name, table in PLANT_TABLES.items()
+        name: {column.name: _note(column) for column in columns_of(plant, name)} for name in PLANT_TABLES
     }
     write_sheets(path, sheets, notes)
+
+
+def _note(column: Column) -> str:
+    unless = f", unless the row has {' or '.join(column.unless)}" if column.unless else ""
+    return f"Required{unless}. {column.meaning}" if column.required else column.meaning
 
 
 def _write_folder(plant: Plant, folder: Path, with_empty_tables: bool) -> None:
@@ -120,20 +135,25 @@ def _write_folder(plant: Plant, folder: Path, with_empty_tables: bool) -> None:
     with atomic_folder(folder) as draft:
         write_csv(draft / "settings.csv", ("setting", "value"), stamped.items())
         for name in PLANT_TABLES:
-            if with_empty_tables or getattr(plant, name) or (folder / f"{name}.csv").exists():
+            if with_empty_tables or rows_of(plant, name) or (folder / f"{name}.csv").exists():
                 write_csv(draft / f"{name}.csv", *_sheet(plant, name))
 
 
 def _version(plant: Plant) -> int:
     """The oldest format that holds the plant, so that older releases refuse only what they misread."""
-    uses_more = any(
+    if _uses(plant, _NEW_IN_VERSION_3):
+        return 3
+    return 2 if _uses(plant, _NEW_IN_VERSION_2) or plant.settings.objective or plant.settings.due_time else 1
+
+
+def _uses(plant: Plant, columns: Mapping[str, Sequence[str]]) -> bool:
+    return any(
         row[position] != column.default
-        for table, names in _NEW_IN_VERSION_2.items()
+        for table, names in columns.items()
         for position, column in enumerate(PLANT_TABLES[table].columns)
         if column.name in names
         for row in getattr(plant, table)
     )
-    return VERSION if uses_more or plant.settings.objective or plant.settings.due_time else 1
 
 
 def _settings(plant: Plant) -> dict[str, Any]:
@@ -150,15 +170,19 @@ def _settings(plant: Plant) -> dict[str, Any]:
 
 
 def _sheet(plant: Plant, name: str) -> Sheet:
-    columns = PLANT_TABLES[name].columns
+    columns, rows = columns_of(plant, name), rows_of(plant, name)
+    if name == "products":
+        rows = tuple(
+            (*row[:2], *map(dict(row.attributes).get, (each.name for each in columns[2:]))) for row in rows
+        )
     cell_parser = CellParser(plant.settings.time_unit, plant.clock, due_time=plant.settings.due_time)
-    values = zip(*getattr(plant, name), strict=True)
+    values = zip(*rows, strict=True)
     cells = [_cells(each, column, cell_parser) for column, each in zip(columns, values, strict=False)]
     return [column.name for column in columns], zip(*cells, strict=True)
 
 
 def _cells(values: Sequence[Any], column: Column, cell_parser: CellParser) -> Iterable[Any]:
-    if column.kind in _AS_THEY_ARE:
+    if column.kind in _AS_THEY_ARE and column.default != "":
         return values
     spelled = {
         value: None if value in (None, column.default) else _cell(value, column, cell_parser)
@@ -168,13 +192,15 @@ def _cells(values: Sequence[Any], column: Column, cell_parser: CellParser) -> It
 
 
 def _cell(value: Any, column: Column, cell_parser: CellParser) -> Any:
-    if column.kind in ("number", "time"):
+    if column.kind in ("number", "share", "time"):
         return _exact(Fraction(value))
     if column.kind == "weekdays":
         return _days_text(value)
     if column.kind == "clock":
         return _clock_text(value)
-    if column.kind in ("names", "intake", "during"):
+    if column.kind == "steps":
+        return _steps_cell(value)
+    if column.kind in ("name", "names", "intake", "during", "setup_rule", "flag"):
         return joined_names(value) if column.kind == "names" else value
     time = to_units(value)
     if column.kind == "duration" or cell_parser.clock is None:
@@ -187,6 +213,13 @@ def _cell(value: Any, column: Column, cell_parser: CellParser) -> Any:
         if dates.looks_compact(time) or cell_parser.could_be_serial(time)
         else time
     )
+
+
+def _steps_cell(steps: Sequence[int | str]) -> int | str:
+    if len(steps) == 1 and isinstance(steps[0], int):
+        return steps[0]
+    text = joined_names(map(str, steps))
+    return f"{text};" if text == START else text or START  # the semicolon tells a stage from the word
 
 
 def _clock_text(second: int) -> str:

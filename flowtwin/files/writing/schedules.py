@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Protocol
 
+from flowtwin.files.tables.cell_parser import joined_names
 from flowtwin.files.writing import order_book
 from flowtwin.files.writing.erp import erp_sheets
 from flowtwin.files.writing.moments import as_planned, date_of, when
@@ -16,12 +17,16 @@ from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import units_or_none
 
 FORMAT = "flowtwin-schedule"
-VERSION = 2
+VERSION = 3
 SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
 
 _FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
 _DATES = ("setup_start_date", "start_date", "end_date")
-DERIVED_COLUMNS = ("product", *_DATES)  # written for people; the dates are only checked when read
+DERIVED_COLUMNS = (
+    "product",
+    "processed",
+    *_DATES,
+)  # written for people; the dates are only checked when read
 # A CSV file has no summary, so what a replan needs stands in every row: column → fact.
 REPEATED_FACTS = {
     "now": "now",
@@ -38,7 +43,7 @@ class Verdict(Protocol):
 
 def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str, Any]:
     """The schedule, ready for JSON. If the plant has a start, operations carry dates beside their times."""
-    operations = json_records(_operations(schedule, plant, with_product=False))
+    operations = json_records(_operations(schedule, plant, for_json=True))
     document = {**_facts(schedule, plant), "notes": list(schedule.notes), "operations": operations}
     if schedule.order_book:
         document[order_book.NAME] = json_records(order_book.order_book_sheet(schedule.order_book))
@@ -71,7 +76,7 @@ def write_schedule(
 def _facts(schedule: Schedule, plant: Plant | None) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "version": VERSION if {"step", "load"} & set(_optional_fields(schedule)) else 1,
+        "version": _version(schedule, plant),
         "plant": schedule.plant,
         "method": schedule.method,
         "seed": schedule.seed,
@@ -90,6 +95,28 @@ def _facts(schedule: Schedule, plant: Plant | None) -> dict[str, Any]:
     }
 
 
+def _version(schedule: Schedule, plant: Plant | None) -> int:
+    """The oldest format that holds the schedule."""
+    outside = {machine.name for machine in plant.machines if machine.unlimited} if plant else ()
+    if any(row.staff or row.machine in outside for row in schedule.operations) or _loses(schedule, plant):
+        return 3
+    return 2 if {"step", "load"} & set(_optional_fields(schedule)) else 1
+
+
+def _loses(schedule: Schedule, plant: Plant | None) -> bool:
+    """Whether a yield makes any operation process more than its lot's quantity."""
+    if plant is None or not any(row.good_share for row in plant.times):
+        return False
+    return any(_processed(plant, row) for row in schedule.operations)
+
+
+def _processed(plant: Plant | None, operation: Operation) -> int | None:
+    """The units that the operation processes, if these are not its lot's quantity."""
+    step = plant.network.step_of(operation) if plant else None
+    units = step.processed(operation.quantity) if step and operation.quantity else None
+    return None if units == operation.quantity else units
+
+
 def _product(plant: Plant, operation: Operation) -> str | None:
     order = plant.order_named.get(operation.order)
     return order.product if order else None
@@ -103,14 +130,19 @@ def _optional_fields(schedule: Schedule) -> list[str]:
     ]
 
 
-def _operations(schedule: Schedule, plant: Plant | None, with_product: bool = True) -> Sheet:
+def _operations(schedule: Schedule, plant: Plant | None, for_json: bool = False) -> Sheet:
     fields = [*_FIELDS, *_optional_fields(schedule)]
-    plant = as_planned(plant, schedule)
-    named = plant if with_product else None
+    staffed, loses = any(row.staff for row in schedule.operations), _loses(schedule, plant)
+    resolved, plant = plant, as_planned(plant, schedule)
+    named = None if for_json else plant
     dated = plant is not None and plant.clock is not None
 
     def row(operation: Operation) -> list[Any]:
         cells = [getattr(operation, field) for field in fields]
+        if staffed:
+            cells.append((list(operation.staff) if for_json else joined_names(operation.staff)) or None)
+        if loses:
+            cells.append(_processed(resolved, operation))
         if named:
             cells.append(_product(named, operation))
         if dated:
@@ -118,9 +150,8 @@ def _operations(schedule: Schedule, plant: Plant | None, with_product: bool = Tr
             cells += [date_of(plant, ticks) for ticks in times]
         return cells
 
-    return [*fields, *(["product"] if named else []), *(_DATES if dated else ())], map(
-        row, schedule.operations
-    )
+    further = ["staff"] * staffed + ["processed"] * loses + ["product"] * bool(named)
+    return [*fields, *further, *(_DATES if dated else ())], map(row, schedule.operations)
 
 
 def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any] | None) -> dict[str, Sheet]:

@@ -65,10 +65,11 @@ class Account:
         )
         if other is None:
             return name
+        lost = row_record(table, other, self.settings)
         values = "; ".join(
-            f"{column} {_shown(cells[column])}, not {_shown(lost)}"
-            for column, lost in row_record(table, other, self.settings).items()
-            if lost != cells[column]
+            f"{column} {_shown(cells.get(column))}, not {_shown(lost.get(column))}"
+            for column in cells | lost
+            if lost.get(column) != cells.get(column)
         )
         return f"{name} ({values})" if name else values
 

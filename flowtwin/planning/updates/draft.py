@@ -7,7 +7,7 @@ from typing import Any
 from flowtwin.files.assembly.checks import check_listed, place_in_code
 from flowtwin.files.assembly.pin_checks import pin_faults
 from flowtwin.files.findings import Findings, quoted
-from flowtwin.files.tables.columns import PLANT_TABLES
+from flowtwin.files.tables.columns import PLANT_TABLES, rows_of
 from flowtwin.files.updating.statement import StatedRow, Statement, row_key
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
@@ -52,7 +52,7 @@ class Draft:
             for name, rows in statement.rows.items()
         }
         conversion.report(settings.time_unit, findings)
-        self.tables = {name: list(map(Merged, getattr(self.ours, name))) for name in PLANT_TABLES}
+        self.tables = {name: list(map(Merged, rows_of(self.ours, name))) for name in PLANT_TABLES}
 
     def take_source(self) -> None:
         """Take the orders that the source lists, and merge each other table with the source's."""
@@ -87,8 +87,8 @@ class Draft:
         def keyed(rows: Any, values: Any) -> dict[Hashable, Any]:
             return by_key((row_key(name, row) for row in rows), values)
 
-        ours, stated = getattr(self.ours, name), self.stated.get(name, [])
-        before = getattr(self.previous, name) if self.previous else None
+        ours, stated = rows_of(self.ours, name), self.stated.get(name, [])
+        before = rows_of(self.previous, name) if self.previous else None
         versions = Versions(
             keyed(ours, ours),
             keyed([each.row for each in stated], stated),
@@ -163,7 +163,7 @@ class Draft:
     def drop_orphans(self) -> None:
         """Drop our rows whose stage, machine or resource is gone. No operation goes with a machine."""
         for column, table in (("stage", "stages"), ("machine", "machines"), ("resource", "resources")):
-            gone = {row.name for row in getattr(self.ours, table)} - self._names(table)
+            gone = {row.name for row in rows_of(self.ours, table)} - self._names(table)
             for name in PLANT_TABLES if gone else ():
                 if name != table and column in PLANT_TABLES[name].row_class._fields:  # type: ignore[attr-defined]
                     self._drop_rows_for(name, column, gone)

@@ -57,7 +57,7 @@ def plus(table, row):
         ({"shifts": "days,start,end\nMun,6:00,14:00", "settings": STARTED}, 2, "days", "Mon-Fri"),
         ({"shifts": "days,start,end\nMon,6:00,25:00", "settings": STARTED}, 2, "end", "clock time"),
         ({"settings": "setting,value\ntimezone,Europe/Berln"}, 2, "value", '"Europe/Berlin"?'),
-        ({"settings": "setting,value\nversion,3"}, None, None, "Upgrade"),
+        ({"settings": "setting,value\nversion,4"}, None, None, "Upgrade"),
         *(
             ({table: None}, None, None, f'no table "{table}"')
             for table in ("stages", "machines", "orders", "times")
