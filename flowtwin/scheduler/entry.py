@@ -4,7 +4,7 @@ import pkgutil
 from dataclasses import dataclass
 
 from flowtwin.model.objective import Objective
-from flowtwin.scheduler.features import Feature
+from flowtwin.scheduler.features import Feature, Pairs, refused
 from flowtwin.scheduler.params import Method
 
 
@@ -16,6 +16,11 @@ class Entry:
     objectives: tuple[str, ...] = ("makespan",)  # alone, or in a weighted sum
     has_parameters: bool = False
     starts_from: tuple[str, ...] = ()  # it improves the schedule of the first of these that accepts the plant
+    not_together: Pairs = frozenset()  # features that it accepts, but not in one plant
+
+    def refused(self, features: frozenset[Feature]) -> list[str]:
+        """The names of those among the features that the method cannot honour."""
+        return refused(features, self.accepts, self.not_together)
 
     def aims_at(self, objective: Objective) -> bool:
         return set(objective.terms) <= set(self.objectives)

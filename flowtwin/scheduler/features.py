@@ -74,6 +74,13 @@ SHOP_FEATURES = (FLOW_LINE_FEATURES - {Feature.HISTORY}) | {
     *(Feature.RESOURCES, Feature.MIN_WAITS, Feature.MAX_WAITS, Feature.OVENS),
     *(Feature.ROUTES, Feature.AFTER, Feature.INTAKE, Feature.PINS),
 }
+# Rules that only change a length or a calendar, which a method reads from the network or from its arrays.
+DATA_FEATURES = frozenset({Feature.DATED_CALENDARS, Feature.ATTRIBUTE_SETUPS, Feature.CYCLES, Feature.YIELD})
+
+Pairs = frozenset[tuple[Feature, Feature]]
+
+# What a method cannot honour if it sizes lots by a straight line for the run's length.
+UNEVEN_RUNS: Pairs = frozenset({(Feature.CYCLES, Feature.LOT_SIZING), (Feature.YIELD, Feature.LOT_SIZING)})
 
 
 def _has_setups(plant: Plant, mode: str) -> bool:
@@ -176,9 +183,14 @@ def features_of(plant: Plant) -> frozenset[Feature]:
     return frozenset(feature for feature, present in _TESTS.items() if present(plant))
 
 
+def refused(features: Set[Feature], accepts: Set[Feature], not_together: Pairs = frozenset()) -> list[str]:
+    """The names of the features that a method does not accept, or accepts only one without the other."""
+    alone = [feature.value for feature in Feature if feature in features and feature not in accepts]
+    pairs = sorted(pair for pair in not_together if set(pair) <= features & accepts)
+    return [*alone, *(f"{one} together with {other}" for one, other in pairs)]
+
+
 def refuse_features(plant: Plant, accepts: Set[Feature], who: str) -> None:
     """Raise an `UnsupportedError` that names the plant's features which `who` does not accept."""
-    if refused := [
-        feature for feature, present in _TESTS.items() if feature not in accepts and present(plant)
-    ]:
-        raise UnsupportedError(f"{who} cannot honour: {'; '.join(refused)}.")
+    if names := [feature for feature, present in _TESTS.items() if feature not in accepts and present(plant)]:
+        raise UnsupportedError(f"{who} cannot honour: {'; '.join(names)}.")

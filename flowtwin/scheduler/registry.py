@@ -54,7 +54,9 @@ def methods_for(plant: Plant, objective: str | None = None) -> list[str]:
 
 
 def _able(features: frozenset[Feature], objective: Objective) -> list[str]:
-    return [name for name, entry in METHODS.items() if features <= entry.accepts and entry.aims_at(objective)]
+    return [
+        name for name, entry in METHODS.items() if not entry.refused(features) and entry.aims_at(objective)
+    ]
 
 
 def entry_for(plant: Plant, method: str, params: SolveParams) -> Entry:
@@ -64,7 +66,7 @@ def entry_for(plant: Plant, method: str, params: SolveParams) -> Entry:
         raise InputError(f'There is no method "{method}".{hint} Choose from: {", ".join(METHODS)}.')
     entry, objective = METHODS[method], params.weights
     features = features_of(plant) | params.features
-    refused = [feature.value for feature in Feature if feature in features - entry.accepts]
+    refused = entry.refused(features)
     refused += [f'the objective "{term}"' for term in objective.terms if term not in entry.objectives]
     if refused:
         able = ", ".join(_able(features, objective))

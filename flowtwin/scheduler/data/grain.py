@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice, takewhile
+from fractions import Fraction
+from itertools import islice, product, takewhile
 
+from flowtwin.model.materials import lead_time_ticks
 from flowtwin.model.network import Mode
 from flowtwin.model.network.arcs import arcs_along_route
 from flowtwin.model.plant import Plant
@@ -34,7 +36,13 @@ def _all_times(plant: Plant, start: Schedule | None, until_ticks: int) -> Iterat
         begun = [row for row in start.operations if row.begun]
         yield {start.now_ticks, *(row.setup_start_ticks for row in begun if row.setup_start_ticks)}
         yield {row.end_ticks for row in begun if row.begun == "run" and row.end_ticks}
-    yield from _run_times(plant, any_size=start is not None and start.now_ticks is not None)
+    if plant.uses:
+        yield {delivery.date_ticks for delivery in plant.deliveries}
+        yield {lead_time_ticks(plant, material) for material in plant.material_named}
+    if (plant.shifts or plant.holidays) and any(row.transfer for row in plant.times):
+        yield {1}  # An overlapping run may have to reach just into the next shift.
+    in_parts = any(row.transfer or row.good_share for row in plant.times)
+    yield from _run_times(plant, any_size=in_parts or (start is not None and start.now_ticks is not None))
     yield {row.time_ticks for row in plant.setups}
     for calendar in {plant.calendar(machine) for machine in plant.machines if plant.shifts or plant.holidays}:
         edges = (edge for window in calendar.working_windows() for edge in window)
@@ -45,7 +53,7 @@ def _all_times(plant: Plant, start: Schedule | None, until_ticks: int) -> Iterat
 def _lags(plant: Plant) -> set[int]:
     """The lags of the arcs into any stage that a lot may come to from another, whatever is ordered."""
     stages, first = dict(plant.stage_named), plant.stages[0].name
-    if all(row.step is None for row in plant.times):
+    if all(row.step is None and row.after is None for row in plant.times):
         stages[first] = Stage(first)
     arcs = {arcs_along_route(1, stage, None) for stage in stages.values()}
     arcs |= {arcs_along_route(1, stages[row.stage], row) for row in plant.times}
@@ -61,11 +69,13 @@ def _run_times(plant: Plant, any_size: bool) -> Iterator[set[int]]:
             order.quantity // order.lot_counts[-1] if settled else None
         )
     speeds = {stage: {each.speed: each for each in pool} for stage, pool in plant.machines_at.items()}
-    for row in plant.times:
+    factors = {Fraction(1), *(skill.factor for skill in plant.skills)}
+    for row, factor in product(plant.times, factors):
         for machine in [plant.machine_named[row.machine]] if row.machine else speeds[row.stage].values():
-            mode = Mode((machine,), row)
+            mode = Mode((machine,), row, factor=factor)
             for size in sizes.get(row.product, ()):
                 if size is not None:
                     yield {mode.run_ticks(size)}
                 else:
-                    yield {int(mode.per_unit), mode.run_ticks(0)} if mode.per_unit.denominator == 1 else {1}
+                    per_cycle = mode.per_unit * (row.cycle or 1)
+                    yield {int(per_cycle), mode.run_ticks(0)} if per_cycle.denominator == 1 else {1}

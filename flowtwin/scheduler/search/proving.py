@@ -30,7 +30,7 @@ def share_before_proving(plant: Plant, params: SolveParams) -> float:
         has_time
         and not params.features
         and operations <= _MOST_OPERATIONS
-        and features_of(plant) <= cpsat.accepts
+        and not cpsat.refused(features_of(plant))
         and cpsat.aims_at(params.weights)
         and can_prove(plant)
         and model_size(plant) <= _MOST_CHOICES
