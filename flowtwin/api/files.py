@@ -51,7 +51,7 @@ def read_plant(
 
 
 def example_plant(name: str = "boards") -> Plant:
-    """A made-up plant: "boards" (circuit boards), "tiles", "paint", "moulding", "pottery" or "dairy"."""
+    """A made-up plant: "boards", "tiles", "paint", "moulding", "pottery", "dairy" or "cartons"."""
     return examples.example_plant(name)
 
 

@@ -11,7 +11,8 @@ def template(
     example: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="An example instead: boards, tiles, paint, moulding, pottery or dairy."
+            metavar="NAME",
+            help="An example instead: boards, tiles, paint, moulding, pottery, dairy or cartons.",
         ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a file that has been filled in.")] = False,

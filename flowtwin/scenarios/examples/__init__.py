@@ -7,7 +7,7 @@ from flowtwin.files.plant_files import read_plant, write_plant
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 
-EXAMPLES = ("boards", "tiles", "paint", "moulding", "pottery", "dairy")
+EXAMPLES = ("boards", "tiles", "paint", "moulding", "pottery", "dairy", "cartons")
 
 _FOLDER = Path(__file__).parent
 
