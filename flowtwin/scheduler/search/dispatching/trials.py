@@ -26,6 +26,7 @@ STATUS = record(
     most_shift=np.float64,
     **{f"kept_{name}": np.float64 for name in Cost._fields},
 )
+_WORK_OF_A_TRIAL = 4  # beside its placings, of which there may be none
 _ORDER_SHARE = 0.9  # of the trials, those that shift a whole order rather than one operation
 _ALLOWANCE_RISE, _NEAR_THE_ALLOWANCE = 1.2, 0.7
 
@@ -61,6 +62,7 @@ def dispatch(
         _accept(state, walk)
     limit = state.cursor[0].work + work
     while state.cursor[0].work < limit:
+        state.cursor[0].work += _WORK_OF_A_TRIAL
         _try_a_shift(data, state, queues, walk)
     return True
 

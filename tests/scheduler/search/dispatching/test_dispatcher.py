@@ -135,3 +135,11 @@ def test_a_backward_pass_reverses_routes_and_sub_assemblies():
     backward = Dispatcher(backwards(forward.traits), forward.front, forward.solution().quantities)
     backward.run(FIFO)
     assert backward.evaluator.state.timings["end"].tolist() == [4000, 7000, 9000, 10_000]
+
+
+def test_annealing_ends_although_no_trial_has_anything_to_place():
+    """Towards the end only the lot's last step is open, and that goes with the step before it."""
+    dispatcher = dispatcher_for(tiny_plant({"A": [1, 2]}, max_wait={"s2": 0}))
+    annealer = PriorityAnnealer(dispatcher, Rule(FIFO), dispatcher.solved(FIFO), seeded(0))
+    annealer.advance(1.0)
+    assert annealer.cost.makespan == 3000
