@@ -10,6 +10,16 @@ from flowtwin.scheduler.features import FLOW_LINE_FEATURES, SHOP_FEATURES, Featu
 from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
 from flowtwin.scheduler.params import SolveParams
 
+_EVERY_RULE = SHOP_FEATURES | {
+    *(
+        Feature.DATED_CALENDARS,
+        Feature.ATTRIBUTE_SETUPS,
+        Feature.MATERIALS,
+        Feature.OVERLAP,
+        Feature.BRANCHES,
+    ),
+    *(Feature.CYCLES, Feature.YIELD, Feature.UNLIMITED, Feature.SKILLS),
+}
 _DISPATCHING_RULES = {
     "edd": "Earliest due date first, each lot on the machine where it ends soonest",
     "atcs": "Apparent tardiness cost with setups, the best of nine look-aheads",
@@ -23,7 +33,7 @@ METHODS: dict[str, Entry] = {
     "auto": Entry(
         "flowtwin.scheduler.search.auto:auto",
         "The best that we have, chosen from the plant's shape and size",
-        SHOP_FEATURES | {Feature.HISTORY, Feature.FROZEN, Feature.MAX_MOVES, Feature.DEADLINES},
+        _EVERY_RULE | {Feature.HISTORY, Feature.FROZEN, Feature.MAX_MOVES, Feature.DEADLINES},
         OBJECTIVES,
     ),
     "neh": Entry(
@@ -36,7 +46,7 @@ METHODS: dict[str, Entry] = {
         name: Entry(
             f"flowtwin.scheduler.search.baselines:{name.replace('-', '_')}",
             summary,
-            SHOP_FEATURES - {Feature.PINS},
+            _EVERY_RULE - {Feature.PINS},
             OBJECTIVES,
         )
         for name, summary in _DISPATCHING_RULES.items()

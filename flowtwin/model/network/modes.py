@@ -78,6 +78,11 @@ class Mode:
         time = self.row.time if self.is_linear else self.row.time * self.losses.ratio / (self.row.cycle or 1)
         return time * TICKS_PER_UNIT * self.factor / self.machines[0].speed
 
+    @property
+    def per_cycle(self) -> Fraction:
+        """The ticks that each cycle adds to a run, not rounded. Without a `cycle`, each unit is one."""
+        return self.row.time * TICKS_PER_UNIT * self.factor / self.machines[0].speed
+
     def processed(self, quantity: int) -> int:
         """The units that go into the step, so that the lot's quantity comes out of the route."""
         return self.losses.gross(quantity) if self.losses else quantity

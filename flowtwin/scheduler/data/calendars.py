@@ -119,6 +119,19 @@ def staffed_time(calendars: Calendars, machine: int, time: int) -> int:
 
 
 @inlined
+def end_by_shifts(calendars: Calendars, machine: int, earliest: int, length: int) -> int:
+    """When work of this length ends if it may begin at `earliest`, downtime aside."""
+    if not length:
+        return earliest
+    end = max(earliest, window_at(calendars, machine, earliest)[0]) + length
+    window = calendars.window_at[machine]
+    while end > calendars.closes[window]:
+        end += calendars.opens[window + 1] - calendars.closes[window]
+        window += 1
+    return end
+
+
+@inlined
 def start_for(calendars: Calendars, machine: int, end: int, length: int) -> int:
     """The earliest start at which work of this length ends no sooner than `end`, downtime aside."""
     if end <= length or not length or window_at(calendars, machine, end - 1)[0] >= end:

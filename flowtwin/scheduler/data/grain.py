@@ -36,6 +36,8 @@ def _all_times(plant: Plant, start: Schedule | None, until_ticks: int) -> Iterat
         begun = [row for row in start.operations if row.begun]
         yield {start.now_ticks, *(row.setup_start_ticks for row in begun if row.setup_start_ticks)}
         yield {row.end_ticks for row in begun if row.begun == "run" and row.end_ticks}
+        if any(row.transfer for row in plant.times):  # A first batch counts from the start of its run.
+            yield {row.start_ticks for row in begun if row.begun == "run" and row.start_ticks}
     if plant.uses:
         yield {delivery.date_ticks for delivery in plant.deliveries}
         yield {lead_time_ticks(plant, material) for material in plant.material_named}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import TypeVar, cast
 
@@ -9,6 +10,7 @@ from flowtwin.model.calendars import Calendar
 from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Need
 from flowtwin.model.schedule import Operation
 
 Row = TypeVar("Row", bound=Operation)
@@ -66,6 +68,33 @@ def begun_loads(plant: Plant, history: list[CompleteOperation]) -> dict[str, lis
             else:
                 loads.setdefault(machine, []).append([row for load in found for row in load])
     return loads
+
+
+def with_staff_settled(plant: Plant, row: CompleteOperation) -> CompleteOperation:
+    """The row of a begun setup with staff that can do it: its own, or else the fastest."""
+    mode = plant.network.mode_of(row) if row.begun == "setup" else None
+    if mode is None or not mode.staffed:
+        return row
+    return row._replace(staff=min(mode.staffed, key=lambda each: each.factor).staff)
+
+
+def needs_of_begun(plant: Plant, row: Operation) -> tuple[Need, ...]:
+    """What begun work keeps. That includes its staff, even those who lack the skill."""
+    if (mode := plant.network.mode_of(row)) and (mode.staff or not row.staff):
+        return mode.needs
+    needs = plant.needs_of(plant.order_named[row.order].product, plant.machine_named[row.machine], row.step)
+    staffed = zip((need for need in needs if need.skill), row.staff, strict=False)
+    met = [need._replace(resource=name) for need, name in staffed if name in plant.resource_named]
+    return (*(need for need in needs if not need.skill), *met)
+
+
+def batches_of_fact(plant: Plant, row: CompleteOperation) -> tuple[int, int]:
+    """When the first transfer batch of a fact is through, and the working ticks of its last batch."""
+    if (mode := plant.network.mode_of(row)) is None:
+        return row.end_ticks, 0
+    shifts = replace(plant.calendar(plant.machine_named[row.machine]), downtime=())
+    through = end_of_begun_setup(shifts, row.start_ticks, mode.first_batch_ticks(row.quantity))
+    return min(through, row.end_ticks), mode.last_batch_ticks(row.quantity)
 
 
 def end_of_begun_setup(calendar: Calendar, time: int, length: int) -> int:

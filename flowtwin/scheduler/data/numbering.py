@@ -24,11 +24,14 @@ def products_of(plant: Plant) -> dict[str, int]:
 
 
 def runs_along(route: Route, quantity: int) -> list[int]:
-    """The lot's run on each machine of each step in turn, or NONE where it is too large for an oven."""
+    """The lot's run on each machine of each step with each staff, or NONE if it is too large for an oven."""
     runs: list[int] = []
     for step in route:
         for mode in step.modes:
-            runs += [mode.run_ticks(quantity) if mode.holds(quantity) else NONE] * len(mode.machines)
+            holds = mode.holds(quantity)
+            runs += [each.run_ticks(quantity) if holds else NONE for each in mode.staffed] * len(
+                mode.machines
+            )
     return runs
 
 

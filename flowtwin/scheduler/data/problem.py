@@ -1,6 +1,7 @@
 """A plant's open work as a search sees it: the tables, and the names that lead back to the plant."""
 
-from collections.abc import Mapping
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -50,9 +51,15 @@ class SearchProblem:
     def operation_of(self, row: Operation) -> int | None:
         """The number of the row's operation, or None if that is not left to plan."""
         operations = self.open_operations.get((row.order, row.batch), range(0))
-        route = self.routes[self.plant.order_named[row.order].product]
-        number = operations.stop - len(route) + position_of(self.plant, row)
-        return number if number in operations else None
+        return operation_at(self.steps, operations, position_of(self.plant, row))
+
+
+def operation_at(steps: Sequence[StepModes], operations: range, position: int) -> int | None:
+    """Which of a lot's open operations is at that position of its route, if any."""
+    at = bisect_left(operations, position, key=lambda number: steps[number].step.position)
+    return (
+        operations[at] if at < len(operations) and steps[operations[at]].step.position == position else None
+    )
 
 
 def position_of(plant: Plant, row: Operation) -> int:

@@ -46,19 +46,21 @@ class ResourceTables:
         return table(NEED, self._rows)
 
     def capacities(self, horizon: int) -> tuple[Records, Records]:
-        """The resources and their windows. Past the horizon each is always there, in its greatest number."""
+        """The resources and their windows. One that goes on changing is at its peak past the horizon."""
         resources, windows = [], list[tuple[int, int]]()
         for number, resource in enumerate(self._plant.resources):
             kinds = {during == BOTH for needed, _, during in self._rows if needed == number}
             resources.append((len(windows) + 1, len(kinds) > 1))
-            shifts = [shift for shift in self._plant.shifts if shift.resource == resource.name]
-            most = max((shift.capacity or resource.capacity for shift in shifts), default=resource.capacity)
+            beyond = self._plant.peak_capacity(resource)
             windows.append((0, 0))
             for opens, closes, capacity in self._plant.capacity_windows(resource):
                 if opens > windows[-1][0]:
                     windows.append((opens, 0))
-                if opens > horizon or closes >= NEVER:
+                if opens > horizon:
+                    break
+                if closes >= NEVER:
+                    beyond = capacity
                     break
                 windows.append((closes, self._whole(capacity)))
-            windows.append((4 * NEVER, self._whole(most)))
+            windows.append((4 * NEVER, self._whole(beyond)))
         return table(RESOURCE, resources), table(CAPACITY, windows)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from flowtwin.model.network import Mode
+from flowtwin.model.network import Mode, Step
 from flowtwin.model.network.arcs import arcs_along_route
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
@@ -14,10 +14,11 @@ from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints, Records, ints, 
 
 
 class StepModes(NamedTuple):
-    """Where a step's modes stand in their table, which has a row for each machine."""
+    """Where a step's modes stand in their table, which has a row for each machine and choice of staff."""
 
-    number: int | None  # as in the plant's times
-    machines: tuple[Machine, ...]
+    step: Step
+    machines: tuple[Machine, ...]  # of each row; those of one machine stand together
+    modes: tuple[Mode, ...]  # likewise
     first_mode: int
     buffer: int  # as `buffer_ahead` of the operation before it
 
@@ -39,9 +40,11 @@ class Routes:
         if product not in self._steps:
             steps = self._steps[product] = []
             for step in self._plant.network.route(product):
-                steps.append(StepModes(step.number, step.machines, len(self._rows), self._buffer(step.modes)))
-                for mode in step.modes:
-                    self._add(mode)
+                first = len(self._rows)
+                machines = tuple(machine for mode in step.modes for machine in self._add(mode))
+                steps.append(
+                    StepModes(step, machines, tuple(self._modes[first:]), first, self._buffer(step.modes))
+                )
         return self._steps[product]
 
     def _buffer(self, modes: tuple[Mode, ...]) -> int:
@@ -50,13 +53,19 @@ class Routes:
             return NONE
         return ANY_STAGE if len(stages) > 1 else self._stages[modes[0].stage]
 
-    def _add(self, mode: Mode) -> None:
+    def _add(self, mode: Mode) -> list[Machine]:
+        """Numbers the mode's rows, and returns the machine of each."""
         # A first step has no lags, but a `max_wait` that is stated for it still counts against `is_plain`.
         arcs = mode.arcs or arcs_along_route(1, self._plant.stage_named[mode.stage], mode.row)
-        needs = self._resources.mode_columns(mode.needs)
+        needs = [self._resources.mode_columns(each.needs) for each in mode.staffed]
         lags = arcs.transport, arcs.min_wait, NEVER if arcs.max_wait is None else arcs.max_wait
-        self._rows += [(self.machines[each.name], *needs, 0, 0, 0, *lags, 0.0, 0.0) for each in mode.machines]
-        self._modes += [mode] * len(mode.machines)
+        rest = 0, 0, 0, *lags, 0.0, 0.0, 1.0, mode.transfer or 0
+        self._rows += [(self.machines[each.name], *own, *rest) for each in mode.machines for own in needs]
+        self._modes += mode.staffed * len(mode.machines)
+        return [machine for machine in mode.machines for _ in needs]
+
+    def staff_of(self, mode: int) -> tuple[str, ...]:
+        return self._modes[mode].staff
 
     def runs(self, product: str, quantity: int) -> Ints:
         """The result of `runs_along` for a lot of the product, which is worked out once."""
@@ -75,5 +84,6 @@ class Routes:
         for step in (step for product in resizable for step in self[product]):
             for row in range(step.first_mode, step.first_mode + len(step.machines)):
                 mode = self._modes[row]
-                modes["per_lot"][row], modes["per_unit"][row] = mode.per_lot, mode.per_unit
+                modes["per_lot"][row], modes["per_cycle"][row] = mode.per_lot, mode.per_cycle
+                modes["cycle"][row] = mode.row.cycle or 1
         return modes

@@ -14,7 +14,8 @@ from flowtwin.model.setups import Pairs, SetupTable
 
 Ints = NDArray[np.int64]
 
-# What the rows of one stage can call a product: by its own name, by its family's, or by neither.
+# What the rows of one stage can call a product: by its own name, by its family's, or by neither. The rows of
+# an attribute call it by its value, which then stands in place of the name.
 Kind = tuple[str | None, str | None]
 
 
@@ -41,21 +42,33 @@ def setup_arrays(plant: Plant, products: Sequence[str]) -> SetupArrays:
 
 def _converted(plant: Plant, products: Sequence[str]) -> SetupArrays:
     kind_rows, machine_rows, repeat_rows, matrices = [], [], [], []
-    size = 0
-    for machines in plant.machines_at.values():
-        layers_of = [plant.setup_table.layers(machine) for machine in machines]
+    size, table = 0, plant.setup_table
+    for stage, machines in plant.machines_at.items():
+        layers_of = [table.layers(machine) for machine in machines]
         distinct = {id(pairs): pairs for layers in layers_of for pairs in layers}
         named = {name for pairs in distinct.values() for pair in pairs for name in pair}
-        kinds: dict[Kind, int] = {}
-        numbers = [kinds.setdefault(_kind(plant, product, named), len(kinds)) for product in products]
+        attributes = list(table.attributes_at(stage))
+        kinds: dict[tuple[Kind, tuple[str, ...]], int] = {}
+        numbers = [
+            kinds.setdefault(
+                (_kind(plant, product, named), tuple(table.value(product, name) for name in attributes)),
+                len(kinds),
+            )
+            for product in products
+        ]
         kind_of = np.array([*numbers, len(kinds)], dtype=np.int64)
         kind_rows.append(kind_of)
         stored: dict[tuple[int, ...], tuple[Ints, Ints]] = {}
-        for layers in layers_of:
-            key = tuple(map(id, layers))
+        for machine, layers in zip(machines, layers_of, strict=True):
+            by_attribute = [table.layers(machine, name) for name in attributes]
+            key = tuple(id(pairs) for each in (layers, *by_attribute) for pairs in each)
             if key not in stored:
                 stored[key] = size + kind_of * len(kinds), _repeats(layers, products)
-                matrices.append(_matrix(layers, list(kinds)).ravel())
+                matrix = _spread(layers, [kind for kind, _ in kinds])
+                for column, own in enumerate(by_attribute):
+                    part = _spread(own, [(values[column], None) for _, values in kinds], equal_is_free=True)
+                    (np.maximum if table.takes_longest(stage) else np.add)(matrix, part, out=matrix)
+                matrices.append(matrix.ravel())
                 size += matrices[-1].size
             machine_rows.append(stored[key][0])
             repeat_rows.append(stored[key][1])
@@ -76,6 +89,16 @@ def _repeats(layers: list[Pairs], products: Sequence[str]) -> Ints:
             if (product, product) in pairs:
                 repeats[number] = pairs[product, product]
     return repeats
+
+
+def _spread(layers: list[Pairs], kinds: list[Kind], *, equal_is_free: bool = False) -> Ints:
+    """The matrix between kinds of which many are alike to these rows. Only the distinct ones are painted."""
+    distinct: dict[Kind, int] = {}
+    numbers = [distinct.setdefault(kind, len(distinct)) for kind in kinds]
+    matrix = _matrix(layers, list(distinct))
+    if equal_is_free:
+        np.fill_diagonal(matrix[:-1], 0)
+    return matrix if len(distinct) == len(kinds) else matrix[np.ix_([*numbers, len(distinct)], numbers)]
 
 
 def _matrix(layers: list[Pairs], kinds: list[Kind]) -> Ints:

@@ -9,12 +9,14 @@ from flowtwin.scheduler.kernels.arrays import NONE, Ints, Records, record
 # One operation in the sequence. Each machine takes its operations in the order in which they stand there.
 ENTRY = record(
     operation=np.int64,
-    choice=np.int64,  # which of the operation's modes; NONE leaves that to the decoder
+    choice=np.int64,  # which of the operation's modes; NONE leaves that to the decoder, and see `ANY_STAFF`
     joins=np.int64,  # it shares the last load of its oven, if that has room
     machine=np.int64,  # as last decoded, like `start`; moves find an operation's neighbours by the two
     start=np.int64,
     least_end=np.int64,  # it is put off so as to end no sooner
 )
+# A `choice` of `ANY_STAFF - mode` takes the machine of that mode, and leaves the staff to the decoder.
+ANY_STAFF = -2
 
 
 class Cost(NamedTuple):

@@ -14,6 +14,14 @@ from flowtwin.scheduler.kernels.compiling import inlined, step
 
 
 @inlined
+def may_block(data: ProblemData, state: DecoderState, finished: int) -> bool:
+    """Whether the lot of a timed operation, if there is one, may need a place after it."""
+    if finished == NONE or data.operations[finished].buffer_ahead == NONE:
+        return False
+    return not data.machines[state.timings[finished].machine].unlimited
+
+
+@inlined
 def _is_senior(data: ProblemData, state: DecoderState, one: Any, other: int, other_end: int) -> bool:
     """Whether a waiting lot has a better claim to a place than that of the other operation."""
     if one.end != other_end:
@@ -97,7 +105,7 @@ def enter_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
     if timing.leader == number:
         vacate(data, state, timing.machine, number, True)
     timing.left = NEVER
-    if operation.previous != NONE and data.operations[operation.previous].buffer_ahead != NONE:
+    if may_block(data, state, operation.previous):
         _set_pending(state, operation.previous, False)
     if _has_queued(state, operation, timing):
         timing.came = departure(data, state, operation.previous, stage, timing.call)
@@ -106,7 +114,7 @@ def enter_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
         lot.finished, lot.end = operation.previous, state.timings[operation.previous].end
         lot.call, lot.position = timing.call, state.cursor[0].position
         lot.last_call = max(timing.call, state.queues[stage, length - 1].last_call if length else 0)
-    if operation.buffer_ahead != NONE:
+    if may_block(data, state, number):
         _set_pending(state, number, True)
 
 
@@ -114,10 +122,10 @@ def enter_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
 def leave_buffers(data: ProblemData, state: DecoderState, number: int) -> None:
     """Undoes `enter_buffers` for an operation whose placing is being taken back."""
     operation, timing = data.operations[number], state.timings[number]
-    if operation.buffer_ahead != NONE:
+    if may_block(data, state, number):
         _set_pending(state, number, False)
     state.queue_lengths[data.machines[timing.machine].stage] -= _has_queued(state, operation, timing)
-    if operation.previous != NONE and data.operations[operation.previous].buffer_ahead != NONE:
+    if may_block(data, state, operation.previous):
         _set_pending(state, operation.previous, True)
     member = timing.before if timing.leader == number else NONE
     while member != NONE:

@@ -24,7 +24,7 @@ def add_costs(data: ProblemData, state: DecoderState, operation: Any, timing: An
     totals.objective, totals.machine_time, totals.guide = objective, machine_time, before.guide
     totals.tardiness, totals.excess, totals.broken = before.tardiness, before.excess, before.broken
     totals.makespan, totals.late_orders = before.makespan, before.late_orders
-    if operation.following == NONE:
+    if operation.is_last:
         progress = state.orders[operation.order]
         timing.order_end_before, progress.end = progress.end, max(progress.end, timing.end)
         totals.makespan = max(totals.makespan, timing.end)

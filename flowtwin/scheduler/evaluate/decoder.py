@@ -10,8 +10,10 @@ from typing import Any
 from flowtwin.scheduler.data.problem_data import RUN, SETUP, ProblemData
 from flowtwin.scheduler.evaluate.buffers import enter_buffers, leave_buffers, usurper
 from flowtwin.scheduler.evaluate.costs import add_costs, add_excess
+from flowtwin.scheduler.evaluate.links import last_source, longest_waiting
 from flowtwin.scheduler.evaluate.machine_choice import choose_machine
-from flowtwin.scheduler.evaluate.placing import can_join, join, place, place_as
+from flowtwin.scheduler.evaluate.materials import enter_materials
+from flowtwin.scheduler.evaluate.placing import can_join, hand_over, join, place, place_as
 from flowtwin.scheduler.evaluate.resources import fit_with_needs, hold_tools, unclaim
 from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Records
@@ -70,9 +72,9 @@ def _extend_and_check(data: ProblemData, state: DecoderState, sequence: Records,
         timing = state.timings[entry.operation]
         if is_new and cursor.position == reached and state.quantities[operation.lot]:
             is_new = timing.gave_up = False
-            if operation.previous != NONE and state.timings[operation.previous].position == UNPLACED:
+            if last_source(data, state, operation) == UNPLACED:
                 return False
-            if chooses or entry.choice == NONE or state.runs[operation.first_run + entry.choice] == NONE:
+            if chooses or entry.choice < 0 or state.runs[operation.first_run + entry.choice] == NONE:
                 is_timed = choose_machine(data, state, entry)
                 if entry.choice == NONE:
                     return False
@@ -166,18 +168,20 @@ def _append(data: ProblemData, state: DecoderState, entry: Any, is_timed: bool, 
         timing.machine, timing.end = NONE, 0
     else:
         mode = data.modes[operation.first_mode + entry.choice]
-        if (entry.joins or operation.setup_end != NONE) and can_join(data, state, operation, mode):
+        if (entry.joins or operation.setup_end != NONE) and can_join(data, state, entry.operation, mode):
             put_off = _share_load(data, state, entry, may_put_off)
             if put_off != NONE:
                 return put_off
         elif not (is_timed or place(data, state, entry, entry.choice)):
             return _JAMMED
-        waited = 0 if operation.previous == NONE else timing.start - state.timings[operation.previous].end
-        if waited > mode.max_wait:
-            excess, is_broken = waited - mode.max_wait, not data.operations[operation.previous].is_fact
+        least_end = timing.start - mode.max_wait
+        source = NONE if mode.max_wait == NEVER else longest_waiting(data, state, operation, least_end)
+        if source != NONE and state.timings[source].end < least_end:
+            excess, is_broken = least_end - state.timings[source].end, not data.operations[source].is_fact
             least_wait = mode.transport + data.machines[mode.machine].attached * timing.setup
-            if is_broken and may_put_off and least_wait <= mode.max_wait:
-                return _end_later(state, operation.previous, timing.start - mode.max_wait)
+            may_help = least_wait <= mode.max_wait or data.operations[source].first_batch != NONE
+            if is_broken and may_put_off and may_help:
+                return _end_later(state, source, least_end)
         if operation.pinned_start != NONE and timing.start > operation.pinned_start:
             excess, is_broken = excess + timing.start - operation.pinned_start, True
         if not _occupy(data, state, entry.operation, mode):
@@ -196,14 +200,23 @@ def _append(data: ProblemData, state: DecoderState, entry: Any, is_timed: bool, 
 def _occupy(data: ProblemData, state: DecoderState, number: int, mode: Any) -> bool:
     operation, timing, status = data.operations[number], state.timings[number], state.machines[mode.machine]
     timing.claims_before, leads = state.cursor[0].claims, timing.leader == number
-    if mode.end_need and leads and not _claim_needs(data, state, operation, timing, mode):
+    if operation.setup_end != NONE and leads:
+        hold_tools(data, state, mode, max(timing.setup_start, data.rules[0].now), NEVER, -1)
+    if operation.first_batch != NONE:
+        hand_over(data, state, operation, timing)
+    has_materials = operation.first_use < operation.end_use or operation.supplies != NONE
+    if (mode.end_need and leads and not _claim_needs(data, state, operation, timing, mode)) or (
+        has_materials and not enter_materials(data, state, number)
+    ):
         unclaim(state, timing.claims_before)
         return False
     if data.rules[0].has_buffers:
         enter_buffers(data, state, number)
-    timing.load = state.quantities[operation.lot] + (0 if leads else state.timings[status.last].load)
+    timing.load = timing.processed + (0 if leads else state.timings[status.last].load)
     status.reserved -= operation.setup_end != NONE
     _line_up(state, number, operation, timing, mode)
+    if data.machines[mode.machine].unlimited:
+        status.last, status.free = NONE, timing.free_before
     return True
 
 
@@ -225,14 +238,11 @@ def _count_in(data: ProblemData, state: DecoderState, number: int, operation: An
 
 @step
 def _claim_needs(data: ProblemData, state: DecoderState, operation: Any, timing: Any, mode: Any) -> bool:
-    held_from = max(timing.setup_start, data.rules[0].now)
-    if operation.setup_end != NONE:
-        hold_tools(data, state, mode, held_from, NEVER, -1)
     for during, start, length in ((SETUP, timing.setup_start, timing.setup), (RUN, timing.start, timing.run)):
         is_new = length and (during == RUN or operation.setup_end == NONE)
         if is_new and fit_with_needs(data, state, mode, during, start, length, True)[0] != start:
             return False
-    return hold_tools(data, state, mode, held_from, timing.end, 1)
+    return hold_tools(data, state, mode, max(timing.setup_start, data.rules[0].now), timing.end, 1)
 
 
 @step
@@ -243,7 +253,7 @@ def _rewind(data: ProblemData, state: DecoderState, position: int) -> None:
         number = state.placed[cursor.position]
         operation, timing = data.operations[number], state.timings[number]
         timing.position = UNPLACED
-        if operation.following == NONE:
+        if operation.is_last:
             state.orders[operation.order].end = timing.order_end_before
             state.orders[operation.order].lots_left += 1
         if timing.machine == NONE:

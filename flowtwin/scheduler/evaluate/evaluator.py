@@ -4,12 +4,15 @@ import numpy as np
 
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.data.calendars import for_one_thread
+from flowtwin.scheduler.data.history import batches_of_fact, needs_of_begun
+from flowtwin.scheduler.data.pegging import shortfalls
 from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.data.problem_data import BOTH, RUN, SETUP, ProblemData
 from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate import state as rows
 from flowtwin.scheduler.evaluate.costs import add_order, cost
 from flowtwin.scheduler.evaluate.decoder import decode_up_to, note_times
+from flowtwin.scheduler.evaluate.materials import FOR_GOOD
 from flowtwin.scheduler.evaluate.resizing import resize
 from flowtwin.scheduler.evaluate.resources import claim
 from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
@@ -59,12 +62,14 @@ class Evaluator:
                 timing["position"], timing["machine"], timing["before"] = NONE, machine, status["last"]
                 timing["leader"] = problem.leaders[number]
                 timing["start"], timing["end"] = row.start_ticks, end
-                status["last"], status["product"] = number, operation["product"]
-                status["free"] = max(self.data.machines["ready"][machine], end)
+                if operation["first_batch"] != NONE:
+                    timing["handed_over"], timing["last_batch"] = batches_of_fact(problem.plant, row)
+                if not self.data.machines["unlimited"][machine]:
+                    status["last"], status["product"] = number, operation["product"]
+                    status["free"] = max(self.data.machines["ready"][machine], end)
                 order["end"] = max(order["end"], end)
                 load, ends = ("run", problem.leaders[number]), {RUN: end, BOTH: end}
-            plant = problem.plant
-            needs = plant.needs_of(plant.order_named[row.order].product, plant.machine_named[row.machine])
+            needs = needs_of_begun(problem.plant, row) if max(ends.values()) > now else ()
             for resource, amount, during in problem.resources.rows_of(needs):
                 if ends.get(during, now) > now:
                     key = load, resource, during
@@ -87,8 +92,11 @@ def _empty_state(problem: SearchProblem) -> DecoderState:
     machines["last"], machines["product"] = NONE, data.machines["initial_product"]
     machines["free"], machines["calm_until"] = data.machines["ready"], NONE
     orders = np.zeros(len(data.orders), rows.ORDER_STATE)
-    is_open = data.lots["end_operation"] > data.lots["first_operation"]
-    orders["lots_left"] = np.bincount(data.lots["order"][is_open], minlength=len(orders))
+    is_last = data.operations["is_last"][: problem.size] > 0
+    orders["lots_left"] = np.bincount(
+        data.operations["order"][: problem.size][is_last], minlength=len(orders)
+    )
+    timings["processed"] = data.operations["processed"]
     weights = np.zeros(1, rows.WEIGHTS)
     for name, weight in problem.objective._asdict().items():
         weights[name] = float(weight) * (TICKS_PER_UNIT if name == "late_orders" else 1)
@@ -96,7 +104,8 @@ def _empty_state(problem: SearchProblem) -> DecoderState:
     # Memory that is never written to costs nothing, so the logs have room for far more than is likely.
     pauses = len(problem.calendars.opens) + len(data.capacities)
     most_needs = int((data.modes["end_need"] - data.modes["first_need"]).max(initial=0))
-    claims = np.zeros(most_needs * (8 * count + pauses * len(machines)) + 8 * len(data.resources), rows.CLAIM)
+    for_needs = most_needs * (8 * count + pauses * len(machines)) + 8 * len(data.resources)
+    claims = np.zeros(for_needs + len(data.uses) + len(data.lots), rows.CLAIM)
     return DecoderState(
         timings,
         machines,
@@ -105,6 +114,7 @@ def _empty_state(problem: SearchProblem) -> DecoderState:
         np.zeros(problem.size + 1, rows.TOTALS),
         data.lots["quantity"].copy(),
         data.runs.copy(),
+        data.batches.copy(),
         for_one_thread(problem.calendars),
         *_empty_profiles(data, 4 * count + 2 * pauses + 8),
         claims,
@@ -114,19 +124,31 @@ def _empty_state(problem: SearchProblem) -> DecoderState:
         np.zeros(stages, np.int64),
         np.zeros(2 * count + 1, rows.WAITING_LOT),
         np.zeros(2 * count + 1, np.int64),
-        np.zeros(len(machines), np.float64),
+        np.zeros(data.operations["mode_count"].max(initial=0), np.float64),
         weights,
         np.zeros(1, rows.CURSOR),
     )
 
 
 def _empty_profiles(data: ProblemData, room: int) -> tuple[Records, Records]:
-    resources = np.zeros(len(data.resources), rows.RESOURCE_STATE)
-    first = resources["first"] = resources["at"] = room * np.arange(len(resources))
-    resources["end"], resources["limit"] = first + 2, first + room
-    resources["window"] = data.resources["first_window"]
-    profile = np.zeros(room * len(resources), rows.BREAKPOINT)
-    profile[first], profile[first + 1] = (-NEVER, 0, NONE), (4 * NEVER, 0, NONE)
+    """The profiles of the resources, with so much room each, and behind them those of the materials."""
+    count, materials, supplied = len(data.resources), data.materials, data.operations["supplies"]
+    listed = materials["end_supply"] - materials["first_supply"]
+    flows = np.concatenate([data.uses["material"], supplied[supplied != NONE]])
+    rooms = ints([room] * count + (listed + np.bincount(flows, minlength=len(materials)) + 4).tolist())
+    resources = np.zeros(len(rooms), rows.RESOURCE_STATE)
+    first = resources["first"] = resources["at"] = np.cumsum(rooms) - rooms
+    resources["end"], resources["limit"] = first + 2, first + rooms
+    resources["end"][count:] += listed
+    resources["window"][:count], resources["shortfall"][count:] = (
+        data.resources["first_window"],
+        shortfalls(data),
+    )
+    profile = np.zeros(rooms.sum(), rows.BREAKPOINT)
+    profile[first], profile[resources["end"] - 1] = (-NEVER, 0, NONE), (4 * NEVER, 0, NONE)
+    profile[resources["end"][count:] - 2] = FOR_GOOD, 0, NONE
+    at = np.arange(len(data.supplies)) + np.repeat(first[count:] - materials["first_supply"], listed)
+    profile["time"][at], profile["used"][at] = data.supplies["time"], -data.supplies["total"]
     return resources, profile
 
 

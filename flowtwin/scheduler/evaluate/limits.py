@@ -8,7 +8,7 @@ from flowtwin.model.wording import duration
 from flowtwin.scheduler.data.numbering import machines_of
 from flowtwin.scheduler.data.solution import INFEASIBLE, Cost
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
-from flowtwin.scheduler.kernels.arrays import NONE, Ints
+from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Ints
 
 _MOST_NAMED = 5
 
@@ -30,11 +30,15 @@ def overruns(evaluator: Evaluator) -> Overruns:
     def over(ticks: Ints, limit: Ints, applies: Ints) -> Ints:
         return np.where(applies & is_used, (ticks - limit).clip(0), 0)
 
-    waited = timings["start"] - evaluator.state.timings["end"][previous]
+    links = data.links[data.links["source"] < size]
+    first_end = np.where(
+        (previous != NONE) & (previous < size), evaluator.state.timings["end"][previous], NEVER
+    )
+    np.minimum.at(first_end, links["target"], timings["end"][links["source"]])
     return Overruns(
-        over(waited, data.modes["max_wait"][timings["mode"]], (previous != NONE) & (previous < size)),
+        over(timings["start"] - first_end, data.modes["max_wait"][timings["mode"]], first_end < NEVER),
         over(timings["start"], operations["pinned_start"], operations["pinned_start"] != NONE),
-        over(timings["end"], data.orders["deadline"][operations["order"]], operations["following"] == NONE),
+        over(timings["end"], data.orders["deadline"][operations["order"]], operations["is_last"] > 0),
     )
 
 

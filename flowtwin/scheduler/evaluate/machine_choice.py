@@ -1,10 +1,11 @@
-"""Where a solution leaves the machine open, take the one that ends soon and cheaply."""
+"""Where a solution leaves the machine or the staff open, take the mode that ends soon and cheaply."""
 
 import math
 from typing import Any
 
 from flowtwin.scheduler.data.problem_data import ProblemData
-from flowtwin.scheduler.evaluate.placing import can_join, changeover, place, ready_to_go
+from flowtwin.scheduler.data.solution import ANY_STAFF
+from flowtwin.scheduler.evaluate.placing import can_join, changeover, place, ready_in_full
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NONE
 from flowtwin.scheduler.kernels.branchless import choose, latest
@@ -18,11 +19,16 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
     """Sets the entry's `choice`, to NONE if no machine will do. Returns whether it is left timed there."""
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
     state.cursor[0].work += 1 + (operation.mode_count >> 2)
-    likeliest, least = NONE, math.inf
+    likeliest, least, only, joins = NONE, math.inf, NONE, entry.joins
+    if entry.choice <= ANY_STAFF:
+        only = data.modes[operation.first_mode + ANY_STAFF - entry.choice].machine
     finished = 0 if operation.previous == NONE else state.timings[operation.previous].end
     idle, hurry = state.weights[0].idle, state.orders[operation.order].hurry
     for choice in range(operation.mode_count):
-        state.bounds[choice] = bound = _bound(data, state, operation, choice, finished, idle, hurry)
+        bound = _bound(data, state, operation, choice, finished, idle, hurry)
+        if only != NONE and only != data.modes[operation.first_mode + choice].machine:
+            bound = math.inf
+        state.bounds[choice] = bound
         likeliest, least = choose(bound < least, choice, likeliest), min(bound, least)
     # Only machines whose bound beats the best so far are timed in full, which is mostly just the first.
     best, timed, entry.choice = math.inf, NONE, NONE
@@ -31,23 +37,34 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
         if state.bounds[choice] >= best:
             continue
         state.bounds[choice], mode = math.inf, data.modes[operation.first_mode + choice]
-        may_join = can_join(data, state, operation, mode)
-        if may_join and not state.cursor[0].loads_alone:
-            score = _score_of_joining(data, state, operation, choice)
+        may_join = can_join(data, state, entry.operation, mode)
+        if only != NONE:  # The load is decided too, and it has its staff.
+            if may_join and joins:
+                entry.choice, entry.joins = choice, True
+                return False
+        elif may_join and not state.cursor[0].loads_alone:
+            score = _score_of_joining(data, state, entry.operation, choice)
             if score < best:
                 best, entry.choice, entry.joins = score, choice, True
         timed = NONE
         if place(data, state, entry, choice):
             timed, work = choice, timing.setup + timing.run
-            score = _score(state.machines[mode.machine], timing.end, work, idle, hurry)
+            for_idling = 0.0 if data.machines[mode.machine].unlimited else idle
+            score = _score(state.machines[mode.machine], timing.end, work, for_idling, hurry)
             if data.machines[mode.machine].attached and operation.previous != NONE:
                 score += _BROKEN_WAIT * (mode.transport + timing.setup > mode.max_wait)
             if score < best:
                 best, entry.choice = score, choice
                 entry.joins = data.machines[mode.machine].max_load > 0 and not may_join
-        if best <= least:
+        if best <= least and not (only != NONE and joins):
             break
     return timed == entry.choice
+
+
+@inlined
+def with_any_staff(operation: Any, choice: int) -> int:
+    """The choice that keeps the machine of this one, and leaves the staff open where there is a choice."""
+    return ANY_STAFF - choice if operation.has_staff and choice != NONE else choice
 
 
 @inlined
@@ -70,7 +87,7 @@ def _bound(
     machine, status = data.machines[mode.machine], state.machines[mode.machine]
     if run == NONE:
         return math.inf
-    if machine.max_load or operation.setup_end != NONE:
+    if machine.max_load | machine.unlimited or operation.setup_end != NONE:
         return 0.0
     setup = changeover(data, status, operation, mode)
     arrival = finished + mode.transport * (finished > 0)
@@ -79,10 +96,11 @@ def _bound(
 
 
 @step
-def _score_of_joining(data: ProblemData, state: DecoderState, operation: Any, choice: int) -> float:
+def _score_of_joining(data: ProblemData, state: DecoderState, number: int, choice: int) -> float:
+    operation = data.operations[number]
     mode = data.modes[operation.first_mode + choice]
     load = state.timings[state.machines[mode.machine].last]
-    arrival, earliest = ready_to_go(data, state, operation, mode)
+    arrival, earliest = ready_in_full(data, state, number, choice)
     start = max(load.start, arrival + load.setup * data.machines[mode.machine].attached, earliest)
     end = max(load.end, start + max(load.run, state.runs[operation.first_run + choice]))
     delay, weights, hurry = end - load.end, state.weights[0], state.orders[operation.order].hurry

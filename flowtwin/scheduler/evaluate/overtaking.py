@@ -15,7 +15,8 @@ def forced_arcs(problem: SearchProblem, entries: Records) -> list[tuple[int, int
     loads = defaultdict[int, dict[int | None, list[int]]](dict)
     for number, row in problem.history.items():
         lot = int(operations["lot"][number])
-        if lots["first_operation"][lot] < lots["end_operation"][lot]:
+        is_open = lots["first_operation"][lot] < lots["end_operation"][lot]
+        if is_open and not problem.plant.machine_named[row.machine].unlimited:
             loads[problem.routes.machines[row.machine]].setdefault(problem.leaders.get(number), []).append(
                 lot
             )

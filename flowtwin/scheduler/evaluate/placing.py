@@ -4,7 +4,9 @@ from typing import Any
 
 from flowtwin.scheduler.data.calendars import next_open, start_for
 from flowtwin.scheduler.data.problem_data import RUN, SETUP, ProblemData
-from flowtwin.scheduler.evaluate.buffers import departure, vacate
+from flowtwin.scheduler.evaluate.buffers import departure, may_block, vacate
+from flowtwin.scheduler.evaluate.links import after_links, waits_for_load
+from flowtwin.scheduler.evaluate.materials import materials_from
 from flowtwin.scheduler.evaluate.resources import fit_with_needs, hold_tools, tool_clash, unclaim
 from flowtwin.scheduler.evaluate.staffing import fit_work
 from flowtwin.scheduler.evaluate.state import DecoderState
@@ -29,7 +31,10 @@ def place_as(data: ProblemData, state: DecoderState, entry: Any, choice: int, sp
     has_begun, holds_tool = special and operation.setup_end != NONE, special and mode.holds_tool != 0
     free, setup = status.free, changeover(data, status, operation, mode)
     run = state.runs[operation.first_run + choice]
-    sent, earliest = ready_to_go(data, state, operation, mode)
+    if special:
+        sent, earliest = ready_in_full(data, state, entry.operation, choice)
+    else:
+        sent, earliest = ready_to_go(data, state, operation, mode)
     least_end, claims = entry.least_end, state.cursor[0].claims
     if special:
         if status.reserved and not has_begun:
@@ -115,10 +120,15 @@ def _after_load(data: ProblemData, state: DecoderState, member: int, operation: 
 
 @inlined
 def ready_to_go(data: ProblemData, state: DecoderState, operation: Any, mode: Any) -> tuple[int, int]:
-    """When the lot would arrive if no buffer held it up, and when its shortest wait is over."""
+    """When the lot would arrive if no buffer held it up, and when its shortest wait is over.
+
+    Links and materials are left to `ready_in_full`.
+    """
     if operation.previous != NONE:
         finished = state.timings[operation.previous].end
         return finished + mode.transport, finished + mode.min_wait
+    if not operation.is_first:
+        return 0, 0
     order = data.orders[operation.order]
     arrival = order.release
     for index in range(order.first_predecessor, order.end_predecessor):
@@ -128,12 +138,39 @@ def ready_to_go(data: ProblemData, state: DecoderState, operation: Any, mode: An
 
 
 @inlined
+def ready_in_full(data: ProblemData, state: DecoderState, number: int, choice: int) -> tuple[int, int]:
+    """As `ready_to_go`, with all parts and materials. The arrival is NEVER if other work must be placed."""
+    operation = data.operations[number]
+    sent, earliest = ready_to_go(data, state, operation, data.modes[operation.first_mode + choice])
+    if operation.first_link + operation.first_use < operation.end_link + operation.end_use:
+        return _with_parts_and_materials(data, state, number, choice, sent, earliest)
+    return sent, earliest
+
+
+@step
+def _with_parts_and_materials(
+    data: ProblemData, state: DecoderState, number: int, choice: int, sent: int, earliest: int
+) -> tuple[int, int]:
+    arrival, start = after_links(data, state, data.operations[number], choice)
+    start = materials_from(data, state, number, max(sent, arrival, earliest, start))
+    return NEVER if start >= NEVER else max(sent, arrival), start
+
+
+@step
+def hand_over(data: ProblemData, state: DecoderState, operation: Any, timing: Any) -> None:
+    """Notes when the first transfer batch of a timed run is through, before the run claims its needs."""
+    batch = state.batches[operation.first_batch + timing.mode - operation.first_mode]
+    timing.handed_over = _fit(data, state, data.modes[timing.mode], RUN, timing.start, batch.first, True)[1]
+    timing.last_batch = batch.last
+
+
+@inlined
 def take_in(data: ProblemData, state: DecoderState, operation: int, sent: int, before: int) -> int:
     """Calls the lot, and returns when it is at the machine. `before` ends the machine's previous load."""
     timing, previous = state.timings[operation], data.operations[operation].previous
     machine = data.machines[timing.machine]
     timing.call, timing.came = timing.machine_calls, NEVER
-    if machine.places == NONE or previous == NONE or data.operations[previous].buffer_ahead == NONE:
+    if machine.places == NONE or not may_block(data, state, previous):
         return sent
     finished = state.timings[previous]
     if timing.call >= NEVER or (before != NONE and finished.leader == state.timings[before].leader):
@@ -142,7 +179,7 @@ def take_in(data: ProblemData, state: DecoderState, operation: int, sent: int, b
         timing.call = next_open(state.calendars, timing.machine, max(timing.call, finished.end))
     transport = data.modes[timing.mode].transport
     timing.came = departure(data, state, previous, machine.stage, timing.call) if transport else finished.end
-    return max(timing.call, timing.came + transport)
+    return max(sent, timing.call, timing.came + transport)
 
 
 @inlined
@@ -157,21 +194,25 @@ def _fit(
 
 
 @inlined
-def can_join(data: ProblemData, state: DecoderState, operation: Any, mode: Any) -> bool:
+def can_join(data: ProblemData, state: DecoderState, number: int, mode: Any) -> bool:
     """Whether the operation may share the last load of the mode's machine."""
     status, max_load = state.machines[mode.machine], data.machines[mode.machine].max_load
     if not max_load or status.last == NONE:
         return False
-    last, timing = data.operations[status.last], state.timings[status.last]
+    operation, last, timing = (
+        data.operations[number],
+        data.operations[status.last],
+        state.timings[status.last],
+    )
     if last.is_fact or last.setup_end != NONE or operation.setup_end != NONE:
         return not last.is_fact and last.setup_end != NONE and operation.setup_end != NONE
     return bool(
         timing.run > 0  # Otherwise a lot could join a load that it has itself been waiting for.
         and data.orders[last.order].family == data.orders[operation.order].family
-        and timing.load + state.quantities[operation.lot] <= max_load
+        and timing.load + state.timings[number].processed <= max_load
         and data.modes[timing.mode].first_need == mode.first_need
         and data.modes[timing.mode].end_need == mode.end_need
-        and (operation.previous == NONE or state.timings[operation.previous].leader != timing.leader)
+        and not waits_for_load(data, state, operation, timing.leader)
     )
 
 
@@ -189,7 +230,7 @@ def join(data: ProblemData, state: DecoderState, entry: Any, choice: int) -> tup
     timing.machine_calls = leader.machine_calls
     timing.setup, timing.run = leader.setup, leader.run
     timing.setup_start, timing.start, timing.end = leader.setup_start, leader.start, leader.end
-    sent, earliest = ready_to_go(data, state, operation, mode)
+    sent, earliest = ready_in_full(data, state, entry.operation, choice)
     run = max(leader.run, state.runs[operation.first_run + choice])
     least_end = max(entry.least_end, timing.least_end)
     if least_end > leader.end:

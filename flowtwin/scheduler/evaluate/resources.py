@@ -49,7 +49,8 @@ def _look(data: ProblemData, state: DecoderState, resource: int, time: int) -> t
 @inlined
 def _after_junior(data: ProblemData, point: Any, machine: int, start: int) -> int:
     """The start that makes this work younger than what starts at the breakpoint, or NONE if it is already."""
-    if point.opened_by > machine and point.time >= start:
+    # A machine ties with itself only at an unlimited stage, where that goes by batches not yet numbered.
+    if point.opened_by >= machine and point.time >= start:
         return point.time + data.rules[0].grain * (point.time == start)
     return point.time if point.opened_by != NONE and point.time > start else NONE
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.scheduler.data.links import fill_batches
 from flowtwin.scheduler.data.numbering import machines_of
 from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.data.solution import INFEASIBLE, Solution
@@ -54,13 +55,18 @@ def _resized(problem: SearchProblem, quantities: Ints) -> SearchProblem:
     changed = np.flatnonzero(quantities != data.lots["quantity"]).tolist()
     if not changed:
         return problem
-    lots, runs = data.lots.copy(), data.runs.copy()
+    lots, runs, operations = data.lots.copy(), data.runs.copy(), data.operations.copy()
     lots["quantity"] = quantities
     for lot in changed:
         exact = problem.routes.runs(problem.plant.orders[lots["order"][lot]].product, int(quantities[lot]))
         first = data.operations["first_run"][lots["first_operation"][lot]]
         runs[first : first + len(exact)] = exact
-    return replace(problem, data=data._replace(lots=lots, runs=runs))
+        for number in range(lots["first_operation"][lot], lots["end_operation"][lot]):
+            operations["processed"][number] = problem.steps[number].step.processed(int(quantities[lot]))
+    data = data._replace(lots=lots, runs=runs, operations=operations, batches=data.batches.copy())
+    resized = replace(problem, data=data)
+    fill_batches(resized, set(changed))
+    return resized
 
 
 def schedule_of(evaluator: Evaluator, solution: Solution) -> CompleteSchedule:
@@ -74,17 +80,22 @@ def schedule_of(evaluator: Evaluator, solution: Solution) -> CompleteSchedule:
     loads = Counter[str]()
     for row in problem.history.values():
         loads[row.machine] = max(loads[row.machine], row.load or 0)
-    columns = timings[["machine", "leader", "setup_start", "start", "end"]].tolist()
+    columns = timings[["machine", "mode", "leader", "setup_start", "start", "end"]].tolist()
     names, quantities = operations[["order", "lot"]].tolist(), solution.quantities.tolist()
-    for number, (on, leader, *times), (order, lot) in zip(numbers.tolist(), columns, names, strict=True):
+    for number, (on, mode, leader, *times), (order, lot) in zip(
+        numbers.tolist(), columns, names, strict=True
+    ):
         machine, begun, load = machines[on], problem.history.get(number), None
         if machine.max_load:
             loads[machine.name] += leader == number and not (begun and begun.load)
             load = (begun and begun.load) or loads[machine.name]
         name = problem.plant.orders[order].name, machine.name, machine.stage, batches[lot], quantities[lot]
-        step = problem.steps[number].number
-        rows.append(CompleteOperation._make((*name, *times, begun and begun.begun, step, load)))
-    rows.sort(key=lambda row: problem.routes.machines[row.machine])
+        step, staff = problem.steps[number].step.number, problem.routes.staff_of(mode)
+        rows.append(CompleteOperation._make((*name, *times, begun and begun.begun, step, load, staff)))
+    outside = {machine.name for machine in machines if machine.unlimited}  # where there is no sequence
+    rows.sort(
+        key=lambda row: (problem.routes.machines[row.machine], row.machine in outside and row.start_ticks)
+    )
     makespan = max((row.end_ticks for row in rows), default=0)
     return CompleteSchedule(tuple(rows), makespan, now_ticks=problem.now_ticks)
 

@@ -11,9 +11,11 @@ from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.data.history import loads_by_machine
 from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.data.problem_data import ProblemData
-from flowtwin.scheduler.data.solution import ENTRY
+from flowtwin.scheduler.data.solution import ANY_STAFF, ENTRY
 from flowtwin.scheduler.evaluate.decoder import extend
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.evaluate.ledger import Ledger
+from flowtwin.scheduler.evaluate.links import last_source
 from flowtwin.scheduler.evaluate.overtaking import forced_arcs, tangles
 from flowtwin.scheduler.evaluate.placing import place
 from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
@@ -34,8 +36,7 @@ def entries_of(problem: SearchProblem, rows: Sequence[Operation]) -> Records:
         for load in loads:
             for row in load:
                 if (operation := problem.operation_of(row)) is not None:
-                    names = [each.name for each in problem.steps[operation].machines]
-                    choice = names.index(machine) if machine in names else NONE
+                    choice = _choice_of(problem, operation, row)
                     start = row.start_ticks if is_timed else numbers[id(row)]
                     found.append(
                         (operation, choice, row is not load[0], problem.routes.machines[machine], start, 0)
@@ -43,39 +44,72 @@ def entries_of(problem: SearchProblem, rows: Sequence[Operation]) -> Records:
     return np.array(found, dtype=ENTRY)
 
 
+def _choice_of(problem: SearchProblem, operation: int, row: Operation) -> int:
+    """The mode that the row names. If its staff cannot do the work, the decoder chooses others."""
+    step = problem.steps[operation]
+    choices = [choice for choice, machine in enumerate(step.machines) if machine.name == row.machine]
+    if len(choices) < 2:
+        return choices[0] if choices else NONE
+    first, mode = problem.data.operations["first_run"][operation], problem.plant.network.mode_of(row)
+    usable = [choice for choice in choices if problem.data.runs[first + choice] != NONE] or choices
+    return next((choice for choice in usable if step.modes[choice] is mode), ANY_STAFF - usable[0])
+
+
+def mode_in(choices: Ints) -> Ints:
+    """The choices, with a mode on the same machine for each that leaves the staff open."""
+    return np.where(choices <= ANY_STAFF, ANY_STAFF - choices, choices)
+
+
+def _queues_of(problem: SearchProblem, entries: Records) -> Ints:
+    """The machine of each entry, or NONE if it stands in no machine's sequence."""
+    return np.where(problem.data.machines["unlimited"][entries["machine"]], NONE, entries["machine"])
+
+
 def in_order(problem: SearchProblem, entries: Records, urgency: Floats | Ints) -> Records | None:
-    """The entries by urgency, as far as routes, `after` and the machines allow, or None for a circle."""
+    """The entries by urgency, as far as routes, `after`, materials and machines allow. None is a circle."""
     operations = problem.data.operations[entries["operation"]]
     at = {operation: index for index, operation in enumerate(entries["operation"].tolist())}
     arcs = [(index, at[later]) for index, later in enumerate(operations["following"].tolist()) if later in at]
-    on = entries["machine"]
+    links = problem.data.links[["source", "target"]].tolist()
+    arcs += [(at[source], at[target]) for source, target in links if source in at and target in at]
+    on = _queues_of(problem, entries)
     by_machine = np.argsort(on, kind="stable")[np.count_nonzero(on == NONE) :].tolist()
     arcs += [(one, other) for one, other in pairwise(by_machine) if on[one] == on[other]]
     ends, starts = defaultdict(list), defaultdict(list)
-    for index, (order, previous, following) in enumerate(
-        operations[["order", "previous", "following"]].tolist()
-    ):
-        if following == NONE:
+    for index, (order, is_first, is_last) in enumerate(operations[["order", "is_first", "is_last"]].tolist()):
+        if is_last:
             ends[order].append(index)
-        if previous == NONE:
+        if is_first:
             starts[order].append(index)
     arcs += [
         (end, start) for one, other in order_arcs(problem) for end in ends[one] for start in starts[other]
     ]
-    found = topological(urgency.tolist(), arcs)
+    ledger = _ledger(problem, entries, np.arange(len(entries)), entries["start"])
+    found = topological(urgency.tolist(), arcs, ledger=ledger)
     return entries[found] if len(found) == len(entries) else None
 
 
-def order_arcs(problem: SearchProblem) -> Iterator[tuple[int, int]]:
-    """The pairs of orders of which the second comes `after` the first."""
-    predecessors = problem.data.predecessors.tolist()
-    spans = problem.data.orders[["first_predecessor", "end_predecessor"]].tolist() if predecessors else []
+def _ledger(
+    problem: SearchProblem, entries: Records, nodes: Ints, times: Ints | None = None
+) -> Ledger | None:
+    is_needed = problem.data.materials["made"].any()
+    return Ledger(problem.data, entries["operation"], nodes, times) if is_needed else None
+
+
+def order_arcs(problem: SearchProblem, *, with_suppliers: bool = False) -> Iterator[tuple[int, int]]:
+    """The pairs of orders of which the second comes `after` the first, or is likely to take its lots."""
+    predecessors, last = problem.data.predecessors.tolist(), "supplier" if with_suppliers else "predecessor"
+    spans = problem.data.orders[["first_predecessor", f"end_{last}"]].tolist() if predecessors else []
     for order, (first, end) in enumerate(spans):
         yield from ((predecessor, order) for predecessor in predecessors[first:end])
 
 
 def topological(
-    urgency: Sequence[float], arcs: Sequence[tuple[int, int]], *, breaks_circles: bool = False
+    urgency: Sequence[float],
+    arcs: Sequence[tuple[int, int]],
+    *,
+    breaks_circles: bool = False,
+    ledger: Ledger | None = None,
 ) -> list[int]:
     followers, leaders = defaultdict(list), [0] * len(urgency)
     for one, other in arcs:
@@ -88,14 +122,18 @@ def topological(
     ]
     heapq.heapify(heap)
     found: dict[int, None] = {}
-    while heap:
-        node = heapq.heappop(heap)[2]
-        if node not in found:
-            found[node] = None
-            for follower in followers[node]:
-                leaders[follower] -= 1
-                if not leaders[follower]:
-                    heapq.heappush(heap, (False, urgency[follower], follower))
+    while heap or (ledger and ledger.held):
+        if ledger and not heap:
+            node = ledger.way_on(urgency)
+        elif (node := heapq.heappop(heap)[2]) in found or (ledger and ledger.holds_back(node)):
+            continue
+        found[node] = None
+        for freed in ledger.enter(node) if ledger else ():
+            heapq.heappush(heap, (False, urgency[freed], freed))
+        for follower in followers[node]:
+            leaders[follower] -= 1
+            if not leaders[follower]:
+                heapq.heappush(heap, (False, urgency[follower], follower))
     return list(found)
 
 
@@ -115,9 +153,9 @@ def lot_by_lot(problem: SearchProblem, entries: Records) -> Records:
     urgency -= has_begun * (2 * urgency.max(initial=0) + 1)
     chains = defaultdict(list)
     for number, row in problem.history.items():
-        if row.begun == "run" and lots.size:
+        if row.begun == "run" and lots.size and not problem.plant.machine_named[row.machine].unlimited:
             chains[problem.routes.machines[row.machine]].append(int(operations["lot"][number]))
-    for machine, lot in zip(entries["machine"].tolist(), lots.tolist(), strict=True):
+    for machine, lot in zip(_queues_of(problem, entries).tolist(), lots.tolist(), strict=True):
         chains[machine].append(lot)
     arcs = [
         arc
@@ -126,10 +164,11 @@ def lot_by_lot(problem: SearchProblem, entries: Records) -> Records:
         for arc in pairwise(chain)
         if arc[0] != arc[1]
     ]
-    rank = np.argsort(topological(urgency.tolist(), arcs, breaks_circles=True))
+    ledger = _ledger(problem, entries, lots)
+    rank = np.argsort(topological(urgency.tolist(), arcs, breaks_circles=True, ledger=ledger))
     if problem.plant.settings.permutation and problem.history:
         rank = _as_history_demands(problem, entries, rank)
-    has_run = np.isin(np.arange(lot_count), operations["lot"][problem.size :])  # and so is past `after`
+    waits = np.bincount(operations["lot"][: problem.size], operations["is_first"][: problem.size], lot_count)
     lots_of = defaultdict(list)
     for lot, order in enumerate(problem.data.lots["order"].tolist()):
         lots_of[order].append(lot)
@@ -138,9 +177,9 @@ def lot_by_lot(problem: SearchProblem, entries: Records) -> Records:
         for one, other in order_arcs(problem)
         for a in lots_of[one]
         for b in lots_of[other]
-        if not has_run[b]
+        if waits[b]  # A lot whose first steps have run is past `after`.
     ]
-    rank = np.argsort(topological(rank.tolist(), arcs))
+    rank = np.argsort(topological(rank.tolist(), arcs, ledger=_ledger(problem, entries, lots)))
     return entries[np.lexsort([entries["operation"], rank[lots]])]
 
 
@@ -166,7 +205,8 @@ def by_the_clock(evaluator: Evaluator, entries: Records) -> Records | None:
     None if the line deadlocks.
     """
     entries = entries[np.argsort(entries["machine"], kind="stable")]
-    bounds = ints(np.searchsorted(entries["machine"], np.arange(len(evaluator.data.machines) + 1)))
+    on = _queues_of(evaluator.problem, entries)
+    bounds = ints([*np.flatnonzero((np.diff(on, prepend=NONE) != 0) | (on == NONE)), len(entries)])
     sequence = entries.copy()
     flows = _follow_the_clock(
         evaluator.data, evaluator.state, entries, bounds[:-1].copy(), bounds[1:], sequence
@@ -190,13 +230,11 @@ def _follow_the_clock(
             if heads[machine] == ends[machine]:
                 continue
             entry = entries[heads[machine]]
-            previous, call = data.operations[entry.operation].previous, -NEVER
-            if previous != NONE and state.timings[previous].position == UNPLACED:
+            if last_source(data, state, data.operations[entry.operation]) == UNPLACED:
                 continue
+            call, choice = -NEVER, entry.choice if entry.choice > ANY_STAFF else ANY_STAFF - entry.choice
             if not entry.joins:
-                call = (
-                    state.timings[entry.operation].call if place(data, state, entry, entry.choice) else NEVER
-                )
+                call = state.timings[entry.operation].call if place(data, state, entry, choice) else NEVER
             if call < soonest:
                 chosen, soonest = machine, call
         if chosen == NONE:

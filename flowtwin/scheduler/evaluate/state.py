@@ -30,6 +30,9 @@ TIMING = record(
     left=np.int64,  # when it left this one, if the next work here was placed before the lot's own
     left_for=np.int64,  # the position of that work
     load=np.int64,  # the units in its load, up to and with this lot
+    processed=np.int64,  # the units that go into it, for its lot's present size
+    handed_over=np.int64,  # when its first transfer batch is through, if it sends any ahead
+    last_batch=np.int64,  # the working ticks of its last
     gave_up=np.int64,  # putting off earlier work did not keep its limits
     raised_by=np.int64,  # the position that last raised its floors
     **_FLOORS,
@@ -52,7 +55,7 @@ MACHINE_STATE = record(
 )
 ORDER_STATE = record(
     end=np.int64,
-    lots_left=np.int64,
+    lots_left=np.int64,  # counted by their last operations, of which a lot that branches may have several
     # To guide a search:
     staffed_due=np.int64,  # its date in the staffed time of its last machine
     pressure=np.float64,  # what a tick of staffed time after that costs on top
@@ -99,7 +102,8 @@ WAITING_LOT = record(
     position=np.int64,  # of that operation
     last_call=np.int64,  # of all in the queue so far
 )
-# How much of a resource is in use from `time` until the next breakpoint.
+# How much of a resource is in use from `time` until the next breakpoint. A material is a resource that is
+# never given back: what is in use is all that has been taken, less all that has come.
 BREAKPOINT = record(time=np.int64, used=np.int64, opened_by=np.int64)  # the last machine to start work then
 CLAIM = record(
     resource=np.int64, amount=np.int64, first=np.int64, end=np.int64, inserted=np.int64, opened_by=np.int64
@@ -111,6 +115,7 @@ RESOURCE_STATE = record(
     at=np.int64,  # where the last look-up ended, in `profile` and among the capacities
     window=np.int64,
     open_holds=np.int64,  # by setups that have begun, and whose runs are not yet placed
+    shortfall=np.int64,  # of a material: what has to be bought, or below 0 what is left over
 )
 
 
@@ -122,8 +127,9 @@ class DecoderState(NamedTuple):
     totals: Records  # [position + 1]
     quantities: Ints  # [lot]
     runs: Ints  # as in `ProblemData`, for these quantities
+    batches: Records  # likewise
     calendars: Calendars
-    resources: Records
+    resources: Records  # and behind them the materials
     profile: Records
     claims: Records
     raises: Records

@@ -16,7 +16,14 @@ from flowtwin.scheduler.data.solution import INFEASIBLE, Solution, sequence_of
 from flowtwin.scheduler.evaluate.evaluator import MOST_RETRIES, Evaluator
 from flowtwin.scheduler.evaluate.limits import broken_limits, faults
 from flowtwin.scheduler.evaluate.schedules import PATIENT, decode_exactly, schedule_of
-from flowtwin.scheduler.evaluate.sequencing import by_the_clock, entries_of, in_order, lot_by_lot, lot_starts
+from flowtwin.scheduler.evaluate.sequencing import (
+    by_the_clock,
+    entries_of,
+    in_order,
+    lot_by_lot,
+    lot_starts,
+    mode_in,
+)
 from flowtwin.scheduler.kernels.arrays import NONE, Records, ints
 
 Decoded = tuple[Evaluator, Solution]
@@ -32,7 +39,7 @@ def timetable(
     """Times the decisions: the order, batch, quantity and machine of each row, in the machines' sequences.
 
     Those that have `begun` keep their times. The others are as early as the rules allow, and get shared
-    resources in the order of their stated starts.
+    resources and materials in the order of their stated starts. A row without usable staff gets the best.
     """
     problem = _settled(plant, operations, now_ticks)
     entries = entries_of(problem, operations)
@@ -75,7 +82,8 @@ def _rank(decoded: Decoded | None) -> tuple[float, ...]:
 
 
 def _is_barred(problem: SearchProblem, entries: Records) -> Records:
-    runs = problem.data.runs[problem.data.operations["first_run"][entries["operation"]] + entries["choice"]]
+    first = problem.data.operations["first_run"][entries["operation"]]
+    runs = problem.data.runs[first + mode_in(entries["choice"])]
     return (entries["choice"] == NONE) | (runs == NONE)
 
 
@@ -95,6 +103,8 @@ def _placing_orders(problem: SearchProblem, entries: Records) -> Iterator[Record
     by_time = in_order(problem, entries, entries["start"])
     if by_time is None:
         return
+    if len(problem.data.materials):  # The stated starts say who gets what is scarce.
+        yield by_time
     if problem.data.rules["has_buffers"][0]:
         is_used = entries["machine"] != NONE
         while (
@@ -106,7 +116,8 @@ def _placing_orders(problem: SearchProblem, entries: Records) -> Iterator[Record
                 break
             exact, _ = decode_exactly(problem, sequence, problem.data.lots["quantity"])
             problem = exact.problem.with_horizon(2 * end)
-    yield by_time
+    if not len(problem.data.materials):
+        yield by_time
     if (by_lot := in_order(problem, entries, lot_starts(problem, entries))) is not None:
         yield by_lot
     if problem.now_ticks is not None and (entries["machine"] == NONE).any():
@@ -119,7 +130,8 @@ def _around_the_given(problem: SearchProblem, entries: Records) -> Iterator[Reco
     is_spare = lots["quantity"][problem.data.operations["lot"][entries["operation"]]] == 0
     spares, given, new = entries[is_spare], entries[is_given], entries[~is_given & ~is_spare]
     evaluator = Evaluator(problem, PATIENT)
-    np.subtract.at(evaluator.state.orders["lots_left"], lots["order"][lots["quantity"] == 0], 1)
+    empty = problem.data.operations[spares["operation"]]
+    np.subtract.at(evaluator.state.orders["lots_left"], empty["order"], empty["is_last"])
     for sequence in by_the_clock(evaluator, given), in_order(problem, given, given["start"]):
         if sequence is not None:
             yield np.concatenate([spares, sequence, new])

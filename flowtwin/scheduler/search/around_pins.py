@@ -109,7 +109,7 @@ class _Filler:
         pinned = np.intersect1d(self._pinned, self._rest["operation"])
         np.minimum.at(needed_by, self._lot_of[pinned], self._pins[pinned])
         needed_by[np.setdiff1d(ahead, self._pinned_lots)] = 0
-        arcs, before = ints(list(order_arcs(self._problem))).reshape(-1, 2), None
+        arcs, before = ints(list(order_arcs(self._problem, with_suppliers=True))).reshape(-1, 2), None
         while len(arcs) and not np.array_equal(before, needed_by):  # type: ignore[arg-type]
             before = needed_by
             begins, must_end = np.full((2, len(self._evaluator.data.orders)), NEVER, dtype=np.int64)

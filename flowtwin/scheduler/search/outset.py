@@ -31,7 +31,7 @@ class Freedom(NamedTuple):
 
     first: int  # the entries before it stay
     most_moved: int  # or NONE
-    homes: Ints  # [operation, 2]: its old machine and its place there, or NONE if it is new
+    homes: Ints  # [operation, 2]: its old machine, or NONE if it is new, and its place if it has one
 
 
 class Outset(NamedTuple):
@@ -122,6 +122,7 @@ def _outset(
     old = entries[~np.isin(entries["operation"], _numbers(problem, rows, params.new))]
     homes = np.full((problem.size, 2), NONE, dtype=np.int64)
     homes[old["operation"]] = np.column_stack([old["machine"], np.arange(len(old)) - _machine_firsts(old)])
+    homes[problem.data.machines["unlimited"][homes[:, 0]] > 0, 1] = NONE
     first = _fixed_front(problem, solution.sequence, _numbers(problem, rows, params.frozen))
     is_new = ~np.isin(np.arange(len(problem.lots)), lot_of[old["operation"]]) & (solution.quantities > 0)
     new_lots = np.intersect1d(

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from flowtwin.scheduler.data.numbering import transports_of
+from flowtwin.scheduler.data.pegging import material_dates
 from flowtwin.scheduler.data.problem import SearchProblem
 from flowtwin.scheduler.evaluate.sequencing import order_arcs, topological
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Floats, Ints, ints
 
 _SAMPLE = 48
+_OVERLAP = 0.75  # about how much of the shorter of two runs an overlap saves
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,8 @@ class Profile:
         """For how long a lot takes up a whole stage, as [lot, stage]."""
         data, (owner, machine, run) = self.problem.data, self._modes
         max_load = data.machines["max_load"][machine]
-        filled = np.where(
-            max_load, data.lots["quantity"][data.operations["lot"][owner]] / max_load.clip(1), 1
-        )
+        filled = np.where(max_load, data.operations["processed"][owner] / max_load.clip(1), 1)
+        filled[data.machines["unlimited"][machine] > 0] = 0
         return self._by_lot_and_stage(run * filled) / self.machine_counts
 
     @cached_property
@@ -122,20 +123,72 @@ class Profile:
     @cached_property
     def lead_times(self) -> Floats:
         """About how long each lot takes through an empty line."""
-        transport = transports_of(self.problem.plant)
-        return (self.runs + (self.runs > 0) * transport).sum(axis=1)
+        transport, operations = transports_of(self.problem.plant), self.problem.data.operations
+        leads = (self.runs + (self.runs > 0) * transport).sum(axis=1)
+        if len(self.problem.data.links):
+            lots, longest = operations["lot"][: self.problem.size], np.zeros(len(leads))
+            np.maximum.at(longest, lots, self.operation_runs + self.work_ahead)
+            leads -= self.runs.sum(axis=1) - longest
+        return leads
+
+    @cached_property
+    def work_ahead(self) -> Floats:
+        """The runs on the longest way from the end of each operation to that of its lot."""
+        data, runs = self.problem.data, self.operation_runs
+        operations, so_far = data.operations[: self.problem.size], np.cumsum(runs)
+        ahead = so_far[data.lots["end_operation"][operations["lot"]] - 1] - so_far
+        linked = np.flatnonzero(data.lots["is_chain"][operations["lot"]] == 0)
+        ahead[linked] = 0
+        arcs = [(number, operations["following"][number], NONE) for number in linked.tolist()]
+        for source, target, batch in sorted([*arcs, *data.links.tolist()], reverse=True):
+            if target != NONE and source < len(runs):
+                saved = 0 if batch == NONE else _OVERLAP * min(runs[source], runs[target])
+                ahead[source] = max(ahead[source], runs[target] + ahead[target] - saved)
+        return np.asarray(ahead)
+
+    @cached_property
+    def material_dates(self) -> Ints:
+        """When each lot and those that it waits for can have their materials, the most urgent first."""
+        data = self.problem.data
+        dates, of_order = material_dates(data, self.urgencies[0]), np.zeros(len(data.orders), np.int64)
+        np.maximum.at(of_order, data.lots["order"], dates)
+        inherited = np.zeros_like(of_order)
+        for first, later in reversed(self._arcs_from_the_end if dates.any() else []):
+            inherited[later] = max(inherited[later], inherited[first], of_order[first])
+        return np.maximum(dates, inherited[data.lots["order"]])
+
+    @cached_property
+    def _arcs_from_the_end(self) -> list[tuple[int, int]]:
+        """The pairs of an order and one that waits for it, each before those that lead to it."""
+        arcs = list(order_arcs(self.problem, with_suppliers=True))
+        count = len(self.problem.data.orders) if arcs else 0
+        depth = np.argsort(topological(range(count), arcs, breaks_circles=True))
+        return sorted(arcs, key=lambda arc: -depth[arc[1]])
+
+    @cached_property
+    def clock_machine(self) -> int:
+        """The machine in whose staffed time dates count: the first of the most loaded stage."""
+        data = self.problem.data
+        return min(int(data.first_machine[self.loads.argmax()]), len(data.machines) - 1)
+
+    def staffed(self, times: Floats | Ints) -> Floats:
+        """These moments in the staffed time of the `clock_machine`."""
+        calendars = self.problem.calendars
+        first = calendars.window_at[self.clock_machine]
+        closes = calendars.closes[first : first + int(np.argmax(calendars.closes[first:] > NEVER)) + 1]
+        window = first + np.searchsorted(closes, times)
+        return np.asarray(calendars.staffed_before[window] + (times - calendars.opens[window]).clip(0), float)
 
     @cached_property
     def urgencies(self) -> tuple[Floats, Floats]:
-        """The orders' due dates and weights, with what the orders that come `after` them hand down."""
-        data, arcs = self.problem.data, list(order_arcs(self.problem))
+        """The orders' due dates and weights, with what the orders that wait for them hand down."""
+        data = self.problem.data
         due = np.minimum(data.orders["due"], data.orders["deadline"]).astype(np.float64)
         weight, lead = data.orders["weight"].copy(), np.zeros(len(due))
         np.maximum.at(lead, data.lots["order"], self.lead_times)
         pinned = data.operations[data.operations["pinned_start"] != NONE]
         np.minimum.at(due, pinned["order"], pinned["pinned_start"])
-        depth = np.argsort(topological(range(len(due) if arcs else 0), arcs))
-        for first, later in sorted(arcs, key=lambda arc: -depth[arc[1]]):
+        for first, later in self._arcs_from_the_end:
             due[first] = min(due[first], due[later] - lead[later] * (due[later] < NEVER))
             weight[first] = max(weight[first], weight[later])
         return due, weight

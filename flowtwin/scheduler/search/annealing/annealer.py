@@ -25,10 +25,10 @@ _MEMORY = 0.9  # of what each kind of move has achieved, from slice to slice
 
 
 def _stage_chances(profile: Profile) -> Floats:
-    """The loaded stages are sketched most. Those with ovens never are, since a sketch knows no loads."""
+    """The loaded stages are sketched most. Ovens and unlimited ones never are: a sketch has plain queues."""
     machines = profile.problem.data.machines
     shares = profile.shares(_SHARPNESS_FOR_SKETCHES)
-    shares[machines["stage"][machines["max_load"] > 0]] = 0
+    shares[machines["stage"][machines["max_load"] + machines["unlimited"] > 0]] = 0
     return np.cumsum(shares) / (np.cumsum(shares)[-1] or 1)
 
 
@@ -113,10 +113,11 @@ class Annealer:
         anneal(self.evaluator.data, self.evaluator.state, walk, 0)
 
     def _prepare_sketches(self, solution: Solution) -> None:
-        machines, status = self.evaluator.state.machines, self._walk.status
+        status, is_real = self._walk.status, self.evaluator.data.machines["unlimited"] == 0
+        machines = self.evaluator.state.machines[is_real]
         orders = self.evaluator.data.lots["order"]
         status["price"] = machines["price"].sum()
-        status["stretch"] = max(1.0, machines["free"].max() / max(1, machines["occupied"].max()))
+        status["stretch"] = max(1.0, machines["free"].max(initial=0) / machines["occupied"].max(initial=1))
         status["night_cost"] = (
             _LEEWAY * _typical_night(self._profile) * self.evaluator.data.orders["weight"].mean()
         )
@@ -132,7 +133,7 @@ class Annealer:
         allowed[kinds.RESEQUENCE] = self._walk.stage_chances[-1] > 0
         allowed[kinds.TOGGLE_LOAD] = data.machines["max_load"].any()
         allowed[kinds.CHANGE_WAIT] = problem.objective.earliness > 0
-        allowed[kinds.CHANGE_PRIORITY] = len(data.needs) or data.rules["has_buffers"][0]
+        allowed[kinds.CHANGE_PRIORITY] = len(data.needs) or len(data.uses) or data.rules["has_buffers"][0]
         if lots_only or problem.plant.settings.permutation:
             allowed[kinds.REINSERT :] = False
         return allowed

@@ -22,20 +22,25 @@ def mark_paths(data: ProblemData, state: DecoderState, walk: Walk) -> None:
         operation, timing = data.operations[number], state.timings[number]
         if timing.machine == NONE:
             continue
-        if operation.following == NONE and timing.end == state.orders[operation.order].end:
+        if operation.is_last and timing.end == state.orders[operation.order].end:
             is_late = timing.end > data.orders[operation.order].due
             if timing.end == makespan or weights.flow_time > 0 or (is_late and weights.makespan == 0):
                 paths[number] = ON_PATH
         if paths[number] == OFF_PATH:
             continue
-        arrival = data.orders[operation.order].release
-        if operation.previous != NONE:
-            arrival = state.timings[operation.previous].end + data.modes[timing.mode].transport
+        arrival, source = data.orders[operation.order].release, operation.previous
+        if source != NONE:
+            arrival = state.timings[source].end + data.modes[timing.mode].transport
+        for index in range(operation.first_link, operation.end_link):
+            link, part = data.links[index], state.timings[data.links[index].source]
+            comes = part.end if link.first_batch == NONE else max(part.handed_over, part.end - timing.run)
+            if source == NONE or comes + data.modes[timing.mode].transport > arrival:
+                arrival, source = comes + data.modes[timing.mode].transport, link.source
         head_start = 0 if data.machines[timing.machine].attached else timing.setup
         if timing.before != NONE and timing.free_before + head_start > arrival:
             paths[number], paths[timing.before] = QUEUED, ON_PATH
-        elif operation.previous != NONE:
-            paths[operation.previous] = ON_PATH
+        elif source != NONE:
+            paths[source] = ON_PATH
     state.cursor[0].work += (status.end - status.first) >> 2
 
 

@@ -91,7 +91,8 @@ def guide(
     price += between(*_TILT, progress) * (unit - weights["makespan"])
     if window.end < len(solution.sequence):
         beyond = np.bincount(order_at[window.end :], minlength=len(orders)) > 0
-        stretch = solution.cost.makespan / max(1, state.machines["occupied"].max())  # clock by staffed time
+        occupied = state.machines["occupied"][data.machines["unlimited"] == 0]
+        stretch = solution.cost.makespan / occupied.max(initial=1)  # clock by staffed time
         price += (
             weights["makespan"]
             + weights["haste"]

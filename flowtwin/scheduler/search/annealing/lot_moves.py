@@ -9,7 +9,7 @@ from flowtwin.scheduler.kernels.rng import below
 from flowtwin.scheduler.search.annealing.walk import (
     Walk,
     carry,
-    choice_on,
+    move_to,
     new_marks,
     operation_at,
     touch,
@@ -126,8 +126,8 @@ def swap_lots(data: ProblemData, state: DecoderState, walk: Walk, anchor: int) -
                 entry.machine != NONE
                 and data.machines[entry.machine].stage == data.machines[rival.machine].stage
             ):
-                entry.choice = choice_on(data, state.runs, data.operations[entry.operation], rival.machine)
-                rival.choice = choice_on(data, state.runs, data.operations[rival.operation], entry.machine)
+                move_to(data, state.runs, entry, rival.machine)
+                move_to(data, state.runs, rival, entry.machine)
     walk.lot_marks[two] = new_marks(walk)
     taken = carry(data, walk, low, other_high, True, False)
     walk.lot_marks[one] = new_marks(walk)
@@ -161,7 +161,7 @@ def resize_lots(data: ProblemData, state: DecoderState, walk: Walk, anchor: int)
             last_of_giver = position if operation_at(data, walk, position).lot == giver else last_of_giver
     if found < 2 * (lot.end_operation - lot.first_operation):
         return False
-    touch(walk, low, high)
+    touch(walk, 0 if data.rules[0].sizes_change_purchases else low, high)
     if not others:  # The new lot goes right behind the one that it comes from.
         walk.lot_marks[taker] = new_marks(walk)
         carry(data, walk, low, last_of_giver + 1, False, False)

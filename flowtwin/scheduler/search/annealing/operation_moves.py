@@ -1,6 +1,7 @@
 """Moves of single operations. Each gives some a new machine or time, and lets them settle in the sequence."""
 
 from flowtwin.scheduler.data.problem_data import ProblemData
+from flowtwin.scheduler.evaluate.machine_choice import with_any_staff
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step
@@ -10,6 +11,7 @@ from flowtwin.scheduler.search.annealing.walk import (
     Walk,
     carry,
     choice_on,
+    move_to,
     new_marks,
     operation_at,
     touch,
@@ -92,16 +94,19 @@ def _put(data: ProblemData, state: DecoderState, walk: Walk, position: int, mach
     if position == NONE:
         return False
     entry = walk.trial[position]
-    choice = choice_on(data, state.runs, data.operations[entry.operation], machine)
+    operation = data.operations[entry.operation]
+    choice = choice_on(data, state.runs, operation, machine)
     if choice != NONE:
-        entry.choice, entry.machine, entry.start = choice, machine, start
+        if not operation.has_staff or machine != entry.machine or below(walk.rng, 2):
+            entry.choice = with_any_staff(operation, choice)
+        entry.machine, entry.start = machine, start
         _settle(data, walk, position, below(walk.rng, 3) > 0)
     return choice != NONE
 
 
 @step
 def reassign(data: ProblemData, state: DecoderState, walk: Walk, anchor: int) -> bool:
-    """Gives an operation another machine, at the same place in the sequence."""
+    """Gives an operation another machine or other staff, at the same place in the sequence."""
     entry, (choice, machine) = walk.trial[anchor], _any_machine(data, state, walk, anchor)
     if choice in (NONE, entry.choice):
         return False
@@ -184,16 +189,14 @@ def exchange_tails(data: ProblemData, state: DecoderState, walk: Walk, anchor: i
     for position in range(anchor, end):
         entry = walk.trial[position]
         if entry.machine in (one, other):
-            entry.choice = choice_on(
-                data, state.runs, data.operations[entry.operation], one + other - entry.machine
-            )
+            move_to(data, state.runs, entry, one + other - entry.machine)
     touch(walk, anchor, end)
     return True
 
 
 @step
 def change_priority(data: ProblemData, walk: Walk, anchor: int) -> bool:
-    """The machines keep their sequences, but an operation gets its people and tools sooner or later."""
+    """The machines keep their sequences, but an operation gets people, tools and stock sooner or later."""
     if anchor + 1 >= walk.status[0].last:
         return False
     other, to_front = anchor + up_to(walk, min(walk.status[0].last - anchor - 1, 200)), below(walk.rng, 2) > 0

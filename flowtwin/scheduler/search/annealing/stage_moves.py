@@ -4,6 +4,7 @@ from typing import Any
 
 from flowtwin.scheduler.data.calendars import window_at
 from flowtwin.scheduler.data.problem_data import ProblemData
+from flowtwin.scheduler.evaluate.machine_choice import with_any_staff
 from flowtwin.scheduler.evaluate.placing import ready_to_go
 from flowtwin.scheduler.evaluate.staffing import staffed_by
 from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
@@ -190,7 +191,8 @@ def _write_lot(data: ProblemData, state: DecoderState, walk: Walk, job: Any, wri
         position = state.timings[operation].position
         if status.first <= position < status.last:
             walk.trial[written] = walk.current[position]
-            walk.trial[written].choice = job.choice if operation == job.operation else NONE
+            choice = with_any_staff(data.operations[operation], job.choice)
+            walk.trial[written].choice = choice if operation == job.operation else NONE
             touch(walk, written, written + 1)
             written += 1
     return written

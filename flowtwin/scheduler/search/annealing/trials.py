@@ -94,6 +94,7 @@ def _time_current(data: ProblemData, state: DecoderState, walk: Walk) -> bool:
 def _propose(data: ProblemData, state: DecoderState, walk: Walk, kind: int) -> bool:
     status = walk.status[0]
     anchor, status.chooses = status.anchor, kind < ADVANCE
+    status.with_suppliers = len(data.materials) and below(walk.rng, 2)
     if kind == RESEQUENCE:
         return _time_current(data, state, walk) and resequence_stage(data, state, walk)
     if kind >= OVERTAKE:
@@ -259,6 +260,8 @@ def _count_moved(walk: Walk, sequence: Records) -> int:
             continue
         if machine != entry.machine:
             moved += 1
+            continue
+        if place == NONE:
             continue
         at = rises[machine, 0] + 1
         while at > 1 and rises[machine, at - 1] > place:

@@ -7,6 +7,7 @@ import numpy as np
 
 from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.solution import Cost
+from flowtwin.scheduler.evaluate.machine_choice import with_any_staff
 from flowtwin.scheduler.kernels.arrays import NONE, Floats, Ints, Records, record
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import Rng, uniform
@@ -23,6 +24,7 @@ STATUS = record(
     high=np.int64,
     chooses=np.int64,  # all entries from `low` on get their machines anew
     resized=np.int64,  # a lot of the order whose sizes it has changed, or NONE
+    with_suppliers=np.int64,  # orders go along with those that are likely to take their lots
     stamp=np.int64,  # what a mark must read to count
     foreseen=np.float64,  # the change of energy that the sketch of a stage expects
     distance=np.float64,  # the sum of the sizes of the changes that led there
@@ -71,7 +73,7 @@ class Walk(NamedTuple):
     lot_marks: Ints
     order_marks: Ints
     machine_marks: Ints
-    homes: Ints  # [operation, 2]: its old machine and place, or NONE if it is new
+    homes: Ints  # [operation, 2]: its old machine, or NONE if it is new, and its place if it has one
     rises: Ints  # [machine, place], scratch for counting those that moved
     paths: Ints  # [operation], what it was to the critical paths as the anchor's sweep began
     stage_chances: Floats  # [stage], cumulative, that it is the one to be sketched
@@ -110,6 +112,13 @@ def choice_on(data: ProblemData, runs: Ints, operation: Any, machine: int) -> in
     return NONE
 
 
+@inlined
+def move_to(data: ProblemData, runs: Ints, entry: Any, machine: int) -> None:
+    """Gives the entry that machine with the best staff, or leaves the choice open if it may not use it."""
+    operation = data.operations[entry.operation]
+    entry.choice = with_any_staff(operation, choice_on(data, runs, operation, machine))
+
+
 @step
 def carry(data: ProblemData, walk: Walk, low: int, high: int, to_front: bool, keeps_machines: bool) -> int:
     """Take the marked operations and lots to one end of the stretch, with all that they cannot pass.
@@ -127,8 +136,12 @@ def carry(data: ProblemData, walk: Walk, low: int, high: int, to_front: bool, ke
         if keeps_machines and entry.machine != NONE:
             goes |= walk.machine_marks[entry.machine] == stamp
         if to_front:
-            goes |= operation.following == NONE and walk.order_marks[operation.order] == stamp
-        for index in range(order.first_predecessor, order.end_predecessor):
+            goes |= operation.is_last != 0 and walk.order_marks[operation.order] == stamp
+        for index in range(operation.first_link, operation.end_link):
+            if not to_front:
+                goes |= walk.operation_marks[data.links[index].source] == stamp
+        end = order.end_supplier if walk.status[0].with_suppliers else order.end_predecessor
+        for index in range(order.first_predecessor, end):
             if not to_front:
                 goes |= walk.order_marks[data.predecessors[index]] == stamp
             elif goes:
@@ -142,7 +155,10 @@ def carry(data: ProblemData, walk: Walk, low: int, high: int, to_front: bool, ke
         neighbour = operation.previous if to_front else operation.following
         if neighbour != NONE:
             walk.operation_marks[neighbour] = stamp
-        if not to_front and operation.following == NONE:
+        walk.operation_marks[entry.operation] = stamp
+        for index in range(operation.first_link, operation.end_link if to_front else 0):
+            walk.operation_marks[data.links[index].source] = stamp
+        if not to_front and operation.is_last:
             walk.order_marks[operation.order] = stamp
         if entry.machine != NONE:
             walk.machine_marks[entry.machine] = stamp

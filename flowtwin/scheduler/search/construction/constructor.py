@@ -114,7 +114,7 @@ class Constructor:
             candidates["due"] = np.minimum(due[order[lots]], 2 * due[due < NEVER].max() + whole)
         candidates["priority"] += 1e6 * self._has_begun[lots]
         candidates["release"], candidates["lead_time"] = (
-            self.data.orders["release"][order[lots]],
+            np.maximum(self.data.orders["release"][order[lots]], profile.material_dates[lots]),
             profile.lead_times[lots],
         )
         kinds = profile.groups if profile.campaigns.any() else profile.campaigns
@@ -127,6 +127,11 @@ class Constructor:
     def _candidates(self, keys: Keys) -> Records:
         lots = self._open_lots
         lots = lots[np.lexsort([key[lots] for key in (*reversed(keys), ~self._has_begun)])]
+        if (dates := self.profile.material_dates[lots]).any():
+            # A lot that has to wait for a delivery would hold up all that come after it on its machines.
+            work = self.profile.work[lots, self.profile.loads.argmax()]
+            now, *supplied = self.profile.staffed(np.append(self.data.rules["now"], dates))
+            lots = lots[np.argsort(np.maximum(now + np.cumsum(work) - work, supplied), kind="stable")]
         candidates = np.zeros(len(lots), CANDIDATE)
         candidates["lot"], candidates["first_operation"], candidates["failed_at"] = (
             lots,
@@ -185,10 +190,10 @@ class Constructor:
         for _ in range(min(longest_route - 1, _MOST_ROUNDS_OF_FIFO)):
             sequence, timings = joined(solution.sequence), evaluator.state.timings
             rest = sequence[given:]
-            previous = data.operations["previous"][rest["operation"]]
-            ready = np.where(
-                previous == NONE, timings["setup_start"][rest["operation"]], timings["end"][previous]
-            )
+            own, previous = timings[rest["operation"]], data.operations["previous"][rest["operation"]]
+            ready = np.where(previous == NONE, own["setup_start"], timings["end"][previous])
+            waits_for_more = np.isin(rest["operation"], [*data.links["target"], *data.uses["operation"]])
+            ready[waits_for_more] = own["start"][waits_for_more]
             sequence[given:] = rest[np.argsort(np.where(rest["machine"] == NONE, 0, ready), kind="stable")]
             sequence["choice"][given:] = NONE
             solution = evaluator.decode(sequence, solution.quantities)

@@ -17,7 +17,7 @@ def shifted_to_dates(evaluator: Evaluator, solution: Solution) -> Solution:
     numbers = best.sequence["operation"]
     operations = data.operations[numbers]
     due = data.orders["due"][operations["order"]]
-    may_wait = (operations["following"] == NONE) & (due < NEVER)
+    may_wait = (operations["is_last"] > 0) & (due < NEVER)
     may_wait &= ~np.isin(operations["order"], data.predecessors)
     for _ in range(_PASSES):
         sequence, needed_from = joined(best.sequence), [NEVER] * len(data.machines)

@@ -63,8 +63,13 @@ def dispatch(
     clock, front = float(staffed_time(state.calendars, rule.clock_machine, data.rules[0].now)), 0
     while front < len(candidates):
         position = state.cursor[0].reached
-        if not _find_leaders(data, state, candidates, front, rule, clock, leaders, indexes):
-            return False
+        heeds_suppliers = True
+        while not _find_leaders(
+            data, state, candidates, front, rule, clock, leaders, indexes, heeds_suppliers
+        ):
+            if not heeds_suppliers:
+                return False
+            heeds_suppliers = False
         chosen, best, placed = NONE, -math.inf, NONE
         # Waste only lowers an index, so a leader whose index cannot win needs no trial.
         while indexes[_highest(indexes)] > best:
@@ -110,6 +115,7 @@ def _find_leaders(
     clock: float,
     leaders: Ints,
     indexes: Floats,
+    heeds_suppliers: bool,
 ) -> bool:
     for group in range(len(indexes)):
         indexes[group] = -math.inf
@@ -119,7 +125,8 @@ def _find_leaders(
         index = candidate.priority - rule.slack_weight * max(0.0, candidate.due - clock)
         index -= rule.waste_weight * max(0.0, candidate.release + candidate.lead_time - clock) / 4
         if index > indexes[candidate.group]:
-            if candidate.failed_at == state.cursor[0].reached or _must_wait(data, state, candidate):
+            has_failed = candidate.failed_at == state.cursor[0].reached
+            if has_failed or _must_wait(data, state, candidate, heeds_suppliers):
                 continue
             indexes[candidate.group], leaders[candidate.group] = index, at
         seen += 1
@@ -130,11 +137,16 @@ def _find_leaders(
 
 
 @inlined
-def _must_wait(data: ProblemData, state: DecoderState, candidate: Any) -> bool:
+def _must_wait(data: ProblemData, state: DecoderState, candidate: Any, heeds_suppliers: bool) -> bool:
     order = data.orders[data.lots[candidate.lot].order]
-    for index in range(order.first_predecessor, order.end_predecessor):
+    first = (
+        order.first_predecessor
+        if data.operations[candidate.first_operation].is_first
+        else order.end_predecessor
+    )
+    for index in range(first, order.end_supplier if heeds_suppliers else order.end_predecessor):
         if state.orders[data.predecessors[index]].lots_left:
-            return bool(data.operations[candidate.first_operation].previous == NONE)
+            return True
     return False
 
 

@@ -79,4 +79,4 @@ class Alternation:
 def _measured(dispatcher: Dispatcher) -> Floats:
     """The starts of the last pass, which are the times to the end for a pass the other way."""
     starts = dispatcher.evaluator.state.timings["start"][: dispatcher.traits.profile.problem.size]
-    return dispatcher.traits.staffed(starts)[::-1]
+    return dispatcher.traits.profile.staffed(starts)[::-1]

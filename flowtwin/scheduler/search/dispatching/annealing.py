@@ -79,7 +79,7 @@ class StartAnnealer(PriorityAnnealer):
     def advance(self, progress: float) -> int:
         if self._ranked_at != self.recent_cost:
             tickets, kept = self._dispatcher.queues.tickets, self._dispatcher.walk.kept
-            tickets["priority"][kept["operation"]] = self._dispatcher.traits.staffed(kept["start"])
+            tickets["priority"][kept["operation"]] = self._dispatcher.traits.profile.staffed(kept["start"])
             tickets["due"], self._ranked_at = math.inf, self.recent_cost
         return super().advance(progress)
 

@@ -69,9 +69,13 @@ class Dispatcher:
             weights.delay,
             weights.load_wait * profile.typical_run,
             _NOTICE * profile.typical_run + profile.typical_setups.max(),
-            self.traits.clock_machine,
+            profile.clock_machine,
             self._most_work,
+            profile.problem.plant.settings.permutation,
+            weights.reserving,
         )
+        if len(uses := profile.problem.data.uses):
+            self.queues.claims[:] = np.lexsort([tickets["priority"][uses["operation"]], uses["material"]])
         state.machines["work_weight"] = weights.sparing
         state.weights["idle"], state.weights["patience"] = _IDLE_WEIGHT * bool(weights.sparing), 1
         given = self.front if given is None else given

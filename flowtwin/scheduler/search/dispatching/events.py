@@ -11,6 +11,8 @@ from typing import Any
 from flowtwin.scheduler.data.problem_data import RUN, SETUP, ProblemData
 from flowtwin.scheduler.evaluate.buffers import vacate
 from flowtwin.scheduler.evaluate.decoder import extend, retreat
+from flowtwin.scheduler.evaluate.links import after_links, last_source
+from flowtwin.scheduler.evaluate.machine_choice import with_any_staff
 from flowtwin.scheduler.evaluate.placing import can_join, changeover, ready_to_go
 from flowtwin.scheduler.evaluate.resources import fit_with_needs
 from flowtwin.scheduler.evaluate.staffing import fit_work, staffed_by
@@ -18,7 +20,17 @@ from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Records, index
 from flowtwin.scheduler.kernels.branchless import choose
 from flowtwin.scheduler.kernels.compiling import inlined, step
-from flowtwin.scheduler.search.dispatching.queues import Queues, first_in_turn, line_up, set_turn, take_out
+from flowtwin.scheduler.search.dispatching.queues import (
+    SHORT,
+    SUPPLIED,
+    UNSUPPLIED,
+    Queues,
+    first_in_turn,
+    line_up,
+    set_turn,
+    take_out,
+)
+from flowtwin.scheduler.search.dispatching.reserving import reserve, supplied_from
 
 _WORK_OF_A_TURN = 3
 _REACH = 100  # how many lots of a queue are looked at, at most
@@ -36,13 +48,16 @@ def open_queues(data: ProblemData, state: DecoderState, queues: Queues) -> None:
     for order in range(len(queues.held)):
         queues.held[order] = NONE
     queues.counts[0].released = queues.counts[0].stuck = 0
+    reserve(data, state, queues)
     for lot in data.lots:
-        operation = lot.first_operation
-        if operation < lot.end_operation and state.timings[lot.end_operation - 1].position == UNPLACED:
-            while state.timings[operation].position != UNPLACED:
-                operation += 1
-            if data.operations[operation].previous != NONE:
-                _arrive(data, state, queues, operation)
+        is_done = lot.is_chain and state.timings[lot.end_operation - 1].position != UNPLACED
+        for number in range(lot.first_operation, 0 if is_done else lot.end_operation):
+            if state.timings[number].position == UNPLACED:
+                is_under_way = not queues.tickets[number].is_released
+                if is_under_way and last_source(data, state, data.operations[number]) != UNPLACED:
+                    _arrive(data, state, queues, number)
+                if lot.is_chain or queues.rule[0].in_lots:
+                    break
     state.cursor[0].work += len(data.lots) >> 1
 
 
@@ -62,8 +77,11 @@ def dispatch_next(data: ProblemData, state: DecoderState, queues: Queues, sequen
         elif pool.chosen == NONE:
             _select(data, state, queues, pool)
         operation = queues.waiting[pool.chosen]
+        if queues.tickets[operation].end_taker and _has_lost_its_materials(data, state, queues, operation):
+            continue
         # Work that is promised to a busy machine would count on places that others may yet take.
         choice = queues.members[pool.member].choice if pool.is_uniform or pool.may_block else NONE
+        choice = with_any_staff(data.operations[operation], choice)
         if _place(data, state, sequence, operation, choice, False):
             break
         _get_stuck(queues, number)
@@ -95,9 +113,9 @@ def _release_next(data: ProblemData, state: DecoderState, queues: Queues, time: 
 
 @step
 def _arrive(data: ProblemData, state: DecoderState, queues: Queues, number: int) -> None:
-    """Queues a lot's next operation, or holds it for an order that it comes `after`."""
+    """Queues a lot's next operation, or holds it for an order that it comes `after` or for a material."""
     operation, ticket = data.operations[number], queues.tickets[number]
-    if operation.previous == NONE:
+    if operation.is_first:
         order = data.orders[operation.order]
         for at in range(order.first_predecessor, order.end_predecessor):
             if state.orders[data.predecessors[at]].lots_left:
@@ -106,9 +124,59 @@ def _arrive(data: ProblemData, state: DecoderState, queues: Queues, number: int)
                 return
     arrival, earliest = ready_to_go(data, state, operation, data.modes[operation.first_mode])
     ticket.ready = max(arrival, earliest, operation.pinned_start)
+    if operation.first_link < operation.end_link:
+        ticket.ready = max(ticket.ready, _after_parts(data, state, operation))
+    if ticket.end_taker:
+        comes, ticket.ready = ticket.ready, supplied_from(data, state, queues, number, ticket.ready)
+        ticket.supply = UNSUPPLIED if ticket.ready >= NEVER else SHORT if ticket.ready > comes else SUPPLIED
+        if ticket.supply == UNSUPPLIED:
+            return
     ticket.key = ticket.priority + queues.rule[0].arrival_weight * ticket.ready
     line_up(queues, number)
     _ask_for_turn(data, state, queues, ticket.pool)
+
+
+@step
+def _after_parts(data: ProblemData, state: DecoderState, operation: Any) -> int:
+    arrival, earliest = after_links(data, state, operation, 0)
+    return max(arrival, earliest)
+
+
+@step
+def _has_lost_its_materials(data: ProblemData, state: DecoderState, queues: Queues, number: int) -> bool:
+    """Whether others have taken what a queued operation counted on. It then queues anew."""
+    ticket = queues.tickets[number]
+    if supplied_from(data, state, queues, number, ticket.ready) == ticket.ready:
+        return False
+    _arrive_anew(data, state, queues, number)
+    return True
+
+
+@step
+def _arrive_anew(data: ProblemData, state: DecoderState, queues: Queues, number: int) -> None:
+    ticket = queues.tickets[number]
+    if ticket.supply != UNSUPPLIED:
+        place = queues.pools[ticket.pool].end_place - 1
+        while queues.waiting[place] != number:
+            place -= 1
+        take_out(queues, ticket.pool, place)
+    _arrive(data, state, queues, number)
+    if ticket.supply == UNSUPPLIED:
+        _ask_for_turn(data, state, queues, ticket.pool)
+    state.cursor[0].work += 1
+
+
+@step
+def _restock(data: ProblemData, state: DecoderState, queues: Queues, material: int) -> None:
+    """Tells the operations that wait for a material that a lot of it is on its way."""
+    for at in range(queues.first_claim[material], queues.first_claim[material + 1]):
+        number = queues.tickets[data.uses[queues.claims[at]].operation].head
+        ticket = queues.tickets[number]
+        if ticket.supply == SUPPLIED or state.timings[number].position != UNPLACED:
+            continue
+        if supplied_from(data, state, queues, number, 0) < ticket.ready:
+            _arrive_anew(data, state, queues, number)
+    state.cursor[0].work += (queues.first_claim[material + 1] - queues.first_claim[material]) >> 3
 
 
 @step
@@ -159,8 +227,7 @@ def _wait_for_resources(data: ProblemData, state: DecoderState, queues: Queues, 
     pool, position = queues.pools[number], state.cursor[0].reached
     if pool.looked_at == position and pool.short_until == pool.time:
         return int(pool.time)
-    mode = data.modes[queues.members[pool.member].mode]
-    time = fit_with_needs(data, state, mode, RUN, pool.time, 1, False)[0]
+    time = _needs_met(data, state, queues, pool, RUN, pool.time)
     since = pool.short_from if pool.short_from <= pool.time <= pool.short_until else pool.time
     rival, is_first = number, True
     while time < NEVER and (is_first or (rival != number and time > pool.time)):
@@ -171,6 +238,22 @@ def _wait_for_resources(data: ProblemData, state: DecoderState, queues: Queues, 
         rival, is_first = other.next_rival, False
     state.cursor[0].work += 2
     return time
+
+
+@step
+def _needs_met(
+    data: ProblemData, state: DecoderState, queues: Queues, pool: Any, during: int, time: int
+) -> int:
+    """When the pool's first free machine has what it needs, from `time` on and with any staff."""
+    soonest = NEVER
+    for at in range(pool.member, pool.end_member):
+        member = queues.members[at]
+        if member.machine != queues.members[pool.member].machine or soonest == time:
+            break
+        soonest = min(
+            soonest, fit_with_needs(data, state, data.modes[member.mode], during, time, 1, False)[0]
+        )
+    return soonest
 
 
 @step
@@ -216,7 +299,7 @@ def _select(data: ProblemData, state: DecoderState, queues: Queues, pool: Any) -
     clock, setter_comes = staffed_by(state, rule.clock_machine, time), time
     if pool.needs & SETUP and pool.has_setups and not pool.has_begun:
         since = time if is_attached else pool.free
-        setter_comes = fit_with_needs(data, state, data.modes[member.mode], SETUP, since, 1, False)[0]
+        setter_comes = _needs_met(data, state, queues, pool, SETUP, since)
     least, start, seen = math.inf, time, 0
     for place in range(pool.end_place - 1, pool.first_place - 1, -1):
         number = index(queues.waiting[index(place)])
@@ -267,13 +350,24 @@ def go_back_to(data: ProblemData, state: DecoderState, sequence: Records, positi
 def _move_on(data: ProblemData, state: DecoderState, queues: Queues, sequence: Records, number: int) -> bool:
     """Sends on the lot whose operation has been placed. Returns False if it cannot go where it has to."""
     operation = data.operations[number]
-    while operation.following != NONE:
-        if not queues.tickets[operation.following].never_queues:
-            _arrive(data, state, queues, operation.following)
-            return True
-        if not _place(data, state, sequence, operation.following, NONE, False):
+    lot, since, in_lots = data.lots[operation.lot], state.timings[number].position, queues.rule[0].in_lots
+    last, supplies = lot.end_operation - 1 if in_lots else operation.last_successor, operation.supplies
+    while number < last:
+        number += 1
+        later = data.operations[number]
+        if not lot.is_chain and (
+            state.timings[number].position != UNPLACED
+            or not (in_lots or last_source(data, state, later) >= since)
+        ):
+            continue
+        if not queues.tickets[number].never_queues:
+            _arrive(data, state, queues, number)
+        elif _place(data, state, sequence, number, NONE, False):
+            last, supplies = max(last, later.last_successor), max(supplies, later.supplies)
+        else:
             return False
-        operation = data.operations[operation.following]
+    if supplies != NONE:
+        _restock(data, state, queues, supplies)
     while not state.orders[operation.order].lots_left and queues.held[operation.order] != NONE:
         held = queues.held[operation.order]
         queues.held[operation.order] = queues.tickets[held].next_held
@@ -292,10 +386,11 @@ def _fill_load(data: ProblemData, state: DecoderState, queues: Queues, sequence:
     for _ in range(min(_REACH, pool.end_place - pool.first_place)):
         place -= 1
         waiting = queues.waiting[place]
-        operation = data.operations[waiting]
+        operation, ticket = data.operations[waiting], queues.tickets[waiting]
         if (
-            queues.tickets[waiting].ready <= latest
-            and can_join(data, state, operation, data.modes[operation.first_mode + entry.choice])
+            ticket.ready <= latest
+            and can_join(data, state, waiting, data.modes[operation.first_mode + entry.choice])
+            and not (ticket.end_taker and supplied_from(data, state, queues, waiting, ticket.ready) > latest)
             and _place(data, state, sequence, waiting, entry.choice, True)
         ):
             take_out(queues, number, place)

@@ -26,6 +26,7 @@ _FOR_DATES = Weights(
     setup=4,
     idle=60,
     sparing=4,
+    reserving=1,
 )
 _FOR_FLOW_TIME = Weights(importance=3, quickness=1, cheapness=2, setup=4, idle=30, sparing=1)
 _FOR_MAKESPAN = Weights(work_ahead=1, resource_load=3, setup=2, idle=100, sparing=1)
@@ -65,6 +66,8 @@ def guesses(profile: Profile) -> list[Weights]:
     if profile.typical_setups.any():
         in_campaigns = found[0]._replace(importance=found[0].importance / 2, cheapness=found[0].cheapness / 2)
         found += [in_campaigns._replace(setup=18), in_campaigns._replace(setup=60, sparing=15)]
+    if len(profile.problem.data.materials):
+        found.append(found[0]._replace(reserving=1 - found[0].reserving))
     return found
 
 

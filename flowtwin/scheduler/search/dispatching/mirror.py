@@ -10,6 +10,11 @@ from flowtwin.scheduler.evaluate.sequencing import order_arcs
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, ints, table
 
 
+def has_mirror(problem: SearchProblem) -> bool:
+    """Whether the problem can be reversed, which branches, overlap and scarce materials cannot."""
+    return bool(problem.data.lots["is_chain"].all()) and not len(problem.data.materials)
+
+
 def mirrored(problem: SearchProblem) -> SearchProblem:
     """The open operations, numbered from the back, with routes and `after` reversed.
 
@@ -20,6 +25,11 @@ def mirrored(problem: SearchProblem) -> SearchProblem:
     for link, other in ("previous", "following"), ("following", "previous"):
         linked = data.operations[other][:size][::-1]
         operations[link] = np.where((linked != NONE) & (linked < size), size - 1 - linked, NONE)
+    operations["is_first"], operations["is_last"] = (
+        operations["previous"] == NONE,
+        operations["following"] == NONE,
+    )
+    operations["last_successor"] = np.maximum(operations["following"], np.arange(size))
     for column in "buffer_ahead", "pinned_start", "setup_end":
         operations[column] = NONE
     counts = operations["mode_count"]
@@ -38,6 +48,7 @@ def mirrored(problem: SearchProblem) -> SearchProblem:
     arcs = ints(sorted(order_arcs(problem))).reshape(-1, 2)
     orders["first_predecessor"] = np.searchsorted(arcs[:, 0], np.arange(len(orders)))
     orders["end_predecessor"] = np.searchsorted(arcs[:, 0], np.arange(len(orders)), side="right")
+    orders["end_supplier"] = orders["end_predecessor"]
 
     resources = data.resources.copy()
     most = np.maximum.reduceat(data.capacities["capacity"], resources["first_window"]).tolist()

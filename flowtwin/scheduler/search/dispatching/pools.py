@@ -15,7 +15,8 @@ def queues_for(problem: SearchProblem, runs: Ints, quantities: Ints) -> Queues:
     data, size = problem.data, problem.size
     operations = data.operations[:size]
     owner = np.repeat(np.arange(size), operations["mode_count"])
-    modes = data.modes[np.arange(len(owner)) + (operations["first_mode"] - operations["first_run"])[owner]]
+    rows = np.arange(len(owner)) + (operations["first_mode"] - operations["first_run"])[owner]
+    modes = {column: data.modes[column][rows] for column in ("machine", "end_need", "max_wait")}
     is_empty = quantities[operations["lot"]] == 0
     is_usable = (runs != NONE) & ~is_empty[owner]
     # One number for all that must be the same in a pool: the machine, the needs, and a setup that has begun.
@@ -25,6 +26,10 @@ def queues_for(problem: SearchProblem, runs: Ints, quantities: Ints) -> Queues:
     pool_of = tickets["pool"] = ints(_numbered(kinds, operations))
     tickets["never_queues"] = np.bincount(owner, is_usable & (modes["max_wait"] < NEVER), size) > 0
     tickets["never_queues"] |= is_empty | problem.plant.settings.permutation
+    tickets["is_released"] = operations["is_first"]
+    if problem.plant.settings.permutation:
+        tickets["is_released"] &= data.lots["first_operation"][operations["lot"]] == np.arange(size)
+    _find_heads(problem, tickets)
 
     examples = np.unique(pool_of, return_index=True)[1]
     pools = np.zeros(len(examples), POOL)
@@ -46,19 +51,39 @@ def queues_for(problem: SearchProblem, runs: Ints, quantities: Ints) -> Queues:
     is_special = (operations["is_plain"] == 0) | (tickets["never_queues"] > 0)
     pools["is_shared"] = in_any_mode(is_crowded[modes["machine"]] | is_special[owner])
 
-    firsts = np.flatnonzero(operations["previous"] == NONE)
     return Queues(
         pools,
         members,
         tickets,
         np.zeros(size, np.int64),
         np.zeros(2 << (len(pools) - 1).bit_length(), np.float64),
-        ints(firsts),
+        ints(np.flatnonzero(tickets["is_released"])),
         np.zeros(len(data.orders), np.int64),
         np.zeros(len(pools), np.int64),
+        np.zeros(len(data.uses), np.int64),
+        ints([0, *np.cumsum(np.bincount(data.uses["material"], minlength=len(data.materials)))]),
         np.zeros(1, RULE),
         np.zeros(1, COUNTS),
     )
+
+
+def _find_heads(problem: SearchProblem, tickets: Records) -> None:
+    """Lets an operation that never queues have its materials seen to by the one that it is placed with."""
+    data, heads = problem.data, tickets["head"]
+    heads[:] = np.arange(len(tickets))
+    if not len(data.uses):
+        return
+    for number in np.flatnonzero(tickets["never_queues"] > tickets["is_released"]).tolist():
+        operation = data.operations[number]
+        sources = [
+            operation["previous"],
+            *data.links["source"][operation["first_link"] : operation["end_link"]],
+        ]
+        source = max((each for each in sources if each < len(tickets)), default=NONE)
+        if problem.plant.settings.permutation:
+            source = data.lots["first_operation"][operation["lot"]]
+        heads[number] = number if source == NONE else heads[source]
+    np.maximum.at(tickets["end_taker"], heads[data.uses["operation"]], data.uses["operation"] + 1)
 
 
 def _numbered(kinds: Ints, operations: Records) -> list[int]:

@@ -39,6 +39,7 @@ class Weights(NamedTuple):
     delay: float = 0.0  # leaving what it shares to machines with more urgent lots, which can only start later
     load_wait: float = 0.0  # an oven's, for a further lot
     sparing: float = 0.0  # in the choice among machines, a tick of work beside a tick of the end
+    reserving: float = 0.0  # scarce materials are kept for the most urgent, not for the first to come; 1 or 0
 
 
 FIFO = Weights(arrival=1)
@@ -63,7 +64,7 @@ class Traits:
     def priorities(self, weights: Weights, measured: Floats | None = None) -> Priorities:
         """`measured` is the time from each operation to the end in some schedule, to go by instead."""
         profile, runs, typical = self.profile, self.profile.operation_runs, self.profile.typical_run
-        ahead = self._work_ahead if measured is None else measured
+        ahead = profile.work_ahead if measured is None else measured
         loads = profile.loads**weights.sharpness
         due = weights.date * self._dates - weights.work_ahead * ahead + weights.shortness * runs
         due -= weights.waits_ahead * typical * self._ahead(loads[self._stages])
@@ -81,19 +82,6 @@ class Traits:
         """The part of the priorities that has nothing to do with time."""
         in_runs = weights.rank * self._ranks - weights.resource_load * self._resource_loads
         return self.profile.typical_run * (in_runs - weights.stage_load * self.profile.loads[self._stages])
-
-    @cached_property
-    def clock_machine(self) -> int:
-        """The machine in whose staffed time dates count: the first of the most loaded stage."""
-        data = self.profile.problem.data
-        return min(int(data.first_machine[self.profile.loads.argmax()]), len(data.machines) - 1)
-
-    def staffed(self, times: Floats | Ints) -> Floats:
-        calendars = self.profile.problem.calendars
-        first = calendars.window_at[self.clock_machine]
-        closes = calendars.closes[first : first + int(np.argmax(calendars.closes[first:] > NEVER)) + 1]
-        window = first + np.searchsorted(closes, times)
-        return np.asarray(calendars.staffed_before[window] + (times - calendars.opens[window]).clip(0), float)
 
     @cached_property
     def _operations(self) -> Records:
@@ -114,20 +102,16 @@ class Traits:
         return so_far[self._lasts] - so_far
 
     @cached_property
-    def _work_ahead(self) -> Floats:
-        return self._ahead(self.profile.operation_runs)
-
-    @cached_property
     def _share_ahead(self) -> Floats:
         runs, lots = self.profile.operation_runs, self._operations["lot"]
         whole = np.bincount(lots, runs) + 1
-        return np.asarray((self._work_ahead + runs / 2) / whole[lots])
+        return np.asarray((self.profile.work_ahead + runs / 2) / whole[lots])
 
     @cached_property
     def _dates(self) -> Floats:
         """The orders' dates in staffed time. An order without one comes after all the others."""
         due = self.profile.urgencies[0]
-        staffed = self.staffed(due)
+        staffed = self.profile.staffed(due)
         never = staffed[due < NEVER].max(initial=0) + self.profile.work.sum()
         return np.where(due < NEVER, staffed, never)[self._operations["order"]]
 

@@ -11,6 +11,7 @@ from flowtwin.scheduler.search.dispatching.alternating import Alternation, backw
 from flowtwin.scheduler.search.dispatching.annealing import PriorityAnnealer, StartAnnealer
 from flowtwin.scheduler.search.dispatching.dispatcher import Dispatcher
 from flowtwin.scheduler.search.dispatching.fitting import Rule, RuleFitter, has_dates
+from flowtwin.scheduler.search.dispatching.mirror import has_mirror
 from flowtwin.scheduler.search.dispatching.priorities import Traits, Weights
 from flowtwin.scheduler.search.profile import Profile
 
@@ -66,7 +67,8 @@ class PrioritySearch:
         """
         portfolio, objective = self._portfolio, self._profile.problem.objective
         end = portfolio.spent_after(share)
-        if objective.makespan and not (has_dates(self._profile) or objective.flow_time):
+        is_for_makespan = objective.makespan and not (has_dates(self._profile) or objective.flow_time)
+        if is_for_makespan and has_mirror(self._profile.problem):
             self._alternate(share * _ALTERNATING_SHARE)
         elif refits:
             passes = portfolio.slices_left * share / max(1e-9, self._dispatcher.slices_for_a_pass)

@@ -40,7 +40,13 @@ TICKET = record(
     pool=np.int64,
     never_queues=np.int64,  # it is placed together with the operation before it
     next_held=np.int64,  # in the list of those that come `after` the same order
+    is_released=np.int64,  # it comes with its order's release, and not after another operation
+    head=np.int64,  # the operation that queues for it, which is mostly itself
+    end_taker=np.int64,  # behind the last operation that it heads and that takes materials, or 0
+    reserved_until=np.int64,  # what there is of its materials before then is kept for more urgent runs
+    supply=np.int64,  # one of the three below
 )
+SUPPLIED, SHORT, UNSUPPLIED = range(3)  # its materials come in time, or late, or only with a further lot
 RULE = record(
     arrival_weight=np.float64,  # each of a tick, beside a tick of priority
     setup_weight=np.float64,
@@ -50,6 +56,8 @@ RULE = record(
     notice=np.int64,  # how long before its release a lot is seen
     clock_machine=np.int64,  # whose staffed time counts
     most_work=np.int64,  # after which a pass counts as jammed
+    in_lots=np.int64,  # each lot is placed as a whole, as `permutation` demands
+    reserves=np.int64,
 )
 COUNTS = record(released=np.int64, stuck=np.int64)
 
@@ -65,6 +73,8 @@ class Queues(NamedTuple):
     releases: Ints  # the lots' first operations, by release
     held: Ints  # [order], the first operation that waits for its end, or NONE
     stuck: Ints  # pools
+    claims: Ints  # the rows of the uses by material, and within each by priority
+    first_claim: Ints  # [material + 1]
     rule: Records  # one row
     counts: Records  # one row
 

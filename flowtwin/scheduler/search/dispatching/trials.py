@@ -90,7 +90,7 @@ def _try_a_shift(data: ProblemData, state: DecoderState, queues: Queues, walk: P
                 min(begin, position if shift > 0 else max(status.first, queued)),
                 max(last, position),
             )
-    while begin < size and _is_chained(data, queues, walk.kept[begin].operation):
+    while begin < size and _is_chained(queues, walk.kept[begin].operation):
         begin += 1
     threshold = -status.temperature * math.log(uniform(rng))
     lag = _dispatch_from(data, state, queues, walk, begin, last, threshold + status.allowance)
@@ -109,8 +109,8 @@ def _try_a_shift(data: ProblemData, state: DecoderState, queues: Queues, walk: P
 
 
 @inlined
-def _is_chained(data: ProblemData, queues: Queues, operation: int) -> bool:
-    return bool(queues.tickets[operation].never_queues and data.operations[operation].previous != NONE)
+def _is_chained(queues: Queues, operation: int) -> bool:
+    return bool(queues.tickets[operation].never_queues and not queues.tickets[operation].is_released)
 
 
 @step
