@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flowtwin.model.wording import duration
 from flowtwin.scheduler.data.numbering import machines_of
@@ -27,7 +28,7 @@ def overruns(evaluator: Evaluator) -> Overruns:
     operations, timings = data.operations[:size], evaluator.state.timings[:size]
     previous, is_used = operations["previous"], timings["machine"] != NONE
 
-    def over(ticks: Ints, limit: Ints, applies: Ints) -> Ints:
+    def over(ticks: Ints, limit: Ints, applies: NDArray[np.bool_]) -> Ints:
         return np.where(applies & is_used, (ticks - limit).clip(0), 0)
 
     links = data.links[data.links["source"] < size]
