@@ -167,6 +167,8 @@ class Week(RuleBasedStateMachine):
         ledger.check_effects(before, after, shown or preview.effects)
         if before.archived - after.archived:  # the start goes back as far as their runs, past releases too
             may_change = [*may_change, *DATED, *before.state.plant.order_named]
+        if any("pin" in each for each in preview.effects.dropped):  # it said which, as a longer run may need
+            may_change = [*may_change, "pins"]
         assert not (lost := ledger.losses(before, after) - set(may_change)), lost
         assert set(before.releases) <= set(after.releases) or name == "undo"
         if name == "undo":

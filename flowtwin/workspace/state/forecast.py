@@ -1,5 +1,6 @@
 """A plan brought up to date: what has happened, and then the plan's decisions for the rest."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -182,6 +183,11 @@ def _with_sizes(old: OldPlan, plan: Schedule, facts: Facts) -> list[Actual]:
     """The actuals with the size at which each lot began, where this plan has cut its order otherwise."""
     settled = {row.lot for row in plan.operations if row.begun == "run"}
     settled |= {key_of(each).lot for each in facts.actuals if each.quantity}
+    left = Counter({order.name: order.quantity for order in old.plant.orders})
+    for (order, _), size in facts.lot_sizes.items():
+        left[order] -= size
+    # Where the order has since been lowered below what began, the plan's smaller lots are what goes on.
+    settled |= {lot for lot in old.sizes if left[lot[0]] < 0 and lot[0] in old.plant.order_named}
     recut = {
         lot: size
         for lot, size in facts.lot_sizes.items()
