@@ -91,28 +91,33 @@ def _with_cancelled_orders(plant: Plant, routes: Mapping[str, Route], runs: Sequ
     for run in runs:
         sizes[run.order][run.batch] = run.quantity or 1
     orders = [Order(name, f"{name}, cancelled", sum(sizes[name].values())) for name in routes]
+    # Where routes branch or overlap, these runs may have too, and nothing says which waited for which.
+    after = () if any(row.after is not None or row.transfer for row in plant.times) else None
     times = [
-        RunTime(order.product, stage, Fraction(0), step=step)
+        RunTime(order.product, stage, Fraction(0), step=step, after=after)
         for order in orders
         for step, stage in routes[order.name]
     ]
     used = {run.machine for run in runs}
     setups = [row for each in plant.machines if each.name in used for row in _longest_setups(plant, each)]
+    named = sorted({row.attribute for row in plant.setups if row.attribute} - {"family"})
+    attributes = tuple((attribute, _FAMILY) for attribute in named)
     return replace(
         plant,
         orders=(*plant.orders, *orders),
         times=(*plant.times, *times),
-        products=(*plant.products, *(Product(order.product, _FAMILY) for order in orders)),
+        products=(*plant.products, *(Product(order.product, _FAMILY, attributes) for order in orders)),
         setups=(*plant.setups, *setups),
     )
 
 
 def _longest_setups(plant: Plant, machine: Machine) -> Iterator[Setup]:
     """The changeovers after a cancelled order. Its product is unknown, so each is the longest possible."""
-    longest: defaultdict[str, int] = defaultdict(int)
+    longest: defaultdict[tuple[str | None, str], int] = defaultdict(int)  # by attribute and target
     for row in plant.setups:
         if row.stage == machine.stage and row.machine in (None, machine.name) and row.source is not None:
-            longest[row.target] = max(longest[row.target], row.time_ticks)
-    for target in longest:
-        ticks = max(longest.get(name, 0) for name in (target, plant.family_of.get(target, ANY), ANY))
-        yield Setup(machine.stage, _FAMILY, target, ticks, machine.name)
+            longest[row.attribute, row.target] = max(longest[row.attribute, row.target], row.time_ticks)
+    for attribute, target in longest:
+        names = target, ANY if attribute else plant.family_of.get(target, ANY), ANY
+        ticks = max(longest.get((attribute, name), 0) for name in names)
+        yield Setup(machine.stage, _FAMILY, target, ticks, machine.name, attribute)

@@ -1,7 +1,8 @@
 """Whether the lots that history has left in front of finite buffers can all get out, and if not, which
 of them must be put down beside the line.
 
-No time enters into it: lots move one at a time, and each waits for as long as the others need.
+No time enters into it: lots move one at a time, and each waits for as long as the others need. A lot that
+is to join other branches can move on once those have run.
 """
 
 from collections import Counter, defaultdict
@@ -9,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from flowtwin.model.keys import LotKey
+from flowtwin.model.network import Route
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation
 
@@ -34,8 +36,9 @@ def way_out(plant: Plant, operations: Iterable[Operation]) -> WayOut:
     """How the begun operations' lots get out. As few are put down as trying one at a time finds."""
     if all(stage.buffer is None for stage in plant.stages):
         return WayOut([], [])
-    line = _Line(plant)
-    floor, put_down = line.standing([row for row in operations if row.begun]), []
+    history = [row for row in operations if row.begun]
+    line = _Line(plant, history)
+    floor, put_down = line.standing(history), []
     while (moves := line.emptied(floor)) is None:
         blocking = line.blocking(floor)
         lot = next(
@@ -50,14 +53,29 @@ def _without(floor: _Floor, lot: _Standing) -> _Floor:
     return tuple(each for each in floor if each is not lot)
 
 
+def _travels_to(route: Route, position: int) -> bool:
+    """Whether the lot comes whole from the step before, which alone can need a place."""
+    return position < len(route) and (position - 1, "leave") in route[position].sources
+
+
+def _leg_from(route: Route, position: int) -> Iterator[int]:
+    while _travels_to(route, position):
+        yield position
+        position += 1
+
+
 class _Line:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, history: list[Operation]) -> None:
         self._plant = plant
+        self._has_run: defaultdict[LotKey, list[Operation]] = defaultdict(list)
+        for row in history:
+            if row.begun == "run":
+                self._has_run[row.lot].append(row)
 
     def standing(self, history: list[Operation]) -> _Floor:
         """The last load of each machine, as far as its lots have not been seen further on."""
         plant, runs = self._plant, defaultdict[str, list[_Standing]](list)
-        reached = Counter[LotKey]()
+        entered: defaultdict[LotKey, set[int]] = defaultdict(set)  # positions
         for row in sorted(
             history, key=lambda row: (row.begun != "run", row.start_ticks or 0, row.end_ticks or 0)
         ):
@@ -65,14 +83,15 @@ class _Line:
                 runs[row.machine].append(_Standing(row, step.position + 1))
                 stage = plant.machine_named[row.machine].stage
                 if row.begun == "run" or plant.setup_mode(stage) == "attached":
-                    reached[row.lot] = max(reached[row.lot], step.position + 1)
+                    entered[row.lot].add(step.position)
         found = [
             lot
             for *_, last in runs.values()
             if last.run.begun == "run"
             for lot in runs[last.run.machine]
             if lot is last or (lot.run.load is not None and lot.run.load == last.run.load)
-            if reached[lot.run.lot] == lot.position and self._has_buffer_ahead(lot)
+            if self._has_buffer_ahead(lot)
+            if entered[lot.run.lot].isdisjoint(_leg_from(plant.network.route_of(lot.run.order), lot.position))
         ]
         ranks = [each.name for stage in plant.stages for each in plant.machines_at[stage.name]]
         found.sort(key=lambda lot: (lot.run.end_ticks, ranks.index(lot.run.machine), lot.run.lot))
@@ -90,35 +109,55 @@ class _Line:
 
     def emptied(self, floor: _Floor) -> list[Operation] | None:
         """The moves that empty the floor, or None if a depth-first search finds none."""
-        stack, seen = [(floor, list[Operation]())], set[_Floor]()
+        stack, seen = [(floor, list[Operation]())], set[tuple[_Floor, frozenset[Operation]]]()
         while stack and len(seen) < _MOST_STATES:
             floor, moves = stack.pop()
             # A lot that can get out by itself is in nobody's way afterwards, so that is never a mistake.
-            while way := next(filter(None, (self._way_out_of(floor, lot) for lot in floor)), None):
-                floor, moves = way[0], moves + way[1]
+            while way := next(filter(None, (self._way_out_of(floor, lot, moves) for lot in floor)), None):
+                floor, moves = way
             if not floor:
                 return moves
-            if floor not in seen:
-                seen.add(floor)
-                stack += [(after, [*moves, run]) for lot in floor for after, run in self._steps(floor, lot)]
+            on_branches = (run for run in moves if not self._plant.network.route_of(run.order).is_chain)
+            if (state := (floor, frozenset(on_branches))) not in seen:
+                seen.add(state)
+                for lot in floor:
+                    position = self._next_to_run(lot, moves)
+                    stack += [(after, [*moves, run]) for after, run in self._steps(floor, lot, position)]
         return None
 
-    def _way_out_of(self, floor: _Floor, lot: _Standing) -> tuple[_Floor, list[Operation]] | None:
-        others, moves = len(floor) - 1, []
-        while step := next(self._steps(floor, lot), None):
-            floor = step[0]
-            moves.append(step[1])
+    def _way_out_of(
+        self, floor: _Floor, lot: _Standing, moves: list[Operation]
+    ) -> tuple[_Floor, list[Operation]] | None:
+        others = len(floor) - 1
+        while self._next_to_run(lot, moves) == lot.position:
+            if (step := next(self._steps(floor, lot, lot.position), None)) is None:
+                break
+            floor, moves = step[0], [*moves, step[1]]
             if len(floor) == others:
                 return floor, moves
             lot = floor[-1]
         return None
 
-    def _steps(self, floor: _Floor, lot: _Standing) -> Iterator[tuple[_Floor, Operation]]:
-        """The floor after the lot's next run, for each machine that could take it now."""
+    def _next_to_run(self, lot: _Standing, moves: list[Operation]) -> int:
+        """The position of the lot's next step, or of the first on another branch that it waits for."""
+        network = self._plant.network
+        route = network.route_of(lot.run.order)
+        if route.is_chain:
+            return lot.position
+        runs = [*self._has_run[lot.run.lot], *(run for run in moves if run.lot == lot.run.lot)]
+        done = {step.position for step in map(network.step_of, runs) if step}
+        position = lot.position
+        while missing := [each for each in route[position].predecessors if each not in done]:
+            position = missing[0]
+        return position
+
+    def _steps(self, floor: _Floor, lot: _Standing, position: int) -> Iterator[tuple[_Floor, Operation]]:
+        """The floor after the lot's run at that position, for each machine that could take it now."""
         plant, (order, _, _, batch, quantity, *_) = self._plant, lot.run
         route = plant.network.route_of(order)
-        step = route[lot.position]
-        blocked = {each.run.machine for each in self.blocking(floor) if each is not lot}
+        step = route[position]
+        rest = tuple(each for each in floor if each.position != position or each.run.lot != lot.run.lot)
+        blocked = {each.run.machine for each in self.blocking(floor) if each in rest}
         pinned = {
             pin.machine
             for pin in plant.pins
@@ -129,12 +168,13 @@ class _Line:
         for machine in [each for each in able if each.name in pinned] or able or step.machines:
             if machine.name not in blocked:
                 run = Operation(order, machine.name, machine.stage, batch, quantity, step=step.number)
-                moved = _Standing(run, lot.position + 1)
-                yield _without(floor, lot) + (moved,) * self._has_buffer_ahead(moved), run
+                moved = _Standing(run, position + 1)
+                yield rest + (moved,) * self._has_buffer_ahead(moved), run
 
     def _stages_ahead(self, lot: _Standing) -> tuple[str, ...]:
         route = self._plant.network.route_of(lot.run.order)
-        return route[lot.position].stages if lot.position < len(route) else ()
+        is_outside = self._plant.machine_named[lot.run.machine].unlimited
+        return route[lot.position].stages if _travels_to(route, lot.position) and not is_outside else ()
 
     def _has_buffer_ahead(self, lot: _Standing) -> bool:
         return any(self._plant.stage_named[stage].buffer is not None for stage in self._stages_ahead(lot))

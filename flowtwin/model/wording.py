@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from datetime import datetime
+from fractions import Fraction
 
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
@@ -21,6 +22,11 @@ def rough_number(value: float) -> str:
     """A number with the decimals that its size deserves: "0.125", "12.35", "123.5", "1,235"."""
     decimals = 3 - sum(abs(value) >= size for size in (1, 100, 1000))
     return f"{round(value, decimals) + 0.0:,.3f}".rstrip("0").rstrip(".")
+
+
+def amount(quantity: Fraction) -> str:
+    """A quantity of a material, such as "12,500" or "0.0625", with up to six decimals."""
+    return f"{float(quantity):,.6f}".rstrip("0").rstrip(".")
 
 
 def duration(plant: Plant, ticks: int) -> str:

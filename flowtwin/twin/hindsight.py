@@ -15,10 +15,13 @@ from flowtwin.model.network.arcs import transport_to
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Need
 from flowtwin.model.schedule import Operation
-from flowtwin.twin.simulation.hours import Capacity, hours_of
+from flowtwin.twin.simulation.hours import Capacity, end_by_shifts, hours_of
+from flowtwin.twin.simulation.overlap import start_for_last_units
 
 Phase = Literal["setup", "run"]
-EndOf = Callable[[Arc], int]  # when the last of the arc's sources ended; FOREVER if one has not begun
+# When the last of the arc's sources ended or, for an arc `since` a transfer, had its first batch through.
+# It is FOREVER if one has not begun.
+EndOf = Callable[[Arc], int]
 
 
 class Readiness(NamedTuple):
@@ -29,9 +32,14 @@ class Readiness(NamedTuple):
 
 
 def readiness(arcs: Iterable[Arc], end_of: EndOf, release: int = 0) -> Readiness:
-    """How soon the arcs let a lot be there. Nobody reports its leaving, so that counts as its run's end."""
+    """How soon the arcs let a lot be there. Nobody reports its leaving, so that counts as its run's end.
+
+    An arc that bounds the end of an overlapping run is left to `Hindsight.start_for_last_units`.
+    """
     arrival = ready = release
     for arc in arcs:
+        if arc.until == "end" or arc.least < 0:
+            continue
         reached = end_of(arc) + arc.least
         ready = max(ready, reached)
         if arc.until == "arrival":
@@ -56,13 +64,43 @@ class Hindsight:
         If the plant no longer has the order, or a time for it on that machine, only the transport counts.
         """
         plant, order = self._plant, self._plant.order_named.get(row.order)
-        if not position:
+        route = plant.network.route(order.product) if order else ()
+        if not (route[position].sources if position < len(route) else position):
             arcs = plant.network.arcs_between_orders.get(row.order, ())
             return readiness(arcs, end_of, order.release_ticks if order else 0)
         if mode := plant.network.mode_of(row):
             return readiness(mode.arcs, end_of)
         stage = plant.stage_named[plant.machine_named[row.machine].stage]
         return readiness(transport_to(position, stage), end_of)
+
+    def first_batch_through(self, run: CompleteOperation) -> int:
+        """When a run had its first transfer batch through by its machine's shifts, or its end if sooner."""
+        if (mode := self._plant.network.mode_of(run)) is None:
+            return run.end_ticks
+        work = mode.first_batch_ticks(run.quantity)
+        return min(run.end_ticks, end_by_shifts(self._hours.get(run.machine), run.start_ticks, work))
+
+    def start_for_last_units(self, row: CompleteOperation, source: CompleteOperation) -> int:
+        """The earliest start with which the row's run does not run out of the pieces that `source` sends."""
+        mode, sending = map(self._plant.network.mode_of, (row, source))
+        if mode is None or sending is None:
+            return source.start_ticks
+        length, tail = mode.run_ticks(row.quantity), mode.tail_ticks(sending, row.quantity)
+        last_arrival = source.end_ticks + mode.arcs.least_lag
+        return start_for_last_units(self._hours.get(row.machine), length, last_arrival, tail)
+
+    def supplied(self, material: str, quantity: Fraction, made: Iterable[tuple[int, int]] = ()) -> int:
+        """When so much had come in all, from the stock, the deliveries and the lots `made`, or FOREVER.
+
+        Those are pairs of an end and a quantity. A run waits for its own take and all earlier ones.
+        """
+        plant = self._plant
+        arrivals = [(row.date_ticks, row.quantity) for row in plant.deliveries if row.material == material]
+        arrivals += [(ticks, Fraction(units)) for ticks, units in made]
+        for ticks, more in [(-FOREVER, plant.material_named[material].stock), *sorted(arrivals)]:
+            if (quantity := quantity - more) <= 0:
+                return ticks
+        return FOREVER
 
     def could_set_up(self, row: CompleteOperation, lot: Readiness) -> bool:
         """Whether the lot and the machine's downtime let the row's setup begin when it says."""
@@ -83,9 +121,15 @@ class Hindsight:
         )
 
     def needs(self, row: Operation, phase: Phase) -> list[Need]:
-        """The people and tools that the row's setup or run needs. A cancelled order needs none."""
-        order, machine = self._plant.order_named.get(row.order), self._plant.machine_named[row.machine]
-        return needed_during(phase, self._plant.needs_of(order.product, machine)) if order else []
+        """The people and tools that the row's setup or run needs by name, with its staff for the skills.
+
+        A cancelled order needs none.
+        """
+        plant, order = self._plant, self._plant.order_named.get(row.order)
+        if mode := plant.network.mode_of(row):
+            return needed_during(phase, mode.needs)
+        needs = plant.needs_of(order.product, plant.machine_named[row.machine], row.step) if order else ()
+        return needed_during(phase, (need for need in needs if not need.skill))
 
     def capacity(self, resource: str, ticks: int) -> Fraction:
         """How much there was of the resource at that moment, whoever had it."""

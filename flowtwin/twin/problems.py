@@ -29,6 +29,9 @@ Kind = Literal[
     "max_wait",
     "load",
     "after",
+    "transfer",
+    "material",
+    "skill",
     "pin",
     "out_of_range",
     "makespan",
@@ -49,6 +52,7 @@ class Problem(NamedTuple):
     step: int | None = None
     resource: str | None = None
     by_ticks: int = 0  # how much later than its pin a run starts
+    material: str | None = None
 
     @property
     def time(self) -> float | None:
@@ -56,4 +60,6 @@ class Problem(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         keys = "kind", "message", "order", "batch", "stage", "machine", "time", "warning", "step", "resource"
-        return {key: getattr(self, key) for key in keys}
+        return {key: getattr(self, key) for key in keys} | (
+            {"material": self.material} if self.material else {}
+        )

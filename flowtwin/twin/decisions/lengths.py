@@ -14,19 +14,25 @@ from flowtwin.twin.simulation.entities import SimMachine, SimOperation
 def measure(plant: Plant, machine: SimMachine) -> Iterator[Problem]:
     """Give each load its longest run, after the longest setup from any lot of the load before."""
     spec, before, last_products = machine.spec, None, [machine.spec.initial_product]
-    setup_ticks = cache(partial(plant.setup_ticks, spec)) if plant.setup_table.layers(spec) else None
+    has_setups = plant.setup_table.layers(spec) or plant.setup_table.attributes_at(spec.stage)
+    setup_ticks = cache(partial(plant.setup_ticks, spec)) if has_setups and not spec.unlimited else None
     mode_and_length = cache(partial(_mode_and_length, spec))
     for first in machine.loads:
         setup = longest = 0
         products: list[str | None] = []
         for operation in first.load:
             lot, product = operation.lot, operation.lot.order.product
-            operation.mode, length = mode_and_length(lot.steps[operation.position], lot.quantity)
+            operation.mode, length = mode_and_length(
+                lot.steps[operation.position], lot.quantity, operation.staff
+            )
             if operation.begun == "run":
                 length = operation.run_ticks = _stated_length(operation) or 0
             elif operation.mode is None:
                 length, problem = _misplaced(operation)
                 yield problem
+            elif operation.staff and operation.mode.skills and not operation.mode.staff:
+                operation.eligible = False  # with staff who lack the skill, which is named elsewhere
+                length = _stated_length(operation) or length
             if length > longest:
                 longest = length
             if setup_ticks and product not in products:
@@ -47,8 +53,12 @@ def measure(plant: Plant, machine: SimMachine) -> Iterator[Problem]:
         before, last_products = first, products
 
 
-def _mode_and_length(machine: Machine, step: Step, quantity: int) -> tuple[Mode | None, int]:
+def _mode_and_length(
+    machine: Machine, step: Step, quantity: int, staff: tuple[str, ...]
+) -> tuple[Mode | None, int]:
     mode = step.mode_on(machine)
+    if mode and staff:
+        mode = mode.with_staff(staff) or mode
     return mode, mode.run_ticks(quantity) if mode else 0
 
 

@@ -23,12 +23,22 @@ class LotBuilder:
         self.unfinished: set[str] = set()
         self.left_out: defaultdict[str, dict[str, int]] = defaultdict(dict)  # as in `Decisions`
         self._plant = plant
+        self._has_yields = any(row.good_share for row in plant.times)
+        self._stated_as_processed: dict[str, None] = {}  # orders
         self._unplaced = assignment.unplaced
         self._partly_placed = {order for order, _ in assignment.unplaced}
         for order in plant.orders:
             self._make(order, plant.network.route(order.product), assignment.operations.get(order.name, []))
+        if self._stated_as_processed:
+            message = (
+                f"The quantities of order {listed(self._stated_as_processed)} are read as the units that "
+                "each step processes. The lots are smaller by what the yields lose."
+            )
+            self.warnings.append(Problem("lot_size", message, warning=True))
 
     def _make(self, order: Order, route: Route, operations: list[SimOperation]) -> None:
+        if self._has_yields:
+            self._read_processed_quantities(order, route, operations)
         numbered, doubled = number_lots(order, len(route), operations)
         lots = [
             _lot(order, batch, route, [found[position] for position in sorted(found)], len(numbered) > 1)
@@ -49,6 +59,20 @@ class LotBuilder:
                 self.problems.append(
                     Problem("missing", f"Order {order.name} is not in the schedule.", order.name)
                 )
+
+    def _read_processed_quantities(self, order: Order, route: Route, operations: list[SimOperation]) -> None:
+        """Where a step's rows make the order only as the units that it processes, give them their lots'."""
+        at_position: defaultdict[int, list[SimOperation]] = defaultdict(list)
+        for operation in operations:
+            at_position[operation.position].append(operation)
+        for position, rows in at_position.items():
+            losses, stated = route[position].losses, [each.stated.quantity or 0 for each in rows]
+            if losses and min(stated) > 0 and sum(stated) != order.quantity:
+                good = [losses.net(units) for units in stated]
+                if sum(good) == order.quantity and list(map(losses.gross, good)) == stated:
+                    self._stated_as_processed[order.name] = None
+                    for operation, quantity in zip(rows, good, strict=True):
+                        operation.stated = operation.stated._replace(quantity=quantity)
 
     def _report_doubled(self, order: Order, operation: SimOperation, several: bool) -> None:
         stated = operation.stated._replace(stage=operation.machine.stage)
@@ -150,17 +174,13 @@ class LotBuilder:
         """Whether history excuses the lot's size: it is on the floor, or makes what the order then lacks."""
         if any(operation.begun for operation in lot.route):
             return lot.quantity > 0
-        has_run = sum(each.quantity for each in lots if each.route[0].begun == "run")
+        has_run = sum(each.quantity for each in lots if any(step.begun == "run" for step in each.route))
         return lot.quantity in remainder_sizes(self._plant, lot.order, lot.order.quantity - has_run)
 
 
 def _lot(order: Order, batch: int, steps: Route, route: list[SimOperation], one_of_several: bool) -> Lot:
     name = f"lot {batch} of order {order.name}" if one_of_several else f"order {order.name}"
     lot = Lot(order, batch, 0, steps, route, name)
-    before = None
     for operation in route:
-        operation.lot, operation.before_in_route, operation.next_in_route = lot, before, None
-        if before:
-            before.next_in_route = operation
-        before = operation
+        operation.lot = lot
     return lot

@@ -91,7 +91,7 @@ def _shared_without_oven(machine: SimMachine) -> Iterator[Problem]:
 
 def _load_problems(plant: Plant, load: tuple[SimOperation, ...]) -> Iterator[Problem]:
     first, oven = load[0], load[0].machine.spec
-    units = sum(operation.lot.quantity for operation in load)
+    units = sum(operation.processed for operation in load)
     if units > (oven.max_load or 0) and not any(operation.lot.size_in_doubt for operation in load):
         have = "has" if len(load) == 1 else "are one load of"
         message = f"{_names(load)} {have} {units:,} units, but {oven.name} holds at most {oven.max_load:,}."

@@ -32,7 +32,7 @@ def _assign(steps: Route, order: Order, rows: list[SimOperation], lots: int) -> 
     if timed:
         rows = sorted(rows, key=lambda each: (each.planned_start, each.stated.end_ticks or 0))
     taken = Counter(operation.position for operation in rows)
-    passed = Counter({-1: lots})  # lots that have been at each position so far
+    passed = Counter[int]()  # lots that have been at each position so far
     for operation in rows:
         if operation.position == UNKNOWN:
             spec, stated, start = operation.machine.spec, operation.stated, operation.planned_start
@@ -40,7 +40,9 @@ def _assign(steps: Route, order: Order, rows: list[SimOperation], lots: int) -> 
             for step in steps.steps_at[spec.stage]:
                 mode, at = step.mode_on(spec), step.position
                 end = start + mode.run_ticks(quantity) if mode and timed and start is not None else None
-                has_come = not timed or passed[at - 1] > passed[at]
+                has_come = (
+                    not timed or min((passed[each] for each in step.predecessors), default=lots) > passed[at]
+                )
                 has_its_length = lots > 1 and end is not None and end == stated.end_ticks
                 fits[step] = taken[at] < lots, mode is not None, has_come, has_its_length
             step = max(fits, key=fits.__getitem__)

@@ -15,10 +15,18 @@ def deadlocks(plant: Plant, machines: Iterable[SimMachine], floor: Floor) -> tup
 
     def waits_for(machine: SimMachine) -> list[SimMachine]:
         lacking = floor.resources.in_the_way(machine)
-        return [holder.machine for holder in lacking[1]] if lacking else floor.buffers.waits_for(machine)
+        if lacking:
+            return [holder.machine for holder in lacking[1]]
+        return floor.buffers.waits_for(machine) or [source.machine for source in _still_sending(machine)]
 
     circles = {tuple(circle_from(machine, waits_for)): None for machine in machines if machine.current}
     return tuple(_described(plant, floor, circle) for circle in circles)
+
+
+def _still_sending(machine: SimMachine) -> list[SimOperation]:
+    """The runs whose last units the machine's own run waits for."""
+    first = machine.current
+    return [source for source, _ in first.overlaps if not source.timed] if first and first.there else []
 
 
 def _described(plant: Plant, floor: Floor, circle: tuple[SimMachine, ...]) -> Problem:
@@ -29,6 +37,8 @@ def _described(plant: Plant, floor: Floor, circle: tuple[SimMachine, ...]) -> Pr
     way_out = "Change one of these sequences"
     if lacking:
         way_out += f", or add more of {lacking[0]}"
+    elif short := next(filter(None, map(floor.stores.in_the_way, stuck)), None):
+        way_out += f", or get more {short[0]}"
     elif any(operation.timed for operation in stuck):
         way_out += ", or add a buffer place"
     message = f"Deadlock at {moment(plant, since)}: {links}. {way_out}."
@@ -54,9 +64,22 @@ def _link(floor: Floor, operation: SimOperation) -> str:
         ahead = onward.machine
         buffer = f"the buffer of {ahead.stage} is full" if ahead.places else f"{ahead.stage} has no buffer"
         return f"{name} is blocked by {lot.name}, which waits for {ahead.name} ({buffer})"
-    if lot.current is None:
-        part = lot.awaits
-        assert part
-        return f"{name} waits for {lot.name}, which comes after {part.lot.name} on {part.machine.name}"
-    where = "is stuck on" if lot.current.timed else "must first run on"
-    return f"{name} waits for {lot.name}, which {where} {lot.current.machine.name}"
+    if operation.there:
+        if short := floor.stores.in_the_way(operation.load[0]):
+            material, makers = short
+            whence = (
+                f"{makers[0].lot.name} has yet to make on {makers[0].machine.name}"
+                if makers
+                else "others have taken"
+            )
+            return f"{name} needs {material} for {lot.name}, which {whence}"
+        sender = _still_sending(operation.machine)[0].machine
+        return f"{name} waits for the rest of {lot.name} from {sender.name}"
+    elsewhere = operation.whereabouts()
+    assert elsewhere
+    if elsewhere.lot is not lot:
+        return (
+            f"{name} waits for {lot.name}, which comes after {elsewhere.lot.name} on {elsewhere.machine.name}"
+        )
+    where = "is stuck on" if elsewhere.timed else "must first run on"
+    return f"{name} waits for {lot.name}, which {where} {elsewhere.machine.name}"

@@ -28,7 +28,7 @@ def event_log(
 ) -> pd.DataFrame:
     """The events by time. Within an instant, those of a lot and a machine's runs keep their true order."""
     rows = [row for timed in operations for row in _of_operation(timed)]
-    for machine in plant.machines:
+    for machine in plant.real_machines:
         rows += _of_stoppages(machine.stage, machine.name, intervals[machine.name])
     rows.sort(key=lambda row: row[0])
     log = pd.DataFrame(rows, columns=_COLUMNS).astype(

@@ -1,8 +1,8 @@
 """Foresight for work that has no planned start: it starts later where haste would break a rule.
 
 The floor cannot foresee that a lot will wait too long at its next stage, or that a wait for people will push
-its work into downtime. So a replay that ends so is run again with that work put off. The estimates here only
-save replays: the floor has the last word.
+work into downtime or leave the next step without pieces. So a replay that ends so is run again with that work
+put off. The estimates here only save replays: the floor has the last word.
 """
 
 import heapq
@@ -13,6 +13,8 @@ from itertools import pairwise
 from flowtwin.model.calendars import FOREVER, Window
 from flowtwin.twin.decisions.preparing import Decisions
 from flowtwin.twin.simulation.entities import Lot, SimOperation
+from flowtwin.twin.simulation.hours import start_to_end_at
+from flowtwin.twin.simulation.overlap import earliest_start
 
 # Sequences that make a `max_wait` impossible would put the same work off for ever.
 _MOST_POSTPONEMENTS = 60
@@ -29,7 +31,7 @@ class Postponer:
     def start_over(self) -> None:
         for first in self.loads:
             first.setup_not_before = first.not_before = -FOREVER
-            first.gives_way_to = ()
+            first.gives_way_to, first.waits_for_whole_lot = (), False
             if self.hold and first.planned_start is not None:
                 put_off(first, first.planned_start)
                 continue
@@ -40,6 +42,9 @@ class Postponer:
     def postpone(self) -> bool:
         """Put off the work that broke a rule in the last replay. Returns False if there was none."""
         overruns = [self._put_behind_downtime(first) for first in self.loads if first.demands]
+        starved = self._starved()
+        for first, start in starved.items():
+            put_off(first, start)
         hasty = [first for first in self.loads if any(self._too_early(first))]
         if hasty and not self._entry:
             self._entry = {
@@ -48,10 +53,28 @@ class Postponer:
                 for each in first.load
             }
         self._keep_waits([first for first in hasty if not self._give_precedence(first)])
-        return any(overruns) or bool(hasty)
+        return any(overruns) or bool(hasty or starved)
 
     def give_up(self) -> None:
         self.hopeless.update(waiting for first in self.loads for waiting, _, _ in self._too_early(first))
+
+    def forgo_overlaps(self) -> bool:
+        """If a run still ran out of pieces, let all that could wait for their whole lots, and return True."""
+        if not self._starved():
+            return False
+        for first in self.loads:
+            at_risk = any(source.demands or source.overlaps for source, _ in first.overlaps)
+            first.waits_for_whole_lot = at_risk and self._is_free(first)
+        return True
+
+    def _starved(self) -> dict[SimOperation, int]:
+        """The runs that ran out of pieces in the last replay, and the start with which they would not."""
+        starts = {
+            first: max(earliest_start(first, join, join.source.end) for join in first.overlaps)
+            for first in self.loads
+            if first.overlaps and self._is_free(first)
+        }
+        return {first: start for first, start in starts.items() if first.start < start}
 
     def _is_free(self, first: SimOperation) -> bool:
         planned = self.hold and first.planned_start is not None
@@ -82,10 +105,11 @@ class Postponer:
         """Each lot of the load that waits too long, the load that it came from, and when that should end."""
         for operation in first.load:
             longest = operation.arcs.max_wait
-            if longest is not None and operation.before_in_route and operation not in self.hopeless:
-                before, end = operation.before_in_route.load[0], first.start - longest
-                if before.end < end and self._is_free(before):
-                    yield operation, before, end
+            if longest is not None and operation not in self.hopeless:
+                for source in operation.sources:
+                    before, end = source.load[0], first.start - longest
+                    if before.end < end and self._is_free(before):
+                        yield operation, before, end
 
     def _keep_waits(self, hasty: list[SimOperation]) -> None:
         """Put off the runs before waits that were too long, settling each lot before those behind it."""
@@ -104,7 +128,7 @@ class Postponer:
                 if times_put_off[waiting] > _MOST_POSTPONEMENTS:
                     self.hopeless.add(waiting)
                 else:
-                    put_off(before, _start_to_end_at(before, end))
+                    put_off(before, start_to_end_at(before.machine.hours, end, before.run_ticks))
                     affected.append(before)
             for index in {rank[each] for each in affected} - queued:
                 queued.add(index)
@@ -113,7 +137,7 @@ class Postponer:
     def _followers(self, first: SimOperation) -> Iterator[SimOperation]:
         if first in self._next_load:
             yield self._next_load[first]
-        yield from (each.next_in_route.load[0] for each in first.load if each.next_in_route)
+        yield from (target.load[0] for each in first.load for target in each.targets)
 
 
 def put_off(first: SimOperation, start: int) -> None:
@@ -142,9 +166,12 @@ def _move_to_earliest(first: SimOperation) -> bool:
         start = max(start, first.before_on_machine.end + first.setup_ticks)
     on_arrival = first.setup_ticks if machine.attached and not first.begun else 0
     for each in first.load:
-        if each.before_in_route:
-            lag = max(each.arcs.transport + on_arrival, each.arcs.min_wait)
-            start = max(start, each.before_in_route.load[0].end + lag)
+        lag = max(each.arcs.transport + on_arrival, each.arcs.min_wait)
+        for source in each.sources:
+            if not each.overlaps_with(source):
+                start = max(start, source.load[0].end + lag)
+        for join in each.overlaps:
+            start = max(start, earliest_start(each, join, join.source.end))
     if start <= first.start or first.begun == "run":
         return False
     first.start, end = (
@@ -152,11 +179,3 @@ def _move_to_earliest(first: SimOperation) -> bool:
     )
     first.end = max(first.end, end)
     return True
-
-
-def _start_to_end_at(first: SimOperation, end: int) -> int:
-    """The earliest start with which the run ends no sooner."""
-    hours, length = first.machine.hours, first.run_ticks
-    if hours is None or not length:
-        return end - length
-    return hours.start_for(hours.staffed.next_staffed(end - 1) + 1, length)

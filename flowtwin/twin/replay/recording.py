@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from flowtwin.twin.decisions.preparing import Decisions
 from flowtwin.twin.replay.deadlocks import deadlocks
-from flowtwin.twin.replay.records import ResourceUse, ResourceWait, TimedOperation
+from flowtwin.twin.replay.records import MaterialWait, ResourceUse, ResourceWait, TimedOperation
 from flowtwin.twin.replay.result import Replay
 from flowtwin.twin.simulation.entities import Demand, SimOperation
 from flowtwin.twin.simulation.floor import Floor
@@ -17,7 +17,7 @@ from flowtwin.twin.simulation.floor import Floor
 def record(decisions: Decisions, floor: Floor) -> Replay:
     circles = deadlocks(decisions.plant, decisions.machines, floor)
     done = [operation for operation in decisions.operations() if operation.timed]
-    stranded = {lot.order.name for lot in decisions.lots if not lot.route[-1].left}
+    stranded = {lot.order.name for lot in decisions.lots for last in lot.lasts if not last.left}
     path = critical_path(done)
     makespan = max(0, path[-1].end) if path else 0
     index_of = dict(zip(done, itertools.count()))
@@ -40,6 +40,13 @@ def record(decisions: Decisions, floor: Floor) -> Replay:
         circles,
         decisions.now_ticks,
         resource_waits=tuple(waits),
+        supplies=decisions.supplies,
+        takers=tuple(index_of[each] for first in floor.stores.claims for each in first.load if each.timed),
+        critical_waits=tuple(
+            MaterialWait(lack.material, each.arrival, lack.until, index_of[each])
+            for each in path
+            if (lack := each.load[0].lacked)
+        ),
     )
     if not decisions.plant.needs:
         return played
@@ -55,8 +62,8 @@ def _use(demand: Demand, start: int, end: int, operation: int) -> ResourceUse:
 def _past_uses(played: Replay, done: Sequence[SimOperation]) -> Iterator[ResourceUse]:
     """The people and tools that work before a replan had, which the floor does not check."""
     now = played.now_ticks or 0
-    for machine in played.plant.machines if now > 0 else ():
-        for state, start, end, index, _ in played.intervals[machine.name]:
+    for intervals in [*played.intervals.values(), *played.outside_intervals.values()] if now > 0 else ():
+        for state, start, end, index, _ in intervals:
             if start < now and index is not None and state in ("setup", "busy"):
                 for demand in done[index].demands:
                     if demand.during == ("setup" if state == "setup" else "run"):
@@ -101,4 +108,7 @@ def _timed(operation: SimOperation, standstill: int) -> TimedOperation:
         operation.step,
         operation.load_number,
         operation.position,
+        operation.staff,
+        operation.processed if lot.steps[operation.position].losses else lot.quantity,
+        None if operation.first_batch_ticks is None else operation.transferred,
     )

@@ -31,6 +31,9 @@ class TimedOperation(NamedTuple):
     step: int | None = None
     load: int | None = None  # None on a machine that is no oven
     position: int = 0  # in the lot's route
+    staff: tuple[str, ...] = ()  # the resource that met each need for a skill
+    processed: int = 0  # the units that went into the run: more than `quantity` where a yield loses some
+    transfer_ticks: int | None = None  # when its first transfer batch was through, if it sends any ahead
 
 
 class Interval(NamedTuple):
@@ -115,6 +118,46 @@ class ResourceLoad(NamedTuple):
     @property
     def load(self) -> float:
         return self.used_ticks / (self.available_ticks or 1)
+
+
+class StockMove(NamedTuple):
+    """A quantity of a material that came into stock or, if it is negative, that a run took."""
+
+    ticks: int
+    quantity: Fraction
+    level: Fraction  # after the move; only facts can take it below zero
+    cause: Literal["stock", "delivery", "purchase", "lot", "run"]
+    operation: int | None = (
+        None  # into the replay's operations: the run, or the last of the lot that was made
+    )
+    pegs: "tuple[Peg, ...]" = ()  # the runs that got what came
+
+
+class Peg(NamedTuple):
+    """So much of a supply as went to one run."""
+
+    operation: int
+    order: str
+    quantity: Fraction
+
+
+class MaterialWait(NamedTuple):
+    """A lot was there for its run, but the last of its materials was still to come."""
+
+    material: str
+    start_ticks: int
+    end_ticks: int  # when it came
+    operation: int
+
+
+class Shortage(NamedTuple):
+    """What has to be bought of a material, since no stock, delivery or lot covers it."""
+
+    material: str
+    quantity: Fraction
+    date_ticks: int  # when it is wanted
+    arrives_ticks: int
+    orders: tuple[str, ...]  # that take it
 
 
 class OrderEnd(NamedTuple):

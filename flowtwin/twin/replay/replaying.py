@@ -51,12 +51,14 @@ def run(decisions: Decisions, hold: bool, foresight: int = FORESIGHT) -> Floor:
         elif not mended:
             break
         floor = _play_with_care(decisions, hold)
+    if decisions.all_done() and postponer.forgo_overlaps():
+        floor = _play_with_care(decisions, hold)
     return floor
 
 
 def play(decisions: Decisions, hold: bool, clear_jams: bool = False, late_tools: bool = False) -> Floor:
     floor = Floor(decisions.now_ticks, hold, clear_jams, late_tools)
-    floor.play(decisions.lots, decisions.machines)
+    floor.play(decisions.lots, decisions.machines, decisions.supplies)
     return floor
 
 

@@ -54,7 +54,9 @@ def is_contested(plant: Plant, resource: str) -> bool:
     """Whether the machines could want more of the resource at once than there ever is."""
     routes = map(plant.network.route, {order.product for order in plant.orders})
     wanted = defaultdict[str, Fraction](Fraction)  # the most, by machine
-    for mode in (mode for route in routes for step in route for mode in step.modes):
+    for mode in (mode for route in routes for step in route for way in step.modes for mode in way.staffed):
         for need in (need for need in mode.needs if need.resource == resource):
+            if mode.machines[0].unlimited:
+                return True
             wanted |= {machine.name: max(wanted[machine.name], need.amount) for machine in mode.machines}
     return sum(wanted.values()) > plant.peak_capacity(plant.resource_named[resource])

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -20,18 +20,26 @@ from flowtwin.twin.replay.parts import Part, TimeByCause
 from flowtwin.twin.replay.records import (
     Interval,
     Level,
+    MaterialWait,
     OrderEnd,
     ResourceLoad,
     ResourceUse,
     ResourceWait,
+    Shortage,
+    StockMove,
     TimeByState,
     TimedOperation,
 )
 from flowtwin.twin.replay.resource_use import is_contested, levels_of, resource_load
-from flowtwin.twin.replay.states import intervals_of, load_key, time_by_state
+from flowtwin.twin.replay.shortages import shortages_of
+from flowtwin.twin.replay.states import States, load_key, time_by_state
+from flowtwin.twin.replay.stock import material_waits, stock_moves
+from flowtwin.twin.simulation.stores import Supply
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_NO_BOTTLENECK = TimeByState("", "", 0, 0, 0, 0, 0, 0)  # of a plant whose stages are all unlimited
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +57,9 @@ class Replay:
     resource_uses: tuple[ResourceUse, ...] = ()  # by their start
     resource_waits: tuple[ResourceWait, ...] = ()
     counted_from_ticks: int = 0  # states and loads leave out the time before it
+    supplies: tuple[Supply, ...] = ()  # the stock, the deliveries and the purchases, by time
+    takers: tuple[int, ...] = ()  # into `operations`: those that took materials, in the order of their claims
+    critical_waits: tuple[MaterialWait, ...] = ()  # the materials for which the critical path waited
 
     def __repr__(self) -> str:
         return f"<Replay: {len(self.operations)} operations, makespan {self.makespan}>"
@@ -64,35 +75,45 @@ class Replay:
 
     @cached_property
     def intervals(self) -> dict[str, tuple[Interval, ...]]:
-        """Each machine's states, from 0 to the makespan without a gap."""
-        whole = intervals_of(
-            self.plant, self.operations, self.resource_waits, self.breakdowns, self.makespan_ticks
-        )
+        """Each machine's states, from 0 to the makespan without a gap. An unlimited stage has none."""
+        return {machine: self._counted(states) for machine, states in self._states.of_machines().items()}
+
+    @cached_property
+    def outside_intervals(self) -> dict[int, tuple[Interval, ...]]:
+        """The states of each operation at an unlimited stage, by its index, from its arrival to its end."""
+        return {index: self._counted(states) for index, states in self._states.of_outside_work().items()}
+
+    def intervals_around(self, operation: int) -> tuple[Interval, ...]:
+        """The states of the operation's machine or, at an unlimited stage, its own."""
+        states = self.intervals.get(self.operations[operation].machine)
+        return self.outside_intervals[operation] if states is None else states
+
+    @cached_property
+    def _states(self) -> States:
+        return States(self.plant, self.operations, self.resource_waits, self.breakdowns, self.makespan_ticks)
+
+    def _counted(self, states: tuple[Interval, ...]) -> tuple[Interval, ...]:
         if not (first := self.counted_from_ticks):
-            return whole
-        return {
-            machine: tuple(
-                each._replace(start_ticks=max(first, each.start_ticks))
-                for each in states
-                if each.end_ticks > first
-            )
-            for machine, states in whole.items()
-        }
+            return states
+        later = (each for each in states if each.end_ticks > first)
+        return tuple(each._replace(start_ticks=max(first, each.start_ticks)) for each in later)
 
     @cached_property
     def machines(self) -> tuple[TimeByState, ...]:
         return tuple(
             time_by_state(machine.name, machine.stage, self.intervals[machine.name])
-            for machine in self.plant.machines
+            for machine in self.plant.real_machines
         )
 
     @cached_property
     def stages(self) -> tuple[TimeByState, ...]:
+        """The time of each stage's machines together. An unlimited stage has none, and is left out."""
+
         def summed(stage: str) -> TimeByState:
             times = [machine[2:] for machine in self.machines if machine.stage == stage]
             return TimeByState(stage, stage, *map(sum, zip(*times, strict=True)))
 
-        return tuple(summed(stage.name) for stage in self.plant.stages)
+        return tuple(summed(stage.name) for stage in self.plant.stages if not stage.unlimited)
 
     @cached_property
     def resource_levels(self) -> dict[str, tuple[Level, ...]]:
@@ -104,13 +125,20 @@ class Replay:
 
     @cached_property
     def resources(self) -> tuple[ResourceLoad, ...]:
-        users: dict[str, set[str]] = {name: set() for name in self.resource_levels}
+        users: dict[str, set[int]] = {name: set() for name in self.resource_levels}
         for use in self.resource_uses:
-            users[use.resource].add(self.operations[use.operation].machine)
+            users[use.resource].add(use.operation)
         return tuple(
-            resource_load(name, levels, (self.intervals[machine] for machine in users[name]))
+            resource_load(name, levels, self._states_of(users[name]))
             for name, levels in self.resource_levels.items()
         )
+
+    def _states_of(self, operations: set[int]) -> Iterator[tuple[Interval, ...]]:
+        """The states of the operations' machines. An unlimited stage is up whenever its calendar says so."""
+        for machine in {self.operations[index].machine for index in operations}:
+            states = self.intervals.get(machine)
+            yield self._counted(self._states.of_calendar(machine)) if states is None else states
+        yield from (self.outside_intervals[index] for index in operations & self.outside_intervals.keys())
 
     @cached_property
     def bottleneck(self) -> TimeByState | ResourceLoad:
@@ -119,7 +147,23 @@ class Replay:
             each for each in self.resources if each.waiting_ticks or is_contested(self.plant, each.name)
         ]
         candidates: list[TimeByState | ResourceLoad] = [*self.stages, *scarce]
-        return max(candidates, key=lambda each: each.load)
+        return max(candidates, key=lambda each: each.load, default=_NO_BOTTLENECK)
+
+    @cached_property
+    def stock(self) -> dict[str, tuple[StockMove, ...]]:
+        """Each material's moves by time, with the level after each, and the runs that each supply went to."""
+        return stock_moves(self.plant, self.operations, self.supplies, self.takers)
+
+    @cached_property
+    def material_waits(self) -> dict[int, MaterialWait]:
+        """The operations whose lots were there before their materials, by index."""
+        return material_waits(self.stock, self.operations)
+
+    @cached_property
+    def shortages(self) -> tuple[Shortage, ...]:
+        """What has to be bought, the most urgent first."""
+        found = shortages_of(self.plant, self.operations, self.stock, self.now_ticks or 0)
+        return tuple(sorted(found, key=attrgetter("date_ticks", "material")))
 
     def load_of(self, operation: int) -> tuple[int, ...]:
         """The operations that share a run with this one, itself among them."""
@@ -136,9 +180,15 @@ class Replay:
         """The time from the order's release to its end by cause, in order and without a gap."""
         return self._time_by_cause.parts_of(order)
 
+    def material_waits_of(self, order: str) -> tuple[MaterialWait, ...]:
+        """The materials behind the order's parts with that cause, and when each of them came."""
+        return self._time_by_cause.material_waits_of(order)
+
     @cached_property
     def _time_by_cause(self) -> TimeByCause:
-        return TimeByCause(self.plant, self.operations, self._loads, self.intervals)
+        return TimeByCause(
+            self.plant, self.operations, self._loads, self.intervals_around, self.material_waits
+        )
 
     @cached_property
     def orders(self) -> tuple[OrderEnd, ...]:

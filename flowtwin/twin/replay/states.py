@@ -1,7 +1,7 @@
 """What each machine was doing at every moment of a replay."""
 
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import attrgetter
@@ -12,34 +12,73 @@ from flowtwin.twin.replay.records import Interval, ResourceWait, State, TimeBySt
 from flowtwin.twin.simulation.hours import hours_of
 
 
-def intervals_of(
-    plant: Plant,
-    operations: Sequence[TimedOperation],
-    waits: Iterable[ResourceWait],
-    breakdowns: Mapping[str, Sequence[Window]],
-    makespan: int,
-) -> dict[str, tuple[Interval, ...]]:
-    """Each machine's states over time. Down wins over off shift, and both over whatever they interrupt."""
-    on_machine: dict[str, list[int]] = {machine.name: [] for machine in plant.machines}
-    for index, operation in enumerate(operations):
-        on_machine[operation.machine].append(index)
-    waits_on: dict[str, list[Interval]] = {machine.name: [] for machine in plant.machines}
-    for resource, start, end, index in sorted(waits, key=attrgetter("start_ticks")):
-        waits_on[operations[index].machine].append(Interval("waiting", start, end, index, resource))
-    facts = {index for index, operation in enumerate(operations) if operation.begun == "run"}
-    all_hours, intervals = hours_of(plant), {}
-    for machine in plant.machines:
-        timeline: Iterable[Interval] = _timeline(operations, on_machine[machine.name], makespan)
-        if waits_on[machine.name]:
-            timeline = _with_waits(timeline, waits_on[machine.name])
-        down = [(0, machine.ready_ticks), *breakdowns.get(machine.name, ())]
-        if hours := all_hours.get(machine.name):
-            timeline = _interrupted(timeline, hours.staffed.off_shift(makespan), "off_shift", facts)
-            down += hours.downtime
-        if windows := merged(down):
-            timeline = _joined(_interrupted(timeline, windows, "down", facts))
-        intervals[machine.name] = tuple(timeline)
-    return intervals
+class States:
+    """The states of a replay's machines. Down wins over off shift, and both over whatever they interrupt."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        operations: Sequence[TimedOperation],
+        waits: Iterable[ResourceWait],
+        breakdowns: Mapping[str, Sequence[Window]],
+        makespan: int,
+    ) -> None:
+        self._plant, self._operations, self._makespan = plant, operations, makespan
+        self._on_machine: dict[str, list[int]] = {machine.name: [] for machine in plant.machines}
+        for index, operation in enumerate(operations):
+            self._on_machine[operation.machine].append(index)
+        self._waits: defaultdict[int, list[Interval]] = defaultdict(list)
+        for resource, start, end, index in sorted(waits, key=attrgetter("start_ticks")):
+            self._waits[index].append(Interval("waiting", start, end, index, resource))
+        self._facts = {index for index, operation in enumerate(operations) if operation.begun == "run"}
+        self._closed: dict[str, tuple[Sequence[Window], Sequence[Window]]] = {}  # off shift, and down
+        all_hours = hours_of(plant)
+        for machine in plant.machines:
+            hours = all_hours.get(machine.name)
+            down = [
+                (0, machine.ready_ticks),
+                *breakdowns.get(machine.name, ()),
+                *(hours.downtime if hours else ()),
+            ]
+            self._closed[machine.name] = hours.staffed.off_shift(makespan) if hours else (), merged(down)
+
+    def of_machines(self) -> dict[str, tuple[Interval, ...]]:
+        return {
+            each.name: self._of(each.name, self._on_machine[each.name]) for each in self._plant.real_machines
+        }
+
+    def of_outside_work(self) -> dict[int, tuple[Interval, ...]]:
+        """The states of each operation at an unlimited stage, from its arrival to its end."""
+        return {
+            index: self._of(
+                machine.name,
+                [index],
+                self._operations[index].arrival_ticks,
+                self._operations[index].end_ticks,
+            )
+            for machine in self._plant.machines
+            if machine.unlimited
+            for index in self._on_machine[machine.name]
+        }
+
+    def of_calendar(self, machine: str) -> tuple[Interval, ...]:
+        """The states that the machine would have without any work."""
+        return self._of(machine, [])
+
+    def _of(
+        self, machine: str, indexes: list[int], start: int = 0, end: int | None = None
+    ) -> tuple[Interval, ...]:
+        timeline: Iterable[Interval] = _timeline(
+            self._operations, indexes, max(0, start), self._makespan if end is None else end
+        )
+        if self._waits and (waits := [wait for index in indexes for wait in self._waits.get(index, ())]):
+            timeline = _with_waits(timeline, sorted(waits, key=attrgetter("start_ticks")))
+        off_shift, down = self._closed[machine]
+        if off_shift:
+            timeline = _interrupted(timeline, off_shift, "off_shift", self._facts)
+        if down:
+            timeline = _joined(_interrupted(timeline, down, "down", self._facts))
+        return tuple(timeline)
 
 
 def load_key(timed: TimedOperation) -> tuple[object, ...]:
@@ -47,8 +86,9 @@ def load_key(timed: TimedOperation) -> tuple[object, ...]:
     return (timed.row,) if timed.load is None else (timed.machine, timed.load)
 
 
-def _timeline(operations: Sequence[TimedOperation], indexes: list[int], makespan: int) -> Iterator[Interval]:
-    reached = 0
+def _timeline(
+    operations: Sequence[TimedOperation], indexes: list[int], reached: int, makespan: int
+) -> Iterator[Interval]:
     for _, members in groupby(indexes, key=lambda index: load_key(operations[index])):
         index, *others = members
         timed = operations[index]

@@ -33,8 +33,9 @@ class Pace:
 
 
 def _limited_after(first: SimOperation) -> Iterator[SimOperation]:
+    """The runs that follow the load with a `max_wait` at every step on the way, the nearest first."""
     for operation in first.load:
-        onward = operation.next_in_route
-        while onward and onward.arcs.max_wait is not None:
-            yield onward
-            onward = onward.next_in_route
+        reached = [operation]
+        for each in reached:
+            reached += [to for to in each.targets if to.arcs.max_wait is not None and to not in reached]
+        yield from reached[1:]

@@ -78,14 +78,14 @@ def _must_not_hurry(operation: SimOperation) -> bool:
 
 
 def _has_max_wait_next(operation: SimOperation) -> bool:
-    return operation.next_in_route is not None and operation.next_in_route.arcs.max_wait is not None
+    return any(target.arcs.max_wait is not None for target in operation.targets)
 
 
 def replicate(batch: Batch) -> Samples:
     replicator, plant = Replicator(batch), batch.plant
     column = {order.name: index for index, order in enumerate(plant.orders)}
     place = {machine.name: index for index, machine in enumerate(plant.machines)}
-    last_operations = [lot.route[-1] for lot in replicator.decisions.lots]
+    last_operations = [last for lot in replicator.decisions.lots for last in lot.lasts]
     columns = np.array([column[operation.lot.order.name] for operation in last_operations])
     ends = np.full((len(batch.replications), len(column)), np.iinfo(np.int64).min)
     delay, critical, counts, repairs = np.zeros((4, len(place)))

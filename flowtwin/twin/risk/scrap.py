@@ -30,7 +30,7 @@ class ScrapCount:
         overdue = [
             each
             for each in limited
-            if each.before_in_route and each.start - each.before_in_route.end > (each.arcs.max_wait or 0)
+            if any(each.start - source.end > (each.arcs.max_wait or 0) for source in each.sources)
         ]
         self.replications += bool(overdue)
         self.lots += len({each.lot for each in overdue})

@@ -115,7 +115,7 @@ def _checked(plant: Plant, schedule: Schedule, cv: float | None) -> Validation:
     validation = validate(plant, schedule)
     if not validation.valid:
         raise InvalidScheduleError(validation)
-    for machine, time in zip(plant.machines, validation.replay.machines, strict=True):
+    for machine, time in zip(plant.real_machines, validation.replay.machines, strict=True):
         expected = (time.busy_ticks + time.setup_ticks) // (machine.mtbf_ticks or 1)
         if breaks_down(machine) and expected > MAX_BREAKDOWNS:
             raise InputError(

@@ -7,14 +7,15 @@ from simpy import Environment, Event
 
 from flowtwin.twin.simulation.circles import circle_from, is_stuck
 from flowtwin.twin.simulation.entities import SimMachine, SimOperation
-from flowtwin.twin.simulation.events import AfterAllElse
+from flowtwin.twin.simulation.events import PLACES, AfterAllElse
+from flowtwin.twin.simulation.stores import Stores
 
 
 class Buffers:
     """The buffers of all stages. A `simpy.Resource` would settle ties within an instant by accident."""
 
-    def __init__(self, env: Environment, clear_jams: bool) -> None:
-        self.env = env
+    def __init__(self, env: Environment, stores: Stores, clear_jams: bool) -> None:
+        self.env, self._stores = env, stores
         self.clear_jams = clear_jams
         self.jams = 0
         self.blocked: dict[
@@ -63,7 +64,7 @@ class Buffers:
     def _review(self) -> None:
         if not self._review_due:
             self._review_due = True
-            AfterAllElse(self.env).callbacks.append(self._give_one_place)
+            AfterAllElse(self.env, PLACES).callbacks.append(self._give_one_place)
 
     def _give_one_place(self, _: Event) -> None:
         """Give a free place to the lot that finished first. What follows happens before the next is given."""
@@ -104,9 +105,10 @@ class Buffers:
         """The machines of which one must act before this one can, or none if it is at work."""
         operation = self.holding_up(machine)
         if operation is None:
-            return []
-        elsewhere = operation.lot.current or operation.lot.awaits
-        if elsewhere is not operation:
+            lacking = self._stores.in_the_way(machine.current) if machine.current else None
+            return [maker.machine for maker in lacking[1]] if lacking else []
+        if not operation.there:
+            elsewhere = operation.whereabouts()
             return [elsewhere.machine] if elsewhere else []
         onward = operation.next_in_route
         assert onward
@@ -115,8 +117,7 @@ class Buffers:
     def holding_up(self, machine: SimMachine) -> SimOperation | None:
         """A lot of the machine's load that has yet to come from elsewhere, or that cannot leave."""
         for operation in machine.current.load if machine.current else ():
-            lot = operation.lot
-            if operation.awaited and not operation.timed and lot.current is not operation:
+            if operation.awaited and not operation.there:
                 return operation
             if operation.next_in_route in self.blocked:
                 return operation

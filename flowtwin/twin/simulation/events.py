@@ -23,10 +23,14 @@ class Moment(Event):
 NOT_YET = Moment(Environment())
 
 
+# What is shared out at the end of an instant, in this order.
+MATERIALS, PLACES, RESOURCES = 1, 2, 3
+
+
 class AfterAllElse(Event):
     """An event at this same instant, once nothing else happens. Among such, a lower `turn` goes first."""
 
-    def __init__(self, env: Environment, turn: int = 1) -> None:
+    def __init__(self, env: Environment, turn: int) -> None:
         super().__init__(env)
         self._ok, self._value = True, None
         env.schedule(self, EventPriority(NORMAL + turn))

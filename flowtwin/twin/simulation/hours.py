@@ -131,12 +131,25 @@ class WorkingHours:
         return self.downtime[index] if index < len(self.downtime) and self.downtime[index][0] < end else None
 
 
+def end_by_shifts(hours: WorkingHours | None, start: int, length: int) -> int:
+    """The end of work that pauses between shifts, on a machine that may have none."""
+    return hours.end_of(start, length) if hours else start + length
+
+
+def start_to_end_at(hours: WorkingHours | None, end: int, length: int) -> int:
+    """The earliest start with which work that pauses between shifts ends no sooner."""
+    if hours is None or not length:
+        return end - length
+    return hours.start_for(hours.staffed.next_staffed(end - 1) + 1, length)
+
+
 class Capacity:
     """How much there is of a shared resource over time. It counts in parts so small that all are whole."""
 
     def __init__(self, plant: Plant, resource: Resource) -> None:
         self.name = resource.name
-        amounts = [need.amount for need in plant.needs if need.resource == resource.name]
+        amounts = [need.amount for need in plant.needs if need.resource == resource.name or need.skill]
+        amounts += [row.amount for row in plant.downtime if row.resource == resource.name and row.amount]
         amounts += [row.capacity for row in plant.shifts if row.resource == resource.name and row.capacity]
         self.parts = math.lcm(*(amount.denominator for amount in [resource.capacity, *amounts]))
         self.peak = int(plant.peak_capacity(resource) * self.parts)

@@ -15,14 +15,12 @@ from simpy.resources.resource import SortedQueue
 
 from flowtwin.model.calendars import FOREVER
 from flowtwin.twin.simulation.entities import Demand, SimMachine, SimOperation
-from flowtwin.twin.simulation.events import AfterAllElse, Process, until
+from flowtwin.twin.simulation.events import RESOURCES, AfterAllElse, Process, until
 from flowtwin.twin.simulation.hours import Capacity
 from flowtwin.twin.simulation.shared_work import SharedWork, Use, Wait
 from flowtwin.twin.simulation.turns import Turns
 
 Seniority = tuple[int, ...]  # lower goes first
-
-_AFTER_THE_BUFFERS = 2
 
 
 class Request(Put["SharedResources"]):
@@ -130,7 +128,7 @@ class SharedResources(BaseResource[Request, Get]):
     def _ask_for_review(self) -> None:
         if not self._review_due:
             self._review_due = True
-            AfterAllElse(self.env, _AFTER_THE_BUFFERS).callbacks.append(self._review)
+            AfterAllElse(self.env, RESOURCES).callbacks.append(self._review)
 
     def _review(self, _: Event) -> None:
         """Begun work is served by seniority. New work may then have what is left."""
@@ -253,7 +251,9 @@ class SharedResources(BaseResource[Request, Get]):
         for demand in work.demands:
             if demand.during != "both":
                 self._in_use[demand.capacity] += demand.amount
-        self._look_again(min(work.end, work.settled_until))
+        self._look_again(
+            min(work.end - work.milestone.left if work.milestone else work.end, work.settled_until)
+        )
 
     def _pause(self, work: SharedWork) -> None:
         now, since = int(self.env.now), work.proceeding_since
@@ -276,14 +276,19 @@ class SharedResources(BaseResource[Request, Get]):
             self._next_change = ticks
 
     def _ring(self, _: Event) -> None:
-        """Finish the work that is due. The alarm also rings for a change of shift and for a planned start."""
+        """Finish the work that is due. The alarm also rings for milestones, shifts and planned starts."""
         now = self.env.now
         if now != self._alarm:
             return
         self._alarm = FOREVER
         for entry in list(self._begun):
             work = entry[1]
-            if work.proceeding_since is not None and work.end == now:
+            if work.proceeding_since is None:
+                continue
+            if work.milestone and work.end - work.milestone.left == now:
+                work.milestone.reached(int(now))
+                work.milestone = None
+            if work.end == now:
                 self._begun.remove(entry)
                 self._pause(work)
                 work.done.succeed()

@@ -1,5 +1,6 @@
 """A setup or a run that needs people or tools, and the record of what it used and waited for."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from simpy import Event
@@ -23,6 +24,13 @@ class Wait(NamedTuple):
     end: int
 
 
+class Milestone(NamedTuple):
+    """A point in a run's progress that others wait for."""
+
+    left: int  # the work that remains after it
+    reached: Callable[[int], None]  # hears the time
+
+
 class SharedWork:
     start: int
     end: int  # while it proceeds, the end that it is heading for
@@ -40,6 +48,7 @@ class SharedWork:
         self.demands = [demand for demand in operation.demands if needed and demand.during != other]
         self.held = False  # it could have started before `planned`
         self.imposed = False  # it goes on whatever the calendars and capacities say
+        self.milestone: Milestone | None = None
         self.proceeding_since: int | None = None
         self.waiting_since: tuple[str, int] | None = None  # for which resource
 

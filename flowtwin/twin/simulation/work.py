@@ -1,10 +1,13 @@
 """When the setup and the run of a load start and end, given from when they could."""
 
+from functools import partial
+
 from flowtwin.twin.simulation.entities import SimOperation
 from flowtwin.twin.simulation.events import Process, until
 from flowtwin.twin.simulation.hours import WorkingHours
+from flowtwin.twin.simulation.overlap import first_batch_by_shifts, first_batch_takes, send_ahead
 from flowtwin.twin.simulation.resources import SharedResources
-from flowtwin.twin.simulation.shared_work import SharedWork
+from flowtwin.twin.simulation.shared_work import Milestone, SharedWork
 
 
 def set_up(first: SimOperation, ready: int, hold: bool) -> None:
@@ -17,6 +20,16 @@ def run(first: SimOperation, ready: int, hold: bool) -> None:
     first.start, first.end, first.run_held = _span(
         first.machine.hours, ready, _run_waits_until(first, hold), first.run_ticks, first.run_takes
     )
+    if first.first_batch_ticks is not None:
+        hours, work = first.machine.hours, first_batch_takes(first)
+        send_ahead(first, hours.end_despite_downtime(first.start, work) if hours else first.start + work)
+
+
+def could_start(first: SimOperation, ready: int, hold: bool) -> int:
+    """When the run would start if it needed no people, tools or materials."""
+    return _span(first.machine.hours, ready, _run_waits_until(first, hold), first.run_ticks, first.run_ticks)[
+        0
+    ]
 
 
 def _setup_waits_until(first: SimOperation, hold: bool) -> int:
@@ -57,6 +70,8 @@ def set_up_with(resources: SharedResources, first: SimOperation, ready: int, hol
 def run_with(resources: SharedResources, first: SimOperation, ready: int, hold: bool) -> Process:
     work = SharedWork(first, False, first.run_takes, _run_waits_until(first, hold))
     if work.demands:
+        if first.first_batch_ticks is not None:
+            work.milestone = Milestone(first.run_takes - first_batch_takes(first), partial(send_ahead, first))
         yield from resources.serve(work, ready)
         first.start, first.end, first.run_held = work.start, work.end, work.held
     else:
@@ -82,6 +97,8 @@ def recall_run(operation: SimOperation) -> None:
     operation.start, operation.end = operation.planned_start, operation.planned_start + operation.run_ticks
     entered = operation.setup_start if operation.machine.attached else operation.start
     operation.arrival = min(operation.arrival, entered)
+    if operation.first_batch_ticks is not None:
+        send_ahead(operation, first_batch_by_shifts(operation, operation.start, operation.end), operation.end)
 
 
 def carry_on(resources: SharedResources, first: SimOperation, now: int) -> Process:

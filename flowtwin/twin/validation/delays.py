@@ -8,7 +8,6 @@ from flowtwin.twin.decisions.preparing import Decisions
 from flowtwin.twin.problems import Kind, Problem
 from flowtwin.twin.simulation.entities import SimOperation, through_blocking
 from flowtwin.twin.simulation.shared_work import Wait
-from flowtwin.twin.validation.timetable import is_measurable
 
 
 def off_plan(decisions: Decisions) -> list[SimOperation]:
@@ -26,7 +25,7 @@ def delay_problems(
     explained = {
         member
         for each in decisions.operations()
-        if each.row in named or not is_measurable(each) or each.machine.stage in decisions.left_out
+        if each.row in named or not each.is_measurable or each.machine.stage in decisions.left_out
         for member in each.load
     }
     spoilt = dict.fromkeys([*late, *explained], True)
@@ -37,8 +36,10 @@ def delay_problems(
         # With lots missing, others take places in the buffers that the schedule never meant them to.
         first = [each for each in first if not _blocker(each)]
     if errors:
-        # Likewise, any delay upsets who gets a resource. The stated times have been checked against them.
-        first = [each for each in first if each.load[0] not in lacked or _blocker(each)]
+        # Likewise, any delay upsets who gets a resource or a material. The stated times have been checked.
+        first = [
+            each for each in first if not (each.load[0] in lacked or each.load[0].lacked) or _blocker(each)
+        ]
     elif not first:
         first = [min(late, key=lambda each: each.start)]
     return [_described(decisions, each, lacked) for each in first]
@@ -86,6 +87,8 @@ def _awaited_lot(operation: SimOperation) -> SimOperation | None:
 def _blocker(operation: SimOperation) -> SimOperation | None:
     """The operation just before this one, on its machine or in its route, if that one could not leave."""
     awaited = _awaited_lot(operation)
+    if awaited and awaited.awaits:
+        return None
     before = awaited.before_in_route if awaited else operation.last_to_leave_before()
     return before if before and before.leave > before.end else None
 
@@ -97,6 +100,9 @@ def _described(decisions: Decisions, operation: SimOperation, lacked: Mapping[Si
     assert planned is not None
     at, wait = partial(moment, decisions.plant), lacked.get(operation.load[0])
     opening = f"{what} is planned on {operation.machine.name} at {at(planned)}"
+    if actual == planned and operation.served_after and operation.overlaps_with(operation.served_after):
+        message = f"{opening}, but runs out of pieces, and ends at {at(operation.end)}."
+        return operation.problem("transfer", message, planned)
     if actual == planned:
         pause = f"pauses for {wait.resource} and " if wait else ""
         message = f"{opening}, but {pause}ends at {at(operation.end)}, not as stated."
@@ -123,20 +129,24 @@ def _reason(
             f"with no place to go at {ahead.stage}{closed}"
         )
     if awaited and awaited.arrival > planned:
-        if awaited.lot.awaits and not awaited.before_in_route:
-            return "after", f"order {awaited.lot.awaits.lot.order.name} ends at {at(awaited.arrival)}"
-        kind: Kind = "before_arrival" if awaited.before_in_route else "before_release"
+        if awaited.awaits and not awaited.sources:
+            return "after", f"order {awaited.awaits.lot.order.name} ends at {at(awaited.arrival)}"
+        kind: Kind = "before_arrival" if awaited.sources else "before_release"
         return (
             kind,
             f"{'the lot' if awaited is operation else awaited.lot.name} arrives at {at(awaited.arrival)}",
         )
     if before and before.leave > planned:
         return "overlap", f"{before.lot.name} is there until {at(before.leave)}"
+    if (lack := operation.load[0].lacked) and lack.until > planned and not _setup_is_late(operation):
+        return "material", f"it waits for {lack.material} until {at(lack.until)}"
     setup_in_the_way = operation.setup_ticks and not _setup_is_late(operation)
     if wait and (wait.end > planned or (setup_in_the_way and operation.setup_end > planned)):
         whose = "its setup" if setup_in_the_way and wait.end <= operation.setup_end else "it"
         return "resource", f"{whose} waits for {wait.resource} until {at(wait.end)}"
     resting = max(operation.load, key=lambda each: each.ready)
+    if resting.overlaps and resting.awaits and resting.ready > planned and not _setup_is_late(operation):
+        return "transfer", f"its pieces from {resting.awaits.machine.name} do not come soon enough"
     if resting.arcs.min_wait and resting.ready > planned and not _setup_is_late(operation):
         return "min_wait", f"{resting.lot.name} must wait until {at(resting.ready)} (min_wait)"
     if setup_in_the_way:

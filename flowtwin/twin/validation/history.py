@@ -35,12 +35,14 @@ def _flaw(plant: Plant, operation: SimOperation, now: int) -> str | None:
             return f"the machine is still being set up for {other.lot.name}"
         if _end(other) > setup_start:
             return f"{other.lot.name} ran there until {moment(plant, _end(other))}"
-    earlier = operation.before_in_route
-    if earlier and (running or operation.machine.attached):
+    for earlier in operation.sources if running or operation.machine.attached else ():
         if earlier.begun != "run":
             return f"its run at {earlier.machine.stage} has not"
-        if running and _end(earlier) > start:
-            return f"it ran on {earlier.machine.name} until {moment(plant, _end(earlier))}"
+        if not operation.overlaps_with(earlier):
+            if running and _end(earlier) > start:
+                return f"it ran on {earlier.machine.name} until {moment(plant, _end(earlier))}"
+        elif running and (began := earlier.planned_start or 0) > start:
+            return f"its run on {earlier.machine.name} began only at {moment(plant, began)}"
     return None
 
 

@@ -36,7 +36,7 @@ def permutation_problems(decisions: Decisions) -> Iterator[Problem]:
 
 
 def _with_work_left(first: SimOperation) -> list[SimOperation]:
-    return [each for each in first.load if each.lot.route[-1].begun != "run"]
+    return [each for each in first.load if any(last.begun != "run" for last in each.lot.lasts)]
 
 
 def _circle(pairs: Sequence[Succession]) -> list[Succession]:

@@ -1,12 +1,13 @@
 """The twin's verdict on a schedule."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units, units_or_none
 from flowtwin.model.wording import iso_date
-from flowtwin.twin.replay import Problem, Replay
+from flowtwin.twin.replay import Problem, Replay, StockMove
 
 _STATES = "busy", "setup", "idle", "blocked", "down", "off_shift", "waiting"
 
@@ -93,7 +94,7 @@ class Validation:
                 {"resource": each.name, "load": each.load, "waiting": to_units(each.waiting_ticks)}
                 for each in self.replay.resources
             ],
-            "bottleneck": self.replay.bottleneck.name,
+            "bottleneck": self.replay.bottleneck.name or None,
             "objectives": self.objectives,
             "orders": [
                 {
@@ -102,11 +103,58 @@ class Validation:
                     "due": units_or_none(order.due_ticks),
                     "tardiness": units_or_none(order.tardiness_ticks),
                 }
-                | self._dated(order.end_ticks)
+                | self._dated(end_date=order.end_ticks)
                 for order in self.replay.orders
+            ],
+        } | self._materials()
+
+    def _materials(self) -> dict[str, Any]:
+        """The shortages and the stock, for a plant that has materials."""
+        if not self.replay.stock:
+            return {}
+        return {
+            "shortages": [
+                {
+                    "material": each.material,
+                    "quantity": _number(each.quantity),
+                    "date": to_units(each.date_ticks),
+                    "arrives": to_units(each.arrives_ticks),
+                    "orders": list(each.orders),
+                }
+                | self._dated(wanted_date=each.date_ticks, arrival_date=each.arrives_ticks)
+                for each in self.replay.shortages
+            ],
+            "materials": [
+                {"material": material, "moves": list(map(self._move, moves))}
+                for material, moves in self.replay.stock.items()
             ],
         }
 
-    def _dated(self, end_ticks: int | None) -> dict[str, str | None]:
+    def _move(self, move: StockMove) -> dict[str, Any]:
+        figures: dict[str, Any] = {
+            "time": to_units(move.ticks),
+            "cause": move.cause,
+            "quantity": _number(move.quantity),
+            "level": _number(move.level),
+        }
+        if move.operation is not None:
+            figures |= self._named(move.operation)
+        if move.cause != "run":
+            figures["pegged"] = [
+                self._named(peg.operation) | {"quantity": _number(peg.quantity)} for peg in move.pegs
+            ]
+        return figures | self._dated(time_date=move.ticks)
+
+    def _named(self, operation: int) -> dict[str, Any]:
+        return {
+            key: getattr(self.replay.operations[operation], key)
+            for key in ("order", "batch", "stage", "step")
+        }
+
+    def _dated(self, **ticks: int | None) -> dict[str, str | None]:
         plant = self.replay.plant
-        return {"end_date": iso_date(plant, end_ticks)} if plant.clock else {}
+        return {key: iso_date(plant, each) for key, each in ticks.items()} if plant.clock else {}
+
+
+def _number(quantity: Fraction) -> float:
+    return int(quantity) if quantity.denominator == 1 else float(quantity)

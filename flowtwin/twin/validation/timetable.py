@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from flowtwin.model.wording import duration, moment
+from flowtwin.model.wording import amount, counted, duration, listed, moment
 from flowtwin.twin.decisions.preparing import Decisions
-from flowtwin.twin.problems import Problem
+from flowtwin.twin.problems import Kind, Problem
 from flowtwin.twin.simulation.entities import SimOperation
+from flowtwin.twin.validation.limits import first_batch_through
 from flowtwin.twin.validation.resources import Ends
 
 
@@ -18,11 +19,6 @@ def timetable_problems(decisions: Decisions, paused_ends: Ends) -> Iterator[Prob
                 yield from check.run(operation, operation.planned_start)
             elif problem := check.lot_there(operation, operation.planned_start, operation.planned_start)[1]:
                 yield problem
-
-
-def is_measurable(operation: SimOperation) -> bool:
-    """Whether the run's length is known, which it is unless another problem leaves that open."""
-    return all(each.eligible and not each.lot.size_in_doubt for each in operation.load)
 
 
 class _Timetable:
@@ -46,7 +42,7 @@ class _Timetable:
         if operation is None or operation.planned_start is None:
             return None
         stated = operation.stated.end_ticks
-        if operation.begun == "run" or not is_measurable(operation):
+        if operation.begun == "run" or not operation.is_measurable:
             return stated
         due = self.end_of(operation, operation.planned_start, False)
         return due if stated is None or due < stated else stated
@@ -97,26 +93,49 @@ class _Timetable:
             return ready, operation.problem("before_ready", message, early)
         return max(ready, end or 0), None
 
-    def lot_there(self, operation: SimOperation, needed: int, start: int) -> tuple[int, Problem | None]:
-        before, transport = operation.before_in_route, operation.arcs.transport
-        end = self.trusted_end(before)
-        arrival = (
-            operation.lot.order.release_ticks if before is None else 0 if end is None else end + transport
+    def sent(self, source: SimOperation, target: SimOperation) -> int | None:
+        """When the source has something to hand over: its lot, or its first transfer batch."""
+        if source.planned_start is None or not target.overlaps_with(source):
+            return self.trusted_end(source)
+        return (
+            first_batch_through(source, source.planned_start)
+            if source.is_measurable
+            else source.planned_start
         )
-        if needed >= arrival or (before and end is None):
+
+    def lot_there(self, operation: SimOperation, needed: int, start: int) -> tuple[int, Problem | None]:
+        before, arrival = None, operation.lot.order.release_ticks
+        if sources := operation.sources:
+            sent = {each: ticks for each in sources if (ticks := self.sent(each, operation)) is not None}
+            if not sent:
+                return 0, None
+            before = max(sent, key=sent.__getitem__)
+            arrival = sent[before] + operation.arcs.transport
+        if needed >= arrival:
             return arrival, None
         early = start if start < arrival else needed
-        if before is None or end is None:
-            cause = f"the order is not released until {self.at(arrival)}"
-        else:
-            cause = f"the lot runs on {before.machine.name} until {self.at(end)}"
-            if transport:
-                cause += f" and takes {duration(self.plant, transport)} to get there"
+        kind, cause = self.why_not_there(operation, before, arrival)
         rule = (
             "" if early == start else f" Setups at {operation.machine.stage} are attached: they need the lot."
         )
-        message = f"{self.starts(operation, early)}, but {cause}.{rule}"
-        return arrival, operation.problem("before_arrival" if before else "before_release", message, early)
+        return arrival, operation.problem(kind, f"{self.starts(operation, early)}, but {cause}.{rule}", early)
+
+    def why_not_there(
+        self, operation: SimOperation, before: SimOperation | None, arrival: int
+    ) -> tuple[Kind, str]:
+        if before is None:
+            return "before_release", f"the order is not released until {self.at(arrival)}"
+        transport, machine = operation.arcs.transport, before.machine.name
+        until = f"until {self.at(arrival - transport)}"
+        if transport:
+            until += f" and takes {duration(self.plant, transport)} to get there"
+        if operation.overlaps_with(before):
+            units = min(before.lot.steps[before.position].transfer or 0, before.processed)
+            return "transfer", f"its first transfer batch of {units:,} is not through {machine} {until}"
+        if len(operation.sources) == 1:
+            return "before_arrival", f"the lot runs on {machine} {until}"
+        step = before.machine.stage if before.step is None else f"step {before.step}"
+        return "before_arrival", f"it waits for {step}, which runs on {machine} {until}"
 
     def setup(self, operation: SimOperation, ready: int, start: int) -> Iterator[Problem]:
         stated, hours, length = operation.planned_setup_start, operation.machine.hours, operation.setup_ticks
@@ -151,7 +170,7 @@ class _Timetable:
         return False
 
     def run(self, operation: SimOperation, start: int) -> Iterator[Problem]:
-        if not is_measurable(operation):
+        if not operation.is_measurable:
             return
         if operation.machine.hours and (problem := self.outside_hours(operation, start, operation.run_ticks)):
             yield problem
@@ -164,7 +183,8 @@ class _Timetable:
             yield operation.problem(
                 "duration",
                 f"{self.starts(operation, start)} and ends at {self.at(stated)}, but {run} takes "
-                f"{duration(self.plant, operation.run_ticks)}{pauses}, so it ends at {self.at(due)}.",
+                f"{duration(self.plant, operation.run_ticks)}{_why_so_long(operation)}{pauses}, "
+                f"so it ends at {self.at(due)}.",
             )
 
     def outside_hours(self, operation: SimOperation, start: int, length: int) -> Problem | None:
@@ -182,3 +202,16 @@ class _Timetable:
             f"but the machine is down from {self.at(down[0])} to {self.at(down[1])}. {way_out}"
         )
         return operation.problem("downtime", message, start)
+
+
+def _why_so_long(operation: SimOperation) -> str:
+    """What makes a run other than its time for each unit of the lot: a yield, whole cycles, or its staff."""
+    mode, units, quantity = operation.mode, operation.processed, operation.lot.quantity
+    if mode is None or len(operation.load) > 1:
+        return ""
+    reasons = [f"{units:,} units to get {quantity:,} good ones"] if units != quantity else []
+    if cycle := mode.row.cycle:
+        reasons.append(f"{counted(-(-units // cycle), 'whole cycle')} of {amount(cycle)}")
+    if mode.factor != 1:
+        reasons.append(f"{amount(mode.factor)} times as long with {listed(mode.staff)}")
+    return f" ({', '.join(reasons)})" if reasons else ""

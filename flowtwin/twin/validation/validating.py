@@ -85,5 +85,5 @@ def _earliest_makespan(decisions: Decisions, held: Replay) -> int | None:
     if is_held and not decisions.unfinished and not too_large:
         run(decisions, hold=False, foresight=_FORESIGHT_FOR_EARLIEST)
         if decisions.all_done() and all(each.warning for each in limit_problems(decisions, as_stated=False)):
-            makespans.append(max(0, *(lot.route[-1].end for lot in decisions.lots)))
+            makespans.append(max(0, *(last.end for lot in decisions.lots for last in lot.lasts)))
     return min(makespans, default=None)
