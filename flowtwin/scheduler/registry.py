@@ -6,20 +6,12 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.wording import did_you_mean
 from flowtwin.scheduler.entry import Entry
 from flowtwin.scheduler.exact.entries import ENTRIES as EXACT_METHODS
-from flowtwin.scheduler.features import FLOW_LINE_FEATURES, SHOP_FEATURES, Feature, features_of
+from flowtwin.scheduler.features import DATA_FEATURES, FLOW_LINE_FEATURES, SHOP_FEATURES, Feature, features_of
 from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
 from flowtwin.scheduler.params import SolveParams
 
-_EVERY_RULE = SHOP_FEATURES | {
-    *(
-        Feature.DATED_CALENDARS,
-        Feature.ATTRIBUTE_SETUPS,
-        Feature.MATERIALS,
-        Feature.OVERLAP,
-        Feature.BRANCHES,
-    ),
-    *(Feature.CYCLES, Feature.YIELD, Feature.UNLIMITED, Feature.SKILLS),
-}
+_NETWORK_FEATURES = {Feature.MATERIALS, Feature.OVERLAP, Feature.BRANCHES, Feature.UNLIMITED, Feature.SKILLS}
+_EVERY_RULE = SHOP_FEATURES | DATA_FEATURES | _NETWORK_FEATURES
 _DISPATCHING_RULES = {
     "edd": "Earliest due date first, each lot on the machine where it ends soonest",
     "atcs": "Apparent tardiness cost with setups, the best of nine look-aheads",
@@ -39,7 +31,7 @@ METHODS: dict[str, Entry] = {
     "neh": Entry(
         "flowtwin.scheduler.search.construction.neh:neh",
         "Nawaz, Enscore and Ham's insertion of the longest lots first",
-        FLOW_LINE_FEATURES - {Feature.HISTORY},
+        (FLOW_LINE_FEATURES | DATA_FEATURES) - {Feature.HISTORY},
         OBJECTIVES,
     ),
     **{
