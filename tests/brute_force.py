@@ -1,7 +1,7 @@
 """The optimum of a tiny plant, from trying every lot split, every machine and every sequence.
 
 It times the lots itself and shares no code with the scheduler. Buffers count as unlimited.
-`brute_force_with_rules` is slower, and knows resources, waits, ovens, routes, `after` and pins too.
+`brute_force_with_rules` is slower, and knows all the further rules too.
 """
 
 from copy import copy

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
+from flowtwin.model.materials import lead_time_ticks
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import (
     ANY,
@@ -196,6 +197,15 @@ def cut_at(schedule, now_ticks):
 
     operations = tuple(operation._replace(begun=begun(operation)) for operation in schedule.operations)
     return Schedule(operations, schedule.makespan_ticks, now_ticks=now_ticks)
+
+
+def with_purchases_placed(plant, now_ticks):
+    """The plant in which a replan at `now_ticks` gets what is bought no later than the first plan did."""
+    materials = (
+        material._replace(lead_time_ticks=max(0, lead_time_ticks(plant, name) - now_ticks))
+        for name, material in plant.material_named.items()
+    )
+    return replace(plant, materials=tuple(materials))
 
 
 # Few values, so that ties are common; zero, and a time that is no whole number of ticks.

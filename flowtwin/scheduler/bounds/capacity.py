@@ -6,7 +6,8 @@ machines must have offered that much. Any prices give a bound; good ones are the
 
 import numpy as np
 
-from flowtwin.scheduler.bounds.stage_work import StageWork, rounded_up
+from flowtwin.scheduler.bounds.runs import rounded_up
+from flowtwin.scheduler.bounds.stage_work import StageWork
 from flowtwin.scheduler.bounds.working_time import Times
 
 _PRICE_ROUNDS = 40

@@ -16,9 +16,7 @@ def two_machine_bound(
 ) -> float:
     if not relaxation.in_line:
         return 0.0
-    single = [
-        at for at, stage in enumerate(relaxation.stages) if len(stage.ready) == 1 and not stage.has_ovens
-    ]
+    single = [at for at, stage in enumerate(relaxation.stages) if stage.is_one_machine]
     single = sorted(sorted(single, key=lambda s: -relaxation.stages[s].least_work.sum())[:_BUSIEST_STAGES])
     rows = []
     for index in single:

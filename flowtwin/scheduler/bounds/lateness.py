@@ -8,13 +8,13 @@ import numpy as np
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.bounds.capacity import machine_prices, priced_time
-from flowtwin.scheduler.bounds.makespan import by_capacity, round_the_clock
+from flowtwin.scheduler.bounds.makespan import by_capacity, round_the_clock, with_supplies
+from flowtwin.scheduler.bounds.materials import Materials
 from flowtwin.scheduler.bounds.relaxation import Relaxation, relaxation_of, with_calendars
 from flowtwin.scheduler.bounds.remaining import Remaining, remaining_work
 from flowtwin.scheduler.bounds.routes import earliest_times, tails
-from flowtwin.scheduler.bounds.stage_work import Indices, StageWork
-from flowtwin.scheduler.bounds.sub_assemblies import with_sub_assemblies
-from flowtwin.scheduler.bounds.working_time import Times
+from flowtwin.scheduler.bounds.stage_work import StageWork
+from flowtwin.scheduler.bounds.working_time import Indices, Times
 
 _MOMENTS = 150
 _SAFE = 1 - 1e-9  # against rounding errors in the sums
@@ -73,7 +73,7 @@ def _relaxed(plant: Plant, remaining: Remaining) -> Relaxation | None:
     relaxation = relaxation_of(plant, remaining)
     if plant.shifts or plant.holidays or plant.downtime:
         relaxation = with_calendars(plant, relaxation, by_capacity(relaxation) + round_the_clock(relaxation))
-    return with_sub_assemblies(plant, relaxation, remaining)
+    return with_supplies(plant, relaxation, remaining, Materials(plant, remaining, relaxation))
 
 
 def _earliest_ends(remaining: Remaining, relaxation: Relaxation | None) -> dict[str, int]:

@@ -9,8 +9,8 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.bounds.remaining import Remaining
-from flowtwin.scheduler.bounds.stage_work import Indices, StageWork, StageWorkBuilder, Visitor
-from flowtwin.scheduler.bounds.working_time import Times, working_time_of
+from flowtwin.scheduler.bounds.stage_work import StageWork, StageWorkBuilder, Visitor
+from flowtwin.scheduler.bounds.working_time import Indices, Times, working_time_of
 
 Pass = tuple[int, Indices | slice]  # a stage, and some of its visitors
 
@@ -18,21 +18,28 @@ _MONTH_SECONDS = 31 * 24 * 3600
 
 
 class Relaxation(NamedTuple):
-    release: Times  # [job]
+    release: Times  # [job], at its first steps
     followed_by: Times  # [job], the least work of the orders that wait for it
+    firsts: Indices  # [job + 1], where its operations begin
+    facts: Times  # [start or end, operation + 1] of a run that has begun; 0 for others, and -inf for none
     stages: list[StageWork]  # those that have work
     passes: list[Pass]  # in an order that suits every route
-    in_line: bool  # whether every route follows the order of the stages
+    in_line: bool  # whether every route is without branches, and follows the order of the stages
 
 
 def relaxation_of(plant: Plant, remaining: Remaining) -> Relaxation:
     stepped = {row.product for row in plant.times if row.step is not None}
-    in_line, group_of = not stepped, _stage_groups(plant, stepped)
+    in_line = not stepped and all(row.after is None for row in plant.times)
+    group_of, builder = _stage_groups(plant, stepped), StageWorkBuilder(plant, remaining)
     visitors: dict[tuple[str, ...], list[Visitor]] = {group: [] for group in group_of.values()}
+    facts = np.zeros((2, builder.firsts[-1] + 1))
+    facts[:, -1] = -np.inf
     for number, job in enumerate(remaining.jobs):
-        for step in job.steps:
-            visitors[group_of[step.stages[0]]].append((number, step))
-    builder = StageWorkBuilder(plant, remaining)
+        for step in job.route:
+            if fact := job.facts.get(step.position):
+                facts[:, builder.firsts[number] + step.position] = fact.start_ticks, fact.end_ticks
+            else:
+                visitors[group_of[step.stages[0]]].append((number, step))
     stages = [builder.work_at(group, here) for group, here in visitors.items() if here]
     passes: list[Pass] = [(index, slice(None)) for index in range(len(stages))]
     if not in_line:
@@ -40,7 +47,7 @@ def relaxation_of(plant: Plant, remaining: Remaining) -> Relaxation:
         places = {(at, index) for index, own in enumerate(positions) for at in own.tolist()}
         passes = [(index, np.flatnonzero(positions[index] == at)) for at, index in sorted(places)]
     release = np.array([job.order.release_ticks for job in remaining.jobs], dtype=np.float64)
-    return Relaxation(release, np.zeros(len(release)), stages, passes, in_line)
+    return Relaxation(release, np.zeros(len(release)), builder.firsts, facts, stages, passes, in_line)
 
 
 def _stage_groups(plant: Plant, products: set[str]) -> dict[str, tuple[str, ...]]:

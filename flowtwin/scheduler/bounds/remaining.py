@@ -1,33 +1,33 @@
 """What is left to do once history is taken as given; without history, everything."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cache
-from itertools import pairwise
+from collections.abc import Mapping
 from typing import NamedTuple, cast
 
 from flowtwin.model.complete import CompleteOperation
-from flowtwin.model.network import Route, Step
+from flowtwin.model.network import Route
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Schedule
 
 
 class Job(NamedTuple):
-    """A begun lot, or all of an order that has not begun, on its way through steps that follow each other."""
+    """A begun lot, or all of an order that has not begun."""
 
-    order: Order  # whose release is the arrival at the first of the steps
-    steps: tuple[Step, ...]
+    order: Order  # with the job's own quantity
+    route: Route
+    facts: Mapping[int, CompleteOperation]  # the runs that have begun, by position
     has_begun: bool = False
 
 
 class Remaining(NamedTuple):
     jobs: list[Job]
+    finished: list[Job]  # lots whose runs have all begun
     ready: dict[str, int]  # by machine
     last_product: dict[str, str | None]
     setting_up: set[str]  # machines whose next setup has already begun
     fact_ends: dict[str, int]  # by order, of its last run that has begun
-    has_history: bool
+    now: int | None  # None without history
 
 
 def remaining_work(plant: Plant, start: Schedule | None) -> Remaining:
@@ -40,7 +40,8 @@ def remaining_work(plant: Plant, start: Schedule | None) -> Remaining:
     for fact in sorted(
         (op for op in history if op.begun == "run"), key=lambda op: (op.start_ticks, op.end_ticks)
     ):
-        ready[fact.machine] = max(ready[fact.machine], fact.end_ticks)
+        if not plant.machine_named[fact.machine].unlimited:
+            ready[fact.machine] = max(ready[fact.machine], fact.end_ticks)
         last_product[fact.machine] = plant.order_named[fact.order].product
         fact_ends[fact.order] = max(fact_ends.get(fact.order, 0), fact.end_ticks)
     setting_up = {operation.machine for operation in history if operation.begun == "setup"}
@@ -49,40 +50,23 @@ def remaining_work(plant: Plant, start: Schedule | None) -> Remaining:
     lots: defaultdict[str, dict[int, list[CompleteOperation]]] = defaultdict(dict)
     for operation in history:
         lots[operation.order].setdefault(operation.batch, []).append(operation)
-    chains_of = cache(lambda product: _chains(plant.network.route(product)))
     jobs: list[Job] = []
+    finished: list[Job] = []
     for order in plant.orders:
-        rest, chains = order.quantity, chains_of(order.product)
+        rest, route = order.quantity, plant.network.route(order.product)
         for begun in lots.get(order.name, {}).values():
-            jobs += _begun_lot(order, chains, begun)
-            rest -= begun[0].quantity
-        jobs += [Job(_rest_of(order, rest), steps) for steps in chains if rest > 0]
-    return Remaining(jobs, ready, last_product, setting_up, fact_ends, now is not None)
+            job = _begun_lot(order, route, begun)
+            (jobs if len(job.facts) < len(route) else finished).append(job)
+            rest -= job.order.quantity
+        if rest > 0 and route:
+            jobs.append(Job(_rest_of(order, rest), route, {}))
+    return Remaining(jobs, finished, ready, last_product, setting_up, fact_ends, now)
 
 
-def _chains(route: Route) -> list[tuple[Step, ...]]:
-    """The route, cut wherever the lot does not travel to a step from the one before it.
-
-    Each piece counts as a job of its own, which keeps every bound true whatever other arcs join the pieces.
-    """
-    cuts = [
-        step.position
-        for step in route
-        if not any(arc.travels and arc.source == step.position - 1 for arc in step.modes[0].arcs)
-    ]
-    return [route[first:last] for first, last in pairwise([*cuts, len(route)])]
-
-
-def _begun_lot(order: Order, chains: list[tuple[Step, ...]], rows: list[CompleteOperation]) -> Iterator[Job]:
+def _begun_lot(order: Order, route: Route, rows: list[CompleteOperation]) -> Job:
     lot = order._replace(quantity=rows[0].quantity, min_batch=None, max_batch=None)
-    ends = {row.key.route_step: row.end_ticks for row in rows if row.begun == "run"}
-    for steps in chains:
-        done = [ends[step.name] for step in steps if step.name in ends]
-        if ahead := steps[len(done) :]:
-            transport = min(mode.arcs.transport for mode in ahead[0].modes)
-            yield Job(
-                lot._replace(release_ticks=max(done) + transport) if done else lot, ahead, has_begun=True
-            )
+    runs = {row.key.route_step: row for row in rows if row.begun == "run"}
+    return Job(lot, route, {step.position: runs[step.name] for step in route if step.name in runs}, True)
 
 
 def _rest_of(order: Order, quantity: int) -> Order:

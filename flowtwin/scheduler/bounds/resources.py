@@ -1,73 +1,128 @@
-"""A crew or a tool as the bottleneck: it must have offered as much time as the work needs of it."""
+"""People or tools as the bottleneck: they must have offered as much time as the work needs of them.
 
+Each resource is looked at alone, and so are all who have a skill, with the time of a slow one worth less.
+"""
+
+import heapq
 from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
 from itertools import islice
 
 import numpy as np
 
+from flowtwin.model.needs import Staffing
+from flowtwin.model.network import Mode
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.bounds.relaxation import Relaxation
 from flowtwin.scheduler.bounds.routes import earliest_times, tails
-from flowtwin.scheduler.bounds.stage_work import StageWork, rounded_up
+from flowtwin.scheduler.bounds.runs import rounded_up
+from flowtwin.scheduler.bounds.stage_work import StageWork
 from flowtwin.scheduler.bounds.working_time import Times, WorkingTime, union_of
 
 _MOST_WINDOWS = 5000
+
+Pool = dict[str, float]  # resources, each with the price of its time
 
 
 def resource_bound(plant: Plant, relaxation: Relaxation) -> int:
     if not plant.needs:
         return 0
-    needed: defaultdict[str, float] = defaultdict(float)
-    head: defaultdict[str, float] = defaultdict(lambda: np.inf)
-    tail: defaultdict[str, float] = defaultdict(lambda: np.inf)
-    staffed: defaultdict[str, set[WorkingTime]] = defaultdict(set)
+    pools = _pools(plant)
+    needed: defaultdict[int, float] = defaultdict(float)
+    head: defaultdict[int, float] = defaultdict(lambda: np.inf)
+    tail: defaultdict[int, float] = defaultdict(lambda: np.inf)
+    staffed: defaultdict[int, set[WorkingTime]] = defaultdict(set)
     arrivals, _ = earliest_times(relaxation)
     for stage, arrival, ahead in zip(relaxation.stages, arrivals, tails(relaxation), strict=True):
-        eligible = np.isfinite(stage.work)
-        for name, (setting_up, running) in _amounts(stage).items():
-            runs = np.where(eligible, running * np.where(eligible, stage.work, 0), np.inf).min(axis=1)
+        eligible = np.isfinite(stage.effort)
+        for pool, (setting_up, running, rounding) in _amounts(stage, pools).items():
+            effort = np.maximum(np.where(eligible, stage.effort, 0) - rounding * stage.most_lots[:, None], 0)
+            runs = np.where(eligible, running * effort, np.inf).min(axis=1)
             setups = (
                 np.where(eligible, setting_up, np.inf).min(axis=1) * stage.setups.entry * stage.fewest_lots
             )
             if not (users := runs + setups > 0).any():
                 continue
-            needed[name] += runs.sum() + setups.sum()
+            needed[pool] += runs.sum() + setups.sum()
             first = np.maximum(np.where((setups > 0) & (not stage.attached), 0, arrival), stage.ready.min())
             last = ahead + np.where(runs > 0, 0, stage.shortest_run.min(axis=1))
-            head[name], tail[name] = min(head[name], first[users].min()), min(tail[name], last[users].min())
-            staffed[name].update(stage.working_time)
+            head[pool], tail[pool] = min(head[pool], first[users].min()), min(tail[pool], last[users].min())
+            staffed[pool].update(stage.working_time)
     ends = (
-        _offered_by(plant, name, union_of(staffed[name]), head[name], work) + tail[name]
-        for name, work in needed.items()
+        _offered_by(plant, pools[pool], union_of(staffed[pool]), head[pool], work) + tail[pool]
+        for pool, work in needed.items()
     )
     return int(rounded_up(max(ends, default=0)))
 
 
-def _amounts(stage: StageWork) -> dict[str, Times]:
-    """How much of each resource the stage's work needs, as [setup or run, visitor, machine]."""
+def _pools(plant: Plant) -> list[Pool]:
+    skilled: defaultdict[str, Pool] = defaultdict(dict)
+    for resource, skill, factor in plant.skills:
+        skilled[skill][resource] = 1 / float(factor)
+    # Setups take as long whoever does them, and skills may share their holders.
+    groups = [[resource.name] for resource in plant.resources] + [sorted(pool) for pool in skilled.values()]
+    groups.append(sorted({row.resource for row in plant.skills}))
+    pools = [*(dict.fromkeys(group, 1.0) for group in groups), *skilled.values()]
+    return list({frozenset(pool.items()): pool for pool in pools if pool}.values())
+
+
+def _amounts(stage: StageWork, pools: list[Pool]) -> dict[int, Times]:
+    """What the stage's work needs of each pool, as [one of the `_rates`, visitor, machine]."""
     steps = {step: row for row, step in enumerate(dict.fromkeys(stage.steps))}
     column = {machine.name: index for index, machine in enumerate(stage.machines)}
-    amounts: defaultdict[str, Times] = defaultdict(lambda: np.zeros((2, len(steps), len(column))))
+    amounts: defaultdict[int, Times] = defaultdict(lambda: np.zeros((3, len(steps), len(column))))
+    known: dict[object, list[tuple[int, Times]]] = {}
     for row, mode in ((row, mode) for step, row in steps.items() for mode in step.modes):
-        for need in mode.needs:
-            columns = [column[machine.name] for machine in mode.machines]
-            for index, during in enumerate(("setup", "run")):
-                if need.during in (during, "both"):
-                    amounts[need.resource][index, row, columns] = float(need.amount)
-    return {name: table[:, [steps[step] for step in stage.steps]] for name, table in amounts.items()}
+        if (key := (mode.needs, mode.skills)) not in known:
+            known[key] = [
+                (at, rates) for at, pool in enumerate(pools) if (rates := _rates(mode, pool))[:2].any()
+            ]
+        for pool, rates in known[key]:
+            amounts[pool][:, row, [column[machine.name] for machine in mode.machines]] = rates
+    return {pool: table[:, [steps[step] for step in stage.steps]] for pool, table in amounts.items()}
 
 
-def _offered_by(plant: Plant, resource: str, staffed: WorkingTime, head: float, work: float) -> float:
-    """When the capacity since `head`, at times when one of its machines can work, adds up to `work`."""
+def _rates(mode: Mode, pool: Pool) -> Times:
+    """The least that any staff costs the pool for a tick of the setup, and for one of the fastest run.
+
+    The third figure is the tick by which that run may have been rounded up, if it is scaled to slower staff.
+    """
+
+    def cost(staffing: Staffing, during: str) -> float:
+        needs = (need for need in staffing.needs if need.during in (during, "both"))
+        return sum(float(need.amount) * pool.get(need.resource, 0) for need in needs)
+
+    staffings = mode.staffings or (Staffing((), mode.needs, Fraction(1)),)
+    setup = min(cost(staffing, "setup") for staffing in staffings)
+    run = min(cost(staffing, "run") * float(staffing.factor / mode.factor) for staffing in staffings)
+    return np.array([[setup], [run], [any(staffing.factor != mode.factor for staffing in staffings)]])
+
+
+def _offered_by(plant: Plant, pool: Pool, staffed: WorkingTime, head: float, work: float) -> float:
+    """When the pool's capacity since `head`, while one of its machines can work, adds up to `work`."""
     # A hair less, lest a rounding error carry the answer across a night.
     work, moment = work * (1 - 1e-11), head
-    for opens, closes, capacity in islice(
-        plant.capacity_windows(plant.resource_named[resource]), _MOST_WINDOWS
-    ):
+    for opens, closes, capacity in islice(_capacities(plant, pool), _MOST_WINDOWS):
         if closes > head:
             before = staffed.worked_by(max(opens, head))
-            offered = float(capacity) * float(staffed.worked_by(closes) - before)
+            offered = capacity * float(staffed.worked_by(closes) - before)
             if offered >= work:
-                return float(staffed.moment_of(before + work / float(capacity)))
+                return float(staffed.moment_of(before + work / capacity))
             work, moment = work - offered, closes
     return moment
+
+
+def _capacities(plant: Plant, pool: Pool) -> Iterator[tuple[int, int, float]]:
+    """The windows in which the pool has any capacity, with its priced sum."""
+
+    def changes(name: str) -> Iterator[tuple[int, str, float]]:
+        for opens, closes, capacity in plant.capacity_windows(plant.resource_named[name]):
+            yield opens, name, float(capacity) * pool[name]
+            yield closes, name, 0.0
+
+    since, there = 0, dict.fromkeys(pool, 0.0)
+    for moment, name, capacity in heapq.merge(*map(changes, pool), key=lambda change: change[0]):
+        if moment > since and any(there.values()):
+            yield since, moment, sum(there.values())
+        since, there[name] = moment, capacity

@@ -4,25 +4,16 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from flowtwin.model.network import Step
-from flowtwin.model.network.arcs import transport_to
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
-from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.scheduler.bounds.links import Links, links_of
 from flowtwin.scheduler.bounds.remaining import Remaining
+from flowtwin.scheduler.bounds.runs import Runs, rounded_up
 from flowtwin.scheduler.bounds.setups import LeastSetups
-from flowtwin.scheduler.bounds.working_time import ALWAYS, Mask, Times, WorkingTime
+from flowtwin.scheduler.bounds.working_time import ALWAYS, Indices, Mask, Times, WorkingTime
 from flowtwin.scheduler.data.setup_arrays import SetupArrays, setup_arrays
-
-Indices = NDArray[np.int64]
-
-
-def rounded_up(value: ArrayLike) -> Times:
-    """The ceiling, never above that of the exact value, whatever rounding did to the last digits."""
-    return np.ceil(np.multiply(value, 1 - 1e-12))
-
 
 Visitor = tuple[int, Step]  # a job at one step of its route; a job that returns is two visitors
 
@@ -34,29 +25,33 @@ class StageWork:
     machines: list[Machine]
     jobs: Indices  # [visitor]
     steps: list[Step]  # [visitor]
+    links: Links
+    smallest_lot: Indices  # [visitor]
     fewest_lots: Indices  # [visitor]
     most_lots: Indices  # [visitor]
     shortest_run: Times  # [visitor, machine], of the smallest lot
     longest_run: Times  # [visitor, machine], of a lot that is so large in every split
-    work: Times  # [visitor, machine], such that a share of the job takes at least that share of it
+    first_batch: Times | None  # [visitor, machine], until the first units go ahead, if any visitor's do
+    effort: Times  # [visitor, machine], such that a share of the job takes at least that share of it
+    work: Times  # the same, but none at an unlimited stage, where it keeps no other lot waiting
     least_work: Times  # [visitor], on whichever machines
     unfilled: float  # what ovens must run beyond `least_work`, as loads are not all full and even
-    min_wait: Times  # [visitor]
-    pinned_start: Times  # [visitor], or 0
+    earliest_start: Times  # [visitor], for a pin or for materials, or 0
     setups: LeastSetups
     attached: bool
-    transport: float
     ready: Times  # [machine]
     working_time: tuple[WorkingTime, ...]  # [machine]
 
     @property
-    def has_ovens(self) -> bool:
-        return any(machine.max_load for machine in self.machines)
+    def is_one_machine(self) -> bool:
+        """Whether the stage does one lot at a time."""
+        return len(self.machines) == 1 and not (self.machines[0].max_load or self.machines[0].unlimited)
 
 
 class StageWorkBuilder:
     def __init__(self, plant: Plant, remaining: Remaining) -> None:
         self._plant, self._remaining = plant, remaining
+        self.firsts = np.cumsum([0, *(len(job.route) for job in remaining.jobs)])  # [job + 1], operations
         self._orders = [job.order for job in remaining.jobs]
         limits = ((order.quantity, order.lot_sizes, order.lot_counts) for order in self._orders)
         self._lots = np.array(
@@ -71,50 +66,53 @@ class StageWorkBuilder:
         jobs = np.array([job for job, _ in visitors])
         products = [self._orders[job].product for job in jobs.tolist()]
         steps = [step for _, step in visitors]
-        min_wait = {step: step.min_wait for step in set(steps)}
-        per_lot, per_unit = _rates(machines, steps)
+        runs = Runs(machines, steps)
         quantity, smallest, largest, fewest, most = self._lots[jobs].T
-
-        def run(size: Indices | Times) -> Times:
-            return per_lot + per_unit * size[:, None]
-
         # The other lots can take only so much of the quantity, and must take some.
-        smallest = np.maximum(smallest, quantity - (most - 1.0) * largest)
+        smallest = np.maximum(smallest, quantity - (most - 1.0) * largest).astype(np.int64)
         largest = np.minimum(largest, quantity - (fewest - 1) * smallest)
-        shortest = rounded_up(run(smallest))
-        work = (
-            np.where((smallest == largest)[:, None], shortest, run(largest)) * (quantity / largest)[:, None]
+        units, fewest_units = runs.processed(quantity), runs.processed(smallest)
+        shortest = rounded_up(runs.of_units(fewest_units))
+        effort = np.where((smallest == largest)[:, None], shortest, runs.linear(largest))
+        effort *= (quantity / largest)[:, None]
+        least_work, unfilled = (
+            rounded_up(np.maximum(effort.min(axis=1), runs.least_in_all(fewest, units))),
+            0.0,
         )
-        by_parts = fewest * per_lot.min(axis=1) + quantity * per_unit.min(axis=1)
-        least_work, unfilled = rounded_up(np.maximum(work.min(axis=1), by_parts)), 0.0
         if (max_load := np.array([machine.max_load or 0 for machine in machines])).any():
             # A lot in an oven takes the share of the run that it takes of the room.
-            work = np.where(max_load > 0, shortest * quantity[:, None] / np.maximum(max_load, 1), work)
-            least_work = work.min(axis=1)
+            effort = np.where(max_load > 0, shortest * units[:, None] / np.maximum(max_load, 1), effort)
+            least_work = effort.min(axis=1)
             if max_load.all():
                 families = list(map(plant.load_family, products))
-                loads = _least_loads(families, shortest.min(axis=1), quantity, max_load.max())
+                loads = _least_loads(families, shortest.min(axis=1), units, max_load.max())
                 unfilled = max(0.0, loads - least_work.sum())
+        outside = np.isfinite(effort) & [machine.unlimited for machine in machines]
+        first_batch = None
+        if any(step.transfer for step in steps):
+            batches = np.minimum(fewest_units, [step.transfer or 1 for step in steps])
+            first_batch = rounded_up(runs.of_units(batches))
+        routes = [self._remaining.jobs[job].route for job in jobs.tolist()]
         # Lots share the setup of an oven, and a choice between stages has no one table of setups.
         counts_setups = len(stages) == 1 and not max_load.any()
         return StageWork(
             machines=machines,
             jobs=jobs,
             steps=steps,
+            links=links_of(steps, routes, self.firsts[jobs], np.column_stack([smallest, largest])),
+            smallest_lot=smallest,
             fewest_lots=fewest,
             most_lots=most,
             shortest_run=shortest,
-            longest_run=rounded_up(run(-(-quantity // most))),
-            work=work,
-            least_work=least_work,
+            longest_run=rounded_up(runs.of_units(runs.processed(-(-quantity // most)))),
+            first_batch=first_batch,
+            effort=effort,
+            work=np.where(outside, 0, effort),
+            least_work=np.where(outside.any(axis=1), 0, least_work),
             unfilled=unfilled,
-            min_wait=np.array([min_wait[step] for step in steps], dtype=np.float64),
-            pinned_start=self._pinned_starts(stages, visitors),
-            setups=self._least_setups(
-                machines, products, np.isfinite(per_lot), (fewest, most), counts_setups
-            ),
+            earliest_start=self._pinned_starts(stages, visitors),
+            setups=self._least_setups(machines, products, np.isfinite(effort), (fewest, most), counts_setups),
             attached=all(plant.setup_mode(stage) == "attached" for stage in stages),
-            transport=min(transport_to(1, plant.stage_named[stage]).transport for stage in stages),
             ready=np.array([self._remaining.ready[machine.name] for machine in machines], dtype=np.float64),
             working_time=(ALWAYS,) * len(machines),
         )
@@ -123,7 +121,7 @@ class StageWorkBuilder:
         """The pinned starts of orders that are one lot. None counts in a replan, where pins can lapse."""
         starts = np.zeros(len(visitors))
         pins = [pin for pin in self._plant.pins if pin.start_ticks and pin.stage in stages]
-        if pins and not self._remaining.has_history:
+        if pins and self._remaining.now is None:
             index = {(self._orders[job].name, step.number): at for at, (job, step) in enumerate(visitors)}
             for pin in pins:
                 if self._plant.order_named[pin.order].lot_counts[-1] == 1 and (pin.order, pin.step) in index:
@@ -152,23 +150,6 @@ class StageWorkBuilder:
         first = sum(map(len, list(plant.machines_at.values())[:stage]))
         numbers = range(first, first + len(machines))
         return LeastSetups(setup_arrays(plant, list(products)), stage, numbers, last, product, eligible, lots)
-
-
-def _rates(machines: list[Machine], steps: list[Step]) -> Times:
-    """The ticks of a run, as [for a lot or for a unit, visitor, machine]."""
-    numbers: dict[Step, int] = {}
-    which = [numbers.setdefault(step, len(numbers)) for step in steps]
-    column = {machine.name: index for index, machine in enumerate(machines)}
-    modes = [mode for step in numbers for mode in step.modes]
-    rows = np.repeat(list(numbers.values()), [len(step.modes) for step in numbers])
-    # A mode's machines are neighbours, so its first one and their number say which they are.
-    counts = np.array([len(mode.machines) for mode in modes])
-    firsts = np.array([column[mode.machines[0].name] for mode in modes])
-    columns = np.arange(counts.sum()) + np.repeat(firsts - counts.cumsum() + counts, counts)
-    times = np.array([(mode.row.fixed or 0, mode.row.time) for mode in modes], dtype=np.float64)
-    table = np.full((2, len(numbers), len(machines)), np.inf)
-    table[:, rows.repeat(counts), columns] = times.repeat(counts, axis=0).T
-    return (table * TICKS_PER_UNIT / [float(machine.speed) for machine in machines])[:, which]
 
 
 def _least_loads(families: list[str], runs: Times, quantities: Indices, max_load: int) -> float:

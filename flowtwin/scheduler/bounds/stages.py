@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowtwin.scheduler.bounds.stage_work import Indices, StageWork
-from flowtwin.scheduler.bounds.working_time import Mask, Times
+from flowtwin.scheduler.bounds.stage_work import StageWork
+from flowtwin.scheduler.bounds.working_time import Indices, Mask, Times
 
 _HEAD_THRESHOLDS = 24
 _REFINED_SUBSETS = 3

@@ -8,7 +8,7 @@ import numpy as np
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.bounds.relaxation import Relaxation
 from flowtwin.scheduler.bounds.remaining import Remaining
-from flowtwin.scheduler.bounds.routes import earliest_times
+from flowtwin.scheduler.bounds.routes import earliest_times, least_spans
 
 _EXACT_LEVELS = 8  # deeper in a tree, only the runs count, and not setups, transport or calendars
 
@@ -22,14 +22,14 @@ def with_sub_assemblies(plant: Plant, relaxation: Relaxation, remaining: Remaini
     for job, (order, *_) in enumerate(jobs):
         jobs_of[order.name].append(job)
     parts = {job: [part for arc in own for part in jobs_of[arc.order]] for job, own in enumerate(awaits)}
-    runs = np.zeros(len(jobs))
-    for stage in relaxation.stages:
-        np.add.at(runs, stage.jobs, stage.longest_run.min(axis=1))
+    runs, ends = least_spans(relaxation), earliest_times(relaxation, largest_lot=True)[1]
     release, followed_by = relaxation.release.copy(), np.zeros(len(jobs))
     upwards = list(TopologicalSorter(parts).static_order())
     for job in upwards:
         facts = (remaining.fact_ends.get(arc.order or "", 0) for arc in awaits[job])
-        release[job] = max([release[job], *facts, *(release[part] + runs[part] for part in parts[job])])
+        release[job] = max([release[job], *facts, *ends[parts[job]]])
+        if parts[job]:
+            ends[job] = max(ends[job], release[job] + runs[job])
     for job in reversed(upwards):
         followed_by[parts[job]] = np.maximum(followed_by[parts[job]], runs[job] + followed_by[job])
     relaxation = relaxation._replace(release=release, followed_by=followed_by)

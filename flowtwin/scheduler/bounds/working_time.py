@@ -13,6 +13,7 @@ from flowtwin.model.calendars import Calendar, Window, merged
 
 Times = NDArray[np.float64]  # ticks; whole numbers of this size are exact as floats
 Mask = NDArray[np.bool_]
+Indices = NDArray[np.int64]
 
 _MOST_WINDOWS = 5000
 _NEVER = 2**60

@@ -1,4 +1,6 @@
+import os
 from dataclasses import replace
+from fractions import Fraction
 from itertools import permutations, product
 
 import numpy as np
@@ -6,19 +8,39 @@ import pytest
 from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
-from flowtwin.model.network import Arcs
+from flowtwin.model.rows import Delivery, Downtime, Material, Skill, Use
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.scheduler.bounds import earliest_ends, lateness_bound, lower_bound
 from flowtwin.scheduler.bounds.setups import _cheapest_tree
 from flowtwin.scheduler.data.grain import grain_of
 from flowtwin.scheduler.evaluate.objectives import order_ends
-from flowtwin.scheduler.exact.size import can_prove
 from flowtwin.scheduler.features import Feature
 from tests.brute_force import few_lots, figures_of, optimum
-from tests.brute_force_with_rules import few_operations, optimum_with_rules
-from tests.plants import LINE_FEATURES, SHOP_RULES, cut_at, need, pin, plants, shift, tiny_plant
+from tests.brute_force_with_rules import few_operations, is_exact_for, optimum_with_rules
+from tests.plants import (
+    EVERY_RULE,
+    LINE_FEATURES,
+    SHOP_RULES,
+    cut_at,
+    need,
+    pin,
+    plants,
+    shift,
+    tiny_plant,
+    with_purchases_placed,
+    with_steps,
+)
+from tests.worked_examples import WORKED_EXAMPLES, scarce_sheets, skilled
 
 UNBUFFERED = LINE_FEATURES - {Feature.BUFFERS}
+# With few rules the bounds are nearly tight, so that a false one shows.
+FEW_RULES = {
+    Feature.SEVERAL_LOTS,
+    Feature.LOT_SIZING,
+    Feature.PARALLEL_MACHINES,
+    Feature.TRANSPORT,
+    Feature.YIELD,
+}
 quick = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 
 
@@ -138,19 +160,21 @@ def test_the_bound_sees_the_rule_of(case):
     assert lower_bound(plant) == makespan * 1000
 
 
-@settings(quick, max_examples=15)
-@given(
-    plants(SHOP_RULES - {Feature.BUFFERS}, max_stages=3, max_machines=2).map(few_operations),
-    st.integers(0, 10),
+@pytest.mark.parametrize(
+    "rule", [Feature.RESOURCES, *sorted(EVERY_RULE - SHOP_RULES)], ids=lambda rule: rule.name
 )
-def test_no_bound_exceeds_the_optimum_under_any_rule(plant, tenths):
-    assume(can_prove(plant) and (best := optimum_with_rules(plant)))
+@settings(quick, max_examples=int(os.environ.get("CLAIM_EXAMPLES", "5")))
+@given(st.data(), st.integers(0, 10))
+def test_no_bound_exceeds_the_optimum_under_any_rule(rule, data, tenths):
+    others = data.draw(st.sampled_from([EVERY_RULE - {Feature.BUFFERS}, FEW_RULES]))
+    plant = few_operations(data.draw(plants(others, always=[rule], max_stages=3, max_machines=2)))
+    assume(is_exact_for(plant) and (best := optimum_with_rules(plant)))
     history = cut_at(best.schedule, best.cost[0] * tenths // 10)
-    assert max(lower_bound(plant), lower_bound(plant, history)) <= best.cost[0]
-    for start in None, history:
-        ends = earliest_ends(plant, start)
+    for known, start in (plant, None), (with_purchases_placed(plant, history.now_ticks), history):
+        assert lower_bound(known, start) <= best.cost[0]
+        ends = earliest_ends(known, start)
         assert all(ends[name] <= end for name, end in order_ends(best.schedule.operations).items())
-        assert lateness_bound(plant, start).tardiness_ticks <= figures_of(plant, best.schedule)["tardiness"]
+        assert lateness_bound(known, start).tardiness_ticks <= figures_of(plant, best.schedule)["tardiness"]
     bound = lateness_bound(plant)
     assert bound.tardiness_ticks <= optimum_with_rules(plant, "tardiness").cost[0]
     unweighted = replace(plant, orders=tuple(order._replace(weight=1) for order in plant.orders))
@@ -167,8 +191,62 @@ def test_orders_are_late_on_their_own_or_for_lack_of_time():
     assert 4000 < bound.tardiness_ticks <= 6000
 
 
-def test_a_step_waits_for_the_one_before_it_only_if_the_network_has_that_arc():
-    plant = tiny_plant({"A": [20, 30]})
-    assert lower_bound(plant) == 50_000
-    plant.network.route("A")[1].modes[0].arcs = Arcs()
-    assert lower_bound(plant) == 30_000
+@pytest.mark.parametrize("case", [case for case in WORKED_EXAMPLES if case != "a slower second"])
+def test_the_bound_meets_the_manuals_example_of(case):
+    plant, makespan = WORKED_EXAMPLES[case]
+    assert lower_bound(plant) == makespan * 1000
+
+
+def test_the_time_of_a_slower_person_counts_for_less():
+    # Together they get through 1 + 1 / 1.5 in a minute, and each run may have been rounded up by a tick.
+    assert lower_bound(WORKED_EXAMPLES["a slower second"][0]) == 11_999
+
+
+def test_a_quick_person_shortens_the_bound():
+    assert lower_bound(skilled(Skill("first", "weld", Fraction(1, 2)))) == 10_000
+
+
+def test_an_absence_takes_its_amount_away():
+    plant = tiny_plant({name: [10] for name in "ABC"}, [3], resources={"crew": 3}, needs=[need("crew", "s1")])
+    assert lower_bound(replace(plant, downtime=(Downtime(None, 0, 99_000, "crew", Fraction(2)),))) == 30_000
+
+
+def test_the_longer_of_two_last_steps_ends_the_lot():
+    plant = with_steps(tiny_plant({"A": [1, 9, 2]}), after={"s3": ("s1",)})
+    assert earliest_ends(plant) == {"A": 10_000}
+
+
+def box_of(material, **tables):
+    plant = tiny_plant({"lid": [4, None], "box": [None, 3]})
+    return replace(plant, uses=(Use("box", material, Fraction(1)),), **tables)
+
+
+@pytest.mark.parametrize(
+    ("material", "tables", "end"),
+    [
+        ("lid", {}, 7),
+        ("lid", {"materials": (Material("lid", Fraction(1)),)}, 3),
+        ("glue", {"materials": (Material("glue", Fraction(0), 20_000),)}, 23),
+        (
+            "glue",
+            {"materials": (Material("glue", Fraction(0), 0),), "deliveries": (Delivery("glue", 1, 50_000),)},
+            53,
+        ),
+    ],
+)
+def test_an_order_waits_for_what_is_made_bought_or_delivered(material, tables, end):
+    assert earliest_ends(box_of(material, **tables))["box"] == end * 1000
+
+
+def test_history_has_taken_its_materials():
+    fact = Operation("A", "m1a", "s1", 1, 1, 0, 0, 30_000, "run")
+    assert earliest_ends(scarce_sheets(), Schedule((fact,), now_ticks=1000))["B"] == 130_000
+
+
+def test_a_run_that_has_begun_outside_keeps_no_other_waiting():
+    plant = tiny_plant({"A": [1, 100], "B": [1, 100]}, unlimited={"s2": True})
+    facts = (
+        Operation("A", "m1a", "s1", 1, 1, 0, 0, 1000, "run"),
+        Operation("A", "s2", "s2", 1, 1, 1000, 1000, 101_000, "run"),
+    )
+    assert lower_bound(plant, Schedule(facts, now_ticks=2000)) == 103_000
