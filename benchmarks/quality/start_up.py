@@ -26,10 +26,11 @@ _KINDS = {
 
 def every_rule(experiment: Experiment) -> Table:
     yield "problem", "seconds in all", "MB"
-    _plan(generated("every-rule", 50, 4, 3), 1)  # so that nothing is left to compile
-    problem = generated("every-rule", 2000, 6, 8)
-    seconds, megabytes = _plan(problem, experiment.seconds)
-    yield problem.name, f"{seconds:.1f}", f"{megabytes:.0f}"
+    for kind in "every-rule", "whole-plant":
+        _plan(generated(kind, 50, 4, 3), 1)  # so that nothing is left to compile
+        problem = generated(kind, 2000, 6, 8)
+        seconds, megabytes = _plan(problem, experiment.seconds)
+        yield problem.name, f"{seconds:.1f}", f"{megabytes:.0f}"
 
 
 def compile_times(experiment: Experiment) -> Table:

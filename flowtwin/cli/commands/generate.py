@@ -11,7 +11,8 @@ from flowtwin.model.errors import InputError
 _KINDS = (
     "skipping, skipping-small, attached-setups, lot-sizing, lot-sizing-unrelated, lot-sizing-small, "
     "flowshop-setups or gap-free, as in the papers; or week, campaigns, operators, setters, tools, waits, "
-    "after, ovens, routes or every-rule."
+    "after, ovens, routes, every-rule, dated, attributes, materials, overlap, branches, cycles, yield, "
+    "outside, skills or whole-plant."
 )
 
 

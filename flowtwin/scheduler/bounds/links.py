@@ -48,7 +48,7 @@ def links_of(steps: Sequence[Step], routes: Sequence[Route], firsts: Indices, si
         last_units[visitor, arc] = least_tail(source, steps[visitor], *sizes[visitor].tolist())
     lags = [(_least_transport(step), step.min_wait) for step in rows]
     transport, min_wait = np.array(lags, dtype=np.float64)[which].T
-    operation = firsts + [step.position for step in steps]
+    operation = firsts + np.array([step.position for step in steps], dtype=np.int64)
     sources = np.where(positions < 0, -1, firsts[:, None] + positions)
     return Links(operation, sources, overlaps, last_units, transport, min_wait)
 

@@ -7,6 +7,7 @@ from flowtwin.model.errors import InputError
 from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature, features_of
 from flowtwin.scheduler.generators.kinds import KINDS, generate
 from flowtwin.twin.validation import validate
+from tests.plant_rules import RULES
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -92,7 +93,21 @@ def test_in_the_known_schedule_of_a_week_no_order_is_late():
         *((kind, "RESOURCES") for kind in ("operators", "setters", "tools")),
         *[("waits", "MIN_WAITS MAX_WAITS"), ("after", "AFTER"), ("ovens", "OVENS"), ("routes", "ROUTES")],
         ("every-rule", "RESOURCES MIN_WAITS MAX_WAITS AFTER OVENS ROUTES INTAKE PINS"),
+        *[
+            ("dated", "DATED_CALENDARS RESOURCES"),
+            ("attributes", "ATTRIBUTE_SETUPS"),
+            ("outside", "UNLIMITED"),
+        ],
+        *((kind, kind.upper()) for kind in ("materials", "overlap", "branches", "cycles", "yield")),
+        ("skills", "SKILLS RESOURCES"),
+        ("whole-plant", " ".join(rule.name for rule in RULES)),
     ],
 )
 def test_a_kind_has_its_rules_and_no_others(kind, rules):
     assert features_of(generate(kind).plant) - FLOW_LINE_FEATURES == {Feature[name] for name in rules.split()}
+
+
+@pytest.mark.parametrize("size", [(1, 1, 1), (3, 2, 1), (12, 3, (1, 2)), (150, 7, 4)])
+def test_the_whole_plant_passes_the_checks_on_reading_at_any_size(size):
+    plant = generate("whole-plant", *size).plant
+    assert read_plant(plant_to_tables(plant)).fingerprint == plant.fingerprint
