@@ -16,6 +16,7 @@ MAX_LOTS = 100_000
 MAX_OPERATIONS = 1_000_000
 MAX_QUANTITY = 10**9
 MAX_WEIGHT = 10**6
+MAX_STAFFINGS = 500  # choices of who meets one operation's needs for skills
 
 FIRST_YEAR = 1970
 LAST_YEAR = 2999  # of a date in a file

@@ -124,13 +124,15 @@ def _readings(cell: Cell) -> Iterator[datetime]:
 def _oddities(operations: Sequence[Operation], plant: Plant | None) -> int:
     """The count of rows that are not as flowtwin writes them: in each machine's order, and long enough."""
     count, before = 0, dict[str, Operation]()
+    outside = {machine.name for machine in plant.machines if machine.unlimited} if plant else ()
     for row in operations:
         start, end, last = row.start_ticks or 0, row.end_ticks or 0, before.get(row.machine)
         setup_start = start if row.setup_start_ticks is None else row.setup_start_ticks
         shares_a_load = last is not None and row.load is not None and row.load == last.load
         count += last is not None and not shares_a_load and setup_start < (last.end_ticks or 0)
         count += start < setup_start or end - start < _least_ticks(row, plant)
-        before[row.machine] = row
+        if row.machine not in outside:
+            before[row.machine] = row
     return count
 
 

@@ -6,11 +6,17 @@ from itertools import compress
 from operator import itemgetter
 from typing import Any
 
+from flowtwin.files.assembly.material_checks import material_faults, material_remarks, supply_faults
 from flowtwin.files.assembly.pin_checks import pin_faults
 from flowtwin.files.assembly.resource_checks import resource_faults
 from flowtwin.files.assembly.route_checks import route_faults
+from flowtwin.files.assembly.setup_checks import attribute_faults, setup_remarks
+from flowtwin.files.assembly.shift_checks import shift_remarks
 from flowtwin.files.assembly.size_checks import size_faults
+from flowtwin.files.assembly.skill_checks import skill_faults, skill_remarks
+from flowtwin.files.assembly.step_checks import overlap_faults, step_faults, step_remarks
 from flowtwin.files.assembly.value_checks import value_faults
+from flowtwin.files.assembly.wait_checks import wait_faults
 from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.tables.columns import PLANT_TABLES, rows_of
 from flowtwin.model.errors import Fault
@@ -21,6 +27,13 @@ from flowtwin.model.rows import ANY
 Locate = Callable[[str, int | None, str | None], Fault]
 
 _MAY_REPEAT = ("downtime", "shifts", "holidays", "pins", "deliveries", "uses")  # their rows add up
+# Each round relies on those before it having found nothing.
+_ROUNDS = (
+    (step_faults, attribute_faults, skill_faults, material_faults),
+    (size_faults,),
+    (route_faults, overlap_faults, wait_faults, resource_faults, supply_faults, pin_faults),
+)
+_REMARKS = (step_remarks, setup_remarks, shift_remarks, skill_remarks, material_remarks)
 
 
 def check_plant(plant: Plant) -> Plant:
@@ -81,13 +94,13 @@ class PlantChecks:
         for table, index, column, message in value_faults(self.plant):
             if (table, index) not in unread:
                 self._fault(table, index, column, message)
-        if not self.findings.faults:
-            for fault in size_faults(self.plant):
-                self._fault(*fault)
-        if not self.findings.faults:
-            for faults in (route_faults, resource_faults, pin_faults):
-                for fault in faults(self.plant, self._row):
+        for checks in _ROUNDS:
+            for check in () if self.findings.faults else checks:
+                for fault in check(self.plant, self._row):
                     self._fault(*fault)
+        for remarks in _REMARKS if self.findings.notify and not self.findings.faults else ():
+            for table, index, column, message in remarks(self.plant, self._row):
+                self.findings.remark(self.locate(table, index, column), message)
 
     def _row(self, table: str, index: int) -> str:
         return f"row {self.locate(table, index, None).row} of the {table}"
@@ -126,7 +139,9 @@ class PlantChecks:
 
     def _check_stages_and_machines(self) -> None:
         stages, machines = self.plant.stage_named, self.plant.machine_named
-        for table in ("machines", "times", "setups", "shifts", "holidays", "needs", "pins") if stages else ():
+        for table in (
+            ("machines", "times", "setups", "shifts", "holidays", "needs", "pins", "uses") if stages else ()
+        ):
             self._check_known(table, "stage", stages, "stage", f"The stages are {listed(stages)}.")
         for table in ("times", "setups", "downtime", "shifts", "holidays", "needs", "pins"):
             self._check_known(table, "machine", machines, "machine", "Add it to the machines.")
@@ -149,8 +164,9 @@ class PlantChecks:
     def _check_resources_and_orders(self) -> None:
         plant = self.plant
         known = {*plant.resource_named}
-        for table in ("needs", "downtime", "shifts", "holidays"):
-            self._check_known(table, "resource", known, "resource", "Add it to the resources.")
+        for table in ("needs", "downtime", "shifts", "holidays", "skills"):
+            way_out = ', or put a skill under "skill"' * (table == "needs" and bool(plant.skills))
+            self._check_known(table, "resource", known, "resource", f"Add it to the resources{way_out}.")
         self._check_known("pins", "order", plant.order_named, "order", "Remove the pin.")
         for index, order in enumerate(plant.orders):
             for name in order.after:
@@ -190,7 +206,7 @@ class PlantChecks:
 
         Setups outlive a week's products.
         """
-        by_product = [row.attribute in (None, "family") for row in self.plant.setups]
+        by_product = [row.attribute is None for row in self.plant.setups]
         sources, targets = (set(compress(self._values("setups", end), by_product)) for end in ("from", "to"))
         former = set(self._values("machines", "initial_product"))
         needing = set(self._values("needs", "product"))

@@ -1,8 +1,8 @@
 """Pins that no schedule can keep: by themselves, or together with another."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import pairwise, takewhile
+from collections.abc import Container, Iterable, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from flowtwin.files.assembly.value_checks import RowNamer, ValueFault
@@ -62,7 +62,7 @@ def _by_itself(plant: Plant, pin: Pin, order: Order, step: Step | None) -> tuple
     if machine and not step.mode_on(machine):
         message = f"{quoted(order.product)} has no time on {quoted(machine.name)}, so it may not use it."
         return "machine", message
-    if machine and machine.max_load and machine.max_load < order.lot_sizes[0]:
+    if machine and machine.max_load and machine.max_load < step.processed(order.lot_sizes[0]):
         message = f"{quoted(machine.name)} holds {machine.max_load:,} units, less than a lot of {name}."
         return "machine", message
     return None
@@ -133,7 +133,7 @@ def _overlaps(plant: Plant, runs: list[_PinnedRun], row: RowNamer) -> Iterator[V
             and plant.load_family(other.order.product) == plant.load_family(run.order.product)
             for _, other in busy
         )
-        if shares_a_load or end == run.start_ticks:
+        if shares_a_load or end == run.start_ticks or any(machine.unlimited for machine in machines):
             continue
         if len(busy) < len(machines):
             busy.append((end, run))
@@ -148,25 +148,41 @@ def _overlaps(plant: Plant, runs: list[_PinnedRun], row: RowNamer) -> Iterator[V
 
 
 def _too_close_on_the_route(plant: Plant, runs: list[_PinnedRun], row: RowNamer) -> Iterator[ValueFault]:
-    by_lot = sorted(runs, key=lambda run: (run.order.name, run.batch, run.step.position))
-    pairs = [(one, other) for one, other in pairwise(by_lot) if one[2:4] == other[2:4]]
-    of_order: defaultdict[str | None, list[_PinnedRun]] = defaultdict(list)
+    of_lot: defaultdict[tuple[str, int], dict[int, _PinnedRun]] = defaultdict(dict)
+    behind: defaultdict[str, list[_PinnedRun]] = defaultdict(list)  # the runs of orders that come after one
     for run in runs:
-        of_order[run.order.name].append(run)
-    arcs = plant.network.arcs_between_orders
-    pairs += [
-        (one, run) for run in runs for arc in arcs.get(run.order.name, ()) for one in of_order[arc.order]
-    ]
-    for one, other in pairs:
-        until = other.step.position if one.order is other.order else None
-        between = plant.network.route(one.order.product)[one.step.position + 1 : until]
-        earliest = one.earliest_end() + sum(
-            _shortest_ticks(one.order, step, step.machines) for step in between
-        )
-        if other.start_ticks < earliest:
-            message = (
-                f"{quoted(other.order.name)} is pinned to {wording.moment(plant, other.start_ticks)}, but "
-                f"after the pin in {row('pins', one.row)} it cannot be there before "
-                f"{wording.moment(plant, earliest)}. Move or remove one pin."
-            )
-            yield "pins", other.row, "start", message
+        of_lot[run.order.name, run.batch][run.step.position] = run
+        for name in run.order.after:
+            behind[name].append(run)
+    for one in runs:
+        pinned, waiting = of_lot[one.order.name, one.batch], behind[one.order.name]
+        starts, _ = _earliest_after(plant, one, pinned) if len(pinned) > 1 else ({}, 0)
+        end = _earliest_after(plant, one, ())[1] if waiting else 0
+        later = [(pinned[position], start) for position, start in starts.items() if position in pinned]
+        for other, earliest in [*later, *((run, end) for run in waiting)]:
+            if other.start_ticks < earliest:
+                message = (
+                    f"{quoted(other.order.name)} is pinned to "
+                    f"{wording.moment(plant, other.start_ticks)}, but "
+                    f"after the pin in {row('pins', one.row)} it cannot be there before "
+                    f"{wording.moment(plant, earliest)}. Move or remove one pin."
+                )
+                yield "pins", other.row, "start", message
+
+
+def _earliest_after(plant: Plant, run: _PinnedRun, stops: Container[int]) -> tuple[dict[int, int], int]:
+    """The earliest starts of the steps that follow a run, up to the `stops`, and their last end."""
+    route, order = plant.network.route(run.order.product), run.order
+    starts, end = {run.step.position: run.start_ticks}, 0
+    for step in route[run.step.position :]:
+        if step.position not in starts or (step.position in stops and step is not run.step):
+            continue
+        modes = [
+            mode for mode in map(step.mode_on, run.machines if step is run.step else step.machines) if mode
+        ]
+        start, size = starts[step.position], order.lot_sizes[0]
+        end = max(end, start + min(mode.run_ticks(size) for mode in modes))
+        handed_on = start + min(mode.first_batch_ticks(size) for mode in modes)
+        for position in step.successors:
+            starts[position] = max(starts.get(position, 0), handed_on)
+    return starts, end

@@ -4,9 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 
-from flowtwin.files.assembly.value_checks import ValueFault
+from flowtwin.files.assembly.value_checks import RowNamer, ValueFault
 from flowtwin.files.findings import quoted
-from flowtwin.files.limits import LAST_PLANNED_YEAR, MAX_LOTS, MAX_MACHINES, MAX_OPERATIONS, MAX_STAGES
+from flowtwin.files.limits import (
+    LAST_PLANNED_YEAR,
+    MAX_LOTS,
+    MAX_MACHINES,
+    MAX_OPERATIONS,
+    MAX_QUANTITY,
+    MAX_STAGES,
+)
+from flowtwin.model.materials import lead_time_ticks
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
@@ -14,10 +22,10 @@ from flowtwin.model.ticks import MAX_HORIZON_TICKS, TICKS_PER_UNIT
 _WEEK_SECONDS = 7 * 86400
 
 
-def size_faults(plant: Plant) -> Iterator[ValueFault]:
+def size_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
     for table, what, count, limit in (
         ("stages", "stages", len(plant.stages), MAX_STAGES),
-        ("machines", "machines", len(plant.machines), MAX_MACHINES),
+        ("machines", "machines", len(plant.real_machines), MAX_MACHINES),
         ("resources", "resources", len(plant.resources), MAX_MACHINES),
         ("orders", "lots", sum(order.lot_counts[0] for order in plant.orders), MAX_LOTS),
         ("orders", "operations", _operations(plant), MAX_OPERATIONS),
@@ -27,7 +35,21 @@ def size_faults(plant: Plant) -> Iterator[ValueFault]:
             message = f"the plant needs {count:,} {what}, and the limit is {limit:,}.{way_out}"
             yield table, None, None, message
             return
-    yield from _horizon_faults(plant)
+    yield from list(_yield_faults(plant)) or _horizon_faults(plant)
+
+
+def _yield_faults(plant: Plant) -> Iterator[ValueFault]:
+    losing = {time.product for time in plant.times if time.good_share}
+    for index, order in enumerate(plant.orders if losing else ()):
+        first_steps = (step for step in plant.network.route(order.product) if not step.sources)
+        if order.product in losing and any(
+            step.processed(order.quantity) > MAX_QUANTITY for step in first_steps
+        ):
+            message = (
+                f"for its yields, {quoted(order.name)} would have to start with more than the limit of "
+                f"{MAX_QUANTITY:,} units. Check the yields of {quoted(order.product)}."
+            )
+            yield "orders", index, "quantity", message
 
 
 def _operations(plant: Plant) -> int:
@@ -39,12 +61,21 @@ def _horizon_faults(plant: Plant) -> Iterator[ValueFault]:
     work = _slowest_work_ticks(plant)
     fixed_times = [
         *((order.release_ticks, "orders", index, "release") for index, order in enumerate(plant.orders)),
-        *((machine.ready_ticks, "machines", index, "ready") for index, machine in enumerate(plant.machines)),
+        *(
+            (machine.ready_ticks, "machines", index, "ready")
+            for index, machine in enumerate(plant.real_machines)
+        ),
         *((stop.end_ticks, "downtime", index, "end") for index, stop in enumerate(plant.downtime)),
         *((pin.start_ticks or 0, "pins", index, "start") for index, pin in enumerate(plant.pins)),
+        *((each.date_ticks, "deliveries", index, "date") for index, each in enumerate(plant.deliveries)),
+        *(
+            (each.lead_time_ticks or 0, "materials", index, "lead_time")
+            for index, each in enumerate(plant.materials)
+        ),
     ]
     latest, table, index, column = max(fixed_times)
-    total = _with_calendars(plant, latest, sum(work))
+    bought = (lead_time_ticks(plant, name) for name in plant.material_named)
+    total = _with_calendars(plant, max([latest, *bought]), sum(work))
     if total > limit and latest > total / 2:
         yield table, index, column, f"a schedule that waits for this could run past {named}."
     elif total > limit:
@@ -71,13 +102,19 @@ def _latest_ticks(plant: Plant) -> tuple[int, str]:
 
 
 def _slowest_work_ticks(plant: Plant) -> list[float]:
-    """Each order's ticks in its smallest lots, on the slowest machines, after the longest setups."""
+    """Each order's ticks in its smallest lots, at the slowest pace, after the longest setups."""
     overhead = {stage.name: stage.transport_ticks + stage.min_wait_ticks + 1 for stage in plant.stages}
-    longest_setup: defaultdict[str, int] = defaultdict(int)
+    longest_setup: defaultdict[tuple[str, str | None], int] = defaultdict(int)
     for setup in plant.setups:
-        if setup.time_ticks > longest_setup[setup.stage]:
-            longest_setup[setup.stage] = setup.time_ticks
-    speeds = {machine.name: float(machine.speed) for machine in plant.machines}
+        if setup.time_ticks > longest_setup[setup.stage, setup.attribute]:
+            longest_setup[setup.stage, setup.attribute] = setup.time_ticks
+    for (stage, _), ticks in longest_setup.items():
+        overhead[stage] += ticks
+    skilled = {need.stage for need in plant.needs if need.skill}
+    factor = max([1, *(each.factor for each in plant.skills)])
+    speeds = {
+        each.name: float(each.speed / (factor if each.stage in skilled else 1)) for each in plant.machines
+    }
     slowest = {
         stage: min(speeds[each.name] for each in machines) for stage, machines in plant.machines_at.items()
     }
@@ -85,15 +122,22 @@ def _slowest_work_ticks(plant: Plant) -> list[float]:
     for row in plant.times:
         scale = TICKS_PER_UNIT / (speeds[row.machine] if row.machine else slowest[row.stage])
         unit, lot = at_stage.get((row.product, row.stage, row.step), (0, 0))
+        # A lot's last cycle may be nearly empty.
+        time, fixed = (row.time / row.cycle, row.fixed + row.time) if row.cycle else (row.time, row.fixed)
         at_stage[row.product, row.stage, row.step] = (
-            max(unit, float(row.time) * scale),
-            max(lot, float(row.fixed) * scale + (row.min_wait_ticks or 0)),
+            max(unit, float(time) * scale),
+            max(lot, float(fixed) * scale + (row.min_wait_ticks or 0)),
         )
+    losing = {row.product for row in plant.times if row.good_share} & {
+        order.product for order in plant.orders
+    }
     per_unit: defaultdict[str, float] = defaultdict(float)
     per_lot: defaultdict[str, float] = defaultdict(float)
-    for (product, stage, _), (unit, lot) in at_stage.items():
-        per_unit[product] += unit
-        per_lot[product] += lot + overhead[stage] + longest_setup[stage]
+    for (product, stage, number), (unit, lot) in at_stage.items():
+        step = plant.network.route(product).step_at(stage, number) if product in losing else None
+        # A lot of any size takes no more than so many lots of one unit.
+        per_unit[product] += unit * (step.processed(1) if step else 1)
+        per_lot[product] += lot + overhead[stage]
     return [
         order.quantity * per_unit[order.product]
         + min(order.lot_counts[-1], MAX_LOTS) * per_lot[order.product]
@@ -109,10 +153,11 @@ def _with_calendars(plant: Plant, latest_ticks: int, work_ticks: float) -> float
         latest_ticks = max(
             latest_ticks, int(plant.clock.ticks_at(datetime.fromordinal(holiday.last.toordinal() + 1)))
         )
-    if not plant.shifts:
+    undated = [shift for shift in plant.shifts if not shift.is_dated]  # the others only add hours
+    if not undated:
         return latest_ticks + work_ticks
     staffed: defaultdict[tuple[str | None, ...], int] = defaultdict(int)
-    for shift in plant.shifts:
+    for shift in undated:
         seconds = len(shift.days) * ((shift.end_second - shift.start_second) % 86400 or 86400)
         owner = shift.machine, shift.stage, shift.resource
         staffed[owner] = max(staffed[owner], seconds)

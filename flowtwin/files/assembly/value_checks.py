@@ -42,12 +42,23 @@ _RANGES: dict[str, dict[str, tuple[bool, int]]] = {
         "cv": (True, 10),
         "step": (True, MAX_QUANTITY),
         **_WAITS,
+        "cycle": (False, MAX_QUANTITY),
+        "transfer": (False, MAX_QUANTITY),
+        "yield": (False, 1),
     },
     "setups": {"time": (True, MAX_HORIZON_TICKS)},
-    "downtime": {"start": (True, MAX_HORIZON_TICKS), "end": (True, MAX_HORIZON_TICKS)},
+    "downtime": {
+        "start": (True, MAX_HORIZON_TICKS),
+        "end": (True, MAX_HORIZON_TICKS),
+        "amount": (False, MAX_WEIGHT),
+    },
     "shifts": {"capacity": (True, MAX_WEIGHT)},
     "resources": {"capacity": (True, MAX_WEIGHT), "cost": (True, MAX_NUMBER)},
     "needs": {"amount": (True, MAX_WEIGHT)},
+    "skills": {"factor": (False, MAX_WEIGHT)},
+    "materials": {"lead_time": (True, MAX_HORIZON_TICKS)},
+    "deliveries": {"quantity": (True, MAX_NUMBER), "date": (True, MAX_HORIZON_TICKS)},
+    "uses": {"quantity": (True, MAX_QUANTITY)},
     "pins": {"batch": (False, MAX_LOTS), "start": (True, MAX_HORIZON_TICKS)},
 }
 
@@ -58,6 +69,7 @@ def value_faults(plant: Plant) -> Iterator[ValueFault]:
     yield from _calendar_faults(plant)
     yield from _owner_faults(plant)
     yield from _step_faults(plant)
+    yield from _outside_faults(plant)
     for index, order in enumerate(plant.orders):
         if message := _why_no_lots(order):
             yield "orders", index, "quantity", message
@@ -75,7 +87,42 @@ def _step_faults(plant: Plant) -> Iterator[ValueFault]:
             yield "times", index, "step", message
 
 
+def _outside_faults(plant: Plant) -> Iterator[ValueFault]:
+    outside = {stage.name for stage in plant.stages if stage.unlimited}
+    if not outside:
+        return
+
+    def lacks(stage: str, what: str, way_out: str) -> str:
+        return f"stage {quoted(stage)} is unlimited, so it has no {what}. {way_out}, or clear unlimited."
+
+    for index, stage in enumerate(plant.stages):
+        if stage.unlimited and stage.buffer is not None:
+            yield "stages", index, "buffer", lacks(stage.name, "buffer", "Leave this blank")
+    for index, machine in enumerate(plant.real_machines):
+        if machine.stage in outside:
+            yield "machines", index, "stage", lacks(machine.stage, "machines", "Take them out")
+        elif machine.name in outside:
+            message = (
+                f"schedules call the unlimited stage {quoted(machine.name)} by this name. Rename the machine."
+            )
+            yield "machines", index, "machine", message
+    for index, setup in enumerate(plant.setups):
+        if setup.stage in outside:
+            outside.remove(setup.stage)  # once is enough for a whole matrix
+            yield (
+                "setups",
+                index,
+                "stage",
+                lacks(setup.stage, "setups", "Put the time under fixed in the times"),
+            )
+
+
 def _owner_faults(plant: Plant) -> Iterator[ValueFault]:
+    for index, need in enumerate(plant.needs):
+        if need.resource and need.skill:
+            yield "needs", index, "skill", "a row names a resource or a skill. Give each its own row."
+        elif not (need.resource or need.skill):
+            yield "needs", index, "resource", "the value is missing. Name the resource or the skill."
     for table in ("downtime", "shifts", "holidays"):
         for index, row in enumerate(getattr(plant, table)):
             if row.resource and (row.machine or getattr(row, "stage", None)):
@@ -87,6 +134,13 @@ def _owner_faults(plant: Plant) -> Iterator[ValueFault]:
             elif table == "shifts" and row.capacity is not None and not row.resource:
                 message = "only a resource has a capacity. Name it, or leave this blank."
                 yield table, index, "capacity", message
+            elif table == "downtime" and row.amount is not None and not row.resource:
+                yield (
+                    table,
+                    index,
+                    "amount",
+                    "only a resource can be partly away. Name it, or leave this blank.",
+                )
 
 
 def _settings_faults(plant: Plant) -> Iterator[ValueFault]:
@@ -101,6 +155,8 @@ def _settings_faults(plant: Plant) -> Iterator[ValueFault]:
     for index, stage in enumerate(plant.stages):
         if stage.intake not in ("any_time", "staffed"):
             yield "stages", index, "intake", f"write any_time or staffed, not {quoted(stage.intake)}."
+        if stage.setup_rule not in ("sum", "longest"):
+            yield "stages", index, "setup_rule", f"write sum or longest, not {quoted(stage.setup_rule)}."
     for index, need in enumerate(plant.needs):
         if need.during not in ("setup", "run", "both"):
             yield "needs", index, "during", f"write setup, run or both, not {quoted(need.during)}."
@@ -139,7 +195,7 @@ def _why_out_of_range(value: float | None, zero_allowed: bool, largest: int) -> 
         return None if value is None or zero_allowed else "this must be more than 0, or blank."
     if value < 0:
         return f"this is negative. Write {'0 or more' if zero_allowed else 'more than 0'}."
-    limit = "the horizon" if largest == MAX_HORIZON_TICKS else f"{largest:,}"
+    limit = "the horizon" if largest == MAX_HORIZON_TICKS else "100%" if largest == 1 else f"{largest:,}"
     return None if value <= largest else f"this is past the limit of {limit}."
 
 
@@ -175,7 +231,16 @@ def _calendar_faults(plant: Plant) -> Iterator[ValueFault]:
             yield "holidays", index, "date", f"give days in the years {FIRST_YEAR} to {LAST_YEAR}."
     for index, shift in enumerate(plant.shifts):
         if not shift.days or not set(shift.days) <= set(range(7)):
-            yield "shifts", index, "days", "name at least one day of the week."
+            yield "shifts", index, "days", "name at least one day of the week, or give from and until."
+        if shift.first and shift.last and shift.last < shift.first:
+            yield (
+                "shifts",
+                index,
+                "until",
+                f"this is before from, which is {shift.first}. Swap or change them.",
+            )
+        elif any(day and not FIRST_YEAR <= day.year <= LAST_YEAR for day in (shift.first, shift.last)):
+            yield "shifts", index, "from", f"give days in the years {FIRST_YEAR} to {LAST_YEAR}."
         if not (0 <= shift.start_second < 86400 and 0 <= shift.end_second <= 86400):
             yield "shifts", index, "start", "give clock times from 00:00 to 24:00."
         elif 0 < (shift.end_second - shift.start_second) % 86400 < 60:
