@@ -89,6 +89,16 @@ class Hindsight:
         last_arrival = source.end_ticks + mode.arcs.least_lag
         return start_for_last_units(self._hours.get(row.machine), length, last_arrival, tail)
 
+    def end_after_last_units(self, run: CompleteOperation, source: CompleteOperation) -> int:
+        """The soonest that a run which has begun can be through the last pieces that `source` sends."""
+        mode, sending = map(self._plant.network.mode_of, (run, source))
+        if mode is None or sending is None:
+            return source.end_ticks
+        tail = min(mode.tail_ticks(sending, run.quantity), mode.run_ticks(run.quantity))
+        return self.end_of_work(
+            run.machine, max(run.start_ticks, source.end_ticks + mode.arcs.least_lag), tail
+        )
+
     def supplied(self, material: str, quantity: Fraction, made: Iterable[tuple[int, int]] = ()) -> int:
         """When so much had come in all, from the stock, the deliveries and the lots `made`, or FOREVER.
 

@@ -22,6 +22,8 @@ def say_replan(result: Replan) -> None:
         "Replanned": makespan_in_words(plant, after, "the same" if after == without else change) + late_after,
         "Moved": f"{result.moved:,} of {counted(ahead, 'operation')} ahead; {result.kept:,} had begun",
     }
+    if result.restaffed:
+        lines["Other staff"] = f"for {counted(result.restaffed, 'operation')} on the same machine"
     say_lines(lines.items())
     say()
 

@@ -89,14 +89,22 @@ def moved(checked: CheckedSchedule, move: Move, plant: Plant | None = None) -> S
         raise InputError(f"{order} has already begun on {origin.machine}, so it cannot be moved.")
     if pinned_operations(timed).get(index, Pinned()).machine not in (None, move.machine):
         raise InputError(f"{order} is pinned to {origin.machine}. Take the pin out first.")
+    is_unlimited = plant.machine_named[move.machine].unlimited
+    if is_unlimited and move.machine == origin.machine and plant is checked.plant:
+        raise InputError(
+            f"{order} was not moved. {move.machine} takes any number of lots at once, so it has no sequence. "
+            "To hold a lot back there, pin its start."
+        )
     stage, target = plant.machine_named[move.machine].stage, sequences[move.machine]
     run = [
-        operation._replace(machine=move.machine, stage=stage)
+        operation
+        if operation.machine == move.machine
+        else operation._replace(machine=move.machine, stage=stage, staff=())
         for operation in _taken(sequences[origin.machine], move.key, move.whole_load)
     ]
     begun = sum(other[0].begun is not None for other in target)
     wanted = len(target)
-    if move.before is not None:
+    if move.before is not None and not is_unlimited:
         places = (at for at, other in enumerate(target) if move.before in map(key_of, other))
         if (wanted := next(places, -1)) < 0:
             raise InputError(f"{order} was not moved, because {move.before.order} is not on {move.machine}.")
@@ -107,8 +115,13 @@ def moved(checked: CheckedSchedule, move: Move, plant: Plant | None = None) -> S
         target[position] += run
     else:
         target.insert(position, run)
-    if plant.settings.permutation:
-        _keep_one_sequence(sequences, target, position, [operation.lot for operation in run])
+    if plant.settings.permutation and not is_unlimited:
+        in_line = {
+            machine.name: sequences[machine.name]
+            for machine in plant.real_machines
+            if machine.name in sequences
+        }
+        _keep_one_sequence(in_line, target, position, [operation.lot for operation in run])
     if plant is checked.plant and _loads(sequences) == _loads(_sequences(timed)):
         return None
     return _timed(checked, plant, sequences, f"{order} was not moved.")
@@ -167,11 +180,11 @@ def _loads(sequences: Sequences) -> dict[str, list[set[OperationKey]]]:
 
 
 def _timed(checked: CheckedSchedule, plant: Plant, sequences: Sequences, refusal: str) -> Schedule:
-    """The twin's times. Resources serve work as it comes, or as they did before: whichever is less late."""
+    """The twin's times. What is scarce goes to work as it comes, or as before: whichever is less late."""
     now, whole = checked.schedule.now_ticks, plant
     plant = plant_without(whole, checked.missing_orders)
     verdicts = [validate(plant, Schedule(tuple(_rows(plant, sequences, keep_starts=False)), now_ticks=now))]
-    if plant.needs:
+    if plant.needs or plant.uses:
         as_before = replay(plant, Schedule(tuple(_rows(plant, sequences, keep_starts=True)), now_ticks=now))
         verdicts.insert(0, validate(plant, as_before.to_schedule()))
     objections = [verdict.errors or pins_made_worse(checked.validation, verdict) for verdict in verdicts]
@@ -193,7 +206,9 @@ def _rows(plant: Plant, sequences: Sequences, keep_starts: bool) -> Iterator[Ope
         first_load = 1 + max((run[0].load or 0 for run in runs if run[0].begun), default=0)
         waiting = [run for run in runs if not run[0].begun]
         # Starts also state the sequence, so they must not fall.
-        starts = accumulate((run[0].start_ticks for run in waiting), max)
+        starts = [run[0].start_ticks for run in waiting]
+        if not (machine in plant.machine_named and plant.machine_named[machine].unlimited):
+            starts = list(accumulate(starts, max))
         yield from (operation for run in runs if run[0].begun for operation in run)
         for load, (run, start) in enumerate(zip(waiting, starts, strict=True), first_load):
             for operation in run:
@@ -202,4 +217,5 @@ def _rows(plant: Plant, sequences: Sequences, keep_starts: bool) -> Iterator[Ope
                     start_ticks=start if keep_starts else None,
                     end_ticks=None,
                     load=load if is_oven else None,
+                    staff=mode.staff if (mode := plant.network.mode_of(operation)) else (),
                 )

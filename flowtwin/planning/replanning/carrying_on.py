@@ -45,20 +45,23 @@ def _floor_first(
     old: OldPlan, runs: Sequence[CompleteOperation], ahead: Sequence[CompleteOperation]
 ) -> list[CompleteOperation]:
     """The work ahead lot by lot. Lots that may still stand on a machine come first, as they can jam all."""
-    last_on = {run.machine: run.start_ticks for run in runs}
-    latest = {run.lot: run for run in runs}
+    last_on = {
+        run.machine: run.start_ticks for run in runs if not old.plant.machine_named[run.machine].unlimited
+    }
+    passed = {link.key for run in runs for link in old.sources(run.key)}
+    standing = {
+        run.lot for run in runs if run.key not in passed and last_on.get(run.machine) == run.start_ticks
+    }
     due = {each.lot: each.start_ticks for each in reversed(ahead)}
 
     def rank(each: CompleteOperation) -> tuple[object, ...]:
-        run = latest.get(each.lot)
-        stands = run is not None and last_on[run.machine] == run.start_ticks
-        return not stands, due[each.lot], each.lot, old.position(each.key)
+        return each.lot not in standing, due[each.lot], each.lot, old.position(each.key)
 
     return [each._replace(start_ticks=place, load=None) for place, each in enumerate(sorted(ahead, key=rank))]
 
 
 def _row(operation: CompleteOperation, quantity: int) -> Operation:
-    """The row for the decoder. Work ahead keeps only its old start, which says who has a resource first."""
+    """The row for the decoder. Work ahead keeps only its old start, which says who gets what is scarce."""
     row: Operation = operation._replace(quantity=quantity)
     return row if row.begun else row._replace(setup_start_ticks=None, end_ticks=None)
 
@@ -77,7 +80,8 @@ def _operations_ahead(
 
     def able(key: OperationKey) -> dict[str, Mode]:
         modes = plant.network.route_of(key.order).named[key.route_step].modes
-        every = {machine.name: mode for mode in modes for machine in mode.machines}
+        staffed = [mode for mode in modes if mode.staffed] or modes
+        every = {machine.name: mode for mode in staffed for machine in mode.machines}
         holding = {name: mode for name, mode in every.items() if mode.holds(sizes[key.lot])}
         asked = {
             name: mode for name, mode in holding.items() if name == pinned.get(key) and key not in set_up
@@ -94,7 +98,10 @@ def _operations_ahead(
             busy[planned.machine] += mode.run_ticks(sizes[key.lot])
             yield set_up.get(key) or (planned._replace(begun=None) if planned.begun else planned)
     for key in filter(wanted.__contains__, keys):
-        loaded = {name: busy[name] + mode.run_ticks(sizes[key.lot]) for name, mode in able(key).items()}
+        loaded = {
+            name: (0 if mode.machines[0].unlimited else busy[name]) + mode.run_ticks(sizes[key.lot])
+            for name, mode in able(key).items()
+        }
         machine = min(loaded, key=loaded.__getitem__)
         busy[machine] = loaded[machine]
         start = _place_in_time(old, key)
@@ -105,11 +112,14 @@ def _place_in_time(old: OldPlan, key: OperationKey) -> int:
     """A new step stands among its lot's planned ones. At the end, it would hold up the machines of those."""
     if key in old.operations:
         return old.operations[key].start_ticks
-    planned, at = list(map(old.operations.get, old.route(key.lot))), old.position(key)
-    before, after = [each for each in planned[:at] if each], [each for each in planned[at:] if each]
-    if not after:
-        return FOREVER
-    return min(before[-1].end_ticks, after[0].start_ticks) if before else after[0].start_ticks
+    planned = old.operations
+    after = [
+        planned[other].start_ticks
+        for other in old.route(key.lot)
+        if other in planned and any(link.key == key for link in old.nearest_sources(other, {key}))
+    ]
+    before = [planned[link.key].end_ticks for link in old.nearest_sources(key, planned)]
+    return min(*after, max(before, default=FOREVER)) if after else FOREVER
 
 
 def _pinned_machines(old: OldPlan, sizes: Mapping[LotKey, int]) -> dict[OperationKey, str]:
@@ -140,7 +150,8 @@ def _in_loads_that_fit(
         room, family, begun = machine.max_load, None, load[0].begun
         for each in load:
             its_family = plant.load_family(plant.order_named[each.order].product)
-            if family is not None and (its_family != family or sizes[each.lot] > room):
+            size = step.processed(sizes[each.lot]) if (step := old.step(each.key)) else sizes[each.lot]
+            if family is not None and (its_family != family or size > room):
                 number, room, begun = next(unused), machine.max_load, None
-            room, family = room - sizes[each.lot], its_family
+            room, family = room - size, its_family
             yield each._replace(load=number, begun=begun)

@@ -40,10 +40,15 @@ def _waiting_lots(schedule: CompleteSchedule) -> defaultdict[str, dict[int, None
 def moved_operations(old: OldPlan, schedule: Schedule) -> int:
     """The fewest operations that have to be put on another machine, or elsewhere in their sequence.
 
-    The lots of a load share one place.
+    The lots of a load share one place, and so do all at an unlimited stage.
     """
     loads = enumerate(in_loads(old.operations.values()))
-    places = {(each.key, each.machine): place for place, load in loads for each in load}
+    unlimited = {machine.name for machine in old.plant.machines if machine.unlimited}
+    places = {
+        (each.key, each.machine): 0 if each.machine in unlimited else place
+        for place, load in loads
+        for each in load
+    }
     known = [row for row in schedule.operations if not row.begun and row.key in old.operations]
     stayed: defaultdict[str, defaultdict[object, list[int]]] = defaultdict(lambda: defaultdict(list))
     for row in known:
@@ -51,6 +56,15 @@ def moved_operations(old: OldPlan, schedule: Schedule) -> int:
             stayed[row.machine][row if row.load is None else row.load].append(place)
     sequences = (chain.from_iterable(map(sorted, loads.values())) for loads in stayed.values())
     return len(known) - sum(len(staying_in_sequence(list(places))) for places in sequences)
+
+
+def restaffed_operations(old: OldPlan, schedule: Schedule) -> int:
+    """How many operations that stay on their machine get other staff. That is not counted as a move."""
+    return sum(
+        planned.machine == row.machine and bool(planned.staff) and planned.staff != row.staff
+        for row in schedule.operations
+        if not row.begun and (planned := old.operations.get(row.key))
+    )
 
 
 def staying_in_sequence(places: Sequence[int]) -> list[int]:

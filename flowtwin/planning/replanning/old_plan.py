@@ -1,15 +1,17 @@
 """The schedule that the floor was given, in full, though the plant may have changed since."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError
 from flowtwin.model.history import with_retired_machines
 from flowtwin.model.keys import LotKey, OperationKey, RouteStep
 from flowtwin.model.lots import cut_evenly
+from flowtwin.model.network import Step
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
 from flowtwin.model.schedule import Schedule
@@ -17,6 +19,13 @@ from flowtwin.model.wording import did_you_mean
 from flowtwin.twin.replay.completing import completed
 
 Machines = dict[RouteStep, tuple[Machine, ...]]  # that can do each step of a route, in its order
+
+
+class Link(NamedTuple):
+    """Another operation of the same lot, which an operation waits for."""
+
+    key: OperationKey
+    overlaps: bool  # it sends transfer batches ahead, and so need only have started
 
 
 def run_of(key: OperationKey, machine: Machine, quantity: int, start: int, end: int) -> CompleteOperation:
@@ -77,6 +86,38 @@ class OldPlan:
 
     def key_at(self, lot: LotKey, position: int) -> OperationKey:
         return OperationKey(*lot, list(self._route(lot))[position])
+
+    def step(self, key: OperationKey) -> Step | None:
+        """The step of the order's route, which a cancelled order no longer has."""
+        order = self.plant.order_named.get(key.order)
+        return self.plant.network.route(order.product).named[key.route_step] if order else None
+
+    def sources(self, key: OperationKey) -> list[Link]:
+        """What the operation waits for. For a cancelled order, that is known only if no route branches."""
+        if step := self.step(key):
+            route = self.plant.network.route_of(key.order)
+            return [
+                Link(OperationKey(*key.lot, route[position].name), since == "transfer")
+                for position, since in step.sources
+            ]
+        position = self.position(key) if self._has_only_chains else 0
+        return [Link(self.key_at(key.lot, position - 1), False)] if position else []
+
+    @cached_property
+    def _has_only_chains(self) -> bool:
+        return not any(row.after is not None or row.transfer for row in self.plant.times)
+
+    def nearest_sources(self, key: OperationKey, among: Container[OperationKey]) -> list[Link]:
+        """The operations `among` those that this one waits for, directly or through others."""
+        links = self.sources(key)
+        for link in links:
+            if link.key not in among:
+                links += [each for each in self.sources(link.key) if each not in links]
+        return [link for link in links if link.key in among]
+
+    def holder(self, key: OperationKey, machine: str) -> object:
+        """What the operation has to itself: its machine or, at an unlimited stage, a place of its own."""
+        return key if self.plant.machine_named[machine].unlimited else machine
 
     def machines_for(self, key: OperationKey) -> tuple[Machine, ...]:
         return self._route(key.lot)[key.route_step]
@@ -183,4 +224,4 @@ def _in_full(plant: Plant, schedule: Schedule) -> Iterator[CompleteOperation]:
             names = row.order, row.machine, machine.stage, row.batch
             times = max(0, min(start, row.setup_start_ticks)), start, max(start, row.end_ticks)
             begun = None if schedule.now_ticks is None else row.begun
-            yield CompleteOperation(*names, max(1, row.quantity), *times, begun, row.step, load)
+            yield CompleteOperation(*names, max(1, row.quantity), *times, begun, row.step, load, row.staff)

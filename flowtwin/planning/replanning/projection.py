@@ -21,9 +21,16 @@ from flowtwin.planning.replanning.history.setups import runs_with_setups, setups
 from flowtwin.planning.replanning.lot_sizes import lots_from_now
 from flowtwin.planning.replanning.old_plan import OldPlan, old_plan_of
 from flowtwin.planning.subsets import without_orders
-from flowtwin.scheduler.features import SHOP_FEATURES, refuse_features
+from flowtwin.scheduler.features import DATA_FEATURES, SHOP_FEATURES, Feature, refuse_features
 
 MOST_YEARS = 20  # from the plant's time 0 to now
+_FEATURES = (
+    SHOP_FEATURES
+    | DATA_FEATURES
+    | {
+        *(Feature.MATERIALS, Feature.OVERLAP, Feature.BRANCHES, Feature.UNLIMITED, Feature.SKILLS),
+    }
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +56,7 @@ def project(
     only_actuals: bool = False,
 ) -> Projection:
     """Carry the schedule on from `now_ticks`, which defaults to the latest time in the actuals."""
-    refuse_features(plant, SHOP_FEATURES, "Replanning")
+    refuse_features(plant, _FEATURES, "Replanning")
     actuals = tuple(actuals)
     now = _checked_now(plant, schedule, actuals, now_ticks)
     old = old_plan_of(plant, schedule)

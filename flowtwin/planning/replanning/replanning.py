@@ -17,7 +17,7 @@ from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_units
 from flowtwin.planning.orders import CarryOver, OrderChanges
 from flowtwin.planning.replanning.drift import Drift
-from flowtwin.planning.replanning.moves import moved_operations
+from flowtwin.planning.replanning.moves import moved_operations, restaffed_operations
 from flowtwin.planning.replanning.optimising import optimised
 from flowtwin.planning.replanning.pins import pins_missed
 from flowtwin.planning.replanning.projection import Projection, project_with_orders
@@ -39,6 +39,7 @@ class Replan:
     plant: Plant  # that the schedule is for
     findings: Mapping[str, Sequence[str]]  # what was assumed, with all the names that the notes abridge
     carried: CarryOver | None = None  # with a new list of orders
+    restaffed: int = 0  # operations that stay on their machine, and get other staff
 
     def __repr__(self) -> str:
         return f"<Replan: makespan {self.schedule.makespan}, carrying on {self.carry_on.makespan}>"
@@ -70,6 +71,7 @@ class Replan:
             "makespan": self.schedule.makespan,
             "kept": self.kept,
             "moved": self.moved,
+            **({"restaffed": self.restaffed} if self.plant.skills else {}),
             "drift": self.drift.to_json(),
         } | ({"orders": self.orders.to_json()} if self.orders else {})
 
@@ -153,9 +155,8 @@ def _replanned(
     plant = projection.plant
     found = _unless_worse(optimised(plant, projection, method, params, freeze_ticks, max_moves), projection)
     figures = projection.planned_ticks, projection.drift, moved_operations(projection.old, found)
-    return Replan(
-        found, validate(plant, found), projection.schedule, *figures, plant, projection.findings, carried
-    )
+    more = projection.findings, carried, restaffed_operations(projection.old, found)
+    return Replan(found, validate(plant, found), projection.schedule, *figures, plant, *more)
 
 
 def _unless_worse(found: CompleteSchedule, projection: Projection) -> CompleteSchedule:

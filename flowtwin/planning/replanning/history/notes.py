@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.keys import LotKey
+from flowtwin.model.wording import listed
 from flowtwin.planning.replanning.history.reports import name_of
 from flowtwin.planning.replanning.history.runs import History
 
@@ -47,6 +48,12 @@ def findings_on(
             if run.end_ticks > now and history.past.is_down(run.machine, run.start_ticks, run.end_ticks)
         ),
         "Not reported, but seen further on, so their times are estimates": named(history.inferred),
+        "Taken to wait for material (enter a delivery that has come, or count the stock)": [
+            f"{name_of(old, each.lot)} for {listed(lacking)}"
+            for each in overdue
+            if each.key not in history.runs and history.lot_is_free(each.key) <= each.start_ticks
+            if (lacking := history.stock.lacking([each], each.start_ticks))
+        ],
         "Due to have started, but taken not to have (report any that did)": named(
             operation
             for operation in overdue

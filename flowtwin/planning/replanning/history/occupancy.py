@@ -7,17 +7,19 @@ from flowtwin.model.calendars import FOREVER, Window
 
 
 class Occupancy:
-    def __init__(self) -> None:
+    def __init__(self, is_unlimited: bool = False) -> None:
+        self._is_unlimited = is_unlimited  # then it is free whatever runs there
         self._runs: list[Window] = []  # sorted, and none overlaps another
 
     def add(self, start: int, end: int) -> None:
         """Note a run. The lots of a load may all add the same one."""
         index = bisect_left(self._runs, (start, end))
-        if self._runs[index : index + 1] != [(start, end)]:
+        if not self._is_unlimited and self._runs[index : index + 1] != [(start, end)]:
             self._runs.insert(index, (start, end))
 
     def remove(self, start: int, end: int) -> None:
-        self._runs.remove((start, end))
+        if not self._is_unlimited:
+            self._runs.remove((start, end))
 
     def is_free(self, start: int, end: int) -> bool:
         return (start, end) in self.gaps(start, end)

@@ -26,21 +26,22 @@ class Overruns:
         began = planned.start_ticks if phase == "run" else planned.setup_start_ticks
         ended = planned.end_ticks if phase == "run" else planned.start_ticks
         needs = self._past.needs(planned, phase) if began < ended else []
-        return any(self._is_short(need, planned.machine, began) for need in needs)
+        return any(self._is_short(need, planned, began) for need in needs)
 
-    def _is_short(self, need: Need, machine: str, ticks: int) -> bool:
+    def _is_short(self, need: Need, planned: CompleteOperation, ticks: int) -> bool:
         capacity = self._past.capacity(need.resource, ticks)
         off_plan = (run for run in self._off_plan[need.resource] if run.start_ticks <= ticks < run.end_ticks)
         if all(self._was_planned(run, ticks) for run in off_plan):
             return need.amount > capacity
         amounts = {
-            run.machine: other.amount
+            self._old.holder(run.key, run.machine): other.amount
             for run in self._runs.values()
             if run.start_ticks <= ticks < run.end_ticks
             for other in self._past.needs(run, "run")
             if other.resource == need.resource
         }
-        return sum((amounts | {machine: need.amount}).values()) > capacity
+        amounts[self._old.holder(planned.key, planned.machine)] = need.amount
+        return sum(amounts.values()) > capacity
 
     def _was_planned(self, run: CompleteOperation, ticks: int) -> bool:
         old = self._old.operations.get(run.key)

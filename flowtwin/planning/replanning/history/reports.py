@@ -28,6 +28,7 @@ class Clash(NamedTuple):
 
     earlier: OperationKey
     later: OperationKey
+    overlaps: bool = False  # `earlier` sends transfer batches ahead, and had not even started
 
 
 def read_actuals_for(
@@ -61,7 +62,7 @@ def reports_of(old: OldPlan, actuals: Iterable[Actual], now: int, complete: bool
             faults.append(fault(actual, None, message))
         elif actual.end_ticks is not None:
             reports[key] = actual._replace(quantity=actual.quantity or known.quantity)
-    reports = with_loads_as_one(old, reports)
+    reports = with_lot_sizes(old, with_loads_as_one(old, reports))
     faults += [clash_fault(old, reports, clash) for clash in clashes(old, reports)]
     if faults := faults + list(size_faults(old, reports)):
         raise InputError(sorted(faults, key=lambda each: each.row or 0))
@@ -97,6 +98,29 @@ def with_loads_as_one(old: OldPlan, reports: Reports) -> Reports:
         times = {"start_ticks": start, "end_ticks": None if end == FOREVER else end}
         joined |= {key: reports[key]._replace(**times) for key in load}  # type: ignore[arg-type]
     return joined
+
+
+def with_lot_sizes(old: OldPlan, reports: Reports) -> Reports:
+    """The reports with their lots' sizes, where they give the larger quantity that a yield makes a step process.
+
+    That is recognised if it fits the planned size, or one that the lot has in another report.
+    """
+    stated: defaultdict[LotKey, dict[OperationKey, int]] = defaultdict(dict)
+    for key, actual in reports.items():
+        if actual.quantity:
+            stated[key.lot][key] = actual.quantity
+    sized = dict(reports)
+    for lot, quantities in stated.items():
+        for size in filter(None, (old.sizes.get(lot), *sorted(quantities.values()))):
+            if all(means_size(old, key, quantity, size) for key, quantity in quantities.items()):
+                sized |= {key: reports[key]._replace(quantity=size) for key in quantities}
+                break
+    return sized
+
+
+def means_size(old: OldPlan, key: OperationKey, quantity: int, size: int) -> bool:
+    """Whether a reported quantity is that size, or what the operation processes for a lot of that size."""
+    return quantity == size or ((step := old.step(key)) is not None and quantity == step.processed(size))
 
 
 def _ran_with(old: OldPlan, earlier: Actual, later: Actual) -> bool:
@@ -169,30 +193,34 @@ def _in_the_future(plant: Plant, actual: Actual, now: int) -> Fault | None:
 
 
 def clashes(old: OldPlan, reports: Reports) -> Iterator[Clash]:
-    on_machine: defaultdict[str, list[OperationKey]] = defaultdict(list)
+    on_machine: defaultdict[object, list[OperationKey]] = defaultdict(list)
     for key in sorted(reports, key=lambda key: _span(reports[key])):
-        on_machine[reports[key].machine].append(key)
-    lots = dict.fromkeys(key.lot for key in reports)
-    routes = [[key for key in old.route(lot) if key in reports] for lot in lots]
-    for chain in (*on_machine.values(), *routes):
-        for earlier, later in pairwise(chain):
+        on_machine[old.holder(key, reports[key].machine)].append(key)
+    for sequence in on_machine.values():
+        for earlier, later in pairwise(sequence):
             first, second = reports[earlier], reports[later]
             one_load = (
                 earlier.lot != later.lot and old.is_oven(first.machine) and _span(first) == _span(second)
             )
             if _span(first)[1] > second.start_ticks and not one_load:
                 yield Clash(earlier, later)
+    for later, second in reports.items():
+        for earlier, overlaps in old.nearest_sources(later, reports):
+            start, end = _span(reports[earlier])
+            if (start if overlaps else end) > second.start_ticks:
+                yield Clash(earlier, later, overlaps)
 
 
 def clash_fault(old: OldPlan, reports: Reports, clash: Clash) -> Fault:
     earlier, later = reports[clash.earlier], reports[clash.later]
     other = "it" if clash.earlier.lot == clash.later.lot else name_of(old, clash.earlier.lot)
     where = "there" if earlier.machine == later.machine else f"on {earlier.machine}"
-    cause = (
-        f"is still running {where}, with no end"
-        if earlier.end_ticks is None
-        else f"runs {where} until {moment(old.plant, earlier.end_ticks)}"
-    )
+    if clash.overlaps:
+        cause = f"starts {where} only at {moment(old.plant, earlier.start_ticks)}"
+    elif earlier.end_ticks is None:
+        cause = f"is still running {where}, with no end"
+    else:
+        cause = f"runs {where} until {moment(old.plant, earlier.end_ticks)}"
     starts = f"starts on {later.machine} at {moment(old.plant, later.start_ticks)}"
     return fault(
         later, "start", f"{name_of(old, clash.later.lot)} {starts}, but {other} {cause}{_see(earlier)}."

@@ -29,7 +29,8 @@ class RunEnds:
         usual, planned = self.as_usual(run), self._old.operations.get(run.key)
         if (
             planned
-            and (planned.machine, planned.start_ticks) == (run.machine, run.start_ticks)
+            and (planned.machine, planned.start_ticks, planned.staff)
+            == (run.machine, run.start_ticks, run.staff)
             and not planned.begun
         ):
             # The plan knows the waits for people and for the longest lot of a load.

@@ -30,7 +30,8 @@ def runs_with_setups(history: History) -> Iterator[CompleteOperation]:
             began = max(began, *(history.lot_is_free(each.key) for each in load))
         began = min(run.start_ticks, max(began, free[run.machine]))
         yield from (each._replace(setup_start_ticks=began) for each in load)
-        free[run.machine], made[run.machine] = run.end_ticks, old.product_of(run)
+        if not plant.machine_named[run.machine].unlimited:
+            free[run.machine], made[run.machine] = run.end_ticks, old.product_of(run)
 
 
 def _with_load_numbers(history: History) -> Iterator[CompleteOperation]:

@@ -17,8 +17,10 @@ from flowtwin.planning.replanning.history.reports import (
     reported_run,
     size_faults,
     with_loads_as_one,
+    with_lot_sizes,
 )
 from flowtwin.planning.replanning.history.run_ends import RunEnds
+from flowtwin.planning.replanning.history.staff import with_likely_staff
 from flowtwin.planning.replanning.old_plan import OldPlan
 from flowtwin.planning.replanning.projection import MOST_YEARS, furthest_now, latest_time
 from flowtwin.twin.hindsight import Hindsight
@@ -60,17 +62,24 @@ def _closed(old: OldPlan, known: Iterable[Actual]) -> Reports:
     """The events as reports. A run is over, even without an end, once its machine or lot has moved on."""
     fitting = (each for each in known if each.machine in old.plant.machine_named and not misfit(old, each))
     reports = with_loads_as_one(old, {key_of(full := in_full(old, each)): full for each in fitting})
+    reports = with_lot_sizes(old, reports)
     # Of two runs that start together on one machine, the first took no time.
-    taken = {(each.machine, each.start_ticks) for each in reports.values() if _took_time(each)}
+    taken = {
+        (old.holder(key, each.machine), each.start_ticks) for key, each in reports.items() if _took_time(each)
+    }
     for key, actual in reports.items():
-        if actual.end_ticks is None and (actual.machine, actual.start_ticks) in taken:
+        if actual.end_ticks is None and (old.holder(key, actual.machine), actual.start_ticks) in taken:
             reports[key] = actual._replace(end_ticks=actual.start_ticks)
-    overtaken = [each for each in clashes(old, reports) if reports[each.earlier].end_ticks is None]
+    overtaken = [
+        each
+        for each in clashes(old, reports)
+        if reports[each.earlier].end_ticks is None and not each.overlaps
+    ]
     sizes = old.sizes | {key.lot: actual.quantity for key, actual in reports.items() if actual.quantity}
     ends = RunEnds(old, Hindsight(old.plant), sizes, old.now)
-    for earlier, later in overtaken:
+    for earlier, later, _ in overtaken:
         actual, start = reports[earlier], reports[earlier].start_ticks
-        usual = ends.as_usual(reported_run(actual, sizes[earlier.lot]))
+        usual = ends.as_usual(with_likely_staff(old, reported_run(actual, sizes[earlier.lot])))
         end = min(usual if actual.end_ticks is None else actual.end_ticks, reports[later].start_ticks)
         reports[earlier] = actual._replace(end_ticks=max(start, end))
     return with_loads_as_one(old, reports)
