@@ -147,6 +147,7 @@ def tables():
         "products": records(
             "product family board ink coating style width",
             *((*carton[:3], *carton[4:7], carton.width) for carton in CARTONS),
+            (KRAFT, "sheets"),
         ),
         "orders": records("order product quantity due weight", *orders(random.Random(3))),
         "times": [

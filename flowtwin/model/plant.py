@@ -239,10 +239,17 @@ class Plant:
         Labels, the objective and attributes that no setup names do not count, nor does the order of rows
         other than stages and machines.
         """
-        named = {row.attribute for row in self.setups}
+        # An attribute is a heading, whose letter case and spaces say nothing.
+        headings = {row.attribute for row in self.setups}
+        named = {name: "".join(filter(str.isalnum, name.casefold())) or name for name in headings if name}
+        setups = [
+            row._replace(attribute=named[row.attribute]) if row.attribute else row for row in self.setups
+        ]
         products = {
             row.name: Product(
-                row.name, row.family, tuple(sorted(each for each in row.attributes if each[0] in named))
+                row.name,
+                row.family,
+                tuple(sorted((named[name], value) for name, value in row.attributes if name in named)),
             )
             for row in self.products
         }
@@ -256,7 +263,7 @@ class Plant:
                 [row for row in products.values() if row.family is not None or row.attributes],
                 [row._replace(after=tuple(sorted(row.after))) if row.after else row for row in self.orders],
                 [row._replace(operation=None) if row.operation else row for row in self.times],
-                *(self.setups, self.downtime, self.shifts, self.holidays),
+                *(setups, self.downtime, self.shifts, self.holidays),
             ],
             if_used={
                 "resources": self.resources,

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 
 from flowtwin.files.plant_files import plant_to_tables, read_plant, write_plant
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Machine, Order, Product, RunTime, Settings, Setup, Stage
+from flowtwin.model.rows import Machine, Material, Order, Product, RunTime, Settings, Setup, Stage, Use
 from flowtwin.scenarios.examples import EXAMPLES, example_plant, template_plant
 from tests.files.bindery import bindery
 from tests.plants import EVERY_RULE, plants
@@ -69,6 +69,28 @@ def plant_of(names):
 def test_awkward_names_come_back(tmp_path, spelling):
     for names in (AWKWARD, AWKWARD[::-1], ["stage", "machine"], ["a;b", "c;d"]):
         assert again(plant_of(names), tmp_path / spelling)[0] == plant_of(names)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_awkward_attributes_materials_and_stages_to_wait_for_come_back(tmp_path, spelling):
+    names = [*AWKWARD, "start"]
+    plant = plant_of(names)
+    attributes = tuple(
+        sorted((name, name) for name in ("=A1+B", "@x", "<r>y</r>", "group", "name", "007", "#"))
+    )
+    firsts = (RunTime("P", name, Fraction(1), after=()) for name in names[1:])
+    plant = replace(
+        plant,
+        products=(*plant.products, Product("P", None, attributes)),
+        times=(*plant.times, *firsts, RunTime("P", names[0], Fraction(1), after=("start",))),
+        materials=tuple(map(Material, names)),
+        uses=tuple(Use("P", name, Fraction(1, 3), name) for name in names),
+    )
+    assert again(plant, tmp_path / spelling)[0] == plant
+    if spelling == "plant.xlsx":
+        assert {cell.data_type for cell in openpyxl.load_workbook(tmp_path / spelling)["products"][1]} == {
+            "s"
+        }
 
 
 def test_no_name_becomes_a_formula(tmp_path):

@@ -142,7 +142,7 @@ def _what_the_stuck_wait_for(plant: Plant) -> dict[_Node, list[_Node]]:
         earlier[name] = {each for each in after if own[each]}.union(*(earlier[each] for each in after))
     wanted = {
         name: {
-            material: sum((own[each].get(material, 0) for each in others), amount)
+            material: sum((own[each].get(material, Fraction(0)) for each in others), amount)
             for material, amount in own[name].items()
         }
         for name, others in earlier.items()

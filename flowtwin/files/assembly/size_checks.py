@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from fractions import Fraction
 
 from flowtwin.files.assembly.value_checks import RowNamer, ValueFault
 from flowtwin.files.findings import quoted
@@ -111,7 +112,7 @@ def _slowest_work_ticks(plant: Plant) -> list[float]:
     for (stage, _), ticks in longest_setup.items():
         overhead[stage] += ticks
     skilled = {need.stage for need in plant.needs if need.skill}
-    factor = max([1, *(each.factor for each in plant.skills)])
+    factor = max([Fraction(1), *(each.factor for each in plant.skills)])
     speeds = {
         each.name: float(each.speed / (factor if each.stage in skilled else 1)) for each in plant.machines
     }

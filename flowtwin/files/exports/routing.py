@@ -11,7 +11,12 @@ from flowtwin.files.advice import split_advice
 from flowtwin.files.cells.grids import Cell, Cells, Table, Tables
 from flowtwin.files.exports.order_list import with_products_of
 from flowtwin.files.exports.routes import Route, Step, flow_order, follows, steps_of
-from flowtwin.files.exports.routing_rows import current_rows, for_each_product, with_stage_and_sequence
+from flowtwin.files.exports.routing_rows import (
+    current_rows,
+    for_each_product,
+    with_stage_and_sequence,
+    without_other_meanings,
+)
 from flowtwin.files.exports.routing_times import OperationTimes, operation_times
 from flowtwin.files.exports.work_centres import stages_and_machines
 from flowtwin.files.findings import Findings, quoted
@@ -38,7 +43,8 @@ class Routing:
         if not {"order", "product"} & set(rows.columns):
             rows = for_each_product(rows, [*known.get("products", ()), *([orders] if orders else [])])
         centres = set(map(cell_key, self.centres.values("stage"))) if self.centres else set()
-        self.rows = with_stage_and_sequence(current_rows(rows, self.findings), stage_of, centres)
+        current = without_other_meanings(current_rows(rows, self.findings), parser)
+        self.rows = with_stage_and_sequence(current, stage_of, centres)
         self.names_its_machines = (
             self.rows.columns["stage"] != rows.columns.get("stage") and "machine" not in self.rows.columns
         )
@@ -95,7 +101,7 @@ class Routing:
             self.times,
             *(
                 self.rows.columns[name].values
-                for name in ("machine", "cv", "min_wait", "max_wait")
+                for name in ("machine", "cv", "min_wait", "max_wait", "cycle", "transfer", "after", "yield")
                 if name in self.rows.columns
             ),
         ]
@@ -133,6 +139,7 @@ class Routing:
             self.findings.remark(
                 self.rows.place, f"not all products go the same way, so each follows its own steps.{choices}"
             )
+        keep_steps |= any(re.match(r"\d", str(cell)) for cell in set(self.rows.values("after")))
         stepped = {product for product, way in ways.items() if keep_steps or way in strays}
         used = self.rows.only(sorted(row for steps in self.routes.values() for step in steps for row in step))
         numbered = number_machines and not self.names_its_machines

@@ -2,15 +2,19 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.exports.columns import JOBS
 from flowtwin.files.findings import Findings, listed, refusal
-from flowtwin.files.limits import MAX_ROWS
+from flowtwin.files.limits import MAX_QUANTITY, MAX_ROWS
+from flowtwin.files.tables.column_parser import ColumnParser
+from flowtwin.files.tables.columns import TIMES
 from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.spellings import cell_key
 
 _OF_THE_FIRST_ROW = (*(column.name for column in JOBS), "per", "active", "version", "routing")
+_SHARED_HEADINGS = ("cycle", "transfer", "yield")
 _OPERATION_HEADINGS = re.compile(r"(operation|op|step|processstep|task)(id|no|nr|num|number|index|name)?")
 
 
@@ -70,6 +74,30 @@ def current_rows(table: Table, findings: Findings) -> Table:
     if several := dict.fromkeys(str(product) for product, version in pairs if first[product] != version):
         findings.remark(table.place, f"of several routings for {listed(several)}, the first is read.")
     return table.only(kept)
+
+
+def without_other_meanings(table: Table, parser: ColumnParser) -> Table:
+    """The routing without the columns that share only their heading with ours, as a yield in pieces does.
+
+    An export writes 0 where it has no value.
+    """
+    for column in (each for each in TIMES if each.name in _SHARED_HEADINGS and each.name in table.columns):
+        trial = Findings()
+        values = replace(parser, findings=trial).column([table], column)
+        largest = 1 if column.kind == "share" else MAX_QUANTITY
+        if trial.faults or any(value and not 0 < value <= largest for value in values):
+            cause = (
+                next(iter(trial.faults)).message
+                if trial.faults
+                else f"{column.meaning[0].lower()}{column.meaning[1:]}"
+            )
+            message = f"this column is ignored, as it cannot be our {column.name}: {cause}"
+            parser.findings.remark(replace(table.place, column=table.header(column.name)), message)
+            table = table.without(column.name)
+        else:
+            cells = zip(table.values(column.name), values, strict=True)
+            table = table.with_values(column.name, [cell if value else None for cell, value in cells])
+    return table
 
 
 def with_stage_and_sequence(table: Table, stage_of: dict[str, Cell], centres: set[str]) -> Table:

@@ -8,8 +8,11 @@ from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.layouts.table_names import TABLE_WORDS, setups_owner, table_mentioned, table_named
 from flowtwin.files.tables.columns import PLANT_TABLES, REQUIRED_TABLES, TIMES
 from flowtwin.files.tables.headers import HeadedGrid
-from flowtwin.files.tables.headings import header_key
+from flowtwin.files.tables.headings import header_key, heading
+from flowtwin.files.tables.units import name_and_unit
 from flowtwin.model.errors import Fault
+
+_OF_MATERIALS = ("materials", "deliveries")  # an ERP's list of products or of orders may be called so too
 
 
 class GridRoles:
@@ -18,9 +21,14 @@ class GridRoles:
         self.place = place
         self.findings = findings
 
-    def plant_grids(self) -> dict[str, Grid | None]:
+    def plant_grids(self, has_uses: bool = False) -> dict[str, Grid | None]:
+        """The grid of each table. `has_uses` says that these are read on top of a plant with materials."""
         # Names claim their grids first, so that no table takes another's by its columns.
         grids = {name: self.take_named(name) for name in PLANT_TABLES}
+        for name in ("skills", *(() if has_uses or grids["uses"] else _OF_MATERIALS)):
+            if (grid := grids[name]) and _is_something_else(grid, name, grids["needs"]):
+                self.spare.append(grid)
+                grids[name] = None
         if not grids["times"]:
             for name in ("stages", "products"):  # such as "Process steps" and "Parts"
                 if (grid := grids[name]) and header_key(grid.name) != name and is_routing(grid):
@@ -95,9 +103,30 @@ class GridRoles:
                 match = self.findings.slip_for(header_key(grid.name), words)
                 table = words[match] if match else table_by_columns(grid)
                 hint = f' Did you mean "{table}"?' if table in absent else ""
+                if (named := table_named(grid.name)) in absent and named in (*_OF_MATERIALS, "skills"):
+                    columns = listed([column.name for column in PLANT_TABLES[named].columns])
+                    hint = f" Our {named} have the columns {columns}."
                 self.findings.remark(
                     grid.place, f"{quoted(grid.name)} is none of the plant's tables, and is ignored.{hint}"
                 )
+
+
+def _is_something_else(grid: Grid, table: str, needs: Grid | None) -> bool:
+    """Whether a grid that nothing in the plant refers to has only the name of one of our tables."""
+    headed = HeadedGrid.of(grid, TABLE_COLUMNS[table])
+    if table == "skills":
+        is_needed = needs and any(
+            HeadedGrid.of(needs, TABLE_COLUMNS["needs"]).known_columns().values("skill")
+        )
+        return bool(headed.body and headed.missing and not is_needed)
+    return bool(headed.body and (headed.missing or headed.others or not _has_our_headings(headed)))
+
+
+def _has_our_headings(headed: HeadedGrid) -> bool:
+    names = (
+        (name, name_and_unit(heading(headed.header.cells[at]))[0]) for name, (at, _) in headed.found.items()
+    )
+    return all(header_key(name) == header_key(text) for name, text in names)
 
 
 def _mentions(grid: Grid, table: str) -> bool:
@@ -121,6 +150,7 @@ def table_by_columns(grid: Grid) -> str | None:
         for name, columns in TABLE_COLUMNS.items()
         if not (headed := HeadedGrid.of(grid, columns)).missing
         and 2 * len(headed.found) >= len(headed.header.filled)
+        and (name not in _OF_MATERIALS or _has_our_headings(headed))
     }
     return max(fitting, key=fitting.__getitem__, default=None)
 

@@ -65,6 +65,12 @@ class Headings:
         return self._whole.get(_key(name)) or (alike[0] if len(alike) == 1 else None)
 
 
+def headings_of(known: Iterable[Product], parts: Iterable[Table]) -> Headings:
+    """The attributes of a known plant's products, and then those in a source's tables of products."""
+    names = [name for product in known for name, _ in product.attributes]
+    return Headings([*names, *(name for part in parts for name in attribute_columns(part))])
+
+
 def read_attributes(
     columns: Columns, parts: dict[str, list[Table]], parser: ColumnParser, known: Sequence[Product] = ()
 ) -> None:
@@ -77,13 +83,14 @@ def read_attributes(
     for product in known:
         for name, value in product.attributes:
             values[name].append(value)
-    headings = Headings([*values, *(name for part in products for name in attribute_columns(part))])
+    headings = headings_of(known, products)
     families = {_key(part.header("family") or "") for part in products}
     for at, name in enumerate(setups["attribute"]):
         if isinstance(name, str):
             is_family = _key(name) in {"family", *families}
             setups["attribute"][at] = "family" if is_family else headings.find(name) or name
-    named, own = set(setups["attribute"]), _values_in(products, headings, set(setups["attribute"]), parser)
+    named = set(setups["attribute"])
+    own = _values_in(products, headings, named, parser)
     marks = [_decimal_mark(part, parser) for part in parts["setups"] for _ in part.rows]
     for name in {*own, *named} - {None, BAD, "family"}:
         rows = [at for at, each in enumerate(setups["attribute"]) if each == name] if name in named else []

@@ -7,10 +7,11 @@ from functools import cache, lru_cache
 
 from flowtwin.files.cells.grids import IGNORE, Cell, Heading
 from flowtwin.files.tables.columns import TIMES, Column
-from flowtwin.files.tables.units import TimeUnit, is_other_measure, name_and_unit, unit_of_time
+from flowtwin.files.tables.units import TimeUnit, is_other_measure, is_percent, name_and_unit, unit_of_time
 
 _LABEL = re.compile(r"(?<=.)(?:number|name|code|num|ref|no|nr|id)$")
-_NEVER_TIMES = ("cycle", "transfer", "yield", "amount")  # "Cycle (s)" is a time, and "cycle" a count
+# "Cycle (s)" is a time, "Cycles" a count of them, and "Transfer no" an identifier.
+_ONLY_AS_SPELLED = ("cycle", "transfer", "yield")
 
 
 @lru_cache(maxsize=2**14, typed=True)
@@ -52,10 +53,12 @@ def _matches(cells: Sequence[Cell], columns: Sequence[Column]) -> list[tuple[flo
         for column in columns:
             if column.name == "weight" and unit and unit != "%" and is_other_measure(unit):
                 continue  # in kg, it says nothing of how much lateness counts
-            if timed and column.name in _NEVER_TIMES:
+            if timed and (column.name in (*_ONLY_AS_SPELLED, "amount") or column.kind in ("steps", "staff")):
+                continue
+            if column.kind == "share" and unit and not is_percent(unit) and is_other_measure(unit):
                 continue
             words = words_for(column)
-            for word, its_unit, penalty in spellings:
+            for word, its_unit, penalty in spellings[: 2 if column.name in _ONLY_AS_SPELLED else None]:
                 if word in words and not (timed and its_unit and column.kind in ("name", "text")):
                     # "Machine name" and "Product name" tend to describe what another column identifies.
                     described = 50 if penalty and bare.endswith("name") else 0

@@ -21,10 +21,12 @@ from flowtwin.files.layouts.table_names import table_named
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.plant_sources import open_plant
 from flowtwin.files.schedule_files import find_table, open_source
+from flowtwin.files.tables.attributes import with_attributes
 from flowtwin.files.tables.cell_parser import joined_names, split_names
 from flowtwin.files.tables.column_parser import ColumnParser
-from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS
+from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, columns_of
 from flowtwin.files.tables.headers import HeadedGrid
+from flowtwin.files.tables.headings import header_key
 from flowtwin.files.tables.settings import (
     SettingCells,
     blank_settings,
@@ -35,7 +37,7 @@ from flowtwin.files.tables.settings import (
     setting_cells_of,
     values_of,
 )
-from flowtwin.files.updating.statement import Statement
+from flowtwin.files.updating.statement import Field, Statement
 from flowtwin.files.updating.statement_builder import StatementBuilder
 from flowtwin.files.updating.update_finder import UpdateFinder, with_only_the_key_required
 from flowtwin.files.writing.plants import FORMAT, VERSION, plant_to_tables
@@ -94,7 +96,9 @@ def read_statement(
         statement.settings = statement.settings._replace(headings=headings)
         statement.setting_places["headings"] = place
     for name, rows in statement.rows.items() if is_our_json else ():
-        everything = frozenset(range(len(PLANT_TABLES[name].columns) + (name == "products")))
+        everything = frozenset[Field](range(len(PLANT_TABLES[name].columns))).union(
+            *(each.stated for each in rows)
+        )
         rows[:] = [
             each._replace(row=each.over(None, findings), stated=everything) if each.part.records else each
             for each in rows
@@ -125,16 +129,20 @@ def read_rows(
     headed = with_only_the_key_required(table, find_table(grids, TABLE_COLUMNS[table], table))
     if not headed.body:
         raise refusal(place, f"there are no rows. Give a header, and a row for each of the {table}.")
-    _refuse_unknown_columns(headed, table, findings)
-    rows, _ = open_rows(with_stated_unit(headed, findings), (), findings)
+    _refuse_unknown_columns(headed, table, plant, findings)
+    rows = (with_attributes if table == "products" else with_stated_unit)(headed, findings)
+    rows, _ = open_rows(rows, (), findings)
     return StatementBuilder({table: [rows]}, {}, place, findings).statement(plant, plant.settings)
 
 
-def _refuse_unknown_columns(headed: HeadedGrid, table: str, findings: Findings) -> None:
-    names = [column.name for column in PLANT_TABLES[table].columns]
+def _refuse_unknown_columns(headed: HeadedGrid, table: str, plant: Plant, findings: Findings) -> None:
+    """Any column of the products is an attribute, unless it looks like a slip for one that they have."""
+    names = [column.name for column in columns_of(plant, table)]
     usable = {*names, "status", "efficiency", "machines"}
     for at in [*headed.others, *(at for name, (at, _) in headed.found.items() if name not in usable)]:
         if text := headed.cells(at).header:
+            if table == "products" and header_key(findings.slip_for(text, names) or text) == header_key(text):
+                continue
             hint = findings.did_you_mean(text, names, f"The columns are {listed(names)}.")
             findings.fault(replace(headed.grid.place, column=text), f"the {table} have no such column.{hint}")
     findings.raise_faults()

@@ -10,13 +10,13 @@ from flowtwin.files.cells.grids import Cells, Table
 from flowtwin.files.cells.records import cell_of
 from flowtwin.files.findings import quoted
 from flowtwin.files.layouts.known_names import with_constants
-from flowtwin.files.tables.attributes import attribute_columns, read_attributes
+from flowtwin.files.tables.attributes import attribute_columns, headings_of, read_attributes
 from flowtwin.files.tables.column_parser import BAD, MISSING_VALUE, ColumnParser
 from flowtwin.files.tables.columns import EFFICIENCY, MACHINES, PLANT_TABLES
 from flowtwin.files.tables.headings import heading
 from flowtwin.files.tables.predecessors import resolve_predecessors
 from flowtwin.files.tables.spellings import Columns, Names, unify_spellings
-from flowtwin.files.updating.statement import StatedRow, Statement
+from flowtwin.files.updating.statement import Field, StatedRow, Statement
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
 
@@ -51,7 +51,9 @@ class StatementBuilder(PlantBuilder):
             for name, cells in self.setting_cells.items()
             if name in Settings._fields
         }
-        rows = {name: self._stated_rows(name, columns[name]) for name in PLANT_TABLES if self.tables[name]}
+        rows = {
+            name: self._stated_rows(name, columns[name], known) for name in PLANT_TABLES if self.tables[name]
+        }
         if previous and rated:  # an efficiency that is back at 100% is a change, but must not undo our speeds
             speed = PLANT_TABLES["machines"].positions("speed")
             rows["machines"] = [
@@ -80,7 +82,10 @@ class StatementBuilder(PlantBuilder):
         for index, stage in enumerate(columns["machines"]["stage"]):
             part = self._part_with("machines", index)[0]
             is_its_stage = part.columns.get("machine") == part.columns.get("stage")
-            if stage in known.stage_named and (index >= listed or is_its_stage):
+            is_outside = stage in known.stage_named and known.stage_named[stage].unlimited
+            if is_outside and (is_its_stage or (index >= listed and not part.header("machine"))):
+                names[index] = BAD  # an export's work centre is taken to have a machine, but we know better
+            elif stage in known.stage_named and not is_outside and (index >= listed or is_its_stage):
                 counted[stage].append(index)
         for stage, indices in counted.items():
             before = [each.name for each in previous.machines_at.get(stage, ())] if previous else []
@@ -104,7 +109,7 @@ class StatementBuilder(PlantBuilder):
         pairs = zip(columns["stages"]["stage"], parser.column(self.tables["stages"], EFFICIENCY), strict=True)
         rated = {stage: index for index, (stage, efficiency) in enumerate(pairs) if efficiency}
         for stage, index in rated.items():
-            names = [each.name for each in plant.machines_at.get(stage, ())]
+            names = [each.name for each in plant.machines_at.get(stage, ()) if not each.unlimited]
             if names and stage not in columns["machines"]["stage"]:
                 part, at = self._part_with("stages", index)
                 rows = Table(part.place, [part.rows[at]] * len(names), {"machine": Cells(None, names)})
@@ -127,20 +132,15 @@ class StatementBuilder(PlantBuilder):
             for values in columns[name].values():
                 del values[length:]
 
-    def _stated_rows(self, name: str, values: dict[str, list[Any]]) -> list[StatedRow]:
+    def _stated_rows(self, name: str, values: dict[str, list[Any]], known: Plant) -> list[StatedRow]:
         columns = PLANT_TABLES[name].columns
-        rows, origins = self._rows(name, values), list(self._origins(name))
+        rows, origins = self._rows(name, values), list(self._origins(name, known))
         kept = self.kept.get(name, range(len(rows)))
         stated = [
             StatedRow(name, row, origins[old][2], *origins[old][:2], (name, new) in self.unread)
             for new, (old, row) in enumerate(zip(kept, rows, strict=True))
         ]
         # A value may come from another column, as a speed does from an efficiency.
-        if name == "products":
-            stated = [
-                each._replace(stated=each.stated | {len(columns)}) if attribute_columns(each.part) else each
-                for each in stated
-            ]
         derived = {"machines": ("speed",), "downtime": ("machine",)}.get(name, ())
         for at in PLANT_TABLES[name].positions(*derived):
             stated = [
@@ -149,14 +149,17 @@ class StatementBuilder(PlantBuilder):
             ]
         return stated
 
-    def _origins(self, name: str) -> Iterator[tuple[Table, int, frozenset[int]]]:
-        """For each row: its part, its index there, and the positions of the columns that it states."""
+    def _origins(self, name: str, known: Plant) -> Iterator[tuple[Table, int, frozenset[Field]]]:
+        """For each row: its part, its index there, and the fields that it states."""
+        headings = headings_of(known.products, self.tables[name]) if name == "products" else None
         for part in self.tables[name]:
-            present = {
+            present: dict[Field, str] = {
                 at: column.name
                 for at, column in enumerate(PLANT_TABLES[name].columns)
                 if column.name in part.columns
             }
+            if headings:
+                present |= {headings.spelled(text): key for text, key in attribute_columns(part).items()}
             everywhere = frozenset(present)
             for index in range(len(part.rows)):
                 own = (at for at, column in present.items() if _states(part, index, column))
@@ -177,6 +180,11 @@ def _respell_like(known: Plant, columns: Columns) -> None:
         (Names(known.stage_named), (("stages", "stage"), ("machines", "stage"))),
         (Names(known.machine_named), (("machines", "machine"),)),
         (Names(known.resource_named), (("resources", "resource"),)),
+        (
+            Names(known.material_named),
+            (("materials", "material"), ("deliveries", "material"), ("uses", "material")),
+        ),
+        (Names(row.skill for row in known.skills), (("skills", "skill"), ("needs", "skill"))),
         (Names(known.order_named), (("orders", "order"),)),
         (Names(known.family_of.values()), (("products", "family"),)),
         (products, (("products", "product"), ("times", "product"), ("orders", "product"))),

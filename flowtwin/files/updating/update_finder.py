@@ -46,7 +46,7 @@ class UpdateFinder(TableFinder):
         }
 
     def stated_tables(self) -> Tables:
-        grids = self.roles.plant_grids()
+        grids = self.roles.plant_grids(has_uses=bool(self.plant.uses))
         self._settle_roles(grids)
         self.complete = {name for name, grid in grids.items() if grid and self._is_our_table(name, grid)}
         orders, times, setups, stages = map(grids.pop, ("orders", "times", "setups", "stages"))

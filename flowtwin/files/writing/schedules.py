@@ -21,6 +21,7 @@ VERSION = 3
 SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx")
 
 _FIELDS = ("order", "batch", "quantity", "stage", "machine", "setup_start", "start", "end")
+_DISPATCHED = ("position", "machine", "order", "product", "batch", "quantity", "setup_start", "start", "end")
 _DATES = ("setup_start_date", "start_date", "end_date")
 DERIVED_COLUMNS = (
     "product",
@@ -174,6 +175,9 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
         if verdict["problems"]:
             keys = ("kind", "order", "machine", "message")
             sheets["problems"] = keys, [[row.get(key) for key in keys] for row in verdict["problems"]]
+        if shortages := verdict.get("shortages"):
+            keys = tuple(shortages[0])
+            sheets["shortages"] = keys, [[_one_cell(row[key]) for key in keys] for row in shortages]
     if schedule.order_book:
         sheets[order_book.NAME] = order_book.order_book_sheet(schedule.order_book)
     sheets["summary"] = ("name", "value"), facts.items()
@@ -189,14 +193,23 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
     return sheets
 
 
+def _one_cell(value: Any) -> Any:
+    return joined_names(map(str, value)) if isinstance(value, list) else value
+
+
 def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
     if all(operation.start_ticks is not None for operation in operations):
         operations = sorted(
             operations, key=lambda operation: (operation.start_ticks, operation.end_ticks or 0)
         )
-    extra = [
-        field for field in ("step", "load") if any(getattr(each, field) is not None for each in operations)
-    ]
+    further: dict[str, list[Any]] = {
+        "step": [each.step for each in operations],
+        "load": [each.load for each in operations],
+        "processed": [_processed(plant, each) for each in operations],
+        "staff": [joined_names(each.staff) or None for each in operations],
+        "materials": [_materials(plant, each) for each in operations],
+    }
+    further = {name: cells for name, cells in further.items() if cells.count(None) < len(cells)}
     rows = (
         [
             position,
@@ -210,22 +223,18 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
             else when(plant, operation.setup_start_ticks),
             when(plant, operation.start_ticks),
             when(plant, operation.end_ticks),
-            *(getattr(operation, field) for field in extra),
+            *(cells[position - 1] for cells in further.values()),
         ]
         for position, operation in enumerate(operations, 1)
     )
-    return (
-        "position",
-        "machine",
-        "order",
-        "product",
-        "batch",
-        "quantity",
-        "setup_start",
-        "start",
-        "end",
-        *extra,
-    ), rows
+    return (*_DISPATCHED, *further), rows
+
+
+def _materials(plant: Plant | None, operation: Operation) -> str | None:
+    """What the run takes as it starts, such as "Paper: 250; Ink: 0.5"."""
+    step = plant.network.step_of(operation) if plant and plant.uses else None
+    taken = step.takes(operation.quantity) if step and operation.quantity else ()
+    return "; ".join(f"{name}: {round(float(amount), 6):,.15g}" for name, amount in taken) or None
 
 
 def _orders(schedule: Schedule, plant: Plant) -> Sheet:

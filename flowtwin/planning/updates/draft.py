@@ -17,10 +17,12 @@ from flowtwin.planning.updates.account import Account, Outcome
 from flowtwin.planning.updates.merging import Merged, Versions, by_key, merged_row, merged_table
 from flowtwin.planning.updates.routings import merged_routings
 
-# A source that is not complete still gives all the shifts or setups of whatever it gives one for.
+# A source that is not complete still gives all the rows of these tables for whatever it gives one for.
 _OWNER_OF: dict[str, Callable[[Any], Hashable]] = {
-    "shifts": lambda row: (row.machine, row.stage, row.resource),
-    "setups": lambda row: (row.stage, row.machine),
+    "shifts": lambda row: (row.machine, row.stage, row.resource, row.first, row.last),
+    "setups": lambda row: (row.stage, row.machine, row.attribute),
+    "deliveries": lambda row: row.material,
+    "uses": lambda row: row.product,
 }
 
 
@@ -120,7 +122,7 @@ class Draft:
         if name == "orders":
             return lambda row: False
         if name in self.statement.complete:
-            return lambda row: True
+            return self.statement.speaks_of(name)
         if name == "times":  # a grid of products and stages, in which a blank skips the stage
             products = {each.row.product for each in stated}
             columns = {(each.row.stage, each.row.machine) for each in stated}
@@ -163,7 +165,8 @@ class Draft:
     def drop_orphans(self) -> None:
         """Drop our rows whose stage, machine or resource is gone. No operation goes with a machine."""
         for column, table in (("stage", "stages"), ("machine", "machines"), ("resource", "resources")):
-            gone = {row.name for row in rows_of(self.ours, table)} - self._names(table)
+            outside = {row.name for row, _ in self.tables["stages"] if row.unlimited and table == "machines"}
+            gone = {row.name for row in getattr(self.ours, table)} - self._names(table) - outside
             for name in PLANT_TABLES if gone else ():
                 if name != table and column in PLANT_TABLES[name].row_class._fields:  # type: ignore[attr-defined]
                     self._drop_rows_for(name, column, gone)

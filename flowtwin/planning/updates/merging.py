@@ -1,11 +1,11 @@
 """A three-way merge of one table: ours, the source's, and the source's as it was last time."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple
 
 from flowtwin.files.findings import Findings
-from flowtwin.files.updating.statement import StatedRow
+from flowtwin.files.updating.statement import Field, StatedRow, value_at, with_values_of
 from flowtwin.planning.updates.account import Account
 
 
@@ -53,7 +53,9 @@ def merged_table(
         if key in ours:
             continue
         before = previous.get(key) if previous and table != "orders" else None
-        if before is not None and all(before[at] == stated.row[at] for at in stated.stated):
+        if before is not None and all(
+            value_at(before, at) == value_at(stated.row, at) for at in stated.stated
+        ):
             account.add(table, "stays_deleted", before)
         else:
             rows[key] = Merged(stated.over(before, findings), stated)
@@ -64,24 +66,24 @@ _NEW: Any = ()  # the previous version of a row that the last source did not hav
 
 
 def merged_row(
-    table: str, ours: Any, theirs: Any, stated: Iterable[int], before: Any, account: Account
+    table: str, ours: Any, theirs: Any, stated: Iterable[Field], before: Any, account: Account
 ) -> Any:
     """Our row with each stated value that differs from what the source said `before`, if that is known."""
-    differing = [at for at in stated if ours[at] != theirs[at]]
+    differing = [at for at in stated if value_at(ours, at) != value_at(theirs, at)]
     if not differing:
         return ours
-    kept = [at for at in differing if before and before[at] == theirs[at]]
+    kept = [at for at in differing if before and value_at(before, at) == value_at(theirs, at)]
     taken = [at for at in differing if at not in kept]
-    row = _with(ours, theirs, taken)
+    row = with_values_of(ours, theirs, taken)
     if kept:
-        account.add(table, "kept", row, _with(row, theirs, kept))
-    if lost := [at for at in taken if before is not None and not (before and before[at] == ours[at])]:
-        account.add(table, "overwritten", row, _with(row, ours, lost))
+        account.add(table, "kept", row, with_values_of(row, theirs, kept))
+    if lost := [
+        at
+        for at in taken
+        if before is not None and not (before and value_at(before, at) == value_at(ours, at))
+    ]:
+        account.add(table, "overwritten", row, with_values_of(row, ours, lost))
     # Orders change every week, and `carry_over` gives their account.
     if table != "orders" and (plain := [at for at in taken if at not in lost]):
-        account.add(table, "changed", row, _with(row, ours, plain))
+        account.add(table, "changed", row, with_values_of(row, ours, plain))
     return row
-
-
-def _with(row: Any, other: Any, positions: Sequence[int]) -> Any:
-    return row._replace(**{row._fields[at]: other[at] for at in positions})

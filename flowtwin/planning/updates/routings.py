@@ -12,7 +12,8 @@ from flowtwin.model.rows import RunTime
 from flowtwin.planning.updates.account import Account
 from flowtwin.planning.updates.merging import Merged, Versions, by_key, merged_row, merged_table
 
-_STEP, _LABEL, _TIME, _FIXED = map(RunTime._fields.index, ("step", "operation", "time", "fixed"))
+_STEP = RunTime._fields.index("step")
+_OF_THE_STANDARD = tuple(map(RunTime._fields.index, ("operation", "time", "fixed", "cycle")))
 
 
 def merged_routings(
@@ -53,8 +54,27 @@ def merged_routings(
     for product in products & routes.keys():
         ours = plant.network.route(product)
         is_stepped = ours[0].number is not None if ours else has_steps
-        rows |= _in_step(routes[product], step_of, before, flow, is_stepped)
+        route = _in_step(routes[product], step_of, before, flow, is_stepped)
+        rows |= _with_after_renumbered(route, versions)
     return list(rows.values())
+
+
+def _with_after_renumbered(route: dict[Any, Merged], versions: Versions) -> dict[Any, Merged]:
+    """One product's rows, in which each `after` still names the operations that it meant."""
+    if not any(each.row.after for each in route.values()):
+        return route
+
+    def name(row: RunTime) -> int | str:
+        return row.stage if row.step is None else row.step
+
+    ours = {name(versions.ours[key]): name(each.row) for key, each in route.items() if key in versions.ours}
+    theirs = {name(each.origin.row): name(each.row) for each in route.values() if each.origin}
+    renumbered = {}
+    for key, (row, origin) in route.items():
+        names = theirs if origin and origin.row.after == row.after else ours
+        after = row.after and tuple(names.get(old, old) for old in row.after)
+        renumbered[key] = Merged(row._replace(after=after), origin)
+    return renumbered
 
 
 def _visits(rows: Sequence[RunTime]) -> list[tuple[str, str, int]]:
@@ -79,7 +99,7 @@ def _follow_the_standard(
         if each.origin or not each.row.machine or before is None:
             continue
         if stated:
-            changed = [at for at in stated.stated & {_TIME, _FIXED, _LABEL} if stated.row[at] != before[at]]
+            changed = [at for at in _OF_THE_STANDARD if at in stated.stated and stated.row[at] != before[at]]
             rows[key] = Merged(merged_row("times", each.row, stated.row, changed, before, account))
         elif general in versions.ours and general not in rows and key[0][:3] not in visits:
             account.add("times", "orphaned", rows.pop(key).row)

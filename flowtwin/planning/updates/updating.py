@@ -88,7 +88,7 @@ def with_rows(
         statement.rows[table] = [_at_its_step(each, plant, findings) for each in statement.rows[table]]
     equipped = {*plant.stage_named, *(each.row.stage for each in statement.rows.get("machines", ()))}
     for stage in () if remove else statement.rows.get("stages", ()):
-        if stage.row.name not in equipped:
+        if stage.row.name not in equipped and not stage.row.unlimited:
             findings.fault(stage.place(), 'a new stage needs machines. Give their number as "machines".')
     draft = Draft(plant, statement, None, findings)
     if remove and table != "settings":

@@ -29,7 +29,11 @@ def cells(change):
 
 
 def dates(pattern):
-    return cells(lambda cell: f"{as_date(cell):{pattern}}" if as_date(cell) else cell)
+    def spelled(cell):
+        without_time = pattern.partition("%Y")[0] + "%Y"
+        return f"{as_date(cell):{pattern if ':' in cell else without_time}}" if as_date(cell) else cell
+
+    return cells(lambda cell: spelled(cell) if isinstance(cell, str) else cell)
 
 
 def decorated(name, rows):
