@@ -49,7 +49,7 @@ def replan(
     now_ticks = floor.now(now, reported)
     with ctrl_c_cancels() as cancelled:
         result = replanning.replan(
-            pairing.plant,
+            floor.plant(now_ticks, reported, only_actuals),
             pairing.schedule,
             now_ticks,
             reported,
@@ -63,11 +63,10 @@ def replan(
     insist_on(result.validation)
     if warning := late_orders_warning(result):
         warn(warning)
-    unlisted = result.carried.unlisted if result.carried else ()
     return replace(
         result,
-        schedule=pairing.with_order_book(result.plant, result.schedule, unlisted),
-        carry_on=pairing.with_order_book(result.plant, result.carry_on, unlisted),
+        schedule=pairing.with_order_book(result.plant, result.schedule, result.carried),
+        carry_on=pairing.with_order_book(result.plant, result.carry_on, result.carried),
     )
 
 
@@ -101,7 +100,7 @@ def quote(
     with ctrl_c_cancels() as cancelled:
         search = solve_params("tardiness", time_limit or 0, iterations, seed, threads, cancelled=cancelled)
         found = quoting.quote(
-            pairing.plant,
+            floor.plant(now_ticks, reported, only_actuals),
             pairing.schedule,
             product,
             quantity,

@@ -25,6 +25,7 @@ from flowtwin.twin.risk import InvalidScheduleError
 from flowtwin.workspace import commands, readings
 from flowtwin.workspace.commands import Command, Effects
 from flowtwin.workspace.commands.jumps import Moment
+from flowtwin.workspace.commands.materials import read_delivery
 from flowtwin.workspace.commands.schedules import FaultyScheduleError
 from flowtwin.workspace.jobs import calibration, quote, risk, search, study
 from flowtwin.workspace.workspace import Workspace as SharedWorkspace
@@ -197,6 +198,31 @@ class Workspace:
         """Store runs that have started or ended. A row with other times corrects the earlier report."""
         source = commands.Source(actuals, settings, column_map)
         return self._carry_out(commands.Report(source), preview, confirm)
+
+    def count_stock(
+        self, counts: Source, *, now: Moment = None, preview: bool = False, confirm: Confirm = False
+    ) -> Outcome:
+        """Say what is in store now, in rows of `material` and `stock`. Report the runs up to now first."""
+        return self._carry_out(commands.CountStock(commands.Source(counts), now), preview, confirm)
+
+    def add_delivery(
+        self,
+        material: str,
+        quantity: float | str,
+        date: Moment,
+        *,
+        preview: bool = False,
+        confirm: Confirm = False,
+    ) -> Outcome:
+        """Expect a further delivery, and time the schedule anew."""
+        return self._carry_out(commands.AddDelivery(material, quantity, date), preview, confirm)
+
+    def move_delivery(
+        self, material: str, date: Moment, to: Moment, *, preview: bool = False, confirm: Confirm = False
+    ) -> Outcome:
+        """Say that the delivery which is due at `date` comes at another time, and time the schedule anew."""
+        ticks = read_delivery(self._shared.current().plant, material, 1, date).date_ticks
+        return self._carry_out(commands.MoveDelivery(material, ticks, to), preview, confirm)
 
     def clear_actuals(self, *, preview: bool = False, confirm: Confirm = False) -> Outcome:
         """Take back all that the floor has reported about the orders in the plant."""

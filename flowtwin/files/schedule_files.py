@@ -106,11 +106,10 @@ def read_schedule(
         check_dates(headed, table, operations, clock, plant, findings, bool(own.get("start")))
         findings.raise_faults()
     remark_on_dispatch_lists([grid for grid in grids if grid is not headed.grid], operations, clock, findings)
-    books = [grid for grid in grids if grid.name == order_book.NAME]
-    if isinstance(document, Mapping) and document.get(order_book.NAME):
-        books = [
-            records_grid(document[order_book.NAME], order_book.NAME, replace(place, table=order_book.NAME))
-        ]
+    names = order_book.NAME, order_book.STOCK_NAME
+    books = {grid.name: grid for grid in grids if grid.name in names}
+    for name in filter(document.get, names) if isinstance(document, Mapping) else ():
+        books[name] = records_grid(document[name], name, replace(place, table=name))
     seed = str(stated.get("seed"))
     return Schedule(
         operations=operations,
@@ -126,7 +125,7 @@ def read_schedule(
         start=own.get("start") and settings_in_use.start,
         timezone=own.get("timezone"),
         time_unit=own.get("start") and settings_in_use.time_unit,
-        order_book=order_book.read_order_book(books[0], column_parser, findings) if books else None,
+        order_book=order_book.read_order_book(books, column_parser, findings) if books else None,
     )
 
 

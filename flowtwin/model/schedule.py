@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from flowtwin.model.keys import LotKey, OperationKey, key_of
@@ -56,11 +57,28 @@ class Operation(NamedTuple):
         return units_or_none(self.end_ticks)
 
 
+class StockChange(NamedTuple):
+    """What runs that have left a schedule made of a material, less what they took."""
+
+    material: str
+    quantity: Fraction
+    until_ticks: int | None = None  # they drew on the deliveries up to then, which become stock too
+
+
+class StockEntry(NamedTuple):
+    """A change to the stock in the plant's own file. It lapses once the file has another stock or start."""
+
+    change: StockChange
+    stock: Fraction  # in the file
+    start_ticks: int  # of the file
+
+
 class OrderBook(NamedTuple):
     """How the orders that a schedule was made for differ from those in the plant's own file."""
 
     orders: tuple[Order, ...]  # from a list of orders or a quote, or carried over
     superseded: tuple[str, ...]  # orders of the file that were changed, left out or archived
+    stock: tuple[StockEntry, ...] = ()  # for the archived ones
 
 
 @dataclass(frozen=True, repr=False)

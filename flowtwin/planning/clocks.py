@@ -16,9 +16,10 @@ from flowtwin.model.clock import Clock
 from flowtwin.model.errors import Fault
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT, Settings, TimeUnit
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation, Schedule, StockChange, StockEntry
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.model.wording import counted
+from flowtwin.planning.stock import with_deliveries_in_stock
 
 Run = TypeVar("Run", Operation, Actual)
 
@@ -52,7 +53,12 @@ class Conversion:
         return self.factor == 1 and not self.offset and not self.zones
 
     def plant(self, plant: Plant, settings: Settings) -> Plant:
-        """The plant under the new settings, unchecked. What is there from time 0 stays so."""
+        """The plant under the new settings, unchecked. What is there from time 0 stays so.
+
+        Deliveries that lie before the new start have become stock.
+        """
+        if self.offset < 0 and plant.deliveries:
+            plant = with_deliveries_in_stock(plant, math.ceil(Fraction(-self.offset) / self.factor) - 1)
         tables: dict[str, Any] = {
             name: tuple(filter(None, (self.row(name, row) for row in getattr(plant, name))))
             for name, table in PLANT_TABLES.items()
@@ -105,6 +111,12 @@ class Conversion:
         # Spelled out in integers, because Fraction arithmetic is several times slower.
         (factor, per), (offset, parts) = self.factor.as_integer_ratio(), self.offset.as_integer_ratio()
         return (2 * (ticks * factor * parts + offset * per) + per * parts) // (2 * per * parts)
+
+    def stock_change(self, change: StockChange) -> StockChange:
+        return change._replace(until_ticks=self.moment(change.until_ticks))
+
+    def stock_entry(self, entry: StockEntry) -> StockEntry:
+        return StockEntry(self.stock_change(entry.change), entry.stock, self.moment(entry.start_ticks) or 0)
 
     def runs(self, rows: Iterable[Run]) -> tuple[Run, ...]:
         """Operations or actuals on the new clock."""
@@ -217,4 +229,5 @@ def _on_clock_of(plant: Plant, schedule: Schedule) -> Schedule:
         return dated
     if book := schedule.order_book:
         book = book._replace(orders=tuple(change.row("orders", order) for order in book.orders))
+        book = book._replace(stock=tuple(map(change.stock_entry, book.stock)))
     return replace(change.schedule(dated), status=None, order_book=book)

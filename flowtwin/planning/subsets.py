@@ -29,6 +29,21 @@ def without_orders(schedule: AnySchedule, names: Collection[str]) -> AnySchedule
     return replace(schedule, operations=rows, makespan_ticks=max(ends, default=0))
 
 
+def with_uses_of(plant: Plant, earlier: Plant, products: Collection[str]) -> Plant:
+    """The plant with the uses that those products had, where it has none and still has their steps."""
+    lacking = set(products) - {use.product for use in plant.uses}
+    uses = [
+        use
+        for use in earlier.uses
+        if use.product in lacking and plant.network.route(use.product).step_for(use)
+    ]
+    if not uses:
+        return plant
+    unknown = sorted({use.material for use in uses} - plant.material_named.keys()) if plant.materials else ()
+    materials = (earlier.material_named[name] for name in unknown)
+    return replace(plant, uses=(*plant.uses, *uses), materials=(*plant.materials, *materials))
+
+
 def with_all_orders(changed: Plant, whole: Plant) -> Plant:
     """Undo `plant_without` in a plant that has been changed since."""
     orders = tuple(

@@ -1,5 +1,6 @@
 """An account of what a workspace must hold, kept beside it. It shares no code with the effects."""
 
+from collections import Counter
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -24,11 +25,12 @@ class Reading(NamedTuple):
     unplanned: set
     errors: list
     releases: list
+    begun: tuple  # the same runs in full
 
     @property
     def content(self):
         rows = schedule_of(self.state).operations
-        return self.state.plant, rows, self.state.now_ticks, self.state.proposal_id, *self[1:]
+        return self.state.plant, rows, self.state.now_ticks, self.state.proposal_id, *self[1:-1]
 
 
 def schedule_of(state):
@@ -56,6 +58,7 @@ def read_back(path):
         unplanned,
         [each.message for each in verdict.errors if not (each.kind == "missing" and each.order in unplanned)],
         [each.id for each in workspace.versions.releases()],
+        tuple(row for row in rows if row.begun == "run"),
     )
 
 
@@ -81,7 +84,9 @@ def losses(before, after):
     old = on_clock(before.state.plant, new.settings)
     gone = old.order_named.keys() - new.order_named.keys()
     lost = {"settings"} if before.state.plant.settings != new.settings else set()
-    for table in TABLES - {"settings", "orders"}:
+    # The stock follows the orders that leave or come back, which `check_stock` looks into.
+    rolled = {"materials", "deliveries"} if old.order_named.keys() != new.order_named.keys() else set()
+    for table in TABLES - {"settings", "orders"} - rolled:
         rows = set(getattr(old, table)) - set(getattr(new, table))
         lost |= {table for row in rows if table != "pins" or row.order not in gone}
     lasting = old.order_named.keys() & new.order_named.keys()
@@ -94,6 +99,44 @@ def losses(before, after):
             lost.add(order.name)
     # A cancelled order comes back from the archive only as history.
     return lost | (before.archived - after.archived - new.order_named.keys() - {run[0] for run in after.runs})
+
+
+def on_hand(reading):
+    """The stock of each material now, by the twin's own account."""
+    replay, now = reading.state.planned.replay, reading.state.now_ticks
+    begun = {at for at, each in enumerate(replay.operations) if each.begun == "run"}
+    return {
+        name: sum(
+            move.quantity
+            for move in moves
+            if move.ticks <= now and move.cause != "purchase" and move.operation in (None, *begun)
+        )
+        for name, moves in replay.stock.items()
+    }
+
+
+def _supply_less_use(plant, runs):
+    """What would be left of each material after all deliveries and these runs."""
+    left, steps = Counter({name: each.stock for name, each in plant.material_named.items()}), Counter()
+    for material, quantity, _ in plant.deliveries:
+        left[material] += quantity
+    for run in runs:
+        if order := plant.order_named.get(run.order):
+            route = plant.network.route(order.product)
+            left.subtract(dict(route.step_at(run.stage, run.step).takes(run.quantity)))
+            steps[run.lot] += 1
+            if steps[run.lot] == len(route) and order.product in plant.material_named:
+                left[order.product] += run.quantity
+    return left
+
+
+def check_stock(before, after):
+    """Whichever orders have left or come back, nothing of a material has been lost or is counted twice."""
+    old, new = before.state.plant, after.state.plant
+    moved = old.order_named.keys() ^ new.order_named.keys()
+    if old.uses == new.uses:
+        runs = [run for run in after.begun if run.order in moved]
+        assert _supply_less_use(old, runs) == _supply_less_use(new, runs)
 
 
 def check_facts(now, reported):
@@ -121,7 +164,7 @@ def check_effects(before, after, shown):
     assert before.errors or shown.problems or not after.errors
     named = [*shown.dropped, *shown.changed]
     for lost in losses(before, after):
-        word = lost.removesuffix("s") if lost in TABLES else f"order {lost}"
+        word = lost.removesuffix("s").removesuffix("ie") if lost in TABLES else f"order {lost}"
         assert any(each.startswith(word) for each in named), f"{lost} changed without a word"
 
 

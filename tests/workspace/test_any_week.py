@@ -49,13 +49,15 @@ from flowtwin.workspace.commands import ConfirmationError, Source
 from flowtwin.workspace.jobs import quote as quotes
 from flowtwin.workspace.jobs import search
 from flowtwin.workspace.workspace import Workspace
-from tests.plants import SHOP_RULES, plants
+from tests.plants import EVERY_RULE, plants
 from tests.workspace import ledger
 from tests.workspace.opening import report_of, workspace_with
 
 HOUR_MS = 3_600_000
 TALLY = Counter()  # of weeks and commands, by name and result
-DATED = "settings", "pins", "downtime", "machines"  # another start cuts their times off, or brings them back
+DATED = "settings", "pins", "downtime", "machines", "materials", "deliveries"  # another start changes them
+
+CHANGE_THE_STOCK = "count the stock", "edit a stock", "add a delivery", "upload a later week", "undo"
 
 COLLISION = "changed in another way in the meantime"
 CONTRADICTION = r"cannot have passed|, but (it|order|lot|[ON]\d)"
@@ -71,6 +73,8 @@ REFUSALS = {
     "change an order": TOO_MUCH_BEGUN,
     "replace the orders": "No order is left",
     "remove a machine": "no machine|no oven|cannot be made",
+    "remove a resource": "never there|never above|no resource|can never",
+    "move a delivery": "No delivery of",
     "edit": COLLISION,
     "accept": f"accepted already|{COLLISION}",
     "keep": f"No schedule is waiting|not among the choices|{COLLISION}",
@@ -100,7 +104,7 @@ def deed(is_possible=lambda week: True):
 
 
 class Week(RuleBasedStateMachine):
-    @initialize(plant=plants(SHOP_RULES), dice=st.randoms(use_true_random=True))
+    @initialize(plant=plants(EVERY_RULE), dice=st.randoms(use_true_random=True))
     def plan_the_week(self, plant, dice):
         self.folder = tempfile.TemporaryDirectory()
         self.path = Path(self.folder.name, "week.sqlite")
@@ -169,6 +173,8 @@ class Week(RuleBasedStateMachine):
             may_change = [*may_change, *DATED, *before.state.plant.order_named]
         if any("pin" in each for each in preview.effects.dropped):  # it said which, as a longer run may need
             may_change = [*may_change, "pins"]
+        if name not in CHANGE_THE_STOCK:
+            ledger.check_stock(before, after)
         assert not (lost := ledger.losses(before, after) - set(may_change)), lost
         assert set(before.releases) <= set(after.releases) or name == "undo"
         if name == "undo":
@@ -414,9 +420,8 @@ class Week(RuleBasedStateMachine):
         quantity = max(1, order.quantity + dice.choice([0, 1, 1, -1]) * (order.min_batch or 1))
         row = {"order": order.name, "product": order.product, "quantity": quantity, "due": self.in_hours(5)}
         largest = order._replace(quantity=quantity).lot_sizes
-        fits = all(
-            largest and largest[-1] <= (each.max_load or quantity) for each in self.state.plant.machines
-        )
+        modes = (mode for step in self.state.plant.network.route(order.product) for mode in step.modes)
+        fits = largest and all(mode.holds(largest[-1]) for mode in modes)
         if not (fits and order._replace(quantity=quantity).lot_counts):
             row["quantity"] = order.quantity
         if self.take_orders("change an order", [row], [order.name]):
@@ -433,9 +438,9 @@ class Week(RuleBasedStateMachine):
         now = dice.choice([None, None, self.in_hours(4)])
         self.take_orders("replace the orders", [*rows, self.new_order(dice)], unlisted, replace=True, now=now)
 
-    @deed()
+    @deed(lambda self: self.state.plant.real_machines)
     def change_rows(self, dice):
-        machine, start = dice.choice(self.state.plant.machines), self.in_hours(dice.choice([0, 1, 5]))
+        machine, start = dice.choice(self.state.plant.real_machines), self.in_hours(dice.choice([0, 1, 5]))
         table, row = dice.choice(
             [
                 ("machines", {"machine": machine.name, "speed": dice.choice([0.5, 2])}),
@@ -451,10 +456,52 @@ class Week(RuleBasedStateMachine):
             [table, *["pins"] * (table == "downtime")],
         )
 
-    @deed()
+    @deed(lambda self: self.state.plant.real_machines)
     def remove_a_machine(self, dice):
-        source = Source([{"machine": dice.choice(self.state.plant.machines).name}])
+        source = Source([{"machine": dice.choice(self.state.plant.real_machines).name}])
         self.do("remove a machine", commands.ChangeRows("machines", source, remove=True), ledger.TABLES)
+
+    @deed(lambda self: self.state.plant.deliveries)
+    def move_a_delivery(self, dice):
+        material, _, date = dice.choice(self.state.plant.deliveries)
+        command = commands.MoveDelivery(material, date, self.in_hours(dice.choice([0, 2, 30])))
+        self.do_or_put_off(dice, "move a delivery", command, ["deliveries"])
+
+    @deed(lambda self: self.state.plant.uses)
+    def count_edit_or_add_to_a_stock(self, dice):
+        material, quantity = dice.choice(list(self.state.plant.material_named)), dice.choice([0, 1, 2.5, 9])
+        rows = Source([{"material": material, "stock": quantity}])
+        if dice.random() < 0.6:
+            self.do("count the stock", commands.CountStock(rows), ["materials", "deliveries"])
+            assert ledger.on_hand(self.now)[material] == quantity
+        elif dice.random() < 0.5:
+            self.do("edit a stock", commands.ChangeRows("materials", rows), ["materials"])
+        else:
+            self.do("add a delivery", commands.AddDelivery(material, 2, self.in_hours(1)), ["deliveries"])
+
+    @deed(lambda self: len(self.state.plant.orders) > 1)
+    def cancel_an_order(self, dice):
+        name = dice.choice(self.state.plant.orders).name
+        self.do(
+            "cancel an order", commands.ChangeRows("orders", Source([{"order": name}]), remove=True), [name]
+        )
+
+    @deed(lambda self: self.state.plant.shifts)
+    def add_overtime(self, dice):
+        day = (self.state.plant.clock.moment_at(self.state.now_ticks) + timedelta(dice.randrange(2))).date()
+        start, end = dice.choice([("00:00", "06:00"), ("14:00", "22:00"), ("02:00", "03:00")])
+        row = {"start": start, "end": end, "from": str(day), "until": str(day)}
+        self.do("add overtime", commands.ChangeRows("shifts", Source([row])), ["shifts"])
+
+    @deed(lambda self: self.state.plant.resources)
+    def let_somebody_be_away(self, dice):
+        name, start = dice.choice(self.state.plant.resources).name, dice.choice([0, 1, 5])
+        if dice.random() < 0.2:
+            command = commands.ChangeRows("resources", Source([{"resource": name}]), remove=True)
+            self.do("remove a resource", command, ledger.TABLES)
+            return
+        row = {"resource": name, "start": self.in_hours(start), "end": self.in_hours(start + 8), "amount": 1}
+        self.do("add leave", commands.ChangeRows("downtime", Source([row])), ["downtime", "pins"])
 
     @deed()
     def edit_a_weight(self, dice):

@@ -62,7 +62,7 @@ def quote(
         pairing.plant, "tardiness", time_limit or 0, iterations, seed, threads, None
     ) as params:
         result = quoting.quote(
-            pairing.plant,
+            floor.plant(now_ticks, actuals, only_actuals),
             pairing.schedule,
             product,
             quantity,

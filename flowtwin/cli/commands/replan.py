@@ -70,7 +70,8 @@ def replan(
     floor = FloorReader(pairing, tell, overrides, column_map, "--")
     orders = floor.orders(orders_path) if orders_path else None
     actuals = floor.actuals(actuals_path)
-    now_ticks, plant, schedule = floor.now(now, actuals), pairing.plant, pairing.schedule
+    now_ticks, schedule = floor.now(now, actuals), pairing.schedule
+    plant = floor.plant(now_ticks, actuals, only_actuals)
     objective = objective or overrides.get("objective") or recognised(schedule.objective)
     freeze_ticks = floor.freeze(freeze, now_ticks)
     limits: dict[str, Any] = {"only_actuals": only_actuals, "freeze_ticks": freeze_ticks, "orders": orders}
@@ -91,7 +92,7 @@ def replan(
     more = {"replan": {"warning": warning, **result.to_json()}} | (
         {"choices": list(map(choice_to_json, found))} if choices else {}
     )
-    booked = pairing.with_order_book(result.plant, result.schedule, carried.unlisted if carried else ())
+    booked = pairing.with_order_book(result.plant, result.schedule, carried)
     try:
         present(result.plant, booked, result.validation, out, out_plant, as_json, more)
     finally:

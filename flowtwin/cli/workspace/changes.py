@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _Order = Annotated[str, typer.Argument(metavar="ORDER")]
 _Stage = Annotated[str, typer.Argument(metavar="STAGE")]
+_Material = Annotated[str, typer.Argument(metavar="MATERIAL")]
 _Batch = Annotated[int | None, typer.Option(help="If the order has several lots.")]
 _Step = Annotated[int | None, typer.Option(help="If the order visits the stage more than once.")]
 FreezeHours = Annotated[
@@ -113,6 +114,41 @@ def report_actuals(
 ) -> "Outcome":
     """Store runs that have started or ended."""
     return workspace.report_actuals(path, **reading(settings, column_map), **how)
+
+
+def count_stock(
+    workspace: "Workspace",
+    path: Annotated[Path, typer.Argument(metavar="COUNTS", help="Rows of material and stock.")],
+    now: options.Now = None,
+    **how: Any,
+) -> "Outcome":
+    """Say what is in store now.
+
+    The stock at the plant's start is worked out from it, so report the runs up to now first.
+    """
+    return workspace.count_stock(path, now=now, **how)
+
+
+def add_delivery(
+    workspace: "Workspace",
+    material: _Material,
+    quantity: Annotated[str, typer.Argument(metavar="QUANTITY")],
+    date: Annotated[str, typer.Argument(metavar="DATE")],
+    **how: Any,
+) -> "Outcome":
+    """Expect a further delivery."""
+    return workspace.add_delivery(material, quantity, date, **how)
+
+
+def move_delivery(
+    workspace: "Workspace",
+    material: _Material,
+    date: Annotated[str, typer.Argument(metavar="DATE", help="At which it is due.")],
+    to: Annotated[str, typer.Argument(metavar="NEW_DATE")],
+    **how: Any,
+) -> "Outcome":
+    """Say that a delivery comes at another time."""
+    return workspace.move_delivery(material, date, to, **how)
 
 
 def clear_actuals(workspace: "Workspace", **how: Any) -> "Outcome":

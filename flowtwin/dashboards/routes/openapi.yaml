@@ -574,6 +574,10 @@ components:
           type: object
           description: The orders that it delays, with the seconds by which each misses its date.
           additionalProperties: { type: number }
+        shortages:
+          type: object
+          description: The materials of which it leaves more uncovered, with all that is to be bought of each.
+          additionalProperties: { type: number }
         no_longer_late: { $ref: "#/components/schemas/Texts" }
         unplanned: { $ref: "#/components/schemas/Texts" }
         dropped: { $ref: "#/components/schemas/Texts" }

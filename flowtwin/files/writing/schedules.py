@@ -47,7 +47,8 @@ def schedule_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str
     operations = json_records(_operations(schedule, plant, for_json=True))
     document = {**_facts(schedule, plant), "notes": list(schedule.notes), "operations": operations}
     if schedule.order_book:
-        document[order_book.NAME] = json_records(order_book.order_book_sheet(schedule.order_book))
+        sheets = order_book.order_book_sheets(schedule.order_book)
+        document |= {name: json_records(sheet) for name, sheet in sheets.items()}
     return document
 
 
@@ -100,6 +101,8 @@ def _version(schedule: Schedule, plant: Plant | None) -> int:
     """The oldest format that holds the schedule."""
     outside = {machine.name for machine in plant.machines if machine.unlimited} if plant else ()
     if any(row.staff or row.machine in outside for row in schedule.operations) or _loses(schedule, plant):
+        return 3
+    if schedule.order_book and schedule.order_book.stock:
         return 3
     return 2 if {"step", "load"} & set(_optional_fields(schedule)) else 1
 
@@ -179,7 +182,7 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
             keys = tuple(shortages[0])
             sheets["shortages"] = keys, [[_one_cell(row[key]) for key in keys] for row in shortages]
     if schedule.order_book:
-        sheets[order_book.NAME] = order_book.order_book_sheet(schedule.order_book)
+        sheets |= order_book.order_book_sheets(schedule.order_book)
     sheets["summary"] = ("name", "value"), facts.items()
     sequences: dict[str, list[Operation]] = {name: [] for name in (plant.machine_named if plant else ())}
     for operation in schedule.operations:

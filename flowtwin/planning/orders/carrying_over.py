@@ -8,8 +8,9 @@ from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
-from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.model.schedule import Operation, Schedule, StockChange
 from flowtwin.planning.orders.changes import OrderChanges, differences
+from flowtwin.planning.stock import for_leaving, for_returning, rolled
 from flowtwin.planning.subsets import with_orders, without_orders
 from flowtwin.twin.replay.completing import completed
 
@@ -22,6 +23,7 @@ class CarryOver:
     archived_orders: tuple[Order, ...]
     archived_operations: tuple[CompleteOperation, ...]
     unlisted: frozenset[str]  # orders of the plant that the list does not have
+    stock_changes: tuple[StockChange, ...] = ()  # that `plant` has had for the archived runs
 
 
 def carry_over(
@@ -51,6 +53,9 @@ def carry_over(
     leaving = finished - staying
     kept = [order for order in plant.orders if order.name in staying and order.name not in listed]
     after = _with_orders(plant, [*kept, *listed.values()])
+    archived_runs = tuple(run for run in runs if run.order in leaving)
+    returning = [run for run in runs if run.order in listed and run.order not in before]  # once cancelled
+    stock_changes = *for_leaving(plant, archived_runs), *for_returning(after, returning)
     changed = {name: order for name, order in listed.items() if before.get(name, order) != order}
     changes = OrderChanges(
         new=tuple(name for name in listed if name not in before),
@@ -62,12 +67,13 @@ def carry_over(
         details={name: ", ".join(differences(plant, before[name], order)) for name, order in changed.items()},
     )
     return CarryOver(
-        after,
+        rolled(after, stock_changes),
         without_orders(schedule, leaving),
         changes,
         tuple(before[name] for name in changes.archived),
-        tuple(run for run in runs if run.order in leaving),
+        archived_runs,
         frozenset(order.name for order in kept),
+        stock_changes,
     )
 
 

@@ -13,7 +13,8 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.planning.orders import Pairing
 from flowtwin.planning.replanning.history.reports import read_actuals_for
-from flowtwin.planning.replanning.projection import latest_time
+from flowtwin.planning.replanning.projection import latest_time, project
+from flowtwin.planning.stock import begun_runs
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,16 @@ class FloorReader:
         if text is None:
             return max(latest_time(actuals), self.pairing.schedule.now_ticks or 0, self.pairing.offset_ticks)
         return self._moment("now", text)
+
+    def plant(self, now: int, actuals: tuple[Actual, ...], only_actuals: bool) -> Plant:
+        """The paired plant. If its start was held back, its opening stock depends on what ran until then."""
+        pairing = self.pairing
+        if pairing.offset_ticks <= 0 or not pairing.plant.uses:
+            return pairing.plant
+        planned = {row.order for row in pairing.schedule.operations}
+        known = [each for each in actuals if each.order in planned]
+        floor = project(pairing.plant, pairing.schedule, now, known, only_actuals=only_actuals)
+        return pairing.with_history(begun_runs(floor.schedule.operations)).plant
 
     def freeze(self, text: object, now: int) -> int:
         """How long the freeze lasts. `text` is a length of time, or the date until which it lasts."""

@@ -2,6 +2,22 @@
 
 from flowtwin.files.updating.statement import row_key
 from flowtwin.planning.clocks import in_time_unit
-from flowtwin.planning.updates.updating import edited_plant, plant_as_given, updated_plant, with_rows
+from flowtwin.planning.updates.updating import (
+    edited_plant,
+    plant_as_given,
+    read_counts,
+    stated_stocks,
+    updated_plant,
+    with_rows,
+)
 
-__all__ = ["edited_plant", "in_time_unit", "plant_as_given", "row_key", "updated_plant", "with_rows"]
+__all__ = [
+    "edited_plant",
+    "in_time_unit",
+    "plant_as_given",
+    "read_counts",
+    "row_key",
+    "stated_stocks",
+    "updated_plant",
+    "with_rows",
+]

@@ -1,6 +1,7 @@
 """What an update kept, overwrote and removed, in a few sentences however large the plant is."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any, Literal
 
 from flowtwin.files.findings import Findings
@@ -18,6 +19,7 @@ Outcome = Literal[
     "stays_deleted",
     "removed",
     "orphaned",
+    "relinked",
     "needed",
     "unpinned",
 ]
@@ -31,6 +33,7 @@ _WORDS: dict[Outcome, str] = {
     "stays_deleted": "left out, because it was deleted here and the file says the same as last time",
     "removed": "removed, because the file does not have it",
     "orphaned": "removed, along with what it belongs to",
+    "relinked": "changed, in place of a row of the route that is gone",
     "needed": "kept, because an order that may have begun still needs it",
     "unpinned": "removed, because it cannot be kept after this change",
 }
@@ -46,9 +49,9 @@ class Account:
         """Note what became of a `row`, as the plant has it now. `other` is the version of it that lost."""
         self._entries[table, outcome].append((row, other))
 
-    def report(self, findings: Findings, only: Outcome | None = None) -> None:
+    def report(self, findings: Findings, only: Collection[Outcome] = ()) -> None:
         for (table, outcome), entries in self._entries.items():
-            if only not in (None, outcome):
+            if only and outcome not in only:
                 continue
             shown = "; ".join(self._described(table, *entry) for entry in entries[:_MOST_SHOWN])
             more = f"; and {len(entries) - _MOST_SHOWN:,} more" * (len(entries) > _MOST_SHOWN)
@@ -61,7 +64,7 @@ class Account:
         name = ", ".join(
             f"{column} {cells[column]}" if column in ("step", "batch") else str(cells[column])
             for column in key
-            if cells[column] is not None
+            if cells.get(column) not in (None, "")
         )
         if other is None:
             return name

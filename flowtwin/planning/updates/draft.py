@@ -16,6 +16,7 @@ from flowtwin.planning.clocks import Conversion, converted
 from flowtwin.planning.updates.account import Account, Outcome
 from flowtwin.planning.updates.merging import Merged, Versions, by_key, merged_row, merged_table
 from flowtwin.planning.updates.routings import merged_routings
+from flowtwin.planning.updates.steps import StepChanges
 
 # A source that is not complete still gives all the rows of these tables for whatever it gives one for.
 _OWNER_OF: dict[str, Callable[[Any], Hashable]] = {
@@ -48,6 +49,11 @@ class Draft:
         self.account.settings = settings
         self.ours = converted(plant, settings, findings)
         self.previous = previous and converted(previous, settings, Findings())
+        if self.previous and settings.start != plant.settings.start:
+            # A stock belongs to its start, so the same figure for another start is news.
+            named = self.ours.material_named
+            stocks = (row._replace(stock=named.get(row.name, row).stock) for row in self.previous.materials)
+            self.previous = replace(self.previous, materials=tuple(stocks))
         conversion = Conversion.between(statement.settings, settings)
         self.stated = {
             name: [each._replace(row=row) for each in rows if (row := conversion.row(name, each.row))]
@@ -141,11 +147,17 @@ class Draft:
             if row.product in needed and row.stage in stages and row.machine in machines:
                 self.tables["times"].append(Merged(row))
                 self.account.add("times", "needed", row)
+        using = {each.row.product for each in self.tables["uses"]}
+        materials = self._names("materials") or self.ours.material_named.keys()
+        for use in self.ours.uses:
+            if use.product in needed - using and use.material in materials:
+                self.tables["uses"].append(Merged(use))
+                self.account.add("uses", "needed", use)
         self.tables["orders"] = sorted(listed, key=lambda each: turn[id(each.origin)])
 
     def remove(self, name: str) -> None:
         """Takes out the rows that the source names."""
-        keys = {row_key(name, row) for row in getattr(self.ours, name)}
+        keys = {row_key(name, row) for row in rows_of(self.ours, name)}
         for each in self.stated[name]:
             if row_key(name, each.row) not in keys:
                 columns = ", ".join(PLANT_TABLES[name].key)
@@ -154,6 +166,11 @@ class Draft:
                 )
         keys -= {row_key(name, each.row) for each in self.stated[name]}
         self.tables[name] = [each for each in self.tables[name] if row_key(name, each.row) in keys]
+        if name == "materials":  # a product needs no row there to be a material
+            unknown = {row.name for row in self.ours.materials} - self._names(name)
+            unknown -= {row.product for row in self.ours.times}
+            for table in "deliveries", "uses":
+                self._drop(table, "orphaned", lambda each: each.row.material in unknown)
         gone = set(self.ours.order_named) - self._names("orders")
         self._drop("pins", "orphaned", lambda each: each.row.order in gone)
         for at, (order, _) in enumerate(self.tables["orders"]):
@@ -163,13 +180,22 @@ class Draft:
                 self.account.add("orders", "orphaned", freed, order)
 
     def drop_orphans(self) -> None:
-        """Drop our rows whose stage, machine or resource is gone. No operation goes with a machine."""
+        """Drop our rows whose stage, machine, resource or step is gone. No operation goes with a machine."""
         for column, table in (("stage", "stages"), ("machine", "machines"), ("resource", "resources")):
             outside = {row.name for row, _ in self.tables["stages"] if row.unlimited and table == "machines"}
             gone = {row.name for row in getattr(self.ours, table)} - self._names(table) - outside
             for name in PLANT_TABLES if gone else ():
                 if name != table and column in PLANT_TABLES[name].row_class._fields:  # type: ignore[attr-defined]
                     self._drop_rows_for(name, column, gone)
+        # As with a need that names a resource, which goes with it.
+        skills = {row.skill for row in self.ours.skills if row.resource not in self._names("resources")}
+        skills -= {each.row.skill for each in self.tables["skills"]}
+        self._drop("needs", "orphaned", lambda each: not each.origin and each.row.skill in skills)
+        if tuple(each.row for each in self.tables["times"]) != self.ours.times:
+            steps = StepChanges(self.ours, self.tables["times"], self.statement.has_routing, self.account)
+            self.tables["times"] = steps.times()
+            self.tables["uses"] = list(steps.uses(self.tables["uses"]))
+            self.tables["needs"] = list(steps.needs(self.tables["needs"]))
 
     def _drop_rows_for(self, name: str, column: str, gone: set[str]) -> None:
         def operation(row: Any) -> Hashable:

@@ -25,7 +25,7 @@ def merged_routings(
     findings: Findings,
 ) -> list[Merged]:
     """The times with the export's whole route for each of its products. `flow` is the order of the stages."""
-    visits = _visits([each.row for each in stated])
+    visits = visits_of([each.row for each in stated])
     step_of = {visit: each.row.step for visit, each in zip(visits, stated, strict=True)}
     theirs = by_key(
         ((*visit, each.row.machine) for visit, each in zip(visits, stated, strict=True)),
@@ -35,7 +35,7 @@ def merged_routings(
     products, stages = {visit[0] for visit in visits}, {visit[1] for visit in visits}
     labels = {(each.row.product, each.row.operation) for each in stated if each.row.operation}
     named_machines = {each.row.machine for each in stated}
-    visit_of = dict(zip(plant.times, _visits(plant.times), strict=True))
+    visit_of = dict(zip(plant.times, visits_of(plant.times), strict=True))
 
     def is_covered(row: RunTime) -> bool:
         if row.product not in products:
@@ -77,7 +77,7 @@ def _with_after_renumbered(route: dict[Any, Merged], versions: Versions) -> dict
     return renumbered
 
 
-def _visits(rows: Sequence[RunTime]) -> list[tuple[str, str, int]]:
+def visits_of(rows: Sequence[RunTime]) -> list[tuple[str, str, int]]:
     """For each row: its product, its stage, and how often the product has been there before."""
     steps: defaultdict[tuple[str, str], set[int]] = defaultdict(set)
     for row in rows:
@@ -86,7 +86,7 @@ def _visits(rows: Sequence[RunTime]) -> list[tuple[str, str, int]]:
 
 
 def _keyed(rows: Sequence[RunTime]) -> dict[Hashable, Any]:
-    return by_key(((*visit, row.machine) for visit, row in zip(_visits(rows), rows, strict=True)), rows)
+    return by_key(((*visit, row.machine) for visit, row in zip(visits_of(rows), rows, strict=True)), rows)
 
 
 def _follow_the_standard(

@@ -3,18 +3,22 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
-from flowtwin.files.findings import Findings, Notify
+from flowtwin.files.findings import Findings, Notify, quoted
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.updating.sources import read_rows, read_statement, stated_time_unit
 from flowtwin.files.updating.statement import StatedRow
 from flowtwin.files.writing.plants import row_record
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Material
 from flowtwin.planning.clocks import in_time_unit
 from flowtwin.planning.orders import carry_over
 from flowtwin.planning.updates.draft import Draft
+
+_STOCK = Material._fields.index("stock")
 
 
 def updated_plant(
@@ -74,6 +78,47 @@ def plant_as_given(
     return previous
 
 
+def stated_stocks(
+    plant: Plant,
+    source: Any,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    notify: Notify | None = None,
+    column_map: Any = None,
+    previous: Plant | None = None,
+) -> set[str]:
+    """The materials for which a source gives a stock."""
+    statement = read_statement(source, plant, previous, settings, column_map, Findings(notify))
+    return {each.row.name for each in statement.rows.get("materials", ()) if _STOCK in each.stated}
+
+
+def read_counts(plant: Plant, rows: Any, *, notify: Notify | None = None) -> dict[str, Fraction]:
+    """The `stock` of each `material` in rows such as `with_rows` takes. The plant must know them all."""
+    findings, counts = Findings(notify), dict[str, Fraction]()
+    for each in read_rows(rows, "materials", plant, findings).rows.get("materials", ()):
+        name, known = each.row.name, plant.material_named
+        if each.is_unread:
+            continue
+        if name not in known:
+            findings.fault(
+                each.place("material"),
+                f"there is no material {quoted(name)}.{findings.did_you_mean(name, known)}",
+            )
+        elif name in counts:
+            findings.fault(
+                each.place("material"), f"{quoted(name)} is counted twice. Give one row with the sum."
+            )
+        elif _STOCK not in each.stated or _is_blank(each, "stock") or each.row.stock < 0:
+            findings.fault(each.place("stock"), "write how much there is, which is 0 or more.")
+        counts[name] = each.row.stock
+    findings.raise_faults()
+    return counts
+
+
+def _is_blank(stated: StatedRow, column: str) -> bool:
+    return stated.part.columns[column].values[stated.at] is None
+
+
 def with_rows(
     plant: Plant, table: str, rows: Any, *, notify: Notify | None = None, remove: bool = False
 ) -> Plant:
@@ -100,7 +145,7 @@ def with_rows(
     if table == "downtime":  # a machine is down whatever has been promised
         draft.drop_impossible_pins()
     changed = draft.checked()
-    draft.account.report(findings, only="orphaned")
+    draft.account.report(findings, only=("orphaned", "relinked"))
     return changed
 
 

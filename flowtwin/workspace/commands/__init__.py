@@ -2,6 +2,7 @@
 
 from flowtwin.workspace.commands.command import Command
 from flowtwin.workspace.commands.effects import ConfirmationError, Effects
+from flowtwin.workspace.commands.materials import AddDelivery, CountStock, MoveDelivery
 from flowtwin.workspace.commands.orders import TakeOrders
 from flowtwin.workspace.commands.plants import ChangeRows, EditPlant, OpenPlant, StartAfresh
 from flowtwin.workspace.commands.proposals import AcceptQuote, Discard, Keep
@@ -13,14 +14,17 @@ from flowtwin.workspace.commands.undoing import Undo
 
 __all__ = [
     "AcceptQuote",
+    "AddDelivery",
     "ChangeRows",
     "ClearReports",
     "Command",
     "ConfirmationError",
+    "CountStock",
     "Discard",
     "EditPlant",
     "Effects",
     "Keep",
+    "MoveDelivery",
     "MoveOperation",
     "OpenPlant",
     "PinOperation",

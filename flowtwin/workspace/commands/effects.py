@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from typing import Any
 
 from flowtwin.model.errors import FlowtwinError
 from flowtwin.model.keys import key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
-from flowtwin.model.wording import counted, listed, rough_duration
+from flowtwin.model.wording import amount, counted, listed, rough_duration
 from flowtwin.planning.checked import CheckedSchedule, Lateness
 from flowtwin.planning.merging import row_changes, row_name
 from flowtwin.planning.orders import OrderChanges
+from flowtwin.planning.stock import rolled, to_buy
 from flowtwin.workspace.commands.command import Change
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.storage.time_base import tick_ms
@@ -48,15 +50,19 @@ class Effects:
     remarks: tuple[str, ...] = ()
     lateness: Lateness = Lateness()  # noqa: RUF009  # of all orders, afterwards
     orders: OrderChanges | None = None
+    shortages: Mapping[str, float] = field(default_factory=dict)  # new or larger ones: all there is to buy
 
     @property
     def is_harmless(self) -> bool:
-        return not (self.late or self.unplanned or self.problems or self.warnings or self.questions)
+        return not any(
+            (self.late, self.unplanned, self.problems, self.warnings, self.questions, self.shortages)
+        )
 
     def is_worse_than(self, shown: "Effects") -> bool:
         """Whether anything would be harmed that was not in `shown`, or harmed more."""
         return (
             any(seconds > shown.late.get(name, 0) for name, seconds in self.late.items())
+            or any(more > shown.shortages.get(name, 0) for name, more in self.shortages.items())
             or any(set(getattr(self, kind)) - set(getattr(shown, kind)) for kind in _HARMS)
             or len(self.problems) > len(shown.problems)
             or len(self.warnings) > len(shown.warnings)
@@ -72,6 +78,9 @@ class Effects:
             for kind, title in _TITLES.items()
             if (names := getattr(self, kind))
         ]
+        if self.shortages:
+            short = (f"{amount(Fraction(quantity))} of {name}" for name, quantity in self.shortages.items())
+            lines.append(f"Short, and to be bought ({len(self.shortages):,}): {listed(short, most=most)}.")
         if self.problems:
             lines.append(f"The twin finds {counted(len(self.problems), 'problem')}. {self.problems[0]}")
         lines += [*self.warnings[:most], *self.remarks]
@@ -83,14 +92,20 @@ class Effects:
             for each in fields(self)
             if type(value := getattr(self, each.name)) is tuple
         }
-        return {"late": dict(self.late), **lists, "lateness": self.lateness._asdict()}
+        return {
+            "late": dict(self.late),
+            **lists,
+            "shortages": dict(self.shortages),
+            "lateness": self.lateness._asdict(),
+        }
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> "Effects":
         lists: dict[str, Any] = {
             name: tuple(value) for name, value in document.items() if isinstance(value, list)
         }
-        return cls(document.get("late", {}), **lists, lateness=Lateness(**document.get("lateness", {})))
+        lateness, shortages = Lateness(**document.get("lateness", {})), document.get("shortages", {})
+        return cls(document.get("late", {}), **lists, lateness=lateness, shortages=shortages)
 
 
 class ConfirmationError(FlowtwinError):
@@ -112,7 +127,9 @@ def effects_of(change: Change) -> Effects:
     was, late = seconds_late(old), seconds_late(new)
     bar = {} if change.answers_for_all else was
     finished = {each.name for each in change.archived} | {each.name for each in change.archived_again}
-    dropped, changed = plant_differences(before.plant, after.plant, finished) if before else ((), ())
+    dropped, changed = (
+        plant_differences(_as_rolled(before, after), after.plant, finished) if before else ((), ())
+    )
     withdrawn = (f"report of {each.key[0]} at {each.key[2]}" for each in change.corrections if not each.after)
     waiting = set(before.unplanned) if before else set()
     return Effects(
@@ -129,7 +146,21 @@ def effects_of(change: Change) -> Effects:
         remarks=tuple(map(str, change.remarks)),
         lateness=after.lateness,
         orders=change.orders,
+        shortages=_new_shortages(before, after),
     )
+
+
+def _as_rolled(before: Snapshot, after: Snapshot) -> Plant:
+    """The earlier plant with the stock that follows from the runs which have left, since that is no loss."""
+    return rolled(before.plant, (each.change(before.base) for each in after.rolls))
+
+
+def _new_shortages(before: Snapshot | None, after: Snapshot) -> dict[str, float]:
+    def short_in(state: Snapshot) -> dict[str, Fraction]:
+        return to_buy(state.plant, state.forecast.operations if state.forecast and state.plant.uses else ())
+
+    known = short_in(before) if before else {}
+    return {name: float(short) for name, short in short_in(after).items() if short > known.get(name, 0)}
 
 
 def seconds_late(checked: CheckedSchedule | None) -> dict[str, float]:
@@ -213,6 +244,11 @@ def _finished_unreported(state: Snapshot) -> dict[str, None]:
         return {}
     rows = sorted(state.planned.operations, key=lambda row: row.end_ticks)
     going = {row.order for row in rows if row.begun != "run" or row.end_ticks > state.now_ticks}
-    last = {row.lot: row for row in rows if row.order not in going}
+    over = [row for row in rows if row.order not in going]
+    step_of = state.plant.network.step_of
+    last = [
+        *{row.lot: row for row in over}.values(),
+        *(row for row in over if (step := step_of(row)) and not step.successors),
+    ]
     reported = {key_of(each) for each in state.facts.actuals if each.end_ticks is not None}
-    return dict.fromkeys(row.order for row in last.values() if row.key not in reported)
+    return dict.fromkeys(row.order for row in last if row.key not in reported)

@@ -19,6 +19,7 @@ from flowtwin.planning.merging import ConflictError, merged
 from flowtwin.planning.replanning import project, replan
 from flowtwin.planning.replanning.moves import moved_operations
 from flowtwin.planning.replanning.old_plan import old_plan_of
+from flowtwin.planning.stock import for_returning
 from flowtwin.planning.subsets import plant_without, with_orders
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
@@ -86,6 +87,7 @@ def with_restored(store: Store, state: Snapshot, orders: Sequence[ArchivedOrder]
         names = {each.name for each in orders if last[each.plant_id] == number}
         plant = _with_orders_from(plant, on_clock(store.versions.plant(number), plant.settings), names)
     after = state.with_plant(without_impossible_pins(_without_loose_ends(plant)))
+    after = after.with_stock_rolled(for_returning(after.plant, runs))
     records = [record for each in orders for record in store.actuals.load(base.timeline_id, each.id)]
     after = after.with_corrections(Correction(None, record) for record in records)
     last_ms = store.actuals.last_archived_ms(base.timeline_id, without=[each.id for each in orders])

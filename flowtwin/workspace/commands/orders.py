@@ -47,7 +47,8 @@ class TakeOrders(Command):
         carried = carried_over(store, state.plant, state.facts, orders, schedule, add=not self.replace)
         changes = carried.changes
         archived = finished_orders(state.base, carried.archived_orders, carried.archived_operations)
-        after = state.with_plant(carried.plant).without_archived({each.name for each in archived})
+        after = state.with_plant(carried.plant).noting(carried.stock_changes, state.base)
+        after = after.without_archived({each.name for each in archived})
         schedule = retimed(after, carried.schedule, remarks)
         if self.move_start and (start := _later_start(after.plant, schedule)):
             after = after.with_plant(with_start(after.plant, start))
@@ -57,7 +58,14 @@ class TakeOrders(Command):
                 "All dates stay, but times given as numbers then count from there."
             )
         # Orders that are merely added leave the schedule as it was saved, so a correction finds it intact.
-        if now is not None or after.base != state.base or archived or changes.changed or changes.gone:
+        if (
+            now is not None
+            or after.base != state.base
+            or archived
+            or changes.changed
+            or changes.gone
+            or after.rolls
+        ):
             after = after.with_schedule(schedule)
         refuse_a_misfit(state, after)
         note, questions = f"Orders from {self.source}", about_stated_now(state, now)

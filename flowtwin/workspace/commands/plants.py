@@ -1,6 +1,6 @@
 """Another version of the plant, from files, rows or an edit. What has happened stays as it was."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -10,8 +10,8 @@ from typing import Any
 from flowtwin.files.plant_files import read_plant
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
-from flowtwin.model.wording import date, listed
+from flowtwin.model.schedule import Schedule, StockChange
+from flowtwin.model.wording import amount, date, listed, when
 from flowtwin.planning.clocks import (
     earliest_start,
     held_back,
@@ -19,7 +19,17 @@ from flowtwin.planning.clocks import (
 )
 from flowtwin.planning.merging import ConflictError, merged, row_changes, row_name
 from flowtwin.planning.orders import carry_over
-from flowtwin.planning.updates import plant_as_given, updated_plant, with_rows
+from flowtwin.planning.stock import (
+    begun_runs,
+    for_count_at,
+    for_other_orders,
+    for_runs_since,
+    on_hand,
+    rolled,
+)
+from flowtwin.planning.subsets import with_uses_of
+from flowtwin.planning.updates import plant_as_given, stated_stocks, updated_plant, with_rows
+from flowtwin.twin.replay.completing import completed
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed
 from flowtwin.workspace.commands.jumps import about_stated_now
@@ -58,7 +68,10 @@ class OpenPlant(Command):
         given = self.source.read(
             lambda files, notify, **how: plant_as_given(previous, plant, files, **how), []
         )
-        return replace(with_new_week(store, known, plant, self._note, remarks), source=given)
+        counted: Collection[str] = ()
+        if plant.materials and plant.settings.start != known.plant.settings.start:
+            counted = self.source.read(partial(stated_stocks, known.plant), [], previous=previous)
+        return replace(with_new_week(store, known, plant, self._note, remarks, counted), source=given)
 
     def work_out_first(self, store: Store) -> Change:
         remarks: list = []
@@ -69,7 +82,7 @@ class OpenPlant(Command):
 
     def _in_place_of(self, store: Store, known: Snapshot, plant: Plant) -> Change:
         """A whole plant mentions everything, so it asks before it drops what was added to the known one."""
-        change = with_new_week(store, known, plant, self._note, [])
+        change = with_new_week(store, known, plant, self._note, [], plant.material_named)
         rows = row_changes(known.plant, plant)
         lost = [row_name(plant, table, old) for table, old, new in rows if new is None and table != "orders"]
         question = f"The workspace has this plant with {listed(lost)}. Open it without?"
@@ -147,12 +160,19 @@ def edited(state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
         state.plant, plant.orders, state.planned.schedule, add=True
     )  # refuses a begun order's new product
     schedule = _at_new_start(state, plant, base, remarks)
-    after = _holding_history(state, plant, schedule, base, remarks)
+    remarks += _on_edited_stock(state, plant)
+    changes = for_other_orders(state.plant, plant, begun_runs(completed(plant, schedule).operations))
+    after = _holding_history(state, rolled(plant, changes), schedule, base, remarks).noting(changes, base)
     return Change(note, state, after, remarks, about_stated_now(state, state.base.ticks(base.zero_ms)))
 
 
-def with_new_week(store: Store, state: Snapshot, plant: Plant, note: str, remarks: list) -> Change:
-    """The change to a plant that has all open orders. The others are carried over, archived or gone."""
+def with_new_week(
+    store: Store, state: Snapshot, plant: Plant, note: str, remarks: list, counted: Collection[str] = ()
+) -> Change:
+    """The change to a plant that has all open orders. The others are carried over, archived or gone.
+
+    If its start is later, the stock of the `counted` materials is what there was at that start.
+    """
     base, known = successor(state.base, state.plant, plant), on_clock(state.plant, plant.settings)
     if state.plan is None or not (state.has_history or _has_run_unreported(state, plant, base)):
         carried = carry_over(_with_orders_of(known, plant, ()), plant.orders)
@@ -163,14 +183,49 @@ def with_new_week(store: Store, state: Snapshot, plant: Plant, note: str, remark
         return Change(note, state, after, remarks, orders=carried.changes)
     schedule = _at_new_start(state, plant, base, remarks)
     wider = _with_orders_of(known, plant, [row.order for row in schedule.operations])
+    if counted and base.zero_ms > state.base.zero_ms:
+        wider = rolled(wider, _for_count_at_start(store, wider, schedule, base, counted))
+    else:
+        remarks += _on_edited_stock(state, plant)
     carried = carried_over(store, wider, replace(state.facts, base=base), plant.orders, schedule, add=False)
     archived = finished_orders(base, carried.archived_orders, carried.archived_operations)
     if carried.plant == state.plant and not archived:
         return Change(note, state, state, remarks, orders=carried.changes)
     names = [each.name for each in archived]
     after = _holding_history(state, carried.plant, carried.schedule, base, remarks, names)
+    after = after.noting(carried.stock_changes, base)
     questions = about_stated_now(state, state.base.ticks(base.zero_ms))
     return Change(note, state, after, remarks, questions, orders=carried.changes, archived=archived)
+
+
+def _for_count_at_start(
+    store: Store, plant: Plant, schedule: Schedule, base: TimeBase, counted: Collection[str]
+) -> list[StockChange]:
+    """From the stock at time 0 to the one before the schedule's runs, of which some may be earlier."""
+    changes = list(for_count_at(plant, counted, begun_runs(completed(plant, schedule).operations), 0))
+    for order in store.archive.ending_after(base, base.zero_ms):
+        since = for_runs_since(
+            plant, store.archive.operations(base, order.id), {order.name: order.product}, 0
+        )
+        changes += [change for change in since if change.material in counted]
+    return changes
+
+
+def _on_edited_stock(state: Snapshot, plant: Plant) -> list[str]:
+    """Says how a new figure for a stock is read, since in mid-week it may have been meant as today's."""
+    if not state.now_ticks or not plant.materials:
+        return []
+    known, stated = state.plant, on_clock(state.plant, plant.settings).material_named
+    edited = [
+        row for row in plant.materials if row.stock != (stated[row.name].stock if row.name in stated else 0)
+    ]
+    there = on_hand(on_clock(plant, known.settings), state.runs, state.now_ticks) if edited else {}
+    return [
+        f"The stock of {amount(row.stock)} for {row.name} is read as that before the runs in the schedule, "
+        f"which leaves {amount(there[row.name])} at {when(known, state.now_ticks)}. If it is today's stock, "
+        "enter it as a stock count."
+        for row in edited
+    ]
 
 
 def _plant_in(source: Source, state: Snapshot) -> Plant | None:
@@ -234,7 +289,7 @@ def _holding_history(
 
 
 def _with_orders_of(old: Plant, plant: Plant, planned: Sequence[str]) -> Plant:
-    """The new tables with the old orders, and with the times of planned products that they lack."""
+    """The new tables with the old orders, and with the rows of planned products that they lack."""
     made = {row.product for row in plant.times}
     dropped = {order.product for name in set(planned) if (order := old.order_named.get(name))} - made
     times = tuple(
@@ -246,4 +301,5 @@ def _with_orders_of(old: Plant, plant: Plant, planned: Sequence[str]) -> Plant:
     )
     named = {product.name for product in plant.products}
     products = tuple(product for product in old.products if product.name in dropped - named)
-    return replace(plant, orders=old.orders, times=plant.times + times, products=plant.products + products)
+    wider = replace(plant, orders=old.orders, times=plant.times + times, products=plant.products + products)
+    return with_uses_of(wider, old, dropped)

@@ -193,8 +193,11 @@ def unused_name(store: Store, state: Snapshot) -> str:
 
 
 def _promising(change: Change, shown: Effects) -> Change:
-    """The planner has said what time it is, so what follows from that time is no surprise."""
-    return replace(change, promised=replace(shown, assumed=effects_of(change).assumed).to_json())
+    """What follows from the time that the planner has stated, and from the lots that were shown, is no news."""
+    effects = effects_of(change)
+    return replace(
+        change, promised=replace(shown, assumed=effects.assumed, shortages=effects.shortages).to_json()
+    )
 
 
 def _harm(change: Change, shown: Effects) -> tuple[bool, int, float]:

@@ -100,7 +100,8 @@ class Reopen(Command):
             else f"Reopened schedule {self.schedule_id}"
         )
         if self.schedule_id is None:
-            change = with_new_week(store, last, store.versions.plant(plant_id), note, remarks)
+            plant = _with_present_stock(store.versions.plant(plant_id), last, remarks)
+            change = with_new_week(store, last, plant, note, remarks)
         elif last.facts or (
             (last.facts.released or store.archive.count(last.base.timeline_id))
             and (plant_id != last.plant_id or last.has_history)  # else it applies as it was saved
@@ -134,6 +135,22 @@ def issue_of(store: Store, plant_id: int, schedule_id: int) -> Issue | None:
         plant,
         before.id,
     )
+
+
+def _with_present_stock(plant: Plant, state: Snapshot, remarks: list) -> Plant:
+    """Once work has begun, the stock and the deliveries belong to what has happened."""
+    if not state.has_history or not plant.material_named:
+        return plant
+    present = on_clock(state.plant, plant.settings)
+    named = present.material_named
+    materials = (row._replace(stock=named.get(name, row).stock) for name, row in plant.material_named.items())
+    deliveries = [row for row in present.deliveries if row.material in plant.material_named]
+    deliveries += [row for row in plant.deliveries if row.material not in named]
+    kept = replace(plant, materials=tuple(materials), deliveries=tuple(deliveries))
+    if (kept.material_named, kept.deliveries) == (plant.material_named, plant.deliveries):
+        return plant
+    remarks.append("The stock and the deliveries stay as they are now, because work has begun.")
+    return kept
 
 
 def _on_present_plant(store: Store, state: Snapshot, schedule_id: int, remarks: list) -> Snapshot:

@@ -68,6 +68,7 @@ def save(
         tuple(each.id for each in change.restored),
         issued,
         change.withdrawn,
+        after.rolls,
     )
     past = PastCommand(
         revision,

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError
 from flowtwin.planning.clocks import (
     earliest_start,
 )
 from flowtwin.planning.merging import ConflictError, merged
+from flowtwin.planning.stock import for_other_orders, rolled
 from flowtwin.workspace.commands.command import Change, Command
 from flowtwin.workspace.commands.fitting import following, present_on, refuse_a_misfit, retimed, with_restored
 from flowtwin.workspace.commands.reports import corrected
@@ -14,7 +16,7 @@ from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.state.store import Store
 from flowtwin.workspace.storage.actuals import Correction
 from flowtwin.workspace.storage.history import Opened, PastCommand, Trace
-from flowtwin.workspace.storage.time_base import converted
+from flowtwin.workspace.storage.time_base import TimeBase, converted
 
 
 @dataclass(frozen=True)
@@ -125,9 +127,14 @@ def _merged_back(
     remarks: list,
 ) -> Snapshot:
     versions = store.versions
-    after = wider.with_plant(
-        merged(versions.plant(trace.after.plant_id), versions.plant(before.plant_id), state.plant)
-    )
+    # The stock follows the orders that leave and come back now, and not those that did then.
+    base = versions.time_base(before.plant_id)
+    earlier_plant = rolled(versions.plant(before.plant_id), (each.change(base) for each in trace.rolls))
+    plant = merged(versions.plant(trace.after.plant_id), earlier_plant, state.plant)
+    after = replace(wider, rolls=()).with_plant(plant)
+    if plant.material_named:
+        runs = {run.key: run for each in (state, wider) for run in _runs_on(each, after.base)}
+        after = after.with_stock_rolled(for_other_orders(state.plant, plant, runs.values()))
     later = [each for each in store.history.since(past.id, past.timeline_id) if each.rearranges]
     if past.rearranges and later and before.plant_id == trace.after.plant_id:
         raise ConflictError(f"The schedule has been changed since, by {later[-1]}. Undo that first.")
@@ -143,6 +150,10 @@ def _merged_back(
             f"Command {past.id} cannot be undone: work has been done before the earlier start."
         )
     return after.with_schedule(retimed(after, schedule, remarks))
+
+
+def _runs_on(state: Snapshot, base: TimeBase) -> list[CompleteOperation]:
+    return [run._replace(start_ticks=base.ticks(state.base.ms(run.start_ticks))) for run in state.runs]
 
 
 def _with_latest_release(store: Store, state: Snapshot, after: Snapshot, trace: Trace) -> Snapshot:

@@ -11,6 +11,7 @@ from flowtwin.model.keys import LotKey, key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.replanning import Projection, project
+from flowtwin.planning.replanning.history.reports import in_full, means_size, misfit
 from flowtwin.planning.replanning.live.events import as_actuals
 from flowtwin.planning.replanning.old_plan import OldPlan, old_plan_of
 from flowtwin.planning.replanning.projection import latest_time
@@ -181,8 +182,9 @@ def _with_released_history(plant: Plant, saved: SavedSchedule, facts: Facts) -> 
 
 def _with_sizes(old: OldPlan, plan: Schedule, facts: Facts) -> list[Actual]:
     """The actuals with the size at which each lot began, where this plan has cut its order otherwise."""
+    actuals = [_with_lot_size(old, each, facts.lot_sizes.get(key_of(each).lot)) for each in facts.actuals]
     settled = {row.lot for row in plan.operations if row.begun == "run"}
-    settled |= {key_of(each).lot for each in facts.actuals if each.quantity}
+    settled |= {key_of(each).lot for each in actuals if each.quantity}
     left = Counter({order.name: order.quantity for order in old.plant.orders})
     for (order, _), size in facts.lot_sizes.items():
         left[order] -= size
@@ -194,9 +196,16 @@ def _with_sizes(old: OldPlan, plan: Schedule, facts: Facts) -> list[Actual]:
         if lot not in settled and old.sizes.get(lot) != size
     }
     return [
-        each._replace(quantity=size) if (size := recut.get(key_of(each).lot)) else each
-        for each in facts.actuals
+        each._replace(quantity=size) if (size := recut.get(key_of(each).lot)) else each for each in actuals
     ]
+
+
+def _with_lot_size(old: OldPlan, actual: Actual, size: int | None) -> Actual:
+    """The actual with the size that its lot had then, if it gives what its step processes for that size."""
+    if not (actual.quantity and size) or actual.quantity == size or misfit(old, actual):
+        return actual
+    is_processed = means_size(old, key_of(in_full(old, actual)), actual.quantity, size)
+    return actual._replace(quantity=size) if is_processed else actual
 
 
 def _agrees(actual: Actual, run: Operation | None, plan: Schedule) -> bool:

@@ -1,18 +1,21 @@
 """The workspace at one revision, as an immutable value. A command derives the next one from it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError
 from flowtwin.model.objective import recognised
 from flowtwin.model.plant import Plant
-from flowtwin.model.schedule import Schedule
+from flowtwin.model.schedule import Schedule, StockChange
 from flowtwin.planning.checked import CheckedSchedule, Lateness
+from flowtwin.planning.stock import begun_runs, rolled
 from flowtwin.planning.subsets import without_orders
 from flowtwin.workspace.state.checks import Checks
 from flowtwin.workspace.state.forecast import UNSAVED, Facts, SavedSchedule, has_history
 from flowtwin.workspace.storage.actuals import Correction, in_time
+from flowtwin.workspace.storage.history import Roll
 from flowtwin.workspace.storage.time_base import TimeBase, converted, successor
 from flowtwin.workspace.storage.versions import Basis
 
@@ -28,6 +31,7 @@ class Snapshot:
     facts: Facts
     proposal_id: int | None  # a schedule that waits to be kept or discarded
     checks: Checks
+    rolls: tuple[Roll, ...] = ()  # of the stock, by the command that is being worked out
 
     @property
     def base(self) -> TimeBase:
@@ -82,6 +86,11 @@ class Snapshot:
         return bool(self.facts) or (has_history(self.plan) and has_history(self.planned.schedule))
 
     @property
+    def runs(self) -> list[CompleteOperation]:
+        """The runs that have begun."""
+        return begun_runs(self.planned.operations) if self.plan and self.has_history else []
+
+    @property
     def has_moved_on(self) -> bool:
         """Whether things have happened that the saved schedule does not know."""
         return self.plan is not None and self.planned.schedule.operations != self.plan.operations
@@ -120,6 +129,15 @@ class Snapshot:
             saved = SavedSchedule(UNSAVED, replace(saved.schedule, objective=aim, status=None), saved.basis)
         facts = replace(self.facts, base=base, released=moved(self.facts.released))
         return replace(self, plant_id=UNSAVED, plant=plant, saved=saved, facts=facts)
+
+    def with_stock_rolled(self, changes: Sequence[StockChange]) -> "Snapshot":
+        """The next version of the plant, whose stock has changed only because runs have left or come back."""
+        return self.with_plant(rolled(self.plant, changes)).noting(changes, self.base)
+
+    def noting(self, changes: Sequence[StockChange], base: TimeBase) -> "Snapshot":
+        """The snapshot, knowing that its stock has been rolled, which is no edit for effects and undoing."""
+        rolls = (Roll.of(change, base) for change in changes)
+        return replace(self, rolls=(*self.rolls, *rolls)) if changes else self
 
     def with_schedule(self, schedule: Schedule | None, objective: str | None = None) -> "Snapshot":
         """Another schedule, which must know all the facts. The aim stays, unless another is given."""

@@ -34,7 +34,7 @@ class FinishedOrder(NamedTuple):
     quantity: int
     due_ms: int | None
     end_ms: int
-    operations: str  # as schema_2.sql describes them
+    operations: str  # as schema_2.sql describes them, each followed by the names of its staff
 
 
 class Archive:
@@ -81,9 +81,10 @@ class Archive:
                 base.ticks(end),
                 "run",
                 step,
+                staff=tuple(staff),
             )
             for name, operations in self._database.rows(query, base.timeline_id, archive_id)
-            for batch, size, stage, step, machine, start, end in json.loads(operations)
+            for batch, size, stage, step, machine, start, end, *staff in json.loads(operations)
         ]
 
     def add(self, timeline_id: int, plant_id: int, order: FinishedOrder) -> int:
@@ -131,7 +132,7 @@ def finished_orders(
         order = named.get(name) or Order(name, "", made)
         times = [(base.ms(row.start_ticks), base.ms(row.end_ticks)) for row in rows]
         spelled = [
-            (row.batch, row.quantity, row.stage, row.step, row.machine, *span)
+            (row.batch, row.quantity, row.stage, row.step, row.machine, *span, *row.staff)
             for row, span in zip(rows, times, strict=True)
         ]
         end_ms = base.ms(max(row.end_ticks for row in rows))

@@ -1,13 +1,16 @@
 """The commands that have been carried out, in order, each with what it takes to undo it."""
 
 import json
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flowtwin.files.plant_files import plant_to_tables, read_plant
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
+from flowtwin.model.schedule import StockChange
 from flowtwin.workspace.storage.actuals import Correction, Record
 from flowtwin.workspace.storage.database import Database
+from flowtwin.workspace.storage.time_base import TimeBase
 
 _COLUMNS = "id, saved, timeline_id, author, kind, note, subject, rearranges, undoes, undone"
 
@@ -43,6 +46,21 @@ class Opened(NamedTuple):
     only_actuals: bool
 
 
+class Roll(NamedTuple):
+    """A `StockChange` in real time, as JSON can hold it."""
+
+    material: str
+    quantity: str  # an exact fraction
+    until_ms: int | None
+
+    @classmethod
+    def of(cls, change: StockChange, base: TimeBase) -> "Roll":
+        return cls(change.material, str(change.quantity), base.ms(change.until_ticks))
+
+    def change(self, base: TimeBase) -> StockChange:
+        return StockChange(self.material, Fraction(self.quantity), base.ticks(self.until_ms))
+
+
 class Trace(NamedTuple):
     """What a command changed."""
 
@@ -55,6 +73,7 @@ class Trace(NamedTuple):
     restored: tuple[int, ...]
     issued: int | None  # a release
     withdrawn: int | None
+    rolls: tuple[Roll, ...] = ()
 
 
 class History:
@@ -95,12 +114,21 @@ class History:
         return self._json("effects", command_id)
 
     def trace(self, command_id: int) -> Trace:
-        before, after, came_from, went_to, pairs, archived, restored, *releases = self._json(
-            "trace", command_id
-        )
+        before, after, came_from, went_to, pairs, archived, restored, *rest = self._json("trace", command_id)
+        issued, withdrawn, rolls, *_ = *rest, ()
         corrections = tuple(Correction(*(each and Record._make(each) for each in pair)) for pair in pairs)
         opened = before and Opened._make(before), Opened._make(after)
-        return Trace(*opened, came_from, went_to, corrections, tuple(archived), tuple(restored), *releases)
+        orders = tuple(archived), tuple(restored)
+        return Trace(
+            *opened,
+            came_from,
+            went_to,
+            corrections,
+            *orders,
+            issued,
+            withdrawn,
+            tuple(map(Roll._make, rolls)),
+        )
 
     def last_source(self, timeline_id: int) -> Plant | None:
         """The plant as the latest upload alone gave it, before it was put on top of the open one."""

@@ -29,21 +29,34 @@ def briefly(objective=None):
 def unruly_floor(rng, plant, schedule):
     """Now, and the reports of lots that go to any able machine, in any order, for any time."""
     since = schedule.now_ticks or 0
-    free, ahead, actuals = {}, {}, []
+    free, began, ahead, actuals = {}, {}, {}, []
     for op in sorted(schedule.operations, key=lambda op: (op.start_ticks, op.step or 0)):
         if op.begun == "run":
-            for holder in op.machine, (op.order, op.batch):
+            began[op.key] = op.start_ticks
+            for holder in op.machine, op.key:
                 free[holder] = max(free.get(holder, since), op.end_ticks)
         else:
             ahead.setdefault((op.order, op.batch), []).append(op)
     for _ in range(rng.randint(0, sum(map(len, ahead.values())))):
         lot = rng.choice([lot for lot, left in ahead.items() if left])
         product = plant.order_named[lot[0]].product
-        op = min(ahead[lot], key=lambda op: plant.position(product, op.stage, op.step))
+        route, waiting = plant.network.route(product), {op.key.route_step for op in ahead[lot]}
+        possible = [
+            (op, step)
+            for op in ahead[lot]
+            for step in [route.named[op.key.route_step]]
+            if waiting.isdisjoint(route[at].name for at in step.predecessors)
+        ]
+        op, step = rng.choice(possible)
         ahead[lot].remove(op)
-        machine = rng.choice(plant.step_machines(product)[plant.position(product, op.stage, op.step)])
-        start = max(free.get(lot, since), free.get(machine.name, since)) + rng.choice([0, 0, 500, 3000])
-        free[lot] = free[machine.name] = end = start + rng.choice([250, 1000, 4000])
+        machine = rng.choice(step.machines)
+        handovers = [
+            (began if handover == "transfer" else free)[(*lot, route[at].name)]
+            for at, handover in step.sources
+        ]
+        start = max(since, *handovers, since if machine.unlimited else free.get(machine.name, since))
+        began[op.key] = start = start + rng.choice([0, 0, 500, 3000])
+        free[op.key] = free[machine.name] = end = start + rng.choice([250, 1000, 4000])
         actuals.append(Actual(*lot, machine.stage, machine.name, start, end, step=op.step))
     now = rng.choice([since, *(each.start_ticks for each in actuals), *free.values()])
     begun = [each for each in actuals if each.start_ticks <= now]

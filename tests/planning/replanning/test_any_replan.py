@@ -1,6 +1,8 @@
 """Whatever happens to whatever plant, the result passes the twin and can be replanned again."""
 
+import os
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from hypothesis import HealthCheck, assume, given, reject, settings
@@ -22,13 +24,15 @@ from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.risk import random_replay
 from flowtwin.twin.validation import validate
-from tests.plants import SHOP_RULES, decisions, plants
+from tests.plants import EVERY_RULE, decisions, plants
+
+MORE = int(os.environ.get("FLOWTWIN_REPLANS_TIMES", 1))  # so many times the examples, and new ones
 
 
 def seeded(examples):
     return settings(
-        max_examples=examples,
-        derandomize=True,
+        max_examples=examples * MORE,
+        derandomize=MORE == 1,
         phases=["generate"],
         deadline=None,
         suppress_health_check=list(HealthCheck),
@@ -36,7 +40,7 @@ def seeded(examples):
 
 
 def planned(data, **limits):
-    plant = data.draw(plants(SHOP_RULES, **limits))
+    plant = data.draw(plants(EVERY_RULE, **limits))
     schedule = repair(plant, data.draw(decisions(plant)).operations)
     assume(validate(plant, schedule).valid)
     return plant, schedule
@@ -61,8 +65,12 @@ def reported(plant, schedule, now, seed):
 
 
 def upset(data, plant, now):
-    """A rush order, a cancelled or resized one, a machine that is down or gone: any of them."""
-    happens = data.draw(st.sets(st.sampled_from(["down", "rush", "cancel", "gone", "resize"])))
+    """Orders come, go or are resized, machines and people are away or gone, and materials are late or short."""
+    happens = data.draw(
+        st.sets(
+            st.sampled_from(["down", "rush", "cancel", "gone", "resize", "late", "short", "leave", "quits"])
+        )
+    )
     orders, machine = list(plant.orders), data.draw(st.sampled_from(plant.machines))
     if "rush" in happens:
         orders.append(data.draw(st.sampled_from(orders))._replace(name=f"rush {now} {len(orders)}"))
@@ -77,6 +85,18 @@ def upset(data, plant, now):
     if "down" in happens:
         start = max(0, now - data.draw(st.sampled_from([0, 0, 1500])))
         plant = replace(plant, downtime=(*plant.downtime, Downtime(machine.name, start, now + 2000)))
+    if "late" in happens:
+        late = (row._replace(date_ticks=row.date_ticks + 6000) for row in plant.deliveries)
+        plant = replace(plant, deliveries=tuple(late))
+    if "short" in happens:
+        plant = replace(plant, materials=tuple(row._replace(stock=row.stock // 2) for row in plant.materials))
+    if "leave" in happens and plant.resources:
+        away = Downtime(None, now, now + 5000, data.draw(st.sampled_from(plant.resources)).name, Fraction(1))
+        plant = replace(plant, downtime=(*plant.downtime, away))
+    if "quits" in happens and len({row.skill for row in plant.skills[1:]}) == len(
+        {row.skill for row in plant.skills}
+    ):
+        plant = replace(plant, skills=plant.skills[1:])
     spare = all(plant.eligible(row.product, row.stage, row.step) != (machine,) for row in plant.times)
     if "gone" in happens and spare and len(plant.machines_at[machine.stage]) > 1:
         tables = {
@@ -116,9 +136,9 @@ def unless_refused(function, *arguments, **keywords):
 
 
 def assert_passes(validation):
-    """A lot on the floor may be past its longest wait, too late for its pin, or in a jam."""
+    """A lot on the floor may be past its longest wait, too late for its pin, in a jam, or have overdrawn a stock."""
     assert validation.errors == ()
-    assert {each.kind for each in validation.warnings} <= {"max_wait", "pin", "deadlock"}
+    assert {each.kind for each in validation.warnings} <= {"max_wait", "pin", "deadlock", "material"}
 
 
 def assert_keeps(schedule, now, actuals, plant):

@@ -23,7 +23,7 @@ class Sighting(NamedTuple):
 
 
 def implied_runs(old: OldPlan, reports: Reports) -> list[dict[OperationKey, Sighting]]:
-    """The unreported operations that a reported one waits for, grouped by their rising position in a route."""
+    """The unreported operations that a reported one waits for, by their rising position in a route."""
     implied: defaultdict[int, dict[OperationKey, Sighting]] = defaultdict(dict)
     for lot in dict.fromkeys(key.lot for key in reports):
         sightings: dict[OperationKey, Sighting] = {}

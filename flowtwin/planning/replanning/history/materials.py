@@ -1,4 +1,4 @@
-"""Planned work cannot have begun before its materials were there. Nothing counts as bought without a delivery."""
+"""Planned work cannot have begun before its materials were there. A shortage never arrives by itself."""
 
 from bisect import bisect_right, insort
 from collections import defaultdict

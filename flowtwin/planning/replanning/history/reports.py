@@ -101,7 +101,7 @@ def with_loads_as_one(old: OldPlan, reports: Reports) -> Reports:
 
 
 def with_lot_sizes(old: OldPlan, reports: Reports) -> Reports:
-    """The reports with their lots' sizes, where they give the larger quantity that a yield makes a step process.
+    """The reports with their lots' sizes, where they give the larger quantity that a step processes.
 
     That is recognised if it fits the planned size, or one that the lot has in another report.
     """

@@ -238,7 +238,7 @@ class History:
             self._replace(run)
 
     def _let_overlaps_finish(self) -> None:
-        """A run that is still going cannot end before it has worked through the last pieces that it is sent."""
+        """A run that is still going cannot end before it is through the last pieces that it is sent."""
         going = [key for key, run in self.runs.items() if run.end_ticks >= self.now]
         for key in sorted(going, key=self.old.position):
             run = self.runs[key]

@@ -56,7 +56,7 @@ class StaffGuess:
         return [run for key, run in self._booked.items() if run != given[key]]
 
     def _is_off_plan(self, run: CompleteOperation) -> bool:
-        """Whether the run was at work where the plan did not have it. The plan may let paused runs share people."""
+        """Whether the run left its planned place. Planned runs may share a person, as one of them pauses."""
         planned = self._old.operations.get(run.key)
         return not (
             planned
