@@ -75,7 +75,7 @@ class Pairing:
         return replace(schedule, order_book=book if any(book) else None)
 
     def _stock_entries_for(self, plant: Plant, news: Sequence[StockChange]) -> tuple[StockEntry, ...]:
-        """For each material that has been rolled, the one change that leads from the given plant to `plant`."""
+        """For each rolled material, the one change that leads from the given plant to `plant`."""
         untils: dict[str, list[int]] = {}
         for material, _, until in (*(entry.change for entry in self.stock_entries), *news):
             untils.setdefault(material, []).extend([] if until is None else [until])

@@ -39,7 +39,7 @@ class StepChanges:
                 self._names[row.product][_name(row)] = names[identity]
 
     def times(self) -> list[Merged]:
-        """The times, in which a step waits for what a removed one waited for, and keeps what its rows stated."""
+        """The times. A step waits for what a removed one waited for, and keeps what its rows stated."""
         stating: defaultdict[tuple[str, RouteStep], list[RunTime]] = defaultdict(list)
         for row in self._ours.times:
             if any(getattr(row, field) is not None for field in _OF_THE_STEP):
@@ -102,7 +102,7 @@ class StepChanges:
                 )
 
     def needs(self, needs: Sequence[Merged]) -> Iterator[Merged]:
-        """The needs. One for several products gets a row for each, if their steps are no longer numbered alike."""
+        """The needs. One for several products is split if their steps are no longer numbered alike."""
         for each in needs:
             need = each.row
             numbers = {} if each.origin or need.step is None else dict(self._numbers_for(need))

@@ -23,7 +23,7 @@ from flowtwin.workspace.state.store import Store
 
 @dataclass(frozen=True)
 class CountStock(Command):
-    """Rows of `material` and `stock` say what is there now. The stock at the start is worked out from them."""
+    """Rows of `material` and `stock` say what is there now. The opening stock is worked out from them."""
 
     kind = "count"
     source: Source
@@ -57,7 +57,7 @@ class AddDelivery(Command):
 
     def work_out(self, store: Store, state: Snapshot) -> Change:
         plant, delivery = state.plant, read_delivery(state.plant, self.material, self.quantity, self.date)
-        note = f"Expecting {amount(delivery.quantity)} of {delivery.material} at {when(plant, delivery.date_ticks)}"
+        note = f"Expecting {_in_words(plant, delivery)}"
         return Change(note, state, _timed_anew(state, _with_delivery(plant, delivery)))
 
 
@@ -97,6 +97,10 @@ def read_delivery(plant: Plant, material: str, quantity: Any, date: Moment) -> D
     return delivery
 
 
+def _in_words(plant: Plant, delivery: Delivery) -> str:
+    return f"{amount(delivery.quantity)} of {delivery.material} at {when(plant, delivery.date_ticks)}"
+
+
 def _with_delivery(plant: Plant, delivery: Delivery) -> Plant:
     rows = list(plant.deliveries)
     for at, row in enumerate(rows):
@@ -125,9 +129,7 @@ def _on_counts(state: Snapshot, counts: Mapping[str, Fraction], now: int) -> lis
     ]
     due = [row for row in plant.deliveries if row.material in counts and row.date_ticks <= now]
     if due:
-        named = listed(
-            f"{amount(row.quantity)} of {row.material} at {when(plant, row.date_ticks)}" for row in due
-        )
+        named = listed(_in_words(plant, row) for row in due)
         remarks.append(
             f"The count replaces the deliveries that were due: {named}. Add any that is yet to come."
         )

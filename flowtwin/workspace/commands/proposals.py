@@ -193,7 +193,7 @@ def unused_name(store: Store, state: Snapshot) -> str:
 
 
 def _promising(change: Change, shown: Effects) -> Change:
-    """What follows from the time that the planner has stated, and from the lots that were shown, is no news."""
+    """What follows from the stated time, and from the lots that were shown, is no surprise."""
     effects = effects_of(change)
     return replace(
         change, promised=replace(shown, assumed=effects.assumed, shortages=effects.shortages).to_json()

@@ -1,13 +1,18 @@
+from dataclasses import replace
+from fractions import Fraction
+
 import pytest
 
 from flowtwin.model.errors import InputError
 from flowtwin.model.keys import OperationKey
+from flowtwin.model.rows import Skill, Use
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.editing.moves import Move, moved, retimed
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
-from tests.plants import cut_at, need, pin, sequences, tiny_plant
+from tests.plants import cut_at, need, pin, sequences, skill_need, tiny_plant
+from tests.worked_examples import outside_work, scarce_sheets
 
 TIMES = {"A": [3, 1], "B": [1, 3], "C": [1, 1]}
 IN_ORDER = sequences(m1a="A B C", m2a="A B C")
@@ -128,3 +133,34 @@ def test_a_pinned_lot_stays_on_its_machine():
     plant = tiny_plant({"A": [1]}, machines=[2], pins=[pin("A", "s1", machine="m1a")])
     with pytest.raises(InputError, match="A is pinned to m1a"):
         dragged(checked(plant, sequences(m1a="A")), to(OperationKey("A", 1, "s1"), "m1b", 0))
+
+
+def test_a_move_to_another_machine_chooses_the_staff_anew():
+    needs = skill_need("old", "s1", machine="m1a"), skill_need("new", "s1", machine="m1b")
+    skills = Skill("Ann", "old"), Skill("Bob", "new", Fraction(2))
+    plant = replace(tiny_plant({"A": [3]}, [2], resources={"Ann": 1, "Bob": 1}), needs=needs, skills=skills)
+    schedule = moved(checked(plant, sequences(m1a="A")), Move(OperationKey("A", 1, "s1"), "m1b"))
+    assert (schedule.operations[0].staff, schedule.makespan) == (("Bob",), 6)
+
+
+def test_work_can_be_sent_outside_where_it_has_no_place_in_a_sequence():
+    plant = outside_work()
+    in_house = [row._replace(stage="s1", step=1) for row in plant.times if row.stage == "s2"]
+    plant = replace(plant, times=(*in_house, *(row._replace(stage="s2") for row in in_house)))
+    shown = checked(plant, sequences(m1a="A", s2="B C"))
+    assert moved(shown, Move(OperationKey("A", 1, 1), "s2", OperationKey("C", 1, 1))).makespan == 100
+    assert moved(shown, Move(OperationKey("B", 1, 1), "m1a")).makespan == 200
+    with pytest.raises(InputError, match="s2 takes any number of lots at once"):
+        moved(shown, Move(OperationKey("C", 1, 1), "s2", OperationKey("B", 1, 1)))
+
+
+def test_a_lot_that_is_moved_ahead_gets_the_stock():
+    shown = checked(scarce_sheets(), sequences(m1a="A B"))
+    schedule = dragged(shown, to(OperationKey("B", 1, "s1"), "m1a", 0))
+    assert [(row.order, row.start) for row in schedule.operations] == [("B", 0), ("A", 100)]
+
+
+def test_an_assembly_cannot_be_moved_ahead_of_its_part():
+    plant = replace(tiny_plant({"A": [1], "B": [1]}), uses=(Use("B", "A", Fraction(1)),))
+    with pytest.raises(InputError, match=r"B was not moved.* A"):
+        dragged(checked(plant, sequences(m1a="A B")), to(OperationKey("B", 1, "s1"), "m1a", 0))

@@ -65,7 +65,7 @@ def reported(plant, schedule, now, seed):
 
 
 def upset(data, plant, now):
-    """Orders come, go or are resized, machines and people are away or gone, and materials are late or short."""
+    """Orders come, go or change, machines and people are away or gone, and materials are late or short."""
     happens = data.draw(
         st.sets(
             st.sampled_from(["down", "rush", "cancel", "gone", "resize", "late", "short", "leave", "quits"])
@@ -136,7 +136,7 @@ def unless_refused(function, *arguments, **keywords):
 
 
 def assert_passes(validation):
-    """A lot on the floor may be past its longest wait, too late for its pin, in a jam, or have overdrawn a stock."""
+    """A lot on the floor may be past its longest wait, late for its pin, in a jam, or short of material."""
     assert validation.errors == ()
     assert {each.kind for each in validation.warnings} <= {"max_wait", "pin", "deadlock", "material"}
 
