@@ -1,10 +1,12 @@
 """Schedules with staff, yields, materials and outside work, in every format."""
 
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
 import pytest
 
+import flowtwin
 from flowtwin.files.actuals_files import read_actuals
 from flowtwin.files.plant_files import read_plant
 from flowtwin.files.schedule_files import read_schedule, schedule_to_json, write_schedule
@@ -75,3 +77,12 @@ def test_a_dispatch_list_says_who_and_how_many_and_what_to_take(tmp_path):
         (40, 100, "Crew", "Insert: 100"),
     ]
     assert [row[2] for row in book["Foil"].values] == ["order", "A"]
+
+
+def test_a_workbook_lists_what_has_to_be_bought(tmp_path):
+    plant = read_plant(bindery(deliveries=None))
+    write_schedule(SCHEDULE, tmp_path / "plan.xlsx", plant, flowtwin.validate(plant, SCHEDULE))
+    _, (material, quantity, _, arrives, _) = openpyxl.load_workbook(tmp_path / "plan.xlsx")[
+        "shortages"
+    ].values
+    assert (material, quantity, arrives) == ("Paper", 250 + 25 - 120.5, datetime(2027, 3, 11, 6))

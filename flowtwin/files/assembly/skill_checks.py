@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from flowtwin.files.assembly.value_checks import RowNamer, ValueFault
-from flowtwin.files.findings import listed, quoted
+from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.limits import MAX_STAFFINGS
 from flowtwin.model import wording
 from flowtwin.model.plant import Plant
@@ -77,5 +77,14 @@ def skill_remarks(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
     if idle:
         message = f"only setups need {listed(idle)}, and a factor changes only runs, so it has no effect."
         yield "skills", min(idle.values()), "factor", message
-    if plant.skills and not any(need.skill for need in plant.needs):
+    needed, slips = {need.skill for need in plant.needs if need.skill}, Findings()
+    for index, each in enumerate(plant.skills):
+        if each.skill not in needed and (match := slips.slip_for(each.skill, needed)):
+            yield (
+                "skills",
+                index,
+                "skill",
+                f"no work needs {quoted(each.skill)}. Did you mean {quoted(match)}?",
+            )
+    if plant.skills and not needed:
         yield "skills", None, None, 'no work needs a skill. Say which does in the needs, under "skill".'

@@ -1,6 +1,7 @@
 """The further columns of the products, which are their attributes, and the setups that name them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -20,7 +21,8 @@ from flowtwin.files.tables.units import name_and_unit
 from flowtwin.model.rows import Product
 
 _FURTHER = "attribute "  # before a heading, among a table's columns, so that it is never one of ours
-_FIGURE = re.compile(r"-?(?!0\d)\d+([.,]\d+)+", re.ASCII)
+_FIGURE = re.compile(r"-?(?!0\d)\d+([.,]\d+)+([eE][-+]\d\d?)?", re.ASCII)  # "007" and "1E5" are codes
+_BLANKS = numbers.NO_VALUE - {"none", "na"}  # "none" is as good a coating as any
 
 
 def with_attributes(headed: HeadedGrid, findings: Findings) -> Table:
@@ -97,8 +99,11 @@ def read_attributes(
         ends = {end: [_plain(setups[end][at], marks[at]) for at in rows] for end in ("from", "to")}
         used, mine = {*ends["from"], *ends["to"]}, own.get(name, [])
         if name in named or name in values:
-            spellings = one_of_each([*values[name], *(each for each in mine if each in used)], mine)
-            spellings.respell(mine, blanks=("-",))
+            spellings = one_of_each(
+                [*values[name], *(each for each in mine if each in used)],
+                [each for each in mine if str(each).lower() not in _BLANKS],
+            )
+            spellings.respell(mine, blanks=_BLANKS)
             spellings.respell(ends["from"], blanks=FIRST_SETUP, wildcards=WILDCARDS)
             spellings.respell(ends["to"], wildcards=WILDCARDS)
         for end, cells in ends.items():
@@ -154,6 +159,8 @@ def _decimal_mark(part: Table, parser: ColumnParser) -> str:
 
 def _plain(value: Any, mark: str) -> Any:
     """A number in its shortest spelling, so that 700.0 is 700. Other text stays as it is."""
+    if isinstance(value, str) and value.isdecimal():
+        return unicodedata.normalize("NFKC", value)
     if isinstance(value, str) and _FIGURE.fullmatch(value) and numbers.marks_that_fit(value) & {mark, "."}:
         with suppress(BadValueError):
             exact = numbers.number(value, mark)

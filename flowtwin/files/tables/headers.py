@@ -12,7 +12,7 @@ from flowtwin.files.findings import Findings, listed, quoted
 from flowtwin.files.tables.columns import Column
 from flowtwin.files.tables.headings import header_key, heading, is_ignored, match_columns, words_for
 from flowtwin.files.tables.margins import without_margins
-from flowtwin.files.tables.numbers import UNIT_SECONDS
+from flowtwin.files.tables.numbers import NO_VALUE, UNIT_SECONDS
 from flowtwin.files.tables.units import name_and_unit
 
 LINES_ABOVE_A_HEADER = 30
@@ -187,7 +187,8 @@ def _columns_of(
 
 def holds_numbers(lines: Sequence[Line], position: int) -> bool:
     cells = [cell for line in lines[:200] if (cell := line.cells[position]) is not None]
-    return 2 * sum(bool(re.fullmatch(r"\d+([.,]\d+)?", str(cell))) for cell in cells) >= len(cells)
+    texts = [text for cell in cells if (text := str(cell)).lower() not in NO_VALUE]
+    return 2 * sum(bool(re.fullmatch(r"\d+([.,]\d+([eE][-+]\d+)?)?", text)) for text in texts) >= len(texts)
 
 
 def _with_units(header: Line, below: Line) -> Line | None:

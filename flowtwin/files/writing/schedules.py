@@ -14,7 +14,7 @@ from flowtwin.files.writing.plants import json_records, write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.model.ticks import units_or_none
+from flowtwin.model.ticks import TICKS_PER_UNIT, units_or_none
 
 FORMAT = "flowtwin-schedule"
 VERSION = 3
@@ -176,8 +176,7 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
             keys = ("kind", "order", "machine", "message")
             sheets["problems"] = keys, [[row.get(key) for key in keys] for row in verdict["problems"]]
         if shortages := verdict.get("shortages"):
-            keys = tuple(shortages[0])
-            sheets["shortages"] = keys, [[_one_cell(row[key]) for key in keys] for row in shortages]
+            sheets["shortages"] = _shortages(shortages, as_planned(plant, schedule))
     if schedule.order_book:
         sheets[order_book.NAME] = order_book.order_book_sheet(schedule.order_book)
     sheets["summary"] = ("name", "value"), facts.items()
@@ -193,8 +192,12 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
     return sheets
 
 
-def _one_cell(value: Any) -> Any:
-    return joined_names(map(str, value)) if isinstance(value, list) else value
+def _shortages(shortages: Iterable[Mapping[str, Any]], plant: Plant | None) -> Sheet:
+    def cells(row: Mapping[str, Any]) -> list[Any]:
+        dates = (when(plant, round(row[key] * TICKS_PER_UNIT)) for key in ("date", "arrives"))
+        return [row["material"], row["quantity"], *dates, joined_names(row["orders"])]
+
+    return ("material", "quantity", "wanted", "arrives", "orders"), map(cells, shortages)
 
 
 def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:

@@ -173,6 +173,7 @@ def test_orders_that_come_after_each_other_share_the_stock():
         ({"deliveries": {0: {"date": "2027-02-20"}}}, "deliveries 1 date", "counts from the start"),
         ({"times": {3: {"transfer": 5}}}, "times 4 transfer", "changes nothing"),
         ({"needs": {1: {"during": "setup"}}}, "skills 2 factor", "only setups"),
+        ({"skills": {1: {"skill": "bindng"}}}, "skills 2 skill", 'mean "binding"'),
         ({"needs": None}, "skills None None", "no work needs a skill"),
         (
             {"setups": {2: {"stage": "Print", "attribute": "colour", "from": "red", "to": "red",

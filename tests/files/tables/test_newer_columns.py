@@ -24,6 +24,8 @@ from tests.files.saving import LINE, STARTED, files, folder, remarks, single
         *({"stages": {1: {"unlimited": word}, 2: {"unlimited": "No"}}} for word in ("Yes", "x", 1.0, "ja")),
         {"stages": {0: {"setup_rule": "Longest"}, 1: {"machines": 0}, 2: {"setup_rule": "sum"}}},
         {"products": {0: {"width": "700.0"}, 1: {"width": "500.50"}}},
+        {"products": {0: {"width": "７００"}, 1: {"width": "5.005E+02"}}},
+        {"needs": {0: {"step": "-"}, 1: {"step": "4.0E+01"}}},
         {"setups": {1: {"from": "700.00", "attribute": "WIDTH"}, 0: {"from": "any"}}},
         {"shifts": {1: {"from": "6 Mar 2027", "until": date(2027, 3, 7)}}},
         {"deliveries": {0: {"date": 1560, "material": "paper"}}},
