@@ -73,7 +73,7 @@ def test_a_cancelled_order_does_not_give_back_what_it_took(tmp_path):
     workspace = in_mid_week(tmp_path, with_board())
     do(workspace, ChangeRows("orders", Source([{"order": "B"}]), remove=True))
     assert stock(workspace) == (30, 20)
-    take(workspace, orders("B"))
+    take(workspace, orders("AB"))
     assert stock(workspace) == (40, 20)
 
 
