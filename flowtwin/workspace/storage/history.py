@@ -115,7 +115,7 @@ class History:
 
     def trace(self, command_id: int) -> Trace:
         before, after, came_from, went_to, pairs, archived, restored, *rest = self._json("trace", command_id)
-        issued, withdrawn, rolls, *_ = *rest, ()
+        issued, withdrawn, rolls = [*rest, ()][:3]
         corrections = tuple(Correction(*(each and Record._make(each) for each in pair)) for pair in pairs)
         opened = before and Opened._make(before), Opened._make(after)
         orders = tuple(archived), tuple(restored)

@@ -96,7 +96,7 @@ class StaffGuess:
 
     def _rivals(self, run: CompleteOperation) -> dict[OperationKey, CompleteOperation]:
         """The booked runs together with which this one wants more of its staff than there is."""
-        holder, rivals = self._old.holder, {}
+        holder, rivals = self._old.holder, dict[OperationKey, CompleteOperation]()
         for need in self._past.needs(run, "run"):
             amounts = self._amounts[need.resource] if need.resource in run.staff else {}
             others = [
