@@ -60,7 +60,7 @@ class Finding:
 
     @property
     def bottleneck(self) -> str:
-        return self.named_bottleneck or max(self.loads, key=self.loads.__getitem__)
+        return self.named_bottleneck or max(self.loads, key=self.loads.__getitem__, default="none")
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from datetime import date, time
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from flowtwin.files.limits import MAX_QUANTITY
 from flowtwin.files.tables import dates
 from flowtwin.files.tables.cell_parser import name as name_in
 from flowtwin.files.tables.spellings import Names
+from flowtwin.model.calendars import EVERY_DAY
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Shift
@@ -28,7 +30,7 @@ KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "remove_machine": (("machine",), ()),
     "change_speed": (("factor",), ("stage", "machine")),
     "cut_setups": (("percent",), ("stage",)),
-    "add_shift": (("days", "start", "end"), ("stage", "machine", "resource", "capacity")),
+    "add_shift": (("start", "end"), ("days", "from", "until", "stage", "machine", "resource", "capacity")),
     "resize_buffer": (("stage", "lots"), ()),
     "scale_demand": (("factor",), ("product",)),
 }
@@ -87,6 +89,7 @@ class ChangeReader:
             if "stage" not in table:
                 raise InputError("add_machine needs stage or like.")
             stage = known(table["stage"], self._plant.stage_named, "stage")
+            changes.refuse_unlimited(self._plant, stage)
             models = [kind.model.name for kind in self._kinds if kind.model.stage == stage]
             if len(models) > 1:
                 choices = listed((f'like = "{model}"' for model in models), "or")
@@ -109,7 +112,11 @@ class ChangeReader:
 
     def _add_shift(self, table: Table) -> list[Change]:
         hours = dates.second_of_day(table["start"]), dates.second_of_day(table["end"])
-        shift = Shift(dates.weekdays(table["days"]), *hours, table.get("machine"), table.get("stage"))
+        first, last = _day(table, "from"), _day(table, "until")
+        if "days" not in table and not (first or last):
+            raise InputError("add_shift needs days, or the dates from and until.")
+        days = dates.weekdays(table["days"]) if "days" in table else EVERY_DAY
+        shift = Shift(days, *hours, table.get("machine"), table.get("stage"), first=first, last=last)
         if "capacity" in table:
             if "resource" not in table:
                 raise InputError("add_shift takes a capacity only with a resource.")
@@ -138,6 +145,19 @@ def _whole(value: Any, key: str, least: int, most: int) -> int:
     if not number(value, key, least, most).is_integer():
         raise InputError(f"{key} must be a whole number, not {value}.")
     return int(value)
+
+
+def _day(table: Table, key: str) -> date | None:
+    if key not in table:
+        return None
+    advice = f'Write it like {key} = "2027-03-06".'
+    try:
+        found = dates.moment(table[key], None) if isinstance(table[key], str | int | date) else None
+    except BadValueError:
+        raise BadValueError(f"{quoted(table[key])} is no day, or could be one of two. {advice}") from None
+    if found is None or found.time() != time():
+        raise BadValueError(f"{key} must be a day without a time, not {quoted(table[key])}. {advice}")
+    return found.date()
 
 
 def _factor(table: Table) -> float:

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from fractions import Fraction
 from itertools import count
 from typing import Any, Literal, get_args
 
+from flowtwin.model.calendars import EVERY_DAY
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine, Order, Shift
@@ -75,6 +77,14 @@ class ChangeSpeed:
 
     def applied(self, plant: Plant) -> Plant:
         chosen, factor = _machines_meant(plant, self.stage, self.machine), Fraction(str(self.factor))
+        if any(one.unlimited for one in chosen):  # It has no machine to carry a speed.
+            times = (
+                row._replace(time=row.time / factor, fixed=row.fixed / factor)
+                if row.stage == self.stage
+                else row
+                for row in plant.times
+            )
+            return replace(plant, times=tuple(times))
         machines = (
             one._replace(speed=one.speed * factor) if one in chosen else one for one in plant.machines
         )
@@ -106,27 +116,57 @@ class AddShift:
     kind: Literal["add_shift"] = "add_shift"
 
     def __str__(self) -> str:
-        days, start, end, machine, stage, resource, capacity = self.shift[:7]
+        days, start, end, machine, stage, resource, capacity, first, last = self.shift
         hours = "-".join(f"{second // 3600:02}:{second // 60 % 60:02}" for second in (start, end))
         who = machine or stage or resource or "the line"
         strength = "" if capacity is None else f" with {float(capacity):g}"
-        return f"staff {who} {'/'.join(_DAYS[day] for day in days)} {hours}{strength}"
+        weekly = "" if self.shift.is_dated and days == EVERY_DAY else "/".join(_DAYS[day] for day in days)
+        dates = (
+            [f"on {first}"]
+            if first and first == last
+            else [first and f"from {first}", last and f"until {last}"]
+        )
+        return " ".join(filter(None, [f"staff {who}", weekly, hours, *dates])) + strength
 
     def applied(self, plant: Plant) -> Plant:
-        """Adds the shift. A machine's own shifts replace inherited ones, so it gets a copy of those too."""
-        if self.shift.resource is not None:
-            resource = plant.resource_named[known(self.shift.resource, plant.resource_named, "resource")]
-            if not plant.resource_calendar(resource).shifts:
-                if (self.shift.capacity or 0) <= resource.capacity:
-                    raise InputError(
-                        f"{resource.name} has no shifts, so it is there around the clock already."
-                    )
-                always = Shift(tuple(range(7)), 0, 0, resource=resource.name)
-                return replace(plant, shifts=(*plant.shifts, always, self.shift))
-            return replace(plant, shifts=tuple(dict.fromkeys([*plant.shifts, self.shift])))
-        shifts = list(plant.shifts)
+        if self.shift.is_dated:
+            self._check_dates(plant)
+        rows = self._for_machines(plant) if self.shift.resource is None else self._for_resource(plant)
+        return replace(plant, shifts=tuple(dict.fromkeys([*plant.shifts, *rows])))
+
+    def _check_dates(self, plant: Plant) -> None:
+        first, last, start = self.shift.first, self.shift.last, plant.settings.start
+        if start is None:
+            raise InputError("a shift with dates needs a plant with a start.")
+        if last and last < start.date():
+            raise InputError(
+                f"the shift's last day, {last}, lies before the plant's start on {start.date()}."
+            )
+        if first and last:
+            if last < first:
+                raise InputError(f"the shift's last day, {last}, lies before its first, {first}.")
+            week = (first + timedelta(days=day) for day in range(min(7, (last - first).days + 1)))
+            if not any(day.weekday() in self.shift.days for day in week):
+                raise InputError(f"none of the shift's days falls between {first} and {last}.")
+
+    def _for_resource(self, plant: Plant) -> list[Shift]:
+        resource = plant.resource_named[known(str(self.shift.resource), plant.resource_named, "resource")]
+        if any(row.resource == resource.name and not row.is_dated for row in plant.shifts):
+            return [self.shift]
+        may_fill_a_holiday = self.shift.is_dated and plant.resource_calendar(resource).holidays
+        if (self.shift.capacity or 0) <= resource.capacity and not may_fill_a_holiday:
+            raise InputError(f"{resource.name} has no shifts, so it is there around the clock already.")
+        always = Shift(EVERY_DAY, 0, 0, resource=resource.name)
+        return [self.shift] if self.shift.is_dated else [always, self.shift]
+
+    def _for_machines(self, plant: Plant) -> list[Shift]:
+        """A machine's own weekly shifts replace inherited ones, so it gets a copy of those too."""
+        shifts: list[Shift] = []
         for machine in _machines_meant(plant, self.shift.stage, self.shift.machine):
-            usual = plant.calendar(machine).shifts
+            calendar = plant.calendar(machine)
+            usual = [row for row in calendar.shifts if not row.is_dated and row in plant.shifts]
+            if self.shift.is_dated and (usual or calendar.holidays):
+                return [self.shift]
             if not usual:
                 continue
             owner = usual[0].machine, None if usual[0].machine else usual[0].stage
@@ -135,10 +175,10 @@ class AddShift:
                 owner = self.shift.machine, self.shift.stage
                 wanted = [*usual, self.shift]
             shifts += [shift._replace(machine=owner[0], stage=owner[1]) for shift in wanted]
-        if len(shifts) == len(plant.shifts):
+        if not shifts:
             who = self.shift.machine or self.shift.stage or "the line"
             raise InputError(f"{who} has no shifts, so it works around the clock already.")
-        return replace(plant, shifts=tuple(dict.fromkeys(shifts)))
+        return shifts
 
 
 @dataclass(frozen=True)
@@ -152,7 +192,7 @@ class ResizeBuffer:
         return f"let {lots} wait at {self.stage}"
 
     def applied(self, plant: Plant) -> Plant:
-        known(self.stage, plant.stage_named, "stage")
+        refuse_unlimited(plant, known(self.stage, plant.stage_named, "stage"))
         stages = (one._replace(buffer=self.lots) if one.name == self.stage else one for one in plant.stages)
         return replace(plant, stages=tuple(stages))
 
@@ -219,7 +259,9 @@ class RemoveMachine:
         named |= {row.product for row in plant.times} | {product.name for product in plant.products}
         if gone.initial_product not in named:
             tables["setups"] = tuple(
-                row for row in tables["setups"] if gone.initial_product not in (row.source, row.target)
+                row
+                for row in tables["setups"]
+                if row.attribute or gone.initial_product not in (row.source, row.target)
             )
         return replace(plant, machines=machines, **tables)
 
@@ -245,13 +287,23 @@ def known(name: str, names: Collection[str], noun: str) -> str:
 
 
 def machine_called(plant: Plant, name: str) -> Machine:
-    return plant.machine_named[known(name, plant.machine_named, "machine")]
+    machine = plant.machine_named[known(name, plant.machine_named, "machine")]
+    refuse_unlimited(plant, machine.stage)
+    return machine
+
+
+def refuse_unlimited(plant: Plant, stage: str) -> None:
+    if plant.stage_named[stage].unlimited:
+        raise InputError(f'stage "{stage}" is unlimited, so it has neither machines nor a buffer.')
 
 
 def _machines_meant(plant: Plant, stage: str | None, machine: str | None = None) -> tuple[Machine, ...]:
+    """The machines that a change is for. Work outside is no part of the whole line."""
     if machine is not None:
         return (machine_called(plant, machine),)
-    return plant.machines if stage is None else plant.machines_at[known(stage, plant.stage_named, "stage")]
+    if stage is None:
+        return plant.real_machines
+    return plant.machines_at[known(stage, plant.stage_named, "stage")]
 
 
 def _in_whole_lots(order: Order) -> Order:

@@ -32,7 +32,8 @@ def kinds_of(plant: Plant) -> list[Kind]:
     for stage, machines in plant.machines_at.items():
         alike: defaultdict[object, list[Machine]] = defaultdict(list)
         for machine in machines:
-            alike[_nature(plant, machine, products)].append(machine)
+            if not machine.unlimited:
+                alike[_nature(plant, machine, products)].append(machine)
         for group in alike.values():
             model = min(group, key=lambda machine: math.inf if machine.cost is None else machine.cost)
             label = stage if len(alike) == 1 else f"{stage} (like {model.name})"
@@ -43,27 +44,37 @@ def kinds_of(plant: Plant) -> list[Kind]:
 def _nature(plant: Plant, machine: Machine, products: list[str]) -> object:
     visits = [(product, step) for product in products for step in dict.fromkeys(plant.steps(product))]
     rows = (plant.time_row(product, machine, step) for product, step in visits)
-    setups: dict[object, int] = {}
-    layers = plant.setup_table.layers(machine)
-    for depth, layer in enumerate(layers):
-        setups |= {(depth, pair): ticks for pair, ticks in layer.items()}
+    setups = {
+        (attribute, depth, pair, ticks)
+        for attribute in (None, *plant.setup_table.attributes_at(machine.stage))
+        for depth, layer in enumerate(plant.setup_table.layers(machine, attribute))
+        for pair, ticks in layer.items()
+    }
     calendar = plant.calendar(machine)
     return (
-        tuple(row and (row.time / machine.speed, row.fixed / machine.speed, row.cv) for row in rows),
-        frozenset(setups.items()),
-        frozenset(shift[:3] for shift in calendar.shifts),
+        tuple(
+            row and (row.time / machine.speed, row.fixed / machine.speed, row.cycle, row.cv) for row in rows
+        ),
+        frozenset(setups),
+        frozenset(shift._replace(machine=None, stage=None) for shift in calendar.shifts),
         frozenset(holiday[:2] for holiday in calendar.holidays),
         (machine.mtbf_ticks, machine.mttr_ticks, machine.max_load),
         tuple(plant.waits(product, machine, step) for product, step in visits),
         tuple(
-            frozenset((need.resource, *need[-2:]) for need in plant.needs_of(product, machine))
-            for product in products
+            frozenset(
+                (need.resource, need.skill, need.during, need.amount)
+                for need in plant.needs_of(product, machine, step)
+            )
+            for product, step in visits
         ),
     )
 
 
 def resources_on_sale(plant: Plant) -> list[Resource]:
+    """The resources that work needs, by name or for a skill. One more of them has the same skills."""
+    skills = {need.skill for need in plant.needs if need.amount}
     needed = {need.resource for need in plant.needs if need.amount}
+    needed |= {row.resource for row in plant.skills if row.skill in skills}
     return [resource for resource in plant.resources if resource.name in needed]
 
 

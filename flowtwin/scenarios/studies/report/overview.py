@@ -54,7 +54,7 @@ def overview(study: Outcome) -> list[dict[str, str]]:
     if all(row["staffed"] is not None for row in rows):
         columns["Utilisation"] = lambda row: f"{row['staffed']:.0%}"
     columns["Bottleneck"] = lambda row: row["bottleneck"]
-    columns["Its load"] = lambda row: f"{row['loads'][row['bottleneck']]:.0%}"
+    columns["Its load"] = lambda row: f"{row['loads'].get(row['bottleneck'], 0):.0%}"
     columns["Verdict"] = lambda row: ", but ".join(filter(None, [row["warning"], row["verdict"]]))
     table = [{header: spell(row) for header, spell in columns.items()} for row in rows]
     table[0] |= {header: "" for header in ("Gain", _MEAN_GAIN, "Cost") if header in columns}

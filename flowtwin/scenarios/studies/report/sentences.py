@@ -203,6 +203,8 @@ def notes(study: Outcome) -> Iterator[str]:
         yield f"Means are of {replications:,} replications, in which all scenarios met the same disturbances."
     if any(result.scenario.demand for result in results):
         yield "Scenarios that change the demand make other orders, so they are not recommended."
+        if study.plant.uses:
+            yield "They have the same stock and deliveries, and what these do not cover is bought."
 
 
 def _unpriced(study: Outcome) -> list[str]:

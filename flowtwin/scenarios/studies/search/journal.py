@@ -30,6 +30,7 @@ def journal_path(plant: Plant, *wishes: object) -> Path:
     """The file of a study's journal. Its recipe is fixed, so it leaves out later fields that are empty."""
     aim = [objective] if (objective := str(Objective.parse(plant.settings.objective))) != "makespan" else []
     subject = ascii(("0.1.0", plant.fingerprint, *wishes, *aim))
+    subject = subject.replace(", staff=())", ")").replace(", first=None, last=None)", ")")
     subject = subject.replace(", step=None, load=None)", ")").replace(", resource=None, capacity=None)", ")")
     cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     folder = Path(cache or os.path.expanduser("~/.cache"), "flowtwin", "studies")  # noqa: PTH111 - never raises

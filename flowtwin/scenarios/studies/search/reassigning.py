@@ -10,7 +10,8 @@ from flowtwin.model.rows import Machine
 def reassigned(plant: Plant, schedule: CompleteSchedule) -> CompleteSchedule:
     """Lots keep their order in time. At a stage that is short of a machine, they take the first one free.
 
-    If the missing machine did little good, the result is about as short. Its times are no longer true.
+    If the missing machine did little good, the result is about as short. Its times are no longer true, and
+    staff that cannot do the work on its new machine is chosen anew when it is timed.
     """
     short = {op.stage for op in schedule.operations if op.machine not in plant.machine_named}
     if not short:
@@ -37,5 +38,9 @@ def reassigned(plant: Plant, schedule: CompleteSchedule) -> CompleteSchedule:
 
 
 def _can_run(plant: Plant, machine: Machine, load: list[CompleteOperation]) -> bool:
-    fits = sum(op.quantity for op in load) <= machine.max_load if machine.max_load else len(load) == 1
-    return fits and all(plant.time_row(plant.order_named[op.order].product, machine, op.step) for op in load)
+    units = 0
+    for op in load:
+        if (mode := plant.network.mode_of(op._replace(machine=machine.name))) is None:
+            return False
+        units += mode.processed(op.quantity)
+    return units <= machine.max_load if machine.max_load else len(load) == 1

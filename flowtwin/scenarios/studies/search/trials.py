@@ -142,9 +142,9 @@ def _proven(plant: Plant, schedule: CompleteSchedule) -> Finding:
         schedule,
         len(played.late_orders),
         round(played.weighted_tardiness_ticks),
-        sum(machine.utilisation for machine in played.machines) / len(played.machines),
+        sum(machine.utilisation for machine in played.machines) / (len(played.machines) or 1),
         {name: part.load for name, part in parts.items()},
-        next(name for name, part in parts.items() if part is bottleneck),
+        next((name for name, part in parts.items() if part is bottleneck), None),
         staffed_utilisation=sum(stage.busy_ticks for stage in played.stages) / (staffed_ticks or 1),
     )
     if objective == _MAKESPAN:
