@@ -14,7 +14,7 @@ from typing import Any
 from flowtwin.files.cells.grids import Table
 from flowtwin.files.cells.sources import PathLike
 from flowtwin.files.findings import Findings, Notify, listed
-from flowtwin.files.schedule_files import column_parser_for, opened, respell
+from flowtwin.files.schedule_files import column_parser_for, opened, respell, respell_staff
 from flowtwin.files.tables.bulk_dates import bulk_ticks
 from flowtwin.files.tables.column_parser import BAD, ColumnParser
 from flowtwin.files.tables.columns import LOG, Column
@@ -65,6 +65,7 @@ def read_log(
     columns = {column.name: _values(column_parser, table, column) for column in LOG}
     _carry_past_midnight(columns, days, plant)
     _match_names(columns, plant)
+    respell_staff(table, columns["staff"], plant, findings)
     columns["activity"] = _activities(columns["activity"], table, findings)
     rows = [
         (index, values)

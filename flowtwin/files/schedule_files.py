@@ -100,7 +100,7 @@ def read_schedule(
     findings.raise_faults()
     if plant:
         respell(columns, plant)
-        _respell_staff(table, columns["staff"], plant, findings)
+        respell_staff(table, columns["staff"], plant, findings)
     operations, clock = tuple(map(Operation, *columns.values())), column_parser.cell_parser.clock
     if clock:
         check_dates(headed, table, operations, clock, plant, findings, bool(own.get("start")))
@@ -244,7 +244,7 @@ def operation_columns(
     return {column.name: parser.column([table], column) for column in columns}
 
 
-def _respell_staff(table: Table, staff: list[Any], plant: Plant, findings: Findings) -> None:
+def respell_staff(table: Table, staff: list[Any], plant: Plant, findings: Findings) -> None:
     if any(staff) and not plant.skills:
         message = "the plant has no skills, so this column is ignored."
         findings.remark(replace(table.place, column=table.header("staff")), message)

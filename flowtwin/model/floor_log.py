@@ -22,5 +22,7 @@ class LogEntry(NamedTuple):
     setup_start_ticks: int | None = None
     setup_end_ticks: int | None = None
     repair_ticks: int | None = None  # lost to a breakdown during this run
+    processed: int | None = None  # the units that went into the run, if the log says
+    staff: tuple[str, ...] = ()  # who met the needs for skills, if the log says
     activity: Activity = "run"
     place: Fault = Fault("")  # of its row, for messages

@@ -54,15 +54,19 @@ class SetupTable:
 
     def ticks(self, machine: Machine, previous: str | None, product: str) -> int:
         """The changeover's length. `previous` is None before a first lot, which `*` does not stand for."""
+        parts = self.parts(machine, previous, product)
+        return max(parts) if self.takes_longest(machine.stage) else sum(parts)
+
+    def parts(self, machine: Machine, previous: str | None, product: str) -> list[int]:
+        """What the rows without an attribute give for the changeover, and then each attribute's rows."""
         if previous == product:
-            return _most_specific(self.layers(machine), (product,), (product,))
+            return [_most_specific(self.layers(machine), (product,), (product,))]
         sources = (None,) if previous is None else self.names(previous)
-        length = _most_specific(self.layers(machine), sources, self.names(product))
+        parts = [_most_specific(self.layers(machine), sources, self.names(product))]
         for attribute in self.attributes_at(machine.stage):
             before = None if previous is None else self.value(previous, attribute)
-            part = self.attribute_ticks(machine, attribute, before, self.value(product, attribute))
-            length = max(length, part) if self.takes_longest(machine.stage) else length + part
-        return length
+            parts.append(self.attribute_ticks(machine, attribute, before, self.value(product, attribute)))
+        return parts
 
     def attribute_ticks(self, machine: Machine, attribute: str, before: str | None, after: str) -> int:
         """What it takes to change one attribute between two values. `before` is None for a first lot."""

@@ -306,6 +306,8 @@ LOG = (
         "Lost to a breakdown in this run.",
         synonyms=("repair time", "breakdown", "downtime"),
     ),
+    Column("processed", "whole", "The units that went into the run, scrap included."),
+    Column("staff", "staff", "Who met its needs for skills.", default=()),
     Column(
         "activity",
         "text",

@@ -87,6 +87,10 @@ class Mode:
         """The units that go into the step, so that the lot's quantity comes out of the route."""
         return self.losses.gross(quantity) if self.losses else quantity
 
+    def cycles(self, units: int | Fraction) -> int:
+        """How often the row's `time` is spent on so many processed units."""
+        return int(units) if self.row.cycle is None else -(-units // self.row.cycle)
+
     def run_ticks(self, quantity: int) -> int:
         """`(fixed + time × cycles) × factor / speed`, exact and then rounded up to a tick."""
         return self._ticks(self.processed(quantity), self.row.fixed)
@@ -129,7 +133,7 @@ class Mode:
 
     def _ticks(self, units: int | Fraction, fixed_time: Fraction) -> int:
         # Spelled out in integers, because Fraction arithmetic is several times slower.
-        cycles = int(units) if self.row.cycle is None else -(-units // self.row.cycle)
+        cycles = self.cycles(units)
         time, per_time = self.row.time.as_integer_ratio()
         fixed, per_fixed = fixed_time.as_integer_ratio()
         speed, per_speed = self.machines[0].speed.as_integer_ratio()

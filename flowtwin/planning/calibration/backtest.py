@@ -1,5 +1,7 @@
 """Would the changes have helped? Fit on the log's earlier part, and replay its later part in the twin."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from flowtwin.model.plant import Plant
@@ -53,14 +55,21 @@ def _replayed_lengths(
     """The runs' staffed lengths in the twin. A log has gaps, so each is an order released at its start."""
     origin = working_time.origin_ticks
     times, orders, operations = {}, [], []
-    for index, row_number in zip(later.run.tolist(), later.row.tolist(), strict=True):
-        run, row, product = runs[index], plant.times[row_number], str(row_number)
-        times[product] = RunTime(product, row.stage, row.time, fixed=row.fixed)
-        orders.append(Order(str(index), product, run.quantity, release_ticks=run.start_ticks - origin))
+    for index, row_number, by in zip(
+        later.run.tolist(), later.row.tolist(), later.factor.tolist(), strict=True
+    ):
+        run, row, product, factor = (
+            runs[index],
+            plant.times[row_number],
+            f"{row_number} {by}",
+            Fraction(str(by)),
+        )
+        times[product] = RunTime(product, row.stage, row.time * factor, fixed=row.fixed * factor)
+        orders.append(Order(str(index), product, run.cycles, release_ticks=run.start_ticks - origin))
         operations.append(Operation(str(index), run.machine.name))
     calendars = working_time.plant
     line = Plant(
-        tuple(Stage(stage.name) for stage in plant.stages),
+        tuple(Stage(stage.name, unlimited=stage.unlimited) for stage in plant.stages),
         tuple(
             machine._replace(ready_ticks=0, initial_product=None, max_load=None) for machine in plant.machines
         ),

@@ -58,7 +58,7 @@ def _repairs(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> dict[i
             stated[run.entry.machine][run.start_ticks] = run.entry.repair_ticks  # once for a load
     found = {}
     for index, machine in enumerate(plant.machines):
-        if machine.name in spans or machine.name in stated:
+        if (machine.name in spans or machine.name in stated) and not machine.unlimited:
             ticks = np.array(
                 [*working_time.staffed(machine.name, spans[machine.name]), *stated[machine.name].values()]
             )

@@ -12,7 +12,7 @@ from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.planning.calibration.backtest import backtest
 from flowtwin.planning.calibration.breakdowns import breakdown_changes
-from flowtwin.planning.calibration.changeovers import setup_changes, standard_setup_time
+from flowtwin.planning.calibration.changeovers import UnusedChangeovers, setup_changes, standard_setup_time
 from flowtwin.planning.calibration.fitting import fit_runs
 from flowtwin.planning.calibration.matching import Omissions, Run, matched
 from flowtwin.planning.calibration.observations import observed
@@ -20,15 +20,21 @@ from flowtwin.planning.calibration.result import Calibration
 from flowtwin.planning.calibration.run_times import speed_changes, time_changes
 from flowtwin.planning.calibration.spread import spread_changes
 from flowtwin.planning.calibration.working_time import WorkingTime
-from flowtwin.scheduler.features import SHOP_FEATURES, refuse_features
+from flowtwin.scheduler.features import DATA_FEATURES, SHOP_FEATURES, Feature, refuse_features
+
+ACCEPTED = {
+    *SHOP_FEATURES,
+    *DATA_FEATURES,
+    *(Feature.MATERIALS, Feature.OVERLAP, Feature.BRANCHES, Feature.UNLIMITED, Feature.SKILLS),
+}
 
 _SUSPECT_WILD_SHARE = 0.1
 
 
 def calibrate(plant: Plant, log: Iterable[LogEntry | Actual]) -> Calibration:
     """Find the changes that the log supports. If no row can be used, an InputError gives the reasons."""
-    refuse_features(plant, SHOP_FEATURES, "Calibration")
-    omissions = Omissions()
+    refuse_features(plant, ACCEPTED, "Calibration")
+    omissions, unused = Omissions(), UnusedChangeovers()
     past = matched(plant, map(_as_entry, log), omissions)
     if not past.runs:
         raise _unusable(omissions)
@@ -42,11 +48,11 @@ def calibrate(plant: Plant, log: Iterable[LogEntry | Actual]) -> Calibration:
         *time_changes(plant, fit),
         *speed_changes(plant, fit),
         *spread_changes(plant, fit),
-        *setup_changes(plant, past, working_time),
+        *setup_changes(plant, past, working_time, unused),
         *breakdown_changes(plant, past, fit, standard_setup_time(plant, past.runs), working_time),
     )
     sound, loads = int(fit.sound.sum()), len(np.unique(observations.load))
-    remarks = [str(remark) for remark in omissions.remarks()]
+    remarks = [*map(str, omissions.remarks()), *unused.remarks()]
     if loads - sound > max(_SUSPECT_WILD_SHARE * loads, 5):
         remarks.append(
             f"{1 - sound / loads:.0%} of the runs are implausible. Check that the plant has the shifts and "

@@ -3,20 +3,26 @@
 A log may state a changeover. Or it shows one as the gap between two runs of a machine, if the second lot
 was already waiting. Since a gap can have other causes, gaps count only if they are of about one length, and
 if runs that need no changeover follow each other without one.
+
+A changeover that is made of several rows, as of colour and of width, does not show which of them is wrong. So
+a row learns only from those that are its alone.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
 from flowtwin.model.calendars import FOREVER, Window
+from flowtwin.model.network import Step
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import ANY, Setup
 from flowtwin.model.setups import SetupTable
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units
+from flowtwin.model.wording import counted, listed
 from flowtwin.planning.calibration.changes import Change, Estimate
 from flowtwin.planning.calibration.estimation.outliers import Floats, robust_means
 from flowtwin.planning.calibration.estimation.significance import LEAST_CHANGE, TAILS, discoveries
@@ -28,6 +34,10 @@ _LEAST_CHANGEOVERS = 5
 _MOST_GAP_SPREAD = 0.6  # the gaps' interquartile range over their median
 _MOST_IDLE_SHARE = 0.1  # the gap where no changeover is due, over the changeover
 _MOST_UNCHECKED_FACTOR = 2  # from the standard, where the log has no such gap to compare
+
+_NO_END = 'without a "setup_end" they may hold a wait for materials, a branch or transfer batches'
+_SEVERAL_ROWS = "they are not the work of exactly one row of the setups, where these go by attribute"
+_NO_STAFF = 'their lengths depend on who did them, and the log has no "staff"'
 
 
 class _Changeover(NamedTuple):
@@ -46,8 +56,27 @@ def standard_setup_time(plant: Plant, runs: list[Run]) -> Floats:
     return np.array(list(ticks.values())) / TICKS_PER_UNIT
 
 
-def setup_changes(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> Iterator[Change]:
-    groups = _evidence(plant, list(_changeovers(plant, log)), working_time)
+class UnusedChangeovers:
+    """The changeovers that teach nothing: for each reason their number at each stage."""
+
+    def __init__(self) -> None:
+        self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+
+    def add(self, reason: str, run: Run) -> None:
+        self._counts[reason][run.machine.stage] += 1
+
+    def remarks(self) -> list[str]:
+        return [
+            f"Nothing is learnt from {counted(stages.total(), 'changeover')} at {listed(stages)}, "
+            f"because {reason}."
+            for reason, stages in self._counts.items()
+        ]
+
+
+def setup_changes(
+    plant: Plant, log: MatchedLog, working_time: WorkingTime, unused: UnusedChangeovers
+) -> Iterator[Change]:
+    groups = _evidence(plant, list(_changeovers(plant, log, unused)), working_time, unused)
     if not groups:
         return
     rows, sizes = list(groups), [len(lengths) for lengths in groups.values()]
@@ -66,21 +95,27 @@ def setup_changes(plant: Plant, log: MatchedLog, working_time: WorkingTime) -> I
         )
         where = row.stage, row.machine, row.target
         yield Change(
-            "setups", numbers.get(row, ()), (estimate,), int(counts[index]), *where, source=row.source
+            "setups",
+            numbers.get(row, ()),
+            (estimate,),
+            int(counts[index]),
+            *where,
+            source=row.source,
+            attribute=row.attribute,
         )
 
 
 def _successions(runs: list[Run]) -> Iterator[tuple[Run, Run]]:
     latest: dict[str, Run] = {}
     for run in runs:
-        if run.entry.machine:
+        if run.entry.machine and not run.machine.unlimited:
             before = latest.get(run.machine.name)
             if before and before.end_ticks <= run.start_ticks:
                 yield before, run
             latest[run.machine.name] = run
 
 
-def _changeovers(plant: Plant, log: MatchedLog) -> Iterator[_Changeover]:
+def _changeovers(plant: Plant, log: MatchedLog, unused: UnusedChangeovers) -> Iterator[_Changeover]:
     ends = {(run.entry.order, run.entry.batch, run.position): run.end_ticks for run in log.runs}
     rows: defaultdict[str, list[Stop]] = defaultdict(list)
     for setup in reversed(log.setups):
@@ -91,8 +126,14 @@ def _changeovers(plant: Plant, log: MatchedLog) -> Iterator[_Changeover]:
         while ahead and ahead[-1].start_ticks <= run.start_ticks:
             if (row := ahead.pop()).start_ticks >= before.start_ticks:
                 start, end = row.start_ticks, row.end_ticks
-        arrival, is_attached = _arrival(plant, run, ends), plant.setup_mode(stage) == "attached"
-        if start is not None:
+        step = plant.network.route(run.product)[run.position]
+        arrival, is_attached = _arrival(plant, run, step, ends), plant.setup_mode(stage) == "attached"
+        if end is None and _may_have_lacked_supply(
+            step, arrival, before.end_ticks if start is None else start
+        ):
+            if start != run.start_ticks and plant.setup_ticks(run.machine, before.product, run.product):
+                unused.add(_NO_END, run)
+        elif start is not None:
             is_clear = end is not None or is_attached or (arrival is not None and arrival <= start)
             yield _Changeover(before, run, (start, run.start_ticks if end is None else end), True, is_clear)
         elif arrival is not None and not _may_have_waited(plant, before, run):
@@ -101,29 +142,43 @@ def _changeovers(plant: Plant, log: MatchedLog) -> Iterator[_Changeover]:
                 yield _Changeover(before, run, (start, run.start_ticks), False, True)
 
 
-def _arrival(plant: Plant, run: Run, ends: dict[tuple[str | None, int | None, int], int]) -> int | None:
-    """When the run could have started for its lot's sake, or None if the log does not tell."""
-    if run.position == 0:
+def _arrival(
+    plant: Plant, run: Run, step: Step, ends: dict[tuple[str | None, int | None, int], int]
+) -> int | None:
+    """When the whole lot was there for the run, or None if the log does not tell."""
+    if not step.sources:
         order = plant.order_named.get(run.entry.order or "")
         return order.release_ticks if order and order.release_ticks else -FOREVER
-    end = ends.get((run.entry.order, run.entry.batch, run.position - 1)) if run.entry.order else None
-    return None if end is None else readiness(run.mode.arcs, lambda _: end, -FOREVER).ready
+    lot = run.entry.order, run.entry.batch
+    if not run.entry.order or any((*lot, position) not in ends for position in step.predecessors):
+        return None
+    return readiness(run.mode.arcs, lambda arc: ends[*lot, arc.source], -FOREVER).ready
+
+
+def _may_have_lacked_supply(step: Step, arrival: int | None, since: int) -> bool:
+    """Whether the run may have waited `since` then for materials, a further branch or transfer batches."""
+    comes_in_parts = len(step.sources) > 1 or any(handover == "transfer" for _, handover in step.sources)
+    return bool(step.uses) or (comes_in_parts and (arrival is None or arrival > since))
 
 
 def _may_have_waited(plant: Plant, before: Run, run: Run) -> bool:
     """Whether the run may have waited for people, for a load to fill, or for the last lot to find a place."""
     onwards = plant.network.route(before.product)[before.position + 1 : before.position + 2]
     may_block = any(plant.stage_named[step.stages[0]].buffer is not None for step in onwards)
-    return may_block or bool(run.machine.max_load or run.mode.needs)
+    return may_block or bool(run.machine.max_load or run.mode.needs or run.mode.skills)
 
 
-def _evidence(plant: Plant, changeovers: list[_Changeover], working_time: WorkingTime) -> dict[Setup, Floats]:
+def _evidence(
+    plant: Plant, changeovers: list[_Changeover], working_time: WorkingTime, unused: UnusedChangeovers
+) -> dict[Setup, Floats]:
     """The observed lengths for each row of the setups. A pair without a row gets one that takes no time."""
     lengths = working_time.of_setups([each.run for each in changeovers], [each.span for each in changeovers])
-    lengths /= TICKS_PER_UNIT
+    for index in np.flatnonzero(is_unknown := np.isnan(lengths)):
+        unused.add(_NO_STAFF, changeovers[index].run)
+    changeovers, lengths = list(compress(changeovers, ~is_unknown)), lengths[~is_unknown] / TICKS_PER_UNIT
     is_stated = np.array([each.is_stated for each in changeovers], dtype=bool)
     is_clear = np.array([each.is_clear for each in changeovers], dtype=bool)
-    by_row, idle = _by_row(plant, changeovers)
+    by_row, idle = _by_row(plant, changeovers, unused)
     found = {}
     for row, which in _merged_where_alike(plant, by_row, lengths).items():
         stated = is_stated[which] & (lengths[which] > 0)
@@ -139,14 +194,24 @@ def _evidence(plant: Plant, changeovers: list[_Changeover], working_time: Workin
 
 
 def _by_row(
-    plant: Plant, changeovers: list[_Changeover]
+    plant: Plant, changeovers: list[_Changeover], unused: UnusedChangeovers
 ) -> tuple[dict[Setup, list[int]], dict[str, list[int]]]:
     """The changeovers under each row; and by stage the gaps where the plant expects none."""
     numbered = [row._replace(time_ticks=number) for number, row in enumerate(plant.setups, 1)]
-    table = SetupTable(numbered, plant.family_of)
+    table = SetupTable(numbered, plant.family_of, plant.products)
     by_row, idle = defaultdict(list), defaultdict(list)
-    for index, (before, run, _, is_stated, _) in enumerate(changeovers):
-        number = table.ticks(run.machine, before.product, run.product)
+    for index, (before, run, span, is_stated, _) in enumerate(changeovers):
+        numbers = [each for each in table.parts(run.machine, before.product, run.product) if each]
+        numbers = [each for each in numbers if plant.setups[each - 1].time_ticks] or numbers
+        number = numbers[0] if numbers else 0
+        # A new row for the pair would come on top of the attributes' rows, for other pairs too.
+        if len(numbers) != 1 and table.attributes_at(run.machine.stage):
+            if is_stated or plant.setup_ticks(run.machine, before.product, run.product):
+                if numbers or span[0] < span[1]:
+                    unused.add(_SEVERAL_ROWS, run)
+            else:
+                idle[run.machine.stage].append(index)
+            continue
         source, target = plant.load_family(before.product), plant.load_family(run.product)
         row = plant.setups[number - 1] if number else Setup(run.machine.stage, source, target, 0)
         if not is_stated and not row.time_ticks and (number or source == target):

@@ -44,6 +44,7 @@ class Change:
     step: int | None = None
     source: str | None = None  # what a changeover leads from
     pooled: bool = False  # its own runs are few, so it leans on its family, its stage and the standard
+    attribute: str | None = None  # of a changeover, whose `source` and `product` are then its values
 
     @property
     def column(self) -> str:
@@ -69,7 +70,8 @@ class Change:
             return str(where)
         if self.table == "setups":
             source, target = ("any" if name == ANY else name for name in (self.source, self.product))
-            return f"Changeover from {source} to {target} at {where}"
+            what = f"Changeover of {self.attribute}" if self.attribute else "Changeover"
+            return f"{what} from {source} to {target} at {where}"
         if self.product is None:
             return counted(len(self.rows), "time") + (f" at {where}" if where else " of the plant")
         return f"{self.product} at {where}" + ("" if self.step is None else f", step {self.step}")
@@ -87,6 +89,7 @@ class Change:
             for each in (stored, *stored["also"])
         )
         names = {key: stored[key] for key in ("stage", "machine", "product", "step", "source", "pooled")}
+        names["attribute"] = stored.get("attribute")
         return cls(stored["table"], tuple(stored["rows"]), estimates, stored["runs"], **names)
 
 

@@ -1,4 +1,4 @@
-"""Fit `(fixed + time × quantity) / speed` to the observed runs."""
+"""Fit `(fixed + time × cycles) × factor / speed` to the observed runs."""
 
 from dataclasses import dataclass
 
@@ -64,7 +64,7 @@ class _Fitter:
         self._speed = np.array([float(machine.speed) for machine in plant.machines])
         self._standard = np.array([(float(row.time), float(row.fixed)) for row in plant.times])
         # A standard of 0 has no ratio, so the log's own figure stands in for it.
-        per_unit = runs.length * self._speed[runs.machine] / runs.quantity
+        per_unit = self._at_speed_one(runs) / runs.quantity
         unset = ~self._standard.any(axis=1)
         self._standard[unset, 0] = medians(per_unit, runs.row, len(plant.times), 1.0)[unset]
         # Start and end are each rounded, with a variance of a twelfth.
@@ -96,7 +96,7 @@ class _Fitter:
     def _longest_of_each_load(self, terms: Floats) -> Observations:
         """The slowest lot of each load, since an oven's run shows its time and nothing of the others'."""
         runs = self._all
-        by_load = np.lexsort((-_at_full_speed(runs, terms), runs.load))
+        by_load = np.lexsort((-_at_full_speed(runs, terms) * runs.factor, runs.load))
         return runs.where(np.sort(by_load[np.unique(runs.load[by_load], return_index=True)[1]]))
 
     def _credible(self, runs: Observations) -> Observations:
@@ -106,12 +106,16 @@ class _Fitter:
         near = abs(log_ratio - usual[stage]) <= np.log(_MOST_LONE_FACTOR)
         return runs.where(near | (np.bincount(runs.row)[runs.row] >= LEAST_RUNS))
 
+    def _at_speed_one(self, runs: Observations) -> Floats:
+        """Each run's length without its machine's stated speed and its staff's factor."""
+        return runs.length * self._speed[runs.machine] / runs.factor
+
     def _log_ratio(self, runs: Observations, terms: Floats) -> Floats:
-        return np.log(runs.length * self._speed[runs.machine] / _at_full_speed(runs, terms))
+        return np.log(self._at_speed_one(runs) / _at_full_speed(runs, terms))
 
     def _work(self, runs: Observations, effect: Floats) -> Floats:
         """Each run's length on a machine of speed 1."""
-        return runs.length * self._speed[runs.machine] / np.exp(effect[runs.machine] * runs.located)
+        return self._at_speed_one(runs) / np.exp(effect[runs.machine] * runs.located)
 
     def _means(self, runs: Observations, terms: Floats, effect: Floats) -> RobustMeans:
         ratio = self._work(runs, effect) / _at_full_speed(runs, terms)

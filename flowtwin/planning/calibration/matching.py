@@ -3,13 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
 from flowtwin.model.calendars import Window
 from flowtwin.model.errors import Fault
 from flowtwin.model.floor_log import Activity, LogEntry
-from flowtwin.model.network import Mode
+from flowtwin.model.network import Mode, Route
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT, Machine
 from flowtwin.model.ticks import TICKS_PER_UNIT
@@ -23,10 +24,15 @@ class Run(NamedTuple):
     product: str
     machine: Machine  # where the log names only the stage, the first that could have made it
     position: int  # in the product's route
-    mode: Mode
+    mode: Mode  # with its staff, if the log says who that was
     quantity: int
     start_ticks: int
     end_ticks: int
+
+    @property
+    def cycles(self) -> int:
+        """How often the row's `time` was spent: once for each unit that went in, or for each cycle."""
+        return self.mode.cycles(self.entry.processed or self.mode.processed(self.quantity))
 
     @property
     def span(self) -> Window:
@@ -86,20 +92,40 @@ def matched(plant: Plant, log: Iterable[LogEntry], omissions: Omissions) -> Matc
     runs = []
     for (order, _, product, stage), repeats in visits.items():
         returns = len(plant.network.route(product).steps_at.get(stage, ()))
+        in_turn = returns == 1 or (
+            returns and len(repeats) % returns == 0 and _are_in_line(plant.network.route(product), stage)
+        )
         in_lots = len(batches[order]) > 1 or len(repeats) > returns
         for number, entry in enumerate(repeats):
             key = product, entry.machine, stage
             if key not in steps:
                 steps[key] = _steps_at(plant, *key)
             # A lot that returns to a stage does so in the order of its route.
-            visit = number % returns if returns and len(repeats) % returns == 0 else None
+            visit = number % returns if in_turn else None
             step = _step(entry, steps[key], visit, omissions)
-            if step and (quantity := _quantity(plant, entry, in_lots, omissions)):
+            mode = step and _staffed(step.mode, entry, omissions)
+            if step and mode and (quantity := _quantity(plant, entry, in_lots, omissions)):
                 assert entry.end_ticks is not None
-                where = step.machine, step.position, step.mode
+                where = step.machine, step.position, mode
                 runs.append(Run(entry, product, *where, quantity, entry.start_ticks, entry.end_ticks))
     runs.sort(key=lambda run: run.start_ticks)
     return MatchedLog(runs, _stops(entries, "setup"), _stops(entries, "breakdown"))
+
+
+def _are_in_line(route: Route, stage: str) -> bool:
+    """Whether each visit to the stage has to wait for the one before, which on two branches it need not."""
+    upstream: dict[int, set[int]] = {}
+    for step in route:
+        upstream[step.position] = set(step.predecessors).union(*map(upstream.__getitem__, step.predecessors))
+    return all(one.position in upstream[other.position] for one, other in pairwise(route.steps_at[stage]))
+
+
+def _staffed(mode: Mode, entry: LogEntry, omissions: Omissions) -> Mode | None:
+    if not (entry.staff and mode.skills):
+        return mode
+    if (staffed := mode.with_staff(entry.staff)) is None:
+        omissions.add('its "staff" does not have the skills that it needs, so their pace is unknown', entry)
+    return staffed
 
 
 def _stops(entries: list[LogEntry], activity: Activity) -> list[Stop]:
@@ -193,7 +219,11 @@ def _step(entry: LogEntry, steps: list[_Step], visit: int | None, omissions: Omi
 
 def _quantity(plant: Plant, entry: LogEntry, in_lots: bool, omissions: Omissions) -> int | None:
     order = plant.order_named.get(entry.order or "")
-    if entry.quantity is not None:
+    if entry.processed is not None and entry.processed <= 0:
+        omissions.add("its quantity is not above 0", entry)
+    elif entry.quantity is None and entry.processed:
+        return entry.processed
+    elif entry.quantity is not None:
         if entry.quantity > 0:
             return entry.quantity
         omissions.add("its quantity is not above 0", entry)

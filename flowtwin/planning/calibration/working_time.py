@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from flowtwin.model.calendars import Window
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Downtime
+from flowtwin.model.rows import Downtime, Need
 from flowtwin.planning.calibration.estimation.outliers import Floats
 from flowtwin.planning.calibration.matching import MatchedLog, Run
 from flowtwin.twin.hindsight import Hindsight, Phase, needed_during
@@ -27,14 +27,17 @@ class WorkingTime:
         )
         self._past, self._end_ticks = Hindsight(self.plant), max(run.end_ticks for run in log.runs)
 
-    def of_runs(self, runs: Sequence[Run]) -> Floats:
-        """The ticks of work in each run, without the repairs that its row states."""
-        ticks = self._worked(runs, [run.span for run in runs], "run")
-        return ticks - [run.entry.repair_ticks or 0 for run in runs]
+    def of_runs(self, runs: Sequence[Run]) -> tuple[Floats, Floats]:
+        """The ticks of work in each run, without the repairs that its row states, and its staff's factor.
+
+        Both are NaN if they depend on who did the work, and the log does not say.
+        """
+        ticks, factors = self._worked(runs, [run.span for run in runs], "run")
+        return ticks - [run.entry.repair_ticks or 0 for run in runs], factors
 
     def of_setups(self, runs: Sequence[Run], spans: Sequence[Window]) -> Floats:
-        """The ticks of work in the span that set up each run, as far as the log's runs reach."""
-        return self._worked(runs, [(start, min(end, self._end_ticks)) for start, end in spans], "setup")
+        """The ticks of work in the span that set up each run, as far as the log's runs reach, or NaN."""
+        return self._worked(runs, [(start, min(end, self._end_ticks)) for start, end in spans], "setup")[0]
 
     def staffed(self, machine: str, spans: Iterable[Window]) -> Floats:
         """The ticks of each span that lie in the machine's shifts, which is when repairs are done."""
@@ -48,25 +51,46 @@ class WorkingTime:
             windows = takewhile(lambda window: window[0] <= last, self.plant.capacity_windows(resource))
             if len(levels := {level for _, _, level in windows}) < 2:
                 continue
-            needs = [needed_during("run", run.mode.needs) for run in runs]
-            users = {at: need.amount for at, own in enumerate(needs) for need in own if need.resource == name}
+            users = {
+                at: need.amount
+                for at, run in enumerate(runs)
+                for mode in run.mode.staffed
+                for need in needed_during("run", mode.needs)
+                if need.resource == name
+            }
             # The lots of one load count once.
-            loads = {(runs[at].machine.name, runs[at].start_ticks): at for at in users}
+            loads = {
+                (runs[at].machine.name, runs[at].start_ticks, runs[at].machine.unlimited and at): at
+                for at in users
+            }
             edges, demand = _total((self._moved(runs[at].span), float(users[at])) for at in loads.values())
             for at in users:
-                span = self._moved(runs[at].span)
-                for start, end in self._past.working_windows(runs[at].machine.name, *span, needs[at]):
+                span, needs = self._moved(runs[at].span), needed_during("run", runs[at].mode.needs)
+                wants = [*needs, Need(name, runs[at].machine.stage, amount=users[at])]
+                for start, end in self._past.working_windows(runs[at].machine.name, *span, wants):
                     if (level := self._past.capacity(name, start)) < max(levels):
                         wanted = demand[edges.searchsorted(start, "right") : edges.searchsorted(end) + 1]
                         doubtful[at] |= wanted.max() > float(level)
         return doubtful
 
-    def _worked(self, runs: Sequence[Run], spans: Sequence[Window], phase: Phase) -> Floats:
-        ticks = [
-            self._past.worked(run.machine.name, *self._moved(span), needed_during(phase, run.mode.needs))
-            for run, span in zip(runs, spans, strict=True)
-        ]
-        return np.array(ticks, dtype=float)
+    def _worked(self, runs: Sequence[Run], spans: Sequence[Window], phase: Phase) -> tuple[Floats, Floats]:
+        """The ticks and the factors. Staff that was never there in a span cannot have done its work."""
+        found = []
+        for run, span in zip(runs, spans, strict=True):
+            ways = [
+                (ticks, mode.factor if phase == "run" else 1)
+                for mode in run.mode.staffed
+                if (
+                    ticks := self._past.worked(
+                        run.machine.name, *self._moved(span), needed_during(phase, mode.needs)
+                    )
+                )
+            ]
+            found.append(
+                (0, 1) if not ways else ways[0] if ways.count(ways[0]) == len(ways) else (np.nan, np.nan)
+            )
+        lengths, factors = np.array(found, dtype=float).reshape(-1, 2).T
+        return lengths, factors
 
     def _moved(self, span: Window) -> Window:
         return max(0, span[0] - self.origin_ticks), max(0, span[1] - self.origin_ticks)

@@ -8,6 +8,7 @@ from flowtwin.files.log_files import read_log
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.floor_log import LogEntry
+from flowtwin.model.keys import key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.wording import counted
@@ -39,9 +40,10 @@ def start(workspace: Workspace, author: str, source: Source | None = None) -> Jo
     state, remarks = workspace.current(), list[Fault]()
     log: Sequence[LogEntry | Actual]
     if source is None:
-        plant, log = floor_log(workspace, state)
-        if not log:
+        plant, reported = floor_log(workspace, state)
+        if not reported:
             raise InputError("No actuals are stored yet. Report some, or give a log.")
+        log = _with_planned_staff(state, reported, remarks)
     else:
         entries = source.read(read_log, remarks, plant=state.plant)
         plant, log = (
@@ -111,6 +113,22 @@ def floor_log(store: Store, state: Snapshot) -> tuple[Plant, tuple[Actual, ...]]
     plant = replace(plant, orders=(*plant.orders, *orders.values()))
     early = held_back(plant, min((each.start_ticks for each in log), default=0))
     return early, Conversion.of_start(plant.clock, early.clock).runs(log)
+
+
+def _with_planned_staff(state: Snapshot, reported: Sequence[Actual], remarks: list[Fault]) -> list[LogEntry]:
+    """The reports as a log. Those that do not say who did the work get the plan's staff for that machine."""
+    rows = state.planned.operations if state.plant.skills and state.forecast else ()
+    planned, log, assumed = {(row.key, row.machine): row.staff for row in rows}, [], 0
+    for actual in reported:
+        entry = LogEntry(**actual._asdict())
+        if not entry.staff and (staff := planned.get((key_of(actual), actual.machine))):
+            entry, assumed = entry._replace(staff=staff), assumed + (actual.end_ticks is not None)
+        log.append(entry)
+    if assumed:
+        remarks.append(
+            Fault(f"The floor did not say who did {counted(assumed, 'run')}, so the plan's staff counts.")
+        )
+    return log
 
 
 def _subject(plant_id: int) -> str:

@@ -164,6 +164,6 @@ def test_breakdowns_are_learnt_and_taken_out_of_the_runs(as_rows):
 
 def test_a_feature_that_calibration_has_not_declared_is_refused_by_name(monkeypatch):
     accepted = SHOP_FEATURES - {Feature.SHIFTS}
-    monkeypatch.setattr("flowtwin.planning.calibration.calibrating.SHOP_FEATURES", accepted)
+    monkeypatch.setattr("flowtwin.planning.calibration.calibrating.ACCEPTED", accepted)
     with pytest.raises(UnsupportedError, match="Calibration cannot honour: shifts and holidays"):
         calibrate(standard_plant(0), [])
