@@ -9,7 +9,7 @@ from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.risk import InvalidScheduleError
 from flowtwin.twin.validation import validate
-from tests.plants import SHOP_RULES, need, plants, sequences, shift, tiny_plant
+from tests.plants import EVERY_RULE, need, plants, sequences, shift, tiny_plant
 
 
 def explained(plant, order, **orders_on):
@@ -47,7 +47,7 @@ def test_overtime_saves_the_night():
     result = explained(tiny_plant({"A": [9]}, shifts=[shift(6, 14)], due={"A": 20}), "A", m1a="A")
     assert parts(result) == {"running": 9, "off_shift": 6 + 16}
     assert remedies(result)["overtime"] == (15, True, [])
-    assert result.remedies[0].description == "Work 2 h longer after the shifts"
+    assert result.remedies[0].description == "Work 2 h longer on Mon 5 Jan"
 
 
 @pytest.mark.parametrize(("machines", "end"), [([1, 1], 15), ([2, 2], 10)])
@@ -88,7 +88,7 @@ def test_what_cannot_be_explained_is_refused():
 )
 @given(st.data())
 def test_the_parts_add_up_and_the_twin_passes_every_remedy(data):
-    plant = data.draw(plants(SHOP_RULES, max_orders=4))
+    plant = data.draw(plants(EVERY_RULE, max_orders=4))
     schedule = plan(plant, "auto", SolveParams(StopRule(iterations=5))).schedule
     for each in explain(plant, schedule).orders:
         assert sum(each.parts_ticks.values()) == each.end_ticks - plant.order_named[each.order].release_ticks

@@ -1,5 +1,8 @@
 """Where the time of one order goes, or of all orders at a glance."""
 
+import csv
+import io
+
 from flowtwin.cli.console import say, say_lines, say_section, say_table
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import counted, listed, rough_duration, when
@@ -34,19 +37,26 @@ def _say_order(plant: Plant, order: OrderExplanation) -> None:
             ("Alone", f"{when(plant, order.earliest_alone_ticks)} on an empty line{hopeless}"),
         ]
     )
-    subjects = {"queueing": ("behind", order.behind_ticks), "resource": ("for", order.waiting_for_ticks)}
-    rows = []
-    for cause, ticks in sorted(order.parts_ticks.items(), key=lambda part: -part[1]):
-        word, named = subjects.get(cause, ("", {}))
-        whom = listed((f"{name} ({rough_duration(plant, each)})" for name, each in named.items()), most=4)
-        share = f"{ticks / ((order.end_ticks - order.release_ticks) or 1):.0%}"
-        rows += (
-            [[CAUSES[cause], rough_duration(plant, ticks), share, whom and f"{word} {whom}"]] if ticks else []
-        )
+    details, whole = order.details(plant), (order.end_ticks - order.release_ticks) or 1
+    rows = [
+        [CAUSES[cause], rough_duration(plant, ticks), f"{ticks / whole:.0%}", details.get(cause, "")]
+        for cause, ticks in sorted(order.parts_ticks.items(), key=lambda part: -part[1])
+        if ticks
+    ]
     say()
     say_table(["Cause", "Time", "Share", ""], rows, text_columns=4)
     rows = [[each.description, when(plant, each.end_ticks), _effect(plant, each)] for each in order.remedies]
     say_section(["Remedy", "Would end", "Effect"], rows, text_columns=3)
+    for remedy in order.remedies:
+        if remedy.shifts and remedy.gain_ticks > 0:
+            _say_shifts(remedy)
+
+
+def _say_shifts(remedy: Remedy) -> None:
+    text, records = io.StringIO(), remedy.rows
+    csv.writer(text).writerows([records[0], *(record.values() for record in records)])
+    for line in ("", "To work that overtime, add to the shifts:", *text.getvalue().splitlines()):
+        say(line)
 
 
 def _effect(plant: Plant, remedy: Remedy) -> str:
@@ -67,9 +77,8 @@ def _say_orders(explanation: Explanation) -> None:
         late or explanation.orders, key=lambda order: (-order.tardiness_ticks, -order.end_ticks)
     ):
         cause, ticks = max(order.parts_ticks.items(), key=lambda part: part[1])
-        rows.append(
-            [order.order, when(plant, order.end_ticks), f"{CAUSES[cause]} ({rough_duration(plant, ticks)})"]
-        )
+        mostly = f"Waiting {order.details(plant)[cause]}" if cause == "material" else CAUSES[cause]
+        rows.append([order.order, when(plant, order.end_ticks), f"{mostly} ({rough_duration(plant, ticks)})"])
         if late:
             helpful = [each for each in order.remedies if each.gain_ticks > 0]
             best = min(

@@ -175,7 +175,7 @@ def replan(
 def propose_remedy(
     workspace: "Workspace",
     order: _Order,
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="go_first, overtime or split.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="go_first, overtime, split or delivery.")],
     **how: Any,
 ) -> "Outcome":
     """Let a remedy from `explain` wait for `keep`."""

@@ -1,8 +1,8 @@
 """An order's time from release to end by cause, as the twin replays it."""
 
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flowtwin.model.complete import as_complete
@@ -10,31 +10,28 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import to_units
-from flowtwin.model.wording import counted, did_you_mean, listed
+from flowtwin.model.wording import counted, did_you_mean, listed, rough_duration
 from flowtwin.planning.delays import time_and_date
+from flowtwin.planning.explaining.causes import CAUSES, Causes, Spell
 from flowtwin.planning.explaining.empty_line import EmptyLine
 from flowtwin.planning.explaining.remedies import Remedies, Remedy
 from flowtwin.planning.subsets import plant_without, with_all_orders
+from flowtwin.planning.supplies import Awaited, awaited_by
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.risk import InvalidScheduleError
 from flowtwin.twin.validation import validate
 
-CAUSES = {
-    "running": "Running",
-    "setup": "Setup",
-    "queueing": "Queueing",
-    "off_shift": "Off shift",
-    "blocked": "Blocked",
-    "resource": "Waiting for a resource",
-    "down": "Machine down",
-    "transport": "Transport",
-    "min_wait": "Minimum wait",
-    "after": "Waiting for its parts",
-    "load": "Waiting for its load",
-    "held": "Planned to start later",
-}
 # Each remedy replays the whole schedule, so on a large plant only the latest orders get theirs unasked.
 _MOST_OPERATIONS_REPLAYED = 40_000
+# The causes that have a subject, and the word that leads to it.
+_LEADS = {
+    "queueing": "behind",
+    "resource": "for",
+    "skill": "for",
+    "outside": "at",
+    "branch": "at",
+    "transfer": "from",
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +47,8 @@ class OrderExplanation:
     behind_ticks: Mapping[str, int]  # its queueing by the order ahead, the longest first
     waiting_for_ticks: Mapping[str, int]  # by resource
     remedies: tuple[Remedy, ...] = ()  # of a late order, the most helpful first
+    awaited: tuple[Awaited, ...] = ()  # the materials that came after the lot
+    subjects_ticks: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # by cause, longest first
 
     @property
     def tardiness_ticks(self) -> int:
@@ -67,6 +66,16 @@ class OrderExplanation:
     def parts(self) -> dict[str, float]:
         return _in_units(self.parts_ticks)
 
+    def details(self, plant: Plant) -> dict[str, str]:
+        """What there is to add to each cause, such as "for Board, due on Wed 10 Mar 10:00"."""
+        found = {}
+        for cause, named in self.subjects_ticks.items():
+            names = (f"{name} ({rough_duration(plant, ticks)})" for name, ticks in named.items())
+            found[cause] = f"{_LEADS[cause]} {listed(names, most=4)}"
+        if self.awaited:
+            found["material"] = "; ".join(f"for {each.in_words(plant)}" for each in self.awaited)
+        return found
+
     def to_json(self, plant: Plant) -> dict[str, Any]:
         return {
             "order": self.order,
@@ -78,6 +87,8 @@ class OrderExplanation:
             "parts": self.parts,
             "behind": _in_units(self.behind_ticks),
             "waiting_for": _in_units(self.waiting_for_ticks),
+            "materials": [each.to_json(plant) for each in self.awaited],
+            "details": self.details(plant),
             "remedies": [remedy.to_json() for remedy in self.remedies],
         }
 
@@ -122,12 +133,16 @@ def explain(plant: Plant, schedule: Schedule, order: str | None = None) -> Expla
     late = [each.order for each in replay.late_orders if order in (None, each.order)]
     helped = late[: max(1, _MOST_OPERATIONS_REPLAYED // len(replay.operations))]
     schedule = as_complete(validation.completed(schedule))
-    trials, empty_line = Remedies(plant, schedule, replay), EmptyLine(plant, schedule)
+    causes, empty_line = Causes(replay), EmptyLine(replay, schedule)
+    trials = Remedies(plant, schedule, replay, causes)
     found = {name: trials.of(name) for name in helped}
     if unplanned:
         found = {name: tuple(_for_all_orders(each, whole) for each in found[name]) for name in found}
     ends = {each.order: each.end_ticks or 0 for each in replay.orders}
-    orders = tuple(_explained(replay, name, ends[name], empty_line, found.get(name, ())) for name in names)
+    orders = tuple(
+        _explained(replay, name, ends[name], causes.of(name), empty_line, found.get(name, ()))
+        for name in names
+    )
     note = (
         f"Remedies were tried for the {len(helped):,} latest of {len(late):,} late orders. Ask for any other."
     )
@@ -150,18 +165,27 @@ def _for_all_orders(remedy: Remedy, whole: Plant) -> Remedy:
 
 
 def _explained(
-    replay: Replay, name: str, end: int, empty_line: EmptyLine, remedies: tuple[Remedy, ...]
+    replay: Replay,
+    name: str,
+    end: int,
+    spells: Iterable[Spell],
+    empty_line: EmptyLine,
+    remedies: tuple[Remedy, ...],
 ) -> OrderExplanation:
     order, parts = replay.plant.order_named[name], dict.fromkeys(CAUSES, 0)
-    subjects: dict[str, Counter[str]] = {"queueing": Counter(), "resource": Counter()}
-    for part in replay.parts_of(name):
-        parts[part.cause] += part.end_ticks - part.start_ticks
-        if part.cause in subjects and part.subject:
-            subjects[part.cause][part.subject] += part.end_ticks - part.start_ticks
-    behind, waiting_for = (dict(counter.most_common()) for counter in subjects.values())
+    counters: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for cause, since, until, subject in spells:
+        parts[cause] += until - since
+        if cause in _LEADS and subject:
+            counters[cause][subject] += until - since
+    subjects = {cause: dict(counter.most_common()) for cause, counter in counters.items()}
+    behind, waiting_for = subjects.get("queueing", {}), subjects.get("resource", {})
+    awaited = awaited_by(replay, name) if parts["material"] else ()
     # The floor may have been quicker than the plant's times, and begun before the release.
     release, alone = end - sum(parts.values()), min(end, empty_line.end_of(order))
-    return OrderExplanation(name, release, end, order.due_ticks, alone, parts, behind, waiting_for, remedies)
+    return OrderExplanation(
+        name, release, end, order.due_ticks, alone, parts, behind, waiting_for, remedies, awaited, subjects
+    )
 
 
 def _in_units(ticks: Mapping[str, int]) -> dict[str, float]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import count
 from typing import Any, Literal
 
+from flowtwin.files.writing.plants import row_record
+from flowtwin.model.calendars import FOREVER, Window, merged
 from flowtwin.model.complete import CompleteOperation, CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.lots import even_sizes
@@ -15,16 +16,19 @@ from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_units
 from flowtwin.model.wording import counted
 from flowtwin.planning.delays import Delay, delays_in, latest_harmless_ends, time_and_date
+from flowtwin.planning.explaining.causes import Causes
 from flowtwin.planning.explaining.empty_line import with_its_parts
+from flowtwin.planning.explaining.expediting import earlier_deliveries
+from flowtwin.planning.explaining.overtime import Overtime, overtime_within
 from flowtwin.planning.plans import retimed
+from flowtwin.planning.supplies import awaited_by, suppliers_in
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.validation import validate
 
-Kind = Literal["go_first", "overtime", "split"]
+Kind = Literal["go_first", "overtime", "split", "delivery"]
 Trial = tuple[str, Plant, Schedule, Replay]  # what is done, and what comes of it
 
-_DAY = 86_400
-_OVERTIME_HOURS = 2, 4
+_OVERTIME_HOURS = 2, 4, None  # the cheapest first; None is for the free days
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,17 @@ class Remedy:
     gain_ticks: int  # negative if the order would end later
     on_time: bool
     delays: tuple[Delay, ...]
-    plant: Plant = field(repr=False)  # with the overtime, or the order's new lot sizes
+    plant: Plant = field(repr=False)  # with the overtime, the earlier deliveries or the new lot sizes
     schedule: Schedule = field(repr=False)
     more_late: int = 0  # by how many the late orders grow, this one included
+    shifts: tuple[Shift, ...] = ()  # the dated rows that the overtime adds
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """The overtime as records for the shifts table, without the columns that are blank throughout."""
+        records = [row_record("shifts", row, self.plant.settings) for row in self.shifts]
+        used = {name for record in records for name, cell in record.items() if cell is not None}
+        return [{name: cell for name, cell in record.items() if name in used} for record in records]
 
     @property
     def warning(self) -> str | None:
@@ -54,11 +66,14 @@ class Remedy:
             "on_time": self.on_time,
             "delayed": [delay.order for delay in self.delays],
             "delays": [delay.to_json(self.plant) for delay in self.delays],
+            "shifts": self.rows,
         }
 
 
 class Remedies:
-    def __init__(self, plant: Plant, schedule: CompleteSchedule, replay: Replay) -> None:
+    def __init__(self, plant: Plant, schedule: CompleteSchedule, replay: Replay, causes: Causes) -> None:
+        self._causes, self._suppliers = causes, suppliers_in(replay)
+        self._overtimes: dict[tuple[Shift, ...], list[Trial]] = {}  # several orders may try the same
         self._plant, self._schedule, self._replay = plant, schedule, replay
         self._limits = latest_harmless_ends(plant, schedule)
         self._rows = sorted(
@@ -70,22 +85,13 @@ class Remedies:
         order = self._plant.order_named[name]
         if all(row.begun == "run" for row in self._rows if row.order == name):
             return ()
-        kinds: dict[Kind, Iterable[Trial]] = {
-            "go_first": self._going_first(order),
-            "overtime": self._overtime,
-            "split": self._splits(order),
-        }
-        best = []
-        for kind, trials in kinds.items():
-            found = [self._remedy(kind, order, trial) for trial in trials]
-            enough = [each for each in found if each.on_time]
-            if kind == "overtime" and enough:
-                best.append(enough[0])
-            elif found:
-                best.append(
-                    min(enough or found, key=lambda each: (each.on_time and len(each.delays), each.end_ticks))
-                )
-        return tuple(sorted(best, key=lambda remedy: remedy.end_ticks))
+        best = [
+            _least_harmful([self._remedy("go_first", order, trial) for trial in self._going_first(order)]),
+            self._overtime(order),
+            _least_harmful([self._remedy("split", order, trial) for trial in self._splits(order)]),
+            _first_enough(self._remedy("delivery", order, trial) for trial in self._deliveries(order)),
+        ]
+        return tuple(sorted(filter(None, best), key=lambda remedy: remedy.end_ticks))
 
     def _remedy(self, kind: Kind, order: Order, trial: Trial) -> Remedy:
         description, plant, schedule, replay = trial
@@ -107,40 +113,83 @@ class Remedies:
         if (validation := validate(plant, timed)).valid:
             yield description, plant, replace(timed, objective=self._schedule.objective), validation.replay
 
+    def _needed_by(self, order: Order) -> list[str]:
+        return [each.name for each in with_its_parts(self._plant, order, self._suppliers)]
+
     def _going_first(self, order: Order) -> Iterator[Trial]:
-        names = {each.name for each in with_its_parts(self._plant, order)}
+        return self._tried("Put it first on each of its machines", self._plant, self._with_first(order))
+
+    def _with_first(self, order: Order) -> list[CompleteOperation]:
+        """The rows with the order and its parts at the front, where they get their staff anew."""
+        names = set(self._needed_by(order))
         waiting = [row for row in self._rows if not row.begun]
         loads, unused = dict[object, int](), count(1 + max(row.load or 0 for row in self._rows))
         first = [
             row._replace(
-                start_ticks=0, load=row.load and loads.setdefault((row.machine, row.load), next(unused))
+                start_ticks=0,
+                load=row.load and loads.setdefault((row.machine, row.load), next(unused)),
+                staff=(),
             )
             for row in waiting
             if row.order in names
         ]
-        rows = [
+        return [
             *(row for row in self._rows if row.begun),
             *first,
             *(row for row in waiting if row.order not in names),
         ]
-        return self._tried("Put it first on each of its machines", self._plant, rows)
 
-    @cached_property
-    def _overtime(self) -> list[Trial]:
-        """The trials with longer shifts, which are the same for every order."""
-        shifts = self._plant.shifts
-        changes = {
-            f"Work {hours} h longer after the shifts": _longer(shifts, hours) for hours in _OVERTIME_HOURS
-        }
-        changes["Work the shifts on all seven days"] = tuple(
-            row._replace(days=tuple(range(7))) for row in shifts
+    def _deliveries(self, order: Order) -> Iterator[Trial]:
+        """The trials with earlier deliveries. The order may also have to move up, to make use of them."""
+        awaited = [each for name in self._needed_by(order) for each in awaited_by(self._replay, name)]
+        tardiness = _end_of(self._replay, order.name) - (order.due_ticks or 0)
+        sooner = list(earlier_deliveries(self._plant, self._replay, awaited, tardiness))
+        for description, plant in sooner:
+            yield from self._tried(description, plant, self._rows)
+        for description, plant in sooner[-1:]:
+            yield from self._tried(f"{description}, and put it first", plant, self._with_first(order))
+
+    def _overtime(self, order: Order) -> Remedy | None:
+        """The least overtime that keeps the due date, or else the most helpful up to the order's end."""
+        names, now = self._needed_by(order), self._schedule.now_ticks or 0
+        weekly, spans = self._weekly_shifts(names), self._time_in_house(names)
+
+        def choices(until: int) -> list[Overtime]:
+            before = [(start, min(end, until)) for start, end in spans if start < until]
+            found = (overtime_within(self._plant, weekly, before, now, hours) for hours in _OVERTIME_HOURS)
+            return [each for each in found if each.days]
+
+        def tried(overtimes: Iterable[Overtime]) -> Iterator[Remedy]:
+            for description, shifts in ((each.description, each.shifts) for each in overtimes):
+                if shifts not in self._overtimes:
+                    plant = replace(self._plant, shifts=tuple(dict.fromkeys([*self._plant.shifts, *shifts])))
+                    self._overtimes[shifts] = list(self._tried(description, plant, self._rows))
+                for trial in self._overtimes[shifts]:
+                    yield replace(self._remedy("overtime", order, trial), shifts=shifts)
+
+        for overtime in choices(order.due_ticks or 0):
+            if any(each.on_time for each in tried([overtime])):
+                return _first_enough(tried([*overtime.on_fewer_days(), overtime]))
+        return _first_enough(tried(choices(FOREVER)))
+
+    def _weekly_shifts(self, orders: list[str]) -> list[Shift]:
+        """The shifts of the machines that the orders have yet to use, and of the resources there."""
+        plant, runs = self._plant, self._replay.operations
+        names = {row.machine for row in self._rows if row.order in orders and row.begun != "run"}
+        machines = [each for each in plant.real_machines if each.name in names]
+        theirs = {row for machine in machines for row in plant.calendar(machine).shifts}
+        people = {use.resource for use in self._replay.resource_uses if runs[use.operation].machine in names}
+        return [row for row in plant.shifts if not row.is_dated and (row in theirs or row.resource in people)]
+
+    def _time_in_house(self, orders: list[str]) -> tuple[Window, ...]:
+        """When the orders do not wait for a supplier or a subcontractor, whom overtime cannot hurry."""
+        made = {each.material for name in orders for each in awaited_by(self._replay, name) if each.maker}
+        return merged(
+            (each.start_ticks, each.end_ticks)
+            for name in orders
+            for each in self._causes.of(name)
+            if each.cause != "outside" and (each.cause != "material" or each.subject in made)
         )
-        return [
-            trial
-            for description, longer in changes.items()
-            if longer != shifts
-            for trial in self._tried(description, replace(self._plant, shifts=longer), self._rows)
-        ]
 
     def _splits(self, order: Order) -> Iterator[Trial]:
         """The trials in which the pieces of the order's lots follow each other, or run side by side."""
@@ -174,15 +223,24 @@ class Remedies:
         if row.load is not None or (step := self._plant.network.step_of(row)) is None:
             return row
         machines = [each.name for each in step.machines if each.stage == row.stage and each.max_load is None]
-        return row._replace(machine=machines[(machines.index(row.machine) + piece) % len(machines)])
+        return row._replace(machine=machines[(machines.index(row.machine) + piece) % len(machines)], staff=())
 
 
-def _longer(shifts: Iterable[Shift], hours: int) -> tuple[Shift, ...]:
-    def longer(shift: Shift) -> Shift:
-        length = (shift.end_second - shift.start_second) % _DAY or _DAY
-        return shift._replace(end_second=(shift.start_second + min(_DAY, length + hours * 3600)) % _DAY)
+def _least_harmful(found: list[Remedy]) -> Remedy | None:
+    enough = [each for each in found if each.on_time]
+    return min(
+        enough or found, key=lambda each: (each.on_time and len(each.delays), each.end_ticks), default=None
+    )
 
-    return tuple(map(longer, shifts))
+
+def _first_enough(remedies: Iterable[Remedy]) -> Remedy | None:
+    """The first that keeps the date, without trying any further, or else the quickest."""
+    found = []
+    for remedy in remedies:
+        if remedy.on_time:
+            return remedy
+        found.append(remedy)
+    return _least_harmful(found)
 
 
 def _end_of(replay: Replay, name: str) -> int:
