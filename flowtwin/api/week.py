@@ -81,6 +81,7 @@ def quote(
     actuals: "Source | None" = None,
     only_actuals: bool = False,
     name: str | None = None,
+    release: Moment | None = None,
     freeze: Moment | timedelta | None = None,
     max_moves: int | None = None,
     time_limit: float | None = None,
@@ -92,7 +93,8 @@ def quote(
 
     Each is backed by an offer (`standard`, `rush`, `safe`) with a `plant` and a `schedule` that the twin has
     passed. Without `time_limit` and `iterations`, few operations move, and the same question always gets the
-    same answer. With either, a search may move any number. The other arguments are those of `replan`.
+    same answer. With either, a search may move any number. The order starts no sooner than `release`, and
+    `shortages` is what would have to be bought for it. The other arguments are those of `replan`.
     """
     pairing = as_pairing(plant, schedule)
     floor = FloorReader(pairing, warn)
@@ -108,6 +110,7 @@ def quote(
             now_ticks,
             reported,
             name=name,
+            release_ticks=floor.release(release),
             only_actuals=only_actuals,
             freeze_ticks=floor.freeze(freeze, now_ticks),
             max_moves=max_moves,

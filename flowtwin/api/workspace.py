@@ -356,11 +356,13 @@ class Workspace:
         *,
         name: str | None = None,
         now: Moment = None,
+        release: Moment = None,
         freeze_hours: float = 0,
         max_moves: int | None = None,
     ) -> SavedQuote:
         """The dates that a further order could be promised. The plant and the schedule stay as they are."""
-        found = quote.ask(self._shared, quote.Enquiry(product, quantity, name, now, freeze_hours, max_moves))
+        enquiry = quote.Enquiry(product, quantity, name, now, freeze_hours, max_moves, release)
+        found = quote.ask(self._shared, enquiry)
         parts = {name: getattr(found.quote, name) for name in found.quote.__dataclass_fields__}
         return SavedQuote(**parts, id=found.id)
 

@@ -12,6 +12,11 @@ class Promise(StrEnum):
     rush = "rush"
 
 
+Release = Annotated[
+    str | None, typer.Option(metavar="TIME", help="The date or time before which the order may not start.")
+]
+
+
 def quote(
     plant_paths: options.PlantPaths,
     schedule_path: options.SchedulePath,
@@ -21,6 +26,7 @@ def quote(
     actuals_path: options.Actuals = None,
     only_actuals: options.OnlyActuals = False,
     name: Annotated[str | None, typer.Option(help="Of the new order. Default: Q-1, Q-2 and so on.")] = None,
+    release: Release = None,
     freeze: options.Freeze = None,
     max_moves: options.MaxMoves = None,
     time_limit: Annotated[
@@ -69,6 +75,7 @@ def quote(
             now_ticks,
             actuals,
             name=name,
+            release_ticks=floor.release(release),
             only_actuals=only_actuals,
             freeze_ticks=floor.freeze(freeze, now_ticks),
             max_moves=max_moves,

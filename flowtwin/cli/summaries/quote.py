@@ -10,7 +10,9 @@ _MOST_ROWS = 10
 def say_quote(quote: Quote) -> None:
     plant, standard, rush = quote.standard.plant, quote.standard, quote.rush
     now = when(plant, standard.schedule.now_ticks or 0)
-    say(f"{quote.quantity:,} of {quote.product} as order {quote.order}, asked at {now}")
+    release = when(plant, plant.order_named[quote.order].release_ticks)
+    released = "" if release == now else f", released at {release}"
+    say(f"{quote.quantity:,} of {quote.product} as order {quote.order}, asked at {now}{released}")
     say()
     names = listed((delay.order for delay in standard.delays), most=3)
     harm = f"no schedule was found that spares {names}" if names else "no other order is made late"
@@ -22,6 +24,10 @@ def say_quote(quote: Quote) -> None:
         )
     paying = f"{when(plant, rush.end_ticks)}: {counted(len(rush.delays), 'order')} would pay"
     say_lines([*lines, ("Rush", paying if rush.end_ticks < standard.end_ticks else "no sooner")])
+    if remarks := standard.remarks:
+        say()
+    for remark in remarks:
+        say(remark)
     rows = [
         [
             delay.order,

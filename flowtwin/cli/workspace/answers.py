@@ -7,7 +7,7 @@ import typer
 
 from flowtwin.cli import options
 from flowtwin.cli.commands.calibrate import numbers_in, say_changes
-from flowtwin.cli.commands.quote import Promise
+from flowtwin.cli.commands.quote import Promise, Release
 from flowtwin.cli.console import say, say_table, tell
 from flowtwin.cli.workspace.changes import FreezeHours, reading
 from flowtwin.cli.workspace.verb import Answer
@@ -37,6 +37,7 @@ def quote(
     quantity: Annotated[int, typer.Option(min=1, help="In units.")],
     name: Annotated[str | None, typer.Option(help="Of the new order.")] = None,
     now: options.Now = None,
+    release: Release = None,
     freeze_hours: FreezeHours = 0,
     max_moves: options.MaxMoves = None,
 ) -> Answer:
@@ -44,7 +45,7 @@ def quote(
     from flowtwin.cli.summaries.quote import say_quote
 
     found = workspace.quote(
-        product, quantity, name=name, now=now, freeze_hours=freeze_hours, max_moves=max_moves
+        product, quantity, name=name, now=now, release=release, freeze_hours=freeze_hours, max_moves=max_moves
     )
 
     def say_with_id() -> None:

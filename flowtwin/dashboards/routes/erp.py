@@ -31,6 +31,7 @@ class QuoteBody(Body):
     quantity: int
     order: str | None = None
     now: Moment = None
+    release: Moment = None
 
 
 class AcceptBody(CommandBody):
@@ -58,13 +59,16 @@ def register(server: Flask, workspace: Workspace) -> None:
     @server.post("/api/quotes")
     def give_quote() -> Response:
         body = parsed(QuoteBody)
-        quote_id, _, quote = ask(workspace, Enquiry(body.product, body.quantity, body.order, body.now))
+        enquiry = Enquiry(body.product, body.quantity, body.order, body.now, release=body.release)
+        quote_id, _, quote = ask(workspace, enquiry)
         offers = {"end": quote.standard, "rush_end": quote.rush, "safe_end": quote.safe}
         ends = {key: offer.end_ticks if offer else None for key, offer in offers.items()}
         return jsonify(
             **{"id": quote_id, "order": quote.order, "product": quote.product, "quantity": quote.quantity},
             **dated(quote.standard.plant, **ends),
             delayed=list(quote.delayed),
+            shortages=quote.standard.shortages_to_json(),
+            remarks=quote.standard.remarks,
         )
 
     @server.post("/api/quotes/<quote_id>/accept")

@@ -160,11 +160,13 @@ paths:
                 quantity: { type: integer, minimum: 1 }
                 order: { type: [string, "null"], description: The name that the order gets if it is accepted. }
                 now: { $ref: "#/components/schemas/Moment" }
+                release: { $ref: "#/components/schemas/Moment" }
       responses:
         "200":
           description: >-
             `end` makes no other order late, or later than it is late. `rush_end` delays the orders in `delayed`.
-            `safe_end` is met 9 times in 10, and is null for a plant without spread or breakdowns.
+            `safe_end` is met 9 times in 10, and is null for a plant without spread or breakdowns. `shortages` is
+            what would have to be bought for the order, and `remarks` says so in words.
           content:
             application/json:
               schema:
@@ -183,6 +185,10 @@ paths:
                   safe_end: { $ref: "#/components/schemas/Time" }
                   safe_end_date: { $ref: "#/components/schemas/Date" }
                   delayed: { $ref: "#/components/schemas/Texts" }
+                  shortages:
+                    type: array
+                    items: { type: object, required: [material, quantity, date, arrives, orders] }
+                  remarks: { $ref: "#/components/schemas/Texts" }
         default: { $ref: "#/components/responses/Refusal" }
   /api/quotes/{id}/accept:
     parameters: [{ $ref: "#/components/parameters/Id" }]

@@ -12,6 +12,7 @@ import numpy as np
 
 from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.errors import NoScheduleError
+from flowtwin.planning.quoting.available_to_promise import available_to_promise
 from flowtwin.planning.quoting.latest_starts import latest_starts
 from flowtwin.scheduler.data.solution import INFEASIBLE, Cost, Solution, joined
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
@@ -152,16 +153,14 @@ class Insertion:
         """The gaps that may be long enough for the entry, behind its order's other work on each machine."""
         data, state = self._evaluator.data, self._evaluator.state
         operation, numbers = data.operations[entry["operation"][0]], sequence["operation"]
-        timings, ready, first = state.timings[numbers], data.orders["release"][self._order], self._first
-        if operation["previous"] != NONE:
-            before = state.timings[operation["previous"]]
-            ready, first = before["end"], before["position"] + 1
+        timings, (ready, first) = state.timings[numbers], self._readiness(entry, sequence, latest)
+        is_shared = len(data.resources) or operation["first_use"] < operation["end_use"]
         is_own = data.operations["order"][numbers] == self._order
         for choice in range(operation["mode_count"]):
             machine = data.modes["machine"][operation["first_mode"] + choice]
             if (run := state.runs[operation["first_run"] + choice]) == NONE:
                 continue
-            on = np.flatnonzero(timings["machine"] == machine)
+            on = np.flatnonzero((timings["machine"] == machine) & (not data.machines["unlimited"][machine]))
             behind, ahead = np.append(NONE, on), np.append(on, len(sequence))
             is_open = (ahead >= first) & (behind >= on[is_own[on]].max(initial=NONE))
             is_open &= np.append(timings["leader"][on] == numbers[on], True)  # not within a load
@@ -172,10 +171,28 @@ class Insertion:
                     & (soonest <= np.append(latest[numbers[on]], NEVER))
                     & ((behind >= 0) | (not joins))
                 )
-                # The position also says who has a shared resource first: this operation, or the others.
-                for positions in [np.maximum(first, behind + 1), ahead][: 1 + bool(len(data.resources))]:
+                # The position also says who has a resource or a material first: this operation, or others.
+                for positions in [np.maximum(first, behind + 1), ahead][: 1 + bool(is_shared)]:
                     for end, position in zip(soonest[fits].tolist(), positions[fits].tolist(), strict=True):
                         yield Gap(end, position, choice, joins)
+
+    def _readiness(self, entry: Records, sequence: Records, latest: Ints) -> tuple[int, int]:
+        """A time before which the entry cannot start, and the first position behind all that it waits for."""
+        data, timings, number = self._evaluator.data, self._evaluator.state.timings, entry["operation"][0]
+        operation = data.operations[number]
+        links = data.links[operation["first_link"] : operation["end_link"]]
+        sources = [(operation["previous"], NONE), *links[["source", "first_batch"]].tolist()]
+        bounds = [
+            (data.orders["release"][self._order], self._first),
+            *available_to_promise(self._evaluator, sequence, latest, number),
+            *(
+                (timings["end" if batch == NONE else "handed_over"][source], timings["position"][source] + 1)
+                for source, batch in sources
+                if source != NONE
+            ),
+        ]
+        ready, first = np.max(bounds, axis=0).tolist()
+        return ready, first
 
     def _does_no_harm(self, trial: Records, position: int, before: Cost, latest: Ints, end: int) -> bool:
         """Whether the new entry ends before `end` and breaks no limit. Most trials fail early on."""

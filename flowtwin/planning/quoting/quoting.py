@@ -28,6 +28,7 @@ from flowtwin.planning.quoting.safe_date import is_left_to_chance, safe_offer
 from flowtwin.planning.replanning import Projection, project
 from flowtwin.planning.replanning.moves import moved_operations
 from flowtwin.planning.replanning.optimising import optimised, restrained
+from flowtwin.planning.replanning.projection import MOST_YEARS, furthest_now
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.search.outset import Outset, outset_of
 from flowtwin.scheduler.stopping import StopRule
@@ -59,12 +60,14 @@ def quote(
     params: SolveParams | None = None,
     seed: int = 0,
     cancelled: threading.Event | None = None,
+    release_ticks: int = 0,
 ) -> Quote:
     """Quote a further order. Without `now_ticks` or actuals, now is the last replan's, or the plant's start.
 
     Without `params`, the effort is counted, so that the answer is the same on any machine, and few operations
     move unless `max_moves` allows more. `params` give the search a budget and a seed, and let it move any
-    number. Once `cancelled` is set, the quote has the dates that were found by then.
+    number. Once `cancelled` is set, the quote has the dates that were found by then. The order starts no
+    sooner than `release_ticks`, or now.
     """
     actuals = tuple(actuals)
     if now_ticks is None and not actuals:
@@ -72,6 +75,7 @@ def quote(
     with collector_paused():
         projection = project(plant, schedule, now_ticks, actuals, only_actuals=only_actuals)
         order = _new_order(plant, projection, product, quantity, name)
+        order = order._replace(release_ticks=_release(projection, release_ticks))
         if params is None:
             ahead = sum(not row.begun for row in projection.schedule.operations)
             iterations = _ITERATIONS if ahead <= _MOST_OPERATIONS_SEARCHED else 0
@@ -210,4 +214,12 @@ def _new_order(plant: Plant, projection: Projection, product: str, quantity: int
     order = next(order for order in orders if cut_evenly(plant, order))
     record = {"order": name, "product": product, "quantity": order.quantity}
     [checked] = read_orders([record | {"min_batch": order.min_batch, "max_batch": order.max_batch}], plant)
-    return checked._replace(release_ticks=projection.schedule.now_ticks or 0)
+    return checked
+
+
+def _release(projection: Projection, wished: int) -> int:
+    if wished > furthest_now(projection.plant):
+        raise InputError(
+            f"The release is more than {MOST_YEARS} years after the plant's start. Check the date and unit."
+        )
+    return max(wished, projection.schedule.now_ticks or 0)

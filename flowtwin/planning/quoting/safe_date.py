@@ -5,6 +5,7 @@ from dataclasses import replace
 from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.history import with_stand_ins
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import Delivery
 from flowtwin.model.schedule import Schedule
 from flowtwin.planning.plans import signed
 from flowtwin.planning.quoting.offers import Offer
@@ -31,6 +32,10 @@ def safe_offer(offer: Offer, seed: int) -> Offer:
 def _nine_in_ten(offer: Offer, name: str, seed: int) -> int:
     """The safe date. In any distribution, a further run ends by the k-th of n with a chance of k/(n+1)."""
     plant, schedule = _what_matters(*with_stand_ins(offer.plant, offer.schedule), offer.end_ticks)
+    if plant.uses:  # What is bought does not depend on the orders that are left out.
+        bought = offer.validation.replay.shortages
+        deliveries = (Delivery(each.material, each.quantity, each.arrives_ticks) for each in bought)
+        plant = replace(plant, deliveries=(*plant.deliveries, *deliveries))
     effort = len(schedule.operations) * (_EFFORT_WITH_RESOURCES if plant.needs else 1)
     fewest, most = _TENS_OF_REPLICATIONS
     tens = min(max(_OPERATIONS_SIMULATED // (10 * effort), fewest), most)
@@ -46,5 +51,7 @@ def _what_matters(plant: Plant, schedule: CompleteSchedule, end: int) -> tuple[P
     runs = sorted((row for row in rows if row.begun == "run"), key=lambda row: row.start_ticks)
     last_on_a_machine = {row.machine: row.order for row in runs}.values()  # the next setup depends on it
     parts = {part for order in plant.orders if order.name in unfinished for part in order.after}
-    absent = plant.order_named.keys() - (early & unfinished.union(last_on_a_machine, parts))
+    in_the_stock = {use.product for use in plant.uses} | plant.material_named.keys()
+    moved_stock = {order.name for order in plant.orders if order.product in in_the_stock}
+    absent = plant.order_named.keys() - (early & unfinished.union(last_on_a_machine, parts, moved_stock))
     return plant_without(plant, absent), without_orders(schedule, absent)

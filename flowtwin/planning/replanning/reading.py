@@ -47,6 +47,10 @@ class FloorReader:
             return max(latest_time(actuals), self.pairing.schedule.now_ticks or 0, self.pairing.offset_ticks)
         return self._moment("now", text)
 
+    def release(self, text: object) -> int:
+        """The time in `text`, before which a quoted order may not start."""
+        return 0 if text is None else self._moment("release", text)
+
     def freeze(self, text: object, now: int) -> int:
         """How long the freeze lasts. `text` is a length of time, or the date until which it lasts."""
         if text is None:

@@ -152,6 +152,7 @@ class AcceptQuote(Command):
                 return changes[0]
         now = max(state.now_ticks, revised(state.plant, quoted, state.facts).now_ticks or 0)
         limits = {"only_actuals": state.facts.only_actuals, **stored["limits"]}
+        limits["release_ticks"] = order.release_ticks
         again = quote(
             state.plant, state.fitted, order.product, order.quantity, now, name=order.name, **limits
         )

@@ -5,7 +5,9 @@ import threading
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from flowtwin.files.actuals_files import parse_moment
 from flowtwin.files.schedule_files import schedule_to_json
+from flowtwin.model.errors import InputError
 from flowtwin.planning.quoting import Offer, Quote, quote
 from flowtwin.workspace.commands.effects import seconds_late
 from flowtwin.workspace.commands.jumps import Moment, now_in
@@ -28,6 +30,7 @@ class Enquiry:
     now: Moment = None
     freeze_hours: float = 0
     max_moves: int | None = None
+    release: Moment = None
 
 
 class OpenQuote(NamedTuple):
@@ -60,6 +63,7 @@ def ask(workspace: Workspace, enquiry: Enquiry, cancelled: threading.Event | Non
         name=enquiry.name or unused_name(workspace, state),
         only_actuals=state.facts.only_actuals,
         cancelled=cancelled,
+        release_ticks=_release_in(state, enquiry.release),
         **limits,
     )
     is_same = found.rush.schedule is found.standard.schedule
@@ -85,6 +89,13 @@ def ask(workspace: Workspace, enquiry: Enquiry, cancelled: threading.Event | Non
         for old in workspace.results.subjects(QUOTES)[_QUOTES_KEPT:]:
             workspace.results.delete(QUOTES, old)
     return OpenQuote(quote_id, state.revision, found)
+
+
+def _release_in(state: Snapshot, given: Moment) -> int:
+    try:
+        return 0 if given is None or not str(given).strip() else parse_moment(given, state.plant)
+    except InputError as error:
+        raise InputError(f"release: {error}") from None
 
 
 def _offer(state: Snapshot, offer: Offer) -> dict[str, Any]:
