@@ -1,6 +1,12 @@
 """The public API, which `flowtwin` hands on. It holds no logic."""
 
-from flowtwin.api.charts import gantt_chart, utilisation_chart, work_in_progress_chart, write_report
+from flowtwin.api.charts import (
+    gantt_chart,
+    stock_chart,
+    utilisation_chart,
+    work_in_progress_chart,
+    write_report,
+)
 from flowtwin.api.files import (
     InputWarning,
     example_plant,
@@ -11,6 +17,7 @@ from flowtwin.api.files import (
     write_plant,
     write_schedule,
 )
+from flowtwin.api.materials import if_late, receipts
 from flowtwin.api.outcomes import Outcome, SavedQuote
 from flowtwin.api.verbs import calibrate, methods, plan, simulate, study, validate
 from flowtwin.api.week import explain, quote, replan
@@ -60,6 +67,7 @@ __all__ = [
     "explain",
     "export",
     "gantt_chart",
+    "if_late",
     "methods",
     "open_workspace",
     "plan",
@@ -67,8 +75,10 @@ __all__ = [
     "quote",
     "read_plant",
     "read_schedule",
+    "receipts",
     "replan",
     "simulate",
+    "stock_chart",
     "study",
     "utilisation_chart",
     "validate",

@@ -38,8 +38,15 @@ def work_in_progress_chart(replay: Replay) -> "Figure":
     return work_in_progress(replay)
 
 
+def stock_chart(replay: Replay, material: str) -> "Figure":
+    """A material's stock over time, with its deliveries and its purchase marked."""
+    from flowtwin.dashboards.figures.stock import stock
+
+    return stock(replay, material)
+
+
 def write_report(schedule: Schedule, path: PathLike, plant: Plant) -> None:
-    """One self-contained HTML file with the overview, the Gantt chart and the playback."""
+    """One self-contained HTML file with the overview, the stock, the Gantt chart and the playback."""
     from flowtwin.dashboards.reports import schedule_report
 
     pairing = as_pairing(plant, schedule)

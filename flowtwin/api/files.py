@@ -93,7 +93,9 @@ def export(plant: "Plant | Source", schedule: "Schedule | Source", path: PathLik
     pairing = as_pairing(plant, schedule)
     validation = validate(pairing.plant, pairing.schedule)
     insist_on(validation)
-    write_erp_dates(validation.completed(pairing.schedule), path, pairing.plant)
+    write_erp_dates(
+        validation.completed(pairing.schedule), path, pairing.plant, validation.shortages_to_json()
+    )
 
 
 def as_plant(plant: "Plant | Source") -> Plant:

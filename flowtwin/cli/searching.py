@@ -92,7 +92,8 @@ def present(
     """Prints and writes a result, with the JSON keys in `more`. Exits with 1 if the twin rejects it."""
     advice = advice_on(plant, schedule, validation.replay) if validation.valid else None
     if as_json:
-        more = {"validation": validation.to_json(), **(advice.to_json() if advice else {}), **more}
+        verdict = {"shortages": validation.shortages_to_json(), "validation": validation.to_json()}
+        more = {**verdict, **(advice.to_json() if advice else {}), **more}
         say_json({**schedule_to_json(schedule, plant), **more})
         for line in advice.in_words(plant) if advice else ():
             tell(line)

@@ -57,7 +57,8 @@ def _schedule(version: Version, path: Path) -> None:
 
 def _dates(version: Version, path: Path) -> None:
     checked = version.passed("dates")
-    write_erp_dates(checked.validation.completed(checked.schedule), path, checked.plant)
+    verdict = checked.validation
+    write_erp_dates(verdict.completed(checked.schedule), path, checked.plant, verdict.shortages_to_json())
 
 
 def _report(version: Version, path: Path) -> None:

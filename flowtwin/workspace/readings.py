@@ -41,6 +41,7 @@ def status(workspace: Workspace, state: Snapshot) -> Json:
         "lateness": state.lateness._asdict(),
         "unplanned": state.unplanned,
         "problems": [each.to_json() for each in checked.validation.problems] if checked else [],
+        "shortages": checked.validation.shortages_to_json() if checked else [],
         "jobs": jobs(workspace),
     }
 
@@ -92,6 +93,7 @@ def _choice(workspace: Workspace, choice: Choice, command: type[Keep | Reopen]) 
         "valid": error is None and checked.validation.valid,
         "late_orders": [order.order for order in checked.replay.late_orders],
         **dated(checked.plant, end=checked.validation.makespan_ticks),
+        "shortages": checked.validation.shortages_to_json(),
         "effects": effects,
         "error": error,
     }

@@ -59,7 +59,9 @@ def generate(
         makespan = known.makespan if known else None
         written.append({"path": str(path), "plant": plant.fingerprint, "known_makespan": makespan})
         if not as_json:
-            counts = f"{len(plant.orders)} orders, {len(plant.stages)} stages, {len(plant.machines)} machines"
+            counts = (
+                f"{len(plant.orders)} orders, {len(plant.stages)} stages, {len(plant.real_machines)} machines"
+            )
             say(f"Wrote {path}: {counts}" + (f", with a known schedule of {makespan}." if known else "."))
     if as_json:
         say_json({"problems": written})

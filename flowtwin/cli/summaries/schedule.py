@@ -18,6 +18,7 @@ from flowtwin.model.wording import (
     total_time,
     when,
 )
+from flowtwin.planning.materials import shortage_in_words
 from flowtwin.twin.replay import Replay
 from flowtwin.twin.validation import Validation
 
@@ -27,16 +28,25 @@ _MOST_LISTED = 10  # and in a table
 
 
 def say_summary(plant: Plant, schedule: Schedule, validation: Validation, advice: Sequence[str] = ()) -> None:
-    size = (len(plant.orders), "order"), (len(plant.stages), "stage"), (len(plant.machines), "machine")
+    size = (len(plant.orders), "order"), (len(plant.stages), "stage"), (len(plant.real_machines), "machine")
     sizes = ", ".join(counted(*pair) for pair in [*size, (len(schedule.operations), "operation")])
     say(f"{plant.settings.name}: {sizes}" if plant.settings.name else sizes)
     say()
     say_lines([*_headlines(plant, schedule, validation), *(("Advice", line) for line in advice)])
     _say_problems(validation)
+    say_shortages(validation.replay)
     if validation.replay.complete:
         _say_late_orders(validation.replay)
-        say()
         _say_stages(validation.replay)
+
+
+def say_shortages(replay: Replay) -> None:
+    if replay.shortages:
+        say()
+    for shortage in replay.shortages[:_MOST_LISTED]:
+        say(shortage_in_words(replay.plant, shortage))
+    if (more := len(replay.shortages) - _MOST_LISTED) > 0:
+        say(f"... and {more:,} more to buy. --json lists them all.")
 
 
 def _headlines(plant: Plant, schedule: Schedule, validation: Validation) -> list[tuple[str, str]]:
@@ -136,9 +146,11 @@ def _say_stages(replay: Replay) -> None:
         times = stage.busy_ticks, stage.setup_ticks, stage.idle_ticks, stage.blocked_ticks, down
         shares = [f"{ticks / (stage.staffed_ticks or 1):.0%}" for ticks in times]
         rows.append([stage.name, len(replay.plant.machines_at[stage.name]), *shares])
-    say_table(["Stage", "Machines", "Utilisation", "Setup", "Idle", "Blocked", "Down"], rows)
+    say_section(["Stage", "Machines", "Utilisation", "Setup", "Idle", "Blocked", "Down"], rows)
     if any(stage.off_shift_ticks for stage in replay.stages):
         say("These are shares of the staffed time.")
+    if outside := [stage.name for stage in replay.plant.stages if stage.unlimited]:
+        say(f"Unlimited, and so without a load: {listed(outside)}.")
     rows = [
         [each.name, f"{each.load:.0%}", total_time(replay.plant, each.waiting_ticks)]
         for each in replay.resources

@@ -67,6 +67,8 @@ function tellDash(id, data) {
   if (id) window.dash_clientside?.set_props(id, { data });
 }
 
+const figure = (value) => value.toLocaleString("en-US");
+
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
 /** How many values of a sorted list are at most `limit`. */

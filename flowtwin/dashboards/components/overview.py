@@ -6,11 +6,12 @@ from dash import html
 
 from flowtwin.dashboards.components import blocks, overview_charts
 from flowtwin.dashboards.components.blocks import card, tile
+from flowtwin.dashboards.components.materials import shortages_notice
 from flowtwin.dashboards.components.time_text import span
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
-from flowtwin.model.wording import counted, date, rough_duration, total_time, wall_clock, when
+from flowtwin.model.wording import counted, date, listed, rough_duration, total_time, wall_clock, when
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.twin.replay import Replay
 from flowtwin.workspace.jobs.progress import FIGURE_LABELS, OBJECTIVE_LABELS
@@ -18,20 +19,24 @@ from flowtwin.workspace.jobs.progress import FIGURE_LABELS, OBJECTIVE_LABELS
 _MOST_LATE_ORDERS = 50
 
 
-def overview(checked: CheckedSchedule, repairs: Sequence[object] = ()) -> html.Div:
+def overview(
+    checked: CheckedSchedule, repairs: Sequence[object] = (), buying: Sequence[object] = ()
+) -> html.Div:
+    """The overview. `repairs` are offered beside the twin's problems, and `buying` beside the shortages."""
     replay = checked.replay
     loads = overview_charts.from_first_run(replay)
     return blocks.stack(
         key_figures(checked),
         problems(checked, repairs),
+        shortages_notice(replay, buying),
         blocks.notice("plain", html.B("Bottleneck. "), overview_charts.bottleneck_sentence(loads))
-        if replay.operations
+        if replay.operations and loads.bottleneck.name
         else None,
         blocks.columns(
             card(
                 "Utilisation by machine",
                 overview_charts.utilisation(loads),
-                note="Share of the staffed time",
+                note="Share of the staffed time" + _without_outside(checked.plant),
             ),
             blocks.stack(
                 card(
@@ -97,8 +102,13 @@ def moment_tile(
 
 
 def plant_facts(plant: Plant) -> str:
-    sizes = (plant.orders, "order"), (plant.stages, "stage"), (plant.machines, "machine")
+    sizes = (plant.orders, "order"), (plant.stages, "stage"), (plant.real_machines, "machine")
     return " · ".join(counted(len(things), noun) for things, noun in sizes)
+
+
+def _without_outside(plant: Plant) -> str:
+    outside = [stage.name for stage in plant.stages if stage.unlimited]
+    return f". Unlimited, and so left out: {listed(outside)}" if outside else ""
 
 
 def _makespan(checked: CheckedSchedule) -> html.Div:

@@ -9,6 +9,7 @@ from flowtwin.dashboards.components import blocks
 from flowtwin.dashboards.components.widgets import widget
 from flowtwin.dashboards.figures.over_time import shares_over_time
 from flowtwin.dashboards.figures.palette import BLUE, STATES
+from flowtwin.dashboards.figures.run_facts import skills_of
 from flowtwin.dashboards.figures.scene import clock_of, levels_of
 from flowtwin.dashboards.figures.style import first_ticks
 from flowtwin.dashboards.figures.utilisation import ticks_in
@@ -63,6 +64,8 @@ def resource_loads(replay: Replay) -> html.Div | None:
             height=130,
         )
         note = f"{resource.load:.0%} of its capacity (dashed) is in use.{_waiting(replay, resource)}"
+        if skills := skills_of(replay.plant, resource.name):
+            note += f" Skills: {skills}."
         return blocks.card(f"Load of {resource.name}", chart, note=note)
 
     loads = sorted(replay.resources, key=lambda resource: -resource.load)

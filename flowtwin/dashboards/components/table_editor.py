@@ -9,12 +9,14 @@ from dash_ag_grid import AgGrid
 
 from flowtwin.dashboards.components import blocks
 from flowtwin.files.plant_files import plant_to_tables
-from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, Column
-from flowtwin.model.errors import Fault
+from flowtwin.files.tables.columns import PLANT_TABLES, SETTINGS, Column, columns_of
+from flowtwin.model.errors import Fault, InputError
 from flowtwin.model.plant import Plant
 from flowtwin.planning import updates
 
-TABLES = "orders", *(name for name in PLANT_TABLES if name != "orders"), "settings"
+_FIRST = "orders", "stages", "machines", "products", "times", "setups", "downtime", "shifts", "holidays"
+_NEXT = "resources", "skills", "needs", "materials", "uses", "deliveries"
+TABLES = *dict.fromkeys([*_FIRST, *_NEXT, *PLANT_TABLES]), "settings"
 MAX_GRID_ROWS = 20_000
 
 Rows = list[dict[str, Any]]
@@ -50,14 +52,19 @@ _OPTIONS = {
     "tooltipShowDelay": 200,
     "animateRows": False,
     "suppressMovableColumns": True,
+    "suppressFieldDotNotation": True,  # an attribute may be called "no. of inks"
 }
 _WHEN_EMPTY = {
-    "products": "No families yet. Add a row for each product that has one.",
+    "products": "No families or attributes yet. Add a row for each product that has any.",
     "setups": "No changeovers yet. A row from * to * holds for every change of product at a stage.",
     "downtime": "No planned stops yet.",
     "shifts": "No shifts yet, so the line never stops.",
     "resources": "No shared people or tools yet. Add them here, and say under Needs which work uses them.",
     "needs": "No work needs a resource yet. Add the resource under Resources first.",
+    "skills": "No skills yet. Add who can do what, and name the skill under Needs in place of a resource.",
+    "materials": "No materials yet. Add them here, and say under Uses which products take them.",
+    "uses": "No product takes a material yet. Add a row for each line of a bill of materials.",
+    "deliveries": "Nothing is on order. Add a row for each delivery that is still to come.",
     "pins": "Nothing is pinned. Add a row, or pin an operation in the Gantt chart.",
 }
 
@@ -65,7 +72,7 @@ _WHEN_EMPTY = {
 def table_editor(plant: Plant) -> dmc.Tabs:
     tables = plant_to_tables(plant)
     tabs = [dmc.TabsTab(name.capitalize(), value=name, id=f"tab-{name}") for name in TABLES]
-    panels = [dmc.TabsPanel(_grid(name, tables[name]), value=name, pt="sm") for name in TABLES]
+    panels = [dmc.TabsPanel(_grid(plant, name, tables[name]), value=name, pt="sm") for name in TABLES]
     return dmc.Tabs(
         [dmc.TabsList(tabs), *panels],
         id="table",
@@ -95,7 +102,7 @@ def cell_of(fault: Fault) -> dict[str, Any]:
     return {"table": fault.table, "row": row, "column": column, "message": fault.message, "text": str(fault)}
 
 
-def _grid(name: str, content: Any) -> AgGrid | html.Div:
+def _grid(plant: Plant, name: str, content: Any) -> AgGrid | html.Div:
     columns: list[dict[str, Any]]
     if name == "settings":
         values = {
@@ -117,11 +124,7 @@ def _grid(name: str, content: Any) -> AgGrid | html.Div:
         return blocks.notice("plain", f"This table has {len(content):,} rows. {advice}")
     else:
         rows = content
-        columns = [_ROW_NUMBER] + [
-            {"field": column.name, "headerName": column.name, "headerTooltip": column.meaning}
-            | {"minWidth": _least_width(column, rows)}
-            for column in PLANT_TABLES[name].columns
-        ]
+        columns = [_ROW_NUMBER, *(_definition(column, rows) for column in columns_of(plant, name))]
     return AgGrid(
         id=f"grid-{name}",
         className="grid",
@@ -134,6 +137,21 @@ def _grid(name: str, content: Any) -> AgGrid | html.Div:
         eventListeners={"cellValueChanged": [f"tableEdited('{name}')"]},
         style={"height": "max(320px, 100vh - 390px)"},
     )
+
+
+def with_attribute(definitions: list[dict[str, Any]], name: str | None) -> list[dict[str, Any]]:
+    """The columns of the products' grid, with one more for an attribute."""
+    name = " ".join((name or "").split())
+    if not name:
+        raise InputError("Give the attribute a name first, such as colour.")
+    if name.lower() in ("rowid", *(each.get("field", "row").lower() for each in definitions)):
+        raise InputError(f'The products have a column "{name}" already.')
+    return [*definitions, _definition(Column(name, "name", "An attribute, which setups can name."), [])]
+
+
+def _definition(column: Column, rows: Rows) -> dict[str, Any]:
+    names = {"field": column.name, "headerName": column.name, "headerTooltip": column.meaning}
+    return names | {"minWidth": _least_width(column, rows)}
 
 
 def _least_width(column: Column, rows: Rows) -> int:

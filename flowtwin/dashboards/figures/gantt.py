@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
+from flowtwin.dashboards.figures.outside_lanes import lane_count, outside_lanes
 from flowtwin.dashboards.figures.palette import COLOURINGS, GREY, STATES, ColourBy, Look, colouring
 from flowtwin.dashboards.figures.resource_lanes import resource_lanes
+from flowtwin.dashboards.figures.run_facts import materials_of, staff_of
 from flowtwin.dashboards.figures.style import TimeAxis, as_label, as_text, bar_marker, first_ticks, new_figure
 from flowtwin.model.errors import InputError
 from flowtwin.model.wording import listed, when
@@ -35,7 +37,7 @@ def gantt(replay: Replay, colour_by: ColourBy = "product", critical_path: bool =
     many = len(groups) > _MOST_TRACES
     chart = _Chart(replay, frozenset(replay.critical_path if critical_path else ()))
     bars: defaultdict[Look, list[_Bar]] = defaultdict(list)
-    for bar in chain(chart.machine_bars(), chart.resource_bars()):
+    for bar in chain(chart.machine_bars(), chart.outside_bars(), chart.resource_bars()):
         if bar.interval.state == "busy" and bar.interval.operation is not None:
             look = groups[group_of[replay.operations[bar.interval.operation].order]]
             bars[look._replace(name="") if many else look].append(bar)
@@ -46,7 +48,7 @@ def gantt(replay: Replay, colour_by: ColourBy = "product", critical_path: bool =
     return new_figure(
         (chart.trace(look, bars[look]) for look in looks),
         barmode="overlay",
-        height=round(110 + 26 * (max(rows) + 1)),
+        height=round(110 + 26 * (max(chart.last_row, *rows) + 1)),
         uniformtext={"minsize": 9, "mode": "hide"},
         xaxis=chart.axis.layout,
         yaxis={
@@ -61,6 +63,8 @@ def gantt(replay: Replay, colour_by: ColourBy = "product", critical_path: bool =
 
 def _row_label(replay: Replay, machine: str) -> str:
     stage = replay.plant.machine_named[machine].stage
+    if replay.plant.machine_named[machine].unlimited:
+        return f"<b>{as_label(stage)}</b>"
     first = replay.plant.machines_at[stage][0].name == machine
     return f"<b>{as_label(stage)}</b>  {as_label(machine)}" if first else as_label(machine)
 
@@ -76,11 +80,15 @@ class _Chart:
         self.replay = replay
         self.outlined = outlined
         self.axis = TimeAxis(plant, replay.makespan_ticks, first_ticks(replay))
-        placed = [
-            (n, machine) for n, stage in enumerate(plant.stages) for machine in plant.machines_at[stage.name]
-        ]
-        self.rows = {machine.name: row + 0.4 * stage for row, (stage, machine) in enumerate(placed)}
-        below = max(self.rows.values()) + 1.6
+        self.lanes = outside_lanes(replay)
+        self.rows: dict[str, float] = {}  # of an unlimited stage, that of its first lane
+        row = 0
+        for gaps, stage in enumerate(plant.stages):
+            for machine in plant.machines_at[stage.name]:
+                self.rows[machine.name] = row + 0.4 * gaps
+                row += lane_count(self.lanes.get(machine.name, {}))
+        self.last_row = row - 1 + 0.4 * (len(plant.stages) - 1)
+        below = self.last_row + 1.6
         self.resource_rows = {each.name: below + row for row, each in enumerate(plant.resources)}
 
     def machine_bars(self) -> Iterator[_Bar]:
@@ -90,13 +98,20 @@ class _Chart:
                 if interval.state == "busy" and room and interval.operation is not None:
                     low = 0.0
                     for index in self.replay.load_of(interval.operation):
-                        share = self.replay.operations[index].quantity / room
+                        share = self.replay.operations[index].processed / room
                         yield _stacked(machine, row, low, share, interval._replace(operation=index))
                         low += share
                 elif interval.state != "idle":
                     yield _Bar(
                         machine, row, 0.4 if interval.state in ("blocked", "waiting") else 0.8, interval
                     )
+
+    def outside_bars(self) -> Iterator[_Bar]:
+        for stage, lanes in self.lanes.items():
+            for index, lane in lanes.items():
+                for interval in self.replay.outside_intervals[index]:
+                    if interval.start_ticks >= self.replay.operations[index].start_ticks:
+                        yield _Bar(stage, self.rows[stage] + lane, 0.8, interval)
 
     def resource_bars(self) -> Iterator[_Bar]:
         for name, (height, bars) in resource_lanes(self.replay).items():
@@ -148,4 +163,10 @@ class _Chart:
         if interval.operation is not None:
             lot = self.replay.operations[interval.operation]
             lines.insert(0, as_text(f"{lot.order}, lot {lot.batch}: {lot.quantity} × {lot.product}"))
+            facts = {
+                "Staff": staff_of(plant, lot),
+                "Processes": f"{lot.processed:,}" * (lot.processed > lot.quantity),
+                "Takes": materials_of(plant, lot),
+            }
+            lines += [as_text(f"{label}: {words}") for label, words in facts.items() if words]
         return "<br>".join(lines)

@@ -12,15 +12,18 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
+from flowtwin.dashboards.figures.material_waits import states_with_lacks
+from flowtwin.dashboards.figures.outside_lanes import lane_count, outside_lanes
 from flowtwin.dashboards.figures.palette import COLOURINGS, STATES, colouring, ink_on
 from flowtwin.dashboards.figures.resource_lanes import Lane, resource_lanes
+from flowtwin.dashboards.figures.run_facts import materials_of, skills_of, staff_of, transfer_batch_of
 from flowtwin.dashboards.figures.style import first_ticks
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.editing.pinned import pinned_operations
-from flowtwin.twin.replay import Problem, Replay
+from flowtwin.twin.replay import Problem, Replay, TimedOperation
 from flowtwin.twin.validation import Validation
 
 _MOST_MARKED_PROBLEMS = 500
@@ -55,6 +58,7 @@ def scene_of(validation: Validation) -> dict[str, Any]:
         index: {"machine": pin.machine is not None, "start": pin.start_ticks}
         for index, pin in pinned_operations(replay).items()
     }
+    lanes, awaited = outside_lanes(replay), sorted({wait.material for wait in replay.material_waits.values()})
     colourings = {by: colouring(replay, by) for by in COLOURINGS if by != "family" or plant.family_of}
     return {
         "clock": clock_of(plant),
@@ -72,11 +76,13 @@ def scene_of(validation: Validation) -> dict[str, Any]:
                 "name": machine.name,
                 "stage": stages[machine.stage],
                 "maxLoad": machine.max_load,
-                "spans": _spans(replay, machine.name),
+                "lanes": lane_count(lanes[machine.name]) if machine.unlimited else None,
+                "spans": _spans(replay, machine.name, awaited),
             }
             for machine in machines
         ],
         "resources": [_resource(replay, name, lane) for name, lane in resource_lanes(replay).items()],
+        "materials": [_material(replay, name) for name in awaited],
         "eligible": eligible,
         "orders": [
             {"name": order.order, "due": order.due_ticks, "tardiness": order.tardiness_ticks}
@@ -92,7 +98,8 @@ def scene_of(validation: Validation) -> dict[str, Any]:
             "called": _calls(replay),
             "begun": [int(operation.begun is not None) for operation in replay.operations],
         }
-        | {column: list(map(attrgetter(field), replay.operations)) for column, field in _COLUMNS.items()},
+        | {column: list(map(attrgetter(field), replay.operations)) for column, field in _COLUMNS.items()}
+        | _sparse_columns(replay, lanes, awaited),
         "critical": replay.critical_path,
         "problems": _marks(replay, validation.errors[:_MOST_MARKED_PROBLEMS], rows),
     }
@@ -131,6 +138,43 @@ def _lots(replay: Replay) -> tuple[list[dict[str, Any]], list[int]]:
     return lots, [numbers[operation.order, operation.batch] for operation in replay.operations]
 
 
+def _sparse_columns(
+    replay: Replay, lanes: dict[str, dict[int, int]], awaited: list[str]
+) -> dict[str, list[Any]]:
+    """The columns of the operations that most plants leave blank. One that is all blank is left out."""
+    plant, runs, waits = replay.plant, replay.operations, replay.material_waits
+    lane_of = {index: lane for own in lanes.values() for index, lane in own.items()}
+    number_of = {name: number for number, name in enumerate(awaited)}
+    indexes = range(len(runs))
+
+    def sources(run: TimedOperation) -> tuple[int, ...] | None:
+        route = plant.network.route(run.product)
+        return None if route.is_chain else route[run.position].predecessors
+
+    def pieces(index: int) -> list[tuple[int, int]]:
+        return [each[1:3] for each in replay.outside_intervals[index] if each.state == "busy"]
+
+    columns: dict[str, list[Any]] = {
+        "staff": [staff_of(plant, run) or None for run in runs],
+        "processed": [run.processed if run.processed > run.quantity else None for run in runs],
+        "takes": [materials_of(plant, run) or None for run in runs],
+        "transfer": [transfer_batch_of(plant, run) for run in runs],
+        "sent": [run.transfer_ticks for run in runs],
+        "sources": list(map(sources, runs)),
+        "lane": list(map(lane_of.get, indexes)),
+        "pieces": [pieces(index) if index in lane_of else None for index in indexes],
+        "lacks": [number_of[waits[index].material] if index in waits else None for index in indexes],
+        "supplied": [waits[index].end_ticks if index in waits else None for index in indexes],
+    }
+    return {name: values for name, values in columns.items() if any(each is not None for each in values)}
+
+
+def _material(replay: Replay, name: str) -> dict[str, Any]:
+    moves = replay.stock[name]
+    times, levels = [move.ticks for move in moves], [float(move.level) for move in moves]
+    return {"name": name, "times": times, "levels": levels}
+
+
 def _calls(replay: Replay) -> list[int | None]:
     """When each lot's machine is free and set up for it, where that makes it give up a place in a buffer."""
     limited = {stage.name for stage in replay.plant.stages if stage.buffer is not None}
@@ -142,9 +186,15 @@ def _calls(replay: Replay) -> list[int | None]:
             first = load[0]
             is_set_up_ahead = first.setup_start_ticks < first.enter_ticks
             call = first.setup_end_ticks if is_set_up_ahead else free
-            calls += [call if each.position and each.stage in limited else None for each in load]
+            calls += [
+                call if each.stage in limited and _travels(replay.plant, each) else None for each in load
+            ]
             free = max(each.leave_ticks for each in load)
     return calls
+
+
+def _travels(plant: Plant, run: TimedOperation) -> bool:
+    return (run.position - 1, "leave") in plant.network.route(run.product)[run.position].sources
 
 
 def _eligible(replay: Replay, rows: dict[str, int]) -> tuple[list[list[int]], list[int]]:
@@ -161,7 +211,8 @@ def _resource(replay: Replay, name: str, lane: Lane) -> dict[str, Any]:
         | {"operation": use.operation, "during": use.during}
         for use, start, end, low in lane.bars
     ]
-    return {"name": name, "most": float(lane.height), "steps": levels_of(replay, name), "uses": uses}
+    about = {"name": name, "skills": skills_of(replay.plant, name), "most": float(lane.height)}
+    return about | {"steps": levels_of(replay, name), "uses": uses}
 
 
 def levels_of(replay: Replay, resource: str) -> dict[str, list[float]]:
@@ -173,11 +224,14 @@ def levels_of(replay: Replay, resource: str) -> dict[str, list[float]]:
     }
 
 
-def _spans(replay: Replay, machine: str) -> dict[str, list[int]]:
-    intervals = replay.intervals[machine]
-    numbers: dict[str | None, int] = {name: number for number, name in enumerate(replay.resource_levels)}
-    awaited = {"resource": [numbers.get(each.resource, -1) for each in intervals]} if numbers else {}
-    return awaited | {
+def _spans(replay: Replay, machine: str, materials: list[str]) -> dict[str, list[int]]:
+    """A machine's states. What it waits for counts among the resources and then the `materials`."""
+    resources: dict[str | None, int] = {name: number for number, name in enumerate(replay.resource_levels)}
+    numbers = {name: number for number, name in enumerate(materials, len(resources))}
+    spans = list(states_with_lacks(replay, machine))
+    intervals = [each for each, _ in spans]
+    awaited = [numbers[lack] if lack else resources.get(each.resource, -1) for each, lack in spans]
+    return ({"awaited": awaited} if resources or numbers else {}) | {
         "start": [interval.start_ticks for interval in intervals] + [replay.makespan_ticks],
         "state": [_STATE_NUMBERS[interval.state] for interval in intervals] + [_STATE_NUMBERS["idle"]],
         "operation": [-1 if each.operation is None else each.operation for each in intervals] + [-1],

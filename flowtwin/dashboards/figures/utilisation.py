@@ -14,7 +14,8 @@ def utilisation(replay: Replay) -> go.Figure:
     stages = {stage.name: number for number, stage in enumerate(plant.stages)}
     machines = sorted(replay.machines, key=lambda machine: stages[machine.stage])
     rows = [row + 0.5 * stages[machine.stage] for row, machine in enumerate(machines)]
-    longest = max(len(machine.name) for machine in machines)
+    longest = max((len(machine.name) for machine in machines), default=0)
+    last = max(rows, default=0)
     bars = []
     for state, look in STATES.items():
         ticks = [ticks_in(state, machine) for machine in machines]
@@ -44,12 +45,12 @@ def utilisation(replay: Replay) -> go.Figure:
         showlegend=True,
         # Room enough for the labels, or Plotly draws everything again to make it.
         margin={"l": 16 + 7 * min(24, longest), "r": 22, "t": 36, "b": 28},
-        height=round(70 + (rows[-1] + 1) * max(14, min(44, 420 / (rows[-1] + 1)))),
+        height=round(70 + (last + 1) * max(14, min(44, 420 / (last + 1)))),
         xaxis={"tickformat": ".0%", "range": [0, 1], "dtick": 0.25},
         yaxis={
             "tickvals": rows,
             "ticktext": [as_label(machine.name) for machine in machines],
-            "range": [rows[-1] + 0.6, -0.6],
+            "range": [last + 0.6, -0.6],
             "showgrid": False,
         },
     )

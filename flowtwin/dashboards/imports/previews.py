@@ -19,7 +19,7 @@ def plant_preview(plant: Plant) -> html.Div:
         "Orders": len(plant.orders),
         "Products": len({order.product for order in plant.orders}),
         "Stages": len(plant.stages),
-        "Machines": len(plant.machines),
+        "Machines": len(plant.real_machines),
     }
     rows = [
         [order.name, f"{order.quantity:,} × {order.product}", _due(plant, order), _route(plant, order)]

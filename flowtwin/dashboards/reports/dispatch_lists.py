@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from flowtwin.dashboards.figures.run_facts import materials_of, staff_of, transfer_batch_of
 from flowtwin.dashboards.reports.release_changes import Line, ListChanges
+from flowtwin.model.calendars import Window
 from flowtwin.model.keys import OperationKey, key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
@@ -18,6 +20,11 @@ class DispatchList:
     stage: str | None  # None for a shared resource
     lines: list[Line]
     removed: list[str]  # what the last release had here, and where it went
+
+    def is_outside(self, plant: Plant) -> bool:
+        """Whether it is the list of an unlimited stage, to which lots go out and from which they come back."""
+        stage = plant.stage_named.get(self.stage or "")
+        return stage is not None and stage.unlimited
 
 
 _TASKS = {"setup": "setup", "run": "run", "both": "setup and run"}
@@ -40,12 +47,12 @@ def dispatch_lists(
         return [DispatchList(*place, _to_do(lines, replay), []) for place, lines in lists.items()]
     earlier = validate(previous_plant or replay.plant, previous).replay
     before = _lines(earlier, done | finished_in(earlier))
-    machines = [{key_of(each): each.machine for each in one.operations} for one in (earlier, replay)]
+    runs = [{key_of(each): each for each in one.operations} for one in (earlier, replay)]
     compared = []
     # A machine that has gone gets a last list, to replace the one that hangs on it.
     for place in lists | before:
         lines = lists.get(place, [])
-        changes = ListChanges(replay.plant, before.get(place, []), lines, *machines)
+        changes = ListChanges(replay.plant, before.get(place, []), lines, *runs)
         marked = [line._replace(change=changes.of(line)) for line in _to_do(lines, replay)]
         if (removed := changes.removed(now_ticks)) or place in lists:
             compared.append(DispatchList(*place, marked, removed))
@@ -65,16 +72,28 @@ def _lines(replay: Replay, done: set[OperationKey]) -> dict[tuple[str, str | Non
     plant = replay.plant
     machine_of = {(each.order, each.batch, each.position): each.machine for each in replay.operations}
 
-    def line(position: int, operation: TimedOperation) -> Line:
-        neighbours = (
-            machine_of.get((operation.order, operation.batch, operation.position + by)) for by in (-1, 1)
+    def machines(run: TimedOperation, positions: tuple[int, ...]) -> str | None:
+        names = (machine_of.get((run.order, run.batch, position)) for position in positions)
+        return ", ".join(dict.fromkeys(filter(None, names))) or None
+
+    def line(position: int, run: TimedOperation) -> Line:
+        step, machine = plant.network.route(run.product)[run.position], plant.machine_named[run.machine]
+        return Line(
+            *(position, run, run.start_ticks, run.end_ticks, plant.order_named[run.order].due_ticks),
+            comes_from=machines(run, step.predecessors),
+            goes_to=machines(run, step.successors),
+            staff=staff_of(plant, run),
+            materials=materials_of(plant, run),
+            transfer=transfer_batch_of(plant, run),
+            goes_out_ticks=run.arrival_ticks - step.arcs_on(machine).transport if machine.unlimited else None,
         )
-        due = plant.order_named[operation.order].due_ticks
-        times = operation.start_ticks, operation.end_ticks
-        return Line(position, operation, *times, due, next(neighbours), next(neighbours))
+
+    def turn(run: TimedOperation) -> Window:
+        """An unlimited stage has no sequence, so its lots are listed as they go out."""
+        return (run.arrival_ticks, run.start_ticks) if plant.machine_named[run.machine].unlimited else (0, 0)
 
     on_machine = defaultdict[str, list[Line]](list)
-    for operation in replay.operations:
+    for operation in sorted(replay.operations, key=turn):
         if key_of(operation) not in done:
             lines = on_machine[operation.machine]
             shares = lines and operation.load is not None and operation.load == lines[-1].operation.load

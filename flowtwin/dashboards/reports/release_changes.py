@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flowtwin.model.keys import OperationKey, key_of
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import when
+from flowtwin.model.wording import listed, when
 from flowtwin.planning.replanning.moves import staying_in_sequence
 from flowtwin.twin.replay import TimedOperation
 
@@ -27,6 +27,10 @@ class Line(NamedTuple):
     change: Change = Change()
     task: str = ""  # on a resource's list
     amount: float | None = None
+    staff: str = ""
+    materials: str = ""
+    transfer: int | None = None  # the units that go ahead to the next step at a time
+    goes_out_ticks: int | None = None  # when the lot can set out for an unlimited stage
 
     @property
     def key(self) -> tuple[OperationKey, str]:
@@ -43,7 +47,7 @@ class Line(NamedTuple):
 class ListChanges:
     """One list against the same list of the release before.
 
-    `was_on` and `is_on` give the machine of every operation of the two releases.
+    `earlier` and `later` have every operation of the two releases.
     """
 
     def __init__(
@@ -51,10 +55,10 @@ class ListChanges:
         plant: Plant,
         before: Sequence[Line],
         now: Sequence[Line],
-        was_on: dict[OperationKey, str],
-        is_on: dict[OperationKey, str],
+        earlier: dict[OperationKey, TimedOperation],
+        later: dict[OperationKey, TimedOperation],
     ) -> None:
-        self._plant, self._was_on, self._is_on = plant, was_on, is_on
+        self._plant, self._earlier, self._later = plant, earlier, later
         self._before, self._now = ({line.key: line for line in lines} for lines in (before, now))
         staying = [line for line in now if line.key in self._before and not line.operation.begun]
         # As many as possible, so that one lot which jumps the queue does not mark all that it passes.
@@ -68,8 +72,10 @@ class ListChanges:
             return Change()
         was = self._before.get(line.key)
         if was is None:
-            machine = self._was_on.get(key_of(line.operation))
-            return Change("new" if line.task or machine is None else f"was on {machine}", True)
+            old = self._earlier.get(key_of(line.operation))
+            if old and line.task and (relieved := _only_in(old, line.operation)):
+                return Change(f"was with {relieved}", True)
+            return Change("new" if line.task or old is None else f"was on {old.machine}", True)
         if changes := "; ".join(self._differences(was, line)):
             return Change(changes, True)
         return Change(next(self._shifts(was, line), ""))
@@ -78,13 +84,16 @@ class ListChanges:
         """What the list no longer has, and where it went."""
         removed = []
         for key, was in self._before.items():
-            lot, machine = was.operation, self._is_on.get(key_of(was.operation))
+            lot, new = was.operation, self._later.get(key_of(was.operation))
+            machine = new.machine if new else None
             is_over = was.end_ticks <= now_ticks and (machine is None or lot.begun)
             if key in self._now or is_over:
                 continue
             name = lot.order if lot.batch == 1 else f"{lot.order}, lot {lot.batch},"
             if was.task:
-                removed.append(f"the {was.task} of {name} on {lot.machine} is no longer a task here")
+                relief = _only_in(new, lot) if new else ""
+                fate = f"is now with {relief}" if relief else "is no longer a task here"
+                removed.append(f"the {was.task} of {name} on {lot.machine} {fate}")
             else:
                 removed.append(
                     f"{name} is now on {machine}" if machine else f"{name} is no longer in the plan"
@@ -95,7 +104,7 @@ class ListChanges:
         old, new = was.operation, line.operation
         if old.machine != new.machine:
             yield f"was on {old.machine}"
-        if line.key not in self._in_sequence and not new.begun:
+        if line.key not in self._in_sequence and not new.begun and line.goes_out_ticks is None:
             yield "new place in the sequence"
         elif self._old_loads[was.position] != self._new_loads[line.position]:
             yield "other lots in its load"
@@ -103,6 +112,14 @@ class ListChanges:
             yield f"product was {old.product}"
         if old.quantity != new.quantity:
             yield f"quantity was {old.quantity:,}"
+        elif old.processed != new.processed:
+            yield f"was to process {old.processed:,}"
+        elif not line.task and was.materials != line.materials:
+            yield f"took {was.materials or 'no material'}"
+        if not line.task and old.staff != new.staff:
+            yield f"staff was {was.staff or 'not named'}"
+        if not line.task and was.transfer != line.transfer:
+            yield f"went ahead by {was.transfer:,}" if was.transfer else "went on whole"
         if was.amount != line.amount:
             yield f"took {was.amount:g}"
         if not line.task and was.comes_from != line.comes_from:
@@ -120,6 +137,11 @@ class ListChanges:
             old, new = ("blank" if ticks is None else when(self._plant, ticks) for ticks in pair)
             if old != new:
                 yield f"{name} was {old}"
+
+
+def _only_in(one: TimedOperation, other: TimedOperation) -> str:
+    """The staff that an operation has in one release, and not in the other."""
+    return listed(name for name in dict.fromkeys(one.staff) if name not in other.staff)
 
 
 def _loads(lines: Sequence[Line]) -> dict[int, set[tuple[OperationKey, str]]]:

@@ -33,4 +33,5 @@ def register(server: Flask, workspace: Workspace) -> None:
             plant=plant_to_tables(state.plant),
             schedule=schedule_to_json(state.plan or state.planned.schedule, state.plant),
             release=release and release.id,
+            shortages=state.planned.validation.shortages_to_json(),
         )

@@ -51,6 +51,7 @@ def register(server: Flask, workspace: Workspace) -> None:
         return jsonify(
             valid=valid,
             problems=[each.to_json() for each in problems],
+            shortages=done.outcome.after.planned.validation.shortages_to_json() if done else [],
             opened=schedule_id is not None,
             repaired=done is not None and not valid,
             schedule=schedule_id,

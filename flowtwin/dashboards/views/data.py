@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Dash, Input, State, dcc, html, set_props
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
 
 from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.advice import with_form_advice
@@ -16,7 +16,13 @@ from flowtwin.dashboards.components.callbacks import (
     redraw,
 )
 from flowtwin.dashboards.components.overview import not_planned_yet, plant_facts
-from flowtwin.dashboards.components.table_editor import cell_of, edited_plant, table_editor
+from flowtwin.dashboards.components.table_editor import (
+    MAX_GRID_ROWS,
+    cell_of,
+    edited_plant,
+    table_editor,
+    with_attribute,
+)
 from flowtwin.dashboards.imports.importer import Importer
 from flowtwin.dashboards.imports.previews import plant_preview
 from flowtwin.dashboards.routes.downloads import download_link
@@ -40,9 +46,16 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
         download_link("Download the plant", "plant.xlsx", current.plant_id, button=True),
         *_PLANT.controls("Upload a plant"),
     ]
+    attribute = [
+        dmc.TextInput(
+            id="attribute-name", placeholder="Such as colour", w=140, **{"aria-label": "Attribute"}
+        ),
+        dmc.Button("Add a column", id="add-attribute", variant="default"),
+    ]
     tools = [
         dmc.Button("Add a row", id="add-row", variant="default"),
         dmc.Button("Delete selected rows", id="delete-rows", variant="default"),
+        html.Div(attribute, id="attribute-tools", className="row", hidden=True),
         html.Span(className="spacer"),
         dmc.Button("Discard changes", id="discard-tables", variant="default", disabled=True),
         dmc.Button("Save changes", id="save-tables", disabled=True),
@@ -88,6 +101,15 @@ def register(app: Dash, workspace: Workspace) -> None:
         if draft["save"]:
             command = EditPlant(plant_id, plant, f"Edited {listed(draft['tables'])}")
             commands.carry_out(workspace, command, partial(_saved, remarks))
+
+    @app.callback(Output("attribute-tools", "hidden"), Input("table", "value"))
+    def offer_attributes(table: str) -> bool:
+        return table != "products" or len(workspace.current().plant.products) > MAX_GRID_ROWS
+
+    @on_click(app, "add-attribute", State("attribute-name", "value"), State("grid-products", "columnDefs"))
+    def add_attribute(name: str | None, definitions: list[dict[str, Any]]) -> None:
+        set_props("grid-products", {"columnDefs": with_attribute(definitions, name)})
+        set_props("attribute-name", {"value": ""})
 
     on_click(app, "discard-tables")(lambda: redraw())
     app.clientside_callback(ClientsideFunction("tables", "showFaults"), Input("faults", "data"))

@@ -1,6 +1,7 @@
 """The first page: how good the open schedule is."""
 
-from dash import html
+import dash_mantine_components as dmc
+from dash import dcc, html
 
 from flowtwin.dashboards.components.callbacks import refill
 from flowtwin.dashboards.components.overview import overview
@@ -19,7 +20,8 @@ def _follow(workspace: Workspace, current: Snapshot) -> None:
 
 
 def _content(current: Snapshot) -> html.Div:
-    return overview(current.planned, repairs(current.planned))
+    buying = dcc.Link(dmc.Button("See the materials", variant="default", tabIndex=-1), href="/materials")
+    return overview(current.planned, repairs(current.planned), [buying])
 
 
 VIEW = View("overview", "Overview", layout, still=overview, follow=_follow)

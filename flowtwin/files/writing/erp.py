@@ -8,6 +8,7 @@ from flowtwin.files.tables.cell_parser import split_names
 from flowtwin.files.writing.moments import as_planned, when
 from flowtwin.files.writing.output import PathLike, check_output
 from flowtwin.files.writing.sheets import Sheet, write_csv, write_sheets
+from flowtwin.files.writing.shortages import Shortages, shortages_sheet
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Order
 from flowtwin.model.schedule import Operation, Schedule
@@ -15,14 +16,14 @@ from flowtwin.model.schedule import Operation, Schedule
 ERP_ENDINGS = (".csv", ".xlsx")
 
 
-def write_erp_dates(schedule: Schedule, path: PathLike, plant: Plant) -> None:
-    """Writes a timed schedule's dates for an ERP. A workbook also lists the orders."""
+def write_erp_dates(schedule: Schedule, path: PathLike, plant: Plant, shortages: Shortages = ()) -> None:
+    """Writes a timed schedule's dates for an ERP. A workbook also lists the orders, and what to buy."""
     check_output(path, [], ERP_ENDINGS)
     sheets = erp_sheets(schedule, plant)
     if Path(path).suffix.lower() == ".csv":
         write_csv(path, *sheets["operations"])
     else:
-        write_sheets(path, sheets)
+        write_sheets(path, sheets | shortages_sheet(plant, shortages))
 
 
 def erp_sheets(schedule: Schedule, plant: Plant) -> dict[str, Sheet]:

@@ -12,6 +12,7 @@ from flowtwin.files.writing.moments import as_planned, date_of, when
 from flowtwin.files.writing.output import PathLike, check_output
 from flowtwin.files.writing.plants import json_records, write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
+from flowtwin.files.writing.shortages import shortages_sheet
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import units_or_none
@@ -58,7 +59,10 @@ def write_schedule(
     ending = Path(path).suffix.lower()
     if ending == ".json":
         verdict = {"validation": validation.to_json()} if validation else {}
-        write_json(path, schedule_to_json(schedule, plant) | verdict)
+        shortages = (
+            {"shortages": verdict["validation"]["shortages"]} if verdict and plant and plant.uses else {}
+        )
+        write_json(path, schedule_to_json(schedule, plant) | shortages | verdict)
     elif ending == ".xlsx":
         write_sheets(path, _workbook(schedule, plant, validation.to_json() if validation else None))
     else:
@@ -162,6 +166,8 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
         sheets["orders"] = _orders(schedule, plant)
     if plant and plant.settings.headings and verdict and verdict["valid"]:
         sheets["erp"] = erp_sheets(schedule, plant)["operations"]
+    if plant and verdict:
+        sheets |= shortages_sheet(plant, verdict["shortages"])
     if verdict:
         facts["valid"] = verdict["valid"]
         states = ("machine", "busy", "setup", "idle", "blocked", "down")
@@ -197,6 +203,7 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
     extra = [
         field for field in ("step", "load") if any(getattr(each, field) is not None for each in operations)
     ]
+    staffed = any(each.staff for each in operations)
     rows = (
         [
             position,
@@ -211,6 +218,7 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
             when(plant, operation.start_ticks),
             when(plant, operation.end_ticks),
             *(getattr(operation, field) for field in extra),
+            *[joined_names(operation.staff) or None] * staffed,
         ]
         for position, operation in enumerate(operations, 1)
     )
@@ -225,6 +233,7 @@ def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
         "start",
         "end",
         *extra,
+        *["staff"] * staffed,
     ), rows
 
 

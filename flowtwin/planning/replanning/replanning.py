@@ -23,6 +23,7 @@ from flowtwin.planning.replanning.pins import pins_missed
 from flowtwin.planning.replanning.projection import Projection, project_with_orders
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.params import SolveParams
+from flowtwin.twin.replay import Shortage
 from flowtwin.twin.validation import Validation, validate
 
 _SHARES_OF_MOVES = 0.02, 0.1  # of the operations ahead, for the choices between none and any number
@@ -57,6 +58,11 @@ class Replan:
     def archived(self) -> tuple[Operation, ...]:
         """The runs of finished orders, which have left the schedule."""
         return self.carried.archived_operations if self.carried else ()
+
+    @property
+    def shortages(self) -> tuple[Shortage, ...]:
+        """What has to be bought for the new schedule, the most urgent first."""
+        return self.validation.shortages
 
     @cached_property
     def carry_on_validation(self) -> Validation:

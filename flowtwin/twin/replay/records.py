@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from flowtwin.model.rows import During
 from flowtwin.model.schedule import Begun
+from flowtwin.model.ticks import to_units
 
 State = Literal["busy", "setup", "idle", "blocked", "down", "off_shift", "waiting"]
 
@@ -158,6 +159,14 @@ class Shortage(NamedTuple):
     date_ticks: int  # when it is wanted
     arrives_ticks: int
     orders: tuple[str, ...]  # that take it
+
+    @property
+    def date(self) -> float:
+        return to_units(self.date_ticks)
+
+    @property
+    def arrives(self) -> float:
+        return to_units(self.arrives_ticks)
 
 
 class OrderEnd(NamedTuple):

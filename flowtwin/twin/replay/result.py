@@ -88,6 +88,10 @@ class Replay:
         states = self.intervals.get(self.operations[operation].machine)
         return self.outside_intervals[operation] if states is None else states
 
+    def calendar_intervals(self, machine: str) -> tuple[Interval, ...]:
+        """The states that a machine or an unlimited stage would have without any work."""
+        return self._counted(self._states.of_calendar(machine))
+
     @cached_property
     def _states(self) -> States:
         return States(self.plant, self.operations, self.resource_waits, self.breakdowns, self.makespan_ticks)
@@ -137,7 +141,7 @@ class Replay:
         """The states of the operations' machines. An unlimited stage is up whenever its calendar says so."""
         for machine in {self.operations[index].machine for index in operations}:
             states = self.intervals.get(machine)
-            yield self._counted(self._states.of_calendar(machine)) if states is None else states
+            yield self.calendar_intervals(machine) if states is None else states
         yield from (self.outside_intervals[index] for index in operations & self.outside_intervals.keys())
 
     @cached_property

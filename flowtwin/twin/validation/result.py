@@ -7,7 +7,7 @@ from typing import Any
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT, to_units, units_or_none
 from flowtwin.model.wording import iso_date
-from flowtwin.twin.replay import Problem, Replay, StockMove
+from flowtwin.twin.replay import Problem, Replay, Shortage, StockMove
 
 _STATES = "busy", "setup", "idle", "blocked", "down", "off_shift", "waiting"
 
@@ -60,6 +60,11 @@ class Validation:
             for name, ticks in self.replay.objectives.items()
         }
 
+    @property
+    def shortages(self) -> tuple[Shortage, ...]:
+        """What has to be bought for the schedule, the most urgent first."""
+        return self.replay.shortages
+
     def completed(self, schedule: Schedule) -> Schedule:
         """The validated schedule, with what it left to the twin filled in. An invalid one stays as it is."""
         if not self.valid:
@@ -106,29 +111,27 @@ class Validation:
                 | self._dated(end_date=order.end_ticks)
                 for order in self.replay.orders
             ],
+            "shortages": self.shortages_to_json(),
         } | self._materials()
 
+    def shortages_to_json(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "material": each.material,
+                "quantity": _number(each.quantity),
+                "date": each.date,
+                "arrives": each.arrives,
+                "orders": list(each.orders),
+            }
+            | self._dated(wanted_date=each.date_ticks, arrival_date=each.arrives_ticks)
+            for each in self.shortages
+        ]
+
     def _materials(self) -> dict[str, Any]:
-        """The shortages and the stock, for a plant that has materials."""
-        if not self.replay.stock:
-            return {}
-        return {
-            "shortages": [
-                {
-                    "material": each.material,
-                    "quantity": _number(each.quantity),
-                    "date": to_units(each.date_ticks),
-                    "arrives": to_units(each.arrives_ticks),
-                    "orders": list(each.orders),
-                }
-                | self._dated(wanted_date=each.date_ticks, arrival_date=each.arrives_ticks)
-                for each in self.replay.shortages
-            ],
-            "materials": [
-                {"material": material, "moves": list(map(self._move, moves))}
-                for material, moves in self.replay.stock.items()
-            ],
-        }
+        """The stock, for a plant that has materials."""
+        stock = self.replay.stock
+        moves = [{"material": name, "moves": list(map(self._move, stock[name]))} for name in stock]
+        return {"materials": moves} if stock else {}
 
     def _move(self, move: StockMove) -> dict[str, Any]:
         figures: dict[str, Any] = {

@@ -2,21 +2,35 @@
 "use strict";
 
 class StepChart {
-  static #MARGIN = { left: 44, top: 8, bottom: 24 };
+  static #MARGIN = { top: 8, bottom: 24 };
+  // The corners of each kind of mark, in percent of its box.
+  static #SHAPES = {
+    delivery: [[50, 0], [100, 100], [0, 100]],
+    purchase: [[50, 0], [100, 50], [50, 100], [0, 50]],
+    lot: [[15, 15], [85, 15], [85, 85], [15, 85]],
+  };
 
-  /** Charts `areas` and a `limit`. Each has a value for each of `times`: a count of `unit`, or else a share. */
-  constructor(root, _, { label, clock, begin, end, times, areas, unit, limit, height = 190 }) {
+  /**
+   * Charts `areas` and a `limit`. Each has a value for each of `times`: a count of `unit`, or else a share.
+   * `marks` have a time, a value, words and a kind, which `kinds` gives a name and a colour.
+   */
+  constructor(root, _, { label, clock, begin, end, now = null, times, areas, unit, limit, marks = [], kinds, height = 190 }) {
+    Object.assign(this, { now, marks, kinds });
     Object.assign(this, { root, clock: new PlantClock(clock), begin, end: Math.max(begin + 1, end), times, areas, unit, limit, height });
     root.style.minHeight = `${height}px`;
-    const most = [areas[0], limit].flatMap((line) => line?.values ?? []).reduce((one, other) => Math.max(one, other), 1);
-    const power = 10 ** Math.floor(Math.log10(Math.max(1, most / 5)));
-    this.gridStep = unit ? power * [1, 2, 5, 10].find((factor) => factor * power >= most / 5) : 0.25;
+    const values = [areas[0], limit].flatMap((line) => line?.values ?? []);
+    const [least, most] = [values.reduce((one, other) => Math.min(one, other), 0), values.reduce((one, other) => Math.max(one, other), 1)];
+    const power = 10 ** Math.floor(Math.log10(Math.max(1, (most - least) / 5)));
+    this.gridStep = unit ? power * [1, 2, 5, 10].find((factor) => factor * power >= (most - least) / 5) : 0.25;
     this.top = unit ? Math.ceil(most / this.gridStep) * this.gridStep : 1;
+    this.foot = Math.floor(least / this.gridStep) * this.gridStep;
+    this.left = Math.max(44, 10 + 7 * Math.max(...[this.top, this.foot].map((value) => this.#figure(value).length)));
     this.canvas = make("canvas", { role: "img", "aria-label": label });
     this.tip = make("div", { class: "tip", role: "tooltip", hidden: "" });
     this.canvas.onpointermove = (event) => this.#hover(event);
     this.canvas.onpointerleave = () => (this.tip.hidden = true);
-    root.append(this.canvas, this.tip);
+    const keys = [...new Set(marks.map(({ kind }) => kind))].map((kind) => this.#key(kind));
+    root.append(this.canvas, this.tip, keys.length ? make("div", { class: "legend" }, ...keys) : "");
   }
 
   draw() {
@@ -37,20 +51,35 @@ class StepChart {
       else StepChart.#hatch(context, outline, area.key);
       below = above;
     }
+    if (this.now !== null) Object.assign(context, { fillStyle: themeOf(this.root).accent }).fillRect(this.#x(this.now), 0, 1.5, this.#y(this.foot));
+    for (const mark of this.marks) this.#paintMark(context, mark);
     if (!this.limit) return;
     Object.assign(context, { strokeStyle: themeOf(this.root).ink, lineWidth: 1.25 }).setLineDash([4, 3]);
     context.stroke(StepChart.#path(this.#corners(this.limit.values)));
     context.setLineDash([]);
   }
 
+  #key(kind) {
+    const swatch = make("i", { class: "swatch mark" });
+    swatch.style.setProperty("--colour", this.kinds[kind].colour);
+    swatch.style.setProperty("--shape", `polygon(${StepChart.#SHAPES[kind].map(([x, y]) => `${x}% ${y}%`)})`);
+    return make("span", {}, swatch, this.kinds[kind].name);
+  }
+
+  #paintMark(context, { time, value, kind }) {
+    const [left, top] = [this.#x(time) - 6.5, this.#y(value) - 6.5];
+    context.fillStyle = this.kinds[kind].colour;
+    context.fill(StepChart.#path(StepChart.#SHAPES[kind].map(([x, y]) => [left + 0.13 * x, top + 0.13 * y])));
+  }
+
   #x(ticks) {
-    const { left } = StepChart.#MARGIN;
+    const { left } = this;
     return Math.round(left + (Math.max(0, ticks - this.begin) / (this.end - this.begin)) * (this.width - left));
   }
 
   #y(value) {
     const { top, bottom } = StepChart.#MARGIN;
-    return top + (1 - value / this.top) * (this.height - top - bottom);
+    return top + ((this.top - value) / (this.top - this.foot)) * (this.height - top - bottom);
   }
 
   /** The outline's corners. Of the steps within one pixel, only those that reach further up or down are kept. */
@@ -71,11 +100,11 @@ class StepChart {
   }
 
   #paintAxes(context, theme) {
-    const { left, top } = StepChart.#MARGIN;
+    const [{ left }, { top }] = [this, StepChart.#MARGIN];
     const write = (text, x, y, textAlign) => Object.assign(context, { fillStyle: theme.muted, textAlign }).fillText(text, x, y);
     const rule = (...box) => Object.assign(context, { fillStyle: theme.line }).fillRect(...box);
     Object.assign(context, { font: `12px ${theme.font}`, textBaseline: "middle" });
-    for (let value = 0; value <= this.top; value += this.gridStep) {
+    for (let value = this.foot; value <= this.top; value += this.gridStep) {
       rule(left, Math.round(this.#y(value)), this.width, 1);
       write(this.#figure(value), left - 7, this.#y(value), "right");
     }
@@ -87,15 +116,17 @@ class StepChart {
   }
 
   #figure(value) {
-    return this.unit ? value.toLocaleString("en-US") : `${Math.round(100 * value)}%`;
+    return this.unit ? figure(value + 0) : `${Math.round(100 * value)}%`;
   }
 
   #hover(event) {
-    const { left } = StepChart.#MARGIN;
+    const { left } = this;
+    const near = this.marks.filter(({ time }) => Math.abs(this.#x(time) - event.offsetX) <= 6).slice(0, 6);
     const time = Math.round(this.begin + clamp((event.offsetX - left) / (this.width - left), 0, 1) * (this.end - this.begin));
     const step = Math.max(0, countUpTo(this.times, time) - 1);
     const lines = [...this.areas, this.limit].filter(Boolean).map(({ name, values }) => `${name}: ${this.#figure(values[step])}`);
-    showTip(this.tip, event, this.clock.moment(time), ...lines);
+    const marked = near.map((mark) => `${this.kinds[mark.kind].name}: ${mark.words}, ${this.clock.moment(mark.time)}`);
+    showTip(this.tip, event, this.clock.moment(time), ...lines, ...marked);
   }
 
   static #hatch(context, outline, state) {

@@ -169,9 +169,10 @@ class Gantt {
       ({ key }, number) =>
         key !== "busy" && key !== "idle" && this.scene.machines.some(({ spans }) => spans.state.includes(number)),
     );
+    const nameOf = ({ key, name }) => (key === "waiting" && scene.materials.length ? `${name} or a material` : name);
     const more = groups.length - limit;
     this.legend.replaceChildren(
-      ...present.map((state) => key(state.name, state.key, state.colour)),
+      ...present.map((state) => key(nameOf(state), state.key, state.colour)),
       scene.operations.some((operation) => scene.isFinished(operation)) ? key("Finished", "finished", "var(--line)") : "",
       scene.operations.some(({ pin }) => pin) ? key("Pinned", "pinned", "var(--ink)") : "",
       ...groups.slice(0, limit).map((group) => key(group.name, "", group.colour)),
@@ -192,16 +193,19 @@ class Gantt {
     const product = this.scene.colourings.product[order.product].name;
     const verdict = order.tardiness === null ? "unfinished" : order.tardiness ? `${clock.duration(order.tardiness)} late` : "on time";
     const due = order.due !== null && `due ${clock.moment(order.due)}, ${verdict}`;
-    const facts = [product, `quantity ${lot.quantity}`, due].filter(Boolean).join(" · ");
+    const facts = [product, `quantity ${figure(lot.quantity)}`, due].filter(Boolean).join(" · ");
     const steps = lot.operations.map((step) => {
       const properties = { class: "tool", "aria-pressed": step === operation, onclick: () => this.follow(step) };
       return make("button", properties, make("b", {}, machines[step.machine].name), clock.moment(step.start));
     });
+    const awaited = operation.sources.length > 1 && `Comes after ${operation.sources.map(({ machine }) => machines[machine].name).join(" and ")}`;
+    const details = [awaited, ...this.scene.detailsOf(operation)].filter(Boolean).join(" · ");
     const tools = this.editor?.tools(operation) ?? [];
     const close = makeButton("×", "Stop following", () => this.follow(null));
     return [
       make("div", { class: "tools" }, make("strong", {}, lot.name), facts, make("span", { class: "spacer" }), close),
       make("div", { class: "tools" }, ...steps),
+      details && make("div", {}, details),
       tools.length ? make("div", { class: "tools" }, ...tools) : "",
     ];
   }

@@ -19,6 +19,7 @@ class GanttEditor {
   }
 
   move(operation, { machine, position, joins = false, wholeLoad = false }) {
+    if (machine.lanes && machine.number === operation.machine) return;
     const stays = machine.runs[position] === operation.run && (joins ? operation.run.length > 1 : operation.run.length === 1);
     // The place is named by the run that follows, so that it means the same if the floor has moved on.
     const [next] = this.#runsWithout(machine, wholeLoad ? operation.run : [operation])[position] ?? [];
@@ -65,6 +66,8 @@ class GanttEditor {
     const choice = makeSelect("Move to machine", choices.map((number) => [number, `on ${machines[number].name}`]), operation.machine, (number) =>
       this.move(operation, this.placeAt(operation, machines[number], operation.start)),
     );
+    // An unlimited stage has no sequence to move in.
+    if (machine.lanes) return choices.length > 1 ? [choice] : [];
     return [shift("← Earlier", "Move earlier", -1), shift("Later →", "Move later", 1), choice];
   }
 

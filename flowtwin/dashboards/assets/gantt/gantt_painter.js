@@ -23,8 +23,8 @@ class GanttPainter {
 
   /** A row for each of `lanes`, which are machines and then resources, as far as they fit into `room`. */
   layOut(filter, lanes = filter.rows, room = Infinity) {
-    // An oven's lots and a crew's tasks lie on top of each other.
-    const stretch = (lane) => (lane.maxLoad ? 2 : lane.uses ? clamp(lane.most * 0.6, 1, 2) : 1);
+    // An oven's lots, a crew's tasks and the lots at an unlimited stage lie on top of each other.
+    const stretch = ({ maxLoad, uses, most, lanes }) => (maxLoad ? 2 : uses ? clamp(most * 0.6, 1, 2) : clamp((lanes ?? 1) * 0.8, 1, 16));
     const count = filter.rows.reduce((sum, lane) => sum + stretch(lane), 0);
     const usual = this.compact ? clamp(Math.floor(260 / count), 13, 22) : clamp(Math.floor(Math.min(540, room - 110) / count), 16, 36);
     let bottom = GanttPainter.AXIS;
@@ -56,7 +56,8 @@ class GanttPainter {
   bandOf(operation) {
     const row = this.rowOf.get(this.scene.machines[operation.machine]);
     if (!row) return null;
-    const { run } = operation;
+    const { run, lane } = operation;
+    if (lane !== null) return this.band(row, 1 - (lane + 1) / row.lane.lanes, 1 / row.lane.lanes);
     const below = this.scene.quantityOf(run.slice(0, run.indexOf(operation)));
     const full = Math.max(row.lane.maxLoad ?? 0, this.scene.quantityOf(run));
     return this.band(row, below / full, this.scene.quantityOf([operation]) / full);
@@ -107,7 +108,7 @@ class GanttPainter {
       }
       this.#font(400, Math.min(12, height - 2));
       context.fillStyle = theme.muted;
-      context.fillText(this.#shortened(lane.name, this.left - stageWidth - 11), stageWidth, top + height / 2);
+      context.fillText(this.#shortened(lane.lanes ? "unlimited" : lane.name, this.left - stageWidth - 11), stageWidth, top + height / 2);
     }
   }
 
@@ -131,6 +132,7 @@ class GanttPainter {
     for (const row of this.rows) {
       if (row.lane.uses) this.#gatherResource(row);
       else this.#gatherMachine(row);
+      if (row.lane.lanes) this.#gatherOutside(row);
     }
     for (const [globalAlpha, fills] of this.bars) {
       for (const [fillStyle, bars] of fills) {
@@ -174,10 +176,26 @@ class GanttPainter {
       paintedTo = Math.max(to, from + 1);
       const margin = margins[key] ?? 0;
       const bar = { x: from, y: row.top + margin, width: paintedTo - from, height: row.height - 2 * margin, rounded: false };
-      if (key === "waiting") this.#gatherWait(scene.resources[spans.resource[span]], this.#isDimmed(operation) ? 0.2 : 1, bar);
+      if (key === "waiting") this.#gatherWait(scene.awaited[spans.awaited[span]], this.#isDimmed(operation) ? 0.2 : 1, bar);
       else if (key !== "busy") this.#gatherState(state, key in margins && this.#isDimmed(operation) ? 0.2 : 1, bar);
       else if (maxLoad === null) this.#gatherRun(operation, bar);
       else this.#gatherLoad(operation.run, maxLoad, bar);
+    }
+  }
+
+  /** Adds the runs at an unlimited stage, each in its lane. A thin line joins the pieces of one that pauses. */
+  #gatherOutside(row) {
+    const { view } = this;
+    for (const operation of row.lane.sequence) {
+      if (operation.end <= view.from || operation.start >= view.to || !this.filter.shows(operation)) continue;
+      const band = this.bandOf(operation);
+      const bar = (start, end) => {
+        const [from, to] = this.#pixels(start, end);
+        return { x: from, width: Math.max(1, to - from), y: band.y, height: band.height - (band.height > 3) };
+      };
+      const line = { ...bar(operation.start, operation.end), y: band.y + (band.height >> 1) - 1, height: 1.5 };
+      if (operation.pieces.length > 1) this.#gather(this.#isDimmed(operation) ? 0.2 : 0.6, this.scene.colourOf(this.scene.orderOf(operation), view.colourBy), line);
+      for (const [start, end] of operation.pieces) if (end > view.from && start < view.to) this.#gatherRun(operation, bar(start, end));
     }
   }
 
@@ -275,15 +293,21 @@ class GanttPainter {
   #paintLot(lot) {
     const { context } = this;
     const middle = (operation) => this.bandOf(operation).y + this.bandOf(operation).height / 2;
-    const route = lot.operations.filter((operation) => this.bandOf(operation));
+    // Where a filter hides a step, the line passes it by.
+    const shownBefore = ({ sources }) => [...new Set(sources.flatMap((each) => (this.bandOf(each) ? [each] : shownBefore(each))))];
     Object.assign(context, { strokeStyle: this.theme.ink, lineWidth: 1.25 });
-    context.beginPath();
-    route.slice(1).forEach((next, step) => {
-      const [from, to] = [this.x(route[step].end), this.x(next.start)];
-      context.moveTo(from, middle(route[step]));
-      context.bezierCurveTo(from + 14, middle(route[step]), to - 14, middle(next), to, middle(next));
-    });
-    context.stroke();
+    for (const next of lot.operations.filter((operation) => this.bandOf(operation))) {
+      for (const last of shownBefore(next)) {
+        // A dashed line leaves a run with its first transfer batch.
+        const [from, to] = [this.x(last.sent ?? last.end), this.x(next.start)];
+        context.setLineDash(last.transfer ? [4, 3] : []);
+        context.beginPath();
+        context.moveTo(from, middle(last));
+        context.bezierCurveTo(from + 14, middle(last), to - 14, middle(next), to, middle(next));
+        context.stroke();
+      }
+    }
+    context.setLineDash([]);
     this.#outline(this.view.chosen, "ink");
     const { due } = this.scene.orders[lot.order];
     if (due !== null) this.#paintMoment(due, "due", this.theme.bad);

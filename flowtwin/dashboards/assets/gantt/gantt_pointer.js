@@ -32,6 +32,12 @@ class GanttPointer {
       return { ...here, load, operation: use?.operation.run.find(shown) };
     }
     const span = scene.spanAt(lane, here.time);
+    const isThere = ({ start, end }) => start <= here.time && here.time < end;
+    const outside = lane.lanes && lane.sequence.find((each) => isThere(each) && shown(each) && isAtPointer(painter.bandOf(each)));
+    if (outside) {
+      const state = scene.states[scene.stateNumber.busy];
+      return { ...here, state, words: state.name, operation: outside };
+    }
     const run = span.operation?.run.filter(shown);
     if (run?.length === 0) return here;
     return { ...here, ...span, operation: run?.find((each) => isAtPointer(painter.bandOf(each))) ?? run?.[0] };
@@ -56,7 +62,8 @@ class GanttPointer {
       return gantt.showRange(pressed.from + shift, gantt.view.to - gantt.view.from);
     }
     const { machine, eligible } = pressed.operation;
-    const allowed = [machine, ...this.scene.eligible[eligible]].includes(here.row?.lane.number);
+    const { number, lanes } = here.row?.lane ?? {};
+    const allowed = number === machine ? !lanes : this.scene.eligible[eligible].includes(number);
     pressed.drop = allowed && gantt.editor.placeAt(pressed.operation, here.row.lane, here.time);
     this.canvas.style.cursor = !allowed ? "not-allowed" : pressed.drop.joins ? "copy" : "grabbing";
     this.marker.hidden = !allowed;
@@ -122,6 +129,7 @@ class GanttPointer {
     const { clock, machines, lots } = this.scene;
     const task = ({ operation, during }) => `${during === "setup" ? "Setup for " : ""}${lots[operation.lot].name} on ${machines[operation.machine].name}`;
     const lines = [`${clock.moment(time)}: ${capacity || used ? `${used} of ${capacity} in use` : "away"}`, ...uses.map(task)];
+    if (row.lane.skills) lines.push(`Skills: ${row.lane.skills}`);
     return [make("strong", {}, row.lane.name), ...lines.map((line) => make("div", {}, line))];
   }
 
@@ -131,10 +139,11 @@ class GanttPointer {
     const [from, to] = state.key === "busy" ? [operation.start, operation.end] : [start[index], start[index + 1] ?? this.scene.end];
     const order = operation && this.scene.orderOf(operation);
     const lines = [
-      order && `${colourings.product[order.product].name}, quantity ${lots[operation.lot].quantity}`,
+      order && `${colourings.product[order.product].name}, quantity ${figure(lots[operation.lot].quantity)}`,
       `${state.key === "busy" && this.scene.isFinished(operation) ? "Finished" : words} on ${machine.name}, ${clock.duration(to - from)}`,
       `${clock.moment(from)} to ${clock.moment(to)}`,
       operation && operation.step !== null && `Step ${operation.step}`,
+      ...(operation ? this.scene.detailsOf(operation) : []),
       operation && machine.maxLoad !== null && this.#describeLoad(operation.run, machine),
       operation?.pin?.machine && "Pinned to this machine",
       operation?.pin && operation.pin.start !== null && `Pinned to start at ${clock.moment(operation.pin.start)}`,

@@ -8,9 +8,9 @@ class Floor {
     this.queues = scene.stages.map((stage) => this.#heap("queue", stage.name));
     scene.stages.forEach(({ buffer }, stage) => {
       const { root, limit } = this.queues[stage];
-      if (buffer === null || !scene.operations.some((each) => each.stage === stage && each.visit)) return;
+      if (buffer === null || !scene.operations.some((each) => each.stage === stage && each.sources.length)) return;
       // Lots that wait for their first stage take no place, so beside their number the limit would look broken.
-      if (scene.lots.some(({ operations }) => operations[0].stage === stage)) root.title += `. Up to ${buffer} may come from another machine`;
+      if (scene.operations.some((each) => each.stage === stage && !each.sources.length)) root.title += `. Up to ${buffer} may come from another machine`;
       else setText(limit, `max ${buffer}`);
     });
     this.finished = this.#heap("finished", "Finished");
@@ -24,6 +24,7 @@ class Floor {
     this.line = make("div", { class: "floor-line" }, ...stages, end);
     this.root = make("div", { class: "floor" }, this.line);
     this.resources = new FloorResources(scene);
+    this.materials = new FloorMaterials(scene);
     this.census = new FloorCensus(scene);
     this.traffic = new FloorTraffic(this);
   }
@@ -36,28 +37,49 @@ class Floor {
   }
 
   #showWords(time) {
-    const { held, counts } = this.census;
-    this.scene.machines.forEach((_, number) => this.#showMachine(number, time, held.get(number)));
-    [...this.queues, this.finished].forEach(({ count }, heap) => setText(count, String(counts[heap])));
+    const { scene, census } = this;
+    const held = scene.machines.map(() => []);
+    for (const operation of census.operationsIn("machine")) held[operation.machine].push(operation);
+    scene.machines.forEach(({ lanes }, number) =>
+      lanes ? this.#showOutside(number, time, held[number].length) : this.#showMachine(number, time, held[number].at(-1)),
+    );
+    [...this.queues, this.finished].forEach(({ count, lacking }, heap) => {
+      setText(count, String(census.counts[heap].ready));
+      setText(lacking, census.counts[heap].lacking ? `+${census.counts[heap].lacking}` : "");
+    });
     this.resources.show(time);
+    this.materials.show(time, census);
   }
 
   #showMachine(number, time, held) {
     const { scene } = this;
     const [machine, card] = [scene.machines[number], this.cards[number]];
     const { state, words, operation } = scene.spanAt(machine, time);
-    if (card.root.dataset.state !== state.key) {
-      card.root.dataset.state = state.key;
-      card.root.style.setProperty("--colour", state.colour);
-    }
-    setText(card.state, words);
-    card.root.title = `${machine.name}: ${words}`;
+    Floor.#showState(card, machine, state, words);
     const inHand = held ?? operation;
     setText(card.lot, inHand ? scene.lots[inHand.lot].name : "");
     setText(card.seat, inHand && !held ? "for" : "");
     if (card.load) this.#showLoad(machine, card, time);
     const progress = Math.round(scene.progressAt(machine, time) * 100) / 100;
     if (card.progress !== progress) card.bar.style.transform = `scaleX(${(card.progress = progress)})`;
+  }
+
+  #showOutside(number, time, count) {
+    const { scene } = this;
+    const machine = scene.machines[number];
+    const { state } = scene.spanAt(machine, time);
+    const shown = state.key === "idle" && count ? scene.states[scene.stateNumber.busy] : state;
+    Floor.#showState(this.cards[number], machine, shown, shown.name);
+    setText(this.cards[number].lot, count === 1 ? "1 lot" : `${count} lots`);
+  }
+
+  static #showState(card, machine, state, words) {
+    if (card.root.dataset.state !== state.key) {
+      card.root.dataset.state = state.key;
+      card.root.style.setProperty("--colour", state.colour);
+    }
+    setText(card.state, words);
+    card.root.title = `${machine.name}: ${words}`;
   }
 
   /** Shows an oven filling as the lots of its next load arrive, and emptying as they leave. */
@@ -80,9 +102,10 @@ class Floor {
     card.load.replaceChildren(...parts);
   }
 
-  #card({ name, maxLoad }) {
+  #card({ name, maxLoad, lanes }) {
     const [state, lot, bar, seat] = ["state", "lot", "bar", "seat"].map((part) => make("span", { class: `machine-${part}` }));
     const title = make("span", { class: "machine-name" }, name);
+    if (lanes) return { root: make("div", { class: "machine unlimited", "data-machine": name }, title, state, lot, seat), state, lot, seat };
     const load = maxLoad === null ? null : make("span", { class: "machine-load" });
     const root = make("div", { class: load ? "machine oven" : "machine", "data-machine": name }, title, state, seat, lot, load, bar);
     return { root, state, lot, load, bar, seat };
@@ -90,7 +113,9 @@ class Floor {
 
   #heap(kind, name) {
     const [count, limit, room] = ["count", "limit", "room"].map((part) => make("span", { class: `heap-${part}` }));
+    const lacking = make("span", { class: "heap-lacking", title: "Lots that wait for a material" });
+    lacking.hidden = !this.scene.materials.length;
     const title = kind === "queue" ? `Lots waiting at ${name}` : "Finished lots";
-    return { root: make("div", { class: `heap ${kind}`, title, "data-heap": name }, count, limit, room), count, limit, room };
+    return { root: make("div", { class: `heap ${kind}`, title, "data-heap": name }, count, lacking, limit, room), count, lacking, limit, room };
   }
 }

@@ -1,52 +1,47 @@
-// Where every lot is at one moment. From one frame to the next, only those that have moved are looked up again.
+// Where every part of a lot is at one moment. From one frame to the next, only those that have moved are looked up again.
 "use strict";
 
 class FloorCensus {
   constructor(scene) {
-    this.scene = scene;
-    this.places = scene.lots.map(() => ({ from: Infinity, until: -Infinity }));
-    const byEntry = scene.operations.toSorted((one, other) => one.entered - other.entered);
-    const visitsTo = (stage) => byEntry.filter((operation) => operation.stage === stage);
-    const byEnd = scene.lots.map(({ operations }) => operations.at(-1)).sort((one, other) => one.left - other.left);
-    // The operations in their turn in each heap, which are the stages' queues and then the finished lots.
-    this.turns = [...scene.stages.map((_, stage) => visitsTo(stage)), byEnd];
-    this.heapOf = new Int32Array(scene.lots.length).fill(-1);
-    this.rankOf = new Int32Array(scene.lots.length);
-    this.counts = this.turns.map(() => 0);
+    const { parts, stages } = (this.scene = scene);
+    this.places = parts.map(() => ({ from: Infinity, until: -Infinity }));
+    const visits = parts.flatMap(({ operations }, part) => operations.map((operation, step) => ({ operation, part, step })));
+    visits.sort((one, other) => one.operation.entered - other.operation.entered);
+    const ends = parts.map(({ operations }, part) => ({ operation: operations.at(-1), part, step: operations.length }));
+    ends.sort((one, other) => one.operation.left - other.operation.left);
+    // The parts in their turn in each heap, which are the stages' queues and then the finished lots.
+    this.turns = [...stages.map((_, stage) => visits.filter(({ operation }) => operation.stage === stage)), ends];
+    this.heapOf = new Int32Array(parts.length).fill(-1);
+    this.rankOf = new Int32Array(parts.length);
+    this.counts = this.turns.map(() => ({ ready: 0, lacking: 0 }));
   }
 
   take(time) {
     const { scene, places, heapOf } = this;
     const changed = new Set();
-    places.forEach(({ from, until }, lot) => {
+    places.forEach(({ from, until }, part) => {
       if (from <= time && time < until) return;
-      const { place, step } = (places[lot] = scene.whereIs(scene.lots[lot], time));
-      changed.add(heapOf[lot]);
-      heapOf[lot] = { queue: scene.lots[lot].operations[step]?.stage, finished: scene.stages.length }[place] ?? -1;
-      changed.add(heapOf[lot]);
+      const { place, step } = (places[part] = scene.whereIs(scene.parts[part], time));
+      const stage = scene.parts[part].operations[step]?.stage;
+      changed.add(heapOf[part]);
+      heapOf[part] = { queue: stage, lacking: stage, finished: scene.stages.length }[place] ?? -1;
+      changed.add(heapOf[part]);
     });
     changed.delete(-1);
     for (const heap of changed) {
-      let count = 0;
-      for (const operation of this.turns[heap]) {
-        const { lot } = operation;
+      let [count, lacking] = [0, 0];
+      for (const { part, step } of this.turns[heap]) {
         // A lot that returns has several turns at one stage.
-        if (heapOf[lot] === heap && (this.nextOf(lot) ?? operation) === operation) this.rankOf[lot] = count++;
+        if (heapOf[part] !== heap || places[part].step !== step) continue;
+        this.rankOf[part] = count++;
+        lacking += places[part].place === "lacking";
       }
-      this.counts[heap] = count;
+      this.counts[heap] = { ready: count - lacking, lacking };
     }
   }
 
-  /** The operation that a lot is in or is waiting for. */
-  nextOf(lot) {
-    return this.scene.lots[lot].operations[this.places[lot].step];
-  }
-
-  /** An operation on each machine that has one, by the machine's number. */
-  get held() {
-    const operations = this.places.flatMap(({ place, step }, lot) =>
-      place === "machine" ? [this.scene.lots[lot].operations[step]] : [],
-    );
-    return new Map(operations.map((operation) => [operation.machine, operation]));
+  /** The operations of the parts that are in such a place, or are waiting there. */
+  operationsIn(wanted) {
+    return this.places.flatMap(({ place, step }, part) => (place === wanted ? [this.scene.parts[part].operations[step]] : []));
   }
 }

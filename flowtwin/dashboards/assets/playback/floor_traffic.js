@@ -7,6 +7,7 @@
 class FloorTraffic {
   static #PITCH = 13;
   static #SIZE = 10;
+  static #UNSEEN = new Set(["unreleased", "joined", "stranded"]);
 
   constructor(floor) {
     Object.assign(this, { floor, scene: floor.scene, followed: undefined });
@@ -27,9 +28,9 @@ class FloorTraffic {
     };
     // A canvas of a fractional size would be rescaled in every frame.
     Object.assign(this, { width: Math.floor(origin.width), height: Math.floor(origin.height), theme: themeOf(line) });
-    this.machines = cards.map(({ root, seat }) => ({ ...box(root), seat: box(seat).centre }));
+    this.machines = cards.map(({ root, seat }) => ({ ...box(root), seat: box(seat).centre, slots: FloorTraffic.#slots(box(seat)) }));
     this.heaps = [...queues, finished].map(({ root, room }) => ({ ...box(root), slots: FloorTraffic.#slots(box(room)) }));
-    this.tokens = this.scene.lots.map(() => null);
+    this.tokens = this.scene.parts.map(() => null);
     this.stamps = new Map();
     this.#paintWays();
   }
@@ -41,12 +42,12 @@ class FloorTraffic {
     const now = performance.now();
     let gliding = false;
     places.forEach((where, number) => {
-      if (where.place === "unreleased" || where.place === "stranded") return (this.tokens[number] = null);
+      if (FloorTraffic.#UNSEEN.has(where.place)) return (this.tokens[number] = null);
       const heap = heapOf[number] < 0 ? null : this.heaps[heapOf[number]];
       const target = heap ? (heap.slots[rankOf[number]] ?? heap.centre) : this.#spot(number, where, time);
       const token = this.#advance(number, where, target, now, glideMilliseconds);
       gliding ||= Boolean(token.way);
-      if (token.way || target !== heap?.centre) this.#paintLot(context, number, token.at, where.place);
+      if (token.way || target !== heap?.centre) this.#paintLot(context, this.scene.parts[number].lot, token.at, where.place);
     });
     return gliding;
   }
@@ -56,7 +57,7 @@ class FloorTraffic {
     const { place, step } = token.where;
     if (place !== where.place || step !== where.step) {
       const onward = where.step === step + 1 && place !== "moving" && where.place !== "moving";
-      token.way = [token.at, ...(onward ? this.#corners(this.scene.lots[number], where.step) : [])];
+      token.way = [token.at, ...(onward ? this.#corners(this.scene.parts[number], where.step) : [])];
       Object.assign(token, { where, since: now, milliseconds: milliseconds * (token.way.length > 3 ? 2 : 1) });
     }
     const share = token.way && milliseconds ? (now - token.since) / token.milliseconds : 1;
@@ -66,21 +67,23 @@ class FloorTraffic {
   }
 
   #spot(number, { place, step }, time) {
-    const lot = this.scene.lots[number];
-    const next = lot.operations[step];
-    if (place === "machine") return this.machines[next.machine].seat;
+    const part = this.scene.parts[number];
+    const next = part.operations[step];
+    const { seat, slots } = this.machines[next.machine];
+    if (place === "machine") return next.lane === null ? seat : (slots[next.lane] ?? slots.at(-1) ?? seat);
     // A called lot has no place in the buffer. It stands at its machine's door.
-    if (place === "called") return { x: this.machines[next.machine].x, y: this.machines[next.machine].seat.y };
-    const last = lot.operations[step - 1];
+    if (place === "called") return { x: this.machines[next.machine].x, y: seat.y };
+    const last = part.operations[step - 1] ?? part.source;
+    const sent = Scene.sentFrom(last);
     const { right, centre } = this.machines[last.machine];
-    const way = [{ x: right, y: centre.y }, ...this.#corners(lot, step), this.heaps[next.stage].centre];
-    return FloorTraffic.#along(way, (time - last.left) / (next.arrived - last.left));
+    const way = [{ x: right, y: centre.y }, ...this.#corners(part, step), this.heaps[next.stage].centre];
+    return FloorTraffic.#along(way, (time - sent) / (next.arrived - sent));
   }
 
   /** The turns on the way from the machine before `step` to the queue of `step`. */
-  #corners(lot, step) {
-    const last = lot.operations[step - 1];
-    return this.#cornersBetween(last.machine, lot.operations[step]?.stage ?? this.scene.stages.length);
+  #corners({ operations, source }, step) {
+    const last = operations[step - 1] ?? source;
+    return this.#cornersBetween(last.machine, operations[step]?.stage ?? this.scene.stages.length);
   }
 
   #cornersBetween(machine, stage) {
@@ -107,7 +110,7 @@ class FloorTraffic {
     context.globalAlpha = this.followed === undefined || this.followed === number ? 1 : 0.25;
     const colour = this.scene.colourOf(this.scene.orders[this.scene.lots[number].order], "product");
     const [left, top] = [Math.round(x - size / 2), Math.round(y - size / 2)];
-    context.drawImage(this.#stamp(colour, size), left, top, size, size);
+    context.drawImage(this.#stamp(colour, size, place === "lacking"), left, top, size, size);
     if (this.followed !== number) return;
     context.beginPath();
     context.roundRect(left, top, size, size, 3);
@@ -116,13 +119,14 @@ class FloorTraffic {
   }
 
   /** A small picture of a lot, which is much quicker to copy than its curves are to fill again. */
-  #stamp(colour, size) {
-    const key = colour + size;
+  #stamp(colour, size, isHollow) {
+    const key = colour + size + isHollow;
     if (!this.stamps.has(key)) {
       const context = clearedContext(make("canvas"), size, size);
       context.fillStyle = colour;
       context.roundRect(0, 0, size, size, 3);
       context.fill();
+      if (isHollow) context.clearRect(2, 2, size - 4, size - 4);
       this.stamps.set(key, context.canvas);
     }
     return this.stamps.get(key);
@@ -141,11 +145,11 @@ class FloorTraffic {
     context.stroke();
     const [skips, returns] = [new Map(), new Map()];
     for (const { operations } of this.scene.lots) {
-      operations.forEach(({ machine, stage }, step) => {
-        const to = operations[step + 1]?.stage ?? this.scene.stages.length;
+      const ways = operations.flatMap(({ sources, stage }) => sources.map((source) => [source, stage]));
+      for (const [{ machine, stage }, to] of [...ways, [operations.at(-1), this.scene.stages.length]]) {
         if (to > stage + 1) skips.set(`${stage} ${to}`, [machine, to]);
         if (to <= stage) returns.set(`${stage} ${to}`, [machine, to]);
-      });
+      }
     }
     for (const [machine, to] of returns.values()) this.#paintReturn(context, machine, to);
     context.beginPath();

@@ -22,8 +22,9 @@ class Playback {
     this.wordsMilliseconds = Math.min(most, perMachine * scene.machines.length);
     this.floor = new Floor(scene);
     const chart = make("div", { class: "playback-gantt" });
+    const hollow = scene.materials.length ? "A hollow lot waits for a material. " : "";
     const keys = "Space plays and pauses, ← and → step, with Shift they leap, + and − change the speed.";
-    root.append(this.#controls(), this.floor.root, this.floor.resources.root, chart, make("p", { class: "muted keys" }, keys));
+    root.append(this.#controls(), this.floor.root, this.floor.resources.root, this.floor.materials.root, chart, make("p", { class: "muted keys" }, hollow, keys));
     this.gantt = new Gantt(chart, scene, {
       compact: true,
       onSeek: (time) => this.seek(time),

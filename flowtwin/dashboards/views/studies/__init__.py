@@ -99,8 +99,9 @@ def _register_questions(app: Dash, workspace: Workspace) -> None:
         most = _number(count)
         if not most:
             raise InputError("Say how many machines or resources may be added.")
-        who, days, start, end, cost = shift
-        offers = shift_offer.offered_shift(workspace.current().plant, who, days, start, end, _number(cost))
+        who, days, start, end, first, last, cost = shift
+        plant = workspace.current().plant
+        offers = shift_offer.offered_shift(plant, who, days, start, end, first, last, _number(cost))
         options = {"add_machines": int(most), "budget": _number(budget), "scenarios": offers}
         study_job.start(workspace, commands.author(), _number(seconds), **options)
         redraw()

@@ -81,6 +81,9 @@ class Sketch:
         return html.Div([html.H4(name, title=name), there, new, offer], className="sketch-stage")
 
     def _stage(self, stage: str) -> html.Div:
+        if self.plant.stage_named[stage].unlimited:
+            unlimited = html.Div(html.Span("Unlimited"), className="sketch-machine")
+            return html.Div([html.H4(stage, title=stage), unlimited], className="sketch-stage")
         kinds = {at: kind for at, kind in enumerate(self.kinds) if kind.model.stage == stage}
         boxes = [
             _box(machine.name, "gone", "↺", f"restore {at}", f"Put {machine.name} back")

@@ -11,7 +11,9 @@ from flowtwin.model.plant import Plant
 from flowtwin.scenarios.studies.alternatives.scenario import Scenario
 from flowtwin.scenarios.studies.alternatives.scenario_file import read_scenarios
 
-STATES = [State(f"shift-{field}", "value") for field in ("who", "days", "start", "end", "cost")]
+STATES = [
+    State(f"shift-{field}", "value") for field in ("who", "days", "start", "end", "from", "until", "cost")
+]
 
 
 def shift_fields(plant: Plant) -> html.Div:
@@ -42,6 +44,8 @@ def shift_fields(plant: Plant) -> html.Div:
         dmc.TextInput(id="shift-days", label="On", value="Sat", w=110),
         dmc.TextInput(id="shift-start", label="From", value="06:00", w=80),
         dmc.TextInput(id="shift-end", label="To", value="14:00", w=80),
+        dmc.TextInput(id="shift-from", label="First day", placeholder="Every week", w=120),
+        dmc.TextInput(id="shift-until", label="Last day", placeholder="Every week", w=120),
         dmc.NumberInput(
             id="shift-cost", label="At a cost of", min=0, thousandSeparator=",", hideControls=True, w=130
         ),
@@ -50,13 +54,22 @@ def shift_fields(plant: Plant) -> html.Div:
 
 
 def offered_shift(
-    plant: Plant, who: str | None, days: str, start: str, end: str, cost: float | None
+    plant: Plant,
+    who: str | None,
+    days: str,
+    start: str,
+    end: str,
+    first: str | None,
+    last: str | None,
+    cost: float | None,
 ) -> list[Scenario] | None:
     if not who:
         return None
     kind, _, name = who.partition(":")
-    title = f"A shift {days} {start}-{end}" + (f" for {name}" if name else "")
-    shift = {"days": days, "start": start, "end": end} | ({kind: name} if name else {})
+    typed = {"days": days, "start": start, "end": end, "from": first, "until": last, kind: name}
+    shift = {column: text.strip() for column, text in typed.items() if text and text.strip()}
+    dates = [f"{column} {shift[column]}" for column in ("from", "until") if column in shift]
+    title = " ".join(filter(None, ["A shift", days, f"{start}-{end}", *dates, name and f"for {name}"]))
     table: dict[str, Any] = {"name": title, "offer": True, "add_shift": shift} | (
         {} if cost is None else {"cost": cost}
     )
