@@ -11,7 +11,7 @@ from flowtwin.twin.replay import Replay
 
 
 def receipts(replay: Replay, material: str | None = None) -> list[Receipt]:
-    """The deliveries and purchases of one material or of all, by date, each with the orders that it `feeds`."""
+    """The deliveries and purchases of one material or of all, by date, each with the orders it `feeds`."""
     names = replay.stock if material is None else [material]
     return sorted(
         (each for name in names for each in receipts_of(replay, name)), key=lambda each: each.date_ticks

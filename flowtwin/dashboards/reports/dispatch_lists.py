@@ -22,7 +22,7 @@ class DispatchList:
     removed: list[str]  # what the last release had here, and where it went
 
     def is_outside(self, plant: Plant) -> bool:
-        """Whether it is the list of an unlimited stage, to which lots go out and from which they come back."""
+        """Whether it is the list of an unlimited stage, to which lots go out and then come back."""
         stage = plant.stage_named.get(self.stage or "")
         return stage is not None and stage.unlimited
 

@@ -273,11 +273,12 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [plant, schedule, release]
+                required: [plant, schedule, release, shortages]
                 additionalProperties: false
                 properties:
                   plant: { type: object }
                   schedule: { type: object }
+                  shortages: { $ref: "#/components/schemas/Shortages" }
                   release: { type: [integer, "null"] }
         default: { $ref: "#/components/responses/Refusal" }
   /api/tables/{name}:
@@ -346,11 +347,12 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [valid, problems, opened, repaired, schedule, effects, command]
+                required: [valid, problems, shortages, opened, repaired, schedule, effects, command]
                 additionalProperties: false
                 properties:
                   valid: { type: boolean, description: "Of the schedule as it was written, even after a repair." }
                   problems: { $ref: "#/components/schemas/Problems" }
+                  shortages: { $ref: "#/components/schemas/Shortages" }
                   opened: { type: boolean }
                   repaired: { type: boolean }
                   schedule: { type: [integer, "null"], description: "Its number, if it was opened." }
@@ -440,7 +442,7 @@ paths:
               schema:
                 type: object
                 allOf: [{ $ref: "#/components/schemas/Standing" }]
-                required: [name, revision, plant, latest_release, proposal, objective, lateness, unplanned, problems, jobs]
+                required: [name, revision, plant, latest_release, proposal, objective, lateness, unplanned, problems, shortages, jobs]
                 unevaluatedProperties: false
                 properties:
                   name: { type: string }
@@ -455,6 +457,7 @@ paths:
                   lateness: { $ref: "#/components/schemas/Lateness" }
                   unplanned: { $ref: "#/components/schemas/Texts" }
                   problems: { $ref: "#/components/schemas/Problems" }
+                  shortages: { $ref: "#/components/schemas/Shortages" }
                   jobs: { $ref: "#/components/schemas/Jobs" }
         default: { $ref: "#/components/responses/Refusal" }
   /api/health:
@@ -541,7 +544,7 @@ components:
                 type: array
                 items:
                   type: object
-                  required: [schedule, moved, valid, late_orders, end, end_date, effects, error]
+                  required: [schedule, moved, valid, late_orders, shortages, end, end_date, effects, error]
                   additionalProperties: false
                   properties:
                     schedule: { type: integer }
@@ -550,6 +553,7 @@ components:
                     effects: { $ref: "#/components/schemas/EffectsOrNull" }
                     error: { type: [string, "null"], description: "Why it cannot be kept. Its figures are then as found." }
                     late_orders: { $ref: "#/components/schemas/Texts" }
+                    shortages: { $ref: "#/components/schemas/Shortages" }
                     end: { $ref: "#/components/schemas/Time" }
                     end_date: { $ref: "#/components/schemas/Date" }
   schemas:
@@ -598,6 +602,21 @@ components:
         type: object
         description: As in `flowtwin validate --json`.
         required: [kind, message, warning]
+    Shortages:
+      type: array
+      description: What has to be bought, the most urgent first.
+      items:
+        type: object
+        required: [material, quantity, date, arrives, orders]
+        additionalProperties: false
+        properties:
+          material: { type: string }
+          quantity: { type: number }
+          date: { type: number, description: When it is wanted. }
+          wanted_date: { $ref: "#/components/schemas/Date" }
+          arrives: { type: number, description: When the schedule takes it to come. }
+          arrival_date: { $ref: "#/components/schemas/Date" }
+          orders: { $ref: "#/components/schemas/Texts" }
     Jobs:
       type: array
       items: { type: object, required: [kind, title, started, author] }

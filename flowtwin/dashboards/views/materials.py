@@ -113,8 +113,8 @@ def _invitation() -> html.Section:
         ),
         blocks.bullets(steps),
         html.P(
-            "Runs then wait for their materials, and this view shows what to buy and whom a late delivery hurts. "
-            "The example “Cartons” has all three tables."
+            "Runs then wait for their materials, and this view shows what to buy and whom a late delivery "
+            "hurts. The example “Cartons” has all three tables."
         ),
         actions=[dcc.Link(dmc.Button("Open the tables", tabIndex=-1), href="/data")],
     )
@@ -143,8 +143,8 @@ def _shortages(replay: Replay) -> html.Section | html.Div:
         blocks.table(
             ["Material", "Wanted", "Arrives", "For", "Once it is ordered"], map(row, replay.shortages), 4
         ),
-        note="No stock or delivery covers this. The schedule takes it to be ordered now, and to come after its "
-        "lead time.",
+        note="No stock or delivery covers this. The schedule takes it to be ordered now, and to come after "
+        "its lead time.",
     )
 
 

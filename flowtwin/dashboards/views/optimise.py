@@ -9,6 +9,7 @@ from flowtwin.dashboards.components import blocks, commands
 from flowtwin.dashboards.components.callbacks import on_click, on_click_of_any, one_of, redraw, refill
 from flowtwin.dashboards.components.comparison import choices_table, compared_charts, compared_figures
 from flowtwin.dashboards.components.job_panel import job_panel, job_tick
+from flowtwin.dashboards.components.materials import shortages_notice
 from flowtwin.dashboards.components.order_shifts import order_shifts, shifts_card
 from flowtwin.dashboards.components.overview import key_figures, problems
 from flowtwin.dashboards.components.search_options import (
@@ -154,7 +155,7 @@ def _proposal(workspace: Workspace, current: Snapshot, proposal_id: int) -> list
     remarks = [each for each in found.notes if each.partition(": ")[0] not in findings]
     notes = html.Div([blocks.named_lists(findings), blocks.bullets(remarks)]) if findings or remarks else None
     shown = {str(choice.schedule_id): commands.as_shown(each.effects) for choice, each in kept.items()}
-    opening = [problems(after), dcc.Store(id="proposal-shown", data=shown)]
+    opening = [problems(after), shortages_notice(after.replay), dcc.Store(id="proposal-shown", data=shown)]
     if others:
         card = blocks.card("Choose how much to change", _choices(kept), notes, note=note, actions=actions)
         return [
