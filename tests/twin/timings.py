@@ -39,5 +39,13 @@ def kinds(plant, schedule):
     return [problem.kind for problem in validate(plant, schedule).problems]
 
 
+def messages(plant, schedule):
+    return [problem.message for problem in validate(plant, schedule).problems]
+
+
+def parts(replay, order):
+    return [(cause, to_units(start), to_units(end)) for cause, start, end, *_ in replay.parts_of(order)]
+
+
 def _key(timed):
     return timed.order + timed.stage[1:]
