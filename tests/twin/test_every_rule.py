@@ -9,12 +9,12 @@ from flowtwin.scheduler.features import Feature
 from flowtwin.twin.replay import replay
 from flowtwin.twin.risk import random_replay, simulate
 from flowtwin.twin.validation import validate
-from tests.plants import SHOP_RULES, cut_at, decisions, plants
+from tests.plants import EVERY_RULE, cut_at, decisions, plants
 
 
 @st.composite
 def timetables(draw):
-    plant = draw(plants(SHOP_RULES, max_orders=4, max_stages=3, max_machines=2, max_quantity=3))
+    plant = draw(plants(EVERY_RULE, max_orders=4, max_stages=3, max_machines=2, max_quantity=3))
     decided = draw(decisions(plant, overtaking=draw(st.booleans())))
     validation = validate(plant, decided)
     assert {problem.kind for problem in validation.errors} <= {"deadlock", "max_wait", "pin"}
@@ -33,6 +33,7 @@ def check_figures(played):
             edges.append(part.end_ticks)
         assert edges[-1] == ended.end_ticks
     assert all(0 <= resource.load <= 1 for resource in played.resources)
+    assert all(move.level >= 0 for moves in played.stock.values() for move in moves)
 
 
 @settings(max_examples=30, derandomize=True, deadline=None, database=None)
@@ -43,7 +44,8 @@ def test_the_twins_timetable_is_valid_also_as_history_and_without_disturbances(c
     for stated in schedule, cut_at(schedule, max(0, now)):
         validation = validate(plant, stated)
         # History goes on without a pause, so it may take what the plan gave to others in its pauses.
-        if stated is schedule or not plant.needs:
+        # And what has to be bought comes later after a replan.
+        if stated is schedule or not (plant.needs or validation.replay.shortages):
             assert validation.problems == ()
             check_figures(validation.replay)
     calm = simulate(plant, schedule, replications=1)
@@ -51,25 +53,31 @@ def test_the_twins_timetable_is_valid_also_as_history_and_without_disturbances(c
     disturbed = random_replay(plant, schedule, cv=1)
     assert disturbed.complete
     check_figures(disturbed)
+    ends = {(each.order, each.batch, each.position): each.end_ticks for each in disturbed.operations}
+    for (order, batch, position), end in ends.items():
+        sources = plant.network.route_of(order)[position].predecessors
+        assert all(end >= ends[order, batch, source] for source in sources)
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, database=None)
-@given(plants(SHOP_RULES - {Feature.PINS}, always=[Feature.RESOURCES], max_stages=3), st.data())
+@given(plants(EVERY_RULE - {Feature.PINS}, always=[Feature.RESOURCES], max_stages=3), st.data())
 def test_people_are_never_used_beyond_their_capacity_and_all_work_gets_its_share(plant, data):
     played = replay(plant, data.draw(decisions(plant)))
     assume(played.complete)
-    held = {need.resource for need in plant.needs if need.during == "both"}
+    held = {use.resource for use in played.resource_uses if use.during == "both"}
     for name, levels in played.resource_levels.items():
         assert name in held or all(level.in_use <= level.capacity for level in levels)
-    for index, timed in enumerate(played.operations):
-        machine = plant.machine_named[timed.machine]
-        for need in plant.needs_of(timed.product, machine) if timed.load is None else ():
+    for index, (timed, row) in enumerate(
+        zip(played.operations, played.to_schedule().operations, strict=True)
+    ):
+        mode = plant.network.mode_of(row)
+        for need in mode.needs if timed.load is None else ():
             own = [
                 use
                 for use in played.resource_uses
                 if (use.operation, use.resource, use.during) == (index, need.resource, need.during)
             ]
-            run = plant.run_ticks(timed.product, machine, timed.quantity, timed.step)
+            run = mode.run_ticks(timed.quantity)
             expected = {
                 "run": run,
                 "setup": timed.setup_ticks,
@@ -101,3 +109,13 @@ def test_a_timetable_with_a_moved_run_gets_a_verdict_that_the_replay_bears_out(c
             assert rows[timed.row].start_ticks in (None, timed.start_ticks)
             assert rows[timed.row].end_ticks in (None, timed.end_ticks)
         assert validate(plant, validation.completed(schedule)).valid
+
+
+@settings(max_examples=15, derandomize=True, deadline=None, database=None)
+@given(plants([Feature.PARALLEL_MACHINES, Feature.ANTICIPATORY_SETUPS], always=[Feature.SKILLS]), st.data())
+def test_a_timetable_that_loses_its_staff_is_staffed_again(plant, data):
+    played = replay(plant, data.draw(decisions(plant, overtaking=False)))
+    assume(played.complete)
+    schedule = played.to_schedule()
+    nobody = tuple(row._replace(staff=()) for row in schedule.operations)
+    assert validate(plant, replace(schedule, operations=nobody)).errors == ()

@@ -2,11 +2,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowtwin.model.calendars import FOREVER
+from flowtwin.model.rows import Skill
 from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.features import Feature
 from flowtwin.twin.hindsight import Hindsight, Readiness
 from flowtwin.twin.replay import replay
 from tests.plants import LINE_FEATURES, decisions, need, plants, shift, tiny_plant
+from tests.worked_examples import overlap, scarce_sheets, side_by_side, skilled
 
 H = 1000
 
@@ -79,3 +81,28 @@ def test_all_that_the_floor_does_could_have_happened(data):
         assert past.could_run(stated, lot, timed.setup_ticks)
         assert past.end_of_work(timed.machine, timed.start_ticks, length) == timed.end_ticks
         assert past.worked(timed.machine, timed.start_ticks, timed.end_ticks) == length
+
+
+def test_an_overlapping_run_is_ready_with_the_first_batch_and_bounded_by_the_last():
+    past = Hindsight(overlap(2))
+    first, second = (each._replace(quantity=100) for each in (row("A", "m1a", 0, 0, 230), row("A", "m2a")))
+    through = past.first_batch_through(first)
+    lot = past.readiness_for(second, 1, lambda arc: through if arc.since == "transfer" else first.end_ticks)
+    assert (lot, past.start_for_last_units(second, first)) == ((20 * H, 20 * H), 140 * H)
+
+
+def test_each_first_step_of_a_branch_waits_for_the_release_alone():
+    branch = row("A", "m2a")._replace(step=2)
+    assert Hindsight(side_by_side()).readiness_for(branch, 1, lambda _: FOREVER) == (0, 0)
+
+
+def test_a_rows_staff_are_its_needs():
+    past, run = Hindsight(skilled(Skill("second", "weld"))), row("A", "m1a")
+    assert past.needs(run, "run") == []
+    assert [each.resource for each in past.needs(run._replace(staff=("second",)), "run")] == ["second"]
+
+
+def test_a_material_is_supplied_by_the_stock_the_deliveries_and_the_lots():
+    past = Hindsight(scarce_sheets())
+    moments = [past.supplied("sheet", quantity, [(40 * H, 5)]) for quantity in (10, 15, 16, 26)]
+    assert moments == [-FOREVER, 40 * H, 100 * H, FOREVER]

@@ -61,7 +61,7 @@ class Floor:
             for first in lot.firsts:
                 env.process(self.travel(first))
         if supplies:
-            self.stores.open(supplies, (first for each in machines for first in each.loads if first.takes))
+            self.stores.open(supplies, [first for each in machines for first in each.loads if first.takes])
             materials = {supply.material for supply in supplies}
             for lot in lots:
                 if lot.order.product in materials:

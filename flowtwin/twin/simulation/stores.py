@@ -5,7 +5,7 @@ ones. What it holds is the stock that nobody has claimed, as an exact fraction.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -53,11 +53,18 @@ class Stores:
         self._makers: defaultdict[str, dict[Lot, None]] = defaultdict(dict)  # lots that have yet to end
         self._newcomers: list[Claim] = []
 
-    def open(self, supplies: Sequence[Supply], loads: Iterable[SimOperation]) -> None:
+    def open(self, supplies: Sequence[Supply], loads: Sequence[SimOperation]) -> None:
         """Expect the supplies, and queue the claims of facts, and then those of runs that state a start."""
+        wanted: defaultdict[str, Fraction] = defaultdict(Fraction)
+        for material, quantity in (flow for first in loads for flow in first.takes):
+            wanted[material] += quantity
+        # A standstill shows only when nothing is left to happen, so a delivery that nobody needs is left out.
+        needed = []
         for supply in supplies:
-            self._expected[supply.material] += supply.quantity
-        self.env.process(self._deliver(supplies))
+            if self._expected[supply.material] < wanted[supply.material]:
+                self._expected[supply.material] += supply.quantity
+                needed.append(supply)
+        self.env.process(self._deliver(needed))
         for first in sorted((first for first in loads if first.stated_start is not None), key=_precedence):
             self._queue(Claim(self.env, first))
 

@@ -178,5 +178,6 @@ def test_a_fact_takes_what_was_not_there_and_the_debt_is_made_up_first():
     validation = validate(plant, rows(("A", "m1a", 0, 5, "run"), ("B", "m1a"), now=2))
     assert (validation.valid, times(validation.replay)["B1"]) == (True, (20, 20, 25))
     assert [problem.message for problem in validation.warnings] == [
-        "Order A took 3 of ink on m1a at 0 min, which brings its stock to -2. Check the stock and the deliveries."
+        "Order A took 3 of ink on m1a at 0 min, which brings its stock to -2. "
+        "Check the stock and the deliveries."
     ]

@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from flowtwin.model.jams import way_out
+from flowtwin.model.schedule import Operation
 from flowtwin.twin.decisions.preparing import decisions_of
 from flowtwin.twin.replay import replay
 from flowtwin.twin.replay.replaying import run
@@ -164,7 +166,8 @@ def test_a_branch_behind_the_step_that_waits_for_it_is_a_deadlock():
     schedule = sequences(m1a="A A", m2a="A")
     numbered = (row._replace(step=step) for row, step in zip(schedule.operations, (3, 1, 2), strict=True))
     assert messages(plant, replace(schedule, operations=tuple(numbered))) == [
-        "Deadlock at 0 min: m1a waits for order A, which must first run on m1a. Change one of these sequences."
+        "Deadlock at 0 min: m1a waits for order A, which must first run on m1a. "
+        "Change one of these sequences."
     ]
 
 
@@ -175,3 +178,20 @@ def test_the_branches_of_a_cancelled_order_stay_as_they_ran():
         side_by_side(), replace(SIDE_BY_SIDE, operations=(*past, *SIDE_BY_SIDE.operations), now_ticks=10_000)
     )
     assert (validation.problems, validation.makespan) == ((), 45)
+
+
+def test_a_blocked_lot_moves_on_after_the_branch_that_it_has_to_join():
+    plant = with_steps(
+        tiny_plant({"A": [("s1", 1), ("s2", 1), ("s3", 1)]}, buffer={"s3": 0}), after={2: (), 3: (1, 2)}
+    )
+    way = way_out(plant, [Operation("A", "m2a", "s2", 1, 1, 0, 0, 1000, "run", 2)])
+    assert (way.put_down, [run.step for run in way.moves]) == ([], [1, 3])
+    assert way_out(plant, [Operation("A", "m1a", "s1", 1, 1, 0, 0, 1000, "run", 1)]) == ([], [])
+
+
+def test_a_lot_that_blocks_the_machine_of_its_other_branch_is_put_down():
+    plant = with_steps(
+        tiny_plant({"A": [("s1", 1), ("s1", 1), ("s2", 1)]}, buffer={"s2": 0}), after={2: (), 3: (1, 2)}
+    )
+    fact = Operation("A", "m1a", "s1", 1, 1, 0, 0, 1000, "run", 2)
+    assert way_out(plant, [fact]) == ([fact], [])
