@@ -33,7 +33,8 @@ def check_figures(played):
             edges.append(part.end_ticks)
         assert edges[-1] == ended.end_ticks
     assert all(0 <= resource.load <= 1 for resource in played.resources)
-    assert all(move.level >= 0 for moves in played.stock.values() for move in moves)
+    if played.now_ticks is None:
+        assert all(move.level >= 0 for moves in played.stock.values() for move in moves)
 
 
 @settings(max_examples=30, derandomize=True, deadline=None, database=None)

@@ -2,15 +2,17 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from datetime import timedelta
+from datetime import datetime, time, timedelta
+from functools import cached_property
 
 from flowtwin.model.calendars import FOREVER, Calendar, Window
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Resource
+from flowtwin.model.rows import Holiday, Resource, Shift
 
 # Shifts are unrolled day by day, so a mistyped time must not send the twin through millennia of them.
 MOST_YEARS = 50
+_OVER_A_WEEK = timedelta(days=10)  # enough to see every weekly shift, after one that lasts into the next day
 
 
 class StaffedTime:
@@ -147,7 +149,7 @@ class Capacity:
     """How much there is of a shared resource over time. It counts in parts so small that all are whole."""
 
     def __init__(self, plant: Plant, resource: Resource) -> None:
-        self.name = resource.name
+        self.name, self._plant = resource.name, plant
         amounts = [need.amount for need in plant.needs if need.resource == resource.name or need.skill]
         amounts += [row.amount for row in plant.downtime if row.resource == resource.name and row.amount]
         amounts += [row.capacity for row in plant.shifts if row.resource == resource.name and row.capacity]
@@ -170,6 +172,29 @@ class Capacity:
             self._levels.append(int(capacity * self.parts))
         index = bisect_right(self._ends, ticks)
         return self._levels[index], self._ends[index]
+
+    def ever_reaches(self, amount: int, hours: WorkingHours | None, ticks: int) -> bool:
+        """Whether there will be so much from that moment on, at a time when the machine can work."""
+        clock = self._plant.clock
+        until = max(ticks, self._weekly_from) + (math.ceil(_OVER_A_WEEK / clock.tick) if clock else 1)
+        while amount <= self.peak and ticks < until:
+            level, changes = self.at(ticks)
+            if level >= amount:
+                is_open, opens = hours.open_at(ticks) if hours else (True, FOREVER)
+                if is_open:
+                    return True
+                changes = min(changes, opens)
+            ticks = changes
+        return False
+
+    @cached_property
+    def _weekly_from(self) -> int:
+        """The moment after which no dated shift, holiday or downtime changes any calendar."""
+        plant, clock = self._plant, self._plant.clock
+        rows: list[Shift | Holiday] = [*plant.shifts, *plant.holidays]
+        days = {day for row in rows for day in (row.first, row.last) if day}
+        ends = [math.ceil(clock.ticks_at(datetime.combine(max(days), time()))) if clock and days else 0]
+        return min(max(ends + [row.end_ticks for row in plant.downtime]), self._limit // 2)
 
 
 def _never_ends(suspect: str) -> InputError:

@@ -114,7 +114,8 @@ class SharedResources(BaseResource[Request, Get]):
         """The resource that the machine waits for at a standstill, and the other loads that hold it."""
         for work in self._unfinished():
             if work.operation.machine is machine:
-                lacking = min(work.demands, key=lambda demand: self._spare_at_best(work, demand))
+                starting = all(work is not begun for _, begun in self._begun)
+                lacking = max(work.demands, key=lambda demand: self._never_fits(work, demand, starting))
                 holders = self._pools[lacking.capacity].holders
                 return lacking.capacity.name, [each[1] for each in holders if each[1] is not work.operation]
         return None
@@ -161,9 +162,9 @@ class SharedResources(BaseResource[Request, Get]):
         )
 
     def _lacks_a_held_tool(self, work: SharedWork, starting: bool) -> bool:
-        return not work.imposed and any(
-            self._spare_at_best(work, demand, starting) < 0 for demand in work.demands
-        )
+        if work.imposed or work.proceeding_since is not None:
+            return False
+        return any(self._never_fits(work, demand, starting) for demand in work.demands)
 
     def _do_put(self, event: Request) -> bool:
         work, first, now = event.work, event.work.operation, int(self.env.now)
@@ -230,8 +231,14 @@ class SharedResources(BaseResource[Request, Get]):
             senior += held.amount
         return senior
 
-    def _spare_at_best(self, work: SharedWork, demand: Demand, starting: bool = False) -> int:
-        return demand.capacity.peak - self._held_against(work, demand, starting) - demand.amount
+    def _never_fits(self, work: SharedWork, demand: Demand, starting: bool) -> bool:
+        """Whether no shift will bring enough, for as long as others hold what they have."""
+        capacity, held = demand.capacity, self._held_against(work, demand, starting)
+        if not held:
+            return demand.amount > capacity.peak
+        return not capacity.ever_reaches(
+            held + demand.amount, work.operation.machine.hours, int(self.env.now)
+        )
 
     def _start(self, work: SharedWork, seniority: Seniority) -> None:
         work.start, work.done = int(self.env.now), self.env.event()

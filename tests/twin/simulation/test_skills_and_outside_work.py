@@ -6,7 +6,7 @@ from flowtwin.twin.replay import replay
 from flowtwin.twin.replay.completing import completed
 from flowtwin.twin.risk import simulate
 from flowtwin.twin.validation import validate
-from tests.plants import need, sequences, shift, skill_need, tiny_plant
+from tests.plants import MONDAY, need, sequences, shift, skill_need, tiny_plant
 from tests.twin.timings import kinds, leaving, messages, parts, rows, times
 from tests.worked_examples import outside_work, skilled
 
@@ -141,3 +141,15 @@ def test_work_by_hand_gets_its_people_by_the_orders_names():
     assert times(played) == {"A1": (0, 0, 3), "B1": (3, 3, 5)}
     assert parts(played, "B") == [("resource", 0, 3), ("running", 3, 5)]
     assert played.bottleneck == ("crew", 5000, 5000, 3000)
+
+
+def test_a_second_tool_that_was_there_for_one_day_does_not_hide_a_jam():
+    lent = shift(0, 1, resource="tool", capacity=2)._replace(first=MONDAY.date(), last=MONDAY.date())
+    plant = tiny_plant(
+        {"A": [2, 3]},
+        shifts=[shift(6, 14), shift(6, 14, resource="tool"), lent],
+        setups={("s2", None, "A"): 1},
+        release={"A": 8},
+        needs=[need("tool", "s1", "both"), need("tool", "s2", "both")],
+    )
+    assert times(replay(plant, sequences(m1a="A", m2a="A"))) == {"A1": (8, 8, 10), "A2": (10, 11, 14)}
