@@ -24,5 +24,5 @@ def shortages_sheet(plant: Plant, shortages: Shortages) -> dict[str, Sheet]:
         ]
         for each in shortages
     ]
-    headers = "material", "quantity", f"date{unit}", f"arrives{unit}", "orders"
+    headers = "material", "quantity", f"wanted{unit}", f"arrives{unit}", "orders"
     return {"shortages": (headers, rows)} if plant.uses else {}
