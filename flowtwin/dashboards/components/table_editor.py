@@ -135,7 +135,7 @@ def _grid(plant: Plant, name: str, content: Any) -> AgGrid | html.Div:
         defaultColDef=_CELLS,
         dashGridOptions=_OPTIONS | {"localeText": {"noRowsToShow": _WHEN_EMPTY.get(name, "No rows yet.")}},
         eventListeners={"cellValueChanged": [f"tableEdited('{name}')"]},
-        style={"height": "max(320px, 100vh - 390px)"},
+        style={"height": "max(320px, 100vh - 425px)"},
     )
 
 

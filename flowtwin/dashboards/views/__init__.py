@@ -7,7 +7,6 @@ from flowtwin.dashboards.views.view import View
 _NAMES = (
     "overview",
     "orders",
-    "materials",
     "gantt",
     "playback",
     "optimise",

@@ -1,6 +1,8 @@
 """What has to be bought, the stock of each material over time, and whom a late delivery would hurt."""
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -15,7 +17,7 @@ from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
 from flowtwin.model.materials import lead_time_ticks
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import amount, number, rough_duration, wall_clock, when
+from flowtwin.model.wording import amount, number, rough_duration, rough_number, wall_clock, when
 from flowtwin.planning.materials import Balance, Receipt, Setback, receipts_of, setbacks_if_late
 from flowtwin.twin.replay import Replay, Shortage
 from flowtwin.workspace.commands import AddDelivery, Command, CountStock, MoveDelivery, Source
@@ -130,7 +132,7 @@ def _shortages(replay: Replay) -> html.Section | html.Div:
     def row(shortage: Shortage) -> list[Any]:
         name, is_late = shortage.material, shortage.arrives_ticks > shortage.date_ticks
         order = blocks.row(
-            _quantity_field(_field("buy", name), f"Quantity of {name}", value=float(shortage.quantity)),
+            _quantity_field(_field("buy", name), f"Quantity of {name}", value=_rounded_up(shortage.quantity)),
             _date_field(_field("for", name), f"Date of {name}", plant, shortage.arrives_ticks),
             dmc.Button("Add delivery", id=one_of("order-shortage", name), variant="default", size="xs"),
         )
@@ -158,7 +160,7 @@ def _accounts(accounts: Sequence[Balance], replay: Replay) -> html.Section:
         [
             _name_button(each.material, "account"),
             _names(each.waiting),
-            *(amount(value) if (value := getattr(each, field)) else "–" for field in columns.values()),
+            *(_rough(value) if (value := getattr(each, field)) else "–" for field in columns.values()),
         ]
         for each in accounts[:_MOST_ROWS]
     ]
@@ -185,7 +187,7 @@ def _stock(names: list[str]) -> html.Div:
         _quantity_field("counted", "Counted now", placeholder="Counted now"),
         dmc.Button("Enter the count", id="count-stock", variant="default", size="xs"),
     )
-    chart, note = html.Div(id="stock-chart"), html.Span(id="stock-facts")
+    chart, note = html.Div(id="stock-chart"), html.Span("…", id="stock-facts")
     return html.Div(blocks.card("Stock over time", chart, count, note=note, actions=[material]), id="stock")
 
 
@@ -223,11 +225,11 @@ def _receipts(replay: Replay, material: str, hours: str) -> html.Div | html.P:
         return html.Span(words, className="muted")
 
     def row(receipt: Receipt) -> list[Any]:
-        needed = "never" if receipt.needed_ticks is None else when(plant, receipt.needed_ticks)
-        feeds = [f"{order} ({amount(quantity)})" for order, quantity in receipt.feeds.items()]
+        needed = "by no run" if receipt.needed_ticks is None else when(plant, receipt.needed_ticks)
+        feeds = [f"{order} ({_rough(quantity)})" for order, quantity in receipt.feeds.items()]
         dates = [
             html.B(when(plant, receipt.date_ticks)),
-            html.Div(f"first needed {needed}", className="muted"),
+            html.Div(f"needed {needed}", className="muted nowrap"),
         ]
         return [dates, amount(receipt.quantity), _names(feeds), outcome(receipt), _change(plant, receipt)]
 
@@ -249,9 +251,7 @@ def _setbacks(plant: Plant, setbacks: Sequence[Setback]) -> Any:
             words = f"{each.order} +{rough_duration(plant, each.by_ticks)}"
         kinds.setdefault(kind, []).append(words)
     return [
-        html.Div(
-            [html.Span(f"{title} ({len(names):,}): ", className=f"toned {tone}"), blocks.names(names, 3)]
-        )
+        html.Div([html.Span(f"{title} ({len(names):,}): ", className=f"toned {tone}"), _names(names)])
         for (title, tone), names in kinds.items()
     ]
 
@@ -272,7 +272,21 @@ def _name_button(material: str, table: str) -> html.A:
 
 
 def _names(names: Sequence[str]) -> html.Div | str:
-    return blocks.names(names, 3) if names else ""
+    return blocks.names(_unbroken(names), 3) if len(names) > 4 else ", ".join(_unbroken(names))
+
+
+def _unbroken(names: Sequence[str]) -> list[str]:
+    """An order stays on one line with its figure."""
+    return [name.replace(" ", "\xa0") for name in names]
+
+
+def _rough(quantity: Fraction) -> str:
+    return rough_number(float(quantity))
+
+
+def _rounded_up(quantity: Fraction) -> float:
+    """A quantity to order, which leaves no sliver uncovered."""
+    return math.ceil(quantity) if quantity >= 100 else math.ceil(quantity * 1000) / 1000
 
 
 def _field(name: str, which: object) -> dict[str, object]:

@@ -23,8 +23,9 @@ class FloorMaterials {
     for (const { number, root, count, places } of this.cards) {
       const { times, levels } = this.scene.materials[number];
       const names = lacking.filter(({ lacks }) => lacks === number).map(({ lot }) => this.scene.lots[lot].name);
+      const level = levels[countUpTo(times, time) - 1] ?? 0;
       root.dataset.state = names.length ? "lacking" : "idle";
-      setText(count, `${figure(levels[countUpTo(times, time) - 1] ?? 0)} in stock`);
+      setText(count, `${figure(level < 1000 ? level : Math.round(level))} in stock`);
       setText(places, names.length ? `${names.length} waiting: ${names.slice(0, 6).join(", ")}` : "");
     }
   }
