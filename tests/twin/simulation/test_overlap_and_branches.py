@@ -65,11 +65,16 @@ def test_the_next_run_is_put_off_if_its_source_will_pause_later():
 
 
 def test_without_replays_to_spare_a_run_waits_for_its_whole_lot_rather_than_run_out():
-    plant = tiny_plant({"A": [1, 1], "B": [1, 1]}, quantity={"A": 10, "B": 10}, needs=[need("crew", "s1")],
-                       downtime=[("crew", 5, 9)])  # fmt: skip
-    decisions = decisions_of(with_steps(plant, transfer={"s1": 2}), sequences(m1a="A B", m2a="A B"))
-    run(decisions, hold=False, foresight=0)
-    assert all(each.end - each.start == 10_000 for each in decisions.machines[1].loads)
+    plant = tiny_plant(
+        {"A": [1, 1, 1]},
+        quantity={"A": 10},
+        needs=[need("crew", "s1"), need("packer", "s2")],
+        downtime=[("crew", 5, 9), ("packer", 13, 15)],
+    )
+    decisions = decisions_of(with_steps(plant, transfer={"s1": 2, "s2": 2}), SIDE_BY_SIDE)
+    for foresight, spans in (1000, [(0, 14), (6, 18), (10, 20)]), (0, [(0, 14), (15, 25), (25, 35)]):
+        run(decisions, hold=False, foresight=foresight)
+        assert [(each.start / 1000, each.end / 1000) for each in decisions.operations()] == spans
 
 
 def test_a_timetable_that_overlooks_a_later_pause_runs_out_of_pieces():
