@@ -106,8 +106,8 @@ def orders(rng):
     earliest = {"foil": 4, "window": 3}
     cartons.sort(key=lambda carton: rng.uniform(earliest.get(carton.finish, 0), 10))
     for number, carton in enumerate(cartons):
-        sheets = rng.randrange(8, 22 if carton.on_a_sheet > 10 else 32) * 1000
-        due = WORKING_DAYS[max(1 + number * 15 // (2 * ORDER_COUNT), earliest.get(carton.finish, 0))]
+        sheets = rng.randrange(10, 26 if carton.on_a_sheet > 10 else 38) * 1000
+        due = WORKING_DAYS[max(1 + number * 13 // (2 * ORDER_COUNT), earliest.get(carton.finish, 0))]
         weight = 3 if carton.family == "pharma" else None
         yield f"C-{701 + number}", carton.name, sheets * carton.on_a_sheet, due, weight
 
@@ -239,16 +239,16 @@ def supplies(plant):
             "material stock lead_time",
             ("Recycled 400", wanted("Recycled 400", 4), "10 days"),
             ("Cream 300", wanted("Cream 300", 4), "14 days"),
-            ("White 350", wanted("White 350", 7), "21 days"),
+            ("White 350", wanted("White 350", 4), "21 days"),
             (KRAFT, wanted(KRAFT, 1)),
             (REEL, math.ceil(3 * sheeted * 0.26 / 1000) * 1000, "14 days"),
             (FILM, wanted(FILM, 7), "7 days"),
         ),
         "deliveries": records(
             "material quantity date",
-            ("Recycled 400", rest("Recycled 400", 4), "2027-03-04 10:00"),
+            ("Recycled 400", rest("Recycled 400", 4), "2027-03-05 10:00"),
             ("Cream 300", rest("Cream 300", 4), "2027-03-04 14:00"),
-            ("White 350", rest("White 350", 7), "2027-03-08 08:00"),
+            ("White 350", rest("White 350", 4), "2027-03-04 08:00"),
         ),
         "orders": records("order product quantity", *((f"S-{41 + at}", KRAFT, sheeted) for at in range(3))),
     }
