@@ -12,6 +12,7 @@ from flowtwin.files.writing.moments import as_planned, date_of, when
 from flowtwin.files.writing.output import PathLike, check_output
 from flowtwin.files.writing.plants import json_records, write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
+from flowtwin.files.writing.shortages import shortages_sheet
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import units_or_none
@@ -59,7 +60,10 @@ def write_schedule(
     ending = Path(path).suffix.lower()
     if ending == ".json":
         verdict = {"validation": validation.to_json()} if validation else {}
-        write_json(path, schedule_to_json(schedule, plant) | verdict)
+        shortages = (
+            {"shortages": verdict["validation"]["shortages"]} if verdict and plant and plant.uses else {}
+        )
+        write_json(path, schedule_to_json(schedule, plant) | shortages | verdict)
     elif ending == ".xlsx":
         write_sheets(path, _workbook(schedule, plant, validation.to_json() if validation else None))
     else:
@@ -163,6 +167,8 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
         sheets["orders"] = _orders(schedule, plant)
     if plant and plant.settings.headings and verdict and verdict["valid"]:
         sheets["erp"] = erp_sheets(schedule, plant)["operations"]
+    if plant and verdict:
+        sheets |= shortages_sheet(plant, verdict["shortages"])
     if verdict:
         facts["valid"] = verdict["valid"]
         states = ("machine", "busy", "setup", "idle", "blocked", "down")
@@ -175,9 +181,6 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
         if verdict["problems"]:
             keys = ("kind", "order", "machine", "message")
             sheets["problems"] = keys, [[row.get(key) for key in keys] for row in verdict["problems"]]
-        if shortages := verdict.get("shortages"):
-            keys = tuple(shortages[0])
-            sheets["shortages"] = keys, [[_one_cell(row[key]) for key in keys] for row in shortages]
     if schedule.order_book:
         sheets[order_book.NAME] = order_book.order_book_sheet(schedule.order_book)
     sheets["summary"] = ("name", "value"), facts.items()
@@ -191,10 +194,6 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
             name = f"machine {name}"
         sheets[name] = _dispatch_list(operations, dated)
     return sheets
-
-
-def _one_cell(value: Any) -> Any:
-    return joined_names(map(str, value)) if isinstance(value, list) else value
 
 
 def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:
