@@ -21,7 +21,7 @@ from tests.files.saving import files, folder, rows_of
 
 SAMPLES = Path(__file__).parent / "samples"
 TABLES = json.loads((SAMPLES / "plant-1.json").read_text())
-NEWER_TABLES = json.loads((SAMPLES / "plant-2.json").read_text())
+NEWER_TABLES = [json.loads((SAMPLES / f"plant-{version}.json").read_text()) for version in (2, 3)]
 PLANT = read_plant(TABLES)
 
 fuzzed = settings(max_examples=100, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
@@ -69,7 +69,7 @@ def read_every_way(source, settings=None):
 @fuzzed
 @given(data=st.data())
 def test_any_value_in_any_cell(data):
-    tables = copy.deepcopy(data.draw(st.sampled_from([TABLES, NEWER_TABLES])))
+    tables = copy.deepcopy(data.draw(st.sampled_from([TABLES, *NEWER_TABLES])))
     name = data.draw(st.sampled_from([name for name in ("settings", *PLANT_TABLES) if tables.get(name)]))
     record = tables[name] if name == "settings" else data.draw(st.sampled_from(tables[name]))
     columns = SETTINGS if name == "settings" else PLANT_TABLES[name].columns

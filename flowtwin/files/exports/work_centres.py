@@ -6,7 +6,7 @@ from dataclasses import replace
 from flowtwin.files.cells.grids import Grid, Table, Tables
 from flowtwin.files.exports.columns import WORK_CENTRES
 from flowtwin.files.findings import Findings, listed, quoted
-from flowtwin.files.layouts.known_names import is_outside
+from flowtwin.files.tables.cell_parser import says_yes
 from flowtwin.files.tables.column_parser import in_sequence
 from flowtwin.files.tables.headers import HeadedGrid, holds_numbers
 from flowtwin.files.tables.headings import header_key
@@ -74,7 +74,7 @@ def stages_and_machines(
                 continue  # the checks name it
         else:
             continue
-        is_equipped = key in equipped or is_outside(stage.values("unlimited")[0])
+        is_equipped = key in equipped or says_yes(stage.values("unlimited")[0])
         if stage.values("machines")[0] is None and not is_equipped:
             counts = routing.values("machines") if "machines" in routing.columns else []
             count = next((counts[at] for at in used.get(key, ()) if counts and counts[at] is not None), None)

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import time, timedelta
 from typing import NamedTuple
 
 from flowtwin.files.cells.grids import Cell, Cells, Grid, Line, Table, Tables, Unreadable
-from flowtwin.files.findings import BadValueError, Findings, quoted
-from flowtwin.files.tables.cell_parser import CellParser
+from flowtwin.files.findings import Findings, quoted
+from flowtwin.files.tables.cell_parser import says_yes
 from flowtwin.files.tables.headers import HeadedGrid
 from flowtwin.files.tables.headings import header_key, heading
 from flowtwin.files.tables.numbers import NO_VALUE
@@ -75,17 +74,10 @@ def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and (cell.lower() in NO_VALUE or cell in ("x", "X", "×")))
 
 
-def is_outside(cell: Cell) -> bool:
-    """Whether a stage's cell under `unlimited` says yes."""
-    with suppress(BadValueError):
-        return bool(CellParser().value(cell, "flag"))
-    return False
-
-
 def is_all_outside(tables: Tables) -> bool:
     """Whether every stage is unlimited, so that the plant needs no machine."""
     cells = [cell for part in tables.get("stages", ()) for cell in part.values("unlimited")]
-    return bool(cells) and all(map(is_outside, cells))
+    return bool(cells) and all(map(says_yes, cells))
 
 
 def is_time(cell: Cell) -> bool:

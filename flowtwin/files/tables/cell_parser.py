@@ -262,6 +262,13 @@ def name(cell: Cell, longest: int = MAX_NAME_LENGTH) -> str:
     return text
 
 
+def says_yes(cell: Cell) -> bool:
+    """Whether a flag's cell is set. What is wrong with it is left for its column to report."""
+    with suppress(BadValueError):
+        return bool(CellParser().value(cell, "flag"))
+    return False
+
+
 def split_names(text: str, repeats: bool = False) -> tuple[str, ...]:
     r"""Splits a list of names at each ";". One within a name is written "\;"."""
     names = (each.strip().replace("\\;", ";") for each in re.split(r"(?<!\\);", text))
