@@ -12,9 +12,10 @@ from flowtwin.files.writing.moments import as_planned, date_of, when
 from flowtwin.files.writing.output import PathLike, check_output
 from flowtwin.files.writing.plants import json_records, write_json
 from flowtwin.files.writing.sheets import Sheet, date_text, write_csv, write_sheets
+from flowtwin.files.writing.shortages import shortages_sheet
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.model.ticks import TICKS_PER_UNIT, units_or_none
+from flowtwin.model.ticks import units_or_none
 
 FORMAT = "flowtwin-schedule"
 VERSION = 3
@@ -60,7 +61,10 @@ def write_schedule(
     ending = Path(path).suffix.lower()
     if ending == ".json":
         verdict = {"validation": validation.to_json()} if validation else {}
-        write_json(path, schedule_to_json(schedule, plant) | verdict)
+        shortages = (
+            {"shortages": verdict["validation"]["shortages"]} if verdict and plant and plant.uses else {}
+        )
+        write_json(path, schedule_to_json(schedule, plant) | shortages | verdict)
     elif ending == ".xlsx":
         write_sheets(path, _workbook(schedule, plant, validation.to_json() if validation else None))
     else:
@@ -166,6 +170,8 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
         sheets["orders"] = _orders(schedule, plant)
     if plant and plant.settings.headings and verdict and verdict["valid"]:
         sheets["erp"] = erp_sheets(schedule, plant)["operations"]
+    if plant and verdict:
+        sheets |= shortages_sheet(plant, verdict["shortages"])
     if verdict:
         facts["valid"] = verdict["valid"]
         states = ("machine", "busy", "setup", "idle", "blocked", "down")
@@ -178,8 +184,6 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
         if verdict["problems"]:
             keys = ("kind", "order", "machine", "message")
             sheets["problems"] = keys, [[row.get(key) for key in keys] for row in verdict["problems"]]
-        if shortages := verdict.get("shortages"):
-            sheets["shortages"] = _shortages(shortages, as_planned(plant, schedule))
     if schedule.order_book:
         sheets |= order_book.order_book_sheets(schedule.order_book)
     sheets["summary"] = ("name", "value"), facts.items()
@@ -193,14 +197,6 @@ def _workbook(schedule: Schedule, plant: Plant | None, verdict: Mapping[str, Any
             name = f"machine {name}"
         sheets[name] = _dispatch_list(operations, dated)
     return sheets
-
-
-def _shortages(shortages: Iterable[Mapping[str, Any]], plant: Plant | None) -> Sheet:
-    def cells(row: Mapping[str, Any]) -> list[Any]:
-        dates = (when(plant, round(row[key] * TICKS_PER_UNIT)) for key in ("date", "arrives"))
-        return [row["material"], row["quantity"], *dates, joined_names(row["orders"])]
-
-    return ("material", "quantity", "wanted", "arrives", "orders"), map(cells, shortages)
 
 
 def _dispatch_list(operations: list[Operation], plant: Plant | None) -> Sheet:

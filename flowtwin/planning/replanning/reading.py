@@ -58,6 +58,10 @@ class FloorReader:
         floor = project(pairing.plant, pairing.schedule, now, known, only_actuals=only_actuals)
         return pairing.with_history(begun_runs(floor.schedule.operations)).plant
 
+    def release(self, text: object) -> int:
+        """The time in `text`, before which a quoted order may not start."""
+        return 0 if text is None else self._moment("release", text)
+
     def freeze(self, text: object, now: int) -> int:
         """How long the freeze lasts. `text` is a length of time, or the date until which it lasts."""
         if text is None:

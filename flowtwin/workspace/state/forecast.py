@@ -195,9 +195,7 @@ def _with_sizes(old: OldPlan, plan: Schedule, facts: Facts) -> list[Actual]:
         for lot, size in facts.lot_sizes.items()
         if lot not in settled and old.sizes.get(lot) != size
     }
-    return [
-        each._replace(quantity=size) if (size := recut.get(key_of(each).lot)) else each for each in actuals
-    ]
+    return [each._replace(quantity=recut.get(key_of(each).lot, each.quantity)) for each in actuals]
 
 
 def _with_lot_size(old: OldPlan, actual: Actual, size: int | None) -> Actual:
