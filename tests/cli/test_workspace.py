@@ -199,3 +199,17 @@ def test_a_nightly_script_works_beside_a_running_server(verb):
     assert (served["release"], history[0]["author"]) == (1, "night")
     assert "2026-01-05 06:00" in Path("dates.csv").read_text(encoding="utf-8")
     assert verb("orders --json", file="copy.sqlite")["orders"] == served["orders"]
+
+
+def test_the_store_counts_its_stock_and_says_when_deliveries_come(verb):
+    Path("uses.csv").write_text("product,material,quantity\nA,Board,10\nB,Board,10\n")
+    Path("counts.csv").write_text("material;stock\nBoard;12,5\n")
+    verb("change-rows uses uses.csv")
+    verb("count-stock counts.csv")
+    verb("add-delivery Board 10 6")
+    assert ends(verb) == {"A": 2, "B": 9}
+    verb("move-delivery Board 6 2026-01-05T08:00")
+    assert ends(verb) == {"A": 2, "B": 11}
+    assert "No delivery of Board is due" in verb("move-delivery Board 6 9", status=1)
+    assert verb("count-stock counts.csv --now 1 --json")["effects"]["shortages"] == {}
+    assert flowtwin.open_workspace("work.sqlite").plant().materials[0].stock == 22.5

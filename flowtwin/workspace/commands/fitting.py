@@ -1,5 +1,6 @@
 """Fitting a schedule to a plant or a floor that has changed since it was made."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -29,6 +30,7 @@ from flowtwin.workspace.state.forecast import (
     on_history_of,
     revised,
     without_empty_history,
+    worked_out_again,
 )
 from flowtwin.workspace.state.snapshot import Snapshot
 from flowtwin.workspace.state.store import Store
@@ -40,6 +42,21 @@ from flowtwin.workspace.storage.time_base import converted
 def present_on(state: Snapshot, after: Snapshot) -> Schedule:
     """The forecast of `state`, in the ticks of the plant of `after`."""
     return converted(state.planned.schedule, state.base, after.base, after.plant)
+
+
+def with_deliveries_of(state: Snapshot, plant: Plant) -> Schedule:
+    """The forecast, without the runs that were only assumed on a delivery which `plant` says has not come."""
+    now = state.now_ticks
+    missed = Counter(state.plant.deliveries) - Counter(plant.deliveries)
+    since = min((row.date_ticks for row in missed), default=now)
+    if (
+        since >= now
+        or plant.clock != state.plant.clock
+        or plant.settings.time_unit != state.plant.settings.time_unit
+    ):
+        return state.planned.schedule
+    changed = replace(state.plant, materials=plant.materials, deliveries=plant.deliveries)
+    return worked_out_again(changed, state.planned.schedule, state.facts, since, now)
 
 
 def retimed(state: Snapshot, schedule: Schedule, remarks: list) -> Schedule:

@@ -8,12 +8,13 @@ from typing import Any
 from flowtwin.model.errors import InputError
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Delivery
+from flowtwin.model.schedule import Schedule
 from flowtwin.model.wording import amount, did_you_mean, listed, when
 from flowtwin.planning.merging import ConflictError
 from flowtwin.planning.stock import counted, on_hand
 from flowtwin.planning.updates import read_counts, with_rows
 from flowtwin.workspace.commands.command import Change, Command
-from flowtwin.workspace.commands.fitting import refuse_a_misfit
+from flowtwin.workspace.commands.fitting import refuse_a_misfit, with_deliveries_of
 from flowtwin.workspace.commands.jumps import Moment, about_stated_now, now_in
 from flowtwin.workspace.commands.sources import Source
 from flowtwin.workspace.state.forecast import carried_on
@@ -86,7 +87,10 @@ class MoveDelivery(Command):
         if delivery.date_ticks == self.date_ticks:
             return Change(note, state, state)
         others = replace(plant, deliveries=tuple(row for row in plant.deliveries if row not in moving))
-        return Change(note, state, _timed_anew(state, _with_delivery(others, delivery)))
+        plant = _with_delivery(others, delivery)
+        return Change(
+            note, state, _timed_anew(state, plant, with_deliveries_of(state, plant) if state.plan else None)
+        )
 
 
 def read_delivery(plant: Plant, material: str, quantity: Any, date: Moment) -> Delivery:
@@ -110,12 +114,14 @@ def _with_delivery(plant: Plant, delivery: Delivery) -> Plant:
     return replace(plant, deliveries=(*rows, delivery))
 
 
-def _timed_anew(state: Snapshot, plant: Plant) -> Snapshot:
+def _timed_anew(state: Snapshot, plant: Plant, schedule: Schedule | None = None) -> Snapshot:
     """The same decisions, each as early as its materials now allow. What has begun stays as it is."""
     after = state.with_plant(plant)
     if after is state or state.forecast is None:
         return after
-    after = after.with_schedule(carried_on(plant, state.fitted, state.now_ticks, only_actuals=True))
+    after = after.with_schedule(
+        carried_on(plant, schedule or state.fitted, state.now_ticks, only_actuals=True)
+    )
     refuse_a_misfit(state, after)
     return after
 

@@ -31,7 +31,7 @@ from flowtwin.planning.subsets import with_uses_of
 from flowtwin.planning.updates import plant_as_given, stated_stocks, updated_plant, with_rows
 from flowtwin.twin.replay.completing import completed
 from flowtwin.workspace.commands.command import Change, Command
-from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed
+from flowtwin.workspace.commands.fitting import refuse_a_misfit, retimed, with_deliveries_of
 from flowtwin.workspace.commands.jumps import about_stated_now
 from flowtwin.workspace.commands.orders import carried_over
 from flowtwin.workspace.commands.sources import Source
@@ -258,7 +258,7 @@ def _has_run_unreported(state: Snapshot, plant: Plant, base: TimeBase) -> bool:
 
 def _at_new_start(state: Snapshot, plant: Plant, base: TimeBase, remarks: list) -> Schedule:
     """The forecast in the new plant's ticks. A start that lies after now says that it is that late."""
-    schedule, start = state.planned.schedule, state.base.ticks(base.zero_ms)
+    schedule, start = with_deliveries_of(state, plant), state.base.ticks(base.zero_ms)
     if start > state.now_ticks:
         schedule = carried_on(state.plant, schedule, start, state.facts.only_actuals)
         unreported = "have not begun" if state.facts.only_actuals else "went as planned"

@@ -119,7 +119,11 @@ def revised(plant: Plant, saved: SavedSchedule, facts: Facts) -> Schedule:
     if since is None or not has_history(plan):
         return plan
     now = min(plan.now_ticks or 0, facts.now_with(saved.basis.stated_ms))
-    since = max(0, min(since, now))
+    return worked_out_again(plant, plan, facts, max(0, min(since, now)), now)
+
+
+def worked_out_again(plant: Plant, plan: Schedule, facts: Facts, since: int, now: int) -> Schedule:
+    """The plan at `now`, with all that it took to have begun from `since` on judged anew."""
     rows = tuple(
         row if row.begun == "run" and row.start_ticks < since else row._replace(begun=None)
         for row in completed(plant, plan).operations

@@ -126,6 +126,16 @@ def test_a_late_delivery_delays_work_and_a_further_one_brings_it_forward(tmp_pat
     assert ends(workspace)["C"] == 12
 
 
+@pytest.mark.parametrize("by_rows", [False, True])
+def test_a_run_that_was_only_assumed_has_not_begun_if_its_delivery_has_not_come(tmp_path, by_rows):
+    workspace = planned(tmp_path, with_board(10, [(2, 20)]))
+    take(workspace, orders("ABC"), now=4)
+    assert [run.order for run in workspace.current().runs if run.stage == "s1"] == ["A", "B"]
+    missed = ChangeRows("deliveries", Source([{"material": "board", "date": 2}]), remove=True)
+    do(workspace, missed if by_rows else MoveDelivery("board", 2000, 24))
+    assert (stock(workspace), ends(workspace)["B"]) == ((10, 0), 28)
+
+
 def test_a_new_order_names_its_shortage_before_it_is_planned(tmp_path):
     workspace = in_mid_week(tmp_path, with_board(35))
     assert workspace.preview(TakeOrders(orders("D"))).effects.shortages == {"board": 5}
