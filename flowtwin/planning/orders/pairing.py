@@ -108,14 +108,15 @@ def paired(
                 f"The schedule brings {counted(len(added), 'order')} of its own, from --orders or a quote."
             )
     pairing = Pairing(given, own, plant, schedule)
-    if not plant.uses or not schedule.operations:
+    if not plant.material_named:
         return pairing
-    if gone := {row.order for row in schedule.operations if row.begun == "run"} - plant.order_named.keys():
+    gone = {row.order for row in schedule.operations if row.begun == "run"} - plant.order_named.keys()
+    if gone and plant.uses:
         notify(
             f"The plant no longer has {listed(sorted(gone))}, so the materials of the runs so far are not "
             "counted. Take them off the stock."
         )
-    rows = completed(plant, schedule).operations if pairing.offset_ticks > 0 else ()
+    rows = completed(plant, schedule).operations if pairing.offset_ticks > 0 and schedule.operations else ()
     return pairing.with_history(
         begun_runs(rows) if (schedule.now_ticks or 0) >= pairing.offset_ticks else rows
     )

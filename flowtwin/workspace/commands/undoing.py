@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.errors import InputError
+from flowtwin.model.schedule import StockChange
 from flowtwin.planning.clocks import (
     earliest_start,
 )
@@ -87,6 +88,8 @@ def _plan_as_before(store: Store, state: Snapshot, past: PastCommand, trace: Tra
         earlier = store.snapshot(before.plant_id, before.schedule_id)
         facts = replace(wider.facts, base=earlier.base, released=earlier.facts.released)
         after = replace(earlier, facts=facts, proposal_id=state.proposal_id)
+        changes = (each.change(earlier.base) for each in trace.rolls)
+        after = after.noting([StockChange(name, -quantity) for name, quantity, _ in changes], earlier.base)
     else:
         after = _merged_back(store, state, wider, past, trace, before, remarks)
     if state.proposal_id == trace.after.proposal_id:

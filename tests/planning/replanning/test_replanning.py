@@ -282,6 +282,6 @@ def test_a_run_without_an_end_is_over_once_a_later_lot_is_seen_beyond_its_machin
 
 
 def test_a_feature_that_replanning_does_not_declare_is_refused_by_name(monkeypatch):
-    monkeypatch.setattr(projection, "SHOP_FEATURES", SHOP_FEATURES - {Feature.RELEASE_TIMES})
+    monkeypatch.setattr(projection, "_FEATURES", SHOP_FEATURES - {Feature.RELEASE_TIMES})
     with pytest.raises(UnsupportedError, match="Replanning cannot honour: release times"):
         project(tiny_plant(TIMES, release={"C": 1}), PLAN, 0)

@@ -56,6 +56,14 @@ def test_archiving_and_undoing_it_leave_todays_stock_as_it_is(tmp_path):
     assert stock(workspace) == (40, 10)
 
 
+def test_an_undo_that_is_undone_later_rolls_the_stock_once(tmp_path):
+    workspace = in_mid_week(tmp_path, with_board())
+    undone = do(workspace, Undo(do(workspace, TakeOrders(orders("BC"), replace=True)).command_id))
+    do(workspace, report_of(Actual("B", 1, "s1", "m1a", 3000, 5000)))
+    do(workspace, Undo(undone.command_id))
+    assert (stock(workspace), undone.effects.changed) == ((30, 20), ())
+
+
 def test_a_delivery_that_an_archived_order_drew_on_becomes_stock(tmp_path):
     workspace = in_mid_week(tmp_path, with_board(0, [(0, 25), (5, 10)]))
     effects = do(workspace, TakeOrders(orders("BC"), replace=True)).effects
