@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from flowtwin.model.complete import AnySchedule
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import ANY, Machine, Order, Product, RunTime, Setup
+from flowtwin.model.rows import ANY, Machine, Need, Order, Product, RunTime, Setup
 from flowtwin.model.schedule import Operation, Schedule
 
 _FAMILY = "cancelled orders"
@@ -36,7 +36,9 @@ def with_stand_ins(plant: Plant, schedule: AnySchedule) -> tuple[Plant, AnySched
     wider = with_retired_machines(plant, [row for row in rows if row.machine in gone])
     names, routes = _stand_in_names(plant, [row for row in rows if row.order in cancelled])
     rows = tuple(row._replace(order=names.get((row.order, row.batch), row.order)) for row in rows)
-    wider = _with_cancelled_orders(wider, routes, [row for row in rows if row.order in routes])
+    wider = _with_cancelled_orders(
+        wider, routes, [row for row in rows if row.order in routes], schedule.now_ticks
+    )
     vars(wider)["fingerprint"] = plant.fingerprint  # it is still the same version of the plant
     return wider, replace(schedule, operations=rows)
 
@@ -86,7 +88,9 @@ def _stand_in_names(
     return names, routes
 
 
-def _with_cancelled_orders(plant: Plant, routes: Mapping[str, Route], runs: Sequence[Operation]) -> Plant:
+def _with_cancelled_orders(
+    plant: Plant, routes: Mapping[str, Route], runs: Sequence[Operation], now: int
+) -> Plant:
     sizes: defaultdict[str, dict[int | None, int]] = defaultdict(dict)
     for run in runs:
         sizes[run.order][run.batch] = run.quantity or 1
@@ -108,7 +112,30 @@ def _with_cancelled_orders(plant: Plant, routes: Mapping[str, Route], runs: Sequ
         times=(*plant.times, *times),
         products=(*plant.products, *(Product(order.product, _FAMILY, attributes) for order in orders)),
         setups=(*plant.setups, *setups),
+        needs=(
+            *plant.needs,
+            *_staff_as_needs(plant, {order.name: order.product for order in orders}, runs, now),
+        ),
     )
+
+
+def _staff_as_needs(
+    plant: Plant, products: Mapping[str, str], runs: Sequence[Operation], now: int
+) -> list[Need]:
+    """A cancelled order's skills are unknown, but a run that is still going keeps its staff busy."""
+    needs: dict[Need, None] = {}
+    for run in runs if plant.skills else ():
+        skills = [need for need in plant.needs if need.skill and need.stage == run.stage]
+        needs |= {
+            need._replace(machine=run.machine, product=_FAMILY, amount=Fraction(0), step=None): None
+            for need in skills
+        }
+        at_work = [need for need in skills if need.amount and need.during != "setup"]
+        if at_work and (run.end_ticks or 0) > now:
+            least = min(at_work, key=lambda need: need.amount)
+            own = Need("", least.stage, run.machine, products[run.order], "run", least.amount, step=run.step)
+            needs |= {own._replace(resource=name): None for name in run.staff if name in plant.resource_named}
+    return list(needs)
 
 
 def _longest_setups(plant: Plant, machine: Machine) -> Iterator[Setup]:

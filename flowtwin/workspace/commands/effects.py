@@ -177,14 +177,19 @@ def plant_differences(
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The rows that are dropped, and the rows and settings that change. Finished orders lose nothing."""
     dropped, changed, finished = [], [], set(finished)
-    for table, old, new in row_changes(before, after):
+    rows = list(row_changes(before, after))
+    # A delivery's date is part of its key, so one that is moved is another row.
+    arriving = {(new.material, new.quantity) for table, old, new in rows if table == "deliveries" and not old}
+    for table, old, new in rows:
         if (
             old is None
             or (table == "orders" and old.name in finished)
             or (table == "pins" and old.order in finished)
         ):
             continue
-        if new is None:
+        if new is None and table == "deliveries" and (old.material, old.quantity) in arriving:
+            changed.append(row_name(after, table, old))
+        elif new is None:
             dropped.append(row_name(after, table, old))
         elif table != "orders" or new != old._replace(
             after=tuple(one for one in old.after if one not in finished)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from flowtwin.files.assembly.checks import check_plant
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
-from flowtwin.model.rows import Pin
+from flowtwin.model.rows import Delivery, Pin
 from flowtwin.planning.plans import plan
 from flowtwin.planning.replanning import project, replan
 from flowtwin.planning.replanning.pins import pins_missed
@@ -113,6 +113,9 @@ def replan_with_pins_that_can_be_kept(rng, plant, schedule):
 
 def follow_the_plan(rng, plant, schedule):
     now = rng.choice(schedule.operations).start_ticks + 1
+    bought = validate(plant, schedule).replay.shortages
+    ordered = (Delivery(each.material, each.quantity, each.arrives_ticks) for each in bought)
+    plant = replace(plant, deliveries=(*plant.deliveries, *ordered))
     assert validate(plant, project(plant, schedule, now).schedule).problems == ()
 
 

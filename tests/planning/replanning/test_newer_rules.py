@@ -112,6 +112,12 @@ def test_two_runs_at_once_are_not_given_one_person():
     assert staff_in(result) == {"A": ("Ann", 10), "B": ("Bob", 25)}
 
 
+def test_a_cancelled_run_keeps_its_staff_busy_until_it_ends():
+    plant, plan = welders()
+    result = carried_on(replace(plant, orders=plant.orders[1:]), plan, 5, ("A", "m1a", 2))
+    assert staff_in(result) == {"A": ("Ann", 12), "B": ("Ann", 22)}
+
+
 def test_a_guess_gives_way_to_a_run_that_only_one_person_can_do():
     plant, plan = welders()
     needs = skill_need("weld", "s1", product="A"), skill_need("braze", "s1", product="B")

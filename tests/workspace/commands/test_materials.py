@@ -128,8 +128,8 @@ def test_a_plain_edit_of_the_stock_says_how_it_is_read(tmp_path):
 
 def test_a_late_delivery_delays_work_and_a_further_one_brings_it_forward(tmp_path):
     workspace = in_mid_week(tmp_path, with_board(20, [(5, 10)]))
-    do(workspace, MoveDelivery("board", 5000, 9))
-    assert ends(workspace)["C"] == 14
+    effects = do(workspace, MoveDelivery("board", 5000, 9)).effects
+    assert (ends(workspace)["C"], effects.changed) == (14, ("delivery of board, Mon 5 Jan 05:00",))
     do(workspace, AddDelivery("board", "10", str(at(7))))
     assert ends(workspace)["C"] == 12
 

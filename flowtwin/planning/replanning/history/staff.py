@@ -19,7 +19,8 @@ def with_likely_staff(old: OldPlan, run: CompleteOperation) -> CompleteOperation
     if not old.plant.skills:
         return run
     planned, choices = old.operations.get(run.key), _choices(old, run)
-    if planned and (planned.staff in choices or (planned.begun and planned.machine == run.machine)):
+    is_settled = planned and planned.machine == run.machine and (planned.begun or old.step(run.key) is None)
+    if planned and (planned.staff in choices or is_settled):
         return run._replace(staff=planned.staff)
     return run._replace(staff=choices[0]) if len(choices) == 1 else run
 
