@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from flowtwin.model.complete import AnySchedule
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import ANY, Machine, Need, Order, Product, RunTime, Setup
+from flowtwin.model.rows import ANY, OF_THE_STEP, Machine, Need, Order, Product, RunTime, Setup
 from flowtwin.model.schedule import Operation, Schedule
 
 _FAMILY = "cancelled orders"
@@ -61,15 +62,30 @@ def with_retired_machines(plant: Plant, operations: Iterable[Operation]) -> Plan
     if not retired:
         return plant
     stages = {machine.stage for machine in retired.values()}
-    times = [row for row in plant.times if row.machine or row.stage not in stages]
+    rows = _stated_in_every_row(plant.times)  # a row that no machine follows may be the one that says so
+    times = [row for row in rows if row.machine or row.stage not in stages]
     times += [
-        row._replace(machine=machine.name)
-        for row in plant.times
+        stated._replace(machine=machine.name)
+        for row, stated in zip(plant.times, rows, strict=True)
         if not row.machine and row.stage in stages
         for machine in plant.machines_at[row.stage]
         if plant.time_row(row.product, machine, row.step) is row
     ]
     return replace(plant, machines=(*plant.machines, *retired.values()), times=tuple(times))
+
+
+def _stated_in_every_row(times: Sequence[RunTime]) -> list[RunTime]:
+    """The times, in which all rows of a step have its `transfer`, its `after` and its yield."""
+
+    def step_of(row: RunTime) -> tuple[str, int | str]:
+        return row.product, row.stage if row.step is None else row.step
+
+    stated: defaultdict[tuple[str, int | str], dict[str, Any]] = defaultdict(dict)
+    for row in times:
+        stated[step_of(row)] |= {
+            name: value for name in OF_THE_STEP if (value := getattr(row, name)) is not None
+        }
+    return [row._replace(**values) if (values := stated[step_of(row)]) else row for row in times]
 
 
 def _stand_in_names(

@@ -15,6 +15,7 @@ TimeUnit = Literal["s", "min", "h"]
 
 SECONDS_PER_UNIT: dict[TimeUnit, int] = {"s": 1, "min": 60, "h": 3600}
 ANY = "*"
+OF_THE_STEP = "transfer", "after", "good_share"  # fields of the times that one row may state for its step
 
 
 class Settings(NamedTuple):

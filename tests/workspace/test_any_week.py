@@ -74,6 +74,7 @@ REFUSALS = {
     "replace the orders": "No order is left",
     "remove a machine": "no machine|no oven|cannot be made",
     "remove a resource": "never there|never above|no resource|can never",
+    "rows of stages": "overlap into a finite buffer",
     "move a delivery": "No delivery of",
     "edit": COLLISION,
     "accept": f"accepted already|{COLLISION}",

@@ -6,12 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from flowtwin.model.keys import RouteStep
 from flowtwin.model.network import Route, Step
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import Need, RunTime
+from flowtwin.model.rows import OF_THE_STEP, Need, RunTime
 from flowtwin.planning.updates.account import Account
 from flowtwin.planning.updates.merging import Merged
 from flowtwin.planning.updates.routings import visits_of
-
-_OF_THE_STEP = "transfer", "after", "good_share"  # one row may state them for all its machines
 
 
 def _name(row: RunTime) -> RouteStep:
@@ -42,7 +40,7 @@ class StepChanges:
         """The times. A step waits for what a removed one waited for, and keeps what its rows stated."""
         stating: defaultdict[tuple[str, RouteStep], list[RunTime]] = defaultdict(list)
         for row in self._ours.times:
-            if any(getattr(row, field) is not None for field in _OF_THE_STEP):
+            if any(getattr(row, field) is not None for field in OF_THE_STEP):
                 stating[row.product, _name(row)].append(row)
         times, places = list(self._times), defaultdict[tuple[str, RouteStep], list[int]](list)
         for at, (row, _) in enumerate(times if stating else ()):
@@ -74,7 +72,7 @@ class StepChanges:
             field: value
             for row in old
             if (row.stage, row.machine) not in places
-            for field in _OF_THE_STEP
+            for field in OF_THE_STEP
             if (value := getattr(row, field)) is not None
             if all(getattr(each.row, field) is None for each in new)
         }

@@ -98,7 +98,8 @@ def _plan_as_before(store: Store, state: Snapshot, past: PastCommand, trace: Tra
         after = replace(after, facts=replace(after.facts, only_actuals=before.only_actuals))
     if trace.issued or trace.withdrawn:
         after = _with_latest_release(store, state, after, trace)
-    _refuse_to_lose_reported_orders(state, after, past, [each.name for each in archived])
+    if not _has_not_moved_on(store, past):
+        _refuse_to_lose_reported_orders(state, after, past, [each.name for each in archived])
     refuse_a_misfit(state, after)
     return Change(
         "",

@@ -7,7 +7,7 @@ import pytest
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
-from flowtwin.model.rows import Delivery, Material, Skill, Use
+from flowtwin.model.rows import Delivery, Machine, Material, Skill, Use
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.replanning import project, replan
 from flowtwin.planning.replanning.live.events import as_actuals
@@ -42,6 +42,13 @@ def test_branches_may_be_reported_side_by_side_but_not_beside_their_join():
     assert carried_on(BOOK, book_plan(), 10, ("A", "m1a", 5), ("A", "m2a", 0)).makespan == 35
     with pytest.raises(InputError, match="is still running on m1a"):
         carried_on(BOOK, book_plan(), 40, ("A", "m1a", 5), ("A", "m2a", 0, 30), ("A", "m3a", 30))
+
+
+def test_a_machine_that_is_gone_does_not_join_the_branches():
+    plan = timed(replace(BOOK, machines=(*BOOK.machines, Machine("m2b", "s2"))), m1a="A", m2b="A", m3a="A")
+    own_time = BOOK.times[1]._replace(machine="m2a", after=None)
+    plant = replace(BOOK, times=(*BOOK.times, own_time))
+    assert carried_on(plant, plan, 30, ("A", "m1a", 0, 20), ("A", "m2b", 0, 30)).makespan == 35
 
 
 def test_the_next_step_may_be_reported_while_an_overlapping_one_still_runs():

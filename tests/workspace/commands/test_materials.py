@@ -85,6 +85,15 @@ def test_a_cancelled_order_does_not_give_back_what_it_took(tmp_path):
     assert stock(workspace) == (40, 20)
 
 
+def test_a_cancellation_can_be_undone_and_done_again(tmp_path):
+    workspace = in_mid_week(tmp_path, with_board())
+    cancelled = do(workspace, ChangeRows("orders", Source([{"order": "B"}]), remove=True))
+    undone = do(workspace, Undo(cancelled.command_id))
+    assert stock(workspace) == (40, 20)
+    do(workspace, Undo(undone.command_id))
+    assert stock(workspace) == (30, 20)
+
+
 def test_an_archived_part_still_supplies_its_assembly(tmp_path):
     workspace = in_mid_week(tmp_path, replace(line(), uses=(Use("C", "A", Fraction(1)),)))
     effects = do(workspace, TakeOrders(orders("BC"), replace=True)).effects
