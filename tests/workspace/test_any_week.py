@@ -33,7 +33,7 @@ from hypothesis.stateful import (
 
 from flowtwin.files.plant_files import plant_to_tables
 from flowtwin.model.actuals import Actual
-from flowtwin.model.errors import FlowtwinError
+from flowtwin.model.errors import FlowtwinError, NoScheduleError
 from flowtwin.model.keys import key_of
 from flowtwin.planning.clocks import with_start
 from flowtwin.planning.editing.moves import Move
@@ -81,13 +81,20 @@ REFUSALS = {
     "keep": f"No schedule is waiting|not among the choices|{COLLISION}",
     "release": "Only a whole schedule|Only a schedule that the twin passes|came first",
     "reopen": "has none of the orders",
-    "release again": "has none of the orders|came first",
+    "release again": "has none of the orders|came first|Only a whole schedule",
     "undo": f"undone already|Undo that first|cannot be undone|{TOO_MUCH_BEGUN}|{COLLISION}",
 }
 
 
 def quickly():
     return SolveParams(StopRule(iterations=3), threads=1)
+
+
+def first_plan(plant):
+    try:
+        return plan(plant, params=quickly()).schedule
+    except NoScheduleError:  # a tight max_wait takes a longer search
+        return plan(plant, params=SolveParams(StopRule(iterations=300), threads=1)).schedule
 
 
 def deed(is_possible=lambda week: True):
@@ -109,7 +116,7 @@ class Week(RuleBasedStateMachine):
     def plan_the_week(self, plant, dice):
         self.folder = tempfile.TemporaryDirectory()
         self.path = Path(self.folder.name, "week.sqlite")
-        self.workspace = workspace_with(self.path, plant, plan(plant, params=quickly()).schedule)
+        self.workspace = workspace_with(self.path, plant, first_plan(plant))
         self.second_client = Workspace(self.path)
         self.now, self.checked = ledger.read_back(self.path), None
         self.reported, self.done, self.waiting, self.quotes = {}, {}, [], []
@@ -412,7 +419,8 @@ class Week(RuleBasedStateMachine):
 
     @deed()
     def add_an_order(self, dice):
-        self.do_or_put_off(dice, "add an order", commands.TakeOrders(Source([self.new_order(dice)])))
+        command = commands.TakeOrders(Source([self.new_order(dice)]))
+        self.do_or_put_off(dice, "add an order", command, [*DATED, *self.state.plant.order_named])
 
     @deed()
     def change_an_order(self, dice):

@@ -281,6 +281,13 @@ def test_a_run_without_an_end_is_over_once_a_later_lot_is_seen_beyond_its_machin
         carried_on(plant, plan, 11, ("A", "m2a", 1, 11), *seen)
 
 
+def test_a_guess_about_an_earlier_run_gives_way_if_it_leaves_no_time_for_the_next():
+    plant = tiny_plant({"A": [4, 0, 1], "B": [None, 8, None]})
+    plan = timed(plant, m1a="A", m2a="A B", m3a="A")
+    result = carried_on(plant, plan, 10, ("B", "m2a", 2, 10), ("A", "m3a", 5, 6))
+    assert on(result, "m2a") == [("A", 0, 0, "run"), ("B", 2, 10, "run")]
+
+
 def test_a_feature_that_replanning_does_not_declare_is_refused_by_name(monkeypatch):
     monkeypatch.setattr(projection, "_FEATURES", SHOP_FEATURES - {Feature.RELEASE_TIMES})
     with pytest.raises(UnsupportedError, match="Replanning cannot honour: release times"):

@@ -18,7 +18,7 @@ class Occupancy:
             self._runs.insert(index, (start, end))
 
     def remove(self, start: int, end: int) -> None:
-        if not self._is_unlimited:
+        if (start, end) in self._runs:
             self._runs.remove((start, end))
 
     def is_free(self, start: int, end: int) -> bool:

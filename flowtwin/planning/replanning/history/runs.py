@@ -168,7 +168,7 @@ class History:
                 start, end = max(spans, key=lambda span: (wish[0] <= span[0] < wish[1], span[1] - span[0]))
                 self.inferred.append(run._replace(setup_start_ticks=start, start_ticks=start, end_ticks=end))
                 return self._add(self.inferred[-1])
-        if any(self._cut_short(machine, earliest + share) for machine in others):
+        if any(self._cut_short(machine, earliest + share) for machine in others) or self._hurry_to(key):
             return self._infer(key, seen)
         stage = self.old.machines_for(key)[0].stage
         message = (
@@ -184,6 +184,21 @@ class History:
                 break
             start = max(opens, wish) if wish < closes else opens
             yield start, min(closes, self.ends.as_usual(run._replace(start_ticks=start)))
+
+    def _hurry_to(self, key: OperationKey) -> bool:
+        """Put the unreported runs that this one waits for as early as can be. True if that gains time."""
+        was = self.lot_is_free(key)
+        for source in (link.key for link in self.old.sources(key) if link.key in self._passed):
+            self._hurry_to(source)
+            run = self.runs[source]
+            if run.end_ticks > self.now or self.old.is_oven(run.machine):
+                continue
+            occupancy = self._occupancy[run.machine]
+            occupancy.remove(run.start_ticks, run.end_ticks)
+            start, _ = next(occupancy.gaps(self.lot_is_free(source), run.end_ticks))
+            self._add(run := run._replace(setup_start_ticks=start, start_ticks=start, end_ticks=start))
+            self.inferred = [*(each for each in self.inferred if each.key != source), run]
+        return self.lot_is_free(key) < was
 
     def _cut_short(self, machine: str, end: int) -> bool:
         """End the machine's run at that time, unless the floor has reported when it ended."""
