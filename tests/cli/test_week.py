@@ -138,6 +138,12 @@ def test_an_accepted_quote_is_part_of_the_week():
     assert run(f"quote plant.json quoted.json --product door --quantity 1 {QUICKLY} --json")["order"] == "Q-2"
 
 
+def test_a_quote_takes_a_release():
+    said = run("quote plant.json first.csv --product door --quantity 4 --release 2027-03-04")
+    assert "released at Thu 4 Mar 00:00" in said
+    assert "Standard    Thu 4 Mar 04:00" in said
+
+
 def test_explain_as_json():
     [order] = run("explain plant.json first.csv --order C --json")["orders"]
     assert (order["end"], order["earliest_alone"], order["behind"]) == (40, 10, {"A": 10, "B": 20})

@@ -120,6 +120,16 @@ def test_a_quote_is_accepted_by_its_id(verb):
     assert ends(verb) == {"A": 2, "B": 5, "Q": 9}
 
 
+def test_a_quote_that_is_worked_out_again_keeps_its_release(verb):
+    first, second = (
+        re.search(r"accept-quote (\w+)", verb(f"quote --product A --quantity 2 {wish}"))[1]
+        for wish in ("--name Q", "--name R --release 20")
+    )
+    verb(f"accept-quote {first}")
+    verb(f"accept-quote {second}")
+    assert ends(verb) == {"A": 2, "B": 5, "Q": 9, "R": 24}
+
+
 def test_risk_studies_and_calibration_are_saved_for_the_other_verbs(verb):
     assert "On time" in verb("simulate --replications 20 --cv 0.3")
     assert 0 < verb("orders --json")["orders"][0]["on_time"] < 1

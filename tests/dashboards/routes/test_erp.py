@@ -73,6 +73,16 @@ def test_a_quote_is_accepted_once(erp):
     assert erp.orders("due", "end") == {"A": (2, 2), "B": (5, 5), "Q": (9, 9)}
 
 
+def test_a_quote_takes_a_release_that_the_accepted_order_keeps(erp):
+    erp("POST", "/api/quotes", {"product": "A", "quantity": 2, "release": "soon"}, 400)
+    quote = erp(
+        "POST", "/api/quotes", {"product": "A", "quantity": 2, "order": "Q", "release": "2026-01-05 20:00"}
+    )
+    assert (quote["end"], quote["shortages"]) == (24, [])
+    erp("POST", f"/api/quotes/{quote['id']}/accept", {})
+    assert erp.workspace.current().plant.order_named["Q"].release_ticks == 20_000
+
+
 def test_a_quote_needs_confirming_when_the_floor_has_fallen_behind(erp):
     quote = erp("POST", "/api/quotes", {"product": "A", "quantity": 2, "order": "Q"})
     path = f"/api/quotes/{quote['id']}/accept"
