@@ -63,7 +63,7 @@ def test_an_order_that_is_planned_last_for_its_board_moves_up_with_it():
     found = remedy(explained(plant, "A", m1a="B A"), "delivery")
     assert (found.end_ticks, found.description) == (
         2000,
-        "Get board by 0 min instead of 30 min, and put it first",
+        "Get board by 0 min instead of 30 min, and move it up",
     )
 
 
@@ -106,7 +106,7 @@ def test_a_wait_for_somebody_with_the_skill_names_the_skill():
     result = explained(plant, "B", m1a="A", m1b="B")
     assert (parts(result), result.details(plant)) == (
         {"skill": 10, "running": 10},
-        {"skill": "for weld (10 min)"},
+        {"skill": "for weld"},
     )
 
 

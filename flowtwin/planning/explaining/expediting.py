@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from flowtwin.model.calendars import FOREVER
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import SECONDS_PER_UNIT, Delivery
 from flowtwin.model.ticks import TICKS_PER_UNIT
@@ -12,26 +13,33 @@ from flowtwin.model.wording import listed, when
 from flowtwin.planning.supplies import Awaited
 from flowtwin.twin.replay import Replay
 
+_TIMES_THE_TARDINESS = 1, 4  # the first may only gain a night or a weekend
+
 
 class Expedited(NamedTuple):
     description: str
     plant: Plant
+    gain_ticks: int  # by how much the supply that gains most comes sooner
 
 
 def earlier_deliveries(
     plant: Plant, replay: Replay, awaited: Sequence[Awaited], tardiness: int
 ) -> Iterator[Expedited]:
-    """The plant with those supplies as much sooner as the order is late, and then with no wait at all."""
+    """The plant with those supplies ever sooner, from as much as the order is late to no wait at all."""
     now = replay.now_ticks or 0
     ahead = [each for each in awaited if each.source != "lot" and each.arrives_ticks > now]
-    soonest = {each: max(now, each.wanted_ticks) for each in ahead}
-    enough = {each: max(soonest[each], _full_hour(plant, each.arrives_ticks - tardiness)) for each in ahead}
-    for dates in [] if not ahead else [soonest] if enough == soonest else [enough, soonest]:
+    choices = (
+        tuple(max(now, each.wanted_ticks, _full_hour(plant, each.arrives_ticks - sooner)) for each in ahead)
+        for sooner in (*(times * tardiness for times in _TIMES_THE_TARDINESS), FOREVER)
+    )
+    for choice in dict.fromkeys(choices) if ahead else ():
+        dates = dict(zip(ahead, choice, strict=True))
+        gain = max(each.arrives_ticks - ticks for each, ticks in dates.items())
         moves = (
             f"{each.material} by {when(plant, ticks)} instead of {when(plant, each.arrives_ticks)}"
             for each, ticks in dates.items()
         )
-        yield Expedited(f"Get {listed(moves)}", _with_dates(plant, replay, dates))
+        yield Expedited(f"Get {listed(moves)}", _with_dates(plant, replay, dates), gain)
 
 
 def _full_hour(plant: Plant, ticks: int) -> int:

@@ -71,7 +71,7 @@ class OrderExplanation:
         found = {}
         for cause, named in self.subjects_ticks.items():
             names = (f"{name} ({rough_duration(plant, ticks)})" for name, ticks in named.items())
-            found[cause] = f"{_LEADS[cause]} {listed(names, most=4)}"
+            found[cause] = f"{_LEADS[cause]} {listed(names if len(named) > 1 else named, most=4)}"
         if self.awaited:
             found["material"] = "; ".join(f"for {each.in_words(plant)}" for each in self.awaited)
         return found

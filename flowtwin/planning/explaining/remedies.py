@@ -117,37 +117,33 @@ class Remedies:
         return [each.name for each in with_its_parts(self._plant, order, self._suppliers)]
 
     def _going_first(self, order: Order) -> Iterator[Trial]:
-        return self._tried("Put it first on each of its machines", self._plant, self._with_first(order))
+        return self._tried(
+            "Put it first on each of its machines", self._plant, self._moved_up(order, FOREVER)
+        )
 
-    def _with_first(self, order: Order) -> list[CompleteOperation]:
-        """The rows with the order and its parts at the front, where they get their staff anew."""
+    def _moved_up(self, order: Order, ticks: int) -> list[CompleteOperation]:
+        """The rows with the order and its parts so much earlier, in loads of their own and with new staff."""
         names = set(self._needed_by(order))
-        waiting = [row for row in self._rows if not row.begun]
         loads, unused = dict[object, int](), count(1 + max(row.load or 0 for row in self._rows))
-        first = [
+        moved = [
             row._replace(
-                start_ticks=0,
+                start_ticks=max(0, row.start_ticks - ticks),
                 load=row.load and loads.setdefault((row.machine, row.load), next(unused)),
                 staff=(),
             )
-            for row in waiting
-            if row.order in names
+            for row in self._rows
+            if row.order in names and not row.begun
         ]
-        return [
-            *(row for row in self._rows if row.begun),
-            *first,
-            *(row for row in waiting if row.order not in names),
-        ]
+        others = (row for row in self._rows if row.begun or row.order not in names)
+        return sorted([*moved, *others], key=lambda row: (not row.begun, row.start_ticks))
 
     def _deliveries(self, order: Order) -> Iterator[Trial]:
         """The trials with earlier deliveries. The order may also have to move up, to make use of them."""
         awaited = [each for name in self._needed_by(order) for each in awaited_by(self._replay, name)]
         tardiness = _end_of(self._replay, order.name) - (order.due_ticks or 0)
-        sooner = list(earlier_deliveries(self._plant, self._replay, awaited, tardiness))
-        for description, plant in sooner:
+        for description, plant, ticks in earlier_deliveries(self._plant, self._replay, awaited, tardiness):
             yield from self._tried(description, plant, self._rows)
-        for description, plant in sooner[-1:]:
-            yield from self._tried(f"{description}, and put it first", plant, self._with_first(order))
+            yield from self._tried(f"{description}, and move it up", plant, self._moved_up(order, ticks))
 
     def _overtime(self, order: Order) -> Remedy | None:
         """The least overtime that keeps the due date, or else the most helpful up to the order's end."""
@@ -234,10 +230,10 @@ def _least_harmful(found: list[Remedy]) -> Remedy | None:
 
 
 def _first_enough(remedies: Iterable[Remedy]) -> Remedy | None:
-    """The first that keeps the date, without trying any further, or else the quickest."""
+    """The first that keeps the date and makes no more orders late, without trying further, or the best."""
     found = []
     for remedy in remedies:
-        if remedy.on_time:
+        if remedy.on_time and not remedy.warning:
             return remedy
         found.append(remedy)
     return _least_harmful(found)
