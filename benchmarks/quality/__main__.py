@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from benchmarks.quality import due_dates, families, plant_rules, sequencing, shops, start_up
+from benchmarks.quality import across_families, due_dates, families, plant_rules, sequencing, shops, start_up
 from benchmarks.quality.experiment import Experiment
 from benchmarks.quality.runs import Runs
 
 TABLES = due_dates.TABLES | families.TABLES | plant_rules.TABLES | sequencing.TABLES
-TABLES |= shops.TABLES | start_up.TABLES
+TABLES |= shops.TABLES | across_families.TABLES | start_up.TABLES
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -34,9 +35,7 @@ class Experiment:
         problems = []
         for path in sorted(self.folder.glob(f"{name}/*.*"), key=_by_numbers):
             reference = float(text) if (text := references.get(f"{name}/{path.name}")) else None
-            problems.append(
-                Problem(f"{name}/{path.stem}", partial(read_plant, path), objective, reference, path)
-            )
+            problems.append(Problem(f"{name}/{path.stem}", partial(read_plant, path), objective, reference))
         return self.chosen(problems, most)
 
     def chosen(self, problems: Iterable[Problem], most: int | None = None) -> list[Problem]:
@@ -60,6 +59,11 @@ def ratio(value: float, reference: float) -> float:
 
 def percent(ratios: Iterable[float]) -> str:
     return f"{mean(values) - 1:+.2%}" if (values := list(ratios)) else ""
+
+
+def signs(ratios: list[float]) -> str:
+    signs = Counter((one > 1) - (one < 1) for one in ratios)
+    return f"{signs[-1]} better, {signs[0]} same, {signs[1]} worse"
 
 
 def figure(value: float) -> str:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
-from benchmarks.quality.experiment import Experiment, Table, figure, generated, percent, ratio
-from benchmarks.quality.runs import OLDER, PEER
+from benchmarks.quality.experiment import Experiment, Table, figure, generated, percent, ratio, signs
+from benchmarks.quality.runs import PEER
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Downtime, Shift
 from flowtwin.model.ticks import to_ticks
@@ -35,12 +35,7 @@ def against_references(family: str, experiment: Experiment) -> Table:
                 figure(experiment.auto(problem)),
                 percent(ratios[-1:]),
             )
-    yield f"all {len(ratios)}", f"worst {percent([max(ratios, default=1)])}", _signs(ratios), percent(ratios)
-
-
-def _signs(ratios: list[float]) -> str:
-    signs = Counter((one > 1) - (one < 1) for one in ratios)
-    return f"{signs[-1]} better, {signs[0]} same, {signs[1]} worse"
+    yield f"all {len(ratios)}", f"worst {percent([max(ratios, default=1)])}", signs(ratios), percent(ratios)
 
 
 def _one_downtime(plant: Plant) -> Plant:
@@ -86,16 +81,6 @@ def hardly_binding(experiment: Experiment) -> Table:
         plain = experiment.auto(problem)
         changed = [experiment.auto(problem.changed(*change)) for change in _HARDLY_BINDING.items()]
         yield problem.name, figure(plain), *(percent([value / plain]) for value in changed)
-
-
-def against_an_older_checkout(experiment: Experiment) -> Table:
-    yield "family", "problems", "against the older checkout", "worst", "count"
-    for family in TEXTBOOK if experiment.runs.older else ():
-        ratios = [
-            experiment.auto(problem) / experiment.runs.of(problem, OLDER, experiment.seconds).value
-            for problem in experiment.family(family)
-        ]
-        yield family, len(ratios), percent(ratios), percent([max(ratios, default=1)]), _signs(ratios)
 
 
 def against_the_peer(experiment: Experiment) -> Table:
@@ -157,14 +142,13 @@ def more_time_and_threads(experiment: Experiment) -> Table:
         cells: list[str] = []
         for budget in (seconds, 1), (experiment.long_seconds, None):
             ratios = [ratio(runs.of(one, "auto", *budget).value, usual[one].value) for one in unsolved]
-            cells += percent(ratios), _signs(ratios)
+            cells += percent(ratios), signs(ratios)
         yield family, len(unsolved), *cells
 
 
 TABLES: dict[str, Callable[[Experiment], Table]] = {
     **{family: partial(against_references, family) for family in WITH_REFERENCES},
     "hardly-binding": hardly_binding,
-    "older": against_an_older_checkout,
     "peer": against_the_peer,
     "papers": against_the_papers,
     "lot-sizing": lot_sizing,

@@ -6,25 +6,30 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from flowtwin.files.plant_files import write_plant
 from flowtwin.files.schedule_files import read_schedule
-from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.errors import NoScheduleError, UnsupportedError
+from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Schedule
 from flowtwin.model.ticks import TICKS_PER_UNIT
+from flowtwin.planning.replanning.replanning import replan
 from flowtwin.scheduler.papers.entries import ENTRIES as PAPER_METHODS
+from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.request import solve_params
 from flowtwin.scheduler.solve import solve
 from flowtwin.twin.validation import validate
 
-PEER, OLDER = "pyjobshop", "older"
+PEER, OLDER, BUSY, CARRYING_ON = "pyjobshop", "older", "auto on a busy core", "carrying on"
+RULES = "fifo", "slack", "most-work", "edd", "family", "atcs"
 _KEY = "problem", "objective", "solver", "seconds", "threads", "seed"
 
 
@@ -32,16 +37,16 @@ _KEY = "problem", "objective", "solver", "seconds", "threads", "seed"
 class Problem:
     name: str
     make: Callable[[], Plant]
-    objective: str = "makespan"  # or "tardiness"
+    objective: str = "makespan"
     reference: float | None = None
-    path: Path | None = None
+    share_gone: float = 0  # of a plan by least slack, after which the rest is planned anew
 
     @cached_property
     def plant(self) -> Plant:
         return self.make()
 
     def changed(self, label: str, change: Callable[[Plant], Plant]) -> "Problem":
-        return replace(self, name=f"{self.name} ({label})", make=lambda: change(self.plant), path=None)
+        return replace(self, name=f"{self.name} ({label})", make=lambda: change(self.plant))
 
 
 class Run(NamedTuple):
@@ -71,13 +76,23 @@ class Runs:
         threads = threads or self.threads
         key = problem.name, problem.objective, solver, f"{seconds:g}", str(threads), str(seed)
         if key not in self._known:
-            run = self._known[key] = _judged(problem, self._solved(problem, solver, seconds, threads, seed))
+            try:
+                schedule = self._solved(problem, solver, seconds, threads, seed)
+            except (NoScheduleError, UnsupportedError):
+                schedule = None
+            run = self._known[key] = _judged(problem, schedule)
             if self._verbose:
                 print(*key, run, file=sys.stderr)
             if self._path:
                 with self._path.open("a", newline="") as lines:
                     csv.writer(lines).writerow([*key, *run])
         return self._known[key]
+
+    def best_rule(self, problem: Problem) -> float:
+        """The best of the dispatching rules and sorts. In mid-week the only one is to carry on."""
+        return min(
+            self.of(problem, rule, 0).value for rule in ([CARRYING_ON] if problem.share_gone else RULES)
+        )
 
     def _solved(
         self, problem: Problem, solver: str, seconds: float, threads: int, seed: int
@@ -89,13 +104,17 @@ class Runs:
             return solve_with_pyjobshop(plant, objective, seconds, threads)
         if solver == OLDER:
             return self._by_the_older_checkout(problem, seconds, threads, seed)
-        if (kind := (solver, objective, problem.name.split("/")[0])) not in self._warm:
+        if solver == CARRYING_ON:
+            return replan(*_in_mid_week(problem), params=solve_params(objective, 0)).carry_on
+        method = "auto" if solver == BUSY else solver
+        if seconds and (kind := (method, objective, problem.name.split("/")[0])) not in self._warm:
             # A first call loads modules and kernels, which is no part of the search.
             self._warm.add(kind)
             with suppress(NoScheduleError):
-                solve(plant, solver, solve_params(objective, min(seconds, 0.2), threads=threads))
+                _planned(problem, method, solve_params(objective, min(seconds, 0.2), threads=threads))
         if solver not in PAPER_METHODS:
-            return solve(plant, solver, solve_params(objective, seconds, seed=seed, threads=threads))
+            with _one_busy_core() if solver == BUSY else nullcontext():
+                return _planned(problem, method, solve_params(objective, seconds, seed=seed, threads=threads))
         # The papers' methods use one core, so they get a seed on each and keep the best.
         each = [solve_params(objective, seconds, seed=seed + n, threads=1) for n in range(threads)]
         with ThreadPoolExecutor(threads) as pool:
@@ -103,11 +122,12 @@ class Runs:
             return min(found, key=lambda schedule: schedule.makespan_ticks or 0)
 
     def _by_the_older_checkout(self, problem: Problem, seconds: float, threads: int, seed: int) -> Schedule:
-        assert self.older and problem.path
+        assert self.older
         flags = {"objective": problem.objective, "time-limit": seconds, "threads": threads, "seed": seed}
         with tempfile.TemporaryDirectory() as folder:
-            out = Path(folder, "schedule.json")
-            command = [sys.executable, "-m", "flowtwin", "plan", str(problem.path.resolve()), f"--out={out}"]
+            path, out = Path(folder, "plant.json"), Path(folder, "schedule.json")
+            write_plant(problem.plant, path)
+            command = [sys.executable, "-m", "flowtwin", "plan", str(path), f"--out={out}"]
             subprocess.run(
                 [*command, *(f"--{flag}={value}" for flag, value in flags.items())],
                 cwd=self.older,
@@ -118,6 +138,30 @@ class Runs:
             return read_schedule(out, problem.plant)
 
 
+def _planned(problem: Problem, method: str, params: SolveParams) -> Schedule:
+    if problem.share_gone:
+        return replan(*_in_mid_week(problem), method=method, params=params).schedule
+    return solve(problem.plant, method, params)
+
+
+def _in_mid_week(problem: Problem) -> tuple[Plant, Schedule, int]:
+    planned = solve(problem.plant, "slack", solve_params(problem.objective))
+    return problem.plant, planned, int(problem.share_gone * planned.makespan_ticks)
+
+
+@contextmanager
+def _one_busy_core() -> Iterator[None]:
+    """Keeps all new threads to one core, on which another process computes without a pause."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as rival:
+        try:
+            yield
+        finally:
+            rival.kill()
+            os.sched_setaffinity(0, cores)
+
+
 def _judged(problem: Problem, schedule: Schedule | None) -> Run:
     if schedule is None:
         return Run(math.inf)
@@ -126,12 +170,8 @@ def _judged(problem: Problem, schedule: Schedule | None) -> Run:
         raise SystemExit(f"{problem.name}, {schedule.method}: {validation.errors[0].message}")
     by_end = sorted(schedule.operations, key=lambda operation: operation.end_ticks or 0)
     ends = {operation.order: operation.end_ticks or 0 for operation in by_end}
-    late = [
-        order.weight * (ends[order.name] - order.due_ticks)
-        for order in problem.plant.orders
-        if order.due_ticks is not None and ends[order.name] > order.due_ticks
-    ]
-    ticks = sum(late) if problem.objective == "tardiness" else max(ends.values())
-    return Run(
-        float(ticks / TICKS_PER_UNIT), len(late), schedule.lower_bound or 0, schedule.status == "optimal"
+    late = sum(
+        order.due_ticks is not None and ends[order.name] > order.due_ticks for order in problem.plant.orders
     )
+    ticks = validation.replay.cost(Objective.parse(problem.objective))
+    return Run(float(ticks / TICKS_PER_UNIT), late, schedule.lower_bound or 0, schedule.status == "optimal")

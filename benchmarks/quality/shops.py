@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from statistics import mean
 
+from benchmarks.quality.due_dates import overloaded
 from benchmarks.quality.experiment import Experiment, Table, figure, ratio
 
-RULES = "fifo", "slack", "most-work", "edd", "family", "atcs"
 FAMILIES = {
     "shops": "tardiness",
     **dict.fromkeys(["large-job-shops", "job-shops-operators", "shared-instruments"], "makespan"),
@@ -15,13 +15,11 @@ FAMILIES = {
 
 def against_references(family: str, experiment: Experiment) -> Table:
     """Each figure is a ratio to the reference. The rule is the best of our own on that problem."""
-    runs, seconds = experiment.runs, experiment.seconds
-    yield "problem", "reference", "the best rule", f"`auto`, {seconds / 10:g} s", f"`auto`, {seconds:g} s"
+    yield "problem", "reference", "the best rule", "`auto`"
     rows = []
     for problem in experiment.family(family, FAMILIES[family]):
         if problem.reference is not None:
-            best_rule = min(runs.of(problem, rule, 0).value for rule in RULES)
-            values = best_rule, runs.of(problem, "auto", seconds / 10).value, experiment.auto(problem)
+            values = experiment.runs.best_rule(problem), experiment.auto(problem)
             rows.append([ratio(value, problem.reference) for value in values])
             yield problem.name, figure(problem.reference), *(f"{each:.3f}" for each in rows[-1])
     yield f"mean of {len(rows)}", "", *(f"{mean(column):.3f}" for column in zip(*rows, strict=True))
@@ -32,7 +30,7 @@ def more_time_and_threads(experiment: Experiment) -> Table:
     """Each figure is a ratio to the tardiness of the usual run."""
     runs, seconds, longer = experiment.runs, experiment.seconds, experiment.long_seconds
     yield "problem", f"{seconds:g} s", f"one thread, {1.6 * seconds:g} s", f"{longer:g} s"
-    for problem in experiment.family("shops", "tardiness", most=3):
+    for problem in experiment.family("shops", "tardiness") + overloaded(experiment):
         usual = experiment.auto(problem)
         others = runs.of(problem, "auto", 1.6 * seconds, 1), runs.of(problem, "auto", longer)
         yield problem.name, figure(usual), *(f"{ratio(run.value, usual):.3f}" for run in others)
