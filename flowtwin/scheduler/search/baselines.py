@@ -11,7 +11,7 @@ from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.data.solution import Solution, sequence_of
 from flowtwin.scheduler.kernels.arrays import ints
 from flowtwin.scheduler.params import SolveParams
-from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, Constructor, Keys
+from flowtwin.scheduler.search.construction.constructor import EARLIEST_END, LOOK_AHEADS, Constructor, Keys
 from flowtwin.scheduler.search.dispatching.dispatcher import Dispatcher
 from flowtwin.scheduler.search.dispatching.priorities import FIFO, MOST_WORK, SLACK, Traits, Weights
 from flowtwin.scheduler.search.outset import fresh_problem, schedule_for
@@ -28,12 +28,7 @@ def family(plant: Plant, params: SolveParams) -> Schedule:
 
 def atcs(plant: Plant, params: SolveParams) -> Schedule:
     """Dispatches by apparent tardiness cost with setups, with the best of a grid of look-aheads."""
-    grid = [
-        EARLIEST_END._replace(slack_scale=k1, waste_scale=k2)
-        for k1 in (0.02, 0.1, 0.5)
-        for k2 in (0.1, 0.5, 2.5)
-    ]
-    return _best(plant, params, lambda built: map(built.dispatched, grid))
+    return _best(plant, params, lambda built: map(built.dispatched, LOOK_AHEADS))
 
 
 def fifo(plant: Plant, params: SolveParams) -> Schedule:

@@ -32,6 +32,9 @@ class Habits(NamedTuple):
 
 
 EARLIEST_END = Habits(work_weight=0.0, idle_weight=0.0)
+LOOK_AHEADS = tuple(
+    EARLIEST_END._replace(slack_scale=k1, waste_scale=k2) for k1 in (0.02, 0.1, 0.5) for k2 in (0.1, 0.5, 2.5)
+)
 
 
 def adopt(evaluator: Evaluator, profile: Profile, habits: Habits) -> None:
@@ -175,12 +178,16 @@ class Constructor:
         return quantities
 
     def first_in_first_out(self, solution: Solution, habits: Habits) -> Iterator[Solution]:
-        """Let lots overtake. Each round settles the queues of one more stage, by the times of the last."""
+        """Let lots overtake. Each round settles the queues of one more stage, by the times of the last.
+
+        A round that breaks further limits is the last, since the decoder is slow to give up on each of them.
+        """
         data, evaluator, given = self.data, self.evaluator, len(self.front)
         if solution.cost == INFEASIBLE or self.profile.problem.plant.settings.permutation:
             return
         adopt(evaluator, self.profile, habits)
         solution = evaluator.decode(solution.sequence, solution.quantities)
+        broken = solution.cost.broken
         longest_route = int((data.lots["end_operation"] - data.lots["first_operation"]).max())
         for _ in range(min(longest_route - 1, _MOST_ROUNDS_OF_FIFO)):
             sequence, timings = joined(solution.sequence), evaluator.state.timings
@@ -192,6 +199,6 @@ class Constructor:
             sequence[given:] = rest[np.argsort(np.where(rest["machine"] == NONE, 0, ready), kind="stable")]
             sequence["choice"][given:] = NONE
             solution = evaluator.decode(sequence, solution.quantities)
-            if solution.cost == INFEASIBLE:
+            if solution.cost == INFEASIBLE or solution.cost.broken > broken:
                 return
             yield solution
