@@ -51,15 +51,13 @@ class ResourceTables:
         for number, resource in enumerate(self._plant.resources):
             kinds = {during == BOTH for needed, _, during in self._rows if needed == number}
             resources.append((len(windows) + 1, len(kinds) > 1))
-            beyond = self._plant.peak_capacity(resource)
+            beyond = Fraction(0)  # as for one who comes only on certain dates
             windows.append((0, 0))
             for opens, closes, capacity in self._plant.capacity_windows(resource):
                 if opens > windows[-1][0]:
                     windows.append((opens, 0))
-                if opens > horizon:
-                    break
-                if closes >= NEVER:
-                    beyond = capacity
+                if opens > horizon or closes >= NEVER:
+                    beyond = self._plant.peak_capacity(resource) if opens > horizon else capacity
                     break
                 windows.append((closes, self._whole(capacity)))
             windows.append((4 * NEVER, self._whole(beyond)))

@@ -23,6 +23,7 @@ from flowtwin.scheduler.evaluate.sequencing import (
     lot_by_lot,
     lot_starts,
     mode_in,
+    order_arcs,
 )
 from flowtwin.scheduler.kernels.arrays import NONE, Records, ints
 
@@ -196,6 +197,19 @@ def _looser(problem: SearchProblem, entries: Records) -> Iterator[tuple[Records,
         sequence["choice"] = NONE
         yield sequence, True
     yield from ((sequence, True) for sequence in cleared)
+    if problem.data.materials["made"].any():
+        yield _stock_for_suppliers_first(problem, entries), True
+
+
+def _stock_for_suppliers_first(problem: SearchProblem, entries: Records) -> Records:
+    """Whole lots, led by the orders that a supplier comes `after`, since only the stock can serve those."""
+    operations, arcs = problem.data.operations, list(order_arcs(problem))
+    leading = later = set(operations["order"][operations["supplies"] != NONE].tolist())
+    while later := {first for first, other in arcs if other in later} - leading:
+        leading = leading | later
+    entries = sequence_of(ints(entries["operation"]))
+    entries["start"] = ~np.isin(operations["order"][entries["operation"]], list(leading))
+    return lot_by_lot(problem, entries)
 
 
 def _floor_cleared_first(problem: SearchProblem, by_lot: Records) -> Iterator[Records]:

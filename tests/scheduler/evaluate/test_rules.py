@@ -1,4 +1,4 @@
-"""The decoder under crews, waits, ovens, routes, `after`, intake and pins, held to the twin."""
+"""The decoder held to the twin under every rule, with cases of crews, waits, ovens and pins."""
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ from flowtwin.scheduler.evaluate.schedules import schedule_of
 from flowtwin.scheduler.evaluate.sequencing import entries_of
 from flowtwin.scheduler.evaluate.timetable import repair, repaired, timetable
 from flowtwin.twin.validation import validate
-from tests.plants import SHOP_RULES, cut_at, decisions, need, pin, plants, sequences, shift, tiny_plant
+from tests.plants import EVERY_RULE, cut_at, decisions, need, pin, plants, sequences, shift, tiny_plant
 
 SEEDED = settings(max_examples=120, derandomize=True, deadline=None, phases=["generate"])
 
@@ -54,7 +54,7 @@ def timed(plant, **orders_on):
 @SEEDED
 @given(st.data())
 def test_the_twin_repeats_any_timetable_and_what_is_left_of_it_later(data):
-    plant = data.draw(plants(SHOP_RULES))
+    plant = data.draw(plants(EVERY_RULE))
     schedule = repair(plant, data.draw(decisions(plant)).operations)
     assert_twin_repeats(plant, schedule)
     now = data.draw(
@@ -66,7 +66,7 @@ def test_the_twin_repeats_any_timetable_and_what_is_left_of_it_later(data):
 @SEEDED
 @given(st.data(), st.sampled_from(OBJECTIVES))
 def test_the_search_the_schedule_and_the_twin_agree_on_every_objective(data, objective):
-    plant = data.draw(plants(SHOP_RULES))
+    plant = data.draw(plants(EVERY_RULE))
     rows = data.draw(decisions(plant)).operations
     problem = problem_of(
         plant, Objective.parse(objective), rows, settled={(row.order, row.batch) for row in rows}
@@ -81,7 +81,7 @@ def test_the_search_the_schedule_and_the_twin_agree_on_every_objective(data, obj
 @SEEDED
 @given(st.data())
 def test_taking_placings_back_leaves_no_trace(data):
-    plant = data.draw(plants(SHOP_RULES))
+    plant = data.draw(plants(EVERY_RULE))
     rows = data.draw(decisions(plant)).operations
     problem = problem_of(plant, Objective.parse("tardiness=1,setups=1"), rows)
     evaluator, solution = repaired(problem, entries_of(problem, rows))

@@ -8,8 +8,9 @@ from flowtwin.model.schedule import Operation
 from flowtwin.scheduler.data.numbering import machines_of, products_of
 from flowtwin.scheduler.data.setup_arrays import setup_arrays
 from flowtwin.scheduler.evaluate.timetable import DeadlockError, timetable
+from flowtwin.scheduler.features import Feature
 from flowtwin.twin.validation import validate
-from tests.plants import cut_at, decisions, plants, shift, tiny_plant
+from tests.plants import LINE_FEATURES, cut_at, decisions, plants, shift, tiny_plant
 
 SEEDED = settings(max_examples=200, derandomize=True, deadline=None)
 
@@ -70,7 +71,7 @@ def test_twin_and_decoder_agree_after_history(data):
 
 
 @SEEDED
-@given(plants())
+@given(plants(LINE_FEATURES | {Feature.ATTRIBUTE_SETUPS}))
 def test_setup_arrays_hold_what_the_table_says(plant):
     products = products_of(plant)
     arrays, stages = setup_arrays(plant, list(products)), list(plant.stage_named)

@@ -11,7 +11,7 @@ from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.params import Listener, SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from tests.brute_force import optimum
-from tests.plants import SHOP_RULES, cut_at, decisions, plants, tiny_plant
+from tests.plants import EVERY_RULE, cut_at, decisions, plants, tiny_plant
 
 SEEDED = settings(max_examples=100, derandomize=True, deadline=None, phases=["generate"])
 
@@ -21,7 +21,7 @@ def briefly(iterations=40, **wishes):
 
 
 @SEEDED
-@given(plants(SHOP_RULES), st.sampled_from([*OBJECTIVES, "tardiness=3,earliness=1,setups=0.5"]))
+@given(plants(EVERY_RULE), st.sampled_from([*OBJECTIVES, "tardiness=3,earliness=1,setups=0.5"]))
 def test_the_twin_passes_what_auto_finds(plant, objective):
     schedule, validation = plan(plant, "auto", briefly(objective=objective))
     assert validation.valid, validation.problems

@@ -22,7 +22,7 @@ from flowtwin.scheduler.search.annealing.guidance import Window
 from flowtwin.scheduler.search.construction.constructor import Habits
 from flowtwin.scheduler.search.outset import outset_of, schedule_for
 from flowtwin.scheduler.search.profile import Profile
-from tests.plants import SHOP_RULES, cut_at, plants
+from tests.plants import EVERY_RULE, cut_at, plants
 
 _EVERY_TERM = "makespan=1,tardiness=3,setups=1,late_orders=2,flow_time=1,earliness=1"
 _GUIDANCE = {"machines": ("price", "expected"), "orders": ("staffed_due", "pressure")}
@@ -80,7 +80,7 @@ def test_the_running_cost_is_that_of_a_fresh_decode_after_every_kind_of_move():
     @example(generate("every-rule", 10, 4, 2, seed=1).plant, True, False, 0)
     @example(generate("lot-sizing-unrelated", 5, 3, 2, seed=1).plant, False, False, 0)
     @given(
-        plants(SHOP_RULES, always=[Feature.LOT_SIZING], max_quantity=8),
+        plants(EVERY_RULE, always=[Feature.LOT_SIZING], max_quantity=8),
         st.booleans(),
         st.booleans(),
         st.integers(0, 1000),
@@ -103,4 +103,4 @@ def test_the_running_cost_is_that_of_a_fresh_decode_after_every_kind_of_move():
 
     check()
     assert min(made[kind] for kind in range(trials.MOVE_KINDS)) >= 5, made
-    assert features >= SHOP_RULES | {Feature.HISTORY}
+    assert features >= EVERY_RULE | {Feature.HISTORY}

@@ -17,7 +17,7 @@ from flowtwin.scheduler.search.dispatching.priorities import FIFO, RULES, SLACK,
 from flowtwin.scheduler.search.outset import outset_of, schedule_for
 from flowtwin.scheduler.search.profile import Profile
 from flowtwin.twin.validation import validate
-from tests.plants import SHOP_RULES, cut_at, decisions, need, plants, tiny_plant
+from tests.plants import EVERY_RULE, cut_at, decisions, need, plants, tiny_plant
 
 SEEDED = settings(max_examples=100, derandomize=True, deadline=None, phases=["generate"])
 
@@ -115,7 +115,7 @@ def check_every_rule(plant, objective, start=None):
 
 
 @SEEDED
-@given(plants(SHOP_RULES), st.sampled_from(OBJECTIVES))
+@given(plants(EVERY_RULE), st.sampled_from(OBJECTIVES))
 def test_the_twin_passes_what_is_dispatched_and_a_fresh_decode_costs_the_same(plant, objective):
     check_every_rule(plant, objective)
 
