@@ -94,6 +94,10 @@ def main() -> None:
             screenshot(page, ".gantt canvas[width]", "gantt.png", area=".card:has(.gantt)")
             page.goto(f"/plants/1/schedules/{workspace.current().schedule_id}/dispatch.html")
             screenshot(page, ".sheet >> nth=0", "dispatch.png", area=".sheet >> nth=1")
+        with dashboard(browser, "cartons") as (page, _):
+            page.goto("/materials")
+            page.get_by_role("button", name="Cream 300").last.click()
+            screenshot(page, "#receipts th:has-text('Cream 300')", "materials.png", area="#page")
         with dashboard(browser, "pottery") as (page, _):
             animation(page, "/playback", "playback.gif")
 

@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from flowtwin.dashboards.components.table_editor import TABLES, edited_plant, table_editor
+from flowtwin.dashboards.components.table_editor import TABLES, edited_plant, table_editor, with_attribute
 from flowtwin.files.plant_files import read_plant
+from flowtwin.model.errors import InputError
 from flowtwin.scenarios.examples import EXAMPLES, example_plant
 from tests.plants import tiny_plant
 
@@ -22,6 +23,14 @@ def test_the_grids_show_all_of_a_plant_and_give_it_back(name):
         shown = [column["field"] for column in grid.columnDefs if "field" in column]
         sent[table] = [{field: row.get(field) for field in shown} for row in grid.rowData]
     assert edited_plant(plant, json.loads(json.dumps(sent))) == plant
+
+
+def test_a_new_column_of_the_products_becomes_an_attribute():
+    assert with_attribute([{"field": "product"}], " no. of  inks")[-1]["field"] == "no. of inks"
+    with pytest.raises(InputError, match="already"):
+        with_attribute([{"field": "product"}], "Product")
+    edited = edited_plant(tiny_plant({"A": [1]}), {"products": [{"product": "A", "no. of inks": "4"}]})
+    assert edited.products[0].attributes == (("no. of inks", "4"),)
 
 
 def test_another_time_unit_keeps_every_length():

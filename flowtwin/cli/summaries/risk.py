@@ -23,6 +23,9 @@ def say_risk(risk: Risk) -> None:
             f"In {chance(risk.jammed)} of the replications the line jammed, and a lot had to be put down "
             "beside a full buffer" + (" or do without its tool." if plant.needs else ".")
         )
+    if plant.uses:
+        say()
+        say("Deliveries and purchases are taken to come on their dates.")
     if risk.is_certain:
         say()
         say("Nothing was left to chance. Give machines an mtbf and mttr, or times a cv, or try --cv 0.2.")

@@ -7,6 +7,7 @@ from flowtwin.dashboards.views.view import View
 _NAMES = (
     "overview",
     "orders",
+    "materials",
     "gantt",
     "playback",
     "optimise",

@@ -91,12 +91,12 @@ def _register_commands(app: Dash, workspace: Workspace) -> None:
             MoveDelivery(material, int(ticks), date), f"Move the delivery of {material} to {date}?", "Move it"
         )
 
-    @on_click(app, "count-stock", _CHOSEN, State("counted", "value"))
-    def count(material: str, quantity: object) -> None:
+    @on_click(app, "count-stock", _CHOSEN, State("counted", "value"), State("counted-at", "value"))
+    def count(material: str, quantity: object, now: str | None) -> None:
         if quantity in (None, ""):
             raise InputError(f"Say how much {material} there is now.")
         ask(
-            CountStock(Source([{"material": material, "stock": quantity}])),
+            CountStock(Source([{"material": material, "stock": quantity}]), now),
             f"Take this count of {material}?",
             "Save the count",
         )
@@ -185,6 +185,9 @@ def _stock(names: list[str]) -> html.Div:
     )
     count = blocks.row(
         _quantity_field("counted", "Counted now", placeholder="Counted now"),
+        dmc.TextInput(
+            id="counted-at", placeholder="When, if later", size="xs", w=140, **{"aria-label": "When"}
+        ),
         dmc.Button("Enter the count", id="count-stock", variant="default", size="xs"),
     )
     chart, note = html.Div(id="stock-chart"), html.Span("…", id="stock-facts")

@@ -62,7 +62,9 @@ def _form(current: Snapshot, findings: RiskSummary | None) -> html.Section:
     start = dmc.Button("Simulate", id="risk-start", disabled=not current.planned.validation.valid)
     return blocks.card(
         "How likely is this schedule to hold?",
-        note="The twin runs it many times, with the plant's breakdowns and uneven run times.",
+        note="The twin runs it many times, with the plant's breakdowns and uneven run times."
+        + " Deliveries come on their dates: see Materials for what a late one does."
+        * bool(current.plant.uses),
         actions=[replications, spread, start],
     )
 

@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 
 import openpyxl
@@ -8,12 +9,17 @@ from flowtwin.dashboards.guard import Access
 from flowtwin.dashboards.reports.dispatch_lists import dispatch_lists
 from flowtwin.dashboards.reports.dispatch_sheets import write_dispatch_sheets
 from flowtwin.dashboards.reports.dispatch_workbook import write_dispatch_workbook
+from flowtwin.files.plant_files import read_plant
+from flowtwin.model.rows import Skill
+from flowtwin.model.schedule import Schedule
 from flowtwin.twin.replay import replay
 from flowtwin.workspace.commands import Release, Source, UploadSchedule
 from flowtwin.workspace.commands.releases import issue_of
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
 from tests.dashboards.serving import workspace_with
+from tests.files.bindery import bindery
 from tests.plants import MONDAY, cut_at, need, sequences, shift, tiny_plant
+from tests.worked_examples import outside_work, skilled
 
 TIMES = {name: [2] for name in "ABCDE"}
 
@@ -168,3 +174,45 @@ def test_the_workbook_says_what_was_taken_off_even_from_a_machine_that_has_gone(
         [None, "was on m1b", "Taken off: X is no longer in the plan"],
         ["Taken off: B is now on m1a"],
     ]
+
+
+def test_a_sheet_says_who_how_many_what_to_take_and_what_goes_ahead_or_out(tmp_path):
+    plant = read_plant(bindery())
+    lists = dispatch_lists(replay(plant, sequences(Press="B A", Folder="B A", Foil="A", Binder="A")))
+    write_dispatch_workbook(tmp_path / "lists.xlsx", plant, lists, None, "")
+    book = openpyxl.load_workbook(tmp_path / "lists.xlsx")
+
+    def last(name, *headers):
+        rows = list(book[name].values)
+        return [dict(zip(rows[0], rows[-1], strict=True))[header] for header in headers]
+
+    # The books wait for the paper that comes on Tuesday at 08:00, and the first 20 take 20 minutes.
+    assert last("Press", "quantity", "processed", "materials", "transfer", "first transfer") == [
+        *(90, 100, "250 Paper", 20, datetime(2027, 3, 2, 8, 20))
+    ]
+    assert last("Binder", "staff", "comes from") == ["Crew", "Folder, Foil"]
+    assert last("Foil", "goes out", "comes back") == [datetime(2027, 3, 1, 6), datetime(2027, 3, 1, 16)]
+    write_dispatch_sheets(tmp_path / "lists.html", plant, lists, "", None)
+    text = re.sub("<.*?>", "", (tmp_path / "lists.html").read_text(encoding="utf-8"))
+    for words in "Take: 250 PaperSend ahead: every 20, the first at 08:20", "Staff: Crew", "Comes back":
+        assert words in text
+
+
+def test_a_change_of_staff_is_marked_on_the_machine_and_for_both_people():
+    plant = skilled(Skill("first", "weld"), Skill("second", "weld"))
+
+    def done_by(*names):
+        rows = zip(sequences(m1a="A", m1b="B").operations, names, strict=True)
+        return Schedule(tuple(row._replace(staff=(name,)) for row, name in rows))
+
+    lists = changed(plant, plant, done_by("first", "first"), done_by("first", "second"))
+    assert (marks(lists["m1a"]), marks(lists["m1b"])) == ({}, {"B": "staff was first"})
+    assert [line.operation.order for line in lists["first"].lines] == ["A"]
+    assert lists["first"].removed == ["the run of B on m1b is now with second"]
+    assert marks(lists["second"]) == {"B": "was with first"}
+
+
+def test_lots_that_go_out_in_another_order_have_no_new_place_at_an_unlimited_stage():
+    plant = outside_work()
+    lists = changed(plant, plant, sequences(m1a="A B C", s2="A B C"), sequences(m1a="C A B", s2="A B C"))
+    assert ([line.operation.order for line in lists["s2"].lines], marks(lists["s2"])) == (list("CAB"), {})

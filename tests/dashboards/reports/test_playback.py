@@ -1,5 +1,6 @@
 """The playback shows the twin's state. Tested in a report, which runs the same code and loads faster."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
@@ -7,13 +8,14 @@ from playwright.sync_api import expect
 
 from flowtwin.dashboards.figures.palette import GROUP_COLOURS
 from flowtwin.dashboards.reports.schedule_report import write_report
+from flowtwin.model.rows import Delivery, Use
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.wording import date
 from flowtwin.twin.replay import replay
 from flowtwin.twin.validation import validate
 from tests.dashboards.gestures import colour_at, point_on_bar, press, tile
 from tests.dashboards.marked_up import MARKUP, marked_up_plant
-from tests.plants import cut_at, need, sequences, shift, tiny_plant
+from tests.plants import cut_at, need, sequences, shift, tiny_plant, with_steps
 
 # The clocks go forward in its first night.
 PLANT = tiny_plant(
@@ -225,3 +227,33 @@ def test_a_called_lot_waits_at_its_machine_and_that_wait_has_a_colour(page, open
     expect(page.locator("[data-heap=s2] .heap-limit")).to_have_text("max 0")
     x, y = point_on_bar(page, "A", stage=1, share=-2)
     assert "#0a7259" in {colour_at(page, (x, y - up)) for up in range(16)}
+
+
+def test_the_floor_shows_a_lot_in_several_places_lots_outside_and_those_that_lack_material(page, open_report):
+    # A overlaps on m1a and m2a from 2 to 10 while its branch is at s3, as B is. C waits for sheets until 20.
+    plant = with_steps(
+        tiny_plant(
+            {"A": [("s1", 1), ("s2", 1), ("s3", 1), ("s4", 0.1)], "B": [("s3", 15)], "C": [("s1", 1)]},
+            quantity={"A": 10},
+            unlimited={"s3": True},
+        ),
+        transfer={"s1": 2},
+        after={3: (), 4: (2, 3)},
+    )
+    plant = replace(plant, deliveries=(Delivery("sheet", 1, 20_000),), uses=(Use("C", "sheet", 1),))
+    open_report(plant, sequences(m1a="A C", m2a="A", s3="A B", m4a="A"))
+    during, waiting, over = page.locator(".playback").evaluate(_SHOWN_AT, [5000, 14_000, 21_000])
+    assert during["lots"] | {"s3": None} == {"m1a": "A", "m2a": "A", "s3": None, "m4a": None}
+    assert [moment["heaps"]["Finished"] for moment in (during, waiting, over)] == [0, 1, 3]
+    page.locator(".playback").evaluate(_SHOWN_AT, [5000])
+    expect(page.locator("[data-machine=s3] .machine-lot")).to_have_text("2 lots")
+    expect(page.locator("[data-heap=s1]")).to_have_text("0+1")
+    expect(page.locator("[data-material=sheet]")).to_contain_text("0 in stock1 waiting: C")
+    page.locator(".playback").evaluate(_SHOWN_AT, [14_000])
+    expect(page.locator("[data-machine=m1a] .machine-state")).to_have_text("Waiting for sheet")
+
+    expect(page.get_by_role("img", name="Stock of sheet")).to_be_visible()
+    assert colour_at(page, point_on_bar(page, "B", share=0.4)) == GROUP_COLOURS[1]
+    assert colour_at(page, point_on_bar(page, "A", 2, share=0.6)) == GROUP_COLOURS[0]
+    page.mouse.move(*point_on_bar(page, "C"))
+    expect(page.locator(".gantt .tip")).to_contain_text("Takes 1 sheetWaits for sheet until 20 min")

@@ -16,8 +16,6 @@ from flowtwin.planning.explaining import CAUSES, OrderExplanation, Remedy
 from flowtwin.workspace.jobs import search
 from flowtwin.workspace.workspace import Workspace
 
-_MOST_AHEAD = 4
-
 
 def drawer() -> dmc.Drawer:
     close = {"aria-label": "Close the explanation"}
@@ -59,16 +57,11 @@ def _account(plant: Plant, order: OrderExplanation) -> html.Div:
     alone = f"On an empty line it would end at {when(plant, order.earliest_alone_ticks)}."
     if order.due_ticks is not None and order.earliest_alone_ticks > order.due_ticks:
         alone += " That is late too, so no sequence can save it."
-    ahead = sorted(order.behind_ticks.items(), key=lambda pair: -pair[1])
-    behind = [f"{name} ({span(plant, ticks)})" for name, ticks in ahead]
     return blocks.stack(
         verdict,
         html.P(alone),
         html.H3(f"From its release at {when(plant, order.release_ticks)}"),
         _parts(plant, order),
-        html.Div(["It queues behind ", blocks.names(behind, _MOST_AHEAD)], className="muted")
-        if behind
-        else None,
         html.H3("What would help") if order.remedies else None,
         *(_remedy(plant, order.order, remedy) for remedy in order.remedies),
     )
@@ -76,11 +69,11 @@ def _account(plant: Plant, order: OrderExplanation) -> html.Div:
 
 def _parts(plant: Plant, order: OrderExplanation) -> html.Div:
     parts = sorted(((ticks, cause) for cause, ticks in order.parts_ticks.items() if ticks), reverse=True)
-    total = sum(ticks for ticks, _ in parts)
+    total, details = sum(ticks for ticks, _ in parts), order.details(plant)
     rows = [
         [
-            CAUSES[cause],
-            html.Div(className="share", style={"width": f"{200 * ticks / total:.0f}px"}),
+            [CAUSES[cause], html.Div(details.get(cause), className="muted")],
+            html.Div(className="share", style={"width": f"{120 * ticks / total:.0f}px"}),
             span(plant, ticks),
         ]
         for ticks, cause in parts
@@ -104,4 +97,15 @@ def _remedy(plant: Plant, name: str, remedy: Remedy) -> html.Div:
     which = f"{remedy.kind} {name}"
     button = dmc.Button("Try it", id=one_of("remedy", which), variant="default", size="xs")
     tone: blocks.Tone = "good" if remedy.on_time and not delayed else "warn"
-    return blocks.notice(tone, html.B(remedy.description), f"\n{effect}", *cost, actions=[button])
+    words = html.B(remedy.description), f"\n{effect}", *cost
+    return blocks.notice(tone, *words, _rows(remedy), actions=[button])
+
+
+def _rows(remedy: Remedy) -> html.Details | None:
+    """The rows that a remedy adds to the shifts, for a planner who keeps them in a workbook."""
+    if not remedy.rows:
+        return None
+    headers = list(dict.fromkeys(column for row in remedy.rows for column in row))
+    cells = [[str(row.get(column) or "") for column in headers] for row in remedy.rows]
+    table = blocks.table(headers, cells, len(headers))
+    return html.Details([html.Summary("Its rows for the shifts"), table], className="more")

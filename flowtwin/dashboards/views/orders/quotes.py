@@ -63,6 +63,9 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
         dmc.TextInput(
             id="quote-name", label="Name of the order", placeholder="Optional", w=140, **remembered(current)
         ),
+        dmc.TextInput(
+            id="quote-release", label="Not before", placeholder="At once", w=140, **remembered(current)
+        ),
         *replan_limits("quote", current, "A few"),
         dmc.Button("Find a date", id="quote-start", disabled=bool(job and job.running)),
     ]
@@ -79,14 +82,17 @@ def follow(workspace: Workspace, current: Snapshot) -> None:
 
 
 def register(app: Dash, workspace: Workspace) -> None:
-    states = (State(f"quote-{name}", "value") for name in ("product", "quantity", "name"))
+    states = (State(f"quote-{name}", "value") for name in ("product", "quantity", "name", "release"))
 
     @on_click(app, "quote-start", *states, *limit_states("quote"))
-    def start(product: str | None, quantity: object, name: str | None, *limits: Any) -> None:
+    def start(
+        product: str | None, quantity: object, name: str | None, release: str | None, *limits: Any
+    ) -> None:
         if not product or not isinstance(quantity, int):
             raise InputError("Choose a product, and give a whole quantity such as 500.")
         order = product, quantity, (name or "").strip() or None
-        quote_job.start(workspace, Enquiry(*order, **limits_of(*limits)), commands.author())
+        enquiry = Enquiry(*order, release=(release or "").strip() or None, **limits_of(*limits))
+        quote_job.start(workspace, enquiry, commands.author())
         redraw()
 
     @on_click_of_any(app, "quote-accept")
@@ -129,6 +135,9 @@ def _offer(quote_id: str, kind: str, offer: Offer) -> html.Section:
         title,
         blocks.tile("Ready by", when(plant, offer.end_ticks), cost, "warn" if rows else "plain"),
         html.P(meaning, className="muted"),
+        blocks.notice("warn" if offer.shortages else "plain", "\n".join(offer.remarks))
+        if offer.remarks
+        else None,
         blocks.table(["Delayed", "Then ends", "Later by"], rows) if rows else None,
         actions=[accept],
     )
