@@ -30,7 +30,8 @@ class Losses(tuple[_Entry, ...]):
         """The units to process. Each step rounds up, and one that feeds several makes enough for each."""
         needed: list[int] = []
         for share, successors in self:
-            needed.append(math.ceil(max((needed[index] for index in successors), default=quantity) / share))
+            good = max((needed[index] for index in successors), default=quantity)
+            needed.append(-(-good * share.denominator // share.numerator))  # Fractions are far slower.
         return needed[-1] if needed else quantity
 
     def net(self, units: int) -> int:

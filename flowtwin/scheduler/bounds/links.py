@@ -62,7 +62,7 @@ def _least_tail(source: Step, target: Step, smallest: int, largest: int) -> int:
     """A larger lot may have a smaller last batch, so every size is tried, if there are few."""
     if largest - smallest >= _MOST_SIZES_TO_TRY:
         return 0
-    senders = [staffed for mode in source.modes for staffed in mode.staffed]
+    senders = [max(mode.staffed, key=lambda staffed: staffed.factor) for mode in source.modes]
     tails = []
     for size in range(smallest, largest + 1):
         slowest = senders[np.argmax([mode.last_batch_ticks(size) for mode in senders])]

@@ -6,12 +6,10 @@ Each resource is looked at alone, and so are all who have a skill, with the time
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import islice
 
 import numpy as np
 
-from flowtwin.model.needs import Staffing
 from flowtwin.model.network import Mode
 from flowtwin.model.plant import Plant
 from flowtwin.scheduler.bounds.relaxation import Relaxation
@@ -74,9 +72,14 @@ def _amounts(stage: StageWork, pools: list[Pool]) -> dict[int, Times]:
     amounts: defaultdict[int, Times] = defaultdict(lambda: np.zeros((3, len(steps), len(column))))
     known: dict[object, list[tuple[int, Times]]] = {}
     for row, mode in ((row, mode) for step, row in steps.items() for mode in step.modes):
-        if (key := (mode.needs, mode.skills)) not in known:
+        needs = *mode.needs, *mode.skills
+        key = tuple(
+            (need.resource, need.skill, need.during, need.amount.as_integer_ratio()) for need in needs
+        )
+        if key not in known:
+            able = {need.resource for staffed in mode.staffed for need in staffed.needs}
             known[key] = [
-                (at, rates) for at, pool in enumerate(pools) if (rates := _rates(mode, pool))[:2].any()
+                (at, _rates(mode, pool)) for at, pool in enumerate(pools) if not able.isdisjoint(pool)
             ]
         for pool, rates in known[key]:
             amounts[pool][:, row, [column[machine.name] for machine in mode.machines]] = rates
@@ -89,14 +92,13 @@ def _rates(mode: Mode, pool: Pool) -> Times:
     The third figure is the tick by which that run may have been rounded up, if it is scaled to slower staff.
     """
 
-    def cost(staffing: Staffing, during: str) -> float:
-        needs = (need for need in staffing.needs if need.during in (during, "both"))
+    def cost(staffed: Mode, during: str) -> float:
+        needs = (need for need in staffed.needs if need.during in (during, "both"))
         return sum(float(need.amount) * pool.get(need.resource, 0) for need in needs)
 
-    staffings = mode.staffings or (Staffing((), mode.needs, Fraction(1)),)
-    setup = min(cost(staffing, "setup") for staffing in staffings)
-    run = min(cost(staffing, "run") * float(staffing.factor / mode.factor) for staffing in staffings)
-    return np.array([[setup], [run], [any(staffing.factor != mode.factor for staffing in staffings)]])
+    setup = min(cost(staffed, "setup") for staffed in mode.staffed)
+    run = min(cost(staffed, "run") * float(staffed.factor / mode.factor) for staffed in mode.staffed)
+    return np.array([[setup], [run], [any(staffed.factor != mode.factor for staffed in mode.staffed)]])
 
 
 def _offered_by(plant: Plant, pool: Pool, staffed: WorkingTime, head: float, work: float) -> float:
