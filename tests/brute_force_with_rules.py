@@ -12,7 +12,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
-from itertools import combinations, permutations, product
+from itertools import combinations, islice, permutations, product
 from typing import NamedTuple
 
 from flowtwin.model.materials import lead_time_ticks, uncovered
@@ -22,6 +22,7 @@ from tests.brute_force import Optimum, cost_of, fit_work
 
 _ROUNDS = 60  # of pushing, after which waits count as impossible to keep
 _MOST_STAFFINGS = 27
+_FEW_DECISIONS = 200
 
 
 class Task(NamedTuple):
@@ -74,6 +75,11 @@ def is_exact_for(plant):
     calendars = {(one.shifts, one.holidays) for one in map(plant.calendar, plant.machines)}
     work_may_wait = plant.needs and (people_come_and_go or len(calendars) > 1)
     return not work_may_wait and not any(stage.buffer for stage in plant.stages)
+
+
+def is_quick(plant):
+    """Whether the plant has few decisions, which six operations with staff or ovens may not."""
+    return not any(islice(every_decision(plant), _FEW_DECISIONS, None))
 
 
 def optimum_with_rules(plant, objective="makespan"):

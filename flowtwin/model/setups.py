@@ -36,6 +36,16 @@ class SetupTable:
         owners = (machine.stage, machine.name, attribute), (machine.stage, None, attribute)
         return [self._by_owner[owner] for owner in owners if owner in self._by_owner]
 
+    def all_layers(self, machine: Machine) -> list[Pairs]:
+        """The rows that hold for a machine, those for attributes included."""
+        attributes = None, *self.attributes_at(machine.stage)
+        return [pairs for attribute in attributes for pairs in self.layers(machine, attribute)]
+
+    def most_ticks(self, machine: Machine) -> int:
+        """A length that no changeover on the machine exceeds."""
+        layers = (self.layers(machine, attribute) for attribute in (None, *self.attributes_at(machine.stage)))
+        return sum(max((max(pairs.values()) for pairs in own), default=0) for own in layers)
+
     def attributes_at(self, stage: str) -> Collection[str]:
         """The attributes that the rows of a stage, or of its machines, name."""
         return self._attributes.get(stage, ())

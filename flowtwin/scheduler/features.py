@@ -110,7 +110,7 @@ def _has_unrelated_machines(plant: Plant) -> bool:
     for product, stage, number in {(row.product, row.stage, row.step) for row in plant.times if row.machine}:
         step = plant.network.route(product).step_at(stage, number)
         rows = map(step.row_for, plant.machines_at[stage]) if step else ()
-        if len({(row.time, row.fixed) for row in rows if row}) > 1:
+        if len({(row.time, row.fixed, row.cycle) for row in rows if row}) > 1:
             return True
     return False
 

@@ -2,7 +2,7 @@
 
 from flowtwin.model.objective import OBJECTIVES
 from flowtwin.scheduler.entry import Entry
-from flowtwin.scheduler.features import SHOP_FEATURES, Feature
+from flowtwin.scheduler.features import DATA_FEATURES, SHOP_FEATURES, UNEVEN_RUNS, Feature
 
 _SKIPPING = {Feature.PARALLEL_MACHINES, Feature.SKIPPING}
 _ATTACHED = _SKIPPING | {Feature.ATTACHED_SETUPS, Feature.READY_TIMES}
@@ -10,18 +10,30 @@ _UNRELATED = {Feature.UNRELATED_MACHINES, Feature.ELIGIBILITY}
 
 
 def _milp(formulation: str, summary: str, accepts: set[Feature]) -> Entry:
-    """The entry of a MILP. Lots of one fixed size are simply more jobs, so every model takes them."""
+    """The entry of a MILP. Lots of one fixed size are simply more jobs, whatever their cycles and yields."""
     function = f"flowtwin.scheduler.exact.milp.{formulation}.solve"
-    return Entry(function, summary, frozenset(accepts | {Feature.SEVERAL_LOTS}))
+    accepts = accepts | {Feature.SEVERAL_LOTS, Feature.CYCLES, Feature.YIELD}
+    if accepts & {Feature.ATTACHED_SETUPS, Feature.ANTICIPATORY_SETUPS}:
+        accepts.add(Feature.ATTRIBUTE_SETUPS)
+    return Entry(function, summary, frozenset(accepts), not_together=UNEVEN_RUNS)
 
 
 ENTRIES: dict[str, Entry] = {
     "cpsat": Entry(
         "flowtwin.scheduler.exact.cpsat:cpsat",
         "A constraint model on CP-SAT, which proves small plants optimal",
-        SHOP_FEATURES,
+        SHOP_FEATURES
+        | DATA_FEATURES
+        | {Feature.BRANCHES, Feature.OVERLAP, Feature.UNLIMITED, Feature.SKILLS, Feature.MATERIALS},
         OBJECTIVES,
         starts_from=("neh", "edd", "auto"),
+        not_together=frozenset(
+            {
+                (Feature.OVERLAP, Feature.SHIFTS),
+                (Feature.OVERLAP, Feature.DOWNTIME),
+                (Feature.SKILLS, Feature.OVENS),
+            }
+        ),
     ),
     "milp-skip-1": _milp("skip_1:DirectSuccessors", "MILP for stage skipping: direct successors", _SKIPPING),
     "milp-skip-2": _milp(

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from flowtwin.model.lots import possible_sizes
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Machine
 
@@ -13,18 +14,25 @@ _CHOICES_FOR_A_WINDOW = 4  # the start and the end of a setup and of a run
 def model_size(plant: Plant, lot_counts: Sequence[int] | None = None, until_ticks: int = 0) -> int:
     """About how many yes-or-no choices the model has. By default, orders have all the lots they can."""
     lots: Counter[str] = Counter()
+    open_sizes: Counter[str] = Counter()
     for order, count in zip(plant.orders, lot_counts or [0] * len(plant.orders), strict=True):
-        lots[order.product] += count or order.lot_counts[-1]
+        count = count or order.lot_counts[-1]
+        lots[order.product] += count
+        open_sizes[order.product] += count * (len(possible_sizes(order, order.lot_counts[0], count)) - 1)
     visits: Counter[str] = Counter()
+    size = 0
     for product, count in lots.items():
         for step in plant.network.route(product):
-            visits.update({machine.name: count for machine in step.machines})
-    size = 0
+            for mode in step.modes:
+                visits.update({machine.name: count for machine in mode.machines})
+                size += count * len(mode.staffings)
+                if mode.transfer or not mode.is_linear:  # Its lengths are listed size by size.
+                    size += open_sizes[product] * len(mode.staffed)
     for machine, *_ in interchangeable_machines(plant):
         here, calendar = visits[machine.name], plant.calendar(machine)
-        in_pairs = plant.settings.permutation or plant.setup_table.layers(machine) or machine.max_load
+        in_pairs = plant.settings.permutation or plant.setup_table.all_layers(machine) or machine.max_load
         windows = 0 if calendar.always_staffed else len(calendar.working_windows_until(until_ticks))
-        size += here * (here * bool(in_pairs) + 1 + _CHOICES_FOR_A_WINDOW * windows)
+        size += here * (here * bool(in_pairs and not machine.unlimited) + 1 + _CHOICES_FOR_A_WINDOW * windows)
     return size
 
 
@@ -47,7 +55,7 @@ def interchangeable_machines(plant: Plant) -> list[list[Machine]]:
     groups: dict[object, list[Machine]] = {}
     for machines in plant.machines_at.values():
         for machine in machines:
-            setups = tuple(map(id, plant.setup_table.layers(machine)))
+            setups = tuple(map(id, plant.setup_table.all_layers(machine)))
             first = setups and machine.initial_product
             alike = machine.stage, machine.speed, machine.ready_ticks, machine.max_load, setups, first
             groups.setdefault(machine.name if machine.name in special else alike, []).append(machine)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flowtwin.model.network import Step
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
-from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.features import UNEVEN_RUNS, Feature, features_of, refused
 from flowtwin.scheduler.params import Method
 
 _MOST_SETUP_CELLS = 20_000_000
@@ -67,8 +67,11 @@ def _is_job_shop(plant: Plant) -> bool:
     )
 
 
-_ONE_SEQUENCE = {Feature.PERMUTATION, Feature.SEVERAL_LOTS}
-_ANY_MACHINES = {
+# These only change the lengths of the runs and setups, which every search reads from tables.
+_LENGTHS = {Feature.CYCLES, Feature.YIELD}
+_SETUPS = {Feature.ANTICIPATORY_SETUPS, Feature.ATTRIBUTE_SETUPS}
+_ONE_SEQUENCE = _LENGTHS | {Feature.PERMUTATION, Feature.SEVERAL_LOTS}
+_ANY_MACHINES = _LENGTHS | {
     Feature.PARALLEL_MACHINES,
     Feature.UNRELATED_MACHINES,
     Feature.ELIGIBILITY,
@@ -82,8 +85,7 @@ _ANY_MACHINES = {
 FAST_SEARCHES = (
     FastSearch(
         "permutation.strategies:without_waits",
-        _ONE_SEQUENCE
-        | {Feature.MAX_WAITS, Feature.BUFFERS, Feature.ANTICIPATORY_SETUPS, Feature.READY_TIMES},
+        _ONE_SEQUENCE | _SETUPS | {Feature.MAX_WAITS, Feature.BUFFERS, Feature.READY_TIMES},
         _never_waits,
     ),
     FastSearch(
@@ -91,18 +93,12 @@ FAST_SEARCHES = (
         _ONE_SEQUENCE | {Feature.BUFFERS},
         lambda plant: _is_flow_shop(plant) and _buffers(plant) == {0},
     ),
-    FastSearch(
-        "permutation.strategies:with_buffers", _ONE_SEQUENCE | {Feature.ANTICIPATORY_SETUPS}, _keeps_sequence
-    ),
+    FastSearch("permutation.strategies:with_buffers", _ONE_SEQUENCE | _SETUPS, _keeps_sequence),
     FastSearch(
         "permutation.strategies:with_due_dates",
-        {
-            Feature.PERMUTATION,
-            Feature.BUFFERS,
-            Feature.ANTICIPATORY_SETUPS,
-            Feature.RELEASE_TIMES,
-            Feature.READY_TIMES,
-        },
+        _LENGTHS
+        | _SETUPS
+        | {Feature.PERMUTATION, Feature.BUFFERS, Feature.RELEASE_TIMES, Feature.READY_TIMES},
         _keeps_sequence,
         ("makespan", "tardiness", "flow_time"),
     ),
@@ -111,8 +107,7 @@ FAST_SEARCHES = (
     ),
     FastSearch(
         "flow_line:solve",
-        _ANY_MACHINES
-        | {Feature.ANTICIPATORY_SETUPS, Feature.ATTACHED_SETUPS, Feature.LOT_SIZING, Feature.READY_TIMES},
+        _ANY_MACHINES | _SETUPS | {Feature.ATTACHED_SETUPS, Feature.LOT_SIZING, Feature.READY_TIMES},
         lambda _: True,
     ),
 )
@@ -126,7 +121,7 @@ def search_for(plant: Plant, objective: Objective | str | None) -> Method | None
     features = features_of(plant)
     for search in FAST_SEARCHES:
         if (
-            features <= search.accepts
+            not refused(features, search.accepts, UNEVEN_RUNS)
             and set(objective.terms) <= set(search.objectives)
             and search.suits(plant)
         ):

@@ -1,10 +1,10 @@
 """The papers' searches, as the registry knows them."""
 
 from flowtwin.scheduler.entry import Entry
-from flowtwin.scheduler.features import FLOW_LINE_FEATURES, Feature
+from flowtwin.scheduler.features import DATA_FEATURES, FLOW_LINE_FEATURES, Feature
 
 # Their decoder finishes one stage before it looks at the next, so it cannot see a machine being blocked.
-_ACCEPTED = FLOW_LINE_FEATURES - {Feature.BUFFERS, Feature.HISTORY}
+_ACCEPTED = (FLOW_LINE_FEATURES - {Feature.BUFFERS, Feature.HISTORY}) | DATA_FEATURES
 
 _SUMMARIES = {
     "ig": "Ruiz and Stützle's iterated greedy",

@@ -30,6 +30,9 @@ _FLOW_SHOP_FEATURES = {
     Feature.READY_TIMES,
     Feature.SEVERAL_LOTS,
     Feature.LOT_SIZING,
+    Feature.ATTRIBUTE_SETUPS,
+    Feature.CYCLES,
+    Feature.YIELD,
 }
 
 

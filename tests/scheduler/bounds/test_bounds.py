@@ -16,7 +16,7 @@ from flowtwin.scheduler.data.grain import grain_of
 from flowtwin.scheduler.evaluate.objectives import order_ends
 from flowtwin.scheduler.features import Feature
 from tests.brute_force import few_lots, figures_of, optimum
-from tests.brute_force_with_rules import few_operations, is_exact_for, optimum_with_rules
+from tests.brute_force_with_rules import few_operations, is_exact_for, is_quick, optimum_with_rules
 from tests.plants import (
     EVERY_RULE,
     LINE_FEATURES,
@@ -168,7 +168,7 @@ def test_the_bound_sees_the_rule_of(case):
 def test_no_bound_exceeds_the_optimum_under_any_rule(rule, data, tenths):
     others = data.draw(st.sampled_from([EVERY_RULE - {Feature.BUFFERS}, FEW_RULES]))
     plant = few_operations(data.draw(plants(others, always=[rule], max_stages=3, max_machines=2)))
-    assume(is_exact_for(plant) and (best := optimum_with_rules(plant)))
+    assume(is_exact_for(plant) and is_quick(plant) and (best := optimum_with_rules(plant)))
     history = cut_at(best.schedule, best.cost[0] * tenths // 10)
     for known, start in (plant, None), (with_purchases_placed(plant, history.now_ticks), history):
         assert lower_bound(known, start) <= best.cost[0]

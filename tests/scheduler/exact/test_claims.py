@@ -6,23 +6,24 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from hypothesis import Phase, given, reject, settings
+from hypothesis import Phase, assume, given, reject, settings
 from hypothesis import strategies as st
 
 from flowtwin.model.errors import NoScheduleError
 from flowtwin.scheduler.bounds import lateness_bound, lower_bound
 from flowtwin.scheduler.exact.entries import ENTRIES
-from flowtwin.scheduler.features import Feature, features_of
+from flowtwin.scheduler.features import DATA_FEATURES, Feature, features_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
 from tests.brute_force import cost_of, few_lots, figures_of, optimum
 from tests.brute_force_with_rules import few_operations
-from tests.plants import LINE_FEATURES, SHOP_RULES, cut_at, plants, tiny_plant
+from tests.plants import EVERY_RULE, LINE_FEATURES, cut_at, plants, tiny_plant, with_purchases_placed
 
 EXAMPLES = int(os.environ.get("CLAIM_EXAMPLES", "6"))
-TIMED = LINE_FEATURES - {Feature.BUFFERS, Feature.SHIFTS}  # those that `with_times_between` stretches
+# Those that `with_times_between` stretches, and that the quicker brute force knows.
+TIMED = (LINE_FEATURES | DATA_FEATURES) - {Feature.BUFFERS, Feature.SHIFTS, Feature.DATED_CALENDARS}
 OBJECTIVES = ["makespan", "tardiness", "earliness=1,tardiness=2", "late_orders=5,setups=1,flow_time=0.5"]
 # Powers of ten between which the ticks lie: from 0.001 to 10⁹ time units, close together and far apart.
 MAGNITUDES = [(8, 9), (0, 12), (11, 12), (0, 1), (4, 5), (5, 7), (3, 9), (9, 10)]
@@ -79,6 +80,7 @@ def test_an_exact_method_claims_only_what_is_true(method):
     @examples(1)
     @given(plants_of_any_magnitude(ENTRIES[method].accepts & TIMED, 3 if method == "milp-setup-2" else 4))
     def check(plant):
+        assume(not ENTRIES[method].refused(features_of(plant)))
         schedule = ENTRIES[method].load()(plant, SolveParams(StopRule(iterations=300)))
         assert_true_claims(plant, schedule)
         if "this schedule is optimal" in "".join(schedule.notes):
@@ -95,7 +97,7 @@ def test_the_bound_that_every_method_states_is_true(plant):
 
 
 @examples(1)
-@given(plants(SHOP_RULES, max_stages=3, max_machines=2), st.sampled_from(OBJECTIVES), st.integers(0, 9))
+@given(plants(EVERY_RULE, max_stages=3, max_machines=2), st.sampled_from(OBJECTIVES), st.integers(0, 9))
 def test_where_brute_force_cannot_go_no_schedule_of_the_search_refutes_a_claim(plant, objective, tenths):
     plant = few_operations(plant, 8)
     try:
@@ -104,9 +106,12 @@ def test_where_brute_force_cannot_go_no_schedule_of_the_search_refutes_a_claim(p
         reject()
     assert validate(plant, found).valid
     figures = figures_of(plant, found)
-    for start in None, cut_at(found, found.makespan_ticks * tenths // 10):
-        assert lower_bound(plant, start) <= figures["makespan"]
-        assert lateness_bound(plant, start).tardiness_ticks <= figures["tardiness"]
+    history = cut_at(found, found.makespan_ticks * tenths // 10)
+    for known, start in (plant, None), (with_purchases_placed(plant, history.now_ticks), history):
+        assert lower_bound(known, start) <= figures["makespan"]
+        assert lateness_bound(known, start).tardiness_ticks <= figures["tardiness"]
+    if ENTRIES["cpsat"].refused(features_of(plant)):
+        return
     exact = solve(plant, "cpsat", SolveParams(StopRule(iterations=30), objective))
     assert validate(plant, exact).valid
     assert exact.lower_bound_ticks <= figures["makespan"]

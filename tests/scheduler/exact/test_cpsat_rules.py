@@ -1,28 +1,40 @@
-"""`cpsat` under resources, waits, ovens, routes, sub-assemblies, pins, shifts and buffers."""
+"""`cpsat` under the further rules of a plant."""
 
 import os
+from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
-from flowtwin.model.errors import NoScheduleError
+from flowtwin.model.errors import NoScheduleError, UnsupportedError
+from flowtwin.model.rows import Material, Use
 from flowtwin.scheduler.exact.cpsat import cpsat
+from flowtwin.scheduler.exact.entries import ENTRIES
 from flowtwin.scheduler.exact.size import can_prove
-from flowtwin.scheduler.features import Feature
+from flowtwin.scheduler.features import Feature, features_of
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.validation import validate
 from tests.brute_force import cost_of, figures_of
-from tests.brute_force_with_rules import as_schedule, every_decision, few_operations, optimum_with_rules
-from tests.plants import SHOP_RULES, need, pin, plants, shift, tiny_plant
+from tests.brute_force_with_rules import (
+    as_schedule,
+    every_decision,
+    few_operations,
+    is_quick,
+    optimum_with_rules,
+)
+from tests.plants import EVERY_RULE, SHOP_RULES, need, pin, plants, shift, tiny_plant, with_steps
+from tests.worked_examples import WORKED_EXAMPLES
 
 EXAMPLES = int(os.environ.get("CLAIM_EXAMPLES", "6"))
 quick = settings(
     max_examples=EXAMPLES, derandomize=True, deadline=None, database=None, phases=[Phase.generate]
 )
-UNBUFFERED = SHOP_RULES - {Feature.BUFFERS, Feature.INTAKE}
+UNBUFFERED = EVERY_RULE - {Feature.BUFFERS, Feature.INTAKE}
+MANY_WEEKS = 1_000_000  # in ticks: a proof through so many shifts takes long
 NEVER_BETTER_LATER = ["makespan", "tardiness", "setups", "late_orders", "flow_time", "tardiness=2.5,setups=1"]
 
 
@@ -33,20 +45,33 @@ def solved(plant, objective="makespan"):
     return schedule
 
 
-def tiny(features, *always):
-    return plants(features, always=always, max_stages=2, max_machines=2, max_orders=4).map(few_operations)
+@st.composite
+def tiny(draw, features, *always):
+    """Of two rules that the model does not take together, the plant has one at most."""
+    for pair in sorted(ENTRIES["cpsat"].not_together):
+        features -= {draw(st.sampled_from([rule for rule in pair if rule not in always]))}
+    plant = few_operations(draw(plants(features, always=always, max_stages=2, max_machines=2, max_orders=4)))
+    assume(not ENTRIES["cpsat"].refused(features_of(plant)))
+    return plant
 
 
-@pytest.mark.parametrize("rule", ["RESOURCES", "MAX_WAITS", "OVENS", "ROUTES", "AFTER", "PINS", "SHIFTS"])
+@pytest.mark.parametrize(
+    "rule",
+    [
+        *("RESOURCES", "MAX_WAITS", "OVENS", "ROUTES", "AFTER", "PINS", "SHIFTS"),
+        *sorted(rule.name for rule in EVERY_RULE - SHOP_RULES),
+    ],
+)
 def test_it_finds_and_proves_the_brute_force_optimum(rule):
     @quick
     @given(tiny(UNBUFFERED, Feature[rule]), st.sampled_from(NEVER_BETTER_LATER))
     def check(plant, objective):
-        assume(can_prove(plant))
+        assume(can_prove(plant) and is_quick(plant))
         if (best := optimum_with_rules(plant, objective)) is None:
             with pytest.raises(NoScheduleError):
                 solved(plant, objective)
             return
+        assume(best.cost[-1] < MANY_WEEKS)
         schedule = solved(plant, objective)
         assert cost_of(plant, schedule, objective) == best.cost
         assert schedule.status == "optimal" or "first weeks" in schedule.notes[0]
@@ -56,7 +81,7 @@ def test_it_finds_and_proves_the_brute_force_optimum(rule):
 
 @quick
 @given(
-    tiny(SHOP_RULES, Feature.RESOURCES, Feature.SHIFTS),
+    tiny(EVERY_RULE, Feature.RESOURCES, Feature.SHIFTS),
     st.sampled_from(["makespan", "earliness=1,tardiness=2"]),
 )
 def test_where_people_come_and_go_its_schedules_still_keep_the_rules(plant, objective):
@@ -70,7 +95,13 @@ def test_where_people_come_and_go_its_schedules_still_keep_the_rules(plant, obje
 @pytest.mark.parametrize("rule", ["BUFFERS", "INTAKE"])
 def test_with_finite_buffers_no_decisions_that_the_twin_replays_beat_its_bound(rule):
     @quick
-    @given(tiny(SHOP_RULES - {Feature.RESOURCES, Feature.MAX_WAITS, Feature.PINS}, Feature[rule]))
+    @given(
+        tiny(
+            EVERY_RULE
+            - {Feature.RESOURCES, Feature.SKILLS, Feature.MATERIALS, Feature.MAX_WAITS, Feature.PINS},
+            Feature[rule],
+        )
+    )
     def check(plant):
         plant = few_operations(plant, 5)
         replays = (validate(plant, as_schedule(plant, loads)) for loads in every_decision(plant))
@@ -113,6 +144,17 @@ BY_HAND = {
     "a filler that takes lots in at night": (tank_and_filler("any_time"), 10),
     "a filler that does not": (tank_and_filler("staffed"), 11),
     "a pinned start": (tiny_plant({"A": [2], "B": [4]}, pins=[pin("A", "s1", start=3)]), 9),
+    **WORKED_EXAMPLES,
+    "two branches of a lot in one load": (
+        with_steps(tiny_plant({"A": [("s1", 5), ("s1", 4)]}, max_load={"m1a": 2}), after={2: ()}),
+        5,
+    ),
+    "lots of whole cycles": (
+        with_steps(
+            tiny_plant({"A": [10, 1]}, quantity={"A": 8}, min_batch={"A": 3}), cycle={"s1": Fraction(5)}
+        ),
+        23,  # 5 and then 3, where even lots would take 24
+    ),
 }
 
 
@@ -155,3 +197,28 @@ def test_a_crew_that_shrinks_at_night_gets_a_schedule_but_no_proof():
     assert "proves nothing" in schedule.notes[0]
     assert validate(plant, schedule).valid
     assert solved(plant).makespan == 12
+
+
+def test_a_run_of_no_length_cannot_live_on_a_lot_that_is_made_after_it():
+    setups = {("s1", "lid", "box"): 5}
+    plant = replace(
+        tiny_plant({"box": [0], "lid": [0]}, setups=setups), uses=(Use("box", "lid", Fraction(1)),)
+    )
+    schedule = solved(plant)
+    assert (schedule.makespan, schedule.status) == (5, "optimal")
+
+
+def test_quantities_with_too_many_digits_are_refused():
+    plant = replace(
+        tiny_plant({"A": [1]}),
+        materials=(Material("ink", Fraction(10**6)),),
+        uses=(Use("A", "ink", Fraction("0.333333333333333")),),
+    )
+    with pytest.raises(UnsupportedError, match='quantities of "ink" have too many digits'):
+        cpsat(plant, SolveParams(StopRule(60)))
+
+
+def test_overlap_is_refused_together_with_a_calendar():
+    plant = with_steps(tiny_plant({"A": [1, 1]}, shifts=[shift(6, 14)]), transfer={"s1": 1})
+    with pytest.raises(UnsupportedError, match=r"overlap \(transfer\) together with shifts and holidays"):
+        solved(plant)

@@ -43,6 +43,14 @@ def test_a_plant_gets_the_search_that_accepts_all_its_features(columns, objectiv
     assert (method and f"{method.func.__module__.rpartition('.')[2]}.{method.func.__name__}") == chosen
 
 
+def test_cycles_and_attributes_keep_the_fast_search_unless_lots_are_sized():
+    assert search_for(generate("attributes").plant, "makespan")
+    plant = generate("cycles").plant
+    assert search_for(plant, "makespan")
+    sized = replace(plant, orders=tuple(order._replace(min_batch=5) for order in plant.orders))
+    assert search_for(sized, "makespan") is None
+
+
 class Claims(Listener):
     def progress(self, progress):
         self.last = progress

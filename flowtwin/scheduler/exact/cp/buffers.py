@@ -21,7 +21,8 @@ def lots_hold_a_place_until_they_are_called(v: Variables) -> None:
         for earlier, later in (left, called), (timing.taken, called), (called, timing.start):
             v.require(earlier <= later)
         for pool in (pool for pool in operation.runs if pool.stage.buffer is not None):
-            on = v.on[operation, pool]
+            outside = (v.on[previous, other] for other in previous.runs if other.machine.unlimited)
+            on = v.all_of(v.on[operation, pool], *(~there for there in outside))
             if pool.stage.buffer:
                 places[pool.stage].append(v.interval(left, called, on))
             else:

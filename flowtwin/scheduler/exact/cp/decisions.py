@@ -71,9 +71,9 @@ def schedule_of(v: Variables, value: Value) -> CompleteSchedule:
                     row = CompleteOperation(
                         lot.order.name, machine.name, machine.stage, lot.batch, quantity, set_up, start, end
                     )
-                    rows.append(
-                        row._replace(step=operation.step.number, load=number if machine.max_load else None)
-                    )
+                    staff = next(mode.staff for mode, chosen in v.ways(operation) if value(chosen))
+                    load = number if machine.max_load else None
+                    rows.append(row._replace(step=operation.step.number, load=load, staff=staff))
     return CompleteSchedule(tuple(rows), max(row.end_ticks for row in rows))
 
 

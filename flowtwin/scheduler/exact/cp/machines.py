@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import Domain, IntervalVar, IntVar, LinearExpr, LinearExprT
 
-from flowtwin.scheduler.exact.cp.shop import Operation, Pool
+from flowtwin.scheduler.exact.cp.shop import Operation, Pool, Run, SteppedRun
 from flowtwin.scheduler.exact.cp.variables import Variables
 from flowtwin.scheduler.exact.cp.working_windows import Windows
 
@@ -17,14 +17,25 @@ def operations_take_one_pool(v: Variables) -> None:
                 ~v.made[operation.lot], *(v.on[operation, pool] for pool in operation.runs)
             )
         timing = v.timing[operation]
-        for pool, line in operation.runs.items():
+        for pool, runs in operation.staffed_runs.items():
             on, setups = v.on[operation, pool], operation.setups[pool]
-            exact = line.per_lot + line.per_unit * v.quantity[operation.lot]
-            v.require(line.divisor * timing.run >= exact, on)
-            v.require(line.divisor * (timing.run - 1) < exact, on)
+            if len(runs) > 1:
+                v.model.add_exactly_one(~on, *v.staff[operation, pool].values())
+            for mode, chosen in v.staff[operation, pool].items():
+                _runs_for(v, operation, runs[mode], chosen)
             v.require(timing.taken >= pool.ready, on)
             v.require(timing.setup >= min(setups), on)
             v.require(timing.setup <= max(setups), on)
+
+
+def _runs_for(v: Variables, operation: Operation, run: Run, when: IntVar) -> None:
+    length = v.timing[operation].run
+    if isinstance(run, SteppedRun):
+        v.require(length == v.by_size(operation.lot, run.at), when)
+    else:
+        exact = run.per_lot + run.per_unit * v.quantity[operation.lot]
+        v.require(run.divisor * length >= exact, when)
+        v.require(run.divisor * (length - 1) < exact, when)
 
 
 def work_takes_its_time(v: Variables) -> None:
@@ -45,9 +56,9 @@ def work_takes_its_time(v: Variables) -> None:
             v.require(timing.start + timing.run == timing.end)
             continue
         for pool in operation.runs:
-            needs, leads = operation.modes[pool].needs, v.leads[operation, pool]
-            for during, work in ("setup", timing[1:4]), ("run", timing[4:7]):
-                _fit(v, v.shop.windows.of(pool.machine, needs, during), *work, leads)
+            for mode, leads in v.led_ways(operation, pool).items():
+                for during, work in ("setup", timing[1:4]), ("run", timing[4:7]):
+                    _fit(v, v.shop.windows.of(pool.machine, mode.needs, during), *work, leads)
 
 
 def _fit(
@@ -72,7 +83,7 @@ def _fit(
 
 def machines_hold_one_load(v: Variables) -> None:
     at_stage = defaultdict(list)
-    for pool in v.shop.pools:
+    for pool in v.shop.limited_pools:
         at_stage[pool.stage].append(pool)
         _at_most(v, len(pool.machines), [_held(v, op, [pool], v.leads[op, pool]) for op in pool.operations])
     # Redundant, but it knows that a stage is full before it is known which lot goes where.
@@ -87,13 +98,15 @@ def machines_hold_one_load(v: Variables) -> None:
 def work_avoids_downtime(v: Variables) -> None:
     """No setup or run overlaps its machine's downtime, unless it takes no time."""
     for pool in (pool for pool in v.shop.pools if pool.downtime):
-        work = [v.model.new_fixed_size_interval_var(down, up - down, "") for down, up in pool.downtime]
+        down = [v.model.new_fixed_size_interval_var(down, up - down, "") for down, up in pool.downtime]
+        work = []
         for operation in pool.operations:
             timing, leads = v.timing[operation], v.leads[operation, pool]
             for start, length, end in timing[1:4], timing[4:7]:
                 if not isinstance(length, int) or length:
                     work.append(v.interval(start, end, v.all_of(leads, v.takes_time(length))))
-        v.model.add_no_overlap(work)
+        for apart in [[one] for one in work] if pool.machine.unlimited else [work]:
+            v.model.add_no_overlap([*down, *apart])
 
 
 def _held(v: Variables, operation: Operation, pools: list[Pool], present: IntVar) -> IntervalVar:

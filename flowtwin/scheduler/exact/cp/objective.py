@@ -67,9 +67,9 @@ def _setups(v: Variables) -> Iterator[Term]:
 
 
 def _ends(v: Variables) -> Iterator[tuple[Order, LinearExprT]]:
-    ends = defaultdict(list)
+    ends: defaultdict[Order, list[LinearExprT]] = defaultdict(list)
     for lot in v.shop.lots:
-        ends[lot.order].append(v.timing[lot.operations[-1]].end)
+        ends[lot.order] += [v.timing[last].end for last in lot.last_operations]
     for order, (end, *others) in ends.items():
         if others:
             v.model.add_max_equality(last := v.moment(), [end, *others])

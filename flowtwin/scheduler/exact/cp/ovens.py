@@ -35,7 +35,7 @@ def loads_fit_their_oven(v: Variables) -> None:
     for pool in v.shop.pools:
         for leader in pool.operations if pool.machine.max_load else ():
             units = [_units(v, operation, joins) for operation, joins in v.members[leader, pool].items()]
-            v.require(v.quantity[leader.lot] + sum(units) <= pool.machine.max_load, v.leads[leader, pool])
+            v.require(v.processed(leader) + sum(units) <= pool.machine.max_load, v.leads[leader, pool])
 
 
 def setups_are_the_longest_between_two_loads(v: Variables) -> None:
@@ -77,9 +77,9 @@ def _have_one_calendar(v: Variables, operation: Operation, leader: Operation, po
 def _units(v: Variables, operation: Operation, joins: IntVar) -> LinearExprT:
     sizes = operation.lot.sizes
     if len(sizes) == 1:
-        return sizes[0] * joins
-    units = v.number(0, sizes[-1])
-    v.require(units >= v.quantity[operation.lot], joins)
+        return operation.step.processed(sizes[0]) * joins
+    units = v.number(0, operation.step.processed(sizes[-1]))
+    v.require(units >= v.processed(operation), joins)
     return units
 
 

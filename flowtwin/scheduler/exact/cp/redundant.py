@@ -4,13 +4,14 @@ from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
 from flowtwin.scheduler.exact.cp.shop import Operation, Pool, PooledShop
 from flowtwin.scheduler.exact.cp.variables import Variables
+from flowtwin.scheduler.exact.linear_runs import LinearRun
 
 
 def work_fits_the_makespan(v: Variables) -> None:
     shop = v.shop
     head, tail = _heads_and_tails(shop)
     work = {(op, pool): run for op in shop.operations for pool, run in _runs_by_pool(v, op).items()}
-    for pool in (pool for pool in shop.pools if pool.operations):
+    for pool in (pool for pool in shop.limited_pools if pool.operations):
         terms = [work[operation, pool] for operation in pool.operations]
         for (previous, operation), arc in v.follows.get(pool, {}).items():
             time = shop.setup_between(pool, previous, operation) if operation else tail[previous]
@@ -35,7 +36,8 @@ def _heads_and_tails(shop: PooledShop) -> tuple[dict[Operation, int], dict[Opera
     end: dict[Operation, int] = {}
     for op in shop.operations:
         release = op.lot.order.release_ticks // shop.grain
-        head[op] = max((end[source] for source in op.sources), default=release) + transport[op]
+        sent = (head[source] if source.step.transfer else end[source] for source in op.sources)
+        head[op] = max(sent, default=release) + transport[op]
         end[op] = min(
             _first_start(pool, head[op], min(op.setups[pool])) + op.shortest_run(pool) for pool in op.runs
         )
@@ -43,14 +45,15 @@ def _heads_and_tails(shop: PooledShop) -> tuple[dict[Operation, int], dict[Opera
     for op in reversed(shop.operations):
         work = min(pool.attached * min(op.setups[pool]) + op.shortest_run(pool) for pool in op.runs)
         for source in op.sources:
-            tail[source] = max(tail[source], transport[op] + work + tail[op])
+            tail[source] = max(tail[source], transport[op] + (0 if source.step.transfer else work) + tail[op])
     return head, tail
 
 
 def _runs_by_pool(v: Variables, operation: Operation) -> dict[Pool, LinearExprT]:
     """The operation's work for each pool: linear, at most its run where it leads a load, and else 0."""
     sizes, quantity, pools = operation.lot.sizes, v.quantity[operation.lot], operation.runs
-    if len(sizes) == 1 or any(pool.machine.max_load for pool in pools):
+    lines = {pool: run for pool, run in pools.items() if isinstance(run, LinearRun)}
+    if len(sizes) == 1 or len(lines) < len(pools) or any(pool.machine.max_load for pool in pools):
         return {pool: operation.shortest_run(pool) * v.leads[operation, pool] for pool in pools}
     share = dict.fromkeys(pools, quantity)
     if len(pools) > 1:
@@ -62,5 +65,5 @@ def _runs_by_pool(v: Variables, operation: Operation) -> dict[Pool, LinearExprT]
     return {
         pool: line.per_lot // line.divisor * v.on[operation, pool]
         + line.per_unit // line.divisor * share[pool]
-        for pool, line in pools.items()
+        for pool, line in lines.items()
     }

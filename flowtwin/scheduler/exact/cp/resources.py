@@ -30,11 +30,12 @@ def resources_keep_their_capacity(v: Variables) -> None:
             "run": (timing.start, timing.end),
             "both": (timing.setup_start, timing.end),
         }
-        in_oven = any(pool.machine.max_load for pool in pools)
-        alike = not in_oven and len({_essence(operation.modes[pool].needs) for pool in pools}) == 1
-        for pool in pools[:1] if alike else pools:
-            present = v.made[operation.lot] if alike else v.leads[operation, pool]
-            for (resource, during), amount in _demands(v, operation, pool, parts).items():
+        in_oven, ways = any(pool.machine.max_load for pool in pools), v.ways(operation)
+        alike = not in_oven and len({_essence(mode.needs) for mode, _ in ways}) == 1
+        led = [(pool, *way) for pool in pools for way in v.led_ways(operation, pool).items()]
+        for pool, mode, leads in led[:1] if alike else led:
+            present = v.made[operation.lot] if alike else leads
+            for (resource, during), amount in _demands(v, operation, pool, mode.needs, parts).items():
                 uses[resource].append((v.interval(*spans[during], present), amount))
     for resource, calendars in _calendars_of_users(shop).items():
         levels = _levels(shop, resource, calendars)
@@ -48,7 +49,8 @@ def resources_keep_their_capacity(v: Variables) -> None:
 
 def work_may_wait_for_people(shop: PooledShop) -> bool:
     """Whether the rules allow schedules that these constraints do not."""
-    paused_apart = {need.resource for need in shop.plant.needs if need.during != "both"}
+    needs = (need for pool in shop.pools for needs in _needs_at(pool) for need in needs)
+    paused_apart = {need.resource for need in needs if need.during != "both"}
     return any(
         (len(calendars) > 1 and resource in paused_apart)
         or len({capacity for *_, capacity in _levels(shop, resource, calendars)}) > 1
@@ -61,10 +63,9 @@ def _essence(needs: tuple[Need, ...]) -> frozenset[object]:
 
 
 def _demands(
-    v: Variables, leader: Operation, pool: Pool, parts: int
+    v: Variables, leader: Operation, pool: Pool, own: tuple[Need, ...], parts: int
 ) -> dict[tuple[str, During], LinearExprT]:
     """What a load needs of each resource: the most of any of its lots. `both` swallows the others."""
-    own = leader.modes[pool].needs
     others = [
         (joins, need)
         for operation, joins in v.members[leader, pool].items()
@@ -86,10 +87,16 @@ def _demands(
     return demands
 
 
+def _needs_at(pool: Pool) -> list[tuple[Need, ...]]:
+    return list(
+        dict.fromkeys(mode.needs for operation in pool.operations for mode in operation.staffed_runs[pool])
+    )
+
+
 def _calendars_of_users(shop: PooledShop) -> dict[str, set[Windows]]:
     calendars = defaultdict(set)
     for pool in shop.pools:
-        for needs in dict.fromkeys(operation.modes[pool].needs for operation in pool.operations):
+        for needs in _needs_at(pool):
             for need in needs:
                 for during in ("setup", "run") if need.during == "both" else (need.during,):
                     calendars[need.resource].add(shop.windows.of(pool.machine, needs, during))

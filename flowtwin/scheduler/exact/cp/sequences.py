@@ -76,7 +76,7 @@ def lots_keep_one_sequence(v: Variables) -> None:
         v.require(v.rank[lot] > v.rank[other], ~choice)
         return choice
 
-    for pool in v.shop.pools:
+    for pool in v.shop.limited_pools:
         for (previous, operation), arc in v.follows.get(pool, {}).items():
             if previous is not None and operation is not None and previous.lot is not operation.lot:
                 v.model.add_implication(arc, before(previous.lot, operation.lot))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
+from typing import NamedTuple
 
 from flowtwin.model.errors import NoScheduleError
 from flowtwin.model.lots import pinned_lots, possible_sizes
@@ -19,6 +20,19 @@ from flowtwin.scheduler.exact.linear_runs import LinearRun, linear_run
 from flowtwin.scheduler.exact.size import interchangeable_machines
 
 
+class SteppedRun(NamedTuple):
+    """A run in grains that is no straight line over the quantity, because of whole cycles or a yield."""
+
+    mode: Mode
+    grain: int
+
+    def at(self, quantity: int) -> int:
+        return self.mode.run_ticks(quantity) // self.grain
+
+
+Run = LinearRun | SteppedRun
+
+
 @dataclass(eq=False)
 class Lot:
     order: Order
@@ -26,6 +40,11 @@ class Lot:
     sizes: range
     optional: bool
     operations: list["Operation"] = field(default_factory=list)
+
+    @property
+    def last_operations(self) -> list["Operation"]:
+        """Those that no other waits for. The lot ends when they all have."""
+        return [operation for operation in self.operations if not operation.step.successors]
 
 
 @dataclass(eq=False)
@@ -35,14 +54,14 @@ class Operation:
     step: Step
     pinned_start: int | None = None
     modes: dict["Pool", Mode] = field(default_factory=dict)  # of the pools that may do it
-    runs: dict["Pool", LinearRun] = field(default_factory=dict)
+    runs: dict["Pool", Run] = field(default_factory=dict)  # with the fastest staff
+    staffed_runs: dict["Pool", dict[Mode, Run]] = field(default_factory=dict)  # for each choice of staff
     setups: dict["Pool", set[int]] = field(default_factory=dict)  # all that it could need there
 
     @cached_property
     def sources(self) -> list["Operation"]:
         """The operations of its own lot from which an arc leads to it."""
-        positions = {arc.source for mode in self.modes.values() for arc in mode.arcs}
-        return [self.lot.operations[position] for position in sorted(positions)]
+        return [self.lot.operations[position] for position in self.step.predecessors]
 
     @property
     def product(self) -> str:
@@ -52,7 +71,7 @@ class Operation:
         return self.runs[pool].at(self.lot.sizes[0])
 
     def longest_run(self, pool: "Pool") -> int:
-        return self.runs[pool].at(self.lot.sizes[-1])
+        return max(run.at(self.lot.sizes[-1]) for run in self.staffed_runs[pool].values())
 
 
 @dataclass(eq=False)
@@ -83,6 +102,7 @@ class PooledShop:
         self.grain = _grain(plant, objective, horizon_ticks)
         self.horizon = horizon_ticks // self.grain
         self.pools = [self._pool(machines) for machines in interchangeable_machines(plant)]
+        self.limited_pools = [pool for pool in self.pools if not pool.machine.unlimited]
         self.operations: list[Operation] = []
         self.lots = [lot for pair in zip(plant.orders, lot_counts, strict=True) for lot in self._lots(*pair)]
         for pool in self.pools:
@@ -97,7 +117,11 @@ class PooledShop:
 
     def pauses(self, operation: Operation) -> bool:
         """Whether a calendar may stretch the operation's setup or run."""
-        return any(self.windows.pause(pool.machine, mode.needs) for pool, mode in operation.modes.items())
+        return any(
+            self.windows.pause(pool.machine, mode.needs)
+            for pool, modes in operation.staffed_runs.items()
+            for mode in modes
+        )
 
     @cached_property
     def buffered(self) -> dict[Operation, Operation]:
@@ -114,18 +138,23 @@ class PooledShop:
     def may_share(self) -> dict[tuple[Operation, Operation, Pool], None]:
         """Each operation, leader and oven such that the operation could join that leader's load.
 
-        The leader of a load is the lot with the longest run.
+        The leader of a load is the lot with the longest run. Two branches of one lot may share a load too.
         """
         family = self.plant.load_family
+
+        def has_branches(product: str) -> bool:
+            return not self.plant.network.route(product).is_chain
+
         return dict.fromkeys(
             (operation, leader, pool)
             for pool in self.pools
             if pool.machine.max_load
             for operation in pool.operations
             for leader in pool.operations
-            if operation.lot is not leader.lot
+            if (operation.lot is not leader.lot or (operation is not leader and has_branches(leader.product)))
             and family(operation.product) == family(leader.product)
-            and operation.lot.sizes[0] + leader.lot.sizes[0] <= pool.machine.max_load
+            and sum(one.step.processed(one.lot.sizes[0]) for one in (operation, leader))
+            <= pool.machine.max_load
             and (operation.shortest_run(pool), leader.number) < (leader.longest_run(pool), operation.number)
         )
 
@@ -155,15 +184,21 @@ class PooledShop:
                     operation.pinned_start = pin.start_ticks // self.grain
         for pool in pools:
             if (mode := step.mode_on(pool.machine)) and mode.holds(lot.sizes[0]):
-                operation.modes[pool], operation.runs[pool] = mode, linear_run(mode, lot.sizes, self.grain)
+                runs = {staffed: self._run(staffed, lot.sizes) for staffed in mode.staffed}
+                operation.modes[pool], operation.staffed_runs[pool] = mode, runs
+                operation.runs[pool] = runs[min(runs, key=lambda staffed: staffed.factor)]
                 pool.operations.append(operation)
         if not operation.modes:
             raise NoScheduleError(f"No machine can take order {lot.order.name} at {step.stages[0]}.")
         lot.operations.append(operation)
         self.operations.append(operation)
 
+    def _run(self, mode: Mode, sizes: range) -> Run:
+        is_straight = mode.is_linear or len(sizes) == 1
+        return linear_run(mode, sizes, self.grain) if is_straight else SteppedRun(mode, self.grain)
+
     def _list_setups(self, pool: Pool) -> None:
-        has_setups = bool(self.plant.setup_table.layers(pool.machine))
+        has_setups = bool(self.plant.setup_table.all_layers(pool.machine))
         previous = [None, *pool.operations] if has_setups else [None]
         for operation in pool.operations:
             operation.setups[pool] = {

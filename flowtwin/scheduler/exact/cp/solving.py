@@ -15,7 +15,16 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import TICKS_PER_UNIT
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.evaluate.timetable import timetable
-from flowtwin.scheduler.exact.cp import buffers, lots, machines, ovens, redundant, resources, sequences
+from flowtwin.scheduler.exact.cp import (
+    buffers,
+    lots,
+    machines,
+    materials,
+    ovens,
+    redundant,
+    resources,
+    sequences,
+)
 from flowtwin.scheduler.exact.cp.decisions import fixed_to, schedule_of
 from flowtwin.scheduler.exact.cp.horizon import Horizon, implied_by, one_at_a_time
 from flowtwin.scheduler.exact.cp.objective import total_of
@@ -30,7 +39,9 @@ _FIRST_OBJECTIVE_SHARE = 0.8
 _RULES: list[Callable[[Variables], None]] = [
     lots.lots_make_up_their_order,
     lots.lots_follow_their_route,
+    lots.first_batches_go_ahead,
     lots.orders_wait_for_their_parts,
+    materials.stock_never_falls_below_zero,
     machines.operations_take_one_pool,
     machines.work_takes_its_time,
     machines.machines_hold_one_load,

@@ -1,11 +1,12 @@
 """The model's variables. What has only one possible value is a plain number."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExprT
 
+from flowtwin.model.network import Mode
 from flowtwin.scheduler.exact.cp.shop import Lot, Operation, Pool, PooledShop
 
 Successions = dict[tuple[Operation | None, Operation | None], IntVar]  # None is a machine's first or last
@@ -46,6 +47,13 @@ class Variables:
             for operation in shop.operations
             for pool in operation.runs
         }
+        self.staff = {
+            (operation, pool): {
+                mode: self.choice() if len(modes) > 1 else self.on[operation, pool] for mode in modes
+            }
+            for operation in shop.operations
+            for pool, modes in operation.staffed_runs.items()
+        }
         self.joins = {place: self.choice() for place in shop.may_share}
         self.members: defaultdict[tuple[Operation, Pool], dict[Operation, IntVar]] = defaultdict(dict)
         for (operation, leader, pool), joins in self.joins.items():
@@ -55,6 +63,8 @@ class Variables:
         self._in_ovens = {operation for place in self.joins for operation in place[:2]}
         self._blocked = set(shop.buffered.values())
         self.timing = {operation: self._timing(operation) for operation in shop.operations}
+        # When the first transfer batch is through.
+        self.sent = {operation: self.moment() for operation in shop.operations if operation.step.transfer}
         self.follows: dict[Pool, Successions] = {}  # where it matters which operation directly follows which
         self.rank: dict[Lot, IntVar] = {}  # under `permutation`
         self.turn = self._turns()
@@ -97,6 +107,30 @@ class Variables:
             self.require(value < least, ~self._at_least[key])
         return self._at_least[key]
 
+    def by_size(self, lot: Lot, value: Callable[[int], int]) -> LinearExprT:
+        """A value that is listed for each size that the lot may have. It is 0 if the lot is not made."""
+        if isinstance(quantity := self.quantity[lot], int):
+            return value(quantity)
+        table = [(size, value(size)) for size in lot.sizes] + [(0, 0)] * lot.optional
+        self.largest = max(self.largest, *(each for _, each in table))
+        listed = self._one_of({each for _, each in table})
+        if not isinstance(listed, int):
+            self.model.add_allowed_assignments([quantity, listed], table)
+        return listed
+
+    def processed(self, operation: Operation) -> LinearExprT:
+        lot, step = operation.lot, operation.step
+        return self.by_size(lot, step.processed) if step.losses else self.quantity[lot]
+
+    def ways(self, operation: Operation) -> list[tuple[Mode, IntVar]]:
+        """Each mode with its staff, and the choice to do the operation in that way."""
+        return [way for pool in operation.runs for way in self.staff[operation, pool].items()]
+
+    def led_ways(self, operation: Operation, pool: Pool) -> dict[Mode, IntVar]:
+        """The choices to lead a load at the pool with each staff. No oven has a choice of staff."""
+        mode = operation.modes[pool]
+        return self.staff[operation, pool] if mode.skills else {mode: self.leads[operation, pool]}
+
     def takes_time(self, length: LinearExprT) -> IntVar:
         return self.at_least(length, 1)
 
@@ -121,6 +155,9 @@ class Variables:
         shop, pools = self.shop, operation.runs
         setup = self._one_of(set().union(*operation.setups.values()))
         runs = {run for pool in pools for run in (operation.shortest_run(pool), operation.longest_run(pool))}
+        runs |= {
+            run.at(operation.lot.sizes[0]) for own in operation.staffed_runs.values() for run in own.values()
+        }
         run = self._one_of(runs) if len(operation.lot.sizes) == 1 else self.number(min(runs), max(runs))
         start = self.moment()
         stretched = shop.pauses(operation) or operation in self._in_ovens
@@ -128,7 +165,7 @@ class Variables:
         may_wait = (
             stretched
             or operation in shop.buffered
-            or any(pool.downtime or mode.needs for pool, mode in operation.modes.items())
+            or any(pool.downtime or mode.needs or mode.skills for pool, mode in operation.modes.items())
         )
         if isinstance(setup, int) and not (may_wait and (setup or operation in self._in_ovens)):
             setup_start, setup_end = start - setup, start
@@ -144,8 +181,10 @@ class Variables:
         """Number the operations, so that runs of no length cannot wait for each other in a ring."""
         shop = self.shop
         instant = any(operation.shortest_run(pool) == 0 for operation, pool in self.on)
-        crossing = shop.plant.network.arcs_between_orders or any(
-            op.step.number is not None for op in shop.operations
+        crossing = (
+            shop.plant.network.arcs_between_orders
+            or shop.plant.uses
+            or any(row.step is not None or row.after is not None for row in shop.plant.times)
         )
         count = len(shop.operations)
         return {operation: self.number(0, count) for operation in shop.operations if instant and crossing}

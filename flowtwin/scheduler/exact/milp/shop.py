@@ -109,11 +109,11 @@ class Shop:
 
     @cached_property
     def _longest_steps(self) -> list[int]:
-        setups = dict.fromkeys(self.plant.stage_named, 0)
-        for row in self.plant.setups:
-            setups[row.stage] = max(setups[row.stage], row.time_ticks // self.step)
+        setups = [
+            max(map(self.plant.setup_table.most_ticks, machines)) // self.step for machines in self._machines
+        ]
         return [
-            setups[self.plant.stages[stage].name]
+            setups[stage]
             + max(self.line(job, stage, on).at(self.sizes(job)[-1]) for on in self.eligible(job, stage))
             for job, stage in self.visits
         ]
