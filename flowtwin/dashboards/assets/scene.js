@@ -68,8 +68,9 @@ class Scene {
   static #partsOf({ operations, finishes }, lot) {
     const parts = [];
     for (const operation of operations) {
-      const source = operation.sources.reduce((one, other) => (Scene.sentFrom(other) >= Scene.sentFrom(one) ? other : one), operation.sources[0]);
-      const part = source?.sent === null && parts.find((each) => each.operations.at(-1) === source);
+      const sent = (source) => Scene.sentTo(operation, source);
+      const source = operation.sources.reduce((one, other) => (sent(other) >= sent(one) ? other : one), operation.sources[0]);
+      const part = source && sent(source) >= source.left && parts.find((each) => each.operations.at(-1) === source);
       if (part) part.operations.push(operation);
       else parts.push({ lot, source, operations: [operation], ending: "joined" });
     }
@@ -78,9 +79,9 @@ class Scene {
     return parts;
   }
 
-  /** When the first units of an operation set out for the next. */
-  static sentFrom({ sent, left }) {
-    return sent ?? left;
+  /** When the first units set out for an operation from a source. Only a lot that goes to the very next step can be blocked. */
+  static sentTo(operation, { visit, sent, end, left }) {
+    return sent ?? (operation.visit === visit + 1 ? left : end);
   }
 
   /** Adds an operation to its machine's runs. In an oven, all those of a load are one run. */
@@ -159,7 +160,7 @@ class Scene {
    * `ending`, and `step` counts along its operations. The answer holds `from` one time `until` another.
    */
   whereIs({ operations: route, source, ending }, time) {
-    let [step, from] = [0, source ? Math.min(Scene.sentFrom(source), route[0].entered) : -Infinity];
+    let [step, from] = [0, source ? Math.min(Scene.sentTo(route[0], source), route[0].entered) : -Infinity];
     if (time < from) return { place: "unreleased", step, from: -Infinity, until: from };
     while (step < route.length && route[step].left <= time) from = Math.max(from, route[step++].left);
     if (step === route.length) return { place: ending, step, from, until: Infinity };

@@ -1,4 +1,4 @@
-"""What an ERP sends and asks for: orders and other rows in, dates out, and quotes."""
+"""What an ERP sends and asks for: orders, stock counts and other rows in, dates out, and quotes."""
 
 from typing import Any, Literal
 
@@ -8,7 +8,7 @@ from flowtwin.dashboards.routes.bodies import Body, Moment, Rows, parsed, with_r
 from flowtwin.dashboards.routes.commanding import CommandBody, Done, carry_out
 from flowtwin.planning.orders import OrderChanges
 from flowtwin.workspace import readings
-from flowtwin.workspace.commands import AcceptQuote, ChangeRows, Source, TakeOrders
+from flowtwin.workspace.commands import AcceptQuote, ChangeRows, CountStock, Source, TakeOrders
 from flowtwin.workspace.jobs.quote import Enquiry, ask
 from flowtwin.workspace.state.order_status import dated
 from flowtwin.workspace.workspace import Workspace
@@ -24,6 +24,11 @@ class OrdersBody(CommandBody):
 class TableBody(CommandBody):
     rows: Rows
     remove: bool = False
+
+
+class StockBody(CommandBody):
+    rows: Rows
+    now: Moment = None
 
 
 class QuoteBody(Body):
@@ -55,6 +60,11 @@ def register(server: Flask, workspace: Workspace) -> None:
     def change_rows(name: str) -> Response:
         body = parsed(TableBody, with_rows("rows"))
         return jsonify(_intake(carry_out(workspace, ChangeRows(name, Source(body.rows), body.remove), body)))
+
+    @server.post("/api/stock")
+    def count_stock() -> Response:
+        body = parsed(StockBody, with_rows("rows"))
+        return jsonify(_intake(carry_out(workspace, CountStock(Source(body.rows), body.now), body)))
 
     @server.post("/api/quotes")
     def give_quote() -> Response:

@@ -325,6 +325,43 @@ paths:
                   effects: { $ref: "#/components/schemas/Effects" }
                   command: { $ref: "#/components/schemas/Command" }
         default: { $ref: "#/components/responses/Refusal" }
+  /api/stock:
+    post:
+      operationId: postStock
+      parameters: [{ $ref: "#/components/parameters/Preview" }, { $ref: "#/components/parameters/Confirm" }]
+      summary: Say how much of some materials there is now
+      description: Each row has a `material` and its `stock`. The schedule is timed anew.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              oneOf:
+                - { $ref: "#/components/schemas/Rows" }
+                - type: object
+                  required: [rows]
+                  additionalProperties: false
+                  properties:
+                    rows: { $ref: "#/components/schemas/Rows" }
+                    now: { $ref: "#/components/schemas/Moment" }
+                    preview: { $ref: "#/components/schemas/Preview" }
+                    confirm: { $ref: "#/components/schemas/Confirm" }
+                    shown: { $ref: "#/components/schemas/Effects" }
+      responses:
+        "200":
+          description: What has changed, or would.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [saved, remarks, effects, command]
+                additionalProperties: false
+                properties:
+                  saved: { type: boolean }
+                  remarks: { $ref: "#/components/schemas/Texts" }
+                  effects: { $ref: "#/components/schemas/Effects" }
+                  command: { $ref: "#/components/schemas/Command" }
+        default: { $ref: "#/components/responses/Refusal" }
   /api/schedules:
     post:
       operationId: postSchedule

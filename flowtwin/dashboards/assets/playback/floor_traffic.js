@@ -74,7 +74,7 @@ class FloorTraffic {
     // A called lot has no place in the buffer. It stands at its machine's door.
     if (place === "called") return { x: this.machines[next.machine].x, y: seat.y };
     const last = part.operations[step - 1] ?? part.source;
-    const sent = Scene.sentFrom(last);
+    const sent = Scene.sentTo(next, last);
     const { right, centre } = this.machines[last.machine];
     const way = [{ x: right, y: centre.y }, ...this.#corners(part, step), this.heaps[next.stage].centre];
     return FloorTraffic.#along(way, (time - sent) / (next.arrived - sent));
