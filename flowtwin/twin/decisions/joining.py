@@ -46,7 +46,8 @@ def _join_chain(plant: Plant, lot: Lot) -> None:
     first.before_in_route = last.next_in_route = None
     lot.firsts, lot.lasts = (first,), (last,)
     for before, operation in pairwise(lot.route):
-        before.next_in_route, operation.before_in_route = operation, before
+        before.next_in_route = operation
+        operation.before_in_route = before
         if operation.mode and operation.begun != "run" and before.position == operation.position - 1:
             operation.arcs = operation.mode.arcs
         else:

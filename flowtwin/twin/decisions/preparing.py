@@ -64,7 +64,7 @@ def decisions_of(plant: Plant, schedule: Schedule) -> Decisions:
     assignment = Assignment(plant, named, rows)
     builder = LotBuilder(plant, assignment)
     problems += assignment.problems + builder.problems + builder.warnings
-    for machine in named.values():
+    for machine in named.values() if builder.doubled else ():
         machine.sequence = [operation for operation in machine.sequence if operation not in builder.doubled]
     lots, machines = builder.lots, _with_room_for_all(named.values())
     for machine in machines:

@@ -31,9 +31,10 @@ def record(decisions: Decisions, floor: Floor) -> Replay:
         for first, resource, start, end in floor.resources.waits
         if first.timed and start < end
     )
+    has_yields = any(row.good_share for row in decisions.plant.times)
     played = Replay(
         decisions.plant,
-        tuple([_timed(operation, makespan) for operation in done]),
+        tuple([_timed(operation, makespan, has_yields) for operation in done]),
         makespan,
         tuple(index_of[operation] for operation in path),
         decisions.unfinished | stranded,
@@ -86,7 +87,7 @@ def critical_path(done: Sequence[SimOperation]) -> list[SimOperation]:
     return list(reversed(path))
 
 
-def _timed(operation: SimOperation, standstill: int) -> TimedOperation:
+def _timed(operation: SimOperation, standstill: int, has_yields: bool) -> TimedOperation:
     lot, machine = operation.lot, operation.machine
     return TimedOperation(
         lot.order.name,
@@ -109,6 +110,6 @@ def _timed(operation: SimOperation, standstill: int) -> TimedOperation:
         operation.load_number,
         operation.position,
         operation.staff,
-        operation.processed if lot.steps[operation.position].losses else lot.quantity,
+        operation.processed if has_yields else lot.quantity,
         None if operation.first_batch_ticks is None else operation.transferred,
     )

@@ -104,13 +104,16 @@ class _Timetable:
         )
 
     def lot_there(self, operation: SimOperation, needed: int, start: int) -> tuple[int, Problem | None]:
-        before, arrival = None, operation.lot.order.release_ticks
-        if sources := operation.sources:
-            sent = {each: ticks for each in sources if (ticks := self.sent(each, operation)) is not None}
-            if not sent:
-                return 0, None
-            before = max(sent, key=sent.__getitem__)
-            arrival = sent[before] + operation.arcs.transport
+        before = operation.before_in_route
+        sent = self.trusted_end(before)
+        for source, _ in operation.joins:
+            if source.lot is operation.lot:
+                ticks = self.sent(source, operation)
+                if sent is None or (ticks is not None and ticks > sent):
+                    before, sent = source, ticks
+        if before and sent is None:
+            return 0, None
+        arrival = operation.lot.order.release_ticks if sent is None else sent + operation.arcs.transport
         if needed >= arrival:
             return arrival, None
         early = start if start < arrival else needed
