@@ -137,7 +137,8 @@ def test_a_shortage_is_wanted_at_the_latest_start_that_keeps_the_due_date():
         (102, "run", 0),
     ]
     assert moves[1]["pegged"] == [{"order": "A", "batch": 1, "stage": "s1", "step": None, "quantity": 2.5}]
-    assert "shortages" not in validate(plant, sequences(m1a="A", m2a="A")).to_json()
+    without = validate(plant, sequences(m1a="A", m2a="A")).to_json()
+    assert (without["shortages"], "materials" in without) == ([], False)
 
 
 def test_a_shortage_counts_back_through_an_overlap_and_is_never_wanted_in_the_past():
