@@ -49,7 +49,7 @@ def replan(
     now_ticks = floor.now(now, reported)
     with ctrl_c_cancels() as cancelled:
         result = replanning.replan(
-            pairing.plant,
+            floor.plant(now_ticks, reported, only_actuals),
             pairing.schedule,
             now_ticks,
             reported,
@@ -63,11 +63,10 @@ def replan(
     insist_on(result.validation)
     if warning := late_orders_warning(result):
         warn(warning)
-    unlisted = result.carried.unlisted if result.carried else ()
     return replace(
         result,
-        schedule=pairing.with_order_book(result.plant, result.schedule, unlisted),
-        carry_on=pairing.with_order_book(result.plant, result.carry_on, unlisted),
+        schedule=pairing.with_order_book(result.plant, result.schedule, result.carried),
+        carry_on=pairing.with_order_book(result.plant, result.carry_on, result.carried),
     )
 
 
@@ -81,6 +80,7 @@ def quote(
     actuals: "Source | None" = None,
     only_actuals: bool = False,
     name: str | None = None,
+    release: Moment | None = None,
     freeze: Moment | timedelta | None = None,
     max_moves: int | None = None,
     time_limit: float | None = None,
@@ -92,7 +92,8 @@ def quote(
 
     Each is backed by an offer (`standard`, `rush`, `safe`) with a `plant` and a `schedule` that the twin has
     passed. Without `time_limit` and `iterations`, few operations move, and the same question always gets the
-    same answer. With either, a search may move any number. The other arguments are those of `replan`.
+    same answer. With either, a search may move any number. The order starts no sooner than `release`, and
+    `shortages` is what would have to be bought for it. The other arguments are those of `replan`.
     """
     pairing = as_pairing(plant, schedule)
     floor = FloorReader(pairing, warn)
@@ -101,13 +102,14 @@ def quote(
     with ctrl_c_cancels() as cancelled:
         search = solve_params("tardiness", time_limit or 0, iterations, seed, threads, cancelled=cancelled)
         found = quoting.quote(
-            pairing.plant,
+            floor.plant(now_ticks, reported, only_actuals),
             pairing.schedule,
             product,
             quantity,
             now_ticks,
             reported,
             name=name,
+            release_ticks=floor.release(release),
             only_actuals=only_actuals,
             freeze_ticks=floor.freeze(freeze, now_ticks),
             max_moves=max_moves,

@@ -36,6 +36,16 @@ class SetupTable:
         owners = (machine.stage, machine.name, attribute), (machine.stage, None, attribute)
         return [self._by_owner[owner] for owner in owners if owner in self._by_owner]
 
+    def all_layers(self, machine: Machine) -> list[Pairs]:
+        """The rows that hold for a machine, those for attributes included."""
+        attributes = None, *self.attributes_at(machine.stage)
+        return [pairs for attribute in attributes for pairs in self.layers(machine, attribute)]
+
+    def most_ticks(self, machine: Machine) -> int:
+        """A length that no changeover on the machine exceeds."""
+        layers = (self.layers(machine, attribute) for attribute in (None, *self.attributes_at(machine.stage)))
+        return sum(max((max(pairs.values()) for pairs in own), default=0) for own in layers)
+
     def attributes_at(self, stage: str) -> Collection[str]:
         """The attributes that the rows of a stage, or of its machines, name."""
         return self._attributes.get(stage, ())
@@ -54,15 +64,19 @@ class SetupTable:
 
     def ticks(self, machine: Machine, previous: str | None, product: str) -> int:
         """The changeover's length. `previous` is None before a first lot, which `*` does not stand for."""
+        parts = self.parts(machine, previous, product)
+        return max(parts) if self.takes_longest(machine.stage) else sum(parts)
+
+    def parts(self, machine: Machine, previous: str | None, product: str) -> list[int]:
+        """What the rows without an attribute give for the changeover, and then each attribute's rows."""
         if previous == product:
-            return _most_specific(self.layers(machine), (product,), (product,))
+            return [_most_specific(self.layers(machine), (product,), (product,))]
         sources = (None,) if previous is None else self.names(previous)
-        length = _most_specific(self.layers(machine), sources, self.names(product))
+        parts = [_most_specific(self.layers(machine), sources, self.names(product))]
         for attribute in self.attributes_at(machine.stage):
             before = None if previous is None else self.value(previous, attribute)
-            part = self.attribute_ticks(machine, attribute, before, self.value(product, attribute))
-            length = max(length, part) if self.takes_longest(machine.stage) else length + part
-        return length
+            parts.append(self.attribute_ticks(machine, attribute, before, self.value(product, attribute)))
+        return parts
 
     def attribute_ticks(self, machine: Machine, attribute: str, before: str | None, after: str) -> int:
         """What it takes to change one attribute between two values. `before` is None for a first lot."""

@@ -1,4 +1,4 @@
-"""What an ERP sends and asks for: orders and other rows in, dates out, and quotes."""
+"""What an ERP sends and asks for: orders, stock counts and other rows in, dates out, and quotes."""
 
 from typing import Any, Literal
 
@@ -8,7 +8,7 @@ from flowtwin.dashboards.routes.bodies import Body, Moment, Rows, parsed, with_r
 from flowtwin.dashboards.routes.commanding import CommandBody, Done, carry_out
 from flowtwin.planning.orders import OrderChanges
 from flowtwin.workspace import readings
-from flowtwin.workspace.commands import AcceptQuote, ChangeRows, Source, TakeOrders
+from flowtwin.workspace.commands import AcceptQuote, ChangeRows, CountStock, Source, TakeOrders
 from flowtwin.workspace.jobs.quote import Enquiry, ask
 from flowtwin.workspace.state.order_status import dated
 from flowtwin.workspace.workspace import Workspace
@@ -26,11 +26,17 @@ class TableBody(CommandBody):
     remove: bool = False
 
 
+class StockBody(CommandBody):
+    rows: Rows
+    now: Moment = None
+
+
 class QuoteBody(Body):
     product: str
     quantity: int
     order: str | None = None
     now: Moment = None
+    release: Moment = None
 
 
 class AcceptBody(CommandBody):
@@ -55,16 +61,24 @@ def register(server: Flask, workspace: Workspace) -> None:
         body = parsed(TableBody, with_rows("rows"))
         return jsonify(_intake(carry_out(workspace, ChangeRows(name, Source(body.rows), body.remove), body)))
 
+    @server.post("/api/stock")
+    def count_stock() -> Response:
+        body = parsed(StockBody, with_rows("rows"))
+        return jsonify(_intake(carry_out(workspace, CountStock(Source(body.rows), body.now), body)))
+
     @server.post("/api/quotes")
     def give_quote() -> Response:
         body = parsed(QuoteBody)
-        quote_id, _, quote = ask(workspace, Enquiry(body.product, body.quantity, body.order, body.now))
+        enquiry = Enquiry(body.product, body.quantity, body.order, body.now, release=body.release)
+        quote_id, _, quote = ask(workspace, enquiry)
         offers = {"end": quote.standard, "rush_end": quote.rush, "safe_end": quote.safe}
         ends = {key: offer.end_ticks if offer else None for key, offer in offers.items()}
         return jsonify(
             **{"id": quote_id, "order": quote.order, "product": quote.product, "quantity": quote.quantity},
             **dated(quote.standard.plant, **ends),
             delayed=list(quote.delayed),
+            shortages=quote.standard.shortages_to_json(),
+            remarks=quote.standard.remarks,
         )
 
     @server.post("/api/quotes/<quote_id>/accept")

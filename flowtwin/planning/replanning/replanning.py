@@ -17,12 +17,13 @@ from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.model.ticks import to_units
 from flowtwin.planning.orders import CarryOver, OrderChanges
 from flowtwin.planning.replanning.drift import Drift
-from flowtwin.planning.replanning.moves import moved_operations
+from flowtwin.planning.replanning.moves import moved_operations, restaffed_operations
 from flowtwin.planning.replanning.optimising import optimised
 from flowtwin.planning.replanning.pins import pins_missed
 from flowtwin.planning.replanning.projection import Projection, project_with_orders
 from flowtwin.scheduler.evaluate.objectives import cost_of
 from flowtwin.scheduler.params import SolveParams
+from flowtwin.twin.replay import Shortage
 from flowtwin.twin.validation import Validation, validate
 
 _SHARES_OF_MOVES = 0.02, 0.1  # of the operations ahead, for the choices between none and any number
@@ -39,6 +40,7 @@ class Replan:
     plant: Plant  # that the schedule is for
     findings: Mapping[str, Sequence[str]]  # what was assumed, with all the names that the notes abridge
     carried: CarryOver | None = None  # with a new list of orders
+    restaffed: int = 0  # operations that stay on their machine, and get other staff
 
     def __repr__(self) -> str:
         return f"<Replan: makespan {self.schedule.makespan}, carrying on {self.carry_on.makespan}>"
@@ -58,6 +60,11 @@ class Replan:
         """The runs of finished orders, which have left the schedule."""
         return self.carried.archived_operations if self.carried else ()
 
+    @property
+    def shortages(self) -> tuple[Shortage, ...]:
+        """What has to be bought for the new schedule, the most urgent first."""
+        return self.validation.shortages
+
     @cached_property
     def carry_on_validation(self) -> Validation:
         return validate(self.plant, self.carry_on)
@@ -70,6 +77,7 @@ class Replan:
             "makespan": self.schedule.makespan,
             "kept": self.kept,
             "moved": self.moved,
+            **({"restaffed": self.restaffed} if self.plant.skills else {}),
             "drift": self.drift.to_json(),
         } | ({"orders": self.orders.to_json()} if self.orders else {})
 
@@ -153,9 +161,8 @@ def _replanned(
     plant = projection.plant
     found = _unless_worse(optimised(plant, projection, method, params, freeze_ticks, max_moves), projection)
     figures = projection.planned_ticks, projection.drift, moved_operations(projection.old, found)
-    return Replan(
-        found, validate(plant, found), projection.schedule, *figures, plant, projection.findings, carried
-    )
+    more = projection.findings, carried, restaffed_operations(projection.old, found)
+    return Replan(found, validate(plant, found), projection.schedule, *figures, plant, *more)
 
 
 def _unless_worse(found: CompleteSchedule, projection: Projection) -> CompleteSchedule:

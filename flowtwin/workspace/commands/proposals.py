@@ -152,6 +152,7 @@ class AcceptQuote(Command):
                 return changes[0]
         now = max(state.now_ticks, revised(state.plant, quoted, state.facts).now_ticks or 0)
         limits = {"only_actuals": state.facts.only_actuals, **stored["limits"]}
+        limits["release_ticks"] = order.release_ticks
         again = quote(
             state.plant, state.fitted, order.product, order.quantity, now, name=order.name, **limits
         )
@@ -193,8 +194,11 @@ def unused_name(store: Store, state: Snapshot) -> str:
 
 
 def _promising(change: Change, shown: Effects) -> Change:
-    """The planner has said what time it is, so what follows from that time is no surprise."""
-    return replace(change, promised=replace(shown, assumed=effects_of(change).assumed).to_json())
+    """What follows from the stated time, and from the lots that were shown, is no surprise."""
+    effects = effects_of(change)
+    return replace(
+        change, promised=replace(shown, assumed=effects.assumed, shortages=effects.shortages).to_json()
+    )
 
 
 def _harm(change: Change, shown: Effects) -> tuple[bool, int, float]:
