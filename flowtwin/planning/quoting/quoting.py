@@ -159,7 +159,9 @@ class _Enquiry:
         stop = StopRule(share * stop.seconds, stop.iterations, stop.cancelled)
         search = replace(self._params, stop=stop, deadlines=deadlines)
         projection = replace(self._projection, schedule=start)
-        return optimised(self._urgent, projection, "auto", search, self._freeze_ticks, self._max_moves)
+        found = optimised(self._urgent, projection, "auto", search, self._freeze_ticks, self._max_moves)
+        # A search may leave a run waiting that a floor which carries on would start, and so move other work.
+        return replace(retimed(self._urgent, found), notes=found.notes)
 
     @cached_property
     def _appended(self) -> CompleteSchedule:
