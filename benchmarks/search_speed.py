@@ -25,10 +25,20 @@ from flowtwin.scenarios.examples import EXAMPLES, example_path
 from flowtwin.scheduler.data.building import problem_of
 from flowtwin.scheduler.data.solution import sequence_of
 from flowtwin.scheduler.evaluate.evaluator import Evaluator
+from flowtwin.scheduler.kernels.rng import seeded
+from flowtwin.scheduler.params import SolveParams
+from flowtwin.scheduler.search.annealing.annealer import Annealer
+from flowtwin.scheduler.search.annealing.guidance import Window
+from flowtwin.scheduler.search.construction.constructor import Habits
 from flowtwin.scheduler.search.construction.insertion import best_place
+from flowtwin.scheduler.search.dispatching.dispatcher import Dispatcher
+from flowtwin.scheduler.search.dispatching.fitting import guesses
+from flowtwin.scheduler.search.dispatching.priorities import Traits
+from flowtwin.scheduler.search.outset import outset_of
+from flowtwin.scheduler.search.profile import Profile
 
 ORDERS, STAGES, MACHINES = 50, 8, 2
-DECODES = 5_000
+DECODES, SLICES = 5_000, 500
 
 
 def made_up_line() -> Plant:
@@ -83,6 +93,21 @@ def python_rate(plant: Plant) -> float:
     return ORDERS * STAGES / best_seconds(decode)
 
 
+def search_rates(plant: Plant) -> tuple[float, float]:
+    """The moves that the decoder judges in a second of annealing, and the dispatcher's operations."""
+    outset = outset_of(plant, SolveParams(objective="makespan"))
+    profile, size = Profile(outset.problem), outset.problem.size
+    dispatcher = Dispatcher(Traits(profile), outset.solution.sequence[:0], outset.solution.quantities)
+    start = dispatcher.solved(guesses(profile)[0])
+    seconds = best_seconds(lambda: dispatcher.run(guesses(profile)[0]), repeats=50)
+    annealer = Annealer(profile, Habits(), outset.freedom, start, seeded(0))
+    annealer.focus(start, Window(0, size, size), 0.5, lots_only=False)
+    began, tried = time.perf_counter(), 0.0
+    for _ in range(SLICES):
+        tried += annealer.work(0.01, 0.25)
+    return tried / (time.perf_counter() - began), size / seconds
+
+
 def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     def timed() -> float:
         began = time.perf_counter()
@@ -105,6 +130,10 @@ def main() -> None:
     plain, peer, calendars = compiled_rate(plant), python_rate(plant), compiled_rate(with_calendars(plant))
     print(f"decoder: {plain / 1e6:.0f} million operations a second, {plain / peer:.0f} times plain Python")
     print(f"with calendars: {calendars / 1e6:.0f} million, {calendars / plain:.2f} of that")
+    moves, dispatched = search_rates(with_calendars(plant))
+    whole = calendars / (ORDERS * STAGES)
+    print(f"annealing: {moves:,.0f} moves a second, {moves / whole:.1f} times as many as whole decodes")
+    print(f"dispatching: {dispatched / 1e6:.1f} million a second, {dispatched / calendars:.2f} of decoding")
     help_seconds, bare = command_seconds("-m", "flowtwin", "--help"), command_seconds("-c", "import typer")
     print(f"--help: {help_seconds:.2f} s, {help_seconds / bare:.1f} times importing Typer")
     bare = command_seconds("-c", "import numba")

@@ -11,7 +11,6 @@ from benchmarks.quality.runs import BUSY, PEER, Problem, Runs
 from benchmarks.sweep.plants import drawn
 
 _LONGER = 4
-_MOST_RUN_TIMES_FOR_THE_PEER = 700
 
 # A comparison gives the values of `auto` and of its rival, which is infinite if the rival has no schedule.
 Comparison = Callable[[Runs, Problem, float], tuple[float, float]]
@@ -22,9 +21,7 @@ def _rules(runs: Runs, problem: Problem, seconds: float) -> tuple[float, float]:
 
 
 def _peer(runs: Runs, problem: Problem, seconds: float) -> tuple[float, float]:
-    can_try = not problem.share_gone and len(problem.plant.times) <= _MOST_RUN_TIMES_FOR_THE_PEER
-    theirs = runs.of(problem, PEER, _LONGER * seconds).value if can_try else math.inf
-    return runs.of(problem, "auto", seconds).value, theirs
+    return runs.of(problem, "auto", seconds).value, runs.of(problem, PEER, _LONGER * seconds).value
 
 
 def _longer(runs: Runs, problem: Problem, seconds: float) -> tuple[float, float]:
@@ -58,8 +55,8 @@ def main() -> None:
     parser.add_argument("--verbose", action="store_true", help="tell each run's result as it comes")
     given = parser.parse_args()
     runs = Runs(given.out, given.threads, None, given.verbose)
-    problems = [drawn(number) for number in range(given.first, given.first + given.plants)]
     for title, compare in map(COMPARISONS.__getitem__, given.only):
+        problems = [drawn(given.first + offset, compare is _peer) for offset in range(given.plants)]
         found = [(problem, *compare(runs, problem, given.seconds)) for problem in problems]
         rows = [(ratio(ours, theirs), one, ours, theirs) for one, ours, theirs in found if theirs < math.inf]
         ratios = [row[0] for row in rows]

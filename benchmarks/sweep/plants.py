@@ -6,7 +6,7 @@ from fractions import Fraction
 from random import Random
 
 from benchmarks.quality.runs import Problem
-from benchmarks.sweep.rules import RULES
+from benchmarks.sweep.rules import PEERS_RULES, RULES
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import RunTime
 from flowtwin.scheduler.bounds import lower_bound
@@ -54,21 +54,26 @@ SHAPES: dict[str, Callable[[int, Random], Plant]] = {
 }
 
 
-def drawn(number: int) -> Problem:
-    """The same problem for the same number, as long as the shapes and the rules stay the same."""
+def drawn(number: int, for_the_peer: bool = False) -> Problem:
+    """The same problem for the same number. For the peer it is small, and has only what that can express."""
     random, rules = Random(number), []
     shape = random.choice(list(SHAPES))
-    plant = SHAPES[shape](random.choice(_OPERATIONS), random)
+    plant = SHAPES[shape](random.choice(_OPERATIONS[:3] if for_the_peer else _OPERATIONS), random)
     for name, rule in RULES.items():
         own = Random(f"{number} {name}")  # so that a new rule leaves the draws of the others as they were
-        if own.random() < rule.chance and rule.suits(plant):
+        if own.random() < rule.chance and rule.suits(plant) and (name in PEERS_RULES or not for_the_peer):
             plant = rule.add(plant, own)
             rules.append(name)
     objective = random.choices(list(_OBJECTIVES), list(_OBJECTIVES.values()))[0]
+    if for_the_peer and objective != "makespan":
+        objective = "tardiness"
     if objective != "makespan":
         plant = _with_dates(plant, random)
-    share_gone = random.uniform(0.1, 0.5) * (random.random() < _MID_WEEK_CHANCE and not plant.pins)
+    share_gone = random.uniform(0.1, 0.5)
+    if random.random() >= _MID_WEEK_CHANCE or plant.pins or for_the_peer:
+        share_gone = 0
     about = ", ".join([f"{len(plant.orders)} orders", *rules, *["mid-week"] * bool(share_gone)])
+    about += " (for the peer)" * for_the_peer
     return Problem(f"{shape}/{number}: {about}", lambda: plant, objective, share_gone=share_gone)
 
 

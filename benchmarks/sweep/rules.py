@@ -113,3 +113,14 @@ RULES = {
     "permutation": Rule(_permutation, 0.15, _is_a_plain_line),
     "pins": Rule(_pins, 0.05),
 }
+# Those that PyJobShop's model has. It still refuses some of their combinations.
+PEERS_RULES = {
+    "family setups",
+    "attached setups",
+    "speeds",
+    "releases",
+    "operators",
+    "tools",
+    "after",
+    "waits",
+}

@@ -51,7 +51,10 @@ MaxMoves = Annotated[
     int | None,
     typer.Option(min=0, metavar="N", help="Move at most N operations. With 0, new ones are only inserted."),
 ]
-Method = Annotated[str, typer.Option(help="auto; the rule edd, family or atcs; or cpsat for a proof.")]
+Method = Annotated[
+    str,
+    typer.Option(help="auto; the rule edd, family, atcs, fifo, slack or most-work; or cpsat for a proof."),
+]
 TimeLimit = Annotated[float, typer.Option(min=0, help="Seconds of search.")]
 Iterations = Annotated[
     int | None, typer.Option(min=0, help="Replaces the time limit, and makes the result repeatable.")

@@ -60,16 +60,19 @@ def _search(plant: Plant, params: SolveParams) -> Schedule:
 
 
 def _starts(plant: Plant, params: SolveParams) -> list[Schedule]:
-    """What a fast search has to beat: the given start and, on a large plant, the rules and the sorts."""
+    """What a fast search has to beat: the given start, a large plant's rules and sorts, and `atcs`."""
     lots = sum(order.lot_counts[0] for order in plant.orders)
     is_large = lots > _MOST_LOTS_WITHOUT_SORTS or (
         not plant.settings.permutation and lots * len(plant.stages) > _MOST_OPERATIONS_WITHOUT_RULES
     )
-    if params.start is None and not is_large:
+    wants_atcs = bool(plant.setups) and not plant.settings.permutation
+    if params.start is None and not (is_large or wants_atcs):
         return []
     search = GeneralSearch(outset_of(plant, params), replace(params, listener=Listener()))
     if is_large:
         search.construct()
+    if wants_atcs:
+        search.look_ahead()
     try:
         return [search.schedule()]
     except NoScheduleError:

@@ -58,6 +58,11 @@ class GeneralSearch:
             self._priorities.try_rules([*guesses(self._profile)[:1], *RULES])
             self._lots.try_sorts()
 
+    def look_ahead(self) -> None:
+        """Tries `atcs` too, if there is time. A search that goes on to `improve` has no need of it."""
+        if self._may_start_over:
+            self._lots.try_look_aheads(_TUNING_SHARE)
+
     def improve(self, share: float) -> Self:
         """Fits the rules, searches priorities and anneals, for this share of the budget that is left."""
         portfolio = self.portfolio

@@ -1,8 +1,12 @@
+import json
 from dataclasses import replace
 from random import Random
 
 import pytest
+from typer.testing import CliRunner
 
+from flowtwin.cli.app import build_app
+from flowtwin.files.plant_files import write_plant
 from flowtwin.model.errors import UnsupportedError
 from flowtwin.model.ticks import to_ticks
 from flowtwin.planning.plans import plan
@@ -44,3 +48,11 @@ def test_a_rule_refuses_pins_and_a_limit_on_moves_by_name(rule):
     plant = tiny_plant({"A": [1], "B": [2]}, pins=[pin("A", "s1", start=5)])
     with pytest.raises(UnsupportedError, match=f'"{rule}" cannot honour: pins; a limit on moves.*can: auto'):
         plan(plant, rule, SolveParams(StopRule(iterations=0), max_moves=1))
+
+
+@pytest.mark.parametrize("rule", ["fifo", "slack", "most-work"])
+def test_a_rule_is_a_method_of_the_command_line(rule, tmp_path):
+    write_plant(shop(10), path := tmp_path / "shop.json")
+    result = CliRunner().invoke(build_app(), ["plan", str(path), "--method", rule, "--json"])
+    answer = json.loads(result.stdout)
+    assert (answer["method"], answer["validation"]["valid"]) == (rule, True)

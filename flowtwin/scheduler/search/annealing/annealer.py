@@ -137,8 +137,8 @@ class Annealer:
             allowed[kinds.REINSERT :] = False
         return allowed
 
-    def work(self, uphill_share: float, floor: float) -> None:
-        """Anneals for one slice, steering towards this share of worse moves taken.
+    def work(self, uphill_share: float, floor: float) -> float:
+        """Anneals for one slice, steering towards this share of worse moves taken. Returns the moves tried.
 
         Moves that cost next to nothing can supply that share while all else is frozen. So the temperature
         stays above `floor` times the share times the scale.
@@ -146,7 +146,7 @@ class Annealer:
         status = self._walk.status
         status["uphill_share"], status["hottest"] = uphill_share, 3 * self._scale
         status["coldest"] = floor * uphill_share * self._scale
-        self._work()
+        return self._work()
 
     def work_at(self, warmth: float) -> None:
         """Anneals for one slice at this share of the scale, which is what a delay by a typical run costs."""
@@ -154,7 +154,7 @@ class Annealer:
             self._walk.status[name] = warmth * self._scale * self._walk.status["stretch"]
         self._work()
 
-    def _work(self) -> None:
+    def _work(self) -> float:
         moves = self._walk.moves
         # Hustin's rule shares out the effort, and a cheap kind gets more tries for its share.
         merit = (moves["change"] / (moves["work"] + 1) + 1e-300) * moves["is_allowed"]
@@ -165,7 +165,9 @@ class Annealer:
         moves["chance"] = np.cumsum(tries) / np.cumsum(tries)[-1]
         for name in "change", "work", "tries":
             moves[name] *= _MEMORY
+        before = moves["tries"].sum()
         anneal(self.evaluator.data, self.evaluator.state, self._walk, WORK_IN_A_SLICE)
+        return float(moves["tries"].sum() - before)
 
     @property
     def cost(self) -> Cost:

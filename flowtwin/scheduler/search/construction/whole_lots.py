@@ -1,6 +1,7 @@
 """Schedules that are built lot by lot: a planner's sorts, tuned dispatching, and insertion around pins."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 
 import numpy as np
 
@@ -51,6 +52,13 @@ class WholeLots:
                     if found.cost.objective <= _WORTH_OVERTAKING * self.best.cost.objective:
                         self.offer(built.first_in_first_out(found, habits))
         self._offer_around_pins(sorts)
+
+    def try_look_aheads(self, share: float) -> None:
+        """Tries the look-aheads of `atcs`, for as long as less than this share of the budget is spent."""
+        in_time = takewhile(lambda _: self._portfolio.spent < share, LOOK_AHEADS)
+        if found := list(map(self._built.dispatched, in_time)):
+            best = min(found, key=lambda solution: solution.cost)
+            self.offer([best, *self._built.first_in_first_out(best, EARLIEST_END)])
 
     def tune(self, share: float, rival: Cost) -> Solution:
         """Dispatches lots, with habits that are tuned unless the first result is far behind the rival's."""
