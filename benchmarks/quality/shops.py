@@ -9,7 +9,8 @@ from benchmarks.quality.experiment import Experiment, Table, figure, ratio
 
 FAMILIES = {
     "shops": "tardiness",
-    **dict.fromkeys(["large-job-shops", "job-shops-operators", "shared-instruments"], "makespan"),
+    **dict.fromkeys(["large-job-shops", "shared-instruments"], "makespan"),
+    **dict.fromkeys(["job-shops-operators", "job-shops-skills"], "makespan"),
 }
 
 
