@@ -1,5 +1,6 @@
 """Schedules that are built lot by lot: a planner's sorts, tuned dispatching, and insertion around pins."""
 
+import math
 from collections.abc import Iterable
 from itertools import takewhile
 
@@ -26,7 +27,7 @@ from flowtwin.scheduler.search.profile import Profile
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
 _WORTH_OVERTAKING = 1.25  # as a factor on the best objective of whole lots
-_WORTH_TUNING = Margin(1.2, 3.0)
+_WORTH_TUNING, _WORTH_ALL_LOOK_AHEADS = Margin(1.2, 3.0), Margin(1.02, 1.25)
 
 
 class WholeLots:
@@ -53,12 +54,13 @@ class WholeLots:
                         self.offer(built.first_in_first_out(found, habits))
         self._offer_around_pins(sorts)
 
-    def try_look_aheads(self, share: float) -> None:
+    def try_look_aheads(self, share: float = math.inf) -> dict[Habits, Solution]:
         """Tries the look-aheads of `atcs`, for as long as less than this share of the budget is spent."""
         in_time = takewhile(lambda _: self._portfolio.spent < share, LOOK_AHEADS)
-        if found := list(map(self._built.dispatched, in_time)):
-            best = min(found, key=lambda solution: solution.cost)
+        if found := {habits: self._built.dispatched(habits) for habits in in_time}:
+            best = min(found.values(), key=lambda solution: solution.cost)
             self.offer([best, *self._built.first_in_first_out(best, EARLIEST_END)])
+        return found
 
     def tune(self, share: float, rival: Cost) -> Solution:
         """Dispatches lots, with habits that are tuned unless the first result is far behind the rival's."""
@@ -78,13 +80,11 @@ class WholeLots:
         return best
 
     def _unless_plain_is_better(self, best: Solution) -> Solution:
-        """Takes the best look-ahead of `atcs` instead, if a middling one of them beats the usual habits."""
-        if self._built.dispatched(LOOK_AHEADS[len(LOOK_AHEADS) // 2]).cost < best.cost:
-            for habits in LOOK_AHEADS:
-                found = self._built.dispatched(habits)
-                if found.cost < best.cost:
-                    self.habits, best = habits, found
-            self.offer(self._built.first_in_first_out(best, self.habits))
+        """Takes the best look-ahead of `atcs` if that is better. All are tried if a middling one is near."""
+        middling = self._built.dispatched(LOOK_AHEADS[len(LOOK_AHEADS) // 2])
+        if _WORTH_ALL_LOOK_AHEADS.covers(middling.cost, best.cost):
+            tried = {self.habits: best} | self.try_look_aheads()
+            self.habits, best = min(tried.items(), key=lambda pair: pair[1].cost)
         return best
 
     def offer(self, solutions: Iterable[Solution]) -> None:
