@@ -13,13 +13,13 @@ from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.annealing.guidance import nearly_on_time
 from flowtwin.scheduler.search.annealing.reheating import reheat
 from flowtwin.scheduler.search.annealing.rolling_horizon import anneal_all
-from flowtwin.scheduler.search.construction.whole_lots import WholeLots
 from flowtwin.scheduler.search.dispatching.fitting import guesses
 from flowtwin.scheduler.search.dispatching.priorities import RULES
 from flowtwin.scheduler.search.dispatching.priority_search import PrioritySearch
 from flowtwin.scheduler.search.margins import Margin, gain
 from flowtwin.scheduler.search.outset import Outset, by_lots, schedule_for
 from flowtwin.scheduler.search.profile import Profile
+from flowtwin.scheduler.search.whole_lots import WholeLots
 
 # Each share is of the time that is then left.
 _TUNING_SHARE, _STINT_SHARE, _TRIAL_SHARE, _BREAKING_OUT_SHARE = 0.1, 0.05, 0.07, 0.35

@@ -19,10 +19,10 @@ from flowtwin.scheduler.search.construction.constructor import (
 )
 from flowtwin.scheduler.search.construction.insertion import with_lots_inserted
 from flowtwin.scheduler.search.construction.just_in_time import shifted_to_dates
-from flowtwin.scheduler.search.construction.tuning import Tuner
 from flowtwin.scheduler.search.margins import Margin
 from flowtwin.scheduler.search.outset import Outset
 from flowtwin.scheduler.search.profile import Profile
+from flowtwin.scheduler.search.tuning import Tuner
 
 _MOST_INSERTIONS = 60
 _SLICES_TO_TUNE_IN_ROUNDS = 1000
