@@ -13,20 +13,15 @@ from tests.workspace.opening import report_of, workspace_with
 from tests.workspace.small_line import HISTORY, REPORTS, do, ends, history, line, planned, propose, replanned
 
 
-def test_a_quote_makes_nothing_late_unasked_after_forty_minutes_exactly_as_planned(tmp_path):
+def test_a_quote_keeps_its_promise_after_forty_minutes_exactly_as_planned(tmp_path):
     workspace = workspace_with(tmp_path / "work.sqlite", flowtwin.example_plant("paint"))
     before = replanned(workspace)
     asked = quote.ask(workspace, quote.Enquiry("Door red", 500))
     do(workspace, report_of(*(event for ticks, event in events_of(before.replay) if ticks <= 40_000)))
-    # The quote may have counted on other work in those minutes. Then it shows what that costs, and waits.
-    try:
-        accepted, shown = do(workspace, AcceptQuote(asked.id)), {}
-    except ConfirmationError as refusal:
-        accepted, shown = do(workspace, AcceptQuote(asked.id), shown=refusal.effects), refusal.effects.late
-    were_late = {each.order for each in before.replay.late_orders}
-    are_late = {each.order for each in accepted.after.planned.replay.late_orders}
-    assert are_late - were_late == set(shown)
-    assert len(shown) <= 1
+    accepted = do(workspace, AcceptQuote(asked.id))
+    replayed = accepted.after.planned.replay
+    assert accepted.effects.is_harmless
+    assert {each.order for each in replayed.late_orders} <= {each.order for each in before.replay.late_orders}
     assert accepted.after.plant.order_named[asked.quote.order].due_ticks == asked.quote.standard.end_ticks
 
 
