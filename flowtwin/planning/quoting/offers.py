@@ -63,7 +63,8 @@ class Offer:
                 sentence += f" The plant can make {material}, so an order for it might be sooner."
             sentences.append(sentence)
         for each in awaited_by(self.validation.replay, plant.orders[-1].name) if plant.uses else ():
-            sentences.append(f"The order waits for {each.in_words(plant)}.")
+            if each.source != "purchase":
+                sentences.append(f"The order waits for {each.in_words(plant)}.")
         return sentences
 
     def shortages_to_json(self) -> list[dict[str, Any]]:

@@ -145,6 +145,8 @@ class _Enquiry:
         # A search also moves what gains this order nothing, so a tie goes to the insertion.
         yield from sorted(filter(None, [inserted, searched]), key=self._merit)
         yield self._appended
+        with suppress(NoScheduleError):
+            yield self._after_all_else()
 
     def _inserted(self, deadlines: Mapping[str, int]) -> CompleteSchedule:
         number = list(self._wider.order_named).index(self._order.name)
@@ -173,6 +175,14 @@ class _Enquiry:
         carry_on = self._projection.schedule
         release = max(self._order.release_ticks, carry_on.makespan_ticks)
         return retimed(self._plant_with(self._order._replace(release_ticks=release)), carry_on)
+
+    def _after_all_else(self) -> CompleteSchedule:
+        """As `_appended`, but all other times stand. Timed again, work may lose its turn for people."""
+        carry_on, plant = self._projection.schedule, self._plant_with(self._order)
+        past = tuple(row._replace(begun="run") for row in carry_on.operations)
+        whole = retimed(plant, Schedule(past, now_ticks=max(carry_on.makespan_ticks, carry_on.now_ticks or 0)))
+        own = (row for row in whole.operations if row.order == self._order.name)
+        return replace(carry_on, operations=(*carry_on.operations, *own), makespan_ticks=whole.makespan_ticks)
 
     def _merit(self, schedule: CompleteSchedule) -> tuple[int, int]:
         """The order's end, and then by how much others are delayed."""
