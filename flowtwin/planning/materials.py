@@ -107,7 +107,13 @@ def setbacks_if_late(played: Replay, receipt: Receipt, by_ticks: int) -> list[Se
     later = replay(_with_later(played.plant, receipt, by_ticks), played.to_schedule(), hold=True)
     return sorted(
         _setbacks(played, later),
-        key=lambda each: (each.end_ticks is not None, -each.tardiness_ticks, -each.by_ticks),
+        key=lambda each: (
+            each.end_ticks is not None,
+            not each.tardiness_ticks,
+            each.was_late,
+            -each.tardiness_ticks,
+            -each.by_ticks,
+        ),
     )
 
 

@@ -1,5 +1,7 @@
 """What charts and dispatch sheets say of a run besides its lot and its times. Blank text says nothing."""
 
+import math
+
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import amount
 from flowtwin.twin.replay import TimedOperation
@@ -17,9 +19,11 @@ def staff_of(plant: Plant, run: TimedOperation) -> str:
 
 
 def materials_of(plant: Plant, run: TimedOperation) -> str:
-    """What the run takes as it starts, such as "12,000 Board 350; 80 Film"."""
+    """What the run takes as it starts, such as "12,000 Board 350; 8.5 Film". Large amounts are rounded up."""
     flows = plant.network.route(run.product)[run.position].takes(run.quantity) if plant.uses else ()
-    return "; ".join(f"{amount(quantity)} {material}" for material, quantity in flows)
+    return "; ".join(
+        f"{amount(each) if each < 1000 else f'{math.ceil(each):,}'} {name}" for name, each in flows
+    )
 
 
 def transfer_batch_of(plant: Plant, run: TimedOperation) -> int | None:

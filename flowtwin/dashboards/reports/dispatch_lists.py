@@ -71,6 +71,8 @@ def _lines(replay: Replay, done: set[OperationKey]) -> dict[tuple[str, str | Non
     """The lines of each list, by its name and its stage."""
     plant = replay.plant
     machine_of = {(each.order, each.batch, each.position): each.machine for each in replay.operations}
+    ahead = (wait for wait in replay.material_waits.values() if wait.end_ticks > (replay.now_ticks or 0))
+    waits = {replay.operations[wait.operation].row: wait for wait in ahead}
 
     def machines(run: TimedOperation, positions: tuple[int, ...]) -> str | None:
         names = (machine_of.get((run.order, run.batch, position)) for position in positions)
@@ -84,6 +86,7 @@ def _lines(replay: Replay, done: set[OperationKey]) -> dict[tuple[str, str | Non
             goes_to=machines(run, step.successors),
             staff=staff_of(plant, run),
             materials=materials_of(plant, run),
+            awaits=waits.get(run.row),
             transfer=transfer_batch_of(plant, run),
             goes_out_ticks=run.arrival_ticks - step.arcs_on(machine).transport if machine.unlimited else None,
         )

@@ -86,7 +86,10 @@ def _columns(plant: Plant, dispatch_list: DispatchList) -> dict[str, tuple[str, 
         "No.": ("figure position", lambda line: line.position),
         "Task": ("", lambda line: line.task and f"{line.task.capitalize()} on {line.operation.machine}"),
         "Takes": ("figure", lambda line: "" if line.amount in (None, 1) else f"{line.amount:g}"),
-        "Order": ("order", lambda line: line.operation.order),
+        "Order": (
+            "order" + " short" * all(len(line.operation.order) <= 12 for line in lines),
+            lambda line: line.operation.order,
+        ),
         "Lot": ("figure", lambda line: line.operation.batch if line.operation.order in split else ""),
         "Step": ("figure", lambda line: "" if line.operation.step is None else line.operation.step),
         "Product": ("", lambda line: line.operation.product),
@@ -109,7 +112,8 @@ def _instructions(plant: Plant, line: Line) -> list[html.Span]:
     """Who does the work, what to take and what to send ahead. They get a row of their own under the line."""
     sent = line.operation.transfer_ticks or 0
     ahead = line.transfer and f"every {line.transfer:,}, the first at {_until(plant, line, sent)}"
-    said = {"Staff": line.staff, "Take": line.materials, "Send ahead": ahead}
+    due = line.awaits and f"{line.awaits.material}, {wording.when(plant, line.awaits.end_ticks)}"
+    said = {"Staff": line.staff, "Take": line.materials, "Still to come": due, "Send ahead": ahead}
     return [
         html.Span([html.B(f"{label}: "), words]) for label, words in said.items() if words and not line.task
     ]

@@ -8,7 +8,7 @@ from flowtwin.model.keys import OperationKey, key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.wording import listed, when
 from flowtwin.planning.replanning.moves import staying_in_sequence
-from flowtwin.twin.replay import TimedOperation
+from flowtwin.twin.replay import MaterialWait, TimedOperation
 
 
 class Change(NamedTuple):
@@ -29,6 +29,7 @@ class Line(NamedTuple):
     amount: float | None = None
     staff: str = ""
     materials: str = ""
+    awaits: MaterialWait | None = None  # the last of its materials, if that comes after the lot and after now
     transfer: int | None = None  # the units that go ahead to the next step at a time
     goes_out_ticks: int | None = None  # when the lot can set out for an unlimited stage
 

@@ -42,7 +42,7 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
         _shortages(replay),
         _accounts(accounts, replay),
         _stock([each.material for each in accounts]),
-        _deliveries(),
+        _deliveries(current.plant, current.now_ticks),
     )
 
 
@@ -131,8 +131,9 @@ def _shortages(replay: Replay) -> html.Section | html.Div:
 
     def row(shortage: Shortage) -> list[Any]:
         name, is_late = shortage.material, shortage.arrives_ticks > shortage.date_ticks
+        label = {"aria-label": f"Quantity of {name}"}
         order = blocks.row(
-            _quantity_field(_field("buy", name), f"Quantity of {name}", value=_rounded_up(shortage.quantity)),
+            _quantity_field(_field("buy", name), value=_rounded_up(shortage.quantity), **label),
             _date_field(_field("for", name), f"Date of {name}", plant, shortage.arrives_ticks),
             dmc.Button("Add delivery", id=one_of("order-shortage", name), variant="default", size="xs"),
         )
@@ -184,17 +185,15 @@ def _stock(names: list[str]) -> html.Div:
         **{"aria-label": "Material"},
     )
     count = blocks.row(
-        _quantity_field("counted", "Counted now", placeholder="Counted now"),
-        dmc.TextInput(
-            id="counted-at", placeholder="When, if later", size="xs", w=140, **{"aria-label": "When"}
-        ),
+        _quantity_field("counted", label="Counted"),
+        dmc.TextInput(id="counted-at", label="At", placeholder="Now", size="xs", w=135),
         dmc.Button("Enter the count", id="count-stock", variant="default", size="xs"),
     )
     chart, note = html.Div(id="stock-chart"), html.Span("…", id="stock-facts")
     return html.Div(blocks.card("Stock over time", chart, count, note=note, actions=[material]), id="stock")
 
 
-def _deliveries() -> html.Section:
+def _deliveries(plant: Plant, now_ticks: int) -> html.Section:
     late = dmc.Select(
         id="hours-late",
         data=[{"value": hours, "label": f"If {words} late"} for hours, words in _HOURS_LATE.items()],
@@ -205,8 +204,10 @@ def _deliveries() -> html.Section:
         **_REMEMBERED,
     )
     add = blocks.row(
-        _quantity_field("new-quantity", "Quantity of a new delivery", placeholder="Quantity"),
-        dmc.TextInput(id="new-date", placeholder="Date", size="xs", w=140, **{"aria-label": "Its date"}),
+        _quantity_field("new-quantity", label="Quantity"),
+        dmc.TextInput(
+            id="new-date", label="Comes at", placeholder=_as_typed(plant, now_ticks), size="xs", w=135
+        ),
         dmc.Button("Add a delivery", id="add-delivery", variant="default", size="xs"),
     )
     note = "The twin replays the same machines and sequences with one delivery later. A replan may do better."
@@ -274,13 +275,14 @@ def _name_button(material: str, table: str) -> html.A:
     return html.A(button, href="#stock", tabIndex=-1)
 
 
-def _names(names: Sequence[str]) -> html.Div | str:
-    return blocks.names(_unbroken(names), 3) if len(names) > 4 else ", ".join(_unbroken(names))
-
-
-def _unbroken(names: Sequence[str]) -> list[str]:
-    """An order stays on one line with its figure."""
-    return [name.replace(" ", "\xa0") for name in names]
+def _names(names: Sequence[str]) -> html.Div:
+    """The first few, each on one line with its figure, and the rest folded away."""
+    shown, rest = (names, ()) if len(names) <= 4 else (names[:3], names[3:])
+    words = [part for name in shown for part in (", ", html.Span(name, className="unbroken"))][1:]
+    folded = html.Details(
+        [html.Summary(f"and {len(rest):,} more"), html.Div("\n".join(rest))], className="more"
+    )
+    return html.Div([*words, " ", folded] if rest else words, className="names")
 
 
 def _rough(quantity: Fraction) -> str:
@@ -305,17 +307,21 @@ def _typed(name: str, which: str) -> Any:
     return value
 
 
-def _quantity_field(field_id: object, label: str, **more: Any) -> dmc.NumberInput:
-    more["aria-label"] = label
+def _quantity_field(field_id: object, **more: Any) -> dmc.NumberInput:
     return dmc.NumberInput(
         id=field_id, min=0, thousandSeparator=",", hideControls=True, size="xs", w=110, **more
     )
 
 
 def _date_field(field_id: object, label: str, plant: Plant, ticks: int) -> dmc.TextInput:
+    return dmc.TextInput(
+        id=field_id, value=_as_typed(plant, ticks), size="xs", w=135, **{"aria-label": label}
+    )
+
+
+def _as_typed(plant: Plant, ticks: int) -> str:
     shown = wall_clock(plant, ticks)
-    value = f"{shown:%Y-%m-%d %H:%M}" if shown else number(ticks).replace(",", "")
-    return dmc.TextInput(id=field_id, value=value, size="xs", w=135, **{"aria-label": label})
+    return f"{shown:%Y-%m-%d %H:%M}" if shown else number(ticks).replace(",", "")
 
 
 VIEW = View("materials", "Materials", layout, register)

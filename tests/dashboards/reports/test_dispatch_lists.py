@@ -194,7 +194,11 @@ def test_a_sheet_says_who_how_many_what_to_take_and_what_goes_ahead_or_out(tmp_p
     assert last("Foil", "goes out", "comes back") == [datetime(2027, 3, 1, 6), datetime(2027, 3, 1, 16)]
     write_dispatch_sheets(tmp_path / "lists.html", plant, lists, "", None)
     text = re.sub("<.*?>", "", (tmp_path / "lists.html").read_text(encoding="utf-8"))
-    for words in "Take: 250 PaperSend ahead: every 20, the first at 08:20", "Staff: Crew", "Comes back":
+    for words in (
+        "Take: 250 PaperStill to come: Paper, Tue 2 Mar 08:00Send ahead: every 20, the first at 08:20",
+        "Staff: Crew",
+        "Comes back",
+    ):
         assert words in text
 
 

@@ -30,7 +30,7 @@ def test_a_planner_sees_whom_a_late_delivery_hurts_moves_it_orders_and_counts(se
     press(page, "Add delivery")
     go_ahead("Add it")
     expect(page.locator("#page")).to_contain_text("Nothing is short")
-    page.get_by_label("Counted now").fill("7")
+    page.get_by_label("Counted").fill("7")
     press(page, "Enter the count")
     go_ahead("Save the count")
     expect(page.get_by_label("Quantity of sheet")).to_have_value("3")

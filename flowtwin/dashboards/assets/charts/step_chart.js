@@ -51,7 +51,7 @@ class StepChart {
       else StepChart.#hatch(context, outline, area.key);
       below = above;
     }
-    if (this.now !== null) Object.assign(context, { fillStyle: themeOf(this.root).accent }).fillRect(this.#x(this.now), 0, 1.5, this.#y(this.foot));
+    if (this.now !== null) this.#paintNow(context, themeOf(this.root));
     for (const mark of this.marks) this.#paintMark(context, mark);
     if (!this.limit) return;
     Object.assign(context, { strokeStyle: themeOf(this.root).ink, lineWidth: 1.25 }).setLineDash([4, 3]);
@@ -64,6 +64,12 @@ class StepChart {
     swatch.style.setProperty("--colour", this.kinds[kind].colour);
     swatch.style.setProperty("--shape", `polygon(${StepChart.#SHAPES[kind].map(([x, y]) => `${x}% ${y}%`)})`);
     return make("span", {}, swatch, this.kinds[kind].name);
+  }
+
+  #paintNow(context, { ink, font }) {
+    Object.assign(context, { fillStyle: ink, font: `600 10px ${font}`, textAlign: "left" });
+    context.fillRect(this.#x(this.now), 0, 1, this.#y(this.foot));
+    context.fillText("now", this.#x(this.now) + 4, 16);
   }
 
   #paintMark(context, { time, value, kind }) {

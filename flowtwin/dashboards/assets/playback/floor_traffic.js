@@ -47,7 +47,9 @@ class FloorTraffic {
       const target = heap ? (heap.slots[rankOf[number]] ?? heap.centre) : this.#spot(number, where, time);
       const token = this.#advance(number, where, target, now, glideMilliseconds);
       gliding ||= Boolean(token.way);
-      if (token.way || target !== heap?.centre) this.#paintLot(context, this.scene.parts[number].lot, token.at, where.place);
+      const { lot, operations } = this.scene.parts[number];
+      const isOutside = where.place === "machine" && operations[where.step].lane !== null;
+      if (token.way || target !== heap?.centre) this.#paintLot(context, lot, token.at, isOutside ? "outside" : where.place);
     });
     return gliding;
   }

@@ -57,7 +57,7 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
             label="Quantity",
             min=1,
             allowDecimal=False,
-            w=100,
+            w=130,
             **remembered(current),
         ),
         dmc.TextInput(
@@ -66,11 +66,13 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
         dmc.TextInput(
             id="quote-release", label="Not before", placeholder="At once", w=140, **remembered(current)
         ),
+    ]
+    limits = [
         *replan_limits("quote", current, "A few"),
         dmc.Button("Find a date", id="quote-start", disabled=bool(job and job.running)),
     ]
     return blocks.stack(
-        blocks.card("Quote a date", blocks.row(*controls), note=_NOTE),
+        blocks.card("Quote a date", blocks.row(*controls), blocks.row(*limits), note=_NOTE),
         job_panel(workspace, quote_job.KIND),
         html.Div(_answer(workspace, current), id="quote-answer", className="stack"),
     )
@@ -135,7 +137,7 @@ def _offer(quote_id: str, kind: str, offer: Offer) -> html.Section:
         title,
         blocks.tile("Ready by", when(plant, offer.end_ticks), cost, "warn" if rows else "plain"),
         html.P(meaning, className="muted"),
-        blocks.notice("warn" if offer.shortages else "plain", "\n".join(offer.remarks))
+        blocks.notice("warn" if offer.shortages else "plain", blocks.bullets(offer.remarks))
         if offer.remarks
         else None,
         blocks.table(["Delayed", "Then ends", "Later by"], rows) if rows else None,
