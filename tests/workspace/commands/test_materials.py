@@ -56,6 +56,14 @@ def test_archiving_and_undoing_it_leave_todays_stock_as_it_is(tmp_path):
     assert stock(workspace) == (40, 10)
 
 
+def test_an_undo_that_is_undone_later_rolls_the_stock_once(tmp_path):
+    workspace = in_mid_week(tmp_path, with_board())
+    undone = do(workspace, Undo(do(workspace, TakeOrders(orders("BC"), replace=True)).command_id))
+    do(workspace, report_of(Actual("B", 1, "s1", "m1a", 3000, 5000)))
+    do(workspace, Undo(undone.command_id))
+    assert (stock(workspace), undone.effects.changed) == ((30, 20), ())
+
+
 def test_a_delivery_that_an_archived_order_drew_on_becomes_stock(tmp_path):
     workspace = in_mid_week(tmp_path, with_board(0, [(0, 25), (5, 10)]))
     effects = do(workspace, TakeOrders(orders("BC"), replace=True)).effects
@@ -124,6 +132,16 @@ def test_a_late_delivery_delays_work_and_a_further_one_brings_it_forward(tmp_pat
     assert ends(workspace)["C"] == 14
     do(workspace, AddDelivery("board", "10", str(at(7))))
     assert ends(workspace)["C"] == 12
+
+
+@pytest.mark.parametrize("by_rows", [False, True])
+def test_a_run_that_was_only_assumed_has_not_begun_if_its_delivery_has_not_come(tmp_path, by_rows):
+    workspace = planned(tmp_path, with_board(10, [(2, 20)]))
+    take(workspace, orders("ABC"), now=4)
+    assert [run.order for run in workspace.current().runs if run.stage == "s1"] == ["A", "B"]
+    missed = ChangeRows("deliveries", Source([{"material": "board", "date": 2}]), remove=True)
+    do(workspace, missed if by_rows else MoveDelivery("board", 2000, 24))
+    assert (stock(workspace), ends(workspace)["B"]) == ((10, 0), 28)
 
 
 def test_a_new_order_names_its_shortage_before_it_is_planned(tmp_path):
