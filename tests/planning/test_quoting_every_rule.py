@@ -9,6 +9,7 @@ from flowtwin.model.errors import InputError
 from flowtwin.model.rows import Delivery, Material, Skill, Use
 from flowtwin.planning.plans import retimed
 from flowtwin.planning.quoting import quote
+from flowtwin.planning.quoting.quoting import _Enquiry
 from flowtwin.twin.replay import replay
 from tests.planning.test_quoting import NO_SEARCH
 from tests.plants import sequences, skill_need, tiny_plant, with_steps
@@ -50,6 +51,12 @@ def test_stock_that_others_count_on_is_left_to_them(params):
 def test_the_order_takes_the_delivery_of_one_that_can_wait_for_the_next(params):
     plant = with_board(two_lines(due={"A": 10, "B": 300}), 1, 100, 200)
     assert quoted(plant, sequences(m1a="A B"), params).end == 105
+
+
+def test_a_delivery_that_comes_after_the_lead_time_is_waited_for_with_a_hint(params):
+    result = quoted(with_board(two_lines(due={"A": 10, "B": 20}), 2, 900), sequences(m1a="A B"), params)
+    assert (result.end, result.shortages) == (905, ())
+    assert result.standard.remarks[0].endswith("A further delivery, ordered now, could come at 500 min.")
 
 
 def test_what_nothing_covers_is_bought_and_listed(params):
@@ -137,3 +144,10 @@ def test_the_order_starts_no_sooner_than_its_release_and_keeps_it(params):
     assert quoted(two_lines(), sequences(m1a="A B"), params, now_ticks=50_000, release_ticks=40_000).end == 55
     with pytest.raises(InputError, match="release is more than 20 years"):
         quoted(two_lines(), sequences(m1a="A B"), params, release_ticks=10**13)
+
+
+def test_the_last_resort_leaves_all_other_times_as_they_are(params, monkeypatch):
+    monkeypatch.setattr(_Enquiry, "_schedules", lambda self, *_: iter([self._after_all_else()]))
+    result = quoted(with_board(two_lines(due={"A": 10, "B": 20}), 3), sequences(m1a="A B"), params)
+    ends = {row.order: (row.end, row.begun) for row in result.standard.schedule.operations}
+    assert ends == {"A": (10, None), "B": (20, None), "Q-1": (25, None)}

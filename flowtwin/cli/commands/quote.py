@@ -87,6 +87,7 @@ def quote(
         say_json(result.to_json())
     else:
         say_quote(result)
-    offer = getattr(result, accept or "standard") or result.standard
-    schedule = pairing.with_order_book(offer.plant, offer.schedule)
-    write_results(offer.plant, schedule, offer.validation, out, out_plant)
+    if out or out_plant:
+        offer = getattr(result, accept or "standard") or result.standard
+        schedule = pairing.with_order_book(offer.plant, offer.schedule)
+        write_results(offer.plant, schedule, offer.validation, out, out_plant)

@@ -110,7 +110,7 @@ class Remedies:
             timed = retimed(plant, Schedule(tuple(rows), now_ticks=self._schedule.now_ticks))
         except NoScheduleError:
             return
-        if (validation := validate(plant, timed)).valid:
+        if (validation := validate(plant, timed, with_earliest=False)).valid:
             yield description, plant, replace(timed, objective=self._schedule.objective), validation.replay
 
     def _needed_by(self, order: Order) -> list[str]:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from flowtwin.model.complete import CompleteSchedule
-from flowtwin.model.materials import net_requirements
+from flowtwin.model.materials import lead_time_ticks, net_requirements
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import to_units
 from flowtwin.model.wording import amount, iso_date
@@ -37,6 +37,11 @@ class Offer:
         return validate(self.plant, self.schedule)
 
     @cached_property
+    def verdict(self) -> Validation:
+        """The validation without the earliest makespan, which is half of the work."""
+        return validate(self.plant, self.schedule, with_earliest=False)
+
+    @cached_property
     def shortages(self) -> tuple[Shortage, ...]:
         """What has to be bought because of the new order, on top of what the plan lacks without it."""
         if not self.plant.uses:
@@ -46,7 +51,7 @@ class Offer:
         taken = net_requirements(self.plant, ((order.product, quantity) for quantity in lots.values()))
         return tuple(
             each._replace(quantity=min(each.quantity, taken[each.material]))
-            for each in self.validation.replay.shortages
+            for each in self.verdict.replay.shortages
             if taken.get(each.material, 0) > 0
         )
 
@@ -62,9 +67,14 @@ class Offer:
             if plant.network.route(material):
                 sentence += f" The plant can make {material}, so an order for it might be sooner."
             sentences.append(sentence)
-        for each in awaited_by(self.validation.replay, plant.orders[-1].name) if plant.uses else ():
+        for each in awaited_by(self.verdict.replay, plant.orders[-1].name) if plant.uses else ():
             if each.source != "purchase":
                 sentences.append(f"The order waits for {each.in_words(plant)}.")
+                bought = (self.schedule.now_ticks or 0) + lead_time_ticks(plant, each.material)
+                if bought < each.arrives_ticks:
+                    sentences[-1] += (
+                        f" A further delivery, ordered now, could come {on_or_at(plant, bought)}."
+                    )
         return sentences
 
     def shortages_to_json(self) -> list[dict[str, Any]]:

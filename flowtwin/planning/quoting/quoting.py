@@ -123,7 +123,7 @@ class _Enquiry:
         harmful, invalid = [], None
         for found in self._schedules(deadlines, share):
             offer = self._offer(found)
-            if not offer.validation.valid:
+            if not offer.verdict.valid:
                 invalid = offer
             elif deadlines and offer.delays:
                 harmful.append(offer)
@@ -180,7 +180,9 @@ class _Enquiry:
         """As `_appended`, but all other times stand. Timed again, work may lose its turn for people."""
         carry_on, plant = self._projection.schedule, self._plant_with(self._order)
         past = tuple(row._replace(begun="run") for row in carry_on.operations)
-        whole = retimed(plant, Schedule(past, now_ticks=max(carry_on.makespan_ticks, carry_on.now_ticks or 0)))
+        whole = retimed(
+            plant, Schedule(past, now_ticks=max(carry_on.makespan_ticks, carry_on.now_ticks or 0))
+        )
         own = (row for row in whole.operations if row.order == self._order.name)
         return replace(carry_on, operations=(*carry_on.operations, *own), makespan_ticks=whole.makespan_ticks)
 
@@ -201,9 +203,12 @@ class _Enquiry:
         notes = tuple(dict.fromkeys((*self._projection.schedule.notes, *found.notes)))
         found = replace(found, method="auto", seed=self._params.seed, objective=self._objective, notes=notes)
         schedule = signed(plant, replace(found, status="feasible", lower_bound_ticks=None))
-        validation, moved = validate(plant, schedule), moved_operations(self._projection.old, schedule)
-        offer = Offer(end, plant, schedule, moved, delays_in(validation.replay, self._limits))
-        vars(offer)["validation"] = validation  # which spares it a second replay
+        verdict, moved = (
+            validate(plant, schedule, with_earliest=False),
+            moved_operations(self._projection.old, schedule),
+        )
+        offer = Offer(end, plant, schedule, moved, delays_in(verdict.replay, self._limits))
+        vars(offer)["verdict"] = verdict  # which spares it a second replay
         return offer
 
 

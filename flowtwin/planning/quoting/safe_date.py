@@ -33,7 +33,7 @@ def _nine_in_ten(offer: Offer, name: str, seed: int) -> int:
     """The safe date. In any distribution, a further run ends by the k-th of n with a chance of k/(n+1)."""
     plant, schedule = _what_matters(*with_stand_ins(offer.plant, offer.schedule), offer.end_ticks)
     if plant.uses:  # What is bought does not depend on the orders that are left out.
-        bought = offer.validation.replay.shortages
+        bought = offer.verdict.replay.shortages
         deliveries = (Delivery(each.material, each.quantity, each.arrives_ticks) for each in bought)
         plant = replace(plant, deliveries=(*plant.deliveries, *deliveries))
     effort = len(schedule.operations) * (_EFFORT_WITH_RESOURCES if plant.needs else 1)

@@ -27,8 +27,8 @@ _FORESIGHT_FOR_EARLIEST = 20_000
 _MOST_OPERATIONS_WITH_FORESIGHT = 5000
 
 
-def validate(plant: Plant, schedule: Schedule) -> Validation:
-    """Replay any schedule, and list all that is wrong with it."""
+def validate(plant: Plant, schedule: Schedule, *, with_earliest: bool = True) -> Validation:
+    """Replay any schedule, and list all that is wrong with it. The earliest makespan costs more replays."""
     with collector_paused():
         decisions = decisions_of(plant, schedule)
         floor = held_replay(decisions)
@@ -39,7 +39,7 @@ def validate(plant: Plant, schedule: Schedule) -> Validation:
         problems += held.deadlocks
         problems += delay_problems(decisions, late, floor.resources.waits, problems)
         problems += _makespan_problems(schedule, held, any(not problem.warning for problem in problems))
-        earliest = _earliest_makespan(decisions, held)
+        earliest = _earliest_makespan(decisions, held) if with_earliest else None
     if schedule.plant is not None and schedule.plant != plant.fingerprint:
         message = "The schedule was made for a different version of the plant."
         problems.append(Problem("different_plant", message, warning=True))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from flowtwin.files.actuals_files import parse_moment
 from flowtwin.files.schedule_files import schedule_to_json
 from flowtwin.model.errors import InputError
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.quoting import Offer, Quote, quote
 from flowtwin.workspace.commands.effects import seconds_late
 from flowtwin.workspace.commands.jumps import Moment, now_in
@@ -78,7 +79,7 @@ def ask(workspace: Workspace, enquiry: Enquiry, cancelled: threading.Event | Non
             schedule_to_json(each.schedule) for each in (found.standard, found.rush)[: 2 - is_same]
         ],
         "offers": {
-            kind: _offer(state, offer) | {"schedule": int(kind == "rush" and not is_same)}
+            kind: _offer(offer) | {"schedule": int(kind == "rush" and not is_same)}
             for kind in OFFERS
             if (offer := getattr(found, kind))
         },
@@ -98,7 +99,7 @@ def _release_in(state: Snapshot, given: Moment) -> int:
         raise InputError(f"release: {error}") from None
 
 
-def _offer(state: Snapshot, offer: Offer) -> dict[str, Any]:
-    checked = state.checks.check(offer.plant, offer.schedule, offer.validation)
+def _offer(offer: Offer) -> dict[str, Any]:
+    checked = CheckedSchedule(offer.plant, offer.schedule, offer.verdict)
     warnings = [each.message for each in checked.validation.warnings]
     return {"end": offer.end_ticks, "late": seconds_late(checked), "warnings": warnings}
