@@ -6,8 +6,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from flowtwin.model.schedule import Operation
 from flowtwin.scenarios.examples import example_plant
 from flowtwin.scheduler.evaluate.objectives import cost_of
+from flowtwin.scheduler.evaluate.timetable import timetable
 from flowtwin.scheduler.features import Feature
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.params import SolveParams
@@ -59,6 +61,19 @@ def test_the_twin_passes_a_replan_under_every_rule(data, wishes, tenths):
     replanned = planned(plant, "flow_time", 20, start=start, **wishes)
     facts = [{row for row in each.operations if row.begun == "run"} for each in (start, replanned)]
     assert facts[0] == facts[1]
+
+
+def test_a_frozen_branch_may_have_a_higher_number_than_one_that_is_open():
+    routes = {name: [("s1", time), ("s2", 1)] for name, time in {"A": 9, "B": 1}.items()}
+    plant = with_steps(tiny_plant(routes, release={"B": 1}), after={2: ()})
+    rows = [("A", "m2a", 2, 0), ("B", "m1a", 1, 1), ("B", "m2a", 2, 1), ("A", "m1a", 1, 2)]
+    start = timetable(
+        plant,
+        [Operation(name, on, f"s{step}", 1, 1, None, at * 1000, step=step) for name, on, step, at in rows],
+        0,
+    )
+    frozen = frozenset(row.key for row in start.operations if (row.order, row.step) == ("A", 2))
+    assert planned(plant, iterations=0, start=start, frozen=frozen).makespan == 10
 
 
 def test_the_urgent_order_gets_the_stock_although_it_comes_later():

@@ -51,9 +51,12 @@ class Constructor:
         self.profile, self.front = profile, front
         self.evaluator = Evaluator(profile.problem)
         data = self.data = profile.problem.data
-        lots = data.operations["lot"][front["operation"]]
-        self._first_open = data.lots["first_operation"] + np.bincount(lots, minlength=len(data.lots))
-        self._open_lots = np.flatnonzero(self._first_open < data.lots["end_operation"])
+        # Where a route branches, the front need not hold the first steps of a lot.
+        self._unplaced = ints(np.setdiff1d(np.arange(profile.problem.size), front["operation"]))
+        lots = data.operations["lot"][self._unplaced]
+        self._first_open = np.searchsorted(lots, np.arange(len(data.lots) + 1))
+        self._open_lots = np.flatnonzero(np.diff(self._first_open))
+        self._unstarted = lots[data.operations["is_first"][self._unplaced] > 0]
         self._has_begun = np.isin(
             np.arange(len(data.lots)), data.operations["lot"][list(profile.problem.history)]
         )
@@ -136,11 +139,9 @@ class Constructor:
             now, *supplied = self.profile.staffed(np.append(self.data.rules["now"], dates))
             lots = lots[np.argsort(np.maximum(now + np.cumsum(work) - work, supplied), kind="stable")]
         candidates = np.zeros(len(lots), CANDIDATE)
-        candidates["lot"], candidates["first_operation"], candidates["failed_at"] = (
-            lots,
-            self._first_open[lots],
-            NONE,
-        )
+        candidates["lot"], candidates["failed_at"] = lots, NONE
+        candidates["first_open"], candidates["end_open"] = self._first_open[lots], self._first_open[lots + 1]
+        candidates["is_unstarted"] = np.isin(lots, self._unstarted)
         return candidates
 
     def _dispatch(self, candidates: Records, habits: Habits, rule: Rule) -> Solution:
@@ -151,7 +152,14 @@ class Constructor:
         evaluator.resize(self._cut(habits.lot_scale))
         scratch = np.zeros(GROUPS, dtype=np.int64), np.zeros(GROUPS, dtype=np.float64)
         if not dispatch(
-            evaluator.data, evaluator.state, sequence, len(self.front), candidates, rule, *scratch
+            evaluator.data,
+            evaluator.state,
+            sequence,
+            len(self.front),
+            candidates,
+            self._unplaced,
+            rule,
+            *scratch,
         ):
             return Solution(INFEASIBLE, sequence, evaluator.state.quantities.copy())
         return evaluator.decode(sequence)

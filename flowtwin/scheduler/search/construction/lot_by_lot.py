@@ -21,7 +21,9 @@ GROUPS = 24
 CANDIDATE = record(
     lot=np.int64,
     group=np.int64,  # below GROUPS
-    first_operation=np.int64,  # those before it stand in the given front of the sequence
+    first_open=np.int64,  # its operations in `unplaced`; the others stand in the given front of the sequence
+    end_open=np.int64,
+    is_unstarted=np.int64,  # one of those is a first step
     failed_at=np.int64,  # the position at which it was last found to jam
     priority=np.float64,
     due=np.float64,  # in ticks, like `release`; the kernel turns both into staffed time
@@ -47,6 +49,7 @@ def dispatch(
     sequence: Records,
     first: int,
     candidates: Records,
+    unplaced: Ints,
     rule: Rule,
     leaders: Ints,
     indexes: Floats,
@@ -75,7 +78,7 @@ def dispatch(
         while indexes[_highest(indexes)] > best:
             group = _highest(indexes)
             index, indexes[group], placed = indexes[group], -math.inf, leaders[group]
-            waste, broken = _place_lot(data, state, sequence, position, candidates[placed])
+            waste, broken = _place_lot(data, state, sequence, position, candidates[placed], unplaced)
             index -= rule.waste_weight * waste + _BROKEN_LIMIT * broken
             if broken == math.inf:
                 candidates[placed].failed_at = position
@@ -86,7 +89,7 @@ def dispatch(
             continue
         lot = candidates[chosen].lot
         if chosen != placed:
-            _place_lot(data, state, sequence, position, candidates[chosen])
+            _place_lot(data, state, sequence, position, candidates[chosen], unplaced)
         if state.quantities[lot]:
             end = state.timings[data.lots[lot].end_operation - 1].end
             clock += _CLOCK_GAIN * (staffed_time(state.calendars, rule.clock_machine, end) - clock)
@@ -139,11 +142,7 @@ def _find_leaders(
 @inlined
 def _must_wait(data: ProblemData, state: DecoderState, candidate: Any, heeds_suppliers: bool) -> bool:
     order = data.orders[data.lots[candidate.lot].order]
-    first = (
-        order.first_predecessor
-        if data.operations[candidate.first_operation].is_first
-        else order.end_predecessor
-    )
+    first = order.first_predecessor if candidate.is_unstarted else order.end_predecessor
     for index in range(first, order.end_supplier if heeds_suppliers else order.end_predecessor):
         if state.orders[data.predecessors[index]].lots_left:
             return True
@@ -152,21 +151,21 @@ def _must_wait(data: ProblemData, state: DecoderState, candidate: Any, heeds_sup
 
 @step
 def _place_lot(
-    data: ProblemData, state: DecoderState, sequence: Records, position: int, candidate: Any
+    data: ProblemData, state: DecoderState, sequence: Records, position: int, candidate: Any, unplaced: Ints
 ) -> tuple[float, float]:
     """Places a lot, and returns the priced machine time wasted and the limits broken, infinite for a jam.
 
     Sharing a load may disturb earlier lots beyond repair, so the second attempt does without.
     """
-    first, end, lot = candidate.first_operation, data.lots[candidate.lot].end_operation, candidate.lot
+    first, end, lot = candidate.first_open, candidate.end_open, candidate.lot
     waste, broken = 0.0, math.inf
     for attempt in range(2):
         retreat(data, state, position)
         state.cursor[0].loads_alone = attempt
         flows, shares, broken = True, False, math.inf
-        for number in range(first, end):
-            entry = sequence[position + number - first]
-            entry.operation, entry.choice, entry.joins, entry.least_end = number, NONE, False, 0
+        for at in range(first, end):
+            entry = sequence[position + at - first]
+            entry.operation, entry.choice, entry.joins, entry.least_end = unplaced[at], NONE, False, 0
             flows = flows and extend(data, state, sequence, False)
             shares |= entry.joins != 0
         state.cursor[0].loads_alone = False
@@ -174,8 +173,9 @@ def _place_lot(
             before, broken_before = state.totals[position].machine_time, state.totals[position].broken
             totals = state.totals[state.cursor[0].reached]
             waste, broken = totals.machine_time - before, float(max(0, totals.broken - broken_before))
-            for number in range(first, end if state.quantities[lot] else first):
-                waste -= state.machines[state.timings[number].machine].price * state.timings[number].run
+            for at in range(first, end if state.quantities[lot] else first):
+                timing = state.timings[unplaced[at]]
+                waste -= state.machines[timing.machine].price * timing.run
         if not (shares and broken):
             break
     return waste, broken
