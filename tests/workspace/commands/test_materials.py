@@ -85,6 +85,15 @@ def test_a_cancelled_order_does_not_give_back_what_it_took(tmp_path):
     assert stock(workspace) == (40, 20)
 
 
+def test_a_cancellation_can_be_undone_and_done_again(tmp_path):
+    workspace = in_mid_week(tmp_path, with_board())
+    cancelled = do(workspace, ChangeRows("orders", Source([{"order": "B"}]), remove=True))
+    undone = do(workspace, Undo(cancelled.command_id))
+    assert stock(workspace) == (40, 20)
+    do(workspace, Undo(undone.command_id))
+    assert stock(workspace) == (30, 20)
+
+
 def test_an_archived_part_still_supplies_its_assembly(tmp_path):
     workspace = in_mid_week(tmp_path, replace(line(), uses=(Use("C", "A", Fraction(1)),)))
     effects = do(workspace, TakeOrders(orders("BC"), replace=True)).effects
@@ -128,8 +137,8 @@ def test_a_plain_edit_of_the_stock_says_how_it_is_read(tmp_path):
 
 def test_a_late_delivery_delays_work_and_a_further_one_brings_it_forward(tmp_path):
     workspace = in_mid_week(tmp_path, with_board(20, [(5, 10)]))
-    do(workspace, MoveDelivery("board", 5000, 9))
-    assert ends(workspace)["C"] == 14
+    effects = do(workspace, MoveDelivery("board", 5000, 9)).effects
+    assert (ends(workspace)["C"], effects.changed) == (14, ("delivery of board, Mon 5 Jan 05:00",))
     do(workspace, AddDelivery("board", "10", str(at(7))))
     assert ends(workspace)["C"] == 12
 
