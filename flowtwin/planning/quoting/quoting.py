@@ -123,7 +123,7 @@ class _Enquiry:
         harmful, invalid = [], None
         for found in self._schedules(deadlines, share):
             offer = self._offer(found)
-            if not offer.validation.valid:
+            if not offer.verdict.valid:
                 invalid = offer
             elif deadlines and offer.delays:
                 harmful.append(offer)
@@ -145,6 +145,8 @@ class _Enquiry:
         # A search also moves what gains this order nothing, so a tie goes to the insertion.
         yield from sorted(filter(None, [inserted, searched]), key=self._merit)
         yield self._appended
+        with suppress(NoScheduleError):
+            yield self._after_all_else()
 
     def _inserted(self, deadlines: Mapping[str, int]) -> CompleteSchedule:
         number = list(self._wider.order_named).index(self._order.name)
@@ -163,7 +165,9 @@ class _Enquiry:
         stop = StopRule(share * stop.seconds, stop.iterations, stop.cancelled)
         search = replace(self._params, stop=stop, deadlines=deadlines)
         projection = replace(self._projection, schedule=start)
-        return optimised(self._urgent, projection, "auto", search, self._freeze_ticks, self._max_moves)
+        found = optimised(self._urgent, projection, "auto", search, self._freeze_ticks, self._max_moves)
+        # A search may leave a run waiting that a floor which carries on would start, and so move other work.
+        return replace(retimed(self._urgent, found), notes=found.notes)
 
     @cached_property
     def _appended(self) -> CompleteSchedule:
@@ -171,6 +175,16 @@ class _Enquiry:
         carry_on = self._projection.schedule
         release = max(self._order.release_ticks, carry_on.makespan_ticks)
         return retimed(self._plant_with(self._order._replace(release_ticks=release)), carry_on)
+
+    def _after_all_else(self) -> CompleteSchedule:
+        """As `_appended`, but all other times stand. Timed again, work may lose its turn for people."""
+        carry_on, plant = self._projection.schedule, self._plant_with(self._order)
+        past = tuple(row._replace(begun="run") for row in carry_on.operations)
+        whole = retimed(
+            plant, Schedule(past, now_ticks=max(carry_on.makespan_ticks, carry_on.now_ticks or 0))
+        )
+        own = (row for row in whole.operations if row.order == self._order.name)
+        return replace(carry_on, operations=(*carry_on.operations, *own), makespan_ticks=whole.makespan_ticks)
 
     def _merit(self, schedule: CompleteSchedule) -> tuple[int, int]:
         """The order's end, and then by how much others are delayed."""
@@ -189,9 +203,12 @@ class _Enquiry:
         notes = tuple(dict.fromkeys((*self._projection.schedule.notes, *found.notes)))
         found = replace(found, method="auto", seed=self._params.seed, objective=self._objective, notes=notes)
         schedule = signed(plant, replace(found, status="feasible", lower_bound_ticks=None))
-        validation, moved = validate(plant, schedule), moved_operations(self._projection.old, schedule)
-        offer = Offer(end, plant, schedule, moved, delays_in(validation.replay, self._limits))
-        vars(offer)["validation"] = validation  # which spares it a second replay
+        verdict, moved = (
+            validate(plant, schedule, with_earliest=False),
+            moved_operations(self._projection.old, schedule),
+        )
+        offer = Offer(end, plant, schedule, moved, delays_in(verdict.replay, self._limits))
+        vars(offer)["verdict"] = verdict  # which spares it a second replay
         return offer
 
 

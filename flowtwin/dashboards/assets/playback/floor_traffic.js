@@ -47,7 +47,9 @@ class FloorTraffic {
       const target = heap ? (heap.slots[rankOf[number]] ?? heap.centre) : this.#spot(number, where, time);
       const token = this.#advance(number, where, target, now, glideMilliseconds);
       gliding ||= Boolean(token.way);
-      if (token.way || target !== heap?.centre) this.#paintLot(context, this.scene.parts[number].lot, token.at, where.place);
+      const { lot, operations } = this.scene.parts[number];
+      const isOutside = where.place === "machine" && operations[where.step].lane !== null;
+      if (token.way || target !== heap?.centre) this.#paintLot(context, lot, token.at, isOutside ? "outside" : where.place);
     });
     return gliding;
   }
@@ -74,7 +76,7 @@ class FloorTraffic {
     // A called lot has no place in the buffer. It stands at its machine's door.
     if (place === "called") return { x: this.machines[next.machine].x, y: seat.y };
     const last = part.operations[step - 1] ?? part.source;
-    const sent = Scene.sentFrom(last);
+    const sent = Scene.sentTo(next, last);
     const { right, centre } = this.machines[last.machine];
     const way = [{ x: right, y: centre.y }, ...this.#corners(part, step), this.heaps[next.stage].centre];
     return FloorTraffic.#along(way, (time - sent) / (next.arrived - sent));

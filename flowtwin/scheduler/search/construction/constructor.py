@@ -32,6 +32,9 @@ class Habits(NamedTuple):
 
 
 EARLIEST_END = Habits(work_weight=0.0, idle_weight=0.0)
+LOOK_AHEADS = tuple(
+    EARLIEST_END._replace(slack_scale=k1, waste_scale=k2) for k1 in (0.02, 0.1, 0.5) for k2 in (0.1, 0.5, 2.5)
+)
 
 
 def adopt(evaluator: Evaluator, profile: Profile, habits: Habits) -> None:
@@ -48,9 +51,12 @@ class Constructor:
         self.profile, self.front = profile, front
         self.evaluator = Evaluator(profile.problem)
         data = self.data = profile.problem.data
-        lots = data.operations["lot"][front["operation"]]
-        self._first_open = data.lots["first_operation"] + np.bincount(lots, minlength=len(data.lots))
-        self._open_lots = np.flatnonzero(self._first_open < data.lots["end_operation"])
+        # Where a route branches, the front need not hold the first steps of a lot.
+        self._unplaced = ints(np.setdiff1d(np.arange(profile.problem.size), front["operation"]))
+        lots = data.operations["lot"][self._unplaced]
+        self._first_open = np.searchsorted(lots, np.arange(len(data.lots) + 1))
+        self._open_lots = np.flatnonzero(np.diff(self._first_open))
+        self._unstarted = lots[data.operations["is_first"][self._unplaced] > 0]
         self._has_begun = np.isin(
             np.arange(len(data.lots)), data.operations["lot"][list(profile.problem.history)]
         )
@@ -133,11 +139,9 @@ class Constructor:
             now, *supplied = self.profile.staffed(np.append(self.data.rules["now"], dates))
             lots = lots[np.argsort(np.maximum(now + np.cumsum(work) - work, supplied), kind="stable")]
         candidates = np.zeros(len(lots), CANDIDATE)
-        candidates["lot"], candidates["first_operation"], candidates["failed_at"] = (
-            lots,
-            self._first_open[lots],
-            NONE,
-        )
+        candidates["lot"], candidates["failed_at"] = lots, NONE
+        candidates["first_open"], candidates["end_open"] = self._first_open[lots], self._first_open[lots + 1]
+        candidates["is_unstarted"] = np.isin(lots, self._unstarted)
         return candidates
 
     def _dispatch(self, candidates: Records, habits: Habits, rule: Rule) -> Solution:
@@ -148,7 +152,14 @@ class Constructor:
         evaluator.resize(self._cut(habits.lot_scale))
         scratch = np.zeros(GROUPS, dtype=np.int64), np.zeros(GROUPS, dtype=np.float64)
         if not dispatch(
-            evaluator.data, evaluator.state, sequence, len(self.front), candidates, rule, *scratch
+            evaluator.data,
+            evaluator.state,
+            sequence,
+            len(self.front),
+            candidates,
+            self._unplaced,
+            rule,
+            *scratch,
         ):
             return Solution(INFEASIBLE, sequence, evaluator.state.quantities.copy())
         return evaluator.decode(sequence)
@@ -180,12 +191,16 @@ class Constructor:
         return quantities
 
     def first_in_first_out(self, solution: Solution, habits: Habits) -> Iterator[Solution]:
-        """Let lots overtake. Each round settles the queues of one more stage, by the times of the last."""
+        """Let lots overtake. Each round settles the queues of one more stage, by the times of the last.
+
+        A round that breaks further limits is the last, since the decoder is slow to give up on each of them.
+        """
         data, evaluator, given = self.data, self.evaluator, len(self.front)
         if solution.cost == INFEASIBLE or self.profile.problem.plant.settings.permutation:
             return
         adopt(evaluator, self.profile, habits)
         solution = evaluator.decode(solution.sequence, solution.quantities)
+        broken = solution.cost.broken
         longest_route = int((data.lots["end_operation"] - data.lots["first_operation"]).max())
         for _ in range(min(longest_route - 1, _MOST_ROUNDS_OF_FIFO)):
             sequence, timings = joined(solution.sequence), evaluator.state.timings
@@ -197,6 +212,6 @@ class Constructor:
             sequence[given:] = rest[np.argsort(np.where(rest["machine"] == NONE, 0, ready), kind="stable")]
             sequence["choice"][given:] = NONE
             solution = evaluator.decode(sequence, solution.quantities)
-            if solution.cost == INFEASIBLE:
+            if solution.cost == INFEASIBLE or solution.cost.broken > broken:
                 return
             yield solution
