@@ -23,11 +23,14 @@ def staffed(shifts: Iterable[Shift]) -> int:
     return minutes
 
 
+@lru_cache(maxsize=1024)
 def later(minutes: int, least: int, most: int, period: int = MINUTES) -> int:
     """Every minute that lies `least` to `most` minutes after one of `minutes`."""
     if not minutes or most < least:
         return 0
-    span, covered = min(most - least + 1, period), 1
+    span, covered = most - least + 1, 1
+    if span >= period or minutes == _whole(period):
+        return _whole(period)
     while covered < span:
         step = min(covered, span - covered)
         minutes |= _rotated(minutes, step, period)
@@ -36,11 +39,18 @@ def later(minutes: int, least: int, most: int, period: int = MINUTES) -> int:
 
 
 def _rotated(minutes: int, step: int, period: int) -> int:
-    return (minutes << step | minutes >> (period - step)) & ((1 << period) - 1)
+    return (minutes << step | minutes >> (period - step)) & _whole(period)
+
+
+@lru_cache(maxsize=256)
+def _whole(period: int) -> int:
+    return (1 << period) - 1
 
 
 def after_work(starts: int, calendar: int, least: int, most: int) -> int:
     """The minutes in which work can end that takes so many of the calendar's staffed minutes."""
+    if starts & calendar == calendar and least <= most:
+        return calendar
     packed = period = 0
     for first, length in _windows(calendar):
         packed |= (starts >> first & (1 << length) - 1) << period

@@ -28,11 +28,20 @@ class Losses(tuple[_Entry, ...]):
 
     def gross(self, quantity: int) -> int:
         """The units to process. Each step rounds up, and one that feeds several makes enough for each."""
-        needed: list[int] = []
-        for share, successors in self:
-            good = max((needed[index] for index in successors), default=quantity)
-            needed.append(-(-good * share.denominator // share.numerator))  # Fractions are far slower.
-        return needed[-1] if needed else quantity
+        if not self:
+            return quantity
+        if quantity not in self._known:
+            needed: list[int] = []
+            for share, successors in self:
+                good = max((needed[index] for index in successors), default=quantity)
+                needed.append(-(-good * share.denominator // share.numerator))  # Fractions are far slower.
+            self._known[quantity] = needed[-1]
+        return self._known[quantity]
+
+    @cached_property
+    def _known(self) -> dict[int, int]:
+        """What `gross` has answered, since it is asked again for every machine and choice of staff."""
+        return {}
 
     def net(self, units: int) -> int:
         """The largest lot for which the step processes no more than so many units."""
