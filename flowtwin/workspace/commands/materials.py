@@ -81,7 +81,7 @@ class MoveDelivery(Command):
         if not moving:
             raise ConflictError(f"No delivery of {self.material} is due at {when(plant, self.date_ticks)}.")
         delivery = read_delivery(plant, self.material, 1, self.to)._replace(
-            quantity=sum(row.quantity for row in moving)
+            quantity=sum((row.quantity for row in moving), Fraction(0))
         )
         note = f"Moved a delivery of {self.material} to {when(plant, delivery.date_ticks)}"
         if delivery.date_ticks == self.date_ticks:

@@ -223,7 +223,8 @@ def _carried_on(
     plant: Plant, plan: Schedule, now: int | None, actuals: Sequence[Actual], only_actuals: bool
 ) -> Schedule:
     planned = _as_planned(plant, plan, actuals)
-    if not planned.orders:
+    has_run = any(each.end_ticks is not None or each.machine in plant.machine_named for each in actuals)
+    if not planned.orders and not has_run:
         over = tuple(row for row in plan.operations if row.begun == "run")
         return replace(plan, operations=over, makespan_ticks=None, now_ticks=now or plan.now_ticks)
     schedule = project(planned, plan, now, actuals, only_actuals=only_actuals).schedule

@@ -115,7 +115,7 @@ class History:
 
     def trace(self, command_id: int) -> Trace:
         before, after, came_from, went_to, pairs, archived, restored, *rest = self._json("trace", command_id)
-        issued, withdrawn, rolls = [*rest, ()][:3]
+        issued, withdrawn, rolls = rest[0], rest[1], rest[2] if rest[2:] else ()
         corrections = tuple(Correction(*(each and Record._make(each) for each in pair)) for pair in pairs)
         opened = before and Opened._make(before), Opened._make(after)
         orders = tuple(archived), tuple(restored)

@@ -4,11 +4,32 @@ import pytest
 
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
-from flowtwin.workspace.commands import ConfirmationError, Release, Report, Source, Undo, Uploads
+from flowtwin.workspace.commands import (
+    ChangeRows,
+    ConfirmationError,
+    Release,
+    Report,
+    SetUnreported,
+    Source,
+    Undo,
+    Uploads,
+)
 from flowtwin.workspace.workspace import Workspace
 from tests.plants import pin
 from tests.workspace.opening import report_of
-from tests.workspace.small_line import at, do, ends, line, orders, planned, replanned, take
+from tests.workspace.small_line import (
+    HISTORY,
+    at,
+    do,
+    ends,
+    history,
+    in_mid_week,
+    line,
+    orders,
+    planned,
+    replanned,
+    take,
+)
 
 NEXT_YEAR = Actual("B", 1, "s1", "m1a", 3000, 8_766_000)
 
@@ -78,3 +99,11 @@ def test_a_fault_in_uploaded_actuals_names_the_file_as_it_was_uploaded(tmp_path)
     runs = Uploads({"runs.csv": b"order,batch,machine,start\nA,7,m1a,0\n"})
     with pytest.raises(InputError, match=r"^runs\.csv, row 2"):
         do(planned(tmp_path), Report(Source(runs)))
+
+
+def test_the_reported_runs_stay_when_every_planned_order_is_cancelled(tmp_path):
+    workspace = in_mid_week(tmp_path)
+    take(workspace, orders("ABCD"))
+    do(workspace, ChangeRows("orders", Source([{"order": name} for name in "ABC"]), remove=True))
+    do(workspace, SetUnreported(True))
+    assert {run[:3] for run in history(workspace.current().planned)} == {run[:3] for run in HISTORY}
