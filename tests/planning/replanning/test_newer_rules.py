@@ -9,7 +9,7 @@ from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.rows import Delivery, Machine, Material, Skill, Use
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.planning.replanning import project, replan
+from flowtwin.planning.replanning import project, read_actuals_for, replan
 from flowtwin.planning.replanning.live.events import as_actuals
 from flowtwin.planning.replanning.moves import moved_operations, restaffed_operations
 from flowtwin.planning.replanning.old_plan import old_plan_of
@@ -81,6 +81,7 @@ def test_runs_outside_overlap_freely_and_need_no_machine():
     plan = timed(plant, m1a="A B C", s2="A B C")
     result = carried_on(plant, plan, 50, ("A", "s2", 4), ("B", "s2", 4, 40))
     assert on(result, "s2") == [("C", 3, 103, "run"), ("A", 4, 104, "run"), ("B", 4, 40, "run")]
+    assert read_actuals_for([{"order": "A", "stage": "s2", "start": 4}], plant, plan)[0].machine == "s2"
 
 
 def test_another_order_at_an_unlimited_stage_is_no_move():

@@ -64,6 +64,17 @@ def test_uses_and_needs_follow_a_routing_that_numbers_its_steps_anew(tmp_path):
     assert (updated.uses[0].step, updated.needs[0].step) == (30, 30)
 
 
+def test_rows_of_the_new_tables_are_found_by_their_keys():
+    plant = with_rows(BINDERY, "skills", [{"resource": "Trainee", "skill": "binding", "factor": 2}])
+    plant = with_rows(plant, "uses", [{"product": "Book", "material": "Paper", "quantity": 3}])
+    plant = with_rows(plant, "materials", [{"material": "Paper", "stock": 7}])
+    assert [(table, new[1:3]) for table, _, new in row_changes(BINDERY, plant)] == [
+        ("materials", (7, BINDERY.materials[0].lead_time_ticks)),
+        ("uses", ("Paper", 3)),
+        ("skills", ("binding", 2)),
+    ]
+
+
 def test_two_edits_of_one_products_attributes_both_count():
     wider = with_rows(BINDERY, "products", [{"product": "Book", "width": 900}])
     green = with_rows(BINDERY, "products", [{"product": "Book", "colour": "green"}])
