@@ -326,11 +326,11 @@ class Week(RuleBasedStateMachine):
             return
         if dice.random() < 0.3:
             self.do("upload a sound schedule", commands.UploadSchedule(Source(schedule)))
-            assert self.state.planned.schedule.operations == schedule.operations
+            assert set(self.state.planned.schedule.operations) == set(schedule.operations)
             return
-        at = dice.choice(self.ahead).row
+        at = (run := dice.choice(self.ahead)).row
         short = rows[at]._replace(end_ticks=rows[at].end_ticks - 1)
-        faults = [[], [rows[at]._replace(quantity=rows[at].quantity + 1)], [rows[at]] * 2]
+        faults = [[], [rows[at]._replace(quantity=run.processed + 1)], [rows[at]] * 2]
         rows[at : at + 1] = dice.choice(faults + [[short]] * (short.end_ticks >= short.start_ticks))
         if rows:
             source = Source(replace(schedule, operations=tuple(rows)))

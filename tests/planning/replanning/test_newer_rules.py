@@ -44,6 +44,12 @@ def test_branches_may_be_reported_side_by_side_but_not_beside_their_join():
         carried_on(BOOK, book_plan(), 40, ("A", "m1a", 5), ("A", "m2a", 0, 30), ("A", "m3a", 30))
 
 
+def test_two_branches_of_one_lot_may_be_reported_in_one_load():
+    plant = with_steps(tiny_plant({"A": [("s1", 5), ("s1", 5)]}, max_load={"m1a": 2}), after={2: ()})
+    result = carried_on(plant, timed(plant, m1a="A A"), 5, ("A", "m1a", 0, 5, 1), ("A", "m1a", 0, 5, 2))
+    assert result.makespan == 5
+
+
 def test_a_machine_that_is_gone_does_not_join_the_branches():
     plan = timed(replace(BOOK, machines=(*BOOK.machines, Machine("m2b", "s2"))), m1a="A", m2b="A", m3a="A")
     own_time = BOOK.times[1]._replace(machine="m2a", after=None)
@@ -81,7 +87,10 @@ def test_runs_outside_overlap_freely_and_need_no_machine():
     plan = timed(plant, m1a="A B C", s2="A B C")
     result = carried_on(plant, plan, 50, ("A", "s2", 4), ("B", "s2", 4, 40))
     assert on(result, "s2") == [("C", 3, 103, "run"), ("A", 4, 104, "run"), ("B", 4, 40, "run")]
-    assert read_actuals_for([{"order": "A", "stage": "s2", "start": 4}], plant, plan)[0].machine == "s2"
+    assert (
+        read_actuals_for([{"order": "A", "stage": "s2", "machine": None, "start": 4}], plant, plan)[0].machine
+        == "s2"
+    )
 
 
 def test_another_order_at_an_unlimited_stage_is_no_move():

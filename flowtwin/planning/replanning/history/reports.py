@@ -199,9 +199,7 @@ def clashes(old: OldPlan, reports: Reports) -> Iterator[Clash]:
     for sequence in on_machine.values():
         for earlier, later in pairwise(sequence):
             first, second = reports[earlier], reports[later]
-            one_load = (
-                earlier.lot != later.lot and old.is_oven(first.machine) and _span(first) == _span(second)
-            )
+            one_load = old.is_oven(first.machine) and _span(first) == _span(second)
             if _span(first)[1] > second.start_ticks and not one_load:
                 yield Clash(earlier, later)
     for later, second in reports.items():
