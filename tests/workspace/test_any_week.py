@@ -65,7 +65,7 @@ TOO_MUCH_BEGUN = "have begun"
 # Why a command may be refused. Any other refusal fails the week, and so does any of a report as planned.
 REFUSALS = {
     "report off plan": CONTRADICTION,
-    "correct a report": CONTRADICTION,
+    "correct a report": f"{CONTRADICTION}|no machine",  # of a run that was lost with its machine
     "mistype a date": CONTRADICTION,
     "upload a faulty schedule": "was not opened",
     "move": "was not moved|already begun|is pinned to|cannot join|no longer has it|has no machine",

@@ -166,6 +166,9 @@ def test_a_lowered_stock_is_bought_from_now_on():
     poorer = replace(plant, materials=(Material("sheet", Fraction(4), 200_000),))
     result = carried_on(poorer, timed(plant, m1a="A B"), 10, ("A", "m1a", 0))
     assert on(result, "m1a")[1] == ("B", 210, 240, None)
+    assert any(
+        note.startswith("Still to be bought") and "sheet comes at 210" in note for note in result.notes
+    )
 
 
 def test_an_assembly_is_assumed_to_have_begun_only_if_its_part_had_ended():

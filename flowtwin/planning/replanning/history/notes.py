@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.keys import LotKey
-from flowtwin.model.wording import listed
+from flowtwin.model.materials import lead_time_ticks, uncovered
+from flowtwin.model.wording import listed, when
 from flowtwin.planning.replanning.history.reports import name_of
 from flowtwin.planning.replanning.history.runs import History
 
@@ -22,6 +23,7 @@ def findings_on(
         for operation in old.operations.values()
         if operation.start_ticks < now and operation.order in orders
     ]
+    lots = ((orders[order].product, size) for (order, _), size in sizes.items() if order in orders)
 
     def named(operations: Iterable[CompleteOperation]) -> list[str]:
         return [f"{name_of(old, operation.lot)} on {operation.machine}" for operation in operations]
@@ -48,6 +50,10 @@ def findings_on(
             if run.end_ticks > now and history.past.is_down(run.machine, run.start_ticks, run.end_ticks)
         ),
         "Not reported, but seen further on, so their times are estimates": named(history.inferred),
+        "Still to be bought, so the lead time counts from now (enter a delivery if it is ordered)": [
+            f"{material} comes at {when(old.plant, now + lead_time_ticks(old.plant, material))}"
+            for material in (uncovered(old.plant, lots) if now else ())
+        ],
         "Taken to wait for material (enter a delivery that has come, or count the stock)": [
             f"{name_of(old, each.lot)} for {listed(lacking)}"
             for each in overdue
