@@ -99,7 +99,9 @@ class Hindsight:
             run.machine, max(run.start_ticks, source.end_ticks + mode.arcs.least_lag), tail
         )
 
-    def supplied(self, material: str, quantity: Fraction, made: Iterable[tuple[int, int]] = ()) -> int:
+    def supplied(
+        self, material: str, quantity: Fraction, made: Iterable[tuple[int, int | Fraction]] = ()
+    ) -> int:
         """When so much had come in all, from the stock, the deliveries and the lots `made`, or FOREVER.
 
         Those are pairs of an end and a quantity. A run waits for its own take and all earlier ones.

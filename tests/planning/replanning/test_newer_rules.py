@@ -161,6 +161,12 @@ def test_a_run_is_not_assumed_to_have_begun_without_its_delivery():
     assert any("order B for sheet" in note for note in result.notes)
 
 
+def test_what_takes_no_time_to_buy_was_at_hand():
+    plant = replace(scarce_sheets(), materials=(Material("sheet", Fraction(0), 0),), deliveries=())
+    result = carried_on(plant, timed(plant, m1a="A B"), 10)
+    assert on(result, "m1a") == [("A", 0, 30, "run"), ("B", 30, 60, None)]
+
+
 def test_a_lowered_stock_is_bought_from_now_on():
     plant = scarce_sheets()
     poorer = replace(plant, materials=(Material("sheet", Fraction(4), 200_000),))

@@ -1,4 +1,7 @@
-"""Planned work cannot have begun before its materials were there. A shortage never arrives by itself."""
+"""Planned work cannot have begun before its materials were there.
+
+A shortage that takes time to buy never arrives by itself, since nobody may have ordered it.
+"""
 
 from bisect import bisect_right, insort
 from collections import defaultdict
@@ -8,6 +11,7 @@ from operator import itemgetter
 
 from flowtwin.model.complete import CompleteOperation
 from flowtwin.model.keys import LotKey, OperationKey
+from flowtwin.model.materials import lead_time_ticks, uncovered
 from flowtwin.model.network import Flow
 from flowtwin.planning.replanning.old_plan import OldPlan
 from flowtwin.twin.hindsight import Hindsight
@@ -20,8 +24,13 @@ class PastStock:
         self._old, self._past, self._sizes = old, past, sizes
         self._takes: defaultdict[str, list[tuple[int, Fraction]]] = defaultdict(list)  # by time
         self._taken: defaultdict[str, Fraction] = defaultdict(Fraction)
-        self._made: defaultdict[str, list[tuple[int, int]]] = defaultdict(list)
+        self._made: defaultdict[str, list[tuple[int, int | Fraction]]] = defaultdict(list)
         self._ends: defaultdict[LotKey, dict[OperationKey, int]] = defaultdict(dict)
+        orders = old.plant.order_named
+        lots = ((orders[order].product, size) for (order, _), size in sizes.items() if order in orders)
+        for material, quantity in uncovered(old.plant, lots).items():
+            if not lead_time_ticks(old.plant, material):
+                self._made[material].append((0, quantity))
 
     def note(self, runs: Iterable[CompleteOperation]) -> None:
         for run in runs if self._old.plant.uses else ():
