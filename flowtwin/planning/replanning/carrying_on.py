@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
 from itertools import count
 
 from flowtwin.model.calendars import FOREVER
@@ -14,6 +16,7 @@ from flowtwin.model.plant import Plant
 from flowtwin.model.schedule import Operation, Schedule
 from flowtwin.planning.plans import retimed
 from flowtwin.planning.replanning.old_plan import OldPlan, in_loads, run_of
+from flowtwin.twin.validation import validate
 
 
 def carry_on(
@@ -34,11 +37,44 @@ def carry_on(
         return retimed(plant, Schedule(rows, now_ticks=now), keeps_limits=keeps_limits)
 
     with suppress(NoScheduleError):
-        return timed(ahead)
+        carried_on = timed(ahead)
+        return _as_planned_if_better(plant, old, carried_on) or carried_on
     without_setups = [each._replace(begun=None) for each in ahead]  # for one that stands in the way
     with suppress(NoScheduleError):
         return timed(without_setups)
     return timed(list(_in_loads_that_fit(old, _floor_first(old, runs, without_setups), runs, sizes)), False)
+
+
+def _as_planned_if_better(plant: Plant, old: OldPlan, timed: CompleteSchedule) -> CompleteSchedule | None:
+    """The schedule with the planned times for the work ahead, if they still hold and `timed` is worse.
+
+    Timing goes by the starts of runs, so a run may take a setter from a setup that the plan had before it.
+    """
+    planned = old.operations
+    if not plant.needs or any(row.key not in planned for row in timed.operations):
+        return None
+    if any(row.begun == "run" and row.end_ticks > planned[row.key].end_ticks for row in timed.operations):
+        return None
+    rows = tuple(
+        row if row.begun == "run" else planned[row.key]._replace(begun=row.begun) for row in timed.operations
+    )
+    if _harm(plant, rows) >= _harm(plant, timed.operations):
+        return None
+    kept = replace(timed, operations=rows, makespan_ticks=max(row.end_ticks for row in rows))
+    return kept if validate(plant, kept, with_earliest=False).valid else None
+
+
+def _harm(plant: Plant, rows: Sequence[CompleteOperation]) -> tuple[Fraction, int]:
+    """The weighted tardiness, and then the sum of the orders' ends."""
+    ends = Counter[str]()
+    for row in rows:
+        ends[row.order] = max(ends[row.order], row.end_ticks)
+    tardiness = (
+        order.weight * max(0, ends[order.name] - order.due_ticks)
+        for order in plant.orders
+        if order.due_ticks is not None
+    )
+    return sum(tardiness, Fraction(0)), ends.total()
 
 
 def _floor_first(

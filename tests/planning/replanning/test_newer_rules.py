@@ -17,7 +17,7 @@ from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.replay import replay
 from tests.planning.replanning.test_rules import carried_on, on, timed
-from tests.plants import skill_need, tiny_plant, with_steps
+from tests.plants import need, skill_need, tiny_plant, with_steps
 from tests.worked_examples import outside_work, overlap, scarce_sheets, side_by_side, with_yield
 
 BOOK = side_by_side()  # steps of 20 and 30, and then one of 5
@@ -190,3 +190,22 @@ def test_a_load_is_split_by_what_its_lots_now_process():
         plant, Schedule((Operation("A", "m1a", load=1), Operation("B", "m1a", load=1)))
     ).to_schedule()
     assert carried_on(with_steps(plant, good_share={"s1": Fraction(1, 2)}), plan, 0).makespan == 4
+
+
+@pytest.mark.parametrize("now", [0, 2])
+def test_carrying_on_leaves_the_setter_with_the_setup_that_the_plan_gave_it_to(now):
+    plant = tiny_plant(
+        {"A": [10, None], "B": [None, 20]},
+        setups={("s2", None, "B"): 5},
+        needs=[need("setter", "s1", "run"), need("setter", "s2", "setup")],
+        release={"A": 3},
+        ready={"m2a": 3},
+    )
+    plan = Schedule(
+        (
+            Operation("A", "m1a", "s1", 1, 1, 8_000, 8_000, 18_000),
+            Operation("B", "m2a", "s2", 1, 1, 3_000, 8_000, 28_000),
+        )
+    )
+    result = carried_on(plant, plan, now)
+    assert (on(result, "m1a"), on(result, "m2a")) == ([("A", 8, 18, None)], [("B", 8, 28, None)])
