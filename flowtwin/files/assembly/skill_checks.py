@@ -1,6 +1,7 @@
 """Needs for a skill or for one step that name what the plant does not have, or leave too wide a choice."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
@@ -17,14 +18,26 @@ def skill_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
     for index, need in enumerate(plant.needs):
         if need.skill and need.skill not in holders:
             is_resource = need.skill in plant.resource_named
-            hint = wording.did_you_mean(need.skill, holders) or (
-                ' It is a resource, and belongs under "resource".'
-                if is_resource
-                else " Add one to the skills."
-            )
+            if several := next((name for name in holders if need.skill in _parts(name)), None):
+                hint = f" {_is_one_skill(several)}"
+            else:
+                hint = wording.did_you_mean(need.skill, holders) or (
+                    ' It is a resource, and belongs under "resource".'
+                    if is_resource
+                    else " Add one to the skills."
+                )
             yield "needs", index, "skill", f"no resource has the skill {quoted(need.skill)}.{hint}"
     yield from _unknown_steps(plant)
     yield from _wide_choices(plant, holders, row)
+
+
+def _parts(skill: str) -> set[str]:
+    """The skills that somebody may have meant by "MIG; TIG"."""
+    return {part.strip() for part in re.split("[;,/]", skill)}
+
+
+def _is_one_skill(skill: str) -> str:
+    return f"{quoted(skill)} counts as one skill, so give each its own row in the skills."
 
 
 def _unknown_steps(plant: Plant) -> Iterator[ValueFault]:
@@ -79,7 +92,9 @@ def skill_remarks(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
         yield "skills", min(idle.values()), "factor", message
     needed, slips = {need.skill for need in plant.needs if need.skill}, Findings()
     for index, each in enumerate(plant.skills):
-        if each.skill not in needed and (match := slips.slip_for(each.skill, needed)):
+        if each.skill not in needed and _parts(each.skill) & needed:
+            yield "skills", index, "skill", _is_one_skill(each.skill)
+        elif each.skill not in needed and (match := slips.slip_for(each.skill, needed)):
             yield (
                 "skills",
                 index,

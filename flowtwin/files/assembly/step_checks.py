@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import pairwise
 
 from flowtwin.files.assembly.circles import chained, circles
@@ -11,9 +12,12 @@ from flowtwin.model import wording
 from flowtwin.model.keys import RouteStep
 from flowtwin.model.network import Step
 from flowtwin.model.plant import Plant
-from flowtwin.model.rows import RunTime
+from flowtwin.model.rows import SECONDS_PER_UNIT, RunTime
+from flowtwin.model.ticks import TICKS_PER_UNIT
 
 _OF_THE_STEP = {"transfer": "transfer", "after": "after", "yield": "good_share"}  # column → field
+_LOWEST_USUAL_YIELD = Fraction(1, 4)
+_LONGEST_USUAL_UNIT_SECONDS = 4 * 3600
 
 
 def step_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
@@ -129,6 +133,41 @@ def overlap_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
 
 
 def step_remarks(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
+    yield from _on_last_transfers(plant)
+    yield from _on_low_yields(plant)
+    yield from _on_outside_times(plant)
+
+
+def _on_low_yields(plant: Plant) -> Iterator[ValueFault]:
+    """The share of scrap, typed as the yield, multiplies all the work before it."""
+    for index, time in enumerate(plant.times):
+        if time.good_share and time.good_share <= _LOWEST_USUAL_YIELD:
+            good = float(100 * time.good_share)
+            message = (
+                f"only {good:g}% of {quoted(time.product)} comes out good here. "
+                f"If that is the scrap, write {100 - good:g}%."
+            )
+            yield "times", index, "yield", message
+            return
+
+
+def _on_outside_times(plant: Plant) -> Iterator[ValueFault]:
+    """A subcontractor quotes days for a lot, but `time` counts for each unit."""
+    outside = {stage.name for stage in plant.stages if stage.unlimited}
+    ordered = {order.product for order in plant.orders if order.quantity > 1} if outside else set()
+    long = Fraction(_LONGEST_USUAL_UNIT_SECONDS, SECONDS_PER_UNIT[plant.settings.time_unit])
+    for index, time in enumerate(plant.times if ordered else ()):
+        if time.stage in outside and time.product in ordered and time.time >= long and not time.cycle:
+            each = wording.duration(plant, round(time.time * TICKS_PER_UNIT))
+            message = (
+                f"each unit of {quoted(time.product)} adds {each} at {quoted(time.stage)}. "
+                'If that is the time for a whole lot, write it under "fixed", and 0 here.'
+            )
+            yield "times", index, "time", message
+            return
+
+
+def _on_last_transfers(plant: Plant) -> Iterator[ValueFault]:
     last = {time.product: index for index, time, step in _transfers(plant) if not step.successors}
     if last:
         message = (

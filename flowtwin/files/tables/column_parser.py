@@ -13,7 +13,7 @@ from flowtwin.files.cells.grids import Cell, Cells, Table
 from flowtwin.files.findings import BadValueError, Findings, quoted
 from flowtwin.files.tables import dates, numbers, units
 from flowtwin.files.tables.cell_parser import DATED, MOMENTS, NUMERIC, TIMED, CellParser
-from flowtwin.files.tables.columns import SEQUENCE, Column
+from flowtwin.files.tables.columns import SEQUENCE, TIMES, Column
 from flowtwin.model.errors import Fault
 
 BAD: Any = object()  # in the place of a value that was refused
@@ -222,9 +222,15 @@ def _is_dated(text: str) -> bool:
     return bool(re.search(r":|\d[-/]\d|\d\.\d\d?\.|, ", text))
 
 
+def missing_value(column: Column) -> str:
+    if column == TIMES[2]:
+        return f'{MISSING_VALUE} Write 0 if a lot takes only its "fixed" time.'
+    return MISSING_VALUE
+
+
 def _filled(value: Any, column: Column) -> Any:
     if value is None and column.required:
-        raise BadValueError(MISSING_VALUE)
+        raise BadValueError(missing_value(column))
     return column.default if value is None else value
 
 

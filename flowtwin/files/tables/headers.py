@@ -17,6 +17,26 @@ from flowtwin.files.tables.units import name_and_unit
 
 LINES_ABOVE_A_HEADER = 30
 
+# Headings that are near one of our columns in meaning, but too loose to be read as it.
+_NEAR_OURS = (
+    (
+        re.compile("scrap|waste|reject"),
+        "yield",
+        'Give the share that is good under "yield": 95% for 5% lost.',
+    ),
+    (
+        re.compile("transfer(batch|lot|q|size)|overlap|sendahead"),
+        "transfer",
+        'If it is the units after which the next step may start, call it "transfer".',
+    ),
+    (
+        re.compile("cavities|(units|parts|pieces)percycle"),
+        "cycle",
+        'If "time" is for so many, call it "cycle".',
+    ),
+    (re.compile("subcontract|outsourced|outside"), "unlimited", 'For outside work, call it "unlimited".'),
+)
+
 
 @dataclass(frozen=True)
 class HeadedGrid:
@@ -131,6 +151,8 @@ class HeadedGrid:
                 and values != self.cells(used[word]).values
             ):
                 findings.fault(place, "two columns have this heading. Remove or rename one.")
+            elif near := next((each for each in _NEAR_OURS if each[0].match(word) and each[1] in free), None):
+                findings.remark(place, f"this column is ignored. {near[2]}")
             elif match := findings.slip_for(word, free):
                 findings.remark(place, f'this column is ignored. Did you mean "{free[match]}"?')
             else:

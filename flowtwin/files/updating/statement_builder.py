@@ -11,7 +11,7 @@ from flowtwin.files.cells.records import cell_of
 from flowtwin.files.findings import quoted
 from flowtwin.files.layouts.known_names import with_constants
 from flowtwin.files.tables.attributes import attribute_columns, headings_of, read_attributes
-from flowtwin.files.tables.column_parser import BAD, MISSING_VALUE, ColumnParser
+from flowtwin.files.tables.column_parser import BAD, ColumnParser, missing_value
 from flowtwin.files.tables.columns import EFFICIENCY, MACHINES, PLANT_TABLES
 from flowtwin.files.tables.headings import heading
 from flowtwin.files.tables.predecessors import resolve_predecessors
@@ -72,7 +72,7 @@ class StatementBuilder(PlantBuilder):
                     if _states(part, at, column.name) or column.name in table.key:
                         values[index] = BAD
                         if column.name in part.columns:  # or else the header's fault is noted
-                            self.findings.fault(part.place_of(at, column.name), MISSING_VALUE)
+                            self.findings.fault(part.place_of(at, column.name), missing_value(column))
 
     def _name_counted_machines(
         self, columns: Columns, listed: int, known: Plant, previous: Plant | None

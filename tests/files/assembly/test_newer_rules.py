@@ -172,6 +172,12 @@ def test_orders_that_come_after_each_other_share_the_stock():
         ({"deliveries": {0: {"material": "Glue"}}}, "deliveries 1 material", 'takes "Glue"'),
         ({"deliveries": {0: {"date": "2027-02-20"}}}, "deliveries 1 date", "counts from the start"),
         ({"times": {3: {"transfer": 5}}}, "times 4 transfer", "changes nothing"),
+        ({"times": {3: {"yield": "5%"}}}, "times 4 yield", "If that is the scrap, write 95%."),
+        ({"times": {2: {"time": "2 days"}}}, "times 3 time", 'write it under "fixed"'),
+        (
+            {"skills": {1: {"skill": "binding; folding"}}}, "skills 2 skill",
+            '"binding; folding" counts as one skill',
+        ),
         ({"needs": {1: {"during": "setup"}}}, "skills 2 factor", "only setups"),
         ({"skills": {1: {"skill": "bindng"}}}, "skills 2 skill", 'mean "binding"'),
         ({"needs": None}, "skills None None", "no work needs a skill"),
@@ -206,3 +212,26 @@ def test_a_row_that_may_surprise_gets_one_remark(changes, where, cause):
     (remark,) = heard(bindery(**changes))
     assert place(remark) == where
     assert cause in remark.message
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"times": {2: {"time": None}}}, 'Write 0 if a lot takes only its "fixed" time.'),
+        ({"skills": [{"resource": "Crew", "skill": "folding, binding"}]}, "counts as one skill"),
+    ],
+)
+def test_a_natural_way_to_type_a_row_is_refused_with_the_way_out(changes, words):
+    with pytest.raises(InputError, match=words):
+        read_plant(bindery(**changes))
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"), [("yield", "Scrap %"), ("transfer", "Transfer batch"), ("cycle", "Cavities")]
+)
+def test_a_heading_that_is_near_ours_in_meaning_is_ignored_with_a_pointer(ours, theirs):
+    times = [
+        {theirs if key == ours else key: cell for key, cell in row.items()} for row in bindery()["times"]
+    ]
+    (remark,) = heard(bindery(times=times))
+    assert (remark.column, f'"{ours}"' in remark.message) == (theirs, True)
