@@ -53,7 +53,9 @@ class Setback(NamedTuple):
 def shortage_in_words(plant: Plant, shortage: Shortage) -> str:
     dates = f"wanted {when(plant, shortage.date_ticks)}, arrives {when(plant, shortage.arrives_ticks)}"
     orders = f"; for {listed(shortage.orders)}" if shortage.orders else ""
-    return f"Buy {amount(shortage.quantity)} {shortage.material}: {dates}{orders}"
+    is_ours = any(time.product == shortage.material for time in plant.times)
+    hint = ". The plant can make it, so an order for it might be sooner." if is_ours else ""
+    return f"Buy {amount(shortage.quantity)} {shortage.material}: {dates}{orders}{hint}"
 
 
 def moves_of(played: Replay, material: str) -> tuple[StockMove, ...]:

@@ -23,7 +23,9 @@ class Awaited(NamedTuple):
         date = on_or_at(plant, self.arrives_ticks)
         if self.source == "purchase":
             return f"{self.material}, which has to be bought and is due {date}"
-        return f"{self.material}{f' from order {self.maker}' if self.maker else ''}, due {date}"
+        if self.maker:  # "due" would read as that order's due date
+            return f"{self.material} from order {self.maker}, ready {date}"
+        return f"{self.material}, due {date}"
 
     def to_json(self, plant: Plant) -> dict[str, Any]:
         return {

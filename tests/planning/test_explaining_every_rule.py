@@ -71,7 +71,7 @@ def test_the_order_that_makes_a_material_is_named_and_goes_first_too():
     plant = tiny_plant({"X": [7, None], "board": [3, None], "A": [None, 2]}, due={"A": 5})
     result = explained(with_board(plant), "A", m1a="X board", m2a="A")
     assert (parts(result), result.earliest_alone) == ({"material": 10, "running": 2}, 5)
-    assert result.details(plant) == {"material": "for board from order board, due at 10 min"}
+    assert result.details(plant) == {"material": "for board from order board, ready at 10 min"}
     assert remedies(result) == {"go_first": (5, True, [])}
 
 

@@ -36,6 +36,12 @@ def test_a_shortage_says_what_to_buy_by_when_and_for_whom():
     assert shortage_in_words(PLANT, shortage) == "Buy 4 sheet: wanted 170 min, arrives 150 min; for D"
 
 
+def test_a_shortage_of_a_product_says_that_the_plant_could_make_it():
+    [shortage] = validate(PLANT, SCHEDULE).shortages
+    words = shortage_in_words(PLANT, shortage._replace(material="C"))
+    assert words.endswith("for D. The plant can make it, so an order for it might be sooner.")
+
+
 def test_a_receipt_knows_whom_it_feeds_and_when_it_is_needed():
     assert [each[1:] for each in flowtwin.receipts(REPLAY)] == [
         (12, 20_000, False, {"B": 10, "D": 2}, 30_000),
