@@ -4,7 +4,7 @@ Each resource is looked at alone, and so are all who have a skill, with the time
 """
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import islice
 
@@ -19,6 +19,8 @@ from flowtwin.scheduler.bounds.stage_work import StageWork
 from flowtwin.scheduler.bounds.working_time import Times, WorkingTime, union_of
 
 _MOST_WINDOWS = 5000
+_MOST_SKILLS = 50  # Each pool is priced for each mode, and a plant may have a skill for every mode.
+_PHASES = {"setup": [0], "run": [1], "both": [0, 1]}
 
 Pool = dict[str, float]  # resources, each with the price of its time
 
@@ -27,6 +29,7 @@ def resource_bound(plant: Plant, relaxation: Relaxation) -> int:
     if not plant.needs:
         return 0
     pools = _pools(plant)
+    prices = {each.name: np.array([pool.get(each.name, 0.0) for pool in pools]) for each in plant.resources}
     needed: defaultdict[int, float] = defaultdict(float)
     head: defaultdict[int, float] = defaultdict(lambda: np.inf)
     tail: defaultdict[int, float] = defaultdict(lambda: np.inf)
@@ -34,7 +37,7 @@ def resource_bound(plant: Plant, relaxation: Relaxation) -> int:
     arrivals, _ = earliest_times(relaxation)
     for stage, arrival, ahead in zip(relaxation.stages, arrivals, tails(relaxation), strict=True):
         eligible = np.isfinite(stage.effort)
-        for pool, (setting_up, running, rounding) in _amounts(stage, pools).items():
+        for pool, (setting_up, running, rounding) in _amounts(stage, prices).items():
             effort = np.maximum(np.where(eligible, stage.effort, 0) - rounding * stage.most_lots[:, None], 0)
             runs = np.where(eligible, running * effort, np.inf).min(axis=1)
             setups = (
@@ -58,6 +61,8 @@ def _pools(plant: Plant) -> list[Pool]:
     skilled: defaultdict[str, Pool] = defaultdict(dict)
     for resource, skill, factor in plant.skills:
         skilled[skill][resource] = 1 / float(factor)
+    if len(skilled) > _MOST_SKILLS:
+        skilled = defaultdict(dict, {skill: skilled[skill] for skill in _scarcest(plant, skilled)})
     # Setups take as long whoever does them, and skills may share their holders.
     groups = [[resource.name] for resource in plant.resources] + [sorted(pool) for pool in skilled.values()]
     groups.append(sorted({row.resource for row in plant.skills}))
@@ -65,7 +70,16 @@ def _pools(plant: Plant) -> list[Pool]:
     return list({frozenset(pool.items()): pool for pool in pools if pool}.values())
 
 
-def _amounts(stage: StageWork, pools: list[Pool]) -> dict[int, Times]:
+def _scarcest(plant: Plant, skilled: dict[str, Pool]) -> list[str]:
+    """The skills that the most runs may need for each one who has them."""
+    wanted: Counter[str | None] = Counter()
+    for order in plant.orders:
+        for step in plant.network.route(order.product):
+            wanted.update({need.skill for mode in step.modes for need in mode.skills})
+    return heapq.nlargest(_MOST_SKILLS, skilled, key=lambda skill: wanted[skill] / len(skilled[skill]))
+
+
+def _amounts(stage: StageWork, prices: dict[str, Times]) -> dict[int, Times]:
     """What the stage's work needs of each pool, as [one of the `_rates`, visitor, machine]."""
     steps = {step: row for row, step in enumerate(dict.fromkeys(stage.steps))}
     column = {machine.name: index for index, machine in enumerate(stage.machines)}
@@ -77,28 +91,25 @@ def _amounts(stage: StageWork, pools: list[Pool]) -> dict[int, Times]:
             (need.resource, need.skill, need.during, need.amount.as_integer_ratio()) for need in needs
         )
         if key not in known:
-            able = {need.resource for staffed in mode.staffed for need in staffed.needs}
-            known[key] = [
-                (at, _rates(mode, pool)) for at, pool in enumerate(pools) if not able.isdisjoint(pool)
-            ]
+            found = _rates(mode, prices)
+            known[key] = [(at, found[:, [at]]) for at in np.flatnonzero(found[:2].any(axis=0)).tolist()]
         for pool, rates in known[key]:
             amounts[pool][:, row, [column[machine.name] for machine in mode.machines]] = rates
     return {pool: table[:, [steps[step] for step in stage.steps]] for pool, table in amounts.items()}
 
 
-def _rates(mode: Mode, pool: Pool) -> Times:
-    """The least that any staff costs the pool for a tick of the setup, and for one of the fastest run.
+def _rates(mode: Mode, prices: dict[str, Times]) -> Times:
+    """The least that any staff costs each pool for a tick of the setup, and for one of the fastest run.
 
-    The third figure is the tick by which that run may have been rounded up, if it is scaled to slower staff.
+    The third row is the tick by which that run may have been rounded up, if it is scaled to slower staff.
     """
-
-    def cost(staffed: Mode, during: str) -> float:
-        needs = (need for need in staffed.needs if need.during in (during, "both"))
-        return sum(float(need.amount) * pool.get(need.resource, 0) for need in needs)
-
-    setup = min(cost(staffed, "setup") for staffed in mode.staffed)
-    run = min(cost(staffed, "run") * float(staffed.factor / mode.factor) for staffed in mode.staffed)
-    return np.array([[setup], [run], [any(staffed.factor != mode.factor for staffed in mode.staffed)]])
+    costs = np.zeros((2, len(mode.staffed), len(next(iter(prices.values())))))
+    for at, staffed in enumerate(mode.staffed):
+        for need in staffed.needs:
+            costs[_PHASES[need.during], at] += float(need.amount) * prices[need.resource]
+    slowness = np.array([float(staffed.factor / mode.factor) for staffed in mode.staffed])
+    setup, run = costs[0].min(axis=0), (costs[1] * slowness[:, None]).min(axis=0)
+    return np.array([setup, run, np.full(len(run), (slowness != 1).any())])
 
 
 def _offered_by(plant: Plant, pool: Pool, staffed: WorkingTime, head: float, work: float) -> float:
