@@ -71,6 +71,21 @@ def _pins(plant: Plant, random: Random) -> Plant:
     return replace(plant, pins=tuple(pins))
 
 
+def _dated_shifts(plant: Plant, random: Random) -> Plant:
+    crewed = plant if plant.resources else plant_rules.operators(plant, random)
+    return plant_rules.overtime_and_leave(crewed, random)
+
+
+def _in_units(add: Callable[[Plant, Random], Plant]) -> Callable[[Plant, Random], Plant]:
+    """The rule, on orders that have more than one unit."""
+
+    def added(plant: Plant, random: Random) -> Plant:
+        has_units = any(order.quantity > 1 for order in plant.orders)
+        return add(plant if has_units else plant_rules.larger_orders(plant, random), random)
+
+    return added
+
+
 def _span(plant: Plant) -> int:
     """About how many units of time the machines are busy."""
     return int(sum(row.time + row.fixed for row in plant.times) / len(plant.machines))
@@ -80,9 +95,20 @@ def _is_a_line(plant: Plant) -> bool:
     return len(plant.stages) > 1 and all(row.step is None for row in plant.times)
 
 
+def _has_ovens(plant: Plant) -> bool:
+    return any(machine.max_load for machine in plant.machines)
+
+
+def _has_waits(plant: Plant) -> bool:
+    return any(stage.max_wait_ticks is not None for stage in plant.stages)
+
+
+def _lots_may_part(plant: Plant) -> bool:
+    return len(plant.stages) > 1 and not plant.settings.permutation
+
+
 def _is_a_plain_line(plant: Plant) -> bool:
-    has_ovens = any(machine.max_load for machine in plant.machines)
-    return _is_a_line(plant) and not has_ovens and not any(order.after for order in plant.orders)
+    return _is_a_line(plant) and not _has_ovens(plant) and not any(order.after for order in plant.orders)
 
 
 # They are added in this order.
@@ -112,6 +138,15 @@ RULES = {
     "buffers": Rule(_buffers, 0.3, _is_a_line),
     "permutation": Rule(_permutation, 0.15, _is_a_plain_line),
     "pins": Rule(_pins, 0.05),
+    "dated shifts": Rule(_dated_shifts, 0.2, lambda plant: not _has_waits(plant)),
+    "attributes": Rule(plant_rules.attribute_setups),
+    "skills": Rule(plant_rules.skills),
+    "cycles": Rule(_in_units(plant_rules.whole_cycles), 0.15),
+    "yield": Rule(_in_units(plant_rules.yields), 0.15, lambda plant: not _has_ovens(plant)),
+    "outside work": Rule(plant_rules.outside_work, 0.2, _lots_may_part),
+    "branches": Rule(plant_rules.branches, 0.2, _lots_may_part),
+    "overlap": Rule(_in_units(plant_rules.overlap), 0.2, lambda plant: len(plant.stages) > 1),
+    "materials": Rule(plant_rules.materials, 0.25),
 }
 # Those that PyJobShop's model has. It still refuses some of their combinations.
 PEERS_RULES = {

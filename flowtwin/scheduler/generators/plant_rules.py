@@ -305,9 +305,9 @@ def materials(plant: Plant, random: Random) -> Plant:
     count, span = min(40, 1 + len(plant.orders) // 10), to_ticks(_span_minutes(plant))
     uses = [Use(order.product, f"raw {random.randint(1, count)}", Fraction(1)) for order in plant.orders]
     # An order that waits for no other can close no circle.
-    parts = [order for order in plant.orders[::10] if not order.after]
+    parts, last = [order for order in plant.orders[::10] if not order.after], plant.stages[-1].name
     uses += [
-        Use(user.product, part.product, Fraction(1), plant.stages[-1].name)
+        Use(user.product, part.product, Fraction(1), last if last in plant.route(user.product) else None)
         for part, user in zip(parts, plant.orders[5::10], strict=False)
     ]
     plant = replace(plant, uses=tuple(uses))
