@@ -14,7 +14,7 @@ from flowtwin.scheduler.evaluate.links import last_source, longest_waiting
 from flowtwin.scheduler.evaluate.machine_choice import choose_machine
 from flowtwin.scheduler.evaluate.materials import enter_materials
 from flowtwin.scheduler.evaluate.placing import can_join, hand_over, join, place, place_as
-from flowtwin.scheduler.evaluate.resources import fit_with_needs, hold_tools, unclaim
+from flowtwin.scheduler.evaluate.resources import claim_stretch, fit_with_needs, hold_tools, unclaim
 from flowtwin.scheduler.evaluate.state import UNPLACED, DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE, Records
 from flowtwin.scheduler.kernels.compiling import inlined, step
@@ -187,6 +187,8 @@ def _append(data: ProblemData, state: DecoderState, entry: Any, is_timed: bool, 
         if not _occupy(data, state, entry.operation, mode):
             return _JAMMED
     _count_in(data, state, entry.operation, operation, timing)
+    if operation.has_staff and timing.machine != NONE:
+        state.totals[timing.position + 1].guide += state.weights[0].labour * timing.run
     if excess:
         add_excess(state, excess, is_broken)
     if timing.machine != NONE and timing.came != NEVER:
@@ -240,7 +242,10 @@ def _count_in(data: ProblemData, state: DecoderState, number: int, operation: An
 def _claim_needs(data: ProblemData, state: DecoderState, operation: Any, timing: Any, mode: Any) -> bool:
     for during, start, length in ((SETUP, timing.setup_start, timing.setup), (RUN, timing.start, timing.run)):
         is_new = length and (during == RUN or operation.setup_end == NONE)
-        if is_new and fit_with_needs(data, state, mode, during, start, length, True)[0] != start:
+        if is_new and during == RUN and timing.end == start + length:  # It has no pauses to be found again.
+            if not claim_stretch(data, state, mode, RUN, start, timing.end, True):
+                return False
+        elif is_new and fit_with_needs(data, state, mode, during, start, length, True)[0] != start:
             return False
     return hold_tools(data, state, mode, max(timing.setup_start, data.rules[0].now), timing.end, 1)
 

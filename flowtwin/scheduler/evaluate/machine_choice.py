@@ -18,27 +18,30 @@ _BROKEN_WAIT = 1e15
 def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
     """Sets the entry's `choice`, to NONE if no machine will do. Returns whether it is left timed there."""
     operation, timing = data.operations[entry.operation], state.timings[entry.operation]
-    state.cursor[0].work += 1 + (operation.mode_count >> 2)
-    likeliest, least, only, joins = NONE, math.inf, NONE, entry.joins
+    likeliest, least, joins = NONE, math.inf, entry.joins
+    present, first, end = NONE, 0, operation.mode_count
     if entry.choice <= ANY_STAFF:
-        only = data.modes[operation.first_mode + ANY_STAFF - entry.choice].machine
+        present = ANY_STAFF - entry.choice
+        first, end = _on_the_same_machine(data, operation, present)
+    state.cursor[0].work += 1 + ((end - first) >> 2)
     finished = 0 if operation.previous == NONE else state.timings[operation.previous].end
     idle, hurry = state.weights[0].idle, state.orders[operation.order].hurry
-    for choice in range(operation.mode_count):
+    for choice in range(first, end):
         bound = _bound(data, state, operation, choice, finished, idle, hurry)
-        if only != NONE and only != data.modes[operation.first_mode + choice].machine:
-            bound = math.inf
         state.bounds[choice] = bound
         likeliest, least = choose(bound < least, choice, likeliest), min(bound, least)
+    if present != NONE and state.bounds[present] <= least:  # Among equals, the staff stays.
+        likeliest = present
     # Only machines whose bound beats the best so far are timed in full, which is mostly just the first.
     best, timed, entry.choice = math.inf, NONE, NONE
-    for turn in range(operation.mode_count + 1 if likeliest != NONE else 0):
-        choice = turn - 1 if turn else likeliest
-        if state.bounds[choice] >= best:
+    for turn in range(end - first + 1 if likeliest != NONE else 0):
+        choice = first + turn - 1 if turn else likeliest
+        bound = state.bounds[choice]
+        if bound >= best:
             continue
         state.bounds[choice], mode = math.inf, data.modes[operation.first_mode + choice]
         may_join = can_join(data, state, entry.operation, mode)
-        if only != NONE:  # The load is decided too, and it has its staff.
+        if present != NONE:  # The load is decided too, and it has its staff.
             if may_join and joins:
                 entry.choice, entry.joins = choice, True
                 return False
@@ -51,20 +54,34 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
             timed, work = choice, timing.setup + timing.run
             for_idling = 0.0 if data.machines[mode.machine].unlimited else idle
             score = _score(state.machines[mode.machine], timing.end, work, for_idling, hurry)
+            if operation.has_staff and bound:  # A machine that waits for somebody is as good as at work.
+                score += state.machines[mode.machine].work_weight * (score - bound)
+                state.cursor[0].work += turn > 0
             if data.machines[mode.machine].attached and operation.previous != NONE:
                 score += _BROKEN_WAIT * (mode.transport + timing.setup > mode.max_wait)
             if score < best:
                 best, entry.choice = score, choice
                 entry.joins = data.machines[mode.machine].max_load > 0 and not may_join
-        if best <= least and not (only != NONE and joins):
+        if best <= least and not (present != NONE and joins):
             break
     return timed == entry.choice
 
 
 @inlined
+def _on_the_same_machine(data: ProblemData, operation: Any, choice: int) -> tuple[int, int]:
+    """The stretch of the operation's modes that differ from this one only in their staff."""
+    machine, first, end = data.modes[operation.first_mode + choice].machine, choice, choice + 1
+    while first and data.modes[operation.first_mode + first - 1].machine == machine:
+        first -= 1
+    while end < operation.mode_count and data.modes[operation.first_mode + end].machine == machine:
+        end += 1
+    return first, end
+
+
+@inlined
 def with_any_staff(operation: Any, choice: int) -> int:
     """The choice that keeps the machine of this one, and leaves the staff open where there is a choice."""
-    return ANY_STAFF - choice if operation.has_staff and choice != NONE else choice
+    return ANY_STAFF - choice if operation.has_staff and choice >= 0 else choice
 
 
 @inlined

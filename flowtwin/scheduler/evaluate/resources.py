@@ -134,7 +134,7 @@ def fit_with_needs(
                         if state.resources[need.resource].open_holds:
                             return NEVER, NEVER  # How long it would pause is not yet known.
         if resumed != NONE and not proceeds:
-            if claims and not _claim_stretch(data, state, mode, during, resumed, time, resumed == start):
+            if claims and not claim_stretch(data, state, mode, during, resumed, time, resumed == start):
                 return NEVER, NEVER
             resumed = NONE
         if displaces and retry != NONE:
@@ -152,7 +152,7 @@ def fit_with_needs(
                 back_up = downtime_end(state.calendars, mode.machine, start, time)
                 if back_up != NONE:
                     time, start, resumed, left, retry = back_up, NONE, NONE, length, NONE
-                elif not claims or _claim_stretch(data, state, mode, during, resumed, time, resumed == start):
+                elif not claims or claim_stretch(data, state, mode, during, resumed, time, resumed == start):
                     return start, time
                 else:
                     break
@@ -180,7 +180,7 @@ def _while_there_is_room(
 
 
 @step
-def _claim_stretch(
+def claim_stretch(
     data: ProblemData, state: DecoderState, mode: Any, during: int, start: int, end: int, is_first: bool
 ) -> bool:
     """Claims the needs from one pause to the next at once, as the log has no room for every breakpoint."""

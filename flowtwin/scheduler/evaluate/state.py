@@ -82,6 +82,7 @@ WEIGHTS = record(
     haste=np.float64,  # of a tick of the makespan
     penalty=np.float64,  # of a tick by which a limit is broken
     overrun=np.float64,  # of the square of the time by which a machine passes what is expected, priced
+    labour=np.float64,  # of a tick of a run for which there is a choice of staff
     idle=np.float64,  # in the choice of a machine, of a tick for which it waits
     patience=np.float64,  # likewise, of a tick for which a lot in an oven waits for another
 )

@@ -1,10 +1,14 @@
-"""Where calendars, buffers and dates hardly bind, a fast search of the bare line beats the general one."""
+"""Where calendars, buffers, dates and skills hardly bind, a fast search of the bare plant does better."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from flowtwin.model.complete import CompleteSchedule, as_complete
 from flowtwin.model.objective import Objective
 from flowtwin.model.plant import Plant
+from flowtwin.model.rows import RunTime
 from flowtwin.model.schedule import Schedule
 from flowtwin.scheduler.fast import search_for
 from flowtwin.scheduler.params import Listener, SolveParams
@@ -12,7 +16,8 @@ from flowtwin.scheduler.search.general import GeneralSearch
 from flowtwin.scheduler.search.outset import outset_of
 
 _TRIAL = 0.05
-_SHARE_BEFORE_POLISHING = 0.85
+# A sequence that was made without a thought for the staff needs far more polish than one without calendars.
+_SHARE_BEFORE_POLISHING, _SHARE_BEFORE_STAFFING = 0.85, 0.35
 _HARDLY = 1.02
 
 
@@ -47,13 +52,35 @@ def by_relaxation(plant: Plant, params: SolveParams, general: GeneralSearch) -> 
     general.portfolio.spend(_TRIAL)
     found = timed.portfolio.best.cost
     if found.makespan > _HARDLY * trial.makespan_ticks or found.objective > _HARDLY * best.objective:
+        if plant.skills:
+            found = timed.polish(_TRIAL).portfolio.best.cost
+            general.portfolio.spend(_TRIAL)
         best = general.improve(_TRIAL).portfolio.best.cost
         if found.makespan > _HARDLY * best.makespan or found.objective > _HARDLY * best.objective:
             return None
-    final = search_bare(general.portfolio.spent, _SHARE_BEFORE_POLISHING, trial)[1].polish()
+    end = _SHARE_BEFORE_STAFFING if plant.skills else _SHARE_BEFORE_POLISHING
+    final = search_bare(general.portfolio.spent, max(end, general.portfolio.spent), trial)[1].polish()
     return min(final, timed, general, key=lambda search: search.portfolio.best.cost).schedule()
 
 
 def _bare(plant: Plant) -> Plant:
     stages = tuple(stage._replace(buffer=None, intake="any_time") for stage in plant.stages)
-    return replace(plant, stages=stages, shifts=(), holidays=(), downtime=())
+    bare = replace(plant, stages=stages, shifts=(), holidays=(), downtime=())
+    if not plant.skills or not all(need.skill for need in plant.needs):
+        return bare
+    return replace(bare, resources=(), skills=(), needs=(), times=tuple(_by_the_fastest_staff(plant)))
+
+
+def _by_the_fastest_staff(plant: Plant) -> Iterator[RunTime]:
+    """The times of the ordered products, if the fastest who has a skill were always at hand."""
+    for product in dict.fromkeys(order.product for order in plant.orders):
+        for step in plant.network.route(product):
+            factors: defaultdict[RunTime, dict[str | None, Fraction]] = defaultdict(dict)
+            for mode in step.modes:
+                factors[mode.row] |= {machine.name: mode.factor for machine in mode.machines}
+            for row, by_machine in factors.items():
+                alike = set(by_machine.values())
+                for machine, factor in (
+                    {row.machine: alike.pop()} if len(alike) == 1 else by_machine
+                ).items():
+                    yield row._replace(machine=machine, time=row.time * factor, fixed=row.fixed * factor)

@@ -41,6 +41,7 @@ def _typical_night(profile: Profile) -> float:
 def _new_walk(profile: Profile, freedom: Freedom, start: Solution, rng: Rng) -> Walk:
     data, status = profile.problem.data, np.zeros(1, STATUS)
     status["most_moved"], status["stride"] = freedom.most_moved, 1
+    status["restaffs"] = data.operations["has_staff"].any() and freedom.most_moved == NONE
     longest = int(freedom.homes[:, 1].max(initial=0)) + 2
     return Walk(
         rng=rng,

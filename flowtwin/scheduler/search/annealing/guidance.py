@@ -100,6 +100,7 @@ def guide(
         )
     shares = profile.shares(_PRICE_SHARPNESS) / profile.machine_counts
     state.machines["price"] = price * shares[data.machines["stage"]]
+    weights["labour"] = price / len(data.machines)
     late_inside = is_late[inside].sum()
     return float(price + unit + late_inside * for_an_order)
 

@@ -6,6 +6,7 @@ from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step
 from flowtwin.scheduler.kernels.rng import below
+from flowtwin.scheduler.search.annealing.critical_paths import ON_PATH, next_on_a_path
 from flowtwin.scheduler.search.annealing.lot_moves import group_at, next_of_group
 from flowtwin.scheduler.search.annealing.walk import (
     Walk,
@@ -200,6 +201,8 @@ def change_priority(data: ProblemData, walk: Walk, anchor: int) -> bool:
     if anchor + 1 >= walk.status[0].last:
         return False
     other, to_front = anchor + up_to(walk, min(walk.status[0].last - anchor - 1, 200)), below(walk.rng, 2) > 0
+    if to_front and walk.status[0].restaffs and below(walk.rng, 2):
+        other = max(other, next_on_a_path(walk, other, ON_PATH))
     walk.operation_marks[walk.trial[other if to_front else anchor].operation] = new_marks(walk)
     return carry(data, walk, anchor, other + 1, to_front, True) <= other - anchor
 

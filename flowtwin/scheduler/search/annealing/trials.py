@@ -12,6 +12,7 @@ from flowtwin.scheduler.data.problem_data import ProblemData
 from flowtwin.scheduler.data.solution import Cost
 from flowtwin.scheduler.evaluate.costs import cost, energy
 from flowtwin.scheduler.evaluate.decoder import extend_inline, note_times, retreat
+from flowtwin.scheduler.evaluate.machine_choice import with_any_staff
 from flowtwin.scheduler.evaluate.resizing import resize
 from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NONE, Records
@@ -172,13 +173,15 @@ def _try(data: ProblemData, state: DecoderState, walk: Walk, kind: int) -> bool:
 def _evaluate(
     data: ProblemData, state: DecoderState, walk: Walk, threshold: float, allowance: float
 ) -> tuple[float, float]:
-    """The trial's energy, and how far it fell behind the current solution on the way."""
+    """The trial's energy, and how far it fell behind on the way. Without a `threshold` it is only timed."""
     status, cursor, lag = walk.status[0], state.cursor[0], 0.0
     retreat(data, state, status.low)
     while cursor.reached < status.end:
-        if not extend_inline(
-            data, state, walk.trial, status.chooses and status.low <= cursor.reached < status.last
-        ):
+        is_open = status.low <= cursor.reached < status.last
+        entry = walk.trial[cursor.reached]
+        if status.restaffs and is_open and entry.machine != NONE and threshold < math.inf:
+            entry.choice = with_any_staff(data.operations[entry.operation], entry.choice)
+        if not extend_inline(data, state, walk.trial, status.chooses and is_open):
             return math.inf, lag
         walk.trial_energies[cursor.reached] = found = energy(state)
         if cursor.reached >= status.high:

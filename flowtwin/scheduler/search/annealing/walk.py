@@ -34,6 +34,7 @@ STATUS = record(
     coldest=np.float64,
     hottest=np.float64,
     uphill_share=np.float64,
+    restaffs=np.int64,  # after every move, the entries from `low` on get their staff anew
     most_moved=np.int64,  # how many operations may leave their old places, or NONE
     moved=np.int64,
     move_price=np.float64,
