@@ -72,12 +72,18 @@ def fill_batches(problem: SearchProblem, lots: Collection[int]) -> None:
 
     @cache
     def sent(modes: tuple[Mode, ...], quantity: int) -> Batches:
-        return [(mode.first_batch_ticks(quantity), mode.last_batch_ticks(quantity), 0) for mode in modes]
+        own = {
+            mode: (mode.first_batch_ticks(quantity), mode.last_batch_ticks(quantity), 0) for mode in {*modes}
+        }
+        return [own[mode] for mode in modes]
 
     @cache
     def received(modes: tuple[Mode, ...], source: Mode, quantity: int) -> Batches:
         ticks = Mode.ticks_for_last
-        return [(0, ticks(mode, source, quantity, 1), ticks(mode, source, quantity, 2)) for mode in modes]
+        own = {
+            mode: (0, ticks(mode, source, quantity, 1), ticks(mode, source, quantity, 2)) for mode in {*modes}
+        }
+        return [own[mode] for mode in modes]
 
     for source, target, first in data.links[data.links["first_batch"] != NONE].tolist():
         lot = int(data.operations["lot"][target])

@@ -24,7 +24,7 @@ class ResourceTables:
         self._rows: list[tuple[int, int, int]] = []
 
     def _whole(self, amount: Fraction) -> int:
-        return min(math.floor(amount * self._scale), NEVER)
+        return min(amount.numerator * self._scale // amount.denominator, NEVER)
 
     def rows_of(self, needs: tuple[Need, ...]) -> Needs:
         rows = (

@@ -31,8 +31,11 @@ class Routes:
         self.products, self.machines = products_of(plant), machine_numbers(plant)
         self.setups = setup_arrays(plant, list(self.products))
         self._stages = {stage.name: number for number, stage in enumerate(plant.stages)}
-        self._rows: list[tuple[object, ...]] = []
-        self._modes: list[Mode] = []  # of each row
+        # A staffed mode has a row for each of its machines, and what these share is listed only once.
+        self._modes: list[Mode] = []
+        self._shared: list[tuple[object, ...]] = []
+        self._mode_of: list[int] = []  # [row]
+        self._machine_of: list[int] = []  # [row]
         self._steps: dict[str, list[StepModes]] = {}
         self._runs: dict[tuple[str, int], Ints] = {}
 
@@ -40,11 +43,10 @@ class Routes:
         if product not in self._steps:
             steps = self._steps[product] = []
             for step in self._plant.network.route(product):
-                first = len(self._rows)
+                first = len(self._mode_of)
                 machines = tuple(machine for mode in step.modes for machine in self._add(mode))
-                steps.append(
-                    StepModes(step, machines, tuple(self._modes[first:]), first, self._buffer(step.modes))
-                )
+                modes = tuple(map(self._modes.__getitem__, self._mode_of[first:]))
+                steps.append(StepModes(step, machines, modes, first, self._buffer(step.modes)))
         return self._steps[product]
 
     def _buffer(self, modes: tuple[Mode, ...]) -> int:
@@ -60,12 +62,15 @@ class Routes:
         needs = [self._resources.mode_columns(each.needs) for each in mode.staffed]
         lags = arcs.transport, arcs.min_wait, NEVER if arcs.max_wait is None else arcs.max_wait
         rest = 0, 0, 0, *lags, 0.0, 0.0, 1.0, mode.transfer or 0
-        self._rows += [(self.machines[each.name], *own, *rest) for each in mode.machines for own in needs]
-        self._modes += mode.staffed * len(mode.machines)
+        self._mode_of += [*range(len(self._modes), len(self._modes) + len(needs))] * len(mode.machines)
+        self._modes += mode.staffed
+        self._shared += [(NONE, *own, *rest) for own in needs]
+        for machine in mode.machines:
+            self._machine_of += [self.machines[machine.name]] * len(needs)
         return [machine for machine in mode.machines for _ in needs]
 
     def staff_of(self, mode: int) -> tuple[str, ...]:
-        return self._modes[mode].staff
+        return self._modes[self._mode_of[mode]].staff
 
     def runs(self, product: str, quantity: int) -> Ints:
         """The result of `runs_along` for a lot of the product, which is worked out once."""
@@ -75,15 +80,19 @@ class Routes:
 
     def modes(self, resizable: set[str]) -> Records:
         """The table of all modes that have been numbered. A search may resize the lots of these products."""
-        modes = table(MODE, self._rows)
-        machines, products = modes["machine"], ints([self.products[mode.setup_class] for mode in self._modes])
+        shared, mode_of = table(MODE, self._shared), ints(self._mode_of)
+        steps = (step for product in resizable for step in self[product])
+        for at in {
+            at for step in steps for at in self._mode_of[step.first_mode : step.first_mode + len(step.modes)]
+        }:
+            mode = self._modes[at]
+            shared["per_lot"][at], shared["per_cycle"][at] = mode.per_lot, mode.per_cycle
+            shared["cycle"][at] = mode.row.cycle or 1
+        modes = shared[mode_of]
+        machines = modes["machine"] = ints(self._machine_of)
+        products = ints([self.products[mode.setup_class] for mode in self._modes])[mode_of]
         stages = ints([self._stages[machine.stage] for machine in machines_of(self._plant)])[machines]
         modes["setup_row"] = self.setups.row[machines, products]
         modes["setup_column"] = self.setups.kind[stages, products]
         modes["repeat_setup"] = self.setups.repeat[machines, products]
-        for step in (step for product in resizable for step in self[product]):
-            for row in range(step.first_mode, step.first_mode + len(step.machines)):
-                mode = self._modes[row]
-                modes["per_lot"][row], modes["per_cycle"][row] = mode.per_lot, mode.per_cycle
-                modes["cycle"][row] = mode.row.cycle or 1
         return modes
