@@ -70,7 +70,13 @@ class Portfolio(Generic[Solution]):
 
     @property
     def done(self) -> bool:
-        return self.spent >= 1 or min(self.best.cost, self._set_aside.cost) <= self.lower_bound
+        return self.spent >= 1 or self.is_over
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the search is cancelled or cannot be bettered. That also ends work outside the budget."""
+        is_best = min(self.best.cost, self._set_aside.cost) <= self.lower_bound
+        return bool(is_best or self.params.stop.cancelled.is_set())
 
     @property
     def slices_left(self) -> float:

@@ -12,6 +12,7 @@ from flowtwin.scheduler.kernels.branchless import choose, latest
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
 _BROKEN_WAIT = 1e15
+_WORK_OF_A_TIMING = 2
 
 
 @step
@@ -56,7 +57,7 @@ def choose_machine(data: ProblemData, state: DecoderState, entry: Any) -> bool:
             score = _score(state.machines[mode.machine], timing.end, work, for_idling, hurry)
             if operation.has_staff and bound:  # A machine that waits for somebody is as good as at work.
                 score += state.machines[mode.machine].work_weight * (score - bound)
-                state.cursor[0].work += turn > 0
+                state.cursor[0].work += _WORK_OF_A_TIMING * (turn > 0)
             if data.machines[mode.machine].attached and operation.previous != NONE:
                 score += _BROKEN_WAIT * (mode.transport + timing.setup > mode.max_wait)
             if score < best:

@@ -13,6 +13,8 @@ from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
+_USUAL_LOOKS = 8  # A longer search for a gap counts as work of its own.
+
 
 @step
 def _breakpoint_at(state: DecoderState, resource: int, time: int) -> int:
@@ -112,8 +114,10 @@ def fit_with_needs(
     data: ProblemData, state: DecoderState, mode: Any, during: int, time: int, length: int, claims: bool
 ) -> tuple[int, int]:
     """When a setup or a run starts and ends. With `claims` it is entered in the profiles, tools aside."""
-    start, resumed, left, retry = NONE, NONE, length, NONE
+    start, resumed, left, retry, looks = NONE, NONE, length, NONE, 0
     while time < NEVER:
+        looks += 1
+        state.cursor[0].work += looks > _USUAL_LOOKS
         opens, closes = window_at(state.calendars, mode.machine, time)
         proceeds, displaces, until = opens <= time, False, closes if opens <= time else opens
         count = last = 0

@@ -16,8 +16,6 @@ from flowtwin.scheduler.search.proving import prove, share_before_proving
 from flowtwin.scheduler.search.relaxation import by_relaxation
 
 _SHARE_BEFORE_BREAKING_TIES = 0.88
-_MOST_LOTS_WITHOUT_SORTS = 500
-_MOST_OPERATIONS_WITHOUT_RULES = 2000
 
 
 def auto(plant: Plant, params: SolveParams) -> Schedule:
@@ -60,19 +58,9 @@ def _search(plant: Plant, params: SolveParams) -> Schedule:
 
 
 def _starts(plant: Plant, params: SolveParams) -> list[Schedule]:
-    """What a fast search has to beat: the given start, a large plant's rules and sorts, and `atcs`."""
-    lots = sum(order.lot_counts[0] for order in plant.orders)
-    is_large = lots > _MOST_LOTS_WITHOUT_SORTS or (
-        not plant.settings.permutation and lots * len(plant.stages) > _MOST_OPERATIONS_WITHOUT_RULES
-    )
-    wants_atcs = bool(plant.setups) and not plant.settings.permutation
-    if params.start is None and not (is_large or wants_atcs):
-        return []
+    """What a fast search has to beat: the best of the given start, the rules and the sorts."""
     search = GeneralSearch(outset_of(plant, params), replace(params, listener=Listener()))
-    if is_large:
-        search.construct()
-    if wants_atcs:
-        search.look_ahead()
+    search.construct()
     try:
         return [search.schedule()]
     except NoScheduleError:

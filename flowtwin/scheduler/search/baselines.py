@@ -1,6 +1,7 @@
 """Dispatching rules as methods: what a planner gets from a spreadsheet or a textbook, to measure against.
 
 Each lot takes the machine on which it ends soonest. After a sort, lots overtake where that does better.
+They work on the same problem as the general search, spare lots and all, so that it can repeat them exactly.
 """
 
 from collections.abc import Callable, Iterable
@@ -17,6 +18,13 @@ from flowtwin.scheduler.search.dispatching.priorities import FIFO, MOST_WORK, SL
 from flowtwin.scheduler.search.outset import fresh_problem, schedule_for
 from flowtwin.scheduler.search.profile import Profile
 
+# For a plant that the rule jams.
+SORT_FOR: dict[Weights, Callable[[Constructor], Keys]] = {
+    FIFO: Constructor.by_release,
+    SLACK: Constructor.by_due_date,
+    MOST_WORK: Constructor.by_most_work,
+}
+
 
 def edd(plant: Plant, params: SolveParams) -> Schedule:
     return _best(plant, params, lambda built: [built.sorted_by(built.by_due_date(), EARLIEST_END)])
@@ -32,24 +40,20 @@ def atcs(plant: Plant, params: SolveParams) -> Schedule:
 
 
 def fifo(plant: Plant, params: SolveParams) -> Schedule:
-    return _in_the_order_of_time(
-        plant, params, FIFO, lambda built: (built.data.orders["release"][built.data.lots["order"]],)
-    )
+    return _in_the_order_of_time(plant, params, FIFO)
 
 
 def slack(plant: Plant, params: SolveParams) -> Schedule:
-    return _in_the_order_of_time(plant, params, SLACK, Constructor.by_due_date)
+    return _in_the_order_of_time(plant, params, SLACK)
 
 
 def most_work(plant: Plant, params: SolveParams) -> Schedule:
-    return _in_the_order_of_time(plant, params, MOST_WORK, lambda built: (-built.profile.lead_times,))
+    return _in_the_order_of_time(plant, params, MOST_WORK)
 
 
-def _in_the_order_of_time(
-    plant: Plant, params: SolveParams, rule: Weights, sort: Callable[[Constructor], Keys]
-) -> Schedule:
-    """A free machine takes the first lot by the rule. If that jams the plant, whole lots go by the sort."""
-    problem = fresh_problem(plant, params)
+def _in_the_order_of_time(plant: Plant, params: SolveParams, rule: Weights) -> Schedule:
+    """A free machine takes the first lot by the rule. If that jams the plant, whole lots go by its sort."""
+    problem, sort = fresh_problem(plant, params, spares=True), SORT_FOR[rule]
     dispatcher = Dispatcher(Traits(Profile(problem)), sequence_of(ints([])), problem.data.lots["quantity"])
     if not dispatcher.run(rule).broken:
         found = dispatcher.solution()
@@ -61,10 +65,7 @@ def _in_the_order_of_time(
 
 
 def _best(plant: Plant, params: SolveParams, rule: Callable[[Constructor], Iterable[Solution]]) -> Schedule:
-    problem = fresh_problem(plant, params)
+    problem = fresh_problem(plant, params, spares=True)
     constructor = Constructor(Profile(problem), sequence_of(ints([])))
-    best = min(rule(constructor), key=lambda solution: solution.cost)
-    best = min(
-        [best, *constructor.first_in_first_out(best, EARLIEST_END)], key=lambda solution: solution.cost
-    )
+    best = constructor.with_overtaking(min(rule(constructor), key=lambda solution: solution.cost))
     return schedule_for(problem, best.sequence, best.quantities)

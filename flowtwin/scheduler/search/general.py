@@ -13,6 +13,7 @@ from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.annealing.guidance import nearly_on_time
 from flowtwin.scheduler.search.annealing.reheating import reheat
 from flowtwin.scheduler.search.annealing.rolling_horizon import anneal_all
+from flowtwin.scheduler.search.baselines import SORT_FOR
 from flowtwin.scheduler.search.dispatching.fitting import guesses
 from flowtwin.scheduler.search.dispatching.priorities import RULES
 from flowtwin.scheduler.search.dispatching.priority_search import PrioritySearch
@@ -24,6 +25,7 @@ from flowtwin.scheduler.search.whole_lots import WholeLots
 # Each share is of the time that is then left.
 _TUNING_SHARE, _STINT_SHARE, _TRIAL_SHARE, _BREAKING_OUT_SHARE = 0.1, 0.05, 0.07, 0.35
 _REHEATING_SHARE, _REHEATING_TRIAL_SHARE = 0.95, 0.2
+_WHOLE_LOTS_SHARE = 0.6
 _EVEN_SHARE, _MOST_SHARE = 0.45, 0.93  # for priorities, if annealing gains as well, and if it hardly does
 _GAIN_THAT_COUNTS = 0.3  # beside that of priorities, in a trial half as long
 _MOST_STINTS = 6
@@ -53,15 +55,12 @@ class GeneralSearch:
         return PrioritySearch(self.portfolio, self._profile, front, quantities)
 
     def construct(self) -> None:
-        """Tries the dispatching rules and a planner's sorts however short the time, so as to be no worse."""
+        """Tries the rules and the sorts however short the time, and every baseline that takes the plant."""
         if self._may_start_over:
-            self._priorities.try_rules([*guesses(self._profile)[:1], *RULES])
+            failed = self._priorities.try_rules([*guesses(self._profile)[:1], *RULES])
+            if not self.portfolio.params.features and not self._outset.problem.plant.pins:
+                self._lots.try_baselines([SORT_FOR[rule] for rule in RULES if rule in failed])
             self._lots.try_sorts()
-
-    def look_ahead(self) -> None:
-        """Tries `atcs` too, if there is time. A search that goes on to `improve` has no need of it."""
-        if self._may_start_over:
-            self._lots.try_look_aheads(_TUNING_SHARE)
 
     def improve(self, share: float) -> Self:
         """Fits the rules, searches priorities and anneals, for this share of the budget that is left."""
@@ -70,7 +69,7 @@ class GeneralSearch:
         if not self._may_start_over or portfolio.done:
             self._anneal(share, _HOT)
             return self
-        self._priorities.try_rules(guesses(self._profile)[1:])
+        self._priorities.try_rules(rule for rule in guesses(self._profile)[1:] if not portfolio.done)
         self._tune_whole_lots(share * _TUNING_SHARE)
         if not self._reheated(_REHEATING_SHARE, probes=True):
             self._reheated(_REHEATING_TRIAL_SHARE, probes=False)
@@ -83,8 +82,8 @@ class GeneralSearch:
         self._anneal(self._of_the_rest(1), _POLISHING)
         return self
 
-    def polish(self) -> Self:
-        self._anneal(1, _POLISHING)
+    def polish(self, share: float = 1) -> Self:
+        self._anneal(share, _POLISHING)
         return self
 
     def _tune_whole_lots(self, share: float) -> None:
@@ -102,6 +101,11 @@ class GeneralSearch:
         Returns the solution that the lower level should begin from, or None if it has only to polish.
         """
         portfolio, priorities = self.portfolio, self._priorities
+        if self._lots.best.cost <= priorities.best.cost and nearly_on_time(self._profile, self._lots.best):
+            # A fitted rule may draw level, but its schedule leaves the annealer no way to the last few.
+            self._lots.offer([self._annealed(self._lots.best, _WHOLE_LOTS_SHARE, _HOT)])
+            if not self._lots.best.cost.late_orders:
+                return portfolio.best
         self._fit_the_rule()
         if not _CLOSE.covers(priorities.best.cost, portfolio.best.cost):
             return portfolio.best

@@ -41,9 +41,9 @@ class Outset(NamedTuple):
     new_lots: Ints  # those that the start lacks, or calls new
 
 
-def fresh_problem(plant: Plant, params: SolveParams) -> SearchProblem:
-    """The plant's problem with as few lots as can be, and nothing decided."""
-    problem = problem_of(plant, params.weights)
+def fresh_problem(plant: Plant, params: SolveParams, *, spares: bool = False) -> SearchProblem:
+    """The plant's problem with as few lots as can be, and nothing decided. `spares` are empty lots."""
+    problem = problem_of(plant, params.weights, spares=spares)
     return (
         _with_room(repaired(problem, sequence_of(ints([])))[0])
         if problem.data.rules["has_calendars"][0]

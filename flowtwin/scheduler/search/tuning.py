@@ -39,10 +39,10 @@ class Tuner:
         self.parameters, self._best = leader.parameters, leader._best
 
     def advance(self, progress: float) -> int:
-        count, work = len(self.parameters), self._constructor.evaluator.state.cursor["work"]
+        count = len(self.parameters)
         steps = self._random.normal(0, between(*_STEPS, progress), count) * (self._random.random(count) < 0.4)
         habits = Habits(*np.clip(np.array(self.parameters) * np.exp(steps), _LOWEST, _HIGHEST).tolist())
-        before, found = int(work[0]), self._constructor.dispatched(habits)
+        before, found = self._constructor.work, self._constructor.dispatched(habits)
         if found.cost <= self.cost:
             self.parameters, self._best = habits, found
-        return slices_for(int(work[0]) - before, calls=1)
+        return slices_for(self._constructor.work - before, calls=1)

@@ -11,6 +11,7 @@ from flowtwin.model.errors import UnsupportedError
 from flowtwin.model.ticks import to_ticks
 from flowtwin.planning.plans import plan
 from flowtwin.scheduler.generators import plant_rules as rules
+from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.generators.problem import Size
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.stopping import StopRule
@@ -33,14 +34,17 @@ PLANTS = {
     "crews": lambda: line(100, 4, rules.family_setups, rules.operators, rules.setters),
     "tools and parts": lambda: line(100, 4, rules.family_setups, rules.moulds, rules.sub_assemblies),
     "ovens and waits": lambda: line(300, 5, rules.family_setups, rules.ovens, rules.waits),
+    "for a fast search": lambda: line(40, 3),
+    "lot sizes": lambda: generate("lot-sizing", 20, 1, 1).plant,
+    "materials and skills": lambda: line(60, 3, rules.larger_orders, rules.skills, rules.materials),
 }
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 @pytest.mark.parametrize("name", PLANTS)
-def test_a_tenth_of_a_second_is_no_worse_than_any_rule_or_sort(name, objective):
+def test_without_any_time_auto_is_no_worse_than_any_rule_or_sort(name, objective):
     plant = PLANTS[name]()
-    assert cost(plant, "auto", objective, 500) <= min(cost(plant, rule, objective) for rule in RULES)
+    assert cost(plant, "auto", objective, 0) <= min(cost(plant, rule, objective) for rule in RULES)
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -165,5 +165,5 @@ def test_a_crew_can_mind_many_machines_whose_runs_overlap():
 def test_dispatching_in_the_order_of_time_wastes_less_of_shared_resources(kind, monkeypatch):
     plant = generate(kind, 120, 4, 3, 1).plant
     with_it = planned(plant, iterations=3000).makespan
-    monkeypatch.setattr(PrioritySearch, "try_rules", lambda *_: None)
+    monkeypatch.setattr(PrioritySearch, "try_rules", lambda *_: [])
     assert with_it < 0.97 * planned(plant, iterations=3000).makespan

@@ -62,11 +62,21 @@ class Constructor:
         )
         self._clock_machine = int(data.first_machine[profile.loads.argmax()])
 
+    @property
+    def work(self) -> int:
+        return int(self.evaluator.state.cursor["work"][0])
+
     def by_due_date(self) -> Keys:
         return (self.profile.urgencies[0][self.data.lots["order"]],)
 
     def by_family(self) -> Keys:
         return self.profile.families[self.data.lots["order"]], *self.by_due_date()
+
+    def by_release(self) -> Keys:
+        return (self.data.orders["release"][self.data.lots["order"]],)
+
+    def by_most_work(self) -> Keys:
+        return (-self.profile.lead_times,)
 
     def sorts(self) -> Iterator[Keys]:
         profile, order = self.profile, self.data.lots["order"]
@@ -189,6 +199,10 @@ class Constructor:
         rank = is_open - first
         quantities[is_open] = (total // count + (rank < total % count)) * (rank < count)
         return quantities
+
+    def with_overtaking(self, solution: Solution) -> Solution:
+        """The solution with as much overtaking as does it good, each lot taking the soonest machine."""
+        return min([solution, *self.first_in_first_out(solution, EARLIEST_END)], key=lambda each: each.cost)
 
     def first_in_first_out(self, solution: Solution, habits: Habits) -> Iterator[Solution]:
         """Let lots overtake. Each round settles the queues of one more stage, by the times of the last.

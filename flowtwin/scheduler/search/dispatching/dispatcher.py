@@ -16,7 +16,7 @@ from flowtwin.scheduler.search.dispatching.trials import STATUS, PriorityWalk, d
 
 _NOTICE = 3  # in typical runs
 _IDLE_WEIGHT = 0.05
-_MOST_WORK_FOR_AN_OPERATION = 100
+_MOST_WORK_FOR_AN_OPERATION, _MOST_WORK_WITH_NEEDS = 100, 1000
 
 
 class Dispatcher:
@@ -39,7 +39,8 @@ class Dispatcher:
         operations = problem.data.operations
         # Where earlier work can be put off, a bad rule may set off one such chain after another.
         reaches_back = problem.data.rules["has_buffers"][0] or (problem.data.modes["max_wait"] < NEVER).any()
-        self._most_work = _MOST_WORK_FOR_AN_OPERATION * (problem.size + 100) if reaches_back else NEVER
+        most = _MOST_WORK_WITH_NEEDS if len(problem.data.needs) else _MOST_WORK_FOR_AN_OPERATION
+        self._most_work = most * (problem.size + 100) if reaches_back else NEVER
         self.slices_for_a_pass = 0.0  # as the last one took
         self._firsts = np.sort(self.queues.releases)
         self._releases = problem.data.orders["release"][operations["order"][self._firsts]]

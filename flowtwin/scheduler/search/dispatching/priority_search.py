@@ -46,11 +46,16 @@ class PrioritySearch:
     def _fitters(self) -> list[RuleFitter]:
         return [RuleFitter(dispatcher, self.rule, self.best, rng) for dispatcher, rng in self._threads()]
 
-    def try_rules(self, rules: Iterable[Weights]) -> None:
+    def try_rules(self, rules: Iterable[Weights]) -> list[Weights]:
+        """Returns those that jam the plant or break a limit."""
+        failed = []
         for weights in rules:
-            if self._dispatcher.run(weights) < self.best.cost:
+            if (cost := self._dispatcher.run(weights)) < self.best.cost:
                 self.rule, self.best = Rule(weights), self._dispatcher.solution()
+            if cost.broken:
+                failed.append(weights)
         self._portfolio.offer(self.best)
+        return failed
 
     def fit(self, share: float) -> None:
         """Fits the rule's weights, for this share of the budget that is left."""
