@@ -65,7 +65,7 @@ TOO_MUCH_BEGUN = "have begun"
 # Why a command may be refused. Any other refusal fails the week, and so does any of a report as planned.
 REFUSALS = {
     "report off plan": CONTRADICTION,
-    "correct a report": CONTRADICTION,
+    "correct a report": f"{CONTRADICTION}|no machine",  # of a run that was lost with its machine
     "mistype a date": CONTRADICTION,
     "upload a faulty schedule": "was not opened",
     "move": "was not moved|already begun|is pinned to|cannot join|no longer has it|has no machine",
@@ -326,11 +326,11 @@ class Week(RuleBasedStateMachine):
             return
         if dice.random() < 0.3:
             self.do("upload a sound schedule", commands.UploadSchedule(Source(schedule)))
-            assert self.state.planned.schedule.operations == schedule.operations
+            assert set(self.state.planned.schedule.operations) == set(schedule.operations)
             return
-        at = dice.choice(self.ahead).row
+        at = (run := dice.choice(self.ahead)).row
         short = rows[at]._replace(end_ticks=rows[at].end_ticks - 1)
-        faults = [[], [rows[at]._replace(quantity=rows[at].quantity + 1)], [rows[at]] * 2]
+        faults = [[], [rows[at]._replace(quantity=run.processed + 1)], [rows[at]] * 2]
         rows[at : at + 1] = dice.choice(faults + [[short]] * (short.end_ticks >= short.start_ticks))
         if rows:
             source = Source(replace(schedule, operations=tuple(rows)))

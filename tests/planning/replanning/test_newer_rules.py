@@ -9,7 +9,7 @@ from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.rows import Delivery, Machine, Material, Skill, Use
 from flowtwin.model.schedule import Operation, Schedule
-from flowtwin.planning.replanning import project, replan
+from flowtwin.planning.replanning import project, read_actuals_for, replan
 from flowtwin.planning.replanning.live.events import as_actuals
 from flowtwin.planning.replanning.moves import moved_operations, restaffed_operations
 from flowtwin.planning.replanning.old_plan import old_plan_of
@@ -42,6 +42,12 @@ def test_branches_may_be_reported_side_by_side_but_not_beside_their_join():
     assert carried_on(BOOK, book_plan(), 10, ("A", "m1a", 5), ("A", "m2a", 0)).makespan == 35
     with pytest.raises(InputError, match="is still running on m1a"):
         carried_on(BOOK, book_plan(), 40, ("A", "m1a", 5), ("A", "m2a", 0, 30), ("A", "m3a", 30))
+
+
+def test_two_branches_of_one_lot_may_be_reported_in_one_load():
+    plant = with_steps(tiny_plant({"A": [("s1", 5), ("s1", 5)]}, max_load={"m1a": 2}), after={2: ()})
+    result = carried_on(plant, timed(plant, m1a="A A"), 5, ("A", "m1a", 0, 5, 1), ("A", "m1a", 0, 5, 2))
+    assert result.makespan == 5
 
 
 def test_a_machine_that_is_gone_does_not_join_the_branches():
@@ -81,6 +87,10 @@ def test_runs_outside_overlap_freely_and_need_no_machine():
     plan = timed(plant, m1a="A B C", s2="A B C")
     result = carried_on(plant, plan, 50, ("A", "s2", 4), ("B", "s2", 4, 40))
     assert on(result, "s2") == [("C", 3, 103, "run"), ("A", 4, 104, "run"), ("B", 4, 40, "run")]
+    assert (
+        read_actuals_for([{"order": "A", "stage": "s2", "machine": None, "start": 4}], plant, plan)[0].machine
+        == "s2"
+    )
 
 
 def test_another_order_at_an_unlimited_stage_is_no_move():
@@ -151,11 +161,20 @@ def test_a_run_is_not_assumed_to_have_begun_without_its_delivery():
     assert any("order B for sheet" in note for note in result.notes)
 
 
+def test_what_takes_no_time_to_buy_was_at_hand():
+    plant = replace(scarce_sheets(), materials=(Material("sheet", Fraction(0), 0),), deliveries=())
+    result = carried_on(plant, timed(plant, m1a="A B"), 10)
+    assert on(result, "m1a") == [("A", 0, 30, "run"), ("B", 30, 60, None)]
+
+
 def test_a_lowered_stock_is_bought_from_now_on():
     plant = scarce_sheets()
     poorer = replace(plant, materials=(Material("sheet", Fraction(4), 200_000),))
     result = carried_on(poorer, timed(plant, m1a="A B"), 10, ("A", "m1a", 0))
     assert on(result, "m1a")[1] == ("B", 210, 240, None)
+    assert any(
+        note.startswith("Still to be bought") and "sheet comes at 210" in note for note in result.notes
+    )
 
 
 def test_an_assembly_is_assumed_to_have_begun_only_if_its_part_had_ended():
