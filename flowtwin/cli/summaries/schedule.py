@@ -158,4 +158,5 @@ def _say_stages(replay: Replay) -> None:
     say_section(["Resource", "Load", "Machines waited"], rows)
     if bottleneck and bottleneck.load:
         say()
-        say(f"The bottleneck is {bottleneck.name}: at work for {bottleneck.load:.0%} of its open time.")
+        opening = "There is no bottleneck. The busiest" if replay.is_lightly_loaded else "The bottleneck"
+        say(f"{opening} is {bottleneck.name}: at work for {bottleneck.load:.0%} of its open time.")

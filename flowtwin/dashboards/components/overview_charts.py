@@ -74,6 +74,8 @@ def resource_loads(replay: Replay) -> html.Div | None:
 
 def bottleneck_sentence(replay: Replay) -> str:
     first = replay.bottleneck
+    if replay.is_lightly_loaded:
+        return f"There is none: the busiest is {first.name}, at {first.load:.0%} of the available time."
     if isinstance(first, ResourceLoad):
         cause = f"{first.load:.0%} of its capacity is in use.{_waiting(replay, first)}"
     else:

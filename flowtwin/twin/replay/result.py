@@ -144,6 +144,11 @@ class Replay:
             yield self.calendar_intervals(machine) if states is None else states
         yield from (self.outside_intervals[index] for index in operations & self.outside_intervals.keys())
 
+    @property
+    def is_lightly_loaded(self) -> bool:
+        """Whether even the busiest stage or resource mostly stands idle, as when all wait for a material."""
+        return self.bottleneck.load < 0.25
+
     @cached_property
     def bottleneck(self) -> TimeByState | ResourceLoad:
         """The stage with the highest load, or a resource with a higher one that can hold machines up."""

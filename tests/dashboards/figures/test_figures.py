@@ -138,3 +138,8 @@ def test_a_run_that_ends_later_than_planned_is_drawn_as_behind():
         "Plan": (0, 2),
         "Actual, behind": (1, 3),
     }
+
+
+def test_a_line_that_mostly_waits_has_no_bottleneck():
+    waiting = replay(tiny_plant({"A": [1], "B": [1]}, release={"B": 19}), sequences(m1a="A B"))
+    assert bottleneck_sentence(waiting) == "There is none: the busiest is s1, at 10% of the available time."
