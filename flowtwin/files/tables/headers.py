@@ -29,11 +29,6 @@ _NEAR_OURS = (
         "transfer",
         'If it is the units after which the next step may start, call it "transfer".',
     ),
-    (
-        re.compile("cavities|(units|parts|pieces)percycle"),
-        "cycle",
-        'If "time" is for so many, call it "cycle".',
-    ),
     (re.compile("subcontract|outsourced|outside"), "unlimited", 'For outside work, call it "unlimited".'),
 )
 

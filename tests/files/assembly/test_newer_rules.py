@@ -226,9 +226,7 @@ def test_a_natural_way_to_type_a_row_is_refused_with_the_way_out(changes, words)
         read_plant(bindery(**changes))
 
 
-@pytest.mark.parametrize(
-    ("ours", "theirs"), [("yield", "Scrap %"), ("transfer", "Transfer batch"), ("cycle", "Cavities")]
-)
+@pytest.mark.parametrize(("ours", "theirs"), [("yield", "Scrap %"), ("transfer", "Transfer batch")])
 def test_a_heading_that_is_near_ours_in_meaning_is_ignored_with_a_pointer(ours, theirs):
     times = [
         {theirs if key == ours else key: cell for key, cell in row.items()} for row in bindery()["times"]
