@@ -1,5 +1,6 @@
 """Times, durations and lists as a planner reads them."""
 
+import math
 from collections.abc import Collection, Iterable
 from datetime import datetime
 from fractions import Fraction
@@ -27,6 +28,15 @@ def rough_number(value: float) -> str:
 def amount(quantity: Fraction) -> str:
     """A quantity of a material, such as "12,500" or "0.0625", with up to six decimals."""
     return f"{float(quantity):,.6f}".rstrip("0").rstrip(".")
+
+
+def rounded_up(quantity: Fraction) -> Fraction:
+    """A quantity to order, which leaves no sliver uncovered: whole from 100 on, else to three decimals."""
+    return Fraction(math.ceil(quantity)) if quantity >= 100 else Fraction(math.ceil(quantity * 1000), 1000)
+
+
+def amount_to_buy(quantity: Fraction) -> str:
+    return amount(rounded_up(quantity))
 
 
 def duration(plant: Plant, ticks: int) -> str:

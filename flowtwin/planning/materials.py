@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flowtwin.model.errors import InputError
 from flowtwin.model.materials import lead_time_ticks
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import amount, did_you_mean, listed, when
+from flowtwin.model.wording import amount_to_buy, did_you_mean, listed, when
 from flowtwin.twin.replay import Replay, Shortage, StockMove, replay
 
 
@@ -53,9 +53,9 @@ class Setback(NamedTuple):
 def shortage_in_words(plant: Plant, shortage: Shortage) -> str:
     dates = f"wanted {when(plant, shortage.date_ticks)}, arrives {when(plant, shortage.arrives_ticks)}"
     orders = f"; for {listed(shortage.orders)}" if shortage.orders else ""
-    is_ours = any(time.product == shortage.material for time in plant.times)
+    is_ours = bool(plant.network.route(shortage.material))
     hint = ". The plant can make it, so an order for it might be sooner." if is_ours else ""
-    return f"Buy {amount(shortage.quantity)} {shortage.material}: {dates}{orders}{hint}"
+    return f"Buy {amount_to_buy(shortage.quantity)} {shortage.material}: {dates}{orders}{hint}"
 
 
 def moves_of(played: Replay, material: str) -> tuple[StockMove, ...]:

@@ -36,6 +36,12 @@ def test_a_shortage_says_what_to_buy_by_when_and_for_whom():
     assert shortage_in_words(PLANT, shortage) == "Buy 4 sheet: wanted 170 min, arrives 150 min; for D"
 
 
+@pytest.mark.parametrize(("short", "words"), [("7987.2625", "7,988"), ("2.5", "2.5"), ("1/3", "0.334")])
+def test_what_to_buy_is_rounded_up(short, words):
+    [shortage] = validate(PLANT, SCHEDULE).shortages
+    assert shortage_in_words(PLANT, shortage._replace(quantity=Fraction(short))).startswith(f"Buy {words} ")
+
+
 def test_a_shortage_of_a_product_says_that_the_plant_could_make_it():
     [shortage] = validate(PLANT, SCHEDULE).shortages
     words = shortage_in_words(PLANT, shortage._replace(material="C"))

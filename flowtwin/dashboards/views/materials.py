@@ -1,6 +1,5 @@
 """What has to be bought, the stock of each material over time, and whom a late delivery would hurt."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -17,8 +16,20 @@ from flowtwin.dashboards.views.view import View
 from flowtwin.model.errors import InputError
 from flowtwin.model.materials import lead_time_ticks
 from flowtwin.model.plant import Plant
-from flowtwin.model.wording import amount, number, rough_duration, rough_number, wall_clock, when
+from flowtwin.model.wording import (
+    amount,
+    amount_to_buy,
+    listed,
+    number,
+    rough_duration,
+    rough_number,
+    rounded_up,
+    wall_clock,
+    when,
+)
+from flowtwin.planning.checked import CheckedSchedule
 from flowtwin.planning.materials import Balance, Receipt, Setback, receipts_of, setbacks_if_late
+from flowtwin.planning.stock import to_buy
 from flowtwin.twin.replay import Replay, Shortage
 from flowtwin.workspace.commands import AddDelivery, Command, CountStock, MoveDelivery, Source
 from flowtwin.workspace.jobs.search import ticks_of_hours
@@ -39,6 +50,7 @@ def layout(workspace: Workspace, current: Snapshot) -> html.Div:
     accounts = most_pressing_first(replay)
     return blocks.stack(
         problems(current.planned, repairs(current.planned)),
+        _short_for_new_orders(current.planned),
         _shortages(replay),
         _accounts(accounts, replay),
         _stock([each.material for each in accounts]),
@@ -53,10 +65,9 @@ def register(app: Dash, workspace: Workspace) -> None:
     def show_stock(material: str) -> tuple[html.Div, str]:
         replay = workspace.current().planned.replay
         chart = stock_chart(replay, material, 220)
-        return (
-            chart,
-            f"Buying more takes {rough_duration(replay.plant, lead_time_ticks(replay.plant, material))}.",
-        )
+        lead_time = rough_duration(replay.plant, lead_time_ticks(replay.plant, material))
+        past = " Before now, the line is worked back from the present stock and the open orders' runs."
+        return chart, f"Buying more takes {lead_time}.{past if replay.now_ticks else ''}"
 
     @app.callback(Output("receipts", "children"), Input("material", "value"), Input("hours-late", "value"))
     def show_receipts(material: str, hours: str) -> html.Div | html.P:
@@ -122,6 +133,24 @@ def _invitation() -> html.Section:
     )
 
 
+def _short_for_new_orders(planned: CheckedSchedule) -> html.Div | None:
+    """The rest of the view comes from the replay, which has only the orders that are planned."""
+    if not planned.missing_orders:
+        return None
+    known = {each.material: each.quantity for each in planned.replay.shortages}
+    more = [
+        f"{amount_to_buy(short - known.get(name, 0))} of {name}"
+        for name, short in to_buy(planned.plant, planned.operations).items()
+        if short > known.get(name, 0)
+    ]
+    words = (
+        f"For them, a further {listed(more)} would have to be bought." if more else "They add no shortage."
+    )
+    return blocks.notice(
+        "warn" if more else "good", html.B("The figures below leave those orders out. "), words
+    )
+
+
 def _shortages(replay: Replay) -> html.Section | html.Div:
     plant = replay.plant
     if not replay.shortages:
@@ -133,12 +162,12 @@ def _shortages(replay: Replay) -> html.Section | html.Div:
         name, is_late = shortage.material, shortage.arrives_ticks > shortage.date_ticks
         label = {"aria-label": f"Quantity of {name}"}
         order = blocks.row(
-            _quantity_field(_field("buy", name), value=_rounded_up(shortage.quantity), **label),
+            _quantity_field(_field("buy", name), value=float(rounded_up(shortage.quantity)), **label),
             _date_field(_field("for", name), f"Date of {name}", plant, shortage.arrives_ticks),
             dmc.Button("Add delivery", id=one_of("order-shortage", name), variant="default", size="xs"),
         )
         arrives = html.Span(when(plant, shortage.arrives_ticks), className="toned bad" * is_late)
-        wanted = f"{amount(shortage.quantity)} by {when(plant, shortage.date_ticks)}"
+        wanted = f"{amount_to_buy(shortage.quantity)} by {when(plant, shortage.date_ticks)}"
         return [_name_button(name, "shortage"), wanted, arrives, _names(shortage.orders), order]
 
     return blocks.card(
@@ -235,7 +264,8 @@ def _receipts(replay: Replay, material: str, hours: str) -> html.Div | html.P:
             html.B(when(plant, receipt.date_ticks)),
             html.Div(f"needed {needed}", className="muted nowrap"),
         ]
-        return [dates, amount(receipt.quantity), _names(feeds), outcome(receipt), _change(plant, receipt)]
+        quantity = amount_to_buy(receipt.quantity) if receipt.is_purchase else amount(receipt.quantity)
+        return [dates, quantity, _names(feeds), outcome(receipt), _change(plant, receipt)]
 
     headers = [material, "Quantity", "Feeds", f"If it came {_HOURS_LATE[hours]} late", "New date"]
     return blocks.table(headers, map(row, receipts[:_MOST_ROWS]), 4)
@@ -287,11 +317,6 @@ def _names(names: Sequence[str]) -> html.Div:
 
 def _rough(quantity: Fraction) -> str:
     return rough_number(float(quantity))
-
-
-def _rounded_up(quantity: Fraction) -> float:
-    """A quantity to order, which leaves no sliver uncovered."""
-    return math.ceil(quantity) if quantity >= 100 else math.ceil(quantity * 1000) / 1000
 
 
 def _field(name: str, which: object) -> dict[str, object]:

@@ -8,7 +8,7 @@ from flowtwin.model.complete import CompleteSchedule
 from flowtwin.model.materials import lead_time_ticks, net_requirements
 from flowtwin.model.plant import Plant
 from flowtwin.model.ticks import to_units
-from flowtwin.model.wording import amount, iso_date
+from flowtwin.model.wording import amount_to_buy, iso_date
 from flowtwin.planning.delays import Delay, time_and_date
 from flowtwin.planning.supplies import awaited_by, on_or_at
 from flowtwin.twin.replay import Shortage
@@ -61,7 +61,7 @@ class Offer:
         plant, sentences = self.plant, []
         for material, quantity, _, arrives, _ in self.shortages:
             sentence = (
-                f"{amount(quantity)} of {material} would have to be bought, "
+                f"{amount_to_buy(quantity)} of {material} would have to be bought, "
                 f"and would arrive {on_or_at(plant, arrives)}."
             )
             if plant.network.route(material):

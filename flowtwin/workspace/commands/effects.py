@@ -10,7 +10,7 @@ from flowtwin.model.errors import FlowtwinError
 from flowtwin.model.keys import key_of
 from flowtwin.model.plant import Plant
 from flowtwin.model.rows import Settings
-from flowtwin.model.wording import amount, counted, listed, rough_duration
+from flowtwin.model.wording import amount_to_buy, counted, listed, rough_duration
 from flowtwin.planning.checked import CheckedSchedule, Lateness
 from flowtwin.planning.merging import row_changes, row_name
 from flowtwin.planning.orders import OrderChanges
@@ -79,7 +79,10 @@ class Effects:
             if (names := getattr(self, kind))
         ]
         if self.shortages:
-            short = (f"{amount(Fraction(quantity))} of {name}" for name, quantity in self.shortages.items())
+            short = (
+                f"{amount_to_buy(Fraction(str(quantity)))} of {name}"
+                for name, quantity in self.shortages.items()
+            )
             lines.append(f"Short, and to be bought ({len(self.shortages):,}): {listed(short, most=most)}.")
         if self.problems:
             lines.append(f"The twin finds {counted(len(self.problems), 'problem')}. {self.problems[0]}")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from playwright.sync_api import expect
 
 from flowtwin.dashboards.views.materials import layout
@@ -44,3 +46,9 @@ def test_a_planner_sees_whom_a_late_delivery_hurts_moves_it_orders_and_counts(se
 def test_a_plant_without_materials_is_told_how_to_state_them(tmp_path):
     workspace = workspace_with(tmp_path / "work.sqlite", tiny_plant({"A": [1]}), sequences(m1a="A"))
     assert "Under Uses, say how much" in str(layout(workspace, workspace.current()))
+
+
+def test_what_an_order_that_is_not_planned_yet_would_need_is_said(tmp_path):
+    plant = replace(PLANT, orders=(*PLANT.orders, PLANT.orders[0]._replace(name="New")))
+    workspace = workspace_with(tmp_path / "work.sqlite", plant, REPLAY.to_schedule())
+    assert "a further 10 of sheet would have to be bought" in str(layout(workspace, workspace.current()))
