@@ -18,6 +18,7 @@ from flowtwin.scheduler.search.outset import outset_of
 _TRIAL = 0.05
 # A sequence that was made without a thought for the staff needs far more polish than one without calendars.
 _SHARE_BEFORE_POLISHING, _SHARE_BEFORE_STAFFING = 0.85, 0.35
+_SLICES_FOR_AN_OPERATION, _MOST_COOLINGS = 3, 6  # One long cooling would freeze with time to spare.
 _HARDLY = 1.02
 
 
@@ -59,7 +60,10 @@ def by_relaxation(plant: Plant, params: SolveParams, general: GeneralSearch) -> 
         if found.makespan > _HARDLY * best.makespan or found.objective > _HARDLY * best.objective:
             return None
     end = _SHARE_BEFORE_STAFFING if plant.skills else _SHARE_BEFORE_POLISHING
-    final = search_bare(general.portfolio.spent, max(end, general.portfolio.spent), trial)[1].polish()
+    final = search_bare(general.portfolio.spent, max(end, general.portfolio.spent), trial)[1]
+    affordable = int(final.portfolio.slices_left / (_SLICES_FOR_AN_OPERATION * len(trial.operations) + 1))
+    for coolings in range(min(max(1, affordable), _MOST_COOLINGS) if plant.skills else 1, 0, -1):
+        final.polish(1 / coolings)
     return min(final, timed, general, key=lambda search: search.portfolio.best.cost).schedule()
 
 
