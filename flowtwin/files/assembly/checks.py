@@ -11,7 +11,7 @@ from flowtwin.files.assembly.pin_checks import pin_faults
 from flowtwin.files.assembly.resource_checks import resource_faults
 from flowtwin.files.assembly.route_checks import route_faults
 from flowtwin.files.assembly.setup_checks import attribute_faults, setup_remarks
-from flowtwin.files.assembly.shift_checks import shift_remarks
+from flowtwin.files.assembly.shift_checks import downtime_remarks, shift_remarks
 from flowtwin.files.assembly.size_checks import size_faults
 from flowtwin.files.assembly.skill_checks import skill_faults, skill_remarks
 from flowtwin.files.assembly.step_checks import overlap_faults, step_faults, step_remarks
@@ -33,7 +33,7 @@ _ROUNDS = (
     (size_faults,),
     (route_faults, overlap_faults, wait_faults, resource_faults, supply_faults, pin_faults),
 )
-_REMARKS = (step_remarks, setup_remarks, shift_remarks, skill_remarks, material_remarks)
+_REMARKS = (step_remarks, setup_remarks, shift_remarks, downtime_remarks, skill_remarks, material_remarks)
 
 
 def check_plant(plant: Plant) -> Plant:

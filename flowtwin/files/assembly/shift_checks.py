@@ -1,4 +1,4 @@
-"""Dated shifts that add no hours, which is seldom what their writer meant."""
+"""Dated shifts that add no hours, and downtime that takes none away: seldom what their writer meant."""
 
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
@@ -13,6 +13,15 @@ _LOOK_AHEAD = timedelta(days=60)
 _MOST_ROWS = 200  # that are looked at, since a remark is a courtesy and each walks through a calendar
 
 _Usual = tuple[tuple[Shift, ...], tuple[Holiday, ...]]  # the undated shifts of a calendar, and its holidays
+
+
+def downtime_remarks(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
+    """A day of leave is often typed with the same date twice. What was over before the start is 0 to 0."""
+    empty = [index for index, stop in enumerate(plant.downtime) if 0 < stop.start_ticks == stop.end_ticks]
+    if empty:
+        others = f", as do {len(empty) - 1:,} more" * (len(empty) > 1)
+        hint = " For whole days, the end is the day after the last." * bool(plant.clock)
+        yield "downtime", empty[0], "end", f"this ends when it starts{others}, so nothing stops.{hint}"
 
 
 def shift_remarks(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:

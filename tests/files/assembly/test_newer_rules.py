@@ -172,6 +172,7 @@ def test_orders_that_come_after_each_other_share_the_stock():
         ({"deliveries": {0: {"material": "Glue"}}}, "deliveries 1 material", 'takes "Glue"'),
         ({"deliveries": {0: {"date": "2027-02-20"}}}, "deliveries 1 date", "counts from the start"),
         ({"times": {3: {"transfer": 5}}}, "times 4 transfer", "changes nothing"),
+        ({"downtime": {0: {"start": "2027-03-03", "end": "2027-03-03"}}}, "downtime 1 end", "day after"),
         ({"times": {3: {"yield": "5%"}}}, "times 4 yield", "If that is the scrap, write 95%."),
         ({"times": {2: {"time": "2 days"}}}, "times 3 time", 'write it under "fixed"'),
         (
