@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from ortools.math_opt.io.python.mps_converter import mps_to_model_proto
 from ortools.math_opt.python import mathopt
 
@@ -10,6 +11,7 @@ from flowtwin.model.errors import InputError, NoScheduleError, UnsupportedError
 from flowtwin.planning.plans import export_mps
 from flowtwin.scheduler.exact.entries import ENTRIES
 from flowtwin.scheduler.exact.milp.formulation import Formulation
+from flowtwin.scheduler.features import Feature
 from flowtwin.scheduler.generators.kinds import generate
 from flowtwin.scheduler.params import SolveParams
 from flowtwin.scheduler.solve import solve
@@ -29,8 +31,12 @@ def run(method, plant, stop=None):
 
 @pytest.mark.parametrize("method", MILPS)
 def test_a_milp_equals_the_brute_force_optimum_of_its_own_problem(method):
+    accepts = ENTRIES[method].accepts
+    # A choice of lot sizes is refused together with cycles or yield.
+    mixes = dict.fromkeys([accepts - {Feature.LOT_SIZING}, accepts - {Feature.CYCLES, Feature.YIELD}])
+
     @settings(max_examples=8, derandomize=True, deadline=None, database=None)
-    @given(plants((), always=ENTRIES[method].accepts, max_stages=2, max_machines=2))
+    @given(st.one_of([plants((), always=mix, max_stages=2, max_machines=2) for mix in mixes]))
     def check(plant):
         plant = few_lots(plant, 3)
         schedule = run(method, plant)
