@@ -13,6 +13,8 @@ from flowtwin.scheduler.evaluate.state import DecoderState
 from flowtwin.scheduler.kernels.arrays import NEVER, NONE
 from flowtwin.scheduler.kernels.compiling import inlined, step
 
+_USUAL_LOOKS = 8  # A longer search for a gap counts as work of its own.
+
 
 @step
 def _breakpoint_at(state: DecoderState, resource: int, time: int) -> int:
@@ -112,8 +114,10 @@ def fit_with_needs(
     data: ProblemData, state: DecoderState, mode: Any, during: int, time: int, length: int, claims: bool
 ) -> tuple[int, int]:
     """When a setup or a run starts and ends. With `claims` it is entered in the profiles, tools aside."""
-    start, resumed, left, retry = NONE, NONE, length, NONE
+    start, resumed, left, retry, looks = NONE, NONE, length, NONE, 0
     while time < NEVER:
+        looks += 1
+        state.cursor[0].work += looks > _USUAL_LOOKS
         opens, closes = window_at(state.calendars, mode.machine, time)
         proceeds, displaces, until = opens <= time, False, closes if opens <= time else opens
         count = last = 0
@@ -134,7 +138,7 @@ def fit_with_needs(
                         if state.resources[need.resource].open_holds:
                             return NEVER, NEVER  # How long it would pause is not yet known.
         if resumed != NONE and not proceeds:
-            if claims and not _claim_stretch(data, state, mode, during, resumed, time, resumed == start):
+            if claims and not claim_stretch(data, state, mode, during, resumed, time, resumed == start):
                 return NEVER, NEVER
             resumed = NONE
         if displaces and retry != NONE:
@@ -152,7 +156,7 @@ def fit_with_needs(
                 back_up = downtime_end(state.calendars, mode.machine, start, time)
                 if back_up != NONE:
                     time, start, resumed, left, retry = back_up, NONE, NONE, length, NONE
-                elif not claims or _claim_stretch(data, state, mode, during, resumed, time, resumed == start):
+                elif not claims or claim_stretch(data, state, mode, during, resumed, time, resumed == start):
                     return start, time
                 else:
                     break
@@ -180,7 +184,7 @@ def _while_there_is_room(
 
 
 @step
-def _claim_stretch(
+def claim_stretch(
     data: ProblemData, state: DecoderState, mode: Any, during: int, start: int, end: int, is_first: bool
 ) -> bool:
     """Claims the needs from one pause to the next at once, as the log has no room for every breakpoint."""
