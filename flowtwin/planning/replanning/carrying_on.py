@@ -97,9 +97,9 @@ def _floor_first(
 
 
 def _row(operation: CompleteOperation, quantity: int) -> Operation:
-    """The row for the decoder. Work ahead keeps only its old start, which says who gets what is scarce."""
+    """The row for the decoder. Work ahead keeps only its old starts, which say who gets what is scarce."""
     row: Operation = operation._replace(quantity=quantity)
-    return row if row.begun else row._replace(setup_start_ticks=None, end_ticks=None)
+    return row if row.begun else row._replace(end_ticks=None)
 
 
 def _operations_ahead(

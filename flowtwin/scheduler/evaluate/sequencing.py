@@ -25,23 +25,38 @@ from flowtwin.scheduler.kernels.references import by_reference
 
 
 def entries_of(problem: SearchProblem, rows: Sequence[Operation]) -> Records:
-    """The entries of the open rows, machine by machine. Without stated starts, row numbers stand in."""
+    """The entries of the open rows, in each machine's sequence. Row numbers stand in for unstated starts."""
     rows = [row for row in rows if row.begun != "run"]
     is_timed = all(row.start_ticks is not None for row in rows)
     numbers = {id(row): number for number, row in enumerate(rows)}
-    found = []
+    sequences = []
     for machine, loads in loads_by_machine(
         problem.plant, sorted(rows, key=lambda row: not row.begun)
     ).items():
+        sequences.append(found := list[tuple[tuple[int, ...], Operation]]())
         for load in loads:
             for row in load:
                 if (operation := problem.operation_of(row)) is not None:
                     choice = _choice_of(problem, operation, row)
                     start = row.start_ticks if is_timed else numbers[id(row)]
-                    found.append(
-                        (operation, choice, row is not load[0], problem.routes.machines[machine], start, 0)
+                    entry = (
+                        operation,
+                        choice,
+                        row is not load[0],
+                        problem.routes.machines[machine],
+                        start or 0,
+                        0,
                     )
-    return np.array(found, dtype=ENTRY)
+                    found.append((entry, load[0]))
+    if is_timed and any(need.during == "setup" for need in problem.plant.needs):
+        sequences = [list(heapq.merge(*sequences, key=lambda pair: _tightest_setup_first(pair[1])))]
+    return np.array([entry for found in sequences for entry, _ in found], dtype=ENTRY)
+
+
+def _tightest_setup_first(row: Operation) -> tuple[int, int]:
+    """Of runs that start together, the one whose setup began last can least afford to lose its setter."""
+    start, setup_start = row.start_ticks or 0, row.setup_start_ticks
+    return start, NEVER if setup_start is None or setup_start == start else -setup_start
 
 
 def _choice_of(problem: SearchProblem, operation: int, row: Operation) -> int:

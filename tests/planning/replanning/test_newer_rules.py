@@ -5,10 +5,12 @@ from fractions import Fraction
 
 import pytest
 
+import flowtwin
 from flowtwin.model.actuals import Actual
 from flowtwin.model.errors import InputError
 from flowtwin.model.rows import Delivery, Machine, Material, Skill, Use
 from flowtwin.model.schedule import Operation, Schedule
+from flowtwin.planning import plans
 from flowtwin.planning.replanning import project, read_actuals_for, replan
 from flowtwin.planning.replanning.live.events import as_actuals
 from flowtwin.planning.replanning.moves import moved_operations, restaffed_operations
@@ -209,3 +211,11 @@ def test_carrying_on_leaves_the_setter_with_the_setup_that_the_plan_gave_it_to(n
     )
     result = carried_on(plant, plan, now)
     assert (on(result, "m1a"), on(result, "m2a")) == ([("A", 8, 18, None)], [("B", 8, 28, None)])
+
+
+@pytest.mark.parametrize("seed", [0, 3, 6])
+def test_timing_a_plan_with_setters_anew_puts_nothing_off(seed):
+    plant = flowtwin.example_plant("cartons")
+    planned = plans.plan(plant, params=SolveParams(StopRule(iterations=150), threads=1, seed=seed)).schedule
+    ends = {row.key: row.end_ticks for row in planned.operations}
+    assert all(row.end_ticks <= ends[row.key] for row in plans.retimed(plant, planned).operations)
