@@ -38,15 +38,8 @@ def entries_of(problem: SearchProblem, rows: Sequence[Operation]) -> Records:
             for row in load:
                 if (operation := problem.operation_of(row)) is not None:
                     choice = _choice_of(problem, operation, row)
-                    start = row.start_ticks if is_timed else numbers[id(row)]
-                    entry = (
-                        operation,
-                        choice,
-                        row is not load[0],
-                        problem.routes.machines[machine],
-                        start or 0,
-                        0,
-                    )
+                    start = (row.start_ticks or 0) if is_timed else numbers[id(row)]
+                    entry = operation, choice, row is not load[0], problem.routes.machines[machine], start, 0
                     found.append((entry, load[0]))
     if is_timed and any(need.during == "setup" for need in problem.plant.needs):
         sequences = [list(heapq.merge(*sequences, key=lambda pair: _tightest_setup_first(pair[1])))]
