@@ -120,6 +120,7 @@ def _outset(
     problem = _with_room(evaluator)
     lot_of = problem.data.operations["lot"]
     old = entries[~np.isin(entries["operation"], _numbers(problem, rows, params.new))]
+    old = old[np.argsort(old["machine"], kind="stable")]
     homes = np.full((problem.size, 2), NONE, dtype=np.int64)
     homes[old["operation"]] = np.column_stack([old["machine"], np.arange(len(old)) - _machine_firsts(old)])
     homes[problem.data.machines["unlimited"][homes[:, 0]] > 0, 1] = NONE

@@ -16,6 +16,7 @@ from flowtwin.planning.replanning.live.events import as_actuals
 from flowtwin.planning.replanning.moves import moved_operations, restaffed_operations
 from flowtwin.planning.replanning.old_plan import old_plan_of
 from flowtwin.scheduler.params import SolveParams
+from flowtwin.scheduler.search.outset import outset_of
 from flowtwin.scheduler.stopping import StopRule
 from flowtwin.twin.replay import replay
 from tests.planning.replanning.test_rules import carried_on, on, timed
@@ -219,3 +220,11 @@ def test_timing_a_plan_with_setters_anew_puts_nothing_off(seed):
     planned = plans.plan(plant, params=SolveParams(StopRule(iterations=150), threads=1, seed=seed)).schedule
     ends = {row.key: row.end_ticks for row in planned.operations}
     assert all(row.end_ticks <= ends[row.key] for row in plans.retimed(plant, planned).operations)
+
+
+def test_each_machines_old_places_are_counted_in_its_own_sequence():
+    plant = flowtwin.example_plant("cartons")
+    params = SolveParams(StopRule(iterations=1), threads=1)
+    homes = outset_of(plant, replace(params, start=plans.plan(plant, params=params).schedule)).freedom.homes
+    places = sorted(homes[homes[:, 0] == homes[0, 0], 1].tolist())
+    assert places == list(range(len(places))) != [0]
