@@ -7,6 +7,7 @@ here: the twin and the decoders each work that out for themselves.
 import heapq
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -141,17 +142,17 @@ def capacity_windows(calendar: Calendar, usual: Fraction) -> Iterator[CapacityWi
     levels = [edges(at_least(level), level) for level in set(capacities.values()) or {usual} if level > 0]
     inside: set[Fraction] = set()
     since, capacity = 0, Fraction(0)
-    leaving = [(start, amount) for start, _, amount in calendar.absences]
-    leaving = sorted([*leaving, *((end, -amount) for _, end, amount in calendar.absences)], reverse=True)
-    away, neither = Fraction(0), Fraction(0)
-    absences = [(max(0, ticks), neither) for ticks, _ in reversed(leaving)]
+    away, leaving = Fraction(0), defaultdict[int, Fraction](Fraction)  # by time; below 0 is coming back
+    for start, end, amount in calendar.absences:
+        leaving[max(0, start)] += amount
+        leaving[max(0, end)] -= amount
+    absences = [(ticks, Fraction(0)) for ticks in sorted(leaving)]  # a level of 0 adds no capacity
     changes = heapq.merge(edges(calendar.downtime, down), absences, *levels)
     for ticks, crossed in itertools.groupby(changes, key=lambda edge: edge[0]):
         for _, level in crossed:
             inside ^= {level}
-        while leaving and leaving[-1][0] <= ticks:
-            away += leaving.pop()[1]
-        now = Fraction(0) if down in inside else max(max(inside, default=neither) - away, Fraction(0))
+        away += leaving.get(ticks, 0)
+        now = Fraction(0) if down in inside else max(max(inside, default=Fraction(0)) - away, Fraction(0))
         if now != capacity:
             if capacity:
                 yield since, ticks, capacity

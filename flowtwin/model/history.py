@@ -76,16 +76,14 @@ def with_retired_machines(plant: Plant, operations: Iterable[Operation]) -> Plan
 
 def _stated_in_every_row(times: Sequence[RunTime]) -> list[RunTime]:
     """The times, in which all rows of a step have its `transfer`, its `after` and its yield."""
-
-    def step_of(row: RunTime) -> tuple[str, int | str]:
-        return row.product, row.stage if row.step is None else row.step
-
     stated: defaultdict[tuple[str, int | str], dict[str, Any]] = defaultdict(dict)
     for row in times:
-        stated[step_of(row)] |= {
+        stated[row.product, row.route_step] |= {
             name: value for name in OF_THE_STEP if (value := getattr(row, name)) is not None
         }
-    return [row._replace(**values) if (values := stated[step_of(row)]) else row for row in times]
+    return [
+        row._replace(**values) if (values := stated[row.product, row.route_step]) else row for row in times
+    ]
 
 
 def _stand_in_names(

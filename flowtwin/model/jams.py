@@ -54,8 +54,7 @@ def _without(floor: _Floor, lot: _Standing) -> _Floor:
 
 
 def _travels_to(route: Route, position: int) -> bool:
-    """Whether the lot comes whole from the step before, which alone can need a place."""
-    return position < len(route) and (position - 1, "leave") in route[position].sources
+    return position < len(route) and route[position].takes_whole_lot
 
 
 def _leg_from(route: Route, position: int) -> Iterator[int]:

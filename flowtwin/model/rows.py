@@ -107,6 +107,11 @@ class RunTime(NamedTuple):
     after: tuple[int | str, ...] | None = None  # steps or stages; () is `start`, and None the step before
     good_share: Fraction | None = None  # the column `yield`
 
+    @property
+    def route_step(self) -> int | str:
+        """What `after` and an operation's key call the row's step: its number, or else its stage."""
+        return self.stage if self.step is None else self.step
+
 
 class Setup(NamedTuple):
     stage: str

@@ -194,7 +194,7 @@ def _calls(replay: Replay) -> list[int | None]:
 
 
 def _travels(plant: Plant, run: TimedOperation) -> bool:
-    return (run.position - 1, "leave") in plant.network.route(run.product)[run.position].sources
+    return plant.network.route(run.product)[run.position].takes_whole_lot
 
 
 def _eligible(replay: Replay, rows: dict[str, int]) -> tuple[list[list[int]], list[int]]:

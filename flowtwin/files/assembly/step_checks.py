@@ -28,15 +28,11 @@ def step_faults(plant: Plant, row: RowNamer) -> Iterator[ValueFault]:
     rows_of: defaultdict[str, defaultdict[RouteStep, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, time in enumerate(plant.times if products else ()):
         if time.product in products:
-            rows_of[time.product][_step_of(time)].append(index)
+            rows_of[time.product][time.route_step].append(index)
     for product, steps in rows_of.items():
         for indices in steps.values():
             yield from _disagreements(plant, indices, row)
         yield from _after_faults(plant, product, steps, row)
-
-
-def _step_of(time: RunTime) -> RouteStep:
-    return time.stage if time.step is None else time.step
 
 
 def _named(step: RouteStep) -> str:
@@ -102,7 +98,7 @@ def _transfers(plant: Plant) -> Iterator[tuple[int, RunTime, Step]]:
     ordered, seen = {order.product for order in plant.orders}, set()
     for index, time in enumerate(plant.times):
         if time.transfer and time.product in ordered:
-            step = plant.network.route(time.product).named[_step_of(time)]
+            step = plant.network.route(time.product).named[time.route_step]
             if step not in seen:
                 seen.add(step)
                 yield index, time, step

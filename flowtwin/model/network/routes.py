@@ -82,6 +82,11 @@ class Step:
         """The positions that the step waits for."""
         return tuple(position for position, _ in self.sources)
 
+    @property
+    def takes_whole_lot(self) -> bool:
+        """Whether the lot comes whole from the step right before, which alone can need a place."""
+        return (self.position - 1, "leave") in self.sources
+
     def processed(self, quantity: int) -> int:
         """The units that go into the step, so that a lot of that quantity comes out of the route."""
         return self.losses.gross(quantity)

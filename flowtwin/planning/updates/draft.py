@@ -199,7 +199,7 @@ class Draft:
 
     def _drop_rows_for(self, name: str, column: str, gone: set[str]) -> None:
         def operation(row: Any) -> Hashable:
-            return row.product, row.stage if row.step is None else row.step
+            return row.product, row.route_step
 
         others = {operation(row) for row, _ in self.tables["times"] if getattr(row, column, None) not in gone}
         # A row that the source brings anew stays, to be refused.

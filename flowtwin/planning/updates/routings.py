@@ -64,11 +64,12 @@ def _with_after_renumbered(route: dict[Any, Merged], versions: Versions) -> dict
     if not any(each.row.after for each in route.values()):
         return route
 
-    def name(row: RunTime) -> int | str:
-        return row.stage if row.step is None else row.step
-
-    ours = {name(versions.ours[key]): name(each.row) for key, each in route.items() if key in versions.ours}
-    theirs = {name(each.origin.row): name(each.row) for each in route.values() if each.origin}
+    ours = {
+        versions.ours[key].route_step: each.row.route_step
+        for key, each in route.items()
+        if key in versions.ours
+    }
+    theirs = {each.origin.row.route_step: each.row.route_step for each in route.values() if each.origin}
     renumbered = {}
     for key, (row, origin) in route.items():
         names = theirs if origin and origin.row.after == row.after else ours

@@ -12,10 +12,6 @@ from flowtwin.planning.updates.merging import Merged
 from flowtwin.planning.updates.routings import visits_of
 
 
-def _name(row: RunTime) -> RouteStep:
-    return row.stage if row.step is None else row.step
-
-
 def _states(each: Merged, field: str) -> bool:
     return each.origin is not None and RunTime._fields.index(field) in each.origin.stated
 
@@ -28,23 +24,23 @@ class StepChanges:
         rows = [each.row for each in times]
 
         def identities(rows: Sequence[RunTime]) -> Sequence[object]:
-            return visits_of(rows) if by_visit else [(row.product, _name(row)) for row in rows]
+            return visits_of(rows) if by_visit else [(row.product, row.route_step) for row in rows]
 
-        names = dict(zip(identities(rows), map(_name, rows), strict=True))
+        names = dict(zip(identities(rows), (row.route_step for row in rows), strict=True))
         self._names: dict[str, dict[RouteStep, RouteStep]] = {row.product: {} for row in rows}  # old to new
         for identity, row in zip(identities(ours.times), ours.times, strict=True):
             if identity in names:
-                self._names[row.product][_name(row)] = names[identity]
+                self._names[row.product][row.route_step] = names[identity]
 
     def times(self) -> list[Merged]:
         """The times. A step waits for what a removed one waited for, and keeps what its rows stated."""
         stating: defaultdict[tuple[str, RouteStep], list[RunTime]] = defaultdict(list)
         for row in self._ours.times:
             if any(getattr(row, field) is not None for field in OF_THE_STEP):
-                stating[row.product, _name(row)].append(row)
+                stating[row.product, row.route_step].append(row)
         times, places = list(self._times), defaultdict[tuple[str, RouteStep], list[int]](list)
         for at, (row, _) in enumerate(times if stating else ()):
-            places[row.product, _name(row)].append(at)
+            places[row.product, row.route_step].append(at)
         for product in sorted({product for product, _ in stating} & self._names.keys()):
             route, names = self._ours.network.route(product), self._names[product]
             for step in (step for step in route if step.name in names):
