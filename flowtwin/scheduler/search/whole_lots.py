@@ -2,11 +2,12 @@
 
 from collections import ChainMap
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
 from flowtwin.scheduler.data.solution import Cost, Solution
+from flowtwin.scheduler.interrupting import POLL_SECONDS
 from flowtwin.scheduler.kernels.arrays import NONE, Ints, ints
 from flowtwin.scheduler.portfolio import Portfolio
 from flowtwin.scheduler.search.annealing.annealer import WORK_IN_A_SLICE
@@ -94,7 +95,10 @@ class WholeLots:
             return found
 
         with ThreadPoolExecutor(count) as pool:
-            found = dict(ChainMap(*pool.map(share_of, range(count))))
+            shares = [pool.submit(share_of, thread) for thread in range(count)]
+            while wait(shares, POLL_SECONDS).not_done:
+                pass  # Short waits let Ctrl-C through.
+        found = dict(ChainMap(*(share.result() for share in shares)))
         self._look_aheads = {habits: found[habits] for habits in LOOK_AHEADS if habits in found}
         if found:
             best = min(self._look_aheads.values(), key=lambda solution: solution.cost)
